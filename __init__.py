@@ -1,0 +1,1 @@
+"""Citywright: game-ready 3D cities in Blender. Nothing is imported until it is asked for."""

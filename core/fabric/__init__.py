@@ -1,0 +1,1 @@
+"""Measuring, generating and calibrating patterns of footprints."""

@@ -1,0 +1,1 @@
+"""Making outlines and heights fit to build on."""

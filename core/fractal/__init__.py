@@ -1,0 +1,1 @@
+"""Height maps as iterated function systems."""

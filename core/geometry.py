@@ -1,0 +1,67 @@
+"""Steps between shapely's geometries and plain arrays."""
+
+import numpy as np
+import shapely
+
+from .arrays import Floats, Geometries, Ints, ragged
+
+Bounds = tuple[float, float, float, float]
+"""West, south, east and north, in metres."""
+
+
+def polygons_of(geometries: Geometries | shapely.Geometry) -> tuple[Geometries, Ints]:
+    """Every simple polygon among the geometries, and the index of the geometry that it came from."""
+    return _parts_of(geometries, shapely.GeometryType.POLYGON)
+
+
+def lines_of(geometries: Geometries | shapely.Geometry) -> tuple[Geometries, Ints]:
+    """Every simple line among the geometries, and the index of the geometry that it came from."""
+    return _parts_of(geometries, shapely.GeometryType.LINESTRING)
+
+
+def _parts_of(geometries: Geometries | shapely.Geometry, kind: int) -> tuple[Geometries, Ints]:
+    # Twice, because an overlay's collection can hold multi-part members.
+    members, sources = shapely.get_parts(geometries, return_index=True)
+    parts, member = shapely.get_parts(members, return_index=True)
+    wanted = (shapely.get_type_id(parts) == kind) & ~shapely.is_empty(parts)
+    return parts[wanted], sources[member[wanted]]
+
+
+def segments_of(lines: Geometries) -> tuple[Floats, Floats, Ints]:
+    """The start (S, 2) and end (S, 2) of each straight piece of lines or rings, and its line."""
+    points, line = shapely.get_coordinates(lines, return_index=True)
+    within = line[:-1] == line[1:]
+    return points[:-1][within], points[1:][within], line[:-1][within]
+
+
+def walls_of(outlines: Geometries) -> tuple[Floats, Floats, Ints]:
+    """The start, end and outline of each side of the polygons, running with the inside on the left."""
+    polygons, outline = polygons_of(outlines)
+    rings, polygon = shapely.get_rings(shapely.orient_polygons(polygons), return_index=True)
+    starts, ends, ring = segments_of(rings)
+    return starts, ends, outline[polygon[ring]]
+
+
+def points_along(lines: Geometries, spacing: float) -> tuple[Floats, Ints]:
+    """Points (P, 2) at the middles of equal stretches about `spacing` long, and each one's line."""
+    counts = np.maximum(np.round(shapely.length(lines) / spacing), 1).astype(int)
+    line, place = ragged(counts)
+    points = shapely.line_interpolate_point(
+        lines[line], (place + 0.5) / counts[line], normalized=True
+    )
+    return shapely.get_coordinates(points), line
+
+
+def triangles_of(polygons: Geometries) -> tuple[Floats, Ints]:
+    """The corners (T, 3, 2) of triangles that fill the polygons, anticlockwise, and each one's polygon."""
+    triangles, polygon = shapely.get_parts(
+        shapely.constrained_delaunay_triangles(polygons), return_index=True
+    )
+    corners = shapely.get_coordinates(shapely.orient_polygons(triangles)).reshape(-1, 4, 2)
+    return corners[:, :3], polygon
+
+
+def bounds_of(geometries: Geometries, margin: float = 0.0) -> Bounds:
+    """The box around at least one geometry, grown by a margin."""
+    west, south, east, north = map(float, shapely.total_bounds(geometries))
+    return west - margin, south - margin, east + margin, north + margin

@@ -1,0 +1,1 @@
+"""Street networks grown from nothing: L-systems and morphogenesis."""

@@ -1,0 +1,1 @@
+"""Blocks, lots and the buildings on them."""

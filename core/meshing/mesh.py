@@ -1,0 +1,115 @@
+"""The one mesh type."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arrays import Bools, Floats, Ints
+
+NO_OWNER = -1
+WHITE = (1.0, 1.0, 1.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Mesh:
+    """Triangles, anticlockwise from outside, in the city's metres."""
+
+    vertices: Floats = field(default_factory=lambda: np.empty((0, 3)))
+    """(V, 3)"""
+    uvs: Floats = field(default_factory=lambda: np.empty((0, 2), np.float32))
+    """(V, 2), in metres along the surface. A material says how many metres its texture spans."""
+    colours: Floats = field(default_factory=lambda: np.empty((0, 3), np.float32))
+    """(V, 3), linear RGB from 0 to 1, multiplied with the texture."""
+    triangles: Ints = field(default_factory=lambda: np.empty((0, 3), np.int32))
+    """(T, 3) vertex numbers."""
+    materials: Ints = field(default_factory=lambda: np.empty(0, np.int8))
+    """(T,) a `Material` each."""
+    owners: Ints = field(default_factory=lambda: np.empty(0, np.int32))
+    """(T,) the row of the building that a triangle belongs to, or `NO_OWNER`."""
+
+    def __len__(self) -> int:
+        return len(self.triangles)
+
+    @classmethod
+    def from_faces(
+        cls,
+        corners: Floats,
+        uvs: Floats,
+        materials: ArrayLike,
+        colours: ArrayLike = WHITE,
+        owners: ArrayLike = NO_OWNER,
+    ) -> Mesh:
+        """A mesh of convex faces (F, K, 3) with their UVs (F, K, 2).
+
+        Materials and owners are one for all or one a face; colours also one a corner, (F, K, 3).
+        """
+        faces, sides = corners.shape[:2]
+        fan = np.array([(0, side, side + 1) for side in range(1, sides - 1)])
+        tints = np.asarray(colours, np.float32)
+        tints = np.broadcast_to(tints[:, None] if tints.ndim == 2 else tints, corners.shape)
+        return cls(
+            corners.reshape(-1, 3),
+            uvs.reshape(-1, 2).astype(np.float32),
+            tints.reshape(-1, 3),
+            (sides * np.arange(faces)[:, None, None] + fan).reshape(-1, 3).astype(np.int32),
+            np.repeat(np.broadcast_to(materials, faces), len(fan)).astype(np.int8),
+            np.repeat(np.broadcast_to(owners, faces), len(fan)).astype(np.int32),
+        )
+
+    @classmethod
+    def concatenate(cls, meshes: Iterable[Mesh]) -> Mesh:
+        """All the meshes as one."""
+        every = [cls(), *meshes]
+        firsts = np.cumsum([0] + [len(mesh.vertices) for mesh in every[:-1]], dtype=np.int32)
+        return cls(
+            np.concatenate([mesh.vertices for mesh in every]),
+            np.concatenate([mesh.uvs for mesh in every]),
+            np.concatenate([mesh.colours for mesh in every]),
+            np.concatenate([mesh.triangles + at for mesh, at in zip(every, firsts, strict=True)]),
+            np.concatenate([mesh.materials for mesh in every]),
+            np.concatenate([mesh.owners for mesh in every]),
+        )
+
+    @property
+    def corners(self) -> Floats:
+        """(T, 3, 3)"""
+        return self.vertices[self.triangles]
+
+    def area_vectors(self) -> Floats:
+        """(T, 3) each triangle's normal, as long as its area."""
+        first, second, third = self.corners.transpose(1, 0, 2)
+        return np.asarray(np.cross(second - first, third - first) / 2)
+
+    def take(self, triangles: Ints | Bools) -> Mesh:
+        """The chosen triangles, with only the vertices that they use."""
+        used, renumbered = np.unique(self.triangles[triangles], return_inverse=True)
+        return Mesh(
+            self.vertices[used],
+            self.uvs[used],
+            self.colours[used],
+            renumbered.reshape(-1, 3).astype(np.int32),
+            self.materials[triangles],
+            self.owners[triangles],
+        )
+
+    def moved(self, offset: ArrayLike) -> Mesh:
+        """The mesh shifted by one offset, or by one for each vertex."""
+        return replace(self, vertices=self.vertices + np.asarray(offset))
+
+
+@dataclass(frozen=True, eq=False)
+class Instances:
+    """One small mesh, standing on its origin and facing +X, and the places where it stands."""
+
+    name: str
+    mesh: Mesh
+    positions: Floats
+    """(P, 3)"""
+    turns: Floats
+    """(P,) radians anticlockwise about Z."""
+    scales: Floats
+    """(P,)"""

@@ -1,0 +1,1 @@
+"""Trees and street furniture, as instances."""

@@ -1,0 +1,1 @@
+"""What the buildings stand among: roads, ground, water and bridges."""

@@ -1,0 +1,1 @@
+"""Generated, tiling pictures for the materials."""

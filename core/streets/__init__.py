@@ -1,0 +1,1 @@
+"""Streets inferred from footprints, chosen, ranked and classed."""

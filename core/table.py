@@ -1,0 +1,46 @@
+"""Immutable tables whose columns are arrays: the stuff of a city."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, Self
+
+import numpy as np
+
+from .arrays import Bools, Ints
+
+
+def column(default: object, dtype: type) -> Any:
+    """Declare a column. Left out, or given one value, it is filled to the table's length."""
+    return field(default_factory=lambda: np.array(default, dtype=dtype), metadata={"dtype": dtype})
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Rows held as read-only columns. The first column sets the length."""
+
+    def __post_init__(self) -> None:
+        for declared in fields(self):
+            values = np.asarray(getattr(self, declared.name), dtype=declared.metadata["dtype"])
+            # A broadcast view is read-only, and refuses a column of the wrong length.
+            object.__setattr__(self, declared.name, np.broadcast_to(values, len(self)))
+
+    def __len__(self) -> int:
+        return len(getattr(self, fields(self)[0].name))
+
+    def columns(self) -> dict[str, Any]:
+        """Every column by name."""
+        return {declared.name: getattr(self, declared.name) for declared in fields(self)}
+
+    def take(self, rows: Ints | Bools) -> Self:
+        """The chosen rows, in the order given."""
+        return type(self)(**{name: values[rows] for name, values in self.columns().items()})
+
+    def with_columns(self, **columns: Any) -> Self:
+        """A copy with some columns replaced, each by an array or by one value for all rows."""
+        return replace(self, **columns)
+
+    @classmethod
+    def concatenate(cls, tables: Iterable[Self]) -> Self:
+        """The rows of all the tables, one table after another."""
+        every = [table.columns() for table in (cls(), *tables)]
+        return cls(**{name: np.concatenate([each[name] for each in every]) for name in every[0]})

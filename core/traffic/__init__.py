@@ -1,0 +1,1 @@
+"""Flow through the network, and the junction controls that raise it."""

@@ -1,0 +1,1 @@
+"""The only code that makes or reads Blender data."""
