@@ -1,13 +1,86 @@
 """Settings for growth one settlement at a time, and for the land that any growth may use."""
 
 from dataclasses import dataclass
+from typing import ClassVar
+
+from .declare import Condition, setting
 
 
 @dataclass(frozen=True)
 class SiteSettings:
     """Where a town may grow."""
 
+    WHEN: ClassVar[Condition] = {"streets.method": ("lsystem", "morphogenesis")}
+
+    size: float = setting(
+        2000.0,
+        "The side of the square about the origin that the site's pictures are stretched over",
+        low=50,
+        high=50_000,
+        unit="m",
+    )
+    outline: str = setting(
+        "", "Where the town may grow: a shape in a picture, or polygons in a map file", is_file=True
+    )
+    water: str = setting(
+        "", "Rivers, lakes and sea: white in a picture, or polygons in a map file", is_file=True
+    )
+    density: str = setting(
+        "", "A picture that is white where the town is dense and black where it ends", is_file=True
+    )
+    waterside: str = setting(
+        "none",
+        "Water to make up, for the town to grow beside",
+        choices={
+            "none": "No water but the source's and the picture's",
+            "river": "A winding river, crossed by bridges",
+            "coast": "A shore with a bay",
+            "estuary": "A river that meets the sea",
+        },
+    )
+    river_width: float = setting(
+        45.0,
+        "From bank to bank",
+        low=5,
+        high=500,
+        unit="m",
+        when={"site.waterside": ("river", "estuary")},
+    )
+    longest_bridge: float = setting(
+        160.0, "Streets cross no more water than this", low=0, high=5000, unit="m", expert=True
+    )
+    steepest: float = setting(
+        30.0, "Nothing grows on steeper ground", low=1, high=1000, unit="%", expert=True
+    )
+
 
 @dataclass(frozen=True)
 class MorphogenesisSettings:
     """Streets grown one settlement at a time."""
+
+    WHEN: ClassVar[Condition] = {"streets.method": ("morphogenesis",)}
+
+    settlements: int = setting(
+        400, "How large the town grows: each settlement adds a few streets", low=1, high=50_000
+    )
+    organisation: float = setting(
+        0.8, "Low settles anywhere and straggles; high takes the best places", low=0, high=1
+    )
+    construction: float = setting(
+        0.7, "Low gives a maze of dead ends; high closes them into blocks", low=0, high=1
+    )
+    spacing: float = setting(
+        45.0,
+        "The least distance from a new settlement to a street, which sets the size of blocks",
+        low=1,
+        high=1000,
+        unit="m",
+    )
+    window: float = setting(
+        0.0,
+        "The side of the square that the town keeps within. 0 lets it spread",
+        low=0,
+        high=100_000,
+        unit="m",
+        expert=True,
+    )

@@ -1,0 +1,151 @@
+"""The land that any growth may use: inside the outline, dry, not too steep and not built on."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from ..arrays import Bools, Floats, Geometries
+from ..city import City
+from ..errors import CitywrightError
+from ..geometry import lines_of, points_along, polygons_of
+from ..graph import StreetGraph
+from ..raster import Grid, Raster
+from ..settings import Settings
+from .site_files import read_areas, read_shades
+from .waterside import generate_water
+
+BANK = 9.0
+"""Metres from the water to a street's centre line: room for the street and its quay."""
+ABUTMENT = 3.0
+"""Metres of dry land that a bridge spans at each end."""
+CLEARANCE = 6.0
+"""Metres from a new street's centre line to a building that stands already."""
+NEIGHBOURHOOD = 30.0
+"""Land so near a building that stands already is its garden or yard, and no junction goes there."""
+_SLOPE_STATION = 15.0
+"""Metres between the places where a street's ground is tested for steepness."""
+
+
+@dataclass(frozen=True, eq=False)
+class Land:
+    """Answers for whole arrays of points (P, 2) or of straight streets. `Land()` allows everything."""
+
+    outline: shapely.Geometry | None = None
+    """None is without bounds."""
+    waters: tuple[shapely.Polygon, ...] = ()
+    standing: shapely.STRtree | None = None
+    """Buildings, parks and squares that are there already."""
+    steepness: Raster | None = None
+    """The ground's slope over the steepest that may be built on."""
+    density: Raster | None = None
+    longest_bridge: float = np.inf
+
+    @property
+    def water(self) -> Geometries:
+        """What the grown city's `water` must be: the source's and the site's together."""
+        return polygons_of(shapely.MultiPolygon(self.waters))[0]
+
+    @cached_property
+    def _wet(self) -> shapely.Geometry:
+        wet = shapely.MultiPolygon(self.waters).buffer(BANK, quad_segs=2).simplify(0.5)
+        shapely.prepare(wet)
+        return wet
+
+    def allows(self, points: Floats) -> Bools:
+        """Whether a junction or the end of a street may lie at each point."""
+        allowed = np.ones(len(points), bool)
+        if self.outline is not None:
+            allowed &= shapely.contains_xy(self.outline, *points.T)
+        if self.waters:
+            allowed &= ~shapely.contains_xy(self._wet, *points.T)
+        if self.steepness is not None:
+            allowed &= self.steepness.sample(points) <= 1
+        if self.standing is not None:
+            allowed[self.standing.query(shapely.points(points), "dwithin", NEIGHBOURHOOD)[0]] = (
+                False
+            )
+        return allowed
+
+    def passable(self, starts: Floats, ends: Floats) -> Bools:
+        """Whether a straight street may run between each two points, on a bridge if need be."""
+        lines = shapely.linestrings(np.stack([starts, ends], axis=1))
+        passable = self.spans(starts, ends) <= self.longest_bridge
+        if self.standing is not None:
+            passable[self.standing.query(lines, "dwithin", CLEARANCE)[0]] = False
+        if self.steepness is not None:
+            stations, line = points_along(lines, _SLOPE_STATION)
+            steep = (self.steepness.sample(stations) > 1) & ~shapely.contains_xy(
+                self._wet, *stations.T
+            )
+            passable[line[steep]] = False
+        return passable
+
+    def spans(self, starts: Floats, ends: Floats) -> Floats:
+        """Metres of water, with its banks, under each straight street: 0 where it needs no bridge."""
+        spans = np.zeros(len(starts))
+        if self.waters:
+            lines = shapely.linestrings(np.stack([starts, ends], axis=1))
+            crossing = shapely.intersects(self._wet, lines)
+            spans[crossing] = shapely.length(shapely.intersection(lines[crossing], self._wet))
+        return spans
+
+    def density_at(self, points: Floats) -> Floats:
+        """From 0, where nothing should grow, to 1, where the town is densest; 1 without a picture."""
+        return np.ones(len(points)) if self.density is None else self.density.sample(points)
+
+    def bridged(self, streets: StreetGraph) -> StreetGraph:
+        """The streets cut at the banks, with the pieces over water as bridges."""
+        if not self.waters or not len(streets):
+            return streets
+        water = shapely.MultiPolygon(self.waters)
+        spanned = water.buffer(ABUTMENT, quad_segs=2)
+        shapely.prepare(water)
+        crossing = shapely.intersects(water, streets.lines) & (streets.levels == 0)
+        pieces, edge = lines_of(shapely.difference(streets.lines[crossing], spanned.boundary))
+        cut = streets.take(crossing).take(edge)
+        cut = cut.with_columns(lines=pieces, levels=shapely.intersects(water, pieces))
+        return StreetGraph.concatenate([streets.take(~crossing), cut])
+
+
+def survey_land(city: City, settings: Settings) -> Land:
+    """The land about a city, which may be empty, under the `site` settings."""
+    site = settings.site
+    water = [city.water, generate_water(settings)]
+    if site.water:
+        water.append(read_areas("site.water", settings))
+    standing = np.concatenate([city.buildings.outlines, city.parks, city.squares])
+    density = read_shades("site.density", settings) if site.density else None
+    if density is not None and not density.values.any():
+        raise CitywrightError(f"site.density: {site.density} is all black; paint the town in white")
+    return Land(
+        outline=_outline(settings),
+        waters=tuple(polygons_of(shapely.union_all(np.concatenate(water)))[0]),
+        standing=shapely.STRtree(standing) if len(standing) else None,
+        steepness=steepness_of(city, settings),
+        density=density and Raster(density.values / density.values.max(), density.grid),
+        longest_bridge=site.longest_bridge + 2 * BANK if site.longest_bridge else 0.0,
+    )
+
+
+def steepness_of(city: City, settings: Settings) -> Raster | None:
+    """The ground's slope over `site.steepest`, or None where no ground is steeper than that."""
+    if city.terrain is None or min(city.terrain.grid.shape) < 2:
+        return None
+    slopes = 100 * np.hypot(*np.gradient(city.terrain.values, city.terrain.grid.cell))
+    steepness = slopes / settings.site.steepest
+    return Raster(steepness, city.terrain.grid) if steepness.max() > 1 else None
+
+
+def _outline(settings: Settings) -> shapely.Geometry | None:
+    site = settings.site
+    if site.outline:
+        outline = shapely.union_all(read_areas("site.outline", settings))
+    elif site.water or site.density or site.waterside != "none":
+        # Past the square, nothing says where the water goes on.
+        outline = shapely.box(*Grid.centred((1, 1), site.size).bounds)
+    else:
+        return None
+    shapely.prepare(outline)
+    return outline
