@@ -2,7 +2,11 @@
 
 from dataclasses import dataclass
 
-from .declare import setting
+from .declare import Condition, setting
+
+_INFERRED: Condition = {"streets.method": ("auto", "extract")}
+_CHOSEN: Condition = {**_INFERRED, "streets.tidy": (True,)}
+_RANKED: Condition = {"streets.method": ("auto", "keep", "extract", "lsystem", "morphogenesis")}
 
 
 @dataclass(frozen=True)
@@ -21,8 +25,67 @@ class StreetSettings:
             "none": "No streets",
         },
     )
+    amount: float = setting(
+        0.5,
+        "Fewer or more streets: 0 keeps only the surest, 1 adds alleys and back lanes",
+        low=0,
+        high=1,
+        when=_CHOSEN,
+    )
+    river: bool = setting(
+        False,
+        "Where the source has no water, make a river of the widest open band across the town",
+        label="Guess a river",
+        when=_CHOSEN,
+    )
     tidy: bool = setting(
         True,
         "Choose, straighten and join the streets. Off leaves the method's raw graph",
         expert=True,
+    )
+    outskirts: str = setting(
+        "closed",
+        "How streets end at the edge of the town",
+        choices={
+            "closed": "A road may run round the outermost buildings",
+            "open": "Streets run out into the country",
+        },
+        expert=True,
+        when=_INFERRED,
+    )
+    setback: float = setting(
+        0.0,
+        "How far from the buildings a road runs round a square, a park or the town. "
+        "0 follows how densely the place is built",
+        low=0,
+        high=50,
+        unit="m",
+        expert=True,
+        when=_INFERRED,
+    )
+    narrowest: float = setting(
+        2.0,
+        "No street passes through a gap narrower than this",
+        low=0,
+        high=40,
+        unit="m",
+        expert=True,
+        when=_INFERRED,
+    )
+    resolution: float = setting(
+        1.0,
+        "The size of the cells on which streets are traced. Finer finds narrower lanes, slowly",
+        low=0.25,
+        high=4,
+        unit="m",
+        expert=True,
+        when=_INFERRED,
+    )
+    width_preference: float = setting(
+        1.0,
+        "How far traffic goes out of its way for a wider street. 0 takes the shortest way",
+        low=0,
+        high=2,
+        expert=True,
+        when=_RANKED,
     )
