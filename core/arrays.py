@@ -44,3 +44,9 @@ def left_of(vectors: Floats) -> Floats:
 def objects(items: Any) -> Objects:
     """A flat object array of the items, even where numpy would take them for nested sequences."""
     return np.fromiter(items, dtype=object)
+
+
+def groups_of(keys: Ints) -> list[Ints]:
+    """The indices of the items that share each key, in the keys' order."""
+    order = np.argsort(keys, kind="stable")
+    return np.split(order, np.flatnonzero(np.diff(keys[order])) + 1) if len(keys) else []

@@ -11,6 +11,8 @@ from numpy.typing import ArrayLike
 from ..arrays import Bools, Floats, Ints
 
 NO_OWNER = -1
+WELD = 1e-4
+"""Metres: about what a single-precision float tells apart a kilometre from its origin."""
 WHITE = (1.0, 1.0, 1.0)
 
 
@@ -95,6 +97,21 @@ class Mesh:
             self.materials[triangles],
             self.owners[triangles],
         )
+
+    def welded(self) -> tuple[Floats, Ints, Bools]:
+        """The distinct points, the triangles on them, and which of the mesh's triangles those are.
+
+        Points count as one where they round to the same `WELD`; a triangle that this flattens goes.
+        """
+        steps = np.round(self.vertices / WELD).astype(np.int64)
+        order = np.lexsort(steps.T)
+        is_new = np.ones(len(order), bool)
+        is_new[1:] = np.diff(steps[order], axis=0).any(axis=1)
+        point = np.empty(len(order), np.int32)
+        point[order] = np.cumsum(is_new) - 1
+        triangles = point[self.triangles]
+        kept = (triangles != np.roll(triangles, 1, axis=1)).all(axis=1)
+        return self.vertices[order[is_new]], triangles[kept], kept
 
     def moved(self, offset: ArrayLike) -> Mesh:
         """The mesh shifted by one offset, or by one for each vertex."""

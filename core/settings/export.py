@@ -7,8 +7,63 @@ from .declare import setting
 
 @dataclass(frozen=True)
 class ExportSettings:
-    """How the model is cut up and named."""
+    """How the model is cut up, named and written."""
 
+    target: str = setting(
+        "generic",
+        "Where the model is going. An engine gets its own names, units, levels and collision meshes",
+        choices={
+            "generic": "Any program: one level of detail and no collision meshes",
+            "unity": "Unity: levels for LOD Groups, and collider meshes",
+            "unreal": "Unreal Engine: LOD groups, centimetres and convex collision",
+            "godot": "Godot: one level, and collision by node name",
+        },
+    )
     tile_size: float = setting(
         500.0, "The side of the squares into which the city is cut", low=20, high=4000, unit="m"
+    )
+    levels: int = setting(
+        0,
+        "Levels of detail: full, plain volumes, block massing. 0 takes as many as the target likes",
+        low=0,
+        high=3,
+    )
+    fractal_levels: bool = setting(
+        False,
+        "Decode the coarser levels of the buildings from the city's fractal code",
+        expert=True,
+    )
+    triangles: int = setting(
+        0,
+        "The most triangles in the finest level; detail is left out to meet it. 0 sets no limit",
+        low=0,
+        high=2_000_000_000,
+        label="Triangle Budget",
+        expert=True,
+    )
+    split: bool = setting(
+        False,
+        "Write a file for each tile, with an index of their bounds and levels",
+        label="File per Tile",
+    )
+    separate_buildings: bool = setting(
+        False, "Make each building an object of its own. Slow beyond a few thousand", expert=True
+    )
+    lightmap: bool = setting(
+        False,
+        "Add a second set of UVs, with no overlap, for baked light",
+        label="Lightmap UVs",
+        expert=True,
+    )
+    gameplay: bool = setting(
+        False,
+        "Write lanes, pavements and entrances beside the model, as every engine's target does",
+        label="Gameplay Data",
+        when={"export.target": ("generic",)},
+        expert=True,
+    )
+    embed_textures: bool = setting(
+        True,
+        "Keep textures inside a .glb or .fbx. Other formats always have them beside the file",
+        expert=True,
     )

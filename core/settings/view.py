@@ -9,4 +9,69 @@ from .declare import setting
 class ViewSettings:
     """How a render sees the city."""
 
-    night: bool = setting(False, "Dusk, with lit windows and lamps")
+    camera: str = setting(
+        "aerial",
+        "Where the city is seen from",
+        choices={
+            "aerial": "From the air, at a slant",
+            "street": "At eye level, along a street near the point looked at",
+            "plan": "Straight down, north up",
+        },
+    )
+    night: bool = setting(False, "After dusk, with lit windows and lamps")
+    zoom: float = setting(
+        1.0,
+        "1 shows the whole city; more moves in",
+        low=0.2,
+        high=200,
+        when={"view.camera": ("aerial", "plan")},
+    )
+    bearing: float = setting(
+        25.0,
+        "The compass direction in which the camera looks",
+        low=-360,
+        high=360,
+        unit="°",
+        when={"view.camera": ("aerial", "street")},
+    )
+    tilt: float = setting(
+        33.0,
+        "How steeply the camera looks down",
+        low=3,
+        high=89,
+        unit="°",
+        when={"view.camera": ("aerial",)},
+        expert=True,
+    )
+    east: float = setting(
+        0.0,
+        "The point looked at: how far east of the city's middle",
+        low=-50_000,
+        high=50_000,
+        unit="m",
+        expert=True,
+    )
+    north: float = setting(
+        0.0,
+        "The point looked at: how far north of the city's middle",
+        low=-50_000,
+        high=50_000,
+        unit="m",
+        expert=True,
+    )
+    sun_bearing: float = setting(
+        255.0,
+        "The compass direction in which the sun stands",
+        low=-360,
+        high=360,
+        unit="°",
+        expert=True,
+    )
+    sun_height: float = setting(
+        38.0, "The sun's angle above the horizon", low=2, high=90, unit="°", expert=True
+    )
+    width: int = setting(1280, "The picture's width", low=16, high=16_384, unit="px", expert=True)
+    height: int = setting(800, "The picture's height", low=16, high=16_384, unit="px", expert=True)
+    samples: int = setting(
+        12, "More give a cleaner picture and a longer wait", low=1, high=4096, expert=True
+    )

@@ -1,0 +1,36 @@
+"""Make a city and write it to files."""
+
+import argparse
+from pathlib import Path
+
+from ..core.pipeline import make_city
+from ..core.progress import Progress
+from ..outputs import DATA_WRITERS, MODEL_ENDINGS, check_outputs, write_outputs
+from .arguments import add_source, settings_from
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the command's arguments."""
+    add_source(parser)
+    parser.add_argument(
+        "-o",
+        "--output",
+        action="append",
+        default=[],
+        type=Path,
+        dest="outputs",
+        metavar="FILE",
+        help="a file to write, as often as you like: " + " ".join([*MODEL_ENDINGS, *DATA_WRITERS]),
+    )
+
+
+def run(arguments: argparse.Namespace, progress: Progress) -> int:
+    """Build, write, and print what was made."""
+    check_outputs(arguments.outputs)
+    settings = settings_from(arguments)
+    city = make_city(settings, progress)
+    write_outputs(city, settings, arguments.outputs, progress)
+    kilometres = city.streets.lengths.sum() / 1000
+    print(f"{len(city.buildings):,} buildings and {kilometres:,.1f} km of streets")
+    print(*arguments.outputs or ["Nothing was written: name a file with -o."], sep="\n")
+    return 0

@@ -1,0 +1,118 @@
+"""Where a camera stands to show a city well."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from scipy.spatial import KDTree
+
+from .arrays import Floats, unit
+from .city import City
+from .graph import StreetClass
+from .settings.view import ViewSettings
+
+FILM_WIDTH = 36.0
+AERIAL_LENS, STREET_LENS = 50.0, 24.0
+EYE_HEIGHT = 1.8
+STREET_VIEW_DEPTH = 70.0
+"""Metres ahead over which a street should run straight and be lined with buildings."""
+FRAMED_SHARE = 99.0
+"""The percentage of the buildings that an aerial view holds, so that outliers do not shrink the rest."""
+
+
+@dataclass(frozen=True)
+class Viewpoint:
+    """A camera, in the city's metres."""
+
+    eye: list[float]
+    direction: list[float]
+    reach: float
+    """Metres within which the whole city lies."""
+    lens: float = AERIAL_LENS
+    plan_width: float = 0.0
+    """Metres across the longer side of a view without perspective; 0 for one with."""
+    on_street: bool = False
+    """The eye's height is above the road, wherever that turns out to lie."""
+
+
+def viewpoint(city: City, view: ViewSettings) -> Viewpoint:
+    """The camera that the view settings ask for."""
+    points = _outline_points(city)
+    low, high = points.min(axis=0), points.max(axis=0)
+    target = (low + high) / 2 + (view.east, view.north, 0)
+    target[2] = _ground(city, target[None, :2])[0]
+    size = max(float(np.linalg.norm(high - low)), 50.0)
+    if view.camera == "street" and len(city.streets):
+        return _along_street(city, view, target, size)
+    longer_side = max(view.width, view.height)
+    frame = np.array([view.width, view.height]) / longer_side
+    if view.camera == "plan":
+        width = 1.06 * float((np.maximum(high - low, 20)[:2] / frame).max()) / view.zoom
+        eye = [float(target[0]), float(target[1]), float(high[2]) + size]
+        return Viewpoint(eye, [0, 0, -1], 4 * size, plan_width=width)
+    return _from_the_air(points - (low + high) / 2 * (1, 1, 0), view, target, frame, size)
+
+
+def _from_the_air(
+    points: Floats, view: ViewSettings, target: Floats, frame: Floats, size: float
+) -> Viewpoint:
+    bearing, tilt = np.radians([view.bearing, view.tilt])
+    forward = np.array(
+        [np.sin(bearing) * np.cos(tilt), np.cos(bearing) * np.cos(tilt), -np.sin(tilt)]
+    )
+    right = np.array([np.cos(bearing), -np.sin(bearing), 0.0])
+    seen = (points - (0, 0, target[2])) @ np.array([right, np.cross(right, forward), forward]).T
+    half_view = frame * FILM_WIDTH / 2 / AERIAL_LENS
+    needed = (np.abs(seen[:, :2]) / half_view).max(axis=1) - seen[:, 2]
+    distance = max(float(np.percentile(needed, FRAMED_SHARE)), 60.0) / view.zoom
+    return Viewpoint((target - distance * forward).tolist(), forward.tolist(), distance + 10 * size)
+
+
+def _along_street(city: City, view: ViewSettings, target: Floats, size: float) -> Viewpoint:
+    streets = city.streets
+    headings = streets.headings(STREET_VIEW_DEPTH)
+    edge = np.arange(len(headings)) // 2
+    starts = streets.nodes[streets.ends.ravel()]
+    bearing = np.radians(view.bearing)
+    # A long straight street, near the target, in about the asked direction, with houses along it.
+    score = (
+        np.minimum(streets.lengths / STREET_VIEW_DEPTH, 1)[edge] * streets.straightness[edge] ** 8
+    )
+    score *= 1.3 + headings @ (np.sin(bearing), np.cos(bearing))
+    score /= 1 + (np.linalg.norm(starts - target[:2], axis=1) / (2 * STREET_VIEW_DEPTH)) ** 2
+    score *= np.where((streets.classes > StreetClass.LANE) & (streets.levels == 0), 1, 0.05)[edge]
+    if len(city.buildings):
+        houses = KDTree(shapely.get_coordinates(shapely.centroid(city.buildings.outlines)))
+        ahead = starts + headings * STREET_VIEW_DEPTH / 2
+        score *= (
+            np.minimum(
+                houses.query_ball_point(ahead, STREET_VIEW_DEPTH / 2 + 10, return_length=True), 8
+            )
+            + 0.5
+        )
+    arm = int(np.argmax(score))
+    along = min(8.0, streets.lengths[arm // 2] / 4)
+    station = shapely.line_interpolate_point(streets.lines[arm // 2], -along if arm % 2 else along)
+    # Out of the middle, where a median's trees would stand in the way.
+    aside = 0.14 * streets.widths[arm // 2] * np.array([headings[arm, 1], -headings[arm, 0]])
+    eye = shapely.get_coordinates(station) + aside
+    direction = unit(np.array([*headings[arm], 0.1]))
+    height = float(_ground(city, eye)[0]) + EYE_HEIGHT
+    return Viewpoint(
+        [*eye[0].tolist(), height], direction.tolist(), 4 * size, STREET_LENS, on_street=True
+    )
+
+
+def _outline_points(city: City) -> Floats:
+    """(P, 3) the tops of the buildings, or the streets of a city that has none."""
+    if len(city.buildings):
+        plan, building = shapely.get_coordinates(
+            shapely.envelope(city.buildings.outlines), return_index=True
+        )
+        return np.column_stack([plan, _ground(city, plan) + city.buildings.heights[building]])
+    plan = shapely.get_coordinates(city.streets.lines)
+    return np.column_stack([plan, _ground(city, plan)])
+
+
+def _ground(city: City, points: Floats) -> Floats:
+    return np.zeros(len(points)) if city.terrain is None else city.terrain.sample(points)

@@ -1,0 +1,115 @@
+"""Making a model's objects a few at a time, and swapping them into a city all at once."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import bpy
+
+from ..core.model.model import PROPS, Model, Part
+from .cities import MODEL, ROLE, discard, objects_of, ours, root_of
+from .instances import new_scatter, new_scatter_nodes
+from .levels import add_level_controls, follow_level
+from .materials import images_of, new_material
+from .meshes import new_mesh
+
+
+@dataclass(frozen=True)
+class Dressing:
+    """The user's own things, in place of ours."""
+
+    materials: dict[str, bpy.types.Material] = field(default_factory=dict)
+    """By the name of the surface that each replaces."""
+    stand_ins: list[bpy.types.Object] = field(default_factory=list)
+    """Mesh objects that take the place of buildings."""
+
+
+class Draft:
+    """A model's objects while they are in no scene, so that giving up changes nothing."""
+
+    def __init__(self, model: Model, dressing: Dressing, *, tinted: bool = True) -> None:
+        self.model, self.dressing, self.tinted = model, dressing, tinted
+        self.objects: dict[Part, bpy.types.Object] = {}
+        self.prototypes: dict[str, list[bpy.types.Object]] = {}
+        """For each layer that has copies, what they are copies of, in the order of their kinds."""
+        self._wanted_names: list[tuple[bpy.types.ID, str]] = []
+
+    def steps(self) -> Iterator[float]:
+        """Make everything, pausing after each short step with the share that is done."""
+        model, materials = self.model, {}
+        for surface in model.surfaces:
+            material = self.dressing.materials.get(surface.name)
+            if material is None:
+                material = ours(new_material(surface, tinted=self.tinted))
+                self._keep_names(material, *map(ours, images_of(material)))
+            materials[surface.number] = material
+        yield 0.0
+        shared = [ours(new_mesh(name, mesh, materials)) for name, mesh in model.prototypes.items()]
+        self._keep_names(*shared)
+        scatter_nodes = {}
+        for layer in sorted({scatter.layer for scatter in model.scatters}):
+            meshes = shared if layer == PROPS else [each.data for each in self.dressing.stand_ins]
+            scatter_nodes[layer] = self._scatter_nodes(layer, meshes)
+        for scatter in model.scatters:
+            self._add(
+                scatter, new_scatter(model.name_of(scatter), scatter, scatter_nodes[scatter.layer])
+            )
+        for done, piece in enumerate(model.pieces):
+            yield done / len(model.pieces)
+            name = model.name_of(piece)
+            self._add(
+                piece,
+                bpy.data.objects.new(name, new_mesh(name, piece.mesh, materials, piece.lightmap)),
+            )
+
+    def finished(self) -> "Draft":
+        """The draft with every step taken."""
+        for _ in self.steps():
+            pass
+        return self
+
+    def install(self, city: bpy.types.Collection) -> None:
+        """Put the objects in the city, in place of its earlier ones."""
+        root, earlier = root_of(city), objects_of(city, MODEL)
+        if self.model.levels > 1:
+            add_level_controls(root, self.model.levels, self.model.tile_size)
+        for part, made in self.objects.items():
+            made[ROLE], made.parent = MODEL, root
+            city.objects.link(made)
+            if self.model.levels > 1:
+                follow_level(made, part, root, self.model.levels)
+        discard(earlier)
+        for block, name in self._wanted_names:
+            # Blender numbered the names that the earlier objects still held.
+            if block.name != name and not _is_taken(block, name):
+                block.name = name
+
+    def abandon(self) -> None:
+        """Delete what has been made so far."""
+        discard(list(self.objects.values()))
+
+    def _add(self, part: Part, made: bpy.types.Object) -> None:
+        made.location = part.tile.origin
+        self.objects[part] = made
+        self._keep_names(made, ours(made.data))
+
+    def _scatter_nodes(self, layer: str, meshes: list[bpy.types.Mesh]) -> bpy.types.NodeTree:
+        collection = ours(bpy.data.collections.new(f"Citywright {layer}"))
+        # The number in front keeps the order of the names that of the kinds.
+        self.prototypes[layer] = [
+            ours(bpy.data.objects.new(f"{layer}_{kind:03}_{mesh.name}", mesh))
+            for kind, mesh in enumerate(meshes)
+        ]
+        for prototype in self.prototypes[layer]:
+            collection.objects.link(prototype)
+        nodes = ours(new_scatter_nodes(collection))
+        self._keep_names(collection, nodes, *self.prototypes[layer])
+        return nodes
+
+    def _keep_names(self, *blocks: bpy.types.ID) -> None:
+        self._wanted_names += [(block, re.sub(r"\.\d{3,}$", "", block.name)) for block in blocks]
+
+
+def _is_taken(block: bpy.types.ID, name: str) -> bool:
+    kinds = {"MESH": "meshes", "NODETREE": "node_groups"}
+    return name in getattr(bpy.data, kinds.get(block.id_type, block.id_type.lower() + "s"))

@@ -1,0 +1,57 @@
+"""Thousands of props as one object: points, and geometry nodes that stand a shared mesh on each."""
+
+import bpy
+import numpy as np
+
+from ..core.model.model import Scatter
+from .meshes import point_mesh, set_attribute
+from .nodes import add_node
+
+
+def new_scatter_nodes(prototypes: bpy.types.Collection) -> bpy.types.NodeTree:
+    """Nodes that give each point the member of the collection that its `kind` names.
+
+    Blender counts the members in the order of their names.
+    """
+    tree = bpy.data.node_groups.new("Citywright Scatter", "GeometryNodeTree")
+    for way in ("INPUT", "OUTPUT"):
+        tree.interface.new_socket("Geometry", in_out=way, socket_type="NodeSocketGeometry")
+
+    def attribute(name: str, kind: str, row: int) -> bpy.types.NodeSocket:
+        node = add_node(
+            tree, "GeometryNodeInputNamedAttribute", (-1, row), {"Name": name}, data_type=kind
+        )
+        return node.outputs["Attribute"]
+
+    members = add_node(
+        tree,
+        "GeometryNodeCollectionInfo",
+        (-1, 1),
+        {"Collection": prototypes, "Separate Children": True, "Reset Children": True},
+    )
+    copies = add_node(
+        tree,
+        "GeometryNodeInstanceOnPoints",
+        (0, 0),
+        {
+            "Points": add_node(tree, "NodeGroupInput", (-1, 0)).outputs[0],
+            "Instance": members.outputs[0],
+            "Pick Instance": True,
+            "Instance Index": attribute("kind", "INT", 2),
+            "Rotation": attribute("turn", "FLOAT_VECTOR", 3),
+            "Scale": attribute("size", "FLOAT_VECTOR", 4),
+        },
+    )
+    add_node(tree, "NodeGroupOutput", (1, 0), {0: copies.outputs[0]})
+    return tree
+
+
+def new_scatter(name: str, scatter: Scatter, nodes: bpy.types.NodeTree) -> bpy.types.Object:
+    """An object that shows all of a tile's copies."""
+    points = point_mesh(name, scatter.positions)
+    set_attribute(points, "kind", "INT", "POINT", scatter.kinds)
+    set_attribute(points, "turn", "FLOAT_VECTOR", "POINT", np.outer(scatter.turns, (0, 0, 1)))
+    set_attribute(points, "size", "FLOAT_VECTOR", "POINT", scatter.scales)
+    made = bpy.data.objects.new(name, points)
+    made.modifiers.new("Scatter", "NODES").node_group = nodes
+    return made

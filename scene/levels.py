@@ -1,0 +1,52 @@
+"""Showing one level of detail in each tile, by drivers that work without the add-on."""
+
+import bpy
+
+from ..core.model.model import Part
+
+LEVEL, STEP = "level", "level_distance"
+BY_DISTANCE = -1
+
+
+def add_level_controls(root: bpy.types.Object, levels: int, tile_size: float) -> None:
+    """Give a city's root the two properties that its levels follow."""
+    root[LEVEL], root[STEP] = BY_DISTANCE, max(1.5 * tile_size, 300.0)
+    root.id_properties_ui(LEVEL).update(
+        min=BY_DISTANCE,
+        max=levels - 1,
+        description="The level of detail shown; -1 goes by distance from the camera",
+    )
+    root.id_properties_ui(STEP).update(
+        min=1.0,
+        subtype="DISTANCE",
+        description="The distance from the camera after which each coarser level takes over",
+    )
+
+
+def follow_level(shown: bpy.types.Object, part: Part, root: bpy.types.Object, levels: int) -> None:
+    """Hide an object unless its level is the one for its tile.
+
+    All of a tile's objects work out the same number, so exactly one level draws. The expression is
+    simple enough for Blender to evaluate itself, with no scripts allowed.
+    """
+    distance = (
+        f"sqrt(pow(cx-rx-({part.tile.east}),2)+pow(cy-ry-({part.tile.north}),2)+pow(cz-rz,2))"
+    )
+    expression = f"(level if level>=0 else min(floor({distance}/step),{levels - 1}))!={part.level}"
+    for hidden in ("hide_viewport", "hide_render"):
+        setattr(shown, hidden, part.level > 0)
+        driver = shown.driver_add(hidden).driver
+        for name, path in (("level", LEVEL), ("step", STEP)):
+            _target(driver, name, "SINGLE_PROP", f'["{path}"]').id = root
+        for index, axis in enumerate("xyz"):
+            _target(driver, f"r{axis}", "SINGLE_PROP", f"location[{index}]").id = root
+            camera = _target(driver, f"c{axis}", "CONTEXT_PROP", f"camera.matrix_world[3][{index}]")
+            camera.context_property, camera.use_fallback_value = "ACTIVE_SCENE", True
+        driver.expression = expression
+
+
+def _target(driver: bpy.types.Driver, name: str, kind: str, path: str) -> bpy.types.DriverTarget:
+    variable = driver.variables.new()
+    variable.name, variable.type = name, kind
+    variable.targets[0].data_path = path
+    return variable.targets[0]

@@ -1,0 +1,83 @@
+"""Materials of image textures and vertex colours, the two things that survive export."""
+
+from typing import Any
+
+import bpy
+
+from ..core.model.model import Surface
+from .meshes import COLOURS, UV_MAP
+from .nodes import add_node, empty_tree
+
+GLOW_STRENGTH = 4.0
+"""Bright enough for a lit window to hold its own against the night sky."""
+# The Mix node has one socket of each name for every data type; these are the colour ones.
+_MIX_FIRST, _MIX_SECOND, _MIX_RESULT = 6, 7, 2
+
+
+def material_name(surface_name: str) -> str:
+    """What the material for a surface is called."""
+    return "Citywright_" + surface_name
+
+
+def new_material(surface: Surface, *, tinted: bool = True) -> bpy.types.Material:
+    """A material with its pictures packed.
+
+    Untinted, the colour picture feeds the shader directly. The FBX, OBJ and USD exporters find it
+    only there, and write the vertex colours on the mesh.
+    """
+    material = bpy.data.materials.new(material_name(surface.name))
+    material.diffuse_color = (*surface.tint, 1.0)
+    material.use_backface_culling = True
+    tree = empty_tree(material)
+    uvs = add_node(tree, "ShaderNodeUVMap", (-4, 0), uv_map=UV_MAP)
+    repeats = (1 / surface.size[0], 1 / surface.size[1], 1.0)
+    mapping = add_node(
+        tree, "ShaderNodeMapping", (-3, 0), {"Vector": uvs.outputs[0], "Scale": repeats}
+    )
+    pictures = {}
+    for row, (use, png) in enumerate(surface.pictures.items()):
+        image = packed_image(f"{surface.name}_{use}", png, is_colour=use in ("colour", "glow"))
+        node = add_node(
+            tree, "ShaderNodeTexImage", (-2, row), {"Vector": mapping.outputs[0]}, image=image
+        )
+        pictures[use] = node.outputs["Color"]
+        if use == "colour":
+            tree.nodes.active = node
+
+    inputs: dict[str | int, Any] = {
+        "Base Color": pictures["colour"],
+        "Roughness": pictures.get("roughness", surface.roughness),
+    }
+    if tinted:
+        tint = add_node(tree, "ShaderNodeVertexColor", (-2, -1), layer_name=COLOURS)
+        factors = {0: 1.0, _MIX_FIRST: pictures["colour"], _MIX_SECOND: tint.outputs["Color"]}
+        mix = add_node(
+            tree, "ShaderNodeMix", (-1, 0), factors, data_type="RGBA", blend_type="MULTIPLY"
+        )
+        inputs["Base Color"] = mix.outputs[_MIX_RESULT]
+    if "normal" in pictures:
+        inputs["Normal"] = add_node(
+            tree, "ShaderNodeNormalMap", (-1, 1), {"Color": pictures["normal"]}
+        ).outputs[0]
+    if "glow" in pictures:
+        inputs |= {"Emission Color": pictures["glow"], "Emission Strength": GLOW_STRENGTH}
+    shader = add_node(tree, "ShaderNodeBsdfPrincipled", (0, 0), inputs)
+    add_node(tree, "ShaderNodeOutputMaterial", (1, 0), {"Surface": shader.outputs[0]})
+    return material
+
+
+def packed_image(name: str, png: bytes, *, is_colour: bool = True) -> bpy.types.Image:
+    """An image that lives inside the .blend."""
+    image = bpy.data.images.new(name, 1, 1)
+    image.pack(data=png, data_len=len(png))
+    image.source = "FILE"
+    image.filepath_raw = f"//textures/{name}.png"
+    if not is_colour:
+        image.colorspace_settings.name = "Non-Color"
+    return image
+
+
+def images_of(material: bpy.types.Material) -> list[bpy.types.Image]:
+    """The pictures that a material shows."""
+    nodes = material.node_tree.nodes if material.node_tree else []
+    return [node.image for node in nodes if node.type == "TEX_IMAGE" and node.image]

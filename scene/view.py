@@ -1,0 +1,153 @@
+"""Sun, sky, camera and clipping for a city, and rendering it."""
+
+import math
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import bpy
+from mathutils import Matrix, Vector
+
+from ..core.model.model import BRIDGES, ROADS
+from ..core.settings.view import ViewSettings
+from .nodes import add_node, empty_tree
+
+if TYPE_CHECKING:
+    from ..core.viewpoint import Viewpoint
+
+CAMERA, SUN, SKY = "Citywright Camera", "Citywright Sun", "Citywright Sky"
+EYE_HEIGHT = 1.8
+# Linear colours by the height of the line of sight, from straight down (0) to straight up (1).
+_DAY_SKY = {
+    0.3: (0.52, 0.57, 0.62),
+    0.5: (0.80, 0.86, 0.92),
+    0.56: (0.50, 0.67, 0.92),
+    0.8: (0.30, 0.46, 0.82),
+}
+_NIGHT_SKY = {
+    0.3: (0.008, 0.011, 0.022),
+    0.5: (0.10, 0.09, 0.14),
+    0.56: (0.035, 0.055, 0.13),
+    0.8: (0.02, 0.035, 0.09),
+}
+_SUNLIGHT, _MOONLIGHT = ((1.0, 0.92, 0.79), 3.9), ((0.55, 0.68, 1.0), 0.16)
+
+
+def set_view(
+    scene: bpy.types.Scene,
+    city: bpy.types.Collection,
+    placement: Matrix,
+    seen_from: "Viewpoint",
+    view: ViewSettings,
+) -> None:
+    """Light and frame a city. The user's own camera, lights and world stay in the file."""
+    _place_camera(scene, city, placement, seen_from)
+    sun = _own_object(scene, SUN, lambda: bpy.data.lights.new(SUN, "SUN"))
+    sun.data.color, sun.data.energy = _MOONLIGHT if view.night else _SUNLIGHT
+    sun.data.angle = math.radians(1.5)
+    sun.rotation_euler = (
+        math.radians(90 - view.sun_height),
+        0,
+        math.radians(180 - view.sun_bearing),
+    )
+    if scene.world and scene.world.name != SKY:
+        scene.world.use_fake_user = True
+    scene.world = _sky(_NIGHT_SKY if view.night else _DAY_SKY)
+    scene.render.resolution_x, scene.render.resolution_y = view.width, view.height
+    scene.view_settings.view_transform = "Khronos PBR Neutral"
+    widen_viewports(seen_from.reach)
+
+
+def widen_viewports(reach: float) -> None:
+    """Let every 3D view see as far as the city reaches."""
+    for screen in bpy.data.screens:
+        for space in (space for area in screen.areas for space in area.spaces):
+            if space.type == "VIEW_3D" and space.clip_end < reach:
+                # The near plane follows, or markings would flicker in the depth buffer.
+                space.clip_start, space.clip_end = max(space.clip_start, 1.0), reach
+
+
+def use_cycles(scene: bpy.types.Scene, samples: int) -> None:
+    """Render settings that suit a sunlit city, and need no graphics card."""
+    scene.render.engine = "CYCLES"
+    cycles = scene.cycles
+    cycles.samples, cycles.max_bounces, cycles.diffuse_bounces, cycles.glossy_bounces = (
+        samples,
+        4,
+        2,
+        2,
+    )
+    cycles.caustics_reflective = cycles.caustics_refractive = False
+    cycles.sample_clamp_indirect, cycles.filter_width = 4.0, 1.2
+    # Some distributions build Blender without the denoiser, and then leave this unset.
+    cycles.use_denoising = bool(cycles.denoiser)
+    cycles.denoising_prefilter, cycles.denoising_quality = "FAST", "BALANCED"
+
+
+def render(scene: bpy.types.Scene, path: Path) -> None:
+    """Render the scene to a PNG file."""
+    scene.render.image_settings.file_format, scene.render.image_settings.color_mode = "PNG", "RGB"
+    # With no date or timing stamped into the file, the same city gives the same bytes.
+    for stamp in (name for name in dir(scene.render) if name.startswith("use_stamp")):
+        setattr(scene.render, stamp, False)
+    bpy.ops.render.render(scene=scene.name)
+    bpy.data.images["Render Result"].save_render(str(path), scene=scene)
+
+
+def _place_camera(
+    scene: bpy.types.Scene, city: bpy.types.Collection, placement: Matrix, seen_from: "Viewpoint"
+) -> None:
+    camera = scene.camera = _own_object(scene, CAMERA, lambda: bpy.data.cameras.new(CAMERA))
+    eye = Vector(seen_from.eye)
+    if seen_from.on_street:
+        eye.z = _road_height(city, eye) + EYE_HEIGHT
+    turn = None if seen_from.plan_width else Vector(seen_from.direction).to_track_quat("-Z", "Y")
+    camera.matrix_world = placement @ Matrix.LocRotScale(eye, turn, None)
+    camera.data.type = "ORTHO" if seen_from.plan_width else "PERSP"
+    camera.data.lens, camera.data.ortho_scale = seen_from.lens, seen_from.plan_width or 1.0
+    camera.data.clip_start, camera.data.clip_end = (
+        0.3 if seen_from.on_street else 2.0,
+        seen_from.reach,
+    )
+
+
+def _road_height(city: bpy.types.Collection, eye: Vector) -> float:
+    """Roads are cut into the hills and banked over the hollows, so only the mesh knows."""
+    bpy.context.view_layer.update()
+    for road in city.all_objects:
+        if (
+            road.name.startswith((ROADS, BRIDGES))
+            and road.type == "MESH"
+            and not road.hide_viewport
+        ):
+            hit, place, *_ = road.ray_cast(eye - road.location + Vector((0, 0, 100)), (0, 0, -1))
+            if hit:
+                return float(place.z)
+    return float(eye.z) - EYE_HEIGHT
+
+
+def _own_object(
+    scene: bpy.types.Scene, name: str, new_data: Callable[[], bpy.types.ID]
+) -> bpy.types.Object:
+    found = next((each for each in scene.objects if each.name.startswith(name)), None)
+    if found is None:
+        found = bpy.data.objects.new(name, new_data())
+        scene.collection.objects.link(found)
+    return found
+
+
+def _sky(colours: dict[float, tuple[float, float, float]]) -> bpy.types.World:
+    world = bpy.data.worlds.get(SKY) or bpy.data.worlds.new(SKY)
+    tree = empty_tree(world)
+    sight = add_node(tree, "ShaderNodeTexCoord", (-4, 0)).outputs["Generated"]
+    height = add_node(tree, "ShaderNodeSeparateXYZ", (-3, 0), {0: sight}).outputs["Z"]
+    share = add_node(tree, "ShaderNodeMapRange", (-2, 0), {0: height, 1: -1.0})
+    ramp = add_node(tree, "ShaderNodeValToRGB", (-1, 0), {0: share.outputs[0]})
+    stops = ramp.color_ramp.elements
+    while len(stops) < len(colours):
+        stops.new(1.0)
+    for stop, (position, colour) in zip(stops, colours.items(), strict=True):
+        stop.position, stop.color = position, (*colour, 1.0)
+    light = add_node(tree, "ShaderNodeBackground", (0, 0), {"Color": ramp.outputs[0]})
+    add_node(tree, "ShaderNodeOutputWorld", (1, 0), {"Surface": light.outputs[0]})
+    return world
