@@ -1,11 +1,14 @@
 """The few materials of a city, and what each looks like."""
 
-from dataclasses import dataclass
+from dataclasses import replace
 from enum import IntEnum
 
-from PIL import Image
-
 from ..settings import Settings
+from .textures import surfaces
+from .textures.finish import Finish
+from .textures.sheets import sheet_finish
+
+__all__ = ["FACADE_SHEETS", "Finish", "Material", "finish_of"]
 
 
 class Material(IntEnum):
@@ -20,23 +23,38 @@ class Material(IntEnum):
     PROPS = 6
     WALL = 7
     FLAT_ROOF = 8
+    TILED_ROOF = 9
+    FOLIAGE = 10
+    HOUSE_FACADES = 11
+    BLOCK_FACADES = 12
+    MODERN_FACADES = 13
+    TOWER_FACADES = 14
+    BRICK_AND_SHOP_FACADES = 15
 
 
-@dataclass(frozen=True, eq=False)
-class Finish:
-    """A material in terms that every export format carries."""
+FACADE_SHEETS = tuple(material for material in Material if material.name.endswith("_FACADES"))
+"""The material of each sheet of facades, in the sheets' order."""
 
-    colour: Image.Image
-    """sRGB, tiling; multiplied with the vertex colours."""
-    size: tuple[float, float]
-    """Metres across and up that the pictures span."""
-    roughness: float | Image.Image = 0.9
-    normal: Image.Image | None = None
-    """Tangent space, green up."""
-    glow: Image.Image | None = None
-    """Light given off, sRGB."""
+_SURFACES = {
+    Material.ASPHALT: surfaces.asphalt,
+    Material.PAVING: surfaces.paving,
+    Material.MARKING: surfaces.road_paint,
+    Material.GRASS: surfaces.grass,
+    Material.WATER: surfaces.water,
+    Material.STONE: surfaces.masonry,
+    Material.PROPS: surfaces.paintwork,
+    Material.WALL: surfaces.plaster,
+    Material.FLAT_ROOF: surfaces.roofing_felt,
+    Material.TILED_ROOF: surfaces.roof_tiles,
+    Material.FOLIAGE: surfaces.foliage,
+}
 
 
 def finish_of(material: Material, settings: Settings) -> Finish:
     """How a material looks under these settings."""
-    return Finish(Image.new("RGB", (4, 4), (180, 180, 180)), (1.0, 1.0))
+    if material in FACADE_SHEETS:
+        return sheet_finish(FACADE_SHEETS.index(material), night=settings.view.night)
+    if settings.buildings.style == "clay" and material in (Material.WALL, Material.FLAT_ROOF):
+        return surfaces.clay()
+    finish = _SURFACES[material]()
+    return finish if settings.view.night else replace(finish, glow=None)
