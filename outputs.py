@@ -1,19 +1,24 @@
 """Writing a finished city to the files that the user names, each by its ending."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 from .core.city import City
 from .core.errors import CitywrightError
 from .core.files import replacing
 from .core.formats.saved_city import write_city
-from .core.model.assemble import make_model
+from .core.network.exchange import write_graphml
 from .core.progress import Progress
 from .core.settings import Settings
 
+BLENDER_NEEDS = (
+    "it needs Python 3.11 or 3.13, and on Debian or Ubuntu: apt-get install libx11-6 libxrender1 "
+    "libxfixes3 libxi6 libxext6 libxkbcommon0 libsm6 libice6 libgl1"
+)
 MODEL_ENDINGS = (".glb", ".gltf", ".fbx", ".obj", ".usd", ".blend", ".png")
 DATA_WRITERS: dict[str, Callable[[City, Settings, Path, Progress], None]] = {
     ".geojson": lambda city, settings, path, progress: write_city(city, path),
+    ".graphml": lambda city, settings, path, progress: write_graphml(city, path),
 }
 
 
@@ -28,19 +33,39 @@ def check_outputs(paths: Sequence[Path]) -> None:
 
 
 def write_outputs(
-    city: City, settings: Settings, paths: Sequence[Path], progress: Progress
-) -> None:
-    """Write each file, whole or not at all. A model or a render takes over this process's Blender."""
-    check_outputs(paths)
-    model = None
-    for path in sorted(paths, key=lambda path: path.suffix.lower() in MODEL_ENDINGS):
-        if path.suffix.lower() in MODEL_ENDINGS:
-            from .scene.outputs import write_model
+    city: City,
+    settings: Settings,
+    paths: Sequence[Path],
+    progress: Progress,
+    materials: Mapping[str, str] | None = None,
+) -> list[Path]:
+    """Write each file whole or not at all, and return all that were written, companions too.
 
-            model = model or make_model(city, settings, progress)
+    A model or a render takes over this process's Blender. `materials` is as for `ModelWriter`.
+    """
+    check_outputs(paths)
+    written: list[Path] = []
+    for path in (path for path in paths if path.suffix.lower() in DATA_WRITERS):
         progress(f"Writing {path.name}", 0.0)
         with replacing(path) as draft:
-            if model is None:
-                DATA_WRITERS[path.suffix.lower()](city, settings, draft, progress)
-            else:
-                write_model(city, model, settings, draft)
+            DATA_WRITERS[path.suffix.lower()](city, settings, draft, progress)
+        written.append(path)
+    if models := [path for path in paths if path not in written]:
+        _import_blender()
+        from .scene.outputs import ModelWriter
+
+        writer = ModelWriter(city, settings, progress, materials or {})
+        for path in models:
+            with replacing(path) as draft:
+                writer.write(draft)
+                written += [path.with_name(each.name) for each in sorted(draft.parent.iterdir())]
+    return written
+
+
+def _import_blender() -> None:
+    try:
+        import bpy  # noqa: F401
+    except ImportError as error:
+        raise CitywrightError(
+            f"Blender's Python module does not load ({error}); {BLENDER_NEEDS}"
+        ) from None

@@ -2,33 +2,23 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 
 import bpy
 
 from ..core.model.model import PROPS, Model, Part
 from .cities import MODEL, ROLE, discard, objects_of, ours, root_of
+from .dressing import Dressing
 from .instances import new_scatter, new_scatter_nodes
 from .levels import add_level_controls, follow_level
 from .materials import images_of, new_material
 from .meshes import new_mesh
 
 
-@dataclass(frozen=True)
-class Dressing:
-    """The user's own things, in place of ours."""
-
-    materials: dict[str, bpy.types.Material] = field(default_factory=dict)
-    """By the name of the surface that each replaces."""
-    stand_ins: list[bpy.types.Object] = field(default_factory=list)
-    """Mesh objects that take the place of buildings."""
-
-
 class Draft:
     """A model's objects while they are in no scene, so that giving up changes nothing."""
 
-    def __init__(self, model: Model, dressing: Dressing, *, tinted: bool = True) -> None:
-        self.model, self.dressing, self.tinted = model, dressing, tinted
+    def __init__(self, model: Model, dressing: Dressing) -> None:
+        self.model, self.dressing = model, dressing
         self.objects: dict[Part, bpy.types.Object] = {}
         self.prototypes: dict[str, list[bpy.types.Object]] = {}
         """For each layer that has copies, what they are copies of, in the order of their kinds."""
@@ -40,7 +30,7 @@ class Draft:
         for surface in model.surfaces:
             material = self.dressing.materials.get(surface.name)
             if material is None:
-                material = ours(new_material(surface, tinted=self.tinted))
+                material = ours(new_material(surface))
                 self._keep_names(material, *map(ours, images_of(material)))
             materials[surface.number] = material
         yield 0.0
@@ -48,7 +38,7 @@ class Draft:
         self._keep_names(*shared)
         scatter_nodes = {}
         for layer in sorted({scatter.layer for scatter in model.scatters}):
-            meshes = shared if layer == PROPS else [each.data for each in self.dressing.stand_ins]
+            meshes = shared if layer == PROPS else self.dressing.stand_in_meshes()
             scatter_nodes[layer] = self._scatter_nodes(layer, meshes)
         for scatter in model.scatters:
             self._add(
@@ -68,13 +58,13 @@ class Draft:
             pass
         return self
 
-    def install(self, city: bpy.types.Collection) -> None:
-        """Put the objects in the city, in place of its earlier ones."""
-        root, earlier = root_of(city), objects_of(city, MODEL)
+    def install(self, city: bpy.types.Collection, role: str = MODEL) -> None:
+        """Put the objects in the city, in place of its earlier ones of that role."""
+        root, earlier = root_of(city), objects_of(city, role)
         if self.model.levels > 1:
             add_level_controls(root, self.model.levels, self.model.tile_size)
         for part, made in self.objects.items():
-            made[ROLE], made.parent = MODEL, root
+            made[ROLE], made.parent = role, root
             city.objects.link(made)
             if self.model.levels > 1:
                 follow_level(made, part, root, self.model.levels)

@@ -1,20 +1,18 @@
 """A city in a scene: one collection, which holds its objects and all that is needed to go on."""
 
+import json
 import zlib
 
 import bpy
 
 from ..core.errors import CitywrightError
+from ..core.settings import Settings
 
 STORAGE_VERSION = 1
 """Of the custom properties below, as a .blend holds them."""
-VERSION, SAVED_CITY, ROLE, MADE = (
-    "citywright_version",
-    "citywright_city",
-    "citywright_role",
-    "citywright_made",
-)
-ROOT, MODEL = "root", "model"
+VERSION, SAVED_CITY, SETTINGS = "citywright_version", "citywright_city", "citywright_settings"
+ROLE, MADE = "citywright_role", "citywright_made"
+ROOT, MODEL, OVERLAY, PLAN = "root", "model", "overlay", "plan"
 
 
 def cities_in(scene: bpy.types.Scene) -> list[bpy.types.Collection]:
@@ -53,9 +51,19 @@ def objects_of(city: bpy.types.Collection, role: str) -> list[bpy.types.Object]:
     return [each for each in city.all_objects if each.get(ROLE) == role]
 
 
-def store_city(city: bpy.types.Collection, packed: bytes) -> None:
-    """Keep a saved city, compressed with zlib, in the .blend."""
+def store_city(city: bpy.types.Collection, packed: bytes, settings: Settings) -> None:
+    """Keep a saved city, compressed with zlib, and the settings of its model in the .blend."""
     city[VERSION], city[SAVED_CITY] = STORAGE_VERSION, packed
+    city[SETTINGS] = json.dumps(settings.as_dict())
+
+
+def settings_of(city: bpy.types.Collection) -> Settings:
+    """The settings with which a city's model was made."""
+    stored_city(city)
+    try:
+        return Settings().updated(json.loads(city[SETTINGS]))
+    except (KeyError, TypeError, ValueError, AttributeError):
+        raise CitywrightError(f"{city.name}: its settings are damaged; build it again") from None
 
 
 def stored_city(city: bpy.types.Collection) -> bytes:

@@ -1,23 +1,99 @@
 """Blender's exporters, each called so that the whole scene arrives with its textures."""
 
+import shutil
 from pathlib import Path
 
 import bpy
 
+from ..core.errors import CitywrightError
+from ..core.model.targets import Frame
+from .materials import images_of, show_texture_directly
 
-def write_gltf(path: Path, *, embed: bool) -> None:
-    """Write the scene as .glb or .gltf."""
-    binary = path.suffix.lower() == ".glb"
+
+def write_gltf(path: Path, textures: Path) -> None:
+    """Write the scene as .glb, or as .gltf with its pictures in the `textures` folder."""
     bpy.ops.export_scene.gltf(
         filepath=str(path),
-        export_format="GLB" if binary else "GLTF_SEPARATE",
-        export_texture_dir=_texture_folder(path).name,
+        export_format="GLB" if path.suffix.lower() == ".glb" else "GLTF_SEPARATE",
+        export_texture_dir=textures.name,
         export_animations=False,
         export_skins=False,
         export_morph=False,
-        use_active_scene=True,
+        # Without tangents, a normal map looks different in every engine.
+        export_tangents=any(node.type == "NORMAL_MAP" for node in _material_nodes()),
     )
 
 
-def _texture_folder(path: Path) -> Path:
-    return path.with_name(f"{path.stem}_textures")
+def write_fbx(path: Path, textures: Path, frame: Frame, *, embed: bool) -> None:
+    """Write the scene as FBX, with its unit and axes in the vertices and not in the transforms."""
+    _unpack_textures(textures)
+    bpy.ops.export_scene.fbx(
+        filepath=str(path),
+        object_types={"EMPTY", "MESH"},
+        apply_scale_options="FBX_SCALE_ALL",
+        use_space_transform=False,
+        axis_up=frame.up,
+        axis_forward="-Z" if frame.up == "Y" else "Y",
+        use_mesh_modifiers=False,
+        mesh_smooth_type="FACE",
+        use_custom_props=True,
+        bake_anim=False,
+        path_mode="COPY" if embed else "RELATIVE",
+        embed_textures=embed,
+    )
+    if embed:
+        shutil.rmtree(textures, ignore_errors=True)
+
+
+def write_obj(path: Path, textures: Path) -> None:
+    """Write the scene as OBJ, in the coordinates that it has."""
+    _unpack_textures(textures)
+    bpy.ops.wm.obj_export(
+        filepath=str(path), up_axis="Z", forward_axis="Y", export_colors=True, path_mode="RELATIVE"
+    )
+
+
+def write_usd(path: Path, textures: Path) -> None:
+    """Write the scene as USD."""
+    if not bpy.app.build_options.usd:
+        raise CitywrightError(f"{path.name}: this Blender was built without USD; use .glb or .fbx")
+    _unpack_textures(textures)
+    bpy.ops.wm.usd_export(
+        filepath=str(path),
+        export_textures_mode="KEEP",
+        convert_world_material=False,
+        export_custom_properties=False,
+    )
+
+
+def _material_nodes() -> list[bpy.types.Node]:
+    return [
+        node
+        for each in bpy.data.materials
+        if each.users and each.node_tree
+        for node in each.node_tree.nodes
+    ]
+
+
+def _unpack_textures(folder: Path) -> None:
+    """Put every picture in a file, and where an exporter that follows only plain links finds it."""
+    saved: dict[bpy.types.Image, Path] = {}
+    for material in (each for each in bpy.data.materials if each.users):
+        show_texture_directly(material)
+        for image in (image for image in images_of(material) if image not in saved):
+            original = Path(bpy.path.abspath(image.filepath_raw, library=image.library))
+            if not image.packed_file and not original.is_file():
+                continue
+            # A user's image may be named anything, "../x" too.
+            name = bpy.path.clean_name(Path(image.name).stem)
+            file = folder / f"{name}.{bpy.path.clean_name(original.suffix[1:]) or 'png'}"
+            saved[image] = (
+                file.with_stem(f"{name}_{len(saved)}") if file in saved.values() else file
+            )
+            folder.mkdir(exist_ok=True)
+            saved[image].write_bytes(
+                image.packed_file.data if image.packed_file else original.read_bytes()
+            )
+            image.filepath_raw = str(saved[image])
+            if image.packed_file:
+                image.unpack(method="REMOVE")

@@ -19,16 +19,24 @@ def material_name(surface_name: str) -> str:
     return "Citywright_" + surface_name
 
 
-def new_material(surface: Surface, *, tinted: bool = True) -> bpy.types.Material:
-    """A material with its pictures packed.
-
-    Untinted, the colour picture feeds the shader directly. The FBX, OBJ and USD exporters find it
-    only there, and write the vertex colours on the mesh.
-    """
+def new_material(surface: Surface) -> bpy.types.Material:
+    """A material with its pictures packed."""
     material = bpy.data.materials.new(material_name(surface.name))
     material.diffuse_color = (*surface.tint, 1.0)
     material.use_backface_culling = True
     tree = empty_tree(material)
+    inputs = (
+        _textured(tree, surface) if surface.pictures else {"Base Color": material.diffuse_color}
+    )
+    shader = add_node(
+        tree, "ShaderNodeBsdfPrincipled", (0, 0), {"Roughness": surface.roughness, **inputs}
+    )
+    add_node(tree, "ShaderNodeOutputMaterial", (1, 0), {"Surface": shader.outputs[0]})
+    return material
+
+
+def _textured(tree: bpy.types.NodeTree, surface: Surface) -> dict[str | int, Any]:
+    """Add the nodes that feed a shader from a surface's pictures, and give its inputs."""
     uvs = add_node(tree, "ShaderNodeUVMap", (-4, 0), uv_map=UV_MAP)
     repeats = (1 / surface.size[0], 1 / surface.size[1], 1.0)
     mapping = add_node(
@@ -44,26 +52,32 @@ def new_material(surface: Surface, *, tinted: bool = True) -> bpy.types.Material
         if use == "colour":
             tree.nodes.active = node
 
-    inputs: dict[str | int, Any] = {
-        "Base Color": pictures["colour"],
-        "Roughness": pictures.get("roughness", surface.roughness),
-    }
-    if tinted:
-        tint = add_node(tree, "ShaderNodeVertexColor", (-2, -1), layer_name=COLOURS)
-        factors = {0: 1.0, _MIX_FIRST: pictures["colour"], _MIX_SECOND: tint.outputs["Color"]}
-        mix = add_node(
-            tree, "ShaderNodeMix", (-1, 0), factors, data_type="RGBA", blend_type="MULTIPLY"
-        )
-        inputs["Base Color"] = mix.outputs[_MIX_RESULT]
+    tint = add_node(tree, "ShaderNodeVertexColor", (-2, -1), layer_name=COLOURS)
+    factors = {0: 1.0, _MIX_FIRST: pictures["colour"], _MIX_SECOND: tint.outputs["Color"]}
+    mix = add_node(tree, "ShaderNodeMix", (-1, 0), factors, data_type="RGBA", blend_type="MULTIPLY")
+    inputs: dict[str | int, Any] = {"Base Color": mix.outputs[_MIX_RESULT]}
+    if "roughness" in pictures:
+        inputs["Roughness"] = pictures["roughness"]
     if "normal" in pictures:
         inputs["Normal"] = add_node(
             tree, "ShaderNodeNormalMap", (-1, 1), {"Color": pictures["normal"]}
         ).outputs[0]
     if "glow" in pictures:
         inputs |= {"Emission Color": pictures["glow"], "Emission Strength": GLOW_STRENGTH}
-    shader = add_node(tree, "ShaderNodeBsdfPrincipled", (0, 0), inputs)
-    add_node(tree, "ShaderNodeOutputMaterial", (1, 0), {"Surface": shader.outputs[0]})
-    return material
+    return inputs
+
+
+def show_texture_directly(material: bpy.types.Material) -> None:
+    """Link a mixed colour picture straight to the shader, the one place where FBX, OBJ and USD look."""
+    tree = material.node_tree
+    for link in list(tree.links if tree else []):
+        if link.to_socket.name == "Base Color" and link.from_node.type == "MIX":
+            feeds = [each.links[0] for each in link.from_node.inputs if each.is_linked]
+            if pictures := [
+                feed.from_socket for feed in feeds if feed.from_node.type == "TEX_IMAGE"
+            ]:
+                tree.links.new(pictures[0], link.to_socket)
+                return
 
 
 def packed_image(name: str, png: bytes, *, is_colour: bool = True) -> bpy.types.Image:

@@ -1,60 +1,109 @@
-"""Writing a model to files. This clears Blender's data, so it runs only in a process of our own."""
+"""Writing models and renders. This clears Blender's data, so it runs only in a process of our own."""
 
+import json
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import bpy
 
 from ..core.city import City
-from ..core.model.gltf import add_copies
+from ..core.errors import CitywrightError
+from ..core.meshing.materials import Material
+from ..core.model.assemble import make_model
+from ..core.model.layout import model_files, tile_index
 from ..core.model.model import Model
+from ..core.model.targets import TARGETS
+from ..core.packed_city import pack_city
+from ..core.progress import Progress
 from ..core.settings import Settings
 from ..core.viewpoint import viewpoint
-from .building import Draft, Dressing
-from .cities import new_city, root_of
-from .exporters import write_gltf
-from .view import render, set_view, use_cycles
+from .building import Draft
+from .cities import new_city, root_of, store_city
+from .dressing import Dressing, load_library
+from .engine_scene import export_model
+from .view import frame_viewports, render, set_view, use_cycles
 
 
-def write_model(city: City, model: Model, settings: Settings, path: Path) -> None:
-    """Write a model or a render."""
-    with _quiet():
-        bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
-        scene = bpy.context.scene
-        draft = Draft(model, Dressing()).finished()
-        if path.suffix in (".png", ".blend"):
-            collection = new_city(scene, "City")
-            draft.install(collection)
-            set_view(
-                scene,
-                collection,
-                root_of(collection).matrix_world,
-                viewpoint(city, settings.view),
-                settings.view,
+class ModelWriter:
+    """Writes one city's model files and renders, meshing it once for them all."""
+
+    def __init__(
+        self, city: City, settings: Settings, progress: Progress, materials: Mapping[str, str]
+    ) -> None:
+        """`materials` names, for a surface, the material in the settings' library that replaces it."""
+        self.city, self.settings, self.progress, self.materials = (
+            city,
+            settings,
+            progress,
+            materials,
+        )
+
+    @cached_property
+    def model(self) -> Model:
+        """The city's meshes."""
+        with _quiet():
+            stand_ins = self._start_afresh().sizes()
+        return make_model(self.city, self.settings, self.progress, stand_ins)
+
+    def write(self, path: Path) -> None:
+        """Write a file, and beside it whatever belongs with it."""
+        model, ending = self.model, path.suffix.lower()
+        self.progress("Rendering" if ending == ".png" else f"Writing {path.name}", 0.0)
+        try:
+            with _quiet():
+                if ending == ".png":
+                    self._stage(model)
+                    render(bpy.context.scene, path)
+                elif ending == ".blend":
+                    store_city(self._stage(model), pack_city(self.city), self.settings)
+                    bpy.ops.wm.save_as_mainfile(filepath=str(path), copy=True, compress=True)
+                else:
+                    self._export(model, path)
+        except RuntimeError as error:
+            cause = next(
+                (line for line in reversed(str(error).splitlines()) if "Error" in line), error
             )
-            use_cycles(scene, settings.view.samples)
-            if path.suffix == ".png":
-                render(scene, path)
-            else:
-                bpy.ops.wm.save_as_mainfile(filepath=str(path), copy=True, compress=True)
-            return
-        for piece in model.pieces:
-            scene.collection.objects.link(draft.objects[piece])
-        names = {}
-        for scatter in model.scatters:
-            bpy.data.objects.remove(draft.objects[scatter])
-            empty = bpy.data.objects.new(model.name_of(scatter), None)
-            empty.location = scatter.tile.origin
-            scene.collection.objects.link(empty)
-            names[empty.name] = scatter
-        for each in draft.prototypes.values():
-            for prototype in each:
-                scene.collection.objects.link(prototype)
-        write_gltf(path, embed=True)
-        add_copies(path, names, {k: [o.name for o in v] for k, v in draft.prototypes.items()})
+            raise CitywrightError(f"{path.name}: Blender could not write it ({cause})") from error
+
+    def _start_afresh(self) -> Dressing:
+        bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
+        surfaces = [material.name.lower() for material in Material]
+        return load_library(self.settings.library, surfaces, self.materials)
+
+    def _stage(self, model: Model) -> bpy.types.Collection:
+        """The city in a scene, lit and framed."""
+        dressing = self._start_afresh()
+        scene, view = bpy.context.scene, self.settings.view
+        collection = new_city(scene, "City")
+        Draft(model, dressing).finished().install(collection)
+        seen_from = viewpoint(self.city, view)
+        set_view(scene, collection, root_of(collection).matrix_world, seen_from, view)
+        frame_viewports(bpy.data.screens, collection)
+        use_cycles(scene, view.samples)
+        return collection
+
+    def _export(self, model: Model, path: Path) -> None:
+        export = self.settings.export
+        files = model_files(model, export, path)
+        for done, file in enumerate(files):
+            self.progress(f"Writing {path.name}", done / len(files))
+            textures = path.with_name(f"{path.stem}_textures")
+            export_model(file.model, self._start_afresh(), export, file.path, textures)
+        frame = TARGETS[export.target].frame_of(path.suffix.lower())
+        # Named with the ending, as one city's .glb and .fbx can differ in their coordinates.
+        if export.split:
+            _write_json(
+                path.with_name(f"{path.name}.tiles.json"), tile_index(self.city, files, frame)
+            )
+
+
+def _write_json(path: Path, content: dict[str, Any]) -> None:
+    path.write_text(json.dumps(content, separators=(",", ":")), encoding="utf-8")
 
 
 @contextmanager

@@ -1,15 +1,17 @@
 """Sun, sky, camera and clipping for a city, and rendering it."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import bpy
+import numpy as np
 from mathutils import Matrix, Vector
 
-from ..core.model.model import BRIDGES, ROADS
+from ..core.model.model import BRIDGES, BUILDINGS, ROADS
 from ..core.settings.view import ViewSettings
+from .cities import MODEL, objects_of, root_of
 from .nodes import add_node, empty_tree
 
 if TYPE_CHECKING:
@@ -55,16 +57,34 @@ def set_view(
     scene.world = _sky(_NIGHT_SKY if view.night else _DAY_SKY)
     scene.render.resolution_x, scene.render.resolution_y = view.width, view.height
     scene.view_settings.view_transform = "Khronos PBR Neutral"
-    widen_viewports(seen_from.reach)
+    widen_viewports(bpy.data.screens, seen_from.reach)
 
 
-def widen_viewports(reach: float) -> None:
+def widen_viewports(screens: Iterable[bpy.types.Screen], reach: float) -> None:
     """Let every 3D view see as far as the city reaches."""
-    for screen in bpy.data.screens:
-        for space in (space for area in screen.areas for space in area.spaces):
-            if space.type == "VIEW_3D" and space.clip_end < reach:
-                # The near plane follows, or markings would flicker in the depth buffer.
-                space.clip_start, space.clip_end = max(space.clip_start, 1.0), reach
+    for space in _viewports(screens):
+        if space.clip_end < reach:
+            # The near plane follows, or markings would flicker in the depth buffer.
+            space.clip_start, space.clip_end = max(space.clip_start, 1.0), reach
+
+
+def frame_viewports(screens: Iterable[bpy.types.Screen], city: bpy.types.Collection) -> None:
+    """Bring a whole city into every 3D view."""
+    shown = [each for each in objects_of(city, MODEL) if each.name.startswith((BUILDINGS, ROADS))]
+    boxes = [np.array(each.bound_box) + each.location for each in shown]
+    if not boxes:
+        return
+    low, high = np.min(boxes, axis=(0, 1)), np.max(boxes, axis=(0, 1))
+    size = float(np.linalg.norm(high - low))
+    widen_viewports(screens, 10 * size)
+    for space in _viewports(screens):
+        space.region_3d.view_location = root_of(city).matrix_world @ Vector((low + high) / 2)
+        space.region_3d.view_distance = size
+
+
+def _viewports(screens: Iterable[bpy.types.Screen]) -> list[bpy.types.SpaceView3D]:
+    spaces = [space for screen in screens for area in screen.areas for space in area.spaces]
+    return [space for space in spaces if space.type == "VIEW_3D"]
 
 
 def use_cycles(scene: bpy.types.Scene, samples: int) -> None:

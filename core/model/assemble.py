@@ -1,5 +1,6 @@
 """From a city to its model: every layer at every level, sorted into tiles."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
@@ -8,15 +9,18 @@ import shapely
 
 from ..arrays import Floats, groups_of
 from ..city import City
+from ..errors import warn
 from ..meshing.buildings.stage import mesh_buildings
 from ..meshing.mesh import Instances, Mesh
 from ..meshing.props.stage import place_props
 from ..meshing.site.stage import Site, mesh_site
 from ..progress import Progress
 from ..settings import Settings
+from .collision import colliders_of
+from .lightmap import lightmap_uvs
 from .model import BUILDINGS, PROPS, Model, Piece, Scatter
 from .surfaces import surfaces_of
-from .targets import level_count
+from .targets import TARGETS, level_count
 from .tiles import Tiling
 
 
@@ -30,38 +34,78 @@ class Level:
     """(B, 2) the point that decides each owner's tile."""
     props: list[Instances]
 
+    @property
+    def triangles(self) -> int:
+        """How many an engine draws."""
+        copies = sum(len(each.mesh) * len(each.turns) for each in self.props)
+        return len(self.buildings) + sum(map(len, self.site.layers.values())) + copies
 
-def make_model(city: City, settings: Settings, progress: Progress) -> Model:
-    """Mesh the city and cut it up as the export settings ask."""
-    levels = [_mesh_level(city, settings, progress, n) for n in range(level_count(settings.export))]
-    everything = [
-        levels[0].anchors,
-        *(mesh.vertices[:, :2] for mesh in levels[0].site.layers.values()),
-    ]
-    tiling = Tiling.over(np.concatenate(everything), settings.export.tile_size)
+
+COARSEST = 2
+
+
+def make_model(
+    city: City, settings: Settings, progress: Progress, stand_ins: Floats | None = None
+) -> Model:
+    """Mesh the city and cut it up as the export settings ask.
+
+    `stand_ins` (M, 3) are the sizes of the user's own buildings.
+    """
+    export, target = settings.export, TARGETS[settings.export.target]
+    levels = _mesh_levels(city, settings, progress)
+    finest = levels[0]
+    everything = [finest.anchors, *(mesh.vertices[:, :2] for mesh in finest.site.layers.values())]
+    tiling = Tiling.over(np.concatenate(everything), export.tile_size)
     model = Model(len(levels), tiling.size)
     for number, level in enumerate(levels):
         progress("Cutting tiles", number / len(levels))
-        model.pieces.extend(
-            _building_pieces(level, number, tiling, settings.export.separate_buildings)
-        )
+        model.pieces.extend(_building_pieces(level, number, tiling, export.separate_buildings))
         model.pieces.extend(_site_pieces(level.site, number, tiling))
         model.scatters.extend(_scatters(level.props, number, tiling, len(model.prototypes)))
         ending = f"_LOD{number}" if len(levels) > 1 else ""
         model.prototypes.update({props.name + ending: props.mesh for props in level.props})
+    if export.lightmap:
+        for done, piece in enumerate(model.pieces):
+            progress("Unwrapping lightmaps", done / len(model.pieces))
+            model.pieces[done] = replace(piece, lightmap=lightmap_uvs(piece.mesh))
+    if target.collider:
+        progress("Making collision meshes", 0.0)
+        plain = mesh_buildings(city, settings, progress, finest.site.height_at, 1)
+        volumes = Level(finest.site, plain, _anchors(city), [])
+        pieces = list(_building_pieces(volumes, 0, tiling, export.separate_buildings))
+        model.colliders.extend(colliders_of(city, model, pieces, target))
     progress("Painting textures", 0.0)
     meshes = [*(piece.mesh for piece in model.pieces), *model.prototypes.values()]
     return replace(model, surfaces=surfaces_of(meshes, settings))
 
 
+def _mesh_levels(city: City, settings: Settings, progress: Progress) -> list[Level]:
+    """The finest level that the triangle budget allows, and the coarser ones after it."""
+    budget = settings.export.triangles or math.inf
+    for first in range(COARSEST + 1):
+        finest = _mesh_level(city, settings, progress, first)
+        if finest.triangles > budget:
+            finest = replace(finest, props=[])
+        if finest.triangles <= budget:
+            break
+    else:
+        warn(f"export.triangles: even the coarsest level has {finest.triangles:,}; crop the city")
+    details = range(first + 1, min(first + level_count(settings.export), COARSEST + 1))
+    coarser = [_mesh_level(city, settings, progress, detail) for detail in details]
+    return [finest, *(level if finest.props else replace(level, props=[]) for level in coarser)]
+
+
 def _mesh_level(city: City, settings: Settings, progress: Progress, detail: int) -> Level:
     site = mesh_site(city, settings, progress, detail)
-    buildings = mesh_buildings(city, settings, progress, site.height_at, detail)
-    anchors = shapely.bounds(city.buildings.outlines).reshape(-1, 2, 2).mean(axis=1)
     props = [
         each for each in place_props(city, settings, progress, site, detail) if len(each.turns)
     ]
-    return Level(site, buildings, anchors, props)
+    buildings = mesh_buildings(city, settings, progress, site.height_at, detail)
+    return Level(site, buildings, _anchors(city), props)
+
+
+def _anchors(city: City) -> Floats:
+    return np.asarray(shapely.bounds(city.buildings.outlines).reshape(-1, 2, 2).mean(axis=1))
 
 
 def _building_pieces(level: Level, number: int, tiling: Tiling, separate: bool) -> Iterator[Piece]:

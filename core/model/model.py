@@ -62,6 +62,15 @@ class Scatter(Part):
     """(P, 3)"""
 
 
+@dataclass(frozen=True, eq=False)
+class Collider:
+    """A mesh that is never drawn, about its piece's origin."""
+
+    name: str
+    piece: Piece
+    mesh: Mesh
+
+
 @dataclass(frozen=True)
 class Surface:
     """A material, with its pictures as the bytes of PNG files."""
@@ -74,7 +83,7 @@ class Surface:
     tint: tuple[float, float, float]
     """Its mean colour in this city, linear, for where no texture is shown."""
     pictures: dict[str, bytes]
-    """By use: colour, and perhaps roughness, normal and glow."""
+    """By use: colour, and perhaps roughness, normal and glow. With none, it is its tint."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,6 +96,7 @@ class Model:
     scatters: list[Scatter] = field(default_factory=list)
     prototypes: dict[str, Mesh] = field(default_factory=dict)
     surfaces: list[Surface] = field(default_factory=list)
+    colliders: list[Collider] = field(default_factory=list)
 
     def name_of(self, part: Part) -> str:
         """The name of a part's object."""

@@ -31,8 +31,10 @@ class Target:
     """A collision mesh's name, from its object's `stem` and, for convex pieces, a `number`."""
     convex: bool = False
     """Collision comes as closed convex pieces, and only for the first mesh in a file."""
-    lod_groups: bool = False
-    """An object's levels stand under a parent that marks them as such."""
+    groups_levels: bool = False
+    """An object's levels stand under a parent of their own."""
+    marks_groups: bool = False
+    """That parent is written to FBX as a LOD group."""
     stacks_levels: bool = True
     """Levels may share a file, as the engine does not draw them all at once."""
     frame: Frame = Frame("Y")
@@ -47,12 +49,13 @@ class Target:
 
 TARGETS = {
     "generic": Target(),
-    "unity": Target(levels=3, collider="{stem}-collider"),
+    "unity": Target(levels=3, collider="{stem}-collider", groups_levels=True),
     "unreal": Target(
         levels=3,
         collider="UCX_{stem}_{number:02}",
         convex=True,
-        lod_groups=True,
+        groups_levels=True,
+        marks_groups=True,
         frame=Frame("Z", 100.0),
     ),
     "godot": Target(collider="{stem}-colonly", stacks_levels=False),

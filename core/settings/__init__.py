@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import zlib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields, replace
 from functools import cache, reduce
 from typing import TYPE_CHECKING, Any
@@ -14,6 +14,7 @@ from .declare import Declaration, Value, setting, suggestion
 from .export import ExportSettings
 from .fabric import FabricSettings
 from .fractal import FractalSettings
+from .library import LibrarySettings
 from .lots import LotSettings
 from .lsystem import EvolutionSettings, LSystemSettings
 from .morphogenesis import MorphogenesisSettings, SiteSettings
@@ -48,6 +49,7 @@ class Settings:
     buildings: BuildingSettings = field(default_factory=BuildingSettings)
     roads: RoadSettings = field(default_factory=RoadSettings)
     props: PropSettings = field(default_factory=PropSettings)
+    library: LibrarySettings = field(default_factory=LibrarySettings)
     view: ViewSettings = field(default_factory=ViewSettings)
     export: ExportSettings = field(default_factory=ExportSettings)
 
@@ -70,17 +72,14 @@ class Settings:
         """Every key with its value."""
         return {key: self[key] for key in declarations()}
 
-    def applies(self, key: str) -> bool:
-        """Whether a setting has any effect beside the others: its own condition and its section's."""
-        section = self[key.partition(".")[0]]
-        conditions = [*getattr(section, "WHEN", {}).items(), *declarations()[key].when.items()]
-        return all(self[other] in values for other, values in conditions)
-
     def random(self, stream: str) -> np.random.Generator:
         """A stage's own random stream, so that no stage's draws move another's."""
         import numpy as np
 
         return np.random.default_rng([self.seed, zlib.crc32(stream.encode())])
+
+
+_DEFAULTS = Settings()
 
 
 @cache
@@ -91,7 +90,7 @@ def declarations() -> dict[str, Declaration]:
         if outer.metadata:
             found[outer.name] = outer.metadata["declaration"]
         else:
-            for inner in fields(getattr(Settings(), outer.name)):
+            for inner in fields(_DEFAULTS[outer.name]):
                 found[f"{outer.name}.{inner.name}"] = inner.metadata["declaration"]
     return found
 
@@ -102,3 +101,10 @@ def declaration_of(key: str) -> Declaration:
         hint = suggestion(key, declarations()) or " docs/settings.md lists them all"
         raise CitywrightError(f"{key!r}: there is no such setting;{hint}")
     return declarations()[key]
+
+
+def applies(key: str, value_of: Callable[[str], object]) -> bool:
+    """Whether a setting has any effect beside the others: its own condition and its section's."""
+    section = _DEFAULTS[key.partition(".")[0]]
+    conditions = [*getattr(section, "WHEN", {}).items(), *declarations()[key].when.items()]
+    return all(value_of(other) in values for other, values in conditions)

@@ -64,6 +64,6 @@ class ExportSettings:
     )
     embed_textures: bool = setting(
         True,
-        "Keep textures inside a .glb or .fbx. Other formats always have them beside the file",
+        "Keep textures inside an .fbx. A .glb always has them inside, and other formats beside the file",
         expert=True,
     )

@@ -1,0 +1,24 @@
+"""Settings for the user's own materials and buildings."""
+
+from dataclasses import dataclass
+
+from .declare import setting
+
+
+@dataclass(frozen=True)
+class LibrarySettings:
+    """A .blend of things to use in place of the generated ones."""
+
+    file: str = setting(
+        "",
+        "A .blend of your own. A material in it named like one of ours, such as asphalt, replaces that one",
+        is_file=True,
+        label="Library",
+        expert=True,
+    )
+    collection: str = setting(
+        "",
+        "A collection in the library whose meshes stand in for the buildings that they fit",
+        label="Its Buildings",
+        expert=True,
+    )

@@ -1,0 +1,108 @@
+"""Arranging a model in an empty scene as a game engine wants it, and writing that."""
+
+from pathlib import Path
+
+import bpy
+import numpy as np
+from mathutils import Matrix
+
+from ..core.model.gltf import add_copies
+from ..core.model.model import Collider, Model, Part, Scatter
+from ..core.model.targets import TARGETS, Frame, Target
+from ..core.settings.export import ExportSettings
+from .building import Draft
+from .dressing import Dressing
+from .exporters import write_fbx, write_gltf, write_obj, write_usd
+from .meshes import polygon_mesh
+
+
+def export_model(
+    model: Model, dressing: Dressing, export: ExportSettings, path: Path, textures: Path
+) -> None:
+    """Fill the empty scene with the model and write it, with any loose pictures in `textures`."""
+    target, ending = TARGETS[export.target], path.suffix.lower()
+    draft = Draft(model, dressing).finished()
+    objects: dict[Part, bpy.types.Object] = {
+        piece: _linked(draft.objects[piece]) for piece in model.pieces
+    }
+    bpy.data.batch_remove([draft.objects[scatter] for scatter in model.scatters])
+    for scatter in model.scatters:
+        objects[scatter] = _new_object(model.name_of(scatter), None, scatter.tile.origin)
+    if target.groups_levels and model.levels > 1:
+        _group_levels(objects, target)
+    for collider in model.colliders:
+        # Unity leaves an invisible FBX object undrawn; the other exporters would leave it out.
+        _add_collider(collider).hide_viewport = (
+            ending == ".fbx" and not target.convex and target.groups_levels
+        )
+
+    if ending in (".glb", ".gltf"):
+        names = {
+            layer: [_linked(each).name for each in shared]
+            for layer, shared in draft.prototypes.items()
+        }
+        write_gltf(path, textures)
+        add_copies(path, {objects[scatter].name: scatter for scatter in model.scatters}, names)
+        return
+    for scatter in model.scatters:
+        _add_copies(objects[scatter], scatter, draft.prototypes[scatter.layer])
+    frame = target.frame_of(ending)
+    _move_into(frame)
+    if ending == ".fbx":
+        write_fbx(path, textures, frame, embed=export.embed_textures)
+    elif ending == ".obj":
+        write_obj(path, textures)
+    else:
+        write_usd(path, textures)
+
+
+def _linked(made: bpy.types.Object) -> bpy.types.Object:
+    bpy.context.scene.collection.objects.link(made)
+    return made
+
+
+def _new_object(
+    name: str, mesh: bpy.types.Mesh | None, place: tuple[float, ...]
+) -> bpy.types.Object:
+    made = _linked(bpy.data.objects.new(name, mesh))
+    made.location = place
+    return made
+
+
+def _group_levels(objects: dict[Part, bpy.types.Object], target: Target) -> None:
+    parents = {}
+    for part, level in objects.items():
+        if part.stem not in parents:
+            parents[part.stem] = _new_object(part.stem, None, part.tile.origin)
+            if target.marks_groups and not isinstance(part, Scatter):
+                parents[part.stem]["fbx_type"] = "LodGroup"
+        level.parent, level.location = parents[part.stem], (0, 0, 0)
+
+
+def _add_collider(collider: Collider) -> bpy.types.Object:
+    points, triangles, _ = collider.mesh.welded()
+    mesh = polygon_mesh(collider.name, points, triangles.ravel(), np.arange(0, triangles.size, 3))
+    return _new_object(collider.name, mesh, collider.piece.tile.origin)
+
+
+def _add_copies(
+    parent: bpy.types.Object, scatter: Scatter, prototypes: list[bpy.types.Object]
+) -> None:
+    rows = zip(scatter.kinds, scatter.positions, scatter.turns, scatter.scales, strict=True)
+    for number, (kind, position, turn, scale) in enumerate(rows):
+        copy = _new_object(f"{parent.name}_{number}", prototypes[kind].data, position)
+        copy.parent, copy.rotation_euler.z, copy.scale = parent, turn, scale
+
+
+def _move_into(frame: Frame) -> None:
+    """Put the scene into a file's axes and unit, so that its objects arrive unturned and unscaled."""
+    if frame == Frame("Z"):
+        return
+    change = Matrix(frame.place(np.eye(3)).T.tolist()).to_4x4()
+    back = change.inverted()
+    scene = bpy.context.scene
+    for mesh in {each.data for each in scene.objects if each.data}:
+        mesh.transform(change)
+    for each in scene.objects:
+        each.matrix_basis = change @ each.matrix_basis @ back
+    scene.unit_settings.scale_length = 1 / frame.units_per_metre
