@@ -120,7 +120,7 @@ def survey_land(city: City, settings: Settings) -> Land:
     if density is not None and not density.values.any():
         raise CitywrightError(f"site.density: {site.density} is all black; paint the town in white")
     return Land(
-        outline=_outline(settings),
+        outline=site_outline(settings),
         waters=tuple(polygons_of(shapely.union_all(np.concatenate(water)))[0]),
         standing=shapely.STRtree(standing) if len(standing) else None,
         steepness=steepness_of(city, settings),
@@ -138,7 +138,8 @@ def steepness_of(city: City, settings: Settings) -> Raster | None:
     return Raster(steepness, city.terrain.grid) if steepness.max() > 1 else None
 
 
-def _outline(settings: Settings) -> shapely.Geometry | None:
+def site_outline(settings: Settings) -> shapely.Geometry | None:
+    """The bounds of growth, or None if it has none."""
     site = settings.site
     if site.outline:
         outline = shapely.union_all(read_areas("site.outline", settings))

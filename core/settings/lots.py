@@ -2,7 +2,74 @@
 
 from dataclasses import dataclass
 
+from .declare import Condition, setting
+
+_FORMS = {
+    "towers": "Offices that fill their lots, and towers with setbacks",
+    "perimeter": "Apartment houses in a closed ring about courtyards",
+    "townhouses": "Narrow, deep, gabled houses, wall to wall",
+    "patios": "Low flat-roofed houses, each about its own patio",
+    "terraces": "Rows of like houses with back gardens",
+    "slabs": "Long free-standing blocks of flats",
+    "houses": "Detached houses in gardens",
+    "sheds": "Workshops and warehouses",
+}
+_FILLING: Condition = {"lots.fill": ("auto", "always")}
+
 
 @dataclass(frozen=True)
 class LotSettings:
     """How the land between grown streets is built on."""
+
+    fill: str = setting(
+        "auto",
+        "Where lots are laid out and built on",
+        choices={
+            "auto": "Along grown streets, and in a source that has streets alone",
+            "always": "Along every street, wherever land is free",
+            "never": "Nowhere",
+        },
+    )
+    centre: str = setting("perimeter", "What stands in the centre", choices=_FORMS, when=_FILLING)
+    middle: str = setting(
+        "terraces", "What stands between centre and outskirts", choices=_FORMS, when=_FILLING
+    )
+    outskirts: str = setting("houses", "What stands at the edge", choices=_FORMS, when=_FILLING)
+    centre_share: float = setting(
+        0.3, "How much of the town is centre", low=0, high=1, when=_FILLING
+    )
+    outskirts_share: float = setting(
+        0.35, "How much of the town is outskirts", low=0, high=1, when=_FILLING
+    )
+    height: float = setting(
+        1.0, "Multiplies the storeys of every building", low=0.2, high=5, when=_FILLING
+    )
+    frontage: float = setting(
+        1.0, "Multiplies the width of every lot", low=0.6, high=3, expert=True, when=_FILLING
+    )
+    picture: str = setting(
+        "",
+        "A picture over the site's square that is white for centre and black for outskirts",
+        is_file=True,
+        expert=True,
+        when=_FILLING,
+    )
+    parks: float = setting(
+        0.06, "The share of the blocks' land that is left as parks", low=0, high=1, when=_FILLING
+    )
+    squares: int = setting(
+        3, "How many small central blocks are left as squares", low=0, high=100, when=_FILLING
+    )
+    landmarks: int = setting(
+        2, "How many landmarks stand on squares of their own", low=0, high=100, when=_FILLING
+    )
+    landmark: str = setting(
+        "church",
+        "What the landmarks are",
+        choices={
+            "church": "A church with a transept and a spire",
+            "mosque": "A mosque with a court, a dome and a minaret",
+            "hall": "A town hall with wings and a dome",
+        },
+        when=_FILLING,
+    )
