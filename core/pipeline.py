@@ -47,6 +47,18 @@ def make_city(settings: Settings, progress: Progress = silent, start: City | Non
     return _Run(settings, progress).finish(start)
 
 
+def survey_city(settings: Settings, progress: Progress = silent) -> City:
+    """The city to measure. A file of streets alone stays so, where `make_city` would build along them."""
+    city = read_source(settings, progress)
+    if (
+        len(city.streets)
+        and not len(city.buildings)
+        and settings.streets.method in ("auto", "keep")
+    ):
+        return city
+    return make_city(settings, progress, city)
+
+
 def load_city(source: str, progress: Progress = silent) -> City:
     """A source with its buildings, and with only such streets as it has or grows of itself."""
     return _Run(Settings(), progress).load(source)

@@ -78,7 +78,7 @@ def load_library(
     if library.collection and not taken.collections:
         hint = suggestion(library.collection, collections)
         raise CitywrightError(
-            f"library.collection: {library.file} has none called {library.collection!r};{hint} name one of its collections"
+            f"library.collection: {library.file} has none called {library.collection!r};{hint} name another"
         )
     loaded = dict(zip(names, map(ours, taken.materials), strict=True))
     stand_ins = stand_ins_of(ours(taken.collections[0])) if taken.collections else []

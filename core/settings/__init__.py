@@ -72,14 +72,17 @@ class Settings:
         """Every key with its value."""
         return {key: self[key] for key in declarations()}
 
+    def applies(self, key: str) -> bool:
+        """Whether a setting has any effect beside the others: its own condition and its section's."""
+        section = self[key.partition(".")[0]]
+        conditions = [*getattr(section, "WHEN", {}).items(), *declarations()[key].when.items()]
+        return all(self[other] in values for other, values in conditions)
+
     def random(self, stream: str) -> np.random.Generator:
         """A stage's own random stream, so that no stage's draws move another's."""
         import numpy as np
 
         return np.random.default_rng([self.seed, zlib.crc32(stream.encode())])
-
-
-_DEFAULTS = Settings()
 
 
 @cache
@@ -90,7 +93,7 @@ def declarations() -> dict[str, Declaration]:
         if outer.metadata:
             found[outer.name] = outer.metadata["declaration"]
         else:
-            for inner in fields(_DEFAULTS[outer.name]):
+            for inner in fields(Settings()[outer.name]):
                 found[f"{outer.name}.{inner.name}"] = inner.metadata["declaration"]
     return found
 
@@ -101,10 +104,3 @@ def declaration_of(key: str) -> Declaration:
         hint = suggestion(key, declarations()) or " docs/settings.md lists them all"
         raise CitywrightError(f"{key!r}: there is no such setting;{hint}")
     return declarations()[key]
-
-
-def applies(key: str, value_of: Callable[[str], object]) -> bool:
-    """Whether a setting has any effect beside the others: its own condition and its section's."""
-    section = _DEFAULTS[key.partition(".")[0]]
-    conditions = [*getattr(section, "WHEN", {}).items(), *declarations()[key].when.items()]
-    return all(value_of(other) in values for other, values in conditions)
