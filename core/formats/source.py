@@ -1,8 +1,12 @@
 """Any footprint file, street file or saved city, as a city."""
 
+from ..assets import shipped_or_file
 from ..city import City
 from ..progress import Progress
 from ..settings import Settings
+from .map_files import read_map
+from .map_source import city_from_map
+from .saved_source import is_saved_city, open_city
 
 
 def read_source(settings: Settings, progress: Progress) -> City:
@@ -10,4 +14,13 @@ def read_source(settings: Settings, progress: Progress) -> City:
 
     Every building has a height and a unique id. Only a saved city comes with `settings`.
     """
-    return City()
+    source = settings.source
+    if not source.file and not source.streets_file:
+        return City()
+    path = shipped_or_file("samples", source.file or source.streets_file)
+    progress("Reading the source", 0.0)
+    layers = read_map(path)
+    progress("Reading the source", 0.5)
+    if is_saved_city(layers[0]):
+        return open_city(layers[0], settings)
+    return city_from_map(layers, settings)

@@ -1,8 +1,47 @@
 """Text files as people save them."""
 
+import codecs
 from pathlib import Path
+
+from ..errors import warn
+from .limits import MOST_TEXT_BYTES
+from .packing import read_bytes
+
+# UTF-32 comes first, because its little-endian mark starts with UTF-16's.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_PADDING = "\ufeff\x1a\0"
+"""Byte-order marks, and what DOS tools and preallocated downloads leave at the end."""
 
 
 def read_text(path: Path) -> str:
     """A file's text, whatever its encoding and line ends."""
-    return path.read_text(encoding="utf-8-sig")
+    text = decoded(path, read_bytes(path, MOST_TEXT_BYTES))
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def decoded(path: Path, data: bytes, declared: str = "") -> str:
+    """Text in a Unicode encoding, else the one that the file declares, else Windows-1252."""
+    if wide := wide_encoding(data):
+        return data.decode(wide, errors="replace").strip(_PADDING)
+    for encoding in ("utf-8", declared):
+        try:
+            return data.decode(encoding).strip(_PADDING)
+        except (ValueError, LookupError):
+            continue
+    warn(f"{path}: is not UTF-8, and was read as Windows-1252; if names look wrong, save as UTF-8")
+    return data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace").strip(_PADDING)
+
+
+def wide_encoding(data: bytes) -> str:
+    """UTF-16 or UTF-32 where a mark says so, or the zeros around the first letters; else nothing."""
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    zeros = "".join("x" if byte else "0" for byte in data[:4])
+    unmarked = {"x0x0": "utf-16-le", "0x0x": "utf-16-be", "x000": "utf-32-le", "000x": "utf-32-be"}
+    return unmarked.get(zeros, "")

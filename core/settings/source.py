@@ -13,10 +13,19 @@ class SourceSettings:
         "", "A footprint picture, a map file or a saved city", is_file=True, shipped="samples"
     )
     metres_per_pixel: float = setting(
-        1.0, "How much ground one pixel covers", low=0.05, high=100, unit="m"
+        1.0,
+        "How much ground one pixel covers. A GeoTIFF knows its own scale",
+        low=0.05,
+        high=100,
+        unit="m",
     )
     max_height: float = setting(
-        60.0, "The height of a picture's strongest grey", low=1, high=1000, unit="m"
+        0.0,
+        "The height of a picture's strongest grey. At 0 that is 60 m, and a plain black and white "
+        "plan gets likely heights",
+        low=0,
+        high=1000,
+        unit="m",
     )
     ground: str = setting(
         "auto",
@@ -26,4 +35,48 @@ class SourceSettings:
             "light": "Dark buildings on light ground",
             "dark": "Light buildings on dark ground",
         },
+    )
+    greys: str = setting(
+        "auto",
+        "What the greys of a picture stand for",
+        choices={
+            "auto": "Judge from the picture",
+            "heights": "The stronger the grey, the taller the building",
+            "plan": "Strong tones are buildings and faint ones are parks",
+            "metres": "Each pixel's value is a height in metres",
+        },
+        expert=True,
+    )
+    crop: str = setting(
+        "",
+        "Build only this box. For a map: west, south, east, north, in degrees or the file's own "
+        "coordinates. For a picture: left, top, right, bottom, in pixels or with %",
+        expert=True,
+    )
+    streets_file: str = setting(
+        "", "A map file of streets, used in place of the source's own", is_file=True, expert=True
+    )
+    water_file: str = setting(
+        "", "A map file of water, used in place of the source's own", is_file=True, expert=True
+    )
+    parts_file: str = setting(
+        "", "A map file of building parts, such as towers and podiums", is_file=True, expert=True
+    )
+    height_field: str = setting(
+        "",
+        "The column of a map file that holds the heights. Left empty, the usual names are tried",
+        expert=True,
+    )
+    height_unit: str = setting(
+        "metres",
+        "What a bare number in the height column counts",
+        choices={"metres": "Metres", "feet": "Feet", "storeys": "Storeys of 3 m"},
+        expert=True,
+    )
+    crs: str = setting(
+        "",
+        "The coordinate system, for a map file that names none or the wrong one: a code such as "
+        "EPSG:2154, or metres or feet for a plain drawing",
+        label="Coordinate System",
+        expert=True,
     )

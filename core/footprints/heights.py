@@ -1,0 +1,99 @@
+"""Likely heights for buildings that have none, from their kind, size and neighbours."""
+
+import numpy as np
+import shapely
+from scipy.spatial import KDTree
+
+from ..arrays import Bools, Floats
+from ..city import STOREY_HEIGHT, Footprints
+
+_STOREYS_BY_KIND = {
+    **dict.fromkeys(("house", "detached", "semidetached_house", "farm"), (1, 3)),
+    **dict.fromkeys(("bungalow", "cabin", "static_caravan", "barn", "stable"), (1, 1)),
+    **dict.fromkeys(("industrial", "warehouse", "hangar", "supermarket", "manufacture"), (2, 3)),
+    **dict.fromkeys(("apartments", "office", "hotel", "dormitory", "hospital"), (3, 99)),
+    **dict.fromkeys(("school", "college", "university", "civic", "public"), (2, 5)),
+    **dict.fromkeys(("church", "mosque", "synagogue", "temple"), (4, 7)),
+    "terrace": (2, 4),
+    "retail": (1, 4),
+    "kindergarten": (1, 2),
+    "chapel": (2, 4),
+    "cathedral": (10, 12),
+    "tower": (7, 99),
+}
+"""The fewest and the most storeys' worth of height."""
+_OUTBUILDINGS = frozenset((
+    "bridge", "carport", "collapsed", "container", "garage", "garages", "greenhouse", "hut",
+    "kiosk", "roof", "ruins", "service", "shed", "toilets",
+))  # fmt: skip
+_OUTBUILDING_HEIGHT = 3.0
+_CANOPY_HEIGHT = 5.0
+"""Clear of a lorry."""
+_SHED_AREA = (40.0, 14.0)
+"""Square metres below which a building is a shed: among gardens, and in a town centre."""
+_NEIGHBOURS = 24
+_COVERAGE = (0.24, 0.5)
+"""The built share of the ground in the densest suburb of houses, and in a town centre."""
+_STOREYS = (1.5, 4.6)
+"""Of an ordinary building in those two places."""
+_ORDINARY_AREA = 150.0
+_ROOF_HEIGHT = 1.5
+_TRUST_DISTANCE = 120.0
+"""Metres at which a neighbour's known height counts for a third of one next door."""
+_GUESS_WEIGHT = 0.15
+"""The guess from size and density counts for this many close, like neighbours."""
+
+
+def with_likely_heights(buildings: Footprints, random: np.random.Generator) -> Footprints:
+    """Fill in the heights that are NaN. The result does not depend on the buildings' order."""
+    missing = np.isnan(buildings.heights)
+    if not missing.any():
+        return buildings
+    areas = shapely.area(buildings.outlines)
+    boxes = shapely.bounds(buildings.outlines)
+    centres = (boxes[:, :2] + boxes[:, 2:]) / 2
+    kinds = [tags.get("building", "").lower() for tags in buildings.tags]
+    minor = np.array([kind in _OUTBUILDINGS for kind in kinds])
+
+    area, urban = areas[missing], _urbanity(centres, areas, missing)
+    storeys = np.interp(urban, (0, 1), _STOREYS) * np.clip(area / _ORDINARY_AREA, 0.2, 4) ** 0.15
+    known = ~missing & ~minor
+    if known.any():
+        storeys = _drawn_to_neighbours(storeys, buildings.heights, centres, areas, known, missing)
+    # Luck goes by a building's own area, so that cropping or reordering the file changes nothing.
+    luck = random.uniform(-1, 1, (2, 251))[:, np.round(area).astype(int) % 251]
+    limits = np.array([_STOREYS_BY_KIND.get(kind, (1, 99)) for kind in kinds])[missing]
+    storeys = np.clip(np.round(storeys + luck[0] * (0.3 + 0.6 * urban)), *limits.T)
+    guessed = storeys * STOREY_HEIGHT + _ROOF_HEIGHT + 0.5 * luck[1]
+
+    is_shed = minor[missing] | ((area < np.interp(urban, (0, 1), _SHED_AREA)) & (limits[:, 0] == 1))
+    is_canopy = np.array([kind == "roof" for kind in kinds])[missing]
+    low = np.where(is_canopy, _CANOPY_HEIGHT, _OUTBUILDING_HEIGHT) + 0.2 * luck[1]
+    heights = np.array(buildings.heights)
+    heights[missing] = np.maximum(
+        np.round(np.where(is_shed, low, guessed), 1), buildings.min_heights[missing] + STOREY_HEIGHT
+    )
+    return buildings.with_columns(heights=heights)
+
+
+def _urbanity(centres: Floats, areas: Floats, wanted: Bools) -> Floats:
+    """From 0 among gardens to 1 in a town centre, by the built share of the ground around."""
+    count = min(_NEIGHBOURS, len(centres))
+    distances, near = KDTree(centres).query(centres, k=[*range(1, count + 1)])
+    reach = distances[:, -1] + np.sqrt(areas[near].mean(axis=1)) / 2
+    coverage = np.minimum(areas[near].sum(axis=1) / (np.pi * reach**2), 1)
+    # The denser neighbours decide, or a house on a square or a quay would come out suburban.
+    return np.interp(np.quantile(coverage[near[wanted]], 0.75, axis=1), _COVERAGE, (0, 1))
+
+
+def _drawn_to_neighbours(
+    storeys: Floats, heights: Floats, centres: Floats, areas: Floats, known: Bools, wanted: Bools
+) -> Floats:
+    """The geometric mean of the guess and of known heights nearby, those of like size counting most."""
+    count = min(_NEIGHBOURS // 2, int(known.sum()))
+    distances, near = KDTree(centres[known]).query(centres[wanted], k=[*range(1, count + 1)])
+    unlikeness = np.log(areas[known][near] / areas[wanted, None]) ** 2
+    weights = np.exp(-distances / _TRUST_DISTANCE - unlikeness)
+    theirs = np.maximum((heights[known][near] - _ROOF_HEIGHT) / STOREY_HEIGHT, 1)
+    total = (weights * np.log(theirs)).sum(axis=1) + _GUESS_WEIGHT * np.log(storeys)
+    return np.asarray(np.exp(total / (weights.sum(axis=1) + _GUESS_WEIGHT)))

@@ -1,0 +1,78 @@
+"""Lengths, counts and speeds as people type them into tags and columns."""
+
+import math
+import re
+from functools import lru_cache
+
+FOOT = 0.3048
+_KM_PER_MILE = 1.609344
+_LONGEST = 80
+"""Characters. A longer text is a remark, not a value."""
+
+_NUMBER = r"(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d{1,3})?"
+_VALUE = re.compile(
+    rf"(?:~|≈|ca?\.?|approx\.?|about)? ?\+?(?:{_NUMBER} ?(?:-|–|to) ?)?({_NUMBER}) ?(.*)"
+)
+_FEET_AND_INCHES = re.compile(
+    rf"({_NUMBER}) ?(?:'|ft\.?|feet|foot)[ -]*({_NUMBER}) ?(?:\"|in\.?|inch|inches)?"
+)
+_PLAIN_MARKS = str.maketrans({"’": "'", "′": "'", "´": "'", "”": '"', "″": '"', "−": "-", ",": "."})
+_THOUSANDS = re.compile(r"(?<=\d),(?=\d{3}(?:\.\d+)? ?(?:'|f))")
+
+_METRES_PER = {
+    **dict.fromkeys(("m", "meter", "meters", "metre", "metres", "mètres", "metros", "м"), 1.0),
+    **dict.fromkeys(("ft", "feet", "foot", "'"), FOOT),
+    "cm": 0.01,
+    "mm": 0.001,
+}
+_COUNTED = dict.fromkeys(("floors", "floor", "levels", "storeys", "stories", "lanes"), 1.0)
+_KM_PER_HOUR = {"km/h": 1.0, "kmh": 1.0, "kph": 1.0, "mph": _KM_PER_MILE}
+
+
+@lru_cache(maxsize=4096)
+def parse_length(text: str, bare: float = 1.0) -> float:
+    """Metres in `12`, `12,5 m`, `40 ft` or `40'6"`; NaN if negative or unreadable.
+
+    A number with no unit counts `bare` metres. Of a list or a range, `3;4` or `3-4`, the greatest.
+    """
+    return _greatest(text, {**_METRES_PER, "": bare})
+
+
+@lru_cache(maxsize=1024)
+def parse_count(text: str) -> float:
+    """A number of storeys or lanes, which need not be whole; NaN if negative or unreadable."""
+    return _greatest(text, {**_COUNTED, "": 1.0})
+
+
+def parse_speed(text: str) -> float:
+    """Km/h in `50` or `30 mph`; NaN if unreadable."""
+    return _greatest(text, {**_KM_PER_HOUR, "": 1.0})
+
+
+@lru_cache(maxsize=256)
+def parse_layer(text: str) -> int:
+    """The highest whole number, of either sign, in a `layer` or `level` tag; 0 if there is none."""
+    numbers = re.findall(r"(?<![\d.])-?\d{1,2}", text[:_LONGEST].replace("−", "-"))
+    return max(map(int, numbers), default=0)
+
+
+def is_set(text: str) -> bool:
+    """Whether a tag such as `bridge` is there and does not deny itself."""
+    return text.lower() not in ("", "no", "false", "f", "0", "none")
+
+
+def _greatest(text: str, units: dict[str, float]) -> float:
+    if len(text) > _LONGEST:
+        return math.nan
+    plain = _THOUSANDS.sub("", " ".join(text.lower().split()))
+    items = plain.translate(_PLAIN_MARKS).replace("''", '"').split(";")
+    values = (_value(item.strip(), units) for item in items)
+    return max(filter(math.isfinite, values), default=math.nan)
+
+
+def _value(item: str, units: dict[str, float]) -> float:
+    if "ft" in units and (match := _FEET_AND_INCHES.fullmatch(item)):
+        return (float(match[1]) + float(match[2]) / 12) * FOOT
+    if match := _VALUE.fullmatch(item):
+        return float(match[1]) * units.get(match[2].rstrip("."), math.nan)
+    return math.nan
