@@ -1,6 +1,6 @@
 """Finding the generator, and its settings, whose fabric lies nearest to a target."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy.stats import qmc
 
-from ..arrays import Floats, Ints
+from ..arrays import Bools, Floats, Ints
 from ..errors import CitywrightError
 from ..executors import Executor, InProcess, run_all
 from ..genetic import Breeding, Gene, evolve
@@ -19,6 +19,8 @@ from .europe import form
 from .generators import generate_cells
 from .indicators import PUBLISHED, all_indicators, by_name, published_indicators
 from .targets import Target
+
+Measure = Callable[[Bools], Floats]
 
 SEARCHED = {
     "hybrid": {
@@ -33,7 +35,7 @@ SEARCHED = {
         "scatter": Gene(0, 600),
     },
     "blocks": {
-        "estates": Gene(1, 40, "integer"),
+        "estates": Gene(1, 20, "integer"),
         "smallest_estate": Gene(10, 200),
         "largest_estate": Gene(10, 200),
     },
@@ -45,15 +47,18 @@ SEARCHED = {
     },
     "random": {"density": Gene(0.01, 1)},
 }
-"""Each generator's settings that the search moves, and between what limits."""
+"""Each generator's settings that the search moves, and between what limits: the paper's, for its four."""
 
 FRESH_SEEDS = range(1, 101)
 """What a calibration is reported on. The search never sees these."""
-SAMPLES_PER_SETTING = 20
+SAMPLES = 150
 REPETITIONS = 4
-POPULATION = 16
-FINALISTS, FINAL_REPETITIONS = 6, 32
-"""The best of many noisy scores is mostly luck, so the leaders run again on more seeds."""
+BREEDING = Breeding(population=16, generations=18, elite=0, mutation_rate=0.4, mutation_range=0.14)
+"""No elite: every generation has new seeds, and a lucky score must not live on."""
+HOPELESS = 0.08
+"""A generator whose best sample is so far behind an earlier one's result is not refined."""
+FINALIST_STEP, FINAL_REPETITIONS = 4, 40
+"""The best noisy score is mostly luck, so every fourth generation sends a finalist to a longer trial."""
 RUNS_PER_TASK = 16
 MOST_TASKS = 2000
 """Tasks are small enough to share out one generation, and few enough for a scheduler."""
@@ -102,21 +107,20 @@ def calibrate(
     generators: Sequence[str] = tuple(SEARCHED),
     executor: Executor | None = None,
     seed: int = 0,
-    samples: int | None = None,
+    samples: int = SAMPLES,
     repetitions: int = REPETITIONS,
 ) -> Calibration:
     """Sample each generator's settings in a Latin hypercube, breed the best, and keep the nearest."""
     for option, count in ("--samples", samples), ("--repetitions", repetitions):
-        if count is not None and count < 1:
+        if count < 1:
             raise CitywrightError(f"{option}: {count} is too few; use 1 or more")
     look = target.look.updated({"seed": seed})
-    found = {}
-    for generator in generators:
-        search = _Search(
-            look.updated({"fabric.generator": generator}), target, executor or InProcess(), progress
-        )
-        found[search.generator] = search.run(samples, repetitions)
-    distances = {name: float(_distances(runs, target).mean()) for name, (_, runs) in found.items()}
+    found, distances = {}, dict[str, float]()
+    for name in generators:
+        start = look.updated({"fabric.generator": name})
+        search = _Search(start, target, executor or InProcess(), progress)
+        found[name] = search.run(samples, repetitions, min(distances.values(), default=np.inf))
+        distances[name] = float(_distances(found[name][1], target).mean())
     return Calibration(target, *found[min(distances, key=distances.__getitem__)], distances)
 
 
@@ -134,30 +138,32 @@ class _Search:
         if self.generator == "hybrid":
             self.genes |= {name: Gene(*limits) for name, limits in target.limits.items()}
         self.random = look.random(f"calibration of {self.generator}")
-        self.tried: list[tuple[Floats, Floats]] = []
 
-    def run(self, samples: int | None, repetitions: int) -> tuple[Settings, Floats]:
+    def run(self, samples: int, repetitions: int, to_beat: float) -> tuple[Settings, Floats]:
         """The best settings, and the indicators of their fresh runs."""
-        genes, name = list(self.genes.values()), self.generator
-        sampled = self._hypercube(samples or SAMPLES_PER_SETTING * len(genes))
-        scores = self._score(sampled, repetitions, f"Sampling {name} fabric")
-        # No elite: every generation has new seeds, and a lucky score must not live on.
-        breeding = Breeding(POPULATION, generations=2 * len(genes) + 4, elite=0)
-        evolve(
-            genes,
-            lambda genomes: -self._score(genomes, repetitions),
-            breeding,
-            self.random,
-            start=sampled[scores.argsort(kind="stable")],
-            progress=self.progress,
-            stage=f"Refining {name} fabric",
+        sampled = self._hypercube(samples)
+        scores = self._score(sampled, repetitions, "Sampling")
+        ranked = sampled[scores.argsort(kind="stable")]
+        is_hopeless = scores.min() > to_beat + HOPELESS
+        best = self._settings(ranked[0] if is_hopeless else self._refine(ranked, repetitions))
+        return best, self._measure([best], np.array(FRESH_SEEDS), all_indicators, "Testing")[0]
+
+    def _refine(self, ranked: Floats, repetitions: int) -> Floats:
+        generations = []
+
+        def fitness(genomes: Floats) -> Floats:
+            generations.append(genomes)
+            return -self._score(genomes, repetitions, "Refining", silent)
+
+        genes, stage = list(self.genes.values()), f"Refining {self.generator} fabric"
+        evolved = evolve(
+            genes, fitness, BREEDING, self.random, start=ranked, progress=self.progress, stage=stage
         )
-        finalists = self._finalists()
-        scores = self._score(
-            finalists, max(FINAL_REPETITIONS, repetitions), f"Choosing {name} fabric"
-        )
-        best = self._settings(finalists[scores.argmin()])
-        return best, self._measure([best], np.array(FRESH_SEEDS), True, f"Testing {name} fabric")[0]
+        # The middle of a population has been through many more seeds than any one member.
+        middles = np.sort(generations, axis=1)[::-FINALIST_STEP, BREEDING.population // 2]
+        finalists = np.vstack([middles, evolved.best, ranked[0]])
+        scores = self._score(finalists, max(FINAL_REPETITIONS, repetitions), "Choosing")
+        return np.asarray(finalists[scores.argmin()])
 
     def _hypercube(self, count: int) -> Floats:
         shares = qmc.LatinHypercube(len(self.genes), rng=self.random).random(count)
@@ -169,45 +175,44 @@ class _Search:
         ]
         return np.column_stack(columns)
 
-    def _finalists(self) -> Floats:
-        """The leaders of the last generations, the middle of the very last, and the best sample."""
-        leaders = [genomes[scores.argmin()] for genomes, scores in self.tried]
-        middle = np.sort(self.tried[-1][0], axis=0)[POPULATION // 2]
-        return np.array([*leaders[2 - FINALISTS :], middle, leaders[0]])
-
     def _settings(self, genome: Floats) -> Settings:
         """Three figures are all that matter, and they make a recipe that one can read."""
         values = {
-            name: float(f"{value:.3g}") for name, value in zip(self.genes, genome, strict=True)
+            f"fabric.{name}": float(f"{value:.3g}")
+            for name, value in zip(self.genes, genome, strict=True)
         }
-        return self.look.updated({f"fabric.{name}": value for name, value in values.items()})
+        sides = [key for key in values if key.endswith("_estate")]
+        values |= zip(sides, sorted(values[key] for key in sides), strict=True)
+        return self.look.updated(values)
 
-    def _score(self, genomes: Floats, repetitions: int, stage: str = "") -> Floats:
+    def _score(
+        self, genomes: Floats, repetitions: int, step: str, progress: Progress | None = None
+    ) -> Floats:
         """Each genome's mean distance. All run on the same seeds, which makes them fair to compare."""
         seeds = self.random.integers(FRESH_SEEDS.stop, 2**31, repetitions)
-        all_nine = len(self.target.indicators) > len(PUBLISHED)
-        runs = self._measure([self._settings(genome) for genome in genomes], seeds, all_nine, stage)
-        scores = np.asarray(_distances(runs, self.target).mean(axis=1))
-        self.tried.append((genomes, scores))
-        return scores
+        needs_all = len(self.target.indicators) > len(PUBLISHED)
+        measure = all_indicators if needs_all else published_indicators
+        runs = self._measure(list(map(self._settings, genomes)), seeds, measure, step, progress)
+        return np.asarray(_distances(runs, self.target).mean(axis=1))
 
     def _measure(
-        self, candidates: list[Settings], seeds: Ints, all_nine: bool, stage: str
+        self,
+        candidates: list[Settings],
+        seeds: Ints,
+        measure: Measure,
+        step: str,
+        progress: Progress | None = None,
     ) -> Floats:
         """The indicators (candidates, seeds, I) of every candidate on every seed."""
-        count = len(candidates) * len(seeds)
-        size = max(RUNS_PER_TASK, count // MOST_TASKS)
         runs = [(candidate.fabric, seed) for candidate in candidates for seed in seeds.tolist()]
-        tasks = [runs[first : first + size] for first in range(0, count, size)]
-        progress = self.progress if stage else silent
-        results = run_all(
-            self.executor, partial(_indicators_of, all_nine), tasks, progress, stage or "Refining"
-        )
+        size = max(RUNS_PER_TASK, len(runs) // MOST_TASKS)
+        tasks = [runs[first : first + size] for first in range(0, len(runs), size)]
+        work, stage = partial(_measure_runs, measure), f"{step} {self.generator} fabric"
+        results = run_all(self.executor, work, tasks, progress or self.progress, stage)
         return np.concatenate(results).reshape(len(candidates), len(seeds), -1)
 
 
-def _indicators_of(all_nine: bool, runs: list[tuple[FabricSettings, int]]) -> Floats:
-    measure = all_indicators if all_nine else published_indicators
+def _measure_runs(measure: Measure, runs: list[tuple[FabricSettings, int]]) -> Floats:
     return np.array(
         [measure(generate_cells(Settings(seed, fabric=fabric))) for fabric, seed in runs]
     )

@@ -149,7 +149,7 @@ def _choose_halls(blocks: _Blocks, share: float, random: np.random.Generator) ->
 def _hall_boxes(verges: Floats, widths: Floats, random: np.random.Generator) -> Floats:
     """Start, end, front and back (H, 4) of a hall in the middle of each block."""
     spare = 1 - verges - verges[:, _OPPOSITE]
-    sizes = np.minimum(spare, LARGEST_HALL / widths) * random.uniform(0.75, 1, spare.shape)
+    sizes = np.minimum(spare, LARGEST_HALL / widths) * random.uniform(0.85, 1, spare.shape)
     insets = verges + (spare - sizes[:, [0, 1, 0, 1]]) / 2
     return np.column_stack([insets[:, 3], 1 - insets[:, 1], insets[:, 0], 1 - insets[:, 2]])
 

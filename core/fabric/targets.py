@@ -47,7 +47,7 @@ def type_target(number: int) -> Target:
     look = Settings(fabric=type_preset(number)).updated(
         {"fabric.width": side, "fabric.length": side}
     )
-    limits = _near(look, "building_depth", "gap", "block_size", "street_width")
+    limits = _near(look, "building_depth", "gap", "street_width")
     limits["halls"] = (0, min(2 * look.fabric.halls, 1))
     return Target(f"type {number}, {TYPE_NAMES[number]}", type_mean(number), look, limits)
 

@@ -1,0 +1,122 @@
+"""Building one recipe with many seeds, so that a failed or interrupted run loses nothing."""
+
+import os
+import re
+import warnings
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+from .city import City
+from .errors import CitywrightError, CitywrightWarning, warn
+from .executors import Executor, Failure
+from .pipeline import make_city
+from .progress import Progress, silent
+from .recipes import named_files
+from .settings import Settings, declarations
+
+Writer = Callable[[City, Settings, Sequence[Path], Progress], None]
+"""Writes each file whole or not at all, so that one that exists is finished."""
+
+SEED_MARK = "{seed}"
+MOST_SEEDS = 100_000
+
+
+@dataclass(frozen=True)
+class BatchReport:
+    """What became of each seed."""
+
+    written: list[Path]
+    kept: list[Path]
+    """Files that an earlier run had finished."""
+    failures: dict[int, str]
+    """The reason for each seed that failed."""
+
+
+def parse_seeds(text: str) -> list[int]:
+    """The seeds that text such as `1-100` or `3,7,20-29` stands for, each once."""
+    seeds: dict[int, None] = {}
+    for part in text.split(","):
+        found = re.fullmatch(r"\s*(\d+)\s*(?:-\s*(\d+)\s*)?", part)
+        if not found:
+            raise CitywrightError(
+                f"--seeds: {part!r} is not a seed or a range; write 1-100 or 3,7,20-29"
+            )
+        first, last = (
+            int(declarations()["seed"].parse("--seeds", end)) for end in found.groups(found[1])
+        )
+        if last < first:
+            raise CitywrightError(f"--seeds: {first}-{last} runs backwards; write {last}-{first}")
+        seeds |= dict.fromkeys(range(first, last + 1)[: MOST_SEEDS + 1])
+        if len(seeds) > MOST_SEEDS:
+            raise CitywrightError(f"--seeds: that is over {MOST_SEEDS:,}; split the batch")
+    return list(seeds)
+
+
+def files_by_seed(patterns: Sequence[str], seeds: Sequence[int]) -> dict[int, list[Path]]:
+    """Each seed's files: the patterns with its number in the place of `{seed}`."""
+    for pattern in patterns:
+        if SEED_MARK not in pattern and len(seeds) > 1:
+            raise CitywrightError(
+                f"{pattern}: every seed would write this same file; put {SEED_MARK} in its name"
+            )
+    return {
+        seed: [Path(each.replace(SEED_MARK, str(seed))) for each in dict.fromkeys(patterns)]
+        for seed in seeds
+    }
+
+
+def run_batch(
+    settings: Settings,
+    files: dict[int, list[Path]],
+    write: Writer,
+    executor: Executor,
+    progress: Progress = silent,
+    *,
+    overwrite: bool = False,
+) -> BatchReport:
+    """Write the files that are still missing, and go on past any seed that fails."""
+    # Workers on a cluster stand in other folders.
+    inputs = {key: Path(file).absolute() for key, file in named_files(settings).items()}
+    for file in inputs.values():
+        if not file.exists():
+            raise CitywrightError(f"{file}: there is no such file; check its name and folder")
+    settings = settings.updated(inputs)
+    kept = (
+        {}
+        if overwrite
+        else {path: None for paths in files.values() for path in paths if _is_finished(path)}
+    )
+    missing = {seed: [path for path in paths if path not in kept] for seed, paths in files.items()}
+    tasks = [
+        (seed, [path.absolute() for path in paths]) for seed, paths in missing.items() if paths
+    ]
+    failures, warned = {}, set()
+    progress("Building cities", 0.0)
+    outcomes = executor.run(partial(_build, settings, write), tasks)
+    for done, (index, outcome) in enumerate(outcomes, start=1):
+        if isinstance(outcome, Failure):
+            failures[tasks[index][0]] = outcome.reason
+        else:
+            for message in outcome:
+                if message not in warned:
+                    warned.add(message)
+                    warn(message)
+        progress("Building cities", done / len(tasks))
+    written = [path for seed, paths in missing.items() if seed not in failures for path in paths]
+    return BatchReport(written, list(kept), dict(sorted(failures.items())))
+
+
+def _is_finished(path: Path) -> bool:
+    return os.path.isfile(path) and path.stat().st_size > 0
+
+
+def _build(settings: Settings, write: Writer, task: tuple[int, list[Path]]) -> list[str]:
+    """Write one seed's files, and give the warnings, which in a worker nobody would see."""
+    seed, paths = task
+    settings = settings.updated({"seed": seed})
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", CitywrightWarning)
+        write(make_city(settings), settings, paths, silent)
+    return [str(each.message) for each in caught if each.category is CitywrightWarning]
