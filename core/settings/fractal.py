@@ -1,16 +1,207 @@
 """Settings for fractal height maps."""
 
 from dataclasses import dataclass
+from typing import Any
 
-from .declare import setting
+from .declare import Condition, setting
+
+OPERATIONS = {
+    "none": "Leave the footprints as they are",
+    "recode": "The same city, rebuilt from its fractal code",
+    "interpolate": "A city part of the way from this one to a second parent",
+    "mutate": "The same streets, with buildings that have drifted",
+    "fuse": "Genes from this city and from a second parent",
+    "patchwork": "Patches of other parents, and empty ones, painted over this city",
+    "filter": "Clear the places that the code copies most, or least",
+    "search": "Evolve the mix of districts that comes nearest to a density, height and fabric",
+    "motif": "A city from a small picture that is repeated inside itself",
+}
+
+
+def _during(*operations: str) -> Condition:
+    return {"fractal.operation": operations}
+
+
+def _parent(help: str, *operations: str, expert: bool = False) -> Any:
+    return setting("", help, is_file=True, shipped="presets", expert=expert, when=_during(*operations))
+
+
+_ANY = _during(*list(OPERATIONS)[1:])
+_BREEDING = _during("interpolate", "mutate", "fuse", "patchwork", "filter", "search")
+_PATCHWORK, _SEARCH, _MOTIF = _during("patchwork"), _during("search"), _during("motif")
 
 
 @dataclass(frozen=True)
 class FractalSettings:
-    """What is done to the height map."""
+    """What is done to the height map. The source is the first parent."""
 
-    operation: str = setting(
-        "none",
-        "What to do with the city's fractal code",
-        choices={"none": "Leave the footprints as they are"},
+    operation: str = setting("none", "What to do with the city's fractal code", choices=OPERATIONS)
+    second_parent: str = _parent(
+        "The city to breed with: a preset, recipe, map, picture, saved city or .fractal code",
+        *("interpolate", "fuse", "patchwork", "search"),
+    )
+    third_parent: str = _parent("One more city to take from", "patchwork", "search", expert=True)
+    fourth_parent: str = _parent("And one more", "patchwork", "search", expert=True)
+    amount: float = setting(
+        0.5,
+        "How far to go from the source: 0 leaves it, 1 goes all the way",
+        low=0,
+        high=1,
+        when=_during("interpolate", "mutate", "fuse", "patchwork", "filter"),
+    )
+    amount_map: str = setting(
+        "",
+        "A picture, stretched over the city, that paints the amount: black is 0 and white is 1",
+        is_file=True,
+        when=_during("interpolate", "mutate", "fuse"),
+    )
+    pins: str = setting(
+        "",
+        "A picture, stretched over the city, that is white where the source must stay as it is",
+        is_file=True,
+        when=_BREEDING,
+    )
+    interpolation: str = setting(
+        "codes",
+        "What is mixed",
+        choices={
+            "codes": "The parents' genes, into one code",
+            "iterations": "What each parent's code draws, at each round of decoding",
+        },
+        expert=True,
+        when=_during("interpolate"),
+    )
+    mutation: str = setting(
+        "all",
+        "Which part of a gene mutates",
+        choices={
+            "all": "Any of them",
+            "height": "Its mean height: towers rise and blocks sink",
+            "contrast": "How strongly it copies: roofs step more, or less",
+            "domain": "The place that it copies",
+            "size": "The size of the place that it copies",
+            "isometry": "How the copy is turned and mirrored",
+            "place": "Where it is: genes change places",
+        },
+        when=_during("mutate"),
+    )
+    fusion: str = setting(
+        "asymmetric",
+        "How the parents' genes are paired",
+        choices={
+            "asymmetric": "This city's streets, built up with the second parent's likest blocks",
+            "symmetric": "Districts of both, each built up with the other's likest blocks",
+            "direct": "Districts of both, and each block's genes from either, by lot",
+        },
+        when=_during("fuse"),
+    )
+    filter: str = setting(
+        "low_pass",
+        "Which places stay",
+        choices={
+            "low_pass": "Those that the code seldom copies",
+            "high_pass": "Those that the code often copies",
+        },
+        when=_during("filter"),
+    )
+    district_size: float = setting(
+        350.0,
+        "How wide a district is, within which the streets come from one parent",
+        low=80,
+        high=3000,
+        unit="m",
+        expert=True,
+        when=_during("interpolate", "fuse", "search"),
+    )
+    largest_patch: float = setting(
+        600.0, "The side of the first patches", low=30, high=5000, unit="m", when=_PATCHWORK
+    )
+    smallest_patch: float = setting(
+        200.0, "The side of the last patches", low=30, high=5000, unit="m", when=_PATCHWORK
+    )
+    empty_share: float = setting(
+        0.0, "The share of the ground that patches leave open", low=0, high=0.9, when=_PATCHWORK
+    )
+    border_tolerance: float = setting(
+        0.25,
+        "The share of a patch's border that may cross buildings",
+        low=0,
+        high=1,
+        expert=True,
+        when=_PATCHWORK,
+    )
+    whole_buildings: bool = setting(
+        True,
+        "Keep or drop each building on a border. Off, a new street cuts through them",
+        when=_PATCHWORK,
+    )
+    target_density: float = setting(
+        0.3, "The share of the ground to build on; 0 for any", low=0, high=0.9, when=_SEARCH
+    )
+    target_height: float = setting(
+        0.0, "The mean height of what is built; 0 for any", low=0, high=300, unit="m", when=_SEARCH
+    )
+    target_fabric: int = setting(
+        0,
+        "1 slabs and rows, 2 scattered large, 3 scattered small, 4 old centre; 0 for any",
+        low=0,
+        high=4,
+        when=_SEARCH,
+    )
+    generations: int = setting(
+        40, "How long the search runs", low=1, high=1000, expert=True, when=_SEARCH
+    )
+    motif: str = setting(
+        "quarters",
+        "A small picture of blocks, each of which becomes a copy of the whole",
+        is_file=True,
+        shipped="motifs",
+        when=_MOTIF,
+    )
+    motif_rounds: int = setting(
+        4, "How many times the motif is put inside itself", low=1, high=8, when=_MOTIF
+    )
+    motif_size: float = setting(
+        900.0, "The width of the city", low=50, high=5000, unit="m", when=_MOTIF
+    )
+    zoom: float = setting(
+        1.0,
+        "Enlarge or shrink the plan; the code invents what a larger one needs",
+        low=0.25,
+        high=4,
+        when=_ANY,
+    )
+    detail: float = setting(
+        1.0, "1 keeps every wall; towards 0, buildings merge into masses", low=0, high=1, when=_ANY
+    )
+    look: str = setting(
+        "buildings",
+        "What is made of the decoded heights",
+        choices={
+            "buildings": "Straight walls and whole storeys",
+            "blocks": "Stacks of square blocks, as the code draws them",
+        },
+        when=_ANY,
+    )
+    code: str = setting(
+        "", "A .fractal code that stands in for the source", is_file=True, expert=True, when=_ANY
+    )
+    cell: float = setting(
+        0.0,
+        "The ground under one cell of the height map; 0 suits it to the buildings",
+        low=0,
+        high=20,
+        unit="m",
+        expert=True,
+        when=_ANY,
+    )
+    block: str = setting(
+        "32",
+        "The side of the blocks that one gene draws, in cells",
+        choices={side: f"{side} cells" for side in ("4", "8", "16", "32", "64")},
+        expert=True,
+        when=_ANY,
+    )
+    adaptive: bool = setting(
+        True, "Split the blocks that one gene draws badly", expert=True, when=_ANY
     )
