@@ -1,40 +1,119 @@
 """Meshing all the buildings at once."""
 
-from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
+import shapely
 
 from ...arrays import Floats
 from ...city import City
-from ...geometry import triangles_of, walls_of
 from ...progress import Progress
 from ...settings import Settings
 from ..materials import Material
 from ..mesh import Mesh
+from . import details
+from .facades import mesh_facades, storeys_of
+from .faces import has_area, lids, surface, upright
+from .flat import level_roofs, mesh_flat
+from .footing import HeightAt, footing_of
+from .massing import block_massing, plain_volumes
+from .pitched import mesh_pitched, pitch_roofs
+from .plan import Plan, plan_buildings
+from .styles import Roof
+from .volumes import Volumes, solid_volumes
+from .walls import Walls
 
 
 def mesh_buildings(
-    city: City,
-    settings: Settings,
-    progress: Progress,
-    height_at: Callable[[Floats], Floats],
-    level: int = 0,
+    city: City, settings: Settings, progress: Progress, height_at: HeightAt, level: int = 0
 ) -> Mesh:
     """The buildings at a level of detail: 0 full, 1 plain volumes, 2 block massing."""
-    buildings = city.buildings
-    if not len(buildings):
+    progress("Raising the buildings", 0.0)
+    is_clay = settings.buildings.style == "clay"
+    if is_clay and level == 0:
+        volumes = solid_volumes(city)
+        if not len(volumes):
+            return Mesh()
+        walls = Walls.of(volumes.outlines)
+        footing = footing_of(volumes, walls, height_at)
+        mesh = _clay(volumes, walls, footing.bottoms, footing.tops)
+    elif (plan := plan_buildings(city, settings, height_at)) is None:
         return Mesh()
-    starts, ends, owner = walls_of(buildings.outlines)
-    ground = np.full(len(buildings), np.inf)
-    np.minimum.at(ground, owner, height_at(starts))
-    tops = ground + buildings.heights
-    plan = np.stack([starts, ends, ends, starts], axis=1)
-    heights = np.column_stack([ground - 0.3, tops])[owner][:, [0, 0, 1, 1]]
-    along = np.linalg.norm(plan - starts[:, None], axis=2)
-    walls = Mesh.from_faces(
-        np.dstack([plan, heights]), np.dstack([along, heights]), Material.WALL, owners=owner
+    elif level == 0:
+        mesh = _full(plan, settings, progress, height_at)
+    else:
+        pitched = (plan.looks.roofs != Roof.FLAT)[:, None]
+        from_above = np.where(pitched, plan.looks.tiles, plan.looks.decks)
+        plan = replace(plan, looks=replace(plan.looks, decks=from_above))
+        plan = plain_volumes(plan) if level == 1 else block_massing(plan)
+        mesh = _clay(plan.volumes, plan.walls, plan.bottoms, plan.tops) if is_clay else _plain(plan)
+    progress("Raising the buildings", 1.0)
+    kept = has_area(mesh)
+    return mesh if kept.all() else mesh.take(kept)
+
+
+def entrances(city: City, settings: Settings, height_at: HeightAt) -> Floats:
+    """Each building's front door (B, 3): the middle of its sill, on the wall, at the ground's height.
+
+    A building that lies wholly inside another has no wall of its own, and gets a point within it.
+    """
+    points = shapely.get_coordinates(shapely.point_on_surface(city.buildings.outlines))
+    if (plan := plan_buildings(city, settings, height_at)) is None:
+        return np.column_stack([points, np.zeros(len(points))])
+    front = np.flatnonzero(plan.fronts.has_entrance)
+    shares = (plan.door_bays[front] + 0.5) / np.maximum(plan.bays[front], 1)
+    points[plan.volumes.owners[plan.fronts.volumes[front]]] = plan.along(front, shares)
+    return np.column_stack([points, height_at(points)])
+
+
+def _full(plan: Plan, settings: Settings, progress: Progress, height_at: HeightAt) -> Mesh:
+    detailed = settings.buildings.details
+    progress("Raising the buildings", 0.25)
+    pitched = pitch_roofs(plan, details=detailed)
+    flat = level_roofs(plan, ~pitched.is_built, details=detailed)
+    progress("Raising the buildings", 0.6)
+    storeys = storeys_of(plan, np.where(pitched.is_built, pitched.wall_tops, flat.decks))
+    meshes = [
+        mesh_facades(plan, storeys),
+        mesh_pitched(plan, pitched),
+        mesh_flat(plan, flat, details=detailed),
+        _undersides(plan.volumes, plan.walls, plan.bottoms, 0.7 * plan.looks.walls),
+        details.canopy_posts(plan, height_at),
+    ]
+    if detailed:
+        meshes += [details.chimneys(plan, pitched), details.dormers(plan, pitched)]
+        meshes += [details.balconies(plan, storeys), details.awnings(plan, storeys)]
+    return Mesh.concatenate(meshes)
+
+
+def _plain(plan: Plan) -> Mesh:
+    corners, volume = lids(plan.walls, plan.tops)
+    return Mesh.concatenate(
+        [
+            mesh_facades(plan, storeys_of(plan, plan.tops)),
+            surface(
+                corners, Material.FLAT_ROOF, plan.looks.decks[volume], plan.volumes.owners[volume]
+            ),
+            _undersides(plan.volumes, plan.walls, plan.bottoms, 0.7 * plan.looks.walls),
+        ]
     )
-    corners, owner = triangles_of(buildings.outlines)
-    lifted = np.dstack([corners, np.repeat(tops[owner, None], 3, axis=1)])
-    roofs = Mesh.from_faces(lifted, corners, Material.FLAT_ROOF, owners=owner)
-    return Mesh.concatenate([walls, roofs])
+
+
+def _clay(volumes: Volumes, walls: Walls, bottoms: Floats, tops: Floats) -> Mesh:
+    sides = upright(walls.starts, walls.ends, bottoms[walls.volumes], tops[walls.volumes])
+    uvs = np.dstack([walls.lengths[:, None] * (0, 1, 1, 0), sides[..., 2]])
+    corners, volume = lids(walls, tops)
+    return Mesh.concatenate(
+        [
+            Mesh.from_faces(sides, uvs, Material.WALL, owners=volumes.owners[walls.volumes]),
+            Mesh.from_faces(
+                corners, corners[..., :2], Material.FLAT_ROOF, owners=volumes.owners[volume]
+            ),
+            _undersides(volumes, walls, bottoms, np.ones((len(volumes), 3))),
+        ]
+    )
+
+
+def _undersides(volumes: Volumes, walls: Walls, bottoms: Floats, colours: Floats) -> Mesh:
+    corners, volume = lids(walls.take(volumes.min_heights[walls.volumes] > 0), bottoms)
+    return surface(corners[:, ::-1], Material.WALL, colours[volume], volumes.owners[volume])
