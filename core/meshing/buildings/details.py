@@ -169,13 +169,12 @@ def awnings(plan: Plan, storeys: Storeys) -> Mesh:
     out = PROJECTION * plan.walls.outwards[plan.fronts.walls[front]]
     top = storeys.floors[front] + 0.8 * storeys.heights[front]
     valance = upright(left + out, right + out, top - 0.48, top - 0.32)
-    canvas = np.stack([valance[:, 3], valance[:, 2], lifted(right, top), lifted(left, top)], 1)
-    colours, owners = (
-        _CANVAS[dice.below("canvas", len(_CANVAS))],
-        plan.volumes.owners[plan.fronts.volumes[front]],
-    )
+    points = np.concatenate([valance, upright(left, right, top - 0.48, top)], axis=1)
+    colours = _CANVAS[dice.below("canvas", len(_CANVAS))]
+    owners = plan.volumes.owners[plan.fronts.volumes[front]]
+    faces = ((0, 1, 2, 3), (3, 2, 6, 7), (4, 5, 1, 0), (4, 0, 3, 7), (1, 5, 6, 2))
     return Mesh.concatenate(
-        surface(face, Material.WALL, colours, owners) for face in (valance, canvas)
+        surface(points[:, face], Material.WALL, colours, owners) for face in faces
     )
 
 
