@@ -36,6 +36,14 @@ class BuildingSettings:
         expert=True,
         when=_DRESSED,
     )
+    stand_in_stretch: float = setting(
+        1.6,
+        "How many times larger or smaller your own building models may be made to fit a footprint; "
+        "where none fits, the generated building stays",
+        low=1,
+        high=20,
+        expert=True,
+    )
 
 
 @dataclass(frozen=True)
