@@ -51,7 +51,7 @@ SEARCHED = {
 
 FRESH_SEEDS = range(1, 101)
 """What a calibration is reported on. The search never sees these."""
-SAMPLES = 150
+SAMPLES = 200
 REPETITIONS = 4
 BREEDING = Breeding(population=16, generations=18, elite=0, mutation_rate=0.4, mutation_range=0.14)
 """No elite: every generation has new seeds, and a lucky score must not live on."""
@@ -167,8 +167,9 @@ class _Search:
 
     def _hypercube(self, count: int) -> Floats:
         shares = qmc.LatinHypercube(len(self.genes), rng=self.random).random(count)
+        # Counts are sampled most closely at their low end, where one more changes the most.
         columns = [
-            np.floor(gene.low + share * (gene.high - gene.low + 1))
+            np.floor(gene.low + share**2 * (gene.high - gene.low + 1))
             if gene.kind == "integer"
             else gene.low + share * (gene.high - gene.low)
             for gene, share in zip(self.genes.values(), shares.T, strict=True)

@@ -20,6 +20,8 @@ from .zones import type_preset
 
 LEEWAY = (0.8, 1.3)
 """How far a size may move from the target's own. Indicators alone would trade houses for sheds."""
+DENSITY_LEEWAY = (0.95, 1.08)
+"""Density is what the eye sees first, so it is not traded for the other indicators either."""
 MOST_SAMPLED = 2000
 """Buildings enough to tell the usual gap between neighbours."""
 QUARTER = 300.0
@@ -77,6 +79,9 @@ def district_target(city: City, name: str, progress: Progress = silent) -> Targe
         look = look.updated({"fabric.use": "offices"})
     limits = _near(look, "building_depth", "gap")
     limits["halls"] = (0, areas[areas >= HALL_AREA].sum() / areas.sum())
+    density = windows.values("density").mean()
+    least, most = (_allowed("fabric.density", density * factor) for factor in DENSITY_LEEWAY)
+    limits["density"] = (least, most)
     return Target(name, windows.indicators.mean(axis=0), look, limits)
 
 
@@ -90,7 +95,7 @@ def _near(look: Settings, *names: str) -> dict[str, tuple[float, float]]:
 
 def _allowed(key: str, value: float) -> float:
     declared = declarations()[key]
-    return round(float(np.clip(value, declared.low, declared.high)), 2)
+    return round(float(np.clip(value, declared.low, declared.high)), 3)
 
 
 def _usual_gap(outlines: Geometries) -> float:
