@@ -1,13 +1,148 @@
 """Settings for L-systems and their evolution."""
 
 from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from .declare import Condition, setting
+
+MOST_STEPS = 1000
+_EVOLVING: Condition = {"evolution.goal": ("weights", "like")}
 
 
 @dataclass(frozen=True)
 class LSystemSettings:
     """Streets grown by rules."""
 
+    WHEN: ClassVar[Condition] = {"streets.method": ("lsystem",)}
+
+    rules: str = setting(
+        "grid",
+        "The rules to grow by: grid, radial, suburb, another shipped set, or a file of your own",
+        is_file=True,
+        shipped="rules",
+    )
+    text: str = setting("", "The rules themselves, used in place of the file", expert=True)
+    radius: float = setting(
+        700.0,
+        "How far the town spreads from its centre, where no outline or density picture says",
+        low=50,
+        high=10_000,
+        unit="m",
+    )
+    scale: float = setting(
+        1.0, "Stretches the rules' lengths, for larger or smaller blocks", low=0.2, high=10
+    )
+    direction: float = setting(
+        0.0, "Turns the whole plan anticlockwise", low=-360, high=360, unit="°"
+    )
+    steps: int = setting(
+        0,
+        "Stop after so many rounds of rewriting. 0 takes the rules' own number",
+        low=0,
+        high=MOST_STEPS,
+        expert=True,
+    )
+    snap: float = setting(
+        24.0,
+        "A street that comes this near to another, or to a junction, joins it",
+        low=0,
+        high=200,
+        unit="m",
+        expert=True,
+    )
+    sharpest: float = setting(
+        28.0, "No two streets meet at a sharper angle", low=0, high=89, unit="°", expert=True
+    )
+    grade: float = setting(
+        8.0,
+        "A street turns aside or stops rather than climb more steeply",
+        low=1,
+        high=100,
+        unit="%",
+        expert=True,
+    )
+
+
+def _weight(default: float, what: str) -> Any:
+    return setting(
+        default,
+        f"How much to favour {what}. Below 0 shuns it",
+        low=-100,
+        high=100,
+        when={"evolution.goal": ("weights",)},
+    )
+
+
+def _breeding(default: int | float | str, help: str, **details: Any) -> Any:
+    return setting(default, help, expert=True, **{"when": _EVOLVING, **details})
+
 
 @dataclass(frozen=True)
 class EvolutionSettings:
     """The search for better rules."""
+
+    WHEN: ClassVar[Condition] = {"streets.method": ("lsystem",)}
+
+    goal: str = setting(
+        "none",
+        "What to breed the rules towards",
+        choices={
+            "none": "Use the rules as they are written",
+            "weights": "The qualities that you weigh",
+            "like": "The street pattern of a town that you name",
+        },
+    )
+    like: str = setting(
+        "",
+        "The town to take after: a map file with streets, a saved city or a preset",
+        is_file=True,
+        shipped="presets",
+        when={"evolution.goal": ("like",)},
+    )
+    length_weight: float = _weight(1.0, "a great length of street")
+    junction_weight: float = _weight(1.0, "a great number of junctions")
+    ratio_weight: float = _weight(1.0, "many junctions for the number of streets")
+    block_weight: float = _weight(1.0, "closing streets into blocks")
+    spread_weight: float = _weight(1.0, "a long way round the town")
+    crowding_weight: float = _weight(-1.0, "joining five streets or more at one junction")
+    population: int = setting(
+        16, "How many towns are grown in each generation", low=2, high=1000, when=_EVOLVING
+    )
+    generations: int = setting(
+        12, "The most generations to breed", low=1, high=10_000, when=_EVOLVING
+    )
+    selection: str = _breeding(
+        "tournament",
+        "How parents are chosen",
+        choices={
+            "roulette": "By chance, in proportion to fitness",
+            "rank": "By chance, in proportion to their place from the bottom",
+            "tournament": "The best of a few drawn at random",
+        },
+    )
+    tournament_size: int = _breeding(
+        3,
+        "How many compete to be a parent. More settles sooner",
+        low=1,
+        high=100,
+        when={**_EVOLVING, "evolution.selection": ("tournament",)},
+    )
+    elite: int = _breeding(1, "How many of the best live on unchanged", low=0, high=100)
+    crossover: str = _breeding(
+        "uniform",
+        "How two parents' genes are mixed",
+        choices={
+            "one_point": "Swap all genes after one cut",
+            "multi_point": "Swap the stretches between three cuts",
+            "uniform": "Swap each gene by chance",
+        },
+    )
+    crossover_rate: float = _breeding(0.9, "The share of couples that mix genes", low=0, high=1)
+    mutation_rate: float = _breeding(0.25, "Each gene's chance of changing", low=0, high=1)
+    mutation_range: float = _breeding(
+        0.3, "The furthest that a gene changes, as a share of its range", low=0, high=1
+    )
+    target: float = _breeding(1.0, "Stop on reaching this fitness. 1 is perfect", low=-1, high=1)
+    plateau: int = _breeding(
+        0, "Stop after so many generations with no gain. 0 never does", low=0, high=10_000
+    )

@@ -1,0 +1,37 @@
+"""Where traffic sets out from, and where it leaves town."""
+
+import numpy as np
+
+from ..arrays import Ints, best_of_groups
+from ..graph import StreetClass, StreetGraph
+
+_CENTRE_SHARE = 0.15
+"""Of the town's radius. From a single junction, only its own arms would ever limit the flow."""
+_RIM_SHARE = 0.8
+"""An exit lies at least so far out, beside the furthest node in its direction."""
+
+
+def centre_and_exits(streets: StreetGraph, directions: int) -> tuple[Ints, Ints]:
+    """The nodes about the middle of the largest network of roads, and one far out in each direction."""
+    edges = np.flatnonzero(streets.classes > StreetClass.PATH)
+    if not len(edges):
+        return edges, edges
+    parts = streets.take(edges).components()
+    edges = edges[parts == np.bincount(parts, streets.lengths[edges]).argmax()]
+    nodes = np.unique(streets.ends[edges])
+    points = streets.nodes @ [1, 1j]
+    middle = np.average(
+        points[streets.ends[edges]].mean(axis=1), weights=streets.lengths[edges] + 1
+    )
+    offsets = points[nodes] - middle
+    distances = np.abs(offsets)
+    is_central = distances <= max(_CENTRE_SHARE * distances.max(), distances.min())
+
+    sector = np.round(np.angle(offsets) / (2 * np.pi) * directions).astype(int) % directions
+    furthest = np.zeros(directions)
+    np.maximum.at(furthest, sector, distances)
+    greatest = np.zeros(len(points))
+    np.maximum.at(greatest, streets.ends[edges], streets.classes[edges, None])
+    rim = np.flatnonzero((distances >= _RIM_SHARE * furthest[sector]) & ~is_central)
+    merit = greatest[nodes] + distances / (distances.max() + 1)
+    return nodes[is_central], nodes[rim[best_of_groups(sector[rim], merit[rim])]]
