@@ -21,7 +21,7 @@ SHAKE = 1e-4
 """Metres. Far above rounding error, and far below what shows."""
 WELD = 0.005
 """Metres within which the nodes that the shake has parted are one again."""
-MOST_WALLS = 160
+MOST_WALLS = 400
 """The work grows with the cube of a polygon's walls, so one with more gets no skeleton."""
 _ROUNDING = 1e-9
 
