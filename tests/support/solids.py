@@ -64,7 +64,7 @@ def first_hits(mesh, origins, directions):
 
 def top_at(mesh, *points):
     """The height of the mesh's top over each point."""
-    origins = np.column_stack([np.array(points, float) + (1e-4, 2e-4), np.full(len(points), 1e3)])
+    origins = np.column_stack([np.add(points, (1e-4, 2e-4)), np.full(len(points), 1e3)])
     return 1e3 - first_hits(mesh, origins, (0, 0, -1.0))[0]
 
 

@@ -42,12 +42,12 @@ def chimneys(plan: Plan, roofs: PitchedRoofs) -> Mesh:
     roof = roofs.eave_heights[volume] + roofs.profiles.rise_at(volume, spots[:, 2:])[:, 0]
     areas = shapely.area(plan.volumes.outlines)
     wanted = np.minimum(np.ceil(areas / ROOF_PER_CHIMNEY), MOST_CHIMNEYS).astype(int)
-    # One to each strip of ground, so that no two run into each other.
-    strips = dice.below("group", wanted[volume])
+    # The faces are dealt into as many groups as chimneys, and the highest spot of each is taken.
+    groups = dice.below("group", wanted[volume])
     scores = np.where(
         plan.tops[volume] - roof < TALLEST_CHIMNEY, roof + dice.throw("rank"), -np.inf
     )
-    best = best_of_groups(volume * MOST_CHIMNEYS + strips, scores)
+    best = best_of_groups(volume * MOST_CHIMNEYS + groups, scores)
     best = best[np.isfinite(scores[best])]
     volume, dice, spots = volume[best], dice[best], spots[best]
     lengths = dice.throw("length", 0.6, np.where(wanted[volume] > 2, 2.0, 0.9))

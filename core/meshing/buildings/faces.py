@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...arrays import Bools, Floats, Ints, left_of, unit
+from ...arrays import Floats, Ints, left_of, unit
 from ..materials import Material
 from ..mesh import Mesh
 from ..textures.finish import linear
@@ -90,6 +90,9 @@ def boxes(
     return Mesh.concatenate([posts(plans, bottoms, tops, colours, owners), lid])
 
 
-def has_area(mesh: Mesh) -> Bools:
-    """Whether each triangle is large enough to keep."""
-    return np.asarray(np.linalg.norm(mesh.area_vectors(), axis=1) > SMALLEST_FACE)
+def without_slivers(mesh: Mesh) -> Mesh:
+    """The mesh without the triangles that have next to no area."""
+    first, second, third = (np.take(mesh.vertices, corner, axis=0) for corner in mesh.triangles.T)
+    doubled = np.cross(second - first, third - first)
+    kept = np.einsum("ij,ij->i", doubled, doubled) > (2 * SMALLEST_FACE) ** 2
+    return mesh if kept.all() else mesh.take(kept)

@@ -24,8 +24,8 @@ NEIGHBOURS = 20
 TOWER_HEIGHT, TOWERS_IN_A_DOWNTOWN = 50.0, 5
 """One spire does not make a downtown."""
 LARGEST_SHED, TALLEST_SHED = 32.0, 4.6
-WIDEST_PITCHED = 13.0
-"""Twice area over perimeter, in metres, past which a style's pitched roof gives way to a flat one."""
+WIDEST_PITCHED = 3.0
+"""Twice area over perimeter, in slope depths, past which a pitched roof gives way to a flat one."""
 _OUTBUILDINGS = ("garage", "garages", "shed", "hut", "carport")
 _ROOFS = {roof.name.lower(): roof for roof in Roof} | {
     **dict.fromkeys(("half-hipped", "side_hipped", "half_hipped"), Roof.HIPPED),
@@ -95,9 +95,9 @@ def choose_looks(
     sheds, own = small | np.isin(uses, _OUTBUILDINGS), volumes.owners
     looks = _drawn(list(named.values()), numbers[own], dice[own], sheds[own])
     width = 2 * shapely.area(volumes.outlines) / shapely.length(volumes.outlines)
-    looks.roofs[volumes.is_part | (width > WIDEST_PITCHED * looks.of_style("slope_depth") / 5)] = (
-        Roof.FLAT
-    )
+    too_wide = width > WIDEST_PITCHED * looks.of_style("slope_depth")
+    too_fussy = shapely.get_num_coordinates(volumes.outlines) > looks.of_style("most_corners")
+    looks.roofs[volumes.is_part | too_wide | too_fussy] = Roof.FLAT
     _follow_tags(looks, volumes.tags)
     looks.roofs[volumes.is_loaded | volumes.is_canopy] = Roof.FLAT
     return looks

@@ -13,7 +13,7 @@ from ..materials import Material
 from ..mesh import Mesh
 from . import details
 from .facades import mesh_facades, storeys_of
-from .faces import has_area, lids, surface, upright
+from .faces import lids, surface, upright, without_slivers
 from .flat import level_roofs, mesh_flat
 from .footing import HeightAt, footing_of
 from .massing import block_massing, plain_volumes
@@ -48,8 +48,7 @@ def mesh_buildings(
         plan = plain_volumes(plan) if level == 1 else block_massing(plan)
         mesh = _clay(plan.volumes, plan.walls, plan.bottoms, plan.tops) if is_clay else _plain(plan)
     progress("Raising the buildings", 1.0)
-    kept = has_area(mesh)
-    return mesh if kept.all() else mesh.take(kept)
+    return without_slivers(mesh)
 
 
 def entrances(city: City, settings: Settings, height_at: HeightAt) -> Floats:

@@ -15,6 +15,7 @@ from ...formats.text import read_text
 from ...settings.declare import suggestion
 from ..textures.finish import linear
 from ..textures.sheets import FACADES
+from .skeleton import MOST_WALLS
 
 STYLES_VERSION = 1
 
@@ -137,6 +138,7 @@ class Style:
     flat_colours: tuple[Floats, ...] = _key((linear("#85868a"),), _colours)
     pitch: Range = _key((30.0, 40.0), _range, low=5, high=70)
     slope_depth: float = _key(7.0, _number, low=2, high=50)
+    most_corners: float = _key(120.0, _number, low=3, high=MOST_WALLS)
     storey: float = _key(3.0, _number, low=2, high=12)
     bay: float = _key(3.0, _number, low=1.5, high=12)
     eaves: float = _key(0.0, _number, high=0.55)

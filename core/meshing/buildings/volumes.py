@@ -116,7 +116,9 @@ def _opened(outlines: Geometries) -> Geometries:
 
 
 def _simple(volumes: Volumes) -> Volumes:
-    polygons, row = polygons_of(volumes.outlines)
+    polygons, row = volumes.outlines.copy(), np.arange(len(volumes))
+    if (shapely.get_type_id(polygons) != shapely.GeometryType.POLYGON).any():
+        polygons, row = polygons_of(polygons)
     crooked = shapely.get_num_coordinates(polygons) > 5
     polygons[crooked] = shapely.simplify(polygons[crooked], STRAIGHT_ENOUGH)
     polygons = shapely.remove_repeated_points(polygons)

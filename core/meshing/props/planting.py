@@ -19,7 +19,7 @@ SURVIVAL = 0.8
 """The share of a row that is standing."""
 GARDEN_PER_TREE, MOST_IN_A_GARDEN = 70.0, 14
 """Square metres of building for each try at a tree behind it, and the most tries."""
-SMALLEST, GREATEST = 0.5, 1.45
+SMALLEST, GREATEST = 0.5, 1.6
 GROVE = 45.0
 """Metres across a park's clumps and lawns."""
 TRUNK_GAP = 4.5
@@ -37,7 +37,7 @@ def plant(room: Room, settings: Settings, furniture: Floats) -> tuple[Floats, Fl
     points = np.concatenate([rows, loose])
     dice, in_row = Dice.at(points, settings), np.arange(len(points)) < len(rows)
     kinds = np.concatenate([kinds, dice[~in_row].throw("species", 0, 0.86)])
-    scales = np.where(in_row, dice.throw("size", 0.8, 1.15), dice.throw("size", 0.65, GREATEST))
+    scales = np.where(in_row, dice.throw("size", 0.9, 1.35), dice.throw("size", 0.75, GREATEST))
     scales = np.minimum(scales, room.to_walls(points, GREATEST * CROWN_RADIUS) / CROWN_RADIUS)
     kept = np.flatnonzero(scales >= SMALLEST)
     kept = kept[apart(points[kept], TRUNK_GAP, furniture)]

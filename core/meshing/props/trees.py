@@ -15,7 +15,7 @@ from .solids import painted, tube
 CROWN_RADIUS = 3.8
 """Metres that no tree at scale 1 spreads beyond."""
 BOUGHS, SPRAYS = 5, 190
-_BARK = "#54483c"
+_BARK = "#6f665a"
 _GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
 
 
@@ -32,10 +32,10 @@ class Species:
 
 
 SPECIES = {
-    "Plane": Species("#66803c", 3.8, 2.9, 10.0),
-    "Oak": Species("#4d6a35", 3.8, 2.6, 9.0),
-    "Lime": Species("#768a40", 3.1, 2.8, 10.5, 0.4),
-    "Fir": Species("#3a5638", 3.0, 1.4, 12.0, 0.95),
+    "Plane": Species("#72874c", 3.8, 2.9, 10.0),
+    "Oak": Species("#5b7446", 3.8, 2.6, 9.0),
+    "Lime": Species("#808f50", 3.1, 2.8, 10.5, 0.4),
+    "Fir": Species("#48604a", 3.0, 1.4, 12.0, 0.95),
 }
 
 

@@ -23,7 +23,7 @@ VARIANTS = 5
 """Different upper bays painted for each facade: enough that no pattern of blinds shows."""
 LIT_SHARE = 0.36
 _LIGHTS = ("#ffc981", "#ffdca6", "#ffb866", "#ffe9c9", "#d9e6ff")
-_RED_BRICK = "#b4806a"
+_RED_BRICK = "#b48a76"
 
 
 @dataclass(frozen=True)

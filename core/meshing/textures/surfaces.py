@@ -33,9 +33,9 @@ def road_paint() -> Finish:
 
 
 def grass() -> Finish:
-    """A lawn with drier patches."""
+    """Growth with drier patches. Pale, so that the ground can tint it to lawn, corn or bare earth."""
     dryness = 0.5 + 0.15 * noise(SIDE, 100, 8, 6)[..., None]
-    green = srgb("#526c37") * (1 - dryness) + srgb("#707a45") * dryness
+    green = srgb("#aab287") * (1 - dryness) + srgb("#beb691") * dryness
     return Finish(picture(green * (1 + 0.05 * noise(SIDE, 7, 1, 7)[..., None])), (36.0, 36.0), 1.0)
 
 
@@ -64,7 +64,7 @@ def plaster() -> Finish:
 
 def roofing_felt() -> Finish:
     """A flat roof, with the stains of its puddles."""
-    shade = 0.035 * noise(SIDE, 170, 12, 13, tilt=1.3) + 0.016 * noise(SIDE, 5, 1, 14)
+    shade = 0.02 * noise(SIDE, 170, 8, 13, tilt=1.1) + 0.016 * noise(SIDE, 5, 1, 14)
     return Finish(picture(_shaded(NEUTRAL, shade)), (36.0, 36.0))
 
 
