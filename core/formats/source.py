@@ -5,7 +5,9 @@ from ..city import City
 from ..progress import Progress
 from ..settings import Settings
 from .map_files import read_map
-from .map_source import city_from_map
+from .map_source import city_from_map, with_separate_files
+from .picture_source import city_from_picture
+from .pictures import is_picture, read_picture
 from .saved_source import is_saved_city, open_city
 
 
@@ -19,6 +21,8 @@ def read_source(settings: Settings, progress: Progress) -> City:
         return City()
     path = shipped_or_file("samples", source.file or source.streets_file)
     progress("Reading the source", 0.0)
+    if is_picture(path):
+        return with_separate_files(city_from_picture(read_picture(path), settings), settings)
     layers = read_map(path)
     progress("Reading the source", 0.5)
     if is_saved_city(layers[0]):

@@ -1,0 +1,191 @@
+"""Pictures as arrays of values, and GeoTIFFs as rasters in a city's frame."""
+
+import math
+import struct
+import warnings
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+from PIL import Image, ImageOps, TiffImagePlugin
+from scipy import ndimage
+
+from ..arrays import Floats
+from ..errors import CitywrightError
+from ..geometry import Bounds
+from ..georeference import Georeference
+from ..raster import Grid, Raster
+from .coordinates import Frame, frame_about, settled_system
+from .geotiff import NO_DATA, Placement, placement_in
+from .limits import MOST_PIXELS
+from .packing import first_bytes
+
+_FORMATS = ("PNG", "JPEG", "TIFF", "BMP", "GIF", "WEBP")
+_SIGNATURES = (
+    b"\x89PNG",
+    b"\xff\xd8\xff",
+    b"II*",
+    b"MM\0*",
+    b"II+",
+    b"MM\0+",
+    b"BM",
+    b"GIF8",
+    b"RIFF",
+)
+_FAULTS = (OSError, ValueError, TypeError, LookupError, SyntaxError, EOFError, struct.error)
+_USUAL_VOIDS = (-9999, -32767, -32768, -99999)
+"""What surveys write for no data, even where they do not say so."""
+_SAMPLE_FORMAT, _SIGNED = 339, 2
+_LATTICE = 33
+"""Points along a side at which the projection is worked out; between them it is as good as flat."""
+
+# Pillow can unpack the 64-bit floats that numpy and GDAL write, but does not list them for TIFF.
+for _order, _raw in ((TiffImagePlugin.II, "F;64F"), (TiffImagePlugin.MM, "F;64BF")):
+    TiffImagePlugin.OPEN_INFO.setdefault((_order, 1, (3,), 1, (64,), ()), ("F", _raw))
+
+
+@dataclass(frozen=True, eq=False)
+class Picture:
+    """A picture the right way up, as one band."""
+
+    path: Path
+    values: Floats
+    """Rows by columns of float32, as the file has them; NaN for no data and where transparent."""
+    white: float | None
+    """The value of white, 255 or 65535; None for signed or floating values, which are measurements."""
+    placement: Placement | None = None
+    colours: NDArray[np.uint8] | None = None
+    """Red, green and blue, where the picture has them. `values` is then their brightness."""
+    is_lossy: bool = False
+
+    @property
+    def shares(self) -> Floats:
+        """The values from 0 for black, or the least measurement, to 1; no data is 0."""
+        low, high = (
+            (0, self.white) if self.white else (np.nanmin(self.values), np.nanmax(self.values))
+        )
+        return np.asarray(np.nan_to_num((self.values - low) / ((high - low) or 1)))
+
+
+def is_picture(path: Path) -> bool:
+    """Whether a file starts as a picture does."""
+    return first_bytes(path, 8).startswith(_SIGNATURES)
+
+
+def read_picture(path: Path) -> Picture:
+    """A PNG, JPEG or TIFF of any depth, with or without palette, colour and alpha."""
+    if not is_picture(path):
+        raise CitywrightError(f"{path}: is not a picture; use a PNG, JPEG or TIFF")
+    too_large = f"is over the limit of {MOST_PIXELS:,} pixels; crop it or scale it down"
+    try:
+        # Pillow warns of sizes that are checked here, and of metadata that is not used.
+        with warnings.catch_warnings(action="ignore"), Image.open(path, formats=_FORMATS) as image:
+            if image.width * image.height > MOST_PIXELS:
+                raise CitywrightError(
+                    f"{path}: at {image.width:,} by {image.height:,} it {too_large}"
+                )
+            picture = _decoded(path, image)
+    except Image.DecompressionBombError:
+        raise CitywrightError(f"{path}: {too_large}") from None
+    except _FAULTS as error:
+        raise CitywrightError(
+            f"{path}: is damaged, or a kind of picture that cannot be read ({error}); "
+            "save it again as PNG, or as a TIFF of one band"
+        ) from None
+    if np.isnan(picture.values).all():
+        raise CitywrightError(f"{path}: is all transparent or without data; choose another picture")
+    return picture
+
+
+def picture_frame(picture: Picture, placement: Placement, crs: str = "") -> tuple[Frame, str]:
+    """A frame about a GeoTIFF's middle, and the coordinate system that it is in."""
+    first_pixel = shapely.multipoints([placement.to_system(np.array([[0.0, 0.0], [1.0, 1.0]]))])
+    system = settled_system(picture.path, crs or placement.crs, first_pixel)
+    if placement.origin:
+        return Frame(placement.origin), system
+    corners = placement.to_system(_corner_cells(picture))
+    return frame_about(shapely.multipoints([corners]), system), system
+
+
+def raster_in_frame(
+    picture: Picture, georeference: Georeference | None, bounds: Bounds | None = None
+) -> Raster | None:
+    """A GeoTIFF's values in a city's frame, at its own fineness, with holes filled from their rims.
+
+    The raster covers `bounds`, or else the whole picture; a city with no place on Earth lies at the
+    picture's middle. None for a picture that does not know its place.
+    """
+    if (placement := picture.placement) is None:
+        return None
+    own, system = picture_frame(picture, placement)
+    frame = Frame(georeference) if georeference and own.georeference else own
+    extent = shapely.MultiPoint(
+        frame.to_metres(placement.to_system(_corner_cells(picture)), system)
+    )
+    if not shapely.intersects(extent.envelope, shapely.box(*(bounds or (-1e5, -1e5, 1e5, 1e5)))):
+        raise CitywrightError(
+            f"{picture.path}: shows another place than the city's; choose a file that covers it"
+        )
+    grid = Grid.covering(bounds or extent.bounds, min(pixel_sizes(picture, placement, own, system)))
+    down, across = (np.linspace(0, size - 1, _LATTICE) for size in grid.shape)
+    lattice = np.stack(np.meshgrid(down, across, indexing="ij"), axis=-1).reshape(-1, 2)
+    cells = placement.to_cells(frame.to_system(grid.to_metres(lattice), system))
+    zoom = np.divide(grid.shape, _LATTICE)
+    cells = [
+        ndimage.zoom(axis.reshape(_LATTICE, _LATTICE), zoom, np.float32, order=1, mode="nearest")
+        for axis in cells.T
+    ]
+    return Raster(
+        ndimage.map_coordinates(filled(picture.values), cells, order=1, mode="nearest"), grid
+    )
+
+
+def pixel_sizes(picture: Picture, placement: Placement, frame: Frame, system: str) -> list[float]:
+    """True metres from row to row and from column to column, at a GeoTIFF's middle."""
+    cells = np.divide(picture.values.shape, 2) + np.array([[0, 0], [1, 0], [0, 1]])
+    with np.errstate(all="ignore"):
+        middle, *others = frame.to_metres(placement.to_system(cells), system)
+    sizes = [round(math.dist(middle, other), 6) for other in others]
+    if not all(0 < size < math.inf for size in sizes):
+        raise CitywrightError(f"{picture.path}: lies nowhere on Earth; check its coordinate system")
+    return sizes
+
+
+def filled(values: Floats) -> Floats:
+    """The values with each NaN replaced by the nearest number."""
+    holes = np.isnan(values)
+    if not holes.any():
+        return values
+    nearest = ndimage.distance_transform_edt(holes, return_distances=False, return_indices=True)
+    return np.asarray(values[tuple(nearest)])
+
+
+def _corner_cells(picture: Picture) -> Floats:
+    return np.array([[0, 0], [0, 1], [1, 0], [1, 1]]) * picture.values.shape - 0.5
+
+
+def _decoded(path: Path, image: Image.Image) -> Picture:
+    tags, is_lossy = dict(getattr(image, "tag_v2", {})), image.format in ("JPEG", "MPO", "WEBP")
+    placement = placement_in(tags)
+    ImageOps.exif_transpose(image, in_place=True)
+    colours, white = None, 255.0
+    if image.mode == "F" or image.mode.startswith("I"):
+        is_signed = _SIGNED in np.atleast_1d(tags.get(_SAMPLE_FORMAT, ()))
+        is_measured = image.mode == "F" or is_signed or (image.mode == "I" and bool(tags))
+        values, white = np.array(image, dtype=np.float32), 0.0 if is_measured else 65535.0
+        values[np.isin(values, _USUAL_VOIDS) | ~(np.abs(values) < 1e30)] = np.nan
+    elif image.mode in ("1", "L") and not image.has_transparency_data:
+        values = np.array(image.convert("L"), dtype=np.float32)
+    else:
+        with_alpha = image.convert("RGBA")
+        channels, values = (
+            np.asarray(with_alpha),
+            np.array(with_alpha.convert("L"), dtype=np.float32),
+        )
+        values[channels[..., 3] < 128] = np.nan
+        colours = channels[..., :3] if (channels[..., :2] != channels[..., 1:3]).any() else None
+    if str(tags.get(NO_DATA, "")).strip("\0 "):
+        values[values == np.float32(float(tags[NO_DATA].strip("\0 ")))] = np.nan
+    return Picture(path, values, white or None, placement, colours, is_lossy)
