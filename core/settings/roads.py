@@ -7,7 +7,43 @@ from .declare import setting
 
 @dataclass(frozen=True)
 class RoadSettings:
-    """The look of roads."""
+    """The look of roads, and of the ground between them."""
+
+    driving_side: str = setting(
+        "right",
+        "The side of the road that traffic keeps to",
+        choices={"right": "As in most of the world", "left": "As in Britain, India and Japan"},
+    )
+    markings: bool = setting(True, "Paint lane lines, stop lines and crossings")
+    ground: str = setting(
+        "auto",
+        "What covers the ground between the roads",
+        choices={
+            "auto": "Paving in dense quarters, gardens among houses, fields beyond the town",
+            "paved": "Paving everywhere but in parks",
+            "grass": "Grass everywhere but in squares",
+            "earth": "Dry earth, for a desert town",
+        },
+    )
+    margin: float = setting(
+        200.0, "How far the ground reaches past the city", low=10, high=3000, unit="m", expert=True
+    )
+    steepest: float = setting(
+        0.0,
+        "The steepest that a road may climb; hills are cut and filled to keep to it. "
+        "0 allows grown streets 8% and others 25%",
+        low=0,
+        high=50,
+        unit="%",
+        expert=True,
+    )
+    sections: str = setting(
+        "standard",
+        "Your own edited copy of the cross-sections: lanes, parking, medians, verges and pavements",
+        is_file=True,
+        shipped="roads",
+        expert=True,
+    )
 
 
 @dataclass(frozen=True)
@@ -15,3 +51,36 @@ class TerrainSettings:
     """The lie of the land."""
 
     file: str = setting("", "An elevation picture or GeoTIFF", is_file=True)
+    height: float = setting(
+        60.0,
+        "From black to white in an elevation picture. A GeoTIFF has its own metres",
+        low=0,
+        high=5000,
+        unit="m",
+        expert=True,
+    )
+    hills: float = setting(
+        0.0,
+        "The height of generated hills, from valley to top; 0 for level ground",
+        low=0,
+        high=500,
+        unit="m",
+        when={"terrain.file": ("",)},
+    )
+    hill_spacing: float = setting(
+        900.0,
+        "The distance from one hilltop to the next",
+        low=100,
+        high=10_000,
+        unit="m",
+        expert=True,
+        when={"terrain.file": ("",)},
+    )
+    flood: float = setting(
+        0.0,
+        "Fill the low ground with water to this depth, for a river, lake or coast; 0 for none",
+        low=0,
+        high=1000,
+        unit="m",
+        expert=True,
+    )

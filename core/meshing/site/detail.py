@@ -1,0 +1,26 @@
+"""What each level of detail keeps."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Detail:
+    """How finely roads and ground are made."""
+
+    tolerance: float
+    """Metres by which an outline may stray from its true course."""
+    quarter_steps: int
+    """Straight pieces to a quarter of a circle."""
+    ground_cell: float
+    """Metres between the ground's vertices on terrain."""
+    trim: bool
+    """Raised kerbs, verges, markings, railings and the patchwork of gardens."""
+    small_things: bool
+    """Paths, medians, river banks, piers and rounded corners."""
+
+
+LEVELS = (
+    Detail(0.03, 5, 10.0, trim=True, small_things=True),
+    Detail(0.4, 2, 22.0, trim=False, small_things=True),
+    Detail(1.5, 1, 50.0, trim=False, small_things=False),
+)
