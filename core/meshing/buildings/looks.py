@@ -21,7 +21,7 @@ from .volumes import Volumes
 
 NEIGHBOURS = 20
 """The buildings that make up one's surroundings: about a block."""
-TOWER_HEIGHT, TOWERS_IN_A_DOWNTOWN = 50.0, 5
+TOWER_HEIGHT, TOWERS_IN_A_DOWNTOWN = 50.0, 8
 """One spire does not make a downtown."""
 LARGEST_SHED, TALLEST_SHED = 32.0, 4.6
 WIDEST_PITCHED = 3.0
@@ -84,13 +84,17 @@ def choose_looks(
     dice, uses = Dice.at(centres, settings), tagged(buildings.tags, "building")
     wanted = settings.buildings.style
     if wanted in ("auto", "clay"):
-        numbers = _suited(list(named.values()), _traits(buildings, centres, attached), uses, dice)
+        candidates = list(named)
     elif wanted in named:
-        numbers = np.full(len(buildings), list(named).index(wanted))
+        candidates = [*named[wanted].beside, wanted]
     else:
         raise CitywrightError(
             f"{path}: it has no style [{wanted}]; add it, or set buildings.style to auto"
         )
+    suited = _suited(
+        [named[name] for name in candidates], _traits(buildings, centres, attached), uses, dice
+    )
+    numbers = np.array([list(named).index(name) for name in candidates])[suited]
     small = (shapely.area(buildings.outlines) < LARGEST_SHED) & (buildings.heights < TALLEST_SHED)
     sheds, own = small | np.isin(uses, _OUTBUILDINGS), volumes.owners
     looks = _drawn(list(named.values()), numbers[own], dice[own], sheds[own])
@@ -129,6 +133,7 @@ def _traits(buildings: Footprints, centres: Floats, attached: Bools) -> Mapping[
         "height": buildings.heights,
         "area": areas,
         "cover": np.minimum(areas[near].sum(1) / circles, 1),
+        "skyline": buildings.heights[near].mean(1),
         "grain": np.median(areas[near], axis=1),
         "attached": attached[near].mean(1),
         "tower_distance": towers.query(centres, [TOWERS_IN_A_DOWNTOWN])[0][:, 0],

@@ -111,6 +111,7 @@ class Suits:
     height: Range = _key(_ANY, _range)
     area: Range = _key(_ANY, _range)
     cover: Range = _key(_ANY, _range)
+    skyline: Range = _key(_ANY, _range)
     grain: Range = _key(_ANY, _range)
     attached: Range = _key(_ANY, _range)
     tower_distance: Range = _key(_ANY, _range)
@@ -131,6 +132,7 @@ class Style:
     """A way of building. docs/buildings.md explains each key."""
 
     suits: tuple[Suits, ...] = _key((), _list, read=partial(_table, kind=Suits))
+    beside: tuple[str, ...] = _key((), _list, read=lambda _, name: str(name))
     walls: tuple[Cladding, ...] = _key((Cladding(),), _list, read=partial(_table, kind=Cladding))
     outbuildings: str = _key("", _name, known=FACADES)
     roofs: tuple[float, ...] = _key((1.0,), _roofs)
@@ -172,6 +174,10 @@ def read_styles(path: Path) -> Mapping[str, Style]:
             f"{path}: it holds no style; start from a copy of the standard styles"
         )
     try:
-        return {name: _table(name, given, Style) for name, given in document.items()}
+        styles = {name: _table(name, given, Style) for name, given in document.items()}
+        for name, style in styles.items():
+            for other in style.beside:
+                _name(f"{name}.beside", other, styles)
     except CitywrightError as error:
         raise CitywrightError(f"{path}: {error}") from None
+    return styles
