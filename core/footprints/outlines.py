@@ -1,5 +1,7 @@
 """Mending outlines, and sharing out the ground that several of them claim."""
 
+from collections.abc import Callable
+
 import numpy as np
 import shapely
 
@@ -28,13 +30,18 @@ def mended(shapes: Geometries, least_area: float = _LEAST_AREA) -> Geometries:
     return np.asarray(shapely.orient_polygons(shapes))
 
 
-def gathered(polygons: Geometries, owners: Ints, count: int) -> Geometries:
-    """For each of `count` owners, listed in order: its polygon, a multipolygon of several, or None."""
+def gathered(
+    members: Geometries,
+    owners: Ints,
+    count: int,
+    collect: Callable[..., object] = shapely.multipolygons,
+) -> Geometries:
+    """For each of `count` owners, listed in order: its one member, a collection of several, or None."""
     shapes = np.full(count, None, dtype=object)
     alone = np.bincount(owners)[owners] == 1
-    shapes[owners[alone]] = polygons[alone]
+    shapes[owners[alone]] = members[alone]
     if not alone.all():
-        shapely.multipolygons(polygons[~alone], indices=owners[~alone], out=shapes)
+        collect(members[~alone], indices=owners[~alone], out=shapes)
     return shapes
 
 

@@ -11,6 +11,7 @@ import shapely
 
 from ..arrays import Floats, Geometries, Ints, objects
 from ..errors import CitywrightError
+from ..footprints.outlines import gathered
 from .features import Features, MapFile, tags_of
 from .limits import MOST_NESTING, check_features
 
@@ -79,10 +80,7 @@ def shapes_of(geometries: Sequence[Any]) -> Geometries:
             rows, coordinates = np.array([row for row, _ in members]), [it for _, it in members]
             with np.errstate(invalid="ignore"):
                 simple = build(coordinates)
-            alone = np.bincount(rows)[rows] == 1
-            shapes[rows[alone]] = simple[alone]
-            if not alone.all():
-                collect(simple[~alone], indices=rows[~alone], out=shapes)
+            shapes[rows] = gathered(simple, rows, len(shapes), collect)[rows]
     return shapes
 
 

@@ -22,7 +22,7 @@ from .limits import MOST_EXTENT
 from .map_files import read_map
 from .roles import Role, role_of, roles_of
 from .street_tags import streets_of
-from .water import rivers_of, sea_of
+from .water import between_banks, rivers_of, sea_of
 
 _FABRIC = (Role.BUILDING, Role.PART, Role.STREET)
 """What a city's extent is measured by."""
@@ -144,7 +144,7 @@ def _with_separate_files(
     fabric = things.having(*_FABRIC).shapes if near is None else near.outlines
     for key, file, roles in (
         ("streets_file", source.streets_file, (Role.STREET, Role.CONTROL)),
-        ("water_file", source.water_file, (Role.WATER, Role.RIVER, Role.COAST)),
+        ("water_file", source.water_file, (Role.WATER, Role.RIVER, Role.COAST, Role.BANK)),
         ("parts_file", source.parts_file, (Role.PART,)),
     ):
         if not file:
@@ -203,11 +203,15 @@ def _with_surroundings(city: City, things: _Things) -> City:
     city = replace(city, streets=streets)
     if city.is_empty:
         return city
-    bounds, outlines = city.bounds(_SURROUNDINGS), city.buildings.outlines
-    water = things.having(Role.WATER).shapes
-    if len(coasts := things.having(Role.COAST)):
-        water = np.concatenate([water, sea_of(coasts.shapes, bounds, outlines)])
-    water = np.concatenate([water, rivers_of(things.having(Role.RIVER), water, outlines)])
+    bounds, rivers = city.bounds(_SURROUNDINGS), things.having(Role.RIVER)
+    water = np.concatenate(
+        [
+            things.having(Role.WATER).shapes,
+            sea_of(things.having(Role.COAST).shapes, bounds, city),
+            between_banks(things.having(Role.BANK).shapes, rivers.shapes, bounds, city),
+        ]
+    )
+    water = np.concatenate([water, rivers_of(rivers, water, city)])
     return replace(
         city,
         water=_merged_within(water, bounds),

@@ -64,7 +64,9 @@ def zip_members(path: Path, data: bytes) -> dict[str, bytes]:
             if not member.is_dir() and not PurePosixPath(member.filename).name.startswith(".")
         ]
         check_bytes(path, sum(member.file_size for member in members))
-        return {member.filename.lower(): archive.read(member) for member in members}
+        return {
+            str(PurePosixPath(member.filename.lower())): archive.read(member) for member in members
+        }
 
 
 @contextmanager

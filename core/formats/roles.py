@@ -24,6 +24,8 @@ class Role(IntEnum):
     PARK = 8
     SQUARE = 9
     UNDERGROUND = 10
+    BANK = 11
+    """What a file has of the edge of a water that it cuts off."""
 
 
 _AREA_VALUES = {
@@ -46,6 +48,7 @@ _AREA_VALUES = {
         "kind": {"park"},
     },
 }
+_SHORES = {"coastline": Role.COAST, "bank": Role.BANK}
 _FLOWING = frozenset(("river", "canal", "stream"))
 _CONTROLS = frozenset(("traffic_signals", "mini_roundabout", "stop", "give_way"))
 _OTHER_THINGS = frozenset((
@@ -78,8 +81,8 @@ def role_of(tags: Tags, dimension: int, *, bare_shapes_count: bool = False) -> R
     if dimension == 1:
         if "highway" in tags or (bare_shapes_count and _OTHER_THINGS.isdisjoint(tags)):
             return Role.STREET
-        if tags.get("natural") == "coastline":
-            return Role.COAST
+        if tags.get("natural") in _SHORES:
+            return _SHORES[tags["natural"]]
         if tags.get("waterway") in _FLOWING and not _is_underground(tags, Role.RIVER):
             return Role.RIVER
     return Role.CONTROL if dimension == 0 and tags.get("highway") in _CONTROLS else Role.OTHER

@@ -1,0 +1,192 @@
+"""OpenStreetMap as XML, PBF and Overpass JSON."""
+
+import re
+from pathlib import Path
+from typing import Any
+from xml.parsers import expat
+
+from ..errors import CitywrightError
+from .features import MapFile, Tags, tags_of
+from .limits import check_features
+from .osm_map import OsmMap, Relation, Way, osm_layer
+from .text import decoded
+
+_DECLARED_ENCODING = re.compile(rb"<\?xml[^>]{0,60}encoding=[\"']([\w.-]+)")
+_CHUNK = 1 << 22
+_NODES_PER_FEATURE = 10
+_FAULTS = (KeyError, ValueError, TypeError, AttributeError, OverflowError)
+
+
+def read_osm_xml(path: Path, data: bytes) -> MapFile:
+    """XML from the website, JOSM, Overpass or a tool."""
+    declared = _DECLARED_ENCODING.search(data, 0, 200)
+    text = decoded(path, data, declared[1].decode() if declared else "").lstrip()
+    reader, parser = _XmlReader(path), expat.ParserCreate("utf-8")
+    parser.StartElementHandler = reader.start_root
+    parser.EntityDeclHandler = reader.refuse_entities
+    reader.parser = parser
+    try:
+        for start in range(0, len(text), _CHUNK):
+            parser.Parse(text[start : start + _CHUNK], False)
+            _check_size(path, reader.osm)
+        parser.Parse("", True)
+        return osm_layer(path, reader.osm)
+    except expat.ExpatError as error:
+        raise CitywrightError(
+            f"{path}: is not whole, valid XML ({error}); download or export it again"
+        ) from None
+    except _FAULTS as error:
+        raise CitywrightError(
+            f"{path}: line {parser.CurrentLineNumber} is not valid OpenStreetMap XML "
+            f"({str(error)[:80]!r}); download or export it again"
+        ) from None
+
+
+def read_osm_pbf(path: Path, data: bytes) -> MapFile:
+    """The binary format of regional extracts."""
+    import osmium
+
+    osm = OsmMap()
+    try:
+        for element in osmium.FileProcessor(osmium.io.FileBuffer(data, "pbf")):
+            if element.visible:
+                _add_binary(osm, element)
+                _check_size(path, osm)
+    except (RuntimeError, *_FAULTS) as error:
+        raise CitywrightError(f"{path}: is a damaged PBF ({error}); download it again") from None
+    return osm_layer(path, osm)
+
+
+def read_overpass_json(path: Path, elements: Any) -> MapFile:
+    """What Overpass answers to `[out:json]`."""
+    osm = OsmMap()
+    try:
+        for element in elements:
+            _add_json(osm, element)
+        return osm_layer(path, osm)
+    except _FAULTS as error:
+        raise CitywrightError(
+            f"{path}: is not valid Overpass JSON ({str(error)[:80]!r}); export it as GeoJSON"
+        ) from None
+
+
+class _XmlReader:
+    """Expat's handlers. Unlike libosmium they know JOSM's deletions and Overpass's `out geom`."""
+
+    parser: expat.XMLParserType
+
+    def __init__(self, path: Path) -> None:
+        self.path, self.osm = path, OsmMap()
+        self.node: int | None = None
+        self.way, self.relation = Way(0), Relation(0)
+        self.tags: Tags | None = None
+        self.member: int | None = None
+
+    def start_root(self, name: str, attributes: dict[str, str]) -> None:
+        if name.lower() not in ("osm", "osmchange"):
+            raise CitywrightError(
+                f"{self.path}: is <{name[:30]}>, not OpenStreetMap XML; "
+                "convert it to GeoJSON, or download it again"
+            )
+        self.parser.StartElementHandler = self.start
+
+    def refuse_entities(self, *declaration: object) -> None:
+        raise CitywrightError(
+            f"{self.path}: declares XML entities, as no map does; export it again"
+        )
+
+    def start(self, name: str, attributes: dict[str, str]) -> None:
+        # Called for every element, so the commonest come first and take the fewest steps.
+        if name == "nd":
+            if len(attributes) == 1 and self.member is None:
+                self.way.nodes.append(int(attributes["ref"]))
+            else:
+                self._placed_node(attributes)
+        elif name == "node":
+            self.tags = self.node = None
+            if "lat" in attributes and (len(attributes) == 3 or _exists(attributes)):
+                longitude, latitude = float(attributes["lon"]), float(attributes["lat"])
+                self.node = self.osm.add_node(int(attributes["id"]), longitude, latitude)
+        elif name == "tag":
+            if self.tags is None:
+                self.tags = (
+                    {} if self.node is None else self.osm.node_tags.setdefault(self.node, {})
+                )
+            if value := attributes.get("v", "").strip():
+                self.tags[attributes["k"].strip().lower()] = value
+        elif name == "way":
+            self.way, self.member = Way(int(attributes["id"])), None
+            if _exists(attributes):
+                self.way = self.osm.add_way(self.way)
+            self.tags = self.way.tags
+        elif name == "member":
+            self.way, self.member = Way(0), None
+            if attributes["type"] == "way":
+                self.member = int(attributes["ref"])
+                self.relation.members.append((self.member, attributes.get("role", "")))
+        elif name == "relation":
+            self.relation = Relation(int(attributes["id"]))
+            if _exists(attributes):
+                self.relation = self.osm.add_relation(self.relation)
+            self.tags = self.relation.tags
+        elif name == "center":
+            self.osm.centres += 1
+        elif name in ("area", "changeset", "count"):
+            self.tags = {}
+
+    def _placed_node(self, attributes: dict[str, str]) -> None:
+        """A way's node with its place, as Overpass gives them; a member's have no id."""
+        if self.member is not None:
+            self.way, self.member = self.osm.add_member_way(self.member), None
+        node = int(attributes["ref"]) if "ref" in attributes else self.osm.new_id()
+        if "lat" in attributes:
+            self.osm.add_node(node, float(attributes["lon"]), float(attributes["lat"]))
+        self.way.nodes.append(node)
+
+
+def _exists(attributes: dict[str, str]) -> bool:
+    return attributes.get("action") != "delete" and attributes.get("visible") != "false"
+
+
+def _check_size(path: Path, osm: OsmMap) -> None:
+    check_features(path, max(len(osm.ways), len(osm.node_ids) // _NODES_PER_FEATURE))
+
+
+def _add_binary(osm: OsmMap, element: Any) -> None:
+    tags = {key.lower(): value for key, value in element.tags if value} if len(element.tags) else {}
+    if element.is_node():
+        if (place := element.location).valid():
+            osm.add_node(element.id, place.lon, place.lat)
+            if "highway" in tags:
+                osm.node_tags[element.id] = tags
+    elif element.is_way():
+        osm.ways[element.id] = Way(element.id, [node.ref for node in element.nodes], tags)
+    elif element.is_relation():
+        members = [(member.ref, member.role) for member in element.members if member.type == "w"]
+        osm.relations[element.id] = Relation(element.id, members, tags)
+
+
+def _add_json(osm: OsmMap, element: Any) -> None:
+    def placed(geometry: Any) -> list[int]:
+        return [
+            osm.add_node(osm.new_id(), float(place["lon"]), float(place["lat"])) if place else 0
+            for place in geometry
+        ]
+
+    kind, number, tags = element["type"], int(element["id"]), tags_of(element.get("tags"))
+    osm.centres += "center" in element
+    if kind == "node" and "lat" in element:
+        osm.add_node(number, float(element["lon"]), float(element["lat"]))
+        osm.node_tags.setdefault(number, {}).update(tags)
+    elif kind == "way":
+        way = osm.add_way(Way(number))
+        way.nodes = placed(element.get("geometry", ())) or [*map(int, element.get("nodes", ()))]
+        way.tags |= tags
+    elif kind == "relation":
+        relation = osm.add_relation(Relation(number))
+        relation.tags |= tags
+        for member in element.get("members", ()):
+            if member["type"] == "way":
+                relation.members.append((int(member["ref"]), str(member.get("role", ""))))
+                if "geometry" in member:
+                    osm.add_member_way(int(member["ref"])).nodes = placed(member["geometry"])
