@@ -53,13 +53,22 @@ class Land:
         shapely.prepare(wet)
         return wet
 
+    @property
+    def has_obstacles(self) -> bool:
+        """Whether there is anything that could make a street impassable."""
+        return bool(self.waters) or self.standing is not None or self.steepness is not None
+
+    def is_dry(self, points: Floats) -> Bools:
+        """Whether each point is clear of the water and its banks."""
+        if not self.waters:
+            return np.ones(len(points), bool)
+        return np.asarray(~shapely.contains_xy(self._wet, *points.T))
+
     def allows(self, points: Floats) -> Bools:
         """Whether a junction or the end of a street may lie at each point."""
-        allowed = np.ones(len(points), bool)
+        allowed = self.is_dry(points)
         if self.outline is not None:
             allowed &= shapely.contains_xy(self.outline, *points.T)
-        if self.waters:
-            allowed &= ~shapely.contains_xy(self._wet, *points.T)
         if self.steepness is not None:
             allowed &= self.steepness.sample(points) <= 1
         if self.standing is not None:
@@ -76,9 +85,7 @@ class Land:
             passable[self.standing.query(lines, "dwithin", CLEARANCE)[0]] = False
         if self.steepness is not None:
             stations, line = points_along(lines, _SLOPE_STATION)
-            steep = (self.steepness.sample(stations) > 1) & ~shapely.contains_xy(
-                self._wet, *stations.T
-            )
+            steep = (self.steepness.sample(stations) > 1) & self.is_dry(stations)
             passable[line[steep]] = False
         return passable
 

@@ -2,14 +2,17 @@
 
 import numpy as np
 import shapely
+from scipy.spatial import KDTree
 
 from ..arrays import Floats, Geometries, Ints, best_of_groups, ragged
-from ..geometry import polygons_of
+from ..geometry import polygons_of, segments_of
 
 TOUCH = 1e-5
 """Metres by which shapes may overlap, through rounding, and still only touch."""
 _GRID = 2.0**-22
 """Cuts are rounded to this. Unrounded, one along a side that all but coincides can go wholly wrong."""
+_WELD = 0.005
+"""Metres within which corners are one corner."""
 _POLYGONAL = (shapely.GeometryType.POLYGON, shapely.GeometryType.MULTIPOLYGON)
 
 
@@ -55,3 +58,26 @@ def largest_pieces(shapes: Geometries) -> Geometries:
     largest = np.full(len(shapes), shapely.Polygon(), dtype=object)
     largest[shape[best]] = pieces[best]
     return largest
+
+
+def welded(polygons: Geometries) -> Geometries:
+    """The polygons with every corner on a shared side made a corner of both, to the last digit.
+
+    Otherwise rounding leaves hairline overlaps, on which the overlays of other programs can fail.
+    """
+    rings, polygon = shapely.get_rings(polygons, return_index=True)
+    if not len(rings):
+        return polygons
+    corners, ring = shapely.get_coordinates(rings, return_index=True)
+    first, second = KDTree(corners).query_pairs(_WELD, output_type="ndarray").T
+    leader = np.arange(len(corners))
+    np.minimum.at(leader, second, first)
+    starts, ends, ring = segments_of(shapely.linearrings(corners[leader[leader]], indices=ring))
+    sides = shapely.linestrings(np.stack([starts, ends], axis=1))
+    side, corner = shapely.STRtree(shapely.points(starts)).query(sides, "dwithin", _WELD)
+    along = ((starts[corner] - starts[side]) * (ends - starts)[side]).sum(axis=1)
+    between = (along > 0) & (along < ((ends - starts) ** 2).sum(axis=1)[side]) | (side == corner)
+    order = np.flatnonzero(between)[np.lexsort((along[between], side[between]))]
+    rings = shapely.linearrings(starts[corner[order]], indices=ring[side[order]])
+    joined = shapely.remove_repeated_points(shapely.polygons(rings, indices=polygon, out=polygons.copy()))
+    return np.where(shapely.is_valid(joined), joined, polygons)

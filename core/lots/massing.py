@@ -6,7 +6,7 @@ import shapely
 from ..arrays import Bools, Floats, Geometries, Ints, objects
 from ..city import STOREY_HEIGHT, Footprints
 from ..settings.lots import LotSettings
-from .carving import largest_pieces, shrunk
+from .carving import largest_pieces, shrunk, welded
 from .forms import FORMS, NUMBERS, stands_free, trait
 from .parcels import Parcels
 from .towers import raise_towers
@@ -43,7 +43,7 @@ def raise_buildings(
     heights = storeys * STOREY_HEIGHT + np.where(np.isin(forms, _PITCHED), roofs, _PARAPET)
     heights += trait(forms, "variety") * random.uniform(0, STOREY_HEIGHT, len(plots))
     buildings = Footprints(
-        outlines,
+        welded(outlines),
         heights.round(2),
         ids=np.arange(len(plots)).astype(str),
         tags=objects(_tags(parcels, storeys, random)),
@@ -92,7 +92,7 @@ def _attached(parcels: Parcels, random: np.random.Generator) -> Geometries:
     ]
     winged = shapely.orient_polygons(plots.shapes(corners))
     fits = parcels.whole & (wanted < trait(plots.forms, "wings")) & (ends > depths + 3)
-    fits[fits] = shapely.covers(parcels.lots[fits], shrunk(winged[fits]))
+    fits[fits] = shapely.covers(parcels.lots[fits], shrunk(winged[fits], 0.01))
     return np.where(fits, winged, parcels.fronts)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from ..arrays import Bools, Geometries, Ints
-from .carving import TOUCH, carved, overlaps, shrunk, without_slivers
+from .carving import TOUCH, carved, overlaps, shrunk, welded, without_slivers
 from .plots import Plots
 
 _NARROWEST_ROOM = 2.8
@@ -41,7 +41,7 @@ def cut_parcels(plots: Plots, roads: Geometries, obstacles: Geometries) -> Parce
     kept &= shapely.area(fronts) >= _LEAST_AREA
     whole = shapely.equals_exact(fronts, marked)[kept]
     plots, fronts = plots.take(kept), fronts[kept]
-    return Parcels(plots, fronts, _with_gardens(plots, fronts, blocked), whole)
+    return Parcels(plots, fronts, welded(_with_gardens(plots, fronts, blocked)), whole)
 
 
 def _with_gardens(plots: Plots, fronts: Geometries, blocked: Geometries) -> Geometries:

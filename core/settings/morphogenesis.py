@@ -84,3 +84,32 @@ class MorphogenesisSettings:
         unit="m",
         expert=True,
     )
+    sprawl: float = setting(
+        0.0, "The share of settlements that start far out, and leave large blocks to fill later", low=0, high=1
+    )
+    sprawl_spacing: float = setting(
+        10.0, "How many times the spacing a sprawling settlement keeps from the streets", low=1, high=50, expert=True
+    )
+    longest_link: float = setting(
+        5.0, "In spacings, the longest street that a settlement builds besides its first. 0 is no limit", low=0, high=100, expert=True
+    )
+    snap: float = setting(
+        0.3, "In spacings, how near a junction a new street must end to join it and make a crossroads", low=0, high=1, expert=True
+    )
+    start: str = setting(
+        "lane",
+        "What the town grows from, if the source has no streets",
+        choices={"lane": "One short street", "crossroads": "Two long roads that cross"},
+    )
+    street_width: float = setting(1.0, "Multiplies the width of the grown streets", low=0.2, high=3)
+    winding: float = setting(
+        1.0, "0 keeps streets straight; 1 curves them smoothly through their junctions", low=0, high=1, when={"streets.tidy": (True,)}
+    )
+    ring_road: bool = setting(False, "Lay a ring road about the grown town")
+    boulevards: int = setting(0, "How many boulevards are cut through the grown town", low=0, high=20)
+    history: str = setting(
+        "",
+        "Earlier phases and works, such as: 30% construction=0.2 spacing=20; ring; boulevard",
+        expert=True,
+    )
+    age: float = setting(1.0, "Show the town when this share of its growth was done", low=0, high=1)

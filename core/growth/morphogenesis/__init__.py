@@ -1,0 +1,1 @@
+"""Streets grown one settlement at a time, after Courtat, Gloaguen and Douady (2011)."""

@@ -1,0 +1,79 @@
+"""Where the next settlement goes: the lowest potential among some places drawn at random."""
+
+import math
+
+import numpy as np
+
+from ...arrays import Floats
+from ..land import Land
+from .web import Points, Web, as_points, as_xy
+
+_MOST_DRAWS = 3000
+_NEAR_A_MINIMUM = 0.5
+"""The paper's e, in spacings. It gives none; this meets its Table II."""
+_REACH = 4.0
+"""In spacings, how far from its streets a town without a window looks: to the potential's lowest."""
+_FEWEST_AT_ONCE, _MOST_PAIRS_AT_ONCE = 8, 250_000
+_LEAST_DENSITY, _SURE_DENSITY = 0.03, 0.5
+"""Between these greys of the density picture, the chance that a place is tried rises from 0 to 1."""
+_SPARSEST = 2.5
+"""The most by which a dark density picture widens the spacing."""
+
+
+def potential(web: Web, points: Points, spacings: Floats) -> tuple[Floats, Floats]:
+    """The potential of each point (equation 16, over β), and its distance from the nearest street.
+
+    It is positive within the spacing λ0 of a street, and lowest where much street lies a little farther off.
+    """
+    along, aside, distances = web.seen_from_segments(points)
+    nearest = np.maximum(distances.min(axis=1), 1e-9)
+    potentials = np.sqrt(spacings) / nearest - 1 / np.sqrt(nearest)
+    free = potentials < 0
+    along, aside = along[free], aside[free]
+    root = np.sqrt(aside)
+
+    def primitive(upto: Floats) -> Floats:
+        return np.asarray(np.copysign(np.sqrt(np.abs(upto) + aside) - root, upto))
+
+    potentials[free] *= 2 * (primitive(along) - primitive(along - web.lengths)).sum(axis=1)
+    return potentials, nearest
+
+
+def draws_for(organisation: float, area: float, junctions: int, spacing: float) -> int:
+    """How many places to try, so that one lies near a minimum with that probability (equation 22)."""
+    if organisation >= 1:
+        return _MOST_DRAWS
+    near_minima = 3 * junctions * math.pi * (_NEAR_A_MINIMUM * spacing) ** 2
+    return min(max(math.ceil(-math.log1p(-organisation) * area / near_minima), 1), _MOST_DRAWS)
+
+
+def local_spacings(land: Land, points: Points, spacing: float) -> Floats:
+    """The spacing at each point: wider where the town is less dense."""
+    return np.asarray(spacing / np.sqrt(land.density_at(as_xy(points)).clip(_SPARSEST**-2)))
+
+
+def choose_place(
+    web: Web, land: Land, organisation: float, spacing: float, window: float, random: np.random.Generator
+) -> complex | None:
+    """A place for a settlement, or None if the few rounds that were drawn held no free one."""
+    if window:
+        low, high = np.full(2, -window / 2), np.full(2, window / 2)
+    else:
+        margin = _REACH * spacing * (1 if land.density is None else _SPARSEST)
+        low, high = web.bounds[0] - margin, web.bounds[1] + margin
+    draws = draws_for(organisation, float(np.prod(high - low)), web.junctions, spacing)
+    places = random.uniform(low, high, (math.ceil(_FEWEST_AT_ONCE / draws) * draws, 2))
+    points, potentials = as_points(places), np.zeros(len(places))
+    allowed = land.allows(places)
+    if land.density is not None:
+        allowed &= land.density_at(places) > random.uniform(_LEAST_DENSITY, _SURE_DENSITY, len(places))
+    spacings, tried = local_spacings(land, points, spacing), np.flatnonzero(allowed)
+    at_once = max(_MOST_PAIRS_AT_ONCE // len(web.lengths), 1)
+    for first in range(0, len(tried), at_once):
+        some = tried[first : first + at_once]
+        values, nearest = potential(web, points[some], spacings[some])
+        potentials[some] = values if window else values * (nearest <= _REACH * spacings[some])
+    for each_round, values in zip(points.reshape(-1, draws), potentials.reshape(-1, draws), strict=True):
+        if values.min() < 0:
+            return complex(each_round[values.argmin()])
+    return None

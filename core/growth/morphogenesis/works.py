@@ -1,0 +1,137 @@
+"""Public works: a ring road about the town, and boulevards cut through it.
+
+The old streets are drawn onto the new line where they come near it, so that it leaves no slivers.
+"""
+
+import numpy as np
+import shapely
+
+from ...arrays import Bools, Floats, Geometries, Ints
+from ...geometry import lines_of
+from ..land import Land
+from .web import GROWN, Points, Segments, Web, as_lines, as_points, as_xy, new_segments
+
+_CORRIDOR = 22.0
+"""Metres each side of a work's line within which junctions move onto it, and merge along it."""
+_RINGED_SHARE = 0.93
+"""Of the junctions, nearest the middle first. A ring about the last stragglers would run through fields."""
+_RING_ROUNDING = 0.6
+"""The radius of a ring's bends, over that of the largest circle within the hull."""
+_GOLDEN_TURN = np.pi * (np.sqrt(5) - 1) / 2
+"""Between one boulevard and the next, so that however many there are, they fan out."""
+_ASIDE = 0.25
+"""How far from the middle a boulevard may pass, over the town's radius."""
+
+
+def ring_line(web: Web) -> shapely.Geometry:
+    """The convex hull of the town, rounded. Empty if the town has no breadth."""
+    nodes = np.unique([web.segments["start"], web.segments["end"]])
+    remoteness = abs(nodes - nodes.mean())
+    hull = shapely.multipoints(as_xy(nodes[remoteness <= np.quantile(remoteness, _RINGED_SHARE)])).convex_hull
+    if hull.area < (4 * _CORRIDOR) ** 2:
+        return shapely.LineString()
+    radius = _RING_ROUNDING * shapely.maximum_inscribed_circle(hull).length
+    return shapely.LineString(hull.buffer(-radius).buffer(radius).simplify(_CORRIDOR / 8).exterior)
+
+
+def boulevard_line(web: Web, number: int, bearing: float, random: np.random.Generator) -> shapely.Geometry:
+    """A straight line that passes near the middle, from the first street that it meets to the last."""
+    segments = web.segments
+    middle = np.median(as_xy(segments["start"]), axis=0) @ [1, 1j]
+    remoteness = abs(segments["start"] - middle)
+    heading = np.exp(1j * (bearing + number * _GOLDEN_TURN))
+    middle += 1j * heading * random.uniform(-_ASIDE, _ASIDE) * np.median(remoteness)
+    line = shapely.LineString(as_xy(middle + heading * 2 * remoteness.max() * np.array([-1, 1])))
+    met = shapely.get_coordinates(shapely.intersection(as_lines(segments["start"], segments["end"]), line))
+    along = ((as_points(met) - middle) / heading).real
+    if len(met) < 2 or np.ptp(along) < 2 * _CORRIDOR:
+        return shapely.LineString()
+    return shapely.LineString(as_xy(middle + heading * np.array([along.min(), along.max()])))
+
+
+def build_work(web: Web, line: shapely.LineString, land: Land, birth: int) -> bool:
+    """Lay a planned street along the line, wherever the land allows. False if it allows none."""
+    if line.is_empty:
+        return False
+    segments = _split_by(web.segments, line)
+    nodes, node = np.unique([segments["start"], segments["end"]], return_inverse=True)
+    node = node.reshape(2, -1)
+    points = shapely.points(as_xy(nodes))
+    fixed = np.isin(np.arange(len(nodes)), node[:, segments["source"] != GROWN])
+    along = shapely.line_locate_point(line, points)
+    on_line = shapely.get_coordinates(shapely.line_interpolate_point(line, along))
+    drawn = shapely.dwithin(points, line, np.where(fixed, 1e-6, _CORRIDOR)) & land.is_dry(on_line)
+    if not drawn.any():
+        return False
+    stations, station = _stations(line, along[drawn], nodes[drawn], fixed[drawn], land)
+    station_of = np.full(len(nodes), -1)
+    station_of[drawn], nodes[drawn] = station, stations[station]
+    segments["start"], segments["end"] = nodes[node]
+
+    starts, ends = (stations, np.roll(stations, -1)) if line.is_closed else (stations[:-1], stations[1:])
+    work = new_segments(starts, ends, birth)
+    work["planned"] = True
+    absorbed = drawn[node].all(axis=0) & (segments["source"] == GROWN)
+    for pair, older in zip(np.sort(station_of[node[:, absorbed]].T), segments["birth"][absorbed], strict=True):
+        covered = (np.arange(len(work)) >= pair[0]) & (np.arange(len(work)) < pair[1])
+        covered ^= line.is_closed and covered.mean() > 0.5
+        work["birth"][covered] = np.minimum(work["birth"][covered], older)
+    work = work[((work["birth"] < birth) | land.passable(as_xy(starts), as_xy(ends))) & (starts != ends)]
+    if not len(work):
+        return False
+    web.reset(_mended(np.concatenate([segments[~absorbed], work])))
+    spanning = work[land.spans(as_xy(work["start"]), as_xy(work["end"])) > 0]
+    web.bridges += ((spanning["start"] + spanning["end"]) / 2).tolist()
+    return True
+
+
+def _mended(segments: Segments) -> Segments:
+    """Moving junctions can shrink a street to nothing, or lay it on or across another: undo that."""
+    segments = segments[segments["start"] != segments["end"]]
+    segments = segments[np.argsort(segments["birth"], kind="stable")]
+    tips = as_xy(np.sort(np.column_stack([segments["start"], segments["end"]]))).reshape(-1, 4)
+    segments = segments[np.sort(np.unique(tips, axis=0, return_index=True)[1])]
+    lines = as_lines(segments["start"], segments["end"])
+    one, other = shapely.STRtree(lines).query(lines, "crosses")
+    new = (segments["source"][one] == GROWN) & segments["joinable"][other]
+    tangled = np.isin(np.arange(len(lines)), [one[new], other[new]])
+    if not tangled.any():
+        return segments
+    pieces = lines_of(shapely.node(shapely.multilinestrings(lines[tangled])))[0]
+    parent = shapely.STRtree(lines[tangled]).nearest(shapely.centroid(pieces))
+    return np.concatenate([segments[~tangled], _reshaped(segments[tangled][parent], pieces)])
+
+
+def _reshaped(segments: Segments, lines: Geometries) -> Segments:
+    tips = shapely.get_coordinates(shapely.get_point(lines, [[0], [-1]]))
+    segments["start"], segments["end"] = as_points(tips).reshape(2, -1)
+    return segments
+
+
+def _split_by(segments: Segments, line: shapely.LineString) -> Segments:
+    lines = as_lines(segments["start"], segments["end"])
+    crossed = shapely.intersects(line, lines) & segments["joinable"]
+    # What lies along the line stays whole: the work takes its place.
+    crossed[crossed] = shapely.length(shapely.intersection(lines[crossed], line)) == 0
+    pieces, parent = lines_of(shapely.difference(lines[crossed], line))
+    return np.concatenate([segments[~crossed], _reshaped(segments[crossed][parent], pieces)])
+
+
+def _stations(
+    line: shapely.LineString, along: Floats, nodes: Points, fixed: Bools, land: Land
+) -> tuple[Points, Ints]:
+    """The work's own nodes in order, and which of them each of the old nodes becomes."""
+    bends = shapely.get_coordinates(line)[:-1]
+    bends = bends[land.allows(bends)]
+    along = np.concatenate([along, shapely.line_locate_point(line, shapely.points(bends))])
+    is_fixed = np.concatenate([fixed, np.zeros(len(bends), bool)])
+    station, firsts, pinned = np.zeros(len(along), int), [], False
+    for each in np.argsort(along, kind="stable"):
+        if not firsts or along[each] - along[firsts[-1]] > _CORRIDOR or (pinned and is_fixed[each]):
+            firsts.append(each)
+        elif is_fixed[each]:
+            firsts[-1] = each
+        station[each], pinned = len(firsts) - 1, is_fixed[firsts[-1]]
+    stations = as_points(shapely.get_coordinates(shapely.line_interpolate_point(line, along[firsts])))
+    stations[station[: len(nodes)][fixed]] = nodes[fixed]
+    return stations, station[: len(nodes)]

@@ -1,0 +1,20 @@
+"""Growing a finished city anew."""
+
+from dataclasses import replace
+
+from ..city import City
+from ..lots.stage import without_infill
+from ..settings import Settings
+
+
+def before_growth(city: City, settings: Settings) -> City:
+    """The city without its lots, and without what the same method of growth gave it last time."""
+    city, earlier = without_infill(city), city.settings
+    if earlier is None or earlier.streets.method != settings.streets.method:
+        return city
+    brought_water = earlier.site.water or earlier.site.waterside != "none"
+    return replace(
+        city,
+        streets=city.streets.take(city.streets.births == 0),
+        water=city.water[:0] if brought_water else city.water,
+    )
