@@ -55,7 +55,9 @@ def grow_segments(
                 birth, settled = birth + 1, settled + 1
             continue
         boulevards += step == "boulevard"
-        line = ring_line(web) if step == "ring" else boulevard_line(web, boulevards, bearing, planning)
+        line = (
+            ring_line(web) if step == "ring" else boulevard_line(web, boulevards, bearing, planning)
+        )
         birth += 1
         if not build_work(web, line, land, birth):
             warn(f"morphogenesis: the town has no room for its {step} yet, so that is left out")

@@ -79,5 +79,7 @@ def welded(polygons: Geometries) -> Geometries:
     between = (along > 0) & (along < ((ends - starts) ** 2).sum(axis=1)[side]) | (side == corner)
     order = np.flatnonzero(between)[np.lexsort((along[between], side[between]))]
     rings = shapely.linearrings(starts[corner[order]], indices=ring[side[order]])
-    joined = shapely.remove_repeated_points(shapely.polygons(rings, indices=polygon, out=polygons.copy()))
+    joined = shapely.remove_repeated_points(
+        shapely.polygons(rings, indices=polygon, out=polygons.copy())
+    )
     return np.where(shapely.is_valid(joined), joined, polygons)

@@ -14,6 +14,8 @@ from .towers import raise_towers
 _ROOF_RISE, _HIGHEST_ROOF = 0.42, 4.5
 """A pitched roof's height over its span, and its most in metres."""
 _PARAPET = 0.8
+_STOREYS_PER_METRE, _ALLEY_STOREYS = 1.0, 4
+"""Building codes tie height to the street's width, so that daylight reaches it."""
 _PITCHED = [NUMBERS[name] for name in ("perimeter", "townhouses", "terraces", "houses")]
 _SIDE_YARD = 1.2
 """The least metres from a free-standing building to its lot's boundary."""
@@ -66,6 +68,9 @@ def _storeys(parcels: Parcels, factor: float, random: np.random.Generator) -> In
     standing = 0.65 * plots.centrality + 0.35 * _by_frontage(parcels, random)
     standing += variety * (random.normal(0, 0.8, len(plots)) + plots.on_corner)
     storeys = low + (high - low) * standing.clip(0, 1.2)
+    storeys = np.minimum(
+        storeys, np.maximum(_STOREYS_PER_METRE * plots.street_widths, _ALLEY_STOREYS)
+    )
     return np.asarray(np.maximum(np.round(storeys * factor), 1).astype(int))
 
 

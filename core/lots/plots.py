@@ -47,6 +47,7 @@ class Plots(Table):
     on_corner: Bools = column(False, bool)
     forms: Ints = column(0, np.int64)
     centrality: Floats = column(0.0, float)
+    street_widths: Floats = column(0.0, float)
 
     @property
     def widths(self) -> Floats:
@@ -85,13 +86,15 @@ def mark_plots(
     places = shapely.line_interpolate_point(frontages.lines[frontage, None], stations)
     lefts, doors, rights = shapely.get_coordinates(places).reshape(-1, 3, 2).swapaxes(0, 1)
     along = unit(rights - lefts)
-    left_sides, right_sides = _party_lines(lefts, rights, frontages.rings[frontage])
+    left_sides, right_sides, adjoining = _party_lines(lefts, rights, frontages.rings[frontage])
 
     # Round a bend the chord would cut the road, so the front steps back to its tangent.
-    bulge = np.maximum(cross(along, doors - lefts), 0)[:, None]
+    bulge = np.maximum(cross(along, doors - lefts), 0)[:, None].repeat(2, axis=1)
+    left, right = adjoining
+    bulge[left, 1] = bulge[right, 0] = np.maximum(bulge[left, 1], bulge[right, 0])
     overrun = corners.overruns[frontage] * at_ends
-    lefts = lefts + bulge * left_sides - overrun[:, :1] * along
-    rights = rights + bulge * right_sides + overrun[:, 1:] * along
+    lefts = lefts + bulge[:, :1] * left_sides - overrun[:, :1] * along
+    rights = rights + bulge[:, 1:] * right_sides + overrun[:, 1:] * along
 
     forms = zoning.forms[frontage]
     on_corner = (corners.turned[frontage] & at_ends).any(axis=1)
@@ -110,6 +113,7 @@ def mark_plots(
         on_corner=on_corner,
         forms=forms,
         centrality=zoning.centrality[frontage],
+        street_widths=zoning.widths[frontage],
     )
     return plots.take((plots.widths > 1) & (plots.depths > 1))
 
@@ -145,7 +149,7 @@ class _Corners:
 def _stations(
     frontages: Frontages, corners: _Corners, usual: Floats, forms: Ints, random: np.random.Generator
 ) -> tuple[Ints, Floats, Bools]:
-    """Each plot's frontage, the metres along it (P, 3) of its left, middle and right, and which ends it has."""
+    """Each plot's frontage, the metres along it of its left, middle and right, and if it is at an end."""
     free = shapely.length(frontages.lines) - corners.given_up.sum(axis=1)
     shared = np.maximum(free - corners.extra.sum(axis=1), 0)
     counts = np.where(free >= _LEAST_SHARE * usual, np.maximum(np.round(shared / usual), 1), 0)
@@ -159,17 +163,17 @@ def _stations(
     return frontage, lefts[:, None] + widths[:, None] * [0, 0.5, 1], at_ends
 
 
-def _party_lines(lefts: Floats, rights: Floats, rings: Ints) -> tuple[Floats, Floats]:
-    """The steps along each plot's left and right boundary: shared with a neighbour, or else square."""
+def _party_lines(lefts: Floats, rights: Floats, rings: Ints) -> tuple[Floats, Floats, Ints]:
+    """The steps along each plot's left and right boundary, and the pairs (2, K) that share one."""
     inward, following = left_of(unit(rights - lefts)), next_round(rings)
     cosines = (inward * inward[following]).sum(axis=1)
     turns = np.arctan2(cross(inward, inward[following]), cosines)
     meets = np.hypot(*(rights - lefts[following]).T) < 1e-6
-    meets &= (-_WIDEST_FAN < turns) & (turns <= _SQUARE_CORNER)
+    meets &= (turns > -_WIDEST_FAN) & (turns <= _SQUARE_CORNER)
     mitres = (inward + inward[following])[meets] / (1 + cosines[meets, None])
     left_sides, right_sides = inward.copy(), inward.copy()
     left_sides[following[meets]], right_sides[meets] = mitres, mitres
-    return left_sides, right_sides
+    return left_sides, right_sides, np.array([np.flatnonzero(meets), following[meets]])
 
 
 def _room(doors: Floats, inward: Floats, lines: Geometries, farthest: Floats) -> Floats:

@@ -11,8 +11,8 @@ from ..graph import StreetGraph
 from ..meshing.site.room import room_at_nodes
 from ..table import Table, column
 
-_ARC_PIECES = 4
-_ARC_ALLOWANCE = 1 / np.cos(np.pi / (4 * _ARC_PIECES))
+_ARC_PIECES = 8
+_ARC_ALLOWANCE = 1.02
 """Widens a road so that the chords of its rounded ends still clear the true circle."""
 _KERB_GAP = 0.03
 _SMOOTHING = 0.25

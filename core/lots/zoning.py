@@ -15,7 +15,7 @@ from .roadway import Frontages
 
 _STATION = 25.0
 """Metres between the points that stand for the streets."""
-_DESTINATIONS = 48
+_DESTINATIONS = 100
 _CLASS_LIFT = np.array([-0.04, -0.03, 0.0, 0.08, 0.14, 0.0])
 """Added to centrality by class of street: the centre's buildings run out along the main roads."""
 _BLOCK_SCATTER = 0.05
@@ -27,15 +27,14 @@ _ONE_FORM_AREA = 25_000.0
 class Centrality:
     """From 0 at the edge of town to 1 in its heart: the share of streets that are more remote.
 
-    Remoteness is the mean distance to the town's streets. A picture takes its place.
+    Remoteness is the mean distance to the town's junctions. A picture takes its place.
     """
 
     def __init__(self, streets: StreetGraph, settings: Settings) -> None:
         key = "lots.picture" if settings.lots.picture else "site.density"
         self._picture = read_shades(key, settings) if settings[key] else None
         stations = points_along(streets.lines, _STATION)[0]
-        west_to_east = stations[np.lexsort(stations.T[::-1])]
-        self._destinations = west_to_east[:: max(len(stations) // _DESTINATIONS, 1)]
+        self._destinations = streets.nodes[:: max(len(streets.nodes) // _DESTINATIONS, 1)]
         self._ranked = np.sort(self._remoteness(stations))
 
     def at(self, places: Geometries) -> Floats:
@@ -58,6 +57,7 @@ class Zoning:
     forms: Ints
     centrality: Floats
     classes: Ints
+    widths: Floats
 
 
 def zone(
@@ -70,7 +70,8 @@ def zone(
     """Choose each frontage's form by how central its block is and how great its street."""
     lots = settings.lots
     middles = shapely.line_interpolate_point(frontages.lines, 0.5, normalized=True)
-    classes = streets.classes[nearest_streets(streets, middles)]
+    street = nearest_streets(streets, middles)
+    classes = streets.classes[street]
     compact = shapely.is_ccw(rings) & (shapely.area(shapely.polygons(rings)) < _ONE_FORM_AREA)
     scatter = settings.random("zoning").normal(0, _BLOCK_SCATTER, len(rings))[frontages.rings]
     central = centrality.at(np.where(compact[frontages.rings], rings[frontages.rings], middles))
@@ -80,7 +81,7 @@ def zone(
         [NUMBERS[lots.centre], NUMBERS[lots.outskirts]],
         NUMBERS[lots.middle],
     )
-    return Zoning(forms, standing, classes)
+    return Zoning(forms, standing, classes, streets.widths[street])
 
 
 def nearest_streets(streets: StreetGraph, places: Geometries) -> Ints:

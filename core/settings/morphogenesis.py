@@ -61,7 +61,7 @@ class MorphogenesisSettings:
     WHEN: ClassVar[Condition] = {"streets.method": ("morphogenesis",)}
 
     settlements: int = setting(
-        400, "How large the town grows: each settlement adds a few streets", low=1, high=50_000
+        200, "How large the town grows: each settlement adds a few streets", low=1, high=50_000
     )
     organisation: float = setting(
         0.8, "Low settles anywhere and straggles; high takes the best places", low=0, high=1
@@ -70,7 +70,7 @@ class MorphogenesisSettings:
         0.7, "Low gives a maze of dead ends; high closes them into blocks", low=0, high=1
     )
     spacing: float = setting(
-        45.0,
+        30.0,
         "The least distance from a new settlement to a street, which sets the size of blocks",
         low=1,
         high=1000,
@@ -85,16 +85,31 @@ class MorphogenesisSettings:
         expert=True,
     )
     sprawl: float = setting(
-        0.0, "The share of settlements that start far out, and leave large blocks to fill later", low=0, high=1
+        0.0,
+        "The share of settlements that start far out, and leave large blocks to fill later",
+        low=0,
+        high=1,
     )
     sprawl_spacing: float = setting(
-        10.0, "How many times the spacing a sprawling settlement keeps from the streets", low=1, high=50, expert=True
+        10.0,
+        "How many times the spacing a sprawling settlement keeps from the streets",
+        low=1,
+        high=50,
+        expert=True,
     )
     longest_link: float = setting(
-        5.0, "In spacings, the longest street that a settlement builds besides its first. 0 is no limit", low=0, high=100, expert=True
+        5.0,
+        "In spacings, the longest street that a settlement builds besides its first. 0 is no limit",
+        low=0,
+        high=100,
+        expert=True,
     )
     snap: float = setting(
-        0.3, "In spacings, how near a junction a new street must end to join it and make a crossroads", low=0, high=1, expert=True
+        0.3,
+        "In spacings, how near a junction a new street must end to join it and make a crossroads",
+        low=0,
+        high=1,
+        expert=True,
     )
     start: str = setting(
         "lane",
@@ -103,10 +118,16 @@ class MorphogenesisSettings:
     )
     street_width: float = setting(1.0, "Multiplies the width of the grown streets", low=0.2, high=3)
     winding: float = setting(
-        1.0, "0 keeps streets straight; 1 curves them smoothly through their junctions", low=0, high=1, when={"streets.tidy": (True,)}
+        1.0,
+        "0 keeps streets straight; 1 curves them smoothly through their junctions",
+        low=0,
+        high=1,
+        when={"streets.tidy": (True,)},
     )
     ring_road: bool = setting(False, "Lay a ring road about the grown town")
-    boulevards: int = setting(0, "How many boulevards are cut through the grown town", low=0, high=20)
+    boulevards: int = setting(
+        0, "How many boulevards are cut through the grown town", low=0, high=20
+    )
     history: str = setting(
         "",
         "Earlier phases and works, such as: 30% construction=0.2 spacing=20; ring; boulevard",

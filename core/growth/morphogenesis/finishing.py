@@ -33,7 +33,8 @@ def finish(
     kept = _cut_source(source, segments[~is_grown], np.concatenate([grown["start"], grown["end"]]))
     # Until the streets are ranked, the class marks what was planned and the width holds the breadth.
     new = raw_graph(grown).with_columns(
-        classes=np.where(grown["planned"], StreetClass.BOULEVARD, StreetClass.LANE), widths=grown["breadth"]
+        classes=np.where(grown["planned"], StreetClass.BOULEVARD, StreetClass.LANE),
+        widths=grown["breadth"],
     )
     streets = StreetGraph.concatenate([kept, new])
     is_new = np.arange(len(streets)) >= len(kept)
@@ -50,7 +51,8 @@ def finish(
     fitting = np.searchsorted(_LEAST_OF_USUAL * USUAL_WIDTHS[:-1], widths, side="right") - 1
     classes = np.minimum(np.where(planned, StreetClass.BOULEVARD, classes), fitting)
     ranked = ranked.with_columns(
-        classes=np.where(is_new, classes, streets.classes), widths=np.where(is_new, widths, streets.widths)
+        classes=np.where(is_new, classes, streets.classes),
+        widths=np.where(is_new, widths, streets.widths),
     )
     return StreetGraph.concatenate([ranked.take(~is_new), land.bridged(ranked.take(is_new))])
 
@@ -71,7 +73,9 @@ def _cut_source(source: StreetGraph, segments: Segments, junctions: Points) -> S
     """The source's edges as they were, but for those that a new street joins along their length."""
     segments = segments[np.argsort(segments["source"], kind="stable")]
     edge = segments["source"]
-    joined = np.isin(segments["start"], junctions) & ~np.isin(segments["start"], as_points(source.nodes))
+    joined = np.isin(segments["start"], junctions) & ~np.isin(
+        segments["start"], as_points(source.nodes)
+    )
     is_cut = np.isin(np.arange(len(source)), edge[joined])
     if not is_cut.any():
         return source
@@ -83,5 +87,7 @@ def _cut_source(source: StreetGraph, segments: Segments, junctions: Points) -> S
     lines = shapely.linestrings(points, indices=np.repeat(np.cumsum(begins) - 1, 2))
     pieces = source.take(edge[begins]).with_columns(lines=shapely.remove_repeated_points(lines))
     distances, node = KDTree(source.nodes).query(pieces.nodes)
-    pieces = pieces.with_controls(np.where(distances == 0, source.controls[node], Control.UNCONTROLLED))
+    pieces = pieces.with_controls(
+        np.where(distances == 0, source.controls[node], Control.UNCONTROLLED)
+    )
     return StreetGraph.concatenate([source.take(~is_cut), pieces])

@@ -60,7 +60,9 @@ def read_history(settings: Settings) -> list[Phase | str]:
 
 
 def _phase(text: str, settings: Settings) -> tuple[float, MorphogenesisSettings]:
-    first, *words = re.sub(r"[:,]", " ", re.sub(r"\s*([=%])", r"\1", text).replace("= ", "=")).split() or [text]
+    first, *words = re.sub(
+        r"[:,]", " ", re.sub(r"\s*([=%])", r"\1", text).replace("= ", "=")
+    ).split() or [text]
     size = _SIZE.fullmatch(first)
     if not size:
         raise CitywrightError(

@@ -26,10 +26,14 @@ def web_of(streets: StreetGraph) -> Web:
     segments = new_segments(as_points(starts), as_points(ends), 0)
     segments["source"], segments["birth"] = edge, streets.births[edge]
     segments["joinable"] = ((streets.levels == 0) & (streets.classes != StreetClass.MOTORWAY))[edge]
-    return Web(segments[(streets.levels[edge] >= 0) & (starts != ends).any(axis=1)], len(streets.nodes))
+    return Web(
+        segments[(streets.levels[edge] >= 0) & (starts != ends).any(axis=1)], len(streets.nodes)
+    )
 
 
-def first_streets(land: Land, rules: MorphogenesisSettings, size: float, random: np.random.Generator) -> Web:
+def first_streets(
+    land: Land, rules: MorphogenesisSettings, size: float, random: np.random.Generator
+) -> Web:
     """Arms that leave the allowed place nearest the origin, each as far as the land lets it."""
     arms, steps = _ARMS[rules.start]
     headings = np.exp(2j * np.pi * (random.random() + np.arange(arms) / arms))
@@ -40,7 +44,13 @@ def first_streets(land: Land, rules: MorphogenesisSettings, size: float, random:
         ends = middle + headings[:, None] * reaches
         flat = as_xy(ends.ravel())
         usable = land.allows(flat) & land.passable(as_xy(np.full(ends.size, middle)), flat)
-        tips = np.array([arm[free][-1] for arm, free in zip(ends, usable.reshape(ends.shape), strict=True) if free.any()])
+        tips = np.array(
+            [
+                arm[free][-1]
+                for arm, free in zip(ends, usable.reshape(ends.shape), strict=True)
+                if free.any()
+            ]
+        )
         if len(tips):
             # One segment for a lane, since a node in its middle would draw links to itself.
             starts, tips = (tips[0], tips[1:]) if len(tips) == arms == 2 else (middle, tips)

@@ -53,7 +53,12 @@ def local_spacings(land: Land, points: Points, spacing: float) -> Floats:
 
 
 def choose_place(
-    web: Web, land: Land, organisation: float, spacing: float, window: float, random: np.random.Generator
+    web: Web,
+    land: Land,
+    organisation: float,
+    spacing: float,
+    window: float,
+    random: np.random.Generator,
 ) -> complex | None:
     """A place for a settlement, or None if the few rounds that were drawn held no free one."""
     if window:
@@ -66,14 +71,18 @@ def choose_place(
     points, potentials = as_points(places), np.zeros(len(places))
     allowed = land.allows(places)
     if land.density is not None:
-        allowed &= land.density_at(places) > random.uniform(_LEAST_DENSITY, _SURE_DENSITY, len(places))
+        allowed &= land.density_at(places) > random.uniform(
+            _LEAST_DENSITY, _SURE_DENSITY, len(places)
+        )
     spacings, tried = local_spacings(land, points, spacing), np.flatnonzero(allowed)
     at_once = max(_MOST_PAIRS_AT_ONCE // len(web.lengths), 1)
     for first in range(0, len(tried), at_once):
         some = tried[first : first + at_once]
         values, nearest = potential(web, points[some], spacings[some])
         potentials[some] = values if window else values * (nearest <= _REACH * spacings[some])
-    for each_round, values in zip(points.reshape(-1, draws), potentials.reshape(-1, draws), strict=True):
+    for each_round, values in zip(
+        points.reshape(-1, draws), potentials.reshape(-1, draws), strict=True
+    ):
         if values.min() < 0:
             return complex(each_round[values.argmin()])
     return None

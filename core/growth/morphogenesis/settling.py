@@ -32,7 +32,9 @@ class Settler:
         sprawls = self.random.random() < rules.sprawl
         # Where there is no room left to sprawl, there may still be room between the streets.
         spacings = [rules.spacing * rules.sprawl_spacing] * sprawls + [rules.spacing]
-        return any(self._try(rules, spacing, birth) for spacing in spacings for _ in range(_PATIENCE))
+        return any(
+            self._try(rules, spacing, birth) for spacing in spacings for _ in range(_PATIENCE)
+        )
 
     def _try(self, rules: MorphogenesisSettings, spacing: float, birth: int) -> bool:
         web = self.web

@@ -31,7 +31,9 @@ SEGMENT = np.dtype(
 )
 
 
-def new_segments(starts: Points | complex, ends: Points, birth: int, breadth: float = 1.0) -> Segments:
+def new_segments(
+    starts: Points | complex, ends: Points, birth: int, breadth: float = 1.0
+) -> Segments:
     """Ordinary grown streets."""
     segments = np.zeros(len(ends), SEGMENT)
     segments["start"], segments["end"], segments["birth"] = starts, ends, birth
@@ -66,7 +68,11 @@ class Web:
     def reset(self, segments: Segments) -> None:
         """Hold these segments and no others."""
         self._count, self._rows = 0, np.zeros(0, SEGMENT)
-        self._starts, self._backwards, self._lengths = np.zeros(0, complex), np.zeros(0, complex), np.zeros(0)
+        self._starts, self._backwards, self._lengths = (
+            np.zeros(0, complex),
+            np.zeros(0, complex),
+            np.zeros(0),
+        )
         self.bounds = np.array([[np.inf, np.inf], [-np.inf, -np.inf]])
         """The south-west and north-east corners."""
         self.add(segments)
@@ -90,12 +96,19 @@ class Web:
                 for each in (self._rows, self._starts, self._backwards, self._lengths)
             )
         runs = segments["end"] - segments["start"]
-        self._rows[rows], self._starts[rows], self._lengths[rows] = segments, segments["start"], abs(runs)
+        self._rows[rows], self._starts[rows], self._lengths[rows] = (
+            segments,
+            segments["start"],
+            abs(runs),
+        )
         self._backwards[rows] = runs.conj() / abs(runs)
         self._count = rows.stop
         corners = as_xy(np.concatenate([segments["start"], segments["end"]]))
         self.bounds = np.array(
-            [np.minimum(self.bounds[0], corners.min(axis=0)), np.maximum(self.bounds[1], corners.max(axis=0))]
+            [
+                np.minimum(self.bounds[0], corners.min(axis=0)),
+                np.maximum(self.bounds[1], corners.max(axis=0)),
+            ]
         )
 
     def split(self, segment: int, point: complex) -> None:

@@ -27,14 +27,18 @@ def ring_line(web: Web) -> shapely.Geometry:
     """The convex hull of the town, rounded. Empty if the town has no breadth."""
     nodes = np.unique([web.segments["start"], web.segments["end"]])
     remoteness = abs(nodes - nodes.mean())
-    hull = shapely.multipoints(as_xy(nodes[remoteness <= np.quantile(remoteness, _RINGED_SHARE)])).convex_hull
+    hull = shapely.multipoints(
+        as_xy(nodes[remoteness <= np.quantile(remoteness, _RINGED_SHARE)])
+    ).convex_hull
     if hull.area < (4 * _CORRIDOR) ** 2:
         return shapely.LineString()
     radius = _RING_ROUNDING * shapely.maximum_inscribed_circle(hull).length
     return shapely.LineString(hull.buffer(-radius).buffer(radius).simplify(_CORRIDOR / 8).exterior)
 
 
-def boulevard_line(web: Web, number: int, bearing: float, random: np.random.Generator) -> shapely.Geometry:
+def boulevard_line(
+    web: Web, number: int, bearing: float, random: np.random.Generator
+) -> shapely.Geometry:
     """A straight line that passes near the middle, from the first street that it meets to the last."""
     segments = web.segments
     middle = np.median(as_xy(segments["start"]), axis=0) @ [1, 1j]
@@ -42,7 +46,9 @@ def boulevard_line(web: Web, number: int, bearing: float, random: np.random.Gene
     heading = np.exp(1j * (bearing + number * _GOLDEN_TURN))
     middle += 1j * heading * random.uniform(-_ASIDE, _ASIDE) * np.median(remoteness)
     line = shapely.LineString(as_xy(middle + heading * 2 * remoteness.max() * np.array([-1, 1])))
-    met = shapely.get_coordinates(shapely.intersection(as_lines(segments["start"], segments["end"]), line))
+    met = shapely.get_coordinates(
+        shapely.intersection(as_lines(segments["start"], segments["end"]), line)
+    )
     along = ((as_points(met) - middle) / heading).real
     if len(met) < 2 or np.ptp(along) < 2 * _CORRIDOR:
         return shapely.LineString()
@@ -68,15 +74,21 @@ def build_work(web: Web, line: shapely.LineString, land: Land, birth: int) -> bo
     station_of[drawn], nodes[drawn] = station, stations[station]
     segments["start"], segments["end"] = nodes[node]
 
-    starts, ends = (stations, np.roll(stations, -1)) if line.is_closed else (stations[:-1], stations[1:])
+    starts, ends = (
+        (stations, np.roll(stations, -1)) if line.is_closed else (stations[:-1], stations[1:])
+    )
     work = new_segments(starts, ends, birth)
     work["planned"] = True
     absorbed = drawn[node].all(axis=0) & (segments["source"] == GROWN)
-    for pair, older in zip(np.sort(station_of[node[:, absorbed]].T), segments["birth"][absorbed], strict=True):
+    for pair, older in zip(
+        np.sort(station_of[node[:, absorbed]].T), segments["birth"][absorbed], strict=True
+    ):
         covered = (np.arange(len(work)) >= pair[0]) & (np.arange(len(work)) < pair[1])
         covered ^= line.is_closed and covered.mean() > 0.5
         work["birth"][covered] = np.minimum(work["birth"][covered], older)
-    work = work[((work["birth"] < birth) | land.passable(as_xy(starts), as_xy(ends))) & (starts != ends)]
+    work = work[
+        ((work["birth"] < birth) | land.passable(as_xy(starts), as_xy(ends))) & (starts != ends)
+    ]
     if not len(work):
         return False
     web.reset(_mended(np.concatenate([segments[~absorbed], work])))
@@ -132,6 +144,8 @@ def _stations(
         elif is_fixed[each]:
             firsts[-1] = each
         station[each], pinned = len(firsts) - 1, is_fixed[firsts[-1]]
-    stations = as_points(shapely.get_coordinates(shapely.line_interpolate_point(line, along[firsts])))
+    stations = as_points(
+        shapely.get_coordinates(shapely.line_interpolate_point(line, along[firsts]))
+    )
     stations[station[: len(nodes)][fixed]] = nodes[fixed]
     return stations, station[: len(nodes)]
