@@ -13,7 +13,7 @@ from ..errors import CitywrightError
 from ..executors import Executor, InProcess, run_all
 from ..genetic import Breeding, Gene, evolve
 from ..progress import Progress, silent
-from ..settings import Settings
+from ..settings import Settings, declarations
 from ..settings.fabric import FabricSettings
 from .europe import form
 from .generators import generate_cells
@@ -117,7 +117,7 @@ def calibrate(
     look = target.look.updated({"seed": seed})
     found, distances = {}, dict[str, float]()
     for name in generators:
-        start = look.updated({"fabric.generator": name})
+        start = _without_idle_settings(look.updated({"fabric.generator": name}))
         search = _Search(start, target, executor or InProcess(), progress)
         found[name] = search.run(samples, repetitions, min(distances.values(), default=np.inf))
         distances[name] = float(_distances(found[name][1], target).mean())
@@ -211,6 +211,12 @@ class _Search:
         work, stage = partial(_measure_runs, measure), f"{step} {self.generator} fabric"
         results = run_all(self.executor, work, tasks, progress or self.progress, stage)
         return np.concatenate(results).reshape(len(candidates), len(seeds), -1)
+
+
+def _without_idle_settings(settings: Settings) -> Settings:
+    """So that the recipe has no line that does nothing."""
+    idle = {key: each.default for key, each in declarations().items() if not settings.applies(key)}
+    return settings.updated(idle)
 
 
 def _measure_runs(measure: Measure, runs: list[tuple[FabricSettings, int]]) -> Floats:

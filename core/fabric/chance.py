@@ -10,7 +10,7 @@ WAVES = 6
 """Enough that no one wave shows."""
 
 
-def spread_points(shape: tuple[int, int], per_window: int, random: np.random.Generator) -> Floats:
+def spread_points(shape: tuple[int, int], per_window: float, random: np.random.Generator) -> Floats:
     """Rows and columns (P, 2) in a grid: anywhere within a window, but as many in every window."""
     count = max(round(per_window * shape[0] * shape[1] / WINDOW**2), 1)
     tiles = np.maximum(np.round(np.divide(shape, WINDOW)), 1).astype(int)

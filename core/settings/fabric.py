@@ -92,11 +92,11 @@ class FabricSettings:
     halls: float = _share(
         "hybrid", 0.03, "The share of blocks that hold one large building", expert=True
     )
-    centres: int = _of(
+    centres: float = _of(
         "hybrid mixture",
-        3,
+        3.0,
         "How many centres the buildings gather around, in each square of 500 m",
-        low=1,
+        low=0.01,
         high=10,
         expert=True,
     )
