@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass
 from functools import cache
+from typing import TypeVar
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
 from ..arrays import Bools, Floats, Ints
 from ..raster import Grid
@@ -20,6 +22,8 @@ RATIOS = (2, 4)
 ISOMETRIES = 8
 MOST_CONTRAST = 0.99
 """Under 1, so that every gene contracts."""
+
+Cell = TypeVar("Cell", bound=np.generic)
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,7 +89,7 @@ def shrunk(values: Floats, factor: int) -> Floats:
     return values
 
 
-def squares(values: Floats, rows: Ints, columns: Ints, side: int) -> Floats:
+def squares(values: NDArray[Cell], rows: Ints, columns: Ints, side: int) -> NDArray[Cell]:
     """The cells (N, side²) of the squares with these north-west corners."""
     return sliding_window_view(values, (side, side))[rows, columns].reshape(-1, side * side)
 
@@ -99,7 +103,9 @@ def mean_free(blocks: Floats) -> Floats:
 def isometry_orders(side: int) -> Ints:
     """For each of a square's isometries, the cell that each cell is taken from (8, side²)."""
     cells = np.arange(side * side).reshape(side, side)
-    return np.array([np.rot90(face, turns).ravel() for face in (cells, cells.T) for turns in range(4)])
+    return np.array(
+        [np.rot90(face, turns).ravel() for face in (cells, cells.T) for turns in range(4)]
+    )
 
 
 def turned(blocks: Floats, isometries: Ints) -> Floats:

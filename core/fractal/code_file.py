@@ -37,7 +37,9 @@ def save_code(code: Code, path: Path, georeference: Georeference | None = None) 
         "genes": len(code.genes),
         "origin": georeference and astuple(georeference),
     }
-    body = b"".join(getattr(code.genes, name).astype(kind).tobytes() for name, kind in _COLUMNS.items())
+    body = b"".join(
+        getattr(code.genes, name).astype(kind).tobytes() for name, kind in _COLUMNS.items()
+    )
     with replacing(path) as draft:
         draft.write_bytes(SIGNATURE + json.dumps(header).encode() + b"\n" + zlib.compress(body, 1))
 
@@ -61,7 +63,9 @@ def read_code(path: Path) -> tuple[Code, Georeference | None]:
         _check_genes(code)
         return code, _checked_origin(header["origin"])
     except OSError as error:
-        raise CitywrightError(f"{path}: cannot be read ({error.strerror}); check the name") from None
+        raise CitywrightError(
+            f"{path}: cannot be read ({error.strerror}); check the name"
+        ) from None
     except (ValueError, TypeError, KeyError, OverflowError, RecursionError, zlib.error) as error:
         raise CitywrightError(f"{path}: the code is damaged ({error}); write it again") from None
 
@@ -103,7 +107,9 @@ def _unpacked(packed: bytes, count: int) -> Genes:
 
 def _check_genes(code: Code) -> None:
     genes = code.genes
-    _require(np.isin(genes.sizes, [2, *BLOCKS]).all() and genes.sizes.max() <= code.block, "a bad size")
+    _require(
+        np.isin(genes.sizes, [2, *BLOCKS]).all() and genes.sizes.max() <= code.block, "a bad size"
+    )
     _require(np.isin(genes.ratios, RATIOS).all(), "a bad ratio")
     _require(np.isin(genes.isometries, range(ISOMETRIES)).all(), "a bad isometry")
     _require((np.abs(genes.contrasts) < 1).all(), "a contrast that is not under 1")

@@ -19,7 +19,9 @@ def mixed_iterations(codes: Sequence[Code], shares: Sequence[Floats | Bools]) ->
 
     def step(pyramid: Pyramid, pixel: float) -> Floats:
         pairs = zip(codes, weights, strict=True)
-        return np.asarray(sum(collage(code, pyramid, pixel) * weight[pixel] for code, weight in pairs))
+        return np.asarray(
+            sum(collage(code, pyramid, pixel) * weight[pixel] for code, weight in pairs)
+        )
 
     return step
 
@@ -33,7 +35,9 @@ def mixed_codes(first: Code, second: Code, amounts: Floats) -> Collage:
         replace(first, genes=_weighted(genes, weight, contrasts))
         for genes, weight in ((ours, 1 - amount), (theirs, amount))
     ]
-    return lambda pyramid, pixel: collage(halves[0], pyramid, pixel) + collage(halves[1], pyramid, pixel)
+    return lambda pyramid, pixel: (
+        collage(halves[0], pyramid, pixel) + collage(halves[1], pyramid, pixel)
+    )
 
 
 def modulated(host: Code, host_built: Bools, donor: Code, donor_built: Bools) -> Code:
@@ -45,7 +49,9 @@ def modulated(host: Code, host_built: Bools, donor: Code, donor_built: Bools) ->
     offered, blocks = offered[some], blocks[some]
     half_squares = (offered**2).sum(axis=1) / 2
     batches = np.array_split(wanted, -(-len(wanted) // BATCH))
-    nearest = np.concatenate([np.argmax(batch @ offered.T - half_squares, axis=1) for batch in batches])
+    nearest = np.concatenate(
+        [np.argmax(batch @ offered.T - half_squares, axis=1) for batch in batches]
+    )
     return replace(host, genes=_moved(donor, blocks[nearest]))
 
 

@@ -68,7 +68,9 @@ def details(genes: Genes, side: int, pyramid: Pyramid, pixel: float) -> Floats:
     for ratio in RATIOS:
         chosen = (genes.ratios == ratio) & (genes.contrasts != 0)
         some, coarser = genes.take(chosen), pixel * ratio
-        rows, columns = ((at // coarser).astype(int) for at in (some.domain_tops, some.domain_lefts))
+        rows, columns = (
+            (at // coarser).astype(int) for at in (some.domain_tops, some.domain_lefts)
+        )
         domains = mean_free(squares(pyramid[coarser], rows, columns, side))
         blocks[chosen] = turned(domains, some.isometries) * some.contrasts[:, None]
     return blocks
@@ -92,6 +94,8 @@ def _resampled(values: Floats, shape: tuple[int, int], pixels_per_cell: float) -
     for count in shape:
         edges = np.minimum(np.arange(count + 1) * pixels_per_cell, len(values))
         whole = np.minimum(edges.astype(int), len(values) - 1)
-        sums = values.cumsum(axis=0, dtype=float)[whole] - values[whole] * (whole + 1 - edges)[:, None]
+        sums = (
+            values.cumsum(axis=0, dtype=float)[whole] - values[whole] * (whole + 1 - edges)[:, None]
+        )
         values = (np.diff(sums, axis=0) / pixels_per_cell).astype(np.float32).T
     return np.ascontiguousarray(values)

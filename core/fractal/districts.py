@@ -49,7 +49,9 @@ def shared_out(
     """
     areas = np.maximum(np.bincount(districts.ravel()), 1)
     first, second = (
-        np.minimum(np.bincount(districts[own], minlength=len(areas)) / areas / max(own.mean(), 1e-9), 1)
+        np.minimum(
+            np.bincount(districts[own], minlength=len(areas)) / areas / max(own.mean(), 1e-9), 1
+        )
         for own in built
     )
     order = np.argsort(first - second + random.random(len(areas)))

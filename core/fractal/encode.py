@@ -8,14 +8,15 @@ from ..raster import Raster
 from .code import MOST_CONTRAST, RATIOS, Code, Genes, mean_free, padded, shrunk, squares
 from .decode import Pyramid, details
 from .matching import with_domains
+from .tidy import flat_cores
 
 ENCODER_VERSION = 1
 """Raise it when a map would get another code than before, so that cached codes are left behind."""
 SMALLEST_BLOCK = 2
-UNSEEN_ERROR = 1.0
+UNSEEN_ERROR = 1.4
 """Metres by which a cell may be off without changing its count of storeys."""
 WALL_ERROR = 0.4
-"""The share of its own height by which a cell may be off: under half, so that no wall moves."""
+"""The share of the lowest roof by which a cell at a wall may be off: under half, so that no wall moves."""
 
 
 def encode(heights: Raster, block: int, adaptive: bool, progress: Progress = silent) -> Code:
@@ -23,10 +24,11 @@ def encode(heights: Raster, block: int, adaptive: bool, progress: Progress = sil
     pyramid = pyramid_of(padded(heights.values, block), block)
     rows, columns = np.indices(pyramid[block].shape).reshape(2, -1) * block
     pending = Genes(rows, columns, np.full(len(rows), block))
+    is_flat = flat_cores(pyramid[1])
     done: list[Genes] = []
     while len(pending):
         progress("Finding the map's likenesses to itself", len(done) / block.bit_length())
-        genes, poor = _fitted(pending, pyramid)
+        genes, poor = _fitted(pending, pyramid, is_flat)
         poor &= adaptive and genes.sizes[0] > SMALLEST_BLOCK
         done.append(genes.take(~poor))
         pending = quarters(genes.take(poor))
@@ -51,7 +53,7 @@ def quarters(genes: Genes) -> Genes:
     )
 
 
-def _fitted(ranges: Genes, pyramid: Pyramid) -> tuple[Genes, Bools]:
+def _fitted(ranges: Genes, pyramid: Pyramid, is_flat: Bools) -> tuple[Genes, Bools]:
     """The best gene for each range block of one size, and whether it fits poorly."""
     size = int(ranges.sizes[0])
     blocks = squares(pyramid[1], ranges.tops, ranges.lefts, size)
@@ -64,9 +66,10 @@ def _fitted(ranges: Genes, pyramid: Pyramid) -> tuple[Genes, Bools]:
     least_squares = (wanted * offered).sum(axis=1) / np.maximum((offered**2).sum(axis=1), 1e-9)
     contrasts = least_squares.clip(0, MOST_CONTRAST)
     errors = np.abs(wanted - offered * contrasts[:, None])
-    # Open ground is judged by the lowest roof in the block, which is what it could be taken for.
+    # Only cells at a wall may be off by more, or ghosts of towers would stand in the streets.
     lowest_roofs = np.where(blocks > 0, blocks, np.inf).min(axis=1, keepdims=True)
-    poor = (errors > np.maximum(WALL_ERROR * lowest_roofs, UNSEEN_ERROR)).any(axis=1)
+    allowed = WALL_ERROR * lowest_roofs * ~squares(is_flat, genes.tops, genes.lefts, size)
+    poor = (errors > np.maximum(allowed, UNSEEN_ERROR)).any(axis=1)
     uniform = bare.take(~varied)
     return (
         Genes.concatenate([uniform, genes.with_columns(contrasts=contrasts)]),

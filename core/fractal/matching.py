@@ -41,7 +41,8 @@ def with_domains(ranges: Genes, pyramid: Pyramid) -> Genes:
     most = min(MOST_DOMAINS, DOMAINS_PER_PIXEL * side**2)
     places = [_domain_places(pyramid, size * ratio, most) for ratio in RATIOS]
     pools = [
-        _posed(pyramid, *place, size * ratio, side) for place, ratio in zip(places, RATIOS, strict=True)
+        _posed(pyramid, *place, size * ratio, side)
+        for place, ratio in zip(places, RATIOS, strict=True)
     ]
     domains = _Posed(*map(np.concatenate, zip(*pools, strict=True)))
     if not len(domains.poses):

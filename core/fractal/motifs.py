@@ -38,7 +38,9 @@ class _Blocks(Table):
     @property
     def corners(self) -> Floats:
         """(N, 2, 2): south-west and north-east, each as east and north."""
-        return np.stack([self.wests, self.souths, self.easts, self.norths], axis=1).reshape(-1, 2, 2)
+        return np.stack([self.wests, self.souths, self.easts, self.norths], axis=1).reshape(
+            -1, 2, 2
+        )
 
     @property
     def widths(self) -> Floats:
@@ -50,13 +52,17 @@ def _between(corners: Floats, heights: Floats) -> _Blocks:
     return _Blocks(*corners.min(axis=1).T, *corners.max(axis=1).T, heights)
 
 
-def substituted(picture: Floats, width: float, rounds: int, random: np.random.Generator) -> Footprints:
+def substituted(
+    picture: Floats, width: float, rounds: int, random: np.random.Generator
+) -> Footprints:
     """A small height map, `width` metres wide about the origin, and inside itself `rounds` deep."""
     pixels = np.array(picture.shape[::-1])
     drawn = _blocks_in(picture)
     street = _narrowest_gap(drawn)
     grown = (drawn.corners + np.array([[-street], [street]]) / 2).clip(0, pixels)
-    motif, closed = (_between(corners / pixels, drawn.heights) for corners in (drawn.corners, grown))
+    motif, closed = (
+        _between(corners / pixels, drawn.heights) for corners in (drawn.corners, grown)
+    )
     growing = _between((motif.corners - 0.5) * pixels * width / pixels[0], motif.heights)
     done = _Blocks()
     for _ in range(rounds - 1):
@@ -70,7 +76,9 @@ def substituted(picture: Floats, width: float, rounds: int, random: np.random.Ge
         growing = _copies(motif, hosts, random)
         if street:
             streets = np.ptp(hosts.corners, axis=1) * street / pixels
-            growing = _set_back(growing, (NARROWEST_STREET - streets).repeat(len(motif), axis=0) / 2)
+            growing = _set_back(
+                growing, (NARROWEST_STREET - streets).repeat(len(motif), axis=0) / 2
+            )
     blocks = _Blocks.concatenate([done, growing])
     return Footprints(
         # To the millimetre, so that neighbours share their walls exactly.
@@ -91,15 +99,15 @@ def _blocks_in(picture: Floats) -> _Blocks:
             if inside.all():
                 found.append((columns.start, rows.start, columns.stop, rows.stop, height))
             else:
-                cells = np.argwhere(inside)[: MOST_BLOCKS + 1] + np.array([rows.start, columns.start])
+                cells = np.argwhere(inside)[: MOST_BLOCKS + 1] + np.array(
+                    [rows.start, columns.start]
+                )
                 found += [(east, north, east + 1, north + 1, height) for north, east in cells]
             if len(found) > MOST_BLOCKS:
                 raise CitywrightError(
                     f"fractal.motif: the picture has over {MOST_BLOCKS:,} blocks; draw plain "
                     "rectangles, or use at most 32 by 32 pixels"
                 )
-    if not found:
-        raise CitywrightError("fractal.motif: the picture is all ground; draw some blocks on it")
     return _Blocks(*np.array(found, float).T)
 
 

@@ -35,7 +35,9 @@ def with_drift(fine: Code, coarse: Code, drifted: Code) -> Collage:
     A fine code's genes are far smaller than buildings, and changing them only roughens walls.
     """
     return lambda pyramid, pixel: (
-        collage(fine, pyramid, pixel) + collage(drifted, pyramid, pixel) - collage(coarse, pyramid, pixel)
+        collage(fine, pyramid, pixel)
+        + collage(drifted, pyramid, pixel)
+        - collage(coarse, pyramid, pixel)
     )
 
 
@@ -56,7 +58,7 @@ def filtered_out(code: Code, roofs: Ints, share: float, *, most_used: bool) -> B
     built = roofs > 0
     areas = np.bincount(roofs[built], minlength=1)
     uses = np.bincount(roofs[built], usage(code)[built], 1) / np.maximum(areas, 1)
-    order = np.argsort(-uses if most_used else uses, kind="stable")
+    order = np.argsort(uses, kind="stable")[:: -1 if most_used else 1]
     cleared = np.zeros(len(areas), bool)
     cleared[order] = np.cumsum(areas[order]) <= share * areas.sum()
     return np.asarray(cleared[roofs] & built)

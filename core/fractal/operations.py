@@ -84,7 +84,10 @@ def _mutate(mating: Mating) -> Cross:
 def _filter(mating: Mating) -> Cross:
     first, wanted = mating.parents[0], mating.wanted
     cleared = filtered_out(
-        first.code, first.roofs, wanted.amount * MOST_FILTERED, most_used=wanted.filter == "low_pass"
+        first.code,
+        first.roofs,
+        wanted.amount * MOST_FILTERED,
+        most_used=wanted.filter == "low_pass",
     )
     owners = np.where(cleared, EMPTY, 0).astype(np.int8)
     return Cross(partial(collage, first.code), owners, whole_buildings=True, keeps_volume=False)
@@ -93,14 +96,21 @@ def _filter(mating: Mating) -> Cross:
 def _patchwork(mating: Mating) -> Cross:
     built, cell = [parent.built for parent in mating.parents], mating.parents[0].heights.grid.cell
     owners = paint_patches(built, cell, mating.wanted, mating.random)
-    return Cross(_genes_by_owner(mating, owners), owners, mating.wanted.whole_buildings, keeps_volume=False)
+    return Cross(
+        _genes_by_owner(mating, owners), owners, mating.wanted.whole_buildings, keeps_volume=False
+    )
 
 
 def _search(mating: Mating) -> Cross:
     maps = [parent.heights for parent in mating.parents]
     districts = draw_districts(maps[0].grid, mating.wanted.district_size, mating.random)
     owners, curve = search_fusions(maps, districts, mating.wanted, mating.random, mating.progress)
-    return Cross(_genes_by_owner(mating, owners), owners, keeps_volume=False, records={"fractal_fitness": curve})
+    return Cross(
+        _genes_by_owner(mating, owners),
+        owners,
+        keeps_volume=False,
+        records={"fractal_fitness": curve},
+    )
 
 
 def _genes_by_owner(mating: Mating, owners: Ints) -> Collage:

@@ -24,7 +24,7 @@ from .tidy import tidied, whole_storeys
 
 USUAL_CELL = 1.0
 """Metres: fine enough for lanes and light wells."""
-CELLS_PER_DEPTH = 3.0
+CELLS_PER_DEPTH = 2.7
 """Cells in the buildings' area over their perimeter, for their outlines to come back within 5%."""
 
 
@@ -55,7 +55,9 @@ def encoder_for(wanted: FractalSettings, progress: Progress) -> Callable[[Raster
     return lambda heights: code_of(heights, int(wanted.block), wanted.adaptive, progress)
 
 
-def parent_from_city(city: City, wanted: FractalSettings, progress: Progress, *, exact: bool) -> Parent:
+def parent_from_city(
+    city: City, wanted: FractalSettings, progress: Progress, *, exact: bool
+) -> Parent:
     """The city on a grid of its own. If it must come back `exact`, small buildings get finer cells."""
     if not len(city.buildings):
         raise CitywrightError(
@@ -77,7 +79,11 @@ def parent_from_code(code: Code) -> Parent:
 
 
 def other_parent(
-    key: str, first: Parent, wanted: FractalSettings, progress: Progress, load: Callable[[str], City]
+    key: str,
+    first: Parent,
+    wanted: FractalSettings,
+    progress: Progress,
+    load: Callable[[str], City],
 ) -> Parent:
     """The parent that a setting names, centred on the first: cropped if larger, mirrored if smaller."""
     name, frame, block = getattr(wanted, key), first.heights.grid, first.code.block
@@ -87,7 +93,9 @@ def other_parent(
             own = parent_from_code(code)
             if (code.grid.shape, code.grid.cell, code.block) == (frame.shape, frame.cell, block):
                 moved = replace(code, grid=frame)
-                return replace(own, heights=Raster(own.heights.values, frame), encoder=lambda _: moved)
+                return replace(
+                    own, heights=Raster(own.heights.values, frame), encoder=lambda _: moved
+                )
         else:
             city = load(name)
             if not len(city.buildings):
@@ -96,7 +104,9 @@ def other_parent(
     except CitywrightError as error:
         raise CitywrightError(f"fractal.{key}: {error}") from None
     heights, roofs = _fitted(own, frame)
-    return Parent(heights, roofs, own.share, encoder_for(replace(wanted, block=str(block)), progress))
+    return Parent(
+        heights, roofs, own.share, encoder_for(replace(wanted, block=str(block)), progress)
+    )
 
 
 def _grid_for(city: City, cell: float, exact: bool) -> Grid:
@@ -109,14 +119,16 @@ def _grid_for(city: City, cell: float, exact: bool) -> Grid:
         cell = pixel * 2.0 ** round(math.log2(USUAL_CELL / pixel))
         if exact:
             depth = shapely.area(outlines).sum() / shapely.length(outlines).sum()
-            cell = min(cell, pixel)
-            while cell * CELLS_PER_DEPTH > depth and cell / 2 >= finest:
-                cell /= 2
+            cell, step = min(cell, pixel), 0.5 if picture else 0.75
+            while cell * CELLS_PER_DEPTH > depth and cell * step >= finest:
+                cell *= step
     asked = cell
     while cell < finest:
         cell *= 2
     if cell > max(asked, 2 * USUAL_CELL):
-        warn(f"fractal.cell: the city is so wide that its cells are {cell:g} m; crop it for finer ones")
+        warn(
+            f"fractal.cell: the city is so wide that its cells are {cell:g} m; crop it for finer ones"
+        )
     if picture is None:
         return Grid.covering((west, south, east, north), cell)
     rows, columns = (math.ceil(side * picture.cell / cell) for side in picture.shape)

@@ -88,7 +88,9 @@ class _Canvas:
     def _admissible(self, painter: int, side: int, slack: float = 0) -> list[Patch]:
         """Patches whose borders cross few enough buildings, old or new; failing any, the best one."""
         corners = self.random.integers(1 - side, self.owners.shape, (TRIES, 2))
-        patches = [np.s_[max(top, 0) : top + side, max(left, 0) : left + side] for top, left in corners]
+        patches = [
+            np.s_[max(top, 0) : top + side, max(left, 0) : left + side] for top, left in corners
+        ]
         crossed = np.array([self._crossed(painter, patch) for patch in patches])
         limit = max(self.tolerance + slack, crossed.min())
         return [patch for patch, share in zip(patches, crossed, strict=True) if share <= limit]
@@ -99,7 +101,9 @@ class _Canvas:
         return float(np.concatenate(edges).mean())
 
     def _shares_in(self, patch: Patch) -> Floats:
-        return np.bincount(self.owners[patch].ravel(), minlength=len(self.shares)) / self.owners.size
+        return (
+            np.bincount(self.owners[patch].ravel(), minlength=len(self.shares)) / self.owners.size
+        )
 
     def _after(self, painter: int, patch: Patch) -> Floats:
         taken = self._shares_in(patch)

@@ -24,7 +24,9 @@ LEAST_STEP = 0.2
 """A plot that is within this share of its roof's height stays level with the roof."""
 
 
-def built_on_plots(decoded: Raster, roofs: Ints, inherited: Floats, share: float, volume: float) -> Raster:
+def built_on_plots(
+    decoded: Raster, roofs: Ints, inherited: Floats, share: float, volume: float
+) -> Raster:
     """Flat roofs of whole storeys on the plots that the map covers best, up to a share of the ground.
 
     `roofs` numbers the parents' roofs that the plots come from, and `inherited` has their heights.
@@ -95,7 +97,9 @@ def _bearings(lots: Ints) -> Floats:
     inwards = np.zeros(len(lot), complex)
     for south, east in np.ndindex(5, 5):
         step = complex(east - 2, south - 2)
-        inwards += (around[rows + south, columns + east] == lot) * step * np.exp(-abs(step) ** 2 / 4)
+        inwards += (
+            (around[rows + south, columns + east] == lot) * step * np.exp(-(abs(step) ** 2) / 4)
+        )
     # Four times the angle is the same for all four walls of a rectangle.
     votes = np.zeros(int(lots.max()) + 1, complex)
     np.add.at(votes, lot, np.exp(4j * np.angle(inwards)) * np.abs(inwards))
@@ -127,7 +131,9 @@ def _stepped(values: Floats, plot: Ints, lot: Ints) -> Floats:
 def medians(heights: Floats, groups: Ints) -> Floats:
     """By group number, the median height to the decimetre: one sort of whole numbers does them all."""
     span = 2**20
-    keys = np.sort(groups.astype(np.int64) * span + np.rint(heights * 10).clip(0, span - 1).astype(int))
+    keys = np.sort(
+        groups.astype(np.int64) * span + np.rint(heights * 10).clip(0, span - 1).astype(int)
+    )
     counts = np.bincount(groups)
     middles = np.minimum(np.cumsum(counts) - counts + counts // 2, len(keys) - 1)
     return np.asarray(keys[middles] % span / 10)

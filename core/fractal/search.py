@@ -61,7 +61,9 @@ def search_fusions(
         progress=progress,
         stage="Searching the fusions",
     )
-    return np.where(found.best == len(maps), EMPTY, found.best).astype(np.int8)[districts], found.curve
+    return np.where(found.best == len(maps), EMPTY, found.best).astype(np.int8)[
+        districts
+    ], found.curve
 
 
 def _windows(shape: tuple[int, ...], cell: float) -> tuple[Ints, Ints]:
@@ -77,5 +79,7 @@ def _windows(shape: tuple[int, ...], cell: float) -> tuple[Ints, Ints]:
 
 
 def _distance_from_type(windows: Bools, number: int) -> float:
-    indicators = np.array([published_indicators(one) for one in windows.reshape(-1, WINDOW, WINDOW)])
+    indicators = np.array(
+        [published_indicators(one) for one in windows.reshape(-1, WINDOW, WINDOW)]
+    )
     return float(type_distances(indicators)[:, number - 1].mean())

@@ -5,13 +5,13 @@ from scipy import ndimage
 
 from ..arrays import Bools, Floats, Ints
 from ..city import STOREY_HEIGHT
+from ..footprints.regions import connected_areas, label_buildings
 from ..raster import Raster
 
 SMALLEST_ROOF = 6.0
 """Square metres: less than a garden shed is a crumb."""
-REACH = 2
-"""How many cells away an edge cell looks for the roof that it belongs to."""
-MOST_SPREADS = 3
+LEAST_COVER = 0.1
+"""A coarse cell with less of a roof than this is never built on."""
 
 
 def whole_storeys(heights: Floats) -> Floats:
@@ -21,42 +21,37 @@ def whole_storeys(heights: Floats) -> Floats:
 
 def tidied(decoded: Raster) -> tuple[Raster, Ints]:
     """The map with only flat roofs and ground, and each cell's roof, numbered from 1."""
-    rounded = whole_storeys(decoded.values)
-    cores = flat_cores(rounded) & (rounded > 0)
-    roofs, count = ndimage.label(cores)
-    # A core is a cell narrower all round than its roof.
-    least_side = SMALLEST_ROOF**0.5 / decoded.grid.cell - 2
-    sizes = np.bincount(roofs[cores], minlength=count + 1)
-    roofs[(sizes < max(least_side, 0) ** 2)[roofs]] = 0
-    heights = np.zeros(count + 1, np.float32)
-    heights[roofs[roofs > 0]] = rounded[roofs > 0]
-    roofs = _with_edges(roofs, heights, decoded.values, (roofs == 0) & (rounded > 0))
-    return Raster(heights[roofs], decoded.grid), roofs
+    rounded = Raster(whole_storeys(decoded.values), decoded.grid)
+    roofs, heights = label_buildings(rounded, least_area=SMALLEST_ROOF)
+    return Raster(whole_storeys(heights)[roofs], decoded.grid), roofs
+
+
+def massed(coarse: Raster, share: float, step: float) -> Raster:
+    """A map whose cells are part roof and part street, as flat masses on the given built share.
+
+    Touching roofs merge, unless one is about `step` times as high as the other.
+    """
+    values = coarse.values.clip(0)
+    peaks, troughs = ndimage.maximum_filter(values, 3), ndimage.minimum_filter(values, 3)
+    cover = values / np.maximum(peaks, STOREY_HEIGHT)
+    # A low roof beside a tower is no edge, if there is no ground beside it.
+    cover = np.maximum(cover, np.minimum(troughs / STOREY_HEIGHT / 2, 1) * np.sqrt(cover))
+    built = cover >= max(float(np.quantile(cover, 1 - share)), LEAST_COVER)
+    if not built.any():
+        return Raster(np.zeros_like(values), coarse.grid)
+    # An edge cell has only part of its roof's height, so it takes that of the cells within.
+    inner = values * ndimage.binary_erosion(built)
+    heights = np.where(inner > 0, inner, ndimage.maximum_filter(inner, 3))
+    heights = np.where(heights > 0, heights, peaks).clip(STOREY_HEIGHT)
+    classes = np.rint(np.log(heights / np.median(heights[built])) / np.log(step))
+    masses = connected_areas((classes - classes.min() + 1) * built)
+    means = np.bincount(masses[built], heights[built]) / np.bincount(masses[built]).clip(1)
+    return tidied(Raster(means[masses], coarse.grid))[0]
 
 
 def flat_cores(values: Floats | Ints) -> Bools:
-    """The cells whose eight neighbours have their value. Cores of two values never touch."""
+    """The cells whose eight neighbours have their value."""
     around = np.pad(values, 1, mode="edge")
     level = (around[:, :-2] == around[:, 1:-1]) & (around[:, 2:] == around[:, 1:-1])
     plumb = (around[:-2, 1:-1] == values) & (around[2:, 1:-1] == values)
     return np.asarray(level[:-2] & level[1:-1] & level[2:] & plumb)
-
-
-def _with_edges(roofs: Ints, heights: Floats, decoded: Floats, unsure: Bools) -> Ints:
-    """Give each unsure cell to the ground or to a roof in reach, whichever is nearest in height."""
-    roofs, unsure = np.pad(roofs, REACH), np.pad(unsure, REACH)
-    cells, flat = np.flatnonzero(unsure), roofs.reshape(-1)
-    wanted = np.pad(decoded, REACH).reshape(-1)[cells]
-    steps = np.indices((2 * REACH + 1,) * 2).reshape(2, -1).T - REACH
-    steps = steps[np.argsort(np.hypot(*steps.T), kind="stable")] @ (roofs.shape[1], 1)
-    # Cells that found no roof look again, as roofs spread along their thin wings.
-    for _ in range(MOST_SPREADS):
-        best, misfit = np.zeros(len(cells), flat.dtype), wanted.copy()
-        for step in steps:
-            near = flat[cells + step]
-            off = np.abs(heights[near] - wanted)
-            better = off < misfit
-            best[better], misfit[better] = near[better], off[better]
-        flat[cells] = best
-        cells, wanted = cells[best == 0], wanted[best == 0]
-    return roofs[REACH:-REACH, REACH:-REACH]

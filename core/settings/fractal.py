@@ -23,7 +23,9 @@ def _during(*operations: str) -> Condition:
 
 
 def _parent(help: str, *operations: str, expert: bool = False) -> Any:
-    return setting("", help, is_file=True, shipped="presets", expert=expert, when=_during(*operations))
+    return setting(
+        "", help, is_file=True, shipped="presets", expert=expert, when=_during(*operations)
+    )
 
 
 _ANY = _during(*list(OPERATIONS)[1:])
@@ -164,9 +166,12 @@ class FractalSettings:
     motif_size: float = setting(
         900.0, "The width of the city", low=50, high=5000, unit="m", when=_MOTIF
     )
+    motif_height: float = setting(
+        18.0, "The height of the motif's usual block", low=3, high=200, unit="m", when=_MOTIF
+    )
     zoom: float = setting(
         1.0,
-        "Enlarge or shrink the plan; the code invents what a larger one needs",
+        "Enlarge or shrink the city; the code invents what a larger one needs",
         low=0.25,
         high=4,
         when=_ANY,

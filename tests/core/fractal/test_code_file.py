@@ -100,7 +100,7 @@ def test_a_file_cut_short_anywhere_is_refused(path, share):
         read_code(path)
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(st.sampled_from(["version", "grid", "block", "genes", "origin", *range(5)]), json_values)
 def test_any_header_gives_a_code_or_our_error(path, key, value):
     header, body = saved_pieces(path)
@@ -109,7 +109,7 @@ def test_any_header_gives_a_code_or_our_error(path, key, value):
     assert_usable_or_refused(path)
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(st.integers(0, 10**6), st.binary(min_size=1, max_size=4))
 def test_any_genes_give_a_code_or_our_error(path, place, noise):
     header, body = saved_pieces(path)

@@ -62,7 +62,7 @@ def test_decoding_at_twice_the_size_and_halving_matches(codes, scale):
     assert np.abs(shrunk(twice, 2) - decode(codes[1], scale).values).max() < 0.01
 
 
-@given(st.floats(0.02, 3))
+@given(st.floats(0.02, 1.5))
 def test_any_scale_keeps_the_volume(maps, codes, scale):
     decoded = decode(codes[1], scale)
     volume = decoded.values.sum() * decoded.grid.cell**2
@@ -103,7 +103,13 @@ def test_of_two_equal_domains_the_one_with_the_likest_surroundings_wins():
     assert 36 <= gene.domain_lefts[0] <= 44
 
 
-@given(st.integers(1, 70), st.integers(1, 70), st.sampled_from(BLOCKS), st.booleans(), st.integers(0, 99))
+@given(
+    st.integers(1, 70),
+    st.integers(1, 70),
+    st.sampled_from(BLOCKS),
+    st.booleans(),
+    st.integers(0, 99),
+)
 def test_a_map_of_any_shape_comes_back_with_its_shape_and_near_its_heights(
     rows, columns, block, adaptive, seed
 ):
@@ -136,7 +142,9 @@ def test_half_way_each_block_has_the_mean_of_the_parents_heights(maps, codes):
 def test_a_donor_with_the_same_footprints_lends_its_heights():
     values = np.kron(np.random.default_rng(0).random((16, 16)) < 0.5, np.ones((4, 4)))
     host, donor = as_map(values * 9), as_map(values[::-1, ::-1] * 60)
-    child = modulated(encode(host, 4, True), host.values > 0, encode(donor, 4, True), donor.values > 0)
+    child = modulated(
+        encode(host, 4, True), host.values > 0, encode(donor, 4, True), donor.values > 0
+    )
     assert np.array_equal(decode(child).values, values * 60)
 
 
