@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 from scipy.sparse import coo_array, csgraph
 
-from ..arrays import Ints, best_of_groups
+from ..arrays import Ints, best_of_groups, objects
 from ..city import STOREY_HEIGHT, Footprints
 from .heights import with_likely_heights
 from .outlines import mended, separated, unique_ids
@@ -21,7 +21,7 @@ def finished(
     buildings = separated(buildings)
     owners = _owners(parts, buildings)
     if (orphans := owners == _NO_OWNER).any():
-        adopters, family = _buildings_around(parts.take(orphans))
+        adopters, family = _buildings_around(parts.take(orphans), buildings)
         owners[orphans] = len(buildings) + family
         buildings = Footprints.concatenate([buildings, adopters])
         needed = ~orphans | (np.bincount(owners)[owners] > 1)
@@ -50,14 +50,17 @@ def _owners(parts: Footprints, buildings: Footprints) -> Ints:
     return owners
 
 
-def _buildings_around(parts: Footprints) -> tuple[Footprints, Ints]:
-    """One building for each group of parts that touch, and each part's group."""
+def _buildings_around(parts: Footprints, others: Footprints) -> tuple[Footprints, Ints]:
+    """One building for each group of parts that touch, on ground of its own; and each part's group."""
     pairs = shapely.STRtree(parts.outlines).query(parts.outlines, "intersects")
     family = csgraph.connected_components(coo_array((np.ones(pairs.shape[1]), tuple(pairs))))[1]
-    order = np.argsort(family, kind="stable")
-    groups = np.split(order, np.cumsum(np.bincount(family))[:-1])
+    groups = np.split(np.argsort(family, kind="stable"), np.cumsum(np.bincount(family))[:-1])
+    whole = mended(objects(shapely.union_all(parts.outlines[rows]) for rows in groups))
+    index = shapely.STRtree(others.outlines)
+    taken = objects(shapely.union_all(others.outlines[index.query(outline)]) for outline in whole)
+    free = mended(shapely.difference(whole, taken))
     buildings = parts.take(best_of_groups(family, np.nan_to_num(parts.heights))).with_columns(
-        outlines=mended(np.array([shapely.union_all(parts.outlines[rows]) for rows in groups])),
+        outlines=np.where(shapely.is_missing(free), whole, free),
         min_heights=[parts.min_heights[rows].min() for rows in groups],
     )
     return buildings, family

@@ -52,7 +52,10 @@ def with_likely_heights(buildings: Footprints, random: np.random.Generator) -> F
     areas = shapely.area(buildings.outlines)
     boxes = shapely.bounds(buildings.outlines)
     centres = (boxes[:, :2] + boxes[:, 2:]) / 2
-    kinds = [tags.get("building", "").lower() for tags in buildings.tags]
+    kinds = [
+        "bridge" if tags.get("bridge") == "yes" else tags.get("building", "").lower()
+        for tags in buildings.tags
+    ]
     minor = np.array([kind in _OUTBUILDINGS for kind in kinds])
 
     area, urban = areas[missing], _urbanity(centres, areas, missing)

@@ -9,7 +9,7 @@ from ..arrays import Bools, Geometries, Ints, Objects, objects
 from ..city import Footprints
 from ..geometry import polygons_of
 
-_LEAST_AREA = 0.05
+_LEAST_AREA = 0.001
 """Square metres. Anything smaller is a slip of the mouse."""
 _TWIN_SHARE = 0.95
 """Outlines that have this much of their union in common are one building, mapped twice."""

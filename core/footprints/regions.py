@@ -17,6 +17,9 @@ _STEP_RANGE = (0.4, 2.5)
 """Metres between neighbouring pixels that part two roofs: on a clean drawing, and on a survey."""
 _EXACT_STEP = 0.05
 """On a map whose roofs are dead level, any difference is meant."""
+_LEAST_SURVEYED = 5
+"""Pixels."""
+_LOWEST_ROOF = 2.2
 _MOST_SPREAD = 4
 """Pixels over which an edge may be blurred."""
 
@@ -45,6 +48,11 @@ def label_buildings(
     least_wing = max(_LEAST_WING / pixel_area, 6) * (2 if is_rough else 1)
     labels = _absorbed(labels, tops, least_wing, step if is_rough else 0)
     crumbs = np.bincount(labels.ravel(), minlength=len(tops)) * pixel_area < least_area
+    if is_rough:  # A survey also catches walls, lorries and the edges of trees.
+        sizes = np.bincount(labels.ravel(), minlength=len(tops))
+        crumbs |= (sizes < _LEAST_SURVEYED) | (
+            (tops < _LOWEST_ROOF) & (sizes < 5 * _LEAST_SURVEYED)
+        )
     labels[crumbs[labels]] = 0
     return labels, tops
 

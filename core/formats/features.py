@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import shapely
+
 from ..arrays import Geometries, Objects
 from ..errors import warn
 from ..table import Table, column
@@ -55,6 +57,8 @@ class MapFile:
     """The layer's own, in a file of several."""
     is_osm: bool = False
     """In OpenStreetMap a shape is only what its tags say; elsewhere a bare outline is a building."""
+    extent: shapely.Polygon | None = None
+    """The area that was downloaded. Ways that leave it come whole, and trail off beyond it."""
     member: Any = None
     """The `citywright` member of a saved city."""
     properties: list[Any] = field(default_factory=list)

@@ -22,13 +22,12 @@ from .limits import MOST_EXTENT
 from .map_files import read_map
 from .roles import Role, role_of, roles_of
 from .street_tags import streets_of
-from .water import between_banks, rivers_of, sea_of
+from .water import SURROUNDINGS, between_banks, rivers_of, sea_of
 
 _FABRIC = (Role.BUILDING, Role.PART, Role.STREET)
 """What a city's extent is measured by."""
 _AREAS = (Role.BUILDING, Role.PART, Role.WATER, Role.PARK, Role.SQUARE)
-_SURROUNDINGS = 400.0
-"""Metres beyond the buildings and streets to which water and parks are kept."""
+_DOWNLOAD_MARGIN = 20.0
 _LAYER_NAMES = {"water": Role.WATER, "river": Role.WATER, "park": Role.PARK, "part": Role.PART}
 """What the bare outlines of a layer are, by a word in its name, where a file has several."""
 
@@ -53,10 +52,11 @@ def city_from_map(layers: list[MapFile], settings: Settings) -> City:
     main, system = max(layered, key=lambda pair: len(pair[0].having(*_FABRIC)))
     if not len(main.having(*_FABRIC)):
         raise _nothing_usable(path, main)
-    frame, window = frame_about(main.having(*_FABRIC).shapes, system), None
+    frame, window = frame_about(_landmarks(main), system), None
     if source.crop.strip():
         frame, window = map_window(source.crop, system)
     things = _Things.concatenate(_placed(path, *pair, frame) for pair in layered)
+    things = _within_download(things, frame.placed(np.array([layers[0].extent]), system)[0])
     things = _with_separate_files(things, settings, frame)
     if window is not None:
         things = _cropped(things, window)
@@ -72,7 +72,9 @@ def city_from_map(layers: list[MapFile], settings: Settings) -> City:
     stated = footprints_of(path, things.having(Role.BUILDING), source)
     parts = footprints_of(path, things.having(Role.PART), source)
     buildings, parts = finished(stated, parts, settings.random("heights"))
-    warn_skipped(path, max(len(stated) - len(buildings), 0), "outlines that repeat other buildings")
+    warn_skipped(
+        path, max(len(stated) - len(buildings), 0), "outlines that other buildings already cover"
+    )
     city = _with_surroundings(City(buildings, parts, georeference=frame.georeference), things)
     if city.is_empty:
         raise _nothing_usable(path, main)
@@ -84,8 +86,14 @@ def with_separate_files(city: City, settings: Settings) -> City:
     things = _with_separate_files(_Things(), settings, Frame(city.georeference), city.buildings)
     if not len(things):
         return city
-    things = _cropped(things, shapely.box(*city.bounds(_SURROUNDINGS)))
+    things = _cropped(things, shapely.box(*city.bounds(SURROUNDINGS)))
     return replace(_with_surroundings(city, things), parks=city.parks)
+
+
+def _landmarks(things: _Things) -> Geometries:
+    """What the origin is centred on: the buildings, so that it is the same with or without streets."""
+    buildings = things.having(Role.BUILDING)
+    return (buildings if len(buildings) else things.having(*_FABRIC)).shapes
 
 
 def _interpreted(layer: MapFile, crs: str, *, named: bool = False) -> tuple[_Things, str]:
@@ -119,17 +127,17 @@ def _recast(features: Features, roles: Ints, role: Role) -> Ints:
     if role != Role.WATER:
         return roles
     is_area = shapely.get_dimensions(features.shapes) == 2
-    roles = np.where(is_area & (roles != Role.UNDERGROUND), role, roles)
+    roles = np.where(is_area & ~np.isin(roles, (Role.UNDERGROUND, Role.HIDDEN)), role, roles)
     return np.where(roles == Role.STREET, Role.RIVER, roles)
 
 
 def _placed(path: Path, things: _Things, system: str, frame: Frame) -> _Things:
     """The things that matter, in metres and mended."""
-    warn_skipped(path, len(things.having(Role.UNDERGROUND)), "outlines that lie underground")
+    warn_skipped(path, len(things.having(Role.UNDERGROUND)), "buildings that lie underground")
     unreadable = int(shapely.is_missing(things.shapes).sum())
     points = int((shapely.get_dimensions(things.having(Role.OTHER).shapes) == 0).sum())
     warn_skipped(path, points, "points, which have no outline")
-    things = things.without(Role.OTHER, Role.UNDERGROUND)
+    things = things.without(Role.OTHER, Role.UNDERGROUND, Role.HIDDEN)
     shapes, is_area = frame.placed(things.shapes, system), np.isin(things.roles, _AREAS)
     shapes[is_area] = mended(shapes[is_area])
     unusable = shapely.is_missing(shapes) | shapely.is_empty(shapes)
@@ -152,7 +160,7 @@ def _with_separate_files(
         added = _Things.concatenate(
             _separate_layer(layer, source.crs, roles, frame) for layer in read_map(Path(file))
         )
-        around = shapely.box(*bounds_of(fabric, _SURROUNDINGS)) if len(fabric) else None
+        around = shapely.box(*bounds_of(fabric, SURROUNDINGS)) if len(fabric) else None
         if not shapely.intersects(added.shapes, around).any():
             raise CitywrightError(
                 f"source.{key}: {file} has no {key.removesuffix('_file')} near the buildings; "
@@ -183,6 +191,21 @@ def _cropped(things: _Things, window: shapely.Polygon) -> _Things:
     return things.with_columns(shapes=shapes).take((inside | ~is_built) & ~shapely.is_empty(shapes))
 
 
+def _within_download(things: _Things, extent: shapely.Polygon | None) -> _Things:
+    """Without the ends of streets that trail off beyond the download and all its buildings."""
+    built, streets = things.having(Role.BUILDING, Role.PART), things.having(Role.STREET)
+    if extent is None or not len(streets):
+        return things
+    window = shapely.box(*bounds_of(np.append(built.shapes, extent), _DOWNLOAD_MARGIN))
+    kept = _cropped(streets, window)
+    # An editor keeps the box when streets are drawn elsewhere, and those are meant.
+    return (
+        _Things.concatenate([things.without(Role.STREET), kept])
+        if 2 * len(kept) > len(streets)
+        else things
+    )
+
+
 def _without_strays(path: Path, things: _Things) -> _Things:
     fabric = np.flatnonzero(np.isin(things.roles, _FABRIC))
     if not len(fabric):
@@ -203,7 +226,7 @@ def _with_surroundings(city: City, things: _Things) -> City:
     city = replace(city, streets=streets)
     if city.is_empty:
         return city
-    bounds, rivers = city.bounds(_SURROUNDINGS), things.having(Role.RIVER)
+    bounds, rivers = city.bounds(SURROUNDINGS), things.having(Role.RIVER)
     water = np.concatenate(
         [
             things.having(Role.WATER).shapes,

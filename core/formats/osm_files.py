@@ -12,6 +12,7 @@ from .osm_map import OsmMap, Relation, Way, osm_layer
 from .text import decoded
 
 _DECLARED_ENCODING = re.compile(rb"<\?xml[^>]{0,60}encoding=[\"']([\w.-]+)")
+_SIDES = ("minlon", "minlat", "maxlon", "maxlat")
 _CHUNK = 1 << 22
 _NODES_PER_FEATURE = 10
 _FAULTS = (KeyError, ValueError, TypeError, AttributeError, OverflowError)
@@ -129,6 +130,9 @@ class _XmlReader:
             if _exists(attributes):
                 self.relation = self.osm.add_relation(self.relation)
             self.tags = self.relation.tags
+        elif name == "bounds" and not (self.way.id or self.relation.id):
+            west, south, east, north = (float(attributes[side]) for side in _SIDES)
+            self.osm.boxes.append((west, south, east, north))
         elif name == "center":
             self.osm.centres += 1
         elif name in ("area", "changeset", "count"):

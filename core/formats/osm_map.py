@@ -10,7 +10,7 @@ import shapely
 from ..arrays import Bools, Floats, Geometries, Ints, objects
 from ..errors import CitywrightError
 from ..footprints.outlines import gathered
-from ..geometry import lines_of, polygons_of
+from ..geometry import Bounds, bounds_of, lines_of, polygons_of
 from .coordinates import DEGREES
 from .features import Features, MapFile, Tags, warn_skipped
 from .limits import check_features
@@ -48,6 +48,8 @@ class OsmMap:
     node_tags: dict[int, Tags] = field(default_factory=dict)
     ways: dict[int, Way] = field(default_factory=dict)
     relations: dict[int, Relation] = field(default_factory=dict)
+    boxes: list[Bounds] = field(default_factory=list)
+    """The areas that were downloaded."""
     centres: int = 0
     """How many ways and relations came as a mere point."""
     _made_up: int = -(1 << 62)
@@ -103,7 +105,8 @@ def osm_layer(path: Path, osm: OsmMap) -> MapFile:
     signs = {node: tags for node, tags in osm.node_tags.items() if role_of(tags, 0)}
     points = shapely.points(locate(np.array(list(signs), dtype=np.int64)))
     features = Features.concatenate([drawn.take(~lost), Features(points, objects(signs.values()))])
-    return MapFile(path, features, DEGREES, is_osm=True)
+    extent = shapely.box(*bounds_of(shapely.box(*np.transpose(osm.boxes)))) if osm.boxes else None
+    return MapFile(path, features, DEGREES, is_osm=True, extent=extent)
 
 
 class _Locator:
@@ -177,7 +180,10 @@ def _relation_features(osm: OsmMap, lines: dict[int, shapely.Geometry | None]) -
         if shape is not None:
             # An outer way that repeats the relation's meaning would fill its courtyards.
             for way in outers:
-                if role_of(way.tags, 2) == role and not role_of(way.tags, 1):
+                stands_alone = (
+                    len(outers) > 1 and shapely.is_closed(lines[way.id]) and way.tags is not own
+                )
+                if role_of(way.tags, 2) == role and not role_of(way.tags, 1) and not stands_alone:
                     own, way.tags = way.tags | own, {}
         elif role == Role.WATER and outers:
             shape, own = shapely.multilinestrings(lines_of(outer_lines)[0]), {"natural": "bank"}

@@ -22,6 +22,7 @@ from .crop import pixel_window
 from .geotiff import Placement
 from .limits import MOST_EXTENT, MOST_FEATURES, MOST_HEIGHT
 from .pictures import Picture, picture_frame, pixel_sizes
+from .water import SURROUNDINGS
 
 _USUAL_MAX_HEIGHT = 60.0
 _JPEG_NOISE = 0.04
@@ -97,7 +98,7 @@ def _traced(picture: Picture, grid: Grid, settings: Settings) -> City:
     else:
         tinted = None if picture.colours is None else water_and_green(picture.colours)
         if tinted is not None:
-            areas = {"water": _areas(tinted[0], grid), "parks": _areas(tinted[1], grid)}
+            areas = {"water": _water(tinted[0], grid), "parks": _areas(tinted[1], grid)}
         strength = _strengths(values, source.ground, tinted)
         if source.greys == "plan" or (source.greys == "auto" and is_plan(strength)):
             _check_ground(picture, strength > 0.5)
@@ -160,6 +161,14 @@ def _labels(mask: Bools, grid: Grid, least_area: float) -> Any:
 
 def _areas(mask: Bools, grid: Grid) -> Geometries:
     return trace_labels(_labels(mask, grid, _LEAST_PARK), np.ones(2), grid).outlines
+
+
+def _water(mask: Bools, grid: Grid) -> Geometries:
+    """Water that reaches the picture's edge runs on beyond it, as the ground does."""
+    rim = min(round(SURROUNDINGS / grid.cell), max(grid.shape))
+    west, north = grid.west - rim * grid.cell, grid.north + rim * grid.cell
+    wider = Grid(west, north, grid.cell, grid.rows + 2 * rim, grid.columns + 2 * rim)
+    return _areas(np.pad(mask, rim, mode="edge"), wider)
 
 
 def _check_ground(picture: Picture, built: Bools) -> None:

@@ -7,7 +7,7 @@ import shapely
 
 from ..arrays import Ints
 from .features import Features, Tags
-from .values import is_set, parse_count, parse_layer
+from .values import is_set, parse_count, parse_layer, parse_length
 
 
 class Role(IntEnum):
@@ -24,7 +24,9 @@ class Role(IntEnum):
     PARK = 8
     SQUARE = 9
     UNDERGROUND = 10
-    BANK = 11
+    HIDDEN = 11
+    """Water or a square under a roof or under the ground."""
+    BANK = 12
     """What a file has of the edge of a water that it cuts off."""
 
 
@@ -51,6 +53,10 @@ _AREA_VALUES = {
 _SHORES = {"coastline": Role.COAST, "bank": Role.BANK}
 _FLOWING = frozenset(("river", "canal", "stream"))
 _CONTROLS = frozenset(("traffic_signals", "mini_roundabout", "stop", "give_way"))
+_DEPTH_KEYS = frozenset((
+    "building:levels:underground", "indoor", "is_underground", "layer", "level", "location",
+    "parking", "tunnel", "underground",
+))  # fmt: skip
 _OTHER_THINGS = frozenset((
     "admin_level", "aeroway", "amenity", "barrier", "boundary", "building", "highway", "landuse",
     "leisure", "man_made", "natural", "place", "power", "public_transport", "railway", "route",
@@ -77,7 +83,9 @@ def role_of(tags: Tags, dimension: int, *, bare_shapes_count: bool = False) -> R
         role = _area_role(tags)
         if role is Role.OTHER and bare_shapes_count and _may_be_building(tags):
             role = Role.BUILDING
-        return Role.UNDERGROUND if role and _is_underground(tags, role) else role
+        if role and _is_underground(tags, role):
+            return Role.UNDERGROUND if role in (Role.BUILDING, Role.PART) else Role.HIDDEN
+        return role
     if dimension == 1:
         if "highway" in tags or (bare_shapes_count and _OTHER_THINGS.isdisjoint(tags)):
             return Role.STREET
@@ -105,21 +113,22 @@ def _may_be_building(tags: Tags) -> bool:
 
 
 def _is_underground(tags: Tags, role: Role) -> bool:
-    if tags.get("location", "").lower() == "underground" or is_set(tags.get("is_underground", "")):
+    if _DEPTH_KEYS.isdisjoint(tags) and tags.get("building") != "underground":
+        return False
+    if "underground" in (tags.get("location", "").lower(), tags.get("building")) or is_set(
+        tags.get("is_underground", "")
+    ):
         return True
     if role not in (Role.BUILDING, Role.PART):
         return is_set(tags.get("tunnel", "")) or tags.get("indoor") == "yes"
     if "building:levels:underground" in tags and tags.get("building:levels") == "0":
         return True
     # A negative layer alone may only mean "under the viaduct", so storeys above ground outweigh it.
-    hinted = "layer" in tags or "level" in tags or "parking" in tags or "underground" in tags
-    return (
-        hinted
-        and (
-            min(parse_layer(tags.get("layer", "")), parse_layer(tags.get("level", ""))) < 0
-            or tags.get("parking") == "underground"
-            or is_set(tags.get("underground", ""))
-        )
-        and "height" not in tags
-        and not parse_count(tags.get("building:levels", "")) > 0
+    layer = min(parse_layer(tags.get(key, "")) for key in ("layer", "level"))
+    hinted = (
+        layer < 0 or tags.get("parking") == "underground" or is_set(tags.get("underground", ""))
     )
+    rises = (
+        parse_length(tags.get("height", "")) > 0 or parse_count(tags.get("building:levels", "")) > 0
+    )
+    return hinted and not rises

@@ -9,6 +9,8 @@ from ..geometry import Bounds, lines_of, points_along, polygons_of, segments_of
 from .features import Features
 from .values import parse_length
 
+SURROUNDINGS = 400.0
+"""Metres beyond the buildings and streets to which water and parks are kept."""
 _USUAL_WIDTHS = {"river": 20.0, "canal": 12.0, "stream": 2.5}
 _WIDEST_RIVER = 2000.0
 _WET_SHARE_OF_BRIDGE = 0.8
