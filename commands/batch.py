@@ -1,14 +1,12 @@
 """Build a source with many seeds. Run it again to finish what is missing."""
 
 import argparse
-import sys
 
 from ..core.batch import files_by_seed, parse_seeds, run_batch
 from ..core.executors import open_executor
 from ..core.progress import Progress
 from ..outputs import check_outputs, write_outputs
 from .arguments import add_source, settings_from
-from .terminal import Terminal
 from .workers import add_workers
 
 SOME_FAILED = 1
@@ -32,7 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace, progress: Progress) -> int:
-    """Print each new file and a count, and on standard error each seed that failed."""
+    """Build, and print each new file and a count."""
     files = files_by_seed(arguments.patterns, parse_seeds(arguments.seeds))
     check_outputs(next(iter(files.values())))
     settings = settings_from(arguments)
@@ -40,8 +38,6 @@ def run(arguments: argparse.Namespace, progress: Progress) -> int:
         report = run_batch(
             settings, files, write_outputs, executor, progress, overwrite=arguments.overwrite
         )
-    for seed, reason in report.failures.items():
-        Terminal(sys.stderr).say(f"seed {seed} failed: {reason}")
     counts = f"{len(report.written):,} written, {len(report.kept):,} already there"
     print(*report.written, f"{counts}, {len(report.failures):,} failed", sep="\n")
     return SOME_FAILED if report.failures else 0

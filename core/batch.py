@@ -11,6 +11,7 @@ from pathlib import Path
 from .city import City
 from .errors import CitywrightError, CitywrightWarning, warn
 from .executors import Executor, Failure
+from .formats.source import read_source
 from .pipeline import make_city
 from .progress import Progress, silent
 from .recipes import named_files
@@ -77,12 +78,7 @@ def run_batch(
     overwrite: bool = False,
 ) -> BatchReport:
     """Write the files that are still missing, and go on past any seed that fails."""
-    # Workers on a cluster stand in other folders.
-    inputs = {key: Path(file).absolute() for key, file in named_files(settings).items()}
-    for file in inputs.values():
-        if not file.exists():
-            raise CitywrightError(f"{file}: there is no such file; check its name and folder")
-    settings = settings.updated(inputs)
+    settings = _checked(settings)
     kept = (
         {}
         if overwrite
@@ -98,6 +94,7 @@ def run_batch(
     for done, (index, outcome) in enumerate(outcomes, start=1):
         if isinstance(outcome, Failure):
             failures[tasks[index][0]] = outcome.reason
+            warn(f"seed {tasks[index][0]} failed: {outcome.reason}")
         else:
             for message in outcome:
                 if message not in warned:
@@ -106,6 +103,17 @@ def run_batch(
         progress("Building cities", done / len(tasks))
     written = [path for seed, paths in missing.items() if seed not in failures for path in paths]
     return BatchReport(written, list(kept), dict(sorted(failures.items())))
+
+
+def _checked(settings: Settings) -> Settings:
+    """Refuse once what every seed would fail on, and name files so that a cluster's workers find them."""
+    inputs = {key: Path(file).absolute() for key, file in named_files(settings).items()}
+    with warnings.catch_warnings(action="ignore", category=CitywrightWarning):
+        read_source(settings, silent)
+    for key, file in inputs.items():
+        if settings.applies(key) and not os.path.exists(file):
+            raise CitywrightError(f"{file}: there is no such file; check {key}")
+    return settings.updated(inputs)
 
 
 def _is_finished(path: Path) -> bool:

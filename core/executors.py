@@ -25,7 +25,7 @@ Result = TypeVar("Result")
 
 ATTEMPTS = 2
 """A worker may die by bad luck. A task that kills two is taken to be the cause."""
-CONNECT_SECONDS = 10
+CONNECT_SECONDS, TIDYING_SECONDS = 10, 3
 
 
 @dataclass(frozen=True)
@@ -142,7 +142,7 @@ class Processes:
                 yield index, outcome
         finally:
             for worker, _, _ in busy.values():
-                worker.stop()
+                worker.stop(at_once=True)
 
 
 class Cluster:
@@ -179,17 +179,21 @@ class _Worker:
             self._process.start()
         far_end.close()
 
-    def stop(self) -> int | None:
-        """End the process, and give its exit code."""
-        self._process.terminate()
-        self._process.join()
+    def stop(self, *, at_once: bool = False) -> int | None:
+        """End the process, with a moment to clear its scratch files away, and give its exit code."""
+        if at_once:
+            self._process.terminate()
         self.pipe.close()
+        self._process.join(TIDYING_SECONDS)
+        self._process.kill()
+        self._process.join()
         return self._process.exitcode
 
 
 def _serve(pipe: Any) -> None:
     # Ctrl-C reaches every process in the terminal; the parent alone answers it.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     with suppress(EOFError, OSError):
         while True:
             pipe.send(_attempt(*pipe.recv()))

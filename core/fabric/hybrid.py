@@ -28,7 +28,7 @@ SMALLEST_BUILDING = 25.0
 """Square metres."""
 DETACHED = 2.0
 """Metres of gap from which buildings are true rectangles, with no party wall to follow."""
-FRAY = 30.0
+FRAY = 15.0
 """Metres over which the edge of a settlement thins out plot by plot."""
 UNEVEN_FRONTAGE, UNEVEN_DEPTH = 0.25, 0.3
 """The shares by which a side wall and a back wall may move, so that no two buildings are alike."""

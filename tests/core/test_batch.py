@@ -32,6 +32,7 @@ def test_many_seeds_may_not_share_one_file():
         files_by_seed(["city.glb"], [1, 2])
 
 
+@pytest.mark.filterwarnings("ignore:seed 2 failed")
 def test_a_batch_goes_on_past_a_failure_and_later_writes_only_what_is_missing(tmp_path):
     files = files_by_seed([f"{tmp_path}/{{seed}}.a", f"{tmp_path}/{{seed}}.b"], [1, 2, 3])
     first = run_batch(HAMLET, files, write_unless_seed_2, InProcess())
@@ -48,7 +49,9 @@ def test_a_batch_goes_on_past_a_failure_and_later_writes_only_what_is_missing(tm
     assert files[3][0].read_text() == files[3][1].read_text()
 
 
-def test_a_missing_source_is_refused_before_any_seed(tmp_path):
-    settings = Settings().updated({"source.file": tmp_path / "gone.osm"})
-    with pytest.raises(CitywrightError, match=r"gone\.osm"):
+@pytest.mark.parametrize("name", ["gone.osm", "broken.geojson"])
+def test_a_bad_source_is_refused_before_any_seed(name, tmp_path):
+    (tmp_path / "broken.geojson").write_text("{")
+    settings = Settings().updated({"source.file": tmp_path / name})
+    with pytest.raises(CitywrightError, match=name):
         run_batch(settings, {1: [tmp_path / "1.a"]}, write_unless_seed_2, InProcess())
