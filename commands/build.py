@@ -30,7 +30,6 @@ def run(arguments: argparse.Namespace, progress: Progress) -> int:
     settings = settings_from(arguments)
     city = make_city(settings, progress)
     written = write_outputs(city, settings, arguments.outputs, progress)
-    kilometres = city.streets.lengths.sum() / 1000
-    print(f"{len(city.buildings):,} buildings and {kilometres:,.1f} km of streets")
+    print(city.headline())
     print(*written or ["Nothing was written: name a file with -o."], sep="\n")
     return 0

@@ -67,3 +67,12 @@ class City:
     def bounds(self, margin: float = 0.0) -> Bounds:
         """The box around the buildings and streets, grown by a margin."""
         return bounds_of(np.concatenate([self.buildings.outlines, self.streets.lines]), margin)
+
+    def ground_at(self, points: Floats) -> Floats:
+        """The height of the untouched ground at points (P, 2)."""
+        return np.zeros(len(points)) if self.terrain is None else self.terrain.sample(points)
+
+    def headline(self) -> str:
+        """The city in a few words."""
+        kilometres = self.streets.lengths.sum() / 1000
+        return f"{len(self.buildings):,} buildings and {kilometres:,.1f} km of streets"

@@ -40,7 +40,7 @@ def viewpoint(city: City, view: ViewSettings) -> Viewpoint:
     points = _outline_points(city)
     low, high = points.min(axis=0), points.max(axis=0)
     target = (low + high) / 2 + (view.east, view.north, 0)
-    target[2] = _ground(city, target[None, :2])[0]
+    target[2] = city.ground_at(target[None, :2])[0]
     size = max(float(np.linalg.norm(high - low)), 50.0)
     if view.camera == "street" and len(city.streets):
         return _along_street(city, view, target, size)
@@ -97,7 +97,7 @@ def _along_street(city: City, view: ViewSettings, target: Floats, size: float) -
     aside = 0.14 * streets.widths[arm // 2] * np.array([headings[arm, 1], -headings[arm, 0]])
     eye = shapely.get_coordinates(station) + aside
     direction = unit(np.array([*headings[arm], 0.1]))
-    height = float(_ground(city, eye)[0]) + EYE_HEIGHT
+    height = float(city.ground_at(eye)[0]) + EYE_HEIGHT
     return Viewpoint(
         [*eye[0].tolist(), height], direction.tolist(), 4 * size, STREET_LENS, on_street=True
     )
@@ -109,10 +109,6 @@ def _outline_points(city: City) -> Floats:
         plan, building = shapely.get_coordinates(
             shapely.envelope(city.buildings.outlines), return_index=True
         )
-        return np.column_stack([plan, _ground(city, plan) + city.buildings.heights[building]])
+        return np.column_stack([plan, city.ground_at(plan) + city.buildings.heights[building]])
     plan = shapely.get_coordinates(city.streets.lines)
-    return np.column_stack([plan, _ground(city, plan)])
-
-
-def _ground(city: City, points: Floats) -> Floats:
-    return np.zeros(len(points)) if city.terrain is None else city.terrain.sample(points)
+    return np.column_stack([plan, city.ground_at(plan)])

@@ -1,0 +1,72 @@
+"""What enabling the extension adds to Blender, and disabling takes away."""
+
+from collections.abc import Sequence
+from contextlib import ExitStack
+
+import bpy
+
+from .operators import analysis, build, edit, files, look, pictures, running, workspace
+from .panels import sidebar
+
+_registered = ExitStack()
+
+
+def register() -> None:
+    """Add it all, or after a failure nothing."""
+    with ExitStack() as undo:
+        undo.callback(pictures.release)
+        for each in [*workspace.workspace_classes(), *_interface_classes()]:
+            bpy.utils.register_class(each)
+            undo.callback(bpy.utils.unregister_class, each)
+        bpy.types.Scene.citywright = bpy.props.PointerProperty(type=workspace.CITYWRIGHT_PG_workspace)
+        undo.callback(delattr, bpy.types.Scene, "citywright")
+        for menu, entry in (
+            (bpy.types.TOPBAR_MT_file_import, sidebar.draw_import_entry),
+            (bpy.types.TOPBAR_MT_file_export, sidebar.draw_export_entry),
+        ):
+            menu.append(entry)
+            undo.callback(menu.remove, entry)
+        undo.callback(bpy.utils.unregister_cli_command, bpy.utils.register_cli_command("citywright", _command))
+        undo.callback(running.stop_job)
+        _registered.enter_context(undo.pop_all())
+
+
+def unregister() -> None:
+    """Take it all away, in reverse order."""
+    _registered.close()
+
+
+def _command(argv: Sequence[str]) -> int:
+    from .cli import main
+
+    return main(argv)
+
+
+def _interface_classes() -> list[type]:
+    return [
+        build.CITYWRIGHT_OT_build,
+        build.CITYWRIGHT_OT_update,
+        build.CITYWRIGHT_OT_preview,
+        build.CITYWRIGHT_OT_close_preview,
+        build.CITYWRIGHT_OT_new_seed,
+        running.CITYWRIGHT_OT_stop,
+        files.CITYWRIGHT_OT_import_file,
+        files.CITYWRIGHT_FH_drop,
+        files.CITYWRIGHT_OT_export,
+        files.CITYWRIGHT_OT_load_recipe,
+        files.CITYWRIGHT_OT_save_recipe,
+        look.CITYWRIGHT_OT_set_view,
+        look.CITYWRIGHT_OT_list_materials,
+        look.CITYWRIGHT_OT_use_shipped,
+        edit.CITYWRIGHT_OT_edit_plan,
+        edit.CITYWRIGHT_OT_set_class,
+        edit.CITYWRIGHT_OT_set_control,
+        edit.CITYWRIGHT_OT_set_height,
+        analysis.CITYWRIGHT_OT_measure,
+        analysis.CITYWRIGHT_OT_colour_streets,
+        analysis.CITYWRIGHT_OT_colour_fabric,
+        analysis.CITYWRIGHT_OT_route,
+        analysis.CITYWRIGHT_OT_clear_overlay,
+        analysis.CITYWRIGHT_OT_calibrate,
+        *sidebar.PANELS,
+    ]

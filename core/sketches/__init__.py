@@ -1,0 +1,1 @@
+"""Between a city and what an artist draws or edits in a scene."""

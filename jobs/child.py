@@ -1,0 +1,21 @@
+"""The script that a child process starts with: load this package from where it lies, and work."""
+
+import importlib
+import importlib.util
+import sys
+from pathlib import Path
+
+
+def main() -> None:
+    """Run the job in the folder that the last argument names."""
+    # As an extension the package has a name that only the user's own Blender can import.
+    spec = importlib.util.spec_from_file_location("citywright", Path(__file__).parents[1] / "__init__.py")
+    assert spec is not None
+    assert spec.loader is not None
+    sys.modules[spec.name] = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(sys.modules[spec.name])
+    importlib.import_module(".jobs.tasks", spec.name).run_task(Path(sys.argv[-1]))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,161 @@
+"""The working side of a job. No task but `write` touches Blender."""
+
+import json
+import warnings
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..core.city import City
+from ..core.errors import CitywrightError, CitywrightWarning
+from ..core.formats.source import read_source
+from ..core.model.assemble import make_model
+from ..core.model.handover import save_model
+from ..core.model.overlays import fabric_overlay, route_overlay, street_overlay
+from ..core.packed_city import pack_city
+from ..core.pipeline import make_city, settings_for
+from ..core.plan_picture import curve_picture, plan_picture
+from ..core.progress import Progress, silent
+from ..core.recipes import write_recipe
+from ..core.report import measure_city, report_lines
+from ..core.settings import Settings
+from ..core.sketches.drawn import drawn_start
+from ..core.sketches.edits import apply_edits, plan_sketches
+from ..core.sketches.sketch import load_sketches, save_sketches
+from ..core.terrain import shape_terrain
+from ..core.viewpoint import viewpoint
+from ..outputs import write_outputs
+from .job import CITY, EVENTS, PACKED_CITY, REQUEST
+
+
+@dataclass(frozen=True)
+class Work:
+    """What a task has to work with."""
+
+    folder: Path
+    settings: Settings
+    progress: Progress
+
+    def city(self) -> City:
+        """The city that came with the job."""
+        self.progress("Opening the city", 0.0)
+        return read_source(Settings().updated({"source.file": self.folder / CITY}), silent)
+
+    def new_city(self) -> City:
+        """A city made from the settings and from whatever the artist drew."""
+        start, settings = drawn_start(load_sketches(self.folder), self.settings, self.folder, self.progress)
+        return make_city(settings, self.progress, start)
+
+    def deliver(self, city: City, stand_ins: list[list[float]]) -> None:
+        """Leave a city and its model for the scene."""
+        # Collision meshes belong to an export, and only the levels that were asked for to a scene.
+        settings = self.settings.updated({"export.target": "generic", "export.gameplay": False})
+        save_model(make_model(city, settings, self.progress, np.array(stand_ins)), self.folder)
+        self.progress("Saving the plan", 0.0)
+        (self.folder / PACKED_CITY).write_bytes(pack_city(city))
+
+
+def run_task(folder: Path) -> None:
+    """Do what a job's folder asks for, reporting to its file of events."""
+    request = json.loads((folder / REQUEST).read_text(encoding="utf-8"))
+    with (folder / EVENTS).open("a", encoding="utf-8") as events, warnings.catch_warnings():
+
+        def report(**event: Any) -> None:
+            print(json.dumps(event), file=events, flush=True)
+
+        warnings.simplefilter("ignore")
+        warnings.simplefilter("default", CitywrightWarning)
+        warnings.showwarning = lambda message, *_, **__: report(warning=str(message))
+        settings = Settings().updated(request["settings"])
+        work = Work(folder, settings, lambda stage, done: report(stage=stage, done=float(done)))
+        try:
+            report(result=TASKS[request["task"]](work, **request["arguments"]))
+        except CitywrightError as error:
+            report(error=str(error))
+
+
+def _build(work: Work, stand_ins: list[list[float]]) -> str:
+    city = work.new_city()
+    work.deliver(city, stand_ins)
+    _save_curve(work, city)
+    return city.headline()
+
+
+def _update(work: Work, stand_ins: list[list[float]]) -> str:
+    sketches = load_sketches(work.folder)
+    city = apply_edits(work.city(), sketches, work.settings, work.progress)
+    if city.settings is not None and city.settings.terrain != work.settings.terrain:
+        city = shape_terrain(replace(city, terrain=None), work.settings, work.progress)
+        city = replace(city, settings=replace(city.settings or Settings(), terrain=work.settings.terrain))
+    work.deliver(city, stand_ins)
+    if sketches:
+        save_sketches(plan_sketches(city), work.folder)
+    return city.headline()
+
+
+def _preview(work: Work) -> dict[str, Any]:
+    city = work.new_city()
+    picture, bounds = plan_picture(city)
+    picture.save(work.folder / "plan.png")
+    _save_curve(work, city)
+    return {"bounds": bounds, "headline": city.headline()}
+
+
+def _save_curve(work: Work, city: City) -> None:
+    if city.records.get("fitness"):
+        curve_picture(city.records["fitness"], "Fitness by generation").save(work.folder / "fitness.png")
+
+
+def _plan(work: Work) -> None:
+    save_sketches(plan_sketches(work.city()), work.folder)
+
+
+def _write(work: Work, paths: list[str], materials: dict[str, str]) -> list[str]:
+    files = [Path(path) for path in paths]
+    return [str(path) for path in write_outputs(work.city(), work.settings, files, work.progress, materials)]
+
+
+def _view(work: Work) -> dict[str, Any]:
+    return asdict(viewpoint(work.city(), work.settings.view))
+
+
+def _measure(work: Work) -> dict[str, Any]:
+    return report_lines(measure_city(work.city(), work.settings, work.progress))
+
+
+def _overlay(work: Work, subject: str, measure: str) -> None:
+    city = work.city()
+    model = street_overlay(city, measure) if subject == "streets" else fabric_overlay(city, measure, work.progress)
+    save_model(model, work.folder)
+
+
+def _route(work: Work, start: list[float], end: list[float]) -> None:
+    save_model(route_overlay(work.city(), work.settings, np.array(start), np.array(end)), work.folder)
+
+
+def _calibrate(work: Work, kind: int, like: str) -> dict[str, Any]:
+    from ..core.fabric.calibration import calibrate
+
+    raise NotImplementedError
+
+
+def _open(work: Work, path: str) -> dict[str, Any]:
+    return settings_for(Path(path)).as_dict()
+
+
+TASKS: dict[str, Callable[..., Any]] = {
+    "build": _build,
+    "update": _update,
+    "preview": _preview,
+    "plan": _plan,
+    "write": _write,
+    "view": _view,
+    "measure": _measure,
+    "overlay": _overlay,
+    "route": _route,
+    "calibrate": _calibrate,
+    "open": _open,
+}

@@ -1,0 +1,149 @@
+"""Building, updating and previewing a city."""
+
+import random
+from collections.abc import Iterator
+from pathlib import Path
+
+import bpy
+
+from ..core.model.handover import load_model
+from ..core.settings import Settings
+from ..core.sketches.sketch import load_sketches, save_sketches
+from ..jobs.job import PACKED_CITY, Job
+from ..scene.building import Draft
+from ..scene.cities import OVERLAY, PLAN, discard, new_city, objects_of, root_of, store_city
+from ..scene.preview import previews_in, show_preview
+from ..scene.sketches import plan_objects, show_plan, sketch_of
+from ..scene.viewports import frame_city, frame_viewports
+from . import pictures
+from .inputs import CityOperator, find_city, own_dressing, placement, send_drawings, with_own_files
+from .properties import scene_settings, title
+from .running import JobOperator
+from .status import status
+from .workspace import OWN, current_city
+
+
+class Delivery(JobOperator):
+    """A job that ends in a city and its model."""
+
+    _draft: Draft | None = None
+
+    def request(self, context: bpy.types.Context, job: Job, task: str, **arguments: str) -> None:
+        """Ask for a model that suits the artist's own buildings."""
+        self.settings = scene_settings(context.scene)
+        sizes = own_dressing(context.scene, self.settings).sizes().tolist()
+        discard([])  # What a library lent for measuring.
+        job.request(task, with_own_files(context.scene, job.folder), stand_ins=sizes, **arguments)
+
+    def place(self, job: Job) -> Iterator[float]:
+        yield 0.0
+        self._draft = Draft(load_model(job.folder), own_dressing(bpy.context.scene, self.settings))
+        yield from self._draft.steps()
+
+    def abandon(self) -> None:
+        if self._draft is not None:
+            self._draft.abandon()
+
+    def install(self, context: bpy.types.Context, job: Job, city: bpy.types.Collection) -> None:
+        """Swap the new model into a city."""
+        assert self._draft is not None
+        if context.mode != "OBJECT" and context.object in city.all_objects.values():
+            bpy.ops.object.mode_set(mode="OBJECT")
+        self._draft.install(city)
+        store_city(city, (job.folder / PACKED_CITY).read_bytes(), self.settings)
+        discard(objects_of(city, OVERLAY) + previews_in(context.scene))
+        pictures.keep("plan", None)
+        status.report = {}
+
+    def install_new(self, context: bpy.types.Context, job: Job) -> None:
+        """Make a city of the new model at the 3D cursor, and bring it into view."""
+        scene, file = context.scene, Path(self.settings.source.file).name.partition(".")[0]
+        name = title(file if scene.citywright.preset == OWN else scene.citywright.preset)
+        city = new_city(scene, name or "City", scene.cursor.location)
+        self.install(context, job, city)
+        scene.citywright.city = city
+        frame_city([context.screen] if context.screen else [], city)
+
+
+class CITYWRIGHT_OT_build(Delivery):
+    bl_idname = "citywright.build"
+    bl_label = "Build"
+    bl_description = "Make the city from its source and settings, in place of the current one"
+
+    def prepare(self, context: bpy.types.Context, job: Job) -> None:
+        city = current_city(context.scene)
+        self._city_id = city.session_uid if city else 0
+        send_drawings(context.scene, job)
+        self.request(context, job, "build")
+
+    def conclude(self, context: bpy.types.Context, job: Job) -> str:
+        if (city := find_city(self._city_id)) is None:
+            self.install_new(context, job)
+        else:
+            self.install(context, job, city)
+            discard(objects_of(city, PLAN))
+        pictures.keep("fitness", job.folder / "fitness.png")
+        return str(job.result)
+
+
+class CITYWRIGHT_OT_update(Delivery, CityOperator):
+    bl_idname = "citywright.update"
+    bl_label = "Update"
+    bl_description = "Apply your edits to the plan, and the settings of the look. The rest stays as it is"
+
+    def prepare(self, context: bpy.types.Context, job: Job) -> None:
+        city = self.send_city(context, job)
+        stands_at = root_of(city).matrix_world
+        save_sketches({name: sketch_of(each, stands_at) for name, each in plan_objects(city).items()}, job.folder)
+        self.request(context, job, "update")
+
+    def conclude(self, context: bpy.types.Context, job: Job) -> str:
+        city = self.sent_city()
+        self.install(context, job, city)
+        show_plan(city, load_sketches(job.folder))
+        return str(job.result)
+
+
+class CITYWRIGHT_OT_preview(JobOperator):
+    bl_idname = "citywright.preview"
+    bl_label = "Preview"
+    bl_description = "Draw the plan alone, which is much quicker than building it"
+
+    def prepare(self, context: bpy.types.Context, job: Job) -> None:
+        send_drawings(context.scene, job)
+        job.request("preview", with_own_files(context.scene, job.folder))
+
+    def conclude(self, context: bpy.types.Context, job: Job) -> str:
+        scene, bounds = context.scene, job.result["bounds"]
+        is_first = not previews_in(scene) and current_city(scene) is None
+        shown = show_preview(scene, (job.folder / "plan.png").read_bytes(), bounds, placement(scene))
+        if is_first and context.screen:
+            frame_viewports([context.screen], shown.location, 1.4 * shown.empty_display_size)
+        for name in ("plan", "fitness"):
+            pictures.keep(name, job.folder / f"{name}.png")
+        return str(job.result["headline"])
+
+
+class CITYWRIGHT_OT_close_preview(bpy.types.Operator):
+    bl_idname = "citywright.close_preview"
+    bl_label = "Close Preview"
+    bl_description = "Take the plan preview away"
+    bl_options = {"UNDO"}
+
+    def execute(self, context: bpy.types.Context) -> set[str]:
+        discard(previews_in(context.scene))
+        pictures.keep("plan", None)
+        return {"FINISHED"}
+
+
+class CITYWRIGHT_OT_new_seed(bpy.types.Operator):
+    bl_idname = "citywright.new_seed"
+    bl_label = "New Seed"
+    bl_description = "Pick another seed, for another city of the same kind at the next Preview or Build"
+    bl_options = {"UNDO"}
+
+    def execute(self, context: bpy.types.Context) -> set[str]:
+        own = context.scene.citywright
+        # Short enough to note down, and never the same as the last.
+        own.seed = (own.seed + random.randrange(1, 100_000)) % 100_000
+        return {"FINISHED"}

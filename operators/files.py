@@ -1,0 +1,169 @@
+"""Files in and out: import, export and recipes."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import bpy
+from bpy.props import BoolProperty, EnumProperty, StringProperty
+
+from ..core.endings import OUTPUT_ENDINGS, SOURCE_ENDINGS
+from ..core.errors import CitywrightError
+from ..core.recipes import read_recipe, write_recipe
+from ..core.settings import Settings
+from ..jobs.job import Job
+from .build import Delivery
+from .inputs import CityOperator, own_dressing, with_rule_text
+from .properties import show_settings
+from .status import status
+from .workspace import OWN, load_settings
+
+
+class _ChoosesFile(bpy.types.Operator):
+    """Asks for a file, unless one was dropped or passed."""
+
+    def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> set[str]:
+        if self.properties.is_property_set("filepath"):
+            return set(self.execute(context))
+        self.filepath = self.suggested_name(context)
+        context.window_manager.fileselect_add(self)
+        return {"RUNNING_MODAL"}
+
+    def suggested_name(self, context: bpy.types.Context) -> str:
+        return ""
+
+    def chosen_path(self) -> Path:
+        return Path(bpy.path.abspath(self.filepath)).absolute()
+
+
+_FILEPATH = StringProperty(name="File", subtype="FILE_PATH", options={"SKIP_SAVE", "HIDDEN"})
+_ASKS_TO_OVERWRITE = BoolProperty(default=True, options={"HIDDEN"})
+_RECIPES_ONLY = StringProperty(default="*.toml", options={"HIDDEN"})
+
+
+class CITYWRIGHT_OT_import_file(_ChoosesFile, Delivery):
+    bl_idname = "citywright.import_file"
+    bl_label = "Build from File"
+    bl_description = "Build a new city from a footprint picture, a map file, a saved city or a recipe"
+
+    filepath: _FILEPATH
+    filter_glob: StringProperty(default=";".join(f"*{ending}" for ending in SOURCE_ENDINGS), options={"HIDDEN"})
+
+    def prepare(self, context: bpy.types.Context, job: Job) -> None:
+        self.request(context, job, "import", path=str(self.chosen_path()))
+
+    def place(self, job: Job) -> Iterator[float]:
+        self.settings = Settings().updated(job.result["settings"])
+        return super().place(job)
+
+    def conclude(self, context: bpy.types.Context, job: Job) -> str:
+        context.scene.citywright.preset = OWN
+        self.install_new(context, job)
+        return str(job.result["headline"])
+
+
+class CITYWRIGHT_FH_drop(bpy.types.FileHandler):
+    """Builds a city from a file dropped on the viewport."""
+
+    bl_idname = "CITYWRIGHT_FH_drop"
+    bl_label = "Citywright"
+    bl_import_operator = CITYWRIGHT_OT_import_file.bl_idname
+    bl_file_extensions = ";".join(SOURCE_ENDINGS)
+
+    @classmethod
+    def poll_drop(cls, context: bpy.types.Context) -> bool:
+        return context.area is not None and context.area.type == "VIEW_3D"
+
+
+class CITYWRIGHT_OT_export(_ChoosesFile, CityOperator):
+    bl_idname = "citywright.export"
+    bl_label = "Export"
+    bl_description = "Write the current city, and nothing else of the scene, for a game engine or another program"
+    bl_options = set[str]()
+    needs_own_blender = True
+
+    filepath: _FILEPATH
+    check_existing: _ASKS_TO_OVERWRITE
+    ending: EnumProperty(
+        name="Format",
+        description="The kind of file, where its name does not say",
+        items=[(ending, f"{name} ({ending})", "") for ending, name in OUTPUT_ENDINGS.items()],
+    )
+
+    def suggested_name(self, context: bpy.types.Context) -> str:
+        self._shown_ending = self.ending
+        return str(bpy.path.clean_name(context.scene.citywright.city.name).lower() + self.ending)
+
+    def check(self, context: bpy.types.Context) -> bool:
+        """Keep the name's ending and the format in step, whichever the user changed."""
+        typed, before = Path(self.filepath).suffix.lower(), (self.filepath, self.ending)
+        if typed in OUTPUT_ENDINGS and self.ending == getattr(self, "_shown_ending", None):
+            self.ending = typed
+        elif bpy.path.basename(self.filepath):
+            self.filepath = self.filepath[: -len(typed) if typed in OUTPUT_ENDINGS else None] + self.ending
+        self._shown_ending = self.ending
+        return before != (self.filepath, self.ending)
+
+    def prepare(self, context: bpy.types.Context, job: Job) -> None:
+        self.send_city(context, job)
+        own, path, settings = context.scene.citywright, self.chosen_path(), with_rule_text(context.scene)
+        materials = {slot.name: slot.material for slot in own.materials if slot.material}
+        if materials or own.stand_ins:
+            library, lent = job.folder / "library.blend", {*materials.values(), own.stand_ins} - {None}
+            bpy.data.libraries.write(str(library), lent, path_remap="ABSOLUTE", fake_user=True)
+            collection = own.stand_ins.name if own.stand_ins else ""
+            settings = settings.updated({"library.file": library, "library.collection": collection})
+        names = {surface: material.name for surface, material in materials.items()}
+        job.request("write", settings, paths=[str(path) + ("" if path.suffix else self.ending)], materials=names)
+
+    def conclude(self, context: bpy.types.Context, job: Job) -> str:
+        first, *others = job.result
+        return f"Wrote {Path(first).name}" + (f" and {len(others)} more" if others else "")
+
+
+class _RecipeOperator(_ChoosesFile):
+    def act(self, scene: bpy.types.Scene) -> None:
+        raise NotImplementedError
+
+    def execute(self, context: bpy.types.Context) -> set[str]:
+        try:
+            self.act(context.scene)
+        except CitywrightError as error:
+            status.fail(str(error))
+            self.report({"ERROR"}, str(error))
+            return {"CANCELLED"}
+        return {"FINISHED"}
+
+
+class CITYWRIGHT_OT_load_recipe(_RecipeOperator):
+    bl_idname = "citywright.load_recipe"
+    bl_label = "Load Recipe"
+    bl_description = "Take the settings from a recipe file"
+    bl_options = {"UNDO"}
+
+    filepath: _FILEPATH
+    filter_glob: _RECIPES_ONLY
+
+    def act(self, scene: bpy.types.Scene) -> None:
+        settings = read_recipe(self.chosen_path())
+        scene.citywright.preset = OWN
+        load_settings(scene, settings)
+
+
+class CITYWRIGHT_OT_save_recipe(_RecipeOperator):
+    bl_idname = "citywright.save_recipe"
+    bl_label = "Save Recipe"
+    bl_description = "Save the settings as a recipe file, which the command line builds too"
+
+    filepath: _FILEPATH
+    filter_glob: _RECIPES_ONLY
+    check_existing: _ASKS_TO_OVERWRITE
+
+    def suggested_name(self, context: bpy.types.Context) -> str:
+        return "city.toml"
+
+    def check(self, context: bpy.types.Context) -> bool:
+        before, self.filepath = self.filepath, bpy.path.ensure_ext(self.filepath, ".toml")
+        return bool(before != self.filepath)
+
+    def act(self, scene: bpy.types.Scene) -> None:
+        write_recipe(with_rule_text(scene), Path(bpy.path.ensure_ext(str(self.chosen_path()), ".toml")))

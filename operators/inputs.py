@@ -1,0 +1,96 @@
+"""Gathering what a job needs from the scene."""
+
+from pathlib import Path
+
+import bpy
+from mathutils import Matrix
+
+from ..core.errors import CitywrightError
+from ..core.settings import Settings
+from ..core.sketches.sketch import save_sketches
+from ..jobs.job import CITY, Job
+from ..scene.cities import root_of, stored_city
+from ..scene.dressing import Dressing, load_library, stand_ins_of
+from ..scene.sketches import save_image, sketch_of
+from .properties import scene_settings
+from .running import JobOperator
+from .workspace import DRAWN, PAINTED, current_city, image_property
+
+NO_CITY = "Build a city first, or choose one at the top of the sidebar"
+
+
+class CityOperator(JobOperator):
+    """A job about the current city."""
+
+    @classmethod
+    def poll(cls, context: bpy.types.Context) -> bool:
+        if current_city(context.scene) is None:
+            cls.poll_message_set(NO_CITY)
+            return False
+        return super().poll(context)
+
+    def send_city(self, context: bpy.types.Context, job: Job) -> bpy.types.Collection:
+        """Give the job the current city, and remember which that was."""
+        city = send_city(context.scene, job)
+        self._city_id = city.session_uid
+        return city
+
+    def sent_city(self) -> bpy.types.Collection:
+        """The city that was sent. It is found anew, as an undo may have come between."""
+        city = find_city(self._city_id)
+        if city is None:
+            raise CitywrightError("The city was deleted meanwhile; build it again")
+        return city
+
+
+def send_city(scene: bpy.types.Scene, job: Job) -> bpy.types.Collection:
+    """Give a job the current city."""
+    city = current_city(scene)
+    if city is None:
+        raise CitywrightError(NO_CITY)
+    (job.folder / CITY).write_bytes(stored_city(city))
+    return city
+
+
+def find_city(session_uid: int) -> bpy.types.Collection | None:
+    """A city by the number that stays the same through renaming and undo."""
+    return next((each for each in bpy.data.collections if each.session_uid == session_uid), None)
+
+
+def placement(scene: bpy.types.Scene) -> Matrix:
+    """Where the current city stands, or where a new one would."""
+    city = current_city(scene)
+    return root_of(city).matrix_world if city else Matrix.Translation(scene.cursor.location)
+
+
+def with_rule_text(scene: bpy.types.Scene) -> Settings:
+    """The sidebar's settings, with the rules of the text that the artist has chosen."""
+    text = scene.citywright.rules_text
+    return scene_settings(scene).updated({"lsystem.text": text.as_string()} if text else {})
+
+
+def with_own_files(scene: bpy.types.Scene, folder: Path) -> Settings:
+    """The same, with the images that the artist has chosen written out to a folder."""
+    settings = with_rule_text(scene)
+    for key in PAINTED:
+        if (image := getattr(scene.citywright, image_property(key))) and settings.applies(key):
+            path = folder / f"painted {key}.png"
+            save_image(image, path)
+            settings = settings.updated({key: path})
+    return settings
+
+
+def send_drawings(scene: bpy.types.Scene, job: Job) -> None:
+    """Give the job the objects that the artist has chosen as sources."""
+    chosen = {name: getattr(scene.citywright, f"{name}_object") for name in DRAWN}
+    stands_at = placement(scene)
+    save_sketches({name: sketch_of(each, stands_at) for name, each in chosen.items() if each}, job.folder)
+
+
+def own_dressing(scene: bpy.types.Scene, settings: Settings) -> Dressing:
+    """What the artist has chosen in place of ours: from this file, else from the settings' library."""
+    own = scene.citywright
+    materials = {slot.name: slot.material for slot in own.materials if slot.material}
+    if materials or own.stand_ins:
+        return Dressing(materials, stand_ins_of(own.stand_ins))
+    return load_library(settings.library, {})

@@ -1,0 +1,112 @@
+"""The sidebar's properties, derived from the settings' declarations."""
+
+import re
+import zlib
+from collections.abc import Iterator, Mapping
+from functools import cache
+from typing import Any
+
+import bpy
+from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, StringProperty
+
+from ..core.recipes import named_files
+from ..core.settings import Settings, declarations
+from ..core.settings.declare import Declaration, Value
+
+FLOAT_DIGITS = 6
+"""What Blender's single precision holds. Rounded to it, a typed 0.8 is the recipe's 0.8 again."""
+_SMALL_WORDS = {"and", "at", "by", "in", "of", "per", "the", "to"}
+_SUBTYPES = {"m": "DISTANCE", "%": "PERCENTAGE", "px": "PIXEL"}
+_BLEND_RELATIVE = {"PATH_SUPPORTS_BLEND_RELATIVE"} if bpy.app.version >= (4, 5) else set()
+
+
+def title(name: str) -> str:
+    """A name in code as a label."""
+    words = [word if word in _SMALL_WORDS else word.capitalize() for word in re.split("[_-]", name)]
+    return " ".join(words).replace("Lsystem", "L-System")
+
+
+def stable_number(name: str) -> int:
+    """What a .blend stores for a choice. It follows from the name, so choices can be added anywhere."""
+    return zlib.crc32(name.encode()) & 0x7FFFFFFF
+
+
+def choice_items(choices: Mapping[str, str]) -> list[tuple[str, str, str, int]]:
+    """The items of an enum property, from each choice's name and help."""
+    return [(name, title(name), help, stable_number(name)) for name, help in choices.items()]
+
+
+def declared_property(key: str) -> Any:
+    """The Blender property for a setting."""
+    declared = declarations()[key]
+    label = declared.label or title(key.rpartition(".")[2])
+    shared: dict[str, Any] = {"description": declared.help, "default": declared.default, "options": set()}
+    if isinstance(declared.default, bool):
+        return BoolProperty(name=label, **shared)
+    if declared.choices:
+        return EnumProperty(name=label, items=choice_items(declared.choices), **shared)
+    if declared.is_file:
+        return StringProperty(name=label, subtype="FILE_PATH", **shared | {"options": _BLEND_RELATIVE})
+    if isinstance(declared.default, str):
+        return StringProperty(name=label, **shared)
+    return _number_property(label, declared, shared)
+
+
+def _number_property(label: str, declared: Declaration, shared: dict[str, Any]) -> Any:
+    if isinstance(declared.default, int):
+        label += f" ({declared.unit})" if declared.unit else ""
+        low, high = (int(min(max(limit, -(2**31)), 2**31 - 1)) for limit in (declared.low, declared.high))
+        return IntProperty(name=label, min=low, max=high, **shared)
+    span = declared.high - declared.low
+    if declared.unit in _SUBTYPES:
+        shared["subtype"] = _SUBTYPES[declared.unit]
+    elif declared.unit:
+        label += f" ({declared.unit})"
+    elif span <= 1:
+        shared["subtype"] = "FACTOR"
+    fineness = {"step": 100 if span > 100 else 3, "precision": 0 if span > 100 else 2}
+    return FloatProperty(name=label, min=declared.low, max=declared.high, **fineness, **shared)
+
+
+@cache
+def section_groups() -> dict[str, type]:
+    """A property group for each section of the settings."""
+    sections: dict[str, dict[str, Any]] = {}
+    for key in declarations():
+        section, _, name = key.partition(".")
+        if name:
+            sections.setdefault(section, {})[name] = declared_property(key)
+    return {
+        section: type(f"CITYWRIGHT_PG_{section}", (bpy.types.PropertyGroup,), {"__annotations__": annotations})
+        for section, annotations in sections.items()
+    }
+
+
+def holder_of(scene: bpy.types.Scene, key: str) -> tuple[bpy.types.PropertyGroup, str]:
+    """The group that holds a setting, and the setting's name in it."""
+    section, _, name = key.rpartition(".")
+    return getattr(scene.citywright, section) if section else scene.citywright, name
+
+
+def scene_settings(scene: bpy.types.Scene) -> Settings:
+    """The settings as the sidebar has them."""
+    settings = Settings().updated(dict(_changed_values(scene)))
+    return settings.updated({key: bpy.path.abspath(file) for key, file in named_files(settings).items()})
+
+
+def show_settings(scene: bpy.types.Scene, settings: Settings) -> None:
+    """Put settings in the sidebar. Those that it has already stay as typed, relative paths too."""
+    shown = scene_settings(scene)
+    for key, value in settings.as_dict().items():
+        if value != shown[key]:
+            setattr(*holder_of(scene, key), value)
+
+
+def _changed_values(scene: bpy.types.Scene) -> Iterator[tuple[str, Value]]:
+    for key, declared in declarations().items():
+        value = getattr(*holder_of(scene, key))
+        if isinstance(value, float):
+            value = min(max(float(f"{value:.{FLOAT_DIGITS}g}"), declared.low), declared.high)
+        # A choice that a newer version stored reads as empty.
+        if value != declared.default and (value or not declared.choices):
+            yield key, value

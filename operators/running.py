@@ -1,0 +1,152 @@
+"""The base of every operator that waits on a job: modal in a window, blocking in a script."""
+
+import time
+from collections.abc import Generator, Iterable
+from contextlib import suppress
+
+import bpy
+
+from ..core.errors import CitywrightError
+from ..jobs.job import Job
+from .status import redraw_sidebars, status
+
+TICK_SECONDS = 0.05
+"""How often the job is looked at, and about the longest that the window then waits."""
+WAITING, PLACING = "waiting", "placing"
+_NAVIGATION = ("MOUSEMOVE", "INBETWEEN", "MIDDLEMOUSE", "WHEEL", "TRACKPAD", "NDOF", "TIMER", "WINDOW")
+
+
+class JobOperator(bpy.types.Operator):
+    """Subclasses say what to ask for, and what to do with the result."""
+
+    bl_options = {"UNDO"}
+    needs_own_blender = False
+    """The task clears Blender's data, so it runs in a child even under a script."""
+
+    @classmethod
+    def poll(cls, context: bpy.types.Context) -> bool:
+        cls.poll_message_set("Citywright is still at work")
+        return status.stop is None
+
+    def prepare(self, context: bpy.types.Context, job: Job) -> None:
+        """Put the request and what it needs into the job."""
+        raise NotImplementedError
+
+    def place(self, job: Job) -> Iterable[float]:
+        """Do in short steps what is too long for one, giving the share done. The scene stays as it is."""
+        return ()
+
+    def conclude(self, context: bpy.types.Context, job: Job) -> str:
+        """Apply the result in one step, and say what came of it."""
+        raise NotImplementedError
+
+    def abandon(self) -> None:
+        """Take back what `place` has done."""
+
+    def execute(self, context: bpy.types.Context) -> set[str]:
+        in_window = self.options.is_invoke and not bpy.app.background
+        self._steps = self._run(in_child=in_window or self.needs_own_blender)
+        self._phase, self._timer = WAITING, None
+        status.messages, status.stage, status.done = [], "Starting", 0.0
+        while (outcome := self._advance(context)) is None and not in_window:
+            time.sleep(TICK_SECONDS if self._phase == WAITING else 0)
+        if outcome:
+            return outcome
+        status.stop = self._steps.close
+        self._timer = context.window_manager.event_timer_add(TICK_SECONDS, window=context.window)
+        context.window_manager.modal_handler_add(self)
+        return {"RUNNING_MODAL"}
+
+    def modal(self, context: bpy.types.Context, event: bpy.types.Event) -> set[str]:
+        if (event.type, event.value) == ("ESC", "PRESS") or status.stop is None:
+            self.cancel(context)
+            return {"CANCELLED"}
+        if event.type == "TIMER" and (outcome := self._advance(context)):
+            return outcome
+        # An undo would free the data that is being placed, so for that moment only the view moves.
+        held = self._phase == PLACING and not event.type.startswith(_NAVIGATION)
+        return {"RUNNING_MODAL" if held else "PASS_THROUGH"}
+
+    def cancel(self, context: bpy.types.Context) -> None:
+        self._end(context)
+        status.messages = [("INFO", "Stopped. Nothing was changed")]
+
+    def _run(self, *, in_child: bool) -> Generator[str, None, None]:
+        """The whole job, pausing wherever the window may take its turn. Closing it cancels the job."""
+        job = Job()
+        try:
+            self.prepare(bpy.context, job)
+            if in_child:
+                job.start(_cache_folder())
+            else:
+                job.run_here()
+            while not job.is_finished():
+                status.stage, status.done = job.stage, job.done
+                yield WAITING
+            try:
+                for done in self.place(job):
+                    status.stage, status.done = "Placing the city", done
+                    yield PLACING
+            except BaseException:
+                self.abandon()
+                raise
+            outcome = self.conclude(bpy.context, job)
+            status.messages = [("WARNING", warning) for warning in job.warnings]
+            status.messages += [("INFO", outcome)] if outcome else []
+        finally:
+            job.close()
+
+    def _advance(self, context: bpy.types.Context) -> set[str] | None:
+        """Work for one tick. Gives the operator's outcome once there is one."""
+        until = time.monotonic() + TICK_SECONDS
+        try:
+            self._phase = next(self._steps)
+            while self._phase == PLACING and time.monotonic() < until:
+                self._phase = next(self._steps)
+        except StopIteration:
+            outcome = "FINISHED"
+        except CitywrightError as error:
+            status.fail(str(error))
+            outcome = "CANCELLED"
+        except BaseException:
+            self._end(context)
+            raise
+        else:
+            redraw_sidebars(context)
+            return None
+        self._end(context)
+        for level, message in status.messages:
+            self.report({level}, message)
+        return {outcome}
+
+    def _end(self, context: bpy.types.Context) -> None:
+        self._steps.close()
+        status.stop = None
+        if self._timer is not None:
+            context.window_manager.event_timer_remove(self._timer)
+            self._timer = None
+        redraw_sidebars(context)
+
+
+class CITYWRIGHT_OT_stop(bpy.types.Operator):
+    bl_idname = "citywright.stop"
+    bl_label = "Stop"
+    bl_description = "Stop the work in hand and leave the scene as it was (Esc)"
+
+    def execute(self, context: bpy.types.Context) -> set[str]:
+        stop_job()
+        return {"FINISHED"}
+
+
+def stop_job() -> None:
+    """Cancel the running job, if there is one."""
+    if status.stop is not None:
+        status.stop()
+        status.stop = None
+
+
+def _cache_folder() -> str:
+    with suppress(ValueError):  # Not installed as an extension.
+        extension = __name__.rsplit(".", 2)[0]
+        return str(bpy.utils.extension_path_user(extension, path="cache", create=True))
+    return ""
