@@ -18,7 +18,9 @@ def register() -> None:
         for each in [*workspace.workspace_classes(), *_interface_classes()]:
             bpy.utils.register_class(each)
             undo.callback(bpy.utils.unregister_class, each)
-        bpy.types.Scene.citywright = bpy.props.PointerProperty(type=workspace.CITYWRIGHT_PG_workspace)
+        bpy.types.Scene.citywright = bpy.props.PointerProperty(
+            type=workspace.CITYWRIGHT_PG_workspace
+        )
         undo.callback(delattr, bpy.types.Scene, "citywright")
         for menu, entry in (
             (bpy.types.TOPBAR_MT_file_import, sidebar.draw_import_entry),
@@ -26,7 +28,9 @@ def register() -> None:
         ):
             menu.append(entry)
             undo.callback(menu.remove, entry)
-        undo.callback(bpy.utils.unregister_cli_command, bpy.utils.register_cli_command("citywright", _command))
+        undo.callback(
+            bpy.utils.unregister_cli_command, bpy.utils.register_cli_command("citywright", _command)
+        )
         undo.callback(running.stop_job)
         _registered.enter_context(undo.pop_all())
 

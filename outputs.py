@@ -4,8 +4,10 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 from .core.city import City
+from .core.endings import MODEL_ENDINGS, OUTPUT_ENDINGS
 from .core.errors import CitywrightError
-from .core.files import replacing
+from .core.files import check_writable, replacing
+from .core.formats.height_map import write_height_map
 from .core.formats.saved_city import write_city
 from .core.network.exchange import write_graphml
 from .core.progress import Progress
@@ -15,21 +17,27 @@ BLENDER_NEEDS = (
     "it needs Python 3.11 or 3.13, and on Debian or Ubuntu: apt-get install libx11-6 libxrender1 "
     "libxfixes3 libxi6 libxext6 libxkbcommon0 libsm6 libice6 libgl1"
 )
-MODEL_ENDINGS = (".glb", ".gltf", ".fbx", ".obj", ".usd", ".blend", ".png")
-DATA_WRITERS: dict[str, Callable[[City, Settings, Path, Progress], None]] = {
+_DATA_WRITERS: dict[str, Callable[[City, Settings, Path, Progress], None]] = {
     ".geojson": lambda city, settings, path, progress: write_city(city, path),
+    ".tif": lambda city, settings, path, progress: write_height_map(city, settings, path),
     ".graphml": lambda city, settings, path, progress: write_graphml(city, path),
 }
+_SPELLINGS = {".tiff": ".tif", ".json": ".geojson"}
+
+
+def needs_blender(path: Path) -> bool:
+    """Whether a file is a model or a render."""
+    return _ending(path) in MODEL_ENDINGS
 
 
 def check_outputs(paths: Sequence[Path]) -> None:
     """Refuse a file that cannot be written, before any long work is done."""
     for path in paths:
-        if path.suffix.lower() not in (*MODEL_ENDINGS, *DATA_WRITERS):
-            endings = " ".join([*MODEL_ENDINGS, *DATA_WRITERS])
+        if _ending(path) not in OUTPUT_ENDINGS:
             raise CitywrightError(
-                f"{path}: cannot write this kind of file; end its name in one of {endings}"
+                f"{path}: cannot write this kind of file; end its name in one of {' '.join(OUTPUT_ENDINGS)}"
             )
+        check_writable(path)
 
 
 def write_outputs(
@@ -45,12 +53,12 @@ def write_outputs(
     """
     check_outputs(paths)
     written: list[Path] = []
-    for path in (path for path in paths if path.suffix.lower() in DATA_WRITERS):
+    for path in (path for path in paths if not needs_blender(path)):
         progress(f"Writing {path.name}", 0.0)
         with replacing(path) as draft:
-            DATA_WRITERS[path.suffix.lower()](city, settings, draft, progress)
+            _DATA_WRITERS[_ending(path)](city, settings, draft, progress)
         written.append(path)
-    if models := [path for path in paths if path not in written]:
+    if models := list(filter(needs_blender, paths)):
         _import_blender()
         from .scene.outputs import ModelWriter
 
@@ -60,6 +68,10 @@ def write_outputs(
                 writer.write(draft)
                 written += [path.with_name(each.name) for each in sorted(draft.parent.iterdir())]
     return written
+
+
+def _ending(path: Path) -> str:
+    return _SPELLINGS.get(path.suffix.lower(), path.suffix.lower())
 
 
 def _import_blender() -> None:

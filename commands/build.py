@@ -3,9 +3,10 @@
 import argparse
 from pathlib import Path
 
+from ..core.endings import OUTPUT_ENDINGS
 from ..core.pipeline import make_city
 from ..core.progress import Progress
-from ..outputs import DATA_WRITERS, MODEL_ENDINGS, check_outputs, write_outputs
+from ..outputs import check_outputs, write_outputs
 from .arguments import add_source, settings_from
 
 
@@ -20,7 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=Path,
         dest="outputs",
         metavar="FILE",
-        help="a file to write, as often as you like: " + " ".join([*MODEL_ENDINGS, *DATA_WRITERS]),
+        help="a file to write, as often as you like: " + " ".join(OUTPUT_ENDINGS),
     )
 
 

@@ -1,5 +1,6 @@
 """Writing files so that a failure loses nothing."""
 
+import os
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -8,14 +9,24 @@ from pathlib import Path
 from .errors import CitywrightError
 
 
+def check_writable(path: Path) -> None:
+    """Refuse a path where it is plain already that no file can go."""
+    if os.path.isdir(path):
+        raise CitywrightError(f"{path}: this is a folder; name a file to write")
+    nearest = next(folder for folder in path.absolute().parents if os.path.exists(folder))
+    if not nearest.is_dir() or not os.access(nearest, os.W_OK):
+        raise CitywrightError(
+            f"{path}: {nearest} is not a folder that you can write in; choose another"
+        )
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Give a path of the same name in a scratch folder, to write in place of `path`.
 
     Only if the block succeeds does that file, with whatever was written beside it, move into place.
     """
-    if path.is_dir():
-        raise CitywrightError(f"{path}: this is a folder; name a file to write")
+    check_writable(path)
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(dir=path.parent, prefix=".citywright-") as scratch:

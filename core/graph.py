@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from enum import IntEnum
 from functools import cached_property
 
 import numpy as np
@@ -14,31 +13,13 @@ from scipy.spatial import KDTree
 
 from .arrays import Bools, Floats, Geometries, Ints, Objects, best_of_groups, ragged, unit
 from .geometry import lines_of, polygons_of
+from .street_kinds import Control as Control
+from .street_kinds import StreetClass as StreetClass
 from .table import Table, column
 
 PRECISION = 0.001
 """Metres to which crossings are rounded, so that noding is robust."""
 UNPAIRED = -1
-
-
-class StreetClass(IntEnum):
-    """From least to greatest. Files hold the names in lower case."""
-
-    PATH = 0
-    LANE = 1
-    STREET = 2
-    AVENUE = 3
-    BOULEVARD = 4
-    MOTORWAY = 5
-
-
-class Control(IntEnum):
-    """Who goes first at a junction. Files hold the names in lower case."""
-
-    UNCONTROLLED = 0
-    YIELD = 1
-    SIGNALS = 2
-    ROUNDABOUT = 3
 
 
 USUAL_WIDTHS = np.array([2.5, 6.0, 11.0, 17.0, 26.0, 24.0])

@@ -22,10 +22,22 @@ def plan_picture(city: City) -> tuple[Image.Image, Bounds]:
     """A square map, north up, with taller buildings darker, and the ground that it covers."""
     west, south, east, north = city.bounds(30.0)
     side = max(east - west, north - south)
-    grid = Grid((west + east - side) / 2, (south + north + side) / 2, side / PLAN_PIXELS, PLAN_PIXELS, PLAN_PIXELS)
+    grid = Grid(
+        (west + east - side) / 2,
+        (south + north + side) / 2,
+        side / PLAN_PIXELS,
+        PLAN_PIXELS,
+        PLAN_PIXELS,
+    )
     streets = city.streets.take(city.streets.levels >= 0)
     roads = shapely.buffer(streets.lines, np.maximum(streets.widths / 2, grid.cell), quad_segs=2)
-    layers = [(city.parks, PARK), (city.squares, SQUARE), (city.water, WATER), (roads, STREET), (roads[streets.classes > StreetClass.STREET], MAIN_ROAD)]
+    layers = [
+        (city.parks, PARK),
+        (city.squares, SQUARE),
+        (city.water, WATER),
+        (roads, STREET),
+        (roads[streets.classes > StreetClass.STREET], MAIN_ROAD),
+    ]
     pixels = np.full((*grid.shape, 3), PAPER, np.uint8)
     for areas, colour in layers:
         pixels[rasterise(areas, grid).values > 0] = colour

@@ -94,7 +94,10 @@ def _window_lines(windows: dict[str, Any] | None) -> list[Line]:
     if not windows:
         return []
     lines = [("Windows of 500 m", f"{windows['count']:,}", "")]
-    for label, name, share in (("Main components", "principal_components", "variance"), ("Clusters", "clusters", "share")):
+    for label, name, share in (
+        ("Main components", "principal_components", "variance"),
+        ("Clusters", "clusters", "share"),
+    ):
         if windows[name]:
             lines.append((label, ", ".join(f"{each[share]:.0%}" for each in windows[name]), ""))
     return lines
@@ -109,5 +112,7 @@ def _network_lines(streets: dict[str, Any]) -> list[Line]:
     bars = "".join(_BARS[round(share / max(shares) * (len(_BARS) - 1))] for share in shares)
     if fit := streets["length_fit"]:
         short, long = (math.exp(fit[f"{kind}_mean"]) for kind in ("short", "long"))
-        lines.append(("Typical lengths", f"{short:.0f} and {long:.0f} m", f"{fit['short_share']:.0%} short"))
+        lines.append(
+            ("Typical lengths", f"{short:.0f} and {long:.0f} m", f"{fit['short_share']:.0%} short")
+        )
     return [*lines, ("Orientations", "", bars)]

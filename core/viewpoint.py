@@ -1,38 +1,20 @@
 """Where a camera stands to show a city well."""
 
-from dataclasses import dataclass
-
 import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
 from .arrays import Floats, unit
+from .camera import AERIAL_LENS, EYE_HEIGHT, STREET_LENS, Viewpoint
 from .city import City
 from .graph import StreetClass
 from .settings.view import ViewSettings
 
 FILM_WIDTH = 36.0
-AERIAL_LENS, STREET_LENS = 50.0, 24.0
-EYE_HEIGHT = 1.8
 STREET_VIEW_DEPTH = 70.0
 """Metres ahead over which a street should run straight and be lined with buildings."""
 FRAMED_SHARE = 99.0
 """The percentage of the buildings that an aerial view holds, so that outliers do not shrink the rest."""
-
-
-@dataclass(frozen=True)
-class Viewpoint:
-    """A camera, in the city's metres."""
-
-    eye: list[float]
-    direction: list[float]
-    reach: float
-    """Metres within which the whole city lies."""
-    lens: float = AERIAL_LENS
-    plan_width: float = 0.0
-    """Metres across the longer side of a view without perspective; 0 for one with."""
-    on_street: bool = False
-    """The eye's height is above the road, wherever that turns out to lie."""
 
 
 def viewpoint(city: City, view: ViewSettings) -> Viewpoint:

@@ -9,7 +9,9 @@ from pathlib import Path
 def main() -> None:
     """Run the job in the folder that the last argument names."""
     # As an extension the package has a name that only the user's own Blender can import.
-    spec = importlib.util.spec_from_file_location("citywright", Path(__file__).parents[1] / "__init__.py")
+    spec = importlib.util.spec_from_file_location(
+        "citywright", Path(__file__).parents[1] / "__init__.py"
+    )
     assert spec is not None
     assert spec.loader is not None
     sys.modules[spec.name] = importlib.util.module_from_spec(spec)

@@ -48,7 +48,12 @@ class Job:
         }
         with (self.folder / LOG).open("wb") as log:
             self._process = subprocess.Popen(
-                [*_interpreter(), str(Path(__file__).with_name("child.py")), "--", str(self.folder)],
+                [
+                    *_interpreter(),
+                    str(Path(__file__).with_name("child.py")),
+                    "--",
+                    str(self.folder),
+                ],
                 stdin=subprocess.DEVNULL,
                 stdout=log,
                 stderr=log,

@@ -11,15 +11,16 @@ import numpy as np
 
 from ..core.city import City
 from ..core.errors import CitywrightError, CitywrightWarning
+from ..core.fabric.calibration import calibrate
+from ..core.fabric.targets import district_target, type_target
 from ..core.formats.source import read_source
-from ..core.model.assemble import make_model
+from ..core.model.assemble import for_a_scene, make_model
 from ..core.model.handover import save_model
 from ..core.model.overlays import fabric_overlay, route_overlay, street_overlay
 from ..core.packed_city import pack_city
 from ..core.pipeline import make_city, settings_for
 from ..core.plan_picture import curve_picture, plan_picture
 from ..core.progress import Progress, silent
-from ..core.recipes import write_recipe
 from ..core.report import measure_city, report_lines
 from ..core.settings import Settings
 from ..core.sketches.drawn import drawn_start
@@ -46,14 +47,17 @@ class Work:
 
     def new_city(self) -> City:
         """A city made from the settings and from whatever the artist drew."""
-        start, settings = drawn_start(load_sketches(self.folder), self.settings, self.folder, self.progress)
+        start, settings = drawn_start(
+            load_sketches(self.folder), self.settings, self.folder, self.progress
+        )
         return make_city(settings, self.progress, start)
 
     def deliver(self, city: City, stand_ins: list[list[float]]) -> None:
         """Leave a city and its model for the scene."""
-        # Collision meshes belong to an export, and only the levels that were asked for to a scene.
-        settings = self.settings.updated({"export.target": "generic", "export.gameplay": False})
-        save_model(make_model(city, settings, self.progress, np.array(stand_ins)), self.folder)
+        save_model(
+            make_model(city, for_a_scene(self.settings), self.progress, np.array(stand_ins)),
+            self.folder,
+        )
         self.progress("Saving the plan", 0.0)
         (self.folder / PACKED_CITY).write_bytes(pack_city(city))
 
@@ -84,15 +88,24 @@ def _build(work: Work, stand_ins: list[list[float]]) -> str:
     return city.headline()
 
 
+def _import(work: Work, stand_ins: list[list[float]], path: str) -> dict[str, Any]:
+    settings = settings_for(Path(path))
+    headline = _build(replace(work, settings=settings), stand_ins)
+    return {"settings": settings.as_dict(), "headline": headline}
+
+
 def _update(work: Work, stand_ins: list[list[float]]) -> str:
     sketches = load_sketches(work.folder)
     city = apply_edits(work.city(), sketches, work.settings, work.progress)
     if city.settings is not None and city.settings.terrain != work.settings.terrain:
         city = shape_terrain(replace(city, terrain=None), work.settings, work.progress)
-        city = replace(city, settings=replace(city.settings or Settings(), terrain=work.settings.terrain))
+        city = replace(
+            city, settings=replace(city.settings or Settings(), terrain=work.settings.terrain)
+        )
     work.deliver(city, stand_ins)
-    if sketches:
-        save_sketches(plan_sketches(city), work.folder)
+    save_sketches(
+        {name: each for name, each in plan_sketches(city).items() if name in sketches}, work.folder
+    )
     return city.headline()
 
 
@@ -106,7 +119,9 @@ def _preview(work: Work) -> dict[str, Any]:
 
 def _save_curve(work: Work, city: City) -> None:
     if city.records.get("fitness"):
-        curve_picture(city.records["fitness"], "Fitness by generation").save(work.folder / "fitness.png")
+        curve_picture(city.records["fitness"], "Fitness by generation").save(
+            work.folder / "fitness.png"
+        )
 
 
 def _plan(work: Work) -> None:
@@ -115,7 +130,10 @@ def _plan(work: Work) -> None:
 
 def _write(work: Work, paths: list[str], materials: dict[str, str]) -> list[str]:
     files = [Path(path) for path in paths]
-    return [str(path) for path in write_outputs(work.city(), work.settings, files, work.progress, materials)]
+    return [
+        str(path)
+        for path in write_outputs(work.city(), work.settings, files, work.progress, materials)
+    ]
 
 
 def _view(work: Work) -> dict[str, Any]:
@@ -126,36 +144,37 @@ def _measure(work: Work) -> dict[str, Any]:
     return report_lines(measure_city(work.city(), work.settings, work.progress))
 
 
-def _overlay(work: Work, subject: str, measure: str) -> None:
-    city = work.city()
-    model = street_overlay(city, measure) if subject == "streets" else fabric_overlay(city, measure, work.progress)
-    save_model(model, work.folder)
+def _colour_streets(work: Work, measure: str) -> None:
+    save_model(street_overlay(work.city(), measure), work.folder)
+
+
+def _colour_fabric(work: Work, measure: str) -> None:
+    save_model(fabric_overlay(work.city(), measure, work.progress), work.folder)
 
 
 def _route(work: Work, start: list[float], end: list[float]) -> None:
-    save_model(route_overlay(work.city(), work.settings, np.array(start), np.array(end)), work.folder)
+    save_model(
+        route_overlay(work.city(), work.settings, np.array(start), np.array(end)), work.folder
+    )
 
 
-def _calibrate(work: Work, kind: int, like: str) -> dict[str, Any]:
-    from ..core.fabric.calibration import calibrate
-
-    raise NotImplementedError
-
-
-def _open(work: Work, path: str) -> dict[str, Any]:
-    return settings_for(Path(path)).as_dict()
+def _calibrate(work: Work, kind: int, name: str) -> dict[str, Any]:
+    target = type_target(kind) if kind else district_target(work.city(), name, work.progress)
+    found = calibrate(target, work.progress, seed=work.settings.seed)
+    return {"settings": found.settings.as_dict(), "description": found.description}
 
 
 TASKS: dict[str, Callable[..., Any]] = {
     "build": _build,
+    "import": _import,
     "update": _update,
     "preview": _preview,
     "plan": _plan,
     "write": _write,
     "view": _view,
     "measure": _measure,
-    "overlay": _overlay,
+    "colour_streets": _colour_streets,
+    "colour_fabric": _colour_fabric,
     "route": _route,
     "calibrate": _calibrate,
-    "open": _open,
 }

@@ -96,9 +96,7 @@ class CITYWRIGHT_OT_colour_fabric(_OverlayOperator):
 class CITYWRIGHT_OT_route(_OverlayOperator):
     bl_idname = "citywright.route"
     bl_label = "Draw Routes"
-    bl_description = (
-        "Draw a walker's route and the route by wide streets, between two selected objects or from one to the 3D cursor"
-    )
+    bl_description = "Draw a walker's route and the route by wide streets, between two selected objects or from one to the 3D cursor"
 
     start: FloatVectorProperty(name="Start", size=2, unit="LENGTH", options={"SKIP_SAVE"})
     end: FloatVectorProperty(name="End", size=2, unit="LENGTH", options={"SKIP_SAVE"})
@@ -111,7 +109,9 @@ class CITYWRIGHT_OT_route(_OverlayOperator):
             places = [each.matrix_world.translation for each in context.selected_objects]
             places += [context.scene.cursor.location] if len(places) == 1 else []
         if len(places) != 2:
-            raise CitywrightError("A route needs two ends: select two objects, or one and place the 3D cursor")
+            raise CitywrightError(
+                "A route needs two ends: select two objects, or one and place the 3D cursor"
+            )
         start, end = (list((into_city @ place).xy) for place in places)
         job.request("route", scene_settings(context.scene), start=start, end=end)
 
@@ -131,7 +131,9 @@ class CITYWRIGHT_OT_clear_overlay(bpy.types.Operator):
 class CITYWRIGHT_OT_calibrate(JobOperator):
     bl_idname = "citywright.calibrate"
     bl_label = "Find Fabric Like"
-    bl_description = "Search for the fabric settings that come nearest to a kind of place, and take them on"
+    bl_description = (
+        "Search for the fabric settings that come nearest to a kind of place, and take them on"
+    )
 
     target: EnumProperty(name="Like", items=choice_items(CALIBRATION_TARGETS), default="this_city")
 

@@ -7,7 +7,6 @@ from pathlib import Path
 import bpy
 
 from ..core.model.handover import load_model
-from ..core.settings import Settings
 from ..core.sketches.sketch import load_sketches, save_sketches
 from ..jobs.job import PACKED_CITY, Job
 from ..scene.building import Draft
@@ -89,12 +88,17 @@ class CITYWRIGHT_OT_build(Delivery):
 class CITYWRIGHT_OT_update(Delivery, CityOperator):
     bl_idname = "citywright.update"
     bl_label = "Update"
-    bl_description = "Apply your edits to the plan, and the settings of the look. The rest stays as it is"
+    bl_description = (
+        "Apply your edits to the plan, and the settings of the look. The rest stays as it is"
+    )
 
     def prepare(self, context: bpy.types.Context, job: Job) -> None:
         city = self.send_city(context, job)
         stands_at = root_of(city).matrix_world
-        save_sketches({name: sketch_of(each, stands_at) for name, each in plan_objects(city).items()}, job.folder)
+        save_sketches(
+            {name: sketch_of(each, stands_at) for name, each in plan_objects(city).items()},
+            job.folder,
+        )
         self.request(context, job, "update")
 
     def conclude(self, context: bpy.types.Context, job: Job) -> str:
@@ -116,7 +120,9 @@ class CITYWRIGHT_OT_preview(JobOperator):
     def conclude(self, context: bpy.types.Context, job: Job) -> str:
         scene, bounds = context.scene, job.result["bounds"]
         is_first = not previews_in(scene) and current_city(scene) is None
-        shown = show_preview(scene, (job.folder / "plan.png").read_bytes(), bounds, placement(scene))
+        shown = show_preview(
+            scene, (job.folder / "plan.png").read_bytes(), bounds, placement(scene)
+        )
         if is_first and context.screen:
             frame_viewports([context.screen], shown.location, 1.4 * shown.empty_display_size)
         for name in ("plan", "fitness"):
@@ -139,7 +145,9 @@ class CITYWRIGHT_OT_close_preview(bpy.types.Operator):
 class CITYWRIGHT_OT_new_seed(bpy.types.Operator):
     bl_idname = "citywright.new_seed"
     bl_label = "New Seed"
-    bl_description = "Pick another seed, for another city of the same kind at the next Preview or Build"
+    bl_description = (
+        "Pick another seed, for another city of the same kind at the next Preview or Build"
+    )
     bl_options = {"UNDO"}
 
     def execute(self, context: bpy.types.Context) -> set[str]:

@@ -16,7 +16,9 @@ class CITYWRIGHT_OT_edit_plan(CityOperator):
     bl_label = "Edit Plan"
     bl_description = "Edit this part of the plan as an ordinary mesh. Update applies your edits"
 
-    layer: EnumProperty(name="Layer", items=[(name, name.title(), "") for name in (STREETS, FOOTPRINTS)])
+    layer: EnumProperty(
+        name="Layer", items=[(name, name.title(), "") for name in (STREETS, FOOTPRINTS)]
+    )
 
     def execute(self, context: bpy.types.Context) -> set[str]:
         if self.layer not in plan_objects(context.scene.citywright.city):
@@ -43,7 +45,11 @@ class CITYWRIGHT_OT_edit_plan(CityOperator):
         edited.hide_set(False)
         edited.select_set(True)
         context.view_layer.objects.active = edited
-        context.tool_settings.mesh_select_mode = (self.layer == STREETS, False, self.layer != STREETS)
+        context.tool_settings.mesh_select_mode = (
+            self.layer == STREETS,
+            False,
+            self.layer != STREETS,
+        )
         bpy.ops.object.mode_set(mode="EDIT")
         bpy.ops.mesh.select_all(action="DESELECT")
 
@@ -69,10 +75,14 @@ class CITYWRIGHT_OT_set_class(_SetOnSelection):
     bl_label = "Set Class"
     bl_description = "Give the selected streets a class, and the width that goes with it"
 
-    street_class: EnumProperty(name="Class", items=[(each.name.lower(), each.name.title(), "") for each in StreetClass])
+    street_class: EnumProperty(
+        name="Class", items=[(each.name.lower(), each.name.title(), "") for each in StreetClass]
+    )
 
     def execute(self, context: bpy.types.Context) -> set[str]:
-        return self.apply(context, "street_class", StreetClass[self.street_class.upper()] + 1, "streets")
+        return self.apply(
+            context, "street_class", StreetClass[self.street_class.upper()] + 1, "streets"
+        )
 
 
 class CITYWRIGHT_OT_set_control(_SetOnSelection):
@@ -80,7 +90,9 @@ class CITYWRIGHT_OT_set_control(_SetOnSelection):
     bl_label = "Set Control"
     bl_description = "Say who goes first at the selected junctions"
 
-    control: EnumProperty(name="Control", items=[(each.name.lower(), each.name.title(), "") for each in Control])
+    control: EnumProperty(
+        name="Control", items=[(each.name.lower(), each.name.title(), "") for each in Control]
+    )
 
     def execute(self, context: bpy.types.Context) -> set[str]:
         return self.apply(context, "control", int(Control[self.control.upper()]), "junctions")
@@ -91,7 +103,14 @@ class CITYWRIGHT_OT_set_height(_SetOnSelection):
     bl_label = "Set Height"
     bl_description = "Give the selected buildings a height"
 
-    height: FloatProperty(name="Height", description="From the ground to the top of the roof", default=20, min=1, max=1000, subtype="DISTANCE")
+    height: FloatProperty(
+        name="Height",
+        description="From the ground to the top of the roof",
+        default=20,
+        min=1,
+        max=1000,
+        subtype="DISTANCE",
+    )
 
     def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> set[str]:
         return set(context.window_manager.invoke_props_dialog(self))

@@ -12,8 +12,7 @@ from ..core.recipes import read_recipe, write_recipe
 from ..core.settings import Settings
 from ..jobs.job import Job
 from .build import Delivery
-from .inputs import CityOperator, own_dressing, with_rule_text
-from .properties import show_settings
+from .inputs import CityOperator, with_rule_text
 from .status import status
 from .workspace import OWN, load_settings
 
@@ -43,10 +42,14 @@ _RECIPES_ONLY = StringProperty(default="*.toml", options={"HIDDEN"})
 class CITYWRIGHT_OT_import_file(_ChoosesFile, Delivery):
     bl_idname = "citywright.import_file"
     bl_label = "Build from File"
-    bl_description = "Build a new city from a footprint picture, a map file, a saved city or a recipe"
+    bl_description = (
+        "Build a new city from a footprint picture, a map file, a saved city or a recipe"
+    )
 
     filepath: _FILEPATH
-    filter_glob: StringProperty(default=";".join(f"*{ending}" for ending in SOURCE_ENDINGS), options={"HIDDEN"})
+    filter_glob: StringProperty(
+        default=";".join(f"*{ending}" for ending in SOURCE_ENDINGS), options={"HIDDEN"}
+    )
 
     def prepare(self, context: bpy.types.Context, job: Job) -> None:
         self.request(context, job, "import", path=str(self.chosen_path()))
@@ -99,21 +102,35 @@ class CITYWRIGHT_OT_export(_ChoosesFile, CityOperator):
         if typed in OUTPUT_ENDINGS and self.ending == getattr(self, "_shown_ending", None):
             self.ending = typed
         elif bpy.path.basename(self.filepath):
-            self.filepath = self.filepath[: -len(typed) if typed in OUTPUT_ENDINGS else None] + self.ending
+            self.filepath = (
+                self.filepath[: -len(typed) if typed in OUTPUT_ENDINGS else None] + self.ending
+            )
         self._shown_ending = self.ending
         return before != (self.filepath, self.ending)
 
     def prepare(self, context: bpy.types.Context, job: Job) -> None:
         self.send_city(context, job)
-        own, path, settings = context.scene.citywright, self.chosen_path(), with_rule_text(context.scene)
+        own, path, settings = (
+            context.scene.citywright,
+            self.chosen_path(),
+            with_rule_text(context.scene),
+        )
         materials = {slot.name: slot.material for slot in own.materials if slot.material}
         if materials or own.stand_ins:
-            library, lent = job.folder / "library.blend", {*materials.values(), own.stand_ins} - {None}
+            library, lent = (
+                job.folder / "library.blend",
+                {*materials.values(), own.stand_ins} - {None},
+            )
             bpy.data.libraries.write(str(library), lent, path_remap="ABSOLUTE", fake_user=True)
             collection = own.stand_ins.name if own.stand_ins else ""
             settings = settings.updated({"library.file": library, "library.collection": collection})
         names = {surface: material.name for surface, material in materials.items()}
-        job.request("write", settings, paths=[str(path) + ("" if path.suffix else self.ending)], materials=names)
+        job.request(
+            "write",
+            settings,
+            paths=[str(path) + ("" if path.suffix else self.ending)],
+            materials=names,
+        )
 
     def conclude(self, context: bpy.types.Context, job: Job) -> str:
         first, *others = job.result
@@ -166,4 +183,6 @@ class CITYWRIGHT_OT_save_recipe(_RecipeOperator):
         return bool(before != self.filepath)
 
     def act(self, scene: bpy.types.Scene) -> None:
-        write_recipe(with_rule_text(scene), Path(bpy.path.ensure_ext(str(self.chosen_path()), ".toml")))
+        write_recipe(
+            with_rule_text(scene), Path(bpy.path.ensure_ext(str(self.chosen_path()), ".toml"))
+        )

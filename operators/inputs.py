@@ -84,7 +84,9 @@ def send_drawings(scene: bpy.types.Scene, job: Job) -> None:
     """Give the job the objects that the artist has chosen as sources."""
     chosen = {name: getattr(scene.citywright, f"{name}_object") for name in DRAWN}
     stands_at = placement(scene)
-    save_sketches({name: sketch_of(each, stands_at) for name, each in chosen.items() if each}, job.folder)
+    save_sketches(
+        {name: sketch_of(each, stands_at) for name, each in chosen.items() if each}, job.folder
+    )
 
 
 def own_dressing(scene: bpy.types.Scene, settings: Settings) -> Dressing:

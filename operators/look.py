@@ -39,7 +39,9 @@ class CITYWRIGHT_OT_set_view(CityOperator):
 class CITYWRIGHT_OT_list_materials(bpy.types.Operator):
     bl_idname = "citywright.list_materials"
     bl_label = "Use Own Materials"
-    bl_description = "List the city's materials, so that you can choose your own in the place of any"
+    bl_description = (
+        "List the city's materials, so that you can choose your own in the place of any"
+    )
     bl_options = {"UNDO"}
 
     @classmethod

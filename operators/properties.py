@@ -40,13 +40,19 @@ def declared_property(key: str) -> Any:
     """The Blender property for a setting."""
     declared = declarations()[key]
     label = declared.label or title(key.rpartition(".")[2])
-    shared: dict[str, Any] = {"description": declared.help, "default": declared.default, "options": set()}
+    shared: dict[str, Any] = {
+        "description": declared.help,
+        "default": declared.default,
+        "options": set(),
+    }
     if isinstance(declared.default, bool):
         return BoolProperty(name=label, **shared)
     if declared.choices:
         return EnumProperty(name=label, items=choice_items(declared.choices), **shared)
     if declared.is_file:
-        return StringProperty(name=label, subtype="FILE_PATH", **shared | {"options": _BLEND_RELATIVE})
+        return StringProperty(
+            name=label, subtype="FILE_PATH", **shared | {"options": _BLEND_RELATIVE}
+        )
     if isinstance(declared.default, str):
         return StringProperty(name=label, **shared)
     return _number_property(label, declared, shared)
@@ -55,7 +61,9 @@ def declared_property(key: str) -> Any:
 def _number_property(label: str, declared: Declaration, shared: dict[str, Any]) -> Any:
     if isinstance(declared.default, int):
         label += f" ({declared.unit})" if declared.unit else ""
-        low, high = (int(min(max(limit, -(2**31)), 2**31 - 1)) for limit in (declared.low, declared.high))
+        low, high = (
+            int(min(max(limit, -(2**31)), 2**31 - 1)) for limit in (declared.low, declared.high)
+        )
         return IntProperty(name=label, min=low, max=high, **shared)
     span = declared.high - declared.low
     if declared.unit in _SUBTYPES:
@@ -77,7 +85,9 @@ def section_groups() -> dict[str, type]:
         if name:
             sections.setdefault(section, {})[name] = declared_property(key)
     return {
-        section: type(f"CITYWRIGHT_PG_{section}", (bpy.types.PropertyGroup,), {"__annotations__": annotations})
+        section: type(
+            f"CITYWRIGHT_PG_{section}", (bpy.types.PropertyGroup,), {"__annotations__": annotations}
+        )
         for section, annotations in sections.items()
     }
 
@@ -91,7 +101,9 @@ def holder_of(scene: bpy.types.Scene, key: str) -> tuple[bpy.types.PropertyGroup
 def scene_settings(scene: bpy.types.Scene) -> Settings:
     """The settings as the sidebar has them."""
     settings = Settings().updated(dict(_changed_values(scene)))
-    return settings.updated({key: bpy.path.abspath(file) for key, file in named_files(settings).items()})
+    return settings.updated(
+        {key: bpy.path.abspath(file) for key, file in named_files(settings).items()}
+    )
 
 
 def show_settings(scene: bpy.types.Scene, settings: Settings) -> None:

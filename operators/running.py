@@ -13,7 +13,16 @@ from .status import redraw_sidebars, status
 TICK_SECONDS = 0.05
 """How often the job is looked at, and about the longest that the window then waits."""
 WAITING, PLACING = "waiting", "placing"
-_NAVIGATION = ("MOUSEMOVE", "INBETWEEN", "MIDDLEMOUSE", "WHEEL", "TRACKPAD", "NDOF", "TIMER", "WINDOW")
+_NAVIGATION = (
+    "MOUSEMOVE",
+    "INBETWEEN",
+    "MIDDLEMOUSE",
+    "WHEEL",
+    "TRACKPAD",
+    "NDOF",
+    "TIMER",
+    "WINDOW",
+)
 
 
 class JobOperator(bpy.types.Operator):

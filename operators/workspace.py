@@ -12,7 +12,14 @@ from ..core.recipes import presets, read_recipe
 from ..core.settings import Settings
 from ..scene.cities import VERSION, cities_in, settings_of
 from .pictures import thumbnail
-from .properties import declared_property, scene_settings, section_groups, show_settings, stable_number, title
+from .properties import (
+    declared_property,
+    scene_settings,
+    section_groups,
+    show_settings,
+    stable_number,
+    title,
+)
 from .status import status
 
 OWN = "own"
@@ -24,7 +31,15 @@ DRAWN = {
     "terrain": "A mesh whose top is the ground",
 }
 """What a scene object can stand for. Each has a property `<name>_object`."""
-PAINTED = ("source.file", "fractal.amount_map", "fractal.pins", "site.outline", "site.water", "site.density", "terrain.file")
+PAINTED = (
+    "source.file",
+    "fractal.amount_map",
+    "fractal.pins",
+    "site.outline",
+    "site.water",
+    "site.density",
+    "terrain.file",
+)
 """The file settings that an image in this .blend can stand in for."""
 
 
@@ -36,7 +51,9 @@ def image_property(key: str) -> str:
 def load_settings(scene: bpy.types.Scene, settings: Settings) -> None:
     """Take on a preset's or a file's settings, but where it is silent keep the user's way of export."""
     defaults, shown = Settings().as_dict(), scene_settings(scene)
-    silent_on = [key for key in defaults if key.startswith("export.") and settings[key] == defaults[key]]
+    silent_on = [
+        key for key in defaults if key.startswith("export.") and settings[key] == defaults[key]
+    ]
     show_settings(scene, settings.updated({key: shown[key] for key in silent_on}))
 
 
@@ -49,8 +66,20 @@ def current_city(scene: bpy.types.Scene) -> bpy.types.Collection | None:
 @cache
 def _preset_items() -> list[tuple[str, str, str, int, int]]:
     # Cached also because Blender needs the items' strings kept alive.
-    own = (OWN, "Your Own", "Start from a file, your own objects, or the settings below", thumbnail(OWN), 0)
-    return [own, *((name, title(name), text, thumbnail(name), stable_number(name)) for name, text in presets().items())]
+    own = (
+        OWN,
+        "Your Own",
+        "Start from a file, your own objects, or the settings below",
+        thumbnail(OWN),
+        0,
+    )
+    return [
+        own,
+        *(
+            (name, title(name), text, thumbnail(name), stable_number(name))
+            for name, text in presets().items()
+        ),
+    ]
 
 
 def _use_preset(self: Any, context: bpy.types.Context) -> None:
@@ -70,14 +99,24 @@ def _use_city(self: Any, context: bpy.types.Context) -> None:
 class CITYWRIGHT_PG_own_material(bpy.types.PropertyGroup):
     """One of the user's materials, in place of the surface that `name` names."""
 
-    material: PointerProperty(type=bpy.types.Material, name="Material", description="Your material in place of this one of ours")
+    material: PointerProperty(
+        type=bpy.types.Material,
+        name="Material",
+        description="Your material in place of this one of ours",
+    )
 
 
 class CITYWRIGHT_PG_workspace(bpy.types.PropertyGroup):
     """`Scene.citywright`. A setting's key is its path from here: `scene.citywright.streets.method`."""
 
     seed: declared_property("seed")
-    preset: EnumProperty(name="Preset", description="A kind of city to start from", items=lambda self, context: _preset_items(), update=_use_preset, options=set())
+    preset: EnumProperty(
+        name="Preset",
+        description="A kind of city to start from",
+        items=lambda self, context: _preset_items(),
+        update=_use_preset,
+        options=set(),
+    )
     city: PointerProperty(
         type=bpy.types.Collection,
         name="City",
@@ -85,7 +124,11 @@ class CITYWRIGHT_PG_workspace(bpy.types.PropertyGroup):
         poll=lambda self, collection: VERSION in collection,
         update=_use_city,
     )
-    rules_text: PointerProperty(type=bpy.types.Text, name="Text", description="A text in this file with the rules, in place of the rule file")
+    rules_text: PointerProperty(
+        type=bpy.types.Text,
+        name="Text",
+        description="A text in this file with the rules, in place of the rule file",
+    )
     stand_ins: PointerProperty(
         type=bpy.types.Collection,
         name="Own Buildings",
@@ -101,9 +144,18 @@ def workspace_classes() -> list[type]:
     for section, group in section_groups().items():
         annotations[section] = PointerProperty(type=group)
     for name, help in DRAWN.items():
-        annotations[f"{name}_object"] = PointerProperty(type=bpy.types.Object, name=title(name), description=help, poll=lambda self, drawn: drawn.type in ("MESH", "CURVE"))
+        annotations[f"{name}_object"] = PointerProperty(
+            type=bpy.types.Object,
+            name=title(name),
+            description=help,
+            poll=lambda self, drawn: drawn.type in ("MESH", "CURVE"),
+        )
     for key in PAINTED:
-        annotations[image_property(key)] = PointerProperty(type=bpy.types.Image, name="Image", description="An image that you painted, in place of the file")
+        annotations[image_property(key)] = PointerProperty(
+            type=bpy.types.Image,
+            name="Image",
+            description="An image that you painted, in place of the file",
+        )
     # The thumbnails' icons do not outlast a disabling.
     _preset_items.cache_clear()
     return [*section_groups().values(), CITYWRIGHT_PG_own_material, CITYWRIGHT_PG_workspace]

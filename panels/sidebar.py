@@ -31,7 +31,9 @@ class _Panel(bpy.types.Panel):
             self.draw_settings(context)
 
     def draw_settings(self, context: bpy.types.Context, *without: str) -> None:
-        draw_section(self.layout, context.scene, scene_settings(context.scene), self.section, without)
+        draw_section(
+            self.layout, context.scene, scene_settings(context.scene), self.section, without
+        )
 
     def draw_pointer(self, context: bpy.types.Context, name: str, label: str) -> None:
         labelled(self.layout, label).prop(context.scene.citywright, name, text="")
@@ -209,7 +211,11 @@ class CITYWRIGHT_PT_edit(_Panel):
             row.operator("citywright.edit_plan", text=title(layer)).layer = layer
         edited = context.edit_object.get(SKETCH_OF) if context.edit_object else None
         if edited == "streets":
-            paragraph(self.layout, context, "Move a junction with G, draw a street with E, delete one with X")
+            paragraph(
+                self.layout,
+                context,
+                "Move a junction with G, draw a street with E, delete one with X",
+            )
             self.layout.operator_menu_enum("citywright.set_class", "street_class")
             self.layout.operator_menu_enum("citywright.set_control", "control")
         elif edited == "footprints":
@@ -266,7 +272,29 @@ class CITYWRIGHT_PT_export(_Panel):
         self.draw_settings(context)
 
 
-PANELS = (CITYWRIGHT_PT_city, CITYWRIGHT_PT_source, CITYWRIGHT_PT_own_objects, CITYWRIGHT_PT_fabric, CITYWRIGHT_PT_fractal, CITYWRIGHT_PT_terrain, CITYWRIGHT_PT_streets, CITYWRIGHT_PT_lsystem, CITYWRIGHT_PT_evolution, CITYWRIGHT_PT_morphogenesis, CITYWRIGHT_PT_site, CITYWRIGHT_PT_junctions, CITYWRIGHT_PT_buildings, CITYWRIGHT_PT_lots, CITYWRIGHT_PT_look, CITYWRIGHT_PT_roads, CITYWRIGHT_PT_props, CITYWRIGHT_PT_materials, CITYWRIGHT_PT_edit, CITYWRIGHT_PT_analysis, CITYWRIGHT_PT_export,)
+PANELS = (
+    CITYWRIGHT_PT_city,
+    CITYWRIGHT_PT_source,
+    CITYWRIGHT_PT_own_objects,
+    CITYWRIGHT_PT_fabric,
+    CITYWRIGHT_PT_fractal,
+    CITYWRIGHT_PT_terrain,
+    CITYWRIGHT_PT_streets,
+    CITYWRIGHT_PT_lsystem,
+    CITYWRIGHT_PT_evolution,
+    CITYWRIGHT_PT_morphogenesis,
+    CITYWRIGHT_PT_site,
+    CITYWRIGHT_PT_junctions,
+    CITYWRIGHT_PT_buildings,
+    CITYWRIGHT_PT_lots,
+    CITYWRIGHT_PT_look,
+    CITYWRIGHT_PT_roads,
+    CITYWRIGHT_PT_props,
+    CITYWRIGHT_PT_materials,
+    CITYWRIGHT_PT_edit,
+    CITYWRIGHT_PT_analysis,
+    CITYWRIGHT_PT_export,
+)
 
 
 def draw_import_entry(menu: bpy.types.Menu, context: bpy.types.Context) -> None:

@@ -14,7 +14,13 @@ MARGINS = 52
 ICON_WIDTH = 22
 
 
-def draw_section(layout: bpy.types.UILayout, scene: bpy.types.Scene, settings: Settings, section: str, without: tuple[str, ...] = ()) -> None:
+def draw_section(
+    layout: bpy.types.UILayout,
+    scene: bpy.types.Scene,
+    settings: Settings,
+    section: str,
+    without: tuple[str, ...] = (),
+) -> None:
     """Every setting of a section that applies, with the expert ones folded away."""
     keys = [key for key in applying(settings, section) if key not in without]
     for key in keys:
@@ -29,7 +35,9 @@ def draw_section(layout: bpy.types.UILayout, scene: bpy.types.Scene, settings: S
 
 def applying(settings: Settings, section: str) -> list[str]:
     """The keys of a section's settings that have an effect."""
-    return [key for key in declarations() if key.startswith(f"{section}.") and settings.applies(key)]
+    return [
+        key for key in declarations() if key.startswith(f"{section}.") and settings.applies(key)
+    ]
 
 
 def draw_setting(layout: bpy.types.UILayout, scene: bpy.types.Scene, key: str) -> None:
@@ -43,9 +51,13 @@ def draw_setting(layout: bpy.types.UILayout, scene: bpy.types.Scene, key: str) -
     row = column.row(align=True)
     row.prop(holder, name, text="")
     if declared.shipped:
-        row.operator_menu_enum("citywright.use_shipped", "file", text="", icon="DOWNARROW_HLT").key = key
+        row.operator_menu_enum(
+            "citywright.use_shipped", "file", text="", icon="DOWNARROW_HLT"
+        ).key = key
     if key in PAINTED:
-        column.prop(scene.citywright, image_property(key), text="", placeholder="or a painted image")
+        column.prop(
+            scene.citywright, image_property(key), text="", placeholder="or a painted image"
+        )
 
 
 def labelled(layout: bpy.types.UILayout, text: str) -> bpy.types.UILayout:
@@ -55,7 +67,9 @@ def labelled(layout: bpy.types.UILayout, text: str) -> bpy.types.UILayout:
     return column
 
 
-def paragraph(layout: bpy.types.UILayout, context: bpy.types.Context, text: str, icon: str = "NONE") -> None:
+def paragraph(
+    layout: bpy.types.UILayout, context: bpy.types.Context, text: str, icon: str = "NONE"
+) -> None:
     """Text wrapped to the sidebar, where a label would cut it off."""
     scale = context.preferences.system.ui_scale
     blf.size(0, context.preferences.ui_styles[0].widget.points * scale)

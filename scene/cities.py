@@ -2,6 +2,7 @@
 
 import json
 import zlib
+from collections.abc import Sequence
 
 import bpy
 
@@ -20,12 +21,14 @@ def cities_in(scene: bpy.types.Scene) -> list[bpy.types.Collection]:
     return [each for each in scene.collection.children_recursive if VERSION in each]
 
 
-def new_city(scene: bpy.types.Scene, name: str) -> bpy.types.Collection:
-    """An empty city at the origin, with the root object by which it is moved."""
+def new_city(
+    scene: bpy.types.Scene, name: str, place: Sequence[float] = (0, 0, 0)
+) -> bpy.types.Collection:
+    """An empty city, with the root object by which it is moved."""
     city = bpy.data.collections.new(name)
     city[VERSION] = STORAGE_VERSION
     scene.collection.children.link(city)
-    root_of(city)
+    root_of(city).location = place
     return city
 
 

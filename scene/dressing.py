@@ -1,6 +1,6 @@
 """The user's own materials and buildings, in place of ours."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -13,7 +13,7 @@ from ..core.errors import CitywrightError
 from ..core.settings.declare import suggestion
 from ..core.settings.library import LibrarySettings
 from .cities import ours
-from .materials import material_name
+from .materials import PREFIX
 from .meshes import read_array
 
 
@@ -54,19 +54,19 @@ def stand_ins_of(collection: bpy.types.Collection | None) -> list[bpy.types.Obje
     return sorted(solid, key=lambda each: each.name)
 
 
-def load_library(
-    library: LibrarySettings, surfaces: Iterable[str], chosen: Mapping[str, str]
-) -> Dressing:
+def load_library(library: LibrarySettings, chosen: Mapping[str, str]) -> Dressing:
     """Bring in what a .blend has for us: materials `chosen` for a surface or named after it."""
     if not library.file:
         return Dressing()
+    from ..core.meshing.materials import (
+        Material,
+    )  # Too slow to import while the extension is enabled.
+
     try:
         with bpy.data.libraries.load(str(Path(library.file).absolute())) as (offered, taken):
-            named = {name.lower(): name for name in offered.materials}
-            by_name = {
-                each: named.get(each) or named.get(material_name(each).lower()) for each in surfaces
-            }
-            wanted = {surface: name for surface, name in {**by_name, **chosen}.items() if name}
+            surfaces = {each.name.lower() for each in Material}
+            named = {name.lower().removeprefix(PREFIX.lower()): name for name in offered.materials}
+            wanted = {**{key: name for key, name in named.items() if key in surfaces}, **chosen}
             names = sorted(set(wanted.values()))
             taken.materials = list(names)
             collections = list(offered.collections)

@@ -8,20 +8,19 @@ from ..core.model.model import Surface
 from .meshes import COLOURS, UV_MAP
 from .nodes import add_node, empty_tree
 
+PREFIX = "Citywright_"
+SURFACE, LEGEND = "citywright_surface", "citywright_legend"
+"""The custom property that names a city's material, and an overlay's."""
 GLOW_STRENGTH = 4.0
 """Bright enough for a lit window to hold its own against the night sky."""
 # The Mix node has one socket of each name for every data type; these are the colour ones.
 _MIX_FIRST, _MIX_SECOND, _MIX_RESULT = 6, 7, 2
 
 
-def material_name(surface_name: str) -> str:
-    """What the material for a surface is called."""
-    return "Citywright_" + surface_name
-
-
 def new_material(surface: Surface) -> bpy.types.Material:
     """A material with its pictures packed."""
-    material = bpy.data.materials.new(material_name(surface.name))
+    material = bpy.data.materials.new(PREFIX + surface.name)
+    material[SURFACE if surface.pictures else LEGEND] = surface.name
     material.diffuse_color = (*surface.tint, 1.0)
     material.use_backface_culling = True
     tree = empty_tree(material)

@@ -13,7 +13,6 @@ import bpy
 
 from ..core.city import City
 from ..core.errors import CitywrightError
-from ..core.meshing.materials import Material
 from ..core.model.assemble import make_model
 from ..core.model.layout import model_files, tile_index
 from ..core.model.model import Model
@@ -23,10 +22,11 @@ from ..core.progress import Progress
 from ..core.settings import Settings
 from ..core.viewpoint import viewpoint
 from .building import Draft
-from .cities import new_city, root_of, store_city
+from .cities import new_city, store_city
 from .dressing import Dressing, load_library
 from .engine_scene import export_model
-from .view import frame_viewports, render, set_view, use_cycles
+from .view import render, set_view, use_cycles
+from .viewports import frame_city
 
 
 class ModelWriter:
@@ -72,8 +72,7 @@ class ModelWriter:
 
     def _start_afresh(self) -> Dressing:
         bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
-        surfaces = [material.name.lower() for material in Material]
-        return load_library(self.settings.library, surfaces, self.materials)
+        return load_library(self.settings.library, self.materials)
 
     def _stage(self, model: Model) -> bpy.types.Collection:
         """The city in a scene, lit and framed."""
@@ -82,8 +81,8 @@ class ModelWriter:
         collection = new_city(scene, "City")
         Draft(model, dressing).finished().install(collection)
         seen_from = viewpoint(self.city, view)
-        set_view(scene, collection, root_of(collection).matrix_world, seen_from, view)
-        frame_viewports(bpy.data.screens, collection)
+        set_view(scene, collection, seen_from, view)
+        frame_city(bpy.data.screens, collection)
         use_cycles(scene, view.samples)
         return collection
 

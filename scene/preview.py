@@ -14,7 +14,9 @@ def previews_in(scene: bpy.types.Scene) -> list[bpy.types.Object]:
     return [each for each in scene.collection.objects if each.get(ROLE) == PREVIEW]
 
 
-def show_preview(scene: bpy.types.Scene, png: bytes, bounds: list[float], placement: Matrix) -> bpy.types.Object:
+def show_preview(
+    scene: bpy.types.Scene, png: bytes, bounds: list[float], placement: Matrix
+) -> bpy.types.Object:
     """Lay a square picture over the bounds, in front of everything, in place of any earlier one."""
     discard(previews_in(scene))
     west, south, east, north = bounds

@@ -34,7 +34,9 @@ def sketch_of(drawn: bpy.types.Object, placement: Matrix) -> Sketch:
     elif drawn.type == "MESH" and not drawn.modifiers:
         mesh = drawn.data.copy()
     else:
-        mesh = bpy.data.meshes.new_from_object(drawn.evaluated_get(bpy.context.evaluated_depsgraph_get()))
+        mesh = bpy.data.meshes.new_from_object(
+            drawn.evaluated_get(bpy.context.evaluated_depsgraph_get())
+        )
     try:
         matrix = np.array(placement.inverted_safe() @ drawn.matrix_world)
         return Sketch(
@@ -72,10 +74,14 @@ def save_image(image: bpy.types.Image, path: Path) -> None:
     """Write an image as it is now, unsaved strokes and all, and leave it as it is."""
     width, height = image.size
     if not width or image.channels != 4:
-        raise CitywrightError(f"{image.name}: this image has no colour pixels; is its file missing?")
+        raise CitywrightError(
+            f"{image.name}: this image has no colour pixels; is its file missing?"
+        )
     pixels = np.empty(width * height * 4, np.float32)
     image.pixels.foreach_get(pixels)
-    copy = bpy.data.images.new(image.name, width, height, alpha=True, float_buffer=image.is_float, is_data=True)
+    copy = bpy.data.images.new(
+        image.name, width, height, alpha=True, float_buffer=image.is_float, is_data=True
+    )
     try:
         copy.pixels.foreach_set(pixels)
         copy.save(filepath=str(path))
@@ -99,7 +105,9 @@ def _values(mesh: bpy.types.Mesh, name: str) -> np.ndarray[Any, Any]:
     attribute, dtype = mesh.attributes.get(name), np.int32 if kind == "INT" else np.float32
     if attribute is not None and (attribute.data_type, attribute.domain) == (kind, domain):
         return np.asarray(read_array(attribute.data, "value", dtype))
-    return np.zeros(len({"POINT": mesh.vertices, "EDGE": mesh.edges, "FACE": mesh.polygons}[domain]), dtype)
+    return np.zeros(
+        len({"POINT": mesh.vertices, "EDGE": mesh.edges, "FACE": mesh.polygons}[domain]), dtype
+    )
 
 
 def _mesh_of(name: str, sketch: Sketch) -> bpy.types.Mesh:

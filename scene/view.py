@@ -1,24 +1,20 @@
 """Sun, sky, camera and clipping for a city, and rendering it."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import bpy
-import numpy as np
 from mathutils import Matrix, Vector
 
-from ..core.model.model import BRIDGES, BUILDINGS, ROADS
+from ..core.camera import EYE_HEIGHT, Viewpoint
+from ..core.model.model import BRIDGES, ROADS
 from ..core.settings.view import ViewSettings
-from .cities import MODEL, objects_of, root_of
+from .cities import root_of
 from .nodes import add_node, empty_tree
-
-if TYPE_CHECKING:
-    from ..core.viewpoint import Viewpoint
+from .viewports import widen_viewports
 
 CAMERA, SUN, SKY = "Citywright Camera", "Citywright Sun", "Citywright Sky"
-EYE_HEIGHT = 1.8
 # Linear colours by the height of the line of sight, from straight down (0) to straight up (1).
 _DAY_SKY = {
     0.3: (0.52, 0.57, 0.62),
@@ -38,12 +34,11 @@ _SUNLIGHT, _MOONLIGHT = ((1.0, 0.92, 0.79), 3.9), ((0.55, 0.68, 1.0), 0.16)
 def set_view(
     scene: bpy.types.Scene,
     city: bpy.types.Collection,
-    placement: Matrix,
-    seen_from: "Viewpoint",
+    seen_from: Viewpoint,
     view: ViewSettings,
 ) -> None:
     """Light and frame a city. The user's own camera, lights and world stay in the file."""
-    _place_camera(scene, city, placement, seen_from)
+    _place_camera(scene, city, seen_from)
     sun = _own_object(scene, SUN, lambda: bpy.data.lights.new(SUN, "SUN"))
     sun.data.color, sun.data.energy = _MOONLIGHT if view.night else _SUNLIGHT
     sun.data.angle = math.radians(1.5)
@@ -58,33 +53,6 @@ def set_view(
     scene.render.resolution_x, scene.render.resolution_y = view.width, view.height
     scene.view_settings.view_transform = "Khronos PBR Neutral"
     widen_viewports(bpy.data.screens, seen_from.reach)
-
-
-def widen_viewports(screens: Iterable[bpy.types.Screen], reach: float) -> None:
-    """Let every 3D view see as far as the city reaches."""
-    for space in _viewports(screens):
-        if space.clip_end < reach:
-            # The near plane follows, or markings would flicker in the depth buffer.
-            space.clip_start, space.clip_end = max(space.clip_start, 1.0), reach
-
-
-def frame_viewports(screens: Iterable[bpy.types.Screen], city: bpy.types.Collection) -> None:
-    """Bring a whole city into every 3D view."""
-    shown = [each for each in objects_of(city, MODEL) if each.name.startswith((BUILDINGS, ROADS))]
-    boxes = [np.array(each.bound_box) + each.location for each in shown]
-    if not boxes:
-        return
-    low, high = np.min(boxes, axis=(0, 1)), np.max(boxes, axis=(0, 1))
-    size = float(np.linalg.norm(high - low))
-    widen_viewports(screens, 10 * size)
-    for space in _viewports(screens):
-        space.region_3d.view_location = root_of(city).matrix_world @ Vector((low + high) / 2)
-        space.region_3d.view_distance = size
-
-
-def _viewports(screens: Iterable[bpy.types.Screen]) -> list[bpy.types.SpaceView3D]:
-    spaces = [space for screen in screens for area in screen.areas for space in area.spaces]
-    return [space for space in spaces if space.type == "VIEW_3D"]
 
 
 def use_cycles(scene: bpy.types.Scene, samples: int) -> None:
@@ -114,15 +82,13 @@ def render(scene: bpy.types.Scene, path: Path) -> None:
     bpy.data.images["Render Result"].save_render(str(path), scene=scene)
 
 
-def _place_camera(
-    scene: bpy.types.Scene, city: bpy.types.Collection, placement: Matrix, seen_from: "Viewpoint"
-) -> None:
+def _place_camera(scene: bpy.types.Scene, city: bpy.types.Collection, seen_from: Viewpoint) -> None:
     camera = scene.camera = _own_object(scene, CAMERA, lambda: bpy.data.cameras.new(CAMERA))
     eye = Vector(seen_from.eye)
     if seen_from.on_street:
         eye.z = _road_height(city, eye) + EYE_HEIGHT
     turn = None if seen_from.plan_width else Vector(seen_from.direction).to_track_quat("-Z", "Y")
-    camera.matrix_world = placement @ Matrix.LocRotScale(eye, turn, None)
+    camera.matrix_world = root_of(city).matrix_basis @ Matrix.LocRotScale(eye, turn, None)
     camera.data.type = "ORTHO" if seen_from.plan_width else "PERSP"
     camera.data.lens, camera.data.ortho_scale = seen_from.lens, seen_from.plan_width or 1.0
     camera.data.clip_start, camera.data.clip_end = (

@@ -7,10 +7,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 import shapely
 
-from ..arrays import Floats, groups_of
+from ..arrays import Floats, Ints, groups_of
 from ..city import City
 from ..errors import warn
 from ..meshing.buildings.stage import mesh_buildings
+from ..meshing.buildings.stand_ins import StandIns, match_stand_ins
 from ..meshing.mesh import Instances, Mesh
 from ..meshing.props.stage import place_props
 from ..meshing.site.stage import Site, mesh_site
@@ -57,6 +58,11 @@ def make_model(
     everything = [finest.anchors, *(mesh.vertices[:, :2] for mesh in finest.site.layers.values())]
     tiling = Tiling.over(np.concatenate(everything), export.tile_size)
     model = Model(len(levels), tiling.size)
+    if stand_ins is not None and len(stand_ins):
+        levels[0], copies = _stood_in(
+            finest, match_stand_ins(city, settings, stand_ins, finest.site.height_at), tiling
+        )
+        model.scatters.extend(copies)
     for number, level in enumerate(levels):
         progress("Cutting tiles", number / len(levels))
         model.pieces.extend(_building_pieces(level, number, tiling, export.separate_buildings))
@@ -77,6 +83,18 @@ def make_model(
     progress("Painting textures", 0.0)
     meshes = [*(piece.mesh for piece in model.pieces), *model.prototypes.values()]
     return replace(model, surfaces=surfaces_of(meshes, settings))
+
+
+def for_a_scene(settings: Settings) -> Settings:
+    """The settings without what belongs to an export alone: collision, gameplay and an engine's levels."""
+    return settings.updated({"export.target": "generic", "export.gameplay": False})
+
+
+def _stood_in(level: Level, stand_ins: StandIns, tiling: Tiling) -> tuple[Level, list[Scatter]]:
+    """A level less the buildings that the user's own replace, and the copies of those."""
+    kept = level.buildings.take(~np.isin(level.buildings.owners, stand_ins.rows))
+    columns = stand_ins.models, stand_ins.positions, stand_ins.turns, stand_ins.scales
+    return replace(level, buildings=kept), list(_scattered(BUILDINGS, "_own", 0, tiling, *columns))
 
 
 def _mesh_levels(city: City, settings: Settings, progress: Progress) -> list[Level]:
@@ -137,12 +155,25 @@ def _scatters(
     positions = np.concatenate([each.positions for each in props])
     turns = np.concatenate([each.turns for each in props])
     scales = np.concatenate([each.scales for each in props])[:, None] * np.ones(3)
+    yield from _scattered(PROPS, "", number, tiling, kinds, positions, turns, scales)
+
+
+def _scattered(
+    layer: str,
+    suffix: str,
+    number: int,
+    tiling: Tiling,
+    kinds: Ints,
+    positions: Floats,
+    turns: Floats,
+    scales: Floats,
+) -> Iterator[Scatter]:
     for tile, rows in tiling.sort(positions):
         yield Scatter(
-            PROPS,
+            layer,
             tile,
             number,
-            "",
+            suffix,
             kinds[rows],
             positions[rows] - tile.origin,
             turns[rows],

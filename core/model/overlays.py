@@ -21,7 +21,9 @@ from .model import Model, Piece, Surface, Tile
 BANDS = 6
 LIFT = 2.0
 ROUTE_WIDTH = 7.0
-_RAMP = np.array([(0.05, 0.1, 0.6), (0.0, 0.5, 0.8), (0.1, 0.7, 0.2), (0.95, 0.8, 0.05), (0.9, 0.04, 0.02)])
+_RAMP = np.array(
+    [(0.05, 0.1, 0.6), (0.0, 0.5, 0.8), (0.1, 0.7, 0.2), (0.95, 0.8, 0.05), (0.9, 0.04, 0.02)]
+)
 """From blue for little to red for much, linear."""
 
 
@@ -36,7 +38,9 @@ def street_overlay(city: City, measure: str) -> Model:
     if measure == "traffic":
         return _banded(city, ribbons, 100 * streets.traffic, "% of trips")
     if measure == "clearance":
-        clearance = np.where(np.isnan(streets.mean_clearance), streets.widths / 2, streets.mean_clearance)
+        clearance = np.where(
+            np.isnan(streets.mean_clearance), streets.widths / 2, streets.mean_clearance
+        )
         return _banded(city, ribbons, clearance, " m")
     return _banded(city, ribbons, topological_distances(streets), " turns")
 
@@ -47,7 +51,12 @@ def fabric_overlay(city: City, measure: str, progress: Progress) -> Model:
     if not len(windows):
         raise CitywrightError("This city has no buildings to measure; build it with some")
     if measure == "type":
-        return _overlay(city, windows.squares, windows.types - 1, [name.capitalize() for name in TYPE_NAMES.values()])
+        return _overlay(
+            city,
+            windows.squares,
+            windows.types - 1,
+            [name.capitalize() for name in TYPE_NAMES.values()],
+        )
     return _banded(city, windows.squares, windows.values(measure), "")
 
 
@@ -62,7 +71,9 @@ def _banded(city: City, areas: Geometries, values: Floats, unit: str) -> Model:
     limits = np.unique(np.quantile(values[known], np.linspace(0, 1, BANDS + 1), method="nearest"))
     limits = limits if len(limits) > 1 else np.repeat(limits, 2)
     names = [f"{low:.3g} to {high:.3g}{unit}" for low, high in pairwise(limits)]
-    return _overlay(city, areas[known], np.searchsorted(limits[1:-1], values[known], "right"), names)
+    return _overlay(
+        city, areas[known], np.searchsorted(limits[1:-1], values[known], "right"), names
+    )
 
 
 def _overlay(city: City, areas: Geometries, bands: Ints, names: list[str]) -> Model:
@@ -72,7 +83,12 @@ def _overlay(city: City, areas: Geometries, bands: Ints, names: list[str]) -> Mo
     # Higher bands lie a little higher, so that they show where two meet.
     heights = city.ground_at(plan.reshape(-1, 2)).reshape(-1, 3) + LIFT + 0.2 * band[:, None]
     places = np.linspace(0, len(_RAMP) - 1, len(names))
-    tints = np.column_stack([np.interp(places, np.arange(len(_RAMP)), channel) for channel in _RAMP.T])
+    tints = np.column_stack(
+        [np.interp(places, np.arange(len(_RAMP)), channel) for channel in _RAMP.T]
+    )
     mesh = Mesh.from_faces(np.dstack([plan, heights]), plan, band, tints[band])
-    surfaces = [Surface(number, names[number], (1, 1), 1.0, tuple(tints[number].tolist()), {}) for number in np.unique(band).tolist()]
+    surfaces = [
+        Surface(number, names[number], (1, 1), 1.0, tuple(tints[number].tolist()), {})
+        for number in np.unique(band).tolist()
+    ]
     return Model(1, 0.0, [Piece("Overlay", Tile(0, 0, 0.0, 0.0), 0, "", mesh)], surfaces=surfaces)

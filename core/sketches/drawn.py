@@ -1,6 +1,5 @@
 """An artist's own curves and meshes as the start of a city."""
 
-import json
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,9 +8,10 @@ import shapely
 from scipy.interpolate import LinearNDInterpolator
 from scipy.spatial import KDTree, QhullError
 
-from ..arrays import Geometries, objects
+from ..arrays import objects
 from ..city import City, Footprints
 from ..errors import CitywrightError
+from ..footprints.heights import with_likely_heights
 from ..formats.source import read_source
 from ..georeference import Georeference
 from ..graph import StreetGraph
@@ -20,14 +20,16 @@ from ..raster import Grid, Raster
 from ..settings import Settings
 from ..streets.ranking import rank_streets
 from .edits import sketched_streets
-from .shapes import islands_of
+from .shapes import Islands, islands_of
 from .sketch import FOOTPRINTS, OUTLINE, STREETS, TERRAIN, WATER, Sketch
 
 TERRAIN_CELLS = 400
 """Along the longer side of a terrain made from a mesh."""
 
 
-def drawn_start(sketches: dict[str, Sketch], settings: Settings, folder: Path, progress: Progress) -> tuple[City, Settings]:
+def drawn_start(
+    sketches: dict[str, Sketch], settings: Settings, folder: Path, progress: Progress
+) -> tuple[City, Settings]:
     """The source with each sketch in place of its own layer, and settings that name a drawn outline.
 
     The outline is written to `folder`.
@@ -36,32 +38,43 @@ def drawn_start(sketches: dict[str, Sketch], settings: Settings, folder: Path, p
     if sketches:
         city = replace(city, settings=None)
     if FOOTPRINTS in sketches:
-        islands = islands_of(sketches[FOOTPRINTS])
-        ids = objects(f"drawn-{number + 1}" for number in range(len(_areas(sketches, FOOTPRINTS))))
-        buildings = with_inferred_heights(Footprints(islands.outlines, islands.heights, ids=ids))
+        islands = _areas(sketches, FOOTPRINTS)
+        ids = objects(f"drawn-{number + 1}" for number in range(len(islands.outlines)))
+        buildings = with_likely_heights(
+            Footprints(islands.outlines, islands.heights, ids=ids), settings.random("heights")
+        )
         city = replace(city, buildings=buildings, parts=Footprints())
     if STREETS in sketches:
         streets = sketched_streets(sketches[STREETS], StreetGraph())
         if not len(streets):
             raise CitywrightError("Streets object: it has no edges; use curves, or a mesh of edges")
-        city = replace(city, streets=rank_streets(streets, settings, classify=not sketches[STREETS].street_class.any()))
+        city = replace(
+            city,
+            streets=rank_streets(
+                streets, settings, classify=not sketches[STREETS].street_class.any()
+            ),
+        )
     if WATER in sketches:
-        city = replace(city, water=_areas(sketches, WATER))
+        city = replace(city, water=_areas(sketches, WATER).outlines)
     if TERRAIN in sketches:
         city = replace(city, terrain=_terrain(sketches[TERRAIN]))
     if OUTLINE in sketches:
         to_degrees = (city.georeference or Georeference()).to_degrees
-        outline = shapely.transform(shapely.union_all(_areas(sketches, OUTLINE)), to_degrees)
+        outline = shapely.transform(
+            shapely.union_all(_areas(sketches, OUTLINE).outlines), to_degrees
+        )
         (folder / "outline.geojson").write_text(shapely.to_geojson(outline), encoding="utf-8")
         settings = settings.updated({"site.outline": folder / "outline.geojson"})
     return city, settings
 
 
-def _areas(sketches: dict[str, Sketch], name: str) -> Geometries:
-    outlines = islands_of(sketches[name]).outlines
-    if not len(outlines):
-        raise CitywrightError(f"{name.title()} object: it covers no ground; use faces or closed curves")
-    return outlines
+def _areas(sketches: dict[str, Sketch], name: str) -> Islands:
+    islands = islands_of(sketches[name])
+    if not len(islands.outlines):
+        raise CitywrightError(
+            f"{name.title()} object: it covers no ground; use faces or closed curves"
+        )
+    return islands
 
 
 def _terrain(sketch: Sketch) -> Raster:
@@ -71,9 +84,13 @@ def _terrain(sketch: Sketch) -> Raster:
     try:
         surface = LinearNDInterpolator(points[:, :2], points[:, 2])
     except (QhullError, ValueError):
-        raise CitywrightError("Terrain object: it covers no ground; use a mesh with faces") from None
+        raise CitywrightError(
+            "Terrain object: it covers no ground; use a mesh with faces"
+        ) from None
     (west, south), (east, north) = points[:, :2].min(axis=0), points[:, :2].max(axis=0)
-    grid = Grid.covering((west, south, east, north), max(east - west, north - south) / TERRAIN_CELLS)
+    grid = Grid.covering(
+        (west, south, east, north), max(east - west, north - south) / TERRAIN_CELLS
+    )
     places = grid.to_metres(np.moveaxis(np.indices(grid.shape), 0, -1))
     heights = surface(places)
     outside = np.isnan(heights)

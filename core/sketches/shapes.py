@@ -29,14 +29,18 @@ class Islands:
 def islands_of(sketch: Sketch) -> Islands:
     """The areas that a sketch covers, seen from above."""
     if not len(sketch.first_corners):
-        lines = shapely.linestrings(sketch.points[sketch.edges][..., :2]) if len(sketch.edges) else []
+        lines = (
+            shapely.linestrings(sketch.points[sketch.edges][..., :2]) if len(sketch.edges) else []
+        )
         areas = polygons_of(shapely.build_area(shapely.union_all(lines)))[0]
         return Islands(areas, np.full(len(areas), -1), np.full(len(areas), np.nan))
     size = len(sketch.points)
     links = coo_array((np.ones(len(sketch.edges)), tuple(sketch.edges.T)), shape=(size, size))
     island_of_point = csgraph.connected_components(links, directed=False)[1]
     face = ragged(np.diff(sketch.first_corners, append=len(sketch.corners)))[0]
-    faces = shapely.make_valid(shapely.polygons(shapely.linearrings(sketch.points[sketch.corners, :2], indices=face)))
+    faces = shapely.make_valid(
+        shapely.polygons(shapely.linearrings(sketch.points[sketch.corners, :2], indices=face))
+    )
     tops = np.maximum.reduceat(sketch.points[sketch.corners, 2], sketch.first_corners)
     bottoms = np.minimum.reduceat(sketch.points[sketch.corners, 2], sketch.first_corners)
     # Seen from above, a wall has no area.
@@ -47,7 +51,13 @@ def islands_of(sketch: Sketch) -> Islands:
             parts = faces[rows[covers[rows]]]
             area = parts[0] if len(parts) == 1 else shapely.union_all(parts)
             height = _set_height(sketch.height[rows]) or tops[rows].max() - bottoms[rows].min()
-            found.append((_polygonal(area), sketch.building[rows].max() - 1, height if height >= 1 else np.nan))
+            found.append(
+                (
+                    _polygonal(area),
+                    sketch.building[rows].max() - 1,
+                    height if height >= 1 else np.nan,
+                )
+            )
     outlines, buildings, heights = zip(*found, strict=True) if found else ((), (), ())
     return Islands(objects(outlines), np.array(buildings, int), np.array(heights, float))
 
@@ -81,9 +91,13 @@ def joined(kept: StreetGraph, drawn: StreetGraph) -> StreetGraph:
     # Bridges and tunnels pass what they cross.
     on_ground = everything.levels == 0
     touched = np.zeros(len(everything), bool)
-    touched[tree.query(lines[: len(drawn)][on_ground[: len(drawn)]], "dwithin", PRECISION)[1]] = True
+    touched[tree.query(lines[: len(drawn)][on_ground[: len(drawn)]], "dwithin", PRECISION)[1]] = (
+        True
+    )
     touched &= on_ground
-    network = StreetGraph.concatenate([everything.take(~touched), everything.take(touched).planarised()])
+    network = StreetGraph.concatenate(
+        [everything.take(~touched), everything.take(touched).planarised()]
+    )
     degrees = np.sort(network.degrees[network.ends], axis=1)
     overshoots = (degrees[:, 0] == 1) & (degrees[:, 1] > 2) & (network.lengths < JOIN_WITHIN)
     overshoots[: np.count_nonzero(~touched)] = False

@@ -7,7 +7,13 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 
-STREETS, FOOTPRINTS, WATER, OUTLINE, TERRAIN = "streets", "footprints", "water", "outline", "terrain"
+STREETS, FOOTPRINTS, WATER, OUTLINE, TERRAIN = (
+    "streets",
+    "footprints",
+    "water",
+    "outline",
+    "terrain",
+)
 """What a sketch can stand for."""
 
 
@@ -45,7 +51,10 @@ class Sketch:
 def save_sketches(sketches: dict[str, Sketch], folder: Path) -> None:
     """Write sketches, each under the name of what it stands for."""
     for name, sketch in sketches.items():
-        np.savez(folder / f"{name}.sketch.npz", **{each.name: getattr(sketch, each.name) for each in fields(sketch)})
+        np.savez(
+            folder / f"{name}.sketch.npz",
+            **{each.name: getattr(sketch, each.name) for each in fields(sketch)},
+        )
 
 
 def load_sketches(folder: Path) -> dict[str, Sketch]:

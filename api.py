@@ -1,0 +1,118 @@
+"""What scripts may rely on. They find it on the package itself, whose `__all__` lists it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from .core import recipes
+from .core.city import City
+from .core.errors import CitywrightError as CitywrightError
+from .core.errors import CitywrightWarning as CitywrightWarning
+from .core.errors import warn
+from .core.formats.saved_city import write_city
+from .core.model.assemble import for_a_scene, make_model
+from .core.network.exchange import to_networkx
+from .core.packed_city import pack_city
+from .core.pipeline import make_city, settings_for
+from .core.progress import Progress, silent
+from .core.report import measure_city
+from .core.settings import Settings
+from .jobs.job import CITY, Job
+from .outputs import check_outputs, needs_blender, write_outputs
+
+if TYPE_CHECKING:
+    import bpy
+    import networkx
+    import shapely
+
+Changes = Mapping[str, object] | None
+
+
+def presets() -> dict[str, str]:
+    """Each preset's name and description."""
+    return recipes.presets()
+
+
+def build(
+    source: str | Path,
+    settings: Changes = None,
+    *,
+    seed: int | None = None,
+    progress: Progress = silent,
+) -> City:
+    """A city from a preset's name, a recipe, a footprint or street file, or a saved city.
+
+    `settings` are keys and values as for `--set`. Blender is not needed.
+    """
+    changes = {**(settings or {}), **({} if seed is None else {"seed": seed})}
+    return make_city(settings_for(source).updated(changes), progress)
+
+
+def save(
+    city: City, *paths: str | Path, settings: Changes = None, progress: Progress = silent
+) -> list[Path]:
+    """Write a city to files, each by its ending as for `-o`, and return all that were written.
+
+    `settings` change its look, view and export. Models and renders are made in another process,
+    so the open scene is not touched.
+    """
+    files, wanted = [Path(path) for path in paths], _settings_of(city, settings)
+    check_outputs(files)
+    if not any(map(needs_blender, files)):
+        return write_outputs(city, wanted, files, progress)
+    job = Job()
+    try:
+        write_city(city, job.folder / CITY)
+        job.request("write", wanted, paths=[str(path) for path in files], materials={})
+        job.start()
+        job.wait(progress)
+    finally:
+        job.close()
+    for message in job.warnings:
+        warn(message)
+    return [Path(path) for path in job.result]
+
+
+def add_to_scene(
+    city: City, *, name: str = "City", settings: Changes = None, progress: Progress = silent
+) -> bpy.types.Collection:
+    """Build a city's objects in the current scene, as a new collection that the sidebar can go on with."""
+    import bpy
+
+    from .scene.building import Draft
+    from .scene.cities import new_city, store_city
+    from .scene.dressing import load_library
+
+    wanted = _settings_of(city, settings)
+    dressing = load_library(wanted.library, {})
+    model = make_model(city, for_a_scene(wanted), progress, dressing.sizes())
+    collection = new_city(bpy.context.scene, name)
+    Draft(model, dressing).finished().install(collection)
+    store_city(collection, pack_city(city), wanted)
+    return collection
+
+
+def measure(city: City, *, progress: Progress = silent) -> dict[str, Any]:
+    """The measures of a city's buildings, fabric and streets, as `measure --json` prints them."""
+    return measure_city(city, _settings_of(city, None), progress)
+
+
+def route(
+    city: City, start: Sequence[float], end: Sequence[float], *, wide: bool = False
+) -> shapely.LineString:
+    """The way along the streets between two points in the city's metres.
+
+    It is a walker's, the shortest, unless `wide` asks for the one that favours wide streets.
+    """
+    raise NotImplementedError
+
+
+def street_graph(city: City) -> networkx.MultiGraph:
+    """The streets as a networkx graph: nodes with `x` and `y`, edges with `length`, `class` and more."""
+    return to_networkx(city.streets)
+
+
+def _settings_of(city: City, changes: Changes) -> Settings:
+    return (city.settings or Settings()).updated(changes or {})

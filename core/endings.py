@@ -1,0 +1,37 @@
+"""The kinds of file that the product reads and writes, by their endings."""
+
+MODEL_ENDINGS = {
+    ".glb": "glTF Binary",
+    ".gltf": "glTF",
+    ".fbx": "FBX",
+    ".obj": "OBJ",
+    ".usd": "USD",
+    ".blend": "Blender",
+    ".png": "Render",
+}
+"""Those that take Blender to write."""
+DATA_ENDINGS = {
+    ".geojson": "Saved City",
+    ".tif": "Height Map",
+    ".graphml": "Street Graph",
+    ".fractal": "Fractal Code",
+}
+OUTPUT_ENDINGS = MODEL_ENDINGS | DATA_ENDINGS
+SOURCE_ENDINGS = (
+    *(".geojson", ".json", ".geojsonl", ".geojsons", ".ndjson", ".jsonl", ".shp", ".zip", ".gpkg"),
+    *(
+        ".osm",
+        ".xml",
+        ".gz",
+        ".bz2",
+        ".pbf",
+        ".png",
+        ".jpg",
+        ".jpeg",
+        ".tif",
+        ".tiff",
+        ".toml",
+        ".fractal",
+    ),
+)
+"""What a file browser shows as sources."""

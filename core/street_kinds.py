@@ -1,0 +1,23 @@
+"""The classes of street, and the controls of a junction."""
+
+from enum import IntEnum
+
+
+class StreetClass(IntEnum):
+    """From least to greatest. Files hold the names in lower case."""
+
+    PATH = 0
+    LANE = 1
+    STREET = 2
+    AVENUE = 3
+    BOULEVARD = 4
+    MOTORWAY = 5
+
+
+class Control(IntEnum):
+    """Who goes first at a junction. Files hold the names in lower case."""
+
+    UNCONTROLLED = 0
+    YIELD = 1
+    SIGNALS = 2
+    ROUNDABOUT = 3

@@ -1,0 +1,47 @@
+"""Making the 3D views fit something as large as a city."""
+
+from collections.abc import Iterable
+
+import bpy
+import numpy as np
+from mathutils import Vector
+
+from ..core.model.model import BUILDINGS, ROADS
+from .cities import MODEL, objects_of, root_of
+
+Screens = Iterable[bpy.types.Screen]
+
+
+def widen_viewports(screens: Screens, reach: float) -> None:
+    """Let the views see as far as the city reaches."""
+    for space in _viewports(screens):
+        if space.clip_end < reach:
+            # The near plane follows, or markings would flicker in the depth buffer.
+            space.clip_start, space.clip_end = max(space.clip_start, 1.0), reach
+
+
+def frame_viewports(screens: Screens, middle: Vector, size: float) -> None:
+    """Aim the views at something of a size."""
+    widen_viewports(screens, 10 * size)
+    for space in _viewports(screens):
+        space.region_3d.view_location, space.region_3d.view_distance = middle, size
+
+
+def frame_city(screens: Screens, city: bpy.types.Collection) -> None:
+    """Bring a whole city into the views."""
+    shown = [each for each in objects_of(city, MODEL) if each.name.startswith((BUILDINGS, ROADS))]
+    if boxes := [np.array(each.bound_box) + each.location for each in shown]:
+        low, high = np.min(boxes, axis=(0, 1)), np.max(boxes, axis=(0, 1))
+        middle = root_of(city).matrix_basis @ Vector((low + high) / 2)
+        frame_viewports(screens, middle, float(np.linalg.norm(high - low)))
+
+
+def look_through_camera(screens: Screens) -> None:
+    """Show the scene's camera in the views."""
+    for space in _viewports(screens):
+        space.region_3d.view_perspective = "CAMERA"
+
+
+def _viewports(screens: Screens) -> list[bpy.types.SpaceView3D]:
+    spaces = [space for screen in screens for area in screen.areas for space in area.spaces]
+    return [space for space in spaces if space.type == "VIEW_3D"]
