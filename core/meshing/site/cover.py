@@ -55,6 +55,7 @@ class Cover:
         # Quays come in long runs: a short stretch of bank between two of them is walled too.
         quays = grown(grown(shapely.simplify(hard, 1.0), 2 * _QUAY_REACH), -_QUAY_REACH)
         soft = shapely.difference(grown(deep, 1.5 * BANK_WIDTH), shapely.union(deep, quays))
+        soft = grown(grown(soft, -BANK_WIDTH / 3), BANK_WIDTH / 3 + 0.05)
         return paint | {Surface.BANK: water, Surface.WATER: areas(shapely.difference(water, soft))}
 
     def _yards(self, cell: Cell, roads: shapely.Geometry) -> shapely.Geometry:

@@ -13,6 +13,8 @@ class Detail:
     """Straight pieces to a quarter of a circle."""
     ground_cell: float
     """Metres between the ground's vertices on terrain."""
+    sag: float
+    """Metres by which a ramp may stray from its true height."""
     trim: bool
     """Raised kerbs, verges, markings, railings and the patchwork of gardens."""
     small_things: bool
@@ -20,7 +22,7 @@ class Detail:
 
 
 LEVELS = (
-    Detail(0.03, 5, 10.0, trim=True, small_things=True),
-    Detail(0.4, 2, 22.0, trim=False, small_things=True),
-    Detail(1.5, 1, 50.0, trim=False, small_things=False),
+    Detail(0.03, 5, 10.0, 0.025, trim=True, small_things=True),
+    Detail(0.4, 2, 22.0, 0.2, trim=False, small_things=True),
+    Detail(1.5, 1, 50.0, 0.6, trim=False, small_things=False),
 )

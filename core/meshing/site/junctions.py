@@ -77,6 +77,15 @@ def ranked_arms(roads: StreetGraph, *keys: Floats | Ints) -> tuple[Ints, Ints, I
     return np.lexsort((*keys, roads.ends.ravel())), *ragged(roads.degrees)
 
 
+def neighbouring_arms(roads: StreetGraph) -> tuple[Ints, Ints, Floats]:
+    """Every arm, the next one anticlockwise about its node, and the angle from one to the other."""
+    headings = roads.headings(_SIGHT)
+    bearings = np.arctan2(headings[:, 1], headings[:, 0])
+    right, node, rank = ranked_arms(roads, bearings)
+    left = right[np.arange(len(right)) - rank + (rank + 1) % roads.degrees[node]]
+    return right, left, (bearings[left] - bearings[right]) % (2 * np.pi)
+
+
 def _minor_arms(roads: StreetGraph) -> Bools:
     """All but the two greatest arms at each node."""
     keys = (-np.repeat(values, 2) for values in (roads.widths, roads.traffic, roads.classes))
@@ -89,11 +98,7 @@ def _minor_arms(roads: StreetGraph) -> Bools:
 def _round_corners(network: Network, quarter_steps: int) -> tuple[Geometries, Ints, Floats]:
     """The corner pieces with their levels, and each arm's setback."""
     roads, kerbs = network.roads, network.sections.kerbs
-    headings = roads.headings(_SIGHT)
-    bearings = np.arctan2(headings[:, 1], headings[:, 0])
-    right, node, rank = ranked_arms(roads, bearings)
-    left = right[np.arange(len(right)) - rank + (rank + 1) % roads.degrees[node]]
-    angles = (bearings[left] - bearings[right]) % (2 * np.pi)
+    right, left, angles = neighbouring_arms(roads)
     cornered = (left != right) & (angles < _STRAIGHT_ON)
     arms, angles = np.stack([right, left])[:, cornered], angles[cornered]
 

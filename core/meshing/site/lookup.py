@@ -7,10 +7,11 @@ import shapely
 
 from ...arrays import Floats, Ints, best_of_groups, cross
 from .stacking import Skin
-from .surfaces import NOTHING, Surface
+from .surfaces import FIRST_ROAD, NOTHING, Surface
 
 _BATCH = 50_000
 _ON_EDGE = 1e-7
+_LAST_RESORT = 1e4
 
 
 class Lookup:
@@ -31,12 +32,15 @@ class Lookup:
         """The height and `Surface` of what things stand on: the solid ground, or a deck over water."""
         point, triangle, heights = self.hits(points)
         wet = np.isin(self._skin.surfaces[triangle], (Surface.WATER, Surface.BANK))
-        return self._chosen(len(points), point, triangle, heights, -heights - 1e4 * wet)
+        return self._chosen(len(points), point, triangle, heights, -heights - _LAST_RESORT * wet)
 
     def nearest(self, points: Floats, expected: Floats) -> tuple[Floats, Ints]:
-        """The height and `Surface` of whichever surface lies nearest to an expected height."""
+        """The height and `Surface` of the road nearest to an expected height, or else of the ground."""
         point, triangle, heights = self.hits(points)
-        return self._chosen(len(points), point, triangle, heights, -abs(heights - expected[point]))
+        scores = -abs(heights - expected[point]) - _LAST_RESORT * (
+            self.surfaces[triangle] < FIRST_ROAD
+        )
+        return self._chosen(len(points), point, triangle, heights, scores)
 
     def hits(self, points: Floats) -> tuple[Ints, Ints, Floats]:
         """Every pair of a point and a triangle above or below it, with the height there."""

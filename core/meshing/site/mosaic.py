@@ -12,8 +12,8 @@ import shapely
 from ...arrays import Floats, Geometries, Ints
 from ...geometry import Bounds, lines_of, polygons_of
 from ...progress import Progress
-from .cells import Cell, Paint, Shapes, cell_edges, cells_between, ruled_lines
-from .surfaces import NOTHING, Surface
+from .cells import Cell, Paint, Shapes, cell_edges, cells_between, grown, ruled_lines
+from .surfaces import FIRST_ROAD, NOTHING, Surface
 
 GRID = 1 / 64
 """Metres to which vertices are rounded: exact in float32, and no triangle is under 120 mm²."""
@@ -39,7 +39,7 @@ class Mosaic:
 class Ruling:
     """Lines that divide faces without changing what they are."""
 
-    everywhere: Geometries
+    on_roads: Shapes
     on_grass: Shapes
     ground_cell: float
     """Metres between the lines of a grid over the ground, or inf."""
@@ -53,13 +53,14 @@ def lay_mosaic(
     eastings, northings = cell_edges(bounds)
     cells = list(cells_between(eastings, northings))
     rim = (eastings[0], northings[0], eastings[-1], northings[-1])
-    lines = [ruled_lines(eastings, northings, rim), shapely.clip_by_rect(ruling.everywhere, *rim)]
+    lines = [ruled_lines(eastings, northings, rim)]
     paints = []
     for number, cell in enumerate(cells):
         progress("Laying roads and ground", 0.6 * number / len(cells))
         paints.append(painter(cell))
         for level, paint in enumerate(paints[-1]):
             lines += _visible_lines(cell, paint, None if level else ruling)
+        lines.append(_on_roads(cell, paints[-1], ruling.on_roads.near(cell)))
     progress("Laying roads and ground", 0.6)
     pieces = shapely.segmentize(lines_of(np.concatenate(lines))[0], ruling.longest_side)
     noded = shapely.union_all([shapely.multilinestrings(pieces)], grid_size=GRID)
@@ -101,6 +102,20 @@ def _visible_lines(cell: Cell, paint: Paint, ruling: Ruling | None) -> Iterable[
     ):
         if len(lines):
             yield outside(shapely.multilinestrings(lines), cover)
+
+
+def _on_roads(cell: Cell, paints: list[Paint], lines: Geometries) -> Geometries:
+    """The parts of the lines that lie on a road or path in the cell, at any level."""
+    if not len(lines):
+        return lines
+    roads = [shape for paint in paints for surface, shape in paint.items() if surface >= FIRST_ROAD]
+    # Lines a little too long are safe, as loose ends bound no face.
+    roads = grown(shapely.union_all(roads), 2 * GRID)
+    return lines_of(
+        shapely.intersection(
+            shapely.clip_by_rect(shapely.multilinestrings(lines_of(lines)[0]), *cell.bounds), roads
+        )
+    )[0]
 
 
 def _surfaces_at(points: Floats, paints: list[Paint]) -> Ints:

@@ -19,6 +19,8 @@ _SHORE_CELL = 5.0
 _STEEPEST_SHORE = 0.6
 _SHORE_FALL = 0.1
 """Rise over run of the land behind a shore: at most, and where it is banked up to hold the water."""
+_VALLEY_SIDE = 0.07
+"""Generated hills know nothing of the water, so a valley is carved for it."""
 _NEAREST = 10
 _SHOULDER = 0.8
 _LEAST_BATTER = 7.0
@@ -29,7 +31,7 @@ _BATCH = 100_000
 
 
 def settle_water(
-    terrain: Raster | None, water: Geometries, bounds: Bounds
+    terrain: Raster | None, water: Geometries, bounds: Bounds, is_generated: bool
 ) -> tuple[Raster | None, Floats]:
     """The terrain with level shores, and the height of each body of water."""
     if terrain is None or not len(water):
@@ -49,7 +51,8 @@ def settle_water(
     top = top.reshape(grid.shape)
     away, nearest = ndimage.distance_transform_edt(np.isnan(top), grid.cell, return_indices=True)
     top, away = top[tuple(nearest)], np.maximum(away - 2 * grid.cell, 0)
-    land = np.clip(land.reshape(grid.shape), top - _SHORE_FALL * away, top + _STEEPEST_SHORE * away)
+    rise = _VALLEY_SIDE if is_generated else _STEEPEST_SHORE
+    land = np.clip(land.reshape(grid.shape), top - _SHORE_FALL * away, top + rise * away)
     return Raster(land, grid), tops - FREEBOARD
 
 

@@ -9,11 +9,11 @@ import shapely
 from ...arrays import Bools, Floats, Geometries, Ints, best_of_groups, ragged
 from ...geometry import segments_of
 from .cover import BANK_WIDTH
-from .junctions import Junctions
 from .mosaic import Mosaic
 from .network import Network
 from .profile import Profile
 from .relief import Relief
+from .strips import Strips
 from .surfaces import FIRST_ROAD, Surface
 
 SAME_LEVEL = 0.6
@@ -41,38 +41,6 @@ class Skin:
     def corners(self) -> Floats:
         """(T, 3, 3)"""
         return np.dstack([self.vertices[self.triangles], self.heights])
-
-
-@dataclass(frozen=True, eq=False)
-class Strips:
-    """Short pieces of the ways that have left the ground, or may have."""
-
-    outlines: Geometries
-    ways: Ints
-
-
-def raised_strips(network: Network, junctions: Junctions, profile: Profile | None) -> Strips:
-    """A four-sided piece between each two stations of a bridge, a ramp or a cutting."""
-    if profile is None:
-        return Strips(np.empty(0, object), np.empty(0, int))
-    stations, ways = profile.stations, network.ways
-    raised = profile.displaced | (ways.levels[stations.ways] > 0)
-    behind = np.flatnonzero((stations.ways[:-1] == stations.ways[1:]) & (raised[:-1] | raised[1:]))
-    way = stations.ways[behind]
-    halves = ways.widths / 2 + 0.4
-    roads = slice(len(network.roads))
-    halves[roads] = np.maximum(
-        halves[roads], junctions.circles[network.roads.ends].max(axis=1) + 0.4
-    )
-    # The first and last pieces reach past their nodes, to take in the junction.
-    starts = np.where(behind == stations.firsts[way], -halves[way], stations.along[behind])
-    is_last = behind + 2 == stations.firsts[way + 1]
-    ends = stations.along[behind + 1] + is_last * halves[way]
-    corners = [
-        network.chainage.at(way, along, side * halves[way])[0]
-        for along, side in ((starts, 1), (starts, -1), (ends, -1), (ends, 1))
-    ]
-    return Strips(shapely.convex_hull(shapely.linestrings(np.stack(corners, axis=1))), way)
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,7 @@ import shapely
 
 from ...arrays import Floats, Geometries, Ints
 from ...city import City
-from ...geometry import Bounds, polygons_of
+from ...geometry import Bounds
 from ...graph import StreetClass
 from ...progress import Progress
 from ...settings import Settings
@@ -29,8 +29,10 @@ from .parcels import EARTH, Parcels
 from .profile import Profile, design_profile
 from .relief import Relief, settle_water
 from .sections import read_standard
+from .shores import site_water
 from .sides import match_sides
-from .stacking import Heights, Skin, raised_strips, stack_faces
+from .stacking import Heights, Skin, stack_faces
+from .strips import raised_strips
 from .surfaces import LAWN, Surface
 
 STEEPEST_GROWN, STEEPEST_FOUND = 8.0, 25.0
@@ -113,19 +115,15 @@ def mesh_site(city: City, settings: Settings, progress: Progress, level: int = 0
     progress("Laying roads and ground", 0.0)
     detail, bounds = LEVELS[level], city.bounds(settings.roads.margin)
     neighbours = Neighbours(city.buildings, bounds)
-    water = polygons_of(
-        shapely.intersection(
-            shapely.union_all(city.water), shapely.box(*city.bounds(settings.roads.margin + 50))
-        )
-    )[0]
+    water = site_water(city, bounds)
     standard = read_standard(settings.roads.sections)
     side = 1 if settings.roads.driving_side == "left" else -1
     network = lay_out_network(city.streets, water, neighbours, standard, side, detail)
     junctions = plan_junctions(network, city.streets, neighbours, detail.quarter_steps)
 
-    terrain, water_levels = settle_water(city.terrain, water, bounds)
+    terrain, water_levels = settle_water(city.terrain, water, bounds, _is_generated(settings))
     profile = design_profile(network, terrain, water, _steepest(settings))
-    strips = raised_strips(network, junctions, profile)
+    strips = raised_strips(network, junctions, profile, detail)
     relief = Relief(terrain, network, profile)
     heights = Heights(
         network, profile, relief, strips, water, water_levels, standard.kerb_height * detail.trim
@@ -148,7 +146,7 @@ def mesh_site(city: City, settings: Settings, progress: Progress, level: int = 0
 
     cell = _ground_cell(bounds, detail) if terrain is not None else np.inf
     ruling = Ruling(
-        shapely.boundary(strips.outlines),
+        Shapes(shapely.boundary(strips.outlines), strips.ribs),
         Shapes(shapely.boundary(parcels.outlines)) if parcels else Shapes(),
         _MOTTLE_CELL if terrain is None and parcels and detail.trim else cell,
         0.7 * cell,
@@ -168,6 +166,10 @@ def mesh_site(city: City, settings: Settings, progress: Progress, level: int = 0
         parts["Markings"] = [paint_markings(network, junctions, crossings, profile, lookup)]
     layers = {name: mesh for name, meshes in parts.items() if len(mesh := Mesh.concatenate(meshes))}
     return Site(layers, network, junctions, profile, mosaic.faces, skin, lookup)
+
+
+def _is_generated(settings: Settings) -> bool:
+    return settings.terrain.hills > 0 and not settings.terrain.file
 
 
 def _steepest(settings: Settings) -> float:

@@ -1,0 +1,52 @@
+"""The water that is drawn: the city's own, carried on to the rim of the ground where a map cut it off."""
+
+import numpy as np
+import shapely
+
+from ...arrays import Geometries, left_of, unit
+from ...city import City
+from ...geometry import Bounds, polygons_of
+
+_SHORTEST_CUT = 15.0
+_SQUARE = np.cos(np.radians(2.5))
+"""A map is cut along meridians and parallels, to within this cosine."""
+_NEAR_RIM = 0.12
+"""The share of the city's size by which its buildings may stick out past the cut."""
+_OVERHANG = 60.0
+"""Water reaches this far past the ground's rim, so that no bank is drawn along the rim."""
+
+
+def site_water(city: City, bounds: Bounds) -> Geometries:
+    """Separate polygons of water."""
+    if not len(city.water):
+        return city.water
+    bodies = polygons_of(shapely.union_all(city.water))[0]
+    rim = shapely.buffer(shapely.box(*bounds), _OVERHANG, join_style="mitre")
+    onward = _continuations(city, bodies, rim.length)
+    return polygons_of(shapely.intersection(shapely.union_all(np.append(bodies, onward)), rim))[0]
+
+
+def _continuations(city: City, bodies: Geometries, length: float) -> Geometries:
+    """Long pieces that go on from each straight cut the way that its two shores were running."""
+    rings = shapely.get_exterior_ring(shapely.orient_polygons(shapely.simplify(bodies, 2.0)))
+    low, high = np.reshape(city.bounds(), (2, 2))
+    pieces = []
+    for ring in rings:
+        starts = shapely.get_coordinates(ring)[:-1]
+        ends = np.roll(starts, -1, axis=0)
+        along = unit(ends - starts)
+        outward = -left_of(along)
+        beyond = (((starts + ends - low - high) / (high - low + 1e-9)) * outward).sum(axis=1)
+        cuts = (abs(along).max(axis=1) > _SQUARE) & (np.hypot(*(ends - starts).T) > _SHORTEST_CUT)
+        flow = unit(np.roll(along, 1, axis=0) - np.roll(along, -1, axis=0))
+        flow = np.where((flow * outward).sum(axis=1, keepdims=True) > 0.5, flow, outward)
+        for cut in np.flatnonzero(cuts & (beyond > 1 - 2 * _NEAR_RIM)):
+            near = np.array([starts[cut], ends[cut]]) - 2.5 * flow[cut]
+            pieces.append(shapely.Polygon([*near, *near[::-1] + length * flow[cut]]))
+    onward = np.array(pieces, object)
+    if not len(onward):
+        return onward
+    flooding = shapely.STRtree(city.buildings.outlines).query(
+        shapely.buffer(onward, -5.0), "intersects"
+    )[0]
+    return np.delete(onward, flooding)
