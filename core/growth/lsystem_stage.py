@@ -21,6 +21,7 @@ from .lsystem.grammar import RuleSet
 from .lsystem.growth import Growth
 from .lsystem.parser import read_rules
 from .lsystem.sites import survey_ground
+from .regrowth import before_growth
 
 _EVOLUTION_RECORDS = ("fitness", "mean_fitness", "genome")
 
@@ -29,6 +30,7 @@ def grow_by_rules(
     city: City, settings: Settings, progress: Progress, load: Callable[[str], City]
 ) -> City:
     """The city with streets grown by an L-system, ranked. `load` gives a town to evolve towards."""
+    city = before_growth(city, settings)
     rules, ground = chosen_rules(settings), survey_ground(city, settings)
 
     def grow(rules: RuleSet, progress: Progress = silent) -> StreetGraph:

@@ -38,6 +38,7 @@ def control_junctions(city: City, settings: Settings, progress: Progress) -> Cit
         streets = widened(streets, arteries, city.buildings.outlines)
         controls, possible = _as_usual(streets, given, obstacles)
         network = TurnNetwork.of(streets, *gates)
+    progress("Controlling junctions", 0.5)
     sites = busiest_sites(network, controls, possible)
     problem = Rebuilding(network, controls, possible, sites, options.budget)
     found = problem.search(options.generations, settings.random("junctions"), progress)

@@ -91,4 +91,5 @@ def _pruned(layout: Layout, loose_ends: Set[int]) -> Bools:
 
 def _largest_part(streets: StreetGraph) -> StreetGraph:
     parts = streets.components()
-    return streets.take(parts == np.bincount(parts, streets.lengths).argmax())
+    is_largest = parts == np.bincount(parts, streets.lengths).argmax()
+    return streets if is_largest.all() else streets.take(is_largest)

@@ -7,11 +7,11 @@ growing too, and rules can ask where they are.
 
 import cmath
 import math
-from collections import deque
+from collections.abc import Container
 from dataclasses import dataclass
 
 from ...errors import CitywrightError
-from ...graph import StreetClass, StreetGraph
+from ...graph import StreetGraph
 from ...progress import Progress, silent
 from ...settings import Settings
 from .conversion import lay_existing, streets_of
@@ -23,10 +23,9 @@ from .rewriting import ENTRY, Behind, Rewriter
 from .sites import sprouting_places
 from .turtle import Interpreter, Turtle
 
-MOST_MOVES = 2_000_000
-"""Modules walked, and pieces of street tried. A town of 10,000 blocks needs a quarter of that."""
-_MOVES_PER_PIECE = 5
-"""Trying a piece is that much more work than any other move."""
+MOST_MOVES = 1_500_000
+"""Modules walked, and streets looked at on the way. A town of 10,000 blocks needs a quarter of that."""
+_LOOKS_PER_MOVE = 5
 
 
 @dataclass(slots=True)
@@ -93,30 +92,28 @@ class Growth:
     def _walk(self, shoots: list[_Shoot], is_last: bool) -> list[_Shoot]:
         """Walk every shoot as far as it is final, main roads first. Returns those that wait."""
         buds = () if is_last else self.rules.rules
-        queues: list[deque[_Shoot]] = [deque() for _ in StreetClass]
-        for shoot in shoots:
-            queues[shoot.turtle.kind].append(shoot)
-        waiting = []
-        while queue := next(filter(None, reversed(queues)), None):
-            shoot = queue.popleft()
-            turtle = shoot.turtle
-            for place, module in enumerate(shoot.ahead):
-                if module.symbol in buds and (place or not shoot.is_spent):
-                    shoot.ahead = shoot.ahead[place:]
-                    waiting.append(shoot)
-                    break
-                self._count_move()
-                if module.symbol == BRANCH:
-                    branch = _Shoot(turtle.copy(), module.children, (ENTRY, shoot.behind))
-                    queues[turtle.kind].append(branch)
-                elif not self._interpreter.obey(turtle, module):
-                    break
-                shoot.behind = module, shoot.behind
+        waiting: list[_Shoot] = []
+        for shoot in sorted(shoots, key=lambda shoot: -shoot.turtle.kind):
+            self._walk_branch(shoot, buds, waiting)
         return waiting
+
+    def _walk_branch(self, shoot: _Shoot, buds: Container[str], waiting: list[_Shoot]) -> None:
+        for place, module in enumerate(shoot.ahead):
+            if module.symbol in buds and (place or not shoot.is_spent):
+                shoot.ahead = shoot.ahead[place:]
+                waiting.append(shoot)
+                return
+            self._count_move()
+            if module.symbol == BRANCH:
+                branch = _Shoot(shoot.turtle.copy(), module.children, (ENTRY, shoot.behind))
+                self._walk_branch(branch, buds, waiting)
+            elif not self._interpreter.obey(shoot.turtle, module):
+                return
+            shoot.behind = module, shoot.behind
 
     def _count_move(self) -> None:
         self._moves += 1
-        if self._moves + _MOVES_PER_PIECE * self._interpreter.attempts > MOST_MOVES:
+        if self._moves + self.layout.effort / _LOOKS_PER_MOVE > MOST_MOVES:
             raise CitywrightError(
                 f"{self.rules.origin}: the turtle makes over {MOST_MOVES:,} moves by step "
                 f"{self._rewriter.step}; use fewer steps or a smaller lsystem.radius"

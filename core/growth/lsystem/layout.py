@@ -6,8 +6,8 @@ handful of neighbours they are many times faster than arrays.
 
 import cmath
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import product
 from typing import NamedTuple
 
 NONE = -1
@@ -19,6 +19,8 @@ _CELL = 80.0
 """Metres across a cell of the index: about a block."""
 _BEND_SNAP = 0.15
 """Of the snapping distance. A bend draws a street to it only from so near, or the street would kink."""
+_NARROWEST_BLOCK = 2.0
+"""Snapping distances between streets that run side by side: by default, two rows of lots."""
 _SAME_WAY = math.radians(0.5)
 
 
@@ -58,6 +60,8 @@ class Layout:
         self.arms: list[dict[int, int]] = []
         """For each node, the piece that leads to each neighbour."""
         self.pieces: list[Piece] = []
+        self.effort = 0
+        """Cells and pieces looked at so far."""
         self._cells: dict[tuple[int, int], list[int]] = {}
 
     def node_at(self, spot: Spot) -> int:
@@ -80,7 +84,7 @@ class Layout:
         number = len(self.pieces)
         self.pieces.append(piece)
         self.arms[piece.start][piece.end] = self.arms[piece.end][piece.start] = number
-        for cell in _cells_about(self.points[piece.start], self.points[piece.end], 0):
+        for cell in self._cells_about(self.points[piece.start], self.points[piece.end], 0):
             self._cells.setdefault(cell, []).append(number)
 
     def spot_near(self, point: complex) -> Spot:
@@ -108,6 +112,7 @@ class Layout:
     def retraced(self, start: int, target: complex) -> Spot | None:
         """How far a street that is there already leads towards the target, if one does."""
         origin = self.points[start]
+        self.effort += len(self.arms[start])
         for neighbour, number in self.arms[start].items():
             arm = self.points[neighbour] - origin
             if abs(cmath.phase((target - origin) / arm)) < _SAME_WAY:
@@ -123,7 +128,7 @@ class Layout:
         """
         origin = self.points[start]
         beyond = target + self.snap * (target - origin) / abs(target - origin)
-        near = self._near(origin, beyond, 2 * self.snap)
+        near = self._near(origin, beyond, _NARROWEST_BLOCK * self.snap)
         others = [number for number in near if number not in self.arms[start].values()]
         spot = self._crossing(origin, beyond, others) or self._approached(
             origin, target, others, self.snap
@@ -192,6 +197,8 @@ class Layout:
             return False
         if self._crossing(origin, end, [number for number in others if number not in met]):
             return False
+        if self._runs_beside(origin, end, others):
+            return False
         # Nearer than this to the side of the new street, a node would leave a sliver of a block.
         length, sliver = abs(end - origin), self.snap * math.sin(self.sharpest) / 2
         way = (end - origin) / length
@@ -202,6 +209,18 @@ class Layout:
                 if abs(seen.imag) < TOUCH / 2 + sliver * is_midway:
                     return False
         return True
+
+    def _runs_beside(self, origin: complex, end: complex, pieces: list[int]) -> bool:
+        """Whether a street lies along the new one, with too little between them to build on."""
+        middle, way = (origin + end) / 2, (end - origin) / abs(end - origin)
+        across = way * 1j * _NARROWEST_BLOCK * self.snap
+        limit, alongside = math.sin(self.sharpest), []
+        for number in pieces:
+            piece = self.pieces[number]
+            run = (self.points[piece.end] - self.points[piece.start]) / way
+            if abs(run.imag) < limit * abs(run):
+                alongside.append(number)
+        return self._crossing(middle - across, middle + across, alongside) is not None
 
     def _admits(self, point: complex, towards: complex, pieces: list[int]) -> bool:
         """Whether one more street may leave a point that lies on the given pieces."""
@@ -225,17 +244,19 @@ class Layout:
         return start if share <= 0 else start + run if share >= 1 else start + share * run
 
     def _near(self, start: complex, end: complex, margin: float) -> list[int]:
-        cells = _cells_about(start, end, margin)
-        return list({number: 0 for cell in cells for number in self._cells.get(cell, ())})
+        cells = self._cells_about(start, end, margin)
+        near = list({number: 0 for cell in cells for number in self._cells.get(cell, ())})
+        self.effort += len(cells) + len(near)
+        return near
 
     def _nodes_of(self, numbers: list[int]) -> list[int]:
         pieces = [self.pieces[number] for number in numbers]
         return list({node: 0 for piece in pieces for node in (piece.start, piece.end)})
 
-
-def _cells_about(start: complex, end: complex, margin: float) -> Iterator[tuple[int, int]]:
-    west, east = sorted((start.real, end.real))
-    south, north = sorted((start.imag, end.imag))
-    for column in range(int((west - margin) // _CELL), int((east + margin) // _CELL) + 1):
-        for row in range(int((south - margin) // _CELL), int((north + margin) // _CELL) + 1):
-            yield column, row
+    def _cells_about(self, start: complex, end: complex, margin: float) -> list[tuple[int, int]]:
+        size = max(_CELL, _NARROWEST_BLOCK * self.snap)
+        columns, rows = (
+            range(int((min(span) - margin) // size), int((max(span) + margin) // size) + 1)
+            for span in ((start.real, end.real), (start.imag, end.imag))
+        )
+        return list(product(columns, rows))

@@ -99,7 +99,9 @@ class _Reader:
                     raise scanner.expected("a word such as F")
                 return self._word(scanner, ())
             case "steps":
-                return int(_number(scanner, 0, MOST_STEPS))
+                if (steps := _number(scanner, 0, MOST_STEPS)) % 1:
+                    raise place.error("steps are counted in whole numbers; drop the fraction")
+                return int(steps)
             case "length":
                 return _number(scanner, 0.1, 10_000)
             case "angle":

@@ -5,17 +5,20 @@ import math
 import numpy as np
 import shapely
 
-from ...arrays import Bools, ragged
+from ...arrays import Bools, Floats, ragged
 from ...city import City
 from ...errors import CitywrightError
 from ...graph import StreetClass, StreetGraph
-from ...raster import Grid
+from ...raster import Grid, Raster
 from ...settings import Settings
 from ..land import Land, survey_land
 from .ground import Ground
 
 _SEARCH_CELLS = 60
 """Across the site, in looking for somewhere to start."""
+_SLOPE_REACH = 40.0
+"""Metres about a starting point that must be gentle."""
+_NEARLY = 0.9
 _OUTSKIRTS = 250.0
 """Metres that a town may always grow past what is there already."""
 
@@ -31,14 +34,19 @@ def survey_ground(city: City, settings: Settings) -> Ground:
         bounds = land.outline.bounds
     west, south, east, north = bounds
     centre = complex(west + east, south + north) / 2
+    grade = settings.lsystem.grade / 100
     if not len(city.streets):
         cell = max(east - west, north - south) / _SEARCH_CELLS
-        centre = _free_land_near(centre, Grid.covering(bounds, cell), land)
+        cells = Grid.covering(bounds, cell)
+        points = np.vstack(
+            [[centre.real, centre.imag], cells.to_metres(np.argwhere(np.ones(cells.shape)))]
+        )
+        centre = _best_start(points, land, _slopes(city.terrain, points) <= grade)
     if is_drawn:
         radius = math.hypot(east - west, north - south)
     elif not city.is_empty:
-        radius = max(radius, math.hypot(east - west, north - south) / 2)
-    return Ground(land, centre, radius, city.terrain, settings.lsystem.grade / 100)
+        radius = max(radius, (east - west) / 2, (north - south) / 2)
+    return Ground(land, centre, radius, city.terrain, grade)
 
 
 def joinable(streets: StreetGraph) -> Bools:
@@ -61,15 +69,23 @@ def sprouting_places(streets: StreetGraph, spacing: float) -> list[tuple[complex
     return list(zip(here.tolist(), np.angle(ahead - here, deg=True).tolist(), strict=True))
 
 
-def _free_land_near(middle: complex, grid: Grid, land: Land) -> complex:
-    """The nearest point to the middle among those that are free and nearly the densest."""
-    cells = np.indices(grid.shape).reshape(2, -1).T
-    points = np.vstack([[middle.real, middle.imag], grid.to_metres(cells)])
+def _best_start(points: Floats, land: Land, is_gentle: Bools) -> complex:
+    """The nearest point to the first that is free, gentle if any is, and nearly the densest."""
     density = land.density_at(points) * land.allows(points)
     if not density.any():
         raise CitywrightError(
             "site.outline: there is no dry, gentle, unbuilt land to grow on; "
             "widen the outline or raise site.steepest"
         )
-    places = points[density >= 0.9 * density.max()] @ [1, 1j]
-    return complex(places[np.abs(places - middle).argmin()])
+    if density[is_gentle].any():
+        density *= is_gentle
+    dense = points[density >= _NEARLY * density.max()]
+    return complex(*dense[np.hypot(*(dense - points[0]).T).argmin()])
+
+
+def _slopes(terrain: Raster | None, points: Floats) -> Floats:
+    if terrain is None:
+        return np.zeros(len(points))
+    steps = _SLOPE_REACH * np.array([[1, 0], [0, 1], [-1, 0], [0, -1]])
+    rises = [terrain.sample(points + step) - terrain.sample(points) for step in steps]
+    return np.asarray(np.abs(rises).max(axis=0) / _SLOPE_REACH)

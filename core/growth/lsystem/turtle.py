@@ -3,6 +3,7 @@
 import cmath
 import math
 from dataclasses import dataclass
+from itertools import pairwise
 
 from ...graph import StreetClass
 from .expressions import Scope
@@ -14,8 +15,10 @@ _LONGEST_PIECE = 200.0
 """Metres. Longer moves are laid in pieces, so that they get as far as they can."""
 _ARC_PIECE, _SHORTEST_ARC_PIECE = 7.5, 8.0
 """The degrees of an arc that one straight piece stands for, but not under so many metres."""
-_SWERVES = [cmath.rect(1, math.radians(side * by)) for by in (15, 30, 50) for side in (1, -1)]
-"""Turns to try, in order, round a slope, a building or too sharp a meeting."""
+_SWERVES = [cmath.rect(1, math.radians(side * by)) for by in (15, 30, 50, 70) for side in (1, -1)]
+"""Turns to try, in order, round a slope or a building."""
+_OFF_COURSE = 0.2
+"""Sideways, in lengths of the piece: less than the least swerve."""
 _THINNING_LENGTH = 150.0
 """A minor street so many metres long is built with a chance equal to the density."""
 _FURTHEST_KEEP = 500.0
@@ -59,7 +62,6 @@ class Interpreter:
         self.scope, self.scale = scope, scale
         self.loose_ends: set[int] = set()
         """Nodes at which a street was stopped, rather than meant to end."""
-        self.attempts = 0
 
     def obey(self, turtle: Turtle, module: Module) -> bool:
         """Act on one module. False ends the branch."""
@@ -103,11 +105,19 @@ class Interpreter:
             turtle.node = self.layout.fork_for(turtle.node)
         turtle.point = origin = self.layout.points[turtle.node]
         turtle.joined, turtle.birth = False, max(turtle.birth, module.birth)
-        goes_through = module.symbol == "F"
-        for before, offset in zip([0j, *offsets], offsets, strict=False):
-            if not self._reach(turtle, origin + offset, offset - before, goes_through):
+        return self._follow(
+            turtle, [origin, *(origin + each for each in offsets)], module.symbol == "F"
+        )
+
+    def _follow(self, turtle: Turtle, course: list[complex], goes_through: bool) -> bool:
+        for before, target in pairwise(course):
+            leg = target - before
+            if not self._reach(turtle, target, leg, goes_through):
                 return False
             if turtle.joined and not goes_through:
+                break
+            # Turned aside, the turtle would only zigzag back to its course.
+            if not turtle.joined and abs(((turtle.point - target) / leg).imag) > _OFF_COURSE:
                 break
         return True
 
@@ -133,7 +143,6 @@ class Interpreter:
 
     def _advance(self, turtle: Turtle, target: complex) -> bool:
         layout, ground, start = self.layout, self.ground, turtle.node
-        self.attempts += 1
         spot = layout.retraced(start, target)
         if spot is None:
             if turtle.keep_away and layout.is_crowded(start, target, turtle.keep_away):
@@ -180,9 +189,9 @@ class Interpreter:
         """Straight on if that may be; else over the water, or round what is in the way."""
         ground, origin, run = self.ground, turtle.point, target - turtle.point
         spot = self.layout.ending(turtle.node, target)
-        if spot and ground.carries(origin, spot.point, turtle.is_main):
+        if spot is None or ground.carries(origin, spot.point, turtle.is_main):
             return spot
-        if spot is None or not ground.is_wet(origin, spot.point):
+        if not ground.is_wet(origin, spot.point):
             detours = [origin + run * swerve for swerve in _SWERVES]
         elif turtle.is_main:
             # Whole multiples of the move, so that a grid goes on in step on the far bank.

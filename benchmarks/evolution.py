@@ -1,0 +1,112 @@
+"""The thesis's evolution, the search against random trials, junction control and the rule presets."""
+
+import numpy as np
+from timing import DISTRICTS, report, timed
+
+from citywright.core.city import City
+from citywright.core.genetic import random_genomes
+from citywright.core.growth.lsystem.evolution import evolve_rules, genome_fitness
+from citywright.core.growth.lsystem.fitness import weighted_score
+from citywright.core.growth.lsystem.growth import Growth
+from citywright.core.growth.lsystem.sites import survey_ground
+from citywright.core.growth.lsystem_stage import chosen_rules
+from citywright.core.pipeline import load_city, make_city, settings_for
+from citywright.core.progress import silent
+from citywright.core.settings import Settings
+from citywright.core.traffic.stage import control_junctions
+
+THESIS = Settings().updated(
+    {
+        "streets.method": "lsystem",
+        "lsystem.rules": "thesis-blocks",
+        "lsystem.steps": 6,
+        "evolution.goal": "weights",
+        "evolution.population": 50,
+        "evolution.generations": 100,
+        "evolution.selection": "rank",
+        "evolution.crossover": "one_point",
+        "evolution.crossover_rate": 0.5,
+        "evolution.mutation_range": 1,
+        # Its one term is length.
+        **{
+            f"evolution.{term}_weight": 0
+            for term in ("junction", "ratio", "block", "spread", "crowding")
+        },
+    }
+)
+AGAINST_RANDOM = Settings().updated(
+    {"lsystem.rules": "thesis-blocks", "lsystem.steps": 6, "evolution.generations": 20}
+)
+
+
+def problem(settings):
+    """The rules, a way to grow them, and a genome's fitness."""
+    rules, ground = chosen_rules(settings), survey_ground(City(), settings)
+
+    def grow(rules):
+        growth = Growth(rules, ground, City().streets, settings)
+        growth.run()
+        return growth.streets(tidy=True)
+
+    return rules, genome_fitness(rules, grow, weighted_score(settings.evolution, grow(rules)))
+
+
+def thesis_evolution():
+    """Section 4.3.2: 50 individuals for 100 generations."""
+    city, seconds = timed(lambda: make_city(THESIS.updated({"lots.fill": "never"})))
+    moves = city.streets.lengths.sum() / chosen_rules(THESIS).length
+    report("Evolution, 50 × 100", f"{seconds:.1f} s", "target 30 s")
+    report("Its best network, in moves of the turtle", f"{moves:.0f}", "the thesis's: 94")
+
+
+def against_random_search():
+    """The best fitness after equally many trials, over ten seeds."""
+    bred, drawn = [], []
+    for seed in range(10):
+        settings = AGAINST_RANDOM.updated({"seed": seed})
+        rules, fitness = problem(settings)
+        found = evolve_rules(rules, fitness, settings, silent)
+        genes = [knob.gene for knob in rules.knobs]
+        bred.append(found.fitness)
+        drawn.append(
+            max(map(fitness, random_genomes(genes, found.evaluations, settings.random(""))))
+        )
+    wins, losses = np.greater(bred, drawn).sum(), np.less(bred, drawn).sum()
+    report(
+        "Evolved fitness, mean of 10 seeds",
+        f"{np.mean(bred):.3f}; better in {wins}, worse in {losses}",
+        f"random search {np.mean(drawn):.3f}",
+    )
+
+
+def junctions():
+    """Both ways of controlling the junctions of a real district."""
+    path = DISTRICTS / "queens-village" / "streets.geojson"
+    if not path.exists():
+        return
+    city = load_city(str(path))
+    for method, beside in ("usual", "target 2 s"), ("flow", "no target"):
+        settings = Settings().updated({"junctions.method": method})
+        _, seconds = timed(lambda: control_junctions(city, settings, silent))  # noqa: B023
+        report(f"Queens junctions, {method}", f"{seconds:.2f} s", beside)
+
+
+def presets():
+    """From nothing to footprints."""
+    for name in "grid", "radial", "suburb":
+        city, seconds = timed(lambda: make_city(settings_for(name)))  # noqa: B023
+        report(
+            f"Preset {name}, {len(city.buildings):,} buildings", f"{seconds:.1f} s", "target 4 s"
+        )
+
+
+def main():
+    """Print every figure."""
+    presets()
+    junctions()
+    thesis_evolution()
+    against_random_search()
+
+
+if __name__ == "__main__":
+    main()
