@@ -9,6 +9,7 @@ from .core.errors import CitywrightError
 from .core.files import check_writable, replacing
 from .core.formats.height_map import write_height_map
 from .core.formats.saved_city import write_city
+from .core.fractal.stage import write_code
 from .core.network.exchange import write_graphml
 from .core.progress import Progress
 from .core.settings import Settings
@@ -21,6 +22,7 @@ _DATA_WRITERS: dict[str, Callable[[City, Settings, Path, Progress], None]] = {
     ".geojson": lambda city, settings, path, progress: write_city(city, path),
     ".tif": lambda city, settings, path, progress: write_height_map(city, settings, path),
     ".graphml": lambda city, settings, path, progress: write_graphml(city, path),
+    ".fractal": write_code,
 }
 _SPELLINGS = {".tiff": ".tif", ".json": ".geojson"}
 
@@ -59,7 +61,7 @@ def write_outputs(
             _DATA_WRITERS[_ending(path)](city, settings, draft, progress)
         written.append(path)
     if models := list(filter(needs_blender, paths)):
-        _import_blender()
+        import_blender()
         from .scene.outputs import ModelWriter
 
         writer = ModelWriter(city, settings, progress, materials or {})
@@ -74,7 +76,8 @@ def _ending(path: Path) -> str:
     return _SPELLINGS.get(path.suffix.lower(), path.suffix.lower())
 
 
-def _import_blender() -> None:
+def import_blender() -> None:
+    """Load bpy, or say what the machine lacks for it."""
     try:
         import bpy  # noqa: F401
     except ImportError as error:

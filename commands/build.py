@@ -32,5 +32,7 @@ def run(arguments: argparse.Namespace, progress: Progress) -> int:
     city = make_city(settings, progress)
     written = write_outputs(city, settings, arguments.outputs, progress)
     print(city.headline())
-    print(*written or ["Nothing was written: name a file with -o."], sep="\n")
+    print(
+        *map(str, written) if written else ["Nothing was written: name a file with -o."], sep="\n"
+    )
     return 0

@@ -75,4 +75,5 @@ class City:
     def headline(self) -> str:
         """The city in a few words."""
         kilometres = self.streets.lengths.sum() / 1000
-        return f"{len(self.buildings):,} buildings and {kilometres:,.1f} km of streets"
+        streets = f" and {kilometres:,.1f} km of streets" if kilometres else ""
+        return f"{len(self.buildings):,} buildings{streets}"

@@ -10,6 +10,7 @@ from .errors import CitywrightError
 from .fabric.stage import generate_fabric
 from .formats.saved_city import stored_settings
 from .formats.source import read_source
+from .fractal.code_file import SUFFIX as CODE_SUFFIX
 from .fractal.stage import breed_city
 from .graph import StreetGraph
 from .growth.lsystem_stage import grow_by_rules
@@ -39,6 +40,8 @@ def settings_for(source: str | Path) -> Settings:
         )
     if path.suffix.lower() == ".toml":
         return read_recipe(path)
+    if path.suffix.lower() == CODE_SUFFIX:
+        return Settings().updated({"fractal.operation": "recode", "fractal.code": path.absolute()})
     return (stored_settings(path) or Settings()).updated({"source.file": path.absolute()})
 
 

@@ -110,6 +110,9 @@ def _update(work: Work, stand_ins: list[list[float]]) -> str:
 
 
 def _preview(work: Work) -> dict[str, Any]:
+    if work.settings.fractal.operation != "none":
+        # The height map is what the artist is choosing, and streets would take far longer than it.
+        work = replace(work, settings=work.settings.updated({"streets.method": "none"}))
     city = work.new_city()
     picture, bounds = plan_picture(city)
     picture.save(work.folder / "plan.png")

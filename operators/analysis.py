@@ -96,7 +96,10 @@ class CITYWRIGHT_OT_colour_fabric(_OverlayOperator):
 class CITYWRIGHT_OT_route(_OverlayOperator):
     bl_idname = "citywright.route"
     bl_label = "Draw Routes"
-    bl_description = "Draw a walker's route and the route by wide streets, between two selected objects or from one to the 3D cursor"
+    bl_description = (
+        "Draw a walker's route and the route by wide streets, "
+        "between two selected objects or from one to the 3D cursor"
+    )
 
     start: FloatVectorProperty(name="Start", size=2, unit="LENGTH", options={"SKIP_SAVE"})
     end: FloatVectorProperty(name="End", size=2, unit="LENGTH", options={"SKIP_SAVE"})

@@ -80,7 +80,7 @@ class CITYWRIGHT_FH_drop(bpy.types.FileHandler):
 class CITYWRIGHT_OT_export(_ChoosesFile, CityOperator):
     bl_idname = "citywright.export"
     bl_label = "Export"
-    bl_description = "Write the current city, and nothing else of the scene, for a game engine or another program"
+    bl_description = "Write the current city, and nothing else of the scene, to a file"
     bl_options = set[str]()
     needs_own_blender = True
 
@@ -98,13 +98,12 @@ class CITYWRIGHT_OT_export(_ChoosesFile, CityOperator):
 
     def check(self, context: bpy.types.Context) -> bool:
         """Keep the name's ending and the format in step, whichever the user changed."""
-        typed, before = Path(self.filepath).suffix.lower(), (self.filepath, self.ending)
+        name = str(self.filepath)
+        typed, before = Path(name).suffix.lower(), (name, self.ending)
         if typed in OUTPUT_ENDINGS and self.ending == getattr(self, "_shown_ending", None):
             self.ending = typed
         elif bpy.path.basename(self.filepath):
-            self.filepath = (
-                self.filepath[: -len(typed) if typed in OUTPUT_ENDINGS else None] + self.ending
-            )
+            self.filepath = name[: -len(typed) if typed in OUTPUT_ENDINGS else None] + self.ending
         self._shown_ending = self.ending
         return before != (self.filepath, self.ending)
 
@@ -179,8 +178,8 @@ class CITYWRIGHT_OT_save_recipe(_RecipeOperator):
         return "city.toml"
 
     def check(self, context: bpy.types.Context) -> bool:
-        before, self.filepath = self.filepath, bpy.path.ensure_ext(self.filepath, ".toml")
-        return bool(before != self.filepath)
+        before, self.filepath = str(self.filepath), bpy.path.ensure_ext(self.filepath, ".toml")
+        return before != str(self.filepath)
 
     def act(self, scene: bpy.types.Scene) -> None:
         write_recipe(

@@ -120,7 +120,7 @@ class CITYWRIGHT_PG_workspace(bpy.types.PropertyGroup):
     city: PointerProperty(
         type=bpy.types.Collection,
         name="City",
-        description="The city that Build replaces and the other buttons work on. Clear it to build another, at the 3D cursor",
+        description="The city to work on and to replace. Clear it to build another, at the 3D cursor",
         poll=lambda self, collection: VERSION in collection,
         update=_use_city,
     )

@@ -34,7 +34,7 @@ def new_material(surface: Surface) -> bpy.types.Material:
     return material
 
 
-def _textured(tree: bpy.types.NodeTree, surface: Surface) -> dict[str | int, Any]:
+def _textured(tree: bpy.types.NodeTree, surface: Surface) -> dict[str, Any]:
     """Add the nodes that feed a shader from a surface's pictures, and give its inputs."""
     uvs = add_node(tree, "ShaderNodeUVMap", (-4, 0), uv_map=UV_MAP)
     repeats = (1 / surface.size[0], 1 / surface.size[1], 1.0)
@@ -54,7 +54,7 @@ def _textured(tree: bpy.types.NodeTree, surface: Surface) -> dict[str | int, Any
     tint = add_node(tree, "ShaderNodeVertexColor", (-2, -1), layer_name=COLOURS)
     factors = {0: 1.0, _MIX_FIRST: pictures["colour"], _MIX_SECOND: tint.outputs["Color"]}
     mix = add_node(tree, "ShaderNodeMix", (-1, 0), factors, data_type="RGBA", blend_type="MULTIPLY")
-    inputs: dict[str | int, Any] = {"Base Color": mix.outputs[_MIX_RESULT]}
+    inputs: dict[str, Any] = {"Base Color": mix.outputs[_MIX_RESULT]}
     if "roughness" in pictures:
         inputs["Roughness"] = pictures["roughness"]
     if "normal" in pictures:

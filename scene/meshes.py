@@ -80,6 +80,6 @@ def read_array(
     items: bpy.types.bpy_prop_collection, field: str, dtype: type, width: int = 1
 ) -> Any:
     """One field of every item in a Blender collection, (N,) or (N, width)."""
-    values = np.empty(len(items) * width, dtype)
+    values: Any = np.empty(len(items) * width, dtype)
     items.foreach_get(field, values)
     return values.reshape(-1, width) if width > 1 else values

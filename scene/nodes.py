@@ -11,7 +11,7 @@ def add_node(
     tree: bpy.types.NodeTree,
     kind: str,
     place: tuple[int, int],
-    inputs: dict[str | int, Any] | None = None,
+    inputs: dict[Any, Any] | None = None,
     **properties: Any,
 ) -> bpy.types.Node:
     """A node at a column and row, with its properties set and each input linked or given a value."""
@@ -19,11 +19,11 @@ def add_node(
     node.location = (place[0] * COLUMN_WIDTH, -place[1] * ROW_HEIGHT)
     for name, value in properties.items():
         setattr(node, name, value)
-    for name, source in (inputs or {}).items():
+    for socket, source in (inputs or {}).items():
         if isinstance(source, bpy.types.NodeSocket):
-            tree.links.new(source, node.inputs[name])
+            tree.links.new(source, node.inputs[socket])
         else:
-            node.inputs[name].default_value = source
+            node.inputs[socket].default_value = source
     return node
 
 

@@ -14,6 +14,7 @@ import bpy
 from ..core.city import City
 from ..core.errors import CitywrightError
 from ..core.model.assemble import make_model
+from ..core.model.gameplay import gameplay_data
 from ..core.model.layout import model_files, tile_index
 from ..core.model.model import Model
 from ..core.model.targets import TARGETS
@@ -98,6 +99,11 @@ class ModelWriter:
         if export.split:
             _write_json(
                 path.with_name(f"{path.name}.tiles.json"), tile_index(self.city, files, frame)
+            )
+        if model.gameplay is not None:
+            _write_json(
+                path.with_name(f"{path.name}.gameplay.json"),
+                gameplay_data(self.city, model.gameplay, frame),
             )
 
 

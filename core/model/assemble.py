@@ -8,16 +8,19 @@ import numpy as np
 import shapely
 
 from ..arrays import Floats, Ints, groups_of
-from ..city import City
+from ..city import City, Footprints
 from ..errors import warn
-from ..meshing.buildings.stage import mesh_buildings
+from ..fractal.levels import LEVEL_DETAILS, buildings_at
+from ..meshing.buildings.stage import entrances, mesh_buildings
 from ..meshing.buildings.stand_ins import StandIns, match_stand_ins
 from ..meshing.mesh import Instances, Mesh
 from ..meshing.props.stage import place_props
+from ..meshing.site.lanes import lane_graph
 from ..meshing.site.stage import Site, mesh_site
 from ..progress import Progress
 from ..settings import Settings
 from .collision import colliders_of
+from .gameplay import Gameplay
 from .lightmap import lightmap_uvs
 from .model import BUILDINGS, PROPS, Model, Piece, Scatter
 from .surfaces import surfaces_of
@@ -42,7 +45,7 @@ class Level:
         return len(self.buildings) + sum(map(len, self.site.layers.values())) + copies
 
 
-COARSEST = 2
+PLAIN, COARSEST = 1, 2
 
 
 def make_model(
@@ -76,10 +79,14 @@ def make_model(
             model.pieces[done] = replace(piece, lightmap=lightmap_uvs(piece.mesh))
     if target.collider:
         progress("Making collision meshes", 0.0)
-        plain = mesh_buildings(city, settings, progress, finest.site.height_at, 1)
+        plain = mesh_buildings(city, settings, progress, finest.site.height_at, PLAIN)
         volumes = Level(finest.site, plain, _anchors(city), [])
         pieces = list(_building_pieces(volumes, 0, tiling, export.separate_buildings))
         model.colliders.extend(colliders_of(city, model, pieces, target))
+    if target.collider or export.gameplay:
+        progress("Tracing the lanes", 0.0)
+        doors = entrances(city, settings, finest.site.height_at)
+        model = replace(model, gameplay=Gameplay(lane_graph(finest.site), doors))
     progress("Painting textures", 0.0)
     meshes = [*(piece.mesh for piece in model.pieces), *model.prototypes.values()]
     return replace(model, surfaces=surfaces_of(meshes, settings))
@@ -118,6 +125,9 @@ def _mesh_level(city: City, settings: Settings, progress: Progress, detail: int)
     props = [
         each for each in place_props(city, settings, progress, site, detail) if len(each.turns)
     ]
+    if detail and settings.export.fractal_levels:
+        decoded = buildings_at(city, LEVEL_DETAILS[detail], settings, progress)
+        city, detail = replace(city, buildings=decoded, parts=Footprints()), PLAIN
     buildings = mesh_buildings(city, settings, progress, site.height_at, detail)
     return Level(site, buildings, _anchors(city), props)
 

@@ -1,9 +1,13 @@
 """The finished model: what a scene is made from. It needs numpy alone, so Blender takes it quickly."""
 
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from ..arrays import Floats, Ints
 from ..meshing.mesh import Mesh
+
+if TYPE_CHECKING:
+    from .gameplay import Gameplay
 
 BUILDINGS, ROADS, MARKINGS, BRIDGES = "Buildings", "Roads", "Markings", "Bridges"
 GROUND, WATER, PROPS = "Ground", "Water", "Props"
@@ -97,6 +101,7 @@ class Model:
     prototypes: dict[str, Mesh] = field(default_factory=dict)
     surfaces: list[Surface] = field(default_factory=list)
     colliders: list[Collider] = field(default_factory=list)
+    gameplay: "Gameplay | None" = None
 
     def name_of(self, part: Part) -> str:
         """The name of a part's object."""

@@ -152,7 +152,7 @@ def _with_footprints(city: City, sketch: Sketch, settings: Settings) -> City:
 
 def _stretched(footprints: Footprints, stretch: dict[str, float]) -> Footprints:
     factors = np.array([stretch[each] for each in footprints.ids])
-    tags = [
+    tags: list[dict[str, str]] = [
         each if factor == 1 else {key: value for key, value in each.items() if "levels" not in key}
         for each, factor in zip(footprints.tags, factors, strict=True)
     ]

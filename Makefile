@@ -1,0 +1,53 @@
+# Each target sets up what it needs. PYTHON chooses the interpreter and VENV the environment's folder.
+VENV ?= .venv
+BIN := $(VENV)/bin
+# One thread for each of pytest's processes; more only get in each other's way.
+PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2
+
+.PHONY: demo test test-slow lint extension benchmark pictures reference
+
+demo: $(VENV)/product
+	$(BIN)/citywright build sample -o out/demo.blend -o out/demo.glb -o out/demo.png
+
+test: $(VENV)/development
+	$(PYTEST) $(TESTS)
+
+test-slow: $(VENV)/development $(VENV)/validator
+	NODE_PATH=$(abspath $(VENV))/node_modules $(PYTEST) -m slow $(TESTS)
+
+# mypy needs the root under the package's name, whatever the checkout is called.
+lint: $(VENV)/development
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	mkdir -p $(VENV)/typed && ln -sfn "$(CURDIR)" $(VENV)/typed/citywright
+	MYPYPATH=$(VENV)/typed $(BIN)/mypy -p citywright
+	$(BIN)/python tools/check_imports.py
+
+extension: $(VENV)/product
+	$(BIN)/python tools/build_extension.py
+
+benchmark: $(VENV)/benchmarks
+	$(BIN)/python benchmarks/run.py $(ONLY)
+
+pictures: $(VENV)/product
+	$(BIN)/python tools/make_pictures.py $(ONLY)
+
+reference: $(VENV)/product
+	$(BIN)/python tools/make_reference.py
+
+$(VENV)/product: pyproject.toml
+	sh tools/make_environment.sh $(VENV) -e .
+	touch $@
+
+$(VENV)/development: pyproject.toml
+	sh tools/make_environment.sh $(VENV) -e '.[test]'
+	touch $@
+
+$(VENV)/benchmarks: pyproject.toml
+	sh tools/make_environment.sh $(VENV) -e '.[test,benchmark]'
+	touch $@
+
+$(VENV)/validator: $(VENV)/development
+	@command -v npm >/dev/null || { echo "The glTF validator needs Node.js and npm; install them." >&2; exit 1; }
+	npm install --silent --no-save --no-package-lock --prefix $(VENV) gltf-validator@2.0.0-dev.3.10
+	touch $@

@@ -1,0 +1,98 @@
+"""Build and validate the extension's zips, one for each platform, with their wheels inside."""
+
+import argparse
+import importlib.util
+import json
+import shutil
+import subprocess
+import sys
+import tempfile
+import tomllib
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+PYTHONS = ("3.11", "3.13")
+PLATFORM_TAGS = {
+    "linux-x64": ["manylinux_2_28_x86_64", "manylinux_2_27_x86_64", "manylinux2014_x86_64"],
+    "macos-arm64": ["macosx_14_0_arm64"],
+    "windows-x64": ["win_amd64"],
+}
+
+
+def product_files() -> list[Path]:
+    """What the pip package holds too: the packages that pyproject.toml lists, and the assets."""
+    packages = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["tool"]["setuptools"][
+        "packages"
+    ]
+    code = [
+        file for package in packages for file in ROOT.joinpath(*package.split(".")[1:]).glob("*.py")
+    ]
+    return [
+        *code,
+        *(file for file in (ROOT / "assets").rglob("*") if file.is_file()),
+        ROOT / "LICENSE",
+    ]
+
+
+def download_wheels(platform: str, folder: Path) -> None:
+    """Fetch one platform's pinned wheels, for every Python."""
+    pins = tomllib.loads((ROOT / "tools" / "wheels.toml").read_text("utf-8"))
+    for python in PYTHONS:
+        command = [
+            sys.executable,
+            "-m",
+            "pip",
+            "download",
+            "--quiet",
+            "--no-deps",
+            "--only-binary=:all:",
+        ]
+        command += [f"--python-version={python}", f"--dest={folder}"]
+        command += [f"--platform={tag}" for tag in PLATFORM_TAGS[platform]]
+        subprocess.run([*command, *pins[python], *pins["both"]], check=True)
+
+
+def blender_extension_tool(*arguments: str) -> None:
+    """Run Blender's own builder, which the bpy module carries."""
+    spec = importlib.util.find_spec("bpy")
+    if spec is None or spec.origin is None:
+        sys.exit("The bpy module is missing; run this through `make extension`.")
+    tool = next(Path(spec.origin).parent.glob("*/scripts/addons_core/bl_pkg/cli/blender_ext.py"))
+    subprocess.run([sys.executable, str(tool), *arguments], check=True)
+
+
+def build(platform: str, output: Path) -> Path:
+    """Write one platform's zip."""
+    manifest = (ROOT / "blender_manifest.toml").read_text("utf-8")
+    declared = tomllib.loads(manifest)
+    with tempfile.TemporaryDirectory() as scratch:
+        stage = Path(scratch)
+        for file in product_files():
+            (stage / file.relative_to(ROOT)).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy(file, stage / file.relative_to(ROOT))
+        download_wheels(platform, stage / "wheels")
+        wheels = [f"./wheels/{file.name}" for file in sorted((stage / "wheels").iterdir())]
+        manifest = manifest.replace("wheels = []", f"wheels = {json.dumps(wheels, indent=2)}")
+        manifest = manifest.replace(json.dumps(declared["platforms"]), json.dumps([platform]))
+        (stage / "blender_manifest.toml").write_text(manifest, "utf-8")
+        archive = output / f"citywright-{declared['version']}-{platform}.zip"
+        blender_extension_tool("build", f"--source-dir={stage}", f"--output-filepath={archive}")
+    blender_extension_tool("validate", str(archive))
+    return archive
+
+
+def main() -> None:
+    """Build the zips that the command line asks for."""
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument(
+        "--platform", action="append", choices=PLATFORM_TAGS, help="all if left out"
+    )
+    parser.add_argument("--output", type=Path, default=ROOT / "dist")
+    arguments = parser.parse_args()
+    arguments.output.mkdir(parents=True, exist_ok=True)
+    for platform in arguments.platform or PLATFORM_TAGS:
+        print(build(platform, arguments.output.resolve()))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,61 @@
+"""Write docs/settings.md from the settings' declarations."""
+
+from itertools import groupby
+from pathlib import Path
+
+from citywright.core.settings import Settings, declarations
+from citywright.core.settings.declare import Condition, Declaration, Value
+
+PAGE = Path(__file__).resolve().parents[1] / "docs" / "settings.md"
+HEAD = """# Settings
+
+`make reference` writes this page from the declarations in `core/settings/`.
+
+A key is the same everywhere: `--set streets.method=extract` on the command line, `method = "extract"` under
+`[streets]` in a recipe, `{"streets.method": "extract"}` in a script, and `scene.citywright.streets.method` in Blender.
+"""
+
+
+def reference() -> str:
+    """The page's text."""
+    lines = [HEAD]
+    for section, keys in groupby(declarations(), lambda key: key.partition(".")[0]):
+        lines += [f"## {section}", ""]
+        if section != "seed":
+            group = Settings()[section]
+            lines += [f"{group.__doc__} {_when(getattr(group, 'WHEN', {}))}".strip(), ""]
+        lines += ["| key | default | values | meaning |", "|---|---|---|---|"]
+        lines += [*(_row(key, declarations()[key]) for key in keys), ""]
+    return "\n".join(lines)
+
+
+def _row(key: str, declared: Declaration) -> str:
+    meaning = f"{declared.help}. {_when(declared.when)}".strip()
+    cells = [f"`{key}`", _typed(declared.default), _values(declared), meaning]
+    return "| " + " | ".join(cell.replace("|", r"\|") for cell in cells) + " |"
+
+
+def _values(declared: Declaration) -> str:
+    if declared.choices:
+        return "<br>".join(f"`{name}`: {help}" for name, help in declared.choices.items())
+    if declared.is_file:
+        return f"a file, or a name in `assets/{declared.shipped}`" if declared.shipped else "a file"
+    if isinstance(declared.default, bool):
+        return "`true`, `false`"
+    return "text" if isinstance(declared.default, str) else declared.allowed
+
+
+def _when(condition: Condition) -> str:
+    clauses = [
+        f"`{key}` is {' or '.join(map(_typed, values))}" for key, values in condition.items()
+    ]
+    return f"Applies when {' and '.join(clauses)}." if clauses else ""
+
+
+def _typed(value: Value) -> str:
+    text = f"{value:g}" if isinstance(value, float) else str(value).lower()
+    return f"`{text}`" if text else ""
+
+
+if __name__ == "__main__":
+    PAGE.write_text(reference(), encoding="utf-8")
