@@ -55,4 +55,4 @@ class PropSettings:
     )
     lamps: bool = setting(True, "Street lamps along the kerbs")
     signals: bool = setting(True, "Traffic lights and yield signs at junctions", expert=True)
-    cars: float = setting(0.3, "The share of parking places that hold a car", low=0, high=1)
+    cars: float = setting(0.25, "The share of parking places that hold a car", low=0, high=1)

@@ -10,8 +10,8 @@ from ..mesh import Mesh
 from ..textures.bay import HEIGHT, WIDTH
 from ..textures.sheets import COLUMNS, FACADES, SHOP_ROW, SHOP_ROWS, SHOP_SHEET, wall_colours
 from .faces import surface, upright
-from .looks import tagged_numbers
 from .plan import Plan
+from .tags import tagged_numbers
 from .walls import greatest
 
 LOWEST_STOREY = 1.9

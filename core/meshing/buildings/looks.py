@@ -1,6 +1,5 @@
 """Choosing each volume's style, facade, roof and colours."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -8,15 +7,15 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from ...arrays import Bools, Floats, Ints, Objects, objects
+from ...arrays import Bools, Floats, Ints, Objects
 from ...assets import shipped_or_file
 from ...city import Footprints
 from ...errors import CitywrightError
 from ...settings import Settings
-from ..textures.finish import linear
 from ..textures.sheets import FACADES, wall_colours
 from .chance import Dice
 from .styles import Roof, Style, read_styles
+from .tags import colour_named, tagged
 from .volumes import Volumes
 
 NEIGHBOURS = 20
@@ -107,21 +106,6 @@ def choose_looks(
     return looks
 
 
-def tagged(tags: Objects, key: str) -> Objects:
-    """Each row's value for a key, or empty text."""
-    return objects(each.get(key, "") for each in tags)
-
-
-def tagged_numbers(tags: Objects, key: str) -> Floats:
-    """Each row's plain or metric number for a key, or NaN."""
-    values = tagged(tags, key)
-    numbers = np.full(len(values), np.nan)
-    for row in np.flatnonzero(values != ""):
-        if match := re.fullmatch(r"\s*(\d{1,4}(?:\.\d*)?)\s*m?\s*", str(values[row])):
-            numbers[row] = float(match[1])
-    return numbers
-
-
 def _traits(buildings: Footprints, centres: Floats, attached: Bools) -> Mapping[str, Floats]:
     """What a style can ask of a building and its surroundings."""
     areas = shapely.area(buildings.outlines)
@@ -190,25 +174,14 @@ def _follow_tags(looks: Looks, tags: Objects) -> None:
         ):
             continue
         looks.roofs[row] = _ROOFS.get(each.get("roof:shape", ""), looks.roofs[row])
-        if (colour := _colour_named(each.get("roof:colour", ""))) is not None:
+        if (colour := colour_named(each.get("roof:colour", ""))) is not None:
             looks.tiles[row] = looks.decks[row] = colour
         if facade := _FACADE_OF_MATERIAL.get(each.get("building:material", "")):
             looks.facades[row] = _FACADE_NUMBERS[facade]
             looks.walls[row] = 0.8 * wall_colours()[looks.facades[row]]
-        if (colour := _colour_named(each.get("building:colour", ""))) is not None:
+        if (colour := colour_named(each.get("building:colour", ""))) is not None:
             looks.walls[row] = colour
             # Red brick cannot be tinted to just any colour.
             is_brick = "brick" in list(FACADES)[looks.facades[row]]
             if is_brick and (colour > wall_colours()[looks.facades[row]]).any():
                 looks.facades[row] = _FACADE_NUMBERS["stucco"]
-
-
-def _colour_named(text: str) -> Floats | None:
-    for spelling in (re.sub(r"[ _-]", "", text), f"#{text}"):
-        try:
-            colour = linear(spelling)
-        except ValueError:
-            continue
-        # Mappers write "red" for tiles and "white" for plaster: no real surface is so pure.
-        return np.asarray(0.62 * colour + 0.08 * colour.mean() + 0.02)
-    return None

@@ -9,10 +9,10 @@ from ...city import STOREY_HEIGHT
 from ..materials import Material
 from ..mesh import Mesh
 from .faces import between, surface, tint, upright
-from .looks import tagged_numbers
 from .plan import Plan
 from .roof_shapes import choose_gables, cut_level, roof_faces
 from .styles import Roof
+from .tags import tagged_numbers
 from .walls import Walls, greatest
 
 MANSARD_RUN, MANSARD_RISE, MANSARD_TOP_PITCH = 1.3, 3.0, 0.22

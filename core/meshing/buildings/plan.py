@@ -10,7 +10,8 @@ from ...city import City
 from ...settings import Settings
 from .footing import HeightAt, footing_of
 from .fronts import Fronts, fronts_of
-from .looks import Looks, choose_looks, tagged
+from .looks import Looks, choose_looks
+from .tags import tagged
 from .volumes import Volumes, solid_volumes
 from .walls import Walls
 

@@ -5,10 +5,10 @@ import shapely
 
 from ...arrays import Bools, Floats, Ints, best_of_groups, cross
 from .faces import lifted, upright
-from .looks import tagged, tagged_numbers
 from .plan import Plan
 from .skeleton import skeleton_faces
 from .styles import Roof
+from .tags import tagged, tagged_numbers
 from .walls import Walls, greatest, members
 
 SAME_WAY = 0.75

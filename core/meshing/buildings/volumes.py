@@ -8,7 +8,9 @@ import shapely
 from ...arrays import Bools, Geometries, Ints
 from ...city import City, Footprints
 from ...geometry import polygons_of
+from ...graph import StreetGraph
 from ...table import column
+from .tags import tagged
 
 STRAIGHT_ENOUGH = 0.08
 """Metres by which a corner may stray from a line and still be left out of a wall."""
@@ -18,7 +20,7 @@ TOUCHING = 0.05
 """Metres within which one volume rests on another."""
 MOST_ROUNDS = 4
 """Each round of cutting can leave pieces that overlap one another. Real maps need two."""
-CANOPY_DEPTH = 0.45
+CANOPY_DEPTH, BRIDGE_SLAB = 0.45, 1.0
 _OPEN_SIDED = ("roof", "carport")
 
 
@@ -37,8 +39,8 @@ class Volumes(Footprints):
 def solid_volumes(city: City) -> Volumes:
     """The city's buildings, with their parts standing in where they have some."""
     buildings = Volumes(**city.buildings.columns(), owners=np.arange(len(city.buildings)))
-    volumes = _simple(_with_parts(buildings, city.parts))
-    canopies = np.array([tags.get("building") in _OPEN_SIDED for tags in volumes.tags], bool)
+    volumes = _simple(_with_parts(_bridges_lowered(buildings, city.streets), city.parts))
+    canopies = np.isin(tagged(volumes.tags, "building"), _OPEN_SIDED)
     canopies &= (volumes.min_heights == 0) & ~volumes.is_part & (volumes.heights > 2)
     undersides = np.where(canopies, volumes.heights - CANOPY_DEPTH, volumes.min_heights)
     undersides = np.minimum(undersides, volumes.heights - 2 * TOUCHING).clip(min=0)
@@ -50,12 +52,22 @@ def solid_volumes(city: City) -> Volumes:
     return volumes.take(np.argsort(volumes.owners, kind="stable"))
 
 
+def _bridges_lowered(buildings: Volumes, streets: StreetGraph) -> Volumes:
+    """Road bridges that a map calls buildings: a slab, or nothing where the roads build the bridge."""
+    bridges = (tagged(buildings.tags, "building") == "bridge") & (buildings.min_heights == 0)
+    if not bridges.any():
+        return buildings
+    crossings = shapely.union_all(streets.lines[streets.levels > 0])
+    slabs = buildings.with_columns(heights=np.where(bridges, BRIDGE_SLAB, buildings.heights))
+    return slabs.take(~(bridges & shapely.intersects(buildings.outlines, crossings)))
+
+
 def _with_parts(buildings: Volumes, parts: Footprints) -> Volumes:
     if not len(parts):
         return buildings
     row_of = {name: row for row, name in enumerate(buildings.ids)}
-    owners = np.array([row_of.get(name, -1) for name in parts.ids])
-    parts, owners = parts.take(owners >= 0), owners[owners >= 0]
+    rows = np.array([row_of.get(name, -1) for name in parts.ids])
+    parts, rows = parts.take(rows >= 0), rows[rows >= 0]
     # A part takes its building's colours, but not its roof or its number of storeys.
     inherited = [
         {
@@ -63,11 +75,13 @@ def _with_parts(buildings: Volumes, parts: Footprints) -> Volumes:
             for key, value in tags.items()
             if not key.endswith(("shape", "height", "levels"))
         }
-        for tags in buildings.tags[owners]
+        for tags in buildings.tags[rows]
     ]
     tags = [whole | own for whole, own in zip(inherited, parts.tags, strict=True)]
-    pieces = Volumes(**parts.columns() | {"tags": tags}, owners=owners, is_part=True)
-    rest = _without(buildings.outlines, owners, parts.outlines)
+    pieces = Volumes(
+        **parts.columns() | {"tags": tags}, owners=buildings.owners[rows], is_part=True
+    )
+    rest = _without(buildings.outlines, rows, parts.outlines)
     return Volumes.concatenate([buildings.with_columns(outlines=rest), pieces])
 
 

@@ -1,4 +1,4 @@
-"""Places along the kerbs: for lamps, signals, signs and rows of trees."""
+"""Places along the kerbs: for lamps, signals, signs, parked cars and rows of trees."""
 
 from __future__ import annotations
 
@@ -7,99 +7,106 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from ...arrays import Bools, Floats, Ints, best_of_groups, left_of, ragged
+from ...arrays import Bools, Floats, Ints, left_of, ragged, unit
 from ...graph import Control, StreetClass, StreetGraph
 from ...settings import Settings
+from ...traffic.turns import priority_arms
 from ..buildings.chance import Dice
+from ..site.outlines import CROSSING_ROOM
+from ..site.stage import Site
+from .furniture import CAR_LENGTH
 from .room import Room, apart
 
-LAMP_SPACING = 32.0
-POST_SETBACK, POST_CLEARANCE = 0.45, 0.25
+LAMP_SPACING, PARKING_PLACE = 32.0, 5.8
+POST_SETBACK, POST_CLEARANCE = 0.45, 0.2
 """Metres from the kerb to a post, and the least from a post to a carriageway or a wall."""
-APPROACH = np.arange(4.0, 40.0, 1.5)
-"""Metres from a junction at which a kerb is looked for, to stand a signal on."""
+SIGN_TRIES = CROSSING_ROOM + np.array([0.0, -2.0, 2.0, 5.0])
+"""Metres back from a junction at which a sign may stand, the best first."""
+STEEPEST_PARKING = 0.06
+"""A copy cannot tilt, so on a steeper street a car's wheels would hang in the air."""
 
 
 @dataclass(frozen=True, eq=False)
-class KerbSpots:
-    """Points beside streets."""
+class Spots:
+    """Points beside the site's roads."""
 
-    streets: Ints
+    roads: Ints
     points: Floats
-    away: Floats
-    """(P, 2) unit vectors from the road."""
+    facing: Floats
+    """(P, 2) unit vectors."""
 
-    @classmethod
-    def along(cls, room: Room, chosen: Bools, spacing: float, *, both_sides: bool) -> KerbSpots:
-        """Spots evenly spaced along the chosen streets' kerbs, opposite each other or staggered."""
-        streets = room.city.streets
-        counts = np.round(streets.lengths / spacing).astype(int) * (chosen & (streets.levels == 0))
-        street, place = ragged(counts * (1 + both_sides))
-        stations = (place // (1 + both_sides) + 0.5) * (streets.lengths / counts.clip(min=1))[
-            street
-        ]
-        points, away, found = room.kerbs(street, stations, place % 2 * 2 - 1)
-        return cls(street, points, away).take(found)
-
-    def take(self, rows: Ints | Bools) -> KerbSpots:
+    def take(self, rows: Ints | Bools) -> Spots:
         """The chosen spots."""
-        return KerbSpots(self.streets[rows], self.points[rows], self.away[rows])
+        return Spots(self.roads[rows], self.points[rows], self.facing[rows])
 
-    def stepped_back(self, room: Room, distance: float) -> KerbSpots:
-        """The spots moved that far from the road, less those that then stand in something."""
-        points = self.points + distance * self.away
-        clear = room.is_dry_and_off_road(points, max(POST_CLEARANCE, 0.6 * distance))
-        clear &= room.to_walls(points, POST_CLEARANCE) >= POST_CLEARANCE
-        return KerbSpots(self.streets, points, self.away).take(clear)
+    def clear(self, room: Room) -> Spots:
+        """The spots that are not in a wall, in water or in any carriageway."""
+        spots = self.take(room.is_dry_and_off_road(self.points, POST_CLEARANCE))
+        return spots.take(room.to_walls(spots.points, POST_CLEARANCE) >= POST_CLEARANCE)
 
 
-def street_dice(streets: StreetGraph, settings: Settings) -> Dice:
-    """A die for each street."""
-    return Dice.at(shapely.get_coordinates(shapely.centroid(streets.lines)), settings)
+def road_dice(roads: StreetGraph, settings: Settings) -> Dice:
+    """A die for each road."""
+    return Dice.at(shapely.get_coordinates(shapely.centroid(roads.lines)), settings)
 
 
-def lamp_spots(room: Room, others: Floats) -> KerbSpots:
+def along_kerbs(room: Room, chosen: Bools, paired: Bools, spacing: float, setback: float) -> Spots:
+    """Even rows behind the chosen roads' kerbs, facing the road: in pairs, or else staggered."""
+    network = room.site.network
+    ends = room.site.junctions.setbacks.reshape(-1, 2) + CROSSING_ROOM / 2
+    lengths = np.maximum(network.roads.lengths - ends.sum(1), 0)
+    counts = np.round(lengths / spacing).astype(int) * (chosen & (network.roads.levels == 0))
+    road, place = ragged(counts * (1 + paired))
+    stations = ends[road, 0] + (place // (1 + paired[road]) + 0.5) * lengths[road] / counts[road]
+    sides = place % 2 * 2 - 1
+    points, ahead = network.chainage.at(road, stations, sides * (network.kerbs[road] + setback))
+    return Spots(road, points, -left_of(ahead) * sides[:, None]).clear(room)
+
+
+def lamp_spots(room: Room, others: Floats) -> Spots:
     """Staggered along ordinary streets, and in pairs along wide ones."""
-    classes = room.city.streets.classes
-    wide = classes >= StreetClass.AVENUE
-    rows = [
-        KerbSpots.along(room, wide, LAMP_SPACING, both_sides=True),
-        KerbSpots.along(room, ~wide & (classes > StreetClass.PATH), LAMP_SPACING, both_sides=False),
-    ]
-    spots = KerbSpots(
-        *(np.concatenate([vars(row)[name] for row in rows]) for name in vars(rows[0]))
+    classes = room.site.network.roads.classes
+    spots = along_kerbs(
+        room, classes > StreetClass.PATH, classes >= StreetClass.AVENUE, LAMP_SPACING, POST_SETBACK
     )
-    spots = spots.stepped_back(room, POST_SETBACK)
     return spots.take(apart(spots.points, 4.0, others))
 
 
-def controlled_arms(streets: StreetGraph) -> tuple[Bools, Bools, Bools]:
-    """Which arms have a red light, a green light, and a yield sign."""
-    node, edge = streets.ends.ravel(), np.arange(2 * len(streets)) // 2
-    arriving = ~streets.one_way[edge] | (np.arange(len(node)) % 2 == 1)
-    arriving &= (streets.classes[edge] > StreetClass.PATH) & (streets.levels[edge] == 0)
-    headings = streets.headings(APPROACH[-1] / 2)
-    greatest = best_of_groups(
-        node, (streets.classes * 1e3 + streets.widths + streets.traffic)[edge]
-    )[node]
-    has_priority = np.abs((headings * headings[greatest]).sum(1)) > np.sqrt(0.5)
-    control = np.where(arriving, streets.controls[node], Control.UNCONTROLLED)
-    lights = control == Control.SIGNALS
-    yields = (control == Control.ROUNDABOUT) | ((control == Control.YIELD) & ~has_priority)
+def controlled_arms(site: Site) -> tuple[Bools, Bools, Bools]:
+    """Which arms of the site's roads have a red light, a green light, and a yield sign."""
+    roads = site.network.roads
+    node, road = roads.ends.ravel(), np.arange(2 * len(roads)) // 2
+    arriving = (~roads.one_way[road] | (np.arange(len(node)) % 2 == 1)) & (roads.degrees[node] > 2)
+    arriving &= (roads.classes[road] != StreetClass.MOTORWAY) & (roads.levels[road] == 0)
+    controls = np.where(arriving, roads.controls[node], Control.UNCONTROLLED)
+    lights, has_priority = controls == Control.SIGNALS, priority_arms(roads)
+    yields = site.junctions.gives_way & ~lights & (controls != Control.UNCONTROLLED)
     return lights & ~has_priority, lights & has_priority, yields
 
 
-def approach_spots(room: Room, arms: Bools) -> tuple[Floats, Floats]:
-    """The first free place on the right of traffic that arrives by each arm, and the way it faces."""
-    streets = room.city.streets
-    arm, distance = (
-        each.ravel() for each in np.meshgrid(np.flatnonzero(arms), APPROACH, indexing="ij")
-    )
-    within = distance < 0.6 * streets.lengths[arm // 2]
-    arm, distance = arm[within], distance[within]
-    at_end = arm % 2 == 1
-    stations = np.where(at_end, streets.lengths[arm // 2] - distance, distance)
-    points, away, found = room.kerbs(arm // 2, stations, np.where(at_end, -1, 1))
-    spots = KerbSpots(arm, points, away).take(found).stepped_back(room, POST_SETBACK)
-    spots = spots.take(np.unique(spots.streets, return_index=True)[1])
-    return spots.points, -left_of(spots.away)
+def sign_spots(room: Room, arms: Bools) -> Spots:
+    """A place on the near side of the traffic that arrives by each arm, facing it."""
+    network = room.site.network
+    arm = np.repeat(np.flatnonzero(arms), len(SIGN_TRIES))
+    out = room.site.junctions.setbacks[arm] + np.resize(SIGN_TRIES, len(arm))
+    within = out < 0.7 * network.roads.lengths[arm // 2]
+    arm, out = arm[within], out[within]
+    aside = -network.side * (network.kerbs[arm // 2] + POST_SETBACK)
+    spots = Spots(arm, *network.chainage.on_arm(arm, out, aside)).clear(room)
+    spots = spots.take(np.unique(spots.roads, return_index=True)[1])
+    return Spots(spots.roads // 2, spots.points, spots.facing)
+
+
+def parked_cars(room: Room, settings: Settings) -> tuple[Floats, Floats]:
+    """The middle (P, 2) of each car in the parking strips, and the way that it faces."""
+    lines = room.site.parking
+    line, place = ragged((shapely.length(lines) / PARKING_PLACE).astype(int))
+    stations = (place[:, None] + 0.5) * PARKING_PLACE + CAR_LENGTH * np.array([-0.5, 0.5])
+    tips = shapely.get_coordinates(
+        shapely.line_interpolate_point(lines[line, None], stations)
+    ).reshape(-1, 2, 2)
+    tips = tips[Dice.at(tips[:, 0], settings).throw("parked") < settings.props.cars]
+    rises = np.diff(room.heights(tips.reshape(-1, 2)).reshape(-1, 2))[:, 0]
+    tips = tips[np.abs(rises) < STEEPEST_PARKING * CAR_LENGTH]
+    tips = tips[apart(tips.mean(1), CAR_LENGTH) & (room.to_walls(tips.mean(1), 2.0) > 1.2)]
+    return tips.mean(1), unit(tips[:, 1] - tips[:, 0])

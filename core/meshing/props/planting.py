@@ -8,7 +8,7 @@ from ...geometry import bounds_of
 from ...raster import Grid, covered_cells
 from ...settings import Settings
 from ..buildings.chance import Dice
-from .kerbside import KerbSpots, street_dice
+from .kerbside import along_kerbs, road_dice
 from .room import Room, apart, near
 from .trees import CROWN_RADIUS
 
@@ -22,7 +22,7 @@ GARDEN_PER_TREE, MOST_IN_A_GARDEN = 70.0, 14
 SMALLEST, GREATEST = 0.5, 1.6
 GROVE = 45.0
 """Metres across a park's clumps and lawns."""
-TRUNK_GAP = 4.5
+TRUNK_GAP, TREE_SETBACK = 4.5, 0.8
 
 
 def plant(room: Room, settings: Settings, furniture: Floats) -> tuple[Floats, Floats, Floats]:
@@ -32,7 +32,7 @@ def plant(room: Room, settings: Settings, furniture: Floats) -> tuple[Floats, Fl
     """
     rows, kinds = _street_trees(room, settings)
     loose = np.concatenate([_park_trees(room, settings), _garden_trees(room, settings)])
-    paved = np.concatenate([room.site.pavements, room.city.squares])
+    paved = np.concatenate([room.site.pavements, room.site.paths, room.city.squares])
     loose = loose[room.is_dry_and_off_road(loose, 2.0) & ~near(loose, paved, 0.5)]
     points = np.concatenate([rows, loose])
     dice, in_row = Dice.at(points, settings), np.arange(len(points)) < len(rows)
@@ -45,11 +45,14 @@ def plant(room: Room, settings: Settings, furniture: Floats) -> tuple[Floats, Fl
 
 
 def _street_trees(room: Room, settings: Settings) -> tuple[Floats, Floats]:
-    streets, dice = room.city.streets, street_dice(room.city.streets, settings)
-    lined = dice.throw("lined") < LINED[streets.classes] * settings.props.trees
-    spots = KerbSpots.along(room, lined, STREET_SPACING, both_sides=True).stepped_back(room, 0.75)
-    alive = Dice.at(spots.points, settings).throw("alive") < SURVIVAL
-    return spots.points[alive], dice.throw("species", 0, 0.75)[spots.streets[alive]]
+    roads = room.site.network.roads
+    if not len(roads):
+        return np.empty((0, 2)), np.empty(0)
+    dice = road_dice(roads, settings)
+    lined = dice.throw("lined") < LINED[roads.classes] * settings.props.trees
+    spots = along_kerbs(room, lined, lined, STREET_SPACING, TREE_SETBACK)
+    spots = spots.take(Dice.at(spots.points, settings).throw("alive") < SURVIVAL)
+    return spots.points, dice.throw("species", 0, 0.75)[spots.roads]
 
 
 def _park_trees(room: Room, settings: Settings) -> Floats:

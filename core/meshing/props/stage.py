@@ -10,7 +10,7 @@ from ..buildings.chance import Dice
 from ..mesh import Instances, Mesh
 from ..site.stage import Site
 from . import furniture
-from .kerbside import approach_spots, controlled_arms, lamp_spots
+from .kerbside import controlled_arms, lamp_spots, parked_cars, sign_spots
 from .planting import plant
 from .room import Room
 from .trees import SPECIES, palm, tree
@@ -19,24 +19,25 @@ from .trees import SPECIES, palm, tree
 def place_props(
     city: City, settings: Settings, progress: Progress, site: Site, level: int = 0
 ) -> list[Instances]:
-    """Trees, lamps and signals at a level of detail: 0 full, 1 plain, 2 coarsest.
+    """Trees, lamps, signals and cars at a level of detail: 0 full, 1 plain, 2 coarsest.
 
     Each kind stands in the same places at every level that has it. Level 1 has no signals or signs,
     and level 2 only trees.
     """
     progress("Planting trees and lamps", 0.0)
-    room, props = Room(city, site), settings.props
-    street_furniture = _signs(room) if props.signals and len(city.streets) else []
-    signs = len(street_furniture)
-    if props.lamps and len(city.streets):
-        spots = lamp_spots(room, _places(street_furniture))
-        street_furniture.append(
-            _facing(site, "Lamp", furniture.lamp(level), spots.points, -spots.away)
-        )
-    shown = (street_furniture, street_furniture[signs:], [])[min(level, 2)]
-    trees = _trees(room, settings, _places(street_furniture), level) if props.trees else []
+    room, props, has_roads = Room(city, site), settings.props, len(site.network.roads) > 0
+    signs = _signs(room) if props.signals and has_roads else []
+    lamps = []
+    if props.lamps and has_roads:
+        spots = lamp_spots(room, _places(signs))
+        lamps.append(_facing(room, "Lamp", furniture.lamp(level), spots.points, spots.facing))
+    placed = _trees(room, settings, _places(signs + lamps), level) if props.trees else []
+    if level <= 1:
+        placed += lamps + (_cars(room, settings, level) if props.cars and has_roads else [])
+    if level == 0:
+        placed += signs
     progress("Planting trees and lamps", 1.0)
-    return [each for each in (*trees, *shown) if len(each.positions)]
+    return [each for each in placed if len(each.positions)]
 
 
 def _signs(room: Room) -> list[Instances]:
@@ -45,17 +46,31 @@ def _signs(room: Room) -> list[Instances]:
         "GreenSignal": furniture.signal("green"),
         "YieldSign": furniture.yield_sign(),
     }
+    places = [sign_spots(room, arms) for arms in controlled_arms(room.site)]
     return [
-        _facing(room.site, name, mesh, *approach_spots(room, arms))
-        for (name, mesh), arms in zip(
-            meshes.items(), controlled_arms(room.city.streets), strict=True
-        )
+        _facing(room, name, mesh, spots.points, spots.facing)
+        for (name, mesh), spots in zip(meshes.items(), places, strict=True)
     ]
 
 
-def _trees(room: Room, settings: Settings, furniture: Floats, level: int) -> list[Instances]:
-    points, scales, kinds = plant(room, settings, furniture)
-    positions = _on_ground(room.site, points)
+def _cars(room: Room, settings: Settings, level: int) -> list[Instances]:
+    points, facing = parked_cars(room, settings)
+    paints = Dice.at(points, settings).below("paint", len(furniture.CAR_PAINTS))
+    return [
+        _facing(
+            room,
+            f"{name}Car",
+            furniture.car(paint, level),
+            points[paints == n],
+            facing[paints == n],
+        )
+        for n, (name, paint) in enumerate(furniture.CAR_PAINTS.items())
+    ]
+
+
+def _trees(room: Room, settings: Settings, posts: Floats, level: int) -> list[Instances]:
+    points, scales, kinds = plant(room, settings, posts)
+    positions = np.column_stack([points, room.heights(points)])
     turns = Dice.at(points, settings).throw("turn", 0, 2 * np.pi)
     if settings.buildings.style == "earth":
         return [Instances("Palm", palm(level), positions, turns, scales)]
@@ -66,13 +81,10 @@ def _trees(room: Room, settings: Settings, furniture: Floats, level: int) -> lis
     ]
 
 
-def _facing(site: Site, name: str, mesh: Mesh, points: Floats, directions: Floats) -> Instances:
+def _facing(room: Room, name: str, mesh: Mesh, points: Floats, directions: Floats) -> Instances:
+    positions = np.column_stack([points, room.heights(points)])
     turns = np.arctan2(directions[:, 1], directions[:, 0])
-    return Instances(name, mesh, _on_ground(site, points), turns, np.ones(len(points)))
-
-
-def _on_ground(site: Site, points: Floats) -> Floats:
-    return np.column_stack([points, site.height_at(points) if len(points) else np.empty(0)])
+    return Instances(name, mesh, positions, turns, np.ones(len(points)))
 
 
 def _places(placed: list[Instances]) -> Floats:

@@ -21,7 +21,7 @@ from .surfaces import NEUTRAL
 COLUMNS, ROWS = 8, 16
 VARIANTS = 5
 """Different upper bays painted for each facade: enough that no pattern of blinds shows."""
-LIT_SHARE = 0.36
+LIT_SHARE = 0.3
 _LIGHTS = ("#ffc981", "#ffdca6", "#ffb866", "#ffe9c9", "#d9e6ff")
 _RED_BRICK = "#b48a76"
 
@@ -74,17 +74,18 @@ def sheet_finish(sheet: int, *, night: bool) -> Finish:
     colour, normal, roughness = (Image.new(mode, size) for mode in ("RGB", "RGB", "L"))
     glow = Image.new("RGB", size) if night else None
     random = np.random.default_rng(sheet)
+    # Some floors are at work and some are dark, which breaks up a tower's even speckle.
+    busy = random.uniform(0.3, 1.7, ROWS)
     for bay, cells, lit_share in _bays(sheet, random):
         tiles = [picture(values) for values in (*bay.finished(), bay.roughness)]
-        light = picture(bay.light)
+        # A wall of glass is dimmer than a small window, or it would glare.
+        light = picture(bay.light * (1 - 0.75 * bay.light.mean()))
         for row, column in cells:
             corner = (column * PIXELS, (ROWS - 1 - row) * PIXELS)
             for whole, tile in zip((colour, normal, roughness), tiles, strict=True):
                 whole.paste(tile, corner)
-            lit, lamp = (
-                random.random() < lit_share,
-                srgb(bay.pick(*_LIGHTS)) * random.uniform(140, 255),
-            )
+            lit = random.random() < lit_share * busy[row]
+            lamp = srgb(bay.pick(*_LIGHTS)) * random.uniform(105, 235)
             if glow and lit:
                 glow.paste(tuple(lamp.astype(int).tolist()), corner, light)
     span = (COLUMNS * WIDTH, ROWS * HEIGHT)
@@ -107,5 +108,5 @@ def _bays(
     for cell in range(SHOP_ROWS * COLUMNS if sheet == SHOP_SHEET else 0):
         bay = Bay("#b9b3a7", random)
         painters.shop(bay, cell, _SHOP_PAINTS[cell // 2])
-        bays.append((bay, [(SHOP_ROW + cell // COLUMNS, cell % COLUMNS)], 0.9))
+        bays.append((bay, [(SHOP_ROW + cell // COLUMNS, cell % COLUMNS)], np.inf))
     return bays

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import shapely
@@ -93,3 +95,10 @@ def test_odd_outlines_stop_nothing(style, level):
     assert np.isfinite(mesh.vertices).all()
     assert np.isfinite(mesh.uvs).all()
     assert not len(built(City(), style, level))
+
+
+def test_a_bridge_mapped_as_a_building_is_a_slab_unless_a_road_bridge_runs_there():
+    outlines = [shapely.box(0, -12, 60, 2), shapely.box(0, 30, 60, 40)]
+    city = town(outlines, 14.0, {"building": "bridge"})
+    assert top_at(built(city), (9, -5), (9, 35)) == pytest.approx(1)
+    assert set(built(replace(city, streets=city.streets.with_columns(levels=1))).owners) == {1}
