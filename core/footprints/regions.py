@@ -25,15 +25,19 @@ _MOST_SPREAD = 4
 
 
 def label_buildings(
-    heights: Raster, *, least_height: float = LEAST_HEIGHT, least_area: float = LEAST_AREA
+    heights: Raster,
+    *,
+    least_height: float = LEAST_HEIGHT,
+    least_area: float = LEAST_AREA,
+    noise: float = 0.0,
 ) -> tuple[Ints, Floats]:
     """A label for each pixel, with 0 for the ground, and each label's height.
 
     A roof is grown from where it is level; the blurred or noisy pixels between go to the roof or
-    ground beside them that is nearest in height.
+    ground beside them that is nearest in height. `noise` is a difference in metres known to mean nothing.
     """
     values = np.where(heights.values >= least_height, heights.values, 0).astype(np.float32)
-    step, pixel_area = _roof_step(values), heights.grid.cell**2
+    step, pixel_area = max(_roof_step(values), noise), heights.grid.cell**2
     level = _level_pixels(values, step)
     labels = connected_areas(np.where(level, values, 0), step)
     tops = _medians(labels, values)

@@ -1,12 +1,13 @@
 """Fitted walls turned parallel or square to their neighbours, and joined at corners. In pixels."""
 
 import numpy as np
+from scipy.sparse import coo_array, csgraph
 from scipy.spatial import KDTree
 
-from ..arrays import Floats, Ints
-from .walls import Complexes, Walls, crossings
+from ..arrays import Bools, Floats, Ints
+from .walls import STAIR_SCATTER, Complexes, Walls, crossings
 
-_TURN_PRICE = 0.9
+_TURN_PRICE = 1.4
 """The scatter that a wall may gain by being turned square to a longer one."""
 _TURN_PRICE_PER_POINT = 0.025
 _NEAR_WALLS = 5
@@ -14,11 +15,15 @@ _ROUNDS = 3
 _CORNER_REACH = 2.5
 """Walls that would cross farther than this from where their points meet are joined by a step."""
 _LEAST_STEP = 0.4
+_LEAST_JOG = 0.8
+"""Parallel walls that are offset by less are one wall."""
 
 
 def squared_directions(walls: list[Walls]) -> list[Complexes]:
     """The unit direction of each wall of each set. Walls that can share a right-angled grid do."""
-    centres, stretch = (np.concatenate([each.moments[it] for each in walls]) for it in (0, 1))
+    centres, stretch, scatter = (
+        np.concatenate([each.moments[it] for each in walls]) for it in range(3)
+    )
     sizes = np.concatenate([each.sizes for each in walls])
     offsets = np.cumsum([0, *(len(each.starts) for each in walls)])
     in_chain = [
@@ -29,7 +34,9 @@ def squared_directions(walls: list[Walls]) -> list[Complexes]:
     nearby = KDTree(places).query(places, k=[*range(1, min(_NEAR_WALLS, len(places)) + 1)])[1]
     own = np.arange(len(sizes))
     candidates = np.column_stack([own, np.concatenate(in_chain), nearby])
-    price = (_TURN_PRICE + _TURN_PRICE_PER_POINT * sizes)[:, None]
+    price = (
+        _TURN_PRICE + np.maximum(STAIR_SCATTER * sizes - scatter, _TURN_PRICE_PER_POINT * sizes)
+    )[:, None]
 
     # A family's pooled stretch gives its direction, and by its size how sure that direction is.
     family, pooled = own, stretch + 1e-9
@@ -51,7 +58,7 @@ def corners_of(walls: Walls, along: Complexes) -> tuple[Floats, Ints]:
 
     A ring's first corner is not repeated. An open chain has a corner at either end as well.
     """
-    centres, points = walls.moments[0], walls.trail.points
+    (centres, runs_on), points = _lined_up(walls, along), walls.trail.points
     own, after = np.arange(len(centres)), walls.neighbours(1)
     last, first = points[walls.ends - 1], points[walls.starts[after]]
     is_open = ~walls.trail.closed[walls.chain]
@@ -67,9 +74,23 @@ def corners_of(walls: Walls, along: Complexes) -> tuple[Floats, Ints]:
     corners = np.column_stack(
         [_onto(points[walls.starts], centres, along), np.where(steps, leaving, single), joining]
     )
-    wanted = np.column_stack([at_start, np.ones(len(own), bool), steps])
+    wanted = np.column_stack([at_start, ~runs_on, steps])
     chain = np.repeat(walls.chain, wanted.sum(axis=1))
     return np.column_stack([corners[wanted].real, corners[wanted].imag]), chain
+
+
+def _lined_up(walls: Walls, along: Complexes) -> tuple[Complexes, Bools]:
+    """The walls' centres, shared by those that are in line; and which run on into the next."""
+    centres, after = walls.moments[0], walls.neighbours(1)
+    own = np.arange(len(centres))
+    runs_on = (after != own) & (np.abs((along * along[after].conj()).imag) < 1e-9)
+    runs_on &= np.abs(((centres[after] - centres) * along.conj()).imag) < _LEAST_JOG
+    runs_on &= (walls.chords * walls.chords[after].conj()).real > 0
+    links = coo_array((np.ones(runs_on.sum()), (own[runs_on], after[runs_on])), (len(own),) * 2)
+    line = csgraph.connected_components(links, directed=False)[1]
+    totals = np.zeros(len(own), complex)
+    np.add.at(totals, line, centres * walls.sizes)
+    return totals[line] / np.bincount(line, walls.sizes)[line], runs_on
 
 
 def _onto(points: Complexes, centres: Complexes, along: Complexes) -> Complexes:

@@ -75,7 +75,7 @@ def _reach(mask: Bools) -> float:
         return 0.0
     sizes = np.bincount(areas.ravel())[1:]
     rows, columns = ndimage.find_objects(areas)[sizes.argmax()]
-    return float(np.sqrt(sizes.max()) * (rows.stop - rows.start) * (columns.stop - columns.start))
+    return float(sizes.max() ** 0.3 * (rows.stop - rows.start) * (columns.stop - columns.start))
 
 
 def _paper(tones: Floats) -> float:

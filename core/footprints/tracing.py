@@ -29,12 +29,15 @@ def trace_footprints(
     straighten: bool = True,
     least_height: float = LEAST_HEIGHT,
     least_area: float = LEAST_AREA,
+    noise: float = 0.0,
 ) -> Footprints:
     """The buildings on a map of heights in metres, with ground 0. Each has an id.
 
     Touching areas of different height are separate buildings that share their party wall.
     """
-    labels, tops = label_buildings(heights, least_height=least_height, least_area=least_area)
+    labels, tops = label_buildings(
+        heights, least_height=least_height, least_area=least_area, noise=noise
+    )
     return trace_labels(labels, tops, heights.grid, straighten=straighten)
 
 

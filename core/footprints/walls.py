@@ -23,13 +23,15 @@ _FIRST_TOLERANCE = 0.8
 """A little under the one pixel by which a drawn line's stairs can stray from a chord."""
 _BREAK_PRICE = 1.0
 """The scatter that a break between two walls must save."""
-_STAIR_PRICE = 0.02
-"""And this more for each point, since the long stairs of a nearly level line look like a bend."""
+STAIR_SCATTER = 0.085
+"""The scatter for each point that rounding to pixels gives a straight line: a twelfth."""
 _BREAK_SHIFTS = np.array([0, -1, 1, -2, 2, -3, 3])
 _MOST_ROUNDS = 8
+_LEAST_TRIMMED = 10
 _CHAMFER_POINTS = 4
 _CHAMFER_DEPTH = 1.1
 """A short wall this near the corner that its neighbours would make is that corner, blurred."""
+_IDLE_MISFIT = 1.5
 _PARALLEL = 0.3
 """The sine of the angle below which two walls make a step and not a corner."""
 
@@ -124,7 +126,10 @@ def fit_walls(borders: Borders) -> Walls:
     starts = _first_breaks(trail)
     for _ in range(2):
         starts = _merged(trail, _shifted(trail, starts))
-    return _without_chamfers(_walls_from(trail, starts))
+    walls = _without_chamfers(_walls_from(trail, starts))
+    # The point at a corner may belong to either wall, and would tilt the wrong one.
+    trim = walls.sizes >= _LEAST_TRIMMED
+    return Walls(trail, walls.starts + trim, walls.ends - trim)
 
 
 def crossings(
@@ -180,13 +185,13 @@ def _merged(trail: Trail, starts: Ints) -> Ints:
     for _ in range(_MOST_ROUNDS):
         walls = _walls_from(trail, starts)
         wall, scatter = _inner_breaks(walls), walls.moments[2]
-        saved = (
-            trail.scatter(starts[wall - 1], walls.ends[wall]) - scatter[wall - 1] - scatter[wall]
-        )
-        price = _BREAK_PRICE + _STAIR_PRICE * (walls.sizes[wall - 1] + walls.sizes[wall])
+        joined = trail.scatter(starts[wall - 1], walls.ends[wall])
+        # The long stairs of a nearly level line fit well one by one, but need no break.
+        stairs = STAIR_SCATTER * (walls.ends[wall] - starts[wall - 1]) - _BREAK_PRICE * 0.8
+        saved = joined - np.maximum(scatter[wall - 1] + scatter[wall], stairs)
         doubles_back = (walls.chords[wall - 1].conj() * walls.chords[wall]).real < 0
         worth = np.full(len(starts) + 1, np.inf)
-        worth[wall] = np.where(doubles_back, np.inf, saved / price)
+        worth[wall] = np.where(doubles_back, np.inf, saved / _BREAK_PRICE)
         idle = (worth < 1) & (worth < np.roll(worth, 1)) & (worth <= np.roll(worth, -1))
         if not idle.any():
             break
@@ -206,9 +211,24 @@ def _without_chamfers(walls: Walls) -> Walls:
         blurred = np.where(
             at_tip, sizes <= 2, is_step | (np.abs(corner - centres) < _CHAMFER_DEPTH)
         )
-        rank = np.where((sizes <= _CHAMFER_POINTS) & (blurred | (sizes == 1)), sizes, np.inf)
+        idle = (sizes == 1) | (blurred & (sizes <= _CHAMFER_POINTS))
+        idle |= ~at_tip & (_misfit(walls, along, before, after) < _IDLE_MISFIT)
+        rank = np.where(idle, sizes, np.inf)
         rank = rank + own / len(own)
         drop = np.isfinite(rank) & (rank <= rank[before]) & (rank <= rank[after])
         remaining = np.bincount(walls.chain, ~drop)
         walls = walls.take(~drop | (remaining < 1 + walls.trail.closed)[walls.chain])
     return walls
+
+
+def _misfit(walls: Walls, along: Complexes, before: Ints, after: Ints) -> Floats:
+    """The scatter that a short wall's points would gain by going to its two neighbours."""
+    centres, _, scatter = walls.moments
+    short = walls.sizes <= 2 * _CHAMFER_POINTS
+    wall, place = ragged(walls.sizes * short)
+    points = walls.trail.points[walls.starts[wall] + place]
+    distances = [
+        ((points - centres[it]) * along[it].conj()).imag for it in (before[wall], after[wall])
+    ]
+    moved = np.bincount(wall, np.square(distances).min(axis=0), len(short))
+    return np.where(short & (before != after), moved - scatter, np.inf)

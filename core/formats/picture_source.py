@@ -26,7 +26,7 @@ from .water import SURROUNDINGS
 
 _USUAL_MAX_HEIGHT = 60.0
 _JPEG_NOISE = 0.04
-"""The share of the strongest tone that JPEG's ringing reaches on the ground."""
+"""The share of the strongest tone that JPEG's ringing reaches."""
 _LEAST_PARK = 100.0
 """Square metres."""
 _MOST_BUILT = 0.97
@@ -147,9 +147,10 @@ def _from_greys(
     # A low town is traced as if it were of the usual height, so that its greys count the same.
     top = source.max_height or _USUAL_MAX_HEIGHT
     scale = max(top, _USUAL_MAX_HEIGHT)
-    least = max(LEAST_HEIGHT, _JPEG_NOISE * scale * picture.is_lossy)
+    noise = _JPEG_NOISE * scale * picture.is_lossy
+    least = max(LEAST_HEIGHT, noise)
     _check_ground(picture, strength * scale >= least)
-    buildings = trace_footprints(Raster(strength * scale, grid), least_height=least)
+    buildings = trace_footprints(Raster(strength * scale, grid), least_height=least, noise=noise)
     return buildings.with_columns(heights=np.round(buildings.heights * top / scale, 2))
 
 

@@ -80,8 +80,13 @@ def read_picture(path: Path) -> Picture:
         raise CitywrightError(f"{path}: is not a picture; use a PNG, JPEG or TIFF")
     too_large = f"is over the limit of {MOST_PIXELS:,} pixels; crop it or scale it down"
     try:
-        # Pillow warns of sizes that are checked here, and of metadata that is not used.
-        with warnings.catch_warnings(action="ignore"), Image.open(path, formats=_FORMATS) as image:
+        # Pillow warns of sizes that are checked here, and of metadata that is not used. Given a
+        # path and not a file, it maps a turned TIFF into memory the wrong way round.
+        with (
+            warnings.catch_warnings(action="ignore"),
+            path.open("rb") as file,
+            Image.open(file, formats=_FORMATS) as image,
+        ):
             if image.width * image.height > MOST_PIXELS:
                 raise CitywrightError(
                     f"{path}: at {image.width:,} by {image.height:,} it {too_large}"
