@@ -81,8 +81,18 @@ class StreetSettings:
         expert=True,
         when=_INFERRED,
     )
+    ants: str = setting(
+        "counted",
+        "How traffic is estimated",
+        choices={
+            "counted": "Count the cheapest routes between all places",
+            "colony": "Let each journey make its route more attractive, so that a few take most",
+        },
+        expert=True,
+        when=_RANKED,
+    )
     width_preference: float = setting(
-        1.0,
+        2.0,
         "How far traffic goes out of its way for a wider street. 0 takes the shortest way",
         low=0,
         high=2,

@@ -9,7 +9,7 @@ from scipy.sparse import csc_array, csgraph, csr_array
 from scipy.sparse.linalg import spsolve_triangular
 
 from ..arrays import Floats, Ints, best_of_groups
-from ..graph import PRECISION, StreetGraph
+from ..graph import PRECISION, StreetClass, StreetGraph
 
 WIDEST_CLEARANCE = 20.0
 """Metres past which more room is no better, or one huge square would flatten all differences."""
@@ -20,13 +20,18 @@ BATCH_CELLS = 100_000
 def valuation(streets: StreetGraph, preference: float) -> Floats:
     """Each edge's cost V2: its length times (widest clearance + 1 − its least clearance) ** α.
 
-    Half the street's width stands in where no clearance was measured.
+    Half the street's width stands in for a footpath, and where no clearance was measured.
     """
-    measured = streets.least_clearance
-    room = np.minimum(np.where(np.isnan(measured), streets.widths / 2, measured), WIDEST_CLEARANCE)
-    costs = streets.lengths * (room.max(initial=0) + 1 - room) ** preference
-    # Whole numbers add up exactly, so the equal routes of a grid tie whatever its rotation.
-    return np.asarray(np.maximum(np.round(costs / PRECISION), 1))
+    unmeasured = np.isnan(streets.least_clearance) | (streets.classes == StreetClass.PATH)
+    room = np.where(unmeasured, streets.widths / 2, streets.least_clearance).clip(
+        0, WIDEST_CLEARANCE
+    )
+    return whole_costs(streets.lengths * (room.max(initial=0) + 1 - room) ** preference)
+
+
+def whole_costs(metres: Floats) -> Floats:
+    """Costs as whole numbers, which add up exactly: so the equal routes of a grid tie when turned."""
+    return np.asarray(np.maximum(np.round(metres / PRECISION), 1))
 
 
 class Ways:
@@ -76,14 +81,6 @@ class Forest:
         reached = self.edges >= 0
         carried = subtree_sums(self.parents, ants)
         return np.bincount(self.edges[reached], carried[reached], edge_count).astype(float)
-
-    def way_home(self, node: int) -> list[int]:
-        """The edges from a node to its nest."""
-        edges = []
-        while self.parents[node] >= 0:
-            edges.append(int(self.edges[node]))
-            node = self.parents[node]
-        return edges
 
 
 def subtree_sums(parents: Ints, values: Floats) -> Floats:

@@ -21,7 +21,7 @@ _STEP = FARTHEST / 255
 
 
 class ClearanceMap:
-    """Metres to the nearest wall, in tiles, so that memory follows the town and not its extent."""
+    """Metres to the nearest wall or water, in tiles: memory follows the town, not its extent."""
 
     def __init__(self, outlines: Geometries, cell: float, reach: float) -> None:
         self.cell = cell
@@ -65,6 +65,11 @@ class ClearanceMap:
         slots = self._slots.take(rows // TILE * self.tiles.columns + columns // TILE)
         within = (rows & TILE - 1) * TILE + (columns & TILE - 1)
         return np.asarray(self._values.take(slots.astype(np.intp) * TILE**2 + within) * _STEP)
+
+    def measure(self, streets: StreetGraph) -> StreetGraph:
+        """The streets with their clearance as the map has it."""
+        points, edge = stations(streets.lines, 2 * self.cell)
+        return with_clearance(streets, self.at(points), edge)
 
     def sight(self, points: Floats, headings: Floats, radius: Floats, limit: float) -> Floats:
         """How far balls of the given radii roll from points (P, 2) before they meet a wall."""

@@ -5,42 +5,103 @@ import numpy as np
 from ..arrays import Floats, Ints
 from ..graph import USUAL_WIDTHS, StreetClass, StreetGraph
 from ..settings import Settings
-from .ants import Trails, count_journeys, routing_table, valuation
+from .ants import Trails, count_journeys, routing_table, valuation, whole_costs
 from .axes import bends, mean_by, number_axes, pair_arms, shares_below
+from .colony import colony_traffic
 
-MOST_NESTS = 300
-SHARPEST_BEND = np.radians(40)
+MOST_NESTS = 400
+"""On a graph with more nodes than this, the ants start from a sample."""
+SHARPEST_BEND = np.radians(30)
+"""An axis turns by less than this at a junction, or half as much again where most ants turn."""
 HEADING_REACH = 20.0
-CLASS_SHARES = (0.12, 0.70, 0.92)
+"""Metres over which an arm's direction is judged."""
+GROWN_SHARES = (0.15, 0.74, 0.93)
+"""The shares of a grown town's length that lie below street, avenue and boulevard."""
+LEAST_WIDTHS = np.array([0.0, 0.0, 4.0, 7.5, 12.0, 12.0])
+"""Metres between the walls that each class needs."""
+NARROWEST = 2.0
+"""Metres across the tightest lane."""
+WALL_TO_WALL = 1.6
+"""A street fills the space between its walls if that is under this many times its usual width."""
+PINCH = 0.7
+"""An edge with less than this share of its axis's width narrows alone, and so ends the axis."""
 
 
 def rank_streets(streets: StreetGraph, settings: Settings, *, classify: bool) -> StreetGraph:
     """The streets with axes and traffic, and if asked, with a class and width for each axis."""
     if not len(streets):
         return streets
-    size = len(streets.nodes)
-    nests = settings.random("ants").permutation(size)[:MOST_NESTS]
     costs = valuation(streets, settings.streets.width_preference)
-    trails = count_journeys(streets, costs, nests, turns=True)
-    traffic = np.minimum(trails.edges / max(size * (size - 1) / 2, 1), 1)
+    trails = count_journeys(streets, costs, _nests(streets, settings), turns=True)
+    traffic = _traffic(streets, costs, settings, trails)
     ranked = streets.with_columns(axes=_chain(streets, trails), traffic=traffic)
-    return _classify(ranked) if classify else ranked
+    if not classify:
+        return ranked
+    merits = (
+        through_traffic(ranked, np.ones(len(ranked)), settings) + np.log(axis_lengths(ranked)) / 2
+    )
+    return with_classes(ranked, merits, GROWN_SHARES)
+
+
+def axis_lengths(streets: StreetGraph) -> Floats:
+    """For each edge, the metres of its whole axis."""
+    return np.asarray(np.bincount(streets.axes, streets.lengths)[streets.axes] + 1)
+
+
+def axis_means(streets: StreetGraph, values: Floats) -> Floats:
+    """For each edge, the mean of a value along its whole axis."""
+    return np.asarray(mean_by(streets.axes, values, streets.lengths)[streets.axes])
+
+
+def through_traffic(streets: StreetGraph, breadths: Floats, settings: Settings) -> Floats:
+    """The log of each edge's axis's traffic, against the mean, once ants prefer long, broad axes."""
+    ease = (breadths / breadths.max()) ** 1.5 * axis_lengths(streets) ** 0.25
+    traffic = _traffic(streets, whole_costs(streets.lengths / ease), settings)
+    usual = max(float(traffic @ streets.lengths / streets.lengths.sum()), 1e-12)
+    return np.asarray(np.log(axis_means(streets, traffic) / usual + 0.1))
+
+
+def with_classes(streets: StreetGraph, merits: Floats, shares: tuple[float, ...]) -> StreetGraph:
+    """Class the axes by merit as far as their walls allow, and give each one width that fits."""
+    fits = np.maximum(np.floor(4 * streets.least_clearance) / 2, NARROWEST)
+    room = np.exp(axis_means(streets, np.log(fits)))
+    ranks = StreetClass.LANE + np.digitize(shares_below(merits, streets.lengths), shares)
+    classes = np.minimum(ranks, np.searchsorted(LEAST_WIDTHS, room, "right") - 1)
+    usual = USUAL_WIDTHS[classes]
+    if np.isnan(fits).any():
+        return streets.with_columns(classes=classes, widths=usual)
+    wanted = np.floor(2 * np.where(room < WALL_TO_WALL * usual, room, 1.2 * usual) + 1e-6) / 2
+    steady = np.full(len(streets), np.inf)
+    np.minimum.at(
+        steady, streets.axes, np.where(fits < PINCH * wanted, wanted, np.fmin(fits, wanted))
+    )
+    sized = streets.with_columns(classes=classes, widths=np.minimum(steady[streets.axes], fits))
+    first, second = (arms // 2 for arms in streets.arm_pairs())
+    alike = (sized.axes[first] == sized.axes[second]) & (
+        sized.widths[first] == sized.widths[second]
+    )
+    straightest = alike * (4 - bends(streets, HEADING_REACH))
+    return sized.with_columns(axes=number_axes(pair_arms(sized, straightest)))
+
+
+def _nests(streets: StreetGraph, settings: Settings) -> Ints:
+    return settings.random("ants").permutation(len(streets.nodes))[:MOST_NESTS]
+
+
+def _traffic(
+    streets: StreetGraph, costs: Floats, settings: Settings, counted: Trails | None = None
+) -> Floats:
+    """The share of all journeys that use each edge."""
+    if settings.streets.ants == "colony":
+        return colony_traffic(streets, costs, settings.random("colony"))
+    trails = counted or count_journeys(streets, costs, _nests(streets, settings))
+    size = len(streets.nodes)
+    return np.minimum(trails.edges / max(size * (size - 1) / 2, 1), 1)
 
 
 def _chain(streets: StreetGraph, trails: Trails) -> Ints:
-    straight = 1 - bends(streets, HEADING_REACH) / SHARPEST_BEND
-    followed = routing_table(streets, trails).mean(axis=0)
-    through = streets.degrees[streets.ends.ravel()[streets.arm_pairs()[0]]] == 2
-    merits = np.where((straight > 0) | through, np.maximum(straight, 0) + followed + through, 0)
-    return number_axes(pair_arms(streets, merits))
-
-
-def _classify(streets: StreetGraph) -> StreetGraph:
-    axes, lengths = streets.axes, streets.lengths
-    spans = np.bincount(axes, lengths)
-    room: Floats = np.nan_to_num(streets.mean_clearance, nan=1.0)
-    merit = np.log(mean_by(axes, streets.traffic, lengths) + 1e-6) + 0.5 * np.log(spans + 1)
-    merit += 2 * np.log(mean_by(axes, room, lengths) + 1)
-    classes = (StreetClass.LANE + np.digitize(shares_below(merit, spans), CLASS_SHARES))[axes]
-    widths = np.fmin(USUAL_WIDTHS[classes], np.maximum(2 * streets.least_clearance, 2))
-    return streets.with_columns(classes=classes, widths=widths)
+    """Pair the arms at each node by the routing table and by straightness."""
+    followed = routing_table(streets, trails).prod(axis=0)
+    merits = 1 - bends(streets, HEADING_REACH) / SHARPEST_BEND + followed / 2
+    no_junction = streets.degrees[streets.ends.ravel()[streets.arm_pairs()[0]]] == 2
+    return number_axes(pair_arms(streets, np.where(no_junction, 1, merits)))

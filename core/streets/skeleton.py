@@ -17,11 +17,13 @@ from .tracing import trace
 
 SETBACK_BY_COVER = ((0.08, 0.25, 0.5), (19.0, 13.0, 9.0))
 """Shares of ground built on, and the usual metres from wall to centre line in such a place."""
-COVER_REACH = 130.0
+COVER_REACH = 128.0
 """Metres over which the built share is smoothed: a few blocks."""
 OPEN_PLACE = 2.4
 """Ground is an open place, and no longer a wide street, where it clears this many setbacks."""
-SETTLING_CELLS = 32
+SMALLEST_HEART = 150.0
+"""Square metres that must be so clear. Less is only the middle of a wide crossroads."""
+SETTLING_CELLS = 48
 """Overlap beyond the reach of the distance maps, in which a window's frame stops mattering."""
 
 
@@ -34,6 +36,10 @@ class Skeleton:
     cover: Raster
     """The share of ground that is built on, around each place."""
 
+    def usual_setbacks(self, points: Floats) -> Floats:
+        """The metres from wall to centre line that a street would have at points (P, 2)."""
+        return np.interp(self.cover.sample(points), *SETBACK_BY_COVER)
+
 
 def find_skeleton(
     outlines: Geometries, water: Geometries, options: StreetSettings, progress: Progress
@@ -42,7 +48,7 @@ def find_skeleton(
     cell = options.resolution
     reach = OPEN_PLACE * (options.setback or max(SETBACK_BY_COVER[1]))
     clearance = ClearanceMap(outlines, cell, reach)
-    cover = _built_cover(outlines, clearance.tiles)
+    cover = _built_cover(outlines, Grid.covering(clearance.tiles.bounds, COVER_REACH))
     # An even overlap keeps the thinning's fields in step from one window to the next.
     overlap = 2 * int(reach / cell) + SETTLING_CELLS
     windows = clearance.windows(overlap)
@@ -53,12 +59,14 @@ def find_skeleton(
     found = []
     for number, (grid, owned) in enumerate(windows):
         progress("Tracing the open ground", number / len(windows))
-        built = _draw(outlines[index.query(shapely.box(*grid.bounds))], grid)
+        built = draw(outlines[index.query(shapely.box(*grid.bounds))], grid)
         to_walls = distance_map(~built) * cell
         setback = np.float32(options.setback) or _setbacks(cover, grid)
-        lines = _centre_lines(to_walls, setback, water, town, grid)
+        wet = draw(water, grid)
+        to_obstacles = np.minimum(to_walls, distance_map(~wet) * cell) if wet.any() else to_walls
+        lines = _centre_lines(to_walls, to_obstacles, setback, town, grid)
         inner = np.s_[overlap:-overlap, overlap:-overlap]
-        clearance.store(owned, to_walls[inner] - cell / 2)
+        clearance.store(owned, to_obstacles[inner] - cell / 2)
         found.append(np.argwhere(lines[inner]) + owned.min(axis=0) * TILE)
     cells, edge = trace(np.concatenate(found))
     if not len(cells):
@@ -68,26 +76,35 @@ def find_skeleton(
     return Skeleton(with_clearance(streets, clearance.at(points), edge), clearance, cover)
 
 
-def _built_cover(outlines: Geometries, tiles: Grid) -> Raster:
-    """The built share as a building sees it, so that the country beside a town does not thin it."""
-    centres = shapely.get_coordinates(shapely.centroid(outlines))
-    shares = np.zeros(tiles.shape, np.float32)
-    tile = tuple(np.rint(tiles.to_cells(centres)).astype(int).T)
-    np.add.at(shares, tile, shapely.area(outlines) / tiles.cell**2)
-    shares = np.minimum(shares, 1)
-    weighted, weights = (
-        ndimage.gaussian_filter(field, COVER_REACH / tiles.cell) for field in (shares**2, shares)
+def local_mean(points: Floats, values: Floats, weights: Floats, grid: Grid, reach: float) -> Raster:
+    """The weighted mean of the points' values about each cell, fading over `reach` metres."""
+    cells = np.ravel_multi_index(tuple(np.rint(grid.to_cells(points)).astype(int).T), grid.shape)
+    sums, totals = (
+        ndimage.gaussian_filter(
+            np.bincount(cells, part, grid.rows * grid.columns).reshape(grid.shape),
+            reach / grid.cell,
+        )
+        for part in (values * weights, weights)
     )
-    return Raster(weighted / np.maximum(weights, 1e-12), tiles)
+    return Raster(sums / np.maximum(totals, 1e-12), grid)
+
+
+def _built_cover(outlines: Geometries, grid: Grid) -> Raster:
+    """The built share as a building sees it, so that the country beside a town does not thin it."""
+    centres, areas = shapely.get_coordinates(shapely.centroid(outlines)), shapely.area(outlines)
+    square = np.unique(np.rint(grid.to_cells(centres)) @ (1, 1j), return_inverse=True)[1]
+    shares = np.minimum(np.bincount(square, areas) / grid.cell**2, 1)
+    return local_mean(centres, shares[square], areas, grid, COVER_REACH)
 
 
 def _setbacks(cover: Raster, grid: Grid) -> Floats:
     """The setback at each cell of a window, blended along one axis and then the other."""
     corner = cover.grid.to_cells(grid.to_metres(np.zeros(2)))
-    values = cover.values
-    places = [corner[axis] + np.arange(grid.shape[axis]) / TILE for axis in (0, 1)]
+    places = [
+        corner[axis] + np.arange(grid.shape[axis]) * grid.cell / COVER_REACH for axis in (0, 1)
+    ]
     spans = [np.arange(int(along[0]) - 1, int(along[-1]) + 2) for along in places]
-    values = values.take(spans[0], axis=0, mode="clip").take(spans[1], axis=1, mode="clip")
+    values = cover.values.take(spans[0], axis=0, mode="clip").take(spans[1], axis=1, mode="clip")
     rows, columns = (
         np.maximum(1 - np.abs(along[:, None] - span), 0).astype(np.float32)
         for along, span in zip(places, spans, strict=True)
@@ -97,7 +114,7 @@ def _setbacks(cover: Raster, grid: Grid) -> Floats:
     return np.asarray(rows @ setbacks @ columns.T)
 
 
-def _draw(outlines: Geometries, grid: Grid) -> Bools:
+def draw(outlines: Geometries, grid: Grid) -> Bools:
     """The cells under the outlines, and along any so thin that it could slip between centres."""
     covered = np.zeros(grid.shape, bool)
     covered.ravel()[covered_cells(outlines, grid)[0]] = True
@@ -109,8 +126,8 @@ def _draw(outlines: Geometries, grid: Grid) -> Bools:
 
 def _centre_lines(
     to_walls: Floats,
+    to_obstacles: Floats,
     setback: Floats | np.float32,
-    water: Geometries,
     town: shapely.Geometry | None,
     grid: Grid,
 ) -> Bools:
@@ -118,13 +135,13 @@ def _centre_lines(
 
     The periphery is the union of the large balls that fit the open ground, less two setbacks.
     """
-    open_places = to_walls > OPEN_PLACE * setback
+    pieces = ndimage.label(to_walls > OPEN_PLACE * setback)[0]
+    is_place = np.bincount(pieces.ravel()) * grid.cell**2 > SMALLEST_HEART
+    open_places = is_place[pieces] & (pieces > 0)
     country = None
     if town is not None:
-        open_places &= _draw(objects([town]), grid)
-        country = ~_draw(objects([town.buffer(float(np.mean(SETBACK_BY_COVER[1])))]), grid)
-    room = np.minimum(to_walls, distance_map(~open_places) * grid.cell - (OPEN_PLACE - 2) * setback)
-    wet = _draw(water, grid)
-    if wet.any():
-        room = np.minimum(room, distance_map(~wet) * grid.cell)
+        open_places &= draw(objects([town]), grid)
+        country = ~draw(objects([town.buffer(float(np.mean(SETBACK_BY_COVER[1])))]), grid)
+    to_periphery = distance_map(~open_places) * grid.cell - (OPEN_PLACE - 2) * setback
+    room = np.minimum(to_obstacles, to_periphery)
     return thin(room > 0, np.maximum(room, 0) / grid.cell, country)

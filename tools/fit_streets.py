@@ -1,0 +1,158 @@
+"""Fit the weights that choose and class inferred streets, and score them on districts left out.
+
+    python tools/fit_streets.py ../shared [--write]
+
+The folder holds data/districts/*/ (buildings, streets and boundary as GeoJSON) and
+tools/score_streets.py. Each district is scored with weights fitted on the others alone, then with
+those fitted on all, which --write stores in assets/street_weights.toml.
+"""
+
+import argparse
+import runpy
+from pathlib import Path
+
+import numpy as np
+import shapely
+from scipy.spatial import KDTree
+from scipy.special import expit
+
+from citywright.core.graph import StreetClass
+from citywright.core.progress import silent
+from citywright.core.settings import Settings
+from citywright.core.streets.evidence import neighbour_signs, own_signs
+from citywright.core.streets.inference import classify, judge, lay_network, ranked_with_signs
+from citywright.core.streets.skeleton import find_skeleton
+from citywright.core.streets.survey import possible_streets, survey_streets
+from citywright.core.streets.weights import WEIGHTS_FILE, log_odds
+
+SETTINGS = Settings()
+NO_WATER = np.empty(0, object)
+TOLERANCE = 10.0
+RIDGE = 4e-4
+"""The penalty on weights of signs scaled to unit variance: it keeps related signs from cancelling."""
+
+
+class Example:
+    """One district: its possible streets, and which of them are real."""
+
+    def __init__(self, folder, scorer):
+        self.name, self.district = folder.name, scorer["District"](folder)
+        outlines = shapely.make_valid(self.district.buildings, method="structure")
+        kinds = self.district.kind
+        is_street = np.isin(kinds, list(scorer["MAJOR"] | scorer["MINOR"]))
+        self.real = self.district.real[is_street]
+        self.is_major = np.isin(kinds[is_street], list(scorer["MAJOR"]))
+        skeleton = find_skeleton(outlines, NO_WATER, SETTINGS.streets, silent)
+        streets = possible_streets(skeleton, shapely.STRtree(outlines), SETTINGS.streets)
+        self.survey = survey_streets(streets, skeleton, outlines)
+        self.own = own_signs(self.survey, SETTINGS.random("foragers"))
+        self.labels = self._label(self.district.real[np.isin(kinds, ["service", "motorway"])])
+
+    def _label(self, neutral):
+        """The metres of each edge that follow a real street, and those that do not."""
+        survey, real = self.survey, KDTree(self.real)
+        behind, here, ahead = (
+            real.query(survey.points + s * survey.headings)[0] for s in (-4, 0, 4)
+        )
+        # A line that only leads up to a street is near it, but does not follow it.
+        follows = (here <= TOLERANCE) & (np.abs(ahead - behind) < 5)
+        counts = shapely.contains_xy(self.district.boundary, *survey.points.T)
+        counts &= (here <= TOLERANCE) | (KDTree(neutral).query(survey.points)[0] > TOLERANCE)
+        metres = [
+            np.bincount(survey.edge, survey.spans * (counts & f)) for f in (follows, ~follows)
+        ]
+        return np.array(metres) / np.sum(metres)
+
+    def neighbours(self, own_weights):
+        """The signs of the second judgement."""
+        return neighbour_signs(self.survey, log_odds(self.own, own_weights))
+
+    def network(self, weights):
+        """The streets that the product lays with these weights."""
+        chances = judge(self.survey, SETTINGS, weights)
+        return lay_network(self.survey, chances, NO_WATER, SETTINGS.streets.amount, silent)
+
+    def main_roads(self, streets):
+        """A network's signs, with each edge's share of the real main roads and of the minor ones."""
+        points, edge = self.district.sample(streets.lines)
+        gaps, nearest = KDTree(points).query(self.real)
+        found = [edge[nearest[(gaps <= TOLERANCE) & k]] for k in (self.is_major, ~self.is_major)]
+        shares = [np.bincount(edges, minlength=len(streets)) / len(edges) for edges in found]
+        return ranked_with_signs(streets, self.survey, SETTINGS)[1], np.array(shares)
+
+    def score(self, streets, weights, settings=SETTINGS):
+        """Precision, recall, F1 and main-road AUC."""
+        streets = classify(streets, self.survey, settings, weights)
+        points, edge = self.district.sample(streets.lines)
+        return list(self.district.score(points, streets.classes[edge] - StreetClass.LANE).values())
+
+
+def regress(examples):
+    """Logistic weights by Newton's method, from each example's signs and its (yes, no) weights."""
+    names = list(examples[0][0])
+    signs = np.vstack(
+        [np.column_stack([*each.values(), np.ones(y.shape[1])]) for each, y in examples]
+    )
+    yes, no = np.hstack([labels for _, labels in examples])
+    yes, mass = yes / (yes + no).sum(), (yes + no) / (yes + no).sum()
+    ridge = np.diag(RIDGE * mass @ (signs - mass @ signs) ** 2)
+    weights = np.zeros(len(names) + 1)
+    for _ in range(10):
+        chances = expit(signs @ weights)
+        curvature = (signs.T * (mass * chances * (1 - chances))) @ signs + ridge
+        weights += np.linalg.solve(curvature, signs.T @ (yes - mass * chances) - ridge @ weights)
+    return dict(zip([*names, "constant"], weights.round(2).tolist(), strict=True))
+
+
+def fit_choice(examples):
+    """The weights of the two judgements that choose streets."""
+    own = regress([(each.own, each.labels) for each in examples])
+    return {"own": own, "neighbours": regress([(e.neighbours(own), e.labels) for e in examples])}
+
+
+def write(weights):
+    """Store the weights where the product reads them."""
+    lines = [
+        "# Written by tools/fit_streets.py. docs/streets.md says what each sign is.",
+        "version = 1",
+    ]
+    for judgement, values in weights.items():
+        lines += ["", f"[{judgement}]", *(f"{name} = {value}" for name, value in values.items())]
+    WEIGHTS_FILE.write_text("\n".join(lines) + "\n", encoding="utf-8")
+
+
+def main():
+    """Fit, score, and print a table in Markdown."""
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("shared", type=Path)
+    parser.add_argument("--write", action="store_true")
+    arguments = parser.parse_args()
+    scorer = runpy.run_path(str(arguments.shared / "tools" / "score_streets.py"))
+    folders = sorted((arguments.shared / "data" / "districts").iterdir())
+    examples = [Example(folder, scorer) for folder in folders]
+
+    weights = fit_choice(examples)
+    networks = {each: each.network(weights) for each in examples}
+    roads = {each: each.main_roads(networks[each]) for each in examples}
+    weights["main_road"] = regress(list(roads.values()))
+    if arguments.write:
+        write(weights)
+
+    print(
+        "| district | precision | recall | F1 | AUC | AUC, colony | F1, left out | AUC, left out |"
+    )
+    print("|---" * 8 + "|")
+    colony = SETTINGS.updated({"streets.ants": "colony"})
+    rows = []
+    for each in examples:
+        others = [other for other in examples if other is not each]
+        blind = fit_choice(others) | {"main_road": regress([roads[other] for other in others])}
+        row = each.score(networks[each], weights)
+        row += each.score(networks[each], weights, colony)[3:]
+        rows.append(row + each.score(each.network(blind), blind)[2:])
+        print(f"| {each.name} |", *(f"{value:.3f} |" for value in rows[-1]), flush=True)
+    print("| mean |", *(f"{value:.3f} |" for value in np.mean(rows, axis=0)))
+
+
+if __name__ == "__main__":
+    main()
