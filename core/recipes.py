@@ -24,7 +24,9 @@ def read_recipe(path: Path) -> Settings:
     except CitywrightError as error:
         raise CitywrightError(f"{path}: {error}") from None
     named = named_files(settings)
-    return settings.updated({key: path.absolute().parent / file for key, file in named.items()})
+    return settings.updated(
+        {key: os.path.abspath(path.parent / file) for key, file in named.items()}
+    )
 
 
 def write_recipe(settings: Settings, path: Path, description: str = "") -> None:

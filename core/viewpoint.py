@@ -13,7 +13,11 @@ from .settings.view import ViewSettings
 FILM_WIDTH = 36.0
 STREET_VIEW_DEPTH = 70.0
 """Metres ahead over which a street should run straight and be lined with buildings."""
-FRAMED_SHARE = 99.0
+FILLED = 0.96
+"""How much of the picture an aerial view fills with the city."""
+HORIZON = 40.0
+"""How far a camera sees, in widths of the city."""
+FRAMED_SHARE = 99.5
 """The percentage of the buildings that an aerial view holds, so that outliers do not shrink the rest."""
 
 
@@ -31,7 +35,7 @@ def viewpoint(city: City, view: ViewSettings) -> Viewpoint:
     if view.camera == "plan":
         width = 1.06 * float((np.maximum(high - low, 20)[:2] / frame).max()) / view.zoom
         eye = [float(target[0]), float(target[1]), float(high[2]) + size]
-        return Viewpoint(eye, [0, 0, -1], 4 * size, plan_width=width)
+        return Viewpoint(eye, [0, 0, -1], HORIZON * size, plan_width=width)
     return _from_the_air(points - (low + high) / 2 * (1, 1, 0), view, target, frame, size)
 
 
@@ -43,11 +47,16 @@ def _from_the_air(
         [np.sin(bearing) * np.cos(tilt), np.cos(bearing) * np.cos(tilt), -np.sin(tilt)]
     )
     right = np.array([np.cos(bearing), -np.sin(bearing), 0.0])
-    seen = (points - (0, 0, target[2])) @ np.array([right, np.cross(right, forward), forward]).T
-    half_view = frame * FILM_WIDTH / 2 / AERIAL_LENS
-    needed = (np.abs(seen[:, :2]) / half_view).max(axis=1) - seen[:, 2]
-    distance = max(float(np.percentile(needed, FRAMED_SHARE)), 60.0) / view.zoom
-    return Viewpoint((target - distance * forward).tolist(), forward.tolist(), distance + 10 * size)
+    axes = np.array([right, np.cross(right, forward), forward])
+    seen = (points - (0, 0, target[2])) @ axes.T
+    half_view = FILLED * frame * FILM_WIDTH / 2 / AERIAL_LENS
+    # Each point bounds where the eye may be, from either side of each axis of the picture.
+    spread = half_view * seen[:, 2:]
+    lowest = np.percentile(seen[:, :2] - spread, FRAMED_SHARE, axis=0, method="higher")
+    highest = np.percentile(seen[:, :2] + spread, 100 - FRAMED_SHARE, axis=0, method="lower")
+    distance = max(float(((lowest - highest) / 2 / half_view).max()), 60.0)
+    offset = np.array([*(lowest + highest) / 2, -distance]) @ axes / view.zoom
+    return Viewpoint((target + offset).tolist(), forward.tolist(), HORIZON * size)
 
 
 def _along_street(city: City, view: ViewSettings, target: Floats, size: float) -> Viewpoint:
@@ -81,16 +90,17 @@ def _along_street(city: City, view: ViewSettings, target: Floats, size: float) -
     direction = unit(np.array([*headings[arm], 0.1]))
     height = float(city.ground_at(eye)[0]) + EYE_HEIGHT
     return Viewpoint(
-        [*eye[0].tolist(), height], direction.tolist(), 4 * size, STREET_LENS, on_street=True
+        [*eye[0].tolist(), height], direction.tolist(), HORIZON * size, STREET_LENS, on_street=True
     )
 
 
 def _outline_points(city: City) -> Floats:
-    """(P, 3) the tops of the buildings, or the streets of a city that has none."""
+    """(P, 3) the feet and tops of the buildings, or the streets of a city that has none."""
     if len(city.buildings):
         plan, building = shapely.get_coordinates(
             shapely.envelope(city.buildings.outlines), return_index=True
         )
-        return np.column_stack([plan, city.ground_at(plan) + city.buildings.heights[building]])
+        feet = np.column_stack([plan, city.ground_at(plan)])
+        return np.concatenate([feet, feet + np.outer(city.buildings.heights[building], (0, 0, 1))])
     plan = shapely.get_coordinates(city.streets.lines)
     return np.column_stack([plan, city.ground_at(plan)])

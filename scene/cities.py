@@ -56,6 +56,8 @@ def objects_of(city: bpy.types.Collection, role: str) -> list[bpy.types.Object]:
 
 def store_city(city: bpy.types.Collection, packed: bytes, settings: Settings) -> None:
     """Keep a saved city, compressed with zlib, and the settings of its model in the .blend."""
+    # Blender garbles bytes that are assigned over earlier ones.
+    city.pop(SAVED_CITY, None)
     city[VERSION], city[SAVED_CITY] = STORAGE_VERSION, packed
     city[SETTINGS] = json.dumps(settings.as_dict())
 

@@ -11,8 +11,9 @@ HEAD = """# Settings
 
 `make reference` writes this page from the declarations in `core/settings/`.
 
-A key is the same everywhere: `--set streets.method=extract` on the command line, `method = "extract"` under
-`[streets]` in a recipe, `{"streets.method": "extract"}` in a script, and `scene.citywright.streets.method` in Blender.
+A key is the same everywhere: `--set streets.method=extract` on the command line,
+`method = "extract"` under `[streets]` in a recipe, `{"streets.method": "extract"}` in a script,
+and `scene.citywright.streets.method` in Blender.
 """
 
 

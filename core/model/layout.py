@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ..arrays import Floats
 from ..city import City
 from ..settings.export import ExportSettings
 from .model import PROPS, Model, Part, Tile
@@ -74,15 +75,19 @@ def frame_header(city: City, frame: Frame) -> dict[str, Any]:
 def _entry(tile: Tile, files: list[ModelFile], frame: Frame) -> dict[str, Any]:
     model = files[0].model
     shapes = list(model.prototypes.values())
+    boxes = np.array([_box_at_any_turn(shape.vertices) for shape in shapes])
     points, triangles = [], [0] * model.levels
     for file in files:
         for piece in file.model.pieces:
             points.append(piece.mesh.vertices)
             triangles[piece.level] += len(piece.mesh)
         for scatter in file.model.scatters:
-            points.append(scatter.positions)
             if scatter.layer == PROPS:
                 triangles[scatter.level] += sum(len(shapes[kind]) for kind in scatter.kinds)
+                reaches = boxes[scatter.kinds] * scatter.scales[:, None]
+                points.append((scatter.positions[:, None] + reaches).reshape(-1, 3))
+            else:
+                points.append(scatter.positions)
     placed = frame.place(np.concatenate(points) + tile.origin).round(3)
     return {
         "column": tile.column,
@@ -92,3 +97,8 @@ def _entry(tile: Tile, files: list[ModelFile], frame: Frame) -> dict[str, Any]:
         "triangles": triangles,
         "files": [file.path.name for file in files],
     }
+
+
+def _box_at_any_turn(points: Floats) -> list[tuple[float, float, float]]:
+    radius = np.hypot(points[:, 0], points[:, 1]).max()
+    return [(-radius, -radius, points[:, 2].min()), (radius, radius, points[:, 2].max())]
