@@ -50,8 +50,8 @@ def chimneys(plan: Plan, roofs: PitchedRoofs) -> Mesh:
     best = best_of_groups(volume * MOST_CHIMNEYS + groups, scores)
     best = best[np.isfinite(scores[best])]
     volume, dice, spots = volume[best], dice[best], spots[best]
-    lengths = dice.throw("length", 0.6, np.where(wanted[volume] > 2, 2.0, 0.9))
-    plans = rectangles(spots[:, :2], roofs.eaves.outwards[roofs.walls[face[best]]], lengths, 0.55)
+    lengths = dice.throw("length", 0.7, np.where(wanted[volume] > 2, 2.0, 1.2))
+    plans = rectangles(spots[:, :2], roofs.eaves.outwards[roofs.walls[face[best]]], lengths, 0.6)
     stacks = shapely.polygons(plans)
     one, other = shapely.STRtree(stacks).query(stacks)
     kept = shapely.contains_properly(plan.volumes.outlines[volume], stacks)

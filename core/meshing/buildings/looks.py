@@ -20,6 +20,8 @@ from .volumes import Volumes
 
 NEIGHBOURS = 20
 """The buildings that make up one's surroundings: about a block."""
+POLLED_SHARE = 0.125
+"""The same number of neighbours, drawn from this share of the buildings, stands for a quarter."""
 TOWER_HEIGHT, TOWERS_IN_A_DOWNTOWN = 50.0, 8
 """One spire does not make a downtown."""
 LARGEST_SHED, TALLEST_SHED = 32.0, 4.6
@@ -91,7 +93,10 @@ def choose_looks(
             f"{path}: it has no style [{wanted}]; add it, or set buildings.style to auto"
         )
     suited = _suited(
-        [named[name] for name in candidates], _traits(buildings, centres, attached), uses, dice
+        [named[name] for name in candidates],
+        _traits(buildings, centres, attached, dice),
+        uses,
+        dice,
     )
     numbers = np.array([list(named).index(name) for name in candidates])[suited]
     small = (shapely.area(buildings.outlines) < LARGEST_SHED) & (buildings.heights < TALLEST_SHED)
@@ -106,12 +111,17 @@ def choose_looks(
     return looks
 
 
-def _traits(buildings: Footprints, centres: Floats, attached: Bools) -> Mapping[str, Floats]:
+def _traits(
+    buildings: Footprints, centres: Floats, attached: Bools, dice: Dice
+) -> Mapping[str, Floats]:
     """What a style can ask of a building and its surroundings."""
     areas = shapely.area(buildings.outlines)
     ranks = np.arange(1, min(NEIGHBOURS, len(buildings)) + 1)
     distances, near = KDTree(centres).query(centres, ranks)
     circles = np.pi * distances[:, -1] ** 2 + areas
+    polled = dice.throw("polled") < POLLED_SHARE
+    polled |= polled.sum() < NEIGHBOURS
+    quarter = KDTree(centres[polled]).query(centres, ranks)[1]
     towers = KDTree(centres[buildings.heights >= TOWER_HEIGHT])
     return {
         "height": buildings.heights,
@@ -119,7 +129,7 @@ def _traits(buildings: Footprints, centres: Floats, attached: Bools) -> Mapping[
         "cover": np.minimum(areas[near].sum(1) / circles, 1),
         "skyline": buildings.heights[near].mean(1),
         "grain": np.median(areas[near], axis=1),
-        "attached": attached[near].mean(1),
+        "attached": attached[polled][quarter].mean(1),
         "tower_distance": towers.query(centres, [TOWERS_IN_A_DOWNTOWN])[0][:, 0],
     }
 

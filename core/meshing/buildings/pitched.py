@@ -21,7 +21,7 @@ CROWN_PITCH = 0.08
 GREATEST_SHARE = 0.42
 """Of a building's height that its roof may take, unless a map says more."""
 LOWEST_WALL = 2.3
-CHIMNEY_HEADROOM = 0.7
+CHIMNEY_HEADROOM = 0.8
 """Metres that a ridge is kept under the building's height, so that chimneys stand above it."""
 _DOME_ANGLES = np.radians([0, 20, 38, 55, 72, 90])
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ...arrays import unit
 from ..mesh import Mesh
 from .solids import block, disc, level_ring, loft, painted, tube, turned_round
 
@@ -74,9 +75,13 @@ def car(paint: str, level: int) -> Mesh:
     )
     cabin = level_ring(-nose + 0.15, 1.1, side - 0.07, 0.9)
     body = loft([sill, belt] if level else [sill, hip, belt])
-    meshes = [painted([*body, belt, roof], paint), painted(loft([cabin, roof]), _GLASS)]
+    glass = loft([cabin, roof])
     if level:
-        return Mesh.concatenate(meshes)
+        return Mesh.concatenate([painted([*body, belt, roof], paint), painted(glass, _GLASS)])
+    # Each window is its side of the cabin, shrunk to leave pillars and set just proud of it.
+    middles = glass.mean(1, keepdims=True)
+    windows = middles + 0.86 * (glass - middles) + 0.02 * unit(middles - (0, 0, 0.9))
+    meshes = [painted([*body, *glass, belt, roof], paint), painted(windows, _GLASS)]
     # Wheels are drawn facing +X and then turned to face each side.
     for sign in (1, -1):
         quarter = np.array([(0, sign, 0), (-sign, 0, 0), (0, 0, 1)])

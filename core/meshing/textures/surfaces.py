@@ -44,7 +44,7 @@ def water() -> Finish:
     span = 48.0
     ripples = normals(0.022 * noise(SIDE, 80, 6, 8, stretch=0.55, tilt=1.6), span / SIDE)
     return Finish(
-        picture(_shaded("#2c4a52", np.zeros((4, 4)))), (span, span), 0.12, picture(ripples)
+        picture(_shaded("#3d5256", np.zeros((4, 4)))), (span, span), 0.12, picture(ripples)
     )
 
 

@@ -41,7 +41,7 @@ def test_any_building_is_sound(outline, style, height, angle):
     outline = shapely.affinity.rotate(outline, angle)
     mesh = built(town([outline], height), style)
     assert np.linalg.norm(mesh.area_vectors(), axis=1).min() > 1e-6
-    assert height - 0.71 <= mesh.vertices[:, 2].max() <= height + 1e-6
+    assert height - 0.81 <= mesh.vertices[:, 2].max() <= height + 1e-6
     assert shapely.distance(shapely.points(mesh.vertices[:, :2]), outline).max() < 0.6
     assert shadow(mesh).buffer(0.01).contains(outline)
     assert np.isfinite(mesh.uvs).all()
