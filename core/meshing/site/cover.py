@@ -9,22 +9,25 @@ from .detail import Detail
 from .neighbours import Neighbours
 from .surfaces import Surface
 
-BANK_WIDTH = 4.0
 _APRON = 5.0
 """Metres of paving around an urban building."""
 _LEAST_LAWN = 4.5
 """Half the width of the narrowest lawn among such buildings. Anything less is paved too."""
-_QUAY_REACH = 9.0
-"""A shore this near a street or a yard is walled."""
 
 
 class Cover:
     """The ground's surfaces in any cell."""
 
     def __init__(
-        self, city: City, water: Geometries, neighbours: Neighbours, kind: str, detail: Detail
+        self,
+        city: City,
+        water: Geometries,
+        banks: Geometries,
+        neighbours: Neighbours,
+        kind: str,
+        detail: Detail,
     ) -> None:
-        self._kind, self._detail = kind, detail
+        self._kind, self._detail, self._banks = kind, detail, Shapes(banks)
         urban = neighbours.outlines[neighbours.urban] if kind == "auto" else neighbours.outlines[:0]
         self._urban = Shapes(
             shapely.convex_hull(urban) if not detail.small_things else shapely.simplify(urban, 1.5)
@@ -48,15 +51,10 @@ class Cover:
             Surface.SQUARE: squares,
             Surface.WATER: water,
         }
-        if water.is_empty or not self._detail.small_things:
-            return paint
-        deep = shapely.buffer(water, -BANK_WIDTH, quad_segs=2)
-        hard = shapely.union(shapely.difference(yards, water), shapely.union(roads, squares))
-        # Quays come in long runs: a short stretch of bank between two of them is walled too.
-        quays = grown(grown(shapely.simplify(hard, 1.0), 2 * _QUAY_REACH), -_QUAY_REACH)
-        soft = shapely.difference(grown(deep, 1.5 * BANK_WIDTH), shapely.union(deep, quays))
-        soft = grown(grown(soft, -BANK_WIDTH / 3), BANK_WIDTH / 3 + 0.05)
-        return paint | {Surface.BANK: water, Surface.WATER: areas(shapely.difference(water, soft))}
+        if not water.is_empty:
+            paint[Surface.BANK] = water
+            paint[Surface.WATER] = areas(shapely.difference(water, self._banks.merged(cell)))
+        return paint
 
     def _yards(self, cell: Cell, roads: shapely.Geometry) -> shapely.Geometry:
         """Paving around the urban buildings, and across the narrow gaps to each other and the street."""

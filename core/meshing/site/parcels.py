@@ -11,16 +11,16 @@ from ...raster import Grid, Raster
 from .surfaces import LAWN
 
 EARTH = (0.95, 0.66, 0.58)
-_MEADOW = (0.36, 0.41, 0.21)
+_MEADOW = (0.27, 0.30, 0.19)
 _CROPS = np.array(
     [
-        (0.62, 0.54, 0.30),  # wheat
-        (0.50, 0.48, 0.28),  # stubble
-        (0.36, 0.28, 0.27),  # plough
-        (0.40, 0.45, 0.21),  # hay
-        (0.30, 0.41, 0.17),  # pasture
-        (0.33, 0.42, 0.20),
-        (0.23, 0.34, 0.16),  # young corn
+        (0.52, 0.43, 0.29),  # wheat
+        (0.42, 0.38, 0.27),  # stubble
+        (0.31, 0.24, 0.24),  # plough
+        (0.32, 0.34, 0.20),  # hay
+        (0.23, 0.30, 0.16),  # pasture
+        (0.26, 0.32, 0.19),
+        (0.18, 0.25, 0.15),  # young corn
     ]
 )
 _FIELD = np.array([75.0, 130.0])

@@ -9,6 +9,7 @@ import shapely
 from ...arrays import Bools, Floats, Geometries, Ints
 from ...graph import StreetClass
 from ...raster import Raster
+from .neighbours import Neighbours
 from .network import Network
 from .stations import SPACING, Stations, set_out
 
@@ -30,6 +31,7 @@ _GRADE_MARGIN = 0.9
 _ARCH_RISE = 1.5
 _ARCH_GRADE = 0.03
 _SHORTEST_DIP = 300.0
+_FRONTAGE = 5.0
 _MEETING = 2.0
 """Lines that cross this near an end of either meet there."""
 _LEAST_LIFT = 0.03
@@ -66,7 +68,11 @@ class _Crossings:
 
 
 def design_profile(
-    network: Network, terrain: Raster | None, water: Geometries, steepest: float
+    network: Network,
+    terrain: Raster | None,
+    water: Geometries,
+    neighbours: Neighbours,
+    steepest: float,
 ) -> Profile | None:
     """The ways' heights, or None if they all lie at 0. `steepest` is rise over run."""
     ways = network.ways
@@ -90,7 +96,9 @@ def design_profile(
 
     crossings = _find_crossings(network)
     heights = graded + _arches(network, stations, water)
-    heights = heights - _cuttings(network, stations, crossings, heights, falls)
+    heights = heights - _cuttings(
+        network, stations, crossings, heights, falls, (neighbours.index, shapely.STRtree(water))
+    )
     for level in np.unique(ways.levels[crossings.ways[0]]):
         chosen = ways.levels[crossings.ways[0]] == level
         heights = heights + _ramps(network, stations, crossings, chosen, heights, falls)
@@ -164,7 +172,7 @@ def _shortfalls(
 def _demands(stations: Stations, crossings: _Crossings, row: int, amounts: Floats) -> Floats:
     """The amounts at the stations of the crossings' upper (0) or lower (1) ways; elsewhere -inf."""
     station, crossing = stations.marked(
-        crossings.ways[row], crossings.along[row], crossings.reach[row]
+        crossings.ways[row], crossings.along[row], crossings.reach[row] + _EASING
     )
     peaks = np.full(len(stations), -np.inf)
     np.maximum.at(peaks, station, np.where(amounts > 0, amounts, -np.inf)[crossing])
@@ -172,22 +180,32 @@ def _demands(stations: Stations, crossings: _Crossings, row: int, amounts: Float
 
 
 def _cuttings(
-    network: Network, stations: Stations, crossings: _Crossings, heights: Floats, falls: Floats
+    network: Network,
+    stations: Stations,
+    crossings: _Crossings,
+    heights: Floats,
+    falls: Floats,
+    frontages: tuple[shapely.STRtree, ...],
 ) -> Floats:
-    """How far motorways sink to pass under streets, which stay among their houses."""
+    """How far roads sink to pass under streets, so that these can stay among their houses.
+
+    A road cannot sink where it runs along a frontage, be it of buildings or of water.
+    """
     ways = network.ways
-    sinks = (ways.classes == StreetClass.MOTORWAY) & (ways.levels == 0)
-    upper = ways.classes[crossings.ways[0]]
-    chosen = (
-        sinks[crossings.ways[1]] & (upper != StreetClass.MOTORWAY) & (upper != StreetClass.PATH)
+    chosen = ~np.isin(ways.classes[crossings.ways[0]], (StreetClass.MOTORWAY, StreetClass.PATH))
+    chosen &= (ways.levels[crossings.ways[1]] == 0) & (crossings.ways[1] < len(network.roads))
+    shortfalls = chosen * _shortfalls(network, stations, crossings, heights)
+    depths = stations.spread(_demands(stations, crossings, 1, shortfalls), falls[::-1])
+    held = ways.levels[stations.ways] > 0
+    asked = np.flatnonzero((depths > 0) & (stations.ways < len(network.roads)))
+    asked = asked[ways.classes[stations.ways[asked]] != StreetClass.MOTORWAY]
+    probes, reach = (
+        shapely.points(stations.points[asked]),
+        ways.widths[stations.ways[asked]] / 2 + _FRONTAGE,
     )
-    needs = _demands(
-        stations, crossings, 1, chosen * _shortfalls(network, stations, crossings, heights)
-    )
-    held = ~sinks[stations.ways] & (stations.ways < len(network.roads))
-    return _within_reach(
-        network, stations, stations.spread(needs, falls[::-1]), held, 1.5 * _RAMP_GRADE
-    )
+    for index in frontages:
+        held[asked[index.query(probes, "dwithin", reach)[0]]] = True
+    return _within_reach(network, stations, depths, held, 1.5 * _RAMP_GRADE)
 
 
 def _ramps(

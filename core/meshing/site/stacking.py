@@ -8,11 +8,11 @@ import shapely
 
 from ...arrays import Bools, Floats, Geometries, Ints, best_of_groups, ragged
 from ...geometry import segments_of
-from .cover import BANK_WIDTH
 from .mosaic import Mosaic
 from .network import Network
 from .profile import Profile
 from .relief import Relief
+from .shores import BANK_WIDTH
 from .strips import Strips
 from .surfaces import FIRST_ROAD, Surface
 

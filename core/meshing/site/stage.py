@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from ...arrays import Floats, Geometries, Ints
+from ...arrays import Bools, Floats, Geometries, Ints
 from ...city import City
 from ...geometry import Bounds
 from ...graph import StreetClass
@@ -29,9 +29,9 @@ from .parcels import EARTH, Parcels
 from .profile import Profile, design_profile
 from .relief import Relief, settle_water
 from .sections import read_standard
-from .shores import site_water
+from .shores import site_water, soft_banks
 from .sides import match_sides
-from .stacking import Heights, Skin, stack_faces
+from .stacking import SAME_LEVEL, Heights, Skin, stack_faces
 from .strips import raised_strips
 from .surfaces import LAWN, Surface
 
@@ -64,6 +64,12 @@ class Site:
     def surface_at(self, points: Floats) -> Ints:
         """The `Surface` at points (P, 2), or `NOTHING` off the site."""
         return self.lookup.standing(points)[1]
+
+    def is_under_deck(self, points: Floats) -> Bools:
+        """Whether a bridge passes over whatever stands at each point (P, 2)."""
+        point, _, heights = self.lookup.hits(points)
+        above = heights > self.lookup.standing(points)[0][point] + SAME_LEVEL
+        return np.bincount(point[above], minlength=len(points)) > 0
 
     def faces_of(self, *surfaces: Surface) -> Geometries:
         """The polygons that are of any of the surfaces, on the ground or on a deck."""
@@ -122,7 +128,7 @@ def mesh_site(city: City, settings: Settings, progress: Progress, level: int = 0
     junctions = plan_junctions(network, city.streets, neighbours, detail.quarter_steps)
 
     terrain, water_levels = settle_water(city.terrain, water, bounds, _is_generated(settings))
-    profile = design_profile(network, terrain, water, _steepest(settings))
+    profile = design_profile(network, terrain, water, neighbours, _steepest(settings))
     strips = raised_strips(network, junctions, profile, detail)
     relief = Relief(terrain, network, profile)
     heights = Heights(
@@ -135,7 +141,8 @@ def mesh_site(city: City, settings: Settings, progress: Progress, level: int = 0
     parcels = (
         Parcels(city, bounds, settings.random("fields"), detail.trim) if kind == "auto" else None
     )
-    cover = Cover(city, water, neighbours, kind, detail)
+    banks = soft_banks(water, network.roads, neighbours) if detail.small_things else water[:0]
+    cover = Cover(city, water, banks, neighbours, kind, detail)
     levels = np.union1d([0], network.ways.levels)
     walls = Shapes(neighbours.outlines if len(network.ways) else neighbours.outlines[:0])
     outlines = [RoadOutlines(network, junctions, each, walls, detail) for each in levels]

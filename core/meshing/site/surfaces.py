@@ -29,13 +29,13 @@ NOTHING = -1
 FIRST_ROAD = Surface.PATH
 """This surface and all after it belong to the roads."""
 
-LAWN = (0.27, 0.38, 0.19)
+LAWN = (0.21, 0.28, 0.17)
 _LOOKS = {
     Surface.GRASS: (Material.GRASS, LAWN),
-    Surface.YARD: (Material.PAVING, (0.60, 0.58, 0.55)),
-    Surface.PARK: (Material.GRASS, (0.25, 0.41, 0.17)),
+    Surface.YARD: (Material.PAVING, (0.68, 0.65, 0.60)),
+    Surface.PARK: (Material.GRASS, (0.19, 0.30, 0.15)),
     Surface.SQUARE: (Material.PAVING, (1.0, 0.92, 0.80)),
-    Surface.BANK: (Material.GRASS, (0.25, 0.28, 0.17)),
+    Surface.BANK: (Material.GRASS, (0.20, 0.23, 0.16)),
     Surface.WATER: (Material.WATER, (1.0, 1.0, 1.0)),
     Surface.PATH: (Material.PAVING, (0.88, 0.82, 0.73)),
     Surface.PAVEMENT: (Material.PAVING, (0.84, 0.84, 0.84)),
