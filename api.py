@@ -19,6 +19,7 @@ from .core.pipeline import make_city, settings_for
 from .core.progress import Progress, silent
 from .core.report import measure_city
 from .core.settings import Settings
+from .core.streets.routes import find_routes
 from .jobs.job import CITY, Job
 from .outputs import check_outputs, needs_blender, write_outputs
 
@@ -106,7 +107,10 @@ def route(
 
     It is a walker's, the shortest, unless `wide` asks for the one that favours wide streets.
     """
-    raise NotImplementedError
+    routes = find_routes(
+        city.streets, (start[0], start[1]), (end[0], end[1]), _settings_of(city, None)
+    )
+    return routes.wide if wide else routes.walking
 
 
 def street_graph(city: City) -> networkx.MultiGraph:

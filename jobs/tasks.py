@@ -156,9 +156,7 @@ def _colour_fabric(work: Work, measure: str) -> None:
 
 
 def _route(work: Work, start: list[float], end: list[float]) -> None:
-    save_model(
-        route_overlay(work.city(), work.settings, np.array(start), np.array(end)), work.folder
-    )
+    save_model(route_overlay(work.city(), work.settings, start, end), work.folder)
 
 
 def _calibrate(work: Work, kind: int, name: str) -> dict[str, Any]:

@@ -9,8 +9,18 @@ import bpy
 from ..core.model.handover import load_model
 from ..core.sketches.sketch import load_sketches, save_sketches
 from ..jobs.job import PACKED_CITY, Job
+from ..scene.backdrop import add_backdrop
 from ..scene.building import Draft
-from ..scene.cities import OVERLAY, PLAN, discard, new_city, objects_of, root_of, store_city
+from ..scene.cities import (
+    BACKDROP,
+    OVERLAY,
+    PLAN,
+    discard,
+    new_city,
+    objects_of,
+    root_of,
+    store_city,
+)
 from ..scene.preview import previews_in, show_preview
 from ..scene.sketches import plan_objects, show_plan, sketch_of
 from ..scene.viewports import frame_city, frame_viewports
@@ -48,9 +58,12 @@ class Delivery(JobOperator):
         assert self._draft is not None
         if context.mode != "OBJECT" and context.object in city.all_objects.values():
             bpy.ops.object.mode_set(mode="OBJECT")
+        backdrops = objects_of(city, BACKDROP)
+        discard(backdrops + objects_of(city, OVERLAY) + previews_in(context.scene))
         self._draft.install(city)
+        if backdrops:
+            add_backdrop(city)
         store_city(city, (job.folder / PACKED_CITY).read_bytes(), self.settings)
-        discard(objects_of(city, OVERLAY) + previews_in(context.scene))
         pictures.keep("plan", None)
         status.report = {}
 

@@ -9,6 +9,7 @@ from ..core.assets import shipped
 from ..core.camera import Viewpoint
 from ..core.settings import declarations
 from ..jobs.job import Job
+from ..scene.backdrop import add_backdrop
 from ..scene.cities import settings_of
 from ..scene.materials import SURFACE
 from ..scene.view import set_view
@@ -30,6 +31,7 @@ class CITYWRIGHT_OT_set_view(CityOperator):
     def conclude(self, context: bpy.types.Context, job: Job) -> str:
         city, view = self.sent_city(), scene_settings(context.scene).view
         set_view(context.scene, city, Viewpoint(**job.result), view)
+        add_backdrop(city)
         look_through_camera([context.screen] if context.screen else [])
         if view.night != settings_of(city).view.night:
             return f"Press Update to switch the windows {'on' if view.night else 'off'}"

@@ -13,7 +13,7 @@ STORAGE_VERSION = 1
 """Of the custom properties below, as a .blend holds them."""
 VERSION, SAVED_CITY, SETTINGS = "citywright_version", "citywright_city", "citywright_settings"
 ROLE, MADE = "citywright_role", "citywright_made"
-ROOT, MODEL, OVERLAY, PLAN = "root", "model", "overlay", "plan"
+ROOT, MODEL, OVERLAY, PLAN, BACKDROP = "root", "model", "overlay", "plan", "backdrop"
 
 
 def cities_in(scene: bpy.types.Scene) -> list[bpy.types.Collection]:

@@ -22,6 +22,7 @@ from ..core.packed_city import pack_city
 from ..core.progress import Progress
 from ..core.settings import Settings
 from ..core.viewpoint import viewpoint
+from .backdrop import add_backdrop
 from .building import Draft
 from .cities import new_city, store_city
 from .dressing import Dressing, load_library
@@ -58,7 +59,7 @@ class ModelWriter:
         try:
             with _quiet():
                 if ending == ".png":
-                    self._stage(model)
+                    add_backdrop(self._stage(model))
                     render(bpy.context.scene, path)
                 elif ending == ".blend":
                     store_city(self._stage(model), pack_city(self.city), self.settings)

@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Iterable
+from functools import lru_cache
 
 import numpy as np
 from PIL import Image
@@ -47,6 +48,12 @@ def surfaces_of(meshes: Iterable[Mesh], settings: Settings) -> list[Surface]:
 
 
 def _png(image: Image.Image) -> bytes:
+    return _encoded(image.mode, image.size, image.tobytes())
+
+
+@lru_cache(maxsize=64)
+def _encoded(mode: str, size: tuple[int, int], pixels: bytes) -> bytes:
+    """Cached, as a batch or a script meets the same pictures in every city."""
     file = io.BytesIO()
-    image.save(file, "PNG", compress_level=2)
+    Image.frombytes(mode, size, pixels).save(file, "PNG", compress_level=2)
     return file.getvalue()

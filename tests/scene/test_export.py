@@ -39,11 +39,7 @@ def read_back(path):
     points, triangles, uv_area, pictures = [], 0, 0.0, set()
     for shown in bpy.context.evaluated_depsgraph_get().object_instances:
         mesh = shown.object.data
-        if (
-            shown.object.type != "MESH"
-            or not mesh.polygons
-            or shown.object.name.startswith("Backdrop")
-        ):
+        if shown.object.type != "MESH" or not mesh.polygons:
             continue
         matrix = np.array(shown.matrix_world)
         points.append(

@@ -13,9 +13,10 @@ from . import shared
 
 _VALIDATE = """
 const fs = require('fs'), path = require('path'), file = process.argv[1];
-const beside = uri => Promise.resolve(new Uint8Array(fs.readFileSync(path.join(path.dirname(file), decodeURIComponent(uri)))));
+const read = name => new Uint8Array(fs.readFileSync(name));
+const beside = async uri => read(path.join(path.dirname(file), decodeURIComponent(uri)));
 require('gltf-validator')
-  .validateBytes(new Uint8Array(fs.readFileSync(file)), {maxIssues: 200, externalResourceFunction: beside,
+  .validateBytes(read(file), {maxIssues: 200, externalResourceFunction: beside,
     ignoredIssues: ['UNUSED_OBJECT', 'UNUSED_MESH_TANGENT', 'NODE_EMPTY', 'IMAGE_NPOT_DIMENSIONS']})
   .then(report => console.log(JSON.stringify(report.issues)));
 """
