@@ -23,6 +23,8 @@ class Child:
     on_first_plan: bool = True
     """Whether its streets are the first parent's everywhere."""
     pinned: Bools | None = None
+    roofs: Ints | None = None
+    """The parents' roofs that it stands on, if it is still on their grid."""
     records: Mapping[str, tuple[float, ...]] = field(default_factory=dict)
 
 
@@ -52,7 +54,7 @@ def bred(mating: Mating, pins: Bools | None) -> Child:
     if pinned is not None:
         heights = np.where(pinned, first.heights.values, heights)
     has_moved = (owners > 0).any() or ((owners != 0) & ~first.built).any()
-    return Child(Raster(heights, grid), not has_moved, pinned, cross.records)
+    return Child(Raster(heights, grid), not has_moved, pinned, roofs, cross.records)
 
 
 def _held_between(share: float, mating: Mating) -> float:

@@ -16,7 +16,7 @@ from .decode import decode, rescaled
 from .parents import Parent, parent_from_city
 from .tidy import massed, tidied, whole_storeys
 
-LEVEL_DETAILS = (1.0, 0.65, 0.4)
+LEVEL_DETAILS = (1.0, 0.65, 0.45)
 """The detail of each of an export's levels."""
 COARSEST_CELL = 1.25
 """At no detail, in depths: the buildings' area over their perimeter, about a quarter of their width."""
@@ -24,6 +24,8 @@ STEPS = (1.1, 8.0)
 """The ratio of heights that keeps touching roofs apart, at nearly full detail and at none."""
 BLOCK_WIDTH = 5.0
 """Metres, in the raw look: the least that holds a window and leaves a street open."""
+BLOCK_STEP = 1.6
+"""The ratio of heights between its terraces. With finer steps, each block stands alone as a needle."""
 
 
 def buildings_at(
@@ -53,11 +55,9 @@ def redrawn(parent: Parent, detail: float, zoom: float = 1.0) -> Raster:
 
 
 def as_blocks(heights: Raster) -> Raster:
-    """The map on square blocks, each of the whole storeys that it has on average where it is built."""
-    scale = min(heights.grid.cell / BLOCK_WIDTH, 1)
-    cover = rescaled(Raster((heights.values > 0).astype(np.float32), heights.grid), scale)
-    means = rescaled(heights, scale).values / np.maximum(cover.values, 0.5)
-    return Raster(whole_storeys(means * (cover.values > 0.5)), cover.grid)
+    """The map on square blocks, in whole storeys and with the same built share."""
+    coarse = rescaled(heights, min(heights.grid.cell / BLOCK_WIDTH, 1))
+    return massed(coarse, float((heights.values >= STOREY_HEIGHT / 2).mean()), BLOCK_STEP)
 
 
 def trace_blocks(heights: Raster) -> Footprints:

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from ..arrays import Bools, Floats, Ints
+from ..arrays import Bools, Floats, Geometries, Ints
 from ..city import STOREY_HEIGHT, City, Footprints
 from ..errors import CitywrightError, warn
 from ..geometry import bounds_of
@@ -24,8 +24,9 @@ from .tidy import tidied, whole_storeys
 
 USUAL_CELL = 1.0
 """Metres: fine enough for lanes and light wells."""
-CELLS_PER_DEPTH = 2.7
-"""Cells in the buildings' area over their perimeter, for their outlines to come back within 5%."""
+REFINEMENTS = ((2.7, MOST_CELLS), (5.0, 2_000_000))
+"""Cells wanted in the buildings' area over their perimeter, and the most to spend on that. The first
+brings outlines back within 5%; the second does better where it is cheap."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,15 +114,13 @@ def _grid_for(city: City, cell: float, exact: bool) -> Grid:
     """A picture's grid, halved or doubled to suit; for any other source, one around the buildings."""
     picture, outlines = city.picture_grid, city.buildings.outlines
     west, south, east, north = picture.bounds if picture else bounds_of(outlines)
-    finest = max(math.sqrt((east - west) * (north - south) / MOST_CELLS), FINEST_CELL)
+    area = (east - west) * (north - south)
+    finest = _finest(area, MOST_CELLS)
     if not cell:
         pixel = picture.cell if picture else USUAL_CELL
         cell = pixel * 2.0 ** round(math.log2(USUAL_CELL / pixel))
         if exact:
-            depth = shapely.area(outlines).sum() / shapely.length(outlines).sum()
-            cell, step = min(cell, pixel), 0.5 if picture else 0.75
-            while cell * CELLS_PER_DEPTH > depth and cell * step >= finest:
-                cell *= step
+            cell = _refined(min(cell, pixel), 0.5 if picture else 0.75, outlines, area)
     asked = cell
     while cell < finest:
         cell *= 2
@@ -133,6 +132,19 @@ def _grid_for(city: City, cell: float, exact: bool) -> Grid:
         return Grid.covering((west, south, east, north), cell)
     rows, columns = (math.ceil(side * picture.cell / cell) for side in picture.shape)
     return Grid(west, north, cell, rows, columns)
+
+
+def _refined(cell: float, step: float, outlines: Geometries, area: float) -> float:
+    """The cell, shrunk step by step until it draws the outlines well enough or there are too many."""
+    depth = shapely.area(outlines).sum() / shapely.length(outlines).sum()
+    for cells_per_depth, most_cells in REFINEMENTS:
+        while cell * cells_per_depth > depth and cell * step >= _finest(area, most_cells):
+            cell *= step
+    return cell
+
+
+def _finest(area: float, most_cells: int) -> float:
+    return max(math.sqrt(area / most_cells), FINEST_CELL)
 
 
 def _drawn(city: City, grid: Grid) -> tuple[Raster, Ints]:
@@ -170,4 +182,6 @@ def _mirrored(side: int, own_side: int, step: float) -> tuple[Ints, Ints]:
     """For each cell along a side, the parent's cell, and which copy of the parent that is in."""
     places = np.floor((np.arange(side) + 0.5 - side / 2) * step + own_side / 2).astype(int)
     copies, cells = np.divmod(places, own_side)
-    return np.where(copies % 2, own_side - 1 - cells, cells), copies - copies.min()
+    return np.where(copies % 2, own_side - 1 - cells, cells), np.unique(
+        copies, return_inverse=True
+    )[1]

@@ -5,6 +5,7 @@ from scipy import ndimage
 
 from ..arrays import Bools, Floats, Ints
 from ..city import STOREY_HEIGHT
+from ..footprints.regions import connected_areas, label_buildings
 from ..raster import Raster
 from .tidy import flat_cores, whole_storeys
 
@@ -40,7 +41,7 @@ def built_on_plots(
     plot = np.unique(_divided(lots, PLOT_WIDTH / cell)[used], return_inverse=True)[1]
     values, areas = decoded.values[used], np.bincount(plot)
     before = np.bincount(plot, inherited[used]) / areas
-    cover = np.bincount(plot, values >= lowest_built(decoded.values, share)) / areas
+    cover = np.bincount(plot, values >= _lowest_built(decoded.values, share)) / areas
     heights = _stepped(values, plot, lots[used])
     # Where the map has only ground but the plot is built, its parent's roof stands.
     heights = np.where(heights < STOREY_HEIGHT / 2, before, heights)
@@ -55,7 +56,17 @@ def built_on_plots(
     return Raster(result, decoded.grid)
 
 
-def lowest_built(heights: Floats, share: float) -> float:
+def with_party_walls(heights: Raster, roofs: Ints) -> tuple[Ints, Floats]:
+    """A label for each building, and its height. Parents' neighbours stay apart at equal heights too."""
+    masses, tops = label_buildings(heights)
+    pairs = (masses.astype(np.int64) * (int(roofs.max()) + 1) + roofs) * (masses > 0)
+    labels = _without_slivers(connected_areas(pairs), masses)
+    mass_of = np.zeros(int(labels.max()) + 1, int)
+    mass_of[labels] = masses
+    return labels, tops[mass_of]
+
+
+def _lowest_built(heights: Floats, share: float) -> float:
     """The height that the given share of the cells reach, and at least half a storey."""
     return max(float(np.quantile(heights[::2, ::2], 1 - min(share, 1))), STOREY_HEIGHT / 2)
 
@@ -123,12 +134,12 @@ def _without_slivers(plots: Ints, lots: Ints) -> Ints:
 
 def _stepped(values: Floats, plot: Ints, lot: Ints) -> Floats:
     """Each plot's median height, or its whole lot's where the step between them would be slight."""
-    own, whole = medians(values, plot), np.zeros(int(plot.max()) + 1)
-    whole[plot] = medians(values, lot)[lot]
+    own, whole = _medians(values, plot), np.zeros(int(plot.max()) + 1)
+    whole[plot] = _medians(values, lot)[lot]
     return np.where(np.abs(own - whole) <= LEAST_STEP * whole, whole, own)
 
 
-def medians(heights: Floats, groups: Ints) -> Floats:
+def _medians(heights: Floats, groups: Ints) -> Floats:
     """By group number, the median height to the decimetre: one sort of whole numbers does them all."""
     span = 2**20
     keys = np.sort(

@@ -6,9 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
+from ..arrays import Ints
 from ..city import City, Footprints
 from ..errors import CitywrightError
-from ..footprints.tracing import trace_footprints
+from ..footprints.tracing import trace_footprints, trace_labels
 from ..progress import Progress, silent
 from ..raster import Raster
 from ..settings import Settings
@@ -20,6 +21,7 @@ from .motifs import substituted
 from .operations import CROSSES, Mating
 from .paintings import motif_heights, painted
 from .parents import Parent, encoder_for, other_parent, parent_from_city, parent_from_code
+from .plots import with_party_walls
 
 Loader = Callable[[str], City]
 """Gives the footprints of any other source."""
@@ -43,8 +45,7 @@ def breed_city(city: City, settings: Settings, progress: Progress, load: Loader)
     if child.pinned is not None:
         kept = pinned_buildings(source, child.pinned, first.heights.grid)
         heights = without(heights, kept)
-    trace = trace_blocks if wanted.look == "blocks" else trace_footprints
-    buildings = beside(kept, trace(heights))
+    buildings = beside(kept, _traced(heights, child.roofs, wanted.look))
     if not len(buildings):
         raise CitywrightError(
             f"fractal.operation: {wanted.operation} left no building; lower fractal.amount, or "
@@ -79,6 +80,14 @@ def write_code(city: City, settings: Settings, path: Path, progress: Progress = 
     save_code(parent.code, path, city.georeference)
 
 
+def _traced(heights: Raster, roofs: Ints | None, look: str) -> Footprints:
+    if look == "blocks":
+        return trace_blocks(heights)
+    if roofs is None:
+        return trace_footprints(heights)
+    return trace_labels(*with_party_walls(heights, roofs), heights.grid)
+
+
 def _first_parent(city: City, settings: Settings, progress: Progress) -> tuple[City, Parent]:
     """The city that is bred from, which a motif or a saved code may replace, and its height map."""
     wanted = settings.fractal
@@ -107,7 +116,7 @@ def _child(first: Parent, settings: Settings, progress: Progress, load: Loader) 
             grown = Parent(
                 child.heights, built.view(np.int8), built.mean(), encoder_for(wanted, progress)
             )
-            child = replace(child, heights=redrawn(grown, wanted.detail, wanted.zoom))
+            child = replace(child, roofs=None, heights=redrawn(grown, wanted.detail, wanted.zoom))
     if wanted.look == "blocks":
         return replace(child, heights=as_blocks(child.heights))
     return child
