@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ..core.errors import CitywrightError
 from ..core.executors import open_executor
-from ..core.fabric.calibration import REPETITIONS, SAMPLES, SEARCHED, Calibration, calibrate
+from ..core.fabric.calibration import SAMPLES, SEARCHED, Calibration, calibrate
 from ..core.fabric.europe import TYPE_NAMES
 from ..core.fabric.targets import district_target, type_target
 from ..core.pipeline import load_city
@@ -25,13 +25,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-o", "--output", type=Path, metavar="RECIPE", help="a .toml file to write")
     parser.add_argument("--json", action="store_true", help="print the result as JSON")
     for option, default, meaning in (
-        ("--samples", SAMPLES, "points of each generator's Latin hypercube"),
-        ("--repetitions", REPETITIONS, "runs of each point"),
+        ("--samples", SAMPLES, f"points of each generator's Latin hypercube: {SAMPLES}"),
+        ("--repetitions", None, "runs of each point: 4 for a type, 2 for a district"),
         ("--seed", 0, "another number gives another search"),
     ):
-        parser.add_argument(
-            option, type=int, default=default, metavar="N", help=f"{meaning} ({default})"
-        )
+        parser.add_argument(option, type=int, default=default, metavar="N", help=meaning)
     add_workers(parser)
 
 

@@ -17,7 +17,7 @@ from .progress import Progress, silent
 from .recipes import named_files
 from .settings import Settings, declarations
 
-Writer = Callable[[City, Settings, Sequence[Path], Progress], None]
+Writer = Callable[[City, Settings, Sequence[Path], Progress], object]
 """Writes each file whole or not at all, so that one that exists is finished."""
 
 SEED_MARK = "{seed}"
@@ -82,7 +82,9 @@ def run_batch(
     kept = (
         {}
         if overwrite
-        else {path: None for paths in files.values() for path in paths if _is_finished(path)}
+        else {
+            path: None for paths in files.values() for path in paths if _is_finished(path, settings)
+        }
     )
     missing = {seed: [path for path in paths if path not in kept] for seed, paths in files.items()}
     tasks = [
@@ -116,8 +118,10 @@ def _checked(settings: Settings) -> Settings:
     return settings.updated(inputs)
 
 
-def _is_finished(path: Path) -> bool:
-    return os.path.isfile(path) and path.stat().st_size > 0
+def _is_finished(path: Path, settings: Settings) -> bool:
+    # A model that is split into tiles has their index in the place of the named file.
+    signs = [path, f"{path}.tiles.json"] if settings.export.split else [path]
+    return any(os.path.isfile(sign) and os.path.getsize(sign) for sign in signs)
 
 
 def _build(settings: Settings, write: Writer, task: tuple[int, list[Path]]) -> list[str]:

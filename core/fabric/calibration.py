@@ -52,7 +52,6 @@ SEARCHED = {
 FRESH_SEEDS = range(1, 101)
 """What a calibration is reported on. The search never sees these."""
 SAMPLES = 200
-REPETITIONS = 4
 BREEDING = Breeding(population=16, generations=18, elite=0, mutation_rate=0.4, mutation_range=0.14)
 """No elite: every generation has new seeds, and a lucky score must not live on."""
 HOPELESS = 0.08
@@ -108,9 +107,10 @@ def calibrate(
     executor: Executor | None = None,
     seed: int = 0,
     samples: int = SAMPLES,
-    repetitions: int = REPETITIONS,
+    repetitions: int | None = None,
 ) -> Calibration:
     """Sample each generator's settings in a Latin hypercube, breed the best, and keep the nearest."""
+    repetitions = target.repetitions if repetitions is None else repetitions
     for option, count in ("--samples", samples), ("--repetitions", repetitions):
         if count < 1:
             raise CitywrightError(f"{option}: {count} is too few; use 1 or more")

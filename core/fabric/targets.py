@@ -22,6 +22,8 @@ LEEWAY = (0.8, 1.3)
 """How far a size may move from the target's own. Indicators alone would trade houses for sheds."""
 DENSITY_LEEWAY = (0.95, 1.08)
 """Density is what the eye sees first, so it is not traded for the other indicators either."""
+DISTRICT_REPETITIONS = 2
+"""Nine indicators take twice as long as five, and say more about each run."""
 MOST_SAMPLED = 2000
 """Buildings enough to tell the usual gap between neighbours."""
 QUARTER = 300.0
@@ -39,6 +41,8 @@ class Target:
     """The settings that the search starts from, on one window."""
     limits: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     """The hybrid's settings that must stay in a narrower range than usual."""
+    repetitions: int = 4
+    """How many runs judge each point of the search."""
 
 
 def type_target(number: int) -> Target:
@@ -82,7 +86,7 @@ def district_target(city: City, name: str, progress: Progress = silent) -> Targe
     density = windows.values("density").mean()
     least, most = (_allowed("fabric.density", density * factor) for factor in DENSITY_LEEWAY)
     limits["density"] = (least, most)
-    return Target(name, windows.indicators.mean(axis=0), look, limits)
+    return Target(name, windows.indicators.mean(axis=0), look, limits, DISTRICT_REPETITIONS)
 
 
 def _near(look: Settings, *names: str) -> dict[str, tuple[float, float]]:

@@ -19,6 +19,8 @@ PATCH_WAVELENGTH = 1100.0
 """Metres; a quarter is about half as wide."""
 WOBBLE = 0.25
 """How far the border of a ring or band wanders, as a share of the way from the middle to the edge."""
+FEWEST_CENTRES = 2.0
+"""With fewer in a window, a sparse type's few settlements could all fall outside its zone."""
 RING_GROWTH = 1.5
 """Outer rings hold more ground than inner ones, or they would be thin."""
 
@@ -35,7 +37,12 @@ def zones_of(settings: Settings) -> list[tuple[FabricSettings, Bools]]:
         return [(own, np.ones(grid.shape, bool))]
     names = [name for name in (own.second_type, own.third_type) if name != "none"]
     others = [type_preset(list(TYPE_PRESETS).index(name) + 1) for name in names]
-    fabrics = [own, *(replace(other, width=own.width, length=own.length) for other in others)]
+    fabrics = [own] + [
+        replace(
+            other, width=own.width, length=own.length, centres=max(other.centres, FEWEST_CENTRES)
+        )
+        for other in others
+    ]
     points = grid.to_metres(np.indices(grid.shape).transpose(1, 2, 0))
     noise = smooth_noise(points, PATCH_WAVELENGTH, settings.random("fabric zones"))
     x, y = (points / grid.bounds[2:]).transpose(2, 0, 1)

@@ -55,3 +55,10 @@ def test_a_bad_source_is_refused_before_any_seed(name, tmp_path):
     settings = Settings().updated({"source.file": tmp_path / name})
     with pytest.raises(CitywrightError, match=name):
         run_batch(settings, {1: [tmp_path / "1.a"]}, write_unless_seed_2, InProcess())
+
+
+def test_a_split_model_is_finished_when_its_index_is_there(tmp_path):
+    (tmp_path / "1.glb.tiles.json").write_text("{}")
+    split, files = HAMLET.updated({"export.split": True}), {1: [tmp_path / "1.glb"]}
+    assert run_batch(split, files, write_unless_seed_2, InProcess()).kept == files[1]
+    assert run_batch(HAMLET, files, write_unless_seed_2, InProcess()).written == files[1]

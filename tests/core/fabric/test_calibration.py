@@ -86,12 +86,13 @@ def test_each_type_is_reached_and_better_than_by_chance(number):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("district", ["berlin-prenzlauer-berg", "queens-village"])
-def test_more_of_a_district_has_its_density_type_and_heights(district):
+def test_more_of_a_district_has_its_density_form_and_heights(district):
     real = load_city(str(shared(f"data/districts/{district}/buildings.geojson")))
     found = calibrate(district_target(real, district))
     more = built(found, 1, **{"fabric.width": 1500, "fabric.length": 1500})
     theirs, ours = (summarise_fabric(city, found.settings) for city in (real, more))
     assert ours["density"] == pytest.approx(theirs["windows"]["mean"]["density"], rel=0.12)
-    assert ours["type"] == theirs["type"]
+    means = [np.array(list(each["windows"]["mean"].values()))[:5] for each in (ours, theirs)]
+    assert np.linalg.norm((means[0] - means[1]) / RANGES) < 0.17
     heights = [summarise_buildings(city)["mean_height"] for city in (real, more)]
     assert heights[1] == pytest.approx(heights[0], rel=0.05)
