@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 
 import numpy as np
 import shapely
@@ -9,6 +10,7 @@ import shapely
 from ..arrays import Bools, Floats, Geometries
 from ..city import City
 from ..errors import CitywrightError
+from ..formats.pictures import is_picture
 from ..geometry import lines_of, points_along, polygons_of
 from ..graph import StreetGraph
 from ..raster import Grid, Raster
@@ -121,13 +123,13 @@ def survey_land(city: City, settings: Settings) -> Land:
     site = settings.site
     water = [city.water, generate_water(settings)]
     if site.water:
-        water.append(read_areas("site.water", settings))
+        water.append(read_areas("site.water", city, settings))
     standing = np.concatenate([city.buildings.outlines, city.parks, city.squares])
     density = read_shades("site.density", settings) if site.density else None
     if density is not None and not density.values.any():
         raise CitywrightError(f"site.density: {site.density} is all black; paint the town in white")
     return Land(
-        outline=site_outline(settings),
+        outline=site_outline(city, settings),
         waters=tuple(polygons_of(shapely.union_all(np.concatenate(water)))[0]),
         standing=shapely.STRtree(standing) if len(standing) else None,
         steepness=steepness_of(city, settings),
@@ -145,12 +147,12 @@ def steepness_of(city: City, settings: Settings) -> Raster | None:
     return Raster(steepness, city.terrain.grid) if steepness.max() > 1 else None
 
 
-def site_outline(settings: Settings) -> shapely.Geometry | None:
+def site_outline(city: City, settings: Settings) -> shapely.Geometry | None:
     """The bounds of growth, or None if it has none."""
     site = settings.site
     if site.outline:
-        outline = shapely.union_all(read_areas("site.outline", settings))
-    elif site.water or site.density or site.waterside != "none":
+        outline = shapely.union_all(read_areas("site.outline", city, settings))
+    elif site.density or (site.water and is_picture(Path(site.water))) or site.waterside != "none":
         # Past the square, nothing says where the water goes on.
         outline = shapely.box(*Grid.centred((1, 1), site.size).bounds)
     else:

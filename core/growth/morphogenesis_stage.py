@@ -12,11 +12,12 @@ from ..settings import Settings
 from .land import Land, survey_land
 from .morphogenesis.finishing import at_age, finish, without_strays
 from .morphogenesis.history import Phase, read_history
-from .morphogenesis.origins import FIRST_BIRTH, first_streets, web_of
+from .morphogenesis.origins import first_streets, web_of
 from .morphogenesis.settling import Settler
-from .morphogenesis.web import Segments
+from .morphogenesis.web import GROWN, Segments
 from .morphogenesis.works import boulevard_line, build_work, ring_line
 from .regrowth import before_growth
+from .site_files import site_georeference
 
 _LEAST_ANGLE = np.radians(32)
 """Between tidy streets. At a sharper fork they overlap for longer than a house is wide."""
@@ -29,9 +30,10 @@ def grow_by_settlements(city: City, settings: Settings, progress: Progress) -> C
     segments = grow_segments(city.streets, land, settings, progress)
     progress("Ranking the streets", 0.0)
     streets = finish(segments, city.streets, city.buildings.outlines, land, settings)
-    first = int(city.streets.births.max()) if len(city.streets) else FIRST_BIRTH
+    first = int(segments["birth"][segments["source"] != GROWN].max(initial=segments["birth"].min()))
     streets = without_strays(at_age(streets, first, settings.morphogenesis.age), first)
-    return replace(city, streets=streets, water=land.water)
+    georeference = site_georeference(city, settings)
+    return replace(city, streets=streets, water=land.water, georeference=georeference)
 
 
 def grow_segments(

@@ -12,9 +12,8 @@ def before_growth(city: City, settings: Settings) -> City:
     city, earlier = without_infill(city), city.settings
     if earlier is None or earlier.streets.method != settings.streets.method:
         return city
-    brought_water = earlier.site.water or earlier.site.waterside != "none"
     return replace(
         city,
         streets=city.streets.take(city.streets.births == 0),
-        water=city.water[:0] if brought_water else city.water,
+        water=city.water[:0] if earlier.site.adds_water else city.water,
     )

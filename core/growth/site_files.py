@@ -1,14 +1,21 @@
 """Pictures and map files that say where a town may grow, and how densely."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
 import shapely
-from PIL import Image, ImageOps
+from PIL import Image
 
-from ..arrays import Bools, Floats, Geometries
+from ..arrays import Geometries
+from ..city import City
 from ..errors import CitywrightError
-from ..geometry import polygons_of
+from ..footprints.tracing import trace_labels
+from ..formats.coordinates import frame_about, settled_system
+from ..formats.map_files import read_map, read_polygons
+from ..formats.pictures import is_picture, read_picture
+from ..georeference import Georeference
 from ..raster import Grid, Raster
 from ..settings import Settings
 
@@ -18,49 +25,57 @@ _PAPER_SHARE = 0.75
 """A picture with more white than this is ink on paper, and its water is the ink."""
 
 
-def read_shades(key: str, settings: Settings) -> Raster:
-    """The picture that a setting names, from 0 (black or clear) to 1, over the site's square."""
-    grid = Grid.centred((_CELLS, _CELLS), settings.site.size / _CELLS)
-    try:
-        with Image.open(settings[key]) as picture:
-            shades = Image.fromarray(_shades(ImageOps.exif_transpose(picture)).astype(np.float32))
-    except (OSError, ValueError, Image.DecompressionBombError) as error:
-        cause = "there is no such file" if isinstance(error, FileNotFoundError) else "not a picture"
-        raise CitywrightError(
-            f"{key}: {settings[key]}: {cause}; name a PNG, JPEG or TIFF"
-        ) from None
-    return Raster(np.asarray(shades.resize(grid.shape, Image.Resampling.BILINEAR)), grid)
+def read_shades(key: str, settings: Settings, square: Grid | None = None) -> Raster:
+    """The picture that a setting names, from 0 (black or clear) to 1, over a one-cell grid or the site."""
+    square = square or Grid.centred((1, 1), settings.site.size)
+    with _naming(key):
+        picture = read_picture(Path(settings[key]))
+    shades, painted = picture.shares, ~np.isnan(picture.values)
+    if not shades.any() and not painted.all():
+        shades = painted * 1.0  # Black paint on a clear layer.
+    grid = Grid(square.west, square.north, square.cell / _CELLS, _CELLS, _CELLS)
+    resized = Image.fromarray(shades.astype(np.float32)).resize(
+        grid.shape, Image.Resampling.BILINEAR
+    )
+    return Raster(np.asarray(resized), grid)
 
 
-def read_areas(key: str, settings: Settings) -> Geometries:
-    """The polygons of `site.outline` or `site.water`."""
+def read_areas(key: str, city: City, settings: Settings) -> Geometries:
+    """The polygons of `site.outline` or `site.water`, in the city's frame."""
+    path, georeference = Path(settings[key]), site_georeference(city, settings)
+    with _naming(key):
+        if not is_picture(path):
+            return read_polygons(path, georeference)
     picture = read_shades(key, settings)
-    light = picture.values > (picture.values.min() + picture.values.max()) / 2
+    darkest, lightest = picture.values.min(), picture.values.max()
+    if np.isclose(darkest, lightest):
+        raise CitywrightError(f"{key}: {path} shows no shape; paint one in white on black")
+    light = picture.values > (darkest + lightest) / 2
     if key == "site.outline":
         border = np.concatenate([light[0], light[-1], light[:, 0], light[:, -1]])
         marked = light != (border.mean() > 0.5)
     else:
         marked = light != (light.mean() > _PAPER_SHARE)
-    if not marked.any():
-        raise CitywrightError(
-            f"{key}: {Path(settings[key]).name} shows no shape; paint one in white on black"
-        )
-    return _traced(marked, picture.grid)
+    stepped = trace_labels(marked.astype(int), np.ones(2), picture.grid, straighten=False)
+    return np.asarray(shapely.simplify(stepped.outlines, picture.grid.cell))
 
 
-def _shades(picture: Image.Image) -> Floats:
-    if picture.mode.startswith(("I", "F")):
-        values = np.nan_to_num(np.asarray(picture, dtype=float)).clip(0)
-        return np.asarray(values / (values.max() or 1.0))
-    grey, opacity = np.moveaxis(np.asarray(picture.convert("RGBA").convert("LA")) / 255, -1, 0)
-    # Black paint on a clear layer has only its opacity to show.
-    return np.asarray(grey * opacity if (grey * opacity).any() or opacity.all() else opacity)
+def site_georeference(city: City, settings: Settings) -> Georeference | None:
+    """The city's place on Earth, or else that of the site's first map file, so that all line up."""
+    if city.georeference:
+        return city.georeference
+    for key in ("site.outline", "site.water"):
+        with _naming(key):
+            if settings[key] and not is_picture(path := Path(settings[key])):
+                layer = read_map(path)[0]
+                shapes = layer.features.shapes
+                return frame_about(shapes, settled_system(path, layer.crs, shapes)).georeference
+    return None
 
 
-def _traced(marked: Bools, grid: Grid) -> Geometries:
-    """The marked cells as polygons without their stair steps."""
-    rows, columns = np.nonzero(np.diff(marked, axis=1, prepend=False, append=False))
-    runs = shapely.box(columns[::2], rows[::2], columns[1::2], rows[::2] + 1)
-    smooth = shapely.simplify(shapely.union_all(runs), 1.0)
-    placed = shapely.transform(smooth, lambda corners: grid.to_metres(corners[:, ::-1] - 0.5))
-    return polygons_of(shapely.make_valid(placed))[0]
+@contextmanager
+def _naming(key: str) -> Iterator[None]:
+    try:
+        yield
+    except CitywrightError as error:
+        raise CitywrightError(f"{key}: {error}") from None

@@ -105,8 +105,10 @@ def on_open_streets(places: Geometries, city: City, settings: Settings) -> Bools
 
 def _may_be_built(plots: Plots, city: City, settings: Settings) -> Bools:
     allowed = on_open_streets(plots.doors, city, settings)
+    if not settings.applies("site.outline"):
+        return allowed
     middles = shapely.get_coordinates(shapely.centroid(plots.strips(0, plots.depths)))
-    if settings.site.outline and (outline := site_outline(settings)):
+    if settings.site.outline and (outline := site_outline(city, settings)):
         allowed &= shapely.contains_xy(outline, *middles.T)
     if steepness := steepness_of(city, settings):
         allowed &= steepness.sample(middles) <= 1
@@ -115,7 +117,9 @@ def _may_be_built(plots: Plots, city: City, settings: Settings) -> Bools:
 
 def _tiled(areas: Geometries, city: City) -> Geometries:
     west, south, east, north = city.bounds(_PIECE)
-    x, y = (each.ravel() for each in np.mgrid[west:east:_PIECE, south:north:_PIECE])  # type: ignore[misc]
+    x, y = map(
+        np.ravel, np.meshgrid(np.arange(west, east, _PIECE), np.arange(south, north, _PIECE))
+    )
     tiles = shapely.box(x, y, x + _PIECE + 1, y + _PIECE + 1)
     area, tile = shapely.STRtree(tiles).query(areas, "intersects")
     return polygons_of(shapely.intersection(areas[area], tiles[tile]))[0]

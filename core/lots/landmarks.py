@@ -51,7 +51,7 @@ _DESIGNS = {
     ),
 }
 _BUILDING_TAGS = {"church": "church", "mosque": "mosque", "hall": "civic"}
-_SCALES = (1.2, 1.0, 0.85, 0.7, 0.58)
+_SCALES = (1.35, 1.15, 1.0, 0.85, 0.7, 0.58)
 _FORECOURT = 2.0
 """The least metres between a landmark and the edge of its square."""
 

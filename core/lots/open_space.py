@@ -9,9 +9,12 @@ from ..settings.lots import LotSettings
 from .landmarks import place_landmark
 
 _LANDMARK_AREAS = (900.0, 9000.0)
-_SQUARE_AREAS = (350.0, 4000.0)
+_SQUARE_AREAS = (350.0, 3000.0)
+_CIRCUS_AREAS = (900.0, 25_000.0)
 _PARK_AREAS = (1500.0, 80_000.0)
 """Square metres of block, from least to most."""
+_ROUND = 0.93
+"""A block's area over that of a circle of its girth, from which it is a circus, made to be looked at."""
 _APART = 0.4
 """Landmarks keep this share of the town's width from one another, and squares half as far."""
 _SCRAP_WIDTH, _SCRAP_AREA = 8.0, 12.0
@@ -30,8 +33,12 @@ def reserve_blocks(
     apart = _APART * np.sqrt(areas.sum())
     is_square = np.zeros(len(blocks), bool)
 
+    is_circus = (4 * np.pi * areas / shapely.length(blocks) ** 2 > _ROUND) & _between(
+        areas, _CIRCUS_AREAS
+    )
+
     def central(sizes: tuple[float, float]) -> list[int]:
-        fitting = np.flatnonzero(_between(areas, sizes) & (centrality >= _CENTRAL))
+        fitting = np.flatnonzero((_between(areas, sizes) | is_circus) & (centrality >= _CENTRAL))
         return [int(block) for block in fitting[np.argsort(-centrality[fitting], kind="stable")]]
 
     landmarks: list[tuple[Footprints, Footprints]] = []

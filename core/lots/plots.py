@@ -23,6 +23,7 @@ _TUCK = 4.0
 _SHALLOWEST_ROW = 6.5
 """Metres. A block that cannot hold two rows so deep holds one."""
 _LEAST_YARD = 1.5
+_SHORT_OF_APEX = 0.95
 _CLASS_PRECEDENCE = 0.5
 """Each step of class counts as so much more length, in deciding which street gets a corner."""
 
@@ -79,7 +80,9 @@ def mark_plots(
     frontages: Frontages, zoning: Zoning, widening: float, random: np.random.Generator
 ) -> Plots:
     """Plots side by side along every frontage, each as deep as its form wants and its block allows."""
-    precedence = shapely.length(frontages.lines) * (1 + _CLASS_PRECEDENCE * zoning.classes)
+    standing = shapely.length(frontages.lines) * (1 + _CLASS_PRECEDENCE * zoning.classes)
+    # As ranks, so that no corner is left between two equals.
+    precedence = np.argsort(np.argsort(standing, kind="stable")).astype(float)
     usual = trait(zoning.forms, "frontage") * widening
     corners = _Corners(frontages, zoning.forms, precedence, usual)
     frontage, stations, at_ends = _stations(frontages, corners, usual, zoning.forms, random)
@@ -101,8 +104,7 @@ def mark_plots(
     variety = np.where(on_corner | stands_free(forms), 0, trait(forms, "variety"))
     wanted = trait(forms, "depth") * (1 + variety * random.uniform(-0.7, 0.7, len(forms)))
     room = _room(doors, left_of(along), frontages.lines, 2 * trait(forms, "garden"))
-    closing = ((left_sides - right_sides) * along).sum(axis=1)
-    room = np.minimum(room, 0.95 * np.hypot(*(rights - lefts).T) / np.maximum(closing, 1e-9))
+    room = np.minimum(room, _SHORT_OF_APEX * _apex_depths(rights - lefts, left_sides, right_sides))
     plots = Plots(
         *(points @ [1, 1j] for points in (lefts, rights, left_sides, right_sides)),
         doors=shapely.points(doors),
@@ -115,7 +117,7 @@ def mark_plots(
         centrality=zoning.centrality[frontage],
         street_widths=zoning.widths[frontage],
     )
-    return plots.take((plots.widths > 1) & (plots.depths > 1))
+    return plots.take((((rights - lefts) * along).sum(axis=1) > 1) & (plots.depths > 1))
 
 
 class _Corners:
@@ -174,6 +176,12 @@ def _party_lines(lefts: Floats, rights: Floats, rings: Ints) -> tuple[Floats, Fl
     left_sides, right_sides = inward.copy(), inward.copy()
     left_sides[following[meets]], right_sides[meets] = mitres, mitres
     return left_sides, right_sides, np.array([np.flatnonzero(meets), following[meets]])
+
+
+def _apex_depths(fronts: Floats, left_sides: Floats, right_sides: Floats) -> Floats:
+    """The depth at which each plot's boundaries would meet; very great where they do not close in."""
+    closing = np.maximum(cross(left_sides, right_sides), 1e-9)
+    return np.asarray(np.minimum(cross(fronts, left_sides), cross(fronts, right_sides)) / closing)
 
 
 def _room(doors: Floats, inward: Floats, lines: Geometries, farthest: Floats) -> Floats:

@@ -16,8 +16,8 @@ from .infill import Layout, build_lots, is_generated
 from .roadway import road_surfaces
 from .stage import wants_lots
 
-_UNMOVED = 0.05
-"""Metres. Blender keeps coordinates in single precision, so every street comes back a little off."""
+_UNMOVED = 0.12
+"""Metres. Streets come back from Blender in single precision, and their round ends are polygons."""
 _ADJOINING = 1.5
 """Metres from a road within which a lot is along it."""
 _LEAST_OPEN_SPACE = 50.0
@@ -59,8 +59,7 @@ def _only_in(streets: StreetGraph, others: StreetGraph) -> Geometries:
     """The road surfaces of one graph that the other lacks, however either is divided into edges."""
     surfaces, other_surfaces = road_surfaces(streets), road_surfaces(others)
     left = surfaces[~np.isin(shapely.to_wkb(surfaces), shapely.to_wkb(other_surfaces))]
-    # The ends of an edge are polygons, whose corners move when the edge is split or turned round.
-    cores = shapely.buffer(left, -_UNMOVED - 0.02 * streets.widths.max(initial=0) / 2)
+    cores = shapely.buffer(left, -_UNMOVED)
     differs = ~shapely.is_empty(carved(cores, other_surfaces))
     reclassed = _reclassed(streets, others)
     return np.concatenate(

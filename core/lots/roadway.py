@@ -20,6 +20,8 @@ _SMOOTHING = 0.25
 _CORNER = np.radians(15)
 _LONG_SIDE = 12.0
 """Metres. Shorter sides that turn away from the block are an arc, and make one frontage."""
+_TIGHT_ARC = 30.0
+"""The radius in metres below which an arc is parted from the straighter sides beside it."""
 _LONGEST_FRONTAGE = 160.0
 """Metres, so that the form of building can change along a road without junctions."""
 
@@ -75,6 +77,8 @@ def split_frontages(rings: Geometries) -> Frontages:
     lengths = np.hypot(*sides.T)
     between_long = np.maximum(lengths, lengths[before]) > _LONG_SIDE
     cuts = (turns > _CORNER) | ((turns < -_CORNER) & between_long)
+    on_arc = np.maximum(turns, turns[next_round(ring)]) < -lengths / _TIGHT_ARC
+    cuts |= on_arc != on_arc[before]
     sharpest = best_of_groups(ring, np.abs(turns))
     cuts[sharpest] = True
 

@@ -6,9 +6,10 @@ import numpy as np
 import shapely
 
 from ..arrays import Floats, Geometries, Ints
-from ..geometry import points_along
+from ..geometry import bounds_of, points_along
 from ..graph import StreetGraph
 from ..growth.site_files import read_shades
+from ..raster import Grid, Raster
 from ..settings import Settings
 from .forms import NUMBERS
 from .roadway import Frontages
@@ -31,8 +32,7 @@ class Centrality:
     """
 
     def __init__(self, streets: StreetGraph, settings: Settings) -> None:
-        key = "lots.picture" if settings.lots.picture else "site.density"
-        self._picture = read_shades(key, settings) if settings[key] else None
+        self._picture = _picture(streets, settings)
         stations = points_along(streets.lines, _STATION)[0]
         self._destinations = streets.nodes[:: max(len(streets.nodes) // _DESTINATIONS, 1)]
         self._ranked = np.sort(self._remoteness(stations))
@@ -82,6 +82,17 @@ def zone(
         NUMBERS[lots.middle],
     )
     return Zoning(forms, standing, classes, streets.widths[street])
+
+
+def _picture(streets: StreetGraph, settings: Settings) -> Raster | None:
+    if settings.lots.picture:
+        west, south, east, north = bounds_of(streets.lines)
+        side = max(east - west, north - south)
+        square = Grid((west + east - side) / 2, (south + north + side) / 2, side, 1, 1)
+        return read_shades("lots.picture", settings, square)
+    if settings.site.density and settings.applies("site.density"):
+        return read_shades("site.density", settings)
+    return None
 
 
 def nearest_streets(streets: StreetGraph, places: Geometries) -> Ints:

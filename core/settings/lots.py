@@ -49,7 +49,7 @@ class LotSettings:
     )
     picture: str = setting(
         "",
-        "A picture over the site's square that is white for centre and black for outskirts",
+        "A picture over the square about the streets that is white for centre and black for outskirts",
         is_file=True,
         expert=True,
         when=_FILLING,

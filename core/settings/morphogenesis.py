@@ -53,6 +53,11 @@ class SiteSettings:
         30.0, "Nothing grows on steeper ground", low=1, high=1000, unit="%", expert=True
     )
 
+    @property
+    def adds_water(self) -> bool:
+        """Whether the site has water of its own, beside the source's."""
+        return bool(self.water) or self.waterside != "none"
+
 
 @dataclass(frozen=True)
 class MorphogenesisSettings:

@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 
 from ...arrays import Bools, unit
-from ...graph import StreetGraph
+from ...graph import StreetClass, StreetGraph
 from ..land import Land
 
 _SHARPEST_THROUGH, _SHARPEST_CORNER = np.radians(62), np.radians(110)
@@ -21,7 +21,10 @@ def curved(streets: StreetGraph, free: Bools, winding: float, land: Land) -> Str
     first, second = streets.arm_pairs()
     turns = np.arccos(np.clip(-(headings[first] * headings[second]).sum(axis=1), -1, 1))
     at_corner = streets.degrees[streets.ends.ravel()[first]] == 2
-    smoothed = np.flatnonzero(turns < np.where(at_corner, _SHARPEST_CORNER, _SHARPEST_THROUGH))
+    gentle = turns < np.where(at_corner, _SHARPEST_CORNER, _SHARPEST_THROUGH)
+    # A planned street does not bend to meet a lane.
+    planned = streets.classes == StreetClass.BOULEVARD
+    smoothed = np.flatnonzero(gentle & (planned[first // 2] == planned[second // 2]))
     tangents, paired = headings.copy(), np.zeros(len(headings), bool)
     for pair in smoothed[np.argsort(turns[smoothed], kind="stable")]:
         arms = [first[pair], second[pair]]

@@ -54,7 +54,9 @@ def finish(
         classes=np.where(is_new, classes, streets.classes),
         widths=np.where(is_new, widths, streets.widths),
     )
-    return StreetGraph.concatenate([ranked.take(~is_new), land.bridged(ranked.take(is_new))])
+    # A source knows its own bridges, but not those over water that the site adds.
+    unbridged = is_new | settings.site.adds_water
+    return StreetGraph.concatenate([ranked.take(~unbridged), land.bridged(ranked.take(unbridged))])
 
 
 def at_age(streets: StreetGraph, first_birth: int, age: float) -> StreetGraph:

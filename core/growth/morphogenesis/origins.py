@@ -11,7 +11,7 @@ from ...settings.morphogenesis import MorphogenesisSettings
 from ..land import Land
 from .web import Web, as_points, as_xy, new_segments
 
-FIRST_BIRTH = 1
+_FIRST_BIRTH = 1
 """A source's streets are born at 0."""
 _ARMS = {"lane": (2, 1), "crossroads": (4, 10)}
 """How many arms, and how many spacings long: as in the paper's figures 9 and 13."""
@@ -54,7 +54,7 @@ def first_streets(
         if len(tips):
             # One segment for a lane, since a node in its middle would draw links to itself.
             starts, tips = (tips[0], tips[1:]) if len(tips) == arms == 2 else (middle, tips)
-            web = Web(new_segments(starts, tips, FIRST_BIRTH, rules.street_width), len(tips) + 1)
+            web = Web(new_segments(starts, tips, _FIRST_BIRTH, rules.street_width), len(tips) + 1)
             spanning = land.spans(as_xy(np.full(len(tips), starts)), as_xy(tips)) > 0
             web.bridges += ((starts + tips[spanning]) / 2).tolist()
             return web

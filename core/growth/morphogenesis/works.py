@@ -6,10 +6,10 @@ The old streets are drawn onto the new line where they come near it, so that it 
 import numpy as np
 import shapely
 
-from ...arrays import Bools, Floats, Geometries, Ints
-from ...geometry import lines_of
+from ...arrays import Bools, Floats, Ints
 from ..land import Land
-from .web import GROWN, Points, Segments, Web, as_lines, as_points, as_xy, new_segments
+from .mending import mended, split_by
+from .web import GROWN, Points, Web, as_lines, as_points, as_xy, new_segments
 
 _CORRIDOR = 22.0
 """Metres each side of a work's line within which junctions move onto it, and merge along it."""
@@ -39,7 +39,7 @@ def ring_line(web: Web) -> shapely.Geometry:
 def boulevard_line(
     web: Web, number: int, bearing: float, random: np.random.Generator
 ) -> shapely.Geometry:
-    """A straight line that passes near the middle, from the first street that it meets to the last."""
+    """A straight line that passes near the middle, just across the first and last streets it meets."""
     segments = web.segments
     middle = np.median(as_xy(segments["start"]), axis=0) @ [1, 1j]
     remoteness = abs(segments["start"] - middle)
@@ -52,14 +52,16 @@ def boulevard_line(
     along = ((as_points(met) - middle) / heading).real
     if len(met) < 2 or np.ptp(along) < 2 * _CORRIDOR:
         return shapely.LineString()
-    return shapely.LineString(as_xy(middle + heading * np.array([along.min(), along.max()])))
+    return shapely.LineString(
+        as_xy(middle + heading * np.array([along.min() - 1, along.max() + 1]))
+    )
 
 
 def build_work(web: Web, line: shapely.LineString, land: Land, birth: int) -> bool:
     """Lay a planned street along the line, wherever the land allows. False if it allows none."""
     if line.is_empty:
         return False
-    segments = _split_by(web.segments, line)
+    segments = split_by(web.segments, line, land)
     nodes, node = np.unique([segments["start"], segments["end"]], return_inverse=True)
     node = node.reshape(2, -1)
     points = shapely.points(as_xy(nodes))
@@ -91,49 +93,17 @@ def build_work(web: Web, line: shapely.LineString, land: Land, birth: int) -> bo
     ]
     if not len(work):
         return False
-    web.reset(_mended(np.concatenate([segments[~absorbed], work])))
+    web.reset(mended(np.concatenate([segments[~absorbed], work])))
     spanning = work[land.spans(as_xy(work["start"]), as_xy(work["end"])) > 0]
     web.bridges += ((spanning["start"] + spanning["end"]) / 2).tolist()
     return True
-
-
-def _mended(segments: Segments) -> Segments:
-    """Moving junctions can shrink a street to nothing, or lay it on or across another: undo that."""
-    segments = segments[segments["start"] != segments["end"]]
-    segments = segments[np.argsort(segments["birth"], kind="stable")]
-    tips = as_xy(np.sort(np.column_stack([segments["start"], segments["end"]]))).reshape(-1, 4)
-    segments = segments[np.sort(np.unique(tips, axis=0, return_index=True)[1])]
-    lines = as_lines(segments["start"], segments["end"])
-    one, other = shapely.STRtree(lines).query(lines, "crosses")
-    new = (segments["source"][one] == GROWN) & segments["joinable"][other]
-    tangled = np.isin(np.arange(len(lines)), [one[new], other[new]])
-    if not tangled.any():
-        return segments
-    pieces = lines_of(shapely.node(shapely.multilinestrings(lines[tangled])))[0]
-    parent = shapely.STRtree(lines[tangled]).nearest(shapely.centroid(pieces))
-    return np.concatenate([segments[~tangled], _reshaped(segments[tangled][parent], pieces)])
-
-
-def _reshaped(segments: Segments, lines: Geometries) -> Segments:
-    tips = shapely.get_coordinates(shapely.get_point(lines, [[0], [-1]]))
-    segments["start"], segments["end"] = as_points(tips).reshape(2, -1)
-    return segments
-
-
-def _split_by(segments: Segments, line: shapely.LineString) -> Segments:
-    lines = as_lines(segments["start"], segments["end"])
-    crossed = shapely.intersects(line, lines) & segments["joinable"]
-    # What lies along the line stays whole: the work takes its place.
-    crossed[crossed] = shapely.length(shapely.intersection(lines[crossed], line)) == 0
-    pieces, parent = lines_of(shapely.difference(lines[crossed], line))
-    return np.concatenate([segments[~crossed], _reshaped(segments[crossed][parent], pieces)])
 
 
 def _stations(
     line: shapely.LineString, along: Floats, nodes: Points, fixed: Bools, land: Land
 ) -> tuple[Points, Ints]:
     """The work's own nodes in order, and which of them each of the old nodes becomes."""
-    bends = shapely.get_coordinates(line)[:-1]
+    bends = shapely.get_coordinates(line)[1:-1]
     bends = bends[land.allows(bends)]
     along = np.concatenate([along, shapely.line_locate_point(line, shapely.points(bends))])
     is_fixed = np.concatenate([fixed, np.zeros(len(bends), bool)])
@@ -144,6 +114,9 @@ def _stations(
         elif is_fixed[each]:
             firsts[-1] = each
         station[each], pinned = len(firsts) - 1, is_fixed[firsts[-1]]
+    if line.is_closed and not pinned and line.length - np.ptp(along[firsts]) < _CORRIDOR:
+        firsts.pop()
+        station[station == len(firsts)] = 0
     stations = as_points(
         shapely.get_coordinates(shapely.line_interpolate_point(line, along[firsts]))
     )
