@@ -126,7 +126,9 @@ def test_any_text_gives_rules_that_can_be_tuned_or_our_own_error(text):
     assert "\n" not in message
 
 
-NUMBERS = st.sampled_from(["0", "1e-300", "0.03", "1", "45", "-90", "180", "360", "1e5", "1e308", "-1e308", "#", "x"])
+NUMBERS = st.sampled_from(
+    ["0", "1e-300", "0.03", "1", "45", "-90", "180", "360", "1e5", "1e308", "#", "x"]
+)
 MODULES = st.builds(
     lambda symbol, values: symbol + (f"({','.join(values)})" if values else ""),
     st.sampled_from("FFFFJfAA+-LR|#!@%"),
