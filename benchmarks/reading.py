@@ -50,18 +50,21 @@ def reading():
     )
 
 
-def tracing(district):
+def tracing(district, *, with_peer):
     """A district drawn at 1 m and traced again."""
     city = read(DISTRICTS / district / "buildings.geojson")
     real = city.buildings
     drawn = rasterise(real.outlines, Grid.covering(city.bounds(2), 1.0), real.heights)
     found, ours = timed(lambda: trace_footprints(drawn))
-    peer = timed(
-        lambda: [
-            measure.approximate_polygon(it, 1) for it in measure.find_contours(drawn.values > 0)
-        ]
-    )[1]
-    beside(f"{district} at 1 m, traced", ours, "scikit-image's contours, simplified", peer)
+    if with_peer:
+        peer = timed(
+            lambda: [
+                measure.approximate_polygon(it, 1) for it in measure.find_contours(drawn.values > 0)
+            ]
+        )[1]
+        beside(f"{district} at 1 m, traced", ours, "scikit-image's contours, simplified", peer)
+    else:
+        report(f"{district} at 1 m, traced", f"{ours:.2f} s", f"{len(found):,} buildings")
     # Off the drawing's own grid, which would flatter pixel stairs.
     check = Grid.covering(city.bounds(2), 0.83)
     first, second = (rasterise(it.outlines, check).values > 0 for it in (real, found))
@@ -95,8 +98,8 @@ def main():
     """Print every figure."""
     warnings.simplefilter("ignore")
     reading()
-    for district in ("berlin-prenzlauer-berg", "queens-village"):
-        tracing(district)
+    tracing("berlin-prenzlauer-berg", with_peer=True)
+    tracing("queens-village", with_peer=False)
     for district in ("berlin-prenzlauer-berg", "queens-village", "manhattan-midtown"):
         estimating(district)
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 import shapely
 
-from ..arrays import Bools, Geometries, Ints, Objects, objects
+from ..arrays import Bools, Floats, Geometries, Ints, Objects, best_of_groups, objects
 from ..city import Footprints
 from ..geometry import polygons_of
 
@@ -48,9 +48,10 @@ def gathered(
 def separated(buildings: Footprints) -> Footprints:
     """Buildings of which no two fill the same space, on the same ground as before.
 
-    Of twins, the better described stays. Otherwise the taller takes the overlap, unless that is most
+    Of twins, the taller or better described stays. Otherwise the taller takes the overlap, unless that is most
     of the smaller one, which would then be lost.
     """
+    buildings = _without_copies(buildings)
     outlines, areas = np.array(buildings.outlines), shapely.area(buildings.outlines)
     first, second = _meeting_pairs(buildings)
     shared = shapely.area(shapely.intersection(outlines[first], outlines[second]))
@@ -58,7 +59,7 @@ def separated(buildings: Footprints) -> Footprints:
     if not len(first):
         return buildings
 
-    detail = np.array([len(tags) for tags in buildings.tags]) + 100 * (buildings.heights > 0)
+    detail = _detail(buildings)
     twins = shared > _TWIN_SHARE * (areas[first] + areas[second] - shared)
     kept = np.ones(len(buildings), bool)
     kept[np.where(detail[second] > detail[first], first, second)[twins]] = False
@@ -87,6 +88,28 @@ def unique_ids(ids: Objects) -> Objects:
             name = f"{stem}-{seen[stem]}"
         seen[name] = 1
     return objects(seen)
+
+
+def _detail(buildings: Footprints) -> Floats:
+    """Which of twins to keep: the taller, and then the one with more tags."""
+    return np.nan_to_num(buildings.heights) + np.array([len(tags) for tags in buildings.tags]) / 1e4
+
+
+def _without_copies(buildings: Footprints) -> Footprints:
+    """A cadastre repeats an outline for every flat in it, which would make pairs without number."""
+    boxes = shapely.bounds(buildings.outlines)
+    if len(np.unique(boxes[:, 0] + 1j * boxes[:, 1])) == len(buildings):
+        return buildings
+    marks = np.column_stack(
+        [
+            boxes,
+            buildings.min_heights,
+            shapely.get_coordinates(shapely.centroid(buildings.outlines)),
+            shapely.area(buildings.outlines),
+        ]
+    )
+    copies = np.unique(marks.round(6), axis=0, return_inverse=True)[1].ravel()
+    return buildings.take(np.sort(best_of_groups(copies, _detail(buildings))))
 
 
 def _meeting_pairs(buildings: Footprints) -> tuple[Ints, Ints]:

@@ -15,7 +15,7 @@ from ..geometry import Bounds, bounds_of, polygons_of
 from ..settings import Settings
 from ..table import column
 from .building_tags import check_height_field, footprints_of
-from .coordinates import Frame, frame_about, settled_system, strays
+from .coordinates import PLAIN_UNITS, Frame, frame_about, settled_system, strays
 from .crop import map_window
 from .features import Features, MapFile, warn_skipped
 from .limits import MOST_EXTENT
@@ -55,6 +55,13 @@ def city_from_map(layers: list[MapFile], settings: Settings) -> City:
     frame, window = frame_about(_landmarks(main), system), None
     if source.crop.strip():
         frame, window = map_window(source.crop, system)
+    if not layers[0].is_osm:
+        others = np.concatenate([each.having(Role.OTHER).shapes for each, _ in layered])
+        warn_skipped(
+            path,
+            int(shapely.is_geometry(others).sum()),
+            "points and other features that are no building or street",
+        )
     things = _Things.concatenate(_placed(path, *pair, frame) for pair in layered)
     things = _within_download(things, frame.placed(np.array([layers[0].extent]), system)[0])
     things = _with_separate_files(things, settings, frame)
@@ -135,8 +142,6 @@ def _placed(path: Path, things: _Things, system: str, frame: Frame) -> _Things:
     """The things that matter, in metres and mended."""
     warn_skipped(path, len(things.having(Role.UNDERGROUND)), "buildings that lie underground")
     unreadable = int(shapely.is_missing(things.shapes).sum())
-    points = int((shapely.get_dimensions(things.having(Role.OTHER).shapes) == 0).sum())
-    warn_skipped(path, points, "points, which have no outline")
     things = things.without(Role.OTHER, Role.UNDERGROUND, Role.HIDDEN)
     shapes, is_area = frame.placed(things.shapes, system), np.isin(things.roles, _AREAS)
     shapes[is_area] = mended(shapes[is_area])
@@ -172,7 +177,7 @@ def _with_separate_files(
 
 def _separate_layer(layer: MapFile, crs: str, roles: tuple[Role, ...], frame: Frame) -> _Things:
     try:
-        things, system = _interpreted(layer, "" if crs.lower() != "metres" else crs)
+        things, system = _interpreted(layer, crs if crs.lower() in PLAIN_UNITS else "")
     except CitywrightError:
         # `source.crs` is about the main file, and serves here only if this one has no answer.
         things, system = _interpreted(layer, crs)

@@ -34,7 +34,16 @@ _SIGNATURES = (
     b"GIF8",
     b"RIFF",
 )
-_FAULTS = (OSError, ValueError, TypeError, LookupError, SyntaxError, EOFError, struct.error)
+_FAULTS = (
+    OSError,
+    ValueError,
+    TypeError,
+    LookupError,
+    SyntaxError,
+    EOFError,
+    MemoryError,
+    struct.error,
+)
 _USUAL_VOIDS = (-9999, -32767, -32768, -99999)
 """What surveys write for no data, even where they do not say so."""
 _SAMPLE_FORMAT, _SIGNED = 339, 2

@@ -53,6 +53,8 @@ _AREA_VALUES = {
 _SHORES = {"coastline": Role.COAST, "bank": Role.BANK}
 _FLOWING = frozenset(("river", "canal", "stream"))
 _CONTROLS = frozenset(("traffic_signals", "mini_roundabout", "stop", "give_way"))
+_STREET_KEYS = frozenset(("highway", "class", "fclass", "kind"))
+_FEWEST_BARE_STREETS = 4
 _DEPTH_KEYS = frozenset((
     "building:levels:underground", "indoor", "is_underground", "layer", "level", "location",
     "parking", "tunnel", "underground",
@@ -68,13 +70,19 @@ _OTHER_THINGS = frozenset((
 def roles_of(features: Features, *, bare_shapes_count: bool) -> Ints:
     """Each feature's `Role`. Where bare shapes count, an outline is a building and a line a street."""
     dimensions = shapely.get_dimensions(features.shapes).tolist()
-    return np.array(
+    roles = np.array(
         [
             role_of(tags, dimension, bare_shapes_count=bare_shapes_count)
             for tags, dimension in zip(features.tags, dimensions, strict=True)
         ],
         dtype=int,
     )
+    # A few bare lines among buildings are litter, and would stand in for a whole street network.
+    lines, buildings = np.flatnonzero(roles == Role.STREET), (roles == Role.BUILDING).sum()
+    if buildings and len(lines) < max(_FEWEST_BARE_STREETS, buildings / 50):
+        bare = [_STREET_KEYS.isdisjoint(tags) for tags in features.tags[lines]]
+        roles[lines[bare]] = Role.OTHER
+    return roles
 
 
 def role_of(tags: Tags, dimension: int, *, bare_shapes_count: bool = False) -> Role:
@@ -108,7 +116,7 @@ def _area_role(tags: Tags) -> Role:
 
 
 def _may_be_building(tags: Tags) -> bool:
-    has_height = "height" in tags and "building" not in tags
+    has_height = "building" not in tags and ("height" in tags or "building:levels" in tags)
     return (has_height or _OTHER_THINGS.isdisjoint(tags)) and tags.get("kind") != "lot"
 
 

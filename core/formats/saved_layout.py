@@ -37,7 +37,7 @@ AREA_KINDS = {"water": "water", "square": "squares", "park": "parks", "lot": "lo
 def settings_in(path: Path, member: object) -> Settings | None:
     """The settings in a `citywright` member of a version that is known."""
     version = member.get("version") if isinstance(member, dict) else None
-    if not isinstance(member, dict) or version != VERSION:
+    if not isinstance(member, dict) or str(version) not in (f"{VERSION}", f"{VERSION}.0"):
         raise CitywrightError(
             f"{path}: saved city version {str(version)[:20]} is not known to this Citywright, "
             f"which reads version {VERSION}; update Citywright"

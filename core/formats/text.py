@@ -14,6 +14,9 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_LEGACY_LETTERS = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)
+}
 _PADDING = "\ufeff\x1a\0"
 """Byte-order marks, and what DOS tools and preallocated downloads leave at the end."""
 
@@ -34,7 +37,8 @@ def decoded(path: Path, data: bytes, declared: str = "") -> str:
         except (ValueError, LookupError):
             continue
     warn(f"{path}: is not UTF-8, and was read as Windows-1252; if names look wrong, save as UTF-8")
-    return data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace").strip(_PADDING)
+    # Byte by byte, so that one stray letter does not spoil a file that is otherwise UTF-8.
+    return data.decode(errors="surrogateescape").translate(_LEGACY_LETTERS).strip(_PADDING)
 
 
 def wide_encoding(data: bytes) -> str:

@@ -143,3 +143,9 @@ def test_what_unpacks_past_the_limit_is_refused(tmp_path, monkeypatch):
             read(tmp_path / name)
     (tmp_path / "small.gz").write_bytes(gzip.compress(TEXT.encode()))
     assert_is_the_pair(read(tmp_path / "small.gz"))
+
+
+def test_one_legacy_letter_does_not_spoil_the_rest(tmp_path):
+    (tmp_path / "rules").write_bytes("été ".encode() + "€".encode("cp1252"))
+    with pytest.warns(CitywrightWarning, match="not UTF-8"):
+        assert read_text(tmp_path / "rules") == "été €"

@@ -145,3 +145,9 @@ def test_damaged_geojson_gives_a_city_or_our_own_error(tmp_path, data):
         city = read(write_map(tmp_path, damaged(copy.deepcopy(TOWN), data)))
         assert shapely.is_valid(city.buildings.outlines).all()
         assert (city.buildings.heights > city.buildings.min_heights).all()
+
+
+def test_a_stray_line_among_buildings_is_no_street_network(tmp_path):
+    litter = [feature(LineString([(0, -9), (50, -9)])), feature(shapely.Point(5, 5))]
+    with pytest.warns(CitywrightWarning, match="skipped 2 points and other"):
+        assert not len(read(write_map(tmp_path, [feature(HOUSE), *litter])).streets)

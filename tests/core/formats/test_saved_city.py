@@ -24,8 +24,9 @@ LINES = shapely.linestrings(
     [[(0, -9), (30.1234, -9)], [(30.1234, -9), (90, -9)], [(30.1234, -9), (30, 60)]]
 )
 GRID = Grid(-5.0, 70.0, 25.0, 4, 5)
+TAGS = [{"name": 'É "x"', "height": "40 ft"}, {}]
 TOWN = City(
-    Footprints(objects([HOUSE, COURT]), [1 / 3, 20], [0, 4], ["a", "b"], [{"name": 'É "x"', "height": "40 ft"}, {}]),
+    Footprints(objects([HOUSE, COURT]), [1 / 3, 20], [0, 4], ["a", "b"], TAGS),
     Footprints(objects([shapely.box(0, 0, 5, 5)]), 30, 2, "a", {"roof:shape": "dome"}),
     StreetGraph(
         LINES, [2, 3, 0], [9.5, 17, 2], [0, 0, 1], [0.1, 0.2, 0], [1, np.nan, 3], [2, np.nan, 4],
