@@ -120,7 +120,7 @@ def _checked(settings: Settings) -> Settings:
 
 def _is_finished(path: Path, settings: Settings) -> bool:
     # A model that is split into tiles has their index in the place of the named file.
-    signs = [path, f"{path}.tiles.json"] if settings.export.split else [path]
+    signs = [path, Path(f"{path}.tiles.json")] if settings.export.split else [path]
     return any(os.path.isfile(sign) and os.path.getsize(sign) for sign in signs)
 
 

@@ -103,12 +103,13 @@ def _crossings(fabric: FabricSettings, grid: Grid, random: np.random.Generator) 
 def _sides(picture: Floats | Bools) -> Floats:
     """The values (rows, columns, 4) on the links around each block of a lattice's picture."""
     along, across = picture[::2, 1::2], picture[1::2, ::2]
-    return np.stack([along[:-1], across[:, 1:], along[1:], across[:, :-1]], axis=-1).astype(float)
+    return np.asarray(np.dstack([along[:-1], across[:, 1:], along[1:], across[:, :-1]]), float)
 
 
 def _within(points: Floats, grid: Grid, margin: float = 0.0) -> Bools:
     east, north = grid.bounds[2:]
-    return (np.abs(points[..., 0]) < east + margin) & (np.abs(points[..., 1]) < north + margin)
+    x, y = np.abs(points[..., 0]), np.abs(points[..., 1])
+    return np.asarray((x < east + margin) & (y < north + margin))
 
 
 def _line_streets(

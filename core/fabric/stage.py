@@ -23,7 +23,7 @@ def generate_fabric(city: City, settings: Settings, progress: Progress) -> City:
         return city
     if city.settings is None and not city.is_empty:
         warn("fabric.generator: it replaces the source's buildings and streets; none keeps them")
-    zones, quarters = zones_of(settings), []
+    zones, quarters = zones_of(settings), list[Footprints]()
     for fabric, ground in zones:
         progress("Generating fabric", len(quarters) / len(zones))
         quarters.append(_build_zone(replace(settings, fabric=fabric), ground))

@@ -71,6 +71,6 @@ def summarise_fabric(city: City, settings: Settings, progress: Progress = silent
 
 
 def _spread(name: str, values: Floats) -> dict[str, float]:
-    figures = (np.mean(values), np.median(values), np.max(values)) if len(values) else (0, 0, 0)
+    figures = np.array([values.mean(), np.median(values), values.max()] if len(values) else [0] * 3)
     labels = ("mean", "median", "max")
     return {f"{label}_{name}": float(figure) for label, figure in zip(labels, figures, strict=True)}
