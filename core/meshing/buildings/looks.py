@@ -25,7 +25,7 @@ POLLED_SHARE = 0.125
 TOWER_HEIGHT, TOWERS_IN_A_DOWNTOWN = 50.0, 8
 """One spire does not make a downtown."""
 LARGEST_SHED, TALLEST_SHED = 32.0, 4.6
-WIDEST_PITCHED = 3.0
+WIDEST_PITCHED = 3.3
 """Twice area over perimeter, in slope depths, past which a pitched roof gives way to a flat one."""
 _OUTBUILDINGS = ("garage", "garages", "shed", "hut", "carport")
 _ROOFS = {roof.name.lower(): roof for roof in Roof} | {

@@ -18,8 +18,8 @@ from .walls import Walls, greatest
 MANSARD_RUN, MANSARD_RISE, MANSARD_TOP_PITCH = 1.3, 3.0, 0.22
 CROWN_PITCH = 0.08
 """Of the nearly flat top of a roof too deep to slope all the way."""
-GREATEST_SHARE = 0.42
-"""Of a building's height that its roof may take, unless a map says more."""
+LEAST_SHARE = 0.14
+"""Of a building's height that is left to its roof, however many storeys a map claims."""
 LOWEST_WALL = 2.3
 CHIMNEY_HEADROOM = 0.8
 """Metres that a ridge is kept under the building's height, so that chimneys stand above it."""
@@ -88,32 +88,19 @@ def pitch_roofs(plan: Plan, *, details: bool) -> PitchedRoofs:
             wall, is_gable = wall[source], is_gable[source]
 
     heights = plan.volumes.heights - plan.volumes.min_heights
-    mapped = tagged_numbers(plan.volumes.tags, "roof:height")
-    mapped = np.where(
-        mapped > 0, mapped, STOREY_HEIGHT * tagged_numbers(plan.volumes.tags, "roof:levels")
-    )
-    chimneys = (
-        details
-        & looks.has("chimneys")
-        & (heights > 5)
-        & (reach > 2)
-        & (looks.roofs <= Roof.GAMBREL)
-    )
-    chimneys &= ~plan.volumes.is_part & ~(mapped > 0)
-    headroom = CHIMNEY_HEADROOM * chimneys
-    room = np.maximum(
-        np.minimum(GREATEST_SHARE * heights, heights - LOWEST_WALL) - headroom, 0.12 * heights
-    )
-    rises = np.where(
-        mapped > 0, np.minimum(mapped, heights), np.minimum(profiles.rises[:, -1], room)
-    )
+    mapped = _mapped_rises(plan)
+    chimneys = details & looks.has("chimneys") & (heights > 5) & (reach > 2)
+    chimneys &= (looks.roofs <= Roof.GAMBREL) & ~plan.volumes.is_part
+    headroom = CHIMNEY_HEADROOM * (chimneys & ~(mapped > heights / 2))
+    natural = np.minimum(profiles.rises[:, -1], _room_for_roofs(plan, headroom))
+    rises = np.where(mapped > 0, np.minimum(mapped, heights), natural)
     scale = rises / np.maximum(profiles.rises[:, -1], 1e-9)
     profiles = Profiles(profiles.runs, profiles.rises * scale[:, None])
     eave_heights = plan.tops - headroom - rises
     cornices = np.minimum(looks.of_style("cornice"), 0.05 * (heights - rises))
     return PitchedRoofs(
         *(eaves, np.flatnonzero(pitched), corners, wall, is_gable, profiles),
-        *(reach > 0, eave_heights, eave_heights - cornices, chimneys),
+        *(reach > 0, eave_heights, eave_heights - cornices, headroom > 0),
     )
 
 
@@ -155,6 +142,23 @@ def mesh_cornice(plan: Plan, walls: Walls, rim: Walls, bottoms: Floats, tops: Fl
     row = np.tile(np.arange(len(walls)), 2)[shown]
     corners = np.concatenate([soffits, bands])[shown]
     return surface(corners, Material.WALL, colours[row], plan.volumes.owners[volume[row]])
+
+
+def _mapped_rises(plan: Plan) -> Floats:
+    """The metres from eaves to ridge that a map gives, or NaN."""
+    metres, storeys = (
+        tagged_numbers(plan.volumes.tags, key) for key in ("roof:height", "roof:levels")
+    )
+    return np.where(metres > 0, metres, STOREY_HEIGHT * storeys)
+
+
+def _room_for_roofs(plan: Plan, headroom: Floats) -> Floats:
+    """The greatest rise that leaves each volume its walls, and the storeys that a map gives it."""
+    heights = plan.volumes.heights - plan.volumes.min_heights
+    storeys = tagged_numbers(plan.volumes.tags, "building:levels")
+    walls = np.fmax(0.9 * STOREY_HEIGHT * storeys, LOWEST_WALL)
+    room = np.minimum(plan.looks.of_style("roof_share") * heights, heights - walls) - headroom
+    return np.asarray(np.maximum(room, LEAST_SHARE * heights))
 
 
 def _profiles(plan: Plan, reach: Floats) -> Profiles:

@@ -140,6 +140,7 @@ class Style:
     flat_colours: tuple[Floats, ...] = _key((linear("#85868a"),), _colours)
     pitch: Range = _key((30.0, 40.0), _range, low=5, high=70)
     slope_depth: float = _key(7.0, _number, low=2, high=50)
+    roof_share: float = _key(0.42, _number, low=0.15, high=0.8)
     most_corners: float = _key(120.0, _number, low=3, high=MOST_WALLS)
     storey: float = _key(3.0, _number, low=2, high=12)
     bay: float = _key(3.0, _number, low=1.5, high=12)

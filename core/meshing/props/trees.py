@@ -14,7 +14,7 @@ from .solids import painted, tube
 
 CROWN_RADIUS = 3.8
 """Metres that no tree at scale 1 spreads beyond."""
-BOUGHS, SPRAYS = 5, 190
+BOUGHS, SPRAYS = 5, 220
 _BARK = "#6f665a"
 _GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
 
@@ -112,7 +112,7 @@ def _leafy_crown(random: np.random.Generator) -> Floats:
     first = unit(np.cross(facing, random.normal(size=(SPRAYS, 3))))
     angles = (np.arange(3) * 2 * np.pi / 3)[:, None, None]
     spokes = np.cos(angles) * first + np.sin(angles) * np.cross(facing, first)
-    sprays = spots + spokes * random.uniform(0.12, 0.24, (3, SPRAYS, 1))
+    sprays = spots + spokes * random.uniform(0.1, 0.2, (3, SPRAYS, 1))
     return np.concatenate([boughs.reshape(-1, 3, 3), sprays.transpose(1, 0, 2)])
 
 
