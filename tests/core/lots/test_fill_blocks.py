@@ -111,7 +111,7 @@ def test_heights_rise_to_the_centre_or_follow_a_picture(tmp_path):
     ("kind", "tag"), [("church", "church"), ("mosque", "mosque"), ("hall", "civic")]
 )
 def test_a_landmark_stands_alone_on_a_square(kind, tag):
-    city = filled(grid(5, 70), landmark=kind, landmarks=1, squares=1, parks=0.25)
+    city = filled(grid(5, 64), landmark=kind, landmarks=1, squares=1, parks=0.25)
     assert (len(city.squares), len(city.parks)) == (2, 4)
     on_squares = city.buildings.take(
         shapely.intersects(
