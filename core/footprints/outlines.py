@@ -48,8 +48,8 @@ def gathered(
 def separated(buildings: Footprints) -> Footprints:
     """Buildings of which no two fill the same space, on the same ground as before.
 
-    Of twins, the taller or better described stays. Otherwise the taller takes the overlap, unless that is most
-    of the smaller one, which would then be lost.
+    Of twins, the taller or better described stays. Otherwise the taller takes the overlap, unless
+    that is most of the smaller one, which would then be lost.
     """
     buildings = _without_copies(buildings)
     outlines, areas = np.array(buildings.outlines), shapely.area(buildings.outlines)
@@ -92,7 +92,8 @@ def unique_ids(ids: Objects) -> Objects:
 
 def _detail(buildings: Footprints) -> Floats:
     """Which of twins to keep: the taller, and then the one with more tags."""
-    return np.nan_to_num(buildings.heights) + np.array([len(tags) for tags in buildings.tags]) / 1e4
+    tag_counts = np.array([len(tags) for tags in buildings.tags])
+    return np.asarray(np.nan_to_num(buildings.heights) + tag_counts / 1e4)
 
 
 def _without_copies(buildings: Footprints) -> Footprints:

@@ -11,6 +11,8 @@ LEAST_HEIGHT = 1.5
 """Metres. Anything lower is ground, or noise on it."""
 LEAST_AREA = 4.0
 """Square metres of the smallest building that stands alone."""
+HOUSE_SIZED_PIXEL = 8.0
+"""Metres. From this size up a pixel is a building, with no blur to undo and no wall to fit."""
 _LEAST_WING = 12.0
 """Square metres of the smallest building that is told from one that it touches."""
 _STEP_RANGE = (0.4, 2.5)
@@ -38,6 +40,9 @@ def label_buildings(
     """
     values = np.where(heights.values >= least_height, heights.values, 0).astype(np.float32)
     step, pixel_area = max(_roof_step(values), noise), heights.grid.cell**2
+    if heights.grid.cell >= HOUSE_SIZED_PIXEL:
+        labels = connected_areas(values, step)
+        return labels, _medians(labels, values)
     level = _level_pixels(values, step)
     labels = connected_areas(np.where(level, values, 0), step)
     tops = _medians(labels, values)
@@ -61,16 +66,13 @@ def label_buildings(
     return labels, tops
 
 
-def connected_areas(values: Floats | Ints, step: float = 0.0) -> Ints:
+def connected_areas(values: Floats | Ints | Bools, step: float = 0.0) -> Ints:
     """Number the areas above 0 within which neighbouring pixels differ by no more than the step."""
     built = values > 0
 
     def joined(first: tuple[slice, ...], second: tuple[slice, ...]) -> Bools:
-        alike = (
-            np.abs(values[first] - values[second]) <= step
-            if step
-            else values[first] == values[second]
-        )
+        one, other = values[first], values[second]
+        alike = np.abs(np.subtract(one, other)) <= step if step else one == other
         return np.asarray(built[first] & built[second] & alike)
 
     # Runs along the rows are joined downward, so that the graph is far smaller than the picture.
@@ -100,7 +102,8 @@ def _roof_step(values: Floats) -> float:
 
 def _level_pixels(values: Floats, step: float) -> Bools:
     """The built pixels that belong to some level square of two by two."""
-    quarters = (np.s_[:-1, :-1], np.s_[:-1, 1:], np.s_[1:, :-1], np.s_[1:, 1:])
+    halves = (slice(0, -1), slice(1, None))
+    quarters = [(rows, columns) for rows in halves for columns in halves]
     low, high = values[quarters[0]].copy(), values[quarters[0]].copy()
     for quarter in quarters[1:]:
         np.minimum(low, values[quarter], out=low)

@@ -26,7 +26,7 @@ def strengths(values: Floats, ground: str) -> Floats:
     if blank.any() and ground == "auto" and (low == high or _blank_is_ground(values, blank)):
         return _strengths_on_blank(values, blank)
     if low == high:
-        return (~blank & blank.any()).astype(np.float32)
+        return np.asarray(~blank & blank.any(), np.float32)
     tones = (values - low) / (high - low)
     if ground == "light" or (ground == "auto" and _ground_is_light(_overview(tones))):
         tones = 1 - tones

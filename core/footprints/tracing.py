@@ -9,7 +9,7 @@ from ..geometry import polygons_of, walls_of
 from ..raster import Grid, Raster, covered_cells
 from .borders import Borders, party_walls, rings_around
 from .outlines import mended, separated
-from .regions import LEAST_AREA, LEAST_HEIGHT, connected_areas, label_buildings
+from .regions import HOUSE_SIZED_PIXEL, LEAST_AREA, LEAST_HEIGHT, connected_areas, label_buildings
 from .squaring import corners_of, squared_directions
 from .walls import fit_walls
 
@@ -46,10 +46,11 @@ def trace_labels(
 ) -> Footprints:
     """A building for each connected area of one label, `heights[label]` tall. Label 0 is ground.
 
-    Unless straightened, the outlines follow the sides of the cells exactly.
+    Unless straightened, and on cells as large as houses, the outlines follow the sides of the cells exactly.
     """
     if not labels.any():
         return Footprints()
+    straighten = straighten and grid.cell < HOUSE_SIZED_PIXEL
     outlines, label = _straight_outlines(labels) if straighten else _stepped_outlines(labels)
     corner = np.array([grid.west, grid.north])
     outlines = shapely.transform(outlines, lambda points: np.round(points * grid.cell + corner, 4))
@@ -132,7 +133,8 @@ def _straight_rings(rings: Borders, corners: Floats, ring: Ints) -> Geometries:
         simplified = shapely.get_exterior_ring(shapely.simplify(stairs, 0.75))
         shapes[~fitted] = np.where(filled > 0.5, shrunk, simplified)
     # A pinhole is a flaw in the picture, not a courtyard.
-    return np.where((_enclosed(rings) < 0) & (enclosed <= 2), None, shapes)
+    shapes[(_enclosed(rings) < 0) & (enclosed <= 2)] = None
+    return shapes
 
 
 def _joined_up(

@@ -164,7 +164,7 @@ def _to_degrees(points: Floats, system: str) -> Floats:
 
 
 def _degree_sizes(latitude: float) -> Floats:
-    return np.array([np.cos(np.radians(latitude)), 1.0]) * _METRES_PER_DEGREE
+    return np.array([np.cos(np.radians(latitude)) * _METRES_PER_DEGREE, _METRES_PER_DEGREE])
 
 
 def _roughly_about(degrees: Floats, origin: Floats) -> Floats:

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -73,7 +73,7 @@ def shapes_of(geometries: Sequence[Any]) -> Geometries:
         )
 
     shapes = np.full(len(geometries), None, dtype=object)
-    builders = (_points, _lines, _polygons)
+    builders: tuple[Callable[[Any], Geometries], ...] = (_points, _lines, _polygons)
     collectors = (shapely.multipoints, shapely.multilinestrings, shapely.multipolygons)
     for members, build, collect in zip(found, builders, collectors, strict=True):
         if members:

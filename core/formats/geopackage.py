@@ -78,5 +78,7 @@ def _flat_shapes(blobs: Objects) -> Geometries:
     kinds = [
         int.from_bytes(it[1:5], "little" if it[0] else "big") % 1000 if it else 0 for it in blobs
     ]
-    straight = np.where(np.isin(kinds, range(1, 8)), blobs, None)
+    straight = objects(
+        blob if 1 <= kind < 8 else None for blob, kind in zip(blobs, kinds, strict=True)
+    )
     return np.asarray(shapely.force_2d(shapely.from_wkb(straight, on_invalid="fix")))

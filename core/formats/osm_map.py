@@ -149,7 +149,8 @@ def _way_features(ways: list[Way], lines: Geometries, complete: Bools) -> Featur
     # A building whose ring was left open is closed; an open shore is no lake.
     whole = shapely.is_closed(lines) | np.array(["building" in its for its in tags], dtype=bool)
     rings = is_area & whole & complete[tagged] & (shapely.get_num_points(lines) >= 3)
-    shapes = np.where(is_area, None, lines)
+    shapes = lines.copy()
+    shapes[is_area] = None
     if rings.any():
         points, ring = shapely.get_coordinates(lines[rings], return_index=True)
         shapes[rings] = shapely.polygons(shapely.linearrings(points, indices=ring))

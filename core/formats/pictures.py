@@ -147,12 +147,12 @@ def raster_in_frame(
     lattice = np.stack(np.meshgrid(down, across, indexing="ij"), axis=-1).reshape(-1, 2)
     cells = placement.to_cells(frame.to_system(grid.to_metres(lattice), system))
     zoom = np.divide(grid.shape, _LATTICE)
-    cells = [
+    in_picture = [
         ndimage.zoom(axis.reshape(_LATTICE, _LATTICE), zoom, np.float32, order=1, mode="nearest")
         for axis in cells.T
     ]
     return Raster(
-        ndimage.map_coordinates(filled(picture.values), cells, order=1, mode="nearest"), grid
+        ndimage.map_coordinates(filled(picture.values), in_picture, order=1, mode="nearest"), grid
     )
 
 
@@ -177,7 +177,7 @@ def filled(values: Floats) -> Floats:
 
 
 def _corner_cells(picture: Picture) -> Floats:
-    return np.array([[0, 0], [0, 1], [1, 0], [1, 1]]) * picture.values.shape - 0.5
+    return np.asarray(np.array([[0, 0], [0, 1], [1, 0], [1, 1]]) * picture.values.shape - 0.5)
 
 
 def _decoded(path: Path, image: Image.Image) -> Picture:

@@ -89,7 +89,7 @@ def _features(city: City) -> Iterator[str]:
     streets = city.streets
     junctions = (streets.degrees >= 3) | (streets.controls != Control.UNCONTROLLED)
     controls = [{"control": Control(it).name.lower()} for it in streets.controls[junctions]]
-    groups = [
+    groups: list[tuple[str, Geometries, list[dict[str, Any]]]] = [
         ("building", city.buildings.outlines, _rows(city.buildings, FOOTPRINT_PROPERTIES)),
         ("building_part", city.parts.outlines, _rows(city.parts, FOOTPRINT_PROPERTIES)),
         ("street", streets.lines, _street_rows(streets)),

@@ -124,10 +124,7 @@ def _grid(stored: Any) -> Grid:
 
 
 def _unpacked(layer: MapFile, stored: Any) -> Raster:
-    grid, kind = (
-        _grid(stored["grid"]),
-        {"<f4": np.dtype("<f4"), "<f8": np.dtype("<f8")}[stored["type"]],
-    )
+    grid, kind = _grid(stored["grid"]), np.dtype({"<f4": "<f4", "<f8": "<f8"}[stored["type"]])
     size = grid.rows * grid.columns * kind.itemsize
     check_bytes(layer.path, size, MOST_BYTES)
     data = zlib.decompressobj().decompress(base64.b64decode(stored["heights"]), size)

@@ -129,3 +129,10 @@ def test_berlin_comes_back_from_a_drawing_at_one_metre():
     real = real.take(shapely.within(real.outlines, shapely.box(-300, -300, 300, 300)))
     found = trace_footprints(rasterise(real.outlines, Grid.centred((600, 600), 1.0), real.heights))
     assert overlap(found.outlines, real.outlines) > 0.98
+
+
+@given(LABELS)
+def test_pixels_as_large_as_houses_are_kept_exactly(labels):
+    drawn = Raster(labels * 7.0, Grid.centred(labels.shape, 10.0))
+    found = trace_footprints(drawn)
+    assert np.array_equal(rasterise(found.outlines, drawn.grid, found.heights).values, drawn.values)
