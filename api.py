@@ -110,7 +110,7 @@ def route(
     routes = find_routes(
         city.streets, (start[0], start[1]), (end[0], end[1]), _settings_of(city, None)
     )
-    return routes.wide if wide else routes.walking
+    return routes.wide if wide else routes.walker
 
 
 def street_graph(city: City) -> networkx.MultiGraph:

@@ -22,7 +22,11 @@ class Table:
         for declared in fields(self):
             values = np.asarray(getattr(self, declared.name), dtype=declared.metadata["dtype"])
             # A broadcast view is read-only, and refuses a column of the wrong length.
-            object.__setattr__(self, declared.name, np.broadcast_to(values, len(self)))
+            values = np.broadcast_to(values, len(self))
+            # Shapely 2.1 takes no read-only array, so a column of objects is a copy instead.
+            object.__setattr__(
+                self, declared.name, values.copy() if values.dtype == object else values
+            )
 
     def __len__(self) -> int:
         return len(getattr(self, fields(self)[0].name))

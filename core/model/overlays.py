@@ -64,13 +64,13 @@ def fabric_overlay(city: City, measure: str, progress: Progress) -> Model:
 def route_overlay(city: City, settings: Settings, start: list[float], end: list[float]) -> Model:
     """The walker's route and the route by wide streets, side by side where they agree."""
     routes = find_routes(city.streets, (start[0], start[1]), (end[0], end[1]), settings)
-    lines = {"Walker": routes.walking, "Wide streets": routes.wide}
+    lines = {"Walker": routes.walker, "Wide streets": routes.wide}
     sides = [
         shapely.offset_curve(line, side * ROUTE_WIDTH / 2)
         for line, side in zip(lines.values(), (1, -1), strict=True)
     ]
     names = [f"{name}: {line.length:,.0f} m" for name, line in lines.items()]
-    if not routes.walking.length:
+    if not routes.walker.length:
         raise CitywrightError("Both ends of the route are at one place; move one of them")
     return _overlay(city, shapely.buffer(sides, ROUTE_WIDTH / 2), np.arange(2), names)
 

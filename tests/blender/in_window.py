@@ -60,7 +60,8 @@ def story():
         "placing": lambda: status.stage == "Placing the city" and status.done > 0,
     }.items():
         seen["started"] = sorted(start_build())
-        yield from until(is_time)
+        yield from until(lambda is_time=is_time: is_time() or status.stop is None)
+        assert status.stop is not None, status
         press("ESC")
         yield from until(lambda: status.stop is None)
         seen[f"cancelled while {moment}"] = names()
