@@ -13,6 +13,7 @@ from .districts import cut_together, kept_whole, mostly
 from .operations import CROSSES, Mating
 from .parents import Parent
 from .plots import built_on_plots
+from .tidy import whole_storeys
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +47,7 @@ def bred(mating: Mating, pins: Bools | None) -> Child:
     if cross.is_blend:
         share = _held_between(share, mating)
     if mating.wanted.look == "blocks":
-        heights = decoded.values * (roofs > 0)
+        heights = whole_storeys(decoded.values * (roofs > 0))
     else:
         volume = float(decoded.values.mean()) if cross.keeps_volume else 0
         inherited = _inherited(mating.parents, roofs)

@@ -41,8 +41,8 @@ def with_domains(ranges: Genes, pyramid: Pyramid) -> Genes:
     most = min(MOST_DOMAINS, DOMAINS_PER_PIXEL * side**2)
     places = [_domain_places(pyramid, size * ratio, most) for ratio in RATIOS]
     pools = [
-        _posed(pyramid, *place, size * ratio, side)
-        for place, ratio in zip(places, RATIOS, strict=True)
+        _posed(pyramid, tops, lefts, size * ratio, side)
+        for (tops, lefts), ratio in zip(places, RATIOS, strict=True)
     ]
     domains = _Posed(*map(np.concatenate, zip(*pools, strict=True)))
     if not len(domains.poses):
@@ -95,7 +95,7 @@ def _best_matches(wanted: _Posed, domains: _Posed) -> Ints:
         needed = wanted.strengths[batch[len(batch) // 2]] / MOST_CONTRAST
         start = min(int(np.searchsorted(strengths, needed)), last_start)
         best[batch] = start + np.argmax(wanted.features[batch] @ features[start:].T, axis=1)
-    return by_strength[best]
+    return np.asarray(by_strength[best])
 
 
 @cache

@@ -49,7 +49,8 @@ class _Blocks(Table):
 
 
 def _between(corners: Floats, heights: Floats) -> _Blocks:
-    return _Blocks(*corners.min(axis=1).T, *corners.max(axis=1).T, heights)
+    (wests, souths), (easts, norths) = corners.min(axis=1).T, corners.max(axis=1).T
+    return _Blocks(wests, souths, easts, norths, heights)
 
 
 def substituted(

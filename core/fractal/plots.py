@@ -49,7 +49,7 @@ def built_on_plots(
     order = np.lexsort((-heights, -(cover + LOYALTY * (before > 0))))
     surplus = np.cumsum(areas[order]) - areas[order] / 2 > share * lots.size
     heights[order[surplus]] = 0
-    heights *= np.clip(volume * lots.size / max(heights @ areas, 1), 1, MOST_LIFT)
+    heights *= np.clip(volume * lots.size / max(float(heights @ areas), 1), 1, MOST_LIFT)
     heights = np.minimum(heights, np.maximum(before, SLENDERNESS * np.sqrt(areas) * cell))
     result = np.zeros(lots.shape, np.float32)
     result[used] = whole_storeys(heights)[plot]
@@ -59,7 +59,7 @@ def built_on_plots(
 def with_party_walls(heights: Raster, roofs: Ints) -> tuple[Ints, Floats]:
     """A label for each building, and its height. Parents' neighbours stay apart at equal heights too."""
     masses, tops = label_buildings(heights)
-    pairs = (masses.astype(np.int64) * (int(roofs.max()) + 1) + roofs) * (masses > 0)
+    pairs = np.where(masses > 0, masses.astype(np.int64) * (int(roofs.max()) + 1) + roofs, 0)
     labels = _without_slivers(connected_areas(pairs), masses)
     mass_of = np.zeros(int(labels.max()) + 1, int)
     mass_of[labels] = masses

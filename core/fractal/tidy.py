@@ -16,7 +16,7 @@ LEAST_COVER = 0.1
 
 def whole_storeys(heights: Floats) -> Floats:
     """Heights rounded to storeys, as float32; what is under half a storey is ground."""
-    return (np.rint(heights / STOREY_HEIGHT).clip(0) * STOREY_HEIGHT).astype(np.float32)
+    return np.asarray(np.rint(heights / STOREY_HEIGHT).clip(0) * STOREY_HEIGHT, np.float32)
 
 
 def tidied(decoded: Raster) -> tuple[Raster, Ints]:

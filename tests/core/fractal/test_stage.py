@@ -1,14 +1,18 @@
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 import pytest
 import shapely
+from hypothesis import given
+from hypothesis import strategies as st
 from PIL import Image
 from scipy import ndimage
 
 from citywright.core.city import City, Footprints
 from citywright.core.errors import CitywrightError
 from citywright.core.fractal import cache
+from citywright.core.fractal.code import BLOCKS
 from citywright.core.fractal.levels import LEVEL_DETAILS, buildings_at
 from citywright.core.fractal.stage import breed_city, preview_heights, write_code
 from citywright.core.georeference import Georeference
@@ -33,6 +37,7 @@ BLENDS = [
     {"operation": "fuse", "fusion": "direct"},
 ]
 ON_FIRST_PLAN = [{"operation": "mutate"}, {"operation": "fuse"}, {"operation": "filter"}]
+SHORT_SEARCH = {"operation": "search", "target_fabric": 1, "generations": 1}
 PATCHES = {"operation": "patchwork", "largest_patch": 160, "smallest_patch": 80}
 
 
@@ -248,6 +253,45 @@ def test_a_code_of_other_cells_and_blocks_is_fitted(tmp_path):
 def test_what_is_missing_is_named(source, fractal, message):
     with pytest.raises(CitywrightError, match=message):
         bred(source, **fractal)
+
+
+@given(
+    st.sampled_from([*BLENDS, *ON_FIRST_PLAN, PATCHES, {"operation": "recode"}, SHORT_SEARCH]),
+    st.lists(st.tuples(*[st.floats(0, 60)] * 2, *[st.floats(0.3, 40)] * 3), min_size=1, max_size=4),
+    st.fixed_dictionaries(
+        {},
+        optional={
+            "amount": st.floats(0, 1),
+            "block": st.sampled_from(BLOCKS),
+            "adaptive": st.booleans(),
+            "cell": st.sampled_from([0.7, 20]),
+            "zoom": st.floats(0.25, 2),
+            "detail": st.floats(0, 1),
+            "look": st.just("blocks"),
+        },
+    ),
+)
+def test_any_few_boxes_under_any_settings_give_sound_buildings_or_our_error(operation, boxes, more):
+    east, north, width, depth, heights = np.array(boxes).T
+    source = City(Footprints(shapely.box(east, north, east + width, north + depth), heights))
+    with suppress(CitywrightError):
+        buildings = bred(source, **operation, **more, second_parent="hamlet").buildings
+        assert shapely.is_valid(buildings.outlines).all()
+        assert (buildings.heights >= 3).all()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("first", "second"), [(0, 1), (0, 4), (1, 3)])
+def test_half_way_between_real_districts_the_built_share_is_between_theirs(first, second):
+    files = [shared(f"data/districts/{DISTRICTS[at]}/buildings.geojson") for at in (first, second)]
+    parents = [load_city(str(file)) for file in files]
+    settings = settings_with(operation="interpolate")
+    child = breed_city(parents[0], settings, silent, lambda _: parents[1])
+    own, *theirs = (
+        shapely.area(city.buildings.outlines).sum() / shapely.box(*city.bounds()).area
+        for city in (child, *parents)
+    )
+    assert min(theirs) - 0.03 <= own <= max(theirs) + 0.03
 
 
 @pytest.mark.slow
