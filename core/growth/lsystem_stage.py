@@ -42,7 +42,7 @@ def grow_by_rules(
     if settings.evolution.goal != "none":
         fitness = genome_fitness(rules, grow, _score(rules, grow, settings, load))
         found = evolve_rules(rules, fitness, settings, progress)
-        series = found.curve, found.means, found.best
+        series = found.curve, found.means, tuple(found.best)
         for key, values in zip(_EVOLUTION_RECORDS, series, strict=True):
             records[key] = tuple(np.nan_to_num(values, neginf=0).tolist())
         rules = tuned(rules, records["genome"])

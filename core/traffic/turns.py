@@ -129,7 +129,7 @@ class TurnNetwork:
         return int(csgraph.maximum_flow(self.matrix(capacities), self.source, self.sink).flow_value)
 
     def quickest_flow(self, capacities: Ints) -> Floats:
-        """Each arc's share of the greatest flow, routed so that the journeys take least time in all."""
+        """Vehicles an hour on each arc: the greatest flow, routed to take least time in all."""
         from scipy.optimize import linprog  # Slow to import, and most builds never need it.
 
         arcs = np.tile(np.arange(len(self.tails)), 2)
@@ -140,7 +140,8 @@ class TurnNetwork:
         supply = np.zeros(self.size)
         supply[-2:] = np.array([1, -1]) * self.greatest_flow(capacities)
         bounds = np.column_stack([np.zeros(len(capacities)), capacities])
-        return np.round(linprog(self.seconds, A_eq=balance, b_eq=supply, bounds=bounds).x)
+        flow = linprog(self.seconds, A_eq=balance, b_eq=supply, bounds=bounds).x
+        return np.asarray(np.round(flow))
 
     @cached_property
     def _pattern(self) -> tuple[Ints, Ints]:

@@ -193,7 +193,7 @@ class _Reader:
     def _values(self, scanner: Scanner, formals: Sequence[str]) -> tuple[Expression, ...] | None:
         if scanner.match(_EMPTY):
             return None
-        values = []
+        values: list[Expression] = []
         if scanner.take("("):
             while not values or scanner.take(","):
                 values.append(read_expression(scanner, self.constants, formals))
