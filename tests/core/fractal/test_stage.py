@@ -217,7 +217,7 @@ def test_the_seed_decides_the_child():
 def test_saved_codes_serve_as_both_parents_with_no_encoding(tmp_path, monkeypatch):
     expected = previewed(operation="interpolate")
     for name, city in (("a", replace(FIRST, georeference=Georeference(2, 48))), ("b", SECOND)):
-        write_code(city, Settings(), tmp_path / f"{name}.fractal")
+        write_code(city, settings_with(cell=1), tmp_path / f"{name}.fractal")
     monkeypatch.setattr(cache, "_codes", {})
     monkeypatch.delattr(cache, "encode")
     codes = {"code": tmp_path / "a.fractal", "second_parent": tmp_path / "b.fractal"}
