@@ -118,7 +118,8 @@ def _windows(plan: Plan, storeys: Storeys, below: Ints) -> Mesh:
 def _shop_fronts(plan: Plan, storeys: Storeys, front: Ints) -> Mesh:
     volume = plan.fronts.volumes[front]
     dice = plan.looks.dice[volume].each(np.round(plan.fronts.lengths[front] * 10))
-    columns = 2 * dice.below("shop", COLUMNS // 2)[:, None] + plan.bays[front, None] * (0, 1)
+    lefts = 2 * dice.below("shop", COLUMNS // 2)
+    columns = np.column_stack([lefts, lefts + plan.bays[front]])
     rows = SHOP_ROW + dice.below("shop row", SHOP_ROWS)[:, None] + np.array([0, 1])
     corners = _panels(plan, storeys, front, 0 * front, 0 * front + 1)
     uvs, owners = _sheet_uvs(columns, rows), plan.volumes.owners[volume]

@@ -12,6 +12,7 @@ from ..textures.finish import linear
 from .faces import between, boxes, lids, lifted, posts, rectangles, surface, upright
 from .pitched import mesh_cornice
 from .plan import Plan
+from .walls import Walls
 
 PARAPET_THICKNESS = 0.3
 STAIR_HEAD, PLANT_ROOM = 2.5, 6.0
@@ -29,6 +30,8 @@ class FlatRoofs:
     """Heights and stair heads, for every volume of the plan."""
 
     is_built: Bools
+    inner: Walls
+    """The plan's walls, moved in to the backs of the parapets."""
     decks: Floats
     copings: Floats
     has_head: Bools
@@ -45,6 +48,9 @@ def level_roofs(plan: Plan, flat: Bools, *, details: bool) -> FlatRoofs:
     usable = (
         flat & ~volumes.is_loaded & ~volumes.is_canopy & ~plan.looks.is_outbuilding & (heights > 3)
     )
+    inner = walls.offset(-PARAPET_THICKNESS * usable[walls.volumes])
+    # An outline too thin or too sharp to hold a parapet's thickness goes without one.
+    usable &= np.bincount(walls.volumes, (inner.starts != walls.starts).any(1)) > 0
     parapets = np.minimum(plan.looks.of_style("parapet"), 0.15 * heights) * usable
     directions = walls.directions[best_of_groups(walls.volumes, walls.lengths)]
     widths = 2 * shapely.area(volumes.outlines) / shapely.length(volumes.outlines)
@@ -64,7 +70,7 @@ def level_roofs(plan: Plan, flat: Bools, *, details: bool) -> FlatRoofs:
         plan, np.flatnonzero(heads), rectangles(centres, directions, *(sizes + 1.2).T)[heads]
     )
     decks = plan.tops - np.where(heads, np.maximum(tall, parapets), parapets)
-    return FlatRoofs(flat, decks, decks + parapets, heads, centres, directions, sizes)
+    return FlatRoofs(flat, inner, decks, decks + parapets, heads, centres, directions, sizes)
 
 
 def mesh_flat(plan: Plan, roofs: FlatRoofs, *, details: bool) -> Mesh:
@@ -73,20 +79,15 @@ def mesh_flat(plan: Plan, roofs: FlatRoofs, *, details: bool) -> Mesh:
     fenced = (roofs.copings > roofs.decks)[plan.walls.volumes]
     walls = plan.walls.take(fenced)
     on_street = np.bincount(plan.fronts.walls, plan.fronts.on_street)[fenced] > 0
-    rim = walls.offset(
-        looks.of_style("eaves")[walls.volumes] * on_street * ~plan.party_walls[fenced]
-    )
-    inner, volume = walls.offset(np.full(len(walls), -PARAPET_THICKNESS)), walls.volumes
+    projecting = on_street & ~plan.party_walls[fenced]
+    rim = walls.offset(np.where(projecting, looks.of_style("eaves")[walls.volumes], 0))
+    inner, volume = roofs.inner.take(fenced), walls.volumes
     copings = between(rim, inner, roofs.copings, roofs.copings)
     backs = upright(inner.ends, inner.starts, roofs.decks[volume], roofs.copings[volume])
-    # A parapet with no room for its thickness is a single sheet, which must not be drawn twice.
-    thick = (inner.starts != walls.starts).any(1)
     meshes = [
         mesh_cornice(plan, walls, rim, roofs.decks, roofs.copings),
         surface(copings, Material.WALL, 0.6 * looks.walls[volume] + 0.16, owners[volume]),
-        surface(
-            backs[thick], Material.WALL, 0.8 * looks.walls[volume[thick]], owners[volume[thick]]
-        ),
+        surface(backs, Material.WALL, 0.8 * looks.walls[volume], owners[volume]),
     ]
     for edge in (inner, plan.walls.take(roofs.is_built[plan.walls.volumes] & ~fenced)):
         corners, volume = lids(edge, roofs.decks)
@@ -128,12 +129,12 @@ def _clutter(plan: Plan, roofs: FlatRoofs) -> Mesh:
     )
     tops = decks + np.minimum(dice.throw("height", 0.3, 1.5), room[volume] - 0.05)
     colours = _MACHINES[dice.below("paint", len(_MACHINES))]
+    rest, heights = ~tanks, np.minimum(room[volume], TANK_HEIGHT + 1)
     machines = boxes(
-        *(each[~tanks] for each in (plans, decks, tops, 0.8 * colours, colours, owners))
+        plans[rest], decks[rest], tops[rest], 0.8 * colours[rest], colours[rest], owners[rest]
     )
-    heights = np.minimum(room[volume], TANK_HEIGHT + 1)
     return Mesh.concatenate(
-        [machines, _tanks(*(each[tanks] for each in (centres, decks, heights, owners)))]
+        [machines, _tanks(centres[tanks], decks[tanks], heights[tanks], owners[tanks])]
     )
 
 

@@ -56,12 +56,13 @@ def block_massing(plan: Plan) -> Plan:
     order = np.argsort(covered, kind="stable")
     slight = (covered < SMALLEST_BLOCK) & (steps[largest] == 0)
     slight[order] &= np.cumsum((covered * slight)[order]) <= MOST_LEFT_OUT * areas.sum()
-    polygons, kept = polygons_of(np.where(slight, None, outlines))
+    outlines[slight] = None
+    polygons, kept = polygons_of(outlines)
 
     def mean(values: Floats) -> Floats:
         sums = np.zeros((count, *values.shape[1:]))
         np.add.at(sums, block, (values.T * areas / covered[block]).T)
-        return sums[block]
+        return np.asarray(sums[block])
 
     # Brick and glass cannot be tinted to their neighbours' colours, so walls keep their own.
     blended = replace(plan, looks=replace(plan.looks, decks=mean(plan.looks.decks)))

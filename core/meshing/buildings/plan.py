@@ -47,7 +47,7 @@ class Plan:
     def bays(self) -> Ints:
         """The whole bays along each front: none where there is no room for a window."""
         widths = self.looks.of_style("bay") * self.looks.dice.throw("bay", 0.92, 1.1)
-        return np.floor(self.fronts.lengths / widths[self.fronts.volumes] + 0.4).astype(int)
+        return np.asarray(self.fronts.lengths / widths[self.fronts.volumes] + 0.4, int)
 
     @cached_property
     def shops(self) -> Bools:
@@ -86,6 +86,6 @@ def plan_buildings(city: City, settings: Settings, height_at: HeightAt) -> Plan 
         np.arange(len(city.buildings)), volumes.owners[fronts.volumes[fronts.is_party]]
     )
     looks = choose_looks(city.buildings, volumes, attached, settings)
-    footing = footing_of(volumes, walls, height_at)
-    grounds = height_at(walls.at(fronts.walls, (fronts.starts + fronts.ends) / 2))
+    footing = footing_of(city, volumes, walls, height_at)
+    grounds = footing.ground_at(fronts.walls, (fronts.starts + fronts.ends) / 2)
     return Plan(volumes, walls, fronts, looks, footing.bottoms, footing.tops, grounds)

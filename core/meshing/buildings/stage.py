@@ -35,7 +35,7 @@ def mesh_buildings(
         if not len(volumes):
             return Mesh()
         walls = Walls.of(volumes.outlines)
-        footing = footing_of(volumes, walls, height_at)
+        footing = footing_of(city, volumes, walls, height_at)
         mesh = _clay(volumes, walls, footing.bottoms, footing.tops)
     elif (plan := plan_buildings(city, settings, height_at)) is None:
         return Mesh()

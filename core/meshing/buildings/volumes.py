@@ -78,9 +78,8 @@ def _with_parts(buildings: Volumes, parts: Footprints) -> Volumes:
         for tags in buildings.tags[rows]
     ]
     tags = [whole | own for whole, own in zip(inherited, parts.tags, strict=True)]
-    pieces = Volumes(
-        **parts.columns() | {"tags": tags}, owners=buildings.owners[rows], is_part=True
-    )
+    pieces = Volumes(**parts.columns(), owners=buildings.owners[rows])
+    pieces = pieces.with_columns(tags=tags, is_part=True)
     rest = _without(buildings.outlines, rows, parts.outlines)
     return Volumes.concatenate([buildings.with_columns(outlines=rest), pieces])
 
@@ -130,7 +129,8 @@ def _opened(outlines: Geometries) -> Geometries:
 
 
 def _simple(volumes: Volumes) -> Volumes:
-    polygons, row = volumes.outlines.copy(), np.arange(len(volumes))
+    row: Ints = np.arange(len(volumes))
+    polygons = volumes.outlines.copy()
     if (shapely.get_type_id(polygons) != shapely.GeometryType.POLYGON).any():
         polygons, row = polygons_of(polygons)
     crooked = shapely.get_num_coordinates(polygons) > 5

@@ -40,8 +40,9 @@ class Spots:
         return Spots(self.roads[rows], self.points[rows], self.facing[rows])
 
     def clear(self, room: Room) -> Spots:
-        """The spots that are not in a wall, in water or in any carriageway."""
+        """The spots that are not in a wall, water or a carriageway, nor under a bridge."""
         spots = self.take(room.is_dry_and_off_road(self.points, POST_CLEARANCE))
+        spots = spots.take(~room.site.is_under_deck(spots.points))
         return spots.take(room.to_walls(spots.points, POST_CLEARANCE) >= POST_CLEARANCE)
 
 

@@ -28,7 +28,8 @@ def loft(rings: ArrayLike) -> Floats:
     """The quads between rings (R, K, 3) that run anticlockwise as seen from the last."""
     points = np.asarray(rings, float)
     onward = np.roll(points, -1, axis=1)
-    return np.stack([points[:-1], onward[:-1], onward[1:], points[1:]], 2).reshape(-1, 4, 3)
+    quads: Floats = np.stack([points[:-1], onward[:-1], onward[1:], points[1:]], 2)
+    return quads.reshape(-1, 4, 3)
 
 
 def tube(path: Sequence[tuple[float, float, float]], radii: ArrayLike, sides: int) -> Floats:

@@ -26,7 +26,7 @@ class Finish:
 
 def srgb(colour: str) -> Floats:
     """Red, green and blue from 0 to 1 of `#rrggbb` or a CSS name. Any other text is a ValueError."""
-    return np.array(ImageColor.getrgb(colour)[:3], np.float32).clip(0, 255) / 255
+    return np.asarray(np.clip(ImageColor.getrgb(colour)[:3], 0, 255) / 255, np.float32)
 
 
 def linear(colours: str | ArrayLike) -> Floats:
@@ -44,7 +44,7 @@ def normals(relief: Floats, pixel: float) -> Floats:
     """The colours of a tiling normal map, from heights and the side of a pixel, both in metres."""
     up, across = ((np.roll(relief, 1, a) - np.roll(relief, -1, a)) / (2 * pixel) for a in (0, 1))
     scale = 0.5 / np.sqrt(1 + across**2 + up**2)
-    return np.dstack([across * scale, up * scale, scale]) + 0.5
+    return np.dstack([0.5 + across * scale, 0.5 + up * scale, 0.5 + scale])
 
 
 def noise(

@@ -8,6 +8,7 @@ from citywright.core.meshing.buildings.stage import entrances
 from citywright.core.meshing.materials import FACADE_SHEETS, Material, finish_of
 from citywright.core.meshing.textures.bay import HEIGHT, WIDTH
 from citywright.core.meshing.textures.sheets import COLUMNS, FACADES, SHOP_ROW
+from citywright.core.raster import Grid, Raster
 from citywright.core.settings import Settings
 from support.solids import L_SHAPE, built, first_hits, level_ground, town
 
@@ -90,10 +91,13 @@ def test_windows_look_out_over_a_lean_to():
     st.floats(-0.5, 0.5), st.floats(-0.5, 0.5), st.sampled_from(["auto", "clay"]), st.integers(0, 2)
 )
 def test_on_a_slope_a_building_neither_floats_nor_is_buried(east, north, style, level):
+    grid = Grid.centred((2, 2), 100.0)
+
     def hill(points):
         return 40 + points @ (east, north)
 
-    mesh = built(town([L_SHAPE], 10.0), style, level, hill)
+    terrain = Raster(hill(grid.to_metres(np.dstack(np.indices(grid.shape)))), grid)
+    mesh = built(town([L_SHAPE], 10.0, terrain=terrain), style, level, hill)
     grounds = hill(shapely.get_coordinates(L_SHAPE))
     corners = mesh.corners[np.abs(mesh.area_vectors()[:, 2]) < 1e-9]
     feet = corners[np.isclose(corners[..., 2], corners[..., 2].min())]

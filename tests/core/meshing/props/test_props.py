@@ -6,6 +6,7 @@ import pytest
 import shapely
 
 from citywright.core.arrays import objects
+from citywright.core.city import City
 from citywright.core.graph import Control, StreetClass, StreetGraph
 from citywright.core.meshing.props.stage import place_props
 from citywright.core.meshing.props.trees import SPECIES, palm
@@ -115,3 +116,22 @@ def test_all_can_be_turned_off():
 def test_a_city_of_only_streets_or_only_buildings_gets_its_trees(missing):
     city = replace(crossroads(), **{missing: type(getattr(crossroads(), missing))()})
     assert place_props(city, Settings(), silent, mesh_site(city, Settings(), silent))
+
+
+def test_nothing_pokes_through_a_bridge():
+    ends = [
+        ((-150, 0), (150, 0)),
+        ((-200, -40), (-90, -18)),
+        ((-90, -18), (90, 18)),
+        ((90, 18), (200, 40)),
+    ]
+    streets = StreetGraph(
+        objects(map(shapely.LineString, ends)), StreetClass.BOULEVARD, 26.0, levels=[0, 0, 1, 0]
+    )
+    city = City(streets=streets)
+    props = place_props(city, Settings(), silent, mesh_site(city, Settings(), silent))
+    posts = np.concatenate(
+        [each.positions[:, :2] for each in props if not each.name.endswith("Car")]
+    )
+    assert len(posts) > 20
+    assert not shapely.contains_xy(streets.lines[2].buffer(9, cap_style="flat"), *posts.T).any()
