@@ -138,9 +138,9 @@ def buildings_on(block, use, tower_heights):
             return terraces(block, 19, 13, (5, 6, 6))
         case "h":
             return villas(block)
-        case "S":  # A church, its transept and its tower, on the market square.
-            church = [(-26, 2, 20, 16, 20), (6, -3, 15, 19, 17), (-35, 4, -26, 14, 42)]
-            return facing_the_harbour(block, church)
+        case "S":  # A town hall with two wings, on the market square.
+            hall = [(-9, 2, 9, 16, 19), (-23, 5, -9, 16, 14), (9, 5, 23, 16, 14)]
+            return facing_the_harbour(block, hall)
         case "s":
             slabs = [(x, -21, x + 15, 21, random.uniform(24, 34)) for x in (-42, -7, 28)]
             return facing_the_harbour(block, slabs)

@@ -13,15 +13,15 @@ _STOREYS_BY_KIND = {
     **dict.fromkeys(("industrial", "warehouse", "hangar", "supermarket", "manufacture"), (2, 3)),
     **dict.fromkeys(("apartments", "office", "hotel", "dormitory", "hospital"), (3, 99)),
     **dict.fromkeys(("school", "college", "university", "civic", "public"), (2, 5)),
-    **dict.fromkeys(("church", "mosque", "synagogue", "temple"), (4, 7)),
     "terrace": (2, 4),
     "retail": (1, 4),
     "kindergarten": (1, 2),
-    "chapel": (2, 4),
-    "cathedral": (10, 12),
     "tower": (7, 99),
 }
 """The fewest and the most storeys' worth of height."""
+_NAVES = frozenset(("cathedral", "chapel", "church", "mosque", "synagogue", "temple"))
+_NAVE_HEIGHTS = ((30, 300, 1500, 6000), (6, 15, 27, 42))
+"""Square metres, and metres to the ridge: from a wayside chapel to a cathedral."""
 _OUTBUILDINGS = frozenset((
     "bridge", "carport", "collapsed", "container", "garage", "garages", "greenhouse", "hut",
     "kiosk", "roof", "ruins", "service", "shed", "toilets",
@@ -32,12 +32,13 @@ _CANOPY_HEIGHT = 5.0
 _SHED_AREA = (40.0, 14.0)
 """Square metres below which a building is a shed: among gardens, and in a town centre."""
 _NEIGHBOURS = 24
-_COVERAGE = (0.24, 0.5)
+_COVERAGE = (0.24, 0.45)
 """The built share of the ground in the densest suburb of houses, and in a town centre."""
-_STOREYS = (1.5, 4.6)
+_STOREYS = (1.5, 4.5)
 """Of an ordinary building in those two places."""
 _ORDINARY_AREA = 150.0
-_ROOF_HEIGHT = 1.5
+_ROOF_HEIGHTS = (1.5, 3.0)
+"""Metres above the top storey, in those two places."""
 _TRUST_DISTANCE = 120.0
 """Metres at which a neighbour's known height counts for a third of one next door."""
 _GUESS_WEIGHT = 0.15
@@ -59,15 +60,19 @@ def with_likely_heights(buildings: Footprints, random: np.random.Generator) -> F
     minor = np.array([kind in _OUTBUILDINGS for kind in kinds])
 
     area, urban = areas[missing], _urbanity(centres, areas, missing)
-    storeys = np.interp(urban, (0, 1), _STOREYS) * np.clip(area / _ORDINARY_AREA, 0.2, 4) ** 0.15
-    known = ~missing & ~minor
+    storeys = np.interp(urban, (0, 1), _STOREYS) * np.clip(area / _ORDINARY_AREA, 0.2, 4) ** 0.17
+    known, roofs = ~missing & ~minor, np.interp(urban, (0, 1), _ROOF_HEIGHTS)
     if known.any():
-        storeys = _drawn_to_neighbours(storeys, buildings.heights, centres, areas, known, missing)
+        guess = storeys * STOREY_HEIGHT + roofs
+        tops = _drawn_to_neighbours(guess, buildings.heights, centres, areas, known, missing)
+        storeys = (tops - roofs) / STOREY_HEIGHT
     # Luck goes by a building's own area, so that cropping or reordering the file changes nothing.
     luck = random.uniform(-1, 1, (2, 251))[:, np.round(area).astype(int) % 251]
     limits = np.array([_STOREYS_BY_KIND.get(kind, (1, 99)) for kind in kinds])[missing]
     storeys = np.clip(np.round(storeys + luck[0] * (0.3 + 0.6 * urban)), *limits.T)
-    guessed = storeys * STOREY_HEIGHT + _ROOF_HEIGHT + 0.5 * luck[1]
+    is_nave = np.array([kind in _NAVES for kind in kinds])[missing]
+    guessed = np.where(is_nave, np.interp(area, *_NAVE_HEIGHTS), storeys * STOREY_HEIGHT + roofs)
+    guessed += 0.5 * luck[1]
 
     is_shed = minor[missing] | ((area < np.interp(urban, (0, 1), _SHED_AREA)) & (limits[:, 0] == 1))
     is_canopy = np.array([kind == "roof" for kind in kinds])[missing]
@@ -90,13 +95,13 @@ def _urbanity(centres: Floats, areas: Floats, wanted: Bools) -> Floats:
 
 
 def _drawn_to_neighbours(
-    storeys: Floats, heights: Floats, centres: Floats, areas: Floats, known: Bools, wanted: Bools
+    guess: Floats, heights: Floats, centres: Floats, areas: Floats, known: Bools, wanted: Bools
 ) -> Floats:
     """The geometric mean of the guess and of known heights nearby, those of like size counting most."""
     count = min(_NEIGHBOURS // 2, int(known.sum()))
     distances, near = KDTree(centres[known]).query(centres[wanted], k=[*range(1, count + 1)])
     unlikeness = np.log(areas[known][near] / areas[wanted, None]) ** 2
     weights = np.exp(-distances / _TRUST_DISTANCE - unlikeness)
-    theirs = np.maximum((heights[known][near] - _ROOF_HEIGHT) / STOREY_HEIGHT, 1)
-    total = (weights * np.log(theirs)).sum(axis=1) + _GUESS_WEIGHT * np.log(storeys)
+    theirs = np.maximum(heights[known][near], STOREY_HEIGHT)
+    total = (weights * np.log(theirs)).sum(axis=1) + _GUESS_WEIGHT * np.log(guess)
     return np.asarray(np.exp(total / (weights.sum(axis=1) + _GUESS_WEIGHT)))

@@ -18,7 +18,7 @@ def likely(buildings):
 
 def test_a_dense_town_has_three_to_six_storeys_and_a_suburb_one_or_two():
     town, suburb = likely(estate(15)), likely(estate(40))
-    assert 9 <= np.quantile(town, 0.05) < town.max() <= 20
+    assert 9 <= np.quantile(town, 0.05) < town.max() <= 21.5
     assert 3 <= suburb.min() < suburb.max() <= 8.5
 
 

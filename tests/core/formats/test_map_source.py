@@ -20,6 +20,7 @@ from support.maps import COURT, HOUSE, areas, damaged, feature, read, write_map
         ({"tags": {"height": "12,5"}}, {}, 12.5),
         ({"other_tags": '"height"=>"14","roof:shape"=>"flat"'}, {}, 14),
         ({"height": None, "building:levels": "2.5"}, {}, 7.5),
+        ({"building:levels": 4, "roof:shape": "gabled"}, {}, 15),
         ({"height": -3, "building:levels": 4, "roof:levels": 1}, {}, 15),
         ({"height": 5, "Z_TOP": 100}, {"height_field": "z_top", "height_unit": "feet"}, 30.48),
         ({"etages": 4}, {"height_field": "etages", "height_unit": "storeys"}, 12),

@@ -72,7 +72,7 @@ def test_bilbao_keeps_its_heights_in_metres():
 
 
 @pytest.mark.parametrize(
-    ("district", "low", "high"), [("rouen-centre", 9, 20), ("pikesville-suburb", 3, 9)]
+    ("district", "low", "high"), [("rouen-centre", 11, 21.5), ("pikesville-suburb", 3, 9)]
 )
 def test_estimated_heights_suit_the_place(district, low, high):
     buildings = read(shared(f"data/districts/{district}/buildings.geojson")).buildings
