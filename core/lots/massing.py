@@ -57,7 +57,7 @@ def raise_buildings(
 def _by_frontage(parcels: Parcels, random: np.random.Generator) -> Floats:
     """A number from 0 to 1 that the plots of one frontage share."""
     frontages = parcels.plots.frontages
-    return random.random(frontages.max(initial=0) + 1)[frontages]
+    return np.asarray(random.random(frontages.max(initial=0) + 1)[frontages])
 
 
 def _storeys(parcels: Parcels, factor: float, random: np.random.Generator) -> Ints:
@@ -87,7 +87,7 @@ def _attached(parcels: Parcels, random: np.random.Generator) -> Geometries:
     # Neighbours put their wings back to back, and so share the light of one yard.
     side = np.arange(count) % 2 * 1.0
     inner = np.abs(side - shares)
-    corners = [
+    corners: list[tuple[Floats, Floats | float]] = [
         (side, 0),
         (1 - side, 0),
         (1 - side, depths),

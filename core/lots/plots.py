@@ -1,9 +1,12 @@
 """Marking plots out along the frontages, before any is cut to fit its neighbours."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
 from ..arrays import Bools, Floats, Geometries, Ints, cross, left_of, ragged, unit
 from ..geometry import segments_of
@@ -24,6 +27,7 @@ _SHALLOWEST_ROW = 6.5
 """Metres. A block that cannot hold two rows so deep holds one."""
 _LEAST_YARD = 1.5
 _SHORT_OF_APEX = 0.95
+_TO_COMPLEX = np.array([1, 1j])
 _CLASS_PRECEDENCE = 0.5
 """Each step of class counts as so much more length, in deciding which street gets a corner."""
 
@@ -55,7 +59,7 @@ class Plots(Table):
         """Metres along the street."""
         return np.asarray(np.abs(self.rights - self.lefts))
 
-    def shapes(self, corners: list[tuple[Floats | float, Floats | float]]) -> Geometries:
+    def shapes(self, corners: Sequence[tuple[Floats | float, Floats | float]]) -> Geometries:
         """A polygon on each plot, its corners given as (share of the way across, metres deep)."""
         return _polygons(
             [
@@ -106,7 +110,10 @@ def mark_plots(
     room = _room(doors, left_of(along), frontages.lines, 2 * trait(forms, "garden"))
     room = np.minimum(room, _SHORT_OF_APEX * _apex_depths(rights - lefts, left_sides, right_sides))
     plots = Plots(
-        *(points @ [1, 1j] for points in (lefts, rights, left_sides, right_sides)),
+        lefts=lefts @ _TO_COMPLEX,
+        rights=rights @ _TO_COMPLEX,
+        left_sides=left_sides @ _TO_COMPLEX,
+        right_sides=right_sides @ _TO_COMPLEX,
         doors=shapely.points(doors),
         depths=np.where(wanted + _LEAST_YARD > room, room, wanted),
         gardens=room,
@@ -198,6 +205,6 @@ def _room(doors: Floats, inward: Floats, lines: Geometries, farthest: Floats) ->
     return np.where(across < 2 * _SHALLOWEST_ROW, across, across / 2)
 
 
-def _polygons(corners: list[Floats]) -> Geometries:
+def _polygons(corners: Sequence[NDArray[Any]]) -> Geometries:
     points = np.stack(corners, axis=1)
     return np.asarray(shapely.polygons(np.stack([points.real, points.imag], axis=-1)))

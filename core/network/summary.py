@@ -20,16 +20,6 @@ FRENCH_TOWNS: dict[str, tuple[float, float]] = {
 }
 """The lowest and highest of ten whole towns, by the summary's keys (Courtat et al. 2011, Table I)."""
 
-FRENCH_CENTRES: dict[str, tuple[float, float]] = {
-    "length": (39_000, 240_000),
-    "count": (248, 1607),
-    "organic_ratio": (0.53, 0.82),
-    "meshedness": (0.30, 0.51),
-    "anisotropy": (0.29, 0.93),
-    "topological_radius": (6, 9),
-}
-"""The same for their centres alone."""
-
 SHAPE_MEASURES: dict[str, Callable[[StreetGraph], float]] = {
     "organic_ratio": measures.organic_ratio,
     "meshedness": measures.meshedness,

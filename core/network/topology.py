@@ -77,11 +77,6 @@ def topological_distances(streets: StreetGraph) -> Floats:
     return topological_centre(streets).distances if len(streets) else np.empty(0)
 
 
-def topological_radius(streets: StreetGraph) -> int:
-    """The most turns that it takes to reach a street from the central one."""
-    return topological_centre(streets).radius if len(streets) else 0
-
-
 def topological_diameter(streets: StreetGraph) -> int:
     """The most turns between any two streets of the network's longest piece."""
     if not len(streets):

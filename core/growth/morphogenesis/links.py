@@ -18,7 +18,7 @@ def possible_links(web: Web, place: complex, longest: float, snap: float) -> tup
 
     They end at the local minima of distance; one within `snap` metres of a visible node, on that node.
     """
-    along, _, distances = (each[0] for each in web.seen_from_segments(np.array([place])))
+    along, distances = (each[0] for each in web.seen_from_segments(np.array([place])))
     near = np.flatnonzero(distances <= max(longest, distances.min()) + snap)
     if len(near) > _MOST_SEGMENTS:
         near = near[np.argsort(distances[near], kind="stable")[:_MOST_SEGMENTS]]

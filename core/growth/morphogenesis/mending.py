@@ -15,9 +15,9 @@ _GRAZING = 2.0
 def mended(segments: Segments) -> Segments:
     """Moving junctions can shrink a street to nothing, or lay it on or across another: undo that."""
     segments = _through_grazed_nodes(segments[segments["start"] != segments["end"]])
-    segments = segments[np.argsort(segments["birth"], kind="stable")]
+    segments = segments.take(np.argsort(segments["birth"], kind="stable"))
     tips = as_xy(np.sort(np.column_stack([segments["start"], segments["end"]]))).reshape(-1, 4)
-    segments = segments[np.sort(np.unique(tips, axis=0, return_index=True)[1])]
+    segments = segments.take(np.sort(np.unique(tips, axis=0, return_index=True)[1]))
     lines = as_lines(segments["start"], segments["end"])
     one, other = shapely.STRtree(lines).query(lines, "crosses")
     new = (segments["source"][one] == GROWN) & segments["joinable"][other]
@@ -57,6 +57,6 @@ def _through_grazed_nodes(segments: Segments) -> Segments:
     stops = np.flatnonzero(between | (nodes[node] == starts) | (nodes[node] == ends))
     stops = stops[np.lexsort((shares[stops], segment[stops]))]
     onward = segment[stops[:-1]] == segment[stops[1:]]
-    pieces = segments[segment[stops[:-1]][onward]]
+    pieces: Segments = segments[segment[stops[:-1]][onward]]
     pieces["start"], pieces["end"] = nodes[node[stops[:-1]]][onward], nodes[node[stops[1:]]][onward]
     return pieces

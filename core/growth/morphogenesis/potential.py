@@ -13,30 +13,39 @@ _NEAR_A_MINIMUM = 0.5
 """The paper's e, in spacings. It gives none; this meets its Table II."""
 _REACH = 4.0
 """In spacings, how far from its streets a town without a window looks: to the potential's lowest."""
-_FEWEST_AT_ONCE, _MOST_PAIRS_AT_ONCE = 8, 250_000
+_FEWEST_AT_ONCE, _MOST_PAIRS_AT_ONCE = 8, 30_000
 _LEAST_DENSITY, _SURE_DENSITY = 0.03, 0.5
 """Between these greys of the density picture, the chance that a place is tried rises from 0 to 1."""
 _SPARSEST = 2.5
 """The most by which a dark density picture widens the spacing."""
 
 
-def potential(web: Web, points: Points, spacings: Floats) -> tuple[Floats, Floats]:
-    """The potential of each point (equation 16, over β), and its distance from the nearest street.
+def potential(web: Web, points: Points, spacings: Floats, reach: float = np.inf) -> Floats:
+    """Equation 16 over β at each point where it is negative, and otherwise 0.
 
-    It is positive within the spacing λ0 of a street, and lowest where much street lies a little farther off.
+    It is negative from a spacing λ0 off the streets. Past `reach` spacings it is not worked out.
     """
-    along, aside, distances = web.seen_from_segments(points)
-    nearest = np.maximum(distances.min(axis=1), 1e-9)
-    potentials = np.sqrt(spacings) / nearest - 1 / np.sqrt(nearest)
-    free = potentials < 0
-    along, aside = along[free], aside[free]
+    nearest = web.distances(points)
+    free = np.flatnonzero((nearest > spacings) & (nearest <= reach * spacings))
+    potentials = np.zeros(len(points))
+    potentials[free] = np.sqrt(spacings[free]) / nearest[free] - 1 / np.sqrt(nearest[free])
+    at_once = max(_MOST_PAIRS_AT_ONCE // len(web.lengths), 1)
+    for first in range(0, len(free), at_once):
+        some = free[first : first + at_once]
+        potentials[some] *= _attraction(web, points[some])
+    return potentials
+
+
+def _attraction(web: Web, points: Points) -> Floats:
+    """The integral over all streets of one over the root of the taxicab distance, in closed form."""
+    along, aside = web.rough_frames(points)
     root = np.sqrt(aside)
 
     def primitive(upto: Floats) -> Floats:
         return np.asarray(np.copysign(np.sqrt(np.abs(upto) + aside) - root, upto))
 
-    potentials[free] *= 2 * (primitive(along) - primitive(along - web.lengths)).sum(axis=1)
-    return potentials, nearest
+    beyond = along - web.lengths.astype(np.float32)
+    return np.asarray(2 * (primitive(along) - primitive(beyond)).sum(axis=1))
 
 
 def draws_for(organisation: float, area: float, junctions: int, spacing: float) -> int:
@@ -74,12 +83,8 @@ def choose_place(
         allowed &= land.density_at(places) > random.uniform(
             _LEAST_DENSITY, _SURE_DENSITY, len(places)
         )
-    spacings, tried = local_spacings(land, points, spacing), np.flatnonzero(allowed)
-    at_once = max(_MOST_PAIRS_AT_ONCE // len(web.lengths), 1)
-    for first in range(0, len(tried), at_once):
-        some = tried[first : first + at_once]
-        values, nearest = potential(web, points[some], spacings[some])
-        potentials[some] = values if window else values * (nearest <= _REACH * spacings[some])
+    spacings = local_spacings(land, points[allowed], spacing)
+    potentials[allowed] = potential(web, points[allowed], spacings, np.inf if window else _REACH)
     for each_round, values in zip(
         points.reshape(-1, draws), potentials.reshape(-1, draws), strict=True
     ):

@@ -17,6 +17,8 @@ Points = NDArray[np.complex128]
 Segments = NDArray[Any]
 """Rows of `SEGMENT`."""
 
+_MOST_UNINDEXED = 300
+"""Trying so many new segments one by one is cheaper than indexing all again."""
 GROWN = -1
 SEGMENT = np.dtype(
     [
@@ -68,6 +70,7 @@ class Web:
     def reset(self, segments: Segments) -> None:
         """Hold these segments and no others."""
         self._count, self._rows = 0, np.zeros(0, SEGMENT)
+        self._indexed, self._index = 0, shapely.STRtree([])
         self._starts, self._backwards, self._lengths = (
             np.zeros(0, complex),
             np.zeros(0, complex),
@@ -119,9 +122,31 @@ class Web:
         self.junctions += 1
         self.add(rest)
 
-    def seen_from_segments(self, points: Points) -> tuple[Floats, Floats, Floats]:
-        """Metres (P, S) along each segment from its start, to its side, and to its nearest point."""
-        local = (points[:, None] - self._starts[: self._count]) * self._backwards[: self._count]
-        along, aside = local.real, np.abs(local.imag)
-        beyond = along - np.clip(along, 0, self.lengths)
-        return along, aside, np.sqrt(beyond**2 + aside**2)
+    def seen_from_segments(self, points: Points, first: int = 0) -> tuple[Floats, Floats]:
+        """Metres (P, S) along each segment from the `first` on, and to its nearest point."""
+        rows = slice(first, self._count)
+        local = (points[:, None] - self._starts[rows]) * self._backwards[rows]
+        beyond = local.real - np.clip(local.real, 0, self._lengths[rows])
+        return local.real, np.sqrt(beyond**2 + local.imag**2)
+
+    def rough_frames(self, points: Points) -> tuple[Floats, Floats]:
+        """Metres (P, S) along each segment and to its side, in single precision for speed."""
+        here, starts, backwards = (
+            each.astype(np.complex64)
+            for each in (points, self._starts[: self._count], self._backwards[: self._count])
+        )
+        local = (here[:, None] - starts) * backwards
+        return local.real.copy(), np.abs(local.imag)
+
+    def distances(self, points: Points) -> Floats:
+        """Metres from each point to the nearest street."""
+        if self._count - self._indexed > _MOST_UNINDEXED:
+            # Splitting leaves the streets where they were, so an old index stays true.
+            self._index = shapely.STRtree(as_lines(self.segments["start"], self.segments["end"]))
+            self._indexed = self._count
+        nearest = self.seen_from_segments(points, self._indexed)[1].min(axis=1, initial=np.inf)
+        if self._indexed:
+            places = shapely.points(as_xy(points))
+            older = shapely.distance(places, self._index.geometries[self._index.nearest(places)])
+            nearest = np.minimum(nearest, older)
+        return np.asarray(nearest)

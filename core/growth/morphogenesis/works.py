@@ -107,7 +107,8 @@ def _stations(
     bends = bends[land.allows(bends)]
     along = np.concatenate([along, shapely.line_locate_point(line, shapely.points(bends))])
     is_fixed = np.concatenate([fixed, np.zeros(len(bends), bool)])
-    station, firsts, pinned = np.zeros(len(along), int), [], False
+    station, pinned = np.zeros(len(along), int), False
+    firsts: list[int] = []
     for each in np.argsort(along, kind="stable"):
         if not firsts or along[each] - along[firsts[-1]] > _CORRIDOR or (pinned and is_fixed[each]):
             firsts.append(each)

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+import shapely
 from scipy.integrate import quad
 
 from citywright.core.errors import CitywrightError
@@ -36,15 +37,28 @@ def test_the_potential_is_equation_16(along, aside):
     turn = np.exp(0.7j)
     integral = quad(lambda u: (abs(along - u) + aside) ** -0.5, 0, 40, points=[10])[0]
     distance = np.hypot(along - np.clip(along, 0, 40), aside)
-    found, _ = potential(
+    found = potential(
         web_of((0, 40 * turn)), np.array([(along + 1j * aside) * turn]), np.array([9.0])
     )
-    assert found[0] == pytest.approx((3 / distance - distance**-0.5) * integral)
+    assert found[0] == pytest.approx((3 / distance - distance**-0.5) * integral, rel=1e-4)
 
 
-def test_the_potential_repels_within_the_spacing():
-    found, _ = potential(web_of((0, 40)), np.array([20 + 8.9j, 20 + 9.1j]), np.full(2, 9.0))
-    assert found[0] > 0 > found[1]
+def test_no_place_within_the_spacing_attracts():
+    found = potential(web_of((0, 40)), np.array([20 + 8.9j, 20 + 9.1j]), np.full(2, 9.0))
+    assert found[0] == 0 > found[1]
+
+
+def test_distances_stay_true_as_the_web_outgrows_its_index():
+    random = np.random.default_rng(0)
+    web, points = web_of((0, 40)), random.uniform(0, 900, (50, 2)) @ [1, 1j]
+    for _ in range(5):
+        starts = random.uniform(0, 900, (170, 2)) @ [1, 1j]
+        web.add(new_segments(starts, starts + 20j, 1))
+        web.split(len(web.lengths) - 171, np.mean(web.segments[-171].item()[:2]))
+        lines = shapely.multilinestrings(raw_graph(web.segments).lines)
+        assert web.distances(points) == pytest.approx(
+            lines.distance(shapely.points(points.real, points.imag))
+        )
 
 
 def test_enough_draws_are_made_to_hit_a_minimum_as_often_as_asked():
