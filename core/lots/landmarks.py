@@ -73,10 +73,11 @@ def place_landmark(
             break
     else:
         return None
+    stretch = np.sqrt(scale)  # On a small square it must still rise above the roofs.
     parts = Footprints(
         objects(affinity.affine_transform(volume.plan, placing) for volume in volumes),
-        np.array([scale * volume.height for volume in volumes]),
-        np.array([scale * volume.base for volume in volumes]),
+        np.array([stretch * volume.height for volume in volumes]),
+        np.array([stretch * volume.base for volume in volumes]),
         objects([name]),
         objects(
             {"roof:shape": each.roof, "roof:height": f"{scale * each.rise:.1f}"} for each in volumes

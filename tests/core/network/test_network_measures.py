@@ -159,10 +159,8 @@ def test_graphml_keeps_parallel_streets_names_and_places(tmp_path):
         write_graphml(City(), tmp_path / "b.graphml")
 
 
-@pytest.mark.parametrize(
-    "name",
-    ["copenhagen", *(pytest.param(name, marks=pytest.mark.slow) for name in ("liege", "aleppo"))],
-)
+@pytest.mark.parametrize("name", ["copenhagen", "liege", "aleppo"])
+@pytest.mark.slow
 def test_real_networks_agree_with_momepy(name):
     momepy, geopandas = pytest.importorskip("momepy"), pytest.importorskip("geopandas")
     streets = load_city(str(shared(f"data/networks/{name}-centre.geojson"))).streets

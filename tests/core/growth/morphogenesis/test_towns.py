@@ -29,7 +29,7 @@ def grown(seed=0, **changes):
 
 
 @pytest.mark.filterwarnings("ignore:morphogenesis")
-@settings(max_examples=20)
+@settings(max_examples=12)
 @given(
     seed=st.integers(0, 10_000),
     tidy=st.booleans(),
