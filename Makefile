@@ -1,19 +1,34 @@
 # Each target sets up what it needs. PYTHON chooses the interpreter and VENV the environment's folder.
 VENV ?= .venv
+NEWEST ?= python3.13
 BIN := $(VENV)/bin
 # One thread for each of pytest's processes; more only get in each other's way.
-PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2 --dist loadgroup
+ALONE := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
+PYTEST := pytest -q -n 2 --dist loadgroup
 
-.PHONY: demo test test-slow lint extension benchmark pictures reference
+.PHONY: demo test test-slow test-oldest test-newest lint extension benchmark pictures reference
 
 demo: $(VENV)/product
 	$(BIN)/citywright build sample -o out/demo.blend -o out/demo.glb -o out/demo.png
 
 test: $(VENV)/development
-	$(PYTEST) $(TESTS)
+	$(ALONE) $(BIN)/$(PYTEST) $(TESTS)
 
 test-slow: $(VENV)/development $(VENV)/validator
-	NODE_PATH=$(abspath $(VENV))/node_modules $(PYTEST) -m slow $(TESTS)
+	NODE_PATH=$(abspath $(VENV))/node_modules $(ALONE) $(BIN)/$(PYTEST) -m slow $(TESTS)
+
+# Core on the numpy of the oldest Blender, with the libraries that the zip holds and no bpy.
+test-oldest: $(VENV)/development
+	$(BIN)/python -m venv .venv-oldest
+	.venv-oldest/bin/pip install --quiet --no-deps -e .
+	.venv-oldest/bin/pip install --quiet --no-warn-conflicts numpy==1.24.4 \
+		$$($(BIN)/python tools/build_extension.py --pins 3.11) \
+		distributed hypothesis momepy pytest pytest-xdist scikit-image trimesh
+	$(ALONE) .venv-oldest/bin/$(PYTEST) tests/core
+
+# Blender 5.3 and numpy 2.
+test-newest:
+	$(MAKE) test VENV=.venv-newest PYTHON=$(NEWEST)
 
 # mypy needs the root under the package's name, whatever the checkout is called.
 lint: $(VENV)/development

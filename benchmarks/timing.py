@@ -19,8 +19,12 @@ def timed(work: Callable[[], Result]) -> tuple[Result, float]:
     return work(), time.perf_counter() - start
 
 
-def report(what: str, ours: str, beside: str) -> None:
-    """Print a figure beside its peer's or its target, with this process's peak memory so far."""
-    bytes_per_unit = 1 if sys.platform == "darwin" else 1024
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * bytes_per_unit / 1e9
+def gigabytes(most_resident: int) -> float:
+    """A process's `ru_maxrss`, whose unit depends on the system."""
+    return most_resident * (1 if sys.platform == "darwin" else 1024) / 1e9
+
+
+def report(what: str, ours: str, beside: str, peak: float | None = None) -> None:
+    """Print a figure beside its peer's or its target, and the peak gigabytes: this process's unless given."""
+    peak = peak or gigabytes(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
     print(f"| {what} | {ours} | {beside} | {peak:.2f} GB |", flush=True)

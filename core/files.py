@@ -33,8 +33,10 @@ def replacing(path: Path) -> Iterator[Path]:
             draft = Path(scratch).absolute() / path.name
             yield draft
             written = [file for file in draft.parent.rglob("*") if file.is_file()]
-            # The named file goes last, so that it never points at companions that are not there.
-            for file in sorted(written, key=lambda file: file == draft):
+            # An index, then the named file, go last: neither points at files that are not there.
+            for file in sorted(
+                written, key=lambda file: (file == draft, file.suffix == ".json", file.name)
+            ):
                 target = path.parent / file.relative_to(draft.parent)
                 target.parent.mkdir(parents=True, exist_ok=True)
                 file.replace(target)

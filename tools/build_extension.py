@@ -34,9 +34,14 @@ def product_files() -> list[Path]:
     ]
 
 
+def pinned(python: str) -> list[str]:
+    """The requirements that a zip holds for one Python."""
+    pins = tomllib.loads((ROOT / "tools" / "wheels.toml").read_text("utf-8"))
+    return [*pins[python], *pins["both"]]
+
+
 def download_wheels(platform: str, folder: Path) -> None:
     """Fetch one platform's pinned wheels, for every Python."""
-    pins = tomllib.loads((ROOT / "tools" / "wheels.toml").read_text("utf-8"))
     for python in PYTHONS:
         command = [
             sys.executable,
@@ -49,7 +54,7 @@ def download_wheels(platform: str, folder: Path) -> None:
         ]
         command += [f"--python-version={python}", f"--dest={folder}"]
         command += [f"--platform={tag}" for tag in PLATFORM_TAGS[platform]]
-        subprocess.run([*command, *pins[python], *pins["both"]], check=True)
+        subprocess.run([*command, *pinned(python)], check=True)
 
 
 def blender_extension_tool(*arguments: str) -> None:
@@ -88,7 +93,11 @@ def main() -> None:
         "--platform", action="append", choices=PLATFORM_TAGS, help="all if left out"
     )
     parser.add_argument("--output", type=Path, default=ROOT / "dist")
+    parser.add_argument("--pins", choices=PYTHONS, help="only print the pins for this Python")
     arguments = parser.parse_args()
+    if arguments.pins:
+        print(*pinned(arguments.pins))
+        return
     arguments.output.mkdir(parents=True, exist_ok=True)
     for platform in arguments.platform or PLATFORM_TAGS:
         print(build(platform, arguments.output.resolve()))

@@ -101,6 +101,8 @@ def declarations() -> dict[str, Declaration]:
 def declaration_of(key: str) -> Declaration:
     """The declaration of a key that a user typed."""
     if key not in declarations():
-        hint = suggestion(key, declarations()) or " docs/settings.md lists them all"
+        in_sections = [known for known in declarations() if known.endswith(f".{key}")]
+        hint = suggestion(in_sections[0] if in_sections else key, declarations())
+        hint = hint or " docs/settings.md lists them all"
         raise CitywrightError(f"{key!r}: there is no such setting;{hint}")
     return declarations()[key]

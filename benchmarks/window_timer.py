@@ -1,0 +1,76 @@
+"""Run by window.py inside Blender: a timer that notes how long the window leaves it waiting."""
+
+import json
+import resource
+import sys
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+import addon_utils
+import bpy
+
+EXTENSION = "bl_ext.user_default.citywright"
+seen = {}
+
+
+def measure() -> Iterator[None]:
+    """Enable, start and stop a build, then build, with a pause for the window after each step."""
+    window = bpy.context.window_manager.windows[0]
+    # The first enabling unpacks the wheels, which is the install; every later one is as measured.
+    addon_utils.enable(EXTENSION, default_set=True)
+    addon_utils.disable(EXTENSION)
+    for name in [name for name in sys.modules if name.startswith(EXTENSION)]:
+        del sys.modules[name]
+    start = time.perf_counter()
+    addon_utils.enable(EXTENSION)
+    seen["enabling"] = time.perf_counter() - start
+    status = sys.modules[f"{EXTENSION}.operators.status"].status
+    bpy.context.scene.citywright.source.file = sys.argv[-2]
+
+    def build() -> None:
+        with bpy.context.temp_override(window=window):
+            bpy.ops.citywright.build("INVOKE_DEFAULT", True)
+
+    build()
+    while status.stage == "Starting":
+        yield
+    start = time.perf_counter()
+    window.event_simulate("ESC", "PRESS")
+    while status.stop:
+        yield
+    seen["stopping"] = time.perf_counter() - start
+
+    drawn = []
+    bpy.types.SpaceView3D.draw_handler_add(
+        lambda: drawn.append(time.perf_counter()), (), "WINDOW", "PRE_VIEW"
+    )
+    ticks = [time.perf_counter()]
+    build()
+    while status.stop:
+        yield
+        ticks.append(time.perf_counter())
+    assert status.messages[-1][0] == "INFO", status.messages
+    # The last wait holds the swap and then the drawing of the city, which start at the handler's call.
+    parted = next((moment for moment in drawn if moment > ticks[-2]), ticks[-1])
+    yield
+    seen["stall"] = max(
+        later - earlier for earlier, later in zip(ticks[:-2], ticks[1:-1], strict=True)
+    )
+    seen["swap"], seen["drawing"] = parted - ticks[-2], time.perf_counter() - parted
+    seen["peak"] = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e9
+    Path(sys.argv[-1]).write_text(json.dumps(seen))
+
+
+def tick(steps: Iterator[None] = measure()) -> float | None:  # noqa: B008
+    """Take one step, and close Blender after the last or a failure."""
+    try:
+        next(steps)
+    except BaseException:
+        bpy.ops.wm.quit_blender()
+        raise
+    return 0.01
+
+
+bpy.context.preferences.view.show_splash = bpy.context.preferences.view.use_save_prompt = False
+bpy.app.timers.register(tick, first_interval=1)
