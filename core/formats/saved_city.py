@@ -94,11 +94,10 @@ def _features(city: City) -> Iterator[str]:
         ("building_part", city.parts.outlines, _rows(city.parts, FOOTPRINT_PROPERTIES)),
         ("street", streets.lines, _street_rows(streets)),
         ("junction", shapely.points(streets.nodes[junctions]), controls),
-        *(
-            (kind, getattr(city, name), [{}] * len(getattr(city, name)))
-            for kind, name in AREA_KINDS.items()
-        ),
     ]
+    for kind, name in AREA_KINDS.items():
+        areas = getattr(city, name)
+        groups.append((kind, areas, [{}] * len(areas)))
     for kind, shapes, rows in groups:
         geometries = _in_degrees(shapes, city.georeference or Georeference())
         for geometry, row in zip(geometries, rows, strict=True):

@@ -5,6 +5,7 @@ import json
 
 import numpy as np
 import pyproj
+import pytest
 import shapely
 from hypothesis import strategies as st
 
@@ -15,6 +16,11 @@ from citywright.core.settings import Settings
 PARIS = (2.35, 48.85)
 HOUSE = shapely.box(0, 0, 20, 10)
 COURT = shapely.box(40, 0, 80, 40).difference(shapely.box(50, 10, 70, 30))
+
+
+def geopandas():
+    """The peer that reads and writes through GDAL. Where it is absent, the test skips."""
+    return pytest.importorskip("geopandas")
 
 
 def read(path, **source):

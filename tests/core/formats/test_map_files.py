@@ -5,7 +5,6 @@ import gzip
 import json
 import zipfile
 
-import geopandas
 import pytest
 import shapely
 
@@ -14,7 +13,7 @@ from citywright.core.formats import packing
 from citywright.core.formats.map_files import read_polygons
 from citywright.core.formats.text import read_text
 from citywright.core.georeference import Georeference
-from support.maps import COURT, HOUSE, PARIS, areas, feature, on_earth, read, write_map
+from support.maps import COURT, HOUSE, PARIS, areas, feature, geopandas, on_earth, read, write_map
 
 ROWS = [{"HEIGHT": 12.5, "name": "Hôtel"}, {"HEIGHT": 20.0, "name": "Cloître"}]
 FEATURES = [feature(HOUSE, ROWS[0]), feature(COURT, ROWS[1])]
@@ -28,7 +27,7 @@ def assert_is_the_pair(city):
 
 
 def table(crs="EPSG:2154"):
-    return geopandas.GeoDataFrame(
+    return geopandas().GeoDataFrame(
         ROWS, geometry=[on_earth(it, crs=crs) for it in (HOUSE, COURT)], crs=crs
     )
 
@@ -92,7 +91,7 @@ def test_every_layer_of_a_geopackage_is_read_in_its_own_system(tmp_path):
         ("roads", shapely.LineString([(0, -9), (90, -9)])),
         ("water", shapely.box(0, 50, 30, 60)),
     ):
-        geopandas.GeoSeries([on_earth(shape)], crs=4326).to_file(path, layer=name)
+        geopandas().GeoSeries([on_earth(shape)], crs=4326).to_file(path, layer=name)
     city = read(path)
     assert_is_the_pair(city)
     assert city.streets.lengths == pytest.approx([90], abs=0.01)

@@ -1,6 +1,5 @@
 """Files as their authors saved them. The figures are from GeoPandas and libosmium."""
 
-import geopandas
 import numpy as np
 import pytest
 import shapely
@@ -10,7 +9,7 @@ from citywright.core.formats.height_map import height_map
 from citywright.core.formats.pictures import read_picture
 from citywright.core.settings import Settings
 from support import DISTRICTS, shared
-from support.maps import read
+from support.maps import geopandas, read
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -84,7 +83,7 @@ def test_estimated_heights_suit_the_place(district, low, high):
 @pytest.mark.parametrize("district", DISTRICTS)
 def test_no_building_of_a_district_is_lost(district):
     path = shared(f"data/districts/{district}/buildings.geojson")
-    table = geopandas.read_file(path)
+    table = geopandas().read_file(path)
     covered = table.to_crs("+proj=cea").make_valid().union_all().area
     city, from_osm = read(path), read(next(path.parent.glob("*.osm*")))
     assert len(table) - 2 <= len(city.buildings) <= len(table)

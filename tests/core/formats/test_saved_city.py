@@ -2,7 +2,6 @@ import contextlib
 import json
 from dataclasses import fields
 
-import geopandas
 import numpy as np
 import pytest
 import shapely
@@ -18,7 +17,7 @@ from citywright.core.graph import StreetGraph
 from citywright.core.raster import Grid, Raster
 from citywright.core.settings import Settings
 from citywright.core.table import Table
-from support.maps import COURT, HOUSE, PARIS, areas, damaged, feature, read
+from support.maps import COURT, HOUSE, PARIS, areas, damaged, feature, geopandas, read
 
 LINES = shapely.linestrings(
     [[(0, -9), (30.1234, -9)], [(30.1234, -9), (90, -9)], [(30.1234, -9), (30, 60)]]
@@ -68,7 +67,7 @@ def test_every_field_comes_back_and_saves_to_the_same_bytes(saved, tmp_path):
 
 def test_the_file_is_strict_geojson_in_degrees(saved):
     json.loads(saved.read_text(), parse_constant=pytest.fail)
-    table = geopandas.read_file(saved)
+    table = geopandas().read_file(saved)
     court = table[table["kind"] == "building"].iloc[[1]]
     assert court.geometry.iloc[0].exterior.is_ccw
     assert not court.geometry.iloc[0].interiors[0].is_ccw
@@ -79,7 +78,7 @@ def test_the_file_is_strict_geojson_in_degrees(saved):
 @pytest.mark.parametrize("name", ["copy.geojson", "copy.gpkg", "copy.shp"])
 @pytest.mark.filterwarnings("ignore")
 def test_it_opens_after_a_gis_has_dropped_the_member(saved, tmp_path, name):
-    table = geopandas.read_file(saved)
+    table = geopandas().read_file(saved)
     (table[table["kind"] == "building"] if name.endswith("shp") else table).to_file(tmp_path / name)
     city = read(tmp_path / name)
     assert areas(city) == [200, 1200]
