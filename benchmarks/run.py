@@ -17,6 +17,7 @@ NAMES = (
     "morphogenesis",
     "fractal",
     "fabric",
+    "buildings",
     "whole_city",
     "window",
     "scale",

@@ -5,6 +5,7 @@ import resource
 import sys
 import time
 from collections.abc import Iterator
+from itertools import pairwise
 from pathlib import Path
 
 import addon_utils
@@ -54,9 +55,7 @@ def measure() -> Iterator[None]:
     # The last wait holds the swap and then the drawing of the city, which start at the handler's call.
     parted = next((moment for moment in drawn if moment > ticks[-2]), ticks[-1])
     yield
-    seen["stall"] = max(
-        later - earlier for earlier, later in zip(ticks[:-2], ticks[1:-1], strict=True)
-    )
+    seen["stall"] = max(later - earlier for earlier, later in pairwise(ticks[:-1]))
     seen["swap"], seen["drawing"] = parted - ticks[-2], time.perf_counter() - parted
     seen["peak"] = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e9
     Path(sys.argv[-1]).write_text(json.dumps(seen))

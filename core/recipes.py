@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import tomllib
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -64,12 +65,14 @@ def named_files(settings: Settings) -> dict[str, str]:
 
 
 def _parse(path: Path) -> dict[str, object]:
+    # Text pasted from a web page has no-break spaces about its keys.
+    text = re.sub(r"(?m)^[^\"'\n]+", lambda bare: bare[0].replace("\xa0", " "), read_text(path))
     try:
-        document = {key.lower(): value for key, value in tomllib.loads(read_text(path)).items()}
+        document = {key.lower(): value for key, value in tomllib.loads(text).items()}
     except (ValueError, RecursionError) as error:
         raise CitywrightError(f"{path}: not a TOML recipe ({error}); mend that place") from None
     version = document.pop("version", RECIPE_VERSION)
-    if version != RECIPE_VERSION:
+    if str(version).strip() != str(RECIPE_VERSION):
         raise CitywrightError(
             f"{path}: recipe version {version!r} is not known to this Citywright, "
             f"which reads version {RECIPE_VERSION}; update Citywright"

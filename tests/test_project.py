@@ -37,7 +37,8 @@ def test_the_manifest_is_valid_and_has_the_packages_version():
 def test_the_import_check_finds_each_kind_of_fault(tmp_path):
     (tmp_path / "core" / "streets").mkdir(parents=True)
     (tmp_path / "core" / "streets" / "bad.py").write_text(
-        "from .. import city\ndef late():\n    import bpy\nfrom ...scene import view\nfrom ... import panels\nimport citywright"
+        "from .. import city\ndef late():\n    import bpy\n"
+        "from ...scene import view\nfrom ... import panels\nimport citywright"
     )
     assert sorted(int(fault.split(":")[1]) for fault in faults(tmp_path)) == [3, 4, 5, 6]
 

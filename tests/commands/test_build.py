@@ -37,7 +37,10 @@ def test_the_command_writes_each_kind_of_file_and_prints_only_results(village_fi
 
 
 def test_data_files_need_no_blender(village_file, tmp_path):
-    script = "import sys; from citywright.cli import main; assert main(sys.argv[1:]) == 0; assert 'bpy' not in sys.modules"
+    script = (
+        "import sys; from citywright.cli import main;"
+        "assert main(sys.argv[1:]) == 0; assert 'bpy' not in sys.modules"
+    )
     outputs = [
         word
         for ending in ("geojson", "tif", "graphml", "fractal")

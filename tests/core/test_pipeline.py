@@ -42,7 +42,8 @@ def test_the_seed_alone_decides_and_the_look_does_not_move_the_streets():
 
 def test_recipes_that_name_one_another_are_refused(tmp_path, village_file):
     (tmp_path / "loop.toml").write_text(
-        f"source.file = '{village_file}'\nfractal.operation = 'interpolate'\nfractal.second_parent = 'loop.toml'"
+        f"source.file = '{village_file}'\n"
+        "fractal.operation = 'interpolate'\nfractal.second_parent = 'loop.toml'"
     )
     with pytest.raises(citywright.CitywrightError, match="in a circle"):
         citywright.build(tmp_path / "loop.toml")

@@ -40,7 +40,9 @@ def test_a_recipe_moves_with_the_files_beside_it_and_a_shipped_name_stays_one(tm
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 @pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
 def test_a_recipe_reads_the_same_however_it_was_saved(tmp_path, encoding, line_end):
-    (tmp_path / "city.toml").write_bytes(RECIPE.replace("\n", line_end).encode(encoding))
+    (tmp_path / "city.toml").write_bytes(
+        RECIPE.replace("\n", line_end).replace(" =", "\xa0=").encode(encoding)
+    )
     expected = {
         "seed": 4,
         "source.file": tmp_path / "cartes" / "vieux marché.png",

@@ -1,0 +1,98 @@
+"""Render the gallery, its page, and the presets' thumbnails.
+
+python tools/make_pictures.py [NAME]...
+"""
+
+import shlex
+import sys
+import tempfile
+from pathlib import Path
+
+from PIL import Image, ImageOps
+
+from citywright.core.pipeline import make_city, settings_for
+from citywright.core.progress import silent
+from citywright.core.recipes import presets
+from citywright.scene.outputs import ModelWriter
+
+ROOT = Path(__file__).resolve().parents[1]
+GALLERY, THUMBNAILS = ROOT / "docs" / "images" / "gallery", ROOT / "assets" / "thumbnails"
+DISTRICTS, FILES = "../shared/data/districts", "../shared/data/files"
+SIZE = {"view.width": 640, "view.height": 400, "view.samples": 6}
+THUMBNAIL = (224, 224)
+Changes = dict[str, object]
+
+PLACES: dict[str, tuple[str, Changes]] = {
+    "rouen": (f"{DISTRICTS}/rouen-centre/buildings.geojson", {}),
+    "manhattan": (f"{DISTRICTS}/manhattan-midtown/manhattan-midtown.osm.gz", {}),
+    "berlin": (f"{DISTRICTS}/berlin-prenzlauer-berg/buildings.geojson", {}),
+    "bilbao": (f"{FILES}/bilbao_building_heights.tif", {"terrain.file": f"{FILES}/bilbao_dem.tif"}),
+    **{name: (name, {}) for name in presets()},
+}
+AERIAL: dict[str, Changes] = {
+    "rouen": {"view.zoom": 3.4, "view.north": 230, "view.width": 1120, "view.height": 560},
+    "manhattan": {"view.zoom": 3, "view.tilt": 22},
+    "berlin": {"view.zoom": 6},
+    "bilbao": {"view.zoom": 1.5, "view.tilt": 24},
+}
+STREET: dict[str, Changes] = {"rouen": {"view.north": 230}}
+HEAD = """# Gallery
+
+`make pictures` renders these, and writes this page with the command for each.
+Rouen, Manhattan and Berlin are from data © OpenStreetMap contributors (ODbL). Bilbao is from PNOA-LiDAR,
+Instituto Geográfico Nacional (CC BY 4.0).
+"""
+
+
+def views_of(name: str) -> dict[str, Changes]:
+    """The settings for each picture of a place, by the picture's name."""
+    return {
+        name: AERIAL.get(name, {"view.zoom": 1.9}),
+        f"{name}-street": {"view.camera": "street", **STREET.get(name, {})},
+    }
+
+
+def render(name: str) -> None:
+    """Mesh a place once, and write its pictures."""
+    source, changes = PLACES[name]
+    settings = settings_for(source).updated(changes | SIZE)
+    writer = ModelWriter(make_city(settings), settings, silent, {})
+    for picture, view in views_of(name).items():
+        writer.settings = settings.updated(view)
+        with tempfile.TemporaryDirectory() as scratch:
+            writer.write(Path(scratch) / "view.png")
+            with Image.open(Path(scratch) / "view.png") as image:
+                image.save(GALLERY / f"{picture}.jpg", quality=82)
+                if picture in presets():
+                    ImageOps.fit(image, THUMBNAIL).save(THUMBNAILS / f"{name}.jpg", quality=85)
+
+
+def page() -> str:
+    """The gallery's page."""
+    lines = [HEAD]
+    for name, (source, changes) in PLACES.items():
+        views = views_of(name)
+        lines += [f"## {name}", "", *([f"{presets()[name]}.", ""] if name in presets() else [])]
+        lines += [
+            " ".join(
+                f'<img src="images/gallery/{each}.jpg" height="240" alt="{each}">' for each in views
+            ),
+            "",
+            "```sh",
+        ]
+        for picture, view in views.items():
+            sets = [
+                word
+                for key, value in (changes | SIZE | view).items()
+                for word in ("--set", f"{key}={value}")
+            ]
+            lines.append(shlex.join(["citywright", "build", source, "-o", f"{picture}.png", *sets]))
+        lines += ["```", ""]
+    return "\n".join(lines)
+
+
+if __name__ == "__main__":
+    GALLERY.mkdir(parents=True, exist_ok=True)
+    for place in sys.argv[1:] or PLACES:
+        render(place)
+    (ROOT / "docs" / "gallery.md").write_text(page(), encoding="utf-8")
