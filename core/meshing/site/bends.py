@@ -34,7 +34,7 @@ def ease_bends(lines: Geometries, radii: Floats, half_widths: Floats, step: floa
     tangents = np.minimum(radius * np.tan(half_turn), room)
 
     counts = np.ones(len(points), int)
-    counts[bent] = np.clip(np.ceil(2 * half_turn / step) + 1, 2, _SAMPLES)
+    counts[bent] = np.clip(np.ceil(2 * half_turn / step) + 1, 2, _SAMPLES + 1)
     source = ragged(counts)[0]
     bend, place = ragged(counts[bent])
     sample = np.round(place / (counts[bent][bend] - 1) * _SAMPLES).astype(int)

@@ -72,7 +72,7 @@ def piers(network: Network, profile: Profile, lookup: Lookup) -> Mesh:
     return _posts(ends, thickness, feet[stands], tops[stands], Material.STONE, CONCRETE)
 
 
-def guards(sides: Sides, with_railings: bool) -> Mesh:
+def guards(sides: Sides) -> Mesh:
     """Parapets along every edge of a road or yard that has a drop beside it, with railings on decks."""
     skin, side = sides.skin, sides.open_sides()
     falls = (sides.heights(side) - sides.heights(sides.solid[side])[:, ::-1]).mean(axis=1)
@@ -80,16 +80,14 @@ def guards(sides: Sides, with_railings: bool) -> Mesh:
     walked = ~np.isin(skin.surfaces[side // 3], (Surface.GRASS, Surface.BANK, Surface.WATER))
     side = side[(falls > _LEAST_FALL) & (walked | beside_road)]
     ends, inward = sides.ends(side), _mitres(sides, side)
-    parts = [
-        _beams(ends, inward, (0, _PARAPET_WIDTH), (0, _PARAPET_HEIGHT), Material.STONE, CONCRETE)
-    ]
-    if with_railings:
-        railed = skin.is_deck[side // 3]
-        ends, inward = ends[railed], inward[railed]
-        across = (_PARAPET_WIDTH - _RAIL_WIDTH) / 2, (_PARAPET_WIDTH + _RAIL_WIDTH) / 2
-        rail = _RAIL_HEIGHT - _RAIL_WIDTH, _RAIL_HEIGHT
-        parts += [_beams(ends, inward, across, rail, Material.MARKING, _STEEL), _rail_posts(ends)]
-    return Mesh.concatenate(parts)
+    parapets = _beams(
+        ends, inward, (0, _PARAPET_WIDTH), (0, _PARAPET_HEIGHT), Material.STONE, CONCRETE
+    )
+    railed = skin.is_deck[side // 3]
+    across = (_PARAPET_WIDTH - _RAIL_WIDTH) / 2, (_PARAPET_WIDTH + _RAIL_WIDTH) / 2
+    up = _RAIL_HEIGHT - _RAIL_WIDTH, _RAIL_HEIGHT
+    rails = _beams(ends[railed], inward[railed], across, up, Material.MARKING, _STEEL)
+    return Mesh.concatenate([parapets, rails, _rail_posts(ends[railed])])
 
 
 def _mitres(sides: Sides, side: Ints) -> Floats:

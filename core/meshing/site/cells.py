@@ -16,6 +16,8 @@ _SIDE = 400.0
 _HALO = 30.0
 """Wider than any offset, so that a cell's result does not depend on where its shapes were cut."""
 
+EMPTY = shapely.MultiPolygon()
+
 Paint = dict[Surface, shapely.Geometry]
 """The shape of each surface in one cell. They may overlap."""
 
@@ -74,13 +76,17 @@ class Shapes:
 
     def merged(self, cell: Cell) -> shapely.Geometry:
         """Their union within the cell's surroundings."""
-        return areas(shapely.intersection(shapely.union_all(self.near(cell)), cell.surroundings))
+        if not len(near := self.near(cell)):
+            return EMPTY
+        return areas(shapely.intersection(shapely.union_all(near), cell.surroundings))
 
 
 def areas(shapes: shapely.Geometry | Geometries) -> shapely.Geometry:
     """The polygons among the shapes as one multipolygon, without the lines that an overlay leaves."""
+    if isinstance(shapes, shapely.Polygon | shapely.MultiPolygon):
+        return shapes
     parts = polygons_of(shapes)[0]
-    return shapely.multipolygons(parts) if len(parts) else shapely.MultiPolygon()
+    return shapely.multipolygons(parts) if len(parts) else EMPTY
 
 
 def grown(shape: shapely.Geometry, distance: float) -> shapely.Geometry:

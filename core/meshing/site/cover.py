@@ -4,7 +4,7 @@ import shapely
 
 from ...arrays import Geometries
 from ...city import City
-from .cells import Cell, Paint, Shapes, areas, grown
+from .cells import EMPTY, Cell, Paint, Shapes, areas, grown
 from .detail import Detail
 from .neighbours import Neighbours
 from .surfaces import Surface
@@ -60,7 +60,7 @@ class Cover:
         """Paving around the urban buildings, and across the narrow gaps to each other and the street."""
         buildings = self._urban.near(cell)
         if not len(buildings):
-            return shapely.MultiPolygon()
+            return EMPTY
         tolerance = 1.5 + 2 * self._detail.tolerance
         reach = shapely.simplify(grown(areas(buildings), _APRON + _LEAST_LAWN), tolerance)
         reach = reach if reach.is_valid else shapely.buffer(reach, 0)

@@ -22,7 +22,7 @@ class Detail:
 
 
 LEVELS = (
-    Detail(0.03, 5, 10.0, 0.025, trim=True, small_things=True),
-    Detail(0.4, 2, 22.0, 0.2, trim=False, small_things=True),
-    Detail(1.5, 1, 50.0, 0.6, trim=False, small_things=False),
+    Detail(0.03, 5, 12.0, 0.025, trim=True, small_things=True),
+    Detail(0.4, 2, 28.0, 0.2, trim=False, small_things=True),
+    Detail(1.5, 1, 64.0, 0.6, trim=False, small_things=False),
 )

@@ -78,7 +78,7 @@ def _slip_roads(
     slips = []
     for arm, length, head in zip(arms[:2], reach[:2], joints[:2], strict=True):
         along = np.arange(3 * aside, length - _SLIP_STEP / 2, _SLIP_STEP)
-        easing = np.sin(np.minimum((length - along) / _TAPER, 1) * np.pi / 2)
+        easing = 0.75 + 0.25 * np.sin(np.minimum((length - along) / _TAPER, 1) * np.pi / 2)
         for left in (1, -1):
             body = chainage.on_arm(np.full(len(along), arm), along, left * aside * easing)[0]
             foot = joints[2 + np.linalg.norm(joints[2:] - body[0], axis=1).argmin()]

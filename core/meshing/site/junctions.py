@@ -21,6 +21,7 @@ _CORNER_BITE = 0.65
 """The share of the pavement at a corner that rounding the kerb may take."""
 _OVERRUN = 3.0
 """Metres by which a corner may reach past the far end of a short link."""
+_LONGEST_FORK = 120.0
 _LEAST_CIRCLE = 6.0
 _CIRCLE_PAVEMENT = 1.8
 _RING_SHARE = 0.5
@@ -116,11 +117,22 @@ def _round_corners(network: Network, quarter_steps: int) -> tuple[Geometries, In
     found &= ((reach >= 0) & (reach <= lengths + _OVERRUN)).all(axis=0)
 
     setbacks = np.zeros(2 * len(roads))
-    # Arms that fork too narrowly for any corner overlap for as long as they run.
-    overlap = np.where(angles < np.pi / 4, lengths, np.minimum(kerbs[edges].max(axis=0), lengths))
-    np.maximum.at(setbacks, arms, np.where(found, reach, overlap))
+    overlaps = np.minimum(kerbs[edges].max(axis=0), lengths)
+    forks = ~found & (angles < np.pi / 4)
+    overlaps[:, forks] = np.minimum(_fork_lengths(network, arms[:, forks]), lengths[:, forks])
+    np.maximum.at(setbacks, arms, np.where(found, reach, overlaps))
     pieces = _corner_pieces(network, arms[:, found], reach[:, found], centres[found], quarter_steps)
     return pieces, roads.levels[edges[:, found]].max(axis=0), setbacks
+
+
+def _fork_lengths(network: Network, arms: Ints) -> Floats:
+    """How far two arms (2, F) that fork too narrowly for a corner run before their carriageways part."""
+    apart = network.sections.kerbs[arms // 2].sum(axis=0)
+    lengths = np.full(len(apart), _LONGEST_FORK)
+    for out in np.arange(_LONGEST_FORK, 0, -5.0):
+        first, second = (network.chainage.on_arm(arm, np.full(len(arm), out))[0] for arm in arms)
+        lengths[np.hypot(*(first - second).T) > apart] = out
+    return lengths
 
 
 def _tangent_circles(network: Network, arms: Ints, radii: Floats) -> tuple[Floats, Floats, Bools]:
@@ -197,7 +209,7 @@ def _true_dead_ends(roads: StreetGraph, streets: StreetGraph) -> Bools:
     ]
     from_portal = KDTree(portals.reshape(-1, 2)).query(roads.nodes)[0]
     rim = shapely.boundary(
-        shapely.buffer(shapely.convex_hull(shapely.multipoints(roads.nodes)), 1.0)
+        shapely.buffer(shapely.convex_hull(shapely.multilinestrings(roads.lines.copy())), 1.0)
     )
     return np.asarray(
         (from_portal > 0) & ~shapely.dwithin(rim, shapely.points(roads.nodes), _MAP_EDGE)

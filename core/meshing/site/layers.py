@@ -1,6 +1,7 @@
 """Dressing the skin with materials, colours and UVs, and sorting it into layers."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -16,8 +17,15 @@ _QUAY = (0.72, 0.70, 0.66)
 _PATCHINESS = {Surface.YARD: 0.12, Surface.PAVEMENT: 0.04, Surface.SQUARE: 0.04}
 """How much one stretch of paving differs in shade from the next."""
 
-Greenery = Callable[[Ints, Floats], Floats]
-"""Gives the colours of grass, for faces of the mosaic and a point (P, 2) of each."""
+
+@dataclass(frozen=True, eq=False)
+class Greenery:
+    """How grass is coloured."""
+
+    parcels: Ints
+    """The field or garden that each face of the mosaic is in, or -1."""
+    tints: Callable[[Ints, Floats], Floats]
+    """Gives colours for parcels and a point (P, 2) in each."""
 
 
 def skin_layers(
@@ -56,8 +64,8 @@ def _tops(sides: Sides, greenery: Greenery, random: np.random.Generator) -> Mesh
     """The skin as a mesh, whose triangles share vertices wherever they look alike."""
     skin, regions = sides.skin, sides.regions()
     is_grass = skin.surfaces == Surface.GRASS
-    # Grass is coloured face by face, as two fields may lie side by side.
-    patches = np.where(is_grass, len(regions) + skin.faces, regions).astype(np.int64)
+    parcels = greenery.parcels[skin.faces]
+    patches = np.where(is_grass & (parcels >= 0), len(regions) + parcels, regions).astype(np.int64)
     keys = patches[:, None] * len(skin.vertices) + skin.triangles + 1j * skin.heights
     _, corner, triangles = np.unique(keys, return_index=True, return_inverse=True)
     vertices, triangle = skin.corners.reshape(-1, 3)[corner], corner // 3
@@ -67,7 +75,7 @@ def _tops(sides: Sides, greenery: Greenery, random: np.random.Generator) -> Mesh
     shades = 1 - patchiness * random.uniform(0, 2, len(regions))[region]
     colours = TINTS[surface] * shades[:, None]
     grass = is_grass[triangle]
-    colours[grass] = greenery(skin.faces[triangle[grass]], vertices[grass, :2])
+    colours[grass] = greenery.tints(parcels[triangle[grass]], vertices[grass, :2])
 
     uvs = vertices[:, 0] + 1j * vertices[:, 1]
     paved = np.isin(MATERIALS[surface], (Material.PAVING, Material.STONE))

@@ -90,7 +90,10 @@ def paint_markings(
 
 def _lane_lines(network: Network, junctions: Junctions, crossings: Bools) -> _Strokes:
     roads, sections, side = network.roads, network.sections, network.side
-    at_junction = roads.degrees[roads.ends] != 2
+    motorway = roads.classes == StreetClass.MOTORWAY
+    # A motorway's lines run on past its slip roads.
+    streets_at = np.bincount(roads.ends[~motorway].ravel(), minlength=len(roads.nodes))
+    at_junction = ((roads.degrees != 2) & (streets_at > 0))[roads.ends]
     gaps = (junctions.setbacks + crossings * CROSSING_ROOM).reshape(
         -1, 2
     ) * at_junction + at_junction
@@ -99,7 +102,6 @@ def _lane_lines(network: Network, junctions: Junctions, crossings: Bools) -> _St
     ahead, back, lane = sections.forward_lanes, sections.backward_lanes, sections.lane_widths
     near, far = sections.from_kerb(np.array(False)), sections.from_kerb(np.array(True))
     middle = near - ahead * lane - sections.medians / 2
-    motorway = roads.classes == StreetClass.MOTORWAY
 
     def lines(wanted: Bools, offsets: Floats) -> _Strokes:
         edge = np.flatnonzero(marked & wanted)

@@ -12,7 +12,7 @@ import shapely
 from ...arrays import Floats, Geometries, Ints
 from ...geometry import Bounds, lines_of, polygons_of
 from ...progress import Progress
-from .cells import Cell, Paint, Shapes, cell_edges, cells_between, grown, ruled_lines
+from .cells import EMPTY, Cell, Paint, Shapes, cell_edges, cells_between, grown, ruled_lines
 from .surfaces import FIRST_ROAD, NOTHING, Surface
 
 GRID = 1 / 64
@@ -43,7 +43,8 @@ class Ruling:
     on_grass: Shapes
     ground_cell: float
     """Metres between the lines of a grid over the ground, or inf."""
-    longest_side: float
+    road_step: float
+    """The most metres between the vertices along a road, or inf."""
 
 
 def lay_mosaic(
@@ -59,10 +60,10 @@ def lay_mosaic(
         progress("Laying roads and ground", 0.6 * number / len(cells))
         paints.append(painter(cell))
         for level, paint in enumerate(paints[-1]):
-            lines += _visible_lines(cell, paint, None if level else ruling)
+            lines += _visible_lines(cell, paint, ruling, is_ground=not level)
         lines.append(_on_roads(cell, paints[-1], ruling.on_roads.near(cell)))
     progress("Laying roads and ground", 0.6)
-    pieces = shapely.segmentize(lines_of(np.concatenate(lines))[0], ruling.longest_side)
+    pieces = lines_of(np.concatenate(lines))[0]
     noded = shapely.union_all([shapely.multilinestrings(pieces)], grid_size=GRID)
     faces = polygons_of(shapely.polygonize([noded]))[0]
     middles = shapely.get_coordinates(shapely.point_on_surface(faces))
@@ -77,19 +78,22 @@ def lay_mosaic(
     return Mosaic(faces[order], middles[order], surfaces, *_triangulated(faces[order]))
 
 
-def _visible_lines(cell: Cell, paint: Paint, ruling: Ruling | None) -> Iterable[Geometries]:
+def _visible_lines(
+    cell: Cell, paint: Paint, ruling: Ruling, is_ground: bool
+) -> Iterable[Geometries]:
     """The outlines in a cell, less those that a later surface hides, and the ground's rulings."""
     shown = {surface: shape for surface, shape in paint.items() if not shape.is_empty}
-    covered = paved = shapely.MultiPolygon()
+    covered = paved = EMPTY
 
     def outside(lines: shapely.Geometry, cover: shapely.Geometry) -> Geometries:
-        return lines_of(shapely.difference(shapely.clip_by_rect(lines, *cell.bounds), cover))[0]
+        return np.array([shapely.difference(shapely.clip_by_rect(lines, *cell.bounds), cover)])
 
     for surface in sorted(shown, reverse=True):
-        yield outside(shapely.boundary(shown[surface]), covered)
+        outlines = outside(shapely.boundary(shown[surface]), covered)
+        yield shapely.segmentize(outlines, ruling.road_step) if surface >= FIRST_ROAD else outlines
         covered = shapely.union(covered, shown[surface])
         paved = covered if surface >= Surface.WATER else paved
-    if ruling is None:
+    if not is_ground:
         return
     west, south, east, north = cell.bounds
     eastings, northings = (
@@ -111,11 +115,8 @@ def _on_roads(cell: Cell, paints: list[Paint], lines: Geometries) -> Geometries:
     roads = [shape for paint in paints for surface, shape in paint.items() if surface >= FIRST_ROAD]
     # Lines a little too long are safe, as loose ends bound no face.
     roads = grown(shapely.union_all(roads), 2 * GRID)
-    return lines_of(
-        shapely.intersection(
-            shapely.clip_by_rect(shapely.multilinestrings(lines_of(lines)[0]), *cell.bounds), roads
-        )
-    )[0]
+    inside = shapely.clip_by_rect(shapely.multilinestrings(lines_of(lines)[0]), *cell.bounds)
+    return np.array([shapely.intersection(inside, roads)])
 
 
 def _surfaces_at(points: Floats, paints: list[Paint]) -> Ints:

@@ -40,7 +40,7 @@ class RoadOutlines:
         corners = junctions.corners[(junctions.corner_levels == level) & detail.small_things]
         self._carriageways = Shapes(*self._swept(sections.kerbs, junctions.circle_kerbs), corners)
         self._pavements = Shapes(*self._swept(roads.widths / 2, junctions.circles))
-        islands = self._discs(junctions.islands)
+        islands = self._discs(junctions.islands, 2)
         self._islands = Shapes(
             islands, self._medians(junctions) if detail.small_things else islands[:0]
         )

@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 from scipy import ndimage
 
-from ...arrays import Floats, Geometries
+from ...arrays import Floats, Geometries, Ints
 from ...city import City
 from ...geometry import Bounds, points_along
 from ...raster import Grid, Raster
@@ -52,17 +52,18 @@ class Parcels:
         self.outlines: Geometries = np.concatenate([fields, lots])
         self._tints = np.vstack([crops, lawns])
 
-    def tints(self, middles: Floats, points: Floats) -> Floats:
-        """The colours (P, 3) of grass at points, given the middle of the face that each belongs to."""
+    def numbers(self, points: Floats) -> Ints:
+        """The parcel in which each point lies, or -1."""
+        parcel, inside = shapely.STRtree(shapely.points(points)).query(self.outlines, "contains")
+        numbers = np.full(len(points), -1)
+        numbers[inside] = parcel
+        return numbers
+
+    def tints(self, numbers: Ints, points: Floats) -> Floats:
+        """The colours (P, 3) of grass at points in the given parcels."""
         wild = np.clip(self._remoteness.sample(points) / (2 * _OUTSKIRTS), 0, 1)[:, None]
         tints = LAWN * (1 - wild) + _MEADOW * wild
-        places, place = np.unique(middles[:, 0] + 1j * middles[:, 1], return_inverse=True)
-        index = shapely.STRtree(shapely.points(places.real, places.imag))
-        parcel, inside = index.query(self.outlines, predicate="contains")
-        parcels = np.full(len(places), -1)
-        parcels[inside] = parcel
-        owned = parcels[place] >= 0
-        tints[owned] = self._tints[parcels[place][owned]]
+        tints[numbers >= 0] = self._tints[numbers[numbers >= 0]]
         return np.asarray(tints * self._mottle.sample(points)[:, None])
 
 

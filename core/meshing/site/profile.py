@@ -26,8 +26,8 @@ _STAIRS_GRADE = 0.4
 _SMOOTHING = 14.0
 _EASING = 4.0
 """Metres over which roads ignore the land's bumps, and over which a change of grade is eased."""
-_GRADE_MARGIN = 0.9
-"""The inside of a bend is steeper than the centre line."""
+_GRADE_MARGIN = 0.8
+"""The inside of a bend is steeper than the centre line, and so are the triangles beside a junction."""
 _ARCH_RISE = 1.5
 _ARCH_GRADE = 0.03
 _SHORTEST_DIP = 300.0

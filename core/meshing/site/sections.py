@@ -132,7 +132,8 @@ def fit_sections(roads: StreetGraph, standard: Standard, leafy: Bools) -> Sectio
     lanes = np.clip(room // np.minimum(wish["least_lane_width"], wish["lane_width"]), 1, wanted)
     lanes = np.where(two_way & (lanes < wanted) & (lanes > 2), lanes // 2 * 2, lanes).astype(int)
     medians = np.minimum(wish["median"], room - lanes * wish["least_lane_width"])
-    medians = np.where(two_way & (lanes % 2 == 0) & (medians >= wish["median"] / 3), medians, 0.0)
+    divisible = two_way & (lanes % 2 == 0) & (lanes >= np.minimum(wish["lanes"], 4))
+    medians = np.where(divisible & (medians >= wish["median"] / 3), medians, 0.0)
     # A lone lane takes some of its missing partner's room, so that cars can pass.
     lane_widths = np.minimum(
         wish["lane_width"] * np.where(lanes == 1, 1.4, 1), (room - medians) / lanes

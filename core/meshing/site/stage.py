@@ -8,37 +8,24 @@ import shapely
 
 from ...arrays import Bools, Floats, Geometries, Ints
 from ...city import City
-from ...geometry import Bounds
 from ...graph import StreetClass
 from ...progress import Progress
 from ...settings import Settings
 from ..mesh import Mesh
 from .bridges import deck_bodies, guards, piers
-from .cells import Cell, Paint, Shapes
-from .cover import Cover
-from .detail import LEVELS, Detail
-from .junctions import Junctions, plan_junctions
-from .layers import Greenery, skin_layers
+from .detail import LEVELS
+from .junctions import Junctions
+from .layers import skin_layers
 from .lookup import Lookup
 from .markings import crossing_arms, paint_markings
-from .mosaic import Mosaic, Ruling, lay_mosaic
-from .neighbours import Neighbours
-from .network import Network, lay_out_network
-from .outlines import CROSSING_ROOM, RoadOutlines
-from .parcels import EARTH, Parcels
-from .profile import Profile, design_profile
-from .relief import Relief, settle_water
-from .sections import read_standard
-from .shores import site_water, soft_banks
+from .mosaic import lay_mosaic
+from .network import Network
+from .outlines import CROSSING_ROOM
+from .profile import Profile
 from .sides import match_sides
-from .stacking import SAME_LEVEL, Heights, Skin, stack_faces
-from .strips import raised_strips
-from .surfaces import LAWN, Surface
-
-STEEPEST_GROWN, STEEPEST_FOUND = 8.0, 25.0
-"""Per cent. A planned street keeps to the first; real towns have streets as steep as the second."""
-_MOST_GROUND_CELLS = 150_000
-_MOTTLE_CELL = 50.0
+from .stacking import SAME_LEVEL, Skin, stack_faces
+from .surfaces import Surface
+from .survey import Survey
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,78 +106,21 @@ class Site:
 def mesh_site(city: City, settings: Settings, progress: Progress, level: int = 0) -> Site:
     """Roads, ground, water and bridges at a level of detail: 0 full, 1 plain, 2 coarsest."""
     progress("Laying roads and ground", 0.0)
-    detail, bounds = LEVELS[level], city.bounds(settings.roads.margin)
-    neighbours = Neighbours(city.buildings, bounds)
-    water = site_water(city, bounds)
-    standard = read_standard(settings.roads.sections)
-    side = 1 if settings.roads.driving_side == "left" else -1
-    network = lay_out_network(city.streets, water, neighbours, standard, side, detail)
-    junctions = plan_junctions(network, city.streets, neighbours, detail.quarter_steps)
-
-    terrain, water_levels = settle_water(city.terrain, water, bounds, _is_generated(settings))
-    profile = design_profile(network, terrain, water, neighbours, _steepest(settings))
-    strips = raised_strips(network, junctions, profile, detail)
-    relief = Relief(terrain, network, profile)
-    heights = Heights(
-        network, profile, relief, strips, water, water_levels, standard.kerb_height * detail.trim
-    )
-
-    kind = settings.roads.ground
-    if kind == "auto" and settings.buildings.style == "clay":
-        kind = "paved"
-    parcels = (
-        Parcels(city, bounds, settings.random("fields"), detail.trim) if kind == "auto" else None
-    )
-    banks = soft_banks(water, network.roads, neighbours) if detail.small_things else water[:0]
-    cover = Cover(city, water, banks, neighbours, kind, detail)
-    levels = np.union1d([0], network.ways.levels)
-    walls = Shapes(neighbours.outlines if len(network.ways) else neighbours.outlines[:0])
-    outlines = [RoadOutlines(network, junctions, each, walls, detail) for each in levels]
-
-    def painter(cell: Cell) -> list[Paint]:
-        paints = [each.paint(cell) for each in outlines]
-        return [paints[0] | cover.paint(cell, paints[0][Surface.PAVEMENT]), *paints[1:]]
-
-    cell = _ground_cell(bounds, detail) if terrain is not None else np.inf
-    ruling = Ruling(
-        Shapes(shapely.boundary(strips.outlines), strips.ribs),
-        Shapes(shapely.boundary(parcels.outlines)) if parcels else Shapes(),
-        _MOTTLE_CELL if terrain is None and parcels and detail.trim else cell,
-        0.7 * cell,
-    )
-    mosaic = lay_mosaic(bounds, painter, ruling, progress)
-    skin = stack_faces(mosaic, levels, heights)
+    survey = Survey(city, settings, LEVELS[level])
+    mosaic = lay_mosaic(survey.bounds, survey.painter(), survey.ruling(), progress)
+    skin = stack_faces(mosaic, survey.levels, survey.heights)
     progress("Laying roads and ground", 0.9)
     sides, lookup = match_sides(skin), Lookup(skin)
-    parts = skin_layers(sides, _greenery(kind, parcels, mosaic), settings.random("paving"))
+    network, junctions, profile = survey.network, survey.junctions, survey.heights.profile
+
+    parts = skin_layers(sides, survey.greenery(mosaic), settings.random("paving"))
     parts["Bridges"].append(deck_bodies(sides))
-    if detail.trim:
-        parts["Bridges"].append(guards(sides, True))
-    if profile is not None and detail.small_things and skin.is_deck.any():
+    if survey.detail.trim:
+        parts["Bridges"].append(guards(sides))
+    if profile is not None and survey.detail.small_things and skin.is_deck.any():
         parts["Bridges"].append(piers(network, profile, lookup))
-    if detail.trim and settings.roads.markings and len(network.roads):
-        crossings = crossing_arms(network, junctions, neighbours)
+    if survey.detail.trim and settings.roads.markings and len(network.roads):
+        crossings = crossing_arms(network, junctions, survey.neighbours)
         parts["Markings"] = [paint_markings(network, junctions, crossings, profile, lookup)]
     layers = {name: mesh for name, meshes in parts.items() if len(mesh := Mesh.concatenate(meshes))}
     return Site(layers, network, junctions, profile, mosaic.faces, skin, lookup)
-
-
-def _is_generated(settings: Settings) -> bool:
-    return settings.terrain.hills > 0 and not settings.terrain.file
-
-
-def _steepest(settings: Settings) -> float:
-    grown = settings.streets.method in ("lsystem", "morphogenesis")
-    return (settings.roads.steepest or (STEEPEST_GROWN if grown else STEEPEST_FOUND)) / 100
-
-
-def _ground_cell(bounds: Bounds, detail: Detail) -> float:
-    west, south, east, north = bounds
-    finest = np.sqrt((east - west) * (north - south) / _MOST_GROUND_CELLS)
-    return float(detail.ground_cell * max(1.0, finest / LEVELS[0].ground_cell))
-
-
-def _greenery(kind: str, parcels: Parcels | None, mosaic: Mosaic) -> Greenery:
-    if parcels is None:
-        return lambda faces, _: np.tile(EARTH if kind == "earth" else LAWN, (len(faces), 1))
-    return lambda faces, points: parcels.tints(mosaic.middles[faces], points)

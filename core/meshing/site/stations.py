@@ -17,6 +17,7 @@ _TIE = 0.05
 _PLATEAU = 0.3
 """Within a junction a metre counts for this much, which leaves it nearly level every way."""
 _PLATEAU_EASING = 12.0
+_LEAST_OVERLAP = 0.3
 _TINY = 1e-9
 
 
@@ -138,7 +139,9 @@ def _merges(network: Network, way: Ints, points: Floats, firsts: Ints) -> Ints:
     fork, place = ragged(np.diff(firsts)[one])
     station, line = firsts[one][fork] + place, other[fork]
     probes = shapely.points(points[station])
-    close = shapely.dwithin(roads.lines[line], probes, kerbs[way[station]] + kerbs[line] + 1.0)
+    close = shapely.dwithin(
+        roads.lines[line], probes, kerbs[way[station]] + kerbs[line] - _LEAST_OVERLAP
+    )
     station, line = station[close], line[close]
     share = shapely.line_locate_point(roads.lines[line], probes[close], normalized=True)
     return np.stack(
