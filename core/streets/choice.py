@@ -60,7 +60,7 @@ def _with_ways_home(streets: StreetGraph, chosen: Bools, forest: Forest, edges: 
 
 
 def _close_gaps(streets: StreetGraph, ways: Ways, chosen: Bools) -> Bools:
-    """Carry each dead end on to a street ahead of it, if the way there is short or likely."""
+    """Carry each dead end on to a street ahead of it or close beside, if the way there is short or likely."""
     kept = streets.take(chosen).dissolved(())
     tips = np.flatnonzero(kept.degrees[kept.ends.ravel()] == 1)
     ahead = np.zeros_like(streets.nodes)
@@ -71,8 +71,12 @@ def _close_gaps(streets: StreetGraph, ways: Ways, chosen: Bools) -> Bools:
     cosines = (ahead[roots] * towards).sum(axis=-1)
     # Two dead ends that face each other are twice the evidence.
     allowed = LONGEST_GAP * np.maximum(cosines, 0).sum(axis=1) * (1 + (cosines > 0.8).all(axis=1))
-    meeting, end = np.nonzero((cosines > np.cos(WIDEST_SWERVE)) & (costs < allowed)[:, None])
-    best = best_of_groups(roots[meeting, end], -(costs / np.maximum(allowed, 1e-9))[meeting])
+    is_ahead = cosines > np.cos(WIDEST_SWERVE)
+    is_beside = ahead[roots].any(axis=-1) & (cosines > -0.2) & (costs < LONGEST_GAP)[:, None]
+    meeting, end = np.nonzero(is_ahead & (costs < allowed)[:, None] | is_beside)
+    best = best_of_groups(
+        roots[meeting, end], -(costs / np.maximum(allowed, LONGEST_GAP / 2))[meeting]
+    )
     return _with_ways_home(streets, chosen, forest, edges[meeting[best]])
 
 

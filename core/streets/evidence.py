@@ -48,7 +48,8 @@ def own_signs(survey: Survey, random: np.random.Generator) -> Signs:
         **_frontage(survey),
         "ants": mean(trodden - survey.around(trodden, np.ones(len(trodden)), QUARTER / 2)),
         "unusual_width": mean(np.abs(_width_over_usual(survey))),
-        "lane": np.maximum(np.log(4) - np.log1p(streets.mean_clearance), 0),
+        "lane_where_dense": mean(cover)
+        * np.maximum(np.log(4) - np.log1p(streets.mean_clearance), 0),
         "built_cover": mean(cover),
         "width_where_dense": mean(cover * (np.log1p(survey.room) - 2)),
         "length": np.log(streets.lengths + 3),

@@ -10,18 +10,19 @@ from ..progress import Progress
 from ..settings import Settings
 from .choice import choose_streets
 from .clearance import measure_clearance
-from .crossings import choose_crossings, find_crossings
+from .crossings import carry_axes_over, find_crossings
 from .evidence import Signs, neighbour_signs, own_signs
 from .main_roads import INFERRED_SHARES, main_road_signs
 from .pruning import (
     crosses,
+    dead_ends,
     largest_piece,
     merge_junctions,
     segmented,
     without_stubs,
     without_tiny_loops,
 )
-from .ranking import rank_streets, with_classes
+from .ranking import axis_means, rank_streets, with_classes
 from .straighten import straighten
 from .survey import Survey, survey_streets
 from .weights import Weights, log_odds
@@ -30,6 +31,12 @@ LEAST_CHANCES = ((0.0, 0.5, 1.0), (0.9, 0.42, 0.04))
 """The slider, and the chance that a street must have. The best F1 lies near half its own value."""
 SHORTEST_STREET = 25.0
 """Metres under which a dead end is a stub."""
+STRAIGHT_ENOUGH, WINDING_TOLL = 0.92, 8.0
+"""The straightness under which an axis loses rank, and how fast. Set for the look, not fitted."""
+DEAD_END_TOLL = 1.5
+"""The rank lost by an axis that leads nowhere, also for the look."""
+EXTRA_WIDTH_BY_COVER = ((0.25, 0.4), (0.0, 8.0))
+"""Built shares, and metres added to the usual width: a town is paved to its walls, a suburb is not."""
 LONGEST_PIECE = 40.0
 """Metres between the places where a link or a bridge may leave a long edge."""
 
@@ -49,11 +56,11 @@ def lay_network(
     least = float(np.interp(amount, *LEAST_CHANCES))
     progress("Joining the streets", 0.0)
     streets, chances = _with_stops(survey.streets, chances)
-    links = find_crossings(streets, clearance, buildings, water)
-    link_chances = np.zeros(len(links))
-    link_chances[choose_crossings(links, streets.take(chances > least).dissolved(()), water)] = 1
-    streets = StreetGraph.concatenate([streets, links])
-    chosen = choose_streets(streets, np.append(chances, link_chances), least, survey)
+    sure = carry_axes_over(streets, chances > least, clearance, buildings, water)
+    spare = find_crossings(streets, clearance, buildings, water)
+    streets = StreetGraph.concatenate([streets, sure, spare])
+    chances = np.concatenate([chances, np.ones(len(sure)), np.zeros(len(spare))])
+    chosen = choose_streets(streets, chances, least, survey)
 
     progress("Straightening the streets", 0.0)
     streets = _cleaned(streets.take(chosen), survey, buildings)
@@ -77,9 +84,7 @@ def ranked_with_signs(
     )
     exact = exact.with_columns(least_clearance=np.minimum(exact.least_clearance, mapped))
     ranked = rank_streets(exact, settings, classify=False)
-    return ranked, main_road_signs(
-        ranked, survey_streets(ranked, survey.skeleton, survey.outlines), settings
-    )
+    return ranked, main_road_signs(survey_streets(ranked, survey.skeleton, survey.outlines))
 
 
 def classify(
@@ -87,7 +92,13 @@ def classify(
 ) -> StreetGraph:
     """The network with a class and a width for each axis."""
     ranked, signs = ranked_with_signs(streets, survey, settings)
-    return with_classes(ranked, log_odds(signs, weights["main_road"]), INFERRED_SHARES)
+    # A road that follows every bay of the town's edge is open on one side, but is no avenue.
+    winding = np.maximum(STRAIGHT_ENOUGH - axis_means(ranked, ranked.straightness), 0)
+    merits = log_odds(signs, weights["main_road"]) - WINDING_TOLL * winding
+    merits -= DEAD_END_TOLL * axis_means(ranked, dead_ends(ranked).astype(float))
+    cover = survey.skeleton.cover.sample(ranked.nodes)[ranked.ends].mean(axis=1)
+    extra = np.interp(axis_means(ranked, cover), *EXTRA_WIDTH_BY_COVER)
+    return with_classes(ranked, merits, INFERRED_SHARES, extra)
 
 
 def _with_stops(streets: StreetGraph, chances: Floats) -> tuple[StreetGraph, Floats]:

@@ -6,12 +6,15 @@ import shapely
 from ..arrays import Bools, Geometries, ragged
 from ..geometry import polygons_of
 from ..graph import StreetGraph
-from .skeleton import OPEN_PLACE, Skeleton
+from .pruning import crosses
+from .skeleton import Skeleton
 
 PROBES = 24
 """Points along each side of a block's box at which open ground is looked for."""
 PROBE_SPACING = 12.0
 """Metres between them in a small block."""
+OPEN_GROUND = 2.0
+"""A built block holds an open place if some of it clears this many setbacks."""
 BARELY_BUILT = 0.05
 """The built share under which a whole block is an open place, kiosks and all."""
 GARDEN = 8.0
@@ -54,6 +57,7 @@ def find_places(
     places = places[shapely.area(places) > SMALLEST_PLACE]
     cover = skeleton.cover.sample(shapely.get_coordinates(shapely.centroid(places)))
     is_square = (shapely.area(places) < LARGEST_SQUARE) & (cover > LEAST_URBAN)
+    is_square &= crosses(places, roads, streets.widths.max() / 2 + 1)  # A courtyard is green.
     return places[is_square], places[~is_square]
 
 
@@ -64,7 +68,7 @@ def _has_open_place(blocks: Geometries, skeleton: Skeleton) -> Bools:
     block, place = ragged(counts.prod(axis=1))
     steps = np.column_stack(np.divmod(place, counts[block, 1])) + 0.5
     probes = corners[block, 0] + sizes[block] * steps / counts[block]
-    wide = skeleton.clearance.at(probes) > OPEN_PLACE * skeleton.usual_setbacks(probes)
+    wide = skeleton.clearance.at(probes) > OPEN_GROUND * skeleton.usual_setbacks(probes)
     inside = shapely.contains_xy(blocks[block[wide]], *probes[wide].T)
     return np.isin(np.arange(len(blocks)), block[wide][inside])
 

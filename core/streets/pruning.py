@@ -29,7 +29,7 @@ def dead_ends(streets: StreetGraph) -> Bools:
 
 
 def crosses(lines: Geometries, obstacles: shapely.STRtree, margin: float = 0.0) -> Bools:
-    """Which lines touch an obstacle, or come within a margin of one."""
+    """Which shapes touch an obstacle, or come within a margin of one."""
     hits = (
         obstacles.query(lines, "dwithin", margin)
         if margin

@@ -11,6 +11,8 @@ from .colony import colony_traffic
 
 MOST_NESTS = 400
 """On a graph with more nodes than this, the ants start from a sample."""
+MOST_VISITS, FEWEST_NESTS = 3_000_000, 64
+"""The sample shrinks on a huge graph, to keep nests times nodes within bounds."""
 SHARPEST_BEND = np.radians(30)
 """An axis turns by less than this at a junction, or half as much again where most ants turn."""
 HEADING_REACH = 20.0
@@ -19,10 +21,10 @@ GROWN_SHARES = (0.15, 0.74, 0.93)
 """The shares of a grown town's length that lie below street, avenue and boulevard."""
 LEAST_WIDTHS = np.array([0.0, 0.0, 4.0, 7.5, 12.0, 12.0])
 """Metres between the walls that each class needs."""
+SHORTEST_BOULEVARD = 250.0
+"""Metres, or half the longest axis in a small town."""
 NARROWEST = 2.0
 """Metres across the tightest lane."""
-WALL_TO_WALL = 1.6
-"""A street fills the space between its walls if that is under this many times its usual width."""
 PINCH = 0.7
 """An edge with less than this share of its axis's width narrows alone, and so ends the axis."""
 
@@ -37,9 +39,10 @@ def rank_streets(streets: StreetGraph, settings: Settings, *, classify: bool) ->
     ranked = streets.with_columns(axes=_chain(streets, trails), traffic=traffic)
     if not classify:
         return ranked
-    merits = (
-        through_traffic(ranked, np.ones(len(ranked)), settings) + np.log(axis_lengths(ranked)) / 2
-    )
+    # With no walls to go by, ants that prefer long axes tell the main roads.
+    spans = axis_lengths(ranked)
+    through = _traffic(ranked, whole_costs(ranked.lengths / spans**0.25), settings)
+    merits = busyness(ranked, through) + np.log(spans) / 2
     return with_classes(ranked, merits, GROWN_SHARES)
 
 
@@ -53,24 +56,31 @@ def axis_means(streets: StreetGraph, values: Floats) -> Floats:
     return np.asarray(mean_by(streets.axes, values, streets.lengths)[streets.axes])
 
 
-def through_traffic(streets: StreetGraph, breadths: Floats, settings: Settings) -> Floats:
-    """The log of each edge's axis's traffic, against the mean, once ants prefer long, broad axes."""
-    ease = (breadths / breadths.max()) ** 1.5 * axis_lengths(streets) ** 0.25
-    traffic = _traffic(streets, whole_costs(streets.lengths / ease), settings)
+def busyness(streets: StreetGraph, traffic: Floats) -> Floats:
+    """For each edge, the log of its whole axis's traffic over the town's mean."""
     usual = max(float(traffic @ streets.lengths / streets.lengths.sum()), 1e-12)
     return np.asarray(np.log(axis_means(streets, traffic) / usual + 0.1))
 
 
-def with_classes(streets: StreetGraph, merits: Floats, shares: tuple[float, ...]) -> StreetGraph:
-    """Class the axes by merit as far as their walls allow, and give each one width that fits."""
+def with_classes(
+    streets: StreetGraph, merits: Floats, shares: tuple[float, ...], extra: Floats | float = 0.0
+) -> StreetGraph:
+    """Class the axes by merit as far as their walls allow, and give each one width that fits.
+
+    Between walls, an axis may be `extra` metres wider than is usual for its class.
+    """
     fits = np.maximum(np.floor(4 * streets.least_clearance) / 2, NARROWEST)
     room = np.exp(axis_means(streets, np.log(fits)))
     ranks = StreetClass.LANE + np.digitize(shares_below(merits, streets.lengths), shares)
     classes = np.minimum(ranks, np.searchsorted(LEAST_WIDTHS, room, "right") - 1)
+    spans = axis_lengths(streets)
+    classes[
+        (classes == StreetClass.BOULEVARD) & (spans < min(SHORTEST_BOULEVARD, spans.max() / 2))
+    ] -= 1
     usual = USUAL_WIDTHS[classes]
     if np.isnan(fits).any():
         return streets.with_columns(classes=classes, widths=usual)
-    wanted = np.floor(2 * np.where(room < WALL_TO_WALL * usual, room, 1.2 * usual) + 1e-6) / 2
+    wanted = np.floor(2 * np.minimum(room, usual + extra) + 1e-6) / 2
     steady = np.full(len(streets), np.inf)
     np.minimum.at(
         steady, streets.axes, np.where(fits < PINCH * wanted, wanted, np.fmin(fits, wanted))
@@ -85,7 +95,9 @@ def with_classes(streets: StreetGraph, merits: Floats, shares: tuple[float, ...]
 
 
 def _nests(streets: StreetGraph, settings: Settings) -> Ints:
-    return settings.random("ants").permutation(len(streets.nodes))[:MOST_NESTS]
+    size = len(streets.nodes)
+    count = min(max(MOST_VISITS // size, FEWEST_NESTS), MOST_NESTS)
+    return settings.random("ants").permutation(size)[:count]
 
 
 def _traffic(

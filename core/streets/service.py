@@ -23,10 +23,8 @@ FRONT_GARDEN = 2.0
 """A building within this many setbacks of a street has no use for another."""
 METRES_PER_HOME = 50.0
 """The length of dead end that one building earns."""
-FIRST_OUTLAY = 60.0
-"""The most that a way to a building may cost in the first round."""
-OUTLAY_GROWTH = 1.25
-"""How that grows by the round: slowly, so that far hamlets hang on the roads to near ones."""
+FIRST_SHARE = 0.3
+"""The cheapest share of the waiting buildings is served first: far hamlets then hang on near ones."""
 SPACING = 10.0
 """Metres between the points that stand for a street."""
 
@@ -78,7 +76,6 @@ def without_idle_ends(streets: StreetGraph, chosen: Bools, merits: Floats, doors
 
 def serve(streets: StreetGraph, ways: Ways, chosen: Bools, doors: Doors) -> Bools:
     """Add ways to the buildings that are far from any street, the cheap ones first."""
-    outlay = FIRST_OUTLAY
     waiting = np.flatnonzero(doors.gaps(streets.take(chosen)) > SERVED_WITHIN)
     forest = ways.spread(np.unique(streets.ends[chosen]))
     reached = np.flatnonzero(np.isfinite(forest.costs))
@@ -89,7 +86,7 @@ def serve(streets: StreetGraph, ways: Ways, chosen: Bools, doors: Doors) -> Bool
     while unserved.any():
         prices = forest.costs[near] + walks
         cheapest = prices.min(axis=1)
-        outlay = max(outlay, 1.5 * cheapest[unserved].min())
+        outlay = max(SERVED_WITHIN, float(np.quantile(cheapest[unserved], FIRST_SHARE)))
         due = np.flatnonzero(unserved & (cheapest <= outlay))
         # One building in each neighbourhood at a time, as its street may serve the others.
         side = max(4 * SERVED_WITHIN, 2 * outlay)
@@ -101,5 +98,4 @@ def serve(streets: StreetGraph, ways: Ways, chosen: Bools, doors: Doors) -> Bool
         unserved &= left - doors.radii[waiting] > SERVED_WITHIN
         unserved[due] = False
         forest = ways.spread(np.unique(streets.ends[chosen]))
-        outlay *= OUTLAY_GROWTH
     return chosen

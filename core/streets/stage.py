@@ -79,7 +79,7 @@ def _infer(
 
 
 def _guessed_river(city: City) -> Geometries:
-    is_bridge = [tags.get("building") == "bridge" for tags in city.buildings.tags]
+    is_bridge = ["bridge" in (*tags, tags.get("building")) for tags in city.buildings.tags]
     on_land = city.buildings.outlines[~np.array(is_bridge)]
     river = guess_river(on_land) if len(on_land) else on_land
     if not len(river):

@@ -16,12 +16,14 @@ SPACING = 7.0
 """Metres between the points that are moved."""
 THROUGH_BEND = np.radians(50)
 """Arms that meet at less than this are made to run straight through their junction."""
-STIFFNESS = 90.0
+STIFFNESS = 120.0
 """What a radian of bend costs, in metres of line that are one leeway out of place."""
-CORNER = 0.4
+CORNER = 0.2
 """Radians past which a bend is a corner, and costs little more for being sharper."""
 LEEWAY = 0.28
 """The share of its clearance by which a point may stray."""
+OPEN_SIDE = 2.5
+"""How many times further it may stray where the ground is open on one side."""
 KEPT_ROOM = 0.72
 """The share of its clearance that a point must keep, up to `AMPLE_ROOM` metres."""
 AMPLE_ROOM = 7.0
@@ -67,7 +69,7 @@ def _relax(pieces: StreetGraph, throughs: Ints, clearance: ClearanceMap) -> Floa
     start = pieces.nodes
     room = clearance.at(start)
     holds = np.bincount(pieces.ends.ravel(), pieces.lengths.repeat(2) / 2)
-    holds /= (LEEWAY * room + 0.3) ** 2
+    holds /= (LEEWAY * room * _freedom(start, room, clearance) + 0.3) ** 2
     # The skeleton swerves towards each side street, so near a junction it is a poor guide.
     junctions = np.flatnonzero(pieces.degrees > 2)
     if len(junctions):
@@ -89,6 +91,14 @@ def _relax(pieces: StreetGraph, throughs: Ints, clearance: ClearanceMap) -> Floa
         cramped = _room_along(pieces, places, clearance) < needed
         holds[pieces.ends[cramped]] *= 3
     return np.asarray(places)
+
+
+def _freedom(points: Floats, room: Floats, clearance: ClearanceMap) -> Floats:
+    """1 between two walls, and up to `OPEN_SIDE` where a road need not follow the bays of its one."""
+    angles = np.arange(8) * np.pi / 4
+    steps = np.column_stack([np.cos(angles), np.sin(angles)])[:, None] * room[:, None]
+    gains = clearance.at(points + steps).max(axis=0) / np.maximum(room, 3)
+    return np.asarray(np.interp(gains, (1.4, 1.85), (1, OPEN_SIDE)))
 
 
 def _room_along(pieces: StreetGraph, places: Floats, clearance: ClearanceMap) -> Floats:

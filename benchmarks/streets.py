@@ -1,0 +1,127 @@
+"""Skeleton, ants and the whole inference, each beside its peer or its target.
+
+With --large, also ten times Queens, which takes a few minutes.
+"""
+
+import runpy
+import sys
+
+import networkx as nx
+import numpy as np
+import shapely
+import sknw
+from scipy.spatial import Delaunay
+from skimage.morphology import medial_axis
+from timing import DISTRICTS, SHARED, report, timed
+
+from citywright.core.city import City, Footprints
+from citywright.core.geometry import bounds_of
+from citywright.core.graph import StreetGraph
+from citywright.core.progress import silent
+from citywright.core.raster import Grid
+from citywright.core.settings import Settings
+from citywright.core.streets.ants import count_journeys, valuation
+from citywright.core.streets.clearance import with_clearance
+from citywright.core.streets.skeleton import draw
+from citywright.core.streets.stage import extract_streets
+from citywright.core.streets.thinning import distance_map, thin
+from citywright.core.streets.tracing import trace
+
+NODES, EDGES = 5700, 8500
+"""The size of the paper's graph of Vénissieux."""
+PEER_NESTS = 200
+"""networkx takes minutes for all nodes and the same time for each, so it is timed on this many."""
+
+
+def footprints(name):
+    """A district's outlines in metres."""
+    district = runpy.run_path(str(SHARED / "tools" / "score_streets.py"))["District"](
+        DISTRICTS / name
+    )
+    return shapely.make_valid(district.buildings, method="structure")
+
+
+def skeleton_graph(ground):
+    """From a picture of open ground to edges with their clearance."""
+    distance = distance_map(ground)
+    cells, edge = trace(np.argwhere(thin(ground, distance)))
+    streets = StreetGraph(shapely.linestrings(cells.astype(float), indices=edge))
+    return with_clearance(streets, distance[tuple(cells.T)], edge).ends
+
+
+def peer_graph(ground):
+    """The same by scikit-image and sknw."""
+    return sknw.build_sknw(medial_axis(ground, return_distance=True, rng=0)[0], multi=True)
+
+
+def compare_skeletons(name, outlines):
+    """Time both on one picture, at 1 m."""
+    ground = ~draw(outlines, Grid.covering(bounds_of(outlines), 1.0))
+    peer_graph(ground[:200, :200])  # sknw compiles itself on first use.
+    ours, theirs = (timed(lambda way=way: way(ground))[1] for way in (skeleton_graph, peer_graph))
+    what = f"skeleton and graph, {name}, {ground.size / 1e6:.1f} Mpx"
+    report(what, f"{ours:.1f} s", f"medial_axis and sknw {theirs:.1f} s")
+
+
+def compare_ants():
+    """Time exact counts on a planar graph of the paper's size, and check them against networkx."""
+    random = np.random.default_rng(0)
+    points = random.uniform(0, 3000, (NODES, 2))
+    sides = nx.Graph(
+        Delaunay(points).simplices[:, [[0, 1], [1, 2], [2, 0]]].reshape(-1, 2).tolist()
+    )
+    nx.set_edge_attributes(sides, {side: random.random() for side in sides.edges}, "weight")
+    tree = nx.minimum_spanning_tree(sides)
+    spare = random.permutation([side for side in sides.edges if not tree.has_edge(*side)])
+    pairs = np.concatenate([np.array(tree.edges), spare[: EDGES - NODES + 1]])
+    streets = StreetGraph(shapely.linestrings(points[pairs]))
+    costs = valuation(streets.with_columns(least_clearance=random.uniform(1, 15, EDGES)), 1.0)
+    _, ours = timed(lambda: count_journeys(streets, costs))
+
+    peer = nx.Graph()
+    peer.add_weighted_edges_from(zip(*streets.ends.T.tolist(), costs.tolist(), strict=True))
+    _, theirs = timed(
+        lambda: nx.edge_betweenness_centrality(peer, PEER_NESTS, weight="weight", seed=0)
+    )
+    theirs *= NODES / PEER_NESTS
+    nests = list(range(0, NODES, 100))
+    expected = nx.edge_betweenness_centrality_subset(peer, nests, set(peer), weight="weight")
+    counts = count_journeys(streets, costs, np.array(nests)).edges * len(nests) / NODES
+    equal = np.allclose(
+        counts, [expected.get((a, b), expected.get((b, a))) for a, b in streets.ends.tolist()]
+    )
+    report(
+        f"exact ants, {NODES:,} nodes and {EDGES:,} edges",
+        f"{ours:.1f} s, {theirs / ours:.0f} times faster, counts {'equal' if equal else 'DIFFER'}",
+        f"networkx {theirs:.0f} s, scaled from {PEER_NESTS} sources; target 25 times",
+    )
+
+
+def infer(outlines):
+    """The seconds that the whole stage takes."""
+    return timed(lambda: extract_streets(City(Footprints(outlines)), Settings(), silent))[1]
+
+
+def main():
+    """Print each figure."""
+    queens = footprints("queens-village")
+    compare_skeletons("Rouen", footprints("rouen-centre"))
+    compare_skeletons("Queens", queens)
+    compare_ants()
+    once = infer(queens)
+    report("streets from footprints, Queens", f"{once:.1f} s", "of 60 s for the whole city")
+    if "--large" in sys.argv:
+        size = np.ptp(np.reshape(bounds_of(queens), (2, 2)), axis=0)
+        copies = [
+            shapely.transform(queens, lambda xy, at=at: xy + size * at) for at in np.ndindex(5, 2)
+        ]
+        tenfold = infer(np.concatenate(copies))
+        report(
+            "the same, ten times Queens",
+            f"{tenfold:.0f} s, {tenfold / once:.1f} times",
+            "13 times, 8 GB",
+        )
+
+
+if __name__ == "__main__":
+    main()
