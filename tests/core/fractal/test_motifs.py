@@ -31,7 +31,9 @@ def test_a_shipped_motif_gives_town_blocks_with_streets_between(name):
     blocks = shapely.get_parts(shapely.union_all(outlines))
     assert shapely.area(outlines).sum() == pytest.approx(shapely.area(blocks).sum())
     assert len(outlines) > 5 * len(blocks) > 250
-    assert shapely.distance(blocks[:, None], blocks)[~np.eye(len(blocks), dtype=bool)].min() > 7
+    assert (
+        shapely.distance(*np.meshgrid(blocks, blocks))[~np.eye(len(blocks), dtype=bool)].min() > 7
+    )
 
 
 @pytest.mark.parametrize(
