@@ -89,7 +89,7 @@ def neighbouring_arms(roads: StreetGraph) -> tuple[Ints, Ints, Floats]:
 
 def _minor_arms(roads: StreetGraph) -> Bools:
     """All but the two greatest arms at each node."""
-    keys = (-np.repeat(values, 2) for values in (roads.widths, roads.traffic, roads.classes))
+    keys = -np.repeat(np.array([roads.widths, roads.traffic, roads.classes], float), 2, axis=1)
     arms, _, rank = ranked_arms(roads, *keys)
     minor = np.zeros(len(arms), bool)
     minor[arms] = rank >= 2

@@ -50,7 +50,7 @@ class Profile:
     @property
     def displaced(self) -> Bools:
         """Which stations are on a ramp or in a cutting."""
-        return self.heights != self.graded
+        return np.asarray(self.heights != self.graded)
 
     def at(self, way: Ints, along: Floats) -> Floats:
         """Heights at distances along ways."""

@@ -37,7 +37,8 @@ def turning_places(streets: StreetGraph) -> Bools:
         & (streets.levels == 0)
         & ~streets.one_way
     )
-    return (streets.degrees == 1) & np.isin(np.arange(len(streets.nodes)), streets.ends[closes])
+    on_close = np.isin(np.arange(len(streets.nodes)), streets.ends[closes])
+    return np.asarray((streets.degrees == 1) & on_close)
 
 
 def room_at_nodes(streets: StreetGraph) -> Floats:

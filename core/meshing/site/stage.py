@@ -60,7 +60,8 @@ class Site:
 
     def faces_of(self, *surfaces: Surface) -> Geometries:
         """The polygons that are of any of the surfaces, on the ground or on a deck."""
-        return self.faces[np.unique(self.skin.faces[np.isin(self.skin.surfaces, surfaces)])]
+        faces = np.unique(self.skin.faces[np.isin(self.skin.surfaces, surfaces)])
+        return np.asarray(self.faces[faces])
 
     @cached_property
     def carriageways(self) -> Geometries:
@@ -78,11 +79,6 @@ class Site:
     def paths(self) -> Geometries:
         """Polygons of the footpaths."""
         return self.faces_of(Surface.PATH)
-
-    @cached_property
-    def greens(self) -> Geometries:
-        """Polygons of open grass. Houses stand on it too."""
-        return self.faces_of(Surface.GRASS, Surface.PARK, Surface.VERGE, Surface.PLANTING)
 
     @cached_property
     def parking(self) -> Geometries:

@@ -81,7 +81,7 @@ class Survey:
         )
         cover = Cover(self._city, self._water, banks, neighbours, self._ground, detail)
         walls = Shapes(neighbours.outlines) if len(network.ways) else Shapes()
-        levels = self.levels if len(network.ways) else []
+        levels = self.levels.tolist() if len(network.ways) else []
         outlines = [RoadOutlines(network, self.junctions, level, walls, detail) for level in levels]
 
         def paint(cell: Cell) -> list[Paint]:
