@@ -42,20 +42,17 @@ def chimneys(plan: Plan, roofs: PitchedRoofs) -> Mesh:
     roof = roofs.eave_heights[volume] + roofs.profiles.rise_at(volume, spots[:, 2:])[:, 0]
     areas = shapely.area(plan.volumes.outlines)
     wanted = np.minimum(np.ceil(areas / ROOF_PER_CHIMNEY), MOST_CHIMNEYS).astype(int)
-    # The faces are dealt into as many groups as chimneys, and the highest spot of each is taken.
-    groups = dice.below("group", wanted[volume])
-    scores = np.where(
-        plan.tops[volume] - roof < TALLEST_CHIMNEY, roof + dice.throw("rank"), -np.inf
-    )
-    best = best_of_groups(volume * MOST_CHIMNEYS + groups, scores)
-    best = best[np.isfinite(scores[best])]
-    volume, dice, spots = volume[best], dice[best], spots[best]
     lengths = dice.throw("length", 0.7, np.where(wanted[volume] > 2, 2.0, 1.2))
-    plans = rectangles(spots[:, :2], roofs.eaves.outwards[roofs.walls[face[best]]], lengths, 0.6)
-    stacks = shapely.polygons(plans)
-    one, other = shapely.STRtree(stacks).query(stacks)
-    kept = shapely.contains_properly(plan.volumes.outlines[volume], stacks)
-    kept[one[one > other]] = False
+    plans = rectangles(spots[:, :2], roofs.eaves.outwards[roofs.walls[face]], lengths, 0.6)
+    fit = np.flatnonzero(plan.tops[volume] - roof < TALLEST_CHIMNEY)
+    stacks = shapely.polygons(plans[fit])
+    within = shapely.contains_properly(plan.volumes.outlines[volume[fit]], stacks)
+    fit, stacks = fit[within], stacks[within]
+    # The faces are dealt into as many groups as chimneys, and a high spot of each is taken.
+    groups = volume * MOST_CHIMNEYS + dice.below("group", wanted[volume])
+    best = best_of_groups(groups[fit], (roof + dice.throw("rank"))[fit])
+    one, other = shapely.STRtree(stacks[best]).query(stacks[best])
+    kept = fit[np.delete(best, one[one > other])]
     colours = np.where(dice.throw("brick")[:, None] < 0.6, _BRICK, 0.8 * plan.looks.walls[volume])
     volume = volume[kept]
     bottoms, owners = roofs.eave_heights[volume], plan.volumes.owners[volume]

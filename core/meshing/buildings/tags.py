@@ -10,7 +10,7 @@ from ..textures.finish import linear
 
 def tagged(tags: Objects, key: str) -> Objects:
     """Each row's value for a key, or empty text."""
-    return objects(each.get(key, "") for each in tags)
+    return objects([each.get(key, "") for each in tags.tolist()])
 
 
 def tagged_numbers(tags: Objects, key: str) -> Floats:

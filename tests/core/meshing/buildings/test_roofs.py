@@ -107,3 +107,9 @@ def test_the_checks_notice_a_missing_slope_and_a_doubled_one():
     slopes = mesh.materials == Material.TILED_ROOF
     assert shows_its_inside(mesh.take(~slopes))
     assert area_laid_twice(Mesh.concatenate([mesh, mesh.take(slopes)])) > 100
+
+
+def test_narrow_terraced_houses_get_the_chimneys_that_their_ridges_made_way_for():
+    mesh = built(town([shapely.box(x, 0, x + 5, 11) for x in range(0, 150, 5)], 14.0), "old_town")
+    reach_their_height = set(mesh.owners[mesh.corners[..., 2].max(1) > 13.99])
+    assert len(reach_their_height) >= 27
