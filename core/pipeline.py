@@ -84,10 +84,10 @@ class _Run:
         ]
         if infer_streets or settings.streets.method in ("lsystem", "morphogenesis"):
             stages += [
-                (("streets", "site", "lsystem", "evolution", "morphogenesis"), self._lay_streets),
-                (("junctions",), control_junctions),
-                (("lots",), fill_blocks),
+                (("streets", "site", "lsystem", "evolution", "morphogenesis"), self._lay_streets)
             ]
+            if settings.streets.method != "none":
+                stages += [(("junctions",), control_junctions), (("lots",), fill_blocks)]
         # A finished city has been through every stage. It goes through one again only if that
         # stage's settings have changed, or an earlier stage has moved the plan.
         moved = made_with is None

@@ -16,6 +16,7 @@ from ..core.settings import Settings
 
 REQUEST, EVENTS, LOG = "request.json", "events.jsonl", "log.txt"
 CITY, PACKED_CITY = "city.geojson", "city.packed"
+PLAN_PICTURE, FITNESS, EVOLVED_RULES = "plan.png", "fitness.png", "evolved.rules"
 POLL_SECONDS = 0.05
 
 

@@ -14,6 +14,7 @@ from ..core.errors import CitywrightError, CitywrightWarning
 from ..core.fabric.calibration import calibrate
 from ..core.fabric.targets import district_target, type_target
 from ..core.formats.source import read_source
+from ..core.growth.lsystem_stage import rules_as_grown
 from ..core.model.assemble import for_a_scene, make_model
 from ..core.model.handover import save_model
 from ..core.model.overlays import fabric_overlay, route_overlay, street_overlay
@@ -29,7 +30,7 @@ from ..core.sketches.sketch import load_sketches, save_sketches
 from ..core.terrain import shape_terrain
 from ..core.viewpoint import viewpoint
 from ..outputs import write_outputs
-from .job import CITY, EVENTS, PACKED_CITY, REQUEST
+from .job import CITY, EVENTS, EVOLVED_RULES, FITNESS, PACKED_CITY, PLAN_PICTURE, REQUEST
 
 
 @dataclass(frozen=True)
@@ -84,7 +85,7 @@ def run_task(folder: Path) -> None:
 def _build(work: Work, stand_ins: list[list[float]]) -> str:
     city = work.new_city()
     work.deliver(city, stand_ins)
-    _save_curve(work, city)
+    _save_search(work, city)
     return city.headline()
 
 
@@ -115,16 +116,17 @@ def _preview(work: Work) -> dict[str, Any]:
         work = replace(work, settings=work.settings.updated({"streets.method": "none"}))
     city = work.new_city()
     picture, bounds = plan_picture(city)
-    picture.save(work.folder / "plan.png")
-    _save_curve(work, city)
+    picture.save(work.folder / PLAN_PICTURE)
+    _save_search(work, city)
     return {"bounds": bounds, "headline": city.headline()}
 
 
-def _save_curve(work: Work, city: City) -> None:
-    if city.records.get("fitness"):
-        curve_picture(city.records["fitness"], "Fitness by generation").save(
-            work.folder / "fitness.png"
-        )
+def _save_search(work: Work, city: City) -> None:
+    """Leave what a genetic search has to show: its curve, and the rules that it bred."""
+    if curve := city.records.get("fitness") or city.records.get("fractal_fitness"):
+        curve_picture(curve, "Fitness by generation").save(work.folder / FITNESS)
+    if "genome" in city.records and work.settings.streets.method == "lsystem":
+        (work.folder / EVOLVED_RULES).write_text(rules_as_grown(city), encoding="utf-8")
 
 
 def _plan(work: Work) -> None:

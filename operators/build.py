@@ -8,7 +8,7 @@ import bpy
 
 from ..core.model.handover import load_model
 from ..core.sketches.sketch import load_sketches, save_sketches
-from ..jobs.job import PACKED_CITY, Job
+from ..jobs.job import EVOLVED_RULES, FITNESS, PACKED_CITY, PLAN_PICTURE, Job
 from ..scene.backdrop import add_backdrop
 from ..scene.building import Draft
 from ..scene.cities import (
@@ -94,7 +94,7 @@ class CITYWRIGHT_OT_build(Delivery):
         else:
             self.install(context, job, city)
             discard(objects_of(city, PLAN))
-        pictures.keep("fitness", job.folder / "fitness.png")
+        _show_search(job)
         return str(job.result)
 
 
@@ -134,12 +134,12 @@ class CITYWRIGHT_OT_preview(JobOperator):
         scene, bounds = context.scene, job.result["bounds"]
         is_first = not previews_in(scene) and current_city(scene) is None
         shown = show_preview(
-            scene, (job.folder / "plan.png").read_bytes(), bounds, placement(scene)
+            scene, (job.folder / PLAN_PICTURE).read_bytes(), bounds, placement(scene)
         )
         if is_first and context.screen:
             frame_viewports([context.screen], shown.location, 1.4 * shown.empty_display_size)
-        for name in ("plan", "fitness"):
-            pictures.keep(name, job.folder / f"{name}.png")
+        pictures.keep("plan", job.folder / PLAN_PICTURE)
+        _show_search(job)
         return str(job.result["headline"])
 
 
@@ -168,3 +168,12 @@ class CITYWRIGHT_OT_new_seed(bpy.types.Operator):
         # Short enough to note down, and never the same as the last.
         own.seed = (own.seed + random.randrange(1, 100_000)) % 100_000
         return {"FINISHED"}
+
+
+def _show_search(job: Job) -> None:
+    pictures.keep("fitness", job.folder / FITNESS)
+    if (job.folder / EVOLVED_RULES).exists():
+        # A new text each time, as the artist may have gone on with the last.
+        bpy.data.texts.new("Evolved Rules").from_string(
+            (job.folder / EVOLVED_RULES).read_text("utf-8")
+        )

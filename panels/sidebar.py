@@ -115,6 +115,7 @@ class CITYWRIGHT_PT_fractal(_Panel):
         if context.scene.citywright.fractal.operation != "none":
             self.layout.operator("citywright.preview", text="Preview Heights")
             self.draw_picture("plan")
+            self.draw_picture("fitness")
 
 
 class CITYWRIGHT_PT_terrain(_Panel):

@@ -7,7 +7,7 @@ import bpy
 
 from ..core.errors import CitywrightError
 from ..core.model.targets import Frame
-from .materials import images_of, show_texture_directly
+from .materials import images_of, show_textures_directly
 
 
 def write_gltf(path: Path, textures: Path) -> None:
@@ -79,7 +79,7 @@ def _unpack_textures(folder: Path) -> None:
     """Put every picture in a file, and where an exporter that follows only plain links finds it."""
     saved: dict[bpy.types.Image, Path] = {}
     for material in (each for each in bpy.data.materials if each.users):
-        show_texture_directly(material)
+        show_textures_directly(material)
         for image in (image for image in images_of(material) if image not in saved):
             original = Path(bpy.path.abspath(image.filepath_raw, library=image.library))
             if not image.packed_file and not original.is_file():

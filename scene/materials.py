@@ -11,6 +11,8 @@ from .nodes import add_node, empty_tree
 PREFIX = "Citywright_"
 SURFACE, LEGEND = "citywright_surface", "citywright_legend"
 """The custom property that names a city's material, and an overlay's."""
+SOLID_VIEW_LIFT = 0.65
+"""The power that a mean colour is raised to for the Solid view, whose studio light is dim."""
 GLOW_STRENGTH = 4.0
 """Bright enough for a lit window to hold its own against the night sky."""
 # The Mix node has one socket of each name for every data type; these are the colour ones.
@@ -21,7 +23,10 @@ def new_material(surface: Surface) -> bpy.types.Material:
     """A material with its pictures packed."""
     material = bpy.data.materials.new(PREFIX + surface.name)
     material[SURFACE if surface.pictures else LEGEND] = surface.name
-    material.diffuse_color = (*surface.tint, 1.0)
+    material.diffuse_color = (
+        *(each ** (SOLID_VIEW_LIFT if surface.pictures else 1) for each in surface.tint),
+        1.0,
+    )
     material.use_backface_culling = True
     tree = empty_tree(material)
     inputs = (
@@ -56,7 +61,9 @@ def _textured(tree: bpy.types.NodeTree, surface: Surface) -> dict[str, Any]:
     mix = add_node(tree, "ShaderNodeMix", (-1, 0), factors, data_type="RGBA", blend_type="MULTIPLY")
     inputs: dict[str, Any] = {"Base Color": mix.outputs[_MIX_RESULT]}
     if "roughness" in pictures:
-        inputs["Roughness"] = pictures["roughness"]
+        # From the green channel, where glTF has it, the picture is exported without being redrawn.
+        channels = add_node(tree, "ShaderNodeSeparateColor", (-1, 2), {0: pictures["roughness"]})
+        inputs["Roughness"] = channels.outputs["Green"]
     if "normal" in pictures:
         inputs["Normal"] = add_node(
             tree, "ShaderNodeNormalMap", (-1, 1), {"Color": pictures["normal"]}
@@ -66,17 +73,19 @@ def _textured(tree: bpy.types.NodeTree, surface: Surface) -> dict[str, Any]:
     return inputs
 
 
-def show_texture_directly(material: bpy.types.Material) -> None:
-    """Link a mixed colour picture straight to the shader, the one place where FBX, OBJ and USD look."""
-    tree = material.node_tree
-    for link in list(tree.links if tree else []):
-        if link.to_socket.name == "Base Color" and link.from_node.type == "MIX":
+def show_textures_directly(material: bpy.types.Material) -> None:
+    """Link tinted and split pictures straight to the shader, the one place where FBX, OBJ and USD look."""
+    tree, shortcuts = material.node_tree, []
+    for link in tree.links if tree else []:
+        if link.to_node.type == "BSDF_PRINCIPLED" and link.from_node.type in (
+            "MIX",
+            "SEPARATE_COLOR",
+        ):
             feeds = [each.links[0] for each in link.from_node.inputs if each.is_linked]
-            if pictures := [
-                feed.from_socket for feed in feeds if feed.from_node.type == "TEX_IMAGE"
-            ]:
-                tree.links.new(pictures[0], link.to_socket)
-                return
+            pictures = [feed.from_socket for feed in feeds if feed.from_node.type == "TEX_IMAGE"]
+            shortcuts += [(picture, link.to_socket) for picture in pictures[:1]]
+    for picture, socket in shortcuts:
+        tree.links.new(picture, socket)
 
 
 def packed_image(name: str, png: bytes, *, is_colour: bool = True) -> bpy.types.Image:

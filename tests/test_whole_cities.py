@@ -35,7 +35,14 @@ def test_a_district_from_its_footprints_loses_no_building_and_passes_the_model_c
 ):
     source = shared(f"data/districts/{district}/buildings.geojson")
     city = citywright.build(source)
-    assert len(city.buildings) == len(json.loads(source.read_text("utf-8"))["features"])
+    features = json.loads(source.read_text("utf-8"))["features"]
+    outlines = shapely.make_valid([shapely.geometry.shape(each["geometry"]) for each in features])
+    inside = shapely.transform(shapely.point_on_surface(outlines), city.georeference.to_metres)
+    assert len(
+        set(shapely.STRtree(city.buildings.outlines).query(inside, "dwithin", 0.01)[0])
+    ) == len(features)
+    # A building that was mapped twice is built once.
+    assert len(features) - len(city.buildings) in range(3)
     assert not shapely.STRtree(city.buildings.outlines).query(city.streets.lines, "crosses").size
     checked_figures(exported(city, tmp_path / "city.glb"))
 

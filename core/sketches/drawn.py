@@ -59,9 +59,11 @@ def drawn_start(
     if TERRAIN in sketches:
         city = replace(city, terrain=_terrain(sketches[TERRAIN]))
     if OUTLINE in sketches:
-        to_degrees = (city.georeference or Georeference()).to_degrees
+        # A city with no place of its own would be centred on its outline.
+        place = city.georeference or Georeference()
+        city = replace(city, georeference=place)
         outline = shapely.transform(
-            shapely.union_all(_areas(sketches, OUTLINE).outlines), to_degrees
+            shapely.union_all(_areas(sketches, OUTLINE).outlines), place.to_degrees
         )
         (folder / "outline.geojson").write_text(shapely.to_geojson(outline), encoding="utf-8")
         settings = settings.updated({"site.outline": folder / "outline.geojson"})

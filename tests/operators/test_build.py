@@ -9,6 +9,7 @@ import citywright
 from citywright.core.assets import shipped
 from citywright.core.pipeline import settings_for
 from citywright.core.settings import Settings, declarations
+from citywright.operators import pictures
 from citywright.operators.properties import holder_of, scene_settings
 from citywright.scene.cities import stored_city
 from support.blender import add_mesh, inventory, layer, plan_of, world_points
@@ -126,3 +127,13 @@ def test_disabling_leaves_nothing_behind(scene):
         for each in bpy.types.TOPBAR_MT_file_import._dyn_ui_initialize()
         if "citywright" in each.__module__
     ]
+
+
+def test_an_evolution_leaves_its_curve_and_its_rules(scene):
+    own = scene.citywright
+    own.streets.method, own.lsystem.rules, own.lots.fill = "lsystem", "thesis-stochastic", "never"
+    own.evolution.goal, own.evolution.population, own.evolution.generations = "weights", 4, 2
+    bpy.ops.citywright.preview()
+    assert "fitness" in pictures._pictures()
+    own.rules_text, own.evolution.goal = bpy.data.texts["Evolved Rules"], "none"
+    assert bpy.ops.citywright.preview() == {"FINISHED"}
