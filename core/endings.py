@@ -17,21 +17,9 @@ DATA_ENDINGS = {
     ".fractal": "Fractal Code",
 }
 OUTPUT_ENDINGS = MODEL_ENDINGS | DATA_ENDINGS
+PICTURE_ENDINGS = (".png", ".jpg", ".jpeg", ".tif", ".tiff", ".webp", ".bmp", ".gif")
 SOURCE_ENDINGS = (
     *(".geojson", ".json", ".geojsonl", ".geojsons", ".ndjson", ".jsonl", ".shp", ".zip", ".gpkg"),
-    *(
-        ".osm",
-        ".xml",
-        ".gz",
-        ".bz2",
-        ".pbf",
-        ".png",
-        ".jpg",
-        ".jpeg",
-        ".tif",
-        ".tiff",
-        ".toml",
-        ".fractal",
-    ),
+    *(".osm", ".xml", ".gz", ".bz2", ".pbf", ".toml", ".fractal", *PICTURE_ENDINGS),
 )
 """What a file browser shows as sources."""

@@ -72,7 +72,8 @@ def _number_property(label: str, declared: Declaration, shared: dict[str, Any]) 
         label += f" ({declared.unit})"
     elif span <= 1:
         shared["subtype"] = "FACTOR"
-    fineness = {"step": 100 if span > 100 else 3, "precision": 0 if span > 100 else 2}
+    is_coarse = span > 100 and (abs(float(declared.default)) >= 10 or bool(declared.unit))
+    fineness = {"step": 100 if is_coarse else 3, "precision": 0 if is_coarse else 2}
     return FloatProperty(name=label, min=declared.low, max=declared.high, **fineness, **shared)
 
 

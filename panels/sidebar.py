@@ -2,6 +2,8 @@
 
 import bpy
 
+from ..core.assets import shipped_or_file
+from ..core.endings import PICTURE_ENDINGS
 from ..operators import pictures
 from ..operators.properties import scene_settings, title
 from ..operators.status import status
@@ -85,10 +87,20 @@ class CITYWRIGHT_PT_source(_Panel):
 
     def draw(self, context: bpy.types.Context) -> None:
         self.layout.operator("citywright.import_file", text="Build from File...", icon="IMPORT")
-        self.draw_settings(context)
+        self.draw_settings(context, *self._idle_settings(context.scene))
         row = labelled(self.layout, "Recipe").row(align=True)
         row.operator("citywright.load_recipe", text="Load")
         row.operator("citywright.save_recipe", text="Save")
+
+    def _idle_settings(self, scene: bpy.types.Scene) -> list[str]:
+        """Those that the kind of file has no use for, which no other setting tells."""
+        settings = scene_settings(scene)
+        file = shipped_or_file("samples", settings.source.file)
+        if scene.citywright.source_file_image or file.suffix.lower() in PICTURE_ENDINGS:
+            return ["source.height_field", "source.height_unit"]
+        if settings.source.file:
+            return ["source.metres_per_pixel", "source.max_height", "source.ground", "source.greys"]
+        return [key for key in applying(settings, "source") if key != "source.file"]
 
 
 class CITYWRIGHT_PT_own_objects(_Panel):

@@ -22,6 +22,7 @@ from .lsystem.growth import Growth
 from .lsystem.parser import read_rules
 from .lsystem.sites import survey_ground
 from .regrowth import before_growth
+from .site_files import site_georeference
 
 _EVOLUTION_RECORDS = ("fitness", "mean_fitness", "genome")
 
@@ -56,7 +57,10 @@ def grow_by_rules(
         streets = joined_up(streets)
     classify = not rules.sets_classes and not len(city.streets)
     streets = rank_streets(ground.land.bridged(streets), settings, classify=classify)
-    return replace(city, streets=streets, water=ground.land.water, records=records)
+    georeference = site_georeference(city, settings)
+    return replace(
+        city, streets=streets, water=ground.land.water, records=records, georeference=georeference
+    )
 
 
 def chosen_rules(settings: Settings) -> RuleSet:

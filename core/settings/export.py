@@ -27,6 +27,7 @@ class ExportSettings:
         "Levels of detail: full, plain volumes, block massing. 0 takes as many as the target likes",
         low=0,
         high=3,
+        label="Levels (0 is auto)",
     )
     fractal_levels: bool = setting(
         False,

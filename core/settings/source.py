@@ -26,6 +26,7 @@ class SourceSettings:
         low=0,
         high=1000,
         unit="m",
+        label="Max Height (0 is auto)",
     )
     ground: str = setting(
         "auto",
