@@ -27,6 +27,8 @@ _STRIPE, _CROSSING_LENGTH = 0.5, 3.0
 _STOP_WIDTH = 0.4
 _SHORTEST_RUN = 6.0
 _LONGEST_PIECE = 24.0
+_LESSER_ROAD = 0.7
+"""A road's lines run on through another that has less than this share of its width."""
 _MOST_SAG = 0.008
 _PROBES = np.array([[2, 2, 2, 2], [3, 1, 1, 3], [1, 3, 3, 1]]) / 8
 """The middle and quarter points of a piece, as shares of its four corners."""
@@ -196,11 +198,9 @@ def _in_other_road(network: Network, points: Floats, edges: Ints) -> Bools:
     bands = shapely.buffer(roads.lines, kerbs, quad_segs=2, cap_style="flat")
     other, point = shapely.STRtree(shapely.points(points)).query(bands, predicate="contains")
     own = edges[point]
-    clash = (
-        (other != own)
-        & (roads.levels[other] == roads.levels[own])
-        & (kerbs[other] > 0.7 * kerbs[own])
-    )
+    meet = (roads.ends[own, :, None] == roads.ends[other, None, :]).any(axis=(1, 2))
+    clash = (other != own) & (meet | (roads.levels[other] == roads.levels[own]))
+    clash &= kerbs[other] > _LESSER_ROAD * kerbs[own]
     return np.bincount(point[clash], minlength=len(points)) > 0
 
 

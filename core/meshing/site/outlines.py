@@ -100,7 +100,9 @@ class RoadOutlines:
         # A disc as wide as the second arm closes the outside of a bend, and bulges past no kerb.
         joints = np.zeros(len(roads.nodes))
         joints[node[rank == 1]] = halves[second // 2] - 0.02
-        steps_down = (roads.degrees == 2) & self._nodes_here
+        on_streets = roads.ends[roads.classes != StreetClass.MOTORWAY]
+        is_merge = ~np.isin(np.arange(len(roads.nodes)), on_streets)
+        steps_down = ((roads.degrees == 2) | is_merge) & self._nodes_here
         tapered = steps_down[node[rank == 1]] & (halves[widest // 2] > halves[second // 2] + 0.1)
         return [
             bands,
