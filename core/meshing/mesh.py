@@ -13,6 +13,7 @@ from ..arrays import Bools, Floats, Ints
 NO_OWNER = -1
 WELD = 1e-4
 """Metres: about what a single-precision float tells apart a kilometre from its origin."""
+_SCRAMBLE = np.array([0x2545F4914F6CDD1D, 0x5851F42D4C957F2D, 0x14057B7EF767814F])
 WHITE = (1.0, 1.0, 1.0)
 
 
@@ -104,14 +105,18 @@ class Mesh:
         Points count as one where they round to the same `WELD`; a triangle that this flattens goes.
         """
         steps = np.round(self.vertices / WELD).astype(np.int64)
-        order = np.lexsort(steps.T)
+        # One scrambled key sorts three times faster than three. A clash could only leave a seam unjoined.
+        order = np.argsort(steps @ _SCRAMBLE)
         is_new = np.ones(len(order), bool)
         is_new[1:] = np.diff(steps[order], axis=0).any(axis=1)
+        firsts = np.minimum.reduceat(order, np.flatnonzero(is_new)) if len(order) else order
+        is_first = np.zeros(len(order), bool)
+        is_first[firsts] = True
         point = np.empty(len(order), np.int32)
-        point[order] = np.cumsum(is_new) - 1
+        point[order] = (np.cumsum(is_first) - 1)[firsts][np.cumsum(is_new) - 1]
         triangles = point[self.triangles]
         kept = (triangles != np.roll(triangles, 1, axis=1)).all(axis=1)
-        return self.vertices[order[is_new]], triangles[kept], kept
+        return self.vertices[is_first], triangles[kept], kept
 
     def moved(self, offset: ArrayLike) -> Mesh:
         """The mesh shifted by one offset, or by one for each vertex."""

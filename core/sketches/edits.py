@@ -174,7 +174,7 @@ def _new_buildings(
         else:
             ids.append(next(name for number in numbers if (name := f"drawn-{number}") not in ever))
         taken.add(ids[-1])
-    tags = [earlier.tags[row] if row >= 0 else {} for row in rows.tolist()]
+    tags: list[dict[str, str]] = [earlier.tags[row] if row >= 0 else {} for row in rows.tolist()]
     return Footprints(outlines, heights, ids=objects(ids), tags=objects(tags))
 
 
