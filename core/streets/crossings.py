@@ -91,7 +91,7 @@ def _axis_ends(streets: StreetGraph) -> tuple[Floats, Floats, Floats]:
     """Where axes end, the way that they were heading, and their lengths."""
     partners = pair_arms(streets, WORST_BEND - bends(streets, APPROACH))
     axes = number_axes(partners)
-    spans = np.bincount(axes, streets.lengths)[axes].repeat(2)
+    spans = np.bincount(axes, streets.lengths)[axes].repeat(2).astype(float)
     arms = np.flatnonzero((partners == UNPAIRED) & (spans > APPROACH))
     # Taken short of the junction, where the skeleton bends into it.
     far, near = (

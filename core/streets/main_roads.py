@@ -30,7 +30,8 @@ def main_road_signs(survey: Survey) -> Signs:
     along = sum(sight(points, side * headings, 0.3 * survey.room, LONGEST_VISTA) for side in SIDES)
     # To the map, water is a wall. From a bridge the view is open.
     on_bridge = streets.levels[survey.edge] > 0
-    across, along = np.where(on_bridge, [[BROADEST], [LONGEST_VISTA]], [across, along])
+    across = np.where(on_bridge, BROADEST, across)
+    along = np.where(on_bridge, LONGEST_VISTA, along)
     # A harmonic mean follows the building line, and not the openings in it.
     narrowness = axis_means(streets, survey.mean(np.minimum(across, BROADEST) ** -2.0))
     breadths = np.log(narrowness[survey.edge]) / -2

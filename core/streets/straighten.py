@@ -68,8 +68,8 @@ def _relax(pieces: StreetGraph, throughs: Ints, clearance: ClearanceMap) -> Floa
     """Trend filtering by reweighted least squares: bends cost by their size, so most vanish."""
     start = pieces.nodes
     room = clearance.at(start)
-    holds = np.bincount(pieces.ends.ravel(), pieces.lengths.repeat(2) / 2)
-    holds /= (LEEWAY * room * _freedom(start, room, clearance) + 0.3) ** 2
+    spans = np.bincount(pieces.ends.ravel(), pieces.lengths.repeat(2) / 2)
+    holds = spans / (LEEWAY * room * _freedom(start, room, clearance) + 0.3) ** 2
     # The skeleton swerves towards each side street, so near a junction it is a poor guide.
     junctions = np.flatnonzero(pieces.degrees > 2)
     if len(junctions):

@@ -1,5 +1,6 @@
 """The distance map, and homotopic thinning of open ground in its order (Marsault, 3.1 and 3.2)."""
 
+from collections.abc import Sequence
 from functools import cache
 
 import numpy as np
@@ -73,11 +74,13 @@ class _Wearing:
         self.fields = (2 * rows[:, None] + columns).ravel()
         self.steps = RING @ (self.width, 1)
 
-    def wear_band(self, fields: list[Ints]) -> None:
+    def wear_band(self, fields: Sequence[Ints]) -> None:
         """Remove all that can go of the cells at one distance from the walls."""
-        before = -1
-        while before != (before := sum(map(len, fields))):
-            fields = [cells[~self._wear(cells)] for cells in fields]
+        while True:
+            left = [cells[~self._wear(cells)] for cells in fields]
+            if sum(map(len, left)) == sum(map(len, fields)):
+                return
+            fields = left
 
     def remove_barbs(self) -> None:
         """Follow up what later bands have set free, until nothing changes."""
@@ -93,7 +96,7 @@ class _Wearing:
         corner = cells - self.width - 1
         codes = np.zeros(len(cells), np.uint8)
         for bit, step in enumerate(self.steps + self.width + 1):
-            codes |= self.alive[step:].take(corner) << bit
+            codes |= self.alive[step:].take(corner) << np.uint8(bit)
         verdicts = _verdicts().take(codes)
         tips = np.flatnonzero(verdicts == _TIP)
         verdicts[tips[self._on_crest(cells[tips])]] = _KEEP
