@@ -14,6 +14,8 @@ BRIDGE_COST = 3.0
 """How many metres of unlikely street a metre of bridge is worth."""
 LONGEST_GAP = 22.0
 """The most that closing the gap ahead of a dead end may cost, in metres of street that is not one."""
+LONGEST_APPROACH = 400.0
+"""The same for a bridge, which must lead somewhere."""
 WIDEST_SWERVE = np.radians(55)
 """How far from straight ahead of a dead end the street that it joins may lie."""
 SQUEEZE = 2.0
@@ -66,13 +68,15 @@ def _close_gaps(streets: StreetGraph, ways: Ways, chosen: Bools) -> Bools:
     ahead = np.zeros_like(streets.nodes)
     node = KDTree(streets.nodes).query(kept.nodes[kept.ends.ravel()[tips]])[1]
     ahead[node] = -kept.headings(30.0)[tips]
+    asides = np.zeros(len(ahead))
+    asides[node] = np.where(kept.levels[tips // 2] > 0, LONGEST_APPROACH, LONGEST_GAP)
     forest, edges, roots, costs = _meetings(streets, ways, chosen)
     towards = unit(streets.nodes[roots[:, ::-1]] - streets.nodes[roots])
     cosines = (ahead[roots] * towards).sum(axis=-1)
     # Two dead ends that face each other are twice the evidence.
     allowed = LONGEST_GAP * np.maximum(cosines, 0).sum(axis=1) * (1 + (cosines > 0.8).all(axis=1))
     is_ahead = cosines > np.cos(WIDEST_SWERVE)
-    is_beside = ahead[roots].any(axis=-1) & (cosines > -0.2) & (costs < LONGEST_GAP)[:, None]
+    is_beside = (cosines > -0.2) & (costs[:, None] < asides[roots])
     meeting, end = np.nonzero(is_ahead & (costs < allowed)[:, None] | is_beside)
     best = best_of_groups(
         roots[meeting, end], -(costs / np.maximum(allowed, LONGEST_GAP / 2))[meeting]

@@ -31,10 +31,8 @@ LEAST_CHANCES = ((0.0, 0.5, 1.0), (0.9, 0.42, 0.04))
 """The slider, and the chance that a street must have. The best F1 lies near half its own value."""
 SHORTEST_STREET = 25.0
 """Metres under which a dead end is a stub."""
-STRAIGHT_ENOUGH, WINDING_TOLL = 0.92, 8.0
-"""The straightness under which an axis loses rank, and how fast. Set for the look, not fitted."""
-DEAD_END_TOLL = 1.5
-"""The rank lost by an axis that leads nowhere, also for the look."""
+STRAIGHT_ENOUGH, MINOR_NARROWING = 0.9, 12.0
+"""The straightness under which an edge winds, and the metres that a wholly winding axis loses."""
 EXTRA_WIDTH_BY_COVER = ((0.25, 0.4), (0.0, 8.0))
 """Built shares, and metres added to the usual width: a town is paved to its walls, a suburb is not."""
 LONGEST_PIECE = 40.0
@@ -92,13 +90,12 @@ def classify(
 ) -> StreetGraph:
     """The network with a class and a width for each axis."""
     ranked, signs = ranked_with_signs(streets, survey, settings)
-    # A road that follows every bay of the town's edge is open on one side, but is no avenue.
-    winding = np.maximum(STRAIGHT_ENOUGH - axis_means(ranked, ranked.straightness), 0)
-    merits = log_odds(signs, weights["main_road"]) - WINDING_TOLL * winding
-    merits -= DEAD_END_TOLL * axis_means(ranked, dead_ends(ranked).astype(float))
     cover = survey.skeleton.cover.sample(ranked.nodes)[ranked.ends].mean(axis=1)
     extra = np.interp(axis_means(ranked, cover), *EXTRA_WIDTH_BY_COVER)
-    return with_classes(ranked, merits, INFERRED_SHARES, extra)
+    # A road that winds round the town's bays, or leads nowhere, has room but no need for it.
+    is_minor = (ranked.straightness < STRAIGHT_ENOUGH) | dead_ends(ranked)
+    extra -= MINOR_NARROWING * axis_means(ranked, is_minor.astype(float))
+    return with_classes(ranked, log_odds(signs, weights["main_road"]), INFERRED_SHARES, extra)
 
 
 def _with_stops(streets: StreetGraph, chances: Floats) -> tuple[StreetGraph, Floats]:

@@ -67,7 +67,7 @@ def with_classes(
 ) -> StreetGraph:
     """Class the axes by merit as far as their walls allow, and give each one width that fits.
 
-    Between walls, an axis may be `extra` metres wider than is usual for its class.
+    Between walls, an axis may be `extra` metres wider than is usual for its class, or narrower.
     """
     fits = np.maximum(np.floor(4 * streets.least_clearance) / 2, NARROWEST)
     room = np.exp(axis_means(streets, np.log(fits)))
@@ -80,7 +80,8 @@ def with_classes(
     usual = USUAL_WIDTHS[classes]
     if np.isnan(fits).any():
         return streets.with_columns(classes=classes, widths=usual)
-    wanted = np.floor(2 * np.minimum(room, usual + extra) + 1e-6) / 2
+    wished = np.maximum(usual + extra, np.minimum(usual, USUAL_WIDTHS[StreetClass.STREET]))
+    wanted = np.floor(2 * np.minimum(room, wished) + 1e-6) / 2
     steady = np.full(len(streets), np.inf)
     np.minimum.at(
         steady, streets.axes, np.where(fits < PINCH * wanted, wanted, np.fmin(fits, wanted))

@@ -37,7 +37,7 @@ def extract_streets(city: City, settings: Settings, progress: Progress) -> City:
     if not len(streets):
         warn(
             "there is no room for a street between the buildings; "
-            "check source.metres_per_pixel, or lower streets.narrowest"
+            "check source.metres_per_pixel, streets.narrowest, streets.setback and streets.outskirts"
         )
         return replace(city, streets=streets)
     progress("Finding squares and parks", 0.0)

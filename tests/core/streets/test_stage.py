@@ -113,6 +113,14 @@ def test_known_water_overrides_the_guess_and_is_bridged_where_axes_meet_it():
     assert northings == pytest.approx(PITCH * np.round(northings[:, [0, 0]] / PITCH), abs=4)
 
 
+def test_a_bridge_that_lands_among_sheds_goes_on_to_the_streets():
+    sheds = [shapely.box(3 * PITCH + 9, y, 3 * PITCH + 14, y + 5) for y in PITCH * np.arange(7) + 4]
+    outlines = np.append(gridiron(6, 6, without=GAP | {(3, row) for row in range(6)}), sheds)
+    streets = inferred(outlines, [CHANNEL]).streets
+    assert (streets.levels > 0).sum() >= 2
+    assert streets.degrees[streets.ends[streets.levels > 0]].min() > 1
+
+
 def test_far_hamlets_keep_their_streets_and_are_joined_by_a_road():
     outlines = np.concatenate([gridiron(2, 2), gridiron(1, 1, shift=(3000, 900))])
     streets = inferred(outlines).streets
