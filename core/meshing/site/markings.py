@@ -114,7 +114,7 @@ def _lane_lines(network: Network, junctions: Junctions, crossings: Bools) -> _St
     for number in range(1, int(ahead.max(initial=1))):
         broken += [
             lines(ahead > number, near - number * lane),
-            lines(back > number, -(far - number * lane)),
+            lines(back > number, lane * float(number) - far),
         ]
     edged = (roads.classes >= StreetClass.AVENUE) & (sections.parking_sides > 0)
     solid = [
