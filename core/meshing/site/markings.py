@@ -114,14 +114,14 @@ def _lane_lines(network: Network, junctions: Junctions, crossings: Bools) -> _St
     for number in range(1, int(ahead.max(initial=1))):
         broken += [
             lines(ahead > number, near - number * lane),
-            lines(back > number, lane * float(number) - far),
+            lines(back > number, number * lane - far),
         ]
     edged = (roads.classes >= StreetClass.AVENUE) & (sections.parking_sides > 0)
     solid = [
         lines(motorway | edged, near - 0.25 * motorway),
         lines(motorway | edged & (sections.parking_sides > 1), 0.25 * motorway - far),
     ]
-    for sign in (1, -1):
+    for sign in (1.0, -1.0):
         solid += [
             lines(undivided & (ahead > 1), middle + sign * _LINE_WIDTH),
             lines(motorway & (sections.medians > 0), sign * (sections.medians / 2 + 0.25)),
