@@ -4,10 +4,13 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.sparse import coo_array, csgraph
 
 Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.integer[Any]]
 Bools = NDArray[np.bool_]
+Complexes = NDArray[np.complexfloating[Any, Any]]
+"""Points or directions in the plane as east + north·j, so that turning is multiplying."""
 Objects = NDArray[np.object_]
 Geometries = NDArray[np.object_]
 """A one-dimensional array of shapely geometries."""
@@ -16,7 +19,63 @@ Geometries = NDArray[np.object_]
 def ragged(counts: Ints) -> tuple[Ints, Ints]:
     """Lay groups of the given sizes end to end: each item's group, and its place in that group."""
     groups = np.repeat(np.arange(len(counts)), counts)
-    return groups, np.arange(len(groups)) - (np.cumsum(counts) - counts)[groups]
+    return groups, np.arange(len(groups)) - firsts_of(counts)[groups]
+
+
+def firsts_of(counts: Ints) -> Ints:
+    """Where each group starts, when groups of the given sizes are laid end to end."""
+    return np.asarray(np.cumsum(counts) - counts)
+
+
+def next_round(groups: Ints) -> Ints:
+    """For items sorted by group, the next of the same group, the last being followed by the first."""
+    following = np.arange(1, len(groups) + 1)
+    firsts = np.flatnonzero(np.diff(groups, prepend=-1))
+    following[np.roll(firsts, -1) - 1] = firsts
+    return following
+
+
+def members(groups: Ints, wanted: Ints) -> tuple[Ints, Ints]:
+    """Pair each of `wanted` with every item of that group, given the items' sorted groups.
+
+    Returns the indices into `wanted` and into `groups`.
+    """
+    firsts = np.searchsorted(groups, wanted)
+    asker, place = ragged(np.searchsorted(groups, wanted, side="right") - firsts)
+    return asker, firsts[asker] + place
+
+
+def greatest(groups: Ints, values: Floats | Ints, count: int, otherwise: float = -np.inf) -> Floats:
+    """The greatest value in each of `count` groups, and at least `otherwise`."""
+    result = np.full(count, otherwise, dtype=float)
+    np.maximum.at(result, groups, values)
+    return result
+
+
+def middle_values(groups: Ints, values: Ints) -> Ints:
+    """By group number, the median of whole numbers under 2³²: the higher of two, and 0 of none."""
+    counts = np.bincount(groups)
+    # With the group in the high bits, one plain sort orders them all.
+    keys = np.sort(groups.astype(np.int64) << 32 | values)
+    return np.where(counts > 0, keys[firsts_of(counts) + counts // 2] & 0xFFFFFFFF, 0)
+
+
+def halfway_sums(amounts: Floats | Ints) -> Floats:
+    """The running sum up to the middle of each item. Cutting there comes nearest to a wanted total."""
+    return np.asarray(np.cumsum(amounts) - amounts / 2)
+
+
+def mask_of(indices: Ints, count: int) -> Bools:
+    """Which of `count` items are among the indices."""
+    mask = np.zeros(count, bool)
+    mask[indices] = True
+    return mask
+
+
+def linked_groups(first: Ints, second: Ints, count: int) -> Ints:
+    """For each of `count` items, the number of the group that links between pairs join it to."""
+    links = coo_array((np.ones(len(first), bool), (first, second)), shape=(count, count))
+    return np.asarray(csgraph.connected_components(links, directed=False)[1])
 
 
 def best_of_groups(groups: Ints, scores: Floats) -> Ints:
@@ -39,6 +98,16 @@ def cross(first: Floats, second: Floats) -> Floats:
 def left_of(vectors: Floats) -> Floats:
     """Plane vectors turned a quarter anticlockwise."""
     return np.stack([-vectors[..., 1], vectors[..., 0]], axis=-1)
+
+
+def as_xy(points: Complexes) -> Floats:
+    """East and north along a last axis."""
+    return np.stack([points.real, points.imag], axis=-1)
+
+
+def as_complex(points: Floats) -> Complexes:
+    """The reverse of `as_xy`."""
+    return np.asarray(points[..., 0] + 1j * points[..., 1])
 
 
 def objects(items: Any) -> Objects:

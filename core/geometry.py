@@ -34,6 +34,11 @@ def segments_of(lines: Geometries) -> tuple[Floats, Floats, Ints]:
     return points[:-1][within], points[1:][within], line[:-1][within]
 
 
+def lines_between(starts: Floats, ends: Floats) -> Geometries:
+    """A straight line from each start (S, 2) to its end."""
+    return np.asarray(shapely.linestrings(np.stack([starts, ends], axis=1)))
+
+
 def walls_of(outlines: Geometries) -> tuple[Floats, Floats, Ints]:
     """The start, end and outline of each side of the polygons, running with the inside on the left."""
     polygons, outline = polygons_of(outlines)
@@ -59,6 +64,22 @@ def triangles_of(polygons: Geometries) -> tuple[Floats, Ints]:
     )
     corners = shapely.get_coordinates(shapely.orient_polygons(triangles)).reshape(-1, 4, 2)
     return corners[:, :3], polygon
+
+
+def centres_of(geometries: Geometries) -> Floats:
+    """The centroid (G, 2) of each geometry, of which none is empty."""
+    return np.asarray(shapely.get_coordinates(shapely.centroid(geometries)))
+
+
+def shrunk(shapes: Geometries, by: Floats | float) -> Geometries:
+    """The shapes with every side moved inwards, or outwards if negative, and their corners sharp."""
+    return np.asarray(shapely.buffer(shapes, -by, join_style="mitre"))
+
+
+def opened(shapes: Geometries, width: float, grid_size: float) -> Geometries:
+    """The shapes without whatever is narrower than `width`, their corners rounded to a grid."""
+    regrown = shrunk(shrunk(shapes, width / 2), -width / 2)
+    return np.asarray(shapely.intersection(shapes, regrown, grid_size=grid_size))
 
 
 def bounds_of(geometries: Geometries, margin: float = 0.0) -> Bounds:

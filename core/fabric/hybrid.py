@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import KDTree
 
-from ..arrays import Bools, Floats, Ints, ragged
+from ..arrays import Bools, Floats, Ints, halfway_sums, ragged
 from ..raster import Grid
 from ..settings.fabric import FabricSettings
 from .cells import grid_of
@@ -61,7 +61,7 @@ def hybrid_buildings(fabric: FabricSettings, random: np.random.Generator) -> Flo
     remoteness = plots[..., 2].mean(axis=1) + FRAY * random.random(len(plots))
     order = np.flatnonzero(fits)[np.argsort(remoteness[fits], kind="stable")]
     wanted = fabric.density * grid.rows * grid.columns * grid.cell**2
-    count = max(np.count_nonzero(areas[order].cumsum() - areas[order] / 2 < wanted), 1)
+    count = max(np.count_nonzero(halfway_sums(areas[order]) < wanted), 1)
     return np.asarray(quads[np.sort(order[:count])])
 
 

@@ -2,9 +2,8 @@
 
 import numpy as np
 import shapely
-from scipy.sparse import coo_array, csgraph
 
-from ..arrays import Ints, best_of_groups, objects
+from ..arrays import Ints, best_of_groups, groups_of, linked_groups, objects
 from ..city import STOREY_HEIGHT, Footprints
 from .heights import with_likely_heights
 from .outlines import mended, separated, unique_ids
@@ -52,9 +51,9 @@ def _owners(parts: Footprints, buildings: Footprints) -> Ints:
 
 def _buildings_around(parts: Footprints, others: Footprints) -> tuple[Footprints, Ints]:
     """One building for each group of parts that touch, on ground of its own; and each part's group."""
-    pairs = shapely.STRtree(parts.outlines).query(parts.outlines, "intersects")
-    family = csgraph.connected_components(coo_array((np.ones(pairs.shape[1]), tuple(pairs))))[1]
-    groups = np.split(np.argsort(family, kind="stable"), np.cumsum(np.bincount(family))[:-1])
+    first, second = shapely.STRtree(parts.outlines).query(parts.outlines, "intersects")
+    family = linked_groups(first, second, len(parts))
+    groups = groups_of(family)
     whole = mended(objects(shapely.union_all(parts.outlines[rows]) for rows in groups))
     index = shapely.STRtree(others.outlines)
     taken = objects(shapely.union_all(others.outlines[index.query(outline)]) for outline in whole)

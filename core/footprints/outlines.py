@@ -7,7 +7,7 @@ import shapely
 
 from ..arrays import Bools, Floats, Geometries, Ints, Objects, best_of_groups, objects
 from ..city import Footprints
-from ..geometry import polygons_of
+from ..geometry import centres_of, opened, polygons_of
 
 _LEAST_AREA = 0.001
 """Square metres. Anything smaller is a slip of the mouse."""
@@ -105,7 +105,7 @@ def _without_copies(buildings: Footprints) -> Footprints:
         [
             boxes,
             buildings.min_heights,
-            shapely.get_coordinates(shapely.centroid(buildings.outlines)),
+            centres_of(buildings.outlines),
             shapely.area(buildings.outlines),
         ]
     )
@@ -130,7 +130,5 @@ def _meeting_pairs(buildings: Footprints) -> tuple[Ints, Ints]:
 
 def _without_slivers(outlines: Geometries) -> Geometries:
     # Opening also takes off the hairs that run along a wall which both had in common.
-    shrunk = shapely.buffer(outlines, -_LEAST_WIDTH / 2, join_style="mitre")
-    opened = shapely.buffer(shrunk, _LEAST_WIDTH / 2, join_style="mitre")
-    trimmed = shapely.intersection(opened, outlines, grid_size=0.001)
+    trimmed = opened(outlines, _LEAST_WIDTH, grid_size=0.001)
     return mended(shapely.simplify(trimmed, 0.002))

@@ -2,9 +2,8 @@
 
 import numpy as np
 from scipy import ndimage
-from scipy.sparse import coo_array, csgraph
 
-from ..arrays import Bools, Floats, Ints, best_of_groups
+from ..arrays import Bools, Floats, Ints, best_of_groups, linked_groups, middle_values
 from ..raster import Raster
 
 LEAST_HEIGHT = 1.5
@@ -81,9 +80,7 @@ def connected_areas(values: Floats | Ints | Bools, step: float = 0.0) -> Ints:
     run = np.cumsum(opens, dtype=np.int32).reshape(values.shape) * built
     down = joined(np.s_[1:, :], np.s_[:-1, :])
     down[:, 1:] &= ~down[:, :-1] | opens[1:, 1:] | opens[:-1, 1:]
-    size, links = int(run.max()) + 1, (run[1:][down], run[:-1][down])
-    graph = coo_array((np.ones(len(links[0]), bool), links), shape=(size, size))
-    return np.asarray(csgraph.connected_components(graph, directed=False)[1][run])
+    return np.asarray(linked_groups(run[1:][down], run[:-1][down], int(run.max()) + 1)[run])
 
 
 def _roof_step(values: Floats) -> float:
@@ -117,10 +114,8 @@ def _level_pixels(values: Floats, step: float) -> Bools:
 def _medians(labels: Ints, values: Floats) -> Floats:
     """The middle value of each label from 0 up; 0 for the ground."""
     inside = labels > 0
-    # Positive floats sort as their bits do, so one sort of label and value together serves.
-    keys = np.sort(labels[inside].astype(np.int64) << 32 | values[inside].view(np.uint32))
-    counts = np.bincount(keys >> 32)[1:]
-    middles = keys[np.cumsum(counts) - counts + counts // 2]
+    # Positive floats sort as their bits do.
+    middles = middle_values(labels[inside], values[inside].view(np.uint32))[1:]
     return np.append(0.0, middles.astype(np.uint32).view(np.float32))
 
 

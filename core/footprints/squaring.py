@@ -1,11 +1,10 @@
 """Fitted walls turned parallel or square to their neighbours, and joined at corners. In pixels."""
 
 import numpy as np
-from scipy.sparse import coo_array, csgraph
 from scipy.spatial import KDTree
 
-from ..arrays import Bools, Floats, Ints
-from .walls import STAIR_SCATTER, Complexes, Walls, crossings
+from ..arrays import Bools, Complexes, Floats, Ints, as_xy, linked_groups
+from .walls import STAIR_SCATTER, Walls, crossings
 
 _TURN_PRICE = 1.4
 """The scatter that a wall may gain by being turned square to a longer one."""
@@ -30,7 +29,7 @@ def squared_directions(walls: list[Walls]) -> list[Complexes]:
         np.column_stack([each.neighbours(step) for step in (-2, -1, 1, 2)]) + offset
         for each, offset in zip(walls, offsets, strict=False)
     ]
-    places = np.column_stack([centres.real, centres.imag])
+    places = as_xy(centres)
     nearby = KDTree(places).query(places, k=[*range(1, min(_NEAR_WALLS, len(places)) + 1)])[1]
     own = np.arange(len(sizes))
     candidates = np.column_stack([own, np.concatenate(in_chain), nearby])
@@ -76,7 +75,7 @@ def corners_of(walls: Walls, along: Complexes) -> tuple[Floats, Ints]:
     )
     wanted = np.column_stack([at_start, ~runs_on, steps])
     chain = np.repeat(walls.chain, wanted.sum(axis=1))
-    return np.column_stack([corners[wanted].real, corners[wanted].imag]), chain
+    return as_xy(corners[wanted]), chain
 
 
 def _lined_up(walls: Walls, along: Complexes) -> tuple[Complexes, Bools]:
@@ -86,8 +85,7 @@ def _lined_up(walls: Walls, along: Complexes) -> tuple[Complexes, Bools]:
     runs_on = (after != own) & (np.abs((along * along[after].conj()).imag) < 1e-9)
     runs_on &= np.abs(((centres[after] - centres) * along.conj()).imag) < _LEAST_JOG
     runs_on &= (walls.chords * walls.chords[after].conj()).real > 0
-    links = coo_array((np.ones(runs_on.sum()), (own[runs_on], after[runs_on])), (len(own),) * 2)
-    line = csgraph.connected_components(links, directed=False)[1]
+    line = linked_groups(own[runs_on], after[runs_on], len(own))
     totals = np.zeros(len(own), complex)
     np.add.at(totals, line, centres * walls.sizes)
     return totals[line] / np.bincount(line, walls.sizes)[line], runs_on

@@ -3,9 +3,21 @@
 import numpy as np
 import shapely
 
-from ..arrays import Floats, Geometries, Ints, best_of_groups, cross, left_of, objects, unit
+from ..arrays import (
+    Floats,
+    Geometries,
+    Ints,
+    as_complex,
+    best_of_groups,
+    cross,
+    left_of,
+    mask_of,
+    next_round,
+    objects,
+    unit,
+)
 from ..city import Footprints
-from ..geometry import polygons_of, walls_of
+from ..geometry import centres_of, lines_between, polygons_of, walls_of
 from ..raster import Grid, Raster, covered_cells
 from .borders import Borders, party_walls, rings_around
 from .outlines import mended, separated
@@ -81,7 +93,7 @@ def _straight_outlines(labels: Ints) -> tuple[Geometries, Ints]:
     first = np.flatnonzero(np.diff(inner.chain, prepend=-1))
     column, row = (inner.middles[first] * (1, -1)).astype(int).T
     block_of_cut = areas[row, column] - 1
-    divided = np.isin(np.arange(len(blocks)), block_of_cut) & ~shapely.is_missing(blocks)
+    divided = mask_of(block_of_cut, len(blocks)) & ~shapely.is_missing(blocks)
     cuts = _joined_up(inner, *corners[1], blocks[divided], labels)
     pieces, piece_labels = _cut(blocks[divided], label[divided], cuts, labels)
     return np.concatenate([blocks[~divided], pieces]), np.append(label[~divided], piece_labels)
@@ -107,10 +119,8 @@ def _polygons(rings: Borders, shapes: Geometries) -> Geometries:
 
 
 def _stepped_rings(rings: Borders) -> Geometries:
-    first = np.flatnonzero(np.diff(rings.chain, prepend=-1))
-    before = np.arange(len(rings.chain)) - 1
-    before[first] = np.append(first[1:], len(before)) - 1
-    turns = (rings.steps != rings.steps[before]).any(axis=1)
+    after, turns = next_round(rings.chain), np.empty(len(rings.chain), bool)
+    turns[after] = (rings.steps[after] != rings.steps).any(axis=1)
     return np.asarray(shapely.linearrings(rings.starts[turns], indices=rings.chain[turns]))
 
 
@@ -125,7 +135,7 @@ def _straight_rings(rings: Borders, corners: Floats, ring: Ints) -> Geometries:
         stairs = shapely.polygons(_stepped_rings(rings)[~fitted])
         boxes = shapely.oriented_envelope(stairs)
         points, box = shapely.get_coordinates(boxes, return_index=True)
-        centres = shapely.get_coordinates(shapely.centroid(boxes))[box]
+        centres = centres_of(boxes)[box]
         filled = enclosed[~fitted] / shapely.area(boxes)
         shrunk = shapely.linearrings(
             centres + (points - centres) * np.sqrt(filled)[box, None], indices=box
@@ -166,7 +176,7 @@ def _joined_up(
 
 def _meeting_points(nodes: Floats, normals: Floats, on_walls: Floats) -> Floats:
     """For each wall's end, the point nearest to all the walls that end at its pixel corner."""
-    corners, node = np.unique(nodes @ np.array([1, 1j]), return_inverse=True)
+    corners, node = np.unique(as_complex(nodes), return_inverse=True)
     # A faint pull to the pixel corner settles where along a straight wall the point lies.
     matrices, pulls = np.tile(0.02 * np.eye(2), (len(corners), 1, 1)), np.zeros((len(corners), 2))
     np.add.at(matrices, node, normals[:, :, None] * normals[:, None, :])
@@ -176,7 +186,7 @@ def _meeting_points(nodes: Floats, normals: Floats, on_walls: Floats) -> Floats:
 
 def _on_outer_walls(points: Floats, blocks: Geometries) -> Floats:
     starts, ends, _ = walls_of(blocks)
-    index = shapely.STRtree(shapely.linestrings(np.stack([starts, ends], axis=1)))
+    index = shapely.STRtree(lines_between(starts, ends))
     wall = index.query_nearest(shapely.points(points), all_matches=False)[1]
     starts, ends = starts[wall], ends[wall]
     along, length = unit(ends - starts), np.hypot(*(ends - starts).T)[:, None]

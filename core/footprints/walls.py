@@ -8,16 +8,12 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 
-from ..arrays import Bools, Floats, Ints, best_of_groups, ragged
+from ..arrays import Bools, Complexes, Floats, Ints, as_complex, best_of_groups, firsts_of, ragged
 from .borders import Borders
-
-Complexes = NDArray[np.complexfloating[Any, Any]]
 
 _FIRST_TOLERANCE = 0.8
 """A little under the one pixel by which a drawn line's stairs can stray from a chord."""
@@ -42,8 +38,8 @@ class Trail:
     def __init__(self, borders: Borders) -> None:
         self.chain, self.closed = borders.chain, borders.closed
         self.sizes = np.bincount(self.chain)
-        self.firsts = np.cumsum(self.sizes) - self.sizes
-        self.points = self._started_at_corners(borders.middles @ np.array([1, 1j]))
+        self.firsts = firsts_of(self.sizes)
+        self.points = self._started_at_corners(as_complex(borders.middles))
         # Halves about each chain's first point add up exactly.
         local = self.points - self.points[self.firsts][self.chain]
         self._sums = [

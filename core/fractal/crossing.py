@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, ragged
+from ..arrays import Bools, Floats, Ints, firsts_of, ragged
 from .code import Code, Genes, isometry_orders, padded, shrunk
 from .decode import Collage, Pyramid, all_scales, collage, details
 from .encode import pyramid_of, quarters
@@ -116,7 +116,7 @@ def _moved(code: Code, sources: Ints) -> Genes:
     homes = code.genes.tops // block * across + code.genes.lefts // block
     counts = np.bincount(homes, minlength=len(sources))
     targets, place = ragged(counts[sources])
-    firsts = (np.cumsum(counts) - counts)[sources]
+    firsts = firsts_of(counts)[sources]
     genes = code.genes.take(np.argsort(homes, kind="stable")[firsts[targets] + place])
     return genes.with_columns(
         tops=targets // across * block + genes.tops % block,

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from scipy import ndimage
 
-from ..arrays import Bools, Floats, Ints
+from ..arrays import Bools, Floats, Ints, halfway_sums
 from ..raster import Grid, rasterise
 from .tidy import flat_cores
 
@@ -56,7 +56,7 @@ def shared_out(
     )
     order = np.argsort(first - second + random.random(len(areas)))
     turns = np.empty(len(areas), np.float32)
-    turns[order] = (np.cumsum(areas[order]) - areas[order] / 2) / areas.sum()
+    turns[order] = halfway_sums(areas[order]) / areas.sum()
     return np.asarray(amounts > turns[districts], np.int8)
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import ndimage
 
-from ..arrays import Bools, Floats, Ints
+from ..arrays import Bools, Floats, Ints, firsts_of, halfway_sums, middle_values
 from ..city import STOREY_HEIGHT
 from ..footprints.regions import connected_areas, label_buildings
 from ..raster import Raster
@@ -47,7 +47,7 @@ def built_on_plots(
     heights = np.where(heights < STOREY_HEIGHT / 2, before, heights)
     heights = np.maximum(heights, np.minimum(before, 2 * STOREY_HEIGHT))
     order = np.lexsort((-heights, -(cover + LOYALTY * (before > 0))))
-    surplus = np.cumsum(areas[order]) - areas[order] / 2 > share * lots.size
+    surplus = halfway_sums(areas[order]) > share * lots.size
     heights[order[surplus]] = 0
     heights *= np.clip(volume * lots.size / max(float(heights @ areas), 1), 1, MOST_LIFT)
     heights = np.minimum(heights, np.maximum(before, SLENDERNESS * np.sqrt(areas) * cell))
@@ -96,7 +96,7 @@ def _divided(lots: Ints, width: float) -> Ints:
         numbers = numbers * parts[lot] + ((along - low[lot]) * (parts / length)[lot]).astype(int)
         counts *= parts
     plots = np.zeros(lots.shape, np.int32)
-    plots[rows, columns] = 1 + numbers + (np.cumsum(counts) - counts)[lot]
+    plots[rows, columns] = 1 + numbers + firsts_of(counts)[lot]
     return _without_slivers(plots, lots)
 
 
@@ -134,17 +134,7 @@ def _without_slivers(plots: Ints, lots: Ints) -> Ints:
 
 def _stepped(values: Floats, plot: Ints, lot: Ints) -> Floats:
     """Each plot's median height, or its whole lot's where the step between them would be slight."""
-    own, whole = _medians(values, plot), np.zeros(int(plot.max()) + 1)
-    whole[plot] = _medians(values, lot)[lot]
+    decimetres = np.rint(values * 10).clip(0).astype(int)
+    own, whole = middle_values(plot, decimetres) / 10, np.zeros(int(plot.max()) + 1)
+    whole[plot] = middle_values(lot, decimetres)[lot] / 10
     return np.where(np.abs(own - whole) <= LEAST_STEP * whole, whole, own)
-
-
-def _medians(heights: Floats, groups: Ints) -> Floats:
-    """By group number, the median height to the decimetre: one sort of whole numbers does them all."""
-    span = 2**20
-    keys = np.sort(
-        groups.astype(np.int64) * span + np.rint(heights * 10).clip(0, span - 1).astype(int)
-    )
-    counts = np.bincount(groups)
-    middles = np.minimum(np.cumsum(counts) - counts + counts // 2, len(keys) - 1)
-    return np.asarray(keys[middles] % span / 10)

@@ -11,8 +11,8 @@ from ..arrays import Bools, Floats, Geometries
 from ..city import City
 from ..errors import CitywrightError
 from ..formats.pictures import is_picture
-from ..geometry import lines_of, points_along, polygons_of
-from ..graph import StreetGraph
+from ..geometry import lines_between, lines_of, points_along, polygons_of
+from ..graph import StreetClass, StreetGraph
 from ..raster import Grid, Raster
 from ..settings import Settings
 from .site_files import read_areas, read_shades
@@ -81,7 +81,7 @@ class Land:
 
     def passable(self, starts: Floats, ends: Floats) -> Bools:
         """Whether a straight street may run between each two points, on a bridge if need be."""
-        lines = shapely.linestrings(np.stack([starts, ends], axis=1))
+        lines = lines_between(starts, ends)
         passable = self.spans(starts, ends) <= self.longest_bridge
         if self.standing is not None:
             passable[self.standing.query(lines, "dwithin", CLEARANCE)[0]] = False
@@ -95,7 +95,7 @@ class Land:
         """Metres of water, with its banks, under each straight street: 0 where it needs no bridge."""
         spans = np.zeros(len(starts))
         if self.waters:
-            lines = shapely.linestrings(np.stack([starts, ends], axis=1))
+            lines = lines_between(starts, ends)
             crossing = shapely.intersects(self._wet, lines)
             spans[crossing] = shapely.length(shapely.intersection(lines[crossing], self._wet))
         return spans
@@ -116,6 +116,11 @@ class Land:
         cut = streets.take(crossing).take(edge)
         cut = cut.with_columns(lines=pieces, levels=shapely.intersects(water, pieces))
         return StreetGraph.concatenate([streets.take(~crossing), cut])
+
+
+def joinable(streets: StreetGraph) -> Bools:
+    """Which streets a new one may meet, or a lot may front: not bridges, tunnels or motorways."""
+    return np.asarray((streets.levels == 0) & (streets.classes != StreetClass.MOTORWAY))
 
 
 def survey_land(city: City, settings: Settings) -> Land:

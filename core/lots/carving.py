@@ -4,8 +4,8 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from ..arrays import Floats, Geometries, Ints, best_of_groups, ragged
-from ..geometry import polygons_of, segments_of
+from ..arrays import Geometries, Ints, best_of_groups, ragged
+from ..geometry import lines_between, polygons_of, segments_of, shrunk
 
 TOUCH = 1e-5
 """Metres by which shapes may overlap, through rounding, and still only touch."""
@@ -16,14 +16,9 @@ _WELD = 0.005
 _POLYGONAL = (shapely.GeometryType.POLYGON, shapely.GeometryType.MULTIPOLYGON)
 
 
-def shrunk(shapes: Geometries, by: Floats | float = TOUCH) -> Geometries:
-    """The shapes with every side moved inwards, and their corners kept sharp."""
-    return np.asarray(shapely.buffer(shapes, -by, join_style="mitre"))
-
-
 def overlaps(shapes: Geometries, others: Geometries) -> Ints:
     """The pairs (2, K) of a shape and another that it more than touches, in the shapes' order."""
-    return np.asarray(shapely.STRtree(others).query(shrunk(shapes), "intersects"))
+    return np.asarray(shapely.STRtree(others).query(shrunk(shapes, TOUCH), "intersects"))
 
 
 def carved(shapes: Geometries, cutters: Geometries, pairs: Ints | None = None) -> Geometries:
@@ -43,10 +38,10 @@ def carved(shapes: Geometries, cutters: Geometries, pairs: Ints | None = None) -
 def without_slivers(shapes: Geometries, width: float) -> Geometries:
     """The largest piece of each shape once all that is narrower than `width` is gone; maybe empty."""
     cores = largest_pieces(shrunk(shapes, width / 2))
-    opened = shapely.simplify(shapely.buffer(cores, width / 2, join_style="mitre"), TOUCH / 10)
+    opened = shapely.simplify(shrunk(cores, -width / 2), TOUCH / 10)
     # Growing back restores a corner that was cut off, which is another's land.
-    over = ~shapely.covers(shapes, shrunk(opened))
-    inside = shapely.intersection(opened[over], shrunk(shapes[over]))
+    over = ~shapely.covers(shapes, shrunk(opened, TOUCH))
+    inside = shapely.intersection(opened[over], shrunk(shapes[over], TOUCH))
     opened[over] = shapely.simplify(largest_pieces(inside), 2 * TOUCH)
     return np.asarray(opened)
 
@@ -73,7 +68,7 @@ def welded(polygons: Geometries) -> Geometries:
     leader = np.arange(len(corners))
     np.minimum.at(leader, second, first)
     starts, ends, ring = segments_of(shapely.linearrings(corners[leader[leader]], indices=ring))
-    sides = shapely.linestrings(np.stack([starts, ends], axis=1))
+    sides = lines_between(starts, ends)
     side, corner = shapely.STRtree(shapely.points(starts)).query(sides, "dwithin", _WELD)
     along = ((starts[corner] - starts[side]) * (ends - starts)[side]).sum(axis=1)
     between = (along > 0) & (along < ((ends - starts) ** 2).sum(axis=1)[side]) | (side == corner)

@@ -7,12 +7,11 @@ import shapely
 
 from ..arrays import Bools, Geometries, objects
 from ..city import City, Footprints
-from ..geometry import polygons_of
-from ..graph import StreetClass
-from ..growth.land import site_outline, steepness_of
+from ..geometry import centres_of, polygons_of, shrunk
+from ..growth.land import joinable, site_outline, steepness_of
 from ..progress import Progress
 from ..settings import Settings
-from .carving import overlaps, shrunk
+from .carving import overlaps
 from .massing import raise_buildings
 from .parcels import cut_parcels
 from .plots import Plots, mark_plots
@@ -97,7 +96,7 @@ def is_generated(buildings: Footprints) -> Bools:
 def on_open_streets(places: Geometries, city: City, settings: Settings) -> Bools:
     """Which places lie by a street that is to be built along: in a real district, only a grown one."""
     streets = city.streets
-    is_open = (streets.levels == 0) & (streets.classes != StreetClass.MOTORWAY)
+    is_open = joinable(streets)
     if settings.lots.fill == "auto" and not is_generated(city.buildings).all():
         is_open &= streets.births > 0
     return np.asarray(is_open[nearest_streets(streets, places)])
@@ -107,7 +106,7 @@ def _may_be_built(plots: Plots, city: City, settings: Settings) -> Bools:
     allowed = on_open_streets(plots.doors, city, settings)
     if not settings.applies("site.outline"):
         return allowed
-    middles = shapely.get_coordinates(shapely.centroid(plots.strips(0, plots.depths)))
+    middles = centres_of(plots.strips(0, plots.depths))
     if settings.site.outline and (outline := site_outline(city, settings)):
         allowed &= shapely.contains_xy(outline, *middles.T)
     if steepness := steepness_of(city, settings):

@@ -5,8 +5,9 @@ import shapely
 
 from ..arrays import Bools, Floats, Geometries, Ints, objects
 from ..city import STOREY_HEIGHT, Footprints
+from ..geometry import shrunk
 from ..settings.lots import LotSettings
-from .carving import largest_pieces, shrunk, welded
+from .carving import largest_pieces, welded
 from .forms import FORMS, NUMBERS, stands_free, trait
 from .parcels import Parcels
 from .towers import raise_towers

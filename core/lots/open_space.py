@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from ..arrays import Bools, Floats, Geometries
+from ..arrays import Bools, Floats, Geometries, halfway_sums
 from ..city import City, Footprints
 from ..settings.lots import LotSettings
 from .landmarks import place_landmark
@@ -60,7 +60,7 @@ def reserve_blocks(
             ).any()
 
     offered = random.permutation(np.flatnonzero(_between(areas, _PARK_AREAS) & ~is_square))
-    parks = offered[np.cumsum(areas[offered]) - areas[offered] / 2 < settings.parks * areas.sum()]
+    parks = offered[halfway_sums(areas[offered]) < settings.parks * areas.sum()]
     is_scrap = (areas > _SCRAP_AREA) & shapely.is_empty(shapely.buffer(blocks, -_SCRAP_WIDTH / 2))
     is_scrap[parks] = False
     return City(

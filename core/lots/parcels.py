@@ -6,7 +6,8 @@ import numpy as np
 import shapely
 
 from ..arrays import Bools, Geometries, Ints
-from .carving import TOUCH, carved, overlaps, shrunk, welded, without_slivers
+from ..geometry import shrunk
+from .carving import TOUCH, carved, overlaps, welded, without_slivers
 from .plots import Plots
 
 _NARROWEST_ROOM = 2.8

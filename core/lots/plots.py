@@ -8,11 +8,23 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from ..arrays import Bools, Floats, Geometries, Ints, cross, left_of, ragged, unit
-from ..geometry import segments_of
+from ..arrays import (
+    Bools,
+    Floats,
+    Geometries,
+    Ints,
+    as_complex,
+    as_xy,
+    cross,
+    left_of,
+    next_round,
+    ragged,
+    unit,
+)
+from ..geometry import lines_between, segments_of
 from ..table import Table, column
 from .forms import stands_free, trait
-from .roadway import Frontages, next_round
+from .roadway import Frontages
 from .zoning import Zoning
 
 _SQUARE_CORNER = np.radians(55)
@@ -27,7 +39,7 @@ _SHALLOWEST_ROW = 6.5
 """Metres. A block that cannot hold two rows so deep holds one."""
 _LEAST_YARD = 1.5
 _SHORT_OF_APEX = 0.95
-_TO_COMPLEX = np.array([1, 1j])
+
 _CLASS_PRECEDENCE = 0.5
 """Each step of class counts as so much more length, in deciding which street gets a corner."""
 
@@ -110,10 +122,10 @@ def mark_plots(
     room = _room(doors, left_of(along), frontages.lines, 2 * trait(forms, "garden"))
     room = np.minimum(room, _SHORT_OF_APEX * _apex_depths(rights - lefts, left_sides, right_sides))
     plots = Plots(
-        lefts=lefts @ _TO_COMPLEX,
-        rights=rights @ _TO_COMPLEX,
-        left_sides=left_sides @ _TO_COMPLEX,
-        right_sides=right_sides @ _TO_COMPLEX,
+        lefts=as_complex(lefts),
+        rights=as_complex(rights),
+        left_sides=as_complex(left_sides),
+        right_sides=as_complex(right_sides),
         doors=shapely.points(doors),
         depths=np.where(wanted + _LEAST_YARD > room, room, wanted),
         gardens=room,
@@ -194,7 +206,7 @@ def _apex_depths(fronts: Floats, left_sides: Floats, right_sides: Floats) -> Flo
 def _room(doors: Floats, inward: Floats, lines: Geometries, farthest: Floats) -> Floats:
     """Metres behind each door that are its own: half the way to the street beyond."""
     starts, ends, _ = segments_of(lines)
-    sides = shapely.STRtree(shapely.linestrings(np.stack([starts, ends], axis=1)))
+    sides = shapely.STRtree(lines_between(starts, ends))
     rays = np.stack([doors + 0.1 * inward, doors + farthest[:, None] * inward], axis=1)
     ray, side = sides.query(shapely.linestrings(rays), "intersects")
     runs = (ends - starts)[side]
@@ -207,4 +219,4 @@ def _room(doors: Floats, inward: Floats, lines: Geometries, farthest: Floats) ->
 
 def _polygons(corners: Sequence[NDArray[Any]]) -> Geometries:
     points = np.stack(corners, axis=1)
-    return np.asarray(shapely.polygons(np.stack([points.real, points.imag], axis=-1)))
+    return np.asarray(shapely.polygons(as_xy(points)))

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from ..arrays import Bools, Geometries
+from ..arrays import Bools, Geometries, mask_of
 from ..city import City
 from ..geometry import polygons_of
 from ..graph import StreetGraph
@@ -78,7 +78,7 @@ def _reclassed(streets: StreetGraph, others: StreetGraph) -> Bools:
 
 
 def _touching(shapes: Geometries, others: Geometries) -> Bools:
-    return np.isin(np.arange(len(shapes)), shapely.STRtree(others).query(shapes, "intersects")[0])
+    return mask_of(shapely.STRtree(others).query(shapes, "intersects")[0], len(shapes))
 
 
 def _cut_by(areas: Geometries, roads: Geometries) -> Geometries:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from ..arrays import Floats, Geometries, Ints, best_of_groups, cross, ragged
+from ..arrays import Floats, Geometries, Ints, best_of_groups, cross, next_round
 from ..geometry import polygons_of, segments_of
 from ..graph import StreetGraph
 from ..meshing.site.room import room_at_nodes
@@ -60,13 +60,6 @@ class Frontages(Table):
     def following(self) -> Ints:
         """The next stretch round the ring."""
         return next_round(self.rings)
-
-
-def next_round(groups: Ints) -> Ints:
-    """For items sorted by group, the next of the same group, the last being followed by the first."""
-    sizes = np.bincount(groups)
-    place = ragged(sizes)[1]
-    return np.asarray(np.arange(len(groups)) - place + (place + 1) % sizes[groups])
 
 
 def split_frontages(rings: Geometries) -> Frontages:

@@ -5,8 +5,9 @@ import shapely
 
 from ..arrays import objects
 from ..city import Footprints
+from ..geometry import shrunk
 from ..settings.lots import LotSettings
-from .carving import largest_pieces, shrunk
+from .carving import largest_pieces
 from .forms import NUMBERS
 from .plots import Plots
 

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from ..arrays import Floats, Geometries, Ints
-from ..geometry import bounds_of, points_along
+from ..geometry import bounds_of, centres_of, points_along
 from ..graph import StreetGraph
 from ..growth.site_files import read_shades
 from ..raster import Grid, Raster
@@ -39,7 +39,7 @@ class Centrality:
 
     def at(self, places: Geometries) -> Floats:
         """The centrality of each geometry's middle."""
-        points = shapely.get_coordinates(shapely.centroid(places))
+        points = centres_of(places)
         if self._picture is not None:
             return self._picture.sample(points)
         return np.asarray(

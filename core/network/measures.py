@@ -35,11 +35,15 @@ def piece_count(streets: StreetGraph) -> int:
     return len(np.unique(streets.components())) if len(streets) else 0
 
 
+def block_count(streets: StreetGraph) -> int:
+    """How many blocks the streets enclose, by Euler's formula."""
+    return len(streets) - len(streets.nodes) + piece_count(streets)
+
+
 def meshedness(streets: StreetGraph) -> float:
     """Blocks over the most four-sided blocks that the nodes could hold (M4): 0 for a tree, 1 for a grid."""
-    blocks = len(streets) - len(streets.nodes) + piece_count(streets)
     most_triangles = 2 * int((streets.degrees != 2).sum()) - 5
-    return 2 * blocks / most_triangles if most_triangles > 0 else 0.0
+    return 2 * block_count(streets) / most_triangles if most_triangles > 0 else 0.0
 
 
 def anisotropy(streets: StreetGraph) -> float:

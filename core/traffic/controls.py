@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from ..arrays import Bools, Geometries, Ints, ragged
+from ..arrays import Bools, Geometries, Ints, mask_of, ragged
 from ..graph import Control, StreetClass, StreetGraph
 from ..meshing.site.room import roundabout_radius, widest_arms
 
@@ -90,7 +90,7 @@ def _is_ring(streets: StreetGraph) -> Bools:
 
 
 def _touching(streets: StreetGraph, edges: Bools) -> Bools:
-    return np.bincount(streets.ends[edges].ravel(), minlength=len(streets.nodes)) > 0
+    return mask_of(streets.ends[edges], len(streets.nodes))
 
 
 def _greatest_classes(streets: StreetGraph, count: int) -> Ints:

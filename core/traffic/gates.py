@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Ints, best_of_groups
+from ..arrays import Ints, as_complex, best_of_groups, greatest
 from ..graph import StreetClass, StreetGraph
 
 _CENTRE_SHARE = 0.15
@@ -19,7 +19,7 @@ def centre_and_exits(streets: StreetGraph, directions: int) -> tuple[Ints, Ints]
     parts = streets.take(edges).components()
     edges = edges[parts == np.bincount(parts, streets.lengths[edges]).argmax()]
     nodes = np.unique(streets.ends[edges])
-    points = streets.nodes @ [1, 1j]
+    points = as_complex(streets.nodes)
     middle = np.average(
         points[streets.ends[edges]].mean(axis=1), weights=streets.lengths[edges] + 1
     )
@@ -28,10 +28,8 @@ def centre_and_exits(streets: StreetGraph, directions: int) -> tuple[Ints, Ints]
     is_central = distances <= max(_CENTRE_SHARE * distances.max(), distances.min())
 
     sector = np.round(np.angle(offsets) / (2 * np.pi) * directions).astype(int) % directions
-    furthest = np.zeros(directions)
-    np.maximum.at(furthest, sector, distances)
-    greatest = np.zeros(len(points))
-    np.maximum.at(greatest, streets.ends[edges], streets.classes[edges, None])
+    furthest = greatest(sector, distances, directions, 0)
+    ranks = greatest(streets.ends[edges], streets.classes[edges, None], len(points), 0)
     rim = np.flatnonzero((distances >= _RIM_SHARE * furthest[sector]) & ~is_central)
-    merit = greatest[nodes] + distances / (distances.max() + 1)
+    merit = ranks[nodes] + distances / (distances.max() + 1)
     return nodes[is_central], nodes[rim[best_of_groups(sector[rim], merit[rim])]]

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse import coo_array, csgraph, csr_array
 
-from ..arrays import Bools, Floats, Ints, best_of_groups
+from ..arrays import Bools, Floats, Ints, best_of_groups, mask_of
 from ..graph import Control, StreetGraph
 from .controls import road_degrees
 
@@ -170,4 +170,4 @@ def priority_arms(streets: StreetGraph) -> Bools:
     straightness = -(headings[first] * headings[second]).sum(axis=1)
     merit = classes[first] + classes[second] + straightness / 3
     best = best_of_groups(streets.ends.ravel()[first], merit)
-    return np.isin(np.arange(len(classes)), np.concatenate([first[best], second[best]]))
+    return mask_of(np.concatenate([first[best], second[best]]), len(classes))

@@ -6,11 +6,11 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from ...arrays import Bools
+from ...arrays import Bools, as_xy
 from ...geometry import segments_of
 from ...graph import PRECISION, USUAL_WIDTHS, StreetGraph
+from ..land import joinable
 from .layout import NONE, Layout, Piece, Spot
-from .sites import joinable
 
 _LONGEST_SEGMENT = 400.0
 """Metres. A longer diagonal would fill too many cells of the layout's index."""
@@ -42,7 +42,7 @@ def streets_of(layout: Layout, existing: StreetGraph, loose_ends: Set[int] | Non
         [(piece.start, piece.end, piece.kind, piece.birth, piece.row) for piece in layout.pieces]
     ).T
     points = np.array(layout.points)[np.column_stack([starts, ends])]
-    lines = shapely.linestrings(np.stack([points.real, points.imag], axis=-1))
+    lines = shapely.linestrings(as_xy(points))
     is_new = rows == NONE
     kept = is_new if loose_ends is None else is_new & ~_pruned(layout, loose_ends)
     kept = kept if kept.any() or len(existing) else is_new

@@ -7,7 +7,7 @@ import shapely
 
 from ...arrays import Floats
 from ...graph import StreetGraph
-from ...network.measures import piece_count, total_length
+from ...network.measures import block_count, total_length
 from ...network.summary import SHAPE_MEASURES
 from ...settings.lsystem import EvolutionSettings
 
@@ -24,7 +24,7 @@ def fitness_terms(streets: StreetGraph) -> Floats:
     degrees = streets.degrees
     junctions = (degrees > 2).sum()
     between_junctions = max(len(streets) - (degrees == 2).sum(), 1)
-    blocks = len(streets) - len(degrees) + piece_count(streets)
+    blocks = block_count(streets)
     circumference = shapely.convex_hull(shapely.geometrycollections(streets.lines)).length
     ratio, crowded = junctions / between_junctions, (degrees > 4).sum()
     return np.array([total_length(streets), junctions, ratio, blocks, circumference, crowded])

@@ -29,8 +29,7 @@ class Ground:
 
     @cached_property
     def _is_open(self) -> bool:
-        land = self.land
-        return not land.waters and land.standing is None and land.steepness is None
+        return not self.land.has_obstacles
 
     def density(self, point: complex) -> float:
         """From 0, where the density picture is black, to 1."""

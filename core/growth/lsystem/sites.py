@@ -8,10 +8,10 @@ import shapely
 from ...arrays import Bools, Floats, ragged
 from ...city import City
 from ...errors import CitywrightError
-from ...graph import StreetClass, StreetGraph
+from ...graph import StreetGraph
 from ...raster import Grid, Raster
 from ...settings import Settings
-from ..land import Land, survey_land
+from ..land import Land, joinable, survey_land
 from .ground import Ground
 
 _SEARCH_CELLS = 60
@@ -47,11 +47,6 @@ def survey_ground(city: City, settings: Settings) -> Ground:
     elif not city.is_empty:
         radius = max(radius, (east - west) / 2, (north - south) / 2)
     return Ground(land, centre, radius, city.terrain, grade)
-
-
-def joinable(streets: StreetGraph) -> Bools:
-    """Which streets a new one may meet: not bridges, tunnels or motorways."""
-    return np.asarray((streets.levels == 0) & (streets.classes != StreetClass.MOTORWAY))
 
 
 def sprouting_places(streets: StreetGraph, spacing: float) -> list[tuple[complex, float]]:

@@ -4,14 +4,14 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from ...arrays import Geometries
+from ...arrays import Complexes, Geometries, as_complex, as_xy, mask_of
 from ...graph import USUAL_WIDTHS, Control, StreetClass, StreetGraph
 from ...settings import Settings
 from ...streets.clearance import measure_clearance
 from ...streets.ranking import rank_streets
 from ..land import Land
 from .curves import curved
-from .web import GROWN, Points, Segments, as_lines, as_points, as_xy
+from .web import GROWN, Segments, as_lines
 
 _LEAST_OF_USUAL = 0.6
 """A street narrower than this share of its class's usual width falls to the class below."""
@@ -71,14 +71,14 @@ def without_strays(streets: StreetGraph, first_birth: int) -> StreetGraph:
     return streets.take(np.isin(pieces, pieces[streets.births <= first_birth]))
 
 
-def _cut_source(source: StreetGraph, segments: Segments, junctions: Points) -> StreetGraph:
+def _cut_source(source: StreetGraph, segments: Segments, junctions: Complexes) -> StreetGraph:
     """The source's edges as they were, but for those that a new street joins along their length."""
     segments = segments[np.argsort(segments["source"], kind="stable")]
     edge = segments["source"]
     joined = np.isin(segments["start"], junctions) & ~np.isin(
-        segments["start"], as_points(source.nodes)
+        segments["start"], as_complex(source.nodes)
     )
-    is_cut = np.isin(np.arange(len(source)), edge[joined])
+    is_cut = mask_of(edge[joined], len(source))
     if not is_cut.any():
         return source
     segments, joined, edge = (each[is_cut[edge]] for each in (segments, joined, edge))

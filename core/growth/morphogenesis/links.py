@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...arrays import Bools, Ints
-from .web import Points, Segments, Web
+from ...arrays import Bools, Complexes, Ints
+from .web import Segments, Web
 
 AT_A_NODE = -1
 _MOST_SEGMENTS = 160
@@ -13,7 +13,7 @@ _LEAST_SNAP = 0.01
 _GRAZE = 1e-9
 
 
-def possible_links(web: Web, place: complex, longest: float, snap: float) -> tuple[Points, Ints]:
+def possible_links(web: Web, place: complex, longest: float, snap: float) -> tuple[Complexes, Ints]:
     """Where links could end, nearest first, and the segment that each would split or `AT_A_NODE`.
 
     They end at the local minima of distance; one within `snap` metres of a visible node, on that node.
@@ -44,7 +44,7 @@ def possible_links(web: Web, place: complex, longest: float, snap: float) -> tup
     return targets[order], split[order]
 
 
-def meets_squarely(web: Web, place: complex, targets: Points, least_angle: float) -> Bools:
+def meets_squarely(web: Web, place: complex, targets: Complexes, least_angle: float) -> Bools:
     """Whether each link keeps that angle from every street at the node where it ends."""
     starts, ends = web.segments["start"], web.segments["end"]
     square = np.ones(len(targets), bool)
@@ -54,7 +54,7 @@ def meets_squarely(web: Web, place: complex, targets: Points, least_angle: float
     return square
 
 
-def _visible(place: complex, targets: Points, segments: Segments) -> Bools:
+def _visible(place: complex, targets: Complexes, segments: Segments) -> Bools:
     # In each sight line's own frame, it runs from 0 to 1 along the real axis.
     scale = 1 / (targets - place)[:, None]
     starts, ends = (segments["start"] - place) * scale, (segments["end"] - place) * scale

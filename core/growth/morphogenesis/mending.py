@@ -3,10 +3,10 @@
 import numpy as np
 import shapely
 
-from ...arrays import Geometries
+from ...arrays import Geometries, as_complex, as_xy
 from ...geometry import lines_of
 from ..land import Land
-from .web import GROWN, Segments, as_lines, as_points, as_xy
+from .web import GROWN, Segments, as_lines
 
 _GRAZING = 2.0
 """Metres. A street that passes a junction so closely passes through it."""
@@ -31,7 +31,7 @@ def mended(segments: Segments) -> Segments:
 
 def _reshaped(segments: Segments, lines: Geometries) -> Segments:
     tips = shapely.get_coordinates(shapely.get_point(lines, [[0], [-1]]))
-    segments["start"], segments["end"] = as_points(tips).reshape(2, -1)
+    segments["start"], segments["end"] = as_complex(tips).reshape(2, -1)
     return segments
 
 

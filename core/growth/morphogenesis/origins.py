@@ -3,13 +3,14 @@
 import numpy as np
 import shapely
 
+from ...arrays import as_complex, as_xy
 from ...errors import CitywrightError
 from ...geometry import segments_of
-from ...graph import StreetClass, StreetGraph
+from ...graph import StreetGraph
 from ...raster import Grid
 from ...settings.morphogenesis import MorphogenesisSettings
-from ..land import Land
-from .web import Web, as_points, as_xy, new_segments
+from ..land import Land, joinable
+from .web import Web, new_segments
 
 _FIRST_BIRTH = 1
 """A source's streets are born at 0."""
@@ -23,9 +24,9 @@ _DENSE = 0.9
 def web_of(streets: StreetGraph) -> Web:
     """A source's streets, without its tunnels."""
     starts, ends, edge = segments_of(streets.lines)
-    segments = new_segments(as_points(starts), as_points(ends), 0)
+    segments = new_segments(as_complex(starts), as_complex(ends), 0)
     segments["source"], segments["birth"] = edge, streets.births[edge]
-    segments["joinable"] = ((streets.levels == 0) & (streets.classes != StreetClass.MOTORWAY))[edge]
+    segments["joinable"] = joinable(streets)[edge]
     return Web(
         segments[(streets.levels[edge] >= 0) & (starts != ends).any(axis=1)], len(streets.nodes)
     )
@@ -71,5 +72,5 @@ def _places(land: Land, size: float) -> list[complex]:
         places = np.vstack([places, shapely.get_coordinates(land.outline.representative_point())])
     places = places[land.allows(places)]
     density = land.density_at(places)
-    points = as_points(places[density >= _DENSE * density.max(initial=0)])
+    points = as_complex(places[density >= _DENSE * density.max(initial=0)])
     return [complex(point) for point in points[np.argsort(abs(points), kind="stable")]]

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from ...arrays import Floats
+from ...arrays import Complexes, Floats, as_complex, as_xy
 from ..land import Land
-from .web import Points, Web, as_points, as_xy
+from .web import Web
 
 _MOST_DRAWS = 3000
 _NEAR_A_MINIMUM = 0.5
@@ -20,7 +20,7 @@ _SPARSEST = 2.5
 """The most by which a dark density picture widens the spacing."""
 
 
-def potential(web: Web, points: Points, spacings: Floats, reach: float = np.inf) -> Floats:
+def potential(web: Web, points: Complexes, spacings: Floats, reach: float = np.inf) -> Floats:
     """Equation 16 over β at each point where it is negative, and otherwise 0.
 
     It is negative from a spacing λ0 off the streets. Past `reach` spacings it is not worked out.
@@ -36,7 +36,7 @@ def potential(web: Web, points: Points, spacings: Floats, reach: float = np.inf)
     return potentials
 
 
-def _attraction(web: Web, points: Points) -> Floats:
+def _attraction(web: Web, points: Complexes) -> Floats:
     """The integral over all streets of one over the root of the taxicab distance, in closed form."""
     along, aside = web.rough_frames(points)
     root = np.sqrt(aside)
@@ -56,7 +56,7 @@ def draws_for(organisation: float, area: float, junctions: int, spacing: float) 
     return min(max(math.ceil(-math.log1p(-organisation) * area / near_minima), 1), _MOST_DRAWS)
 
 
-def local_spacings(land: Land, points: Points, spacing: float) -> Floats:
+def local_spacings(land: Land, points: Complexes, spacing: float) -> Floats:
     """The spacing at each point: wider where the town is less dense."""
     return np.asarray(spacing / np.sqrt(land.density_at(as_xy(points)).clip(_SPARSEST**-2)))
 
@@ -77,7 +77,7 @@ def choose_place(
         low, high = web.bounds[0] - margin, web.bounds[1] + margin
     draws = draws_for(organisation, float(np.prod(high - low)), web.junctions, spacing)
     places = random.uniform(low, high, (math.ceil(_FEWEST_AT_ONCE / draws) * draws, 2))
-    points, potentials = as_points(places), np.zeros(len(places))
+    points, potentials = as_complex(places), np.zeros(len(places))
     allowed = land.allows(places)
     if land.density is not None:
         allowed &= land.density_at(places) > random.uniform(

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import Bools, Floats
+from ...arrays import Bools, Complexes, Floats, as_xy
 from ...settings.morphogenesis import MorphogenesisSettings
 from ..land import Land
 from .links import AT_A_NODE, meets_squarely, possible_links
 from .potential import choose_place, local_spacings
-from .web import Points, Web, as_xy, new_segments
+from .web import Web, new_segments
 
 _PATIENCE = 300
 """Fruitless searches in a row after which the land counts as full."""
@@ -61,7 +61,7 @@ class Settler:
         web.junctions += 1
         return True
 
-    def _usable(self, place: complex, targets: Points) -> tuple[Bools, Floats]:
+    def _usable(self, place: complex, targets: Complexes) -> tuple[Bools, Floats]:
         """Which links the land allows, and the metres of water under each."""
         usable, spans = np.ones(len(targets), bool), np.zeros(len(targets))
         if self.least_angle:

@@ -11,9 +11,9 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from ...arrays import Floats, Geometries
+from ...arrays import Complexes, Floats, Geometries, as_xy
+from ...geometry import lines_between
 
-Points = NDArray[np.complex128]
 Segments = NDArray[Any]
 """Rows of `SEGMENT`."""
 
@@ -34,7 +34,7 @@ SEGMENT = np.dtype(
 
 
 def new_segments(
-    starts: Points | complex, ends: Points, birth: int, breadth: float = 1.0
+    starts: Complexes | complex, ends: Complexes, birth: int, breadth: float = 1.0
 ) -> Segments:
     """Ordinary grown streets."""
     segments = np.zeros(len(ends), SEGMENT)
@@ -43,19 +43,9 @@ def new_segments(
     return segments
 
 
-def as_xy(points: Points) -> Floats:
-    """East and north along a last axis."""
-    return np.stack([points.real, points.imag], axis=-1)
-
-
-def as_points(places: Floats) -> Points:
-    """The reverse of `as_xy`."""
-    return np.asarray(places[..., 0] + 1j * places[..., 1])
-
-
-def as_lines(starts: Points, ends: Points) -> Geometries:
+def as_lines(starts: Complexes, ends: Complexes) -> Geometries:
     """A shapely line between each two points."""
-    return np.asarray(shapely.linestrings(as_xy(np.stack([starts, ends], axis=1))))
+    return lines_between(as_xy(starts), as_xy(ends))
 
 
 class Web:
@@ -122,14 +112,14 @@ class Web:
         self.junctions += 1
         self.add(rest)
 
-    def seen_from_segments(self, points: Points, first: int = 0) -> tuple[Floats, Floats]:
+    def seen_from_segments(self, points: Complexes, first: int = 0) -> tuple[Floats, Floats]:
         """Metres (P, S) along each segment from the `first` on, and to its nearest point."""
         rows = slice(first, self._count)
         local = (points[:, None] - self._starts[rows]) * self._backwards[rows]
         beyond = local.real - np.clip(local.real, 0, self._lengths[rows])
         return local.real, np.sqrt(beyond**2 + local.imag**2)
 
-    def rough_frames(self, points: Points) -> tuple[Floats, Floats]:
+    def rough_frames(self, points: Complexes) -> tuple[Floats, Floats]:
         """Metres (P, S) along each segment and to its side, in single precision for speed."""
         here, starts, backwards = (
             each.astype(np.complex64)
@@ -138,7 +128,7 @@ class Web:
         local = (here[:, None] - starts) * backwards
         return local.real.copy(), np.abs(local.imag)
 
-    def distances(self, points: Points) -> Floats:
+    def distances(self, points: Complexes) -> Floats:
         """Metres from each point to the nearest street."""
         if self._count - self._indexed > _MOST_UNINDEXED:
             # Splitting leaves the streets where they were, so an old index stays true.

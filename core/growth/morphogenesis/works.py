@@ -6,10 +6,10 @@ The old streets are drawn onto the new line where they come near it, so that it 
 import numpy as np
 import shapely
 
-from ...arrays import Bools, Floats, Ints
+from ...arrays import Bools, Complexes, Floats, Ints, as_complex, as_xy, mask_of
 from ..land import Land
 from .mending import mended, split_by
-from .web import GROWN, Points, Web, as_lines, as_points, as_xy, new_segments
+from .web import GROWN, Web, as_lines, new_segments
 
 _CORRIDOR = 22.0
 """Metres each side of a work's line within which junctions move onto it, and merge along it."""
@@ -49,7 +49,7 @@ def boulevard_line(
     met = shapely.get_coordinates(
         shapely.intersection(as_lines(segments["start"], segments["end"]), line)
     )
-    along = ((as_points(met) - middle) / heading).real
+    along = ((as_complex(met) - middle) / heading).real
     if len(met) < 2 or np.ptp(along) < 2 * _CORRIDOR:
         return shapely.LineString()
     return shapely.LineString(
@@ -65,7 +65,7 @@ def build_work(web: Web, line: shapely.LineString, land: Land, birth: int) -> bo
     nodes, node = np.unique([segments["start"], segments["end"]], return_inverse=True)
     node = node.reshape(2, -1)
     points = shapely.points(as_xy(nodes))
-    fixed = np.isin(np.arange(len(nodes)), node[:, segments["source"] != GROWN])
+    fixed = mask_of(node[:, segments["source"] != GROWN], len(nodes))
     along = shapely.line_locate_point(line, points)
     on_line = shapely.get_coordinates(shapely.line_interpolate_point(line, along))
     drawn = shapely.dwithin(points, line, np.where(fixed, 1e-6, _CORRIDOR)) & land.is_dry(on_line)
@@ -100,8 +100,8 @@ def build_work(web: Web, line: shapely.LineString, land: Land, birth: int) -> bo
 
 
 def _stations(
-    line: shapely.LineString, along: Floats, nodes: Points, fixed: Bools, land: Land
-) -> tuple[Points, Ints]:
+    line: shapely.LineString, along: Floats, nodes: Complexes, fixed: Bools, land: Land
+) -> tuple[Complexes, Ints]:
     """The work's own nodes in order, and which of them each of the old nodes becomes."""
     bends = shapely.get_coordinates(line)[1:-1]
     bends = bends[land.allows(bends)]
@@ -118,7 +118,7 @@ def _stations(
     if line.is_closed and not pinned and line.length - np.ptp(along[firsts]) < _CORRIDOR:
         firsts.pop()
         station[station == len(firsts)] = 0
-    stations = as_points(
+    stations = as_complex(
         shapely.get_coordinates(shapely.line_interpolate_point(line, along[firsts]))
     )
     stations[station[: len(nodes)][fixed]] = nodes[fixed]

@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from ...arrays import Bools, Floats, Ints, best_of_groups, cross, ragged
+from ...arrays import Bools, Floats, Ints, best_of_groups, cross, mask_of, members, ragged
 from ..materials import Material
 from ..mesh import Mesh
 from ..textures.finish import linear
@@ -13,7 +13,6 @@ from .footing import SINKAGE, HeightAt
 from .pitched import PitchedRoofs
 from .plan import Plan
 from .styles import Roof
-from .walls import members
 
 ROOF_PER_CHIMNEY, MOST_CHIMNEYS = 110.0, 8
 """Square metres, and the most on one roof."""
@@ -114,7 +113,7 @@ def _on_slope(roofs: PitchedRoofs, wall: Ints, points: Floats) -> Bools:
     point, face = members(roofs.walls[order], wall)
     spokes = roofs.corners[order[face], :, :2] - points[point, None]
     inside = (cross(spokes, np.roll(spokes, -1, axis=1)) >= 0).all(1)
-    return np.isin(np.arange(len(points)), point[inside])
+    return mask_of(point[inside], len(points))
 
 
 def balconies(plan: Plan, storeys: Storeys) -> Mesh:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import Floats, Ints, ragged
+from ...arrays import Floats, Ints, greatest, ragged
 from ..materials import FACADE_SHEETS, Material
 from ..mesh import Mesh
 from ..textures.bay import HEIGHT, WIDTH
@@ -12,7 +12,6 @@ from ..textures.sheets import COLUMNS, FACADES, SHOP_ROW, SHOP_ROWS, SHOP_SHEET,
 from .faces import surface, upright
 from .plan import Plan
 from .tags import tagged_numbers
-from .walls import greatest
 
 LOWEST_STOREY = 1.9
 LOWEST_PLINTH = 0.45

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from ...arrays import Bools, Floats, Ints, best_of_groups, left_of, ragged
+from ...arrays import Bools, Floats, Ints, best_of_groups, left_of, mask_of, ragged
+from ...geometry import centres_of
 from ..materials import Material
 from ..mesh import Mesh
 from ..textures.finish import linear
@@ -61,7 +62,7 @@ def level_roofs(plan: Plan, flat: Bools, *, details: bool) -> FlatRoofs:
         shares * (widths * np.interp(heights, (15, 70), (0.35, 1)))[:, None], (3.0, 2.2)
     )
     wander = np.column_stack([dice.throw(f"head {axis}", -0.25, 0.25) for axis in "xy"])
-    centres = shapely.get_coordinates(shapely.centroid(volumes.outlines)) + wander * widths[:, None]
+    centres = centres_of(volumes.outlines) + wander * widths[:, None]
     tall = np.minimum(
         (0.06 * heights).clip(STAIR_HEAD, PLANT_ROOM), parapets + HEADROOM_SHARE * heights
     )
@@ -121,7 +122,7 @@ def _clutter(plan: Plan, roofs: FlatRoofs) -> Mesh:
     fits = _on_deck(plan, volume, rectangles(centres, directions, 3.4, 3.4))
     volume, dice, centres, directions = volume[fits], dice[fits], centres[fits], directions[fits]
 
-    tanks = np.isin(np.arange(len(volume)), best_of_groups(volume, dice.throw("tank")))
+    tanks = mask_of(best_of_groups(volume, dice.throw("tank")), len(volume))
     tanks &= plan.looks.has("tanks")[volume] & roofs.has_head[volume]
     decks, owners = roofs.decks[volume], plan.volumes.owners[volume]
     plans = rectangles(

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from ...arrays import Bools, Floats, Ints, ragged
+from ...arrays import Bools, Floats, Ints, firsts_of, greatest, ragged
 from ...city import City
 from .volumes import Volumes
-from .walls import Walls, greatest
+from .walls import Walls
 
 HeightAt = Callable[[Floats], Floats]
 """The height of the ground at points (P, 2)."""
@@ -36,7 +36,7 @@ class Footing:
 
     def ground_at(self, walls: Ints, shares: Floats) -> Floats:
         """The height of the ground at those shares of the way along walls."""
-        firsts, counts = (np.cumsum(self.counts) - self.counts)[walls], self.counts[walls]
+        firsts, counts = firsts_of(self.counts)[walls], self.counts[walls]
         stations = firsts + (shares * counts).clip(0, counts - 1)
         return np.asarray(np.interp(stations, np.arange(len(self.soundings)), self.soundings))
 

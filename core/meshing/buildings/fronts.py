@@ -6,12 +6,12 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from ...arrays import Bools, Floats, Ints, best_of_groups, ragged
+from ...arrays import Bools, Floats, Ints, best_of_groups, greatest, mask_of, ragged
 from ...geometry import points_along
 from ...graph import StreetClass, StreetGraph
 from ...table import Table, column
 from .volumes import Volumes
-from .walls import Walls, greatest
+from .walls import Walls
 
 PARTY_GAP = 0.5
 """Metres within which a neighbour shares a wall. Maps and pictures seldom make them touch exactly."""
@@ -62,7 +62,7 @@ def fronts_of(volumes: Volumes, walls: Walls, streets: StreetGraph) -> Fronts:
         + 2.0 * np.log(fronts.lengths)
     )
     chosen = best_of_groups(volumes.owners[fronts.volumes], scores)
-    return fronts.with_columns(has_entrance=np.isin(np.arange(len(fronts)), chosen))
+    return fronts.with_columns(has_entrance=mask_of(chosen, len(fronts)))
 
 
 def _cut_at_neighbours(volumes: Volumes, walls: Walls) -> Fronts:
@@ -82,7 +82,7 @@ def _cut_at_neighbours(volumes: Volumes, walls: Walls) -> Fronts:
     hidden = greatest(probe[beside], volumes.heights[neighbour[beside]], len(wall), 0)
     party = beside & (volumes.owners[neighbour] != volumes.owners[own])
     party &= volumes.heights[neighbour] > LOW_NEIGHBOUR * volumes.heights[own]
-    is_party = np.isin(np.arange(len(wall)), probe[party])
+    is_party = mask_of(probe[party], len(wall))
 
     state = np.where(is_party, -1, hidden)
     firsts = np.flatnonzero((place == 0) | (state != np.roll(state, 1)))

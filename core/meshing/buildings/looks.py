@@ -11,6 +11,7 @@ from ...arrays import Bools, Floats, Ints, Objects
 from ...assets import shipped_or_file
 from ...city import Footprints
 from ...errors import CitywrightError
+from ...geometry import centres_of
 from ...settings import Settings
 from ..textures.sheets import FACADES, wall_colours
 from .chance import Dice
@@ -81,7 +82,7 @@ def choose_looks(
     """Dress the volumes, given which buildings share a wall. What a map's tags say comes first."""
     path = shipped_or_file("styles", settings.buildings.style_file or "standard")
     named = read_styles(path)
-    centres = shapely.get_coordinates(shapely.centroid(buildings.outlines))
+    centres = centres_of(buildings.outlines)
     dice, uses = Dice.at(centres, settings), tagged(buildings.tags, "building")
     wanted = settings.buildings.style
     if wanted in ("auto", "clay"):

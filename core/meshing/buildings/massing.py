@@ -4,13 +4,21 @@ from dataclasses import replace
 
 import numpy as np
 import shapely
-from scipy.sparse import coo_array, csgraph
 
-from ...arrays import Floats, Geometries, Ints, best_of_groups, objects
+from ...arrays import (
+    Floats,
+    Geometries,
+    Ints,
+    best_of_groups,
+    greatest,
+    groups_of,
+    linked_groups,
+    objects,
+)
 from ...geometry import polygons_of
 from .fronts import Fronts
 from .plan import Plan
-from .walls import Walls, greatest
+from .walls import Walls
 
 PLAIN_TOLERANCE, BLOCK_TOLERANCE = 0.7, 2.2
 """Metres by which an outline may stray, at level 1 and level 2."""
@@ -43,12 +51,11 @@ def block_massing(plan: Plan) -> Plan:
     # On a hillside a block would be a cliff, so it is split into terraces.
     terraces = (plan.tops - volumes.heights + 2.5) // 5
     alike &= terraces[one] == terraces[other]
-    links = coo_array((np.ones(alike.sum()), (one[alike], other[alike])), shape=(len(areas),) * 2)
-    count, block = csgraph.connected_components(links, directed=False)
+    block = linked_groups(one[alike], other[alike], len(areas))
 
     largest, covered = best_of_groups(block, areas), np.bincount(block, areas)
     outlines = volumes.outlines[largest]
-    groups = np.split(np.argsort(block, kind="stable"), np.cumsum(np.bincount(block))[:-1])
+    groups, count = groups_of(block), len(largest)
     merged = np.flatnonzero(np.bincount(block) > 1)
     grown = objects(shapely.geometrycollections(volumes.outlines[groups[each]]) for each in merged)
     grown = shapely.buffer(grown, BLOCK_GAP / 2, join_style="mitre", mitre_limit=2)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints
+from ...arrays import Bools, Floats, Ints, greatest
 from ...city import STOREY_HEIGHT
 from ..materials import Material
 from ..mesh import Mesh
@@ -13,7 +13,7 @@ from .plan import Plan
 from .roof_shapes import choose_gables, cut_level, roof_faces
 from .styles import Roof
 from .tags import tagged_numbers
-from .walls import Walls, greatest
+from .walls import Walls
 
 MANSARD_RUN, MANSARD_RISE, MANSARD_TOP_PITCH = 1.3, 3.0, 0.22
 CROWN_PITCH = 0.08

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints
+from ...arrays import Bools, Floats, Ints, mask_of
 from ...city import City
 from ...settings import Settings
 from .footing import HeightAt, footing_of
@@ -82,9 +82,7 @@ def plan_buildings(city: City, settings: Settings, height_at: HeightAt) -> Plan 
         return None
     walls = Walls.of(volumes.outlines)
     fronts = fronts_of(volumes, walls, city.streets)
-    attached = np.isin(
-        np.arange(len(city.buildings)), volumes.owners[fronts.volumes[fronts.is_party]]
-    )
+    attached = mask_of(volumes.owners[fronts.volumes[fronts.is_party]], len(city.buildings))
     looks = choose_looks(city.buildings, volumes, attached, settings)
     footing = footing_of(city, volumes, walls, height_at)
     grounds = footing.ground_at(fronts.walls, (fronts.starts + fronts.ends) / 2)

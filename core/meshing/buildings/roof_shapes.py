@@ -1,15 +1,15 @@
 """The bare shapes of pitched roofs: triangles whose height is their run in from the eaves."""
 
 import numpy as np
-import shapely
 
-from ...arrays import Bools, Floats, Ints, best_of_groups, cross
+from ...arrays import Bools, Floats, Ints, best_of_groups, cross, greatest, mask_of, members
+from ...geometry import centres_of
 from .faces import lifted, upright
 from .plan import Plan
 from .skeleton import skeleton_faces
 from .styles import Roof
 from .tags import tagged, tagged_numbers
-from .walls import Walls, greatest, members
+from .walls import Walls
 
 SAME_WAY = 0.75
 """The cosine within which two walls face the same way."""
@@ -87,7 +87,7 @@ def _never_overtaken(walls: Walls, gables: Bools) -> Bools:
         - (walls.lengths[gable] + walls.lengths[other]) / 2
     )
     overtaken = touches | ((ahead < 0.05) & (aside < 1 - ahead))
-    return gables & ~np.isin(np.arange(len(walls)), gable[overtaken])
+    return gables & ~mask_of(gable[overtaken], len(walls))
 
 
 def roof_faces(plan: Plan, eaves: Walls, gables: Bools) -> tuple[Floats, Ints, Bools]:
@@ -112,7 +112,7 @@ def roof_faces(plan: Plan, eaves: Walls, gables: Bools) -> tuple[Floats, Ints, B
 def _to_an_apex(eaves: Walls) -> tuple[Floats, Ints]:
     """Pyramids over the volumes whose middle sees all their walls."""
     volume = np.unique(eaves.volumes, return_inverse=True)[1]
-    apexes = shapely.get_coordinates(shapely.centroid(eaves.polygons()))[volume]
+    apexes = centres_of(eaves.polygons())[volume]
     runs = ((eaves.starts - apexes) * eaves.outwards).sum(1)
     least = -greatest(volume, -runs, len(runs))[volume]
     corners = np.stack(

@@ -11,11 +11,10 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.sparse import coo_array, csgraph
 
-from ...arrays import Bools, Floats, Ints, best_of_groups, cross
+from ...arrays import Bools, Floats, Ints, best_of_groups, cross, linked_groups, mask_of, members
 from .chance import Dice
-from .walls import Walls, meeting, members
+from .walls import Walls, meeting
 
 SHAKE = 1e-4
 """Metres. Far above rounding error, and far below what shows."""
@@ -190,8 +189,7 @@ def _walk_faces(walls: Walls, arcs: Ints, node_count: int) -> tuple[Ints, Ints, 
 def _welded(nodes: Floats, arcs: Ints) -> Ints:
     """For each node, the first of those that arcs of next to no length join it to."""
     short = arcs[np.linalg.norm(nodes[arcs[:, 0]] - nodes[arcs[:, 1]], axis=1) < WELD]
-    links = coo_array((np.ones(len(short)), (short[:, 0], short[:, 1])), shape=(len(nodes),) * 2)
-    cluster = csgraph.connected_components(links, directed=False)[1]
+    cluster = linked_groups(short[:, 0], short[:, 1], len(nodes))
     return np.asarray(np.unique(cluster, return_index=True)[1][cluster])
 
 
@@ -203,7 +201,7 @@ def _triangulate(walls: Walls, nodes: Floats, wall: Ints, node: Ints) -> tuple[I
     station = _dot(nodes[node, :2] - walls.starts[wall], walls.directions[wall])
     faces = Walls(np.column_stack([station, nodes[node, 2]]), wall, wall)
     corners, sound = faces.triangulated()
-    return node[corners], wall[corners[:, 0]], ~np.isin(np.arange(len(walls)), wall[~sound])
+    return node[corners], wall[corners[:, 0]], ~mask_of(wall[~sound], len(walls))
 
 
 def _dot(first: Floats, second: Floats) -> Floats:

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from ...arrays import Bools, Geometries, Ints
+from ...arrays import Bools, Geometries, Ints, mask_of
 from ...city import City, Footprints
-from ...geometry import polygons_of
+from ...geometry import opened, polygons_of
 from ...graph import StreetGraph
 from ...table import column
 from .tags import tagged
@@ -21,6 +21,8 @@ TOUCHING = 0.05
 MOST_ROUNDS = 4
 """Each round of cutting can leave pieces that overlap one another. Real maps need two."""
 CANOPY_DEPTH, BRIDGE_SLAB = 0.45, 1.0
+_GRID = 1e-4
+"""Metres to which the corners of cut outlines are rounded."""
 _OPEN_SIDED = ("roof", "carport")
 
 
@@ -99,13 +101,15 @@ def _cut_overlaps(volumes: Volumes) -> tuple[Volumes, bool]:
     low, high, shared = low[real], high[real], shared[real]
 
     rests = undersides[high] > tops[low] - TOUCHING
-    loaded = volumes.is_loaded | np.isin(np.arange(len(volumes)), low[rests])
+    loaded = volumes.is_loaded | mask_of(low[rests], len(volumes))
     volumes = volumes.with_columns(is_loaded=loaded)
     if rests.all():
         return volumes, False
     under = ~rests & (undersides[high] > undersides[low] + TOUCHING)
     fillers = volumes.take(low[under]).with_columns(
-        outlines=_opened(shared[under]), heights=undersides[high[under]], is_loaded=True
+        outlines=opened(shared[under], THINNEST, _GRID),
+        heights=undersides[high[under]],
+        is_loaded=True,
     )
     cut = volumes.with_columns(outlines=_without(outlines, low[~rests], outlines[high[~rests]]))
     return _simple(Volumes.concatenate([cut, fillers])), bool(under.any())
@@ -117,15 +121,8 @@ def _without(outlines: Geometries, rows: Ints, cutters: Geometries) -> Geometrie
     for row, cutter in zip(rows, cutters, strict=True):
         rest[row] = rest[row].difference(cutter)
     changed = np.unique(rows)
-    rest[changed] = _opened(rest[changed])
+    rest[changed] = opened(rest[changed], THINNEST, _GRID)
     return rest
-
-
-def _opened(outlines: Geometries) -> Geometries:
-    """The outlines without their slivers."""
-    cores = shapely.buffer(outlines, -THINNEST / 2, join_style="mitre")
-    grown = shapely.buffer(cores, THINNEST / 2, join_style="mitre")
-    return np.asarray(shapely.intersection(outlines, grown, grid_size=1e-4))
 
 
 def _simple(volumes: Volumes) -> Volumes:

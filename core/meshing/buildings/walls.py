@@ -8,7 +8,18 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from ...arrays import Bools, Floats, Geometries, Ints, cross, left_of, ragged, unit
+from ...arrays import (
+    Bools,
+    Floats,
+    Geometries,
+    Ints,
+    cross,
+    greatest,
+    left_of,
+    next_round,
+    ragged,
+    unit,
+)
 
 LONGEST_MITRE = 0.58
 """Metres that an offset may move a corner: eaves must not reach over the road."""
@@ -45,10 +56,7 @@ class Walls:
     @cached_property
     def following(self) -> Ints:
         """The wall that starts where each ends."""
-        following = np.arange(1, len(self) + 1)
-        firsts = np.flatnonzero(np.diff(self.rings, prepend=-1))
-        following[np.roll(firsts, -1) - 1] = firsts
-        return following
+        return next_round(self.rings)
 
     @cached_property
     def preceding(self) -> Ints:
@@ -126,8 +134,7 @@ class Walls:
         shrinkage = ((moves - moves[self.following]) * self.directions).sum(1) / self.lengths
         excess = np.maximum(np.hypot(*moves.T) / LONGEST_MITRE, shrinkage / MOST_SHRINKAGE)
         volume = np.unique(self.volumes, return_inverse=True)[1]
-        worst = np.ones(volume.max(initial=-1) + 1)
-        np.maximum.at(worst, volume, excess)
+        worst = greatest(volume, excess, volume.max(initial=-1) + 1, otherwise=1)
         moves /= worst[volume, None]
         sound = shapely.is_valid(replace(self, starts=self.starts + moves).polygons())
         # A tenth of an offset would give only slivers.
@@ -140,20 +147,3 @@ def meeting(first: Floats, first_move: Floats, second: Floats, second_move: Floa
     parallel = np.abs(turn) < 1e-12
     across = left_of(first) * second_move[:, None] - left_of(second) * first_move[:, None]
     return np.where(parallel, first * first_move[:, None], across / np.where(parallel, 1, turn))
-
-
-def members(groups: Ints, wanted: Ints) -> tuple[Ints, Ints]:
-    """Pair each of `wanted` with every item of that group, given the items' sorted groups.
-
-    Returns the indices into `wanted` and into `groups`.
-    """
-    firsts = np.searchsorted(groups, wanted)
-    asker, place = ragged(np.searchsorted(groups, wanted, side="right") - firsts)
-    return asker, firsts[asker] + place
-
-
-def greatest(groups: Ints, values: Floats, count: int, otherwise: float = -np.inf) -> Floats:
-    """The greatest value in each of `count` groups, and at least `otherwise`."""
-    result = np.full(count, otherwise, dtype=float)
-    np.maximum.at(result, groups, values)
-    return result

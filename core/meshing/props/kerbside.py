@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 
 from ...arrays import Bools, Floats, Ints, left_of, ragged, unit
+from ...geometry import centres_of
 from ...graph import Control, StreetClass, StreetGraph
 from ...settings import Settings
 from ...traffic.turns import priority_arms
@@ -48,7 +49,7 @@ class Spots:
 
 def road_dice(roads: StreetGraph, settings: Settings) -> Dice:
     """A die for each road."""
-    return Dice.at(shapely.get_coordinates(shapely.centroid(roads.lines)), settings)
+    return Dice.at(centres_of(roads.lines), settings)
 
 
 def along_kerbs(room: Room, chosen: Bools, paired: Bools, spacing: float, setback: float) -> Spots:

@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 
 from ...arrays import Floats, ragged
-from ...geometry import bounds_of
+from ...geometry import bounds_of, centres_of
 from ...raster import Grid, covered_cells
 from ...settings import Settings
 from ..buildings.chance import Dice
@@ -70,7 +70,7 @@ def _park_trees(room: Room, settings: Settings) -> Floats:
 
 def _garden_trees(room: Room, settings: Settings) -> Floats:
     outlines = room.city.buildings.outlines
-    centres, areas = shapely.get_coordinates(shapely.centroid(outlines)), shapely.area(outlines)
+    centres, areas = centres_of(outlines), shapely.area(outlines)
     dice = Dice.at(centres, settings)
     tries = np.minimum(areas / GARDEN_PER_TREE, MOST_IN_A_GARDEN) * settings.props.trees
     building, number = ragged((tries + dice.throw("garden")).astype(int))

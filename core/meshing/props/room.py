@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from ...arrays import Bools, Floats, Geometries
+from ...arrays import Bools, Floats, Geometries, mask_of
 from ...city import City
 from ...geometry import polygons_of
 from ..site.stage import Site
@@ -43,9 +43,7 @@ class Room:
 def near(points: Floats, areas: Geometries, margin: float) -> Bools:
     """Whether each point is in one of the areas, or within the margin of one."""
     index = shapely.STRtree(shapely.points(points))
-    found = np.zeros(len(points), bool)
-    found[index.query(polygons_of(areas)[0], "dwithin", margin)[1]] = True
-    return found
+    return mask_of(index.query(polygons_of(areas)[0], "dwithin", margin)[1], len(points))
 
 
 def apart(points: Floats, spacing: float, others: Floats | None = None) -> Bools:
