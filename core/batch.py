@@ -79,13 +79,8 @@ def run_batch(
 ) -> BatchReport:
     """Write the files that are still missing, and go on past any seed that fails."""
     settings = _checked(settings)
-    kept = (
-        {}
-        if overwrite
-        else {
-            path: None for paths in files.values() for path in paths if _is_finished(path, settings)
-        }
-    )
+    every = [path for paths in files.values() for path in paths]
+    kept = dict.fromkeys(path for path in every if not overwrite and _is_finished(path, settings))
     missing = {seed: [path for path in paths if path not in kept] for seed, paths in files.items()}
     tasks = [
         (seed, [path.absolute() for path in paths]) for seed, paths in missing.items() if paths

@@ -18,6 +18,8 @@ CELL = 10.0
 """Metres."""
 WINDOW = 50
 """Cells along a window's side."""
+STEP = 250.0
+"""Metres by which a window moves."""
 MOST_WINDOWS = 1500
 """On a map that would have more, the windows move in longer steps."""
 
@@ -62,11 +64,11 @@ def built_cells(city: City) -> tuple[Bools, Grid]:
     return rasterise(outlines, grid).values > 0, grid
 
 
-def moving_windows(city: City, progress: Progress = silent, step: float = 250.0) -> Windows:
-    """Measure windows of 500 m about `step` metres apart. A smaller map is mirrored to fill one."""
+def moving_windows(city: City, progress: Progress = silent) -> Windows:
+    """Measure windows of 500 m about `STEP` apart. A smaller map is mirrored to fill one."""
     built, grid = built_cells(city)
     built = np.pad(built, [(0, max(WINDOW - side, 0)) for side in built.shape], mode="symmetric")
-    stride = max(step / CELL, math.sqrt(built.size / MOST_WINDOWS))
+    stride = max(STEP / CELL, math.sqrt(built.size / MOST_WINDOWS))
     (tops, row_edges), (lefts, column_edges) = (_places(side, stride) for side in grid.shape)
     views = np.lib.stride_tricks.sliding_window_view(built, (WINDOW, WINDOW))[np.ix_(tops, lefts)]
     densities = views.mean(axis=(2, 3))

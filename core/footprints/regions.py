@@ -55,12 +55,10 @@ def label_buildings(
     is_rough = step > _STEP_RANGE[0]
     least_wing = max(_LEAST_WING / pixel_area, 6) * (2 if is_rough else 1)
     labels = _absorbed(labels, tops, least_wing, step if is_rough else 0)
-    crumbs = np.bincount(labels.ravel(), minlength=len(tops)) * pixel_area < least_area
+    sizes = np.bincount(labels.ravel(), minlength=len(tops))
+    crumbs = sizes * pixel_area < least_area
     if is_rough:  # A survey also catches walls, lorries and the edges of trees.
-        sizes = np.bincount(labels.ravel(), minlength=len(tops))
-        crumbs |= (sizes < _LEAST_SURVEYED) | (
-            (tops < _LOWEST_ROOF) & (sizes < 5 * _LEAST_SURVEYED)
-        )
+        crumbs |= sizes < np.where(tops < _LOWEST_ROOF, 5, 1) * _LEAST_SURVEYED
     labels[crumbs[labels]] = 0
     return labels, tops
 

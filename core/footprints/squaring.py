@@ -29,13 +29,12 @@ def squared_directions(walls: list[Walls]) -> list[Complexes]:
         np.column_stack([each.neighbours(step) for step in (-2, -1, 1, 2)]) + offset
         for each, offset in zip(walls, offsets, strict=False)
     ]
-    places = as_xy(centres)
+    places = as_xy(np.asarray(centres, complex))
     nearby = KDTree(places).query(places, k=[*range(1, min(_NEAR_WALLS, len(places)) + 1)])[1]
     own = np.arange(len(sizes))
     candidates = np.column_stack([own, np.concatenate(in_chain), nearby])
-    price = (
-        _TURN_PRICE + np.maximum(STAIR_SCATTER * sizes - scatter, _TURN_PRICE_PER_POINT * sizes)
-    )[:, None]
+    slack = np.maximum(STAIR_SCATTER * sizes - scatter, _TURN_PRICE_PER_POINT * sizes)
+    price = _TURN_PRICE + slack[:, None]
 
     # A family's pooled stretch gives its direction, and by its size how sure that direction is.
     family, pooled = own, stretch + 1e-9

@@ -103,9 +103,8 @@ def _without_margin(tones: Floats) -> Floats:
     window = ndimage.find_objects(differs.astype(np.int8))[0]
     within = differs[window]
     rim = np.concatenate([within[0], within[-1], within[:, 0], within[:, -1]])
-    return (
-        tones[window] if rim.mean() > 0.4 and ndimage.label(~within)[1] >= _MANY_SHAPES else tones
-    )
+    is_framed = rim.mean() > 0.4 and ndimage.label(~within)[1] >= _MANY_SHAPES
+    return tones[window] if is_framed else tones
 
 
 def _blank_is_ground(values: Floats, blank: Bools) -> bool:

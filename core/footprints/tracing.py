@@ -21,7 +21,7 @@ from ..geometry import centres_of, lines_between, polygons_of, walls_of
 from ..raster import Grid, Raster, covered_cells
 from .borders import Borders, party_walls, rings_around
 from .outlines import mended, separated
-from .regions import HOUSE_SIZED_PIXEL, LEAST_AREA, LEAST_HEIGHT, connected_areas, label_buildings
+from .regions import HOUSE_SIZED_PIXEL, LEAST_HEIGHT, connected_areas, label_buildings
 from .squaring import corners_of, squared_directions
 from .walls import fit_walls
 
@@ -40,16 +40,13 @@ def trace_footprints(
     *,
     straighten: bool = True,
     least_height: float = LEAST_HEIGHT,
-    least_area: float = LEAST_AREA,
     noise: float = 0.0,
 ) -> Footprints:
     """The buildings on a map of heights in metres, with ground 0. Each has an id.
 
     Touching areas of different height are separate buildings that share their party wall.
     """
-    labels, tops = label_buildings(
-        heights, least_height=least_height, least_area=least_area, noise=noise
-    )
+    labels, tops = label_buildings(heights, least_height=least_height, noise=noise)
     return trace_labels(labels, tops, heights.grid, straighten=straighten)
 
 

@@ -133,10 +133,9 @@ def crossings(
 ) -> Complexes:
     """Where the lines through two points in two directions cross; far off if they are parallel."""
     sine = (along_first.conj() * along_second).imag
-    reach = ((second - first).conj() * along_second).imag / np.where(
-        np.abs(sine) < 1e-9, 1e-9, sine
-    )
-    return np.asarray(first + along_first * np.where(np.abs(sine) < 1e-9, 1e9, reach))
+    parallel = np.abs(sine) < 1e-9
+    reach = ((second - first).conj() * along_second).imag / np.where(parallel, 1, sine)
+    return np.asarray(first + along_first * np.where(parallel, 1e9, reach))
 
 
 def _walls_from(trail: Trail, starts: Ints) -> Walls:

@@ -41,9 +41,8 @@ def footprints_of(path: Path, features: Features, source: SourceSettings) -> Foo
     heights = _or_else(heights, first(_FEET_KEYS, FOOT))
     roofs = _or_else(first(("roof:height",)), first(("roof:levels",), None) * STOREY_HEIGHT)
     pitched = np.array([its.get("roof:shape", "flat") != "flat" for its in tags], dtype=float)
-    from_levels = first(_LEVEL_KEYS, None) * STOREY_HEIGHT + _or_else(
-        roofs, pitched * STOREY_HEIGHT
-    )
+    roofs = _or_else(roofs, pitched * STOREY_HEIGHT)
+    from_levels = first(_LEVEL_KEYS, None) * STOREY_HEIGHT + roofs
     heights = _or_else(heights, np.where(from_levels < MOST_HEIGHT, from_levels, np.nan))
 
     stated = {named or "height", "building:levels"}

@@ -10,7 +10,6 @@ from typing import Any
 import shapely
 
 from ..arrays import Geometries, Objects
-from ..errors import warn
 from ..table import Table, column
 
 Tags = dict[str, str]
@@ -88,12 +87,6 @@ def unnested(value: object) -> dict[str, Any]:
         except (ValueError, RecursionError):
             value = dict(_HSTORE_PAIR.findall(str(value)))
     return value if isinstance(value, dict) else {}
-
-
-def warn_skipped(path: Path, count: int, what: str) -> None:
-    """Count what was left out of a file, if anything was."""
-    if count:
-        warn(f"{path.name}: skipped {count:,} {what}")
 
 
 def _flat_tags(properties: dict[str, Any]) -> Tags:

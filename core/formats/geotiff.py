@@ -11,6 +11,7 @@ from ..arrays import Floats
 from ..georeference import Georeference
 from ..raster import Grid
 from .coordinates import DEGREES
+from .values import FOOT
 
 _PIXEL_SCALE, _TIE_POINTS, _TRANSFORMATION = 33550, 33922, 34264
 _KEYS, _KEY_NUMBERS = 34735, 34736
@@ -97,15 +98,12 @@ def tags_for(grid: Grid, origin: Georeference | None) -> TiffImagePlugin.ImageFi
         numbers = {_CENTRE_LONGITUDE: origin.longitude, _CENTRE_LATITUDE: origin.latitude}
     entries = [(key, 0, 1, value) for key, value in sorted(keys.items())]
     entries += [(key, _KEY_NUMBERS, 1, place) for place, key in enumerate(numbers)]
+    directory = (1, 1, 0, len(entries), *(it for entry in entries for it in entry))
     tags = TiffImagePlugin.ImageFileDirectory_v2()
     for tag, kind, values in (
         (_PIXEL_SCALE, TiffTags.DOUBLE, (grid.cell, grid.cell, 0.0)),
         (_TIE_POINTS, TiffTags.DOUBLE, (0.0, 0.0, 0.0, grid.west, grid.north, 0.0)),
-        (
-            _KEYS,
-            TiffTags.SHORT,
-            (1, 1, 0, len(entries), *(it for entry in entries for it in entry)),
-        ),
+        (_KEYS, TiffTags.SHORT, directory),
         (_KEY_NUMBERS, TiffTags.DOUBLE, tuple(numbers.values())),
     ):
         if values:
@@ -140,8 +138,6 @@ def _system(keys: dict[int, Any]) -> str:
         name: keys[key] for name, homes in _PARAMETERS.items() for key in homes if key in keys
     }
     # PROJ takes false eastings in metres, whatever the unit.
-    stated |= {
-        name: stated[name] * 0.3048 for name in {"x_0", "y_0"} & stated.keys() if unit != "m"
-    }
+    stated |= {name: stated[name] * FOOT for name in {"x_0", "y_0"} & stated.keys() if unit != "m"}
     parameters = " ".join(f"+{name}={value!r}" for name, value in stated.items())
     return f"+proj={_METHODS[keys[_METHOD]]} {parameters} +datum=WGS84 +units={unit}"

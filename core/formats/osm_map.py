@@ -12,7 +12,8 @@ from ..errors import CitywrightError
 from ..footprints.outlines import gathered
 from ..geometry import Bounds, bounds_of, lines_of, polygons_of
 from .coordinates import DEGREES
-from .features import Features, MapFile, Tags, warn_skipped
+from .faults import warn_skipped
+from .features import Features, MapFile, Tags
 from .limits import check_features
 from .roles import Role, role_of
 
@@ -200,14 +201,11 @@ def _multipolygon(outer_lines: Geometries, inner_lines: Geometries) -> shapely.G
     else:
         holes = _ring_areas(inner_lines)
         # An island within a courtyard is not cut by that courtyard, which is the larger.
-        area = shapely.union_all(
-            [
-                shapely.difference(
-                    outer, shapely.union_all(holes[shapely.area(holes) < outer.area])
-                )
-                for outer in _ring_areas(outer_lines)
-            ]
-        )
+        pieces = [
+            outer.difference(shapely.union_all(holes[shapely.area(holes) < outer.area]))
+            for outer in _ring_areas(outer_lines)
+        ]
+        area = shapely.union_all(pieces)
     return None if area.is_empty else area
 
 

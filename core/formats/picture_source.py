@@ -173,9 +173,7 @@ def _water(mask: Bools, grid: Grid) -> Geometries:
 
 
 def _check_ground(picture: Picture, built: Bools) -> None:
-    border = np.count_nonzero(built[1:] != built[:-1]) + np.count_nonzero(
-        built[:, 1:] != built[:, :-1]
-    )
+    border = sum(np.count_nonzero(np.diff(built, axis=axis)) for axis in (0, 1))
     if built.mean() > _MOST_BUILT or border > _MOST_BORDER:
         raise CitywrightError(
             f"{picture.path}: shows no level ground between buildings; use a plan or a map of "

@@ -194,10 +194,8 @@ def _decoded(path: Path, image: Image.Image) -> Picture:
         values = np.array(image.convert("L"), dtype=np.float32)
     else:
         with_alpha = image.convert("RGBA")
-        channels, values = (
-            np.asarray(with_alpha),
-            np.array(with_alpha.convert("L"), dtype=np.float32),
-        )
+        channels = np.asarray(with_alpha)
+        values = np.array(with_alpha.convert("L"), dtype=np.float32)
         values[channels[..., 3] < 128] = np.nan
         colours = channels[..., :3] if (channels[..., :2] != channels[..., 1:3]).any() else None
     if str(tags.get(NO_DATA, "")).strip("\0 "):

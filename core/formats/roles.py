@@ -123,9 +123,8 @@ def _may_be_building(tags: Tags) -> bool:
 def _is_underground(tags: Tags, role: Role) -> bool:
     if _DEPTH_KEYS.isdisjoint(tags) and tags.get("building") != "underground":
         return False
-    if "underground" in (tags.get("location", "").lower(), tags.get("building")) or is_set(
-        tags.get("is_underground", "")
-    ):
+    places = (tags.get("location", "").lower(), tags.get("building"))
+    if "underground" in places or is_set(tags.get("is_underground", "")):
         return True
     if role not in (Role.BUILDING, Role.PART):
         return is_set(tags.get("tunnel", "")) or tags.get("indoor") == "yes"

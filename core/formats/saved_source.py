@@ -22,7 +22,8 @@ from ..raster import Grid, Raster
 from ..settings import Settings
 from .building_tags import footprints_of
 from .coordinates import Frame, frame_about, settled_system, strays
-from .features import Features, MapFile, unnested, warn_skipped
+from .faults import warn_skipped
+from .features import Features, MapFile, unnested
 from .limits import MOST_BYTES, MOST_EXTENT, MOST_HEIGHT, check_bytes
 from .saved_layout import AREA_KINDS, METRE_DECIMALS, STREET_PROPERTIES, settings_in
 from .street_tags import split_at_shared_points

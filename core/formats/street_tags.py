@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from ..arrays import Geometries, Ints
+from ..arrays import Geometries, Ints, as_complex
 from ..geometry import lines_of
 from ..graph import USUAL_WIDTHS, Control, StreetClass, StreetGraph
 from .features import Features, Tags
@@ -72,7 +72,7 @@ def split_at_shared_points(streets: StreetGraph) -> StreetGraph:
     points, line = shapely.get_coordinates(
         shapely.remove_repeated_points(streets.lines), return_index=True
     )
-    _, place, uses = np.unique(points @ (1, 1j), return_inverse=True, return_counts=True)
+    _, place, uses = np.unique(as_complex(points), return_inverse=True, return_counts=True)
     first = np.diff(line, prepend=-1) != 0
     cut = (uses[place] > 1) & ~first & ~np.roll(first, -1)
     # A point of cutting is listed twice: as one piece's end, and as the next one's start.
@@ -118,17 +118,14 @@ def _is_drawn(tags: Tags) -> bool:
         return False
     below = min(_level(tags), *(parse_layer(tags.get(key, "")) for key in ("layer", "level"))) < 0
     is_platform = "platform" in (tags.get("railway"), tags.get("public_transport"))
-    return not (
-        on_foot and (below or is_platform or not _NOT_STREETS.isdisjoint(set(uses) - {"no"}))
-    )
+    is_sidewalk = not _NOT_STREETS.isdisjoint(set(uses) - {"no"})
+    return not (on_foot and (below or is_platform or is_sidewalk))
 
 
 def _direction(tags: Tags) -> int:
     """1 where traffic only follows the line, -1 where it only runs against it, else 0."""
-    implied = tags.get("junction") in ("roundabout", "circular") or tags.get("highway") in (
-        "motorway",
-        "motorway_link",
-    )
+    implied = tags.get("junction") in ("roundabout", "circular")
+    implied |= tags.get("highway") in ("motorway", "motorway_link")
     stated = tags.get("oneway", "yes" if implied else "").lower()
     # Geofabrik's Shapefiles say F for forward and T for against.
     return {"yes": 1, "true": 1, "1": 1, "f": 1, "-1": -1, "reverse": -1, "t": -1}.get(stated, 0)

@@ -1,9 +1,11 @@
 """Text files as people save them."""
 
 import codecs
+import tomllib
 from pathlib import Path
+from typing import Any
 
-from ..errors import warn
+from ..errors import CitywrightError, warn
 from .limits import MOST_TEXT_BYTES
 from .packing import read_bytes
 
@@ -25,6 +27,21 @@ def read_text(path: Path) -> str:
     """A file's text, whatever its encoding and line ends."""
     text = decoded(path, read_bytes(path, MOST_TEXT_BYTES))
     return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def read_toml(path: Path, what: str, version: int) -> dict[str, Any]:
+    """The rest of a TOML file that must state its `version`. `what` it holds is for messages."""
+    try:
+        document = tomllib.loads(read_text(path))
+    except (ValueError, RecursionError) as error:
+        raise CitywrightError(
+            f"{path}: not a TOML file of {what} ({error}); mend that place"
+        ) from None
+    stated = document.pop("version", None)
+    if stated != version:
+        found = "no version is given" if stated is None else f"version {stated!r} is not known"
+        raise CitywrightError(f"{path}: {found}; this Citywright reads `version = {version}`")
+    return document
 
 
 def decoded(path: Path, data: bytes, declared: str = "") -> str:

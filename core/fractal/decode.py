@@ -94,8 +94,7 @@ def _resampled(values: Floats, shape: tuple[int, int], pixels_per_cell: float) -
     for count in shape:
         edges = np.minimum(np.arange(count + 1) * pixels_per_cell, len(values))
         whole = np.minimum(edges.astype(int), len(values) - 1)
-        sums = (
-            values.cumsum(axis=0, dtype=float)[whole] - values[whole] * (whole + 1 - edges)[:, None]
-        )
+        beyond = values[whole] * (whole + 1 - edges)[:, None]
+        sums = values.cumsum(axis=0, dtype=float)[whole] - beyond
         values = (np.diff(sums, axis=0) / pixels_per_cell).astype(np.float32).T
     return np.ascontiguousarray(values)

@@ -48,12 +48,12 @@ def shared_out(
     no more holes than it must.
     """
     areas = np.maximum(np.bincount(districts.ravel()), 1)
-    first, second = (
-        np.minimum(
-            np.bincount(districts[own], minlength=len(areas)) / areas / max(own.mean(), 1e-9), 1
-        )
-        for own in built
-    )
+
+    def fullness(own: Bools) -> Floats:
+        density = np.bincount(districts[own], minlength=len(areas)) / areas
+        return np.asarray(np.minimum(density / max(own.mean(), 1e-9), 1))
+
+    first, second = map(fullness, built)
     order = np.argsort(first - second + random.random(len(areas)))
     turns = np.empty(len(areas), np.float32)
     turns[order] = halfway_sums(areas[order]) / areas.sum()

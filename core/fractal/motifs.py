@@ -38,9 +38,8 @@ class _Blocks(Table):
     @property
     def corners(self) -> Floats:
         """(N, 2, 2): south-west and north-east, each as east and north."""
-        return np.stack([self.wests, self.souths, self.easts, self.norths], axis=1).reshape(
-            -1, 2, 2
-        )
+        edges = np.stack([self.wests, self.souths, self.easts, self.norths], axis=1)
+        return edges.reshape(-1, 2, 2)
 
     @property
     def widths(self) -> Floats:
@@ -100,9 +99,8 @@ def _blocks_in(picture: Floats) -> _Blocks:
             if inside.all():
                 found.append((columns.start, rows.start, columns.stop, rows.stop, height))
             else:
-                cells = np.argwhere(inside)[: MOST_BLOCKS + 1] + np.array(
-                    [rows.start, columns.start]
-                )
+                corner = np.array([rows.start, columns.start])
+                cells = corner + np.argwhere(inside)[: MOST_BLOCKS + 1]
                 found += [(east, north, east + 1, north + 1, height) for north, east in cells]
             if len(found) > MOST_BLOCKS:
                 raise CitywrightError(

@@ -8,7 +8,8 @@ from PIL import Image
 from ..arrays import Floats
 from ..assets import shipped_or_file
 from ..errors import CitywrightError
-from ..formats.pictures import Picture, read_picture
+from ..formats.faults import naming
+from ..formats.pictures import read_picture
 from ..raster import Grid
 from ..settings import Settings
 
@@ -22,7 +23,8 @@ def painted(settings: Settings, key: str, grid: Grid) -> Floats | None:
     """The picture that a setting names, stretched over the grid: 0 for black or clear, 1 for white."""
     if not (settings[key] and settings.applies(key)):
         return None
-    picture = _read(key, Path(settings[key]))
+    with naming(key):
+        picture = read_picture(Path(settings[key]))
     # Floats between 0 and 1 are shares already, even if they use only part of that range.
     is_shares = picture.white is None and not (np.abs(picture.values - 0.5) > 0.5).any()
     shares = np.nan_to_num(picture.values) if is_shares else picture.shares
@@ -32,7 +34,8 @@ def painted(settings: Settings, key: str, grid: Grid) -> Floats | None:
 
 def motif_heights(settings: Settings) -> Floats:
     """The motif in metres: the darker the higher, unless the source's ground is said to be dark."""
-    picture = _read("fractal.motif", shipped_or_file("motifs", settings.fractal.motif))
+    with naming("fractal.motif"):
+        picture = read_picture(shipped_or_file("motifs", settings.fractal.motif))
     if max(picture.values.shape) > WIDEST_MOTIF:
         raise CitywrightError(
             f"fractal.motif: {picture.path} is over {WIDEST_MOTIF} pixels wide; scale it down"
@@ -44,10 +47,3 @@ def motif_heights(settings: Settings) -> Floats:
             f"fractal.motif: {picture.path} is all ground; draw dark blocks on it"
         )
     return np.where(built, tones / np.median(tones[built]) * settings.fractal.motif_height, 0)
-
-
-def _read(key: str, path: Path) -> Picture:
-    try:
-        return read_picture(path)
-    except CitywrightError as error:
-        raise CitywrightError(f"{key}: {error}") from None

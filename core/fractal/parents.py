@@ -12,6 +12,7 @@ import shapely
 from ..arrays import Bools, Floats, Geometries, Ints
 from ..city import STOREY_HEIGHT, City, Footprints
 from ..errors import CitywrightError, warn
+from ..formats.faults import naming
 from ..geometry import bounds_of
 from ..progress import Progress
 from ..raster import Grid, Raster, rasterise
@@ -88,7 +89,7 @@ def other_parent(
 ) -> Parent:
     """The parent that a setting names, centred on the first: cropped if larger, mirrored if smaller."""
     name, frame, block = getattr(wanted, key), first.heights.grid, first.code.block
-    try:
+    with naming(f"fractal.{key}"):
         if Path(name).suffix.lower() == SUFFIX:
             code = read_code(Path(name))[0]
             own = parent_from_code(code)
@@ -102,8 +103,6 @@ def other_parent(
             if not len(city.buildings):
                 raise CitywrightError(f"{name} has no buildings; name a source that has")
             own = parent_from_city(city, replace(wanted, cell=frame.cell), progress, exact=False)
-    except CitywrightError as error:
-        raise CitywrightError(f"fractal.{key}: {error}") from None
     heights, roofs = _fitted(own, frame)
     return Parent(
         heights, roofs, own.share, encoder_for(replace(wanted, block=str(block)), progress)
@@ -182,6 +181,5 @@ def _mirrored(side: int, own_side: int, step: float) -> tuple[Ints, Ints]:
     """For each cell along a side, the parent's cell, and which copy of the parent that is in."""
     places = np.floor((np.arange(side) + 0.5 - side / 2) * step + own_side / 2).astype(int)
     copies, cells = np.divmod(places, own_side)
-    return np.where(copies % 2, own_side - 1 - cells, cells), np.unique(
-        copies, return_inverse=True
-    )[1]
+    cells = np.where(copies % 2, own_side - 1 - cells, cells)
+    return cells, np.unique(copies, return_inverse=True)[1]

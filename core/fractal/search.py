@@ -61,9 +61,8 @@ def search_fusions(
         progress=progress,
         stage="Searching the fusions",
     )
-    return np.where(found.best == len(maps), EMPTY, found.best).astype(np.int8)[
-        districts
-    ], found.curve
+    owners = np.where(found.best == len(maps), EMPTY, found.best).astype(np.int8)
+    return owners[districts], found.curve
 
 
 def _windows(shape: tuple[int, ...], cell: float) -> tuple[Ints, Ints]:

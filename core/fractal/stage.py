@@ -1,4 +1,4 @@
-"""The stage that passes footprints through their fractal code, its preview, and saving the code."""
+"""The stage that passes footprints through their fractal code, and saving the code."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -32,14 +32,11 @@ def breed_city(city: City, settings: Settings, progress: Progress, load: Loader)
     wanted = settings.fractal
     if wanted.operation == "none":
         return city
-    source, first = _first_parent(city, settings, progress)
-    if wanted.operation == "motif" and (wanted.zoom, wanted.detail, wanted.look) == (
-        1,
-        1,
-        "buildings",
-    ):
+    source, first = first_parent(city, settings, progress)
+    is_as_drawn = wanted.zoom == wanted.detail == 1 and wanted.look == "buildings"
+    if wanted.operation == "motif" and is_as_drawn:
         return source
-    child = _child(first, settings, progress, load)
+    child = child_of(first, settings, progress, load)
     progress("Tracing the buildings", 0)
     kept, heights = Footprints(), child.heights
     if child.pinned is not None:
@@ -62,14 +59,6 @@ def breed_city(city: City, settings: Settings, progress: Progress, load: Loader)
     )
 
 
-def preview_heights(city: City, settings: Settings, progress: Progress, load: Loader) -> Raster:
-    """The height map that `breed_city` would trace its buildings from."""
-    first = _first_parent(city, settings, progress)[1]
-    if settings.fractal.operation == "none":
-        return first.heights
-    return _child(first, settings, progress, load).heights
-
-
 def write_code(city: City, settings: Settings, path: Path, progress: Progress = silent) -> None:
     """Save the code of a city's buildings, to serve as `fractal.code` or as another parent."""
     if not len(city.buildings):
@@ -88,7 +77,7 @@ def _traced(heights: Raster, roofs: Ints | None, look: str) -> Footprints:
     return trace_labels(*with_party_walls(heights, roofs), heights.grid)
 
 
-def _first_parent(city: City, settings: Settings, progress: Progress) -> tuple[City, Parent]:
+def first_parent(city: City, settings: Settings, progress: Progress) -> tuple[City, Parent]:
     """The city that is bred from, which a motif or a saved code may replace, and its height map."""
     wanted = settings.fractal
     if wanted.operation == "motif":
@@ -105,7 +94,8 @@ def _first_parent(city: City, settings: Settings, progress: Progress) -> tuple[C
     return city, parent_from_city(city, wanted, progress, exact=exact)
 
 
-def _child(first: Parent, settings: Settings, progress: Progress, load: Loader) -> Child:
+def child_of(first: Parent, settings: Settings, progress: Progress, load: Loader) -> Child:
+    """The height map that the operation, the zoom, the detail and the look make of the first parent."""
     wanted = settings.fractal
     if wanted.operation not in CROSSES:
         child = Child(redrawn(first, wanted.detail, wanted.zoom))

@@ -74,9 +74,8 @@ class Land:
         if self.steepness is not None:
             allowed &= self.steepness.sample(points) <= 1
         if self.standing is not None:
-            allowed[self.standing.query(shapely.points(points), "dwithin", NEIGHBOURHOOD)[0]] = (
-                False
-            )
+            in_gardens = self.standing.query(shapely.points(points), "dwithin", NEIGHBOURHOOD)[0]
+            allowed[in_gardens] = False
         return allowed
 
     def passable(self, starts: Floats, ends: Floats) -> Bools:

@@ -1,7 +1,5 @@
 """Pictures and map files that say where a town may grow, and how densely."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +11,7 @@ from ..city import City
 from ..errors import CitywrightError
 from ..footprints.tracing import trace_labels
 from ..formats.coordinates import frame_about, settled_system
+from ..formats.faults import naming
 from ..formats.map_files import read_map, read_polygons
 from ..formats.pictures import is_picture, read_picture
 from ..georeference import Georeference
@@ -28,7 +27,7 @@ _PAPER_SHARE = 0.75
 def read_shades(key: str, settings: Settings, square: Grid | None = None) -> Raster:
     """The picture that a setting names, from 0 (black or clear) to 1, over a one-cell grid or the site."""
     square = square or Grid.centred((1, 1), settings.site.size)
-    with _naming(key):
+    with naming(key):
         picture = read_picture(Path(settings[key]))
     shades, painted = picture.shares, ~np.isnan(picture.values)
     if not shades.any() and not painted.all():
@@ -43,7 +42,7 @@ def read_shades(key: str, settings: Settings, square: Grid | None = None) -> Ras
 def read_areas(key: str, city: City, settings: Settings) -> Geometries:
     """The polygons of `site.outline` or `site.water`, in the city's frame."""
     path, georeference = Path(settings[key]), site_georeference(city, settings)
-    with _naming(key):
+    with naming(key):
         if not is_picture(path):
             return read_polygons(path, georeference)
     picture = read_shades(key, settings)
@@ -65,17 +64,9 @@ def site_georeference(city: City, settings: Settings) -> Georeference | None:
     if city.georeference:
         return city.georeference
     for key in ("site.outline", "site.water"):
-        with _naming(key):
+        with naming(key):
             if settings[key] and not is_picture(path := Path(settings[key])):
                 layer = read_map(path)[0]
                 shapes = layer.features.shapes
                 return frame_about(shapes, settled_system(path, layer.crs, shapes)).georeference
     return None
-
-
-@contextmanager
-def _naming(key: str) -> Iterator[None]:
-    try:
-        yield
-    except CitywrightError as error:
-        raise CitywrightError(f"{key}: {error}") from None

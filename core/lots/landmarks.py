@@ -84,6 +84,5 @@ def place_landmark(
         ),
     )
     tags = objects([{"building": _BUILDING_TAGS[kind]}])
-    return Footprints(
-        objects([outline]), parts.heights.max(keepdims=True), ids=objects([name]), tags=tags
-    ), parts
+    top = parts.heights.max(keepdims=True)
+    return Footprints(objects([outline]), top, ids=objects([name]), tags=tags), parts

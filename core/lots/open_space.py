@@ -33,31 +33,26 @@ def reserve_blocks(
     apart = _APART * np.sqrt(areas.sum())
     is_square = np.zeros(len(blocks), bool)
 
-    is_circus = (4 * np.pi * areas / shapely.length(blocks) ** 2 > _ROUND) & _between(
-        areas, _CIRCUS_AREAS
-    )
+    roundness = 4 * np.pi * areas / shapely.length(blocks) ** 2
+    is_circus = (roundness > _ROUND) & _between(areas, _CIRCUS_AREAS)
 
     def central(sizes: tuple[float, float]) -> list[int]:
         fitting = np.flatnonzero((_between(areas, sizes) | is_circus) & (centrality >= _CENTRAL))
         return [int(block) for block in fitting[np.argsort(-centrality[fitting], kind="stable")]]
 
+    def is_clear(block: int, distance: float) -> bool:
+        return not shapely.dwithin(middles[is_square], middles[block], distance).any()
+
     landmarks: list[tuple[Footprints, Footprints]] = []
     for block in central(_LANDMARK_AREAS):
-        if (
-            len(landmarks) < settings.landmarks
-            and not shapely.dwithin(middles[is_square], middles[block], apart).any()
-        ):
-            placed = place_landmark(
-                settings.landmark, blocks[block], f"landmark-{len(landmarks) + 1}"
-            )
-            if placed:
+        if len(landmarks) < settings.landmarks and is_clear(block, apart):
+            name = f"landmark-{len(landmarks) + 1}"
+            if placed := place_landmark(settings.landmark, blocks[block], name):
                 landmarks.append(placed)
                 is_square[block] = True
     for block in central(_SQUARE_AREAS):
         if is_square.sum() < len(landmarks) + settings.squares:
-            is_square[block] |= not shapely.dwithin(
-                middles[is_square], middles[block], apart / 2
-            ).any()
+            is_square[block] |= is_clear(block, apart / 2)
 
     offered = random.permutation(np.flatnonzero(_between(areas, _PARK_AREAS) & ~is_square))
     parks = offered[halfway_sums(areas[offered]) < settings.parks * areas.sum()]

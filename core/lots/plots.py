@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from ..arrays import (
     Bools,
+    Complexes,
     Floats,
     Geometries,
     Ints,
@@ -48,12 +49,12 @@ _CLASS_PRECEDENCE = 0.5
 class Plots(Table):
     """Four-sided plots. Points and directions in the plane are complex numbers, to fit a column."""
 
-    lefts: Floats = column([], complex)
+    lefts: Complexes = column([], complex)
     """The front corner that is on the left as seen from the street."""
-    rights: Floats = column(0, complex)
-    left_sides: Floats = column(0, complex)
+    rights: Complexes = column(0, complex)
+    left_sides: Complexes = column(0, complex)
     """The step along the left boundary that goes one metre deeper."""
-    right_sides: Floats = column(0, complex)
+    right_sides: Complexes = column(0, complex)
     doors: Geometries = column(None, object)
     """The point of the building line in the middle of the plot."""
     depths: Floats = column(0.0, float)

@@ -70,11 +70,9 @@ def _only_in(streets: StreetGraph, others: StreetGraph) -> Geometries:
 def _reclassed(streets: StreetGraph, others: StreetGraph) -> Bools:
     middles = shapely.line_interpolate_point(streets.lines, 0.5, normalized=True)
     edge, other = shapely.STRtree(others.lines).query(middles, "dwithin", _UNMOVED)
-    alike = (streets.classes[edge] == others.classes[other]) & (
-        streets.levels[edge] == others.levels[other]
-    )
-    numbers = np.arange(len(streets))
-    return np.isin(numbers, edge) & ~np.isin(numbers, edge[alike])
+    alike = streets.classes[edge] == others.classes[other]
+    alike &= streets.levels[edge] == others.levels[other]
+    return mask_of(edge, len(streets)) & ~mask_of(edge[alike], len(streets))
 
 
 def _touching(shapes: Geometries, others: Geometries) -> Bools:

@@ -46,20 +46,15 @@ def raise_towers(
 
     tiers, tops = [], np.zeros(len(sides), int)
     for tier in range(levels.shape[1] - 1):
-        outlines = (
-            largest_pieces(shrunk(podiums.outlines, tier * _SETBACK * sides))
-            if tier
-            else podiums.outlines
-        )
+        outlines = podiums.outlines
+        if tier:
+            outlines = largest_pieces(shrunk(outlines, tier * _SETBACK * sides))
         below, above = levels[:, tier], levels[:, tier + 1]
         stands = (above > below) & (tops == below) & ~shapely.is_empty(shrunk(outlines, 2.5))
         tops[stands] = above[stands]
         tags = objects({"roof:shape": "flat", "building:levels": str(level)} for level in above)
-        tiers.append(
-            Footprints(
-                outlines, above * _OFFICE_STOREY, below * _OFFICE_STOREY, podiums.ids, tags
-            ).take(stands)
-        )
+        top, underside = above * _OFFICE_STOREY, below * _OFFICE_STOREY
+        tiers.append(Footprints(outlines, top, underside, podiums.ids, tags).take(stands))
     heights, tags = buildings.heights.copy(), buildings.tags.copy()
     heights[chosen] = tops * _OFFICE_STOREY
     tags[chosen] = objects(

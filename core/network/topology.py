@@ -18,7 +18,7 @@ _TANGENT_REACH = 0.01
 """Metres: so short that a heading is that of the first straight piece, however the line is divided."""
 
 
-def chain_streets(streets: StreetGraph, greatest_bend: float = GREATEST_BEND) -> Ints:
+def chain_streets(streets: StreetGraph) -> Ints:
     """For each edge, the number of its street. The straightest pair at a junction is joined first."""
     if not len(streets):
         return np.empty(0, dtype=int)
@@ -27,7 +27,7 @@ def chain_streets(streets: StreetGraph, greatest_bend: float = GREATEST_BEND) ->
     # Rounded, so that turning the town does not break ties another way.
     straightness = np.round(-(headings[first] * headings[second]).sum(axis=1), 8)
     straightness[streets.degrees[streets.ends.ravel()[first]] == 2] = 1
-    pairs = np.flatnonzero(straightness >= np.cos(greatest_bend))
+    pairs = np.flatnonzero(straightness >= np.cos(GREATEST_BEND))
     pairs = pairs[np.argsort(-straightness[pairs], kind="stable")]
     partners = [UNPAIRED] * (2 * len(streets))
     for one, other in zip(first[pairs].tolist(), second[pairs].tolist(), strict=True):

@@ -29,13 +29,12 @@ def usual_controls(streets: StreetGraph, possible: Bools) -> Ints:
     first, second, third, fourth = _greatest_classes(streets, 4).T
     is_crossing = (fourth >= StreetClass.STREET) & (second >= StreetClass.AVENUE)
     is_busy = (third >= StreetClass.AVENUE) | is_crossing
+    is_unequal = (first > third) | ((first >= StreetClass.STREET) & (first > fourth))
     wanted = {
         Control.ROUNDABOUT: (road_degrees(streets) >= _STAR) & (fourth >= StreetClass.AVENUE),
         Control.SIGNALS: is_busy,
         # Among lanes, and at a crossroads of like streets, drivers give way to the right.
-        Control.YIELD: (first > third)
-        | ((first >= StreetClass.STREET) & (first > fourth))
-        | is_busy,
+        Control.YIELD: is_unequal | is_busy,
     }
     return np.select([where & possible[:, each] for each, where in wanted.items()], list(wanted))
 

@@ -47,9 +47,8 @@ class Rebuilding:
         controls, spent = self.controls.copy(), 0.0
         for site, offered, pick in zip(self.sites, self._offered, genome.astype(int), strict=True):
             if pick:
-                choice = [each for each in np.flatnonzero(offered) if each != controls[site]][
-                    pick - 1
-                ]
+                others = [each for each in np.flatnonzero(offered) if each != controls[site]]
+                choice = others[pick - 1]
                 if spent + COSTS[choice] <= self.budget:
                     controls[site], spent = choice, spent + COSTS[choice]
         return controls, spent

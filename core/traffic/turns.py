@@ -51,8 +51,6 @@ class TurnNetwork:
     """(arcs, controls): under each control of the arc's node."""
     nodes: Ints
     """The node whose control limits the arc."""
-    edges: Ints
-    """The street that the arc runs along, or -1."""
     seconds: Floats
     size: int
 
@@ -67,14 +65,7 @@ class TurnNetwork:
         # A street carries no more than the junction at its end lets in, by the best of its turns.
         entries = shares[node[arms ^ 1], :, np.where(is_priority[arms ^ 1], _ALONG, _FROM_SIDE)]
         times = (streets.lengths / speeds * 3.6)[arms // 2]
-        along = (
-            2 * arms + 1,
-            2 * (arms ^ 1),
-            outward[:, None] * entries,
-            node[arms ^ 1],
-            arms // 2,
-            times,
-        )
+        along = 2 * arms + 1, 2 * (arms ^ 1), outward[:, None] * entries, node[arms ^ 1], times
 
         first, second = streets.arm_pairs()
         came, goes = np.concatenate([first, second]), np.concatenate([second, first])
@@ -82,29 +73,28 @@ class TurnNetwork:
         limits = inward[came][:, None] * shares[node[came], :, kind]
         headings = streets.headings(_HEADING_REACH)
         delays = _TURNING_TIME * (1 + (headings[came] * headings[goes]).sum(axis=1))
-        turning = 2 * came, 2 * goes + 1, limits, node[came], -1, delays
+        turning = 2 * came, 2 * goes + 1, limits, node[came], delays
 
         source, sink = 2 * len(arms), 2 * len(arms) + 1
         starts, stops = arms[np.isin(node, centre)], arms[np.isin(node, exits)]
-        setting_out = source, 2 * starts + 1, np.full((len(starts), 1), UNBOUNDED), 0, -1, 0.0
-        leaving = 2 * stops, sink, np.full((len(stops), 1), UNBOUNDED), 0, -1, 0.0
+        setting_out = source, 2 * starts + 1, np.full((len(starts), 1), UNBOUNDED), 0, 0.0
+        leaving = 2 * stops, sink, np.full((len(stops), 1), UNBOUNDED), 0, 0.0
         return cls._from_arcs([along, turning, setting_out, leaving], sink + 1)
 
     @classmethod
     def _from_arcs(cls, groups: list[tuple[Any, ...]], size: int) -> TurnNetwork:
+        """Each group is tails, heads, capacities, nodes and seconds; a scalar serves a whole group."""
         capacities = np.concatenate(
             [np.broadcast_to(group[2], (len(group[2]), len(Control))) for group in groups]
         )
-        tails, heads, nodes, edges, seconds = (
+        tails, heads, nodes, seconds = (
             np.concatenate([np.broadcast_to(group[field], len(group[2])) for group in groups])
-            for field in (0, 1, 3, 4, 5)
+            for field in (0, 1, 3, 4)
         )
         order = np.lexsort((heads, tails))
         order = order[capacities[order].any(axis=1)]
         whole = np.round(capacities[order]).astype(np.int32)
-        return cls(
-            tails[order], heads[order], whole, nodes[order], edges[order], seconds[order], size
-        )
+        return cls(tails[order], heads[order], whole, nodes[order], seconds[order], size)
 
     @property
     def source(self) -> int:

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from ...arrays import Bools, as_xy
+from ...arrays import Bools, as_complex, as_xy
 from ...geometry import segments_of
 from ...graph import PRECISION, USUAL_WIDTHS, StreetGraph
 from ..land import joinable
@@ -22,7 +22,7 @@ def lay_existing(layout: Layout, streets: StreetGraph) -> None:
     if not len(rows):
         return
     starts, ends, line = segments_of(shapely.segmentize(streets.lines[rows], _LONGEST_SEGMENT))
-    points, nodes = np.unique(np.stack([starts, ends]) @ [1, 1j], return_inverse=True)
+    points, nodes = np.unique(as_complex(np.stack([starts, ends])), return_inverse=True)
     for point in points.tolist():
         layout.node_at(Spot(point))
     is_joinable = joinable(streets).tolist()

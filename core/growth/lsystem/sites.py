@@ -5,7 +5,7 @@ import math
 import numpy as np
 import shapely
 
-from ...arrays import Bools, Floats, ragged
+from ...arrays import Bools, Floats, as_complex, ragged
 from ...city import City
 from ...errors import CitywrightError
 from ...graph import StreetGraph
@@ -56,11 +56,8 @@ def sprouting_places(streets: StreetGraph, spacing: float) -> list[tuple[complex
     counts = np.maximum(streets.lengths // spacing, 1).astype(int)
     edge, place = ragged(counts)
     stations = (streets.lengths - (counts - 1) * spacing)[edge] / 2 + place * spacing
-    here, ahead = (
-        shapely.get_coordinates(shapely.line_interpolate_point(streets.lines[edge], along))
-        @ [1, 1j]
-        for along in (stations, stations + 1)
-    )
+    points = shapely.line_interpolate_point(streets.lines[edge], [stations, stations + 1])
+    here, ahead = as_complex(shapely.get_coordinates(points)).reshape(2, -1)
     return list(zip(here.tolist(), np.angle(ahead - here, deg=True).tolist(), strict=True))
 
 

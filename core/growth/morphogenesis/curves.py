@@ -33,10 +33,8 @@ def curved(streets: StreetGraph, free: Bools, winding: float, land: Land) -> Str
             tangents[arms] -= winding * headings[arms[::-1]]
 
     tips = streets.nodes[streets.ends]
-    handles = (
-        unit(tangents).reshape(-1, 2, 2)
-        * np.minimum(streets.lengths / 3, _LONGEST_HANDLE)[:, None, None]
-    )
+    reaches = np.minimum(streets.lengths / 3, _LONGEST_HANDLE)
+    handles = unit(tangents).reshape(-1, 2, 2) * reaches[:, None, None]
     controls = np.stack([tips[:, 0], *(tips + handles).swapaxes(0, 1), tips[:, 1]], axis=1)
     t = np.linspace(0, 1, _PIECES + 1)[:, None]
     points = np.hstack([(1 - t) ** 3, 3 * t * (1 - t) ** 2, 3 * t**2 * (1 - t), t**3]) @ controls

@@ -75,9 +75,8 @@ def _cut_source(source: StreetGraph, segments: Segments, junctions: Complexes) -
     """The source's edges as they were, but for those that a new street joins along their length."""
     segments = segments[np.argsort(segments["source"], kind="stable")]
     edge = segments["source"]
-    joined = np.isin(segments["start"], junctions) & ~np.isin(
-        segments["start"], as_complex(source.nodes)
-    )
+    joined = np.isin(segments["start"], junctions)
+    joined &= ~np.isin(segments["start"], as_complex(source.nodes))
     is_cut = mask_of(edge[joined], len(source))
     if not is_cut.any():
         return source

@@ -10,6 +10,7 @@ import re
 from dataclasses import dataclass
 
 from ...errors import CitywrightError
+from ...formats.faults import naming
 from ...settings import Settings
 from ...settings.declare import suggestion
 from ...settings.morphogenesis import MorphogenesisSettings
@@ -47,10 +48,8 @@ def read_history(settings: Settings) -> list[Phase | str]:
             # Works that come after the last settlement asked for are not yet built.
             steps += [text] * (round(wanted) <= plain.settlements)
             continue
-        try:
+        with naming(f"morphogenesis.history: in {text!r}"):
             size, rules = _phase(text, settings)
-        except CitywrightError as error:
-            raise CitywrightError(f"morphogenesis.history: in {text!r}: {error}") from None
         wanted += size
         count = min(round(wanted), plain.settlements) - grown
         steps.append(Phase(count, rules))
@@ -60,9 +59,8 @@ def read_history(settings: Settings) -> list[Phase | str]:
 
 
 def _phase(text: str, settings: Settings) -> tuple[float, MorphogenesisSettings]:
-    first, *words = re.sub(
-        r"[:,]", " ", re.sub(r"\s*([=%])", r"\1", text).replace("= ", "=")
-    ).split() or [text]
+    closed_up = re.sub(r"\s*([=%])", r"\1", text).replace("= ", "=")
+    first, *words = re.sub(r"[:,]", " ", closed_up).split() or [text]
     size = _SIZE.fullmatch(first)
     if not size:
         raise CitywrightError(

@@ -45,13 +45,8 @@ def first_streets(
         ends = middle + headings[:, None] * reaches
         flat = as_xy(ends.ravel())
         usable = land.allows(flat) & land.passable(as_xy(np.full(ends.size, middle)), flat)
-        tips = np.array(
-            [
-                arm[free][-1]
-                for arm, free in zip(ends, usable.reshape(ends.shape), strict=True)
-                if free.any()
-            ]
-        )
+        stops = zip(ends, usable.reshape(ends.shape), strict=True)
+        tips = np.array([arm[free][-1] for arm, free in stops if free.any()])
         if len(tips):
             # One segment for a lane, since a node in its middle would draw links to itself.
             starts, tips = (tips[0], tips[1:]) if len(tips) == arms == 2 else (middle, tips)

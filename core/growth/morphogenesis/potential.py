@@ -80,14 +80,12 @@ def choose_place(
     points, potentials = as_complex(places), np.zeros(len(places))
     allowed = land.allows(places)
     if land.density is not None:
-        allowed &= land.density_at(places) > random.uniform(
-            _LEAST_DENSITY, _SURE_DENSITY, len(places)
-        )
+        needed = random.uniform(_LEAST_DENSITY, _SURE_DENSITY, len(places))
+        allowed &= land.density_at(places) > needed
     spacings = local_spacings(land, points[allowed], spacing)
     potentials[allowed] = potential(web, points[allowed], spacings, np.inf if window else _REACH)
-    for each_round, values in zip(
-        points.reshape(-1, draws), potentials.reshape(-1, draws), strict=True
-    ):
+    rounds = zip(points.reshape(-1, draws), potentials.reshape(-1, draws), strict=True)
+    for each_round, values in rounds:
         if values.min() < 0:
             return complex(each_round[values.argmin()])
     return None

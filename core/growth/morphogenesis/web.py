@@ -61,11 +61,8 @@ class Web:
         """Hold these segments and no others."""
         self._count, self._rows = 0, np.zeros(0, SEGMENT)
         self._indexed, self._index = 0, shapely.STRtree([])
-        self._starts, self._backwards, self._lengths = (
-            np.zeros(0, complex),
-            np.zeros(0, complex),
-            np.zeros(0),
-        )
+        self._starts, self._backwards = np.zeros(0, complex), np.zeros(0, complex)
+        self._lengths = np.zeros(0)
         self.bounds = np.array([[np.inf, np.inf], [-np.inf, -np.inf]])
         """The south-west and north-east corners."""
         self.add(segments)
@@ -89,20 +86,13 @@ class Web:
                 for each in (self._rows, self._starts, self._backwards, self._lengths)
             )
         runs = segments["end"] - segments["start"]
-        self._rows[rows], self._starts[rows], self._lengths[rows] = (
-            segments,
-            segments["start"],
-            abs(runs),
-        )
-        self._backwards[rows] = runs.conj() / abs(runs)
+        self._rows[rows], self._starts[rows] = segments, segments["start"]
+        self._lengths[rows], self._backwards[rows] = abs(runs), runs.conj() / abs(runs)
         self._count = rows.stop
         corners = as_xy(np.concatenate([segments["start"], segments["end"]]))
-        self.bounds = np.array(
-            [
-                np.minimum(self.bounds[0], corners.min(axis=0)),
-                np.maximum(self.bounds[1], corners.max(axis=0)),
-            ]
-        )
+        low = np.minimum(self.bounds[0], corners.min(axis=0))
+        high = np.maximum(self.bounds[1], corners.max(axis=0))
+        self.bounds = np.array([low, high])
 
     def split(self, segment: int, point: complex) -> None:
         """Put a junction at a point within a segment."""

@@ -27,9 +27,8 @@ def ring_line(web: Web) -> shapely.Geometry:
     """The convex hull of the town, rounded. Empty if the town has no breadth."""
     nodes = np.unique([web.segments["start"], web.segments["end"]])
     remoteness = abs(nodes - nodes.mean())
-    hull = shapely.multipoints(
-        as_xy(nodes[remoteness <= np.quantile(remoteness, _RINGED_SHARE)])
-    ).convex_hull
+    ringed = nodes[remoteness <= np.quantile(remoteness, _RINGED_SHARE)]
+    hull = shapely.multipoints(as_xy(ringed)).convex_hull
     if hull.area < (4 * _CORRIDOR) ** 2:
         return shapely.LineString()
     radius = _RING_ROUNDING * shapely.maximum_inscribed_circle(hull).length
@@ -82,15 +81,13 @@ def build_work(web: Web, line: shapely.LineString, land: Land, birth: int) -> bo
     work = new_segments(starts, ends, birth)
     work["planned"] = True
     absorbed = drawn[node].all(axis=0) & (segments["source"] == GROWN)
-    for pair, older in zip(
-        np.sort(station_of[node[:, absorbed]].T), segments["birth"][absorbed], strict=True
-    ):
+    pairs = np.sort(station_of[node[:, absorbed]].T)
+    for pair, older in zip(pairs, segments["birth"][absorbed], strict=True):
         covered = (np.arange(len(work)) >= pair[0]) & (np.arange(len(work)) < pair[1])
         covered ^= line.is_closed and covered.mean() > 0.5
         work["birth"][covered] = np.minimum(work["birth"][covered], older)
-    work = work[
-        ((work["birth"] < birth) | land.passable(as_xy(starts), as_xy(ends))) & (starts != ends)
-    ]
+    possible = (work["birth"] < birth) | land.passable(as_xy(starts), as_xy(ends))
+    work = work[possible & (starts != ends)]
     if not len(work):
         return False
     web.reset(mended(np.concatenate([segments[~absorbed], work])))

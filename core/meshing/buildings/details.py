@@ -34,9 +34,8 @@ def chimneys(plan: Plan, roofs: PitchedRoofs) -> Mesh:
     face = np.flatnonzero(roofs.has_chimneys[roofs.volumes] & ~roofs.is_gable)
     volume, corners = roofs.volumes[face], roofs.corners[face]
     dice = plan.looks.dice[volume].each(np.round(corners[..., :2].sum((1, 2))).astype(np.int64))
-    weights = (corners[..., 2] + 0.1) ** 2 * np.column_stack(
-        [dice.throw(c, 0.15, 1) for c in "abc"]
-    )
+    luck = np.column_stack([dice.throw(corner, 0.15, 1) for corner in "abc"])
+    weights = (corners[..., 2] + 0.1) ** 2 * luck
     spots = (corners * weights[..., None]).sum(1) / weights.sum(1, keepdims=True)
     roof = roofs.eave_heights[volume] + roofs.profiles.rise_at(volume, spots[:, 2:])[:, 0]
     areas = shapely.area(plan.volumes.outlines)
@@ -67,9 +66,8 @@ def dormers(plan: Plan, roofs: PitchedRoofs) -> Mesh:
     wanted &= knee_rises > DORMER_SILL + DORMER_HEIGHT + DORMER_PEAK
     fronts = plan.fronts
     front, bay = ragged(plan.bays * (wanted[fronts.volumes] & (fronts.hidden == 0)))
-    spaced = (steep[fronts.volumes[front]] & fronts.on_street[front]) | (
-        bay % 2 == plan.bays[front] // 2 % 2
-    )
+    over_every_bay = steep[fronts.volumes[front]] & fronts.on_street[front]
+    spaced = over_every_bay | (bay % 2 == plan.bays[front] // 2 % 2)
     front, bay = front[spaced], bay[spaced]
     volume, wall = fronts.volumes[front], np.searchsorted(roofs.wall_numbers, fronts.walls[front])
     feet, outwards = plan.along(front, (bay + 0.5) / plan.bays[front]), eaves.outwards[wall]
@@ -180,10 +178,8 @@ def canopy_posts(plan: Plan, height_at: HeightAt) -> Mesh:
     counts = np.ceil(walls.lengths / POST_SPACING).astype(int) * (walls.lengths > 2)
     wall, place = ragged(counts)
     stations = 2 * POST_WIDTH / walls.lengths[wall] + place / counts[wall]
-    centres, volume = (
-        walls.at(wall, stations) - POST_WIDTH * walls.outwards[wall],
-        walls.volumes[wall],
-    )
+    centres = walls.at(wall, stations) - POST_WIDTH * walls.outwards[wall]
+    volume = walls.volumes[wall]
     if not len(centres):
         return Mesh()
     plans = rectangles(centres, walls.directions[wall], POST_WIDTH, POST_WIDTH)

@@ -46,10 +46,8 @@ def storeys_of(plan: Plan, eaves: Floats) -> Storeys:
     floors = np.minimum(floors, eaves - LOWEST_STOREY)
     floors = np.where(raised | (floors < plan.bottoms + LOWEST_PLINTH), plan.bottoms, floors)
     spans = np.maximum(eaves - floors, 0.01)
-    usual, mapped = (
-        plan.looks.of_style("storey"),
-        tagged_numbers(plan.volumes.tags, "building:levels"),
-    )
+    usual = plan.looks.of_style("storey")
+    mapped = tagged_numbers(plan.volumes.tags, "building:levels")
     believable = (spans > 0.8 * usual * mapped) & (spans < 1.4 * usual * mapped) & ~raised
     counts = np.round(np.where(believable, mapped, spans / usual)).clip(min=1)
     heights = (spans / counts)[volume]

@@ -103,16 +103,14 @@ def mesh_flat(plan: Plan, roofs: FlatRoofs, *, details: bool) -> Mesh:
 def _clutter(plan: Plan, roofs: FlatRoofs) -> Mesh:
     """Machines, roof lights and water tanks, on a loose grid about the stair head."""
     density, room = plan.looks.of_style("clutter"), plan.tops - roofs.decks
-    across = np.sqrt(shapely.area(plan.volumes.outlines)) * 1.5 / CLUTTER_SPACING
+    sides = np.sqrt(shapely.area(plan.volumes.outlines))
+    across = sides * 1.5 / CLUTTER_SPACING
     across = np.minimum(across, MOST_CLUTTER_ACROSS).astype(int) * (roofs.is_built & (room > 0.35))
     volume, place = ragged(across**2)
     dice = plan.looks.dice[volume].each(place)
-    spread = np.maximum(
-        np.sqrt(shapely.area(plan.volumes.outlines)) / MOST_CLUTTER_ACROSS, CLUTTER_SPACING
-    )
-    steps = (
-        np.column_stack(np.divmod(place, across[volume])) - across[volume, None] // 2
-    ) * spread[volume, None]
+    spread = np.maximum(sides / MOST_CLUTTER_ACROSS, CLUTTER_SPACING)
+    cells = np.column_stack(np.divmod(place, across[volume])) - across[volume, None] // 2
+    steps = cells * spread[volume, None]
     steps += np.column_stack([dice.throw(axis, -0.3, 0.3) for axis in "xy"])
     clear = (np.abs(steps) > roofs.head_sizes[volume] / 2 + 1.5).any(1) | ~roofs.has_head[volume]
     kept = np.flatnonzero(clear & (dice.throw("clutter") < density[volume]))

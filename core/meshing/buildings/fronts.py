@@ -104,10 +104,8 @@ def _facing(fronts: Fronts, walls: Walls, streets: StreetGraph) -> Fronts:
     if not len(streets):
         return fronts
     stations, street = points_along(streets.lines, STREET_SPACING)
-    middles, outwards = (
-        walls.at(fronts.walls, (fronts.starts + fronts.ends) / 2),
-        walls.outwards[fronts.walls],
-    )
+    middles = walls.at(fronts.walls, (fronts.starts + fronts.ends) / 2)
+    outwards = walls.outwards[fronts.walls]
     # Asked from a few steps outside, so that a wall near a corner finds its own street.
     nearest = KDTree(stations).query(middles + STREET_SPACING * outwards)[1]
     towards = stations[nearest] - middles

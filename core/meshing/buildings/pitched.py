@@ -75,10 +75,8 @@ def pitch_roofs(plan: Plan, *, details: bool) -> PitchedRoofs:
     pitched = looks.roofs[plan.walls.volumes] != Roof.FLAT
     walls, gables = plan.walls.take(pitched), choose_gables(plan, pitched)
     has_eaves = ~np.isin(looks.roofs, (Roof.DOME, Roof.SKILLION)) & ~plan.volumes.is_part
-    overhangs = (looks.of_style("eaves") * has_eaves * np.where(looks.is_outbuilding, 0.5, 1))[
-        walls.volumes
-    ]
-    eaves = walls.offset(overhangs * ~gables * ~plan.party_walls[pitched])
+    overhangs = looks.of_style("eaves") * has_eaves * np.where(looks.is_outbuilding, 0.5, 1)
+    eaves = walls.offset(overhangs[walls.volumes] * ~gables * ~plan.party_walls[pitched])
     corners, wall, is_gable = roof_faces(plan, eaves, gables)
     reach = greatest(eaves.volumes[wall], corners[..., 2].max(1), count, 0)
     profiles = _profiles(plan, reach)
@@ -99,8 +97,16 @@ def pitch_roofs(plan: Plan, *, details: bool) -> PitchedRoofs:
     eave_heights = plan.tops - headroom - rises
     cornices = np.minimum(looks.of_style("cornice"), 0.05 * (heights - rises))
     return PitchedRoofs(
-        *(eaves, np.flatnonzero(pitched), corners, wall, is_gable, profiles),
-        *(reach > 0, eave_heights, eave_heights - cornices, headroom > 0),
+        eaves=eaves,
+        wall_numbers=np.flatnonzero(pitched),
+        corners=corners,
+        walls=wall,
+        is_gable=is_gable,
+        profiles=profiles,
+        is_built=reach > 0,
+        eave_heights=eave_heights,
+        wall_tops=eave_heights - cornices,
+        has_chimneys=headroom > 0,
     )
 
 

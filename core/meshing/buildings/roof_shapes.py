@@ -15,23 +15,9 @@ SAME_WAY = 0.75
 """The cosine within which two walls face the same way."""
 NARROWEST_GABLE = 2.2
 _COMPASS = (
-    "N",
-    "NNE",
-    "NE",
-    "ENE",
-    "E",
-    "ESE",
-    "SE",
-    "SSE",
-    "S",
-    "SSW",
-    "SW",
-    "WSW",
-    "W",
-    "WNW",
-    "NW",
-    "NNW",
-)
+    "N", "NNE", "NE", "ENE", "E", "ESE", "SE", "SSE",
+    "S", "SSW", "SW", "WSW", "W", "WNW", "NW", "NNW",
+)  # fmt: skip
 
 
 def choose_gables(plan: Plan, pitched: Bools) -> Bools:
@@ -45,20 +31,13 @@ def choose_gables(plan: Plan, pitched: Bools) -> Bools:
     lengths = walls.lengths * (1 + 0.02 * np.abs(directions @ (0.8, 0.6)))
     across = (tagged(plan.volumes.tags, "roof:orientation") == "across")[walls.volumes]
     lengths = np.where(across, 1 / lengths, lengths)
-    is_end &= (lengths < np.maximum(lengths[before], lengths[after])) & (
-        walls.lengths > NARROWEST_GABLE
-    )
+    is_end &= lengths < np.maximum(lengths[before], lengths[after])
+    is_end &= walls.lengths > NARROWEST_GABLE
     for beside in (before, after):
         is_end &= ~party[beside] & ~(is_end[beside] & (lengths[beside] < lengths))
     # The last house of a terrace matches its party wall with a gable.
-    is_end |= (
-        convex
-        & convex[after]
-        & ~party[before]
-        & ~party[after]
-        & party[after[after]]
-        & party[before[before]]
-    )
+    faces_party_wall = party[after[after]] & party[before[before]] & ~party[before] & ~party[after]
+    is_end |= convex & convex[after] & faces_party_wall
     gables = party | (is_end & np.isin(roofs, (Roof.GABLED, Roof.GAMBREL)))
     gables &= ~np.isin(roofs, (Roof.PYRAMIDAL, Roof.DOME))
     longest = best_of_groups(walls.volumes, walls.lengths)
@@ -74,18 +53,12 @@ def _never_overtaken(walls: Walls, gables: Bools) -> Bools:
     gable = np.flatnonzero(gables)[asker]
     alike = ~gables[other] & ((walls.outwards[gable] * walls.outwards[other]).sum(1) > SAME_WAY)
     gable, other = gable[alike], other[alike]
-    ahead = np.minimum(
-        *(
-            ((tip[gable] - walls.starts[other]) * walls.outwards[other]).sum(1)
-            for tip in (walls.starts, walls.ends)
-        )
-    )
+    tips = np.stack([walls.starts[gable], walls.ends[gable]])
+    ahead = ((tips - walls.starts[other]) * walls.outwards[other]).sum(2).min(0)
     touches = (walls.following[gable] == other) | (walls.preceding[gable] == other)
     apart = walls.at(gable, 0.5) - walls.at(other, 0.5)
-    aside = (
-        np.abs((apart * walls.directions[other]).sum(1))
-        - (walls.lengths[gable] + walls.lengths[other]) / 2
-    )
+    aside = np.abs((apart * walls.directions[other]).sum(1))
+    aside -= (walls.lengths[gable] + walls.lengths[other]) / 2
     overtaken = touches | ((ahead < 0.05) & (aside < 1 - ahead))
     return gables & ~mask_of(gable[overtaken], len(walls))
 

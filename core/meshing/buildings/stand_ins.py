@@ -64,14 +64,10 @@ def match_stand_ins(city: City, settings: Settings, sizes: Floats, height_at: He
         wanted = np.column_stack([lengths[every, face], lengths[every, (face + 1) % 4], heights])
         for model in np.flatnonzero((sizes > 0).all(1)):
             stretch = np.abs(np.log(wanted / sizes[model]))
-            cost = (
-                stretch.sum(1)
-                + SIDEWAYS_COST * quarter
-                + dice.each([model]).throw("model", 0, VARIETY)
-            )
-            better = (cost < least) & (
-                stretch.max(1) <= np.log(settings.buildings.stand_in_stretch) + 1e-9
-            )
+            luck = dice.each([model]).throw("model", 0, VARIETY)
+            cost = stretch.sum(1) + SIDEWAYS_COST * quarter + luck
+            allowed = stretch.max(1) <= np.log(settings.buildings.stand_in_stretch) + 1e-9
+            better = (cost < least) & allowed
             least[better], models[better], faces[better] = cost[better], model, face[better]
             scales[better] = wanted[better] / sizes[model]
     turns = np.arctan2(sides[every, faces, 1], sides[every, faces, 0])

@@ -1,7 +1,6 @@
 """Reading a file of building styles."""
 
 import math
-import tomllib
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from enum import IntEnum
@@ -11,7 +10,8 @@ from typing import Any, TypeVar
 
 from ...arrays import Floats
 from ...errors import CitywrightError
-from ...formats.text import read_text
+from ...formats.faults import naming
+from ...formats.text import read_toml
 from ...settings.declare import suggestion
 from ..textures.finish import linear
 from ..textures.sheets import FACADES
@@ -105,7 +105,7 @@ _ANY = (0.0, math.inf)
 
 @dataclass(frozen=True)
 class Suits:
-    """Buildings that a style is for: those that meet all of these. The ranges are of `Traits`."""
+    """Buildings that a style is for: those that meet all of these. docs/buildings.md has the keys."""
 
     uses: tuple[str, ...] = _key((), _list, read=lambda _, use: str(use))
     height: Range = _key(_ANY, _range)
@@ -158,27 +158,14 @@ class Style:
 
 def read_styles(path: Path) -> Mapping[str, Style]:
     """The styles in a file by name, in the file's order."""
-    try:
-        document = tomllib.loads(read_text(path))
-    except (ValueError, RecursionError) as error:
-        raise CitywrightError(
-            f"{path}: not a TOML file of styles ({error}); mend that place"
-        ) from None
-    version = document.pop("version", None)
-    if version != STYLES_VERSION:
-        found = "no version is given" if version is None else f"version {version!r} is not known"
-        raise CitywrightError(
-            f"{path}: {found}; this Citywright reads `version = {STYLES_VERSION}`"
-        )
+    document = read_toml(path, "styles", STYLES_VERSION)
     if not document:
         raise CitywrightError(
             f"{path}: it holds no style; start from a copy of the standard styles"
         )
-    try:
+    with naming(path):
         styles = {name: _table(name, given, Style) for name, given in document.items()}
         for name, style in styles.items():
             for other in style.beside:
                 _name(f"{name}.beside", other, styles)
-    except CitywrightError as error:
-        raise CitywrightError(f"{path}: {error}") from None
     return styles

@@ -71,12 +71,9 @@ def _with_parts(buildings: Volumes, parts: Footprints) -> Volumes:
     rows = np.array([row_of.get(name, -1) for name in parts.ids])
     parts, rows = parts.take(rows >= 0), rows[rows >= 0]
     # A part takes its building's colours, but not its roof or its number of storeys.
+    not_passed_on = ("shape", "height", "levels")
     inherited = [
-        {
-            key: value
-            for key, value in tags.items()
-            if not key.endswith(("shape", "height", "levels"))
-        }
+        {key: value for key, value in tags.items() if not key.endswith(not_passed_on)}
         for tags in buildings.tags[rows]
     ]
     tags = [whole | own for whole, own in zip(inherited, parts.tags, strict=True)]

@@ -65,14 +65,10 @@ def yield_sign() -> Mesh:
 def car(paint: str, level: int) -> Mesh:
     """A hatchback."""
     nose, side = CAR_LENGTH / 2, CAR_WIDTH / 2
-    sill, hip = (
-        level_ring(-nose + 0.08, nose - 0.06, side - 0.04, 0.22),
-        level_ring(-nose, nose, side, 0.62),
-    )
-    belt, roof = (
-        level_ring(-nose + 0.08, nose - 0.3, side - 0.05, 0.9),
-        level_ring(-1.45, 0.3, 0.62, 1.44),
-    )
+    sill = level_ring(-nose + 0.08, nose - 0.06, side - 0.04, 0.22)
+    hip = level_ring(-nose, nose, side, 0.62)
+    belt = level_ring(-nose + 0.08, nose - 0.3, side - 0.05, 0.9)
+    roof = level_ring(-1.45, 0.3, 0.62, 1.44)
     cabin = level_ring(-nose + 0.15, 1.1, side - 0.07, 0.9)
     body = loft([sill, belt] if level else [sill, hip, belt])
     glass = loft([cabin, roof])
@@ -86,18 +82,12 @@ def car(paint: str, level: int) -> Mesh:
     for sign in (1, -1):
         quarter = np.array([(0, sign, 0), (-sign, 0, 0), (0, 0, 1)])
         for axle in (-1.3, 1.35):
-            meshes.append(
-                painted(disc((side + 0.01, -sign * axle, 0.33), 0.34, 8) @ quarter, _BLACK)
-            )
-            meshes.append(
-                painted(disc((side + 0.025, -sign * axle, 0.33), 0.19, 6) @ quarter, "#8d9092")
-            )
-        meshes.append(
-            painted(block((-nose + 0.04, sign * 0.62, 0.72), (0.1, 0.36, 0.13))[3:5], "#7c1512")
-        )
-        meshes.append(
-            painted(block((nose - 0.08, sign * 0.6, 0.66), (0.18, 0.38, 0.11))[[1, 4]], "#d8dcdc")
-        )
+            tyre = disc((side + 0.01, -sign * axle, 0.33), 0.34, 8) @ quarter
+            hub = disc((side + 0.025, -sign * axle, 0.33), 0.19, 6) @ quarter
+            meshes += [painted(tyre, _BLACK), painted(hub, "#8d9092")]
+        tail_light = block((-nose + 0.04, sign * 0.62, 0.72), (0.1, 0.36, 0.13))[3:5]
+        headlight = block((nose - 0.08, sign * 0.6, 0.66), (0.18, 0.38, 0.11))[[1, 4]]
+        meshes += [painted(tail_light, "#7c1512"), painted(headlight, "#d8dcdc")]
     meshes += [
         painted(block((axle, 0, 0.13), (0.4, CAR_WIDTH - 0.1, 0.26))[1:4:2], _BLACK)
         for axle in (-1.3, 1.35)

@@ -104,9 +104,8 @@ def parked_cars(room: Room, settings: Settings) -> tuple[Floats, Floats]:
     lines = room.site.parking
     line, place = ragged((shapely.length(lines) / PARKING_PLACE).astype(int))
     stations = (place[:, None] + 0.5) * PARKING_PLACE + CAR_LENGTH * np.array([-0.5, 0.5])
-    tips = shapely.get_coordinates(
-        shapely.line_interpolate_point(lines[line, None], stations)
-    ).reshape(-1, 2, 2)
+    bumpers = shapely.line_interpolate_point(lines[line, None], stations)
+    tips = shapely.get_coordinates(bumpers).reshape(-1, 2, 2)
     tips = tips[Dice.at(tips[:, 0], settings).throw("parked") < settings.props.cars]
     rises = np.diff(room.heights(tips.reshape(-1, 2)).reshape(-1, 2))[:, 0]
     tips = tips[np.abs(rises) < STEEPEST_PARKING * CAR_LENGTH]

@@ -18,9 +18,8 @@ def painted(corners: ArrayLike, colour: str, swatch: str = "paint") -> Mesh:
     faces = np.asarray(corners, float)
     # Each face is spread over the middle of the swatch, as engines dislike UVs with no area.
     angles = np.linspace(0, 2 * np.pi, faces.shape[1], endpoint=False)
-    uvs = (list(SWATCHES).index(swatch) + 0.5, 0.5) + 0.2 * np.column_stack(
-        [np.cos(angles), np.sin(angles)]
-    )
+    middle = (list(SWATCHES).index(swatch) + 0.5, 0.5)
+    uvs = middle + 0.2 * np.column_stack([np.cos(angles), np.sin(angles)])
     return Mesh.from_faces(faces, np.tile(uvs, (len(faces), 1, 1)), Material.PROPS, linear(colour))
 
 
@@ -57,9 +56,8 @@ def block(centre: tuple[float, float, float], size: tuple[float, float, float]) 
 def disc(centre: tuple[float, float, float], radius: float, sides: int) -> Floats:
     """A regular polygon (1, K, 3) that faces +X, with a corner at the bottom."""
     angles = np.linspace(0, 2 * np.pi, sides, endpoint=False)
-    return np.asarray(
-        centre + radius * np.column_stack([0 * angles, np.sin(angles), -np.cos(angles)])
-    )[None]
+    spokes = np.column_stack([0 * angles, np.sin(angles), -np.cos(angles)])
+    return np.asarray(centre + radius * spokes)[None]
 
 
 def turned_round(mesh: Mesh) -> Mesh:

@@ -74,10 +74,8 @@ def palm(level: int) -> Mesh:
     fronds, top = (18, 7, 4)[level], 8.0
     turns = np.arange(fronds) * _GOLDEN_ANGLE
     out = np.column_stack([np.cos(turns), np.sin(turns), 0 * turns])
-    side, lift = (
-        0.42 * np.cross((0, 0, 1), out),
-        np.linspace(-0.2, 1.7, fronds)[:, None] * (0, 0, 1),
-    )
+    side = 0.42 * np.cross((0, 0, 1), out)
+    lift = np.linspace(-0.2, 1.7, fronds)[:, None] * (0, 0, 1)
     heart = np.broadcast_to((0.3, 0, top), out.shape)
     bend, tip = heart + 1.6 * out + lift, heart + 3.1 * out + 1.3 * lift - (0, 0, 1.2)
     rib = bend + np.array([0, 0, 0.16])

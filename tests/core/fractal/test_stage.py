@@ -14,7 +14,7 @@ from citywright.core.errors import CitywrightError
 from citywright.core.fractal import cache
 from citywright.core.fractal.code import BLOCKS
 from citywright.core.fractal.levels import LEVEL_DETAILS, buildings_at
-from citywright.core.fractal.stage import breed_city, preview_heights, write_code
+from citywright.core.fractal.stage import breed_city, child_of, first_parent, write_code
 from citywright.core.georeference import Georeference
 from citywright.core.graph import StreetGraph
 from citywright.core.pipeline import load_city, make_city, settings_for
@@ -51,7 +51,9 @@ def bred(source=FIRST, **fractal):
 
 
 def previewed(source=FIRST, **fractal):
-    return preview_heights(source, settings_with(**fractal), silent, OTHERS.__getitem__).values
+    settings = settings_with(**fractal)
+    first = first_parent(source, settings, silent)[1]
+    return child_of(first, settings, silent, OTHERS.__getitem__).heights.values
 
 
 def share(city):
