@@ -18,6 +18,7 @@ NAMES = (
     "fractal",
     "fabric",
     "buildings",
+    "roads",
     "whole_city",
     "window",
     "scale",

@@ -62,7 +62,11 @@ class StreetGraph(Table):
 
     @cached_property
     def _topology(self) -> tuple[Floats, Ints]:
-        tips = shapely.get_coordinates(shapely.get_point(self.lines[:, None], [0, -1]))
+        sizes = shapely.get_num_coordinates(self.lines)
+        lasts = np.cumsum(sizes) - 1
+        tips = shapely.get_coordinates(self.lines)[
+            np.column_stack([lasts - sizes + 1, lasts]).ravel()
+        ]
         places, node = np.unique(tips[:, 0] + 1j * tips[:, 1], return_inverse=True)
         return np.column_stack([places.real, places.imag]), node.reshape(-1, 2)
 

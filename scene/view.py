@@ -18,9 +18,9 @@ CAMERA, SUN, SKY = "Citywright Camera", "Citywright Sun", "Citywright Sky"
 # Linear colours by the height of the line of sight, from straight down (0) to straight up (1).
 _DAY_SKY = {
     0.3: (0.52, 0.57, 0.62),
-    0.5: (0.80, 0.86, 0.92),
-    0.56: (0.50, 0.67, 0.92),
-    0.8: (0.30, 0.46, 0.82),
+    0.5: (0.75, 0.86, 1.0),
+    0.56: (0.38, 0.62, 1.05),
+    0.8: (0.14, 0.34, 0.9),
 }
 _NIGHT_SKY = {
     0.3: (0.008, 0.011, 0.022),
@@ -28,7 +28,10 @@ _NIGHT_SKY = {
     0.56: (0.035, 0.055, 0.13),
     0.8: (0.02, 0.035, 0.09),
 }
-_SUNLIGHT, _MOONLIGHT = ((1.0, 0.92, 0.79), 3.9), ((0.55, 0.68, 1.0), 0.16)
+_DAY_FILL, _NIGHT_FILL = (0.62, 0.70, 0.86), (0.05, 0.065, 0.12)
+STREET_EXPOSURE = 0.7
+"""Stops by which a view from the street is brightened, as the eye adapts to its shade."""
+_SUNLIGHT, _MOONLIGHT = ((1.0, 0.92, 0.79), 4.4), ((0.55, 0.68, 1.0), 0.16)
 
 
 def set_view(
@@ -49,9 +52,11 @@ def set_view(
     )
     if scene.world and scene.world.name != SKY:
         scene.world.use_fake_user = True
-    scene.world = _sky(_NIGHT_SKY if view.night else _DAY_SKY)
+    scene.world = _sky(_NIGHT_SKY, _NIGHT_FILL) if view.night else _sky(_DAY_SKY, _DAY_FILL)
     scene.render.resolution_x, scene.render.resolution_y = view.width, view.height
-    scene.view_settings.view_transform = "Khronos PBR Neutral"
+    scene.view_settings.view_transform = "Filmic"
+    scene.view_settings.look = "Medium High Contrast"
+    scene.view_settings.exposure = STREET_EXPOSURE if seen_from.on_street else 0.0
     widen_viewports(bpy.data.screens, seen_from.reach)
 
 
@@ -122,7 +127,10 @@ def _own_object(
     return found
 
 
-def _sky(colours: dict[float, tuple[float, float, float]]) -> bpy.types.World:
+def _sky(
+    colours: dict[float, tuple[float, float, float]], fill: tuple[float, float, float]
+) -> bpy.types.World:
+    """A gradient to see and to mirror. Matt surfaces get the paler `fill`, or shade would be deep blue."""
     world = bpy.data.worlds.get(SKY) or bpy.data.worlds.new(SKY)
     tree = empty_tree(world)
     sight = add_node(tree, "ShaderNodeTexCoord", (-4, 0)).outputs["Generated"]
@@ -134,6 +142,13 @@ def _sky(colours: dict[float, tuple[float, float, float]]) -> bpy.types.World:
         stops.new(1.0)
     for stop, (position, colour) in zip(stops, colours.items(), strict=True):
         stop.position, stop.color = position, (*colour, 1.0)
-    light = add_node(tree, "ShaderNodeBackground", (0, 0), {"Color": ramp.outputs[0]})
-    add_node(tree, "ShaderNodeOutputWorld", (1, 0), {"Surface": light.outputs[0]})
+    seen = add_node(tree, "ShaderNodeBackground", (0, 0), {"Color": ramp.outputs[0]})
+    felt = add_node(tree, "ShaderNodeBackground", (0, 1), {"Color": (*fill, 1.0)})
+    is_matt = add_node(tree, "ShaderNodeLightPath", (0, -1)).outputs["Is Diffuse Ray"]
+    light = add_node(
+        tree, "ShaderNodeMixShader", (1, 0), {0: is_matt, 1: seen.outputs[0], 2: felt.outputs[0]}
+    )
+    add_node(tree, "ShaderNodeOutputWorld", (2, 0), {"Surface": light.outputs[0]})
+    # An even sky gains nothing from being sampled as a lamp, which would hide the kind of ray.
+    world.cycles.sampling_method = "NONE"
     return world

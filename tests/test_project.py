@@ -45,7 +45,8 @@ def test_the_import_check_finds_each_kind_of_fault(tmp_path):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_every_link_and_picture_in_the_manual_is_there(page):
-    links = re.findall(r"(?:\]\(|src=\")(?!https?:|#)([^)#\" ]+)", page.read_text("utf-8"))
+    prose = re.sub(r"(?s)```.*?```|`.*?`", "", page.read_text("utf-8"))
+    links = re.findall(r"(?:\]\(|src=\")(?!https?:|#)([^)#\" ]+)", prose)
     assert [link for link in links if not (page.parent / link).exists()] == []
 
 

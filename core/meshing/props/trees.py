@@ -105,12 +105,12 @@ def _leafy_crown(random: np.random.Generator) -> Floats:
     along = outwards @ centres.T
     depths = sizes**2 - (centres**2).sum(1) + along**2
     reach = np.where(depths > 0, along + np.sqrt(np.abs(depths)), 0).max(1)
-    spots = outwards * (reach * random.uniform(0.88, 1.08, SPRAYS))[:, None]
+    spots = outwards * (reach * random.uniform(0.86, 1.0, SPRAYS))[:, None]
     facing = unit(outwards + random.normal((0, 0, 0.35), 0.45, (SPRAYS, 3)))
     first = unit(np.cross(facing, random.normal(size=(SPRAYS, 3))))
     angles = (np.arange(3) * 2 * np.pi / 3)[:, None, None]
     spokes = np.cos(angles) * first + np.sin(angles) * np.cross(facing, first)
-    sprays = spots + spokes * random.uniform(0.1, 0.2, (3, SPRAYS, 1))
+    sprays = spots + spokes * random.uniform(0.09, 0.15, (3, SPRAYS, 1))
     return np.concatenate([boughs.reshape(-1, 3, 3), sprays.transpose(1, 0, 2)])
 
 
