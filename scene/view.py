@@ -29,8 +29,8 @@ _NIGHT_SKY = {
     0.8: (0.02, 0.035, 0.09),
 }
 _DAY_FILL, _NIGHT_FILL = (0.62, 0.70, 0.86), (0.05, 0.065, 0.12)
-STREET_EXPOSURE = 0.7
-"""Stops by which a view from the street is brightened, as the eye adapts to its shade."""
+STREET_EXPOSURE, AERIAL_EXPOSURE = 0.6, -0.1
+"""In stops. A view from the street is brighter, as the eye adapts to its shade."""
 _SUNLIGHT, _MOONLIGHT = ((1.0, 0.92, 0.79), 4.4), ((0.55, 0.68, 1.0), 0.16)
 
 
@@ -55,8 +55,8 @@ def set_view(
     scene.world = _sky(_NIGHT_SKY, _NIGHT_FILL) if view.night else _sky(_DAY_SKY, _DAY_FILL)
     scene.render.resolution_x, scene.render.resolution_y = view.width, view.height
     scene.view_settings.view_transform = "Filmic"
-    scene.view_settings.look = "Medium High Contrast"
-    scene.view_settings.exposure = STREET_EXPOSURE if seen_from.on_street else 0.0
+    scene.view_settings.look = "Medium High Contrast" if seen_from.on_street else "High Contrast"
+    scene.view_settings.exposure = STREET_EXPOSURE if seen_from.on_street else AERIAL_EXPOSURE
     widen_viewports(bpy.data.screens, seen_from.reach)
 
 

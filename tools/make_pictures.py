@@ -34,6 +34,7 @@ AERIAL: dict[str, Changes] = {
     "manhattan": {"view.zoom": 3, "view.tilt": 22},
     "berlin": {"view.zoom": 6},
     "bilbao": {"view.zoom": 1.5, "view.tilt": 24},
+    "sample": {"view.zoom": 1.25, "view.bearing": 15},
 }
 STREET: dict[str, Changes] = {"rouen": {"view.north": 230}}
 HEAD = """# Gallery
