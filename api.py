@@ -66,7 +66,7 @@ def save(
     job = Job()
     try:
         write_city(city, job.folder / CITY)
-        job.request("write", wanted, paths=[str(path) for path in files], materials={})
+        job.request_files(files, wanted, {})
         job.start()
         job.wait(progress)
     finally:

@@ -37,6 +37,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     except CitywrightError as error:
         terminal.say(f"citywright: {error}")
         return BAD_INPUT
+    except MemoryError:
+        terminal.say("citywright: out of memory; build a part of the city with source.crop")
+        return BAD_INPUT
     except KeyboardInterrupt:
         return INTERRUPTED
     except SystemExit as stop:  # From --help, which must not take Blender down with it.

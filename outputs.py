@@ -1,5 +1,6 @@
 """Writing a finished city to the files that the user names, each by its ending."""
 
+import os
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
@@ -8,10 +9,11 @@ from .core.endings import MODEL_ENDINGS, OUTPUT_ENDINGS
 from .core.errors import CitywrightError
 from .core.files import check_writable, replacing
 from .core.formats.height_map import write_height_map
-from .core.formats.saved_city import write_city
+from .core.formats.saved_city import stored_settings, write_city
 from .core.fractal.stage import write_code
 from .core.network.exchange import write_graphml
 from .core.progress import Progress
+from .core.recipes import named_files
 from .core.settings import Settings
 
 BLENDER_NEEDS = (
@@ -42,6 +44,21 @@ def check_outputs(paths: Sequence[Path]) -> None:
         check_writable(path)
 
 
+def check_inputs_are_spared(paths: Sequence[Path], settings: Settings) -> None:
+    """Refuse to write over a file that the city is made from. A saved city may replace itself."""
+    for key, file in named_files(settings).items():
+        for path in paths:
+            if (
+                os.path.exists(file)
+                and path.exists()
+                and path.samefile(file)
+                and not stored_settings(path)
+            ):
+                raise CitywrightError(
+                    f"{path}: this is the city's {key}, which would be lost; choose another name"
+                )
+
+
 def write_outputs(
     city: City,
     settings: Settings,
@@ -54,6 +71,7 @@ def write_outputs(
     A model or a render takes over this process's Blender. `materials` is as for `ModelWriter`.
     """
     check_outputs(paths)
+    check_inputs_are_spared(paths, settings)
     written: list[Path] = []
     for path in (path for path in paths if not needs_blender(path)):
         progress(f"Writing {path.name}", 0.0)

@@ -6,7 +6,7 @@ from pathlib import Path
 from ..core.endings import OUTPUT_ENDINGS
 from ..core.pipeline import make_city
 from ..core.progress import Progress
-from ..outputs import check_outputs, write_outputs
+from ..outputs import check_inputs_are_spared, check_outputs, write_outputs
 from .arguments import add_source, settings_from
 
 
@@ -29,6 +29,7 @@ def run(arguments: argparse.Namespace, progress: Progress) -> int:
     """Build, write, and print what was made."""
     check_outputs(arguments.outputs)
     settings = settings_from(arguments)
+    check_inputs_are_spared(arguments.outputs, settings)
     city = make_city(settings, progress)
     written = write_outputs(city, settings, arguments.outputs, progress)
     print(city.headline())

@@ -20,6 +20,11 @@ def check_writable(path: Path) -> None:
         )
 
 
+def scratch_prefix(process_id: int) -> str:
+    """How a process's scratch folders are named, for whoever has to clear up after ending it."""
+    return f".citywright-{process_id}-"
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Give a path of the same name in a scratch folder, to write in place of `path`.
@@ -29,7 +34,9 @@ def replacing(path: Path) -> Iterator[Path]:
     check_writable(path)
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=path.parent, prefix=".citywright-") as scratch:
+        with tempfile.TemporaryDirectory(
+            dir=path.parent, prefix=scratch_prefix(os.getpid())
+        ) as scratch:
             draft = Path(scratch).absolute() / path.name
             yield draft
             written = [file for file in draft.parent.rglob("*") if file.is_file()]

@@ -7,10 +7,12 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from ..core.errors import CitywrightError
+from ..core.files import scratch_prefix
 from ..core.progress import Progress, silent
 from ..core.settings import Settings
 
@@ -30,12 +32,20 @@ class Job:
         self.result: Any = None
         self._process: subprocess.Popen[bytes] | None = None
         self._events_read = 0
+        self._output_folders: set[Path] = set()
 
     def request(self, task: str, settings: Settings, **arguments: Any) -> None:
         """Say what is to be done."""
         content = {"task": task, "settings": settings.as_dict(), "arguments": arguments}
         (self.folder / REQUEST).write_text(json.dumps(content), encoding="utf-8")
         (self.folder / EVENTS).touch()
+
+    def request_files(
+        self, paths: Sequence[Path], settings: Settings, materials: Mapping[str, str]
+    ) -> None:
+        """Ask for the job's city to be written to files."""
+        self._output_folders = {path.parent for path in paths}
+        self.request("write", settings, paths=list(map(str, paths)), materials=materials)
 
     def start(self, cache: str = "") -> None:
         """Set a child to work. It keeps what is worth reusing in the `cache` folder."""
@@ -104,6 +114,9 @@ class Job:
         if self._process is not None:
             self._process.kill()
             self._process.wait()
+            for folder in self._output_folders:
+                for unfinished in folder.glob(f"{scratch_prefix(self._process.pid)}*"):
+                    shutil.rmtree(unfinished, ignore_errors=True)
         shutil.rmtree(self.folder, ignore_errors=True)
 
 

@@ -124,12 +124,7 @@ class CITYWRIGHT_OT_export(_ChoosesFile, CityOperator):
             collection = own.stand_ins.name if own.stand_ins else ""
             settings = settings.updated({"library.file": library, "library.collection": collection})
         names = {surface: material.name for surface, material in materials.items()}
-        job.request(
-            "write",
-            settings,
-            paths=[str(path) + ("" if path.suffix else self.ending)],
-            materials=names,
-        )
+        job.request_files([path if path.suffix else path.with_suffix(self.ending)], settings, names)
 
     def conclude(self, context: bpy.types.Context, job: Job) -> str:
         first, *others = job.result

@@ -3,6 +3,7 @@
 import shutil
 from pathlib import Path
 
+import addon_utils
 import bpy
 
 from ..core.errors import CitywrightError
@@ -12,6 +13,7 @@ from .materials import images_of, show_textures_directly
 
 def write_gltf(path: Path, textures: Path) -> None:
     """Write the scene as .glb, or as .gltf with its pictures in the `textures` folder."""
+    _enable("io_scene_gltf2")
     bpy.ops.export_scene.gltf(
         filepath=str(path),
         export_format="GLB" if path.suffix.lower() == ".glb" else "GLTF_SEPARATE",
@@ -27,6 +29,7 @@ def write_gltf(path: Path, textures: Path) -> None:
 def write_fbx(path: Path, textures: Path, frame: Frame, *, embed: bool) -> None:
     """Write the scene as FBX, with its unit and axes in the vertices and not in the transforms."""
     _unpack_textures(textures)
+    _enable("io_scene_fbx")
     bpy.ops.export_scene.fbx(
         filepath=str(path),
         object_types={"EMPTY", "MESH"},
@@ -64,6 +67,12 @@ def write_usd(path: Path, textures: Path) -> None:
         convert_world_material=False,
         export_custom_properties=False,
     )
+
+
+def _enable(exporter: str) -> None:
+    """`blender --command` runs with the user's preferences, where it may be switched off."""
+    if not addon_utils.check(exporter)[1]:
+        addon_utils.enable(exporter)
 
 
 def _material_nodes() -> list[bpy.types.Node]:

@@ -31,6 +31,8 @@ _NIGHT_SKY = {
 _DAY_FILL, _NIGHT_FILL = (0.62, 0.70, 0.86), (0.05, 0.065, 0.12)
 STREET_EXPOSURE, AERIAL_EXPOSURE = 0.6, -0.1
 """In stops. A view from the street is brighter, as the eye adapts to its shade."""
+SAMPLES_FOR_NOISE = 5
+"""How many times the samples a render takes where there is no denoiser."""
 _SUNLIGHT, _MOONLIGHT = ((1.0, 0.92, 0.79), 4.4), ((0.55, 0.68, 1.0), 0.16)
 
 
@@ -74,6 +76,7 @@ def use_cycles(scene: bpy.types.Scene, samples: int) -> None:
     cycles.sample_clamp_indirect, cycles.filter_width = 4.0, 1.2
     # Some distributions build Blender without the denoiser, and then leave this unset.
     cycles.use_denoising = bool(cycles.denoiser)
+    cycles.samples *= 1 if cycles.use_denoising else SAMPLES_FOR_NOISE
     cycles.denoising_prefilter, cycles.denoising_quality = "FAST", "BALANCED"
 
 

@@ -50,3 +50,13 @@ def test_a_route_is_as_long_as_networkx_finds(village):
         == pytest.approx(length)
         == pytest.approx(4 * SPACING, abs=0.01)
     )
+
+
+def test_a_save_that_is_interrupted_leaves_nothing_in_the_folder(village, tmp_path):
+    def interrupt_once_writing(stage, done):
+        if list(tmp_path.iterdir()):
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        citywright.save(village, tmp_path / "city.glb", progress=interrupt_once_writing)
+    assert not list(tmp_path.iterdir())

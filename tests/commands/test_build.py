@@ -91,3 +91,12 @@ def test_measure_takes_a_file_of_streets_as_it_is(tmp_path, capsys):
     assert measures["streets"]["organic_ratio"] == pytest.approx(4 / 5)
     assert main(["measure", streets]) == 0
     assert "French towns: 0.66 to 0.86" in capsys.readouterr().out
+
+
+def test_a_source_is_never_written_over_but_a_saved_city_may_replace_itself(tmp_path, capsys):
+    source, saved = str(write_village(tmp_path / "map.geojson")), str(tmp_path / "city.geojson")
+    before = (tmp_path / "map.geojson").read_bytes()
+    assert main(["build", source, "-o", source]) == 2
+    assert "would be lost" in capsys.readouterr().err
+    assert (tmp_path / "map.geojson").read_bytes() == before
+    assert main(["build", source, "-o", saved]) == main(["build", saved, "-o", saved]) == 0
