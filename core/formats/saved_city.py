@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
 from ..arrays import Geometries
 from ..city import City
@@ -21,6 +22,7 @@ from ..graph import Control, StreetClass, StreetGraph
 from ..raster import Raster
 from ..settings import Settings
 from ..table import Table
+from .garbage import no_garbage_collection
 from .geojson import json_documents
 from .packing import first_bytes, read_bytes
 from .saved_layout import (
@@ -37,10 +39,20 @@ _DEGREE_DECIMALS = 10
 """A hundredth of a millimetre, from which the rounded metres come back exactly."""
 
 
+_json = json.JSONEncoder(
+    separators=(",", ":"), check_circular=False, default=lambda number: number.item()
+).encode
+"""ASCII, so that text with a lone surrogate, or an editor's wrong guess at the encoding, is safe."""
+
+
 def write_city(city: City, path: Path) -> None:
     """Write a finished city, one feature to a line."""
     head = _json({"type": "FeatureCollection", "citywright": _member(city)})
-    with replacing(path) as draft, draft.open("w", encoding="utf-8", newline="\n") as file:
+    with (
+        no_garbage_collection(),
+        replacing(path) as draft,
+        draft.open("w", encoding="utf-8", newline="\n") as file,
+    ):
         file.write(head[:-1] + ',"features":[')
         for number, feature in enumerate(_features(city)):
             file.write(",\n" if number else "\n")
@@ -107,8 +119,13 @@ def _features(city: City) -> Iterator[str]:
 
 
 def _rows(table: Table, properties: dict[str, str]) -> list[dict[str, Any]]:
-    columns = [map(_finite, getattr(table, name).tolist()) for name in properties.values()]
+    columns = [_column(getattr(table, name)) for name in properties.values()]
     return [dict(zip(properties, row, strict=True)) for row in zip(*columns, strict=True)]
+
+
+def _column(values: NDArray[Any]) -> list[Any]:
+    has_gaps = values.dtype.kind == "f" and not np.isfinite(values).all()
+    return [*map(_finite, values.tolist())] if has_gaps else [*values.tolist()]
 
 
 def _street_rows(streets: StreetGraph) -> list[dict[str, Any]]:
@@ -130,8 +147,3 @@ def _in_degrees(shapes: Geometries, origin: Georeference) -> list[str | None]:
 def _finite(value: Any) -> Any:
     """JSON has no NaN or infinity."""
     return None if isinstance(value, float) and not math.isfinite(value) else value
-
-
-def _json(value: object) -> str:
-    # ASCII, so that text with a lone surrogate, or an editor's wrong guess at the encoding, is safe.
-    return json.dumps(value, separators=(",", ":"), default=lambda number: number.item())

@@ -1,13 +1,10 @@
 """Any footprint file, street file or saved city, as a city."""
 
-import gc
-from collections.abc import Iterator
-from contextlib import contextmanager
-
 from ..assets import shipped_or_file
 from ..city import City
 from ..progress import Progress
 from ..settings import Settings
+from .garbage import no_garbage_collection
 from .map_files import read_map
 from .map_source import city_from_map, with_separate_files
 from .picture_source import city_from_picture
@@ -29,21 +26,9 @@ def read_source(settings: Settings, progress: Progress) -> City:
         picture = read_picture(path)
         progress("Tracing the buildings", 0.0)
         return with_separate_files(city_from_picture(picture, settings), settings)
-    with _no_garbage_collection():
+    with no_garbage_collection():
         layers = read_map(path)
         progress("Reading the source", 0.6)
         if is_saved_city(layers[0]):
             return open_city(layers[0], settings)
         return city_from_map(layers, settings)
-
-
-@contextmanager
-def _no_garbage_collection() -> Iterator[None]:
-    """A map is parsed into millions of lists that hold no cycle; searching them takes half the time."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
