@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, halfway_sums
 from ..graph import UNPAIRED, StreetGraph, follow_chains
 
 
@@ -45,4 +45,4 @@ def shares_below(values: Floats, weights: Floats) -> Floats:
     """For each value, the share of all weight on smaller values, plus half of that on equal ones."""
     level = np.unique(values, return_inverse=True)[1]
     at_level = np.bincount(level, weights)
-    return np.asarray((np.cumsum(at_level) - at_level / 2)[level] / at_level.sum())
+    return np.asarray(halfway_sums(at_level)[level] / at_level.sum())

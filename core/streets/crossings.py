@@ -4,7 +4,8 @@ import numpy as np
 import shapely
 from scipy.spatial import Delaunay, QhullError
 
-from ..arrays import Bools, Floats, Geometries, Ints, best_of_groups, cross, unit
+from ..arrays import Bools, Floats, Geometries, Ints, best_of_groups, cross, mask_of, unit
+from ..geometry import centres_of, lines_between
 from ..graph import UNPAIRED, StreetGraph
 from .axes import bends, number_axes, pair_arms
 from .clearance import ClearanceMap
@@ -43,7 +44,7 @@ def find_crossings(
     apart = (pieces[pairs[:, 0]] != pieces[pairs[:, 1]]) & (middles > LINK_MARGIN)
     lines = shapely.linestrings(tips)
     # Asked this way round, it is the water's long outline that shapely prepares.
-    wet = np.isin(np.arange(len(lines)), shapely.STRtree(lines).query(water, "intersects")[1])
+    wet = mask_of(shapely.STRtree(lines).query(water, "intersects")[1], len(lines))
     wanted = np.flatnonzero(apart | wet | (middles > OPEN_MIDDLE * ends + LINK_MARGIN))
     links = StreetGraph(lines).with_columns(levels=wet).take(wanted)
     return clearance.measure(links.take(~crosses(links.lines, buildings, LINK_MARGIN)))
@@ -117,7 +118,7 @@ def _links_ahead(
     lengths, misses = np.hypot(*offsets.T), np.abs(cross(offsets, headings[ray]))
     best = best_of_groups(ray, -(lengths + 3 * misses))
     best = best[(misses[best] < np.sin(WORST_BEND) * lengths[best]) & (lengths[best] > SIDEWAYS)]
-    return shapely.linestrings(np.stack([starts[ray[best]], targets[best]], axis=1)), ray[best]
+    return lines_between(starts[ray[best]], targets[best]), ray[best]
 
 
 def _bridges(
@@ -131,13 +132,13 @@ def _bridges(
     """Bridges ahead of the axes that reach the water: the long axes and short spans first, well apart."""
     near = np.flatnonzero(shapely.dwithin(shapely.points(starts), water, WIDEST_QUAY))
     starts, headings, spans = starts[near], headings[near], spans[near]
-    rays = shapely.linestrings(np.stack([starts, starts + WIDEST_QUAY * headings], axis=1))
+    rays = lines_between(starts, starts + WIDEST_QUAY * headings)
     to_bank = shapely.distance(shapely.points(starts), shapely.intersection(rays, water))
     lines, ray = _links_ahead(
         starts, headings, to_bank, np.full(len(starts), LONGEST_BRIDGE), streets
     )
     lengths = shapely.length(lines)
-    middles = shapely.get_coordinates(shapely.centroid(lines))
+    middles = centres_of(lines)
     order = np.argsort(lengths**2 / spans[ray], kind="stable")
     built: list[int] = []
     for line in order[~crosses(lines[order], buildings, LINK_MARGIN)]:

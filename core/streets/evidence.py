@@ -5,7 +5,8 @@ import shapely
 from scipy.spatial import KDTree
 from scipy.special import expit
 
-from ..arrays import Floats, left_of
+from ..arrays import Floats, greatest, left_of
+from ..geometry import centres_of
 from ..graph import StreetGraph
 from .ants import valuation
 from .axes import bends
@@ -110,7 +111,7 @@ def _views(survey: Survey) -> Signs:
 def _frontage(survey: Survey) -> Signs:
     """How many buildings line the edge, and whether they are houses or the sheds behind them."""
     sizes = np.log1p(shapely.area(survey.outlines))
-    centres = shapely.get_coordinates(shapely.centroid(survey.outlines))
+    centres = centres_of(survey.outlines)
     near = KDTree(centres).query(centres, np.arange(min(20, len(centres))) + 1)[1]
     stature = np.clip(sizes - np.median(sizes[near], axis=1), -1, 1)
     smallness = np.clip(np.log(HOUSE_AREA) - sizes, 0, 1)
@@ -142,8 +143,7 @@ def _onward(streets: StreetGraph, values: Floats, stiffness: float) -> Floats:
     lasting = np.exp(-streets.lengths / RUN_REACH).repeat(2)
     own = leaving = values.repeat(2)
     for _ in range(12):
-        onward = np.full(len(own), -4.0)
-        np.maximum.at(onward, into, leaving[out_of] - tolls)
+        onward = greatest(into, leaving[out_of] - tolls, len(own), otherwise=-4.0)
         leaving = own + lasting * (onward.reshape(-1, 2)[:, ::-1].ravel() - own)
     return onward.reshape(-1, 2)
 

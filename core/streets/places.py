@@ -3,8 +3,8 @@
 import numpy as np
 import shapely
 
-from ..arrays import Bools, Geometries, ragged
-from ..geometry import polygons_of
+from ..arrays import Bools, Geometries, mask_of, ragged
+from ..geometry import centres_of, polygons_of
 from ..graph import StreetGraph
 from .pruning import crosses
 from .skeleton import Skeleton
@@ -55,7 +55,7 @@ def find_places(
         found.append(ground if is_open else _without_fringes(ground))
     places = polygons_of(np.array(found, dtype=object))[0]
     places = places[shapely.area(places) > SMALLEST_PLACE]
-    cover = skeleton.cover.sample(shapely.get_coordinates(shapely.centroid(places)))
+    cover = skeleton.cover.sample(centres_of(places))
     is_square = (shapely.area(places) < LARGEST_SQUARE) & (cover > LEAST_URBAN)
     is_square &= crosses(places, roads, streets.widths.max() / 2 + 1)  # A courtyard is green.
     return places[is_square], places[~is_square]
@@ -70,7 +70,7 @@ def _has_open_place(blocks: Geometries, skeleton: Skeleton) -> Bools:
     probes = corners[block, 0] + sizes[block] * steps / counts[block]
     wide = skeleton.clearance.at(probes) > OPEN_GROUND * skeleton.usual_setbacks(probes)
     inside = shapely.contains_xy(blocks[block[wide]], *probes[wide].T)
-    return np.isin(np.arange(len(blocks)), block[wide][inside])
+    return mask_of(block[wide][inside], len(blocks))
 
 
 def _without_fringes(ground: shapely.Geometry) -> shapely.Geometry:

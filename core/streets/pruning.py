@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from ..arrays import Bools, Geometries, Ints, best_of_groups
+from ..arrays import Bools, Geometries, Ints, best_of_groups, firsts_of, mask_of
 from ..geometry import segments_of
 from ..graph import StreetGraph
 
@@ -35,7 +35,7 @@ def crosses(lines: Geometries, obstacles: shapely.STRtree, margin: float = 0.0) 
         if margin
         else obstacles.query(lines, "intersects")
     )
-    return np.isin(np.arange(len(lines)), hits[0])
+    return mask_of(hits[0], len(lines))
 
 
 def largest_piece(streets: StreetGraph) -> StreetGraph:
@@ -131,7 +131,7 @@ def _pulled_together(streets: StreetGraph, link_at: Ints) -> Geometries:
     places[merged] = shapely.get_coordinates(middles)
     points, edge = shapely.get_coordinates(streets.lines, return_index=True)
     counts = np.bincount(edge)
-    tips = np.column_stack([np.cumsum(counts) - counts, np.cumsum(counts) - 1])
+    tips = np.column_stack([firsts_of(counts), np.cumsum(counts) - 1])
     kept = np.ones(len(points), bool)
     for end in streets.ends[edge].T:
         shift = np.hypot(*(places[end] - streets.nodes[end]).T)

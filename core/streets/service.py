@@ -7,6 +7,7 @@ import shapely
 from scipy.spatial import KDTree
 
 from ..arrays import Bools, Floats
+from ..geometry import centres_of
 from ..graph import StreetGraph
 from .ants import Ways
 from .axes import mean_by, number_axes, pair_arms
@@ -47,7 +48,7 @@ def find_doors(survey: Survey) -> Doors:
     """Every building but the sheds."""
     areas = shapely.area(survey.outlines)
     homes = areas >= min(SMALLEST_SERVED, np.median(areas))
-    centres = shapely.get_coordinates(shapely.centroid(survey.outlines[homes]))
+    centres = centres_of(survey.outlines[homes])
     return Doors(centres, np.sqrt(areas[homes]) / 2, survey.skeleton.usual_setbacks(centres))
 
 

@@ -7,6 +7,7 @@ import shapely
 from scipy import ndimage
 
 from ..arrays import Bools, Floats, Geometries, objects
+from ..geometry import centres_of
 from ..graph import StreetGraph
 from ..progress import Progress
 from ..raster import Grid, Raster, covered_cells
@@ -91,7 +92,7 @@ def local_mean(points: Floats, values: Floats, weights: Floats, grid: Grid, reac
 
 def _built_cover(outlines: Geometries, grid: Grid) -> Raster:
     """The built share as a building sees it, so that the country beside a town does not thin it."""
-    centres, areas = shapely.get_coordinates(shapely.centroid(outlines)), shapely.area(outlines)
+    centres, areas = centres_of(outlines), shapely.area(outlines)
     square = np.unique(np.rint(grid.to_cells(centres)) @ (1, 1j), return_inverse=True)[1]
     shares = np.minimum(np.bincount(square, areas) / grid.cell**2, 1)
     return local_mean(centres, shares[square], areas, grid, COVER_REACH)

@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from ...arrays import Floats, Geometries, cross, left_of, ragged, unit
+from ...arrays import Floats, Geometries, cross, halfway_sums, left_of, ragged, unit
 
 MOST_SHIFT = 0.4
 """Metres by which a bend may move the street's inner side, so that it keeps to its own land."""
@@ -49,7 +49,7 @@ def _unit_bends(turns: Floats) -> Floats:
     """Points (B, samples + 1, 2) of bends that leave the X axis at -1, about a corner at the origin."""
     shares = (np.arange(_SAMPLES) + 0.5) / _SAMPLES
     curvature = np.minimum(np.minimum(shares, 1 - shares) / _TRANSITION, 1)
-    headings = turns[:, None] * (np.cumsum(curvature) - curvature / 2) / curvature.sum()
+    headings = turns[:, None] * halfway_sums(curvature) / curvature.sum()
     path = np.cumsum(np.stack([np.cos(headings), np.sin(headings)], axis=-1), axis=1)
     tangent = np.hypot(*path[:, -1].T) / (2 * np.cos(turns / 2))
     return np.asarray(np.pad(path, ((0, 0), (1, 0), (0, 0))) / tangent[:, None, None] - (1, 0))

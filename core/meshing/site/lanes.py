@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from ...arrays import Bools, Floats, Geometries, Ints, Objects, cross, ragged
-from ...geometry import lines_of, segments_of
+from ...arrays import Bools, Floats, Geometries, Ints, Objects, cross, firsts_of, ragged
+from ...geometry import lines_between, lines_of, segments_of
 from ...graph import StreetClass
 from ...table import Table, column
 from .junctions import neighbouring_arms
@@ -95,7 +95,7 @@ class _Obstacles:
     def removed_from(self, lines: Geometries) -> tuple[Geometries, Ints]:
         """The longer pieces of the lines that keep clear, and each one's line."""
         starts, ends, line = segments_of(shapely.segmentize(lines, _STEP_ON_SLOPES))
-        steps = shapely.linestrings(np.stack([starts, ends], axis=1))
+        steps = lines_between(starts, ends)
         clear = ~self.hit(steps)
         owners, owner = np.unique(line[clear], return_inverse=True)
         if not len(owners):
@@ -163,7 +163,7 @@ def _turns(site: Site, tracks: _Tracks, kerbed: _Obstacles, off_road: _Obstacles
     leaving = np.bincount(node[tracks.entries], minlength=len(network.roads.nodes))
     source, place = ragged(leaving[node[tracks.entries ^ 1]])
     arrival = tracks.entries[source] ^ 1
-    target = order[(np.cumsum(leaving) - leaving)[node[arrival]] + place]
+    target = order[firsts_of(leaving)[node[arrival]] + place]
     departure = tracks.entries[target]
 
     inward, outward = (

@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 
 from ...arrays import Floats, Ints, best_of_groups, cross
+from ...geometry import lines_between
 from .stacking import Skin
 from .surfaces import FIRST_ROAD, NOTHING, Surface
 
@@ -24,9 +25,7 @@ class Lookup:
     @cached_property
     def _index(self) -> shapely.STRtree:
         plan = self._skin.corners[..., :2]
-        return shapely.STRtree(
-            shapely.linestrings(np.stack([plan.min(axis=1), plan.max(axis=1)], axis=1))
-        )
+        return shapely.STRtree(lines_between(plan.min(axis=1), plan.max(axis=1)))
 
     def standing(self, points: Floats) -> tuple[Floats, Ints]:
         """The height and `Surface` of what things stand on: the solid ground, or a deck over water."""

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from ...arrays import Bools, Floats, Geometries
+from ...arrays import Bools, Floats, Geometries, firsts_of
 from ...geometry import points_along
 from ...graph import StreetClass, StreetGraph
 from .bends import ease_bends
@@ -104,7 +104,7 @@ def _fitted_widths(roads: StreetGraph, neighbours: Neighbours) -> Floats:
     # A probe inside a building is in a passage, which says nothing of the street's width.
     gaps = np.where(gaps > 0, gaps, widths[tight][line] / 2)
     counts = np.bincount(line, minlength=len(tight))
-    chosen = np.cumsum(counts) - counts + (counts * _PINCHED_SHARE).astype(int)
+    chosen = firsts_of(counts) + (counts * _PINCHED_SHARE).astype(int)
     widths[tight] = np.maximum(2 * gaps[np.lexsort((gaps, line))][chosen], NARROWEST_ROAD)
     return widths
 

@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from ...arrays import Bools, Floats, Geometries, Ints
+from ...arrays import Bools, Floats, Geometries, Ints, mask_of
 from ...graph import StreetClass
 from .cells import Cell, Paint, Shapes, areas, grown
 from .detail import Detail
@@ -101,7 +101,7 @@ class RoadOutlines:
         joints = np.zeros(len(roads.nodes))
         joints[node[rank == 1]] = halves[second // 2] - 0.02
         on_streets = roads.ends[roads.classes != StreetClass.MOTORWAY]
-        is_merge = ~np.isin(np.arange(len(roads.nodes)), on_streets)
+        is_merge = ~mask_of(on_streets, len(roads.nodes))
         steps_down = ((roads.degrees == 2) | is_merge) & self._nodes_here
         tapered = steps_down[node[rank == 1]] & (halves[widest // 2] > halves[second // 2] + 0.1)
         return [

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 import shapely
 
-from ...arrays import Bools, Floats, Geometries, Ints
+from ...arrays import Bools, Floats, Geometries, Ints, greatest
 from ...graph import StreetClass
 from ...raster import Raster
 from .neighbours import Neighbours
@@ -162,9 +162,7 @@ def _shortfalls(
     extremes = []
     for sign, *place in zip((-1, 1), crossings.ways, crossings.along, crossings.reach, strict=True):
         station, crossing = stations.marked(*place)
-        extreme = np.full(crossings.ways.shape[1], -np.inf)
-        np.maximum.at(extreme, crossing, sign * heights[station])
-        extremes.append(extreme)
+        extremes.append(greatest(crossing, sign * heights[station], crossings.ways.shape[1]))
     headroom = np.where(crossings.ways[1] < len(network.roads), HEADROOM, PATH_HEADROOM)
     return np.asarray(headroom + DECK_DEPTH + _SPARE_HEADROOM + extremes[0] + extremes[1])
 
@@ -174,9 +172,7 @@ def _demands(stations: Stations, crossings: _Crossings, row: int, amounts: Float
     station, crossing = stations.marked(
         crossings.ways[row], crossings.along[row], crossings.reach[row] + _EASING
     )
-    peaks = np.full(len(stations), -np.inf)
-    np.maximum.at(peaks, station, np.where(amounts > 0, amounts, -np.inf)[crossing])
-    return peaks
+    return greatest(station, np.where(amounts > 0, amounts, -np.inf)[crossing], len(stations))
 
 
 def _cuttings(

@@ -7,7 +7,7 @@ import shapely
 from scipy import ndimage
 from scipy.spatial import KDTree
 
-from ...arrays import Floats, Geometries
+from ...arrays import Floats, Geometries, firsts_of
 from ...geometry import Bounds
 from ...raster import Grid, Raster, covered_cells
 from .network import Network
@@ -44,7 +44,7 @@ def settle_water(
         return terrain, tops - FREEBOARD
     # An elevation map shows the water's own surface, so a low value in it is the level.
     counts = np.bincount(body, minlength=len(water))
-    low = (np.cumsum(counts) - counts + counts // 4)[counts > 0]
+    low = (firsts_of(counts) + counts // 4)[counts > 0]
     tops[counts > 0] = land[cells][np.lexsort((land[cells], body))][low] + FREEBOARD / 2
     top = np.full(len(land), np.nan)
     top[cells] = tops[body]

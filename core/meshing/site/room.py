@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...arrays import Bools, Floats
+from ...arrays import Bools, Floats, greatest, mask_of
 from ...graph import Control, StreetClass, StreetGraph
 
 SHORTEST_CLOSE = 30.0
@@ -23,9 +23,7 @@ def turning_circle_radius(widths: Floats) -> Floats:
 
 def widest_arms(streets: StreetGraph) -> Floats:
     """The width of the widest street at each node."""
-    widest = np.zeros(len(streets.nodes))
-    np.maximum.at(widest, streets.ends, streets.widths[:, None])
-    return widest
+    return greatest(streets.ends, streets.widths[:, None], len(streets.nodes), 0)
 
 
 def turning_places(streets: StreetGraph) -> Bools:
@@ -37,7 +35,7 @@ def turning_places(streets: StreetGraph) -> Bools:
         & (streets.levels == 0)
         & ~streets.one_way
     )
-    on_close = np.isin(np.arange(len(streets.nodes)), streets.ends[closes])
+    on_close = mask_of(streets.ends[closes], len(streets.nodes))
     return np.asarray((streets.degrees == 1) & on_close)
 
 

@@ -1,6 +1,5 @@
 """Cross-sections: the file that describes them, and fitting them into each street's width."""
 
-import tomllib
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -10,7 +9,7 @@ import numpy as np
 from ...arrays import Bools, Floats, Ints
 from ...assets import shipped, shipped_or_file
 from ...errors import CitywrightError
-from ...formats.text import read_text
+from ...formats.text import read_toml
 from ...graph import StreetClass, StreetGraph
 from ...settings.declare import Declaration, suggestion
 from ...table import Table, column
@@ -88,25 +87,15 @@ def read_standard(name: str) -> Standard:
 
 
 def _read(path: Path) -> dict[str, Any]:
-    try:
-        document = tomllib.loads(read_text(path))
-    except OSError as error:
-        raise CitywrightError(f"{path}: {error.strerror}; check roads.sections") from None
-    except ValueError as error:
-        raise CitywrightError(f"{path}: this is not TOML: {error}; mend it there") from None
-    if document.pop("version", None) != SECTIONS_VERSION:
-        raise CitywrightError(
-            f"{path}: only cross-sections of version {SECTIONS_VERSION} can be read; "
-            f"begin the file with `version = {SECTIONS_VERSION}`, or update Citywright"
-        )
-    return {
-        name: {
-            key: _checked(f"{path}: {name}.", key, each, _CLASS_KEYS) for key, each in value.items()
-        }
-        if name in _CLASS_NAMES and isinstance(value, dict)
-        else _checked(f"{path}: ", name, value, _KERB_KEYS, *(f"[{c}]" for c in _CLASS_NAMES))
-        for name, value in document.items()
-    }
+    document = read_toml(path, "cross-sections", SECTIONS_VERSION)
+    tables = [f"[{name}]" for name in _CLASS_NAMES]
+    for name, value in document.items():
+        if name in _CLASS_NAMES and isinstance(value, dict):
+            place = f"{path}: {name}."
+            document[name] = {key: _checked(place, key, value[key], _CLASS_KEYS) for key in value}
+        else:
+            document[name] = _checked(f"{path}: ", name, value, _KERB_KEYS, *tables)
+    return document
 
 
 def _checked(

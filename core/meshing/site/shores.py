@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 from scipy import ndimage
 
-from ...arrays import Geometries, left_of, ragged, unit
+from ...arrays import Geometries, left_of, mask_of, ragged, unit
 from ...city import City
 from ...geometry import Bounds, polygons_of
 from ...graph import StreetGraph
@@ -51,7 +51,7 @@ def soft_banks(water: Geometries, roads: StreetGraph, neighbours: Neighbours) ->
     walled[streets.query(shapely.points(points), "dwithin", _QUAY_REACH)[0]] = True
     # Banks would leave nothing of a narrow channel.
     offshore = shapely.STRtree(shapely.points(points + 2.5 * BANK_WIDTH * left_of(headings)))
-    walled |= ~np.isin(np.arange(len(points)), offshore.query(water, "contains")[1])
+    walled |= ~mask_of(offshore.query(water, "contains")[1], len(points))
     soft = ~ndimage.median_filter(walled, _SHORTEST_RUN)
 
     goes_on = soft & np.roll(soft, 1) & (place > 0)

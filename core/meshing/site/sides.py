@@ -4,9 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.sparse import coo_array, csgraph
 
-from ...arrays import Bools, Floats, Ints, ragged, unit
+from ...arrays import Bools, Floats, Ints, linked_groups, ragged, unit
 from ..materials import Material
 from ..mesh import WHITE, Mesh
 from .stacking import SAME_LEVEL, Skin
@@ -55,10 +54,7 @@ class Sides:
         side = np.flatnonzero(self.level > np.arange(len(self.level)))
         pairs = np.stack([side, self.level[side]]) // 3
         alike: Bools = np.equal(*self.skin.surfaces[pairs])
-        links = coo_array(
-            (np.ones(alike.sum(), bool), tuple(pairs[:, alike])), (len(self.skin.surfaces),) * 2
-        )
-        return np.asarray(csgraph.connected_components(links, directed=False)[1])
+        return linked_groups(pairs[0, alike], pairs[1, alike], len(self.skin.surfaces))
 
 
 def _corners(side: Ints) -> Ints:

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from ...arrays import Bools, Floats, Geometries, Ints, best_of_groups, ragged
-from ...geometry import segments_of
+from ...arrays import Bools, Floats, Geometries, Ints, best_of_groups, firsts_of, ragged
+from ...geometry import lines_between, segments_of
 from .mosaic import Mosaic
 from .network import Network
 from .profile import Profile
@@ -72,7 +72,7 @@ def stack_faces(mosaic: Mosaic, levels: Ints, heights: Heights) -> Skin:
     faces, surfaces, ways = _pieces(mosaic, levels, heights)
     counts = np.bincount(mosaic.triangle_faces, minlength=len(mosaic.faces))
     piece, place = ragged(counts[faces])
-    triangles = mosaic.triangles[(np.cumsum(counts) - counts)[faces][piece] + place]
+    triangles = mosaic.triangles[firsts_of(counts)[faces][piece] + place]
     ground = heights.relief.at(mosaic.vertices)
     surface, way = surfaces[piece], ways[piece]
 
@@ -171,7 +171,7 @@ def _flooded(
     banks = surfaces == Surface.BANK
     if banks.any():
         starts, ends, _ = segments_of(shapely.get_rings(heights.water))
-        shore = shapely.STRtree(shapely.linestrings(np.stack([starts, ends], axis=1)))
+        shore = shapely.STRtree(lines_between(starts, ends))
         vertex, corner = np.unique(triangles[banks], return_inverse=True)
         probes = shapely.points(mosaic.vertices[vertex])
         out = shore.query_nearest(probes, return_distance=True, all_matches=False)[1]

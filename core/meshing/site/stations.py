@@ -8,7 +8,7 @@ from scipy.sparse import coo_array, csgraph, diags_array
 from scipy.sparse.linalg import spsolve
 from scipy.spatial import KDTree
 
-from ...arrays import Bools, Floats, Ints, ragged
+from ...arrays import Bools, Floats, Ints, greatest, ragged
 from .network import Network
 
 SPACING = 5.0
@@ -109,8 +109,7 @@ def set_out(network: Network) -> Stations:
 def _plateaus(network: Network, way: Ints, along: Floats) -> Floats:
     """What a metre counts for at places on ways: less near a junction of roads."""
     roads = network.roads
-    radii = np.full(len(roads.nodes), -np.inf)
-    np.maximum.at(radii, roads.ends, network.sections.kerbs[:, None])
+    radii = greatest(roads.ends, network.sections.kerbs[:, None], len(roads.nodes))
     radii = np.where(roads.degrees > 2, radii, -np.inf)[roads.ends]
     radii = np.vstack([radii, np.full((len(network.paths), 2), -np.inf)])[way]
     outside = np.minimum(along - radii[:, 0], network.ways.lengths[way] - along - radii[:, 1])

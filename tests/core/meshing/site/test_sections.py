@@ -44,7 +44,7 @@ def test_a_user_s_file_changes_only_what_it_names(tmp_path):
     ("text", "words"),
     [
         (None, "mine.toml"),
-        ("[street", "not TOML"),
+        ("[street", "not a TOML file of cross-sections"),
         ("version = 2", "version = 1"),
         ("version = 1\n[stret]\nlanes = 2", r"did you mean \[street\]"),
         ("version = 1\nstreet = 3", r"\[street\]"),
