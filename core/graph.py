@@ -8,10 +8,19 @@ from functools import cached_property
 
 import numpy as np
 import shapely
-from scipy.sparse import coo_array, csgraph
 from scipy.spatial import KDTree
 
-from .arrays import Bools, Floats, Geometries, Ints, Objects, best_of_groups, ragged, unit
+from .arrays import (
+    Bools,
+    Floats,
+    Geometries,
+    Ints,
+    Objects,
+    best_of_groups,
+    linked_groups,
+    ragged,
+    unit,
+)
 from .geometry import lines_of, polygons_of
 from .street_kinds import Control as Control
 from .street_kinds import StreetClass as StreetClass
@@ -114,6 +123,13 @@ class StreetGraph(Table):
         at_start, at_end = controls[self.ends].T
         return self.with_columns(start_controls=at_start, end_controls=at_end)
 
+    def with_controls_of(self, other: StreetGraph) -> StreetGraph:
+        """A copy whose nodes have the controls of the other graph's nodes in the same places."""
+        distances, node = KDTree(other.nodes).query(self.nodes)
+        return self.with_controls(
+            np.where(distances <= PRECISION, other.controls[node], Control.UNCONTROLLED)
+        )
+
     def headings(self, reach: float) -> Floats:
         """The direction (2E, 2) in which each arm leaves its node, seen over its first `reach` metres."""
         along = np.minimum(reach, self.lengths / 2)
@@ -132,9 +148,8 @@ class StreetGraph(Table):
 
     def components(self) -> Ints:
         """For each edge, the number of the connected piece that it belongs to."""
-        size = len(self.nodes)
-        links = coo_array((np.ones(len(self)), tuple(self.ends.T)), shape=(size, size))
-        return np.asarray(csgraph.connected_components(links, directed=False)[1][self.ends[:, 0]])
+        first, last = self.ends.T
+        return np.asarray(linked_groups(first, last, len(self.nodes))[first])
 
     def faces(self) -> Geometries:
         """The polygons that the streets enclose."""
@@ -147,9 +162,7 @@ class StreetGraph(Table):
         pieces = lines_of(shapely.union_all(self.lines, grid_size=PRECISION))[0]
         middles = shapely.line_interpolate_point(pieces, 0.5, normalized=True)
         parent = shapely.STRtree(self.lines).query_nearest(middles, all_matches=False)[1]
-        split = self.take(parent).with_columns(lines=pieces)
-        distances, node = KDTree(self.nodes).query(split.nodes)
-        return split.with_controls(np.where(distances <= PRECISION, self.controls[node], 0))
+        return self.take(parent).with_columns(lines=pieces).with_controls_of(self)
 
     def dissolved(
         self, alike: Sequence[str] = ("classes", "levels", "one_way", "births")
@@ -175,8 +188,7 @@ class StreetGraph(Table):
         lines = shapely.remove_repeated_points(shapely.linestrings(points, indices=chain[piece]))
         longest = entries[best_of_groups(chain, self.lengths[entries // 2])]
         lines = np.where(longest % 2 == 1, shapely.reverse(lines), lines)
-        joined = self.take(longest // 2).with_columns(lines=lines)
-        return joined.with_controls(self.controls[KDTree(self.nodes).query(joined.nodes)[1]])
+        return self.take(longest // 2).with_columns(lines=lines).with_controls_of(self)
 
 
 def follow_chains(partners: Ints) -> tuple[Ints, Ints]:

@@ -9,7 +9,8 @@ from scipy import ndimage
 
 from .arrays import Bools, Geometries
 from .city import City
-from .formats.pictures import Picture, filled, raster_in_frame, read_picture
+from .formats.pictures import Picture, read_picture
+from .formats.placing import filled, raster_in_frame
 from .geometry import Bounds, polygons_of
 from .progress import Progress
 from .raster import Grid, Raster, rasterise

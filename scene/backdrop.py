@@ -5,9 +5,9 @@ import re
 import bpy
 import numpy as np
 
+from ..core.meshing.layer_names import GROUND, WATER
 from ..core.meshing.mesh import Mesh
 from ..core.model.backdrop import backdrop
-from ..core.model.model import GROUND, WATER
 from .cities import BACKDROP, MODEL, adopt, discard, objects_of, ours
 from .meshes import COLOURS, new_mesh, read_array
 

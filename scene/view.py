@@ -8,7 +8,7 @@ import bpy
 from mathutils import Matrix, Vector
 
 from ..core.camera import EYE_HEIGHT, Viewpoint
-from ..core.model.model import BRIDGES, ROADS
+from ..core.meshing.layer_names import BRIDGES, ROADS
 from ..core.settings.view import ViewSettings
 from .cities import root_of
 from .nodes import add_node, empty_tree

@@ -21,7 +21,8 @@ from ..settings.source import SourceSettings
 from .crop import pixel_window
 from .geotiff import Placement
 from .limits import MOST_EXTENT, MOST_FEATURES, MOST_HEIGHT
-from .pictures import Picture, picture_frame, pixel_sizes
+from .pictures import Picture
+from .placing import picture_frame, pixel_sizes
 from .water import SURROUNDINGS
 
 _USUAL_MAX_HEIGHT = 60.0

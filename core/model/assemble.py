@@ -13,6 +13,7 @@ from ..errors import warn
 from ..fractal.levels import LEVEL_DETAILS, buildings_at
 from ..meshing.buildings.stage import entrances, mesh_buildings
 from ..meshing.buildings.stand_ins import StandIns, match_stand_ins
+from ..meshing.layer_names import BUILDINGS, PROPS
 from ..meshing.mesh import Instances, Mesh
 from ..meshing.props.stage import place_props
 from ..meshing.site.lanes import lane_graph
@@ -22,7 +23,7 @@ from ..settings import Settings
 from .collision import colliders_of
 from .gameplay import Gameplay
 from .lightmap import lightmap_uvs
-from .model import BUILDINGS, PROPS, Model, Piece, Scatter
+from .model import Model, Piece, Scatter
 from .surfaces import surfaces_of
 from .targets import TARGETS, level_count
 from .tiles import Tiling

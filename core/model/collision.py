@@ -7,9 +7,10 @@ import numpy as np
 import shapely
 
 from ..city import City
+from ..meshing.layer_names import BRIDGES, BUILDINGS, GROUND, ROADS
 from ..meshing.mesh import Mesh
 from .convex import prisms, slabs
-from .model import BRIDGES, BUILDINGS, GROUND, ROADS, Collider, Model, Piece, Tile
+from .model import Collider, Model, Piece, Tile
 from .targets import Target
 
 WALKED_ON = (ROADS, BRIDGES, GROUND)

@@ -9,8 +9,9 @@ import numpy as np
 
 from ..arrays import Floats
 from ..city import City
+from ..meshing.layer_names import PROPS
 from ..settings.export import ExportSettings
-from .model import PROPS, Model, Part, Tile
+from .model import Model, Part, Tile
 from .targets import TARGETS, Frame
 
 INDEX_VERSION = 1

@@ -1,9 +1,8 @@
 """A second set of UVs in which no two triangles overlap, for baked light."""
 
 import numpy as np
-from scipy.sparse import coo_array, csgraph
 
-from ..arrays import Floats, Ints, unit
+from ..arrays import Floats, Ints, linked_groups, unit
 from ..meshing.mesh import Mesh
 
 GUTTER = 1 / 512
@@ -48,9 +47,7 @@ def _charts(mesh: Mesh, kinds: Floats) -> Ints:
     first, second = order[:-1][shared], order[1:][shared]
     # Neighbours run along a shared side in opposite ways; two that do not are folded on each other.
     opposed = triangles.ravel()[first] != triangles.ravel()[second]
-    pairs = rows[first[opposed] // 3], rows[second[opposed] // 3]
-    joins = coo_array((np.ones(len(pairs[0])), pairs), shape=(len(mesh), len(mesh)))
-    return np.asarray(csgraph.connected_components(joins, directed=False)[1])
+    return linked_groups(rows[first[opposed] // 3], rows[second[opposed] // 3], len(mesh))
 
 
 def _shelved(sizes: Floats) -> tuple[Floats, float]:

@@ -9,9 +9,6 @@ from ..meshing.mesh import Mesh
 if TYPE_CHECKING:
     from .gameplay import Gameplay
 
-BUILDINGS, ROADS, MARKINGS, BRIDGES = "Buildings", "Roads", "Markings", "Bridges"
-GROUND, WATER, PROPS = "Ground", "Water", "Props"
-
 
 @dataclass(frozen=True)
 class Tile:

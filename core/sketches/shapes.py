@@ -4,9 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
-from scipy.sparse import coo_array, csgraph
 
-from ..arrays import Floats, Geometries, Ints, groups_of, objects, ragged
+from ..arrays import Floats, Geometries, Ints, groups_of, linked_groups, objects, ragged
 from ..geometry import polygons_of
 from ..graph import PRECISION, StreetGraph
 from .sketch import Sketch
@@ -34,9 +33,7 @@ def islands_of(sketch: Sketch) -> Islands:
         )
         areas = polygons_of(shapely.build_area(shapely.union_all(lines)))[0]
         return Islands(areas, np.full(len(areas), -1), np.full(len(areas), np.nan))
-    size = len(sketch.points)
-    links = coo_array((np.ones(len(sketch.edges)), tuple(sketch.edges.T)), shape=(size, size))
-    island_of_point = csgraph.connected_components(links, directed=False)[1]
+    island_of_point = linked_groups(sketch.edges[:, 0], sketch.edges[:, 1], len(sketch.points))
     face = ragged(np.diff(sketch.first_corners, append=len(sketch.corners)))[0]
     faces = shapely.make_valid(
         shapely.polygons(shapely.linearrings(sketch.points[sketch.corners, :2], indices=face))

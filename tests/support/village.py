@@ -31,7 +31,10 @@ def write_village(path, *, streets=True, buildings=True):
         in_degrees = shapely.transform(geometry, ORIGIN.to_degrees)
         return {"type": "Feature", "geometry": in_degrees.__geo_interface__, "properties": tags}
 
-    houses = [feature(each, building="yes", height=top) for each, top in zip(OUTLINES, HEIGHTS, strict=True)]
+    houses = [
+        feature(each, building="yes", height=top)
+        for each, top in zip(OUTLINES, HEIGHTS, strict=True)
+    ]
     roads = [feature(each, highway="residential") for each in STREETS]
     features = houses * buildings + roads * streets
     path.write_text(json.dumps({"type": "FeatureCollection", "features": features}))

@@ -4,11 +4,10 @@ from collections.abc import Set
 
 import numpy as np
 import shapely
-from scipy.spatial import KDTree
 
 from ...arrays import Bools, as_complex, as_xy
 from ...geometry import segments_of
-from ...graph import PRECISION, USUAL_WIDTHS, StreetGraph
+from ...graph import USUAL_WIDTHS, StreetGraph
 from ..land import joinable
 from .layout import NONE, Layout, Piece, Spot
 
@@ -57,10 +56,7 @@ def streets_of(layout: Layout, existing: StreetGraph, loose_ends: Set[int] | Non
         streets = streets.take(np.isin(parts, parts[: len(old)]))
     below = np.flatnonzero(existing.levels < 0)
     tunnels = existing.take(below).with_columns(axes=below)
-    streets = StreetGraph.concatenate([streets, tunnels])
-    distances, node = KDTree(existing.nodes).query(streets.nodes)
-    controls = np.where(distances <= PRECISION, existing.controls[node], 0)
-    return streets.with_controls(controls)
+    return StreetGraph.concatenate([streets, tunnels]).with_controls_of(existing)
 
 
 def joined_up(pieces: StreetGraph) -> StreetGraph:

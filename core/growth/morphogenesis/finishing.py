@@ -2,10 +2,9 @@
 
 import numpy as np
 import shapely
-from scipy.spatial import KDTree
 
 from ...arrays import Complexes, Geometries, as_complex, as_xy, mask_of
-from ...graph import USUAL_WIDTHS, Control, StreetClass, StreetGraph
+from ...graph import USUAL_WIDTHS, StreetClass, StreetGraph
 from ...settings import Settings
 from ...streets.clearance import measure_clearance
 from ...streets.ranking import rank_streets
@@ -87,8 +86,4 @@ def _cut_source(source: StreetGraph, segments: Segments, junctions: Complexes) -
     points = as_xy(np.column_stack([segments["start"], segments["end"]])[order].ravel())
     lines = shapely.linestrings(points, indices=np.repeat(np.cumsum(begins) - 1, 2))
     pieces = source.take(edge[begins]).with_columns(lines=shapely.remove_repeated_points(lines))
-    distances, node = KDTree(source.nodes).query(pieces.nodes)
-    pieces = pieces.with_controls(
-        np.where(distances == 0, source.controls[node], Control.UNCONTROLLED)
-    )
-    return StreetGraph.concatenate([source.take(~is_cut), pieces])
+    return StreetGraph.concatenate([source.take(~is_cut), pieces.with_controls_of(source)])

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import Floats, Ints
+from ..layer_names import BRIDGES, GROUND, ROADS, WATER
 from ..materials import Material
 from ..mesh import NO_OWNER, Mesh
 from .bridges import CONCRETE
@@ -44,19 +45,19 @@ def skin_layers(
     retaining = by_road & ~by_water & ~kerb
     quay = ~kerb & ~retaining
     return {
-        "Roads": [
+        ROADS: [
             tops.take(is_road & ~skin.is_deck),
             upright(ends[kerb], feet[kerb], Material.STONE),
         ],
-        "Bridges": [
+        BRIDGES: [
             tops.take(skin.is_deck),
             upright(ends[retaining], feet[retaining], Material.STONE, CONCRETE),
         ],
-        "Ground": [
+        GROUND: [
             tops.take(~is_road & ~is_water),
             upright(ends[quay], feet[quay], Material.STONE, _QUAY),
         ],
-        "Water": [tops.take(is_water)],
+        WATER: [tops.take(is_water)],
     }
 
 

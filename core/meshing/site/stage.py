@@ -6,11 +6,12 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from ...arrays import Bools, Floats, Geometries, Ints
+from ...arrays import Bools, Floats, Geometries
 from ...city import City
 from ...graph import StreetClass
 from ...progress import Progress
 from ...settings import Settings
+from ..layer_names import BRIDGES, MARKINGS
 from ..mesh import Mesh
 from .bridges import deck_bodies, guards, piers
 from .detail import LEVELS
@@ -47,10 +48,6 @@ class Site:
             return np.zeros(len(points))
         low, high = self.skin.vertices.min(axis=0), self.skin.vertices.max(axis=0)
         return self.lookup.standing(np.clip(points, low, high))[0]
-
-    def surface_at(self, points: Floats) -> Ints:
-        """The `Surface` at points (P, 2), or `NOTHING` off the site."""
-        return self.lookup.standing(points)[1]
 
     def is_under_deck(self, points: Floats) -> Bools:
         """Whether a bridge passes over whatever stands at each point (P, 2)."""
@@ -110,13 +107,13 @@ def mesh_site(city: City, settings: Settings, progress: Progress, level: int = 0
     network, junctions, profile = survey.network, survey.junctions, survey.heights.profile
 
     parts = skin_layers(sides, survey.greenery(mosaic), settings.random("paving"))
-    parts["Bridges"].append(deck_bodies(sides))
+    parts[BRIDGES].append(deck_bodies(sides))
     if survey.detail.trim:
-        parts["Bridges"].append(guards(sides))
+        parts[BRIDGES].append(guards(sides))
     if profile is not None and survey.detail.small_things and skin.is_deck.any():
-        parts["Bridges"].append(piers(network, profile, lookup))
+        parts[BRIDGES].append(piers(network, profile, lookup))
     if survey.detail.trim and settings.roads.markings and len(network.roads):
         crossings = crossing_arms(network, junctions, survey.neighbours)
-        parts["Markings"] = [paint_markings(network, junctions, crossings, profile, lookup)]
+        parts[MARKINGS] = [paint_markings(network, junctions, crossings, profile, lookup)]
     layers = {name: mesh for name, meshes in parts.items() if len(mesh := Mesh.concatenate(meshes))}
     return Site(layers, network, junctions, profile, mosaic.faces, skin, lookup)

@@ -10,7 +10,8 @@ from PIL import Image
 
 from citywright.core.errors import CitywrightError
 from citywright.core.formats.height_map import height_map, write_height_map
-from citywright.core.formats.pictures import raster_in_frame, read_picture
+from citywright.core.formats.pictures import read_picture
+from citywright.core.formats.placing import raster_in_frame
 from citywright.core.georeference import Georeference
 from citywright.core.settings import Settings
 from support.maps import COURT, HOUSE, PARIS, areas, feature, read, write_map

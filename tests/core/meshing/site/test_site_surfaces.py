@@ -30,6 +30,10 @@ lines = st.lists(places, min_size=2, max_size=4, unique=True)
 edges = st.tuples(lines, st.sampled_from(StreetClass), st.sampled_from([0, 0, 0, 1, 2, -1]))
 
 
+def surface_at(site, points):
+    return site.lookup.standing(points)[1]
+
+
 def asphalt(site):
     return plan_of(upward(site, "Roads", material=Material.ASPHALT))
 
@@ -138,7 +142,7 @@ def test_a_roundabout_has_an_island_and_takes_the_room_that_it_asks_for():
     radius = roundabout_radius(np.array(11.0))
     assert len(asphalt(site).interiors) == 1
     probes = np.outer([0.01, 0.7, 0.97, 1.15], [radius, radius]) / np.sqrt(2)
-    assert list(site.surface_at(probes)) == [
+    assert list(surface_at(site, probes)) == [
         Surface.PLANTING,
         Surface.CARRIAGEWAY,
         Surface.PAVEMENT,
@@ -149,8 +153,8 @@ def test_a_roundabout_has_an_island_and_takes_the_room_that_it_asks_for():
 def test_a_dead_end_gets_a_turning_circle_only_where_there_is_room():
     graph = StreetGraph.concatenate([lattice(2, 160), streets([(-80, -80), (0, 0)])])
     beside = np.array([[1, -1]]) * (turning_circle_radius(np.array(11.0)) - 2.5) / np.sqrt(2)
-    assert site_of(graph).surface_at(beside) == Surface.CARRIAGEWAY
-    assert site_of(graph, buildings=houses((5, 5, 15, 15))).surface_at(beside) < Surface.PATH
+    assert surface_at(site_of(graph), beside) == Surface.CARRIAGEWAY
+    assert surface_at(site_of(graph, buildings=houses((5, 5, 15, 15))), beside) < Surface.PATH
 
 
 def test_markings_lie_just_above_the_carriageway_and_keep_out_of_the_junction():
@@ -192,7 +196,7 @@ def test_dense_quarters_are_paved_and_houses_have_gardens():
     villas = [(x, y, x + 10, y + 10) for x in range(300, 400, 30) for y in range(0, 100, 30)]
     park, square = objects([shapely.box(150, 0, 200, 50)]), objects([shapely.box(150, 60, 200, 90)])
     site = site_of(StreetGraph(), buildings=houses(*blocks, *villas), parks=park, squares=square)
-    found = site.surface_at(np.array([(48.5, 40), (320, 40), (170, 20), (170, 70)]))
+    found = surface_at(site, np.array([(48.5, 40), (320, 40), (170, 20), (170, 70)]))
     assert list(found) == [Surface.YARD, Surface.GRASS, Surface.PARK, Surface.SQUARE]
     assert_sound(site)
 
@@ -209,7 +213,7 @@ def test_a_river_that_the_map_cut_off_runs_on_to_the_rim():
     site = site_of(
         StreetGraph(), buildings=houses((-200, 60, 200, 80), (-200, -80, 200, -60)), water=river
     )
-    assert list(site.surface_at(np.array([(-228.0, 1), (228, 1), (0, 18), (0, 22)]))) == [
+    assert list(surface_at(site, np.array([(-228.0, 1), (228, 1), (0, 18), (0, 22)]))) == [
         Surface.WATER,
         Surface.WATER,
         Surface.BANK,

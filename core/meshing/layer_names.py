@@ -1,0 +1,4 @@
+"""The layers of a model. Objects are named for them."""
+
+BUILDINGS, ROADS, MARKINGS, BRIDGES = "Buildings", "Roads", "Markings", "Bridges"
+GROUND, WATER, PROPS = "Ground", "Water", "Props"
