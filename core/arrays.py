@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import coo_array, csgraph
 
 Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.integer[Any]]
@@ -74,6 +73,9 @@ def mask_of(indices: Ints, count: int) -> Bools:
 
 def linked_groups(first: Ints, second: Ints, count: int) -> Ints:
     """For each of `count` items, the number of the group that links between pairs join it to."""
+    # Enabling the extension loads this module, and must not wait for scipy.
+    from scipy.sparse import coo_array, csgraph
+
     links = coo_array((np.ones(len(first), bool), (first, second)), shape=(count, count))
     return np.asarray(csgraph.connected_components(links, directed=False)[1])
 

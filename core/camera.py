@@ -20,3 +20,5 @@ class Viewpoint:
     """Metres across the longer side of a view without perspective; 0 for one with."""
     on_street: bool = False
     """The eye's height is above the road, wherever that turns out to lie."""
+    open_sky: float = 1.0
+    """The share of the sky's light that the buildings let down to the street in view."""

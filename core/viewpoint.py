@@ -4,9 +4,10 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from .arrays import Floats, unit
+from .arrays import Floats, as_xy, greatest, unit
 from .camera import AERIAL_LENS, EYE_HEIGHT, STREET_LENS, Viewpoint
-from .city import City
+from .city import City, Footprints
+from .geometry import lines_between
 from .graph import StreetClass
 from .settings.view import ViewSettings
 
@@ -19,6 +20,8 @@ HORIZON = 40.0
 """How far a camera sees, in widths of the city."""
 FRAMED_SHARE = 99.5
 """The percentage of the buildings that an aerial view holds, so that outliers do not shrink the rest."""
+SKY_RAYS, SKYLINE_REACH = 72, 400.0
+"""In how many directions, and how many metres out, the skyline round a street is looked for."""
 
 
 def viewpoint(city: City, view: ViewSettings) -> Viewpoint:
@@ -90,8 +93,24 @@ def _along_street(city: City, view: ViewSettings, target: Floats, size: float) -
     direction = unit(np.array([*headings[arm], 0.1]))
     height = float(city.ground_at(eye)[0]) + EYE_HEIGHT
     return Viewpoint(
-        [*eye[0].tolist(), height], direction.tolist(), HORIZON * size, STREET_LENS, on_street=True
+        [*eye[0].tolist(), height],
+        direction.tolist(),
+        HORIZON * size,
+        STREET_LENS,
+        on_street=True,
+        open_sky=open_sky(city.buildings, eye[0] + headings[arm] * STREET_VIEW_DEPTH / 3),
     )
+
+
+def open_sky(buildings: Footprints, place: Floats) -> float:
+    """The sky view factor at a point on level ground: 1 in the open, and near 0 between towers."""
+    turns = (np.arange(SKY_RAYS) + 0.5) * 2 * np.pi / SKY_RAYS
+    ends = place + SKYLINE_REACH * as_xy(np.exp(1j * turns))
+    rays = lines_between(np.broadcast_to(place, ends.shape), ends)
+    ray, building = shapely.STRtree(buildings.outlines).query(rays, "intersects")
+    walls = shapely.intersection(rays[ray], buildings.outlines[building])
+    angles = np.arctan2(buildings.heights[building], shapely.distance(shapely.Point(place), walls))
+    return float(np.mean(np.cos(greatest(ray, angles, SKY_RAYS, 0)) ** 2))
 
 
 def _outline_points(city: City) -> Floats:

@@ -29,8 +29,10 @@ _NIGHT_SKY = {
     0.8: (0.02, 0.035, 0.09),
 }
 _DAY_FILL, _NIGHT_FILL = (0.62, 0.70, 0.86), (0.05, 0.065, 0.12)
-STREET_EXPOSURE, AERIAL_EXPOSURE = 0.6, -0.1
-"""In stops. A view from the street is brighter, as the eye adapts to its shade."""
+STREET_EXPOSURE, AERIAL_EXPOSURE = 0.1, -0.1
+"""In stops, under an open sky."""
+ADAPTATION, LEAST_SKY = 0.45, 0.1
+"""The eye adapts to a deep street: exposure and fill each make up this power of the sky that is lost."""
 SAMPLES_FOR_NOISE = 5
 """How many times the samples a render takes where there is no denoiser."""
 _SUNLIGHT, _MOONLIGHT = ((1.0, 0.92, 0.79), 4.4), ((0.55, 0.68, 1.0), 0.16)
@@ -54,11 +56,14 @@ def set_view(
     )
     if scene.world and scene.world.name != SKY:
         scene.world.use_fake_user = True
-    scene.world = _sky(_NIGHT_SKY, _NIGHT_FILL) if view.night else _sky(_DAY_SKY, _DAY_FILL)
+    lift = max(seen_from.open_sky, LEAST_SKY) ** -ADAPTATION
+    colours, fill = (_NIGHT_SKY, _NIGHT_FILL) if view.night else (_DAY_SKY, _DAY_FILL)
+    scene.world = _sky(colours, fill, lift)
     scene.render.resolution_x, scene.render.resolution_y = view.width, view.height
     scene.view_settings.view_transform = "Filmic"
     scene.view_settings.look = "Medium High Contrast" if seen_from.on_street else "High Contrast"
-    scene.view_settings.exposure = STREET_EXPOSURE if seen_from.on_street else AERIAL_EXPOSURE
+    exposure = STREET_EXPOSURE if seen_from.on_street else AERIAL_EXPOSURE
+    scene.view_settings.exposure = exposure + math.log2(lift)
     widen_viewports(bpy.data.screens, seen_from.reach)
 
 
@@ -131,7 +136,7 @@ def _own_object(
 
 
 def _sky(
-    colours: dict[float, tuple[float, float, float]], fill: tuple[float, float, float]
+    colours: dict[float, tuple[float, float, float]], fill: tuple[float, float, float], lift: float
 ) -> bpy.types.World:
     """A gradient to see and to mirror. Matt surfaces get the paler `fill`, or shade would be deep blue."""
     world = bpy.data.worlds.get(SKY) or bpy.data.worlds.new(SKY)
@@ -146,7 +151,7 @@ def _sky(
     for stop, (position, colour) in zip(stops, colours.items(), strict=True):
         stop.position, stop.color = position, (*colour, 1.0)
     seen = add_node(tree, "ShaderNodeBackground", (0, 0), {"Color": ramp.outputs[0]})
-    felt = add_node(tree, "ShaderNodeBackground", (0, 1), {"Color": (*fill, 1.0)})
+    felt = add_node(tree, "ShaderNodeBackground", (0, 1), {"Color": (*fill, 1.0), "Strength": lift})
     is_matt = add_node(tree, "ShaderNodeLightPath", (0, -1)).outputs["Is Diffuse Ray"]
     light = add_node(
         tree, "ShaderNodeMixShader", (1, 0), {0: is_matt, 1: seen.outputs[0], 2: felt.outputs[0]}

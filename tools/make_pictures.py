@@ -26,14 +26,18 @@ PLACES: dict[str, tuple[str, Changes]] = {
     "rouen": (f"{DISTRICTS}/rouen-centre/buildings.geojson", {}),
     "manhattan": (f"{DISTRICTS}/manhattan-midtown/manhattan-midtown.osm.gz", {}),
     "berlin": (f"{DISTRICTS}/berlin-prenzlauer-berg/buildings.geojson", {}),
-    "bilbao": (f"{FILES}/bilbao_building_heights.tif", {"terrain.file": f"{FILES}/bilbao_dem.tif"}),
+    "bilbao": (
+        f"{FILES}/bilbao_building_heights.tif",
+        {"terrain.file": f"{FILES}/bilbao_dem.tif", "terrain.flood": 2.5},
+    ),
     **{name: (name, {}) for name in presets()},
 }
 AERIAL: dict[str, Changes] = {
     "rouen": {"view.zoom": 3.4, "view.north": 230, "view.width": 1120, "view.height": 560},
-    "manhattan": {"view.zoom": 3, "view.tilt": 22},
+    "manhattan": {"view.zoom": 2.1, "view.tilt": 16},
     "berlin": {"view.zoom": 6},
-    "bilbao": {"view.zoom": 1.5, "view.tilt": 24},
+    "bilbao": {"view.zoom": 2.4, "view.tilt": 16},
+    "grid": {"view.zoom": 1.35, "view.tilt": 24},
     "sample": {"view.zoom": 1.25, "view.bearing": 15},
 }
 STREET: dict[str, Changes] = {"rouen": {"view.north": 230}}
