@@ -97,8 +97,8 @@ class _Run:
                 moved |= stage is not shape_terrain
         if city.is_empty:
             raise CitywrightError(
-                "source.file: there is nothing to build; name a file, a fabric.generator, "
-                "or a streets.method that grows streets"
+                "source.file: there is nothing to build; choose a preset, a file, "
+                "a fabric.generator, or a streets.method that grows streets"
             )
         source = settings.source if made_with is None else made_with.source
         return replace(city, settings=replace(settings, source=source))

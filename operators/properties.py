@@ -28,7 +28,8 @@ def title(name: str) -> str:
 
 def stable_number(name: str) -> int:
     """What a .blend stores for a choice. It follows from the name, so choices can be added anywhere."""
-    return zlib.crc32(name.encode()) & 0x7FFFFFFF
+    # A click passes the number through a single-precision float, which holds 24 bits.
+    return zlib.crc32(name.encode()) & 0xFFFFFF
 
 
 def choice_items(choices: Mapping[str, str]) -> list[tuple[str, str, str, int]]:

@@ -1,11 +1,14 @@
 """The sidebar, from top to bottom as the work goes."""
 
+import re
+
 import bpy
 
 from ..core.assets import shipped_or_file
 from ..core.endings import PICTURE_ENDINGS
+from ..core.settings import declarations
 from ..operators import pictures
-from ..operators.properties import scene_settings, title
+from ..operators.properties import holder_of, scene_settings, title
 from ..operators.status import status
 from ..operators.workspace import current_city
 from ..scene.cities import OVERLAY, ROOT, cities_in, objects_of
@@ -61,25 +64,26 @@ class CITYWRIGHT_PT_city(_Panel):
         for level, message in status.messages:
             block = layout.column()
             block.alert = level == "ERROR"
-            paragraph(block, context, message, _ICONS[level])
+            paragraph(block, context, in_sidebar_words(context.scene, message), _ICONS[level])
         self.draw_picture("plan")
         if cities_in(context.scene):
             layout.prop(own, "city", text="", placeholder="A new city")
 
     def _draw_buttons(self, context: bpy.types.Context) -> None:
-        main = self.layout.row(align=True)
+        main = self.layout.row()
         main.scale_y = 1.6
-        if status.stop is not None:
-            main.progress(factor=status.done, text=f"{status.done:.0%}")
-            main.operator("citywright.stop", text="", icon="CANCEL")
-            paragraph(self.layout, context, f"{status.stage}. Esc stops it")
-            return
         main.operator("citywright.build", icon="HOME")
         row = self.layout.row(align=True)
         row.operator("citywright.preview")
         if previews_in(context.scene):
             row.operator("citywright.close_preview", text="", icon="X")
         row.operator("citywright.update")
+        if status.stop is not None:
+            # Not in the buttons' place: a bar that goes from under the pointer leaves its look on a label.
+            bar = self.layout.row(align=True)
+            bar.progress(factor=status.done, text=f"{status.done:.0%}")
+            bar.operator("citywright.stop", text="", icon="CANCEL")
+            paragraph(self.layout, context, f"{status.stage}. Esc stops it")
 
 
 class CITYWRIGHT_PT_source(_Panel):
@@ -308,6 +312,19 @@ PANELS = (
     CITYWRIGHT_PT_analysis,
     CITYWRIGHT_PT_export,
 )
+
+
+def in_sidebar_words(scene: bpy.types.Scene, message: str) -> str:
+    """A message with each setting's key replaced by its panel and label. A recipe's fault keeps its keys."""
+    panels = {panel.section: panel.bl_label for panel in PANELS}
+
+    def label(key: re.Match[str]) -> str:
+        if key[0] not in declarations():
+            return key[0]
+        holder, name = holder_of(scene, key[0])
+        return f"{panels[key[1]]} > {holder.bl_rna.properties[name].name}"
+
+    return message if ".toml" in message else re.sub(r"(?<![\w./\\-])(\w+)\.\w+", label, message)
 
 
 def draw_import_entry(menu: bpy.types.Menu, context: bpy.types.Context) -> None:

@@ -11,7 +11,7 @@ from ..operators.workspace import PAINTED, image_property
 
 MARGINS = 52
 """Pixels of the sidebar's width that its tabs and padding take."""
-ICON_WIDTH = 22
+ICON_WIDTH = 32
 
 
 def draw_section(

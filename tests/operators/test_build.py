@@ -10,7 +10,8 @@ from citywright.core.assets import shipped
 from citywright.core.pipeline import settings_for
 from citywright.core.settings import Settings, declarations
 from citywright.operators import pictures
-from citywright.operators.properties import holder_of, scene_settings
+from citywright.operators.properties import holder_of, scene_settings, stable_number
+from citywright.panels.sidebar import in_sidebar_words
 from citywright.scene.cities import stored_city
 from support.blender import add_mesh, inventory, layer, plan_of, world_points
 from support.village import HEIGHTS, OUTLINES
@@ -115,7 +116,32 @@ def test_a_preset_in_the_sidebar_is_the_same_as_on_the_command_line(scene, prese
 
 def test_a_blend_stores_choices_by_numbers_that_follow_from_their_names(scene):
     items = scene.citywright.streets.bl_rna.properties["method"].enum_items
-    assert items["extract"].value == zlib.crc32(b"extract") & 0x7FFFFFFF
+    assert items["extract"].value == zlib.crc32(b"extract") & 0xFFFFFF
+
+
+def test_every_choice_has_its_own_number_and_survives_the_float_of_a_button():
+    menus = [each.choices for each in declarations().values() if each.choices]
+    for names in [*menus, citywright.presets()]:
+        numbers = [stable_number(name) for name in names]
+        assert len({0, *numbers}) == len(names) + 1
+        assert np.float32(numbers).astype(int).tolist() == numbers
+
+
+@pytest.mark.parametrize(
+    ("message", "shown"),
+    [
+        (
+            "view.zoom: lower it, or set streets.method.",
+            "Look > Zoom: lower it, or set Streets > Method.",
+        ),
+        ("maps/source.file is empty", "maps/source.file is empty"),
+        ("town.toml: did you mean streets.method?", "town.toml: did you mean streets.method?"),
+    ],
+)
+def test_a_message_names_settings_as_the_sidebar_does_unless_it_is_about_a_recipe(
+    scene, message, shown
+):
+    assert in_sidebar_words(scene, message) == shown
 
 
 def test_disabling_leaves_nothing_behind(scene):
