@@ -96,6 +96,11 @@ class CITYWRIGHT_OT_export(_ChoosesFile, CityOperator):
         self._shown_ending = self.ending
         return str(bpy.path.clean_name(context.scene.citywright.city.name).lower() + self.ending)
 
+    def draw(self, context: bpy.types.Context) -> None:
+        self.layout.prop(self, "ending")
+        for name in ("target", "tile_size", "levels", "split"):
+            self.layout.prop(context.scene.citywright.export, name)
+
     def check(self, context: bpy.types.Context) -> bool:
         """Keep the name's ending and the format in step, whichever the user changed."""
         name = str(self.filepath)

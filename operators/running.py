@@ -8,7 +8,7 @@ import bpy
 
 from ..core.errors import CitywrightError
 from ..jobs.job import Job
-from .status import redraw_sidebars, status
+from .status import show_status, status
 
 TICK_SECONDS = 0.05
 """How often the job is looked at, and about the longest that the window then waits."""
@@ -121,7 +121,7 @@ class JobOperator(bpy.types.Operator):
             self._end(context)
             raise
         else:
-            redraw_sidebars(context)
+            show_status(context)
             return None
         self._end(context)
         for level, message in status.messages:
@@ -134,7 +134,7 @@ class JobOperator(bpy.types.Operator):
         if self._timer is not None:
             context.window_manager.event_timer_remove(self._timer)
             self._timer = None
-        redraw_sidebars(context)
+        show_status(context)
 
 
 class CITYWRIGHT_OT_stop(bpy.types.Operator):

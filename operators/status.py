@@ -27,8 +27,12 @@ class Status:
 status = Status()
 
 
-def redraw_sidebars(context: bpy.types.Context) -> None:
+def show_status(context: bpy.types.Context) -> None:
     """Show the status anew, without the cost of drawing the city again."""
+    if context.workspace and not bpy.app.background:
+        # The sidebar may be closed, as after File > Import.
+        working = f"Citywright: {status.stage}, {status.done:.0%}. Esc stops it"
+        context.workspace.status_text_set(working if status.stop else None)
     for window in context.window_manager.windows:
         for area in (area for area in window.screen.areas if area.type == "VIEW_3D"):
             for region in (region for region in area.regions if region.type == "UI"):

@@ -11,8 +11,8 @@ from .nodes import add_node, empty_tree
 PREFIX = "Citywright_"
 SURFACE, LEGEND = "citywright_surface", "citywright_legend"
 """The custom property that names a city's material, and an overlay's."""
-SOLID_VIEW_LIFT = 0.65
-"""The power that a mean colour is raised to for the Solid view, whose studio light is dim."""
+SOLID_VIEW_LIFT = 0.42
+"""The power that a mean colour's brightness is raised to for the Solid view, whose light is dim."""
 GLOW_STRENGTH = 4.0
 """Bright enough for a lit window to hold its own against the night sky."""
 # The Mix node has one socket of each name for every data type; these are the colour ones.
@@ -23,10 +23,8 @@ def new_material(surface: Surface) -> bpy.types.Material:
     """A material with its pictures packed."""
     material = bpy.data.materials.new(PREFIX + surface.name)
     material[SURFACE if surface.pictures else LEGEND] = surface.name
-    material.diffuse_color = (
-        *(each ** (SOLID_VIEW_LIFT if surface.pictures else 1) for each in surface.tint),
-        1.0,
-    )
+    lift = max(*surface.tint, 0.01) ** (SOLID_VIEW_LIFT - 1) if surface.pictures else 1
+    material.diffuse_color = (*(lift * each for each in surface.tint), 1.0)
     material.use_backface_culling = True
     tree = empty_tree(material)
     inputs = (
