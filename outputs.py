@@ -13,6 +13,7 @@ from .core.formats.saved_city import stored_settings, write_city
 from .core.fractal.stage import write_code
 from .core.network.exchange import write_graphml
 from .core.progress import Progress
+from .core.quiet import quiet
 from .core.recipes import named_files
 from .core.settings import Settings
 
@@ -97,7 +98,8 @@ def _ending(path: Path) -> str:
 def import_blender() -> None:
     """Load bpy, or say what the machine lacks for it."""
     try:
-        import bpy  # noqa: F401
+        with quiet():
+            import bpy  # noqa: F401
     except ImportError as error:
         raise CitywrightError(
             f"Blender's Python module does not load ({error}); {BLENDER_NEEDS}"

@@ -1,10 +1,7 @@
 """Writing models and renders. This clears Blender's data, so it runs only in a process of our own."""
 
 import json
-import os
-import sys
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -20,6 +17,7 @@ from ..core.model.model import Model
 from ..core.model.targets import TARGETS
 from ..core.packed_city import pack_city
 from ..core.progress import Progress
+from ..core.quiet import quiet
 from ..core.settings import Settings
 from ..core.viewpoint import viewpoint
 from .backdrop import add_backdrop
@@ -48,7 +46,7 @@ class ModelWriter:
     @cached_property
     def model(self) -> Model:
         """The city's meshes."""
-        with _quiet():
+        with quiet():
             stand_ins = self._start_afresh().sizes()
         return make_model(self.city, self.settings, self.progress, stand_ins)
 
@@ -57,7 +55,7 @@ class ModelWriter:
         model, ending = self.model, path.suffix.lower()
         self.progress("Rendering" if ending == ".png" else f"Writing {path.name}", 0.0)
         try:
-            with _quiet():
+            with quiet():
                 if ending == ".png":
                     add_backdrop(self._stage(model))
                     render(bpy.context.scene, path)
@@ -110,18 +108,3 @@ class ModelWriter:
 
 def _write_json(path: Path, content: dict[str, Any]) -> None:
     path.write_text(json.dumps(content, separators=(",", ":")), encoding="utf-8")
-
-
-@contextmanager
-def _quiet() -> Iterator[None]:
-    """Drop what Blender prints, as standard output is for results."""
-    sys.stdout.flush()
-    kept = os.dup(1)
-    with open(os.devnull, "w") as nowhere:
-        os.dup2(nowhere.fileno(), 1)
-    try:
-        yield
-    finally:
-        sys.stdout.flush()
-        os.dup2(kept, 1)
-        os.close(kept)
