@@ -7,6 +7,7 @@ import addon_utils
 import bpy
 
 from ..core.errors import CitywrightError
+from ..core.model.gltf import mend_tangents
 from ..core.model.targets import Frame
 from .materials import images_of, show_textures_directly
 
@@ -14,6 +15,8 @@ from .materials import images_of, show_textures_directly
 def write_gltf(path: Path, textures: Path) -> None:
     """Write the scene as .glb, or as .gltf with its pictures in the `textures` folder."""
     _enable("io_scene_gltf2")
+    # Without tangents, a normal map looks different in every engine.
+    needs_tangents = any(node.type == "NORMAL_MAP" for node in _material_nodes())
     bpy.ops.export_scene.gltf(
         filepath=str(path),
         export_format="GLB" if path.suffix.lower() == ".glb" else "GLTF_SEPARATE",
@@ -21,9 +24,10 @@ def write_gltf(path: Path, textures: Path) -> None:
         export_animations=False,
         export_skins=False,
         export_morph=False,
-        # Without tangents, a normal map looks different in every engine.
-        export_tangents=any(node.type == "NORMAL_MAP" for node in _material_nodes()),
+        export_tangents=needs_tangents,
     )
+    if needs_tangents:
+        mend_tangents(path)
 
 
 def write_fbx(path: Path, textures: Path, frame: Frame, *, embed: bool) -> None:

@@ -1,27 +1,56 @@
-"""Adding the copies of shared meshes to a glTF file that holds each mesh once.
-
-Blender's exporter spends milliseconds on every object, and a city has tens of thousands of trees.
-"""
+"""Finishing a glTF file that Blender has written."""
 
 import json
 import struct
 from pathlib import Path
 from typing import Any
+from urllib.parse import unquote
 
 import numpy as np
 
+from ..arrays import Floats, unit
 from .model import Scatter
 from .targets import Frame
 
 _FRAME = Frame("Y")
 _GLB_HEADER = struct.Struct("<4sIII4s")
 """Magic, version and length of the file, then length and type of its first chunk, the JSON."""
+_CHUNK_HEADER_SIZE = 8
+
+
+def mend_tangents(path: Path) -> None:
+    """Give a direction to each tangent that has none, as on a sliver whose UVs lie in a line."""
+    if path.suffix.lower() == ".gltf":
+        document, start = json.loads(path.read_bytes()), 0
+        path = path.parent / unquote(document["buffers"][0]["uri"])
+    else:
+        with path.open("rb") as file:
+            length = _GLB_HEADER.unpack(file.read(_GLB_HEADER.size))[3]
+            document = json.loads(file.read(length))
+        start = _GLB_HEADER.size + length + _CHUNK_HEADER_SIZE
+    numbers = np.memmap(path, "<f4", "r+", start)
+
+    def vectors(number: int, width: int) -> Floats:
+        accessor = document["accessors"][number]
+        view = document["bufferViews"][accessor["bufferView"]]
+        first = (view.get("byteOffset", 0) + accessor.get("byteOffset", 0)) // numbers.itemsize
+        return numbers[first : first + width * accessor["count"]].reshape(-1, width)[:, :3]
+
+    for mesh in document["meshes"]:
+        for attributes in (primitive["attributes"] for primitive in mesh["primitives"]):
+            if "TANGENT" in attributes:
+                tangents = vectors(attributes["TANGENT"], 4)
+                lost = ~(np.linalg.norm(tangents, axis=1) > 0.5)
+                normals = vectors(attributes["NORMAL"], 3)[lost]
+                tangents[lost] = unit(np.cross(normals, np.eye(3)[np.abs(normals).argmin(axis=1)]))
+    numbers.flush()
 
 
 def add_copies(path: Path, scatters: dict[str, Scatter], prototypes: dict[str, list[str]]) -> None:
     """Fill the empty nodes named in `scatters`, and drop the `prototypes`' own nodes.
 
     `prototypes` has, for each layer, the names of the nodes that hold the meshes, by kind.
+    Blender's exporter would spend milliseconds on each of a city's tens of thousands of trees.
     """
     content = path.read_bytes()
     if path.suffix.lower() == ".gltf":
