@@ -1,4 +1,4 @@
-"""The thesis's evolution, the search against random trials, junction control and the rule presets."""
+"""The thesis's evolution, the search against random trials, and junction control."""
 
 import numpy as np
 from timing import DISTRICTS, report, timed
@@ -10,7 +10,7 @@ from citywright.core.growth.lsystem.fitness import weighted_score
 from citywright.core.growth.lsystem.growth import Growth
 from citywright.core.growth.lsystem.sites import survey_ground
 from citywright.core.growth.lsystem_stage import chosen_rules
-from citywright.core.pipeline import load_city, make_city, settings_for
+from citywright.core.pipeline import load_city, make_city
 from citywright.core.progress import silent
 from citywright.core.settings import Settings
 from citywright.core.traffic.stage import control_junctions
@@ -80,29 +80,15 @@ def against_random_search():
 
 
 def junctions():
-    """Both ways of controlling the junctions of a real district."""
-    path = DISTRICTS / "queens-village" / "streets.geojson"
-    if not path.exists():
-        return
-    city = load_city(str(path))
-    for method, beside in ("usual", "target 2 s"), ("flow", "no target"):
-        settings = Settings().updated({"junctions.method": method})
-        _, seconds = timed(lambda: control_junctions(city, settings, silent))  # noqa: B023
-        report(f"Queens junctions, {method}", f"{seconds:.2f} s", beside)
-
-
-def presets():
-    """From nothing to footprints."""
-    for name in "grid", "radial", "suburb":
-        city, seconds = timed(lambda: make_city(settings_for(name)))  # noqa: B023
-        report(
-            f"Preset {name}, {len(city.buildings):,} buildings", f"{seconds:.1f} s", "target 4 s"
-        )
+    """Placing the controls of a real district for the most flow."""
+    city = load_city(str(DISTRICTS / "queens-village" / "streets.geojson"))
+    settings = Settings().updated({"junctions.method": "flow"})
+    _, seconds = timed(lambda: control_junctions(city, settings, silent))
+    report("Queens, junctions tuned by flow", f"{seconds:.1f} s")
 
 
 def main():
     """Print every figure."""
-    presets()
     junctions()
     thesis_evolution()
     against_random_search()

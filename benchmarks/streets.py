@@ -1,10 +1,6 @@
-"""Skeleton, ants and the whole inference, each beside its peer or its target.
-
-With --large, also ten times Queens, which takes a few minutes.
-"""
+"""The skeleton and the ants, each beside its peer, and the whole inference."""
 
 import runpy
-import sys
 
 import networkx as nx
 import numpy as np
@@ -29,8 +25,6 @@ from citywright.core.streets.tracing import trace
 
 NODES, EDGES = 5700, 8500
 """The size of the paper's graph of Vénissieux."""
-PEER_NESTS = 200
-"""networkx takes minutes for all nodes and the same time for each, so it is timed on this many."""
 
 
 def footprints(name):
@@ -59,8 +53,8 @@ def compare_skeletons(name, outlines):
     ground = ~draw(outlines, Grid.covering(bounds_of(outlines), 1.0))
     peer_graph(ground[:200, :200])  # sknw compiles itself on first use.
     ours, theirs = (timed(lambda way=way: way(ground))[1] for way in (skeleton_graph, peer_graph))
-    what = f"skeleton and graph, {name}, {ground.size / 1e6:.1f} Mpx"
-    report(what, f"{ours:.1f} s", f"medial_axis and sknw {theirs:.1f} s")
+    what = f"Skeleton and graph, {name}, {ground.size / 1e6:.1f} Mpx"
+    report(what, f"{ours:.2f} s", f"`medial_axis` and sknw {theirs:.2f} s")
 
 
 def compare_ants():
@@ -76,30 +70,21 @@ def compare_ants():
     pairs = np.concatenate([np.array(tree.edges), spare[: EDGES - NODES + 1]])
     streets = StreetGraph(shapely.linestrings(points[pairs]))
     costs = valuation(streets.with_columns(least_clearance=random.uniform(1, 15, EDGES)), 1.0)
-    _, ours = timed(lambda: count_journeys(streets, costs))
+    counts, ours = timed(lambda: count_journeys(streets, costs))
 
     peer = nx.Graph()
     peer.add_weighted_edges_from(zip(*streets.ends.T.tolist(), costs.tolist(), strict=True))
-    _, theirs = timed(
-        lambda: nx.edge_betweenness_centrality(peer, PEER_NESTS, weight="weight", seed=0)
+    expected, theirs = timed(
+        lambda: nx.edge_betweenness_centrality(peer, normalized=False, weight="weight")
     )
-    theirs *= NODES / PEER_NESTS
-    nests = list(range(0, NODES, 100))
-    expected = nx.edge_betweenness_centrality_subset(peer, nests, set(peer), weight="weight")
-    counts = count_journeys(streets, costs, np.array(nests)).edges * len(nests) / NODES
     equal = np.allclose(
-        counts, [expected.get((a, b), expected.get((b, a))) for a, b in streets.ends.tolist()]
+        counts.edges, [expected.get((a, b), expected.get((b, a))) for a, b in streets.ends.tolist()]
     )
     report(
-        f"exact ants, {NODES:,} nodes and {EDGES:,} edges",
+        f"Exact ants, {NODES:,} nodes and {EDGES:,} edges",
         f"{ours:.1f} s, {theirs / ours:.0f} times faster, counts {'equal' if equal else 'DIFFER'}",
-        f"networkx {theirs:.0f} s, scaled from {PEER_NESTS} sources; target 25 times",
+        f"networkx {theirs:.0f} s; target 25 times",
     )
-
-
-def infer(outlines):
-    """The seconds that the whole stage takes."""
-    return timed(lambda: extract_streets(City(Footprints(outlines)), Settings(), silent))[1]
 
 
 def main():
@@ -108,19 +93,8 @@ def main():
     compare_skeletons("Rouen", footprints("rouen-centre"))
     compare_skeletons("Queens", queens)
     compare_ants()
-    once = infer(queens)
-    report("streets from footprints, Queens", f"{once:.1f} s", "of 60 s for the whole city")
-    if "--large" in sys.argv:
-        size = np.ptp(np.reshape(bounds_of(queens), (2, 2)), axis=0)
-        copies = [
-            shapely.transform(queens, lambda xy, at=at: xy + size * at) for at in np.ndindex(5, 2)
-        ]
-        tenfold = infer(np.concatenate(copies))
-        report(
-            "the same, ten times Queens",
-            f"{tenfold:.0f} s, {tenfold / once:.1f} times",
-            "13 times, 8 GB",
-        )
+    _, seconds = timed(lambda: extract_streets(City(Footprints(queens)), Settings(), silent))
+    report("Streets from footprints, Queens", f"{seconds:.1f} s")
 
 
 if __name__ == "__main__":

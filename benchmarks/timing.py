@@ -24,7 +24,7 @@ def gigabytes(most_resident: int) -> float:
     return most_resident * (1 if sys.platform == "darwin" else 1024) / 1e9
 
 
-def report(what: str, ours: str, beside: str, peak: float | None = None) -> None:
+def report(what: str, ours: str, beside: str = "", peak: float | None = None) -> None:
     """Print a figure beside its peer's or its target, and the peak gigabytes: this process's unless given."""
     peak = peak or gigabytes(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
     print(f"| {what} | {ours} | {beside} | {peak:.2f} GB |", flush=True)
