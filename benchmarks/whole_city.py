@@ -46,8 +46,10 @@ def main() -> None:
         xml = Path(scratch) / "queens.osm"
         xml.write_bytes(gzip.decompress((QUEENS / "queens-village.osm.gz").read_bytes()))
         build, add_to_scene = citywright.build, citywright.add_to_scene
-        ours = timed(lambda: add_to_scene(build(xml, PLAINEST)))[1]
+        # The peer runs before and after, and its better time counts.
         bare = timed(lambda: ElementTree.parse(xml))[1]
+        ours = timed(lambda: add_to_scene(build(xml, PLAINEST)))[1]
+        bare = min(bare, timed(lambda: ElementTree.parse(xml))[1])
         report(
             "Queens, OSM XML to plain buildings in the scene",
             f"{ours:.2f} s, {ours / bare:.1f} times",

@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from ..arrays import Bools, Floats
+from ..arrays import Bools, Floats, mask_of
 from ..city import STOREY_HEIGHT, Footprints
 
 _STOREYS_BY_KIND = {
@@ -86,12 +86,14 @@ def with_likely_heights(buildings: Footprints, random: np.random.Generator) -> F
 
 def _urbanity(centres: Floats, areas: Floats, wanted: Bools) -> Floats:
     """From 0 among gardens to 1 in a town centre, by the built share of the ground around."""
-    count = min(_NEIGHBOURS, len(centres))
-    distances, near = KDTree(centres).query(centres, k=[*range(1, count + 1)])
+    tree, nearest = KDTree(centres), [*range(1, min(_NEIGHBOURS, len(centres)) + 1)]
+    neighbours = tree.query(centres[wanted], k=nearest)[1]
+    asked, coverage = mask_of(neighbours, len(centres)), np.zeros(len(centres))
+    distances, near = tree.query(centres[asked], k=nearest)
     reach = distances[:, -1] + np.sqrt(areas[near].mean(axis=1)) / 2
-    coverage = np.minimum(areas[near].sum(axis=1) / (np.pi * reach**2), 1)
+    coverage[asked] = np.minimum(areas[near].sum(axis=1) / (np.pi * reach**2), 1)
     # The denser neighbours decide, or a house on a square or a quay would come out suburban.
-    return np.interp(np.quantile(coverage[near[wanted]], 0.75, axis=1), _COVERAGE, (0, 1))
+    return np.interp(np.quantile(coverage[neighbours], 0.75, axis=1), _COVERAGE, (0, 1))
 
 
 def _drawn_to_neighbours(

@@ -12,6 +12,8 @@ from .osm_map import OsmMap, Relation, Way, osm_layer
 from .text import decoded
 
 _DECLARED_ENCODING = re.compile(rb"<\?xml[^>]{0,60}encoding=[\"']([\w.-]+)")
+_NODE_LIST = re.compile(r"""<nd ref=(["'])[-\d]+\1 ?/>(?:\s*<nd ref=\1[-\d]+\1 ?/>)+""")
+_NOT_A_NUMBER = str.maketrans("<ndref=\"'/>", " " * 11)
 _SIDES = ("minlon", "minlat", "maxlon", "maxlat")
 _CHUNK = 1 << 22
 _NODES_PER_FEATURE = 10
@@ -22,6 +24,7 @@ def read_osm_xml(path: Path, data: bytes) -> MapFile:
     """XML from the website, JOSM, Overpass or a tool."""
     declared = _DECLARED_ENCODING.search(data, 0, 200)
     text = decoded(path, data, declared[1].decode() if declared else "").lstrip()
+    text = _NODE_LIST.sub(_as_one_element, text)
     reader, parser = _XmlReader(path), expat.ParserCreate("utf-8")
     parser.StartElementHandler = reader.start_root
     parser.EntityDeclHandler = reader.refuse_entities
@@ -100,7 +103,7 @@ class _XmlReader:
         # Called for every element, so the commonest come first and take the fewest steps.
         if name == "nd":
             if len(attributes) == 1 and self.member is None:
-                self.way.nodes.append(int(attributes["ref"]))
+                self.way.nodes += map(int, attributes["ref"].split())
             else:
                 self._placed_node(attributes)
         elif name == "node":
@@ -142,10 +145,15 @@ class _XmlReader:
         """A way's node with its place, as Overpass gives them; a member's have no id."""
         if self.member is not None:
             self.way, self.member = self.osm.add_member_way(self.member), None
-        node = int(attributes["ref"]) if "ref" in attributes else self.osm.new_id()
+        self.way.nodes += [*map(int, attributes.get("ref", "").split())] or [self.osm.new_id()]
         if "lat" in attributes:
-            self.osm.add_node(node, float(attributes["lon"]), float(attributes["lat"]))
-        self.way.nodes.append(node)
+            place = float(attributes["lon"]), float(attributes["lat"])
+            self.osm.add_node(self.way.nodes[-1], *place)
+
+
+def _as_one_element(nodes: re.Match[str]) -> str:
+    """A way's nodes in one element, on the same lines. They are half of all the elements of a map."""
+    return f'<nd ref="{nodes[0].translate(_NOT_A_NUMBER)}"/>'
 
 
 def _exists(attributes: dict[str, str]) -> bool:

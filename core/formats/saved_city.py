@@ -13,7 +13,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from ..arrays import Geometries
+from ..arrays import Geometries, as_complex, mask_of
 from ..city import City
 from ..files import replacing
 from ..footprints.outlines import mended
@@ -135,9 +135,13 @@ def _street_rows(streets: StreetGraph) -> list[dict[str, Any]]:
 
 def _in_degrees(shapes: Geometries, origin: Georeference) -> list[str | None]:
     """Each shape as a GeoJSON geometry, valid and wound as RFC 7946 asks."""
-    shapes = shapely.transform(shapes, lambda points: np.round(points, METRE_DECIMALS))
-    is_area = shapely.get_dimensions(shapes) == 2
-    shapes[is_area] = mended(shapes[is_area], least_area=0)
+    shapes, (points, shape) = np.array(shapes), shapely.get_coordinates(shapes, return_index=True)
+    # Only what rounding moves can come to cross itself.
+    moved = mask_of(shape[as_complex(points - points.round(METRE_DECIMALS)) != 0], len(shapes))
+    shapes[moved] = shapely.transform(shapes[moved], lambda points: points.round(METRE_DECIMALS))
+    at_risk = moved & (shapely.get_dimensions(shapes) == 2)
+    shapes[at_risk] = mended(shapes[at_risk], least_area=0)
+    shapes[~at_risk] = shapely.orient_polygons(shapes[~at_risk])
     shapes = shapely.transform(
         shapes, lambda points: np.round(origin.to_degrees(points), _DEGREE_DECIMALS) + 0.0
     )

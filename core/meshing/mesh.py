@@ -108,14 +108,16 @@ class Mesh:
         # One scrambled key sorts three times faster than three. A clash could only leave a seam unjoined.
         order = np.argsort(steps @ _SCRAMBLE)
         is_new = np.ones(len(order), bool)
-        is_new[1:] = np.diff(steps[order], axis=0).any(axis=1)
+        east, north, up = np.diff(np.take(steps, order, axis=0), axis=0).T
+        is_new[1:] = east | north | up
         firsts = np.minimum.reduceat(order, np.flatnonzero(is_new)) if len(order) else order
         is_first = np.zeros(len(order), bool)
         is_first[firsts] = True
         point = np.empty(len(order), np.int32)
         point[order] = (np.cumsum(is_first) - 1)[firsts][np.cumsum(is_new) - 1]
         triangles = point[self.triangles]
-        kept = (triangles != np.roll(triangles, 1, axis=1)).all(axis=1)
+        first, second, third = triangles.T
+        kept = (first != second) & (second != third) & (third != first)
         return self.vertices[is_first], triangles[kept], kept
 
     def moved(self, offset: ArrayLike) -> Mesh:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from ...arrays import Bools, Geometries, Ints, mask_of
+from ...arrays import Bools, Geometries, Ints, as_complex, mask_of
 from ...city import City, Footprints
 from ...geometry import opened, polygons_of
 from ...graph import StreetGraph
@@ -129,5 +129,7 @@ def _simple(volumes: Volumes) -> Volumes:
         polygons, row = polygons_of(polygons)
     crooked = shapely.get_num_coordinates(polygons) > 5
     polygons[crooked] = shapely.simplify(polygons[crooked], STRAIGHT_ENOUGH)
-    polygons = shapely.remove_repeated_points(polygons)
+    points, polygon = shapely.get_coordinates(polygons, return_index=True)
+    stuttering = polygon[1:][np.diff(as_complex(points)) == 0]
+    polygons[stuttering] = shapely.remove_repeated_points(polygons[stuttering])
     return volumes.take(row).with_columns(outlines=polygons).take(shapely.area(polygons) > 1e-3)

@@ -54,6 +54,8 @@ def write(folder, body):
 
 DIALECTS = {
     "plain": nodes() + ways(),
+    "single quotes, a line each": (nodes() + ways()).replace('"', "'").replace("/>", " />\r\n"),
+    "end tags": nodes() + ways().replace('0"/>', '0"></nd>'),
     "negative ids": nodes(-1) + ways(-1),
     "nodes last, ways repeated bare": ways() + way(1, 1) + nodes(),
     "deleted": nodes() + ways() + way(9, 3, tags=BUILDING, extra='action="delete"'),
