@@ -15,6 +15,8 @@ SOLID_VIEW_LIFT = 0.42
 """The power that a mean colour's brightness is raised to for the Solid view, whose light is dim."""
 GLOW_STRENGTH = 4.0
 """Bright enough for a lit window to hold its own against the night sky."""
+_FAINTLY_LIT = ("asphalt", "paving", "marking")
+"""Too many triangles, and too dim, to be worth sampling as lamps."""
 # The Mix node has one socket of each name for every data type; these are the colour ones.
 _MIX_FIRST, _MIX_SECOND, _MIX_RESULT = 6, 7, 2
 
@@ -26,6 +28,8 @@ def new_material(surface: Surface) -> bpy.types.Material:
     lift = max(*surface.tint, 0.01) ** (SOLID_VIEW_LIFT - 1) if surface.pictures else 1
     material.diffuse_color = (*(lift * each for each in surface.tint), 1.0)
     material.use_backface_culling = True
+    if surface.name in _FAINTLY_LIT and hasattr(material, "cycles"):
+        material.cycles.emission_sampling = "NONE"
     tree = empty_tree(material)
     inputs = (
         _textured(tree, surface) if surface.pictures else {"Base Color": material.diffuse_color}

@@ -28,14 +28,14 @@ _NIGHT_SKY = {
     0.56: (0.035, 0.055, 0.13),
     0.8: (0.02, 0.035, 0.09),
 }
-_DAY_FILL, _NIGHT_FILL = (0.62, 0.70, 0.86), (0.05, 0.065, 0.12)
+_DAY_FILL, _NIGHT_FILL = (0.62, 0.70, 0.86), (0.07, 0.10, 0.2)
 STREET_EXPOSURE, AERIAL_EXPOSURE = 0.1, -0.1
 """In stops, under an open sky."""
 ADAPTATION, LEAST_SKY = 0.45, 0.1
 """The eye adapts to a deep street: exposure and fill each make up this power of the sky that is lost."""
 SAMPLES_FOR_NOISE = 5
 """How many times the samples a render takes where there is no denoiser."""
-_SUNLIGHT, _MOONLIGHT = ((1.0, 0.92, 0.79), 4.4), ((0.55, 0.68, 1.0), 0.16)
+_SUNLIGHT, _MOONLIGHT = ((1.0, 0.92, 0.79), 4.4), ((0.55, 0.68, 1.0), 0.4)
 
 
 def set_view(

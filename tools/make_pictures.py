@@ -31,6 +31,7 @@ PLACES: dict[str, tuple[str, Changes]] = {
         {"terrain.file": f"{FILES}/bilbao_dem.tif", "terrain.flood": 2.5},
     ),
     **{name: (name, {}) for name in presets()},
+    "night": ("grid", {"view.night": "true"}),
 }
 AERIAL: dict[str, Changes] = {
     "rouen": {"view.zoom": 3.4, "view.north": 230, "view.width": 1120, "view.height": 560},
@@ -38,9 +39,10 @@ AERIAL: dict[str, Changes] = {
     "berlin": {"view.zoom": 6},
     "bilbao": {"view.zoom": 2.4, "view.tilt": 16},
     "grid": {"view.zoom": 1.35, "view.tilt": 24},
+    "night": {"view.zoom": 1.35, "view.tilt": 24},
     "sample": {"view.zoom": 1.25, "view.bearing": 15},
 }
-STREET: dict[str, Changes] = {"rouen": {"view.north": 230}}
+STREET: dict[str, Changes] = {"rouen": {"view.north": 230}, "night": {"view.north": 250}}
 HEAD = """# Gallery
 
 `make pictures` renders these, and writes this page with the command for each.

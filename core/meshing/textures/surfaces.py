@@ -11,25 +11,27 @@ NEUTRAL = "#d6d6d6"
 highlights have room above it."""
 SWATCHES = {"paint": "#000000", "lamp": "#ffe2ae", "red": "#ff2a14", "green": "#1eff9a"}
 """The stripes of the props' texture, each a metre wide, and the light that each gives at night."""
+LAMPLIGHT = np.array([0.3, 0.24, 0.155])
+"""The share of its colour that a road gives off at night. A light for each lamp would not export."""
 
 
 def asphalt() -> Finish:
     """Worn tarmac."""
     shade = 0.035 * noise(SIDE, 5, 1, 1) + 0.022 * noise(SIDE, 110, 6, 2)
-    return Finish(picture(_shaded("#56575a", shade)), (16.0, 16.0), 0.85)
+    return _lamplit(_shaded("#56575a", shade), 16.0, 0.85)
 
 
 def paving() -> Finish:
     """Flagstones, 75 by 50 cm."""
     slabs, joints, _ = _bond(16, 24, 3)
     shade = 0.028 * slabs - 0.17 * joints + 0.014 * noise(SIDE, 90, 3, 4)
-    return Finish(picture(_shaded("#a5a199", shade)), (12.0, 12.0), 0.85)
+    return _lamplit(_shaded("#a5a199", shade), 12.0, 0.85, 0.55)
 
 
 def road_paint() -> Finish:
     """White paint, scuffed."""
     wear = np.maximum(noise(128, 30, 2, 5) - 0.6, 0)
-    return Finish(picture(_shaded("#e4e2da", -0.1 * wear)), (4.0, 4.0), 0.7)
+    return _lamplit(_shaded("#e4e2da", -0.1 * wear), 4.0, 0.7)
 
 
 def grass() -> Finish:
@@ -97,6 +99,11 @@ def paintwork() -> Finish:
 def clay() -> Finish:
     """No pattern at all."""
     return Finish(picture(_shaded(NEUTRAL, np.zeros((4, 4)))), (1.0, 1.0))
+
+
+def _lamplit(colour: Floats, span: float, roughness: float, share: float = 1.0) -> Finish:
+    glow = picture(colour * share * LAMPLIGHT)
+    return Finish(picture(colour), (span, span), roughness, glow=glow)
 
 
 def _shaded(colour: str, shade: Floats) -> Floats:

@@ -9,6 +9,8 @@ from citywright.core.settings import Settings
 DAY, NIGHT = Settings(), Settings().updated({"view.night": True})
 GROUNDS = (Material.ASPHALT, Material.PAVING, Material.GRASS, Material.FLAT_ROOF)
 
+ROADS = Material.ASPHALT, Material.PAVING, Material.MARKING
+
 
 def test_there_are_at_most_sixteen_materials():
     assert len(Material) <= 16
@@ -19,7 +21,7 @@ def test_only_windows_and_props_shine_and_only_at_night(material):
     day, night = finish_of(material, DAY), finish_of(material, NIGHT)
     assert day.glow is None
     assert day.colour.tobytes() == night.colour.tobytes()
-    assert (night.glow is not None) == (material in (*FACADE_SHEETS, Material.PROPS))
+    assert (night.glow is not None) == (material in (*FACADE_SHEETS, Material.PROPS, *ROADS))
     if material in FACADE_SHEETS:
         lit = np.asarray(night.glow.convert("L")) > 80
         assert 0.01 < lit.mean() < 0.4
