@@ -16,7 +16,6 @@ import shapely
 from scipy.spatial import KDTree
 from scipy.special import expit
 
-from citywright.core.graph import StreetClass
 from citywright.core.progress import silent
 from citywright.core.settings import Settings
 from citywright.core.streets.evidence import neighbour_signs, own_signs
@@ -81,10 +80,11 @@ class Example:
         return ranked_with_signs(streets, self.survey, SETTINGS)[1], np.array(shares)
 
     def score(self, streets, weights, settings=SETTINGS):
-        """Precision, recall, F1 and main-road AUC."""
+        """F1 and main-road AUC."""
         streets = classify(streets, self.survey, settings, weights)
         points, edge = self.district.sample(streets.lines)
-        return list(self.district.score(points, streets.classes[edge] - StreetClass.LANE).values())
+        scores = self.district.score(points, streets.classes[edge])
+        return scores["f1"], scores["major_auc"]
 
 
 def regress(examples):
@@ -138,18 +138,19 @@ def main():
     if arguments.write:
         write(weights)
 
-    print(
-        "| district | precision | recall | F1 | AUC | AUC, colony | F1, left out | AUC, left out |"
-    )
-    print("|---" * 8 + "|")
+    print("| district | F1 | F1, left out | AUC | AUC, left out | AUC, colony |")
+    print("|---" * 6 + "|")
     colony = SETTINGS.updated({"streets.ants": "colony"})
     rows = []
     for each in examples:
         others = [other for other in examples if other is not each]
         blind = fit_choice(others) | {"main_road": regress([roads[other] for other in others])}
-        row = each.score(networks[each], weights)
-        row += each.score(networks[each], weights, colony)[3:]
-        rows.append(row + each.score(each.network(blind), blind)[2:])
+        fitted, left_out = (
+            each.score(networks[each], weights),
+            each.score(each.network(blind), blind),
+        )
+        rows.append([fitted[0], left_out[0], fitted[1], left_out[1]])
+        rows[-1].append(each.score(networks[each], weights, colony)[1])
         print(f"| {each.name} |", *(f"{value:.3f} |" for value in rows[-1]), flush=True)
     print("| mean |", *(f"{value:.3f} |" for value in np.mean(rows, axis=0)))
 

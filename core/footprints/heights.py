@@ -1,5 +1,7 @@
 """Likely heights for buildings that have none, from their kind, size and neighbours."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import shapely
 from scipy.spatial import KDTree
@@ -45,6 +47,12 @@ _GUESS_WEIGHT = 0.15
 """The guess from size and density counts for this many close, like neighbours."""
 
 
+def is_bridge(tags: Mapping[str, str]) -> bool:
+    """Whether a building is only a bridge's deck, and not a house that stands on one."""
+    spans = tags.get("bridge", "no") != "no" and not {"height", "building:levels"} & tags.keys()
+    return spans or tags.get("building", "").lower() == "bridge"
+
+
 def with_likely_heights(buildings: Footprints, random: np.random.Generator) -> Footprints:
     """Fill in the heights that are NaN. The result does not depend on the buildings' order."""
     missing = np.isnan(buildings.heights)
@@ -54,8 +62,7 @@ def with_likely_heights(buildings: Footprints, random: np.random.Generator) -> F
     boxes = shapely.bounds(buildings.outlines)
     centres = (boxes[:, :2] + boxes[:, 2:]) / 2
     kinds = [
-        "bridge" if tags.get("bridge") == "yes" else tags.get("building", "").lower()
-        for tags in buildings.tags
+        "bridge" if is_bridge(tags) else tags.get("building", "").lower() for tags in buildings.tags
     ]
     minor = np.array([kind in _OUTBUILDINGS for kind in kinds])
 

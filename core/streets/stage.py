@@ -8,6 +8,7 @@ import shapely
 from ..arrays import Geometries
 from ..city import City
 from ..errors import warn
+from ..footprints.heights import is_bridge
 from ..geometry import polygons_of
 from ..graph import StreetGraph
 from ..progress import Progress
@@ -79,8 +80,7 @@ def _infer(
 
 
 def _guessed_river(city: City) -> Geometries:
-    is_bridge = ["bridge" in (*tags, tags.get("building")) for tags in city.buildings.tags]
-    on_land = city.buildings.outlines[~np.array(is_bridge)]
+    on_land = city.buildings.outlines[[not is_bridge(tags) for tags in city.buildings.tags]]
     river = guess_river(on_land) if len(on_land) else on_land
     if not len(river):
         warn("streets.river: no open band crosses the town, so there is no river")

@@ -7,6 +7,7 @@ import shapely
 
 from ...arrays import Bools, Geometries, Ints, as_complex, mask_of
 from ...city import City, Footprints
+from ...footprints.heights import is_bridge
 from ...geometry import opened, polygons_of
 from ...graph import StreetGraph
 from ...table import column
@@ -56,7 +57,8 @@ def solid_volumes(city: City) -> Volumes:
 
 def _bridges_lowered(buildings: Volumes, streets: StreetGraph) -> Volumes:
     """Road bridges that a map calls buildings: a slab, or nothing where the roads build the bridge."""
-    bridges = (tagged(buildings.tags, "building") == "bridge") & (buildings.min_heights == 0)
+    bridges = np.array([is_bridge(tags) for tags in buildings.tags], bool)
+    bridges &= buildings.min_heights == 0
     if not bridges.any():
         return buildings
     crossings = shapely.union_all(streets.lines[streets.levels > 0])

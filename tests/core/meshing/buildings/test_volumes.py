@@ -97,8 +97,14 @@ def test_odd_outlines_stop_nothing(style, level):
     assert not len(built(City(), style, level))
 
 
-def test_a_bridge_mapped_as_a_building_is_a_slab_unless_a_road_bridge_runs_there():
+def test_a_house_on_a_bridge_keeps_its_height():
+    tags = {"bridge": "yes", "building:levels": "4", "roof:shape": "flat"}
+    assert top_at(built(town([shapely.box(0, 30, 60, 40)], 14.0, tags)), (9, 35)) > 10
+
+
+@pytest.mark.parametrize("tags", [{"building": "bridge"}, {"building": "yes", "bridge": "yes"}])
+def test_a_bridge_mapped_as_a_building_is_a_slab_unless_a_road_bridge_runs_there(tags):
     outlines = [shapely.box(0, -12, 60, 2), shapely.box(0, 30, 60, 40)]
-    city = town(outlines, 14.0, {"building": "bridge"})
+    city = town(outlines, 14.0, tags)
     assert top_at(built(city), (9, -5), (9, 35)) == pytest.approx(1)
     assert set(built(replace(city, streets=city.streets.with_columns(levels=1))).owners) == {1}
