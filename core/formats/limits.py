@@ -11,6 +11,8 @@ MOST_TEXT_BYTES = 20_000_000
 MOST_FEATURES = 2_000_000
 MOST_PIXELS = 150_000_000
 """About 12,000 by 12,000."""
+MOST_STREET_CELLS = 1_000_000_000
+"""Of the map on which streets are inferred: 1,000 km² of town at the usual metre."""
 MOST_EXTENT = 60_000.0
 """Metres across a map. Farther out, the Earth no longer passes for flat."""
 MOST_NESTING = 8

@@ -5,6 +5,8 @@ import shapely
 from scipy.spatial import KDTree
 
 from ..arrays import Floats, Geometries, Ints, ragged
+from ..errors import CitywrightError
+from ..formats.limits import MOST_STREET_CELLS
 from ..geometry import bounds_of, polygons_of
 from ..graph import StreetGraph
 from ..raster import Grid
@@ -32,6 +34,12 @@ class ClearanceMap:
         box, place = ragged(spans.prod(axis=1))
         rows, columns = (first[box] + np.column_stack(np.divmod(place, spans[box, 1]))).T
         held = np.unique(rows * self.tiles.columns + columns)
+        if len(held) * TILE**2 > MOST_STREET_CELLS:
+            raise CitywrightError(
+                f"streets.resolution: {len(held) * (TILE * cell / 1000) ** 2:,.0f} km² of town in cells "
+                f"of {cell:g} m is over the limit of {MOST_STREET_CELLS:,} cells; raise it, "
+                "set source.crop, or check source.metres_per_pixel"
+            )
         self.held = np.column_stack(np.divmod(held, self.tiles.columns))
         # Slot 0 stands for every tile of open country.
         self._slots = np.zeros(self.tiles.shape, np.int32)

@@ -3,6 +3,7 @@ import pytest
 import shapely
 
 from citywright.core.arrays import objects
+from citywright.core.errors import CitywrightError
 from citywright.core.progress import silent
 from citywright.core.settings.streets import StreetSettings
 from citywright.core.streets import clearance
@@ -22,6 +23,11 @@ def test_windows_leave_no_seams(monkeypatch):
     pieced = skeleton_of(outlines)
     assert len(pieced.clearance.windows(0)) >= 6
     assert shapely.union_all(whole.lines).equals(shapely.union_all(pieced.streets.lines))
+
+
+def test_a_town_of_too_many_cells_is_refused_before_any_is_drawn():
+    with pytest.raises(CitywrightError, match=r"streets\.resolution: 10\d km²"):
+        skeleton_of(objects([shapely.box(0, 0, 10_000, 10_000)]), resolution=0.25)
 
 
 def test_hamlets_far_apart_take_no_more_cells_than_they_need():
