@@ -73,7 +73,11 @@ def centres_of(geometries: Geometries) -> Floats:
 
 def shrunk(shapes: Geometries, by: Floats | float) -> Geometries:
     """The shapes with every side moved inwards, or outwards if negative, and their corners sharp."""
-    return np.asarray(shapely.buffer(shapes, -by, join_style="mitre"))
+    moved = np.asarray(shapely.buffer(shapes, -by, join_style="mitre"))
+    # Once in many thousands, sharp corners come out crossing, and the next overlay would raise.
+    broken = ~shapely.is_valid(moved)
+    moved[broken] = shapely.make_valid(moved[broken], method="structure", keep_collapsed=False)
+    return moved
 
 
 def opened(shapes: Geometries, width: float, grid_size: float) -> Geometries:
