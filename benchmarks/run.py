@@ -19,6 +19,7 @@ NAMES = (
     "fabric",
     "meshing",
     "whole_city",
+    "osm_to_scene",
     "window",
     "scale",
 )
