@@ -6,6 +6,7 @@ from contextlib import contextmanager
 import pytest
 
 from citywright.core.errors import CitywrightError
+from citywright.core.executors import _without_blender_paths
 
 
 def square_or_fail(task):
@@ -35,12 +36,15 @@ def write_unless_seed_2(city, settings, paths, progress):
 def loopback_cluster():
     """A real scheduler and two worker processes, on this machine's loopback alone."""
     distributed = pytest.importorskip("distributed")
-    with distributed.LocalCluster(
-        host="127.0.0.1",
-        n_workers=2,
-        threads_per_worker=2,
-        dashboard_address=None,
-        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-        worker_dashboard_address="127.0.0.1:0",
-    ) as cluster:
+    # Unlike those of `dask worker`, these inherit the path of a process that may have loaded bpy.
+    with _without_blender_paths():
+        cluster = distributed.LocalCluster(
+            host="127.0.0.1",
+            n_workers=2,
+            threads_per_worker=2,
+            dashboard_address=None,
+            scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+            worker_dashboard_address="127.0.0.1:0",
+        )
+    with cluster:
         yield cluster.scheduler_address
