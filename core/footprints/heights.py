@@ -94,9 +94,12 @@ def with_likely_heights(buildings: Footprints, random: np.random.Generator) -> F
 def _urbanity(centres: Floats, areas: Floats, wanted: Bools) -> Floats:
     """From 0 among gardens to 1 in a town centre, by the built share of the ground around."""
     tree, nearest = KDTree(centres), [*range(1, min(_NEIGHBOURS, len(centres)) + 1)]
-    neighbours = tree.query(centres[wanted], k=nearest)[1]
-    asked, coverage = mask_of(neighbours, len(centres)), np.zeros(len(centres))
-    distances, near = tree.query(centres[asked], k=nearest)
+    distances, neighbours = tree.query(centres[wanted], k=nearest)
+    others = np.flatnonzero(mask_of(neighbours, len(centres)) & ~wanted)
+    their_distances, their_neighbours = tree.query(centres[others], k=nearest)
+    asked, coverage = np.append(np.flatnonzero(wanted), others), np.zeros(len(centres))
+    distances = np.concatenate([distances, their_distances])
+    near = np.concatenate([neighbours, their_neighbours])
     reach = distances[:, -1] + np.sqrt(areas[near].mean(axis=1)) / 2
     coverage[asked] = np.minimum(areas[near].sum(axis=1) / (np.pi * reach**2), 1)
     # The denser neighbours decide, or a house on a square or a quay would come out suburban.
