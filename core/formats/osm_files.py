@@ -102,10 +102,7 @@ class _XmlReader:
     def start(self, name: str, attributes: dict[str, str]) -> None:
         # Called for every element, so the commonest come first and take the fewest steps.
         if name == "nd":
-            if len(attributes) == 1 and self.member is None:
-                self.way.nodes += map(int, attributes["ref"].split())
-            else:
-                self._placed_node(attributes)
+            self._way_node(attributes)
         elif name == "node":
             self.tags = self.node = None
             if "lat" in attributes and (len(attributes) == 3 or _exists(attributes)):
@@ -118,6 +115,9 @@ class _XmlReader:
                 )
             if value := attributes.get("v", "").strip():
                 self.tags[attributes["k"].strip().lower()] = value
+        elif name == "node-list":
+            self._enter_member()
+            self.way.nodes += map(int, attributes["refs"].split())
         elif name == "way":
             self.way, self.member = Way(int(attributes["id"])), None
             if _exists(attributes):
@@ -141,19 +141,23 @@ class _XmlReader:
         elif name in ("area", "changeset", "count"):
             self.tags = {}
 
-    def _placed_node(self, attributes: dict[str, str]) -> None:
-        """A way's node with its place, as Overpass gives them; a member's have no id."""
+    def _way_node(self, attributes: dict[str, str]) -> None:
+        """A way's node, perhaps with its place, as Overpass gives them; a member's have no id."""
+        self._enter_member()
+        is_named = "ref" in attributes or len(attributes) == 1
+        node = int(attributes["ref"]) if is_named else self.osm.new_id()
+        if "lat" in attributes:
+            self.osm.add_node(node, float(attributes["lon"]), float(attributes["lat"]))
+        self.way.nodes.append(node)
+
+    def _enter_member(self) -> None:
         if self.member is not None:
             self.way, self.member = self.osm.add_member_way(self.member), None
-        self.way.nodes += [*map(int, attributes.get("ref", "").split())] or [self.osm.new_id()]
-        if "lat" in attributes:
-            place = float(attributes["lon"]), float(attributes["lat"])
-            self.osm.add_node(self.way.nodes[-1], *place)
 
 
 def _as_one_element(nodes: re.Match[str]) -> str:
     """A way's nodes in one element, on the same lines. They are half of all the elements of a map."""
-    return f'<nd ref="{nodes[0].translate(_NOT_A_NUMBER)}"/>'
+    return f'<node-list refs="{nodes[0].translate(_NOT_A_NUMBER)}"/>'
 
 
 def _exists(attributes: dict[str, str]) -> bool:

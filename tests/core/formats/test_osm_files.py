@@ -125,3 +125,10 @@ def test_a_street_is_not_drawn_across_its_missing_node(tmp_path):
 def test_a_download_that_went_wrong_is_explained(tmp_path, body, cause):
     with pytest.raises(CitywrightError, match=cause):
         read(write(tmp_path, body))
+
+
+@pytest.mark.parametrize("reference", ["", "10 11"])
+def test_a_node_reference_that_is_not_one_number_is_refused(tmp_path, reference):
+    body = nodes() + ways().replace('<nd ref="12"/>', f'<nd ref="{reference}"/>')
+    with pytest.raises(CitywrightError, match="not valid OpenStreetMap XML"):
+        read(write(tmp_path, body))
