@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .api import add_to_scene, build, measure, presets, route, save, street_graph
-    from .core.city import City
+    from .core.city.city import City
     from .core.errors import CitywrightError, CitywrightWarning
 
 __all__ = [

@@ -6,20 +6,20 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .core import recipes
-from .core.city import City
+from .core.analysis.report import measure_city
+from .core.build.assemble import for_a_scene, make_model
+from .core.build.pipeline import make_city, settings_for
+from .core.city.city import City
+from .core.city.settings import Settings
 from .core.errors import CitywrightError as CitywrightError
 from .core.errors import CitywrightWarning as CitywrightWarning
 from .core.errors import warn
-from .core.formats.saved_city import write_city
-from .core.model.assemble import for_a_scene, make_model
-from .core.network.exchange import to_networkx
-from .core.packed_city import pack_city
-from .core.pipeline import make_city, settings_for
+from .core.generate.streets.routes import find_routes
+from .core.io import recipes
+from .core.io.graphml import to_networkx
+from .core.io.packed_city import pack_city
+from .core.io.saved_city import write_city
 from .core.progress import Progress, silent
-from .core.report import measure_city
-from .core.settings import Settings
-from .core.streets.routes import find_routes
 from .jobs.job import CITY, Job
 from .outputs import check_outputs, needs_blender, write_outputs
 

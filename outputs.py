@@ -4,18 +4,18 @@ import os
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
-from .core.city import City
-from .core.endings import MODEL_ENDINGS, OUTPUT_ENDINGS
+from .core.city.city import City
+from .core.city.settings import Settings
 from .core.errors import CitywrightError
-from .core.files import check_writable, replacing
-from .core.formats.height_map import write_height_map
-from .core.formats.saved_city import stored_settings, write_city
-from .core.fractal.stage import write_code
-from .core.network.exchange import write_graphml
+from .core.generate.fractal.breed_city import write_code
+from .core.io.endings import MODEL_ENDINGS, OUTPUT_ENDINGS
+from .core.io.files import check_writable, replacing
+from .core.io.graphml import write_graphml
+from .core.io.height_map import write_height_map
+from .core.io.quiet import quiet
+from .core.io.recipes import named_files
+from .core.io.saved_city import stored_settings, write_city
 from .core.progress import Progress
-from .core.quiet import quiet
-from .core.recipes import named_files
-from .core.settings import Settings
 
 BLENDER_NEEDS = (
     "it needs Python 3.11 or 3.13, and on Debian or Ubuntu: apt-get install libx11-6 libxrender1 "
@@ -81,7 +81,7 @@ def write_outputs(
         written.append(path)
     if models := list(filter(needs_blender, paths)):
         import_blender()
-        from .scene.outputs import ModelWriter
+        from .scene.model_writer import ModelWriter
 
         writer = ModelWriter(city, settings, progress, materials or {})
         for path in models:

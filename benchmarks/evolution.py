@@ -3,17 +3,17 @@
 import numpy as np
 from timing import DISTRICTS, report, timed
 
-from citywright.core.city import City
-from citywright.core.genetic import random_genomes
-from citywright.core.growth.lsystem.evolution import evolve_rules, genome_fitness
-from citywright.core.growth.lsystem.fitness import weighted_score
-from citywright.core.growth.lsystem.growth import Growth
-from citywright.core.growth.lsystem.sites import survey_ground
-from citywright.core.growth.lsystem_stage import chosen_rules
-from citywright.core.pipeline import load_city, make_city
+from citywright.core.build.pipeline import load_city, make_city
+from citywright.core.city.city import City
+from citywright.core.city.settings import Settings
+from citywright.core.generate.genetic import random_genomes
+from citywright.core.generate.junctions.control_junctions import control_junctions
+from citywright.core.generate.lsystem.evolution import evolve_rules, genome_fitness
+from citywright.core.generate.lsystem.fitness import weighted_score
+from citywright.core.generate.lsystem.grow_streets import chosen_rules
+from citywright.core.generate.lsystem.growth import Growth
+from citywright.core.generate.lsystem.sites import survey_ground
 from citywright.core.progress import silent
-from citywright.core.settings import Settings
-from citywright.core.traffic.stage import control_junctions
 
 THESIS = Settings().updated(
     {

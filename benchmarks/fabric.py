@@ -2,13 +2,13 @@
 
 from timing import DISTRICTS, report, timed
 
-from citywright.core.city import City
-from citywright.core.fabric.calibration import calibrate
-from citywright.core.fabric.generators import generate_cells
-from citywright.core.fabric.indicators import all_indicators
-from citywright.core.fabric.stage import generate_fabric
-from citywright.core.fabric.targets import district_target, type_target
-from citywright.core.pipeline import load_city, settings_for
+from citywright.core.analysis.fabric.indicators import all_indicators
+from citywright.core.build.calibration import calibrate
+from citywright.core.build.pipeline import load_city, settings_for
+from citywright.core.city.city import City
+from citywright.core.generate.fabric.generate_fabric import generate_fabric
+from citywright.core.generate.fabric.generators import generate_cells
+from citywright.core.generate.fabric.targets import district_target, type_target
 from citywright.core.progress import silent
 
 

@@ -8,18 +8,18 @@ import numpy as np
 import shapely
 from timing import DISTRICTS, report, timed
 
-from citywright.core.city import City, Footprints
+from citywright.core.build.pipeline import load_city
+from citywright.core.city.city import City, Footprints
+from citywright.core.city.settings import Settings
 from citywright.core.errors import CitywrightWarning
-from citywright.core.fractal.decode import decode
-from citywright.core.fractal.encode import encode
-from citywright.core.fractal.levels import LEVEL_DETAILS, buildings_at
-from citywright.core.fractal.stage import breed_city
-from citywright.core.fractal.tidy import whole_storeys
-from citywright.core.meshing.buildings.stage import mesh_buildings
-from citywright.core.pipeline import load_city
+from citywright.core.features.buildings.mesh import mesh_buildings
+from citywright.core.generate.fractal.breed_city import breed_city
+from citywright.core.generate.fractal.decode import decode
+from citywright.core.generate.fractal.encode import encode
+from citywright.core.generate.fractal.levels import LEVEL_DETAILS, buildings_at
+from citywright.core.generate.fractal.tidy import whole_storeys
+from citywright.core.geometry.raster import Grid, rasterise
 from citywright.core.progress import silent
-from citywright.core.raster import Grid, rasterise
-from citywright.core.settings import Settings
 
 BERLIN, MANHATTAN, ROUEN = "berlin-prenzlauer-berg", "manhattan-midtown", "rouen-centre"
 LEVEL_TARGETS = {1: 0.4, 2: 0.12}

@@ -2,12 +2,12 @@
 
 from timing import DISTRICTS, report, timed
 
-from citywright.core.meshing.buildings.stage import mesh_buildings
-from citywright.core.meshing.materials import Material, finish_of
-from citywright.core.meshing.props.stage import place_props
-from citywright.core.meshing.site.lanes import lane_graph
-from citywright.core.meshing.site.stage import mesh_site
-from citywright.core.pipeline import make_city, settings_for
+from citywright.core.build.pipeline import make_city, settings_for
+from citywright.core.features.buildings.mesh import mesh_buildings
+from citywright.core.features.ground.mesh import mesh_site
+from citywright.core.features.lanes.graph import lane_graph
+from citywright.core.features.materials.catalogue import Material, finish_of
+from citywright.core.features.props import place_props
 from citywright.core.progress import silent
 
 

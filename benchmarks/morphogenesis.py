@@ -3,14 +3,14 @@
 import numpy as np
 from timing import report, timed
 
-from citywright.core.city import City
-from citywright.core.graph import StreetGraph
-from citywright.core.growth.land import Land
-from citywright.core.growth.morphogenesis.finishing import raw_graph
-from citywright.core.growth.morphogenesis_stage import grow_by_settlements, grow_segments
-from citywright.core.network.measures import meshedness, organic_ratio
+from citywright.core.analysis.network.measures import meshedness, organic_ratio
+from citywright.core.city.city import City
+from citywright.core.city.settings import Settings
+from citywright.core.generate.land.land import Land
+from citywright.core.generate.morphogenesis.finishing import raw_graph
+from citywright.core.generate.morphogenesis.grow_streets import grow_by_settlements, grow_segments
+from citywright.core.geometry.graph import StreetGraph
 from citywright.core.progress import silent
-from citywright.core.settings import Settings
 
 ORGANISATIONS = (0, 0.5, 0.8, 0.99999)
 TABLE_II = {

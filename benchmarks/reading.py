@@ -11,13 +11,13 @@ import numpy as np
 from skimage import measure
 from timing import DISTRICTS, report, timed
 
-from citywright.core.footprints.heights import with_likely_heights
-from citywright.core.footprints.tracing import trace_footprints
-from citywright.core.formats.source import read_source
-from citywright.core.geometry import walls_of
+from citywright.core.city.footprints.heights import with_likely_heights
+from citywright.core.city.settings import Settings
+from citywright.core.generate.source import read_source
+from citywright.core.generate.tracing.footprints import trace_footprints
+from citywright.core.geometry.raster import Grid, rasterise
+from citywright.core.geometry.shapes import walls_of
 from citywright.core.progress import silent
-from citywright.core.raster import Grid, rasterise
-from citywright.core.settings import Settings
 
 
 def read(path):

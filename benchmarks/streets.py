@@ -10,18 +10,18 @@ from scipy.spatial import Delaunay
 from skimage.morphology import medial_axis
 from timing import DISTRICTS, SHARED, report, timed
 
-from citywright.core.city import City, Footprints
-from citywright.core.geometry import bounds_of
-from citywright.core.graph import StreetGraph
+from citywright.core.city.city import City, Footprints
+from citywright.core.city.settings import Settings
+from citywright.core.generate.streets.ants import count_journeys, valuation
+from citywright.core.generate.streets.clearance import with_clearance
+from citywright.core.generate.streets.extract_streets import extract_streets
+from citywright.core.generate.streets.skeleton import draw
+from citywright.core.generate.streets.thinning import distance_map, thin
+from citywright.core.generate.streets.tracing import trace
+from citywright.core.geometry.graph import StreetGraph
+from citywright.core.geometry.raster import Grid
+from citywright.core.geometry.shapes import bounds_of
 from citywright.core.progress import silent
-from citywright.core.raster import Grid
-from citywright.core.settings import Settings
-from citywright.core.streets.ants import count_journeys, valuation
-from citywright.core.streets.clearance import with_clearance
-from citywright.core.streets.skeleton import draw
-from citywright.core.streets.stage import extract_streets
-from citywright.core.streets.thinning import distance_map, thin
-from citywright.core.streets.tracing import trace
 
 NODES, EDGES = 5700, 8500
 """The size of the paper's graph of Vénissieux."""

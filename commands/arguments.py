@@ -2,9 +2,9 @@
 
 import argparse
 
+from ..core.build.pipeline import settings_for
+from ..core.city.settings import Settings
 from ..core.errors import CitywrightError
-from ..core.pipeline import settings_for
-from ..core.settings import Settings
 
 
 def add_source(parser: argparse.ArgumentParser, *, seed: bool = True) -> None:

@@ -2,8 +2,8 @@
 
 import argparse
 
-from ..core.batch import files_by_seed, parse_seeds, run_batch
-from ..core.executors import open_executor
+from ..core.build.batch import files_by_seed, parse_seeds, run_batch
+from ..core.build.executors import open_executor
 from ..core.progress import Progress
 from ..outputs import check_outputs, write_outputs
 from .arguments import add_source, settings_from

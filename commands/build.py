@@ -3,8 +3,8 @@
 import argparse
 from pathlib import Path
 
-from ..core.endings import OUTPUT_ENDINGS
-from ..core.pipeline import make_city
+from ..core.build.pipeline import make_city
+from ..core.io.endings import OUTPUT_ENDINGS
 from ..core.progress import Progress
 from ..outputs import check_inputs_are_spared, check_outputs, write_outputs
 from .arguments import add_source, settings_from

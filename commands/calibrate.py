@@ -4,14 +4,14 @@ import argparse
 import json
 from pathlib import Path
 
+from ..core.analysis.fabric.europe import TYPE_NAMES
+from ..core.build.calibration import SAMPLES, SEARCHED, Calibration, calibrate
+from ..core.build.executors import open_executor
+from ..core.build.pipeline import load_city
 from ..core.errors import CitywrightError
-from ..core.executors import open_executor
-from ..core.fabric.calibration import SAMPLES, SEARCHED, Calibration, calibrate
-from ..core.fabric.europe import TYPE_NAMES
-from ..core.fabric.targets import district_target, type_target
-from ..core.pipeline import load_city
+from ..core.generate.fabric.targets import district_target, type_target
+from ..core.io.recipes import write_recipe
 from ..core.progress import Progress
-from ..core.recipes import write_recipe
 from .workers import add_workers
 
 

@@ -4,9 +4,9 @@ import argparse
 import json
 import sys
 
-from ..core.pipeline import survey_city
+from ..core.analysis.report import measure_city, report_lines
+from ..core.build.pipeline import survey_city
 from ..core.progress import Progress
-from ..core.report import measure_city, report_lines
 from .arguments import add_source, settings_from
 
 

@@ -2,8 +2,8 @@
 
 import argparse
 
+from ..core.io.recipes import presets
 from ..core.progress import Progress
-from ..core.recipes import presets
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -11,10 +11,10 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from ..core.city.settings import Settings
 from ..core.errors import CitywrightError
-from ..core.files import scratch_prefix
+from ..core.io.files import scratch_prefix
 from ..core.progress import Progress, silent
-from ..core.settings import Settings
 
 REQUEST, EVENTS, LOG = "request.json", "events.jsonl", "log.txt"
 CITY, PACKED_CITY = "city.geojson", "city.packed"

@@ -9,26 +9,26 @@ from typing import Any
 
 import numpy as np
 
-from ..core.city import City
+from ..core.analysis.report import measure_city, report_lines
+from ..core.analysis.viewpoint import viewpoint
+from ..core.build.assemble import for_a_scene, make_model
+from ..core.build.calibration import calibrate
+from ..core.build.handover import save_model
+from ..core.build.overlays import fabric_overlay, route_overlay, street_overlay
+from ..core.build.pipeline import make_city, settings_for
+from ..core.city.city import City
+from ..core.city.settings import Settings
 from ..core.errors import CitywrightError, CitywrightWarning
-from ..core.fabric.calibration import calibrate
-from ..core.fabric.targets import district_target, type_target
-from ..core.formats.source import read_source
-from ..core.growth.lsystem_stage import rules_as_grown
-from ..core.model.assemble import for_a_scene, make_model
-from ..core.model.handover import save_model
-from ..core.model.overlays import fabric_overlay, route_overlay, street_overlay
-from ..core.packed_city import pack_city
-from ..core.pipeline import make_city, settings_for
-from ..core.plan_picture import curve_picture, plan_picture
+from ..core.generate.fabric.targets import district_target, type_target
+from ..core.generate.lsystem.grow_streets import rules_as_grown
+from ..core.generate.sketches.drawn import drawn_start
+from ..core.generate.sketches.edits import apply_edits, plan_sketches
+from ..core.generate.sketches.sketch import load_sketches, save_sketches
+from ..core.generate.source import read_source
+from ..core.generate.terrain import shape_terrain
+from ..core.io.packed_city import pack_city
+from ..core.io.plan_picture import curve_picture, plan_picture
 from ..core.progress import Progress, silent
-from ..core.report import measure_city, report_lines
-from ..core.settings import Settings
-from ..core.sketches.drawn import drawn_start
-from ..core.sketches.edits import apply_edits, plan_sketches
-from ..core.sketches.sketch import load_sketches, save_sketches
-from ..core.terrain import shape_terrain
-from ..core.viewpoint import viewpoint
 from ..outputs import write_outputs
 from .job import CITY, EVENTS, EVOLVED_RULES, FITNESS, PACKED_CITY, PLAN_PICTURE, REQUEST
 

@@ -4,9 +4,9 @@ import bpy
 from bpy.props import EnumProperty, FloatVectorProperty
 from mathutils import Vector
 
+from ..core.build.handover import load_model
+from ..core.city.settings import Settings
 from ..core.errors import CitywrightError
-from ..core.model.handover import load_model
-from ..core.settings import Settings
 from ..jobs.job import Job
 from ..scene.building import Draft
 from ..scene.cities import OVERLAY, discard, objects_of, root_of

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import bpy
 
-from ..core.model.handover import load_model
-from ..core.sketches.sketch import load_sketches, save_sketches
+from ..core.build.handover import load_model
+from ..core.generate.sketches.sketch import load_sketches, save_sketches
 from ..jobs.job import EVOLVED_RULES, FITNESS, PACKED_CITY, PLAN_PICTURE, Job
 from ..scene.backdrop import add_backdrop
 from ..scene.building import Draft

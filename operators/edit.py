@@ -3,9 +3,9 @@
 import bpy
 from bpy.props import EnumProperty, FloatProperty
 
-from ..core.settings import Settings
-from ..core.sketches.sketch import FOOTPRINTS, STREETS, load_sketches
-from ..core.street_kinds import Control, StreetClass
+from ..core.city.settings import Settings
+from ..core.generate.sketches.sketch import FOOTPRINTS, STREETS, load_sketches
+from ..core.geometry.street_kinds import Control, StreetClass
 from ..jobs.job import Job
 from ..scene.sketches import plan_objects, set_on_selection, show_plan
 from .inputs import CityOperator

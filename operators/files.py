@@ -6,10 +6,10 @@ from pathlib import Path
 import bpy
 from bpy.props import BoolProperty, EnumProperty, StringProperty
 
-from ..core.endings import OUTPUT_ENDINGS, SOURCE_ENDINGS
+from ..core.city.settings import Settings
 from ..core.errors import CitywrightError
-from ..core.recipes import read_recipe, write_recipe
-from ..core.settings import Settings
+from ..core.io.endings import OUTPUT_ENDINGS, SOURCE_ENDINGS
+from ..core.io.recipes import read_recipe, write_recipe
 from ..jobs.job import Job
 from .build import Delivery
 from .inputs import CityOperator, with_rule_text

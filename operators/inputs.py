@@ -5,9 +5,9 @@ from pathlib import Path
 import bpy
 from mathutils import Matrix
 
+from ..core.city.settings import Settings
 from ..core.errors import CitywrightError
-from ..core.settings import Settings
-from ..core.sketches.sketch import save_sketches
+from ..core.generate.sketches.sketch import save_sketches
 from ..jobs.job import CITY, Job
 from ..scene.cities import root_of, stored_city
 from ..scene.dressing import Dressing, load_library, stand_ins_of

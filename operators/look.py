@@ -5,9 +5,9 @@ from functools import cache
 import bpy
 from bpy.props import EnumProperty, StringProperty
 
-from ..core.assets import shipped
-from ..core.camera import Viewpoint
-from ..core.settings import declarations
+from ..core.city.assets import shipped
+from ..core.city.camera import Viewpoint
+from ..core.city.settings import declarations
 from ..jobs.job import Job
 from ..scene.backdrop import add_backdrop
 from ..scene.cities import settings_of

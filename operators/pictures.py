@@ -5,7 +5,7 @@ from typing import Any
 
 import bpy.utils.previews
 
-from ..core.assets import shipped
+from ..core.city.assets import shipped
 
 _collections: list[Any] = []
 

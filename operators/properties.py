@@ -9,9 +9,9 @@ from typing import Any
 import bpy
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, StringProperty
 
-from ..core.recipes import named_files
-from ..core.settings import Settings, declarations
-from ..core.settings.declare import Declaration, Value
+from ..core.city.settings import Settings, declarations
+from ..core.city.settings.declare import Declaration, Value
+from ..core.io.recipes import named_files
 
 FLOAT_DIGITS = 6
 """What Blender's single precision holds. Rounded to it, a typed 0.8 is the recipe's 0.8 again."""

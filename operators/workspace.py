@@ -6,10 +6,10 @@ from typing import Any
 import bpy
 from bpy.props import CollectionProperty, EnumProperty, PointerProperty
 
-from ..core.assets import shipped
+from ..core.city.assets import shipped
+from ..core.city.settings import Settings
 from ..core.errors import CitywrightError
-from ..core.recipes import presets, read_recipe
-from ..core.settings import Settings
+from ..core.io.recipes import presets, read_recipe
 from ..scene.cities import VERSION, cities_in, settings_of
 from .pictures import thumbnail
 from .properties import (

@@ -4,9 +4,9 @@ import re
 
 import bpy
 
-from ..core.assets import shipped_or_file
-from ..core.endings import PICTURE_ENDINGS
-from ..core.settings import declarations
+from ..core.city.assets import shipped_or_file
+from ..core.city.settings import declarations
+from ..core.io.endings import PICTURE_ENDINGS
 from ..operators import pictures
 from ..operators.properties import holder_of, scene_settings, title
 from ..operators.status import status

@@ -5,7 +5,7 @@ import re
 import blf
 import bpy
 
-from ..core.settings import Settings, declarations
+from ..core.city.settings import Settings, declarations
 from ..operators.properties import holder_of
 from ..operators.workspace import PAINTED, image_property
 

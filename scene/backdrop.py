@@ -5,9 +5,9 @@ import re
 import bpy
 import numpy as np
 
-from ..core.meshing.layer_names import GROUND, WATER
-from ..core.meshing.mesh import Mesh
-from ..core.model.backdrop import backdrop
+from ..core.build.backdrop import backdrop
+from ..core.features.layer_names import GROUND, WATER
+from ..core.geometry.mesh import Mesh
 from .cities import BACKDROP, MODEL, adopt, discard, objects_of, ours
 from .meshes import COLOURS, new_mesh, read_array
 

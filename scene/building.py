@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 import bpy
 
-from ..core.meshing.layer_names import PROPS
-from ..core.model.model import Model, Part
+from ..core.build.model import Model, Part
+from ..core.features.layer_names import PROPS
 from .cities import MODEL, ROLE, discard, objects_of, ours, root_of
 from .dressing import Dressing
 from .instances import new_scatter, new_scatter_nodes

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 import bpy
 
+from ..core.city.settings import Settings
 from ..core.errors import CitywrightError
-from ..core.settings import Settings
 
 STORAGE_VERSION = 1
 """Of the custom properties below, as a .blend holds them."""

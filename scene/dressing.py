@@ -8,10 +8,10 @@ import bpy
 import numpy as np
 from mathutils import Matrix
 
-from ..core.arrays import Floats
+from ..core.city.settings.declare import suggestion
+from ..core.city.settings.library import LibrarySettings
 from ..core.errors import CitywrightError
-from ..core.settings.declare import suggestion
-from ..core.settings.library import LibrarySettings
+from ..core.geometry.arrays import Floats
 from .cities import ours
 from .materials import PREFIX
 from .meshes import read_array
@@ -58,9 +58,7 @@ def load_library(library: LibrarySettings, chosen: Mapping[str, str]) -> Dressin
     """Bring in what a .blend has for us: materials `chosen` for a surface or named after it."""
     if not library.file:
         return Dressing()
-    from ..core.meshing.materials import (
-        Material,
-    )  # Too slow to import while the extension is enabled.
+    from ..core.features.materials.catalogue import Material
 
     try:
         with bpy.data.libraries.load(str(Path(library.file).absolute())) as (offered, taken):

@@ -6,10 +6,10 @@ import bpy
 import numpy as np
 from mathutils import Matrix
 
-from ..core.model.gltf import add_copies
-from ..core.model.model import Collider, Model, Part, Scatter
-from ..core.model.targets import TARGETS, Frame, Target
-from ..core.settings.export import ExportSettings
+from ..core.build.gltf import add_copies
+from ..core.build.model import Collider, Model, Part, Scatter
+from ..core.build.targets import TARGETS, Frame, Target
+from ..core.city.settings.export import ExportSettings
 from .building import Draft
 from .dressing import Dressing
 from .exporters import write_fbx, write_gltf, write_obj, write_usd

@@ -6,9 +6,9 @@ from pathlib import Path
 import addon_utils
 import bpy
 
+from ..core.build.gltf import mend_tangents
+from ..core.build.targets import Frame
 from ..core.errors import CitywrightError
-from ..core.model.gltf import mend_tangents
-from ..core.model.targets import Frame
 from .materials import images_of, show_textures_directly
 
 

@@ -3,7 +3,7 @@
 import bpy
 import numpy as np
 
-from ..core.model.model import Scatter
+from ..core.build.model import Scatter
 from .meshes import point_mesh, set_attribute
 from .nodes import add_node
 

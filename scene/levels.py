@@ -2,7 +2,7 @@
 
 import bpy
 
-from ..core.model.model import Part
+from ..core.build.model import Part
 
 LEVEL, STEP = "level", "level_distance"
 BY_DISTANCE = -1

@@ -4,7 +4,7 @@ from typing import Any
 
 import bpy
 
-from ..core.model.model import Surface
+from ..core.build.model import Surface
 from .meshes import COLOURS, UV_MAP
 from .nodes import add_node, empty_tree
 

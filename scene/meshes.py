@@ -7,8 +7,8 @@ from typing import Any
 import bpy
 import numpy as np
 
-from ..core.arrays import Floats, Ints
-from ..core.meshing.mesh import Mesh
+from ..core.geometry.arrays import Floats, Ints
+from ..core.geometry.mesh import Mesh
 
 UV_MAP, LIGHTMAP, COLOURS = "UVMap", "Lightmap", "Colour"
 SMOOTH_BELOW = math.radians(25)

@@ -9,7 +9,7 @@ import numpy as np
 from mathutils import Matrix
 
 from ..core.errors import CitywrightError
-from ..core.sketches.sketch import Sketch
+from ..core.generate.sketches.sketch import Sketch
 from .cities import PLAN, adopt, discard, objects_of, ours
 from .meshes import point_mesh, polygon_mesh, read_array, set_attribute
 

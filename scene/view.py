@@ -7,9 +7,9 @@ from pathlib import Path
 import bpy
 from mathutils import Matrix, Vector
 
-from ..core.camera import EYE_HEIGHT, Viewpoint
-from ..core.meshing.layer_names import BRIDGES, ROADS
-from ..core.settings.view import ViewSettings
+from ..core.city.camera import EYE_HEIGHT, Viewpoint
+from ..core.city.settings.view import ViewSettings
+from ..core.features.layer_names import BRIDGES, ROADS
 from .cities import root_of
 from .nodes import add_node, empty_tree
 from .viewports import widen_viewports

@@ -6,7 +6,7 @@ import bpy
 import numpy as np
 from mathutils import Vector
 
-from ..core.meshing.layer_names import BUILDINGS, ROADS
+from ..core.features.layer_names import BUILDINGS, ROADS
 from .cities import MODEL, objects_of, root_of
 
 Screens = Iterable[bpy.types.Screen]

@@ -8,11 +8,11 @@ import pytest
 
 from citywright.cli import _parser
 from citywright.commands.arguments import settings_from
-from citywright.core.assets import shipped
-from citywright.core.batch import files_by_seed, parse_seeds
-from citywright.core.endings import OUTPUT_ENDINGS
+from citywright.core.build.batch import files_by_seed, parse_seeds
+from citywright.core.city.assets import shipped
+from citywright.core.city.settings import Settings, declarations
 from citywright.core.errors import CitywrightError
-from citywright.core.settings import Settings, declarations
+from citywright.core.io.endings import OUTPUT_ENDINGS
 from support import ROOT
 
 PAGES = [*ROOT.glob("README.md"), *sorted((ROOT / "docs").glob("*.md"))]

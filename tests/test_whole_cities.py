@@ -70,7 +70,7 @@ def test_a_preset_is_valid_gltf_for_every_target_and_passes_the_model_checker(pr
 
 
 def test_berlins_levels_are_light_and_cover_the_same_ground(tmp_path):
-    from citywright.core.raster import Grid, rasterise
+    from citywright.core.geometry.raster import Grid, rasterise
 
     city = citywright.build(shared("data/districts/berlin-prenzlauer-berg/buildings.geojson"))
     path = exported(city, tmp_path / "city.glb", levels=3)

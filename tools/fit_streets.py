@@ -16,13 +16,18 @@ import shapely
 from scipy.spatial import KDTree
 from scipy.special import expit
 
+from citywright.core.city.settings import Settings
+from citywright.core.generate.streets.evidence import neighbour_signs, own_signs
+from citywright.core.generate.streets.inference import (
+    classify,
+    judge,
+    lay_network,
+    ranked_with_signs,
+)
+from citywright.core.generate.streets.skeleton import find_skeleton
+from citywright.core.generate.streets.survey import possible_streets, survey_streets
+from citywright.core.generate.streets.weights import WEIGHTS_FILE, log_odds
 from citywright.core.progress import silent
-from citywright.core.settings import Settings
-from citywright.core.streets.evidence import neighbour_signs, own_signs
-from citywright.core.streets.inference import classify, judge, lay_network, ranked_with_signs
-from citywright.core.streets.skeleton import find_skeleton
-from citywright.core.streets.survey import possible_streets, survey_streets
-from citywright.core.streets.weights import WEIGHTS_FILE, log_odds
 
 SETTINGS = Settings()
 NO_WATER = np.empty(0, object)

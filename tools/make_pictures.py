@@ -10,10 +10,10 @@ from pathlib import Path
 
 from PIL import Image, ImageOps
 
-from citywright.core.pipeline import make_city, settings_for
+from citywright.core.build.pipeline import make_city, settings_for
+from citywright.core.io.recipes import presets
 from citywright.core.progress import silent
-from citywright.core.recipes import presets
-from citywright.scene.outputs import ModelWriter
+from citywright.scene.model_writer import ModelWriter
 
 ROOT = Path(__file__).resolve().parents[1]
 GALLERY, THUMBNAILS = ROOT / "docs" / "images" / "gallery", ROOT / "assets" / "thumbnails"

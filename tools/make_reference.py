@@ -3,13 +3,13 @@
 from itertools import groupby
 from pathlib import Path
 
-from citywright.core.settings import Settings, declarations
-from citywright.core.settings.declare import Condition, Declaration, Value
+from citywright.core.city.settings import Settings, declarations
+from citywright.core.city.settings.declare import Condition, Declaration, Value
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "settings.md"
 HEAD = """# Settings
 
-`make reference` writes this page from the declarations in `core/settings/`.
+`make reference` writes this page from the declarations in `core/city/settings/`.
 
 A key is the same everywhere: `--set streets.method=extract` on the command line,
 `method = "extract"` under `[streets]` in a recipe, `{"streets.method": "extract"}` in a script,

@@ -10,10 +10,10 @@ import shapely
 from PIL import Image
 from shapely import affinity
 
-from citywright.core.arrays import left_of, objects, unit
-from citywright.core.assets import ASSETS
-from citywright.core.geometry import polygons_of, walls_of
-from citywright.core.raster import Grid, rasterise
+from citywright.core.city.assets import ASSETS
+from citywright.core.geometry.arrays import left_of, objects, unit
+from citywright.core.geometry.raster import Grid, rasterise
+from citywright.core.geometry.shapes import polygons_of, walls_of
 
 GRID = Grid(west=-400, north=450, cell=1, rows=600, columns=800)
 TALLEST = 60

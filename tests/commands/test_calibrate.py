@@ -3,7 +3,7 @@ import json
 import pytest
 
 from citywright.cli import main
-from citywright.core.recipes import read_recipe
+from citywright.core.io.recipes import read_recipe
 
 QUICK = ["--generator", "blocks", "--samples", "20", "--repetitions", "1"]
 

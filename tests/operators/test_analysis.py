@@ -4,7 +4,7 @@ import pytest
 from bpy_extras.object_utils import world_to_camera_view
 from mathutils import Vector
 
-from citywright.core.fabric.indicators import INDICATORS
+from citywright.core.analysis.fabric.indicators import INDICATORS
 from citywright.operators.analysis import FABRIC_MEASURES, STREET_MEASURES
 from citywright.operators.status import status
 from support.blender import inventory, layer, world_points

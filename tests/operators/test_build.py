@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 import citywright
-from citywright.core.assets import shipped
-from citywright.core.pipeline import settings_for
-from citywright.core.settings import Settings, declarations
+from citywright.core.build.pipeline import settings_for
+from citywright.core.city.assets import shipped
+from citywright.core.city.settings import Settings, declarations
 from citywright.operators import pictures
 from citywright.operators.properties import holder_of, scene_settings, stable_number
 from citywright.panels.sidebar import in_sidebar_words

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import shapely
 
-from citywright.core.graph import Control, StreetClass
+from citywright.core.geometry.graph import Control, StreetClass
 from support.blender import add_curve, add_mesh, layer, plan_of, world_points
 from support.village import HEIGHTS, OUTLINES, SPACING, nearest
 
@@ -144,7 +144,7 @@ def test_own_blocks_water_and_terrain_make_a_city(scene):
 
 
 def test_a_town_grows_within_a_drawn_outline_by_rules_from_a_text(scene):
-    from citywright.core.assets import shipped
+    from citywright.core.city.assets import shipped
 
     own = scene.citywright
     own.streets.method, own.buildings.style = "lsystem", "clay"

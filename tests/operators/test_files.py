@@ -1,7 +1,7 @@
 import bpy
 import pytest
 
-from citywright.core.pipeline import settings_for
+from citywright.core.build.pipeline import settings_for
 from citywright.operators.properties import scene_settings
 from support.blender import add_mesh, inventory, layer, plan_of
 from support.models import gltf_document

@@ -12,7 +12,7 @@ from citywright.core.progress import silent
 from citywright.outputs import write_outputs
 from citywright.scene.materials import images_of
 from citywright.scene.meshes import read_array
-from citywright.scene.outputs import ModelWriter
+from citywright.scene.model_writer import ModelWriter
 from support.blender import plan_of
 from support.models import assert_valid_gltf, gltf_document, node_names
 from support.village import HEIGHTS

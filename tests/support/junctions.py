@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from citywright.core.graph import StreetGraph
+from citywright.core.geometry.graph import StreetGraph
 
 
 def lattice(size, block=100.0):

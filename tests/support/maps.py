@@ -9,9 +9,9 @@ import pytest
 import shapely
 from hypothesis import strategies as st
 
-from citywright.core.formats.source import read_source
+from citywright.core.city.settings import Settings
+from citywright.core.generate.source import read_source
 from citywright.core.progress import silent
-from citywright.core.settings import Settings
 
 PARIS = (2.35, 48.85)
 HOUSE = shapely.box(0, 0, 20, 10)

@@ -4,12 +4,12 @@ import numpy as np
 import shapely
 from shapely import affinity
 
-from citywright.core.arrays import objects
-from citywright.core.city import City, Footprints
-from citywright.core.graph import StreetGraph
+from citywright.core.city.city import City, Footprints
+from citywright.core.city.settings import Settings
+from citywright.core.generate.streets.extract_streets import extract_streets
+from citywright.core.geometry.arrays import objects
+from citywright.core.geometry.graph import StreetGraph
 from citywright.core.progress import silent
-from citywright.core.settings import Settings
-from citywright.core.streets.stage import extract_streets
 
 BLOCK, STREET = 60.0, 16.0
 PITCH = BLOCK + STREET

@@ -3,15 +3,15 @@
 import numpy as np
 import shapely
 
-from citywright.core.city import City
-from citywright.core.growth.lsystem.expressions import Scope
-from citywright.core.growth.lsystem.grammar import BRANCH
-from citywright.core.growth.lsystem.parser import read_rules
-from citywright.core.growth.lsystem.rewriting import Rewriter
-from citywright.core.growth.lsystem_stage import grow_by_rules
-from citywright.core.pipeline import load_city
+from citywright.core.build.pipeline import load_city
+from citywright.core.city.city import City
+from citywright.core.city.settings import Settings
+from citywright.core.generate.lsystem.expressions import Scope
+from citywright.core.generate.lsystem.grammar import BRANCH
+from citywright.core.generate.lsystem.grow_streets import grow_by_rules
+from citywright.core.generate.lsystem.parser import read_rules
+from citywright.core.generate.lsystem.rewriting import Rewriter
 from citywright.core.progress import silent
-from citywright.core.settings import Settings
 
 
 def derive(text, steps=1, seed=0):

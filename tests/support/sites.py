@@ -3,13 +3,13 @@
 import numpy as np
 import shapely
 
-from citywright.core.arrays import objects
-from citywright.core.city import City, Footprints
-from citywright.core.graph import USUAL_WIDTHS, StreetClass, StreetGraph
-from citywright.core.meshing.site.stage import mesh_site
+from citywright.core.city.city import City, Footprints
+from citywright.core.city.settings import Settings
+from citywright.core.features.ground.mesh import mesh_site
+from citywright.core.geometry.arrays import objects
+from citywright.core.geometry.graph import USUAL_WIDTHS, StreetClass, StreetGraph
+from citywright.core.geometry.raster import Grid, Raster
 from citywright.core.progress import silent
-from citywright.core.raster import Grid, Raster
-from citywright.core.settings import Settings
 
 KERB = 0.12
 

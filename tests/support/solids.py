@@ -4,12 +4,12 @@ import numpy as np
 import shapely
 from hypothesis import strategies as st
 
-from citywright.core.arrays import objects
-from citywright.core.city import City, Footprints
-from citywright.core.graph import StreetGraph
-from citywright.core.meshing.buildings.stage import mesh_buildings
+from citywright.core.city.city import City, Footprints
+from citywright.core.city.settings import Settings
+from citywright.core.features.buildings.mesh import mesh_buildings
+from citywright.core.geometry.arrays import objects
+from citywright.core.geometry.graph import StreetGraph
 from citywright.core.progress import silent
-from citywright.core.settings import Settings
 
 L_SHAPE = shapely.box(0, 0, 24, 9) | shapely.box(0, 0, 9, 22)
 COURTYARD = shapely.box(0, 0, 30, 28) - shapely.box(9, 9, 21, 19)

@@ -5,8 +5,8 @@ from contextlib import contextmanager
 
 import pytest
 
+from citywright.core.build.executors import _without_blender_paths
 from citywright.core.errors import CitywrightError
-from citywright.core.executors import _without_blender_paths
 
 
 def square_or_fail(task):

@@ -3,8 +3,8 @@
 import numpy as np
 import shapely
 
-from citywright.core.graph import StreetGraph
-from citywright.core.settings import Settings
+from citywright.core.city.settings import Settings
+from citywright.core.geometry.graph import StreetGraph
 
 
 def network(*lines, **columns):

@@ -4,8 +4,8 @@ import numpy as np
 import shapely
 from shapely import affinity
 
-from citywright.core.city import City, Footprints
-from citywright.core.raster import Grid, rasterise
+from citywright.core.city.city import City, Footprints
+from citywright.core.geometry.raster import Grid, rasterise
 
 SIDE = 320.0
 """Both towns lie within a square of this side about the origin."""

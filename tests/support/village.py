@@ -5,7 +5,7 @@ import json
 import numpy as np
 import shapely
 
-from citywright.core.georeference import Georeference
+from citywright.core.city.georeference import Georeference
 
 ORIGIN = Georeference(4.35, 50.85)
 SPACING = 70

@@ -1,0 +1,1 @@
+"""Measures of a city, which leave it as it is."""

@@ -1,0 +1,1 @@
+"""The flow of traffic through streets and junctions."""

@@ -1,0 +1,105 @@
+"""The finished model: what a scene is made from. It needs numpy alone, so Blender takes it quickly."""
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+from ..geometry.arrays import Floats, Ints
+from ..geometry.mesh import Mesh
+
+if TYPE_CHECKING:
+    from .gameplay import Gameplay
+
+
+@dataclass(frozen=True)
+class Tile:
+    """One square of the city. Columns count from the west and rows from the south."""
+
+    column: int
+    row: int
+    east: float
+    """Metres from the city's origin to the tile's own, which is its middle."""
+    north: float
+
+    @property
+    def origin(self) -> tuple[float, float, float]:
+        """Where the tile's objects stand."""
+        return self.east, self.north, 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """What one layer has in one tile at one level of detail."""
+
+    layer: str
+    tile: Tile
+    level: int
+    suffix: str
+    """Sets apart several parts of one layer, as where each building is an object."""
+
+    @property
+    def stem(self) -> str:
+        """The name that the part's levels share."""
+        return f"{self.layer}_{self.tile.column}_{self.tile.row}{self.suffix}"
+
+
+@dataclass(frozen=True, eq=False)
+class Piece(Part):
+    """A mesh, about its tile's origin."""
+
+    mesh: Mesh
+    lightmap: Floats | None = None
+    """(T, 3, 2) a second UV for each corner."""
+
+
+@dataclass(frozen=True, eq=False)
+class Scatter(Part):
+    """Copies of shared meshes, about their tile's origin."""
+
+    kinds: Ints
+    """(P,) indices into the model's prototypes, or for buildings into the user's stand-ins."""
+    positions: Floats
+    turns: Floats
+    scales: Floats
+    """(P, 3)"""
+
+
+@dataclass(frozen=True, eq=False)
+class Collider:
+    """A mesh that is never drawn, about its piece's origin."""
+
+    name: str
+    piece: Piece
+    mesh: Mesh
+
+
+@dataclass(frozen=True)
+class Surface:
+    """A material, with its pictures as the bytes of PNG files."""
+
+    number: int
+    """What `Mesh.materials` calls it."""
+    name: str
+    size: tuple[float, float]
+    roughness: float
+    tint: tuple[float, float, float]
+    """Its mean colour in this city, linear, for where no texture is shown."""
+    pictures: dict[str, bytes]
+    """By use: colour, and perhaps roughness, normal and glow. With none, it is its tint."""
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """A whole city as meshes."""
+
+    levels: int
+    tile_size: float
+    pieces: list[Piece] = field(default_factory=list)
+    scatters: list[Scatter] = field(default_factory=list)
+    prototypes: dict[str, Mesh] = field(default_factory=dict)
+    surfaces: list[Surface] = field(default_factory=list)
+    colliders: list[Collider] = field(default_factory=list)
+    gameplay: "Gameplay | None" = None
+
+    def name_of(self, part: Part) -> str:
+        """The name of a part's object."""
+        return f"{part.stem}_LOD{part.level}" if self.levels > 1 else part.stem

@@ -1,0 +1,67 @@
+"""What each game engine expects of a model."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..city.settings.export import ExportSettings
+from ..geometry.arrays import Floats
+
+
+@dataclass(frozen=True)
+class Frame:
+    """The axes and unit of a model file. It is right-handed, with X east."""
+
+    up: str
+    units_per_metre: float = 1.0
+
+    def place(self, points: Floats) -> Floats:
+        """Points (..., 3) of the city, in the file's coordinates."""
+        turned = points if self.up == "Z" else points[..., [0, 2, 1]] * (1, 1, -1)
+        return np.asarray(turned * self.units_per_metre)
+
+
+@dataclass(frozen=True)
+class Target:
+    """One engine's conventions."""
+
+    levels: int = 1
+    """How many levels of detail it gets unless the user says."""
+    collider: str = ""
+    """A collision mesh's name, from its object's `stem` and, for convex pieces, a `number`."""
+    convex: bool = False
+    """Collision comes as closed convex pieces, and only for the first mesh in a file."""
+    groups_levels: bool = False
+    """An object's levels stand under a parent of their own."""
+    marks_groups: bool = False
+    """That parent is written to FBX as a LOD group."""
+    stacks_levels: bool = True
+    """Levels may share a file, as the engine does not draw them all at once."""
+    frame: Frame = Frame("Y")
+    """For the formats that leave the choice open."""
+
+    def frame_of(self, suffix: str) -> Frame:
+        """The axes and unit of a file with this ending."""
+        if suffix in (".fbx", ".obj"):
+            return self.frame
+        return Frame("Y") if suffix in (".glb", ".gltf") else Frame("Z")
+
+
+TARGETS = {
+    "generic": Target(),
+    "unity": Target(levels=3, collider="{stem}-collider", groups_levels=True),
+    "unreal": Target(
+        levels=3,
+        collider="UCX_{stem}_{number:02}",
+        convex=True,
+        groups_levels=True,
+        marks_groups=True,
+        frame=Frame("Z", 100.0),
+    ),
+    "godot": Target(collider="{stem}-colonly", stacks_levels=False),
+}
+
+
+def level_count(export: ExportSettings) -> int:
+    """How many levels of detail to make."""
+    return export.levels or TARGETS[export.target].levels

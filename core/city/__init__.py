@@ -1,0 +1,1 @@
+"""The city as data: its tables, its place on Earth and its settings."""

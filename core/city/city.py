@@ -1,0 +1,79 @@
+"""The city as plain data: metres about a local origin, X east, Y north, Z up."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..geometry.arrays import Floats, Geometries, Objects
+from ..geometry.graph import StreetGraph
+from ..geometry.raster import Grid, Raster
+from ..geometry.shapes import Bounds, bounds_of
+from ..geometry.table import Table, column
+from .georeference import Georeference
+from .settings import Settings
+
+STOREY_HEIGHT = 3.0
+"""Metres from floor to floor, where nothing says otherwise."""
+
+
+@dataclass(frozen=True, eq=False)
+class Footprints(Table):
+    """Buildings, or parts of buildings."""
+
+    outlines: Geometries = column([], object)
+    """Valid polygons or multipolygons."""
+    heights: Floats = column(np.nan, float)
+    """Metres from the ground to the top, roof included. NaN only while a source is being read."""
+    min_heights: Floats = column(0.0, float)
+    """Metres from the ground to the underside."""
+    ids: Objects = column("", object)
+    """Text, unique among a finished city's buildings. A part has its building's id."""
+    tags: Objects = column({}, object)
+    """A dict of text for each, with OpenStreetMap's keys: `building`, `roof:shape`, `name`..."""
+
+
+def _no_areas() -> Geometries:
+    return np.empty(0, dtype=object)
+
+
+@dataclass(frozen=True, eq=False)
+class City:
+    """What every way in ends in, and everything after it starts from."""
+
+    buildings: Footprints = field(default_factory=Footprints)
+    parts: Footprints = field(default_factory=Footprints)
+    """Volumes that stand in for their building wherever they cover it."""
+    streets: StreetGraph = field(default_factory=StreetGraph)
+    water: Geometries = field(default_factory=_no_areas)
+    squares: Geometries = field(default_factory=_no_areas)
+    parks: Geometries = field(default_factory=_no_areas)
+    lots: Geometries = field(default_factory=_no_areas)
+    terrain: Raster | None = None
+    """The height of the untouched ground; None is level at 0."""
+    georeference: Georeference | None = None
+    picture_grid: Grid | None = None
+    """The grid of the picture that the buildings came from, which a height map of them keeps."""
+    records: Mapping[str, tuple[float, ...]] = field(default_factory=dict)
+    """Series that stages leave for the user to see, such as a fitness curve."""
+    settings: Settings | None = None
+    """What the city was made with; None while it is being made."""
+
+    @property
+    def is_empty(self) -> bool:
+        """Whether there is neither a building nor a street."""
+        return not len(self.buildings) and not len(self.streets)
+
+    def bounds(self, margin: float = 0.0) -> Bounds:
+        """The box around the buildings and streets, grown by a margin."""
+        return bounds_of(np.concatenate([self.buildings.outlines, self.streets.lines]), margin)
+
+    def ground_at(self, points: Floats) -> Floats:
+        """The height of the untouched ground at points (P, 2)."""
+        return np.zeros(len(points)) if self.terrain is None else self.terrain.sample(points)
+
+    def headline(self) -> str:
+        """The city in a few words."""
+        kilometres = self.streets.lengths.sum() / 1000
+        streets = f" and {kilometres:,.1f} km of streets" if kilometres else ""
+        return f"{len(self.buildings):,} buildings{streets}"

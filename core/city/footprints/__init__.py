@@ -1,0 +1,1 @@
+"""Mending footprints and estimating their heights."""

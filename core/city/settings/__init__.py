@@ -1,0 +1,108 @@
+"""Every setting, by section. Nothing here imports more than the standard library until it runs."""
+
+from __future__ import annotations
+
+import zlib
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, replace
+from functools import cache, reduce
+from typing import TYPE_CHECKING, Any
+
+from ...errors import CitywrightError
+from .buildings import BuildingSettings, PropSettings
+from .declare import Declaration, Value, setting, suggestion
+from .export import ExportSettings
+from .fabric import FabricSettings
+from .fractal import FractalSettings
+from .library import LibrarySettings
+from .lots import LotSettings
+from .lsystem import EvolutionSettings, LSystemSettings
+from .morphogenesis import MorphogenesisSettings, SiteSettings
+from .roads import RoadSettings, TerrainSettings
+from .source import SourceSettings
+from .streets import StreetSettings
+from .traffic import JunctionSettings
+from .view import ViewSettings
+
+if TYPE_CHECKING:
+    import numpy as np
+
+
+@dataclass(frozen=True)
+class Settings:
+    """All that decides a city and its look. A key is `seed`, or a section and a name: `streets.method`."""
+
+    seed: int = setting(
+        0, "Another number gives another city of the same kind", low=0, high=2**31 - 1
+    )
+    source: SourceSettings = field(default_factory=SourceSettings)
+    fabric: FabricSettings = field(default_factory=FabricSettings)
+    fractal: FractalSettings = field(default_factory=FractalSettings)
+    terrain: TerrainSettings = field(default_factory=TerrainSettings)
+    streets: StreetSettings = field(default_factory=StreetSettings)
+    site: SiteSettings = field(default_factory=SiteSettings)
+    lsystem: LSystemSettings = field(default_factory=LSystemSettings)
+    evolution: EvolutionSettings = field(default_factory=EvolutionSettings)
+    morphogenesis: MorphogenesisSettings = field(default_factory=MorphogenesisSettings)
+    junctions: JunctionSettings = field(default_factory=JunctionSettings)
+    lots: LotSettings = field(default_factory=LotSettings)
+    buildings: BuildingSettings = field(default_factory=BuildingSettings)
+    roads: RoadSettings = field(default_factory=RoadSettings)
+    props: PropSettings = field(default_factory=PropSettings)
+    library: LibrarySettings = field(default_factory=LibrarySettings)
+    view: ViewSettings = field(default_factory=ViewSettings)
+    export: ExportSettings = field(default_factory=ExportSettings)
+
+    def __getitem__(self, key: str) -> Any:
+        return reduce(getattr, key.split("."), self)
+
+    def updated(self, changes: Mapping[str, object]) -> Settings:
+        """A copy with the given keys changed. Values are checked, and may be typed text."""
+        result = self
+        for typed_key, given in changes.items():
+            key = typed_key.strip().lower()
+            value: Any = declaration_of(key).parse(key, given)
+            section, _, name = key.partition(".")
+            if name:
+                value = replace(getattr(result, section), **{name: value})
+            result = replace(result, **{section: value})
+        return result
+
+    def as_dict(self) -> dict[str, Value]:
+        """Every key with its value."""
+        return {key: self[key] for key in declarations()}
+
+    def applies(self, key: str) -> bool:
+        """Whether a setting has any effect beside the others: its own condition and its section's."""
+        section = self[key.partition(".")[0]]
+        conditions = [*getattr(section, "WHEN", {}).items(), *declarations()[key].when.items()]
+        return all(self[other] in values for other, values in conditions)
+
+    def random(self, stream: str) -> np.random.Generator:
+        """A stage's own random stream, so that no stage's draws move another's."""
+        import numpy as np
+
+        return np.random.default_rng([self.seed, zlib.crc32(stream.encode())])
+
+
+@cache
+def declarations() -> dict[str, Declaration]:
+    """Every setting's declaration by its key, in the order of the pipeline."""
+    found = {}
+    for outer in fields(Settings):
+        if outer.metadata:
+            found[outer.name] = outer.metadata["declaration"]
+        else:
+            for inner in fields(Settings()[outer.name]):
+                found[f"{outer.name}.{inner.name}"] = inner.metadata["declaration"]
+    return found
+
+
+def declaration_of(key: str) -> Declaration:
+    """The declaration of a key that a user typed."""
+    if key not in declarations():
+        in_sections = [known for known in declarations() if known.endswith(f".{key}")]
+        hint = suggestion(in_sections[0] if in_sections else key, declarations())
+        hint = hint or " docs/settings.md lists them all"
+        raise CitywrightError(f"{key!r}: there is no such setting;{hint}")
+    return declarations()[key]

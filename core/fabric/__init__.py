@@ -1,1 +1,0 @@
-"""Measuring, generating and calibrating patterns of footprints."""

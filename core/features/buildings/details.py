@@ -1,0 +1,192 @@
+"""What breaks a building's outline: chimneys, dormers, balconies, awnings and posts."""
+
+import numpy as np
+import shapely
+
+from ...geometry.arrays import Bools, Floats, Ints, best_of_groups, cross, mask_of, members, ragged
+from ...geometry.mesh import Mesh
+from ..materials.catalogue import Material
+from ..materials.finish import linear
+from .facades import Storeys, facade_faces
+from .faces import boxes, lifted, posts, rectangles, surface, upright
+from .footing import SINKAGE, HeightAt
+from .pitched import PitchedRoofs
+from .plan import Plan
+from .styles import Roof
+
+ROOF_PER_CHIMNEY, MOST_CHIMNEYS = 110.0, 8
+"""Square metres, and the most on one roof."""
+TALLEST_CHIMNEY = 2.6
+DORMER_WIDTH, DORMER_HEIGHT, DORMER_SILL = 1.25, 1.35, 0.55
+DORMER_PEAK = 0.35
+PROJECTION = 0.55
+"""Metres that a balcony or an awning stands out: like eaves, they must not reach over the road."""
+BALCONY_HEIGHT, MOST_BALCONY_STOREYS = 1.0, 14
+POST_SPACING, POST_WIDTH = 7.0, 0.25
+_BRICK, _SOOT, _STEEL = linear("#94695a"), linear("#4b4643"), linear("#8e9194")
+_CANVAS = np.array(
+    [linear(c) for c in ("#8c2f2b", "#2c5343", "#c9bfa6", "#2d4166", "#b3772f", "#38383b")]
+)
+
+
+def chimneys(plan: Plan, roofs: PitchedRoofs) -> Mesh:
+    """Stacks just off the ridges, whose tops are the buildings' tops."""
+    face = np.flatnonzero(roofs.has_chimneys[roofs.volumes] & ~roofs.is_gable)
+    volume, corners = roofs.volumes[face], roofs.corners[face]
+    dice = plan.looks.dice[volume].each(np.round(corners[..., :2].sum((1, 2))).astype(np.int64))
+    luck = np.column_stack([dice.throw(corner, 0.15, 1) for corner in "abc"])
+    weights = (corners[..., 2] + 0.1) ** 2 * luck
+    spots = (corners * weights[..., None]).sum(1) / weights.sum(1, keepdims=True)
+    roof = roofs.eave_heights[volume] + roofs.profiles.rise_at(volume, spots[:, 2:])[:, 0]
+    areas = shapely.area(plan.volumes.outlines)
+    wanted = np.minimum(np.ceil(areas / ROOF_PER_CHIMNEY), MOST_CHIMNEYS).astype(int)
+    lengths = dice.throw("length", 0.7, np.where(wanted[volume] > 2, 2.0, 1.2))
+    plans = rectangles(spots[:, :2], roofs.eaves.outwards[roofs.walls[face]], lengths, 0.6)
+    fit = np.flatnonzero(plan.tops[volume] - roof < TALLEST_CHIMNEY)
+    stacks = shapely.polygons(plans[fit])
+    within = shapely.contains_properly(plan.volumes.outlines[volume[fit]], stacks)
+    fit, stacks = fit[within], stacks[within]
+    # The faces are dealt into as many groups as chimneys, and a high spot of each is taken.
+    groups = volume * MOST_CHIMNEYS + dice.below("group", wanted[volume])
+    best = best_of_groups(groups[fit], (roof + dice.throw("rank"))[fit])
+    one, other = shapely.STRtree(stacks[best]).query(stacks[best])
+    kept = fit[np.delete(best, one[one > other])]
+    colours = np.where(dice.throw("brick")[:, None] < 0.6, _BRICK, 0.8 * plan.looks.walls[volume])
+    volume = volume[kept]
+    bottoms, owners = roofs.eave_heights[volume], plan.volumes.owners[volume]
+    return boxes(plans[kept], bottoms, plan.tops[volume], colours[kept], _SOOT, owners)
+
+
+def dormers(plan: Plan, roofs: PitchedRoofs) -> Mesh:
+    """Little gabled windows over the bays, wherever the slope has room for them."""
+    looks, eaves = plan.looks, roofs.eaves
+    knee_runs, knee_rises = roofs.profiles.runs[:, 1], roofs.profiles.rises[:, 1]
+    steep = np.isin(looks.roofs, (Roof.MANSARD, Roof.GAMBREL)) & (looks.of_style("dormers") > 0)
+    wanted = (steep | looks.has("dormers")) & roofs.is_built & (looks.roofs <= Roof.GAMBREL)
+    wanted &= knee_rises > DORMER_SILL + DORMER_HEIGHT + DORMER_PEAK
+    fronts = plan.fronts
+    front, bay = ragged(plan.bays * (wanted[fronts.volumes] & (fronts.hidden == 0)))
+    over_every_bay = steep[fronts.volumes[front]] & fronts.on_street[front]
+    spaced = over_every_bay | (bay % 2 == plan.bays[front] // 2 % 2)
+    front, bay = front[spaced], bay[spaced]
+    volume, wall = fronts.volumes[front], np.searchsorted(roofs.wall_numbers, fronts.walls[front])
+    feet, outwards = plan.along(front, (bay + 0.5) / plan.bays[front]), eaves.outwards[wall]
+    feet += outwards * ((eaves.starts[wall] - feet) * outwards).sum(1, keepdims=True)
+
+    # Each point is given by how far it is to the right, and the rises at which it lies and stands.
+    half, sill, head = DORMER_WIDTH / 2, DORMER_SILL, DORMER_SILL + DORMER_HEIGHT
+    peak = head + DORMER_PEAK
+    right, lies, stands = np.array(
+        [
+            *((-half, sill, sill), (half, sill, sill), (half, sill, head), (-half, sill, head)),
+            *((0, sill, peak), (-half, head, head), (half, head, head), (0, peak, peak)),
+        ]
+    ).T[..., None]
+    runs = lies * (knee_runs[volume] / knee_rises[volume])[:, None, None]
+    plans = feet[:, None] + right * eaves.directions[wall, None] - runs * outwards[:, None]
+    fits = np.all([_on_slope(roofs, wall, plans[:, corner]) for corner in (0, 1, 5, 6, 7)], axis=0)
+    volume, bay = volume[fits], bay[fits]
+    points = np.concatenate([plans[fits], roofs.eave_heights[volume, None, None] + stands], axis=-1)
+
+    columns = (bay + looks.dice.below("dormer", 8)[volume])[:, None] + np.array([0.26, 0.74])
+    meshes = [
+        facade_faces(plan, volume, points[:, :4], columns, np.tile((1.24, 1.87), (len(bay), 1)))
+    ]
+    for faces, material, colours in (
+        ([(3, 2, 4)], Material.WALL, looks.walls),
+        ([(0, 3, 5), (1, 6, 2)], Material.WALL, 0.8 * looks.tiles),
+        ([(3, 4, 7, 5), (2, 6, 7, 4)], Material.TILED_ROOF, looks.tiles),
+    ):
+        meshes += [
+            surface(points[:, face], material, colours[volume], plan.volumes.owners[volume])
+            for face in faces
+        ]
+    return Mesh.concatenate(meshes)
+
+
+def _on_slope(roofs: PitchedRoofs, wall: Ints, points: Floats) -> Bools:
+    """Whether each point lies under the slope that rises from its wall."""
+    order = np.flatnonzero(~roofs.is_gable)
+    order = order[np.argsort(roofs.walls[order], kind="stable")]
+    point, face = members(roofs.walls[order], wall)
+    spokes = roofs.corners[order[face], :, :2] - points[point, None]
+    inside = (cross(spokes, np.roll(spokes, -1, axis=1)) >= 0).all(1)
+    return mask_of(point[inside], len(points))
+
+
+def balconies(plan: Plan, storeys: Storeys) -> Mesh:
+    """Stacks of shallow balconies, set evenly about the middle of the street sides."""
+    fronts, looks = plan.fronts, plan.looks
+    wanted = (
+        looks.has("balconies")[fronts.volumes]
+        & fronts.on_street
+        & (plan.bays >= 3)
+        & (storeys.counts >= 3)
+    )
+    front, bay = ragged(plan.bays * wanted)
+    rhythm = 3 + looks.dice.below("rhythm", 2)[fronts.volumes[front]]
+    stacked = np.minimum(bay, plan.bays[front] - 1 - bay) % rhythm == 1
+    front, bay = front[stacked], bay[stacked]
+    stack, storey = ragged(np.minimum(storeys.counts[front] - 1, MOST_BALCONY_STOREYS))
+    front, bay = front[stack], bay[stack]
+    volume, wall = fronts.volumes[front], fronts.walls[front]
+    centres = (
+        plan.along(front, (bay + 0.5) / plan.bays[front])
+        + plan.walls.outwards[wall] * PROJECTION / 2
+    )
+    widths = 0.8 * fronts.lengths[front] / plan.bays[front]
+    plans = rectangles(centres, plan.walls.directions[wall], widths, PROJECTION)
+    floors = storeys.floors[front] + (storey + 1) * storeys.heights[front]
+    colours, owners = 1.12 * looks.walls[volume], plan.volumes.owners[volume]
+    sides = [
+        upright(plans[:, a], plans[:, b], floors, floors + BALCONY_HEIGHT)
+        for a, b in ((3, 0), (0, 1), (1, 2))
+    ]
+    meshes = [
+        surface(side, Material.WALL, colours, owners)
+        for side in (*sides, lifted(plans[:, ::-1], floors))
+    ]
+    # The dark lid stands for the shade inside.
+    meshes.append(
+        surface(lifted(plans, floors + BALCONY_HEIGHT), Material.WALL, 0.25 * colours, owners)
+    )
+    return Mesh.concatenate(meshes)
+
+
+def awnings(plan: Plan, storeys: Storeys) -> Mesh:
+    """Canvas over some of the shop windows."""
+    front, shop = ragged(plan.bays // 2 * (plan.shops & (storeys.counts > 0)))
+    dice = plan.looks.dice[plan.fronts.volumes[front]].each(shop)
+    shaded = dice.throw("awning") < 0.45
+    front, shop, dice = front[shaded], shop[shaded], dice[shaded]
+    left, right = (plan.along(front, (2 * shop + edge) / plan.bays[front]) for edge in (0.12, 1.88))
+    out = PROJECTION * plan.walls.outwards[plan.fronts.walls[front]]
+    top = storeys.floors[front] + 0.8 * storeys.heights[front]
+    valance = upright(left + out, right + out, top - 0.48, top - 0.32)
+    points = np.concatenate([valance, upright(left, right, top - 0.48, top)], axis=1)
+    colours = _CANVAS[dice.below("canvas", len(_CANVAS))]
+    owners = plan.volumes.owners[plan.fronts.volumes[front]]
+    faces = ((0, 1, 2, 3), (3, 2, 6, 7), (4, 5, 1, 0), (4, 0, 3, 7), (1, 5, 6, 2))
+    return Mesh.concatenate(
+        surface(points[:, face], Material.WALL, colours, owners) for face in faces
+    )
+
+
+def canopy_posts(plan: Plan, height_at: HeightAt) -> Mesh:
+    """What holds up a roof that has no walls."""
+    walls = plan.walls.take(plan.volumes.is_canopy[plan.walls.volumes])
+    counts = np.ceil(walls.lengths / POST_SPACING).astype(int) * (walls.lengths > 2)
+    wall, place = ragged(counts)
+    stations = 2 * POST_WIDTH / walls.lengths[wall] + place / counts[wall]
+    centres = walls.at(wall, stations) - POST_WIDTH * walls.outwards[wall]
+    volume = walls.volumes[wall]
+    if not len(centres):
+        return Mesh()
+    plans = rectangles(centres, walls.directions[wall], POST_WIDTH, POST_WIDTH)
+    return posts(
+        plans,
+        height_at(centres) - SINKAGE,
+        plan.bottoms[volume],
+        _STEEL,
+        plan.volumes.owners[volume],
+    )

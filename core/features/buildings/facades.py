@@ -1,0 +1,158 @@
+"""Walls with windows in whole bays and storeys, doors and shops; blank where they are shared."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...geometry.arrays import Floats, Ints, greatest, ragged
+from ...geometry.mesh import Mesh
+from ..materials.bay import HEIGHT, WIDTH
+from ..materials.catalogue import FACADE_SHEETS, Material
+from ..materials.sheets import COLUMNS, FACADES, SHOP_ROW, SHOP_ROWS, SHOP_SHEET, wall_colours
+from .faces import surface, upright
+from .plan import Plan
+from .tags import tagged_numbers
+
+LOWEST_STOREY = 1.9
+LOWEST_PLINTH = 0.45
+"""Metres. A smaller step between floor and ground is taken up by the ground floor."""
+PIER_WIDTH = 0.3
+"""The share of a bay about its edge that has no window in any facade with separate windows."""
+GRIME, GRIME_HEIGHT = 0.22, 14.0
+"""Walls darken by this share towards the street, over these metres: less sky reaches down there."""
+PLINTH_COLOUR = (0.5, 0.5, 0.5)
+_HAIR = 0.004
+"""Storeys kept clear of a band's edge, so that the next facade does not bleed in."""
+_SHEETS, _FIRST_ROWS, _ROWS = np.array(
+    [(FACADE_SHEETS[facade.sheet], facade.row, facade.rows) for facade in FACADES.values()]
+).T
+
+
+@dataclass(frozen=True, eq=False)
+class Storeys:
+    """How each front is divided up its height. Its lowest storey with windows is its storey 0."""
+
+    floors: Floats
+    heights: Floats
+    counts: Ints
+
+
+def storeys_of(plan: Plan, eaves: Floats) -> Storeys:
+    """Fit whole storeys between each volume's floor, which is at its door, and the top of its walls."""
+    fronts, volume = plan.fronts, plan.fronts.volumes
+    raised = plan.volumes.min_heights > 0
+    doors = greatest(volume, np.where(fronts.has_entrance, plan.grounds, -np.inf), len(raised))
+    floors = np.where(np.isfinite(doors), doors, plan.tops - plan.volumes.heights)
+    floors = np.minimum(floors, eaves - LOWEST_STOREY)
+    floors = np.where(raised | (floors < plan.bottoms + LOWEST_PLINTH), plan.bottoms, floors)
+    spans = np.maximum(eaves - floors, 0.01)
+    usual = plan.looks.of_style("storey")
+    mapped = tagged_numbers(plan.volumes.tags, "building:levels")
+    believable = (spans > 0.8 * usual * mapped) & (spans < 1.4 * usual * mapped) & ~raised
+    counts = np.round(np.where(believable, mapped, spans / usual)).clip(min=1)
+    heights = (spans / counts)[volume]
+
+    # On a slope a wall gains storeys downhill and loses them uphill; a lean-to hides some too.
+    floors, eaves, bottoms = floors[volume], eaves[volume], plan.bottoms[volume]
+    neighbours = (plan.tops - plan.volumes.heights)[volume] + fronts.hidden
+    clear = np.where(fronts.hidden > 0, neighbours, plan.grounds)
+    lost = np.maximum(
+        np.ceil((clear - floors) / heights - 0.3), np.ceil((bottoms - floors) / heights - 1e-6)
+    )
+    lost = np.where(fronts.is_party | (heights < LOWEST_STOREY), counts[volume], lost)
+    lost = np.minimum(lost, counts[volume])
+    return Storeys(floors + lost * heights, heights, (counts[volume] - lost).astype(int))
+
+
+def mesh_facades(plan: Plan, storeys: Storeys) -> Mesh:
+    """Every wall from its foundation up to its eaves."""
+    shops = plan.shops & (storeys.counts > 0)
+    return Mesh.concatenate(
+        [
+            _blank_walls(plan, storeys),
+            _shop_fronts(plan, storeys, np.flatnonzero(shops)),
+            _windows(plan, storeys, shops.astype(int)),
+        ]
+    )
+
+
+def facade_faces(plan: Plan, volume: Ints, corners: Floats, columns: Floats, rows: Floats) -> Mesh:
+    """Upright faces that show the volumes' facades, between columns (F, 2) and rows (F, 2) of the band."""
+    facade = plan.looks.facades[volume]
+    tints = np.minimum(plan.looks.walls[volume] / wall_colours()[facade], 1)
+    uvs = _sheet_uvs(columns, rows + _FIRST_ROWS[facade, None])
+    colours = _grimed(plan, volume, corners, tints)
+    return Mesh.from_faces(corners, uvs, _SHEETS[facade], colours, plan.volumes.owners[volume])
+
+
+def _windows(plan: Plan, storeys: Storeys, below: Ints) -> Mesh:
+    """The storeys of each front above its first `below`, in as few faces as its band allows."""
+    fronts, dice = plan.fronts, plan.looks.dice[plan.fronts.volumes]
+    dice = dice.each(np.round(fronts.lengths * 10))
+    uppers = _ROWS[plan.looks.facades[fronts.volumes]] - 1
+    sheds = plan.looks.is_outbuilding[fronts.volumes]
+    at_ground = (plan.volumes.min_heights[fronts.volumes] == 0) & (fronts.hidden == 0)
+    doors = np.where(sheds, fronts.has_entrance, fronts.on_street) & at_ground & (below == 0)
+    counts = storeys.counts - below
+    front, piece = ragged(np.where(counts > 0, np.maximum(-((doors - counts) // uppers), 1), 0))
+    has_door, uppers, dice = doors[front] & (piece == 0), uppers[front], dice[front].each(piece)
+    firsts = np.where(piece == 0, 0, doors[front] + piece * uppers)
+    sizes = np.minimum(counts[front] - firsts, uppers + has_door)
+    rows = np.where(has_door, 0, 1 + dice.below("row", uppers - sizes + 1))
+
+    bays = plan.bays[front]
+    lefts = np.where(has_door, -plan.door_bays[front], dice.below("column", COLUMNS))
+    # A second street side starts past the door, and has one only if it is long.
+    lefts = np.where(has_door & ~fronts.has_entrance[front], 1, lefts)
+    pier = np.minimum(fronts.lengths[front] / WIDTH, PIER_WIDTH)[:, None] * (-0.5, 0.5)
+    columns = lefts[:, None] + np.where(bays[:, None] > 0, bays[:, None] * (0, 1), pier)
+    corners = _panels(plan, storeys, front, firsts + below[front], sizes)
+    return facade_faces(
+        plan, fronts.volumes[front], corners, columns, np.column_stack([rows, rows + sizes])
+    )
+
+
+def _shop_fronts(plan: Plan, storeys: Storeys, front: Ints) -> Mesh:
+    volume = plan.fronts.volumes[front]
+    dice = plan.looks.dice[volume].each(np.round(plan.fronts.lengths[front] * 10))
+    lefts = 2 * dice.below("shop", COLUMNS // 2)
+    columns = np.column_stack([lefts, lefts + plan.bays[front]])
+    rows = SHOP_ROW + dice.below("shop row", SHOP_ROWS)[:, None] + np.array([0, 1])
+    corners = _panels(plan, storeys, front, 0 * front, 0 * front + 1)
+    uvs, owners = _sheet_uvs(columns, rows), plan.volumes.owners[volume]
+    return Mesh.from_faces(corners, uvs, FACADE_SHEETS[SHOP_SHEET], owners=owners)
+
+
+def _blank_walls(plan: Plan, storeys: Storeys) -> Mesh:
+    """Whatever lies under the windows: a party wall, or a stone foundation."""
+    fronts = plan.fronts
+    blank = storeys.floors > plan.bottoms[fronts.volumes] + 1e-4
+    is_plinth = (fronts.hidden == 0) & (storeys.counts > 0)
+    meshes = []
+    for material, chosen in ((Material.STONE, is_plinth), (Material.WALL, ~is_plinth)):
+        front = np.flatnonzero(blank & chosen)
+        volume = fronts.volumes[front]
+        ends = plan.along(front, 0), plan.along(front, 1)
+        corners = upright(*ends, plan.bottoms[volume], storeys.floors[front])
+        walls = _grimed(plan, volume, corners, plan.looks.walls[volume])
+        colours = PLINTH_COLOUR if material is Material.STONE else walls
+        meshes.append(surface(corners, material, colours, plan.volumes.owners[volume]))
+    return Mesh.concatenate(meshes)
+
+
+def _panels(plan: Plan, storeys: Storeys, front: Ints, firsts: Ints, counts: Ints) -> Floats:
+    floors, heights = storeys.floors[front], storeys.heights[front]
+    ends = plan.along(front, 0), plan.along(front, 1)
+    return upright(*ends, floors + firsts * heights, floors + (firsts + counts) * heights)
+
+
+def _sheet_uvs(columns: Floats | Ints, rows: Floats | Ints) -> Floats:
+    up = HEIGHT * (rows + np.array([_HAIR, -_HAIR]))
+    return np.stack([WIDTH * columns[:, [0, 1, 1, 0]], up[:, [0, 0, 1, 1]]], axis=-1)
+
+
+def _grimed(plan: Plan, volume: Ints, corners: Floats, colours: Floats) -> Floats:
+    """A colour for each corner (F, K, 3)."""
+    above = corners[..., 2] - (plan.tops - plan.volumes.heights)[volume, None]
+    shade = 1 - GRIME * (1 - above / GRIME_HEIGHT).clip(0, 1)
+    return np.asarray(colours[:, None] * shade[..., None], np.float32)

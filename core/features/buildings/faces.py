@@ -1,0 +1,98 @@
+"""The plain faces and solids that buildings are put together from."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...geometry.arrays import Floats, Ints, left_of, unit
+from ...geometry.mesh import Mesh
+from ..materials.catalogue import Material
+from ..materials.finish import linear
+from ..materials.surfaces import NEUTRAL
+from .walls import Walls
+
+SMALLEST_FACE = 1e-5
+"""Square metres: ten times what engines call degenerate, to allow for their single precision."""
+
+
+def lifted(points: Floats, heights: ArrayLike) -> Floats:
+    """Points (P, ..., 2) at heights (P,), as (P, ..., 3)."""
+    column = np.reshape(heights, (-1,) + (1,) * (points.ndim - 1))
+    return np.concatenate([points, np.broadcast_to(column, (*points.shape[:-1], 1))], axis=-1)
+
+
+def upright(starts: Floats, ends: Floats, bottoms: Floats, tops: Floats) -> Floats:
+    """The corners (F, 4, 3) of walls that face to the right of their run, the lower two first."""
+    return np.stack(
+        [lifted(starts, bottoms), lifted(ends, bottoms), lifted(ends, tops), lifted(starts, tops)],
+        1,
+    )
+
+
+def between(lower: Walls, upper: Walls, lower_heights: Floats, upper_heights: Floats) -> Floats:
+    """The corners (W, 4, 3) of the strip from each wall to its offset copy; heights by volume."""
+    below, above = lower_heights[lower.volumes], upper_heights[upper.volumes]
+    corners = [
+        (lower.starts, below),
+        (lower.ends, below),
+        (upper.ends, above),
+        (upper.starts, above),
+    ]
+    return np.stack([lifted(*corner) for corner in corners], 1)
+
+
+def surface(corners: Floats, material: Material, colours: ArrayLike, owners: Ints) -> Mesh:
+    """Flat convex faces that should appear in these colours, with their texture level and to scale."""
+    spokes = corners[:, 1:] - corners[:, :1]
+    normals = unit(np.cross(spokes[:, :-1], spokes[:, 1:]).sum(1))
+    is_level = np.abs(normals[:, 2:]) > 0.999
+    across = lifted(np.where(is_level, (1.0, 0.0), unit(left_of(normals[:, :2]))), 0.0)
+    uvs = corners @ np.stack([across, np.cross(normals, across)], axis=-1)
+    return Mesh.from_faces(corners, uvs, material, tint(colours), owners)
+
+
+def tint(colours: ArrayLike) -> Floats:
+    """The vertex colours under which a neutral texture appears in these colours."""
+    return np.asarray(np.minimum(np.asarray(colours) / linear(NEUTRAL), 1), np.float32)
+
+
+def lids(walls: Walls, heights: Floats) -> tuple[Floats, Ints]:
+    """Level triangles (T, 3, 3) that fill the walls' volumes at their heights, and each one's volume."""
+    corners = walls.triangulated()[0]
+    volume = walls.volumes[corners[:, 0]]
+    return lifted(walls.starts[corners], heights[volume]), volume
+
+
+def rectangles(
+    centres: Floats, directions: Floats, lengths: ArrayLike, widths: ArrayLike
+) -> Floats:
+    """The corners (R, 4, 2), anticlockwise, of rectangles whose length lies along their direction."""
+    along = directions * np.reshape(lengths, (-1, 1)) / 2
+    across = left_of(directions) * np.reshape(widths, (-1, 1)) / 2
+    steps = np.stack([-along - across, along - across, along + across, across - along], 1)
+    return np.asarray(centres[:, None] + steps)
+
+
+def posts(plans: Floats, bottoms: Floats, tops: Floats, colours: Floats, owners: Ints) -> Mesh:
+    """The sides of upright solids on convex plans (P, K, 2), with neither top nor bottom."""
+    row = np.repeat(np.arange(len(plans)), plans.shape[1])
+    starts, ends = plans.reshape(-1, 2), np.roll(plans, -1, axis=1).reshape(-1, 2)
+    sides = upright(starts, ends, bottoms[row], tops[row])
+    return surface(
+        sides, Material.WALL, np.broadcast_to(colours, (len(plans), 3))[row], owners[row]
+    )
+
+
+def boxes(
+    plans: Floats, bottoms: Floats, tops: Floats, colours: Floats, top_colours: Floats, owners: Ints
+) -> Mesh:
+    """Upright solids on convex plans (P, K, 2) that stand on something, and so have no bottom."""
+    lid = surface(lifted(plans, tops), Material.FLAT_ROOF, top_colours, owners)
+    return Mesh.concatenate([posts(plans, bottoms, tops, colours, owners), lid])
+
+
+def without_slivers(mesh: Mesh) -> Mesh:
+    """The mesh without the triangles that have next to no area."""
+    first, second, third = (np.take(mesh.vertices, corner, axis=0) for corner in mesh.triangles.T)
+    doubled = np.cross(second - first, third - first)
+    kept = np.einsum("ij,ij->i", doubled, doubled) > (2 * SMALLEST_FACE) ** 2
+    return mesh if kept.all() else mesh.take(kept)

@@ -1,0 +1,89 @@
+"""All that is settled about the buildings before any triangle is made."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ...city.city import City
+from ...city.settings import Settings
+from ...geometry.arrays import Bools, Floats, Ints, mask_of
+from .footing import HeightAt, footing_of
+from .fronts import Fronts, fronts_of
+from .looks import Looks, choose_looks
+from .tags import tagged
+from .volumes import Volumes, solid_volumes
+from .walls import Walls
+
+SHOP_SETBACK = 4.5
+"""Metres from the street past which nobody opens a shop."""
+TRADE = np.array([0.3, 0.6, 1.0, 1.8, 2.0, 0.0])
+"""How much likelier than its style says a shop is, on a street of each class."""
+_SHOPS = ("retail", "commercial", "supermarket", "kiosk")
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """Volumes with their walls, surroundings and looks."""
+
+    volumes: Volumes
+    walls: Walls
+    fronts: Fronts
+    looks: Looks
+    bottoms: Floats
+    tops: Floats
+    """Of each volume, above the origin."""
+    grounds: Floats
+    """The height of the ground at the middle of each front."""
+
+    @cached_property
+    def party_walls(self) -> Bools:
+        """Whether a neighbour stands against most of each wall."""
+        fronts = self.fronts
+        beside = fronts.is_party | (fronts.hidden >= self.volumes.heights[fronts.volumes])
+        return np.bincount(fronts.walls, (fronts.ends - fronts.starts) * beside) > 0.5
+
+    @cached_property
+    def bays(self) -> Ints:
+        """The whole bays along each front: none where there is no room for a window."""
+        widths = self.looks.of_style("bay") * self.looks.dice.throw("bay", 0.92, 1.1)
+        return np.asarray(self.fronts.lengths / widths[self.fronts.volumes] + 0.4, int)
+
+    @cached_property
+    def shops(self) -> Bools:
+        """Whether each front has shops on its ground floor."""
+        fronts, tags = self.fronts, self.volumes.tags
+        chances = self.looks.of_style("shops")[fronts.volumes] * TRADE[fronts.street_classes]
+        drawn = self.looks.dice.throw("shops")[fronts.volumes] < chances
+        drawn &= (fronts.setbacks < SHOP_SETBACK) & ~self.looks.is_outbuilding[fronts.volumes]
+        mapped = np.isin(tagged(tags, "building"), _SHOPS) | (tagged(tags, "shop") != "")
+        mapped = mapped[fronts.volumes] & fronts.on_street
+        grounded = self.volumes.min_heights[fronts.volumes] == 0
+        return np.asarray((drawn | mapped) & grounded & (self.bays > 0) & (fronts.hidden == 0))
+
+    @cached_property
+    def door_bays(self) -> Ints:
+        """The bay of each front that has the door, if it has one. A shop's door is in an even bay."""
+        middles = (
+            np.maximum(self.bays - self.looks.dice.below("door", 2)[self.fronts.volumes], 0) // 2
+        )
+        return np.where(self.shops, middles // 2 * 2, middles)
+
+    def along(self, fronts: Ints, shares: Floats | float) -> Floats:
+        """The points (P, 2) that lie those shares of the way along the given fronts."""
+        starts, ends = self.fronts.starts[fronts], self.fronts.ends[fronts]
+        return self.walls.at(self.fronts.walls[fronts], starts + (ends - starts) * shares)
+
+
+def plan_buildings(city: City, settings: Settings, height_at: HeightAt) -> Plan | None:
+    """The plan of a city's buildings, or None if it has none."""
+    volumes = solid_volumes(city)
+    if not len(volumes):
+        return None
+    walls = Walls.of(volumes.outlines)
+    fronts = fronts_of(volumes, walls, city.streets)
+    attached = mask_of(volumes.owners[fronts.volumes[fronts.is_party]], len(city.buildings))
+    looks = choose_looks(city.buildings, volumes, attached, settings)
+    footing = footing_of(city, volumes, walls, height_at)
+    grounds = footing.ground_at(fronts.walls, (fronts.starts + fronts.ends) / 2)
+    return Plan(volumes, walls, fronts, looks, footing.bottoms, footing.tops, grounds)

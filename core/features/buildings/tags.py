@@ -1,0 +1,35 @@
+"""Reading what a map says of its buildings. A value that makes no sense is no value."""
+
+import re
+
+import numpy as np
+
+from ...geometry.arrays import Floats, Objects, objects
+from ..materials.finish import linear
+
+
+def tagged(tags: Objects, key: str) -> Objects:
+    """Each row's value for a key, or empty text."""
+    return objects([each.get(key, "") for each in tags.tolist()])
+
+
+def tagged_numbers(tags: Objects, key: str) -> Floats:
+    """Each row's plain or metric number for a key, or NaN."""
+    values = tagged(tags, key)
+    numbers = np.full(len(values), np.nan)
+    for row in np.flatnonzero(values != ""):
+        if match := re.fullmatch(r"\s*(\d{1,4}(?:\.\d*)?)\s*m?\s*", str(values[row])):
+            numbers[row] = float(match[1])
+    return numbers
+
+
+def colour_named(text: str) -> Floats | None:
+    """The linear colour that a mapper means by a name or a hexadecimal number."""
+    for spelling in (re.sub(r"[ _-]", "", text), f"#{text}"):
+        try:
+            colour = linear(spelling)
+        except ValueError:
+            continue
+        # Mappers write "red" for tiles and "white" for plaster: no real surface is so pure.
+        return np.asarray(0.62 * colour + 0.08 * colour.mean() + 0.02)
+    return None

@@ -1,0 +1,137 @@
+"""From buildings and their parts to upright volumes that do not run through one another."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from ...city.city import City, Footprints
+from ...city.footprints.heights import is_bridge
+from ...geometry.arrays import Bools, Geometries, Ints, as_complex, mask_of
+from ...geometry.graph import StreetGraph
+from ...geometry.shapes import opened, polygons_of
+from ...geometry.table import column
+from .tags import tagged
+
+STRAIGHT_ENOUGH = 0.08
+"""Metres by which a corner may stray from a line and still be left out of a wall."""
+THINNEST = 0.3
+"""Metres across what is left of a cut outline, below which it is a surveying error."""
+TOUCHING = 0.05
+"""Metres within which one volume rests on another."""
+MOST_ROUNDS = 4
+"""Each round of cutting can leave pieces that overlap one another. Real maps need two."""
+CANOPY_DEPTH, BRIDGE_SLAB = 0.45, 1.0
+_GRID = 1e-4
+"""Metres to which the corners of cut outlines are rounded."""
+_OPEN_SIDED = ("roof", "carport")
+
+
+@dataclass(frozen=True, eq=False)
+class Volumes(Footprints):
+    """Footprints that are simple polygons, each of a building."""
+
+    owners: Ints = column(0, np.int32)
+    is_part: Bools = column(False, bool)
+    is_canopy: Bools = column(False, bool)
+    """A roof on posts."""
+    is_loaded: Bools = column(False, bool)
+    """Another volume rests on it, so that it must be solid right to its top."""
+
+
+def solid_volumes(city: City) -> Volumes:
+    """The city's buildings, with their parts standing in where they have some."""
+    buildings = Volumes(**city.buildings.columns(), owners=np.arange(len(city.buildings)))
+    volumes = _simple(_with_parts(_bridges_lowered(buildings, city.streets), city.parts))
+    canopies = np.isin(tagged(volumes.tags, "building"), _OPEN_SIDED)
+    canopies &= (volumes.min_heights == 0) & ~volumes.is_part & (volumes.heights > 2)
+    undersides = np.where(canopies, volumes.heights - CANOPY_DEPTH, volumes.min_heights)
+    undersides = np.minimum(undersides, volumes.heights - 2 * TOUCHING).clip(min=0)
+    volumes = volumes.with_columns(min_heights=undersides, is_canopy=canopies)
+    for _ in range(MOST_ROUNDS):
+        volumes, filled = _cut_overlaps(volumes)
+        if not filled:
+            break
+    return volumes.take(np.argsort(volumes.owners, kind="stable"))
+
+
+def _bridges_lowered(buildings: Volumes, streets: StreetGraph) -> Volumes:
+    """Road bridges that a map calls buildings: a slab, or nothing where the roads build the bridge."""
+    bridges = np.array([is_bridge(tags) for tags in buildings.tags], bool)
+    bridges &= buildings.min_heights == 0
+    if not bridges.any():
+        return buildings
+    crossings = shapely.union_all(streets.lines[streets.levels > 0])
+    slabs = buildings.with_columns(heights=np.where(bridges, BRIDGE_SLAB, buildings.heights))
+    return slabs.take(~(bridges & shapely.intersects(buildings.outlines, crossings)))
+
+
+def _with_parts(buildings: Volumes, parts: Footprints) -> Volumes:
+    if not len(parts):
+        return buildings
+    row_of = {name: row for row, name in enumerate(buildings.ids)}
+    rows = np.array([row_of.get(name, -1) for name in parts.ids])
+    parts, rows = parts.take(rows >= 0), rows[rows >= 0]
+    # A part takes its building's colours, but not its roof or its number of storeys.
+    not_passed_on = ("shape", "height", "levels")
+    inherited = [
+        {key: value for key, value in tags.items() if not key.endswith(not_passed_on)}
+        for tags in buildings.tags[rows]
+    ]
+    tags = [whole | own for whole, own in zip(inherited, parts.tags, strict=True)]
+    pieces = Volumes(**parts.columns(), owners=buildings.owners[rows])
+    pieces = pieces.with_columns(tags=tags, is_part=True)
+    rest = _without(buildings.outlines, rows, parts.outlines)
+    return Volumes.concatenate([buildings.with_columns(outlines=rest), pieces])
+
+
+def _cut_overlaps(volumes: Volumes) -> tuple[Volumes, bool]:
+    """Cut each volume back where a taller one is in it, and say whether any gaps had to be filled."""
+    outlines, tops, undersides = volumes.outlines, volumes.heights, volumes.min_heights
+    # Of two as tall, the one that reaches lower is kept whole, and then the larger.
+    rank = np.argsort(np.lexsort((shapely.area(outlines), -undersides, tops)))
+    low, high = shapely.STRtree(outlines).query(outlines)
+    near = (rank[low] < rank[high]) & (undersides[high] < tops[low] + TOUCHING)
+    low, high = low[near], high[near]
+    inside = shapely.relate_pattern(outlines[low], outlines[high], "T********")
+    low, high = low[inside], high[inside]
+    shared = shapely.intersection(outlines[low], outlines[high])
+    real = shapely.area(shared) > 0.02 * shapely.length(shared)
+    low, high, shared = low[real], high[real], shared[real]
+
+    rests = undersides[high] > tops[low] - TOUCHING
+    loaded = volumes.is_loaded | mask_of(low[rests], len(volumes))
+    volumes = volumes.with_columns(is_loaded=loaded)
+    if rests.all():
+        return volumes, False
+    under = ~rests & (undersides[high] > undersides[low] + TOUCHING)
+    fillers = volumes.take(low[under]).with_columns(
+        outlines=opened(shared[under], THINNEST, _GRID),
+        heights=undersides[high[under]],
+        is_loaded=True,
+    )
+    cut = volumes.with_columns(outlines=_without(outlines, low[~rests], outlines[high[~rests]]))
+    return _simple(Volumes.concatenate([cut, fillers])), bool(under.any())
+
+
+def _without(outlines: Geometries, rows: Ints, cutters: Geometries) -> Geometries:
+    """The outlines, with each cutter taken out of the one in its row."""
+    rest = outlines.copy()
+    for row, cutter in zip(rows, cutters, strict=True):
+        rest[row] = rest[row].difference(cutter)
+    changed = np.unique(rows)
+    rest[changed] = opened(rest[changed], THINNEST, _GRID)
+    return rest
+
+
+def _simple(volumes: Volumes) -> Volumes:
+    row: Ints = np.arange(len(volumes))
+    polygons = volumes.outlines.copy()
+    if (shapely.get_type_id(polygons) != shapely.GeometryType.POLYGON).any():
+        polygons, row = polygons_of(polygons)
+    crooked = shapely.get_num_coordinates(polygons) > 5
+    polygons[crooked] = shapely.simplify(polygons[crooked], STRAIGHT_ENOUGH)
+    points, polygon = shapely.get_coordinates(polygons, return_index=True)
+    stuttering = polygon[1:][np.diff(as_complex(points)) == 0]
+    polygons[stuttering] = shapely.remove_repeated_points(polygons[stuttering])
+    return volumes.take(row).with_columns(outlines=polygons).take(shapely.area(polygons) > 1e-3)

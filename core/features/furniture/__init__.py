@@ -1,0 +1,1 @@
+"""Lamps, signals, signs and parked cars."""

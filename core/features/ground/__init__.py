@@ -1,0 +1,1 @@
+"""The ground, and its mesh with all that lies in it."""

@@ -1,0 +1,70 @@
+"""What covers the ground between the roads: yards, gardens, parks, squares, banks and water."""
+
+import shapely
+
+from ...city.city import City
+from ...geometry.arrays import Geometries
+from ..surface.cells import EMPTY, Cell, Paint, Shapes, areas, grown
+from ..surface.detail import Detail
+from ..surface.kinds import Surface
+from ..surface.neighbours import Neighbours
+
+_APRON = 5.0
+"""Metres of paving around an urban building."""
+_LEAST_LAWN = 4.5
+"""Half the width of the narrowest lawn among such buildings. Anything less is paved too."""
+
+
+class Cover:
+    """The ground's surfaces in any cell."""
+
+    def __init__(
+        self,
+        city: City,
+        water: Geometries,
+        banks: Geometries,
+        neighbours: Neighbours,
+        kind: str,
+        detail: Detail,
+    ) -> None:
+        self._kind, self._detail, self._banks = kind, detail, Shapes(banks)
+        urban = neighbours.outlines[neighbours.urban] if kind == "auto" else neighbours.outlines[:0]
+        self._urban = Shapes(
+            shapely.convex_hull(urban) if not detail.small_things else shapely.simplify(urban, 1.5)
+        )
+        self._parks, self._squares, self._water = (
+            Shapes(city.parks),
+            Shapes(city.squares),
+            Shapes(water),
+        )
+
+    def paint(self, cell: Cell, roads: shapely.Geometry) -> Paint:
+        """The surfaces in a cell, given the outline of its roads. Where there is none, grass shows."""
+        yards = cell.surroundings if self._kind == "paved" else self._yards(cell, roads)
+        parks, squares, water = (
+            shapely.simplify(shapes.merged(cell), self._detail.tolerance)
+            for shapes in (self._parks, self._squares, self._water)
+        )
+        paint = {
+            Surface.YARD: yards,
+            Surface.PARK: parks,
+            Surface.SQUARE: squares,
+            Surface.WATER: water,
+        }
+        if not water.is_empty:
+            paint[Surface.BANK] = water
+            paint[Surface.WATER] = areas(shapely.difference(water, self._banks.merged(cell)))
+        return paint
+
+    def _yards(self, cell: Cell, roads: shapely.Geometry) -> shapely.Geometry:
+        """Paving around the urban buildings, and across the narrow gaps to each other and the street."""
+        buildings = self._urban.near(cell)
+        if not len(buildings):
+            return EMPTY
+        tolerance = 1.5 + 2 * self._detail.tolerance
+        reach = shapely.simplify(grown(areas(buildings), _APRON + _LEAST_LAWN), tolerance)
+        reach = reach if reach.is_valid else shapely.buffer(reach, 0)
+        streets = shapely.intersection(roads, grown(reach, _LEAST_LAWN + 2))
+        streets = grown(shapely.simplify(areas(streets), 0.5), _LEAST_LAWN - 1)
+        yards = grown(shapely.union(reach, streets), -_LEAST_LAWN)
+        return shapely.buffer(shapely.simplify(yards, tolerance / 2), 0)

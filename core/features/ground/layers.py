@@ -1,0 +1,101 @@
+"""Dressing the skin with materials, colours and UVs, and sorting it into layers."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...geometry.arrays import Floats, Ints
+from ...geometry.mesh import NO_OWNER, Mesh
+from ..layer_names import BRIDGES, GROUND, ROADS, WATER
+from ..materials.catalogue import Material
+from ..roads.bridges import CONCRETE
+from ..surface.kinds import FIRST_ROAD, MATERIALS, TINTS, Surface
+from ..surface.sides import Sides, upright
+from .stacking import SAME_LEVEL
+
+_QUAY = (0.72, 0.70, 0.66)
+_PATCHINESS = {Surface.YARD: 0.12, Surface.PAVEMENT: 0.04, Surface.SQUARE: 0.04}
+"""How much one stretch of paving differs in shade from the next."""
+
+
+@dataclass(frozen=True, eq=False)
+class Greenery:
+    """How grass is coloured."""
+
+    parcels: Ints
+    """The field or garden that each face of the mosaic is in, or -1."""
+    tints: Callable[[Ints, Floats], Floats]
+    """Gives colours for parcels and a point (P, 2) in each."""
+
+
+def skin_layers(
+    sides: Sides, greenery: Greenery, random: np.random.Generator
+) -> dict[str, list[Mesh]]:
+    """The upward surfaces and the walls that close the steps between them, by layer."""
+    skin = sides.skin
+    tops = _tops(sides, greenery, random)
+    is_road, is_water = skin.surfaces >= FIRST_ROAD, skin.surfaces == Surface.WATER
+
+    side, across = sides.steps()
+    ends, feet = sides.ends(side), sides.heights(across)[:, ::-1]
+    on_deck, by_road = skin.is_deck[side // 3], is_road[side // 3] | is_road[across // 3]
+    by_water = np.isin(skin.surfaces[across // 3], (Surface.WATER, Surface.BANK))
+    kerb = by_road & ~by_water & ~on_deck & ((ends[..., 2] - feet).max(axis=1) < SAME_LEVEL)
+    retaining = by_road & ~by_water & ~kerb
+    quay = ~kerb & ~retaining
+    return {
+        ROADS: [
+            tops.take(is_road & ~skin.is_deck),
+            upright(ends[kerb], feet[kerb], Material.STONE),
+        ],
+        BRIDGES: [
+            tops.take(skin.is_deck),
+            upright(ends[retaining], feet[retaining], Material.STONE, CONCRETE),
+        ],
+        GROUND: [
+            tops.take(~is_road & ~is_water),
+            upright(ends[quay], feet[quay], Material.STONE, _QUAY),
+        ],
+        WATER: [tops.take(is_water)],
+    }
+
+
+def _tops(sides: Sides, greenery: Greenery, random: np.random.Generator) -> Mesh:
+    """The skin as a mesh, whose triangles share vertices wherever they look alike."""
+    skin, regions = sides.skin, sides.regions()
+    is_grass = skin.surfaces == Surface.GRASS
+    parcels = greenery.parcels[skin.faces]
+    patches = np.where(is_grass & (parcels >= 0), len(regions) + parcels, regions).astype(np.int64)
+    keys = patches[:, None] * len(skin.vertices) + skin.triangles + 1j * skin.heights
+    _, corner, triangles = np.unique(keys, return_index=True, return_inverse=True)
+    vertices, triangle = skin.corners.reshape(-1, 3)[corner], corner // 3
+    surface, region = skin.surfaces[triangle], regions[triangle]
+
+    patchiness = np.array([_PATCHINESS.get(kind, 0.0) for kind in Surface])[surface]
+    shades = 1 - patchiness * random.uniform(0, 2, len(regions))[region]
+    colours = TINTS[surface] * shades[:, None]
+    grass = is_grass[triangle]
+    colours[grass] = greenery.tints(parcels[triangle[grass]], vertices[grass, :2])
+
+    uvs = vertices[:, 0] + 1j * vertices[:, 1]
+    paved = np.isin(MATERIALS[surface], (Material.PAVING, Material.STONE))
+    uvs[paved] *= np.exp(-1j * _grain(sides, regions))[region[paved]]
+    return Mesh(
+        vertices,
+        np.column_stack([uvs.real, uvs.imag]).astype(np.float32),
+        colours.clip(0, 1).astype(np.float32),
+        triangles.reshape(-1, 3).astype(np.int32),
+        MATERIALS[skin.surfaces].astype(np.int8),
+        np.full(len(regions), NO_OWNER, np.int32),
+    )
+
+
+def _grain(sides: Sides, regions: Ints) -> Floats:
+    """The direction that most of each region's outline runs in or across, for its slabs to follow."""
+    side = np.flatnonzero(np.repeat(regions, 3) != regions[sides.level // 3])
+    ends = sides.ends(side)
+    runs = (ends[:, 1] - ends[:, 0]) @ (1, 1j, 0)
+    votes = np.zeros(regions.max() + 1, complex)
+    np.add.at(votes, regions[side // 3], abs(runs) * np.exp(4j * np.angle(runs)))
+    return np.asarray(np.angle(votes) / 4)

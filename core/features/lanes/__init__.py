@@ -1,0 +1,1 @@
+"""The lanes and pavements that a game moves traffic and people along."""

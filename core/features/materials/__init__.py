@@ -1,0 +1,1 @@
+"""The materials, and the textures that are painted for them."""

@@ -1,0 +1,64 @@
+"""What a material is made of, and the steps from arrays to its pictures."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from PIL import Image, ImageColor
+
+from ...geometry.arrays import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Finish:
+    """A material in terms that every export format carries."""
+
+    colour: Image.Image
+    """sRGB, tiling; multiplied with the vertex colours."""
+    size: tuple[float, float]
+    """Metres across and up that the pictures span."""
+    roughness: float | Image.Image = 0.9
+    normal: Image.Image | None = None
+    """Tangent space, green up."""
+    glow: Image.Image | None = None
+    """Light given off, sRGB."""
+
+
+def srgb(colour: str) -> Floats:
+    """Red, green and blue from 0 to 1 of `#rrggbb` or a CSS name. Any other text is a ValueError."""
+    return np.asarray(np.clip(ImageColor.getrgb(colour)[:3], 0, 255) / 255, np.float32)
+
+
+def linear(colours: str | ArrayLike) -> Floats:
+    """The linear values of one written colour, or of sRGB values."""
+    values = srgb(colours) if isinstance(colours, str) else np.asarray(colours)
+    return np.where(values <= 0.04045, values / 12.92, ((values + 0.055) / 1.055) ** 2.4)
+
+
+def picture(values: Floats) -> Image.Image:
+    """Values (rows, columns[, 3]) from 0 to 1 as an 8-bit picture. Row 0 is at the bottom, as in UVs."""
+    return Image.fromarray((values[::-1].clip(0, 1) * 255 + 0.5).astype(np.uint8))
+
+
+def normals(relief: Floats, pixel: float) -> Floats:
+    """The colours of a tiling normal map, from heights and the side of a pixel, both in metres."""
+    up, across = ((np.roll(relief, 1, a) - np.roll(relief, -1, a)) / (2 * pixel) for a in (0, 1))
+    scale = 0.5 / np.sqrt(1 + across**2 + up**2)
+    return np.dstack([0.5 + across * scale, 0.5 + up * scale, 0.5 + scale])
+
+
+def noise(
+    side: int, longest: float, shortest: float, seed: int, stretch: float = 1.0, tilt: float = 1.0
+) -> Floats:
+    """A tiling square of mean 0 and deviation 1, with waves between two lengths in pixels.
+
+    Nothing longer than `longest` is in it, as that is what shows as a repeat from the air. A `tilt`
+    of 1 gives every octave the same strength; `stretch` draws the pattern out upwards.
+    """
+    waves = np.hypot(np.fft.fftfreq(side)[:, None] * stretch, np.fft.rfftfreq(side))
+    band = (waves >= 1 / longest) & (waves <= 1 / shortest)
+    spectrum = np.zeros(waves.shape, complex)
+    phases = np.random.default_rng(seed).random(np.count_nonzero(band))
+    spectrum[band] = np.exp(2j * np.pi * phases) / waves[band] ** tilt
+    field = np.fft.irfft2(spectrum, (side, side)).astype(np.float32)
+    return np.asarray(field / field.std())

@@ -1,0 +1,1 @@
+"""Roads, paths, bridges and markings."""

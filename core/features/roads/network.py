@@ -1,0 +1,122 @@
+"""The streets as they will be built: joined up, eased, narrowed to fit, and given their sections."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from ...geometry.arrays import Bools, Floats, Geometries, firsts_of
+from ...geometry.chainage import Chainage
+from ...geometry.graph import StreetClass, StreetGraph
+from ...geometry.shapes import points_along
+from ..surface.detail import Detail
+from ..surface.neighbours import Neighbours
+from .bends import ease_bends
+from .interchanges import with_flyovers
+from .sections import Sections, Standard, fit_sections
+
+NARROWEST_ROAD = 3.6
+"""Metres: one car and a step on either side."""
+NARROWEST_PATH = 1.0
+SHORTEST_BRIDGE = 6.0
+"""Metres of water under a centre line. Any less, and the street merely clips the bank."""
+_SHORTEST_EDGE = 0.01
+_PROBE_SPACING = 12.0
+_PINCHED_SHARE = 0.25
+"""The share of a street's length along which walls may cut into its pavements."""
+_SAME_ROAD = ("classes", "levels", "one_way", "lanes", "widths", "speeds")
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """Everything that is drawn above ground."""
+
+    roads: StreetGraph
+    paths: StreetGraph
+    sections: Sections
+    """One for each road."""
+    standard: Standard
+    side: int
+    """Where traffic keeps, as the sign of an offset: 1 for left, -1 for right."""
+
+    @cached_property
+    def ways(self) -> StreetGraph:
+        """The roads, under their own numbers, and then the paths."""
+        return StreetGraph.concatenate([self.roads, self.paths])
+
+    @cached_property
+    def chainage(self) -> Chainage:
+        """Of the ways."""
+        return Chainage(self.ways.lines)
+
+    @cached_property
+    def kerbs(self) -> Floats:
+        """Half the width of each way's travelled part."""
+        return np.concatenate([self.sections.kerbs, self.paths.widths / 2])
+
+
+def lay_out_network(
+    streets: StreetGraph,
+    water: Geometries,
+    neighbours: Neighbours,
+    standard: Standard,
+    side: int,
+    detail: Detail,
+) -> Network:
+    """Make the streets ready to build. Tunnels are left out, and whatever crosses water is a bridge."""
+    streets = streets.take((streets.levels >= 0) & (streets.lengths >= _SHORTEST_EDGE))
+    streets = streets.with_columns(lines=shapely.remove_repeated_points(streets.lines))
+    streets = streets.with_columns(levels=np.maximum(streets.levels, _wet(streets.lines, water)))
+    is_path = streets.classes == StreetClass.PATH
+    # Paths stay in pieces: where one ends on a road is how the two are known to meet.
+    paths = streets.take(is_path)
+    paths = paths.with_columns(widths=np.maximum(paths.widths, NARROWEST_PATH))
+    roads = with_flyovers(streets.take(~is_path).dissolved(_SAME_ROAD), side)
+    roads = roads.with_columns(widths=_fitted_widths(roads, neighbours))
+    middles = shapely.get_coordinates(
+        shapely.line_interpolate_point(roads.lines, roads.lengths / 2)
+    )
+    sections = fit_sections(roads, standard, ~neighbours.is_dense(middles))
+    radii = standard.by_class["bend_radius"]
+    return Network(
+        _eased(roads, radii, detail), _eased(paths, radii, detail), sections, standard, side
+    )
+
+
+def _wet(lines: Geometries, water: Geometries) -> Bools:
+    body, line = shapely.STRtree(lines).query(water, predicate="intersects")
+    lengths = shapely.length(shapely.intersection(lines[line], water[body]))
+    return np.asarray(np.bincount(line, lengths, len(lines)) > SHORTEST_BRIDGE)
+
+
+def _fitted_widths(roads: StreetGraph, neighbours: Neighbours) -> Floats:
+    """Widths that fit between the walls along most of each road."""
+    widths = np.maximum(roads.widths, NARROWEST_ROAD)
+    if not len(roads):
+        return widths
+    touching = neighbours.index.query(roads.lines, predicate="dwithin", distance=widths / 2 - 0.2)[
+        0
+    ]
+    tight = np.unique(touching[roads.levels[touching] == 0])
+    probes, line = points_along(roads.lines[tight], _PROBE_SPACING)
+    gaps = neighbours.clearance(probes, widths[tight][line] / 2)
+    # A probe inside a building is in a passage, which says nothing of the street's width.
+    gaps = np.where(gaps > 0, gaps, widths[tight][line] / 2)
+    counts = np.bincount(line, minlength=len(tight))
+    chosen = firsts_of(counts) + (counts * _PINCHED_SHARE).astype(int)
+    widths[tight] = np.maximum(2 * gaps[np.lexsort((gaps, line))][chosen], NARROWEST_ROAD)
+    return widths
+
+
+def _eased(streets: StreetGraph, radii: Floats, detail: Detail) -> StreetGraph:
+    step = np.pi / 4 / detail.quarter_steps
+    lines = ease_bends(
+        _thinned(streets.lines, 0.1), radii[streets.classes], streets.widths / 2, step
+    )
+    return streets.with_columns(lines=_thinned(lines, detail.tolerance))
+
+
+def _thinned(lines: Geometries, tolerance: float) -> Geometries:
+    """Simplified lines, but for rings, whose first point GEOS would feel free to drop."""
+    return np.where(shapely.is_closed(lines), lines, shapely.simplify(lines, tolerance))

@@ -1,0 +1,234 @@
+"""The height of every way along its length: graded over the land, then raised or sunk to cross."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+import shapely
+
+from ...geometry.arrays import Bools, Floats, Geometries, Ints, greatest
+from ...geometry.graph import StreetClass
+from ...geometry.raster import Raster
+from ..surface.neighbours import Neighbours
+from .network import Network
+from .stations import SPACING, Stations, set_out
+
+DECK_DEPTH = 0.9
+HEADROOM = 4.7
+PATH_HEADROOM = 2.5
+"""Metres under a deck, for lorries and for walkers."""
+_SPARE_HEADROOM = 0.35
+"""What easing the crest of a ramp may take off again."""
+_RAMP_GRADE = 0.06
+_STEEPEST_RAMP = 0.2
+"""Allowed only where the map leaves no room for a proper ramp."""
+_STAIRS_GRADE = 0.4
+_SMOOTHING = 14.0
+_EASING = 4.0
+"""Metres over which roads ignore the land's bumps, and over which a change of grade is eased."""
+_GRADE_MARGIN = 0.8
+"""The inside of a bend is steeper than the centre line, and so are the triangles beside a junction."""
+_ARCH_RISE = 1.5
+_ARCH_GRADE = 0.03
+_SHORTEST_DIP = 300.0
+_FRONTAGE = 5.0
+_MEETING = 2.0
+"""Lines that cross this near an end of either meet there."""
+_LEAST_LIFT = 0.03
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    """Heights of the pavement at each station."""
+
+    stations: Stations
+    graded: Floats
+    """On the land, which is cut and filled to meet it."""
+    heights: Floats
+    """As built, with ramps and cuttings, which are walled."""
+
+    @property
+    def displaced(self) -> Bools:
+        """Which stations are on a ramp or in a cutting."""
+        return np.asarray(self.heights != self.graded)
+
+    def at(self, way: Ints, along: Floats) -> Floats:
+        """Heights at distances along ways."""
+        return self.stations.interpolate(self.heights, way, along)
+
+
+@dataclass(frozen=True, eq=False)
+class _Crossings:
+    """Places where one way passes over another. Row 0 is the upper."""
+
+    ways: Ints
+    along: Floats
+    reach: Floats
+    """How far either side of the crossing each way overlaps the other."""
+
+
+def design_profile(
+    network: Network,
+    terrain: Raster | None,
+    water: Geometries,
+    neighbours: Neighbours,
+    steepest: float,
+) -> Profile | None:
+    """The ways' heights, or None if they all lie at 0. `steepest` is rise over run."""
+    ways = network.ways
+    if not len(ways) or (terrain is None and not ways.levels.any()):
+        return None
+    stations = set_out(network)
+    on_path = (stations.ways >= len(network.roads))[stations.links].any(axis=0)
+    limits = np.where(on_path, 2.0, 1.0) * steepest * _GRADE_MARGIN * stations.runs
+    graded = np.zeros(len(stations))
+    if terrain is not None:
+        graded = _graded(network, stations, terrain, limits)
+    if not ways.levels.any():
+        return Profile(stations, graded, graded)
+
+    # A ramp takes only what grade the hill has left over.
+    climbs = np.diff(graded[stations.links], axis=0) * [[1], [-1]]
+    falls = np.clip(limits + climbs, 0, _RAMP_GRADE * stations.runs)
+    from_path = (stations.ways >= len(network.roads))[stations.links]
+    falls = np.where(on_path, _STAIRS_GRADE * stations.runs, falls)
+    falls[from_path & ~from_path[::-1]] = np.inf
+
+    crossings = _find_crossings(network)
+    heights = graded + _arches(network, stations, water)
+    heights = heights - _cuttings(
+        network, stations, crossings, heights, falls, (neighbours.index, shapely.STRtree(water))
+    )
+    for level in np.unique(ways.levels[crossings.ways[0]]):
+        chosen = ways.levels[crossings.ways[0]] == level
+        heights = heights + _ramps(network, stations, crossings, chosen, heights, falls)
+    lifts = stations.smoothed(heights - graded, np.ones(len(stations)), _EASING)
+    return Profile(stations, graded, graded + np.where(abs(lifts) > _LEAST_LIFT, lifts, 0.0))
+
+
+def _graded(network: Network, stations: Stations, terrain: Raster, limits: Floats) -> Floats:
+    """Smooth heights near the land's, midway between the lowest and highest that keep to the limits."""
+
+    def limited(heights: Floats) -> Floats:
+        return (stations.spread(heights, limits) - stations.spread(-heights, limits)) / 2
+
+    # A bridge runs straight between its ends, and a path gives way to the roads.
+    trust = np.where(stations.ways < len(network.roads), 1.0, 0.3)
+    trust[network.ways.levels[stations.ways] > 0] = 1e-3
+    land = terrain.sample(stations.points)
+    heights = limited(stations.smoothed(land, trust, _SMOOTHING))
+    return limited(stations.smoothed(heights, np.ones(len(stations)), _EASING))
+
+
+def _arches(network: Network, stations: Stations, water: Geometries) -> Floats:
+    """A slight rise toward the middle of each crossing of water."""
+    wet = np.zeros(len(stations), bool)
+    aloft = np.flatnonzero(network.ways.levels[stations.ways] > 0)
+    spans = shapely.STRtree(shapely.points(stations.points[aloft]))
+    wet[aloft[spans.query(water, predicate="contains")[1]]] = True
+    from_land = -stations.spread(np.where(wet, -np.inf, 0.0), stations.runs)
+    return np.asarray(_ARCH_RISE * np.tanh(from_land * _ARCH_GRADE / _ARCH_RISE))
+
+
+def _find_crossings(network: Network) -> _Crossings:
+    ways = network.ways
+    bridges = np.flatnonzero(ways.levels > 0)
+    bridge, lower = shapely.STRtree(ways.lines).query(ways.lines[bridges], predicate="crosses")
+    pairs = np.stack([bridges[bridge], lower])
+    pairs = pairs[:, ways.levels[pairs[0]] > ways.levels[pairs[1]]]
+    points, pair = shapely.get_coordinates(
+        shapely.intersection(*ways.lines[pairs]), return_index=True
+    )
+    pairs = pairs[:, pair]
+    along = shapely.line_locate_point(ways.lines[pairs], shapely.points(points))
+    ends = ways.nodes[ways.ends[pairs]]
+    # A road is often split under a bridge, so a lower end counts only if it is a path's or a joint.
+    at_end = np.linalg.norm(ends - points[:, None], axis=-1).min(axis=-1) < _MEETING
+    joined = (ways.ends[pairs[0], :, None] == ways.ends[pairs[1], None, :]).any(axis=(1, 2))
+    meets = (at_end & (pairs >= len(network.roads))).any(axis=0) | at_end.all(axis=0) & joined
+    pairs, along = pairs[:, ~meets], along[:, ~meets]
+
+    upper, under = (network.chainage.at(*each)[1] for each in zip(pairs, along, strict=True))
+    cosine = abs((upper * under).sum(axis=1))
+    sine = np.sqrt(np.maximum(1 - cosine**2, 0.04))
+    halves = ways.widths[pairs] / 2
+    return _Crossings(pairs, along, (halves[::-1] + halves * cosine) / sine)
+
+
+def _shortfalls(
+    network: Network, stations: Stations, crossings: _Crossings, heights: Floats
+) -> Floats:
+    """How much more room each crossing needs."""
+    extremes = []
+    for sign, *place in zip((-1, 1), crossings.ways, crossings.along, crossings.reach, strict=True):
+        station, crossing = stations.marked(*place)
+        extremes.append(greatest(crossing, sign * heights[station], crossings.ways.shape[1]))
+    headroom = np.where(crossings.ways[1] < len(network.roads), HEADROOM, PATH_HEADROOM)
+    return np.asarray(headroom + DECK_DEPTH + _SPARE_HEADROOM + extremes[0] + extremes[1])
+
+
+def _demands(stations: Stations, crossings: _Crossings, row: int, amounts: Floats) -> Floats:
+    """The amounts at the stations of the crossings' upper (0) or lower (1) ways; elsewhere -inf."""
+    station, crossing = stations.marked(
+        crossings.ways[row], crossings.along[row], crossings.reach[row] + _EASING
+    )
+    return greatest(station, np.where(amounts > 0, amounts, -np.inf)[crossing], len(stations))
+
+
+def _cuttings(
+    network: Network,
+    stations: Stations,
+    crossings: _Crossings,
+    heights: Floats,
+    falls: Floats,
+    frontages: tuple[shapely.STRtree, ...],
+) -> Floats:
+    """How far roads sink to pass under streets, so that these can stay among their houses.
+
+    A road cannot sink where it runs along a frontage, be it of buildings or of water.
+    """
+    ways = network.ways
+    chosen = ~np.isin(ways.classes[crossings.ways[0]], (StreetClass.MOTORWAY, StreetClass.PATH))
+    chosen &= (ways.levels[crossings.ways[1]] == 0) & (crossings.ways[1] < len(network.roads))
+    shortfalls = chosen * _shortfalls(network, stations, crossings, heights)
+    depths = stations.spread(_demands(stations, crossings, 1, shortfalls), falls[::-1])
+    held = ways.levels[stations.ways] > 0
+    asked = np.flatnonzero((depths > 0) & (stations.ways < len(network.roads)))
+    asked = asked[ways.classes[stations.ways[asked]] != StreetClass.MOTORWAY]
+    probes, reach = (
+        shapely.points(stations.points[asked]),
+        ways.widths[stations.ways[asked]] / 2 + _FRONTAGE,
+    )
+    for index in frontages:
+        held[asked[index.query(probes, "dwithin", reach)[0]]] = True
+    return _within_reach(network, stations, depths, held, 1.5 * _RAMP_GRADE)
+
+
+def _ramps(
+    network: Network,
+    stations: Stations,
+    crossings: _Crossings,
+    chosen: Bools,
+    heights: Floats,
+    falls: Floats,
+) -> Floats:
+    """How far the chosen crossings' upper ways rise, with all that leads to them."""
+    shortfalls = _shortfalls(network, stations, crossings, heights)
+    needs = _demands(stations, crossings, 0, chosen * shortfalls)
+    # A viaduct keeps its height from one crossing to the next.
+    asked = np.flatnonzero(np.isfinite(needs))
+    for start, end in pairwise(asked):
+        if stations.ways[start] == stations.ways[end] and (end - start) * SPACING < _SHORTEST_DIP:
+            needs[start : end + 1] = np.linspace(needs[start], needs[end], end - start + 1)
+    held = np.isfinite(_demands(stations, crossings, 1, chosen.astype(float)))
+    return _within_reach(network, stations, stations.spread(needs, falls), held, _STEEPEST_RAMP)
+
+
+def _within_reach(
+    network: Network, stations: Stations, lifts: Floats, held: Bools, grade: float
+) -> Floats:
+    """The lifts, cut down to what can be reached at a grade from the stations that are held still."""
+    on_path = (stations.ways >= len(network.roads))[stations.links].any(axis=0)
+    climbs = np.where(on_path, 2 * _STAIRS_GRADE, grade) * stations.runs
+    most = -stations.spread(np.where(held, 0.0, -np.inf), climbs)
+    return np.asarray(np.clip(lifts, 0, np.maximum(most, 0)))

@@ -1,0 +1,1 @@
+"""The one surface that roads, water and ground share."""

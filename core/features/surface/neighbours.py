@@ -1,0 +1,70 @@
+"""The buildings, as roads and ground see them."""
+
+from functools import cached_property
+
+import numpy as np
+import shapely
+from scipy import ndimage
+
+from ...city.city import Footprints
+from ...geometry.arrays import Bools, Floats, Geometries
+from ...geometry.raster import Grid, Raster, rasterise
+from ...geometry.shapes import Bounds
+
+HEADROOM = 4.0
+"""Metres. Roads run on under anything that starts higher up."""
+DENSE = 0.42
+"""The built share of the land from which a quarter has yards, where houses have gardens."""
+_CELL = 6.0
+_QUARTER = 30.0
+"""Metres over which the built share is averaged: a house and its next few neighbours."""
+_LARGE_FOOTPRINT = 450.0
+_TALL = 13.0
+"""Square metres and metres from which a building is no house, and has a forecourt."""
+
+
+class Neighbours:
+    """Where the walls are, and how closely they stand. Nothing is worked out until it is asked for."""
+
+    def __init__(self, buildings: Footprints, bounds: Bounds) -> None:
+        self._buildings = buildings.take(buildings.min_heights < HEADROOM)
+        self._bounds = bounds
+        self.outlines: Geometries = self._buildings.outlines
+
+    @cached_property
+    def index(self) -> shapely.STRtree:
+        """Of the outlines."""
+        return shapely.STRtree(self.outlines)
+
+    @cached_property
+    def density(self) -> Raster:
+        """The built share of the land around each place."""
+        built = rasterise(self.outlines, Grid.covering(self._bounds, _CELL))
+        return Raster(ndimage.gaussian_filter(built.values, _QUARTER / _CELL), built.grid)
+
+    @cached_property
+    def urban(self) -> Bools:
+        """Which buildings stand in paving and not in a garden."""
+        boxes = shapely.bounds(self.outlines)
+        density = self.density.sample((boxes[:, :2] + boxes[:, 2:]) / 2)
+        large = (shapely.area(self.outlines) > _LARGE_FOOTPRINT) | (self._buildings.heights > _TALL)
+        return np.asarray((density > DENSE) | large)
+
+    @cached_property
+    def _urban_density(self) -> Raster:
+        built = rasterise(self.outlines[self.urban], self.density.grid)
+        return Raster(ndimage.gaussian_filter(built.values, _QUARTER / _CELL), built.grid)
+
+    def is_dense(self, points: Floats) -> Bools:
+        """Whether each point lies among urban buildings."""
+        if not len(points):
+            return np.zeros(0, bool)
+        return self._urban_density.sample(points) > DENSE / 3
+
+    def clearance(self, points: Floats, most: Floats) -> Floats:
+        """Metres from each point to the nearest building, up to its own limit."""
+        probes = shapely.points(points)
+        probe, building = self.index.query(probes, predicate="dwithin", distance=most)
+        gaps = np.array(most, float)
+        np.minimum.at(gaps, probe, shapely.distance(probes[probe], self.outlines[building]))
+        return gaps

@@ -1,0 +1,87 @@
+"""The water that is drawn, carried on to the ground's rim where a map cut it off, and its banks."""
+
+import numpy as np
+import shapely
+from scipy import ndimage
+
+from ...city.city import City
+from ...geometry.arrays import Geometries, left_of, mask_of, ragged, unit
+from ...geometry.chainage import Chainage
+from ...geometry.graph import StreetGraph
+from ...geometry.shapes import Bounds, polygons_of
+from ..surface.neighbours import Neighbours
+
+BANK_WIDTH = 4.0
+_SHORE_STEP = 10.0
+_QUAY_REACH = 22.0
+"""A shore this near a road, or among urban buildings, is walled."""
+_SHORTEST_RUN = 11
+"""Steps. Banks and quays come in long runs."""
+_SHORTEST_CUT = 15.0
+_SQUARE = np.cos(np.radians(2.5))
+"""A map is cut along meridians and parallels, to within this cosine."""
+_NEAR_RIM = 0.12
+"""The share of the city's size by which its buildings may stick out past the cut."""
+_OVERHANG = 60.0
+"""Water reaches this far past the ground's rim, so that no bank is drawn along the rim."""
+
+
+def site_water(city: City, bounds: Bounds) -> Geometries:
+    """Separate polygons of water."""
+    if not len(city.water):
+        return city.water
+    bodies = polygons_of(shapely.union_all(city.water))[0]
+    rim = shapely.buffer(shapely.box(*bounds), _OVERHANG, join_style="mitre")
+    onward = _continuations(city, bodies, rim.length)
+    return polygons_of(shapely.intersection(shapely.union_all(np.append(bodies, onward)), rim))[0]
+
+
+def soft_banks(water: Geometries, roads: StreetGraph, neighbours: Neighbours) -> Geometries:
+    """Strips over the shores that slope into the water. All other shores are quays."""
+    if not len(water):
+        return water
+    rings = shapely.remove_repeated_points(shapely.get_rings(shapely.orient_polygons(water)))
+    shores = Chainage(rings)
+    counts = np.ceil(shores.lengths / _SHORE_STEP).astype(int)
+    ring, place = ragged(counts)
+    steps = (shores.lengths / counts)[ring]
+    points, headings = shores.at(ring, (place + 0.5) * steps)
+    walled = neighbours.is_dense(points)
+    streets = shapely.STRtree(roads.lines[roads.levels == 0])
+    walled[streets.query(shapely.points(points), "dwithin", _QUAY_REACH)[0]] = True
+    # Banks would leave nothing of a narrow channel.
+    offshore = shapely.STRtree(shapely.points(points + 2.5 * BANK_WIDTH * left_of(headings)))
+    walled |= ~mask_of(offshore.query(water, "contains")[1], len(points))
+    soft = ~ndimage.median_filter(walled, _SHORTEST_RUN)
+
+    goes_on = soft & np.roll(soft, 1) & (place > 0)
+    first, last = np.flatnonzero(soft & ~goes_on), np.flatnonzero(soft & ~np.roll(goes_on, -1))
+    starts, ends = (place * steps)[first], ((place + 1) * steps)[last]
+    lines = shores.stretches(ring[first], starts, ends, np.zeros(len(first)))
+    return np.asarray(shapely.buffer(lines, BANK_WIDTH, quad_segs=2, cap_style="flat"))
+
+
+def _continuations(city: City, bodies: Geometries, length: float) -> Geometries:
+    """Long pieces that go on from each straight cut the way that its two shores were running."""
+    rings = shapely.get_exterior_ring(shapely.orient_polygons(shapely.simplify(bodies, 2.0)))
+    low, high = np.reshape(city.bounds(), (2, 2))
+    pieces = []
+    for ring in rings:
+        starts = shapely.get_coordinates(ring)[:-1]
+        ends = np.roll(starts, -1, axis=0)
+        along = unit(ends - starts)
+        outward = -left_of(along)
+        beyond = (((starts + ends - low - high) / (high - low + 1e-9)) * outward).sum(axis=1)
+        cuts = (abs(along).max(axis=1) > _SQUARE) & (np.hypot(*(ends - starts).T) > _SHORTEST_CUT)
+        flow = unit(np.roll(along, 1, axis=0) - np.roll(along, -1, axis=0))
+        flow = np.where((flow * outward).sum(axis=1, keepdims=True) > 0.5, flow, outward)
+        for cut in np.flatnonzero(cuts & (beyond > 1 - 2 * _NEAR_RIM)):
+            near = np.array([starts[cut], ends[cut]]) - 2.5 * flow[cut]
+            pieces.append(shapely.Polygon([*near, *near[::-1] + length * flow[cut]]))
+    onward = np.array(pieces, object)
+    if not len(onward):
+        return onward
+    flooding = shapely.STRtree(city.buildings.outlines).query(
+        shapely.buffer(onward, -5.0), "intersects"
+    )[0]
+    return np.delete(onward, flooding)

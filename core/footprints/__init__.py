@@ -1,1 +1,0 @@
-"""Making outlines and heights fit to build on."""

@@ -1,0 +1,1 @@
+"""Every way of making a city, or a part of one."""

@@ -1,0 +1,1 @@
+"""Choosing the control of each junction."""

@@ -1,0 +1,1 @@
+"""The land that a town may grow on."""

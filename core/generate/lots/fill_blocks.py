@@ -1,0 +1,55 @@
+"""The stage that builds on the land between streets."""
+
+from dataclasses import replace
+
+import numpy as np
+import shapely
+
+from ...city.city import City
+from ...city.settings import Settings
+from ...progress import Progress
+from .infill import Layout, build_lots, is_generated, joined, on_open_streets
+from .open_space import reserve_blocks
+
+
+def fill_blocks(city: City, settings: Settings, progress: Progress) -> City:
+    """The city with lots, buildings, parks and squares on its free land, where settings ask for it."""
+    city = without_infill(city)
+    if not wants_lots(city, settings):
+        return city
+    progress("Marking out lots", 0.0)
+    layout = Layout(city, settings)
+    blocks = layout.empty_blocks(
+        np.concatenate([city.buildings.outlines, city.parks, city.squares])
+    )
+    blocks = blocks[on_open_streets(shapely.point_on_surface(blocks), city, settings)]
+    random = settings.random("open space")
+    reserved = reserve_blocks(blocks, layout.centrality.at(blocks), settings.lots, random)
+    return build_lots(joined(city, reserved), layout, settings, progress)
+
+
+def wants_lots(city: City, settings: Settings) -> bool:
+    """Whether `lots.fill` asks for any lot in this city."""
+    if settings.lots.fill == "never" or not (city.streets.levels == 0).any():
+        return False
+    has_own_buildings = not is_generated(city.buildings).all()
+    return (
+        settings.lots.fill == "always" or not has_own_buildings or bool(city.streets.births.any())
+    )
+
+
+def without_infill(city: City) -> City:
+    """The city as it was before `fill_blocks`, so that a finished city can be made anew."""
+    generated = is_generated(city.buildings)
+    if not generated.any():
+        return city
+    # Open space is of the same making as the building nearest to it.
+    buildings = shapely.STRtree(city.buildings.outlines)
+    return replace(
+        city,
+        buildings=city.buildings.take(~generated),
+        parts=city.parts.take(~is_generated(city.parts)),
+        lots=city.lots[:0],
+        squares=city.squares[~generated[buildings.nearest(city.squares)]],
+        parks=city.parks[~generated[buildings.nearest(city.parks)]],
+    )

@@ -1,0 +1,95 @@
+"""Tuning a rule set's probabilities and parameters, and choosing among its optional rules."""
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from ...city.settings import Settings
+from ...city.settings.lsystem import EvolutionSettings
+from ...errors import CitywrightError
+from ...geometry.arrays import Floats
+from ...geometry.graph import StreetGraph
+from ...progress import Progress
+from ..genetic import Breeding, Evolved, evolve
+from .fitness import Score
+from .grammar import Knob, RuleSet
+from .parser import read_rules
+
+_DIGITS = 2
+"""A gene moves by about hundredths of its range: whole percents for a probability, as in the thesis."""
+
+
+def tuned(rules: RuleSet, genome: Sequence[float]) -> RuleSet:
+    """The rule set with a genome written into its text, which so can be saved and read again."""
+    lines = rules.text.split("\n")
+    for knob, value in zip(rules.knobs[::-1], genome[::-1], strict=True):
+        line, start = lines[knob.place.line - 1], knob.place.column - 1
+        lines[knob.place.line - 1] = line[:start] + _spelt(knob, value) + line[start + knob.width :]
+    return read_rules("\n".join(lines), rules.origin)
+
+
+def genome_fitness(
+    rules: RuleSet, grow: Callable[[RuleSet], StreetGraph], score: Score
+) -> Callable[[Floats], float]:
+    """Scores one genome. Rules that run away or grow nothing are unfit."""
+    known: dict[tuple[str, ...], float] = {}
+
+    def fitness(genome: Floats) -> float:
+        key = tuple(map(_spelt, rules.knobs, genome))
+        if key not in known:
+            try:
+                streets = grow(tuned(rules, genome.tolist()))
+            except CitywrightError:
+                streets = StreetGraph()
+            known[key] = score(streets) if len(streets) else -math.inf
+        return known[key]
+
+    return fitness
+
+
+def evolve_rules(
+    rules: RuleSet, fitness: Callable[[Floats], float], settings: Settings, progress: Progress
+) -> Evolved:
+    """Search from the rules as written, so that the result is never worse than they are."""
+    breeding, scored = _breeding(settings.evolution), 0
+
+    def score_all(genomes: Floats) -> Floats:
+        nonlocal scored
+        scores = []
+        for genome in genomes:
+            progress("Evolving the rules", scored / (breeding.population * breeding.generations))
+            scores.append(fitness(genome))
+            scored += 1
+        return np.array(scores)
+
+    genes, start = zip(*[(knob.gene, knob.value) for knob in rules.knobs], strict=True)
+    return evolve(genes, score_all, breeding, settings.random("evolution"), start=np.array(start))
+
+
+def _breeding(options: EvolutionSettings) -> Breeding:
+    return Breeding(
+        population=options.population,
+        generations=options.generations,
+        selection=options.selection,
+        tournament_size=options.tournament_size,
+        elite=options.elite,
+        crossover=options.crossover,
+        crossover_rate=options.crossover_rate,
+        mutation_rate=options.mutation_rate,
+        mutation_range=options.mutation_range,
+        target=options.target,
+        plateau=options.plateau,
+    )
+
+
+def _spelt(knob: Knob, value: float) -> str:
+    gene = knob.gene
+    if gene.kind == "category":
+        return "?" if value else "// ?"
+    if gene.kind == "integer":
+        return str(round(value))
+    if value != knob.value:
+        digits = _DIGITS - math.floor(math.log10(gene.high - gene.low))
+        value = min(max(round(value, digits), gene.low), gene.high)
+    return repr(float(value))

@@ -1,0 +1,91 @@
+"""Where the next settlement goes: the lowest potential among some places drawn at random."""
+
+import math
+
+import numpy as np
+
+from ...geometry.arrays import Complexes, Floats, as_complex, as_xy
+from ..land.land import Land
+from .web import Web
+
+_MOST_DRAWS = 3000
+_NEAR_A_MINIMUM = 0.5
+"""The paper's e, in spacings. It gives none; this meets its Table II."""
+_REACH = 4.0
+"""In spacings, how far from its streets a town without a window looks: to the potential's lowest."""
+_FEWEST_AT_ONCE, _MOST_PAIRS_AT_ONCE = 8, 30_000
+_LEAST_DENSITY, _SURE_DENSITY = 0.03, 0.5
+"""Between these greys of the density picture, the chance that a place is tried rises from 0 to 1."""
+_SPARSEST = 2.5
+"""The most by which a dark density picture widens the spacing."""
+
+
+def potential(web: Web, points: Complexes, spacings: Floats, reach: float = np.inf) -> Floats:
+    """Equation 16 over β at each point where it is negative, and otherwise 0.
+
+    It is negative from a spacing λ0 off the streets. Past `reach` spacings it is not worked out.
+    """
+    nearest = web.distances(points)
+    free = np.flatnonzero((nearest > spacings) & (nearest <= reach * spacings))
+    potentials = np.zeros(len(points))
+    potentials[free] = np.sqrt(spacings[free]) / nearest[free] - 1 / np.sqrt(nearest[free])
+    at_once = max(_MOST_PAIRS_AT_ONCE // len(web.lengths), 1)
+    for first in range(0, len(free), at_once):
+        some = free[first : first + at_once]
+        potentials[some] *= _attraction(web, points[some])
+    return potentials
+
+
+def _attraction(web: Web, points: Complexes) -> Floats:
+    """The integral over all streets of one over the root of the taxicab distance, in closed form."""
+    along, aside = web.rough_frames(points)
+    root = np.sqrt(aside)
+
+    def primitive(upto: Floats) -> Floats:
+        return np.asarray(np.copysign(np.sqrt(np.abs(upto) + aside) - root, upto))
+
+    beyond = along - web.lengths.astype(np.float32)
+    return np.asarray(2 * (primitive(along) - primitive(beyond)).sum(axis=1))
+
+
+def draws_for(organisation: float, area: float, junctions: int, spacing: float) -> int:
+    """How many places to try, so that one lies near a minimum with that probability (equation 22)."""
+    if organisation >= 1:
+        return _MOST_DRAWS
+    near_minima = 3 * junctions * math.pi * (_NEAR_A_MINIMUM * spacing) ** 2
+    return min(max(math.ceil(-math.log1p(-organisation) * area / near_minima), 1), _MOST_DRAWS)
+
+
+def local_spacings(land: Land, points: Complexes, spacing: float) -> Floats:
+    """The spacing at each point: wider where the town is less dense."""
+    return np.asarray(spacing / np.sqrt(land.density_at(as_xy(points)).clip(_SPARSEST**-2)))
+
+
+def choose_place(
+    web: Web,
+    land: Land,
+    organisation: float,
+    spacing: float,
+    window: float,
+    random: np.random.Generator,
+) -> complex | None:
+    """A place for a settlement, or None if the few rounds that were drawn held no free one."""
+    if window:
+        low, high = np.full(2, -window / 2), np.full(2, window / 2)
+    else:
+        margin = _REACH * spacing * (1 if land.density is None else _SPARSEST)
+        low, high = web.bounds[0] - margin, web.bounds[1] + margin
+    draws = draws_for(organisation, float(np.prod(high - low)), web.junctions, spacing)
+    places = random.uniform(low, high, (math.ceil(_FEWEST_AT_ONCE / draws) * draws, 2))
+    points, potentials = as_complex(places), np.zeros(len(places))
+    allowed = land.allows(places)
+    if land.density is not None:
+        needed = random.uniform(_LEAST_DENSITY, _SURE_DENSITY, len(places))
+        allowed &= land.density_at(places) > needed
+    spacings = local_spacings(land, points[allowed], spacing)
+    potentials[allowed] = potential(web, points[allowed], spacings, np.inf if window else _REACH)
+    rounds = zip(points.reshape(-1, draws), potentials.reshape(-1, draws), strict=True)
+    for each_round, values in rounds:
+        if values.min() < 0:
+            return complex(each_round[values.argmin()])
+    return None

@@ -1,0 +1,66 @@
+"""A scene object as plain arrays. It needs numpy alone, so Blender's side stays quick."""
+
+from dataclasses import dataclass, field, fields
+from pathlib import Path
+
+import numpy as np
+
+from ...geometry.arrays import Floats, Ints
+
+STREETS, FOOTPRINTS, WATER, OUTLINE, TERRAIN = (
+    "streets",
+    "footprints",
+    "water",
+    "outline",
+    "terrain",
+)
+"""What a sketch can stand for."""
+
+
+def _none() -> Ints:
+    return np.empty(0, np.int32)
+
+
+@dataclass(frozen=True, eq=False)
+class Sketch:
+    """Points, edges and faces in a city's metres, and what the artist has set on them.
+
+    Every such value is 0 where nothing is set, because that is what Blender gives new geometry.
+    """
+
+    points: Floats
+    """(P, 3)"""
+    edges: Ints
+    """(E, 2)"""
+    corners: Ints = field(default_factory=_none)
+    """The points of every face, one face after another."""
+    first_corners: Ints = field(default_factory=_none)
+    """(F,) where each face starts among the corners."""
+    control: Ints = field(default_factory=_none)
+    """(P,) a junction's `Control`."""
+    street: Ints = field(default_factory=_none)
+    """(E,) the city's street that the edge is part of, counted from 1."""
+    street_class: Ints = field(default_factory=_none)
+    """(E,) its `StreetClass`, counted from 1."""
+    building: Ints = field(default_factory=_none)
+    """(F,) the city's building that the face is part of, counted from 1."""
+    height: Floats = field(default_factory=lambda: np.empty(0))
+    """(F,) that building's height in metres."""
+
+
+def save_sketches(sketches: dict[str, Sketch], folder: Path) -> None:
+    """Write sketches, each under the name of what it stands for."""
+    for name, sketch in sketches.items():
+        np.savez(
+            folder / f"{name}.sketch.npz",
+            **{each.name: getattr(sketch, each.name) for each in fields(sketch)},
+        )
+
+
+def load_sketches(folder: Path) -> dict[str, Sketch]:
+    """The sketches in a folder."""
+    sketches = {}
+    for path in sorted(folder.glob("*.sketch.npz")):
+        with np.load(path) as arrays:
+            sketches[path.name.partition(".")[0]] = Sketch(**arrays)
+    return sketches

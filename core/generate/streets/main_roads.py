@@ -1,0 +1,50 @@
+"""The signs that an inferred axis is a main road."""
+
+import numpy as np
+
+from ...geometry.arrays import left_of
+from .ants import WIDEST_CLEARANCE
+from .evidence import Signs
+from .ranking import axis_lengths, axis_means, busyness
+from .survey import SIDES, Survey
+
+INFERRED_SHARES = (0.25, 0.62, 0.86)
+"""The shares of the length that lie below street, avenue and boulevard. On real maps about three
+tenths of a town's streets are main roads."""
+BROADEST = 60.0
+"""Metres from wall to wall past which a street is open on one side."""
+LONGEST_VISTA = 500.0
+"""Metres past which a longer view says no more."""
+NEIGHBOURHOOD = 300.0
+"""Metres over which an axis is compared with the streets around it."""
+GAP = 3.0
+"""The radius in metres of the ball that finds the walls: it does not slip between two houses."""
+
+
+def main_road_signs(survey: Survey) -> Signs:
+    """For each edge of a survey of ranked streets, its whole axis's signs against the town's mean."""
+    streets, points, headings = survey.streets, survey.points, survey.headings
+    sight = survey.skeleton.clearance.sight
+    ball = np.full(len(points), GAP)
+    across = sum(sight(points, side * left_of(headings), ball, BROADEST) + GAP for side in SIDES)
+    along = sum(sight(points, side * headings, 0.3 * survey.room, LONGEST_VISTA) for side in SIDES)
+    # To the map, water is a wall. From a bridge the view is open.
+    on_bridge = streets.levels[survey.edge] > 0
+    across = np.where(on_bridge, BROADEST, across)
+    along = np.where(on_bridge, LONGEST_VISTA, along)
+    # A harmonic mean follows the building line, and not the openings in it.
+    narrowness = axis_means(streets, survey.mean(np.minimum(across, BROADEST) ** -2.0))
+    breadths = np.log(narrowness[survey.edge]) / -2
+    nearby = survey.around(breadths, np.ones(len(points)), NEIGHBOURHOOD)
+    tees = np.bincount(streets.axes, (streets.degrees[streets.ends] == 3).sum(axis=1) / 2)
+    signs = {
+        "traffic": busyness(streets, streets.traffic),
+        "clearance": axis_means(
+            streets, np.log1p(np.minimum(streets.mean_clearance, WIDEST_CLEARANCE))
+        ),
+        "over_neighbours": axis_means(streets, survey.mean(breadths - nearby)),
+        "vista": axis_means(streets, survey.mean(np.log(along + 10))),
+        "side_streets": np.log1p(tees[streets.axes]),
+        "length": np.log(axis_lengths(streets)),
+    }
+    return {name: sign - np.average(sign, weights=streets.lengths) for name, sign in signs.items()}

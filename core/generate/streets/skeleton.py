@@ -1,0 +1,148 @@
+"""The skeleton of a town's open ground, worked out window by window (Marsault, 3)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from scipy import ndimage
+
+from ...city.settings.streets import StreetSettings
+from ...geometry.arrays import Bools, Floats, Geometries, objects
+from ...geometry.graph import StreetGraph
+from ...geometry.raster import Grid, Raster, covered_cells
+from ...geometry.shapes import centres_of
+from ...progress import Progress
+from .clearance import TILE, ClearanceMap, stations, with_clearance
+from .thinning import distance_map, thin
+from .tracing import trace
+
+SETBACK_BY_COVER = ((0.08, 0.25, 0.5), (19.0, 13.0, 9.0))
+"""Shares of ground built on, and the usual metres from wall to centre line in such a place."""
+COVER_REACH = 128.0
+"""Metres over which the built share is smoothed: a few blocks."""
+OPEN_PLACE = 2.4
+"""Ground is an open place, and no longer a wide street, where it clears this many setbacks."""
+SMALLEST_HEART = 150.0
+"""Square metres that must be so clear. Less is only the middle of a wide crossroads."""
+SETTLING_CELLS = 48
+"""Overlap beyond the reach of the distance maps, in which a window's frame stops mattering."""
+
+
+@dataclass(frozen=True, eq=False)
+class Skeleton:
+    """Every possible street, with the maps that it was drawn on."""
+
+    streets: StreetGraph
+    clearance: ClearanceMap
+    cover: Raster
+    """The share of ground that is built on, around each place."""
+
+    def usual_setbacks(self, points: Floats) -> Floats:
+        """The metres from wall to centre line that a street would have at points (P, 2)."""
+        return np.interp(self.cover.sample(points), *SETBACK_BY_COVER)
+
+
+def find_skeleton(
+    outlines: Geometries, water: Geometries, options: StreetSettings, progress: Progress
+) -> Skeleton:
+    """The centre lines of all dry ground between the outlines, and round its open places."""
+    cell = options.resolution
+    reach = OPEN_PLACE * (options.setback or max(SETBACK_BY_COVER[1]))
+    clearance = ClearanceMap(outlines, cell, reach)
+    cover = _built_cover(outlines, Grid.covering(clearance.tiles.bounds, COVER_REACH))
+    # An even overlap keeps the thinning's fields in step from one window to the next.
+    overlap = 2 * int(reach / cell) + SETTLING_CELLS
+    windows = clearance.windows(overlap)
+    index = shapely.STRtree(outlines)
+    town = None
+    if options.outskirts == "open":
+        town = shapely.convex_hull(shapely.geometrycollections(outlines))
+    found = []
+    for number, (grid, owned) in enumerate(windows):
+        progress("Tracing the open ground", number / len(windows))
+        built = draw(outlines[index.query(shapely.box(*grid.bounds))], grid)
+        to_walls = distance_map(~built) * cell
+        setback = np.float32(options.setback) or _setbacks(cover, grid)
+        wet = draw(water, grid)
+        to_obstacles = np.minimum(to_walls, distance_map(~wet) * cell) if wet.any() else to_walls
+        lines = _centre_lines(to_walls, to_obstacles, setback, town, grid)
+        inner = np.s_[overlap:-overlap, overlap:-overlap]
+        clearance.store(owned, to_obstacles[inner] - cell / 2)
+        found.append(np.argwhere(lines[inner]) + owned.min(axis=0) * TILE)
+    cells, edge = trace(np.concatenate(found))
+    if not len(cells):
+        return Skeleton(StreetGraph(), clearance, cover)
+    points = clearance.tiles.to_metres((cells + 0.5) / TILE - 0.5)
+    streets = StreetGraph(shapely.linestrings(points, indices=edge))
+    return Skeleton(with_clearance(streets, clearance.at(points), edge), clearance, cover)
+
+
+def local_mean(points: Floats, values: Floats, weights: Floats, grid: Grid, reach: float) -> Raster:
+    """The weighted mean of the points' values about each cell, fading over `reach` metres."""
+    cells = np.ravel_multi_index(tuple(np.rint(grid.to_cells(points)).astype(int).T), grid.shape)
+    sums, totals = (
+        ndimage.gaussian_filter(
+            np.bincount(cells, part, grid.rows * grid.columns).reshape(grid.shape),
+            reach / grid.cell,
+        )
+        for part in (values * weights, weights)
+    )
+    return Raster(sums / np.maximum(totals, 1e-12), grid)
+
+
+def _built_cover(outlines: Geometries, grid: Grid) -> Raster:
+    """The built share as a building sees it, so that the country beside a town does not thin it."""
+    centres, areas = centres_of(outlines), shapely.area(outlines)
+    square = np.unique(np.rint(grid.to_cells(centres)) @ (1, 1j), return_inverse=True)[1]
+    shares = np.minimum(np.bincount(square, areas) / grid.cell**2, 1)
+    return local_mean(centres, shares[square], areas, grid, COVER_REACH)
+
+
+def _setbacks(cover: Raster, grid: Grid) -> Floats:
+    """The setback at each cell of a window, blended along one axis and then the other."""
+    corner = cover.grid.to_cells(grid.to_metres(np.zeros(2)))
+    places = [
+        corner[axis] + np.arange(grid.shape[axis]) * grid.cell / COVER_REACH for axis in (0, 1)
+    ]
+    spans = [np.arange(int(along[0]) - 1, int(along[-1]) + 2) for along in places]
+    values = cover.values.take(spans[0], axis=0, mode="clip").take(spans[1], axis=1, mode="clip")
+    rows, columns = (
+        np.maximum(1 - np.abs(along[:, None] - span), 0).astype(np.float32)
+        for along, span in zip(places, spans, strict=True)
+    )
+    # Eighths of a metre blend without rounding, so overlapping windows agree to the last bit.
+    setbacks = (np.round(np.interp(values, *SETBACK_BY_COVER) * 8) / 8).astype(np.float32)
+    return np.asarray(rows @ setbacks @ columns.T)
+
+
+def draw(outlines: Geometries, grid: Grid) -> Bools:
+    """The cells under the outlines, and along any so thin that it could slip between centres."""
+    covered = np.zeros(grid.shape, bool)
+    covered.ravel()[covered_cells(outlines, grid)[0]] = True
+    thin_ones = outlines[shapely.area(outlines) < shapely.length(outlines) * grid.cell / 2]
+    cells = np.rint(grid.to_cells(stations(thin_ones, grid.cell / 2)[0])).astype(int)
+    covered[tuple(cells[((cells >= 0) & (cells < grid.shape)).all(axis=1)].T)] = True
+    return covered
+
+
+def _centre_lines(
+    to_walls: Floats,
+    to_obstacles: Floats,
+    setback: Floats | np.float32,
+    town: shapely.Geometry | None,
+    grid: Grid,
+) -> Bools:
+    """Thin one window, with the adaptive periphery standing as a wall in its open places.
+
+    The periphery is the union of the large balls that fit the open ground, less two setbacks.
+    """
+    pieces = ndimage.label(to_walls > OPEN_PLACE * setback)[0]
+    is_place = np.bincount(pieces.ravel()) * grid.cell**2 > SMALLEST_HEART
+    open_places = is_place[pieces] & (pieces > 0)
+    country = None
+    if town is not None:
+        open_places &= draw(objects([town]), grid)
+        country = ~draw(objects([town.buffer(float(np.mean(SETBACK_BY_COVER[1])))]), grid)
+    to_periphery = distance_map(~open_places) * grid.cell - (OPEN_PLACE - 2) * setback
+    room = np.minimum(to_obstacles, to_periphery)
+    return thin(room > 0, np.maximum(room, 0) / grid.cell, country)

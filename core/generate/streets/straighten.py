@@ -1,0 +1,143 @@
+"""From the skeleton's wavering lines to an engineer's: straights joined by arcs."""
+
+import numpy as np
+import shapely
+from scipy.sparse import csc_array, diags_array
+from scipy.sparse.linalg import splu
+from scipy.spatial import KDTree
+
+from ...geometry.arrays import Floats, Geometries, Ints, ragged, unit
+from ...geometry.graph import StreetGraph
+from .axes import bends, pair_arms
+from .clearance import ClearanceMap
+from .pruning import crosses, segmented
+
+SPACING = 7.0
+"""Metres between the points that are moved."""
+THROUGH_BEND = np.radians(50)
+"""Arms that meet at less than this are made to run straight through their junction."""
+STIFFNESS = 120.0
+"""What a radian of bend costs, in metres of line that are one leeway out of place."""
+CORNER = 0.2
+"""Radians past which a bend is a corner, and costs little more for being sharper."""
+LEEWAY = 0.28
+"""The share of its clearance by which a point may stray."""
+OPEN_SIDE = 2.5
+"""How many times further it may stray where the ground is open on one side."""
+KEPT_ROOM = 0.72
+"""The share of its clearance that a point must keep, up to `AMPLE_ROOM` metres."""
+AMPLE_ROOM = 7.0
+ROUNDS = 16
+TOLERANCES = (1.2, 0.4)
+"""Metres by which a finished line may be simplified; the smaller serves where walls are close."""
+ARC_STEP = np.radians(12)
+ARC_CUT = 0.2
+"""The share of the clearance by which an arc may cut its corner."""
+
+
+def straighten(
+    streets: StreetGraph, clearance: ClearanceMap, buildings: shapely.STRtree
+) -> StreetGraph:
+    """Move the lines, junctions and all, to bend as seldom as the walls allow."""
+    pieces, edge = segmented(streets, SPACING)
+    places = _relax(pieces, _throughs(streets, pieces, edge), clearance)
+    while True:
+        lines = shapely.linestrings(places[pieces.ends])
+        stuck = pieces.ends[crosses(lines, buildings, 0.3)]
+        if np.array_equal(places[stuck], pieces.nodes[stuck]):
+            break
+        places[stuck] = pieces.nodes[stuck]
+    relaxed = clearance.measure(pieces.with_columns(lines=lines).dissolved())
+    return _drafted(relaxed, clearance, buildings)
+
+
+def _throughs(streets: StreetGraph, pieces: StreetGraph, edge: Ints) -> Ints:
+    """Each three nodes (T, 3) of the pieces that follow one another along an axis."""
+    partners = pair_arms(streets, THROUGH_BEND - bends(streets, 35.0))
+    arms = np.flatnonzero(partners > np.arange(len(partners)))
+    numbers = np.arange(len(streets))
+    first, last = np.searchsorted(edge, numbers), np.searchsorted(edge, numbers, "right") - 1
+    outer_arms = np.column_stack([2 * first, 2 * last + 1]).ravel()
+    inner = np.flatnonzero(edge[1:] == edge[:-1])
+    into = np.append(2 * inner + 1, outer_arms[arms])
+    out_of = np.append(2 * inner + 2, outer_arms[partners[arms]])
+    return np.asarray(pieces.ends.ravel()[np.column_stack([into ^ 1, into, out_of ^ 1])])
+
+
+def _relax(pieces: StreetGraph, throughs: Ints, clearance: ClearanceMap) -> Floats:
+    """Trend filtering by reweighted least squares: bends cost by their size, so most vanish."""
+    start = pieces.nodes
+    room = clearance.at(start)
+    spans = np.bincount(pieces.ends.ravel(), pieces.lengths.repeat(2) / 2)
+    holds = spans / (LEEWAY * room * _freedom(start, room, clearance) + 0.3) ** 2
+    # The skeleton swerves towards each side street, so near a junction it is a poor guide.
+    junctions = np.flatnonzero(pieces.degrees > 2)
+    if len(junctions):
+        gaps, nearest = KDTree(start[junctions]).query(start)
+        holds *= np.clip(gaps / (1.3 * room[junctions[nearest]] + 2), 0.3, 1) ** 2
+    holds[np.setdiff1d(pieces.ends, pieces.ends[pieces.levels == 0])] = 1e-3  # Bridges go straight.
+    needed = np.minimum(KEPT_ROOM * _room_along(pieces, start, clearance), AMPLE_ROOM)
+    places = start
+    rows = np.arange(len(throughs)).repeat(3)
+    for number in range(ROUNDS):
+        legs = np.linalg.norm(np.diff(places[throughs], axis=1), axis=-1)
+        back, on = 1 / np.maximum(legs, 0.5).T
+        entries = np.column_stack([back, -back - on, on]).ravel()
+        turning = csc_array((entries, (rows, throughs.ravel())), shape=(len(throughs), len(start)))
+        turns = np.hypot(*(turning @ places).T) if number else np.full(len(throughs), 0.1)
+        springs = STIFFNESS / (turns + 0.05 * 0.7**number) / (1 + turns / CORNER) / 2
+        system = diags_array(holds) + turning.T @ diags_array(springs) @ turning
+        places = splu(csc_array(system)).solve(holds[:, None] * start)
+        cramped = _room_along(pieces, places, clearance) < needed
+        holds[pieces.ends[cramped]] *= 3
+    return np.asarray(places)
+
+
+def _freedom(points: Floats, room: Floats, clearance: ClearanceMap) -> Floats:
+    """1 between two walls, and up to `OPEN_SIDE` where a road need not follow the bays of its one."""
+    angles = np.arange(8) * np.pi / 4
+    steps = np.column_stack([np.cos(angles), np.sin(angles)])[:, None] * room[:, None]
+    gains = clearance.at(points + steps).max(axis=0) / np.maximum(room, 3)
+    return np.asarray(np.interp(gains, (1.4, 1.85), (1, OPEN_SIDE)))
+
+
+def _room_along(pieces: StreetGraph, places: Floats, clearance: ClearanceMap) -> Floats:
+    starts, ends = places[pieces.ends.T]
+    shares = np.linspace(0, 1, 5)[:, None, None]
+    return np.asarray(clearance.at(starts + shares * (ends - starts)).min(axis=0))
+
+
+def _drafted(
+    streets: StreetGraph, clearance: ClearanceMap, buildings: shapely.STRtree
+) -> StreetGraph:
+    """Each line as the fewest straights and arcs that cost it little room."""
+    lines = shapely.simplify(streets.lines, 0.01)
+    needed = np.minimum(0.85 * streets.least_clearance, AMPLE_ROOM)
+    waiting = np.arange(len(streets))
+    for tolerance in TOLERANCES:
+        tried = _rounded(shapely.simplify(streets.lines[waiting], tolerance), clearance)
+        room = clearance.measure(StreetGraph(tried)).least_clearance
+        good = (room >= needed[waiting]) & ~crosses(tried, buildings, 0.3)
+        lines[waiting[good]], waiting = tried[good], waiting[~good]
+    return clearance.measure(streets.with_columns(lines=lines))
+
+
+def _rounded(lines: Geometries, clearance: ClearanceMap) -> Geometries:
+    """The lines with a curve in each corner, as wide as its legs and the room there allow."""
+    if not len(lines):
+        return lines
+    points, line = shapely.get_coordinates(lines, return_index=True)
+    back, on = np.roll(points, 1, axis=0) - points, np.roll(points, -1, axis=0) - points
+    inner = (np.diff(line, prepend=-1) == 0) & (np.diff(line, append=-1) == 0)
+    turns = inner * np.arccos(np.clip(-(unit(back) * unit(on)).sum(axis=1), -1, 1))
+    counts = np.where(turns > ARC_STEP / 2, np.ceil(turns / ARC_STEP) + 1, 1).astype(int)
+    widest = 2 * ARC_CUT * clearance.at(points) / np.maximum(np.sin(turns / 2), 1e-6)
+    legs = np.minimum(np.hypot(*back.T), np.hypot(*on.T))
+    reach = np.minimum(widest, 0.45 * legs) * (counts > 1)
+    corner, step = ragged(counts)
+    share = (step / np.maximum(counts - 1, 1)[corner])[:, None]
+    bow = (1 - share) ** 2 * unit(back)[corner] + share**2 * unit(on)[corner]
+    curved = points[corner] + reach[corner, None] * bow
+    return np.asarray(
+        shapely.remove_repeated_points(shapely.linestrings(curved, indices=line[corner]))
+    )

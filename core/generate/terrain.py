@@ -1,0 +1,127 @@
+"""The stage that gives a city its terrain."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import shapely
+from scipy import ndimage
+
+from ..city.city import City
+from ..city.settings import Settings
+from ..geometry.arrays import Bools, Geometries
+from ..geometry.raster import Grid, Raster, rasterise
+from ..geometry.shapes import Bounds, polygons_of
+from ..io.pictures import Picture, read_picture
+from ..io.placing import filled, raster_in_frame
+from ..progress import Progress
+
+_FINEST_CELL = 4.0
+_MOST_CELLS_ACROSS = 1500
+"""The ground's mesh is coarser than either, so finer terrain would only swell a saved city."""
+_WAVES = 96
+_OCTAVES = 3.2
+_ROUGHNESS = 1.7
+"""A wave's height goes with its length to this power: rolling country, not crags."""
+_LEAST_LAKE = 2500.0
+_DRY_AROUND_BUILDINGS = 8.0
+
+
+def shape_terrain(city: City, settings: Settings, progress: Progress) -> City:
+    """The city on terrain from a file, or on generated hills. Terrain of its own is otherwise kept."""
+    wanted, before = settings.terrain, (city.settings or Settings()).terrain
+    terrain = None if before.file or before.hills else city.terrain
+    if wanted.file:
+        progress("Reading the terrain", 0.0)
+        terrain = _from_picture(read_picture(Path(wanted.file)), city, settings)
+    elif wanted.hills:
+        terrain = _hills(_extent(city, settings), settings)
+    if terrain is None or not wanted.flood:
+        return replace(city, terrain=terrain)
+    level = terrain.values.min() + wanted.flood
+    water = _flooded(terrain, level, city.buildings.outlines)
+    terrain = Raster(np.maximum(terrain.values, level), terrain.grid)
+    return replace(city, terrain=terrain, water=np.concatenate([city.water, water]))
+
+
+def _extent(city: City, settings: Settings) -> Bounds:
+    """Where the city is, or where one that has yet to grow may be."""
+    if city.picture_grid is not None:
+        return city.picture_grid.bounds
+    return Grid.centred((1, 1), settings.site.size).bounds if city.is_empty else city.bounds()
+
+
+def _with_margin(bounds: Bounds, settings: Settings) -> Bounds:
+    west, south, east, north = bounds
+    margin = settings.roads.margin
+    return west - margin, south - margin, east + margin, north + margin
+
+
+def _grid_over(bounds: Bounds, cell: float) -> Grid:
+    west, south, east, north = bounds
+    coarsest = max(east - west, north - south) / _MOST_CELLS_ACROSS
+    return Grid.covering(bounds, max(cell, _FINEST_CELL, coarsest))
+
+
+def _from_picture(picture: Picture, city: City, settings: Settings) -> Raster:
+    """A GeoTIFF where it belongs; any other picture over the city, with its proportions kept."""
+    extent = _extent(city, settings)
+    bounds = _with_margin(extent, settings)
+    raster = raster_in_frame(picture, city.georeference, bounds)
+    if raster is None:
+        values = filled(picture.values)
+        if picture.white:
+            # Blurred a little, or 256 greys would show as terraces.
+            values = ndimage.gaussian_filter(values, 1.0) * (
+                settings.terrain.height / picture.white
+            )
+        west, south, east, north = extent
+        rows, columns = values.shape
+        cell = max((east - west) / columns, (north - south) / rows, 1e-3)
+        corner = (west + east - columns * cell) / 2, (south + north + rows * cell) / 2
+        raster = Raster(values, Grid(*corner, cell, rows, columns))
+    grid = _grid_over(bounds, min(raster.grid.cell, 2 * _FINEST_CELL))
+    places = grid.to_metres(np.indices(grid.shape).reshape(2, -1).T)
+    return Raster(raster.sample(places).reshape(grid.shape).astype(np.float32), grid)
+
+
+def _hills(extent: Bounds, settings: Settings) -> Raster:
+    """A sum of waves of all directions and several lengths, from 0 to the hills' height."""
+    random, spacing = settings.random("hills"), settings.terrain.hill_spacing
+    grid = _grid_over(_with_margin(extent, settings), spacing / 100)
+    shortness = 2 ** np.linspace(-0.4, _OCTAVES, _WAVES)
+    numbers = 2 * np.pi * shortness / spacing * np.exp(2j * np.pi * random.random(_WAVES))
+    amplitudes = shortness**-_ROUGHNESS * np.exp(2j * np.pi * random.random(_WAVES))
+    eastings = grid.west + (np.arange(grid.columns) + 0.5) * grid.cell
+    northings = grid.north - (np.arange(grid.rows) + 0.5) * grid.cell
+    down, across = (
+        np.exp(1j * np.outer(northings, numbers.imag)),
+        np.exp(1j * np.outer(eastings, numbers.real)),
+    )
+    heights = np.einsum("rw,cw->rc", down * amplitudes, across).real
+    heights = (heights - heights.min()) / np.ptp(heights) * settings.terrain.hills
+    return Raster(heights.astype(np.float32), grid)
+
+
+def _flooded(terrain: Raster, level: float, buildings: Geometries) -> Geometries:
+    """The land below a level that nobody has built on, with smooth shores."""
+    grid = terrain.grid
+    wet = terrain.values < level
+    if (built := rasterise(buildings, grid).values > 0).any():
+        wet &= ndimage.distance_transform_edt(~built, grid.cell) > _DRY_AROUND_BUILDINGS + grid.cell
+    lakes = shapely.simplify(shapely.union_all(_runs(wet, grid)), grid.cell)
+    for distance in (-1.5, 3.0, -1.5):
+        lakes = shapely.buffer(lakes, distance * grid.cell, quad_segs=3)
+    polygons = polygons_of(lakes)[0]
+    return np.asarray(polygons[shapely.area(polygons) >= _LEAST_LAKE])
+
+
+def _runs(mask: Bools, grid: Grid) -> Geometries:
+    """A box for each unbroken run of cells along a row."""
+    row, column = np.nonzero(np.diff(mask, axis=1, prepend=False, append=False))
+    west, east = grid.west + column.reshape(-1, 2).T * grid.cell
+    return np.asarray(
+        shapely.box(
+            west, grid.north - (row[::2] + 1) * grid.cell, east, grid.north - row[::2] * grid.cell
+        )
+    )

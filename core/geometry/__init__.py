@@ -1,0 +1,1 @@
+"""Arrays, tables, rasters, polygons, the graph and the mesh."""

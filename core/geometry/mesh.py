@@ -1,0 +1,139 @@
+"""The one mesh type."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .arrays import Bools, Floats, Ints
+
+NO_OWNER = -1
+WELD = 1e-4
+"""Metres: about what a single-precision float tells apart a kilometre from its origin."""
+_SCRAMBLE = np.array([0x2545F4914F6CDD1D, 0x5851F42D4C957F2D, 0x14057B7EF767814F])
+WHITE = (1.0, 1.0, 1.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Mesh:
+    """Triangles, anticlockwise from outside, in the city's metres."""
+
+    vertices: Floats = field(default_factory=lambda: np.empty((0, 3)))
+    """(V, 3)"""
+    uvs: Floats = field(default_factory=lambda: np.empty((0, 2), np.float32))
+    """(V, 2), in metres along the surface. A material says how many metres its texture spans."""
+    colours: Floats = field(default_factory=lambda: np.empty((0, 3), np.float32))
+    """(V, 3), linear RGB from 0 to 1, multiplied with the texture."""
+    triangles: Ints = field(default_factory=lambda: np.empty((0, 3), np.int32))
+    """(T, 3) vertex numbers."""
+    materials: Ints = field(default_factory=lambda: np.empty(0, np.int8))
+    """(T,) a `Material` each."""
+    owners: Ints = field(default_factory=lambda: np.empty(0, np.int32))
+    """(T,) the row of the building that a triangle belongs to, or `NO_OWNER`."""
+
+    def __len__(self) -> int:
+        return len(self.triangles)
+
+    @classmethod
+    def from_faces(
+        cls,
+        corners: Floats,
+        uvs: Floats,
+        materials: ArrayLike,
+        colours: ArrayLike = WHITE,
+        owners: ArrayLike = NO_OWNER,
+    ) -> Mesh:
+        """A mesh of convex faces (F, K, 3) with their UVs (F, K, 2).
+
+        Materials and owners are one for all or one a face; colours also one a corner, (F, K, 3).
+        """
+        faces, sides = corners.shape[:2]
+        fan = np.array([(0, side, side + 1) for side in range(1, sides - 1)])
+        tints = np.asarray(colours, np.float32)
+        tints = np.broadcast_to(tints[:, None] if tints.ndim == 2 else tints, corners.shape)
+        return cls(
+            corners.reshape(-1, 3),
+            uvs.reshape(-1, 2).astype(np.float32),
+            tints.reshape(-1, 3),
+            (sides * np.arange(faces)[:, None, None] + fan).reshape(-1, 3).astype(np.int32),
+            np.repeat(np.broadcast_to(materials, faces), len(fan)).astype(np.int8),
+            np.repeat(np.broadcast_to(owners, faces), len(fan)).astype(np.int32),
+        )
+
+    @classmethod
+    def concatenate(cls, meshes: Iterable[Mesh]) -> Mesh:
+        """All the meshes as one."""
+        every = [cls(), *meshes]
+        firsts = np.cumsum([0] + [len(mesh.vertices) for mesh in every[:-1]], dtype=np.int32)
+        return cls(
+            np.concatenate([mesh.vertices for mesh in every]),
+            np.concatenate([mesh.uvs for mesh in every]),
+            np.concatenate([mesh.colours for mesh in every]),
+            np.concatenate([mesh.triangles + at for mesh, at in zip(every, firsts, strict=True)]),
+            np.concatenate([mesh.materials for mesh in every]),
+            np.concatenate([mesh.owners for mesh in every]),
+        )
+
+    @property
+    def corners(self) -> Floats:
+        """(T, 3, 3)"""
+        return self.vertices[self.triangles]
+
+    def area_vectors(self) -> Floats:
+        """(T, 3) each triangle's normal, as long as its area."""
+        first, second, third = self.corners.transpose(1, 0, 2)
+        return np.asarray(np.cross(second - first, third - first) / 2)
+
+    def take(self, triangles: Ints | Bools) -> Mesh:
+        """The chosen triangles, with only the vertices that they use."""
+        used, renumbered = np.unique(self.triangles[triangles], return_inverse=True)
+        return Mesh(
+            self.vertices[used],
+            self.uvs[used],
+            self.colours[used],
+            renumbered.reshape(-1, 3).astype(np.int32),
+            self.materials[triangles],
+            self.owners[triangles],
+        )
+
+    def welded(self) -> tuple[Floats, Ints, Bools]:
+        """The distinct points, the triangles on them, and which of the mesh's triangles those are.
+
+        Points count as one where they round to the same `WELD`; a triangle that this flattens goes.
+        """
+        steps = np.round(self.vertices / WELD).astype(np.int64)
+        # One scrambled key sorts three times faster than three. A clash could only leave a seam unjoined.
+        order = np.argsort(steps @ _SCRAMBLE)
+        is_new = np.ones(len(order), bool)
+        east, north, up = np.diff(np.take(steps, order, axis=0), axis=0).T
+        is_new[1:] = east | north | up
+        firsts = np.minimum.reduceat(order, np.flatnonzero(is_new)) if len(order) else order
+        is_first = np.zeros(len(order), bool)
+        is_first[firsts] = True
+        point = np.empty(len(order), np.int32)
+        point[order] = (np.cumsum(is_first) - 1)[firsts][np.cumsum(is_new) - 1]
+        triangles = point[self.triangles]
+        first, second, third = triangles.T
+        kept = (first != second) & (second != third) & (third != first)
+        return self.vertices[is_first], triangles[kept], kept
+
+    def moved(self, offset: ArrayLike) -> Mesh:
+        """The mesh shifted by one offset, or by one for each vertex."""
+        return replace(self, vertices=self.vertices + np.asarray(offset))
+
+
+@dataclass(frozen=True, eq=False)
+class Instances:
+    """One small mesh, standing on its origin and facing +X, and the places where it stands."""
+
+    name: str
+    mesh: Mesh
+    positions: Floats
+    """(P, 3)"""
+    turns: Floats
+    """(P,) radians anticlockwise about Z."""
+    scales: Floats
+    """(P,)"""

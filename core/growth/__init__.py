@@ -1,1 +1,0 @@
-"""Street networks grown from nothing: L-systems and morphogenesis."""

@@ -1,0 +1,195 @@
+"""A city from map files: joining, cropping and finishing what is in them."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import shapely
+
+from ..city.city import City, Footprints
+from ..city.footprints.finishing import finished
+from ..city.footprints.outlines import mended
+from ..city.settings import Settings
+from ..errors import CitywrightError
+from ..geometry.arrays import Geometries
+from ..geometry.shapes import Bounds, bounds_of, polygons_of
+from .building_tags import check_height_field, footprints_of
+from .coordinates import Frame, frame_about, strays
+from .crop import map_window
+from .faults import warn_skipped
+from .features import MapFile
+from .limits import MOST_EXTENT
+from .map_files import read_map
+from .roles import Role
+from .street_tags import streets_of
+from .things import Things, interpreted, placed, separate_layer
+from .water import SURROUNDINGS, between_banks, rivers_of, sea_of
+
+_FABRIC = (Role.BUILDING, Role.PART, Role.STREET)
+"""What a city's extent is measured by."""
+_DOWNLOAD_MARGIN = 20.0
+
+
+def city_from_map(layers: list[MapFile], settings: Settings) -> City:
+    """The city in a map file, and in the separate files that the settings name."""
+    source, path = settings.source, layers[0].path
+    layered = [interpreted(layer, source.crs, named=len(layers) > 1) for layer in layers]
+    main, system = max(layered, key=lambda pair: len(pair[0].having(*_FABRIC)))
+    if not len(main.having(*_FABRIC)):
+        raise _nothing_usable(path, main)
+    frame, window = frame_about(_landmarks(main), system), None
+    if source.crop.strip():
+        frame, window = map_window(source.crop, system)
+    if not layers[0].is_osm:
+        others = np.concatenate([each.having(Role.OTHER).shapes for each, _ in layered])
+        warn_skipped(
+            path,
+            int(shapely.is_geometry(others).sum()),
+            "points and other features that are no building or street",
+        )
+    things = Things.concatenate(placed(path, *pair, frame) for pair in layered)
+    things = _within_download(things, frame.placed(np.array([layers[0].extent]), system)[0])
+    things = _with_separate_files(things, settings, frame)
+    if window is not None:
+        things = _cropped(things, window)
+        if not len(things.having(*_FABRIC)):
+            west, south, east, north = shapely.total_bounds(main.shapes)
+            raise CitywrightError(
+                f"source.crop: {path.name} has no building or street in that box; "
+                f"choose one within {west:.7g}, {south:.7g}, {east:.7g}, {north:.7g}"
+            )
+    things = _without_strays(path, things)
+
+    check_height_field(path, things.having(Role.BUILDING), source)
+    stated = footprints_of(path, things.having(Role.BUILDING), source)
+    parts = footprints_of(path, things.having(Role.PART), source)
+    buildings, parts = finished(stated, parts, settings.random("heights"))
+    warn_skipped(
+        path, max(len(stated) - len(buildings), 0), "outlines that other buildings already cover"
+    )
+    city = _with_surroundings(City(buildings, parts, georeference=frame.georeference), things)
+    if city.is_empty:
+        raise _nothing_usable(path, main)
+    return city
+
+
+def with_separate_files(city: City, settings: Settings) -> City:
+    """A city that came from a picture, with the streets and water of the files that are named."""
+    things = _with_separate_files(Things(), settings, Frame(city.georeference), city.buildings)
+    if not len(things):
+        return city
+    things = _cropped(things, shapely.box(*city.bounds(SURROUNDINGS)))
+    return replace(_with_surroundings(city, things), parks=city.parks)
+
+
+def _landmarks(things: Things) -> Geometries:
+    """What the origin is centred on: the buildings, so that it is the same with or without streets."""
+    buildings = things.having(Role.BUILDING)
+    return (buildings if len(buildings) else things.having(*_FABRIC)).shapes
+
+
+def _with_separate_files(
+    things: Things, settings: Settings, frame: Frame, near: Footprints | None = None
+) -> Things:
+    source = settings.source
+    fabric = things.having(*_FABRIC).shapes if near is None else near.outlines
+    for key, file, roles in (
+        ("streets_file", source.streets_file, (Role.STREET, Role.CONTROL)),
+        ("water_file", source.water_file, (Role.WATER, Role.RIVER, Role.COAST, Role.BANK)),
+        ("parts_file", source.parts_file, (Role.PART,)),
+    ):
+        if not file:
+            continue
+        added = Things.concatenate(
+            separate_layer(layer, source.crs, roles, frame) for layer in read_map(Path(file))
+        )
+        around = shapely.box(*bounds_of(fabric, SURROUNDINGS)) if len(fabric) else None
+        if not shapely.intersects(added.shapes, around).any():
+            raise CitywrightError(
+                f"source.{key}: {file} has no {key.removesuffix('_file')} near the buildings; "
+                "check that both files are of one place, and name their coordinate systems"
+            )
+        things = Things.concatenate([things.without(*roles), added])
+    return things
+
+
+def _cropped(things: Things, window: shapely.Polygon) -> Things:
+    """Buildings whose middle is in the window, whole; and streets as far as its edge."""
+    things = things.take(shapely.intersects(window, things.shapes))
+    shapes, is_street = np.array(things.shapes), things.roles == Role.STREET
+    shapes[is_street] = shapely.clip_by_rect(shapes[is_street], *window.bounds)
+    is_built = np.isin(things.roles, (Role.BUILDING, Role.PART))
+    inside = shapely.intersects(window, shapely.centroid(shapes))
+    return things.with_columns(shapes=shapes).take((inside | ~is_built) & ~shapely.is_empty(shapes))
+
+
+def _within_download(things: Things, extent: shapely.Polygon | None) -> Things:
+    """Without the ends of streets that trail off beyond the download and all its buildings."""
+    built, streets = things.having(Role.BUILDING, Role.PART), things.having(Role.STREET)
+    if extent is None or not len(streets):
+        return things
+    window = shapely.box(*bounds_of(np.append(built.shapes, extent), _DOWNLOAD_MARGIN))
+    kept = _cropped(streets, window)
+    # An editor keeps the box when streets are drawn elsewhere, and those are meant.
+    if 2 * len(kept) <= len(streets):
+        return things
+    return Things.concatenate([things.without(Role.STREET), kept])
+
+
+def _without_strays(path: Path, things: Things) -> Things:
+    fabric = np.flatnonzero(np.isin(things.roles, _FABRIC))
+    if not len(fabric):
+        raise _nothing_usable(path, things)
+    far = strays(shapely.bounds(things.shapes[fabric]))
+    warn_skipped(path, int(far.sum()), "features that reach far away from all the others")
+    west, south, east, north = bounds_of(things.shapes[fabric[~far]])
+    if (across := max(east - west, north - south)) > MOST_EXTENT:
+        raise CitywrightError(
+            f"{path}: spans {across / 1000:,.0f} km, over the limit of {MOST_EXTENT / 1000:.0f} km; "
+            "choose an area with source.crop, or check source.crs"
+        )
+    return things.take(np.delete(np.arange(len(things)), fabric[far]))
+
+
+def _with_surroundings(city: City, things: Things) -> City:
+    streets = streets_of(things.having(Role.STREET), things.having(Role.CONTROL))
+    city = replace(city, streets=streets)
+    if city.is_empty:
+        return city
+    bounds, rivers = city.bounds(SURROUNDINGS), things.having(Role.RIVER)
+    water = np.concatenate(
+        [
+            things.having(Role.WATER).shapes,
+            sea_of(things.having(Role.COAST).shapes, bounds, city),
+            between_banks(things.having(Role.BANK).shapes, rivers.shapes, bounds, city),
+        ]
+    )
+    water = np.concatenate([water, rivers_of(rivers, water, city)])
+    return replace(
+        city,
+        water=_merged_within(water, bounds),
+        parks=_merged_within(things.having(Role.PARK).shapes, bounds),
+        squares=_merged_within(things.having(Role.SQUARE).shapes, bounds),
+    )
+
+
+def _merged_within(areas: Geometries, bounds: Bounds) -> Geometries:
+    within = polygons_of(shapely.intersection(areas, shapely.box(*bounds)))[0]
+    return polygons_of(mended(polygons_of(shapely.union_all(within))[0]))[0]
+
+
+def _nothing_usable(path: Path, things: Things) -> CitywrightError:
+    dimensions = shapely.get_dimensions(things.shapes)
+    if (dimensions == 0).any() and (dimensions <= 0).all():
+        return CitywrightError(
+            f"{path}: holds only points, not outlines; export the buildings as polygons "
+            "(in Overpass, `out geom` in place of `out center`)"
+        )
+    if len(things) and (dimensions < 0).all():
+        return CitywrightError(
+            f"{path}: none of its {len(things):,} features has a usable shape; "
+            "export it again with its geometry"
+        )
+    return CitywrightError(
+        f"{path}: holds no usable building outline or street; choose a file that has some"
+    )

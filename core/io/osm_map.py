@@ -1,0 +1,214 @@
+"""OpenStreetMap's nodes, ways and relations, and the shapes that they make."""
+
+from dataclasses import dataclass, field
+from itertools import chain
+from pathlib import Path
+
+import numpy as np
+import shapely
+
+from ..city.footprints.outlines import gathered
+from ..errors import CitywrightError
+from ..geometry.arrays import Bools, Floats, Geometries, Ints, objects
+from ..geometry.shapes import Bounds, bounds_of, lines_of, polygons_of
+from .coordinates import DEGREES
+from .faults import warn_skipped
+from .features import Features, MapFile, Tags
+from .limits import check_features
+from .roles import Role, role_of
+
+_BUILT = (Role.BUILDING, Role.PART)
+_MERE_NOTES = frozenset(("type", "name", "source", "note", "created_by"))
+
+
+@dataclass
+class Way:
+    """A line of nodes."""
+
+    id: int
+    nodes: list[int] = field(default_factory=list)
+    tags: Tags = field(default_factory=dict)
+
+
+@dataclass
+class Relation:
+    """A group of ways, each with its role."""
+
+    id: int
+    members: list[tuple[int, str]] = field(default_factory=list)
+    tags: Tags = field(default_factory=dict)
+
+
+@dataclass
+class OsmMap:
+    """What a reader collects, in any order. Of elements with one id, the last counts."""
+
+    node_ids: list[int] = field(default_factory=list)
+    places: list[float] = field(default_factory=list)
+    """Each node's longitude, then its latitude."""
+    node_tags: dict[int, Tags] = field(default_factory=dict)
+    ways: dict[int, Way] = field(default_factory=dict)
+    relations: dict[int, Relation] = field(default_factory=dict)
+    boxes: list[Bounds] = field(default_factory=list)
+    """The areas that were downloaded."""
+    centres: int = 0
+    """How many ways and relations came as a mere point."""
+    _made_up: int = -(1 << 62)
+
+    def add_node(self, node: int, longitude: float, latitude: float) -> int:
+        """Note where a node is, and return its id."""
+        self.node_ids.append(node)
+        self.places += longitude, latitude
+        return node
+
+    def add_way(self, way: Way) -> Way:
+        """Begin a way. Overpass repeats ways without their tags, which must not be lost."""
+        way.tags = self.ways.get(way.id, way).tags
+        self.ways[way.id] = way
+        return way
+
+    def add_member_way(self, number: int) -> Way:
+        """Begin a way that comes within its relation, unless the file has given it already."""
+        way = Way(number)
+        self.ways.setdefault(number, way)
+        return way
+
+    def add_relation(self, relation: Relation) -> Relation:
+        """Begin a relation, keeping the tags of an earlier copy."""
+        relation.tags = self.relations.get(relation.id, relation).tags
+        self.relations[relation.id] = relation
+        return relation
+
+    def new_id(self) -> int:
+        """An id that no file uses."""
+        self._made_up += 1
+        return self._made_up
+
+
+def osm_layer(path: Path, osm: OsmMap) -> MapFile:
+    """The tagged elements that a city is made from, as features."""
+    check_features(path, len(osm.ways))
+    ways, locate = list(osm.ways.values()), _Locator(osm)
+    lines, complete = _way_lines(ways, locate)
+    # Relations come first, since they take over the tags of their outer ways.
+    relations = _relation_features(osm, dict(zip(osm.ways, lines, strict=True)))
+    drawn = Features.concatenate([_way_features(ways, lines, complete), relations])
+    lost = shapely.is_missing(drawn.shapes)
+    if osm.centres and lost.all():
+        return MapFile(path, Features(shapely.points([[0, 0]])), DEGREES, is_osm=True)
+    cut = sum(role_of(tags, 2) in _BUILT for tags in drawn.tags[lost])
+    if cut and lost.all():
+        raise CitywrightError(
+            f"{path}: its buildings lack their nodes; in Overpass, ask for `out geom` or `(._;>;);`"
+        )
+    warn_skipped(path, cut, "buildings whose nodes or ways are not all in the file")
+
+    signs = {node: tags for node, tags in osm.node_tags.items() if role_of(tags, 0)}
+    points = shapely.points(locate(np.array(list(signs), dtype=np.int64)))
+    features = Features.concatenate([drawn.take(~lost), Features(points, objects(signs.values()))])
+    extent = shapely.box(*bounds_of(shapely.box(*np.transpose(osm.boxes)))) if osm.boxes else None
+    return MapFile(path, features, DEGREES, is_osm=True, extent=extent)
+
+
+class _Locator:
+    """Finds nodes by their ids."""
+
+    def __init__(self, osm: OsmMap) -> None:
+        ids = np.array([np.iinfo(np.int64).min, *osm.node_ids], dtype=np.int64)
+        order = np.argsort(ids, kind="stable")
+        self._ids = ids[order]
+        self._places = np.array([np.nan, np.nan, *osm.places]).reshape(-1, 2)[order]
+
+    def __call__(self, ids: Ints) -> Floats:
+        """Longitudes and latitudes (N, 2); NaN for a node that is not in the file."""
+        at = np.searchsorted(self._ids, ids, "right") - 1
+        return np.where((self._ids[at] == ids)[:, None], self._places[at], np.nan)
+
+
+def _way_lines(ways: list[Way], locate: _Locator) -> tuple[Geometries, Bools]:
+    """Each way's stretches between missing nodes, and whether it has all its nodes."""
+    way = np.repeat(np.arange(len(ways)), [len(each.nodes) for each in ways])
+    points = locate(np.fromiter(chain.from_iterable(each.nodes for each in ways), np.int64))
+    found = np.isfinite(points).all(axis=1)
+    complete = np.bincount(way[~found], minlength=len(ways)) == 0
+    stretch = np.cumsum((np.diff(way, prepend=-1) != 0) | ~found)[found]
+    usable = np.bincount(stretch)[stretch] >= 2
+    lines = np.full(len(ways), None, dtype=object)
+    if usable.any():
+        _, first, stretch = np.unique(stretch[usable], return_index=True, return_inverse=True)
+        pieces = shapely.linestrings(points[found][usable], indices=stretch)
+        lines = gathered(pieces, way[found][usable][first], len(ways), shapely.multilinestrings)
+    return lines, complete
+
+
+def _way_features(ways: list[Way], lines: Geometries, complete: Bools) -> Features:
+    tagged = np.array([bool(way.tags) for way in ways], dtype=bool)
+    tags = objects(way.tags for way in ways if way.tags)
+    for way in ways:
+        way.tags["osm_id"] = f"w{way.id}"
+    lines, is_area = lines[tagged], np.array([_is_area(its) for its in tags], dtype=bool)
+    # A building whose ring was left open is closed; an open shore is no lake.
+    whole = shapely.is_closed(lines) | np.array(["building" in its for its in tags], dtype=bool)
+    rings = is_area & whole & complete[tagged] & (shapely.get_num_points(lines) >= 3)
+    shapes = lines.copy()
+    shapes[is_area] = None
+    if rings.any():
+        points, ring = shapely.get_coordinates(lines[rings], return_index=True)
+        shapes[rings] = shapely.polygons(shapely.linearrings(points, indices=ring))
+    return Features(shapes, tags)
+
+
+def _is_area(tags: Tags) -> bool:
+    if "building" in tags and "highway" not in tags:
+        return True
+    return bool(role_of(tags, 2)) and (tags.get("area") == "yes" or not role_of(tags, 1))
+
+
+def _relation_features(osm: OsmMap, lines: dict[int, shapely.Geometry | None]) -> Features:
+    shapes, tags = [], []
+    for relation in osm.relations.values():
+        members = {way: role for way, role in relation.members if lines.get(way) is not None}
+        outers = [osm.ways[way] for way, role in members.items() if role != "inner"]
+        inners = [osm.ways[way] for way, role in members.items() if role == "inner"]
+        own = relation.tags
+        if own.get("type", "multipolygon") != "multipolygon":
+            continue
+        if not role_of(own, 2) and own.keys() <= _MERE_NOTES and outers:
+            own = outers[0].tags  # The old style, which tagged the outer way.
+        if not (role := role_of(own, 2)):
+            continue
+        outer_lines, inner_lines = (objects(lines[way.id] for way in it) for it in (outers, inners))
+        shape = _multipolygon(outer_lines, inner_lines)
+        if shape is not None:
+            # An outer way that repeats the relation's meaning would fill its courtyards.
+            for way in outers:
+                stands_alone = (
+                    len(outers) > 1 and shapely.is_closed(lines[way.id]) and way.tags is not own
+                )
+                if role_of(way.tags, 2) == role and not role_of(way.tags, 1) and not stands_alone:
+                    own, way.tags = way.tags | own, {}
+        elif role == Role.WATER and outers:
+            shape, own = shapely.multilinestrings(lines_of(outer_lines)[0]), {"natural": "bank"}
+        shapes.append(shape)
+        tags.append(own | {"osm_id": f"r{relation.id}"})
+    return Features(objects(shapes), objects(tags))
+
+
+def _multipolygon(outer_lines: Geometries, inner_lines: Geometries) -> shapely.Geometry | None:
+    """The area within those of a relation's rings that are whole."""
+    if not len(inner_lines):  # With no roles to go by, rings within rings alternate.
+        area = shapely.build_area(shapely.union_all(outer_lines))
+    else:
+        holes = _ring_areas(inner_lines)
+        # An island within a courtyard is not cut by that courtyard, which is the larger.
+        pieces = [
+            outer.difference(shapely.union_all(holes[shapely.area(holes) < outer.area]))
+            for outer in _ring_areas(outer_lines)
+        ]
+        area = shapely.union_all(pieces)
+    return None if area.is_empty else area
+
+
+def _ring_areas(lines: Geometries) -> Geometries:
+    faces = polygons_of(shapely.polygonize([shapely.union_all(lines)]))[0]
+    return np.asarray(shapely.polygons(shapely.get_exterior_ring(faces)))

@@ -1,0 +1,102 @@
+"""Recipes: TOML files of settings. A preset is a recipe that ships with the product."""
+
+import json
+import os
+import re
+import tomllib
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+
+from ..city.assets import shipped
+from ..city.settings import Settings, declarations
+from ..errors import CitywrightError
+from .files import replacing
+from .text import read_text
+
+RECIPE_VERSION = 1
+
+
+def read_recipe(path: Path) -> Settings:
+    """The settings in a recipe, with the files that it names found from its own folder."""
+    document = _parse(path)
+    document.pop("description", None)
+    try:
+        settings = Settings().updated(dict(_flattened(document)))
+    except CitywrightError as error:
+        raise CitywrightError(f"{path}: {error}") from None
+    named = named_files(settings)
+    return settings.updated(
+        {key: os.path.abspath(path.parent / file) for key, file in named.items()}
+    )
+
+
+def write_recipe(settings: Settings, path: Path, description: str = "") -> None:
+    """Write the settings that differ from the defaults, with files named from the recipe's folder."""
+    files = {key: _seen_from(path.parent, file) for key, file in named_files(settings).items()}
+    lines = [f"version = {RECIPE_VERSION}"]
+    if description:
+        lines.append(f"description = {_toml(description)}")
+    heading = ""
+    for key, value in settings.updated(files).as_dict().items():
+        section, _, name = key.rpartition(".")
+        if value != declarations()[key].default:
+            if section != heading:
+                lines += ["", f"[{section}]"]
+                heading = section
+            lines.append(f"{name} = {_toml(value)}")
+    with replacing(path) as draft:
+        draft.write_text("\n".join(lines) + "\n", encoding="utf-8")
+
+
+def presets() -> dict[str, str]:
+    """Each preset's name and description."""
+    return {name: str(_parse(path)["description"]) for name, path in shipped("presets").items()}
+
+
+def named_files(settings: Settings) -> dict[str, str]:
+    """The settings that name a user's file, as against nothing or a shipped one."""
+    return {
+        key: settings[key]
+        for key, declared in declarations().items()
+        if declared.is_file
+        and settings[key]
+        and not (declared.shipped and settings[key] in shipped(declared.shipped))
+    }
+
+
+def _parse(path: Path) -> dict[str, object]:
+    # Text pasted from a web page has no-break spaces about its keys.
+    text = re.sub(r"(?m)^[^\"'\n]+", lambda bare: bare[0].replace("\xa0", " "), read_text(path))
+    try:
+        document = {key.lower(): value for key, value in tomllib.loads(text).items()}
+    except (ValueError, RecursionError) as error:
+        raise CitywrightError(f"{path}: not a TOML recipe ({error}); mend that place") from None
+    version = document.pop("version", RECIPE_VERSION)
+    if str(version).strip() != str(RECIPE_VERSION):
+        raise CitywrightError(
+            f"{path}: recipe version {version!r} is not known to this Citywright, "
+            f"which reads version {RECIPE_VERSION}; update Citywright"
+        )
+    return document
+
+
+def _flattened(document: Mapping[str, object]) -> Iterator[tuple[str, object]]:
+    for section, content in document.items():
+        if isinstance(content, dict):
+            yield from ((f"{section}.{name}", value) for name, value in content.items())
+        else:
+            yield section, content
+
+
+def _seen_from(folder: Path, file: str) -> str:
+    try:
+        relative = Path(os.path.relpath(file, folder))
+    except ValueError:  # On another drive.
+        return Path(file).absolute().as_posix()
+    # A bare name could be taken for a shipped file's.
+    return relative.as_posix() if relative.suffix else f"./{relative.as_posix()}"
+
+
+def _toml(value: object) -> str:
+    # JSON's scalars are TOML's too, but for the one control character that JSON leaves bare.
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")

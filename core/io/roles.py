@@ -1,0 +1,141 @@
+"""What each shape of a map file stands for, by its tags."""
+
+from enum import IntEnum
+
+import numpy as np
+import shapely
+
+from ..geometry.arrays import Ints
+from .features import Features, Tags
+from .values import is_set, parse_count, parse_layer, parse_length
+
+
+class Role(IntEnum):
+    """What is made of a shape."""
+
+    OTHER = 0
+    BUILDING = 1
+    PART = 2
+    STREET = 3
+    CONTROL = 4
+    WATER = 5
+    RIVER = 6
+    COAST = 7
+    PARK = 8
+    SQUARE = 9
+    UNDERGROUND = 10
+    HIDDEN = 11
+    """Water or a square under a roof or under the ground."""
+    BANK = 12
+    """What a file has of the edge of a water that it cuts off."""
+
+
+_AREA_VALUES = {
+    Role.WATER: {
+        "natural": {"water", "bay", "strait"},
+        "waterway": {"riverbank", "dock", "lake", "river", "canal"},
+        "landuse": {"reservoir", "basin"},
+        "kind": {"water"},
+    },
+    Role.SQUARE: {
+        "place": {"square"},
+        "highway": {"pedestrian", "footway"},
+        "amenity": {"marketplace"},
+        "kind": {"square"},
+    },
+    Role.PARK: {
+        "leisure": {"park", "garden", "common", "pitch", "playground", "golf_course"},
+        "landuse": {"grass", "forest", "meadow", "cemetery", "recreation_ground", "village_green"},
+        "natural": {"wood", "grassland", "scrub"},
+        "kind": {"park"},
+    },
+}
+_SHORES = {"coastline": Role.COAST, "bank": Role.BANK}
+_FLOWING = frozenset(("river", "canal", "stream"))
+_CONTROLS = frozenset(("traffic_signals", "mini_roundabout", "stop", "give_way"))
+_STREET_KEYS = frozenset(("highway", "class", "fclass", "kind"))
+_FEWEST_BARE_STREETS = 4
+_DEPTH_KEYS = frozenset((
+    "building:levels:underground", "indoor", "is_underground", "layer", "level", "location",
+    "parking", "tunnel", "underground",
+))  # fmt: skip
+_OTHER_THINGS = frozenset((
+    "admin_level", "aeroway", "amenity", "barrier", "boundary", "building", "highway", "landuse",
+    "leisure", "man_made", "natural", "place", "power", "public_transport", "railway", "route",
+    "waterway",
+))  # fmt: skip
+"""Keys that say what a shape is, so that it is not taken for a building or street by default."""
+
+
+def roles_of(features: Features, *, bare_shapes_count: bool) -> Ints:
+    """Each feature's `Role`. Where bare shapes count, an outline is a building and a line a street."""
+    dimensions = shapely.get_dimensions(features.shapes).tolist()
+    roles = np.array(
+        [
+            role_of(tags, dimension, bare_shapes_count=bare_shapes_count)
+            for tags, dimension in zip(features.tags, dimensions, strict=True)
+        ],
+        dtype=int,
+    )
+    # A few bare lines among buildings are litter, and would stand in for a whole street network.
+    lines, buildings = np.flatnonzero(roles == Role.STREET), (roles == Role.BUILDING).sum()
+    if buildings and len(lines) < max(_FEWEST_BARE_STREETS, buildings / 50):
+        bare = [_STREET_KEYS.isdisjoint(tags) for tags in features.tags[lines]]
+        roles[lines[bare]] = Role.OTHER
+    return roles
+
+
+def role_of(tags: Tags, dimension: int, *, bare_shapes_count: bool = False) -> Role:
+    """The role of a point (0), line (1) or area (2) with these tags."""
+    if dimension == 2:
+        role = _area_role(tags)
+        if role is Role.OTHER and bare_shapes_count and _may_be_building(tags):
+            role = Role.BUILDING
+        if role and _is_underground(tags, role):
+            return Role.UNDERGROUND if role in (Role.BUILDING, Role.PART) else Role.HIDDEN
+        return role
+    if dimension == 1:
+        if "highway" in tags or (bare_shapes_count and _OTHER_THINGS.isdisjoint(tags)):
+            return Role.STREET
+        if tags.get("natural") in _SHORES:
+            return _SHORES[tags["natural"]]
+        if tags.get("waterway") in _FLOWING and not _is_underground(tags, Role.RIVER):
+            return Role.RIVER
+    return Role.CONTROL if dimension == 0 and tags.get("highway") in _CONTROLS else Role.OTHER
+
+
+def _area_role(tags: Tags) -> Role:
+    if is_set(tags.get("building", "")):
+        return Role.BUILDING
+    if is_set(tags.get("building:part", "")) or tags.get("kind") == "building_part":
+        return Role.PART
+    for role, values in _AREA_VALUES.items():
+        if any(tags.get(key, "").lower() in wanted for key, wanted in values.items()):
+            return role
+    return Role.OTHER
+
+
+def _may_be_building(tags: Tags) -> bool:
+    has_height = "building" not in tags and ("height" in tags or "building:levels" in tags)
+    return (has_height or _OTHER_THINGS.isdisjoint(tags)) and tags.get("kind") != "lot"
+
+
+def _is_underground(tags: Tags, role: Role) -> bool:
+    if _DEPTH_KEYS.isdisjoint(tags) and tags.get("building") != "underground":
+        return False
+    places = (tags.get("location", "").lower(), tags.get("building"))
+    if "underground" in places or is_set(tags.get("is_underground", "")):
+        return True
+    if role not in (Role.BUILDING, Role.PART):
+        return is_set(tags.get("tunnel", "")) or tags.get("indoor") == "yes"
+    if "building:levels:underground" in tags and tags.get("building:levels") == "0":
+        return True
+    # A negative layer alone may only mean "under the viaduct", so storeys above ground outweigh it.
+    layer = min(parse_layer(tags.get(key, "")) for key in ("layer", "level"))
+    hinted = (
+        layer < 0 or tags.get("parking") == "underground" or is_set(tags.get("underground", ""))
+    )
+    rises = (
+        parse_length(tags.get("height", "")) > 0 or parse_count(tags.get("building:levels", "")) > 0
+    )
+    return hinted and not rises

@@ -1,1 +1,0 @@
-"""From a city to arrays of triangles."""

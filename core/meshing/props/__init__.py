@@ -1,1 +1,0 @@
-"""Trees and street furniture, as instances."""

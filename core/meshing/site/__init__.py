@@ -1,1 +1,0 @@
-"""What the buildings stand among: roads, ground, water and bridges."""

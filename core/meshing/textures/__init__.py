@@ -1,1 +1,0 @@
-"""Generated, tiling pictures for the materials."""

@@ -1,1 +1,0 @@
-"""Flow through the network, and the junction controls that raise it."""

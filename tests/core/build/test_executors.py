@@ -1,0 +1,80 @@
+import multiprocessing
+from functools import partial
+
+import pytest
+
+from citywright.core.build import executors
+from citywright.core.build.calibration import calibrate
+from citywright.core.build.executors import Failure, InProcess, open_executor, run_all
+from citywright.core.errors import CitywrightError, CitywrightWarning
+from citywright.core.generate.fabric.targets import type_target
+from citywright.core.progress import silent
+from support.tasks import crash_once, loopback_cluster, square_or_fail
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    with loopback_cluster() as address:
+        yield address
+
+
+@pytest.fixture(params=["processes", "cluster"])
+def workers(request):
+    where = (
+        {"dask": request.getfixturevalue("cluster")} if request.param == "cluster" else {"jobs": 2}
+    )
+    with open_executor(**where) as executor:
+        yield executor
+
+
+def test_workers_give_what_this_process_gives_failures_too(workers):
+    tasks = [2, "refuse", 2, None, 5]
+    outcomes = dict(workers.run(square_or_fail, tasks))
+    assert outcomes == dict(InProcess().run(square_or_fail, tasks))
+    assert [outcomes[index] for index in (0, 1, 2, 4)] == [4, Failure("refused"), 4, 25]
+    assert outcomes[3].reason.startswith("TypeError")
+    assert not list(workers.run(square_or_fail, []))
+
+
+def test_a_lost_workers_task_is_done_again(workers, tmp_path):
+    work = partial(crash_once, tmp_path / "crashed")
+    assert run_all(workers, work, range(8), silent, "Squaring") == [n * n for n in range(8)]
+    assert (tmp_path / "crashed").exists()
+
+
+@pytest.mark.parametrize("on_cluster", [False, True])
+def test_a_task_that_always_crashes_fails_alone(on_cluster, request):
+    address = request.getfixturevalue("cluster") if on_cluster else None
+    with open_executor(2, address, isolated=True) as executor:
+        outcomes = dict(executor.run(square_or_fail, [1, "crash", 3]))
+    assert (outcomes[0], outcomes[2]) == (1, 9)
+    assert "crashed (exit code 9)" in outcomes[1].reason
+
+
+@pytest.mark.slow
+def test_a_cluster_calibrates_as_this_process_does(cluster):
+    search = {"generators": ["hybrid", "mixture"], "samples": 20, "repetitions": 1}
+    with open_executor(dask=cluster) as executor:
+        shared_out = calibrate(type_target(2), executor=executor, **search)
+    assert shared_out.summary() == calibrate(type_target(2), **search).summary()
+
+
+def test_a_failure_stops_work_that_needs_every_result_and_leaves_no_process():
+    before = set(multiprocessing.active_children())
+    with pytest.raises(CitywrightError, match="Squaring: refused"), open_executor(2) as executor:
+        run_all(executor, square_or_fail, ["refuse", 1, 2], silent, "Squaring")
+    assert not [
+        each for each in set(multiprocessing.active_children()) - before if "Dask" not in each.name
+    ]
+
+
+def test_inside_blender_jobs_run_here_with_a_warning(monkeypatch):
+    monkeypatch.setattr(executors, "__name__", "bl_ext.user_default.citywright.core.executors")
+    with pytest.warns(CitywrightWarning, match="inside Blender"), open_executor(4) as executor:
+        assert isinstance(executor, InProcess)
+
+
+@pytest.mark.parametrize("where", [{"jobs": -1}, {"dask": "nonsense://127.0.0.1"}])
+def test_bad_places_are_refused(where):
+    with pytest.raises(CitywrightError, match=f"--{next(iter(where))}"), open_executor(**where):
+        pass
