@@ -17,39 +17,39 @@ _PLACE_SHIFT = 0.377
 
 
 @dataclass(frozen=True, eq=False)
-class Dice:
-    """One die for each of many things. The same question always gets the same throw."""
+class PositionHash:
+    """A hash of the seed and the position, for each of many things. A name draws a number from it."""
 
     keys: NDArray[np.uint64]
 
     @classmethod
-    def at(cls, points: Floats, settings: Settings) -> Dice:
-        """Dice that depend only on the seed and on where each of the points (P, 2) lies."""
+    def at(cls, points: Floats, settings: Settings) -> PositionHash:
+        """Hashes that depend only on the seed and on where each of the points (P, 2) lies."""
         east, north = np.floor(points / PLACE_SIZE + _PLACE_SHIFT).astype(np.int64).T
         seed = settings.random("places").integers(2**63, dtype=np.uint64)
-        return cls(np.full(len(points), seed)).each(east).each(north)
+        return cls(np.full(len(points), seed)).mixed_with(east).mixed_with(north)
 
-    def __getitem__(self, rows: Ints | Bools) -> Dice:
-        return Dice(self.keys[rows])
+    def __getitem__(self, rows: Ints | Bools) -> PositionHash:
+        return PositionHash(self.keys[rows])
 
-    def each(self, numbers: ArrayLike) -> Dice:
-        """Other dice, told apart by whole numbers: a building's for each of its chimneys."""
+    def mixed_with(self, numbers: ArrayLike) -> PositionHash:
+        """Other hashes, told apart by whole numbers: a building's for each of its chimneys."""
         # The finishing steps of SplitMix64.
         mixed = self.keys + np.asarray(numbers).astype(np.uint64) * np.uint64(0x9E3779B97F4A7C15)
         mixed = (mixed ^ mixed >> np.uint64(30)) * np.uint64(0xBF58476D1CE4E5B9)
         mixed = (mixed ^ mixed >> np.uint64(27)) * np.uint64(0x94D049BB133111EB)
-        return Dice(mixed ^ mixed >> np.uint64(31))
+        return PositionHash(mixed ^ mixed >> np.uint64(31))
 
-    def throw(self, question: str, low: ArrayLike = 0.0, high: ArrayLike = 1.0) -> Floats:
+    def uniform(self, name: str, low: ArrayLike = 0.0, high: ArrayLike = 1.0) -> Floats:
         """A number from `low` up to `high` for each thing."""
-        bits = self.each([zlib.crc32(question.encode())]).keys >> np.uint64(11)
+        bits = self.mixed_with([zlib.crc32(name.encode())]).keys >> np.uint64(11)
         return np.asarray(low + bits / 2.0**53 * np.subtract(high, low))
 
-    def below(self, question: str, counts: ArrayLike) -> Ints:
+    def integers(self, name: str, counts: ArrayLike) -> Ints:
         """A whole number from 0 to `counts` - 1 for each thing."""
-        return self.throw(question, 0, counts).astype(int)
+        return self.uniform(name, 0, counts).astype(int)
 
-    def choose(self, question: str, shares: ArrayLike) -> Ints:
+    def choice(self, name: str, shares: ArrayLike) -> Ints:
         """For each thing, the index of one of the shares, as likely as that share is great."""
         steps = np.cumsum(shares)
-        return np.asarray(np.searchsorted(steps, self.throw(question, 0, steps[-1]), side="right"))
+        return np.asarray(np.searchsorted(steps, self.uniform(name, 0, steps[-1]), side="right"))

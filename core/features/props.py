@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..city.city import City
-from ..city.position_hash import Dice
+from ..city.position_hash import PositionHash
 from ..city.settings import Settings
 from ..geometry.arrays import Floats
 from ..geometry.mesh import Instances, Mesh
@@ -55,7 +55,7 @@ def _signs(room: Room) -> list[Instances]:
 
 def _cars(room: Room, settings: Settings, level: int) -> list[Instances]:
     points, facing = parked_cars(room, settings)
-    paints = Dice.at(points, settings).below("paint", len(furniture.CAR_PAINTS))
+    paints = PositionHash.at(points, settings).integers("paint", len(furniture.CAR_PAINTS))
     return [
         _facing(
             room,
@@ -71,7 +71,7 @@ def _cars(room: Room, settings: Settings, level: int) -> list[Instances]:
 def _trees(room: Room, settings: Settings, posts: Floats, level: int) -> list[Instances]:
     points, scales, kinds = plant(room, settings, posts)
     positions = np.column_stack([points, room.heights(points)])
-    turns = Dice.at(points, settings).throw("turn", 0, 2 * np.pi)
+    turns = PositionHash.at(points, settings).uniform("turn", 0, 2 * np.pi)
     if settings.buildings.style == "earth":
         return [Instances("Palm", palm(level), positions, turns, scales)]
     chosen = (kinds * len(SPECIES)).astype(int) == np.arange(len(SPECIES))[:, None]

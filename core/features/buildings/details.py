@@ -33,25 +33,29 @@ def chimneys(plan: Plan, roofs: PitchedRoofs) -> Mesh:
     """Stacks just off the ridges, whose tops are the buildings' tops."""
     face = np.flatnonzero(roofs.has_chimneys[roofs.volumes] & ~roofs.is_gable)
     volume, corners = roofs.volumes[face], roofs.corners[face]
-    dice = plan.looks.dice[volume].each(np.round(corners[..., :2].sum((1, 2))).astype(np.int64))
-    luck = np.column_stack([dice.throw(corner, 0.15, 1) for corner in "abc"])
+    hashes = plan.looks.hashes[volume].mixed_with(
+        np.round(corners[..., :2].sum((1, 2))).astype(np.int64)
+    )
+    luck = np.column_stack([hashes.uniform(corner, 0.15, 1) for corner in "abc"])
     weights = (corners[..., 2] + 0.1) ** 2 * luck
     spots = (corners * weights[..., None]).sum(1) / weights.sum(1, keepdims=True)
     roof = roofs.eave_heights[volume] + roofs.profiles.rise_at(volume, spots[:, 2:])[:, 0]
     areas = shapely.area(plan.volumes.outlines)
     wanted = np.minimum(np.ceil(areas / ROOF_PER_CHIMNEY), MOST_CHIMNEYS).astype(int)
-    lengths = dice.throw("length", 0.7, np.where(wanted[volume] > 2, 2.0, 1.2))
+    lengths = hashes.uniform("length", 0.7, np.where(wanted[volume] > 2, 2.0, 1.2))
     plans = rectangles(spots[:, :2], roofs.eaves.outwards[roofs.walls[face]], lengths, 0.6)
     fit = np.flatnonzero(plan.tops[volume] - roof < TALLEST_CHIMNEY)
     stacks = shapely.polygons(plans[fit])
     within = shapely.contains_properly(plan.volumes.outlines[volume[fit]], stacks)
     fit, stacks = fit[within], stacks[within]
     # The faces are dealt into as many groups as chimneys, and a high spot of each is taken.
-    groups = volume * MOST_CHIMNEYS + dice.below("group", wanted[volume])
-    best = best_of_groups(groups[fit], (roof + dice.throw("rank"))[fit])
+    groups = volume * MOST_CHIMNEYS + hashes.integers("group", wanted[volume])
+    best = best_of_groups(groups[fit], (roof + hashes.uniform("rank"))[fit])
     one, other = shapely.STRtree(stacks[best]).query(stacks[best])
     kept = fit[np.delete(best, one[one > other])]
-    colours = np.where(dice.throw("brick")[:, None] < 0.6, _BRICK, 0.8 * plan.looks.walls[volume])
+    colours = np.where(
+        hashes.uniform("brick")[:, None] < 0.6, _BRICK, 0.8 * plan.looks.walls[volume]
+    )
     volume = volume[kept]
     bottoms, owners = roofs.eave_heights[volume], plan.volumes.owners[volume]
     return boxes(plans[kept], bottoms, plan.tops[volume], colours[kept], _SOOT, owners)
@@ -88,7 +92,7 @@ def dormers(plan: Plan, roofs: PitchedRoofs) -> Mesh:
     volume, bay = volume[fits], bay[fits]
     points = np.concatenate([plans[fits], roofs.eave_heights[volume, None, None] + stands], axis=-1)
 
-    columns = (bay + looks.dice.below("dormer", 8)[volume])[:, None] + np.array([0.26, 0.74])
+    columns = (bay + looks.hashes.integers("dormer", 8)[volume])[:, None] + np.array([0.26, 0.74])
     meshes = [
         facade_faces(plan, volume, points[:, :4], columns, np.tile((1.24, 1.87), (len(bay), 1)))
     ]
@@ -124,7 +128,7 @@ def balconies(plan: Plan, storeys: Storeys) -> Mesh:
         & (storeys.counts >= 3)
     )
     front, bay = ragged(plan.bays * wanted)
-    rhythm = 3 + looks.dice.below("rhythm", 2)[fronts.volumes[front]]
+    rhythm = 3 + looks.hashes.integers("rhythm", 2)[fronts.volumes[front]]
     stacked = np.minimum(bay, plan.bays[front] - 1 - bay) % rhythm == 1
     front, bay = front[stacked], bay[stacked]
     stack, storey = ragged(np.minimum(storeys.counts[front] - 1, MOST_BALCONY_STOREYS))
@@ -156,15 +160,15 @@ def balconies(plan: Plan, storeys: Storeys) -> Mesh:
 def awnings(plan: Plan, storeys: Storeys) -> Mesh:
     """Canvas over some of the shop windows."""
     front, shop = ragged(plan.bays // 2 * (plan.shops & (storeys.counts > 0)))
-    dice = plan.looks.dice[plan.fronts.volumes[front]].each(shop)
-    shaded = dice.throw("awning") < 0.45
-    front, shop, dice = front[shaded], shop[shaded], dice[shaded]
+    hashes = plan.looks.hashes[plan.fronts.volumes[front]].mixed_with(shop)
+    shaded = hashes.uniform("awning") < 0.45
+    front, shop, hashes = front[shaded], shop[shaded], hashes[shaded]
     left, right = (plan.along(front, (2 * shop + edge) / plan.bays[front]) for edge in (0.12, 1.88))
     out = PROJECTION * plan.walls.outwards[plan.fronts.walls[front]]
     top = storeys.floors[front] + 0.8 * storeys.heights[front]
     valance = upright(left + out, right + out, top - 0.48, top - 0.32)
     points = np.concatenate([valance, upright(left, right, top - 0.48, top)], axis=1)
-    colours = _CANVAS[dice.below("canvas", len(_CANVAS))]
+    colours = _CANVAS[hashes.integers("canvas", len(_CANVAS))]
     owners = plan.volumes.owners[plan.fronts.volumes[front]]
     faces = ((0, 1, 2, 3), (3, 2, 6, 7), (4, 5, 1, 0), (4, 0, 3, 7), (1, 5, 6, 2))
     return Mesh.concatenate(

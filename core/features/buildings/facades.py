@@ -87,21 +87,25 @@ def facade_faces(plan: Plan, volume: Ints, corners: Floats, columns: Floats, row
 
 def _windows(plan: Plan, storeys: Storeys, below: Ints) -> Mesh:
     """The storeys of each front above its first `below`, in as few faces as its band allows."""
-    fronts, dice = plan.fronts, plan.looks.dice[plan.fronts.volumes]
-    dice = dice.each(np.round(fronts.lengths * 10))
+    fronts, hashes = plan.fronts, plan.looks.hashes[plan.fronts.volumes]
+    hashes = hashes.mixed_with(np.round(fronts.lengths * 10))
     uppers = _ROWS[plan.looks.facades[fronts.volumes]] - 1
     sheds = plan.looks.is_outbuilding[fronts.volumes]
     at_ground = (plan.volumes.min_heights[fronts.volumes] == 0) & (fronts.hidden == 0)
     doors = np.where(sheds, fronts.has_entrance, fronts.on_street) & at_ground & (below == 0)
     counts = storeys.counts - below
     front, piece = ragged(np.where(counts > 0, np.maximum(-((doors - counts) // uppers), 1), 0))
-    has_door, uppers, dice = doors[front] & (piece == 0), uppers[front], dice[front].each(piece)
+    has_door, uppers, hashes = (
+        doors[front] & (piece == 0),
+        uppers[front],
+        hashes[front].mixed_with(piece),
+    )
     firsts = np.where(piece == 0, 0, doors[front] + piece * uppers)
     sizes = np.minimum(counts[front] - firsts, uppers + has_door)
-    rows = np.where(has_door, 0, 1 + dice.below("row", uppers - sizes + 1))
+    rows = np.where(has_door, 0, 1 + hashes.integers("row", uppers - sizes + 1))
 
     bays = plan.bays[front]
-    lefts = np.where(has_door, -plan.door_bays[front], dice.below("column", COLUMNS))
+    lefts = np.where(has_door, -plan.door_bays[front], hashes.integers("column", COLUMNS))
     # A second street side starts past the door, and has one only if it is long.
     lefts = np.where(has_door & ~fronts.has_entrance[front], 1, lefts)
     pier = np.minimum(fronts.lengths[front] / WIDTH, PIER_WIDTH)[:, None] * (-0.5, 0.5)
@@ -114,10 +118,10 @@ def _windows(plan: Plan, storeys: Storeys, below: Ints) -> Mesh:
 
 def _shop_fronts(plan: Plan, storeys: Storeys, front: Ints) -> Mesh:
     volume = plan.fronts.volumes[front]
-    dice = plan.looks.dice[volume].each(np.round(plan.fronts.lengths[front] * 10))
-    lefts = 2 * dice.below("shop", COLUMNS // 2)
+    hashes = plan.looks.hashes[volume].mixed_with(np.round(plan.fronts.lengths[front] * 10))
+    lefts = 2 * hashes.integers("shop", COLUMNS // 2)
     columns = np.column_stack([lefts, lefts + plan.bays[front]])
-    rows = SHOP_ROW + dice.below("shop row", SHOP_ROWS)[:, None] + np.array([0, 1])
+    rows = SHOP_ROW + hashes.integers("shop row", SHOP_ROWS)[:, None] + np.array([0, 1])
     corners = _panels(plan, storeys, front, 0 * front, 0 * front + 1)
     uvs, owners = _sheet_uvs(columns, rows), plan.volumes.owners[volume]
     return Mesh.from_faces(corners, uvs, FACADE_SHEETS[SHOP_SHEET], owners=owners)

@@ -44,7 +44,7 @@ class FlatRoofs:
 
 def level_roofs(plan: Plan, flat: Bools, *, details: bool) -> FlatRoofs:
     """Settle the heights of the flat roofs, so that the stair head, or else the parapet, is the top."""
-    volumes, walls, dice = plan.volumes, plan.walls, plan.looks.dice
+    volumes, walls, hashes = plan.volumes, plan.walls, plan.looks.hashes
     heights = volumes.heights - volumes.min_heights
     usable = (
         flat & ~volumes.is_loaded & ~volumes.is_canopy & ~plan.looks.is_outbuilding & (heights > 3)
@@ -56,12 +56,12 @@ def level_roofs(plan: Plan, flat: Bools, *, details: bool) -> FlatRoofs:
     directions = walls.directions[best_of_groups(walls.volumes, walls.lengths)]
     widths = 2 * shapely.area(volumes.outlines) / shapely.length(volumes.outlines)
     shares = np.column_stack(
-        [dice.throw("head length", 0.6, 1.1), dice.throw("head width", 0.5, 0.8)]
+        [hashes.uniform("head length", 0.6, 1.1), hashes.uniform("head width", 0.5, 0.8)]
     )
     sizes = np.maximum(
         shares * (widths * np.interp(heights, (15, 70), (0.35, 1)))[:, None], (3.0, 2.2)
     )
-    wander = np.column_stack([dice.throw(f"head {axis}", -0.25, 0.25) for axis in "xy"])
+    wander = np.column_stack([hashes.uniform(f"head {axis}", -0.25, 0.25) for axis in "xy"])
     centres = centres_of(volumes.outlines) + wander * widths[:, None]
     tall = np.minimum(
         (0.06 * heights).clip(STAIR_HEAD, PLANT_ROOM), parapets + HEADROOM_SHARE * heights
@@ -107,27 +107,32 @@ def _clutter(plan: Plan, roofs: FlatRoofs) -> Mesh:
     across = sides * 1.5 / CLUTTER_SPACING
     across = np.minimum(across, MOST_CLUTTER_ACROSS).astype(int) * (roofs.is_built & (room > 0.35))
     volume, place = ragged(across**2)
-    dice = plan.looks.dice[volume].each(place)
+    hashes = plan.looks.hashes[volume].mixed_with(place)
     spread = np.maximum(sides / MOST_CLUTTER_ACROSS, CLUTTER_SPACING)
     cells = np.column_stack(np.divmod(place, across[volume])) - across[volume, None] // 2
     steps = cells * spread[volume, None]
-    steps += np.column_stack([dice.throw(axis, -0.3, 0.3) for axis in "xy"])
+    steps += np.column_stack([hashes.uniform(axis, -0.3, 0.3) for axis in "xy"])
     clear = (np.abs(steps) > roofs.head_sizes[volume] / 2 + 1.5).any(1) | ~roofs.has_head[volume]
-    kept = np.flatnonzero(clear & (dice.throw("clutter") < density[volume]))
-    volume, dice, steps = volume[kept], dice[kept], steps[kept]
+    kept = np.flatnonzero(clear & (hashes.uniform("clutter") < density[volume]))
+    volume, hashes, steps = volume[kept], hashes[kept], steps[kept]
     directions = roofs.directions[volume]
     centres = roofs.centres[volume] + directions * steps[:, :1] + left_of(directions) * steps[:, 1:]
     fits = _on_deck(plan, volume, rectangles(centres, directions, 3.4, 3.4))
-    volume, dice, centres, directions = volume[fits], dice[fits], centres[fits], directions[fits]
+    volume, hashes, centres, directions = (
+        volume[fits],
+        hashes[fits],
+        centres[fits],
+        directions[fits],
+    )
 
-    tanks = mask_of(best_of_groups(volume, dice.throw("tank")), len(volume))
+    tanks = mask_of(best_of_groups(volume, hashes.uniform("tank")), len(volume))
     tanks &= plan.looks.has("tanks")[volume] & roofs.has_head[volume]
     decks, owners = roofs.decks[volume], plan.volumes.owners[volume]
     plans = rectangles(
-        centres, directions, dice.throw("length", 0.8, 2.8), dice.throw("width", 0.7, 1.8)
+        centres, directions, hashes.uniform("length", 0.8, 2.8), hashes.uniform("width", 0.7, 1.8)
     )
-    tops = decks + np.minimum(dice.throw("height", 0.3, 1.5), room[volume] - 0.05)
-    colours = _MACHINES[dice.below("paint", len(_MACHINES))]
+    tops = decks + np.minimum(hashes.uniform("height", 0.3, 1.5), room[volume] - 0.05)
+    colours = _MACHINES[hashes.integers("paint", len(_MACHINES))]
     rest, heights = ~tanks, np.minimum(room[volume], TANK_HEIGHT + 1)
     machines = boxes(
         plans[rest], decks[rest], tops[rest], 0.8 * colours[rest], colours[rest], owners[rest]

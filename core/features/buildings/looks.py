@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 
 from ...city.assets import shipped_or_file
 from ...city.city import Footprints
-from ...city.position_hash import Dice
+from ...city.position_hash import PositionHash
 from ...city.settings import Settings
 from ...errors import CitywrightError
 from ...geometry.arrays import Bools, Floats, Ints, Objects
@@ -52,7 +52,7 @@ class Looks:
 
     styles: Sequence[Style]
     style_numbers: Ints
-    dice: Dice
+    hashes: PositionHash
     """A building's volumes share theirs."""
     is_outbuilding: Bools
     facades: Ints
@@ -73,7 +73,7 @@ class Looks:
 
     def has(self, key: str) -> Bools:
         """Whether each volume has something of which its style gives the chance."""
-        return (self.dice.throw(key) < self.of_style(key)) & ~self.is_outbuilding
+        return (self.hashes.uniform(key) < self.of_style(key)) & ~self.is_outbuilding
 
 
 def choose_looks(
@@ -83,7 +83,7 @@ def choose_looks(
     path = shipped_or_file("styles", settings.buildings.style_file or "standard")
     named = read_styles(path)
     centres = centres_of(buildings.outlines)
-    dice, uses = Dice.at(centres, settings), tagged(buildings.tags, "building")
+    hashes, uses = PositionHash.at(centres, settings), tagged(buildings.tags, "building")
     wanted = settings.buildings.style
     if wanted in ("auto", "clay"):
         candidates = list(named)
@@ -95,14 +95,14 @@ def choose_looks(
         )
     suited = _suited(
         [named[name] for name in candidates],
-        _traits(buildings, centres, attached, dice),
+        _traits(buildings, centres, attached, hashes),
         uses,
-        dice,
+        hashes,
     )
     numbers = np.array([list(named).index(name) for name in candidates])[suited]
     small = (shapely.area(buildings.outlines) < LARGEST_SHED) & (buildings.heights < TALLEST_SHED)
     sheds, own = small | np.isin(uses, _OUTBUILDINGS), volumes.owners
-    looks = _drawn(list(named.values()), numbers[own], dice[own], sheds[own])
+    looks = _drawn(list(named.values()), numbers[own], hashes[own], sheds[own])
     width = 2 * shapely.area(volumes.outlines) / shapely.length(volumes.outlines)
     too_wide = width > WIDEST_PITCHED * looks.of_style("slope_depth")
     too_fussy = shapely.get_num_coordinates(volumes.outlines) > looks.of_style("most_corners")
@@ -113,14 +113,14 @@ def choose_looks(
 
 
 def _traits(
-    buildings: Footprints, centres: Floats, attached: Bools, dice: Dice
+    buildings: Footprints, centres: Floats, attached: Bools, hashes: PositionHash
 ) -> Mapping[str, Floats]:
     """What a style can ask of a building and its surroundings."""
     areas = shapely.area(buildings.outlines)
     ranks = np.arange(1, min(NEIGHBOURS, len(buildings)) + 1)
     distances, near = KDTree(centres).query(centres, ranks)
     circles = np.pi * distances[:, -1] ** 2 + areas
-    polled = dice.throw("polled") < POLLED_SHARE
+    polled = hashes.uniform("polled") < POLLED_SHARE
     polled |= polled.sum() < NEIGHBOURS
     quarter = KDTree(centres[polled]).query(centres, ranks)[1]
     towers = KDTree(centres[buildings.heights >= TOWER_HEIGHT])
@@ -136,12 +136,12 @@ def _traits(
 
 
 def _suited(
-    styles: Sequence[Style], traits: Mapping[str, Floats], uses: Objects, dice: Dice
+    styles: Sequence[Style], traits: Mapping[str, Floats], uses: Objects, hashes: PositionHash
 ) -> Ints:
     numbers = np.full(len(uses), len(styles) - 1)
     for number, style in reversed(list(enumerate(styles))):
         for suits in style.suits:
-            fits = dice.each([number]).throw("style") < suits.chance
+            fits = hashes.mixed_with([number]).uniform("style") < suits.chance
             if suits.uses:
                 fits &= np.isin(uses, suits.uses)
             for name, values in traits.items():
@@ -151,31 +151,31 @@ def _suited(
     return numbers
 
 
-def _drawn(styles: Sequence[Style], numbers: Ints, dice: Dice, sheds: Bools) -> Looks:
-    """Looks by the throw of the dice alone."""
+def _drawn(styles: Sequence[Style], numbers: Ints, hashes: PositionHash, sheds: Bools) -> Looks:
+    """Looks by chance alone."""
     facades, roofs = np.zeros((2, len(numbers)), int)
     walls, tiles, decks = np.zeros((3, len(numbers), 3), np.float32)
     pitches = np.zeros(len(numbers))
     for number, style in enumerate(styles):
         rows = np.flatnonzero(numbers == number)
-        roofs[rows] = dice[rows].choose("roof", style.roofs)
-        pitches[rows] = np.tan(np.radians(dice[rows].throw("pitch", *style.pitch)))
-        tiles[rows] = _shade_of(style.tile_colours, dice[rows], "tiles")
-        decks[rows] = _shade_of(style.flat_colours, dice[rows], "deck")
-        kinds = dice[rows].choose("walls", [cladding.share for cladding in style.walls])
+        roofs[rows] = hashes[rows].choice("roof", style.roofs)
+        pitches[rows] = np.tan(np.radians(hashes[rows].uniform("pitch", *style.pitch)))
+        tiles[rows] = _shade_of(style.tile_colours, hashes[rows], "tiles")
+        decks[rows] = _shade_of(style.flat_colours, hashes[rows], "deck")
+        kinds = hashes[rows].choice("walls", [cladding.share for cladding in style.walls])
         for kind, cladding in enumerate(style.walls):
             clad = rows[kinds == kind]
             facades[clad] = _FACADE_NUMBERS[cladding.facade]
-            walls[clad] = _shade_of(cladding.colours, dice[clad], "paint")
+            walls[clad] = _shade_of(cladding.colours, hashes[clad], "paint")
         if style.outbuildings:
             facades[rows[sheds[rows]]] = _FACADE_NUMBERS[style.outbuildings]
-    return Looks(styles, numbers, dice, sheds, facades, roofs, pitches, walls, tiles, decks)
+    return Looks(styles, numbers, hashes, sheds, facades, roofs, pitches, walls, tiles, decks)
 
 
-def _shade_of(palette: Sequence[Floats], dice: Dice, question: str) -> Floats:
+def _shade_of(palette: Sequence[Floats], hashes: PositionHash, question: str) -> Floats:
     """A colour of the palette, a little weathered, so that no two neighbours are quite alike."""
-    colours = np.array(palette)[dice.below(question, len(palette))]
-    return np.asarray(colours * dice.throw(f"{question} wear", 0.8, 1.0)[:, None])
+    colours = np.array(palette)[hashes.integers(question, len(palette))]
+    return np.asarray(colours * hashes.uniform(f"{question} wear", 0.8, 1.0)[:, None])
 
 
 def _follow_tags(looks: Looks, tags: Objects) -> None:

@@ -118,7 +118,7 @@ def mesh_pitched(plan: Plan, roofs: PitchedRoofs) -> Mesh:
     corners = np.dstack([roofs.corners[..., :2], roofs.eave_heights[volume, None] + rises])
     along = ((corners[..., :2] - eaves.starts[wall, None]) * eaves.directions[wall, None]).sum(-1)
     up = np.where(roofs.is_gable[:, None], rises, np.hypot(runs, rises))
-    shifts = np.column_stack([looks.dice.throw(axis, 0, 20) for axis in "uv"])[volume, None]
+    shifts = np.column_stack([looks.hashes.uniform(axis, 0, 20) for axis in "uv"])[volume, None]
 
     is_crown = runs.mean(1) > roofs.profiles.runs[volume, 1]
     is_crown &= np.isin(looks.roofs[volume], (Roof.GABLED, Roof.HIPPED, Roof.MANSARD))

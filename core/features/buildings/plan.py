@@ -46,7 +46,7 @@ class Plan:
     @cached_property
     def bays(self) -> Ints:
         """The whole bays along each front: none where there is no room for a window."""
-        widths = self.looks.of_style("bay") * self.looks.dice.throw("bay", 0.92, 1.1)
+        widths = self.looks.of_style("bay") * self.looks.hashes.uniform("bay", 0.92, 1.1)
         return np.asarray(self.fronts.lengths / widths[self.fronts.volumes] + 0.4, int)
 
     @cached_property
@@ -54,7 +54,7 @@ class Plan:
         """Whether each front has shops on its ground floor."""
         fronts, tags = self.fronts, self.volumes.tags
         chances = self.looks.of_style("shops")[fronts.volumes] * TRADE[fronts.street_classes]
-        drawn = self.looks.dice.throw("shops")[fronts.volumes] < chances
+        drawn = self.looks.hashes.uniform("shops")[fronts.volumes] < chances
         drawn &= (fronts.setbacks < SHOP_SETBACK) & ~self.looks.is_outbuilding[fronts.volumes]
         mapped = np.isin(tagged(tags, "building"), _SHOPS) | (tagged(tags, "shop") != "")
         mapped = mapped[fronts.volumes] & fronts.on_street
@@ -65,7 +65,8 @@ class Plan:
     def door_bays(self) -> Ints:
         """The bay of each front that has the door, if it has one. A shop's door is in an even bay."""
         middles = (
-            np.maximum(self.bays - self.looks.dice.below("door", 2)[self.fronts.volumes], 0) // 2
+            np.maximum(self.bays - self.looks.hashes.integers("door", 2)[self.fronts.volumes], 0)
+            // 2
         )
         return np.where(self.shops, middles // 2 * 2, middles)
 

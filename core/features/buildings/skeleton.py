@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...city.position_hash import Dice
+from ...city.position_hash import PositionHash
 from ...geometry.arrays import (
     Bools,
     Floats,
@@ -64,8 +64,8 @@ def skeleton_faces(walls: Walls, gables: Bools) -> tuple[Floats, Ints]:
         return np.empty((0, 3, 3)), np.empty(0, int)
     origins = walls.starts[np.searchsorted(walls.volumes, walls.volumes)]
     place = np.arange(len(walls)) - np.searchsorted(walls.volumes, walls.volumes)
-    dice = Dice(np.ones(len(walls), np.uint64)).each(place)
-    shake = np.column_stack([dice.throw(axis, -SHAKE, SHAKE) for axis in "xy"])
+    hashes = PositionHash(np.ones(len(walls), np.uint64)).mixed_with(place)
+    shake = np.column_stack([hashes.uniform(axis, -SHAKE, SHAKE) for axis in "xy"])
     shaken = replace(walls, starts=walls.starts - origins + shake)
     nodes, node_walls, arcs = _shrink(shaken, np.where(gables, 0.0, 1.0))
     nodes[:, :2] += origins[node_walls]

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from ...city.city import City
-from ...city.position_hash import Dice
+from ...city.position_hash import PositionHash
 from ...city.settings import Settings
 from ...geometry.arrays import Floats, Ints, left_of, unit
 from .footing import HeightAt
@@ -56,7 +56,7 @@ def match_stand_ins(city: City, settings: Settings, sizes: Floats, height_at: He
     grounds = height_at(corners[:, :4].reshape(-1, 2)).reshape(-1, 4)
     heights = buildings.heights[rows] + grounds.mean(1) - grounds.min(1)
 
-    every, dice = np.arange(len(rows)), Dice.at(centres, settings)
+    every, hashes = np.arange(len(rows)), PositionHash.at(centres, settings)
     least = np.full(len(rows), np.inf)
     models, faces, scales = np.zeros_like(rows), fronts.copy(), np.ones((len(rows), 3))
     for quarter in (0, 1):
@@ -64,7 +64,7 @@ def match_stand_ins(city: City, settings: Settings, sizes: Floats, height_at: He
         wanted = np.column_stack([lengths[every, face], lengths[every, (face + 1) % 4], heights])
         for model in np.flatnonzero((sizes > 0).all(1)):
             stretch = np.abs(np.log(wanted / sizes[model]))
-            luck = dice.each([model]).throw("model", 0, VARIETY)
+            luck = hashes.mixed_with([model]).uniform("model", 0, VARIETY)
             cost = stretch.sum(1) + SIDEWAYS_COST * quarter + luck
             allowed = stretch.max(1) <= np.log(settings.buildings.stand_in_stretch) + 1e-9
             better = (cost < least) & allowed

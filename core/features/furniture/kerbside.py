@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from ...analysis.flow.turns import priority_arms
-from ...city.position_hash import Dice
+from ...city.position_hash import PositionHash
 from ...city.settings import Settings
 from ...geometry.arrays import Bools, Floats, Ints, left_of, ragged, unit
 from ...geometry.graph import Control, StreetClass, StreetGraph
@@ -47,9 +47,9 @@ class Spots:
         return spots.take(room.to_walls(spots.points, POST_CLEARANCE) >= POST_CLEARANCE)
 
 
-def road_dice(roads: StreetGraph, settings: Settings) -> Dice:
-    """A die for each road."""
-    return Dice.at(centres_of(roads.lines), settings)
+def road_hashes(roads: StreetGraph, settings: Settings) -> PositionHash:
+    """A hash for each road."""
+    return PositionHash.at(centres_of(roads.lines), settings)
 
 
 def along_kerbs(room: Room, chosen: Bools, paired: Bools, spacing: float, setback: float) -> Spots:
@@ -106,7 +106,7 @@ def parked_cars(room: Room, settings: Settings) -> tuple[Floats, Floats]:
     stations = (place[:, None] + 0.5) * PARKING_PLACE + CAR_LENGTH * np.array([-0.5, 0.5])
     bumpers = shapely.line_interpolate_point(lines[line, None], stations)
     tips = shapely.get_coordinates(bumpers).reshape(-1, 2, 2)
-    tips = tips[Dice.at(tips[:, 0], settings).throw("parked") < settings.props.cars]
+    tips = tips[PositionHash.at(tips[:, 0], settings).uniform("parked") < settings.props.cars]
     rises = np.diff(room.heights(tips.reshape(-1, 2)).reshape(-1, 2))[:, 0]
     tips = tips[np.abs(rises) < STEEPEST_PARKING * CAR_LENGTH]
     tips = tips[apart(tips.mean(1), CAR_LENGTH) & (room.to_walls(tips.mean(1), 2.0) > 1.2)]

@@ -3,12 +3,12 @@
 import numpy as np
 import shapely
 
-from ...city.position_hash import Dice
+from ...city.position_hash import PositionHash
 from ...city.settings import Settings
 from ...geometry.arrays import Floats, ragged
 from ...geometry.raster import Grid, covered_cells
 from ...geometry.shapes import bounds_of, centres_of
-from ..furniture.kerbside import along_kerbs, road_dice
+from ..furniture.kerbside import along_kerbs, road_hashes
 from ..furniture.room import Room, apart, near
 from .trees import CROWN_RADIUS
 
@@ -35,9 +35,11 @@ def plant(room: Room, settings: Settings, furniture: Floats) -> tuple[Floats, Fl
     paved = np.concatenate([room.site.pavements, room.site.paths, room.city.squares])
     loose = loose[room.is_dry_and_off_road(loose, 2.0) & ~near(loose, paved, 0.5)]
     points = np.concatenate([rows, loose])
-    dice, in_row = Dice.at(points, settings), np.arange(len(points)) < len(rows)
-    kinds = np.concatenate([kinds, dice[~in_row].throw("species", 0, 0.86)])
-    scales = np.where(in_row, dice.throw("size", 0.9, 1.35), dice.throw("size", 0.75, GREATEST))
+    hashes, in_row = PositionHash.at(points, settings), np.arange(len(points)) < len(rows)
+    kinds = np.concatenate([kinds, hashes[~in_row].uniform("species", 0, 0.86)])
+    scales = np.where(
+        in_row, hashes.uniform("size", 0.9, 1.35), hashes.uniform("size", 0.75, GREATEST)
+    )
     scales = np.minimum(scales, room.to_walls(points, GREATEST * CROWN_RADIUS) / CROWN_RADIUS)
     kept = np.flatnonzero(scales >= SMALLEST)
     kept = kept[apart(points[kept], TRUNK_GAP, furniture)]
@@ -48,11 +50,11 @@ def _street_trees(room: Room, settings: Settings) -> tuple[Floats, Floats]:
     roads = room.site.network.roads
     if not len(roads):
         return np.empty((0, 2)), np.empty(0)
-    dice = road_dice(roads, settings)
-    lined = dice.throw("lined") < LINED[roads.classes] * settings.props.trees
+    hashes = road_hashes(roads, settings)
+    lined = hashes.uniform("lined") < LINED[roads.classes] * settings.props.trees
     spots = along_kerbs(room, lined, lined, STREET_SPACING, TREE_SETBACK)
-    spots = spots.take(Dice.at(spots.points, settings).throw("alive") < SURVIVAL)
-    return spots.points, dice.throw("species", 0, 0.75)[spots.roads]
+    spots = spots.take(PositionHash.at(spots.points, settings).uniform("alive") < SURVIVAL)
+    return spots.points, hashes.uniform("species", 0, 0.75)[spots.roads]
 
 
 def _park_trees(room: Room, settings: Settings) -> Floats:
@@ -61,22 +63,24 @@ def _park_trees(room: Room, settings: Settings) -> Floats:
     grid = Grid.covering(bounds_of(room.city.parks), PARK_SPACING)
     cells = np.unique(covered_cells(room.city.parks, grid)[0])
     points = grid.to_metres(np.column_stack(np.divmod(cells, grid.columns)))
-    dice = Dice.at(points, settings)
-    points = points + PARK_SPACING * np.column_stack([dice.throw(axis, -0.4, 0.4) for axis in "xy"])
-    thickness = Dice.at(np.floor(points / GROVE), settings).throw("grove", 0.05, 0.95)
-    points = points[dice.throw("park") < thickness * settings.props.trees]
+    hashes = PositionHash.at(points, settings)
+    points = points + PARK_SPACING * np.column_stack(
+        [hashes.uniform(axis, -0.4, 0.4) for axis in "xy"]
+    )
+    thickness = PositionHash.at(np.floor(points / GROVE), settings).uniform("grove", 0.05, 0.95)
+    points = points[hashes.uniform("park") < thickness * settings.props.trees]
     return points[near(points, room.city.parks, 0)]
 
 
 def _garden_trees(room: Room, settings: Settings) -> Floats:
     outlines = room.city.buildings.outlines
     centres, areas = centres_of(outlines), shapely.area(outlines)
-    dice = Dice.at(centres, settings)
+    hashes = PositionHash.at(centres, settings)
     tries = np.minimum(areas / GARDEN_PER_TREE, MOST_IN_A_GARDEN) * settings.props.trees
-    building, number = ragged((tries + dice.throw("garden")).astype(int))
-    dice = dice[building].each(number)
-    turns = dice.throw("bearing", 0, 2 * np.pi)
-    reach = 0.55 * np.sqrt(areas[building]) + dice.throw("reach", 3, 17)
+    building, number = ragged((tries + hashes.uniform("garden")).astype(int))
+    hashes = hashes[building].mixed_with(number)
+    turns = hashes.uniform("bearing", 0, 2 * np.pi)
+    reach = 0.55 * np.sqrt(areas[building]) + hashes.uniform("reach", 3, 17)
     points = centres[building] + reach[:, None] * np.column_stack([np.cos(turns), np.sin(turns)])
     west, south, east, north = room.city.bounds()
     return np.asarray(points[((points > (west, south)) & (points < (east, north))).all(1)])
