@@ -1,0 +1,144 @@
+"""Dataclasses of arrays as bytes: for the cache, for its keys, and for other processes.
+
+An archive is a JSON header and then the arrays' raw bytes. It names no class and holds no code:
+the reader says which type it expects, and rebuilds it from that type's annotations. Equal values
+give equal bytes. Meshes need numpy alone to be read, which is all that Blender's own process loads.
+"""
+
+import hashlib
+import json
+import struct
+from collections.abc import Mapping
+from dataclasses import fields, is_dataclass
+from enum import Enum
+from functools import cache
+from itertools import pairwise
+from types import NoneType, UnionType
+from typing import Any, TypeVar, Union, get_args, get_origin, get_type_hints
+
+import numpy as np
+
+from ..geometry.arrays import objects
+
+Value = TypeVar("Value")
+
+_LENGTH = struct.Struct("<Q")
+_ALIGNMENT = 8
+_ARRAY, _SHAPES, _ITEMS, _BYTES = "@array", "@shapes", "@items", "@bytes"
+
+
+def pack(value: object) -> bytes:
+    """The archive of dataclasses, lists, tuples, dicts by text, arrays, bytes and plain values.
+
+    An array of objects holds geometries, or else what JSON can.
+    """
+    return b"".join(_Packer().chunks(value))
+
+
+def digest(value: object) -> str:
+    """A hash of all that `pack` would write."""
+    hashed = hashlib.sha256()
+    for chunk in _Packer().chunks(value):
+        hashed.update(chunk)
+    return hashed.hexdigest()
+
+
+def unpack(archive: bytes | memoryview, kind: type[Value]) -> Value:
+    """The value in an archive. Its arrays of numbers are read-only views of it."""
+    view = memoryview(archive)
+    end = _LENGTH.size + _LENGTH.unpack_from(view)[0]
+    value: Value = _rebuilt(json.loads(bytes(view[_LENGTH.size : end])), kind, view[end:])
+    return value
+
+
+class _Packer:
+    """Sets a value's arrays aside while describing the rest."""
+
+    def __init__(self) -> None:
+        self._blocks: list[bytes | memoryview] = []
+        self._size = 0
+
+    def chunks(self, value: object) -> list[bytes | memoryview]:
+        header = json.dumps(self._described(value), separators=(",", ":")).encode()
+        header += b" " * (-len(header) % _ALIGNMENT)
+        return [_LENGTH.pack(len(header)), header, *self._blocks]
+
+    def _described(self, value: Any) -> Any:
+        if value is None or isinstance(value, str | int | float):
+            return value
+        if isinstance(value, np.ndarray):
+            return self._objects(value) if value.dtype == object else self._numbers(value)
+        if isinstance(value, np.generic):
+            return value.item()
+        if is_dataclass(value):
+            return {each.name: self._described(getattr(value, each.name)) for each in fields(value)}
+        if isinstance(value, Mapping):
+            return {key: self._described(each) for key, each in value.items()}
+        if isinstance(value, list | tuple):
+            return [self._described(each) for each in value]
+        if isinstance(value, bytes):
+            return {_BYTES: self._kept(value)}
+        raise TypeError(f"an archive cannot hold a {type(value).__name__}")
+
+    def _numbers(self, array: Any) -> Any:
+        raw = np.ascontiguousarray(array).reshape(-1).view(np.uint8).data
+        return {_ARRAY: self._kept(raw), "type": array.dtype.str, "shape": array.shape}
+
+    def _objects(self, array: Any) -> Any:
+        if not len(array) or not hasattr(array[0], "geom_type"):
+            return {_ITEMS: array.tolist()}
+        import shapely
+
+        shapes = shapely.to_wkb(array).tolist()
+        ends = np.cumsum([0, *map(len, shapes)], dtype=np.int64)
+        return {_SHAPES: self._kept(b"".join(shapes)), "ends": self._numbers(ends)}
+
+    def _kept(self, block: bytes | memoryview) -> list[int]:
+        start, padding = self._size, -len(block) % _ALIGNMENT
+        self._blocks += [block, bytes(padding)]
+        self._size += len(block) + padding
+        return [start, start + len(block)]
+
+
+def _rebuilt(described: Any, kind: Any, blocks: memoryview) -> Any:
+    if described is None:
+        return None
+    origin, arguments = get_origin(kind), get_args(kind)
+    if origin in (Union, UnionType):
+        return _rebuilt(described, next(each for each in arguments if each is not NoneType), blocks)
+    if origin is np.ndarray or get_origin(getattr(origin, "__value__", None)) is np.ndarray:
+        return _array(described, blocks)
+    if kind is bytes:
+        return bytes(blocks[slice(*described[_BYTES])])
+    if isinstance(described, dict):
+        if origin is None and is_dataclass(kind):
+            hints = _annotations(kind)
+            values = {key: _rebuilt(each, hints[key], blocks) for key, each in described.items()}
+            return kind(**values)  # type: ignore[operator]
+        inner = arguments[1] if arguments else Any
+        return {key: _rebuilt(each, inner, blocks) for key, each in described.items()}
+    if isinstance(described, list):
+        is_mixed = origin is tuple and ... not in arguments
+        kinds = arguments if is_mixed else [arguments[0] if arguments else Any] * len(described)
+        items = [_rebuilt(*each, blocks) for each in zip(described, kinds, strict=True)]
+        return tuple(items) if origin is tuple else items
+    return kind(described) if isinstance(kind, type) and issubclass(kind, Enum) else described
+
+
+def _array(described: dict[str, Any], blocks: memoryview) -> Any:
+    if _ITEMS in described:
+        return objects(described[_ITEMS])
+    if _ARRAY in described:
+        # Unlike ndarray's constructor, frombuffer refuses to take bytes for pointers to objects.
+        numbers = np.frombuffer(blocks[slice(*described[_ARRAY])], described["type"])
+        return numbers.reshape(described["shape"])
+    import shapely
+
+    shapes = bytes(blocks[slice(*described[_SHAPES])])
+    ends = _array(described["ends"], blocks).tolist()
+    return shapely.from_wkb(objects(shapes[start:end] for start, end in pairwise(ends)))
+
+
+@cache
+def _annotations(kind: type) -> dict[str, Any]:
+    return get_type_hints(kind)

@@ -1,0 +1,46 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import shapely
+from hypothesis import given
+from hypothesis import strategies as st
+from hypothesis.extra import numpy as arrays
+
+from citywright.core.city.city import City
+from citywright.core.geometry.arrays import Floats
+from citywright.core.io.archive import digest, pack, unpack
+
+
+@given(
+    arrays.arrays(
+        arrays.floating_dtypes() | arrays.integer_dtypes(), arrays.array_shapes(min_side=0)
+    )
+)
+def test_any_array_comes_back_with_its_type_and_shape(array):
+    name, back = unpack(pack(("é", array.T)), tuple[str, Floats])
+    assert (name, back.dtype, back.shape) == ("é", array.dtype, array.T.shape)
+    np.testing.assert_array_equal(back, array.T)
+
+
+def test_a_city_comes_back_whole(village):
+    back = unpack(pack(village), City)
+    assert shapely.equals_exact(back.buildings.outlines, village.buildings.outlines, 0).all()
+    assert shapely.equals_exact(back.streets.lines, village.streets.lines, 0).all()
+    assert back.buildings.tags.tolist() == village.buildings.tags.tolist()
+    assert (back.settings, back.georeference) == (village.settings, village.georeference)
+    assert digest(back) == digest(village)
+
+
+@given(st.integers(0, 3))
+def test_the_least_change_gives_another_digest(village, row):
+    heights = village.buildings.heights.copy()
+    heights[row] = np.nextafter(heights[row], np.inf)
+    changed = replace(village, buildings=village.buildings.with_columns(heights=heights))
+    assert digest(changed) != digest(village)
+
+
+def test_an_archive_cannot_pass_bytes_off_as_objects():
+    forged = pack(np.arange(4.0)).replace(b"<f8", b"|O8")
+    with pytest.raises((ValueError, TypeError)):
+        unpack(forged, Floats)
