@@ -1,4 +1,8 @@
-"""Array types, and the ragged-array steps that every subject needs."""
+"""Array types, and the ragged-array steps that every subject needs.
+
+Before numpy 2, the default integer has 32 bits on Windows, and scipy's indices have everywhere. They
+overflow silently. So name `np.int64` rather than `int`, and multiply indices through `pair_keys`.
+"""
 
 from typing import Any
 
@@ -17,18 +21,26 @@ Geometries = NDArray[np.object_]
 
 def ragged(counts: Ints) -> tuple[Ints, Ints]:
     """Lay groups of the given sizes end to end: each item's group, and its place in that group."""
-    groups = np.repeat(np.arange(len(counts)), counts)
+    groups = np.repeat(np.arange(len(counts), dtype=np.int64), counts)
     return groups, np.arange(len(groups)) - firsts_of(counts)[groups]
 
 
 def firsts_of(counts: Ints) -> Ints:
     """Where each group starts, when groups of the given sizes are laid end to end."""
-    return np.asarray(np.cumsum(counts) - counts)
+    return np.asarray(np.cumsum(counts, dtype=np.int64) - counts)
+
+
+def pair_keys(first: Ints, second: Ints | int, count: int) -> Ints:
+    """One number for each pair, whose `second` is under `count`. `divmod` by that gives the pair back.
+
+    It has 64 bits whatever the indices have: with 32, the pairs of 46,341 items overflow.
+    """
+    return np.asarray(np.asarray(first, np.int64) * count + second)
 
 
 def next_round(groups: Ints) -> Ints:
     """For items sorted by group, the next of the same group, the last being followed by the first."""
-    following = np.arange(1, len(groups) + 1)
+    following = np.arange(1, len(groups) + 1, dtype=np.int64)
     firsts = np.flatnonzero(np.diff(groups, prepend=-1))
     following[np.roll(firsts, -1) - 1] = firsts
     return following

@@ -49,7 +49,7 @@ def walls_of(outlines: Geometries) -> tuple[Floats, Floats, Ints]:
 
 def points_along(lines: Geometries, spacing: float) -> tuple[Floats, Ints]:
     """Points (P, 2) at the middles of equal stretches about `spacing` long, and each one's line."""
-    counts = np.maximum(np.round(shapely.length(lines) / spacing), 1).astype(int)
+    counts = np.maximum(np.round(shapely.length(lines) / spacing), 1).astype(np.int64)
     line, place = ragged(counts)
     points = shapely.line_interpolate_point(
         lines[line], (place + 0.5) / counts[line], normalized=True

@@ -209,4 +209,4 @@ def follow_chains(partners: Ints) -> tuple[Ints, Ints]:
             arm = partner_of[arm ^ 1]
         if len(entries) > before:
             sizes.append(len(entries) - before)
-    return np.array(entries, dtype=int), ragged(np.array(sizes, dtype=int))[0]
+    return np.array(entries, dtype=np.int64), ragged(np.array(sizes, dtype=np.int64))[0]

@@ -89,14 +89,14 @@ def covered_cells(outlines: Geometries, grid: Grid) -> tuple[Ints, Ints]:
     """Each cell whose centre lies in an outline, as an index into the flat grid, and that outline."""
     starts, ends, outline = walls_of(outlines)
     starts, ends = grid.to_cells(starts), grid.to_cells(ends)
-    rows = np.ceil(np.sort([starts[:, 0], ends[:, 0]], axis=0)).clip(0, grid.rows).astype(int)
+    rows = np.ceil(np.sort([starts[:, 0], ends[:, 0]], axis=0)).clip(0, grid.rows).astype(np.int64)
     wall, step = ragged(rows[1] - rows[0])
     row = rows[0][wall] + step
     run = (ends - starts)[wall]
     crossing = starts[wall, 1] + (row - starts[wall, 0]) * run[:, 1] / run[:, 0]
     # Along a row, an outline's crossings alternate between entering and leaving it.
     order = np.lexsort((crossing, row, outline[wall]))
-    enter, leave = np.ceil(crossing[order]).clip(0, grid.columns).astype(int).reshape(-1, 2).T
+    enter, leave = np.ceil(crossing[order]).clip(0, grid.columns).astype(np.int64).reshape(-1, 2).T
     span, place = ragged(leave - enter)
     firsts = row[order[::2]] * grid.columns + enter
     return firsts[span] + place, outline[wall[order[::2]]][span]

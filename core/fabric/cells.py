@@ -29,7 +29,7 @@ def random_cells(fabric: FabricSettings, random: np.random.Generator) -> Bools:
 def block_cells(fabric: FabricSettings, random: np.random.Generator) -> Bools:
     """Rectangles of random sides at random places."""
     built = np.zeros(grid_of(fabric).shape, bool)
-    middles = spread_points(grid_of(fabric).shape, fabric.estates, random).astype(int)
+    middles = spread_points(grid_of(fabric).shape, fabric.estates, random).astype(np.int64)
     limits = sorted(round(side / CELL) for side in (fabric.smallest_estate, fabric.largest_estate))
     sides = random.integers(limits[0], limits[1] + 1, middles.shape)
     firsts = middles - sides // 2
@@ -46,7 +46,7 @@ def mixture_cells(fabric: FabricSettings, random: np.random.Generator) -> Bools:
     rows, columns = shape = grid_of(fabric).shape
     padded = (rows + WINDOW, columns + WINDOW)
     centres = np.zeros(padded)
-    np.add.at(centres, tuple(spread_points(shape, fabric.centres, random).astype(int).T), 1)
+    np.add.at(centres, tuple(spread_points(shape, fabric.centres, random).astype(np.int64).T), 1)
     offsets = np.arange(1 - WINDOW, WINDOW)
     kernel = np.zeros(padded)
     distances = np.sqrt(offsets[:, None] ** 2 + offsets**2) * CELL

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import ndimage
 
-from ..arrays import Bools, Floats, Ints
+from ..arrays import Bools, Floats, Ints, pair_keys
 from ..raster import Grid
 from ..settings.fabric import FabricSettings
 from .windows import CELL
@@ -29,11 +29,11 @@ def cut_buildings(
 ) -> Floats:
     """The corners (B, 4, 2) of buildings on the cells, anticlockwise, each on a lane or open ground."""
     depth = max(round(fabric.building_depth / CELL), 1)
-    blocks, plots = np.zeros((2, *built.shape), int)
+    blocks, plots = np.zeros((2, *built.shape), np.int64)
     for number, (box, mask) in enumerate(_blocks(built, depth, random), start=1):
         blocks[box][mask] = number
         plots[box][mask] = _plots(mask.shape, depth, fabric.frontage / CELL, random)[mask]
-    building, firsts, lasts = _rectangles(blocks * (plots.max() + 1) + plots)
+    building, firsts, lasts = _rectangles(pair_keys(blocks, plots, plots.max() + 1))
     insets = _insets(blocks, building, fabric.gap, random)
     room = (lasts - firsts + 1) * CELL - NARROWEST_BUILDING
     insets *= room / np.maximum(insets.sum(axis=0), room)
@@ -44,7 +44,7 @@ def cut_buildings(
 
 def _blocks(built: Bools, depth: int, random: np.random.Generator) -> Iterator[tuple[Box, Bools]]:
     """Halve each mass until it is two plots deep at most: each piece's box, and its cells in it."""
-    waiting = [(np.zeros(2, int), built)]
+    waiting = [(np.zeros(2, np.int64), built)]
     while waiting:
         corner, cells = waiting.pop()
         masses = ndimage.label(cells)[0]
@@ -57,7 +57,7 @@ def _blocks(built: Bools, depth: int, random: np.random.Generator) -> Iterator[t
             axis = int(np.argmax(mask.shape) if is_long else np.argmin(mask.shape))
             cut = round(mask.shape[axis] * random.uniform(0.4, 0.6))
             near, far = np.split(mask, [cut], axis)
-            waiting += [(first, near), (first + cut * np.eye(2, dtype=int)[axis], far)]
+            waiting += [(first, near), (first + cut * np.eye(2, dtype=np.int64)[axis], far)]
 
 
 def _plots(
@@ -81,7 +81,7 @@ def _rectangles(labels: Ints) -> tuple[Ints, Ints, Ints]:
     runs = np.column_stack([row, left, right, labels[opens]])
     order = np.lexsort(runs.T)
     is_new = (np.diff(runs[order], axis=0, prepend=-1) != [1, 0, 0, 0]).any(axis=1)
-    rectangle = np.empty(len(runs), int)
+    rectangle = np.empty(len(runs), np.int64)
     rectangle[order] = is_new.cumsum() - 1
     firsts, lasts = runs[order[is_new]][:, :2], runs[order[np.roll(is_new, -1)]][:, [0, 2]]
     return rectangle[opens[labels > 0].cumsum() - 1], firsts, lasts

@@ -38,7 +38,9 @@ def family_of(indicators: Floats, random: np.random.Generator) -> Ints:
     starts = (random.permutation(distinct)[:FAMILIES] for _ in range(RESTARTS))
     centres, _ = min((vq.kmeans(points, start) for start in starts), key=lambda fit: fit[1])
     nearest = vq.vq(points, centres)[0]
-    return np.asarray(np.argsort(np.argsort(-np.bincount(nearest), kind="stable"))[nearest])
+    return np.asarray(
+        np.argsort(np.argsort(-np.bincount(nearest), kind="stable"), kind="stable")[nearest]
+    )
 
 
 def families(indicators: Floats, random: np.random.Generator) -> list[dict[str, Any]]:

@@ -143,7 +143,7 @@ def _line_streets(
 
 def _choose_halls(blocks: _Blocks, share: float, random: np.random.Generator) -> Bools:
     """Every so-manyth block from the most central on, so that a small town too has its share."""
-    ranks = blocks.corners[..., 2].sum(axis=1).argsort(kind="stable").argsort()
+    ranks = blocks.corners[..., 2].sum(axis=1).argsort(kind="stable").argsort(kind="stable")
     return np.asarray((ranks * share - random.uniform(0, 0.3)) % 1 >= 1 - share)
 
 
@@ -161,7 +161,7 @@ def _divide(
     """Split rows (start, end, front, back) into buildings of uneven size: each one's row and box."""
     start, end, front, back = rows.T
     metres = (end - start) * lengths
-    counts = np.maximum(np.round(metres / (fabric.frontage + fabric.gap)), 1).astype(int)
+    counts = np.maximum(np.round(metres / (fabric.frontage + fabric.gap)), 1).astype(np.int64)
     counts[metres < fabric.gap + min(fabric.frontage, fabric.building_depth) / 2] = 0
     row, place = ragged(counts)
     is_last = place == counts[row] - 1

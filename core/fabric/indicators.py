@@ -99,7 +99,7 @@ def _detour(space: Bools) -> float:
     firsts = np.append(0, linked.sum(axis=1).cumsum()).astype(np.int32)
     steps = sparse.csr_array((np.ones(firsts[-1]), neighbours[linked], firsts), (count, count))
     # The golden ratio spreads the starts over rows and columns alike, the same way every time.
-    starts = (np.arange(0.5, DETOUR_STARTS) * (5**0.5 - 1) / 2 % 1 * count).astype(int)
+    starts = (np.arange(0.5, DETOUR_STARTS) * (5**0.5 - 1) / 2 % 1 * count).astype(np.int64)
     walked = _steps_from(starts, steps)
     straight = np.sqrt((rows - rows[starts, None]) ** 2 + (columns - columns[starts, None]) ** 2)
     return float((walked[straight > 0] / straight[straight > 0]).mean())
@@ -111,7 +111,7 @@ def _steps_from(starts: Ints, graph: sparse.csr_array) -> Ints:
     roots = trees < 0
     firsts = np.arange(len(starts))[:, None] * trees.shape[1]
     above = (np.where(roots, starts[:, None], trees) + firsts).ravel()
-    steps = (~roots).ravel().astype(int)
+    steps = (~roots).ravel().astype(np.int64)
     # Each round doubles how far up its tree a node has counted.
     while (further := steps[above]).any():
         steps, above = steps + further, above[above]

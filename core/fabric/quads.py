@@ -42,8 +42,8 @@ def squared(quads: Floats) -> Floats:
 def cells_under(quads: Floats, grid: Grid) -> Bools:
     """The cells whose centres are covered, by quads that lie within the grid."""
     corners = np.ascontiguousarray(grid.to_cells(quads).transpose(1, 0, 2))
-    firsts = np.ceil(corners.min(axis=0)).astype(int)
-    spans = np.floor(corners.max(axis=0)).astype(int) + 1 - firsts
+    firsts = np.ceil(corners.min(axis=0)).astype(np.int64)
+    spans = np.floor(corners.max(axis=0)).astype(np.int64) + 1 - firsts
     quad, place = ragged(spans[:, 0] * spans[:, 1])
     cells = firsts[quad] + np.column_stack(np.divmod(place, spans[quad, 1]))
     sides = np.roll(corners, -1, axis=0) - corners

@@ -85,5 +85,5 @@ def moving_windows(city: City, progress: Progress = silent) -> Windows:
 def _places(side: int, stride: float) -> tuple[Ints, Floats]:
     """Where windows start along a side, and the borders halfway between their middles."""
     slack = max(side - WINDOW, 0)
-    starts = np.linspace(0, slack, math.ceil(slack / stride) + 1).round().astype(int)
+    starts = np.linspace(0, slack, math.ceil(slack / stride) + 1).round().astype(np.int64)
     return starts, np.array([0, *(starts[:-1] + starts[1:] + WINDOW) / 2, side])

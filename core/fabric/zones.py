@@ -60,6 +60,6 @@ def zones_of(settings: Settings) -> list[tuple[FabricSettings, Bools]]:
 def lie_on(quads: Floats, ground: Bools, grid: Grid) -> Bools:
     """Which buildings stand wholly on the given cells."""
     along, inward = np.mgrid[0:1:4j, 0:1:4j].reshape(2, 1, -1)
-    cells = np.rint(grid.to_cells(blend(quads, along, inward))).astype(int)
+    cells = np.rint(grid.to_cells(blend(quads, along, inward))).astype(np.int64)
     rows, columns = cells.clip(0, np.subtract(grid.shape, 1)).transpose(2, 0, 1)
     return np.asarray(ground[rows, columns].all(axis=1))

@@ -90,7 +90,7 @@ def _in_walking_order(following: Ints) -> tuple[Ints, Ints, Ints, Bools]:
     count, chain = csgraph.connected_components(_links(following), directed=False)
     before = np.full(len(following), _NONE)
     before[following[following != _NONE]] = np.flatnonzero(following != _NONE)
-    heads, closed = np.empty(count, int), np.ones(count, bool)
+    heads, closed = np.empty(count, np.int64), np.ones(count, bool)
     heads[chain] = np.arange(len(chain))
     loose = np.flatnonzero(before == _NONE)
     heads[chain[loose]], closed[chain[loose]] = loose, False

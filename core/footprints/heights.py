@@ -74,7 +74,7 @@ def with_likely_heights(buildings: Footprints, random: np.random.Generator) -> F
         tops = _drawn_to_neighbours(guess, buildings.heights, centres, areas, known, missing)
         storeys = (tops - roofs) / STOREY_HEIGHT
     # Luck goes by a building's own area, so that cropping or reordering the file changes nothing.
-    luck = random.uniform(-1, 1, (2, 251))[:, np.round(area).astype(int) % 251]
+    luck = random.uniform(-1, 1, (2, 251))[:, np.round(area).astype(np.int64) % 251]
     limits = np.array([_STOREYS_BY_KIND.get(kind, (1, 99)) for kind in kinds])[missing]
     storeys = np.clip(np.round(storeys + luck[0] * (0.3 + 0.6 * urban)), *limits.T)
     is_nave = np.array([kind in _NAVES for kind in kinds])[missing]

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import ndimage
 
-from ..arrays import Bools, Floats, Ints, best_of_groups, linked_groups, middle_values
+from ..arrays import Bools, Floats, Ints, best_of_groups, linked_groups, middle_values, pair_keys
 from ..raster import Raster
 
 LEAST_HEIGHT = 1.5
@@ -147,7 +147,9 @@ def _absorbed(labels: Ints, tops: Floats, least_pixels: float, step: float) -> I
     sides, sizes = np.concatenate(pairs, axis=1), np.bincount(labels.ravel(), minlength=len(tops))
     host = np.arange(len(tops))
     for _ in range(3):
-        keys, contact = np.unique(host[sides[0]] * len(tops) + host[sides[1]], return_counts=True)
+        keys, contact = np.unique(
+            pair_keys(host[sides[0]], host[sides[1]], len(tops)), return_counts=True
+        )
         guest, neighbour = np.divmod(keys, len(tops))
         size, gap = np.bincount(host, sizes, len(tops)), np.abs(tops[guest] - tops[neighbour])
         rank = size + np.arange(len(tops)) / len(tops)

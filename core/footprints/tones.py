@@ -83,7 +83,7 @@ def _paper(tones: Floats) -> float:
     low = tones[tones <= FAINT]
     if not len(low):
         return 0.0
-    commonest = (np.bincount((low * 64).astype(int)).argmax() + 0.5) / 64
+    commonest = (np.bincount((low * 64).astype(np.int64)).argmax() + 0.5) / 64
     return float(np.median(low[np.abs(low - commonest) <= 1 / 64]))
 
 

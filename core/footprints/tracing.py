@@ -88,7 +88,7 @@ def _straight_outlines(labels: Ints) -> tuple[Geometries, Ints]:
         return blocks, label
 
     first = np.flatnonzero(np.diff(inner.chain, prepend=-1))
-    column, row = (inner.middles[first] * (1, -1)).astype(int).T
+    column, row = (inner.middles[first] * (1, -1)).astype(np.int64).T
     block_of_cut = areas[row, column] - 1
     divided = mask_of(block_of_cut, len(blocks)) & ~shapely.is_missing(blocks)
     cuts = _joined_up(inner, *corners[1], blocks[divided], labels)
@@ -98,7 +98,7 @@ def _straight_outlines(labels: Ints) -> tuple[Geometries, Ints]:
 
 def _label_of_areas(areas: Ints, labels: Ints) -> Ints:
     """A label from within each area, from area 1 up."""
-    label = np.zeros(areas.max() + 1, int)
+    label = np.zeros(areas.max() + 1, np.int64)
     label[areas] = labels
     return label[1:]
 
@@ -157,7 +157,7 @@ def _joined_up(
     nodes = np.concatenate([inner.starts[first_side], (inner.starts + inner.steps)[past_side - 1]])
     places = _meeting_points(nodes, left_of(unit(corners[tips] - corners[inward])), corners[tips])
 
-    column, row = (nodes * (1, -1)).astype(int).T
+    column, row = (nodes * (1, -1)).astype(np.int64).T
     ground = np.pad(labels == 0, 1, constant_values=True)
     outer = ground[row[:, None] + (0, 0, 1, 1), column[:, None] + (0, 1, 0, 1)].any(axis=1)
     if outer.any() and len(blocks):

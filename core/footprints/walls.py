@@ -151,7 +151,7 @@ def _first_breaks(trail: Trail) -> Ints:
     places = trail.points[point] + 1e-6 * (place == 0)
     lines = shapely.linestrings(places.real, places.imag, point, indices=chain)
     kept = shapely.simplify(lines, _FIRST_TOLERANCE, preserve_topology=False)
-    breaks = shapely.get_coordinates(kept, include_z=True)[:, 2].astype(int)
+    breaks = shapely.get_coordinates(kept, include_z=True)[:, 2].astype(np.int64)
     tips = trail.firsts + trail.sizes - 1
     return np.union1d(np.setdiff1d(breaks, tips), trail.firsts)
 

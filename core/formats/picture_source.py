@@ -132,7 +132,9 @@ def _strengths(values: Floats, ground: str, tinted: tuple[Bools, Bools] | None) 
         return strengths(values, ground)
     # Water and parks, with their blurred rims, take the commonest grey: the ground's.
     is_tinted = ndimage.binary_dilation(tinted[0] | tinted[1])
-    paper = np.bincount(values[~is_tinted & ~np.isnan(values)].astype(int), minlength=1).argmax()
+    paper = np.bincount(
+        values[~is_tinted & ~np.isnan(values)].astype(np.int64), minlength=1
+    ).argmax()
     return strengths(np.where(is_tinted, np.float32(paper), values), ground)
 
 

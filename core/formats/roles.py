@@ -75,7 +75,7 @@ def roles_of(features: Features, *, bare_shapes_count: bool) -> Ints:
             role_of(tags, dimension, bare_shapes_count=bare_shapes_count)
             for tags, dimension in zip(features.tags, dimensions, strict=True)
         ],
-        dtype=int,
+        dtype=np.int64,
     )
     # A few bare lines among buildings are litter, and would stand in for a whole street network.
     lines, buildings = np.flatnonzero(roles == Role.STREET), (roles == Role.BUILDING).sum()

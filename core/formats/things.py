@@ -24,7 +24,7 @@ _LAYER_NAMES = {"water": Role.WATER, "river": Role.WATER, "park": Role.PARK, "pa
 class Things(Features):
     """Features that have been given a meaning."""
 
-    roles: Ints = column(Role.OTHER, int)
+    roles: Ints = column(Role.OTHER, np.int64)
 
     def having(self, *roles: Role) -> "Things":
         """Those with one of the roles."""

@@ -45,7 +45,7 @@ def modulated(host: Code, host_built: Bools, donor: Code, donor_built: Bools) ->
     wanted, offered = (_footprints(built, host.block) for built in (host_built, donor_built))
     # Likeness is the same for blocks that look the same, so each look is offered once.
     offered, blocks = np.unique(offered, axis=0, return_index=True)
-    some = np.linspace(0, len(blocks) - 1, min(len(blocks), MOST_DOMAINS)).astype(int)
+    some = np.linspace(0, len(blocks) - 1, min(len(blocks), MOST_DOMAINS)).astype(np.int64)
     offered, blocks = offered[some], blocks[some]
     half_squares = (offered**2).sum(axis=1) / 2
     batches = np.array_split(wanted, -(-len(wanted) // BATCH))

@@ -48,7 +48,7 @@ def collage(code: Code, pyramid: Pyramid, pixel: float) -> Floats:
     rows, columns = (int(side / pixel) for side in code.shape)
     genes = code.genes
     small = genes.take(genes.sizes <= pixel)
-    cells = (small.tops // pixel * columns + small.lefts // pixel).astype(int)
+    cells = (small.tops // pixel * columns + small.lefts // pixel).astype(np.int64)
     shares = small.means * (small.sizes / pixel) ** 2
     image = np.zeros((rows, columns), np.float32)
     np.add.at(image.reshape(-1), cells, shares.astype(np.float32))
@@ -69,7 +69,7 @@ def details(genes: Genes, side: int, pyramid: Pyramid, pixel: float) -> Floats:
         chosen = (genes.ratios == ratio) & (genes.contrasts != 0)
         some, coarser = genes.take(chosen), pixel * ratio
         rows, columns = (
-            (at // coarser).astype(int) for at in (some.domain_tops, some.domain_lefts)
+            (at // coarser).astype(np.int64) for at in (some.domain_tops, some.domain_lefts)
         )
         domains = mean_free(squares(pyramid[coarser], rows, columns, side))
         blocks[chosen] = turned(domains, some.isometries) * some.contrasts[:, None]
@@ -93,7 +93,7 @@ def _resampled(values: Floats, shape: tuple[int, int], pixels_per_cell: float) -
         return values[: shape[0], : shape[1]]
     for count in shape:
         edges = np.minimum(np.arange(count + 1) * pixels_per_cell, len(values))
-        whole = np.minimum(edges.astype(int), len(values) - 1)
+        whole = np.minimum(edges.astype(np.int64), len(values) - 1)
         beyond = values[whole] * (whole + 1 - edges)[:, None]
         sums = values.cumsum(axis=0, dtype=float)[whole] - beyond
         values = (np.diff(sums, axis=0) / pixels_per_cell).astype(np.float32).T

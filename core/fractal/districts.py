@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from scipy import ndimage
 
-from ..arrays import Bools, Floats, Ints, halfway_sums
+from ..arrays import Bools, Floats, Ints, halfway_sums, pair_keys
 from ..raster import Grid, rasterise
 from .tidy import flat_cores
 
@@ -30,7 +30,7 @@ def draw_districts(grid: Grid, size: float, random: np.random.Generator) -> Ints
     west, south, east, north = grid.bounds
     extent = np.array([east - west, north - south])
     size = min(size, math.sqrt(extent.prod()) / FEWEST_DISTRICTS_ACROSS)
-    counts = np.clip(np.rint(extent / size), 1, max(grid.shape)).astype(int)
+    counts = np.clip(np.rint(extent / size), 1, max(grid.shape)).astype(np.int64)
     places = np.indices(tuple(counts)).reshape(2, -1).T + 0.5
     places += random.uniform(-DISTRICT_JITTER, DISTRICT_JITTER, places.shape)
     centres = shapely.multipoints(places * extent / counts + (west, south))
@@ -54,7 +54,7 @@ def shared_out(
         return np.asarray(np.minimum(density / max(own.mean(), 1e-9), 1))
 
     first, second = map(fullness, built)
-    order = np.argsort(first - second + random.random(len(areas)))
+    order = np.argsort(first - second + random.random(len(areas)), kind="stable")
     turns = np.empty(len(areas), np.float32)
     turns[order] = halfway_sums(areas[order]) / areas.sum()
     return np.asarray(amounts > turns[districts], np.int8)
@@ -98,4 +98,6 @@ def mostly(roofs: Ints, area: Bools) -> Bools:
 
 def _numbered_apart(roofs: Sequence[Ints]) -> list[Ints]:
     """Roof numbers that no two parents share. The remainder by their count tells whose a roof is."""
-    return [np.where(own > 0, own * len(roofs) + owner, 0) for owner, own in enumerate(roofs)]
+    return [
+        np.where(own > 0, pair_keys(own, owner, len(roofs)), 0) for owner, own in enumerate(roofs)
+    ]

@@ -66,7 +66,7 @@ def _domain_places(pyramid: Pyramid, size: int, most: int) -> Ints:
         varied |= sixteenths[..., row, column] != sixteenths[..., 0, 0]
     places = np.array(np.nonzero(varied)) * (size // 2)
     count = places.shape[1]
-    return np.asarray(places[:, np.linspace(0, count - 1, min(count, most)).astype(int)])
+    return np.asarray(places[:, np.linspace(0, count - 1, min(count, most)).astype(np.int64)])
 
 
 def _posed(pyramid: Pyramid, rows: Ints, columns: Ints, size: int, side: int) -> _Posed:
@@ -74,7 +74,7 @@ def _posed(pyramid: Pyramid, rows: Ints, columns: Ints, size: int, side: int) ->
     blocks = mean_free(squares(pyramid[pixel], rows // pixel, columns // pixel, side))
     # The standard pose has its weight to the south, and then to the east.
     south, east = np.indices((side, side), np.float32).reshape(2, -1)
-    leanings = (2 * south + east)[np.argsort(isometry_orders(side))]
+    leanings = (2 * south + east)[np.argsort(isometry_orders(side), kind="stable")]
     poses = np.argmax(blocks @ leanings.T, axis=1)
     surroundings = mean_free(squares(np.pad(pyramid[half], 1), rows // half, columns // half, 4))
     features = [
@@ -90,7 +90,7 @@ def _best_matches(wanted: _Posed, domains: _Posed) -> Ints:
     features, strengths = domains.features[by_strength], domains.strengths[by_strength]
     last_start = max(len(strengths) - FEWEST_DOMAINS, 0)
     order = np.argsort(wanted.strengths, kind="stable")
-    best = np.empty(len(order), int)
+    best = np.empty(len(order), np.int64)
     for batch in np.array_split(order, -(-len(order) // BATCH)):
         needed = wanted.strengths[batch[len(batch) // 2]] / MOST_CONTRAST
         start = min(int(np.searchsorted(strengths, needed)), last_start)
@@ -102,5 +102,5 @@ def _best_matches(wanted: _Posed, domains: _Posed) -> Ints:
 def _isometries_between() -> Ints:
     """At [a, b], the one isometry that does a and then undoes b."""
     orders = isometry_orders(2)
-    both = orders[:, np.argsort(orders)]
+    both = orders[:, np.argsort(orders, kind="stable")]
     return np.asarray((both[:, :, None] == orders).all(axis=3).argmax(axis=2))

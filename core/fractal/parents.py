@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from ..arrays import Bools, Floats, Geometries, Ints
+from ..arrays import Bools, Floats, Geometries, Ints, pair_keys
 from ..city import STOREY_HEIGHT, City, Footprints
 from ..errors import CitywrightError, warn
 from ..formats.faults import naming
@@ -171,7 +171,7 @@ def _fitted(parent: Parent, frame: Grid) -> tuple[Raster, Ints]:
     )
     roofs = parent.roofs[np.ix_(rows, columns)]
     # A roof's mirror image is another roof.
-    copies = (down[:, None] * (across.max() + 1) + across).astype(np.int32)
+    copies = pair_keys(down[:, None], across, across.max() + 1)
     roofs = np.where(roofs > 0, roofs + copies * parent.roofs.max(), 0)
     heights: Floats = parent.heights.values[np.ix_(rows, columns)]
     return Raster(heights, frame), roofs
@@ -179,7 +179,7 @@ def _fitted(parent: Parent, frame: Grid) -> tuple[Raster, Ints]:
 
 def _mirrored(side: int, own_side: int, step: float) -> tuple[Ints, Ints]:
     """For each cell along a side, the parent's cell, and which copy of the parent that is in."""
-    places = np.floor((np.arange(side) + 0.5 - side / 2) * step + own_side / 2).astype(int)
+    places = np.floor((np.arange(side) + 0.5 - side / 2) * step + own_side / 2).astype(np.int64)
     copies, cells = np.divmod(places, own_side)
     cells = np.where(copies % 2, own_side - 1 - cells, cells)
     return cells, np.unique(copies, return_inverse=True)[1]

@@ -37,7 +37,7 @@ def paint_patches(
     layers = [own[::stride, ::stride] for own in built]
     canvas = _Canvas(np.stack([*layers, np.zeros_like(layers[0])]), shares, wanted, random)
     sides = np.geomspace(wanted.largest_patch, wanted.smallest_patch, ROUNDS) / (cell * stride)
-    sides = np.sort(np.rint(sides).clip(1, max(layers[0].shape)).astype(int))[::-1]
+    sides = np.sort(np.rint(sides).clip(1, max(layers[0].shape)).astype(np.int64))[::-1]
     for side, margin in zip(sides, np.linspace(FIRST_MARGIN, 0, ROUNDS), strict=True):
         for painter in np.argsort(shares, kind="stable"):
             canvas.paint_up_to(painter, side, shares[painter] + margin * _room(shares[painter]))

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import ndimage
 
-from ..arrays import Bools, Floats, Ints, firsts_of, halfway_sums, middle_values
+from ..arrays import Bools, Floats, Ints, firsts_of, halfway_sums, middle_values, pair_keys
 from ..city import STOREY_HEIGHT
 from ..footprints.regions import connected_areas, label_buildings
 from ..raster import Raster
@@ -59,9 +59,9 @@ def built_on_plots(
 def with_party_walls(heights: Raster, roofs: Ints) -> tuple[Ints, Floats]:
     """A label for each building, and its height. Parents' neighbours stay apart at equal heights too."""
     masses, tops = label_buildings(heights)
-    pairs = np.where(masses > 0, masses.astype(np.int64) * (int(roofs.max()) + 1) + roofs, 0)
+    pairs = np.where(masses > 0, pair_keys(masses, roofs, int(roofs.max()) + 1), 0)
     labels = _without_slivers(connected_areas(pairs), masses)
-    mass_of = np.zeros(int(labels.max()) + 1, int)
+    mass_of = np.zeros(int(labels.max()) + 1, np.int64)
     mass_of[labels] = masses
     return labels, tops[mass_of]
 
@@ -86,14 +86,16 @@ def _divided(lots: Ints, width: float) -> Ints:
     lot = lots[rows, columns]
     angles = _bearings(lots)
     cosine, sine = np.cos(angles)[lot], np.sin(angles)[lot]
-    numbers, counts = np.zeros(len(lot), int), np.ones(len(angles), int)
+    numbers, counts = np.zeros(len(lot), np.int64), np.ones(len(angles), np.int64)
     for along in (columns * cosine + rows * sine, rows * cosine - columns * sine):
         low, high = np.full(len(angles), along.max()), np.full(len(angles), along.min())
         np.minimum.at(low, lot, along)
         np.maximum.at(high, lot, along)
         length = np.maximum(high - low, 0) + 1
-        parts = np.maximum(np.rint(length / width), 1).astype(int) * (high >= low)
-        numbers = numbers * parts[lot] + ((along - low[lot]) * (parts / length)[lot]).astype(int)
+        parts = np.maximum(np.rint(length / width), 1).astype(np.int64) * (high >= low)
+        numbers = numbers * parts[lot] + ((along - low[lot]) * (parts / length)[lot]).astype(
+            np.int64
+        )
         counts *= parts
     plots = np.zeros(lots.shape, np.int32)
     plots[rows, columns] = 1 + numbers + firsts_of(counts)[lot]
@@ -134,7 +136,7 @@ def _without_slivers(plots: Ints, lots: Ints) -> Ints:
 
 def _stepped(values: Floats, plot: Ints, lot: Ints) -> Floats:
     """Each plot's median height, or its whole lot's where the step between them would be slight."""
-    decimetres = np.rint(values * 10).clip(0).astype(int)
+    decimetres = np.rint(values * 10).clip(0).astype(np.int64)
     own, whole = middle_values(plot, decimetres) / 10, np.zeros(int(plot.max()) + 1)
     whole[plot] = middle_values(lot, decimetres)[lot] / 10
     return np.where(np.abs(own - whole) <= LEAST_STEP * whole, whole, own)

@@ -39,7 +39,7 @@ def search_fusions(
     districts_seen = districts[windows]
 
     def fitness(genomes: Floats) -> Floats:
-        owners = genomes.astype(int)
+        owners = genomes.astype(np.int64)
         area, volume = (table[owners, np.arange(count)].sum(axis=1) for table in (areas, volumes))
         misses = EMPTINESS_COST * (owners == len(maps)).mean(axis=1)
         if wanted.target_density:
@@ -69,10 +69,10 @@ def _windows(shape: tuple[int, ...], cell: float) -> tuple[Ints, Ints]:
     """An index that takes (down, across, WINDOW, WINDOW) fabric cells from a map, mirrored if small."""
     lines = []
     for side in shape:
-        centres = np.arange(min(CELL / 2 / cell, side // 2), side, CELL / cell).astype(int)
+        centres = np.arange(min(CELL / 2 / cell, side // 2), side, CELL / cell).astype(np.int64)
         centres = np.pad(centres, (0, max(WINDOW - len(centres), 0)), mode="symmetric")
         count = min(WINDOWS_ACROSS, round(len(centres) / WINDOW))
-        starts = np.linspace(0, len(centres) - WINDOW, count).astype(int)
+        starts = np.linspace(0, len(centres) - WINDOW, count).astype(np.int64)
         lines.append(centres[starts[:, None] + np.arange(WINDOW)])
     return lines[0][:, None, :, None], lines[1][None, :, None, :]
 

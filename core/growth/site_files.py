@@ -55,7 +55,7 @@ def read_areas(key: str, city: City, settings: Settings) -> Geometries:
         marked = light != (border.mean() > 0.5)
     else:
         marked = light != (light.mean() > _PAPER_SHARE)
-    stepped = trace_labels(marked.astype(int), np.ones(2), picture.grid, straighten=False)
+    stepped = trace_labels(marked.astype(np.int64), np.ones(2), picture.grid, straighten=False)
     return np.asarray(shapely.simplify(stepped.outlines, picture.grid.cell))
 
 

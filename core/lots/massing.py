@@ -72,7 +72,7 @@ def _storeys(parcels: Parcels, factor: float, random: np.random.Generator) -> In
     storeys = np.minimum(
         storeys, np.maximum(_STOREYS_PER_METRE * plots.street_widths, _ALLEY_STOREYS)
     )
-    return np.asarray(np.maximum(np.round(storeys * factor), 1).astype(int))
+    return np.asarray(np.maximum(np.round(storeys * factor), 1).astype(np.int64))
 
 
 def _attached(parcels: Parcels, random: np.random.Generator) -> Geometries:

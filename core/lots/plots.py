@@ -99,7 +99,7 @@ def mark_plots(
     """Plots side by side along every frontage, each as deep as its form wants and its block allows."""
     standing = shapely.length(frontages.lines) * (1 + _CLASS_PRECEDENCE * zoning.classes)
     # As ranks, so that no corner is left between two equals.
-    precedence = np.argsort(np.argsort(standing, kind="stable")).astype(float)
+    precedence = np.argsort(np.argsort(standing, kind="stable"), kind="stable").astype(float)
     usual = trait(zoning.forms, "frontage") * widening
     corners = _Corners(frontages, zoning.forms, precedence, usual)
     frontage, stations, at_ends = _stations(frontages, corners, usual, zoning.forms, random)
@@ -147,7 +147,7 @@ class _Corners:
         self, frontages: Frontages, forms: Ints, precedence: Floats, usual: Floats
     ) -> None:
         following = frontages.following
-        others = np.column_stack([np.argsort(following), following])
+        others = np.column_stack([np.argsort(following, kind="stable"), following])
         turns = np.column_stack([frontages.turns, frontages.turns[following]])
         depths = trait(forms, "depth")
         holds_plot = shapely.length(frontages.lines) >= _LEAST_SHARE * usual
@@ -175,7 +175,7 @@ def _stations(
     free = shapely.length(frontages.lines) - corners.given_up.sum(axis=1)
     shared = np.maximum(free - corners.extra.sum(axis=1), 0)
     counts = np.where(free >= _LEAST_SHARE * usual, np.maximum(np.round(shared / usual), 1), 0)
-    frontage, place = ragged(counts.astype(int))
+    frontage, place = ragged(counts.astype(np.int64))
     at_ends = np.column_stack([place == 0, place == counts[frontage] - 1])
     shares = 1 + trait(forms, "variety")[frontage] * random.uniform(-1, 1, len(frontage))
     widths = shares * usual[frontage] + (corners.extra[frontage] * at_ends).sum(axis=1)

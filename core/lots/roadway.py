@@ -65,7 +65,7 @@ class Frontages(Table):
 def split_frontages(rings: Geometries) -> Frontages:
     """The building lines, cut at their corners."""
     starts, ends, ring = segments_of(shapely.segmentize(rings, _LONGEST_FRONTAGE / 2))
-    sides, before = ends - starts, np.argsort(next_round(ring))
+    sides, before = ends - starts, np.argsort(next_round(ring), kind="stable")
     turns = np.arctan2(cross(sides[before], sides), (sides[before] * sides).sum(axis=1))
     lengths = np.hypot(*sides.T)
     between_long = np.maximum(lengths, lengths[before]) > _LONG_SIDE

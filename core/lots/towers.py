@@ -42,9 +42,9 @@ def raise_towers(
     )
     bases = np.ceil(podiums.heights / _OFFICE_STOREY / 2)
     shafts = np.maximum(storeys - bases, 4)[:, None] * random.choice(_PROFILES, len(sides))
-    levels = np.column_stack([0 * bases, bases, bases[:, None] + np.round(shafts)]).astype(int)
+    levels = np.column_stack([0 * bases, bases, bases[:, None] + np.round(shafts)]).astype(np.int64)
 
-    tiers, tops = [], np.zeros(len(sides), int)
+    tiers, tops = [], np.zeros(len(sides), np.int64)
     for tier in range(levels.shape[1] - 1):
         outlines = podiums.outlines
         if tier:

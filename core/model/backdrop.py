@@ -57,7 +57,7 @@ def _field_colours(
     is_land = materials == np.bincount(materials).argmax()
     sectors = int(2 * np.pi * radius / FIELD) + 1
     sector = (np.arctan2(offsets[:, 1], offsets[:, 0]) / (2 * np.pi) % 1 * sectors).astype(
-        int
+        np.int64
     ) % sectors
     fields = np.random.default_rng(0).choice(rim[is_land], (rings, sectors))
     # Paler contrasts with distance stand for haze, and keep the eye on the city.

@@ -37,7 +37,7 @@ def fit_lengths(lengths: Floats) -> LengthFit | None:
     if len(logs) < FEWEST_STREETS:
         return None
     _, parts = max((_climb(logs, share) for share in _FIRST_SHARES), key=lambda fit: fit[0])
-    short, long = parts.T[np.argsort(parts[1])].tolist()
+    short, long = parts.T[np.argsort(parts[1], kind="stable")].tolist()
     span = (logs[0] - _LEAST_SPREAD, logs[-1] + _LEAST_SPREAD)
     seen, edges = np.histogram(logs, _BINS, span, density=True)
     expected = np.exp(_log_densities((edges[:-1] + edges[1:]) / 2, parts)).sum(axis=0)

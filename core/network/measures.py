@@ -60,7 +60,7 @@ def anisotropy(streets: StreetGraph) -> float:
 def orientations(streets: StreetGraph) -> Floats:
     """The share of length in each direction; bins are centred on 0°, 10°... anticlockwise from east."""
     angles, lengths = _directions(streets)
-    bins = np.round(angles / np.pi * ORIENTATION_BINS).astype(int) % ORIENTATION_BINS
+    bins = np.round(angles / np.pi * ORIENTATION_BINS).astype(np.int64) % ORIENTATION_BINS
     return np.asarray(np.bincount(bins, lengths, ORIENTATION_BINS) / (lengths.sum() or 1.0))
 
 

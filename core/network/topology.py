@@ -21,7 +21,7 @@ _TANGENT_REACH = 0.01
 def chain_streets(streets: StreetGraph) -> Ints:
     """For each edge, the number of its street. The straightest pair at a junction is joined first."""
     if not len(streets):
-        return np.empty(0, dtype=int)
+        return np.empty(0, dtype=np.int64)
     first, second = streets.arm_pairs()
     headings = streets.headings(_TANGENT_REACH)
     # Rounded, so that turning the town does not break ties another way.
@@ -34,7 +34,7 @@ def chain_streets(streets: StreetGraph) -> Ints:
         if partners[one] == partners[other] == UNPAIRED:
             partners[one], partners[other] = other, one
     entries, chain = follow_chains(np.array(partners))
-    return np.asarray(chain[np.argsort(entries // 2)])
+    return np.asarray(chain[np.argsort(entries // 2, kind="stable")])
 
 
 def street_lengths(streets: StreetGraph) -> Floats:

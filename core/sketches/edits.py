@@ -18,10 +18,8 @@ from ..progress import Progress
 from ..settings import Settings
 from ..streets.ranking import rank_streets
 from .shapes import islands_of, joined
-from .sketch import FOOTPRINTS, STREETS, Sketch
+from .sketch import FOOTPRINTS, STREETS, UNMOVED, Sketch
 
-UNMOVED = 0.004
-"""Metres: more than Blender's single precision loses 20 km from the origin, less than any edit."""
 SMALLEST_REMNANT = 25.0
 """Square metres of a building worth leaving beside a street that is cut through it."""
 LIFT = 0.5
@@ -132,7 +130,7 @@ def _with_footprints(city: City, sketch: Sketch, settings: Settings) -> City:
         if shapely.hausdorff_distance(drawn, outline) < UNMOVED:
             kept.append((rows[group[0]], np.nan_to_num(islands.heights[group]).max()))
             is_new[group] = False
-    unmoved = earlier.take(np.array([row for row, _ in kept], int))
+    unmoved = earlier.take(np.array([row for row, _ in kept], np.int64))
     heights = np.array([height for _, height in kept])
     heights = np.where(
         (heights > 0) & (np.abs(heights - unmoved.heights) > UNMOVED), heights, unmoved.heights
@@ -214,7 +212,7 @@ def _footprint_sketch(city: City) -> Sketch:
     points, corners = np.unique(places, axis=0, return_inverse=True)
     return Sketch(
         _lifted(city, points[:, 1:]),
-        np.empty((0, 2), int),
+        np.empty((0, 2), np.int64),
         corners.ravel(),
         np.cumsum(sizes) - sizes,
         building=building[polygon] + 1,

@@ -56,7 +56,7 @@ def islands_of(sketch: Sketch) -> Islands:
                 )
             )
     outlines, buildings, heights = zip(*found, strict=True) if found else ((), (), ())
-    return Islands(objects(outlines), np.array(buildings, int), np.array(heights, float))
+    return Islands(objects(outlines), np.array(buildings, np.int64), np.array(heights, float))
 
 
 def _set_height(heights: Floats) -> float:

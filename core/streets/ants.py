@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse import csc_array, csgraph, csr_array
 from scipy.sparse.linalg import spsolve_triangular
 
-from ..arrays import Floats, Ints, best_of_groups
+from ..arrays import Floats, Ints, best_of_groups, pair_keys
 from ..graph import PRECISION, StreetClass, StreetGraph
 
 WIDEST_CLEARANCE = 20.0
@@ -41,7 +41,7 @@ class Ways:
         self.size = len(streets.nodes)
         self.tails, self.heads = streets.ends.ravel(), streets.ends[:, ::-1].ravel()
         self.costs = np.repeat(costs, 2)
-        pairs = self.tails * self.size + self.heads
+        pairs = pair_keys(self.tails, self.heads, self.size)
         # A sparse matrix would add up parallel edges, so it gets the cheapest of them.
         self._arms = best_of_groups(pairs, -self.costs)
         self._pairs = pairs[self._arms]
@@ -50,7 +50,7 @@ class Ways:
 
     def edges_between(self, tails: Ints, heads: Ints) -> Ints:
         """The cheapest edge between each two neighbouring nodes."""
-        pairs = tails.astype(np.int64) * self.size + heads
+        pairs = pair_keys(tails, heads, self.size)
         return np.asarray(self._arms[np.searchsorted(self._pairs, pairs)] // 2)
 
     def spread(self, nests: Ints, limit: float = np.inf) -> Forest:
@@ -145,7 +145,9 @@ def _flows(ways: Ways, nests: Ints) -> tuple[Ints, Ints, Floats, Floats]:
 
 def _shared_flows(costs: Floats, tails: Ints, heads: Ints) -> tuple[Floats, Floats]:
     """Brandes's two sweeps where paths tie, as triangular systems in the order of cost."""
-    order = np.argsort(costs, axis=1) + costs.shape[1] * np.arange(len(costs))[:, None]
+    order = (
+        np.argsort(costs, axis=1, kind="stable") + costs.shape[1] * np.arange(len(costs))[:, None]
+    )
     diagonal = np.arange(costs.size, dtype=np.int32)
     place = np.empty_like(diagonal)
     place[order.ravel()] = diagonal

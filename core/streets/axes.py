@@ -30,7 +30,7 @@ def pair_arms(streets: StreetGraph, merits: Floats) -> Ints:
 def number_axes(partners: Ints) -> Ints:
     """The axis of each edge, given each arm's partner."""
     entries, chain = follow_chains(partners)
-    axes = np.empty(len(entries), int)
+    axes = np.empty(len(entries), np.int64)
     axes[entries // 2] = chain
     return axes
 

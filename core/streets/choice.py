@@ -4,7 +4,7 @@ import numpy as np
 from scipy.sparse import coo_array, csgraph
 from scipy.spatial import KDTree
 
-from ..arrays import Bools, Floats, Ints, best_of_groups, unit
+from ..arrays import Bools, Floats, Ints, best_of_groups, pair_keys, unit
 from ..graph import StreetGraph
 from .ants import Forest, Ways
 from .service import find_doors, serve, without_idle_ends
@@ -88,11 +88,11 @@ def _connect(streets: StreetGraph, ways: Ways, chosen: Bools, prizes: Floats) ->
     """Join the chosen pieces by Mehlhorn's Steiner tree, less the branches not worth their cost."""
     pieces = streets.take(chosen).components()
     count = pieces.max() + 1
-    piece_at = np.zeros(len(streets.nodes), int)
+    piece_at = np.zeros(len(streets.nodes), np.int64)
     piece_at[streets.ends[chosen]] = pieces[:, None]
     forest, edges, roots, costs = _meetings(streets, ways, chosen)
     low, high = np.sort(piece_at[roots], axis=1).T
-    links = best_of_groups(low * count + high, -costs)
+    links = best_of_groups(pair_keys(low, high, count), -costs)
     cells = low[links].astype(np.int32), high[links].astype(np.int32)
     tree = csgraph.minimum_spanning_tree(coo_array((costs[links], cells), shape=(count, count)))
     worth = np.bincount(pieces, prizes[chosen])
@@ -105,7 +105,7 @@ def _connect(streets: StreetGraph, ways: Ways, chosen: Bools, prizes: Floats) ->
     kept = np.arange(count) == order[0]
     for piece, _ in branches:
         kept[piece] = kept[parents[piece]] and worth[piece] > 0
-    built = np.array([link for piece, link in branches if kept[piece]], int)
+    built = np.array([link for piece, link in branches if kept[piece]], np.int64)
     return _with_ways_home(
         streets, chosen & kept[piece_at[streets.ends[:, 0]]], forest, edges[built]
     )

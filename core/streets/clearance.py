@@ -29,8 +29,8 @@ class ClearanceMap:
         self.cell = cell
         self.tiles = Grid.covering(bounds_of(outlines, reach + TILE * cell), TILE * cell)
         boxes = shapely.bounds(outlines) + reach * np.array([-1, -1, 1, 1])
-        first = np.rint(self.tiles.to_cells(boxes[:, [0, 3]])).astype(int)
-        spans = np.rint(self.tiles.to_cells(boxes[:, [2, 1]])).astype(int) - first + 1
+        first = np.rint(self.tiles.to_cells(boxes[:, [0, 3]])).astype(np.int64)
+        spans = np.rint(self.tiles.to_cells(boxes[:, [2, 1]])).astype(np.int64) - first + 1
         box, place = ragged(spans.prod(axis=1))
         rows, columns = (first[box] + np.column_stack(np.divmod(place, spans[box, 1]))).T
         held = np.unique(rows * self.tiles.columns + columns)

@@ -38,7 +38,7 @@ def find_crossings(
     """Every clear link between neighbouring nodes across open ground. Those over water are bridges."""
     pairs = _neighbours(streets.nodes)
     tips = streets.nodes[pairs]
-    pieces = np.zeros(len(streets.nodes), int)
+    pieces = np.zeros(len(streets.nodes), np.int64)
     pieces[streets.ends] = streets.components()[:, None]
     middles, ends = clearance.at(tips.mean(axis=1)), clearance.at(tips).max(axis=1)
     apart = (pieces[pairs[:, 0]] != pieces[pairs[:, 1]]) & (middles > LINK_MARGIN)

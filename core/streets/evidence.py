@@ -5,7 +5,7 @@ import shapely
 from scipy.spatial import KDTree
 from scipy.special import expit
 
-from ..arrays import Floats, greatest, left_of
+from ..arrays import Floats, greatest, left_of, pair_keys
 from ..geometry import centres_of
 from ..graph import StreetGraph
 from .ants import valuation
@@ -116,7 +116,7 @@ def _frontage(survey: Survey) -> Signs:
     stature = np.clip(sizes - np.median(sizes[near], axis=1), -1, 1)
     smallness = np.clip(np.log(HOUSE_AREA) - sizes, 0, 1)
     station, building = survey.frontages()
-    edges = np.unique(survey.edge[station] * len(sizes) + building) // len(sizes)
+    edges = np.unique(pair_keys(survey.edge[station], building, len(sizes))) // len(sizes)
     return {
         "fronts": np.log1p(np.bincount(edges, minlength=len(survey.streets))),
         "lined_both_sides": survey.mean(survey.fronts.all(axis=0).astype(float)),

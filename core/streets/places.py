@@ -64,7 +64,7 @@ def find_places(
 def _has_open_place(blocks: Geometries, skeleton: Skeleton) -> Bools:
     corners = shapely.bounds(blocks).reshape(-1, 2, 2)
     sizes = corners[:, 1] - corners[:, 0]
-    counts = np.clip(np.ceil(sizes / PROBE_SPACING), 1, PROBES).astype(int)
+    counts = np.clip(np.ceil(sizes / PROBE_SPACING), 1, PROBES).astype(np.int64)
     block, place = ragged(counts.prod(axis=1))
     steps = np.column_stack(np.divmod(place, counts[block, 1])) + 0.5
     probes = corners[block, 0] + sizes[block] * steps / counts[block]

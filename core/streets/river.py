@@ -34,7 +34,7 @@ def guess_river(outlines: Geometries) -> Geometries:
     for half_width in HALF_WIDTHS:
         land = ndimage.label(town & (room < half_width), np.ones((3, 3)))[0]
         shares = np.bincount(land[built], minlength=3) / built.sum()
-        lesser, greater = np.argsort(shares)[-2:]
+        lesser, greater = np.argsort(shares, kind="stable")[-2:]
         if shares[lesser] >= SMALLEST_BANK:
             banks = built & (land == lesser), built & (land == greater)
             return _between(banks, np.minimum(room, SWELL * half_width), grid, outlines)

@@ -79,7 +79,9 @@ def find_skeleton(
 
 def local_mean(points: Floats, values: Floats, weights: Floats, grid: Grid, reach: float) -> Raster:
     """The weighted mean of the points' values about each cell, fading over `reach` metres."""
-    cells = np.ravel_multi_index(tuple(np.rint(grid.to_cells(points)).astype(int).T), grid.shape)
+    cells = np.ravel_multi_index(
+        tuple(np.rint(grid.to_cells(points)).astype(np.int64).T), grid.shape
+    )
     sums, totals = (
         ndimage.gaussian_filter(
             np.bincount(cells, part, grid.rows * grid.columns).reshape(grid.shape),
@@ -120,7 +122,7 @@ def draw(outlines: Geometries, grid: Grid) -> Bools:
     covered = np.zeros(grid.shape, bool)
     covered.ravel()[covered_cells(outlines, grid)[0]] = True
     thin_ones = outlines[shapely.area(outlines) < shapely.length(outlines) * grid.cell / 2]
-    cells = np.rint(grid.to_cells(stations(thin_ones, grid.cell / 2)[0])).astype(int)
+    cells = np.rint(grid.to_cells(stations(thin_ones, grid.cell / 2)[0])).astype(np.int64)
     covered[tuple(cells[((cells >= 0) & (cells < grid.shape)).all(axis=1)].T)] = True
     return covered
 

@@ -130,7 +130,7 @@ def _rounded(lines: Geometries, clearance: ClearanceMap) -> Geometries:
     back, on = np.roll(points, 1, axis=0) - points, np.roll(points, -1, axis=0) - points
     inner = (np.diff(line, prepend=-1) == 0) & (np.diff(line, append=-1) == 0)
     turns = inner * np.arccos(np.clip(-(unit(back) * unit(on)).sum(axis=1), -1, 1))
-    counts = np.where(turns > ARC_STEP / 2, np.ceil(turns / ARC_STEP) + 1, 1).astype(int)
+    counts = np.where(turns > ARC_STEP / 2, np.ceil(turns / ARC_STEP) + 1, 1).astype(np.int64)
     widest = 2 * ARC_CUT * clearance.at(points) / np.maximum(np.sin(turns / 2), 1e-6)
     legs = np.minimum(np.hypot(*back.T), np.hypot(*on.T))
     reach = np.minimum(widest, 0.45 * legs) * (counts > 1)

@@ -76,7 +76,7 @@ def possible_streets(
 
 def survey_streets(streets: StreetGraph, skeleton: Skeleton, outlines: Geometries) -> Survey:
     """Look to both sides, every few metres along each edge."""
-    counts = np.maximum(np.round(streets.lengths / STATION_SPACING), 1).astype(int)
+    counts = np.maximum(np.round(streets.lengths / STATION_SPACING), 1).astype(np.int64)
     edge, place = ragged(counts)
     spans = (streets.lengths / counts)[edge]
     along = (place + 0.5) * spans + HEADING_REACH * np.array([[-1], [0], [1]])
@@ -113,7 +113,7 @@ def _wall_marks(outlines: Geometries) -> tuple[Floats, Ints, Floats]:
     starts, ends, owner = walls_of(outlines)
     runs = ends - starts
     lengths, angles = np.hypot(*runs.T), 4 * np.arctan2(runs[:, 1], runs[:, 0])
-    counts = np.ceil(lengths / WALL_SPACING).astype(int)
+    counts = np.ceil(lengths / WALL_SPACING).astype(np.int64)
     wall, place = ragged(counts)
     marks = starts[wall] + runs[wall] * ((place + 0.5) / counts[wall])[:, None]
     sines, cosines = (np.bincount(owner, lengths * part(angles)) for part in (np.sin, np.cos))

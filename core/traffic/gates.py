@@ -27,7 +27,7 @@ def centre_and_exits(streets: StreetGraph, directions: int) -> tuple[Ints, Ints]
     distances = np.abs(offsets)
     is_central = distances <= max(_CENTRE_SHARE * distances.max(), distances.min())
 
-    sector = np.round(np.angle(offsets) / (2 * np.pi) * directions).astype(int) % directions
+    sector = np.round(np.angle(offsets) / (2 * np.pi) * directions).astype(np.int64) % directions
     furthest = greatest(sector, distances, directions, 0)
     ranks = greatest(streets.ends[edges], streets.classes[edges, None], len(points), 0)
     rim = np.flatnonzero((distances >= _RIM_SHARE * furthest[sector]) & ~is_central)

@@ -45,7 +45,9 @@ class Rebuilding:
     def plan(self, genome: Floats) -> tuple[Ints, float]:
         """Every node's control under a genome, and the cost. What the budget cannot meet is left undone."""
         controls, spent = self.controls.copy(), 0.0
-        for site, offered, pick in zip(self.sites, self._offered, genome.astype(int), strict=True):
+        for site, offered, pick in zip(
+            self.sites, self._offered, genome.astype(np.int64), strict=True
+        ):
             if pick:
                 others = [each for each in np.flatnonzero(offered) if each != controls[site]]
                 choice = others[pick - 1]

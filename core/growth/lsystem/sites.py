@@ -53,7 +53,7 @@ def sprouting_places(streets: StreetGraph, spacing: float) -> list[tuple[complex
     """Points about `spacing` apart along the streets, the greatest first, and the heading at each."""
     streets = streets.take(joinable(streets))
     streets = streets.take(np.lexsort((-streets.lengths, -streets.classes)))
-    counts = np.maximum(streets.lengths // spacing, 1).astype(int)
+    counts = np.maximum(streets.lengths // spacing, 1).astype(np.int64)
     edge, place = ragged(counts)
     stations = (streets.lengths - (counts - 1) * spacing)[edge] / 2 + place * spacing
     points = shapely.line_interpolate_point(streets.lines[edge], [stations, stations + 1])

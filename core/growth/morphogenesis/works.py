@@ -104,7 +104,7 @@ def _stations(
     bends = bends[land.allows(bends)]
     along = np.concatenate([along, shapely.line_locate_point(line, shapely.points(bends))])
     is_fixed = np.concatenate([fixed, np.zeros(len(bends), bool)])
-    station, pinned = np.zeros(len(along), int), False
+    station, pinned = np.zeros(len(along), np.int64), False
     firsts: list[int] = []
     for each in np.argsort(along, kind="stable"):
         if not firsts or along[each] - along[firsts[-1]] > _CORRIDOR or (pinned and is_fixed[each]):

@@ -47,7 +47,7 @@ class Dice:
 
     def below(self, question: str, counts: ArrayLike) -> Ints:
         """A whole number from 0 to `counts` - 1 for each thing."""
-        return self.throw(question, 0, counts).astype(int)
+        return self.throw(question, 0, counts).astype(np.int64)
 
     def choose(self, question: str, shares: ArrayLike) -> Ints:
         """For each thing, the index of one of the shares, as likely as that share is great."""

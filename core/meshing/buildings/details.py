@@ -39,7 +39,7 @@ def chimneys(plan: Plan, roofs: PitchedRoofs) -> Mesh:
     spots = (corners * weights[..., None]).sum(1) / weights.sum(1, keepdims=True)
     roof = roofs.eave_heights[volume] + roofs.profiles.rise_at(volume, spots[:, 2:])[:, 0]
     areas = shapely.area(plan.volumes.outlines)
-    wanted = np.minimum(np.ceil(areas / ROOF_PER_CHIMNEY), MOST_CHIMNEYS).astype(int)
+    wanted = np.minimum(np.ceil(areas / ROOF_PER_CHIMNEY), MOST_CHIMNEYS).astype(np.int64)
     lengths = dice.throw("length", 0.7, np.where(wanted[volume] > 2, 2.0, 1.2))
     plans = rectangles(spots[:, :2], roofs.eaves.outwards[roofs.walls[face]], lengths, 0.6)
     fit = np.flatnonzero(plan.tops[volume] - roof < TALLEST_CHIMNEY)
@@ -175,7 +175,7 @@ def awnings(plan: Plan, storeys: Storeys) -> Mesh:
 def canopy_posts(plan: Plan, height_at: HeightAt) -> Mesh:
     """What holds up a roof that has no walls."""
     walls = plan.walls.take(plan.volumes.is_canopy[plan.walls.volumes])
-    counts = np.ceil(walls.lengths / POST_SPACING).astype(int) * (walls.lengths > 2)
+    counts = np.ceil(walls.lengths / POST_SPACING).astype(np.int64) * (walls.lengths > 2)
     wall, place = ragged(counts)
     stations = 2 * POST_WIDTH / walls.lengths[wall] + place / counts[wall]
     centres = walls.at(wall, stations) - POST_WIDTH * walls.outwards[wall]

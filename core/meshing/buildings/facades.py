@@ -61,7 +61,7 @@ def storeys_of(plan: Plan, eaves: Floats) -> Storeys:
     )
     lost = np.where(fronts.is_party | (heights < LOWEST_STOREY), counts[volume], lost)
     lost = np.minimum(lost, counts[volume])
-    return Storeys(floors + lost * heights, heights, (counts[volume] - lost).astype(int))
+    return Storeys(floors + lost * heights, heights, (counts[volume] - lost).astype(np.int64))
 
 
 def mesh_facades(plan: Plan, storeys: Storeys) -> Mesh:
@@ -71,7 +71,7 @@ def mesh_facades(plan: Plan, storeys: Storeys) -> Mesh:
         [
             _blank_walls(plan, storeys),
             _shop_fronts(plan, storeys, np.flatnonzero(shops)),
-            _windows(plan, storeys, shops.astype(int)),
+            _windows(plan, storeys, shops.astype(np.int64)),
         ]
     )
 

@@ -105,7 +105,9 @@ def _clutter(plan: Plan, roofs: FlatRoofs) -> Mesh:
     density, room = plan.looks.of_style("clutter"), plan.tops - roofs.decks
     sides = np.sqrt(shapely.area(plan.volumes.outlines))
     across = sides * 1.5 / CLUTTER_SPACING
-    across = np.minimum(across, MOST_CLUTTER_ACROSS).astype(int) * (roofs.is_built & (room > 0.35))
+    across = np.minimum(across, MOST_CLUTTER_ACROSS).astype(np.int64) * (
+        roofs.is_built & (room > 0.35)
+    )
     volume, place = ragged(across**2)
     dice = plan.looks.dice[volume].each(place)
     spread = np.maximum(sides / MOST_CLUTTER_ACROSS, CLUTTER_SPACING)

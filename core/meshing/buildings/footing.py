@@ -43,7 +43,7 @@ class Footing:
 
 def footing_of(city: City, volumes: Volumes, walls: Walls, height_at: HeightAt) -> Footing:
     """Measure each building's heights from its mean ground, and carry its walls down to the lowest."""
-    counts = np.ceil(walls.lengths / SOUNDING_SPACING).astype(int)
+    counts = np.ceil(walls.lengths / SOUNDING_SPACING).astype(np.int64)
     wall, place = ragged(counts)
     volume = walls.volumes[wall]
     # Looking up the ground is dear, and where it is level one sounding serves a whole volume.

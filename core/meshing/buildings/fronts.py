@@ -69,7 +69,7 @@ def _cut_at_neighbours(volumes: Volumes, walls: Walls) -> Fronts:
     tree = shapely.STRtree(volumes.outlines)
     one, other = tree.query(volumes.outlines, "dwithin", PARTY_GAP)
     probed = np.isin(walls.volumes, one[one != other])
-    counts = np.where(probed, np.ceil(walls.lengths / PROBE_SPACING), 1).astype(int)
+    counts = np.where(probed, np.ceil(walls.lengths / PROBE_SPACING), 1).astype(np.int64)
     wall, place = ragged(counts)
     probes = np.flatnonzero(probed[wall])
     middles = walls.at(wall[probes], (place[probes] + 0.5) / counts[wall[probes]])

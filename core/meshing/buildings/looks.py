@@ -153,7 +153,7 @@ def _suited(
 
 def _drawn(styles: Sequence[Style], numbers: Ints, dice: Dice, sheds: Bools) -> Looks:
     """Looks by the throw of the dice alone."""
-    facades, roofs = np.zeros((2, len(numbers)), int)
+    facades, roofs = np.zeros((2, len(numbers)), np.int64)
     walls, tiles, decks = np.zeros((3, len(numbers), 3), np.float32)
     pitches = np.zeros(len(numbers))
     for number, style in enumerate(styles):

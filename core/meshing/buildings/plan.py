@@ -47,7 +47,7 @@ class Plan:
     def bays(self) -> Ints:
         """The whole bays along each front: none where there is no room for a window."""
         widths = self.looks.of_style("bay") * self.looks.dice.throw("bay", 0.92, 1.1)
-        return np.asarray(self.fronts.lengths / widths[self.fronts.volumes] + 0.4, int)
+        return np.asarray(self.fronts.lengths / widths[self.fronts.volumes] + 0.4, np.int64)
 
     @cached_property
     def shops(self) -> Bools:

@@ -12,7 +12,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints, best_of_groups, cross, linked_groups, mask_of, members
+from ...arrays import (
+    Bools,
+    Floats,
+    Ints,
+    best_of_groups,
+    cross,
+    linked_groups,
+    mask_of,
+    members,
+    pair_keys,
+)
 from .chance import Dice
 from .walls import Walls, meeting
 
@@ -40,7 +50,7 @@ class _Front:
     following: Ints
 
     def take(self, rows: Ints) -> _Front:
-        renumbered = np.zeros(len(self.volumes), int)
+        renumbered = np.zeros(len(self.volumes), np.int64)
         renumbered[rows] = np.arange(len(rows))
         taken = _Front(*(values[rows] for values in vars(self).values()))
         return replace(taken, following=renumbered[taken.following])
@@ -52,7 +62,7 @@ def skeleton_faces(walls: Walls, gables: Bools) -> tuple[Floats, Ints]:
     The triangles over a gable are upright. A volume that cannot be roofed soundly has none.
     """
     if not len(walls):
-        return np.empty((0, 3, 3)), np.empty(0, int)
+        return np.empty((0, 3, 3)), np.empty(0, np.int64)
     origins = walls.starts[np.searchsorted(walls.volumes, walls.volumes)]
     place = np.arange(len(walls)) - np.searchsorted(walls.volumes, walls.volumes)
     dice = Dice(np.ones(len(walls), np.uint64)).each(place)
@@ -80,7 +90,7 @@ def _shrink(walls: Walls, speeds: Floats) -> tuple[Floats, Ints, Ints]:
     points = np.column_stack([walls.starts, np.zeros(len(walls))])
     front = _Front(points, walls.volumes, every, walls.preceding, every, walls.following)
     front = front.take(every[np.bincount(walls.volumes)[walls.volumes] <= MOST_WALLS])
-    nodes, arcs = [points], [np.empty((0, 4), int)]
+    nodes, arcs = [points], [np.empty((0, 4), np.int64)]
     node_walls: list[Ints] = [every]
     count = len(walls)
     # A polygon has fewer than two events for each wall. One that goes on is left open, and refused.
@@ -168,8 +178,8 @@ def _walk_faces(walls: Walls, arcs: Ints, node_count: int) -> tuple[Ints, Ints, 
     faces = np.concatenate([every, arcs[:, 2], arcs[:, 3]])
     tails = np.concatenate([every, arcs[:, 0], arcs[:, 1]])
     heads = np.concatenate([walls.following, arcs[:, 1], arcs[:, 0]])
-    keys, wanted = faces * node_count + tails, faces * node_count + heads
-    order = np.argsort(keys)
+    keys, wanted = pair_keys(faces, tails, node_count), pair_keys(faces, heads, node_count)
+    order = np.argsort(keys, kind="stable")
     onward = order[np.searchsorted(keys[order], wanted).clip(max=len(keys) - 1)]
     onward[keys[onward] != wanted] = -1
 

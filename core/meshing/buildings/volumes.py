@@ -89,7 +89,7 @@ def _cut_overlaps(volumes: Volumes) -> tuple[Volumes, bool]:
     """Cut each volume back where a taller one is in it, and say whether any gaps had to be filled."""
     outlines, tops, undersides = volumes.outlines, volumes.heights, volumes.min_heights
     # Of two as tall, the one that reaches lower is kept whole, and then the larger.
-    rank = np.argsort(np.lexsort((shapely.area(outlines), -undersides, tops)))
+    rank = np.argsort(np.lexsort((shapely.area(outlines), -undersides, tops)), kind="stable")
     low, high = shapely.STRtree(outlines).query(outlines)
     near = (rank[low] < rank[high]) & (undersides[high] < tops[low] + TOUCHING)
     low, high = low[near], high[near]

@@ -122,7 +122,7 @@ class Walls:
         corners = shapely.get_coordinates(filled, include_z=True).reshape(-1, 4, 3)[:, :3]
         backwards = cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]) < 0
         corners[backwards] = corners[backwards, ::-1]
-        return np.concatenate([fans, corners[..., 2].astype(int)]), sound
+        return np.concatenate([fans, corners[..., 2].astype(np.int64)]), sound
 
     def offset(self, distances: Floats) -> Walls:
         """The same walls, each moved outwards by its distance, or inwards if that is negative.

@@ -57,7 +57,7 @@ def along_kerbs(room: Room, chosen: Bools, paired: Bools, spacing: float, setbac
     network = room.site.network
     ends = room.site.junctions.setbacks.reshape(-1, 2) + CROSSING_ROOM / 2
     lengths = np.maximum(network.roads.lengths - ends.sum(1), 0)
-    counts = np.round(lengths / spacing).astype(int) * (chosen & (network.roads.levels == 0))
+    counts = np.round(lengths / spacing).astype(np.int64) * (chosen & (network.roads.levels == 0))
     road, place = ragged(counts * (1 + paired))
     stations = ends[road, 0] + (place // (1 + paired[road]) + 0.5) * lengths[road] / counts[road]
     sides = place % 2 * 2 - 1
@@ -102,7 +102,7 @@ def sign_spots(room: Room, arms: Bools) -> Spots:
 def parked_cars(room: Room, settings: Settings) -> tuple[Floats, Floats]:
     """The middle (P, 2) of each car in the parking strips, and the way that it faces."""
     lines = room.site.parking
-    line, place = ragged((shapely.length(lines) / PARKING_PLACE).astype(int))
+    line, place = ragged((shapely.length(lines) / PARKING_PLACE).astype(np.int64))
     stations = (place[:, None] + 0.5) * PARKING_PLACE + CAR_LENGTH * np.array([-0.5, 0.5])
     bumpers = shapely.line_interpolate_point(lines[line, None], stations)
     tips = shapely.get_coordinates(bumpers).reshape(-1, 2, 2)

@@ -73,7 +73,7 @@ def _garden_trees(room: Room, settings: Settings) -> Floats:
     centres, areas = centres_of(outlines), shapely.area(outlines)
     dice = Dice.at(centres, settings)
     tries = np.minimum(areas / GARDEN_PER_TREE, MOST_IN_A_GARDEN) * settings.props.trees
-    building, number = ragged((tries + dice.throw("garden")).astype(int))
+    building, number = ragged((tries + dice.throw("garden")).astype(np.int64))
     dice = dice[building].each(number)
     turns = dice.throw("bearing", 0, 2 * np.pi)
     reach = 0.55 * np.sqrt(areas[building]) + dice.throw("reach", 3, 17)

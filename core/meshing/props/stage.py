@@ -74,7 +74,7 @@ def _trees(room: Room, settings: Settings, posts: Floats, level: int) -> list[In
     turns = Dice.at(points, settings).throw("turn", 0, 2 * np.pi)
     if settings.buildings.style == "earth":
         return [Instances("Palm", palm(level), positions, turns, scales)]
-    chosen = (kinds * len(SPECIES)).astype(int) == np.arange(len(SPECIES))[:, None]
+    chosen = (kinds * len(SPECIES)).astype(np.int64) == np.arange(len(SPECIES))[:, None]
     return [
         Instances(name, tree(species, level), positions[rows], turns[rows], scales[rows])
         for (name, species), rows in zip(SPECIES.items(), chosen, strict=True)

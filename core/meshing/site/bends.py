@@ -33,11 +33,11 @@ def ease_bends(lines: Geometries, radii: Floats, half_widths: Floats, step: floa
     room = 0.48 * np.minimum(np.hypot(*before[bent].T), np.hypot(*after[bent].T))
     tangents = np.minimum(radius * np.tan(half_turn), room)
 
-    counts = np.ones(len(points), int)
+    counts = np.ones(len(points), np.int64)
     counts[bent] = np.clip(np.ceil(2 * half_turn / step) + 1, 2, _SAMPLES + 1)
     source = ragged(counts)[0]
     bend, place = ragged(counts[bent])
-    sample = np.round(place / (counts[bent][bend] - 1) * _SAMPLES).astype(int)
+    sample = np.round(place / (counts[bent][bend] - 1) * _SAMPLES).astype(np.int64)
     local = _unit_bends(turns[bent])[bend, sample] * tangents[bend, None]
     heading = unit(before[bent])[bend]
     eased = points[source]

@@ -45,7 +45,7 @@ def piers(network: Network, profile: Profile, lookup: Lookup) -> Mesh:
     """Walls across under the decks, a span apart, wherever no road or path is in the way."""
     ways = network.ways
     bridges = np.flatnonzero(ways.levels > 0)
-    counts = np.maximum(np.round(ways.lengths[bridges] / _SPAN).astype(int), 2)
+    counts = np.maximum(np.round(ways.lengths[bridges] / _SPAN).astype(np.int64), 2)
     bridge, place = ragged(counts - 1)
     way = bridges[bridge]
     along = ways.lengths[way] * (place + 1) / counts[bridge]
@@ -129,7 +129,7 @@ def _beams(
 
 def _rail_posts(ends: Floats) -> Mesh:
     lengths = np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1)
-    counts = np.round(lengths / _POST_SPACING).astype(int)
+    counts = np.round(lengths / _POST_SPACING).astype(np.int64)
     side, place = ragged(counts)
     run = (ends[:, 1] - ends[:, 0])[side]
     feet = ends[side, 0] + run * ((place + 0.5) / counts[side])[:, None]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import Floats, Ints
+from ...arrays import Floats, Ints, pair_keys
 from ..layer_names import BRIDGES, GROUND, ROADS, WATER
 from ..materials import Material
 from ..mesh import NO_OWNER, Mesh
@@ -66,8 +66,8 @@ def _tops(sides: Sides, greenery: Greenery, random: np.random.Generator) -> Mesh
     skin, regions = sides.skin, sides.regions()
     is_grass = skin.surfaces == Surface.GRASS
     parcels = greenery.parcels[skin.faces]
-    patches = np.where(is_grass & (parcels >= 0), len(regions) + parcels, regions).astype(np.int64)
-    keys = patches[:, None] * len(skin.vertices) + skin.triangles + 1j * skin.heights
+    patches = np.where(is_grass & (parcels >= 0), len(regions) + parcels, regions)
+    keys = pair_keys(patches[:, None], skin.triangles, len(skin.vertices)) + 1j * skin.heights
     _, corner, triangles = np.unique(keys, return_index=True, return_inverse=True)
     vertices, triangle = skin.corners.reshape(-1, 3)[corner], corner // 3
     surface, region = skin.surfaces[triangle], regions[triangle]

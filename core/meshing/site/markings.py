@@ -49,7 +49,7 @@ def crossing_arms(network: Network, junctions: Junctions, neighbours: Neighbours
     """Which arms have a pedestrian crossing: those at signals, and at busy or urban junctions."""
     roads, node = network.roads, network.roads.ends.ravel()
     walked = np.repeat(network.sections.marked & (roads.classes != StreetClass.MOTORWAY), 2)
-    greatest = np.zeros(len(roads.nodes), int)
+    greatest = np.zeros(len(roads.nodes), np.int64)
     np.maximum.at(greatest, roads.ends, roads.classes[:, None])
     busy = (roads.controls >= Control.SIGNALS) | neighbours.is_dense(roads.nodes) & (
         greatest >= StreetClass.AVENUE
@@ -132,7 +132,7 @@ def _lane_lines(network: Network, junctions: Junctions, crossings: Bools) -> _St
 def _dashed(lines: _Strokes) -> _Strokes:
     """The lines broken into dashes, with one at either end."""
     runs = lines.ends - lines.starts - _DASH
-    counts = np.maximum(np.round(runs / _DASH_PERIOD).astype(int), 1)
+    counts = np.maximum(np.round(runs / _DASH_PERIOD).astype(np.int64), 1)
     line, place = ragged(counts + 1)
     starts = lines.starts[line] + runs[line] * place / counts[line]
     return lines.take(line).with_columns(starts=starts, ends=starts + _DASH)
@@ -155,7 +155,7 @@ def _on_arms(
 
 def _crossing_stripes(network: Network, junctions: Junctions, crossings: Bools) -> _Strokes:
     arms = np.flatnonzero(crossings)
-    counts = (network.sections.kerbs[arms // 2] / _STRIPE - 0.2).astype(int)
+    counts = (network.sections.kerbs[arms // 2] / _STRIPE - 0.2).astype(np.int64)
     arm, place = ragged(counts)
     offsets = (2 * place - counts[arm] + 1) * _STRIPE
     return _on_arms(
@@ -184,7 +184,7 @@ def _stop_lines(network: Network, junctions: Junctions, crossings: Bools) -> _St
         network, stops, out[stops], _STOP_WIDTH, side * (outer - spans / 2)[stops], spans[stops]
     )
     yields = np.flatnonzero(arriving & junctions.gives_way & (controls != Control.UNCONTROLLED))
-    arm, place = ragged((spans[yields] / (2 * _STRIPE) + 0.5).astype(int))
+    arm, place = ragged((spans[yields] / (2 * _STRIPE) + 0.5).astype(np.int64))
     arm = yields[arm]
     offsets = side * (outer[arm] - (2 * place + 0.5) * _STRIPE)
     return _Strokes.concatenate(

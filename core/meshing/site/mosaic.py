@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from ...arrays import Floats, Geometries, Ints
+from ...arrays import Floats, Geometries, Ints, pair_keys
 from ...geometry import Bounds, lines_of, polygons_of
 from ...progress import Progress
 from .cells import EMPTY, Cell, Paint, Shapes, cell_edges, cells_between, grown, ruled_lines
@@ -70,7 +70,8 @@ def lay_mosaic(
 
     progress("Laying roads and ground", 0.8)
     column = np.searchsorted(eastings[1:-1], middles[:, 0])
-    in_cell = column * (len(northings) - 1) + np.searchsorted(northings[1:-1], middles[:, 1])
+    row = np.searchsorted(northings[1:-1], middles[:, 1])
+    in_cell = pair_keys(column, row, len(northings) - 1)
     order = np.argsort(in_cell, kind="stable")
     groups = np.split(middles[order], np.searchsorted(in_cell[order], np.arange(1, len(cells))))
     surfaces = np.hstack([_surfaces_at(*each) for each in zip(groups, paints, strict=True)])

@@ -104,7 +104,7 @@ def _fitted_widths(roads: StreetGraph, neighbours: Neighbours) -> Floats:
     # A probe inside a building is in a passage, which says nothing of the street's width.
     gaps = np.where(gaps > 0, gaps, widths[tight][line] / 2)
     counts = np.bincount(line, minlength=len(tight))
-    chosen = firsts_of(counts) + (counts * _PINCHED_SHARE).astype(int)
+    chosen = firsts_of(counts) + (counts * _PINCHED_SHARE).astype(np.int64)
     widths[tight] = np.maximum(2 * gaps[np.lexsort((gaps, line))][chosen], NARROWEST_ROAD)
     return widths
 

@@ -33,7 +33,7 @@ class RoadOutlines:
         roads, sections = network.roads, network.sections
         self._here: Bools = roads.levels == level
         # A node belongs to its highest arm, so that nothing solid stands under the end of a bridge.
-        node_levels = np.zeros(len(roads.nodes), int)
+        node_levels = np.zeros(len(roads.nodes), np.int64)
         np.maximum.at(node_levels, roads.ends, roads.levels[:, None])
         self._nodes_here: Bools = node_levels == level
 

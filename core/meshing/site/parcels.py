@@ -73,7 +73,9 @@ def _remoteness(city: City, grid: Grid) -> Raster:
         city.buildings.outlines,
         shapely.segmentize(np.concatenate([city.parks, city.squares]), _CELL),
     ]
-    cells = np.round(grid.to_cells(shapely.get_coordinates(np.concatenate(shapes)))).astype(int)
+    cells = np.round(grid.to_cells(shapely.get_coordinates(np.concatenate(shapes)))).astype(
+        np.int64
+    )
     town = np.zeros(grid.shape, bool)
     town[tuple(np.clip(cells, 0, np.array(grid.shape) - 1).T)] = True
     if not town.any():

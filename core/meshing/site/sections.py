@@ -119,7 +119,9 @@ def fit_sections(roads: StreetGraph, standard: Standard, leafy: Bools) -> Sectio
     usual = np.where(two_way, wish["lanes"], np.ceil(wish["lanes"] / 2))
     wanted = np.where(roads.lanes > 0, roads.lanes, usual)
     lanes = np.clip(room // np.minimum(wish["least_lane_width"], wish["lane_width"]), 1, wanted)
-    lanes = np.where(two_way & (lanes < wanted) & (lanes > 2), lanes // 2 * 2, lanes).astype(int)
+    lanes = np.where(two_way & (lanes < wanted) & (lanes > 2), lanes // 2 * 2, lanes).astype(
+        np.int64
+    )
     medians = np.minimum(wish["median"], room - lanes * wish["least_lane_width"])
     divisible = two_way & (lanes % 2 == 0) & (lanes >= np.minimum(wish["lanes"], 4))
     medians = np.where(divisible & (medians >= wish["median"] / 3), medians, 0.0)
@@ -130,7 +132,7 @@ def fit_sections(roads: StreetGraph, standard: Standard, leafy: Bools) -> Sectio
 
     spare = widths - lanes * lane_widths - medians - 2 * wish["pavement"]
     fitting = (spare + 1e-6) // np.where(wish["parking"] > 0, wish["parking"], np.inf)
-    sides = np.clip(fitting, 0, 2).astype(int)
+    sides = np.clip(fitting, 0, 2).astype(np.int64)
     sides[(sides == 1) & (medians > 0)] = 0
     spare = spare - sides * wish["parking"]
     backward = np.where(two_way, lanes // 2, 0)

@@ -42,7 +42,7 @@ def soft_banks(water: Geometries, roads: StreetGraph, neighbours: Neighbours) ->
         return water
     rings = shapely.remove_repeated_points(shapely.get_rings(shapely.orient_polygons(water)))
     shores = Chainage(rings)
-    counts = np.ceil(shores.lengths / _SHORE_STEP).astype(int)
+    counts = np.ceil(shores.lengths / _SHORE_STEP).astype(np.int64)
     ring, place = ragged(counts)
     steps = (shores.lengths / counts)[ring]
     points, headings = shores.at(ring, (place + 0.5) * steps)

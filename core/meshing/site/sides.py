@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...arrays import Bools, Floats, Ints, linked_groups, ragged, unit
+from ...arrays import Bools, Floats, Ints, linked_groups, pair_keys, ragged, unit
 from ..materials import Material
 from ..mesh import WHITE, Mesh
 from .stacking import SAME_LEVEL, Skin
@@ -63,8 +63,9 @@ def _corners(side: Ints) -> Ints:
 
 def match_sides(skin: Skin) -> Sides:
     """Find what lies across each side."""
-    starts, ends = skin.triangles.ravel().astype(np.int64), skin.triangles[:, [1, 2, 0]].ravel()
-    keys, wanted = starts * len(skin.vertices) + ends, ends * np.int64(len(skin.vertices)) + starts
+    starts, ends = skin.triangles.ravel(), skin.triangles[:, [1, 2, 0]].ravel()
+    keys = pair_keys(starts, ends, len(skin.vertices))
+    wanted = pair_keys(ends, starts, len(skin.vertices))
     order = np.argsort(keys, kind="stable")
     first = np.searchsorted(keys[order], wanted)
     side, place = ragged(np.searchsorted(keys[order], wanted, side="right") - first)

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from ...arrays import Bools, Floats, Geometries, Ints, best_of_groups, firsts_of, ragged
+from ...arrays import Bools, Floats, Geometries, Ints, best_of_groups, firsts_of, pair_keys, ragged
 from ...geometry import lines_between, segments_of
 from .mosaic import Mosaic
 from .network import Network
@@ -137,9 +137,8 @@ def _carriers(middles: Floats, surfaces: Ints, level: int, heights: Heights) -> 
     foreign = (surfaces[face] == Surface.PATH) != (way >= len(network.roads))
     nearest = best_of_groups(face, -gaps - reach * foreign)
     face, way = face[nearest], way[nearest]
-    raised = np.isin(face * len(ways) + way, inside * len(ways) + strips.ways[here][strip]) | (
-        level > 0
-    )
+    covered = pair_keys(inside, strips.ways[here][strip], len(ways))
+    raised = np.isin(pair_keys(face, way, len(ways)), covered) | (level > 0)
     carriers = np.full(len(probes), _ON_THE_GROUND)
     carriers[face[raised]] = way[raised]
     return carriers
@@ -151,7 +150,7 @@ def _welded(vertex: Ints, heights: Floats, ground: Floats, on_road: Bools) -> Fl
     parts = (np.diff(vertex[order], prepend=-1) != 0) | (
         np.diff(heights[order], prepend=0) > SAME_LEVEL
     )
-    cluster = np.empty(len(order), int)
+    cluster = np.empty(len(order), np.int64)
     cluster[order] = np.cumsum(parts) - 1
     means = (np.bincount(cluster, heights) / np.bincount(cluster))[cluster]
     grounded = abs(means - ground[vertex]) < np.where(on_road[vertex], SAME_LEVEL, _FLUSH)
@@ -164,7 +163,7 @@ def _flooded(
     """Corner heights of water, which is level, and of banks, which slope down to it."""
     wet, face = np.unique(faces, return_inverse=True)
     bodies = shapely.STRtree(heights.water)
-    body = np.zeros(len(wet), int)
+    body = np.zeros(len(wet), np.int64)
     if len(heights.water) > 1 and np.ptp(heights.water_levels) > 0:
         body = bodies.query_nearest(shapely.points(mosaic.middles[wet]), all_matches=False)[1]
     depths = np.ones(triangles.shape)

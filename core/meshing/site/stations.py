@@ -8,7 +8,7 @@ from scipy.sparse import coo_array, csgraph, diags_array
 from scipy.sparse.linalg import spsolve
 from scipy.spatial import KDTree
 
-from ...arrays import Bools, Floats, Ints, greatest, ragged
+from ...arrays import Bools, Floats, Ints, greatest, pair_keys, ragged
 from .network import Network
 
 SPACING = 5.0
@@ -73,8 +73,8 @@ class Stations:
         """The stations that span `reach` either side of places on ways, and each one's place."""
         first, last = self.firsts[way], self.firsts[way + 1] - 1
         step = self.along[last] / (last - first)
-        low = np.clip(np.floor((along - reach) / step), 0, last - first).astype(int)
-        high = np.clip(np.ceil((along + reach) / step), 0, last - first).astype(int)
+        low = np.clip(np.floor((along - reach) / step), 0, last - first).astype(np.int64)
+        high = np.clip(np.ceil((along + reach) / step), 0, last - first).astype(np.int64)
         place, count = ragged(high - low + 1)
         return (first + low)[place] + count, place
 
@@ -82,7 +82,7 @@ class Stations:
 def set_out(network: Network) -> Stations:
     """Stations along all the ways, linked along them, at nodes, and where carriageways merge."""
     ways = network.ways
-    counts = np.ceil(ways.lengths / SPACING).astype(int) + 1
+    counts = np.ceil(ways.lengths / SPACING).astype(np.int64) + 1
     way, place = ragged(counts)
     along = ways.lengths[way] * place / (counts[way] - 1)
     points, headings = network.chainage.at(way, along)
@@ -102,7 +102,7 @@ def set_out(network: Network) -> Stations:
     gaps = np.hypot(*(points[ties[0]] - points[ties[1]]).T)
     links = np.sort(np.hstack([[behind, behind + 1], ties]), axis=0)
     runs = np.concatenate([runs, _TIE + _PLATEAU * gaps])
-    kept = np.unique(links[0] * len(way) + links[1], return_index=True)[1]
+    kept = np.unique(pair_keys(links[0], links[1], len(way)), return_index=True)[1]
     return Stations(way, along, points, headings, firsts, links[:, kept], runs[kept])
 
 
@@ -144,5 +144,5 @@ def _merges(network: Network, way: Ints, points: Floats, firsts: Ints) -> Ints:
     station, line = station[close], line[close]
     share = shapely.line_locate_point(roads.lines[line], probes[close], normalized=True)
     return np.stack(
-        [station, firsts[line] + np.round(share * (np.diff(firsts)[line] - 1)).astype(int)]
+        [station, firsts[line] + np.round(share * (np.diff(firsts)[line] - 1)).astype(np.int64)]
     )

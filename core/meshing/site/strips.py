@@ -31,7 +31,7 @@ def raised_strips(
 ) -> Strips:
     """A strip for each unbroken run of stations that are off the ground, or may be."""
     if profile is None:
-        return Strips(np.empty(0, object), np.empty(0, int), np.empty(0, object))
+        return Strips(np.empty(0, object), np.empty(0, np.int64), np.empty(0, object))
     stations, ways, chainage = profile.stations, network.ways, network.chainage
     raised = profile.displaced | (ways.levels[stations.ways] > 0)
     spans = (stations.ways[:-1] == stations.ways[1:]) & (raised[:-1] | raised[1:])

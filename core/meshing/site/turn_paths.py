@@ -77,7 +77,7 @@ def _round_circles(mouths: Mouths, centres: Floats, radii: Floats, sense: int) -
         (last - first) % (2 * np.pi),
     )
     entry = np.minimum(_ENTRY_ANGLE, sweeps / 3)
-    counts = np.ceil(sweeps / _ARC_STEP).astype(int) + 4
+    counts = np.ceil(sweeps / _ARC_STEP).astype(np.int64) + 4
     turn, place = ragged(counts)
     angles = sense * (
         (first + entry)[turn] + (sweeps - 2 * entry)[turn] * (place - 1) / (counts[turn] - 3)

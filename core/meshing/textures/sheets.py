@@ -87,7 +87,7 @@ def sheet_finish(sheet: int, *, night: bool) -> Finish:
             lit = random.random() < lit_share * busy[row]
             lamp = srgb(bay.pick(*_LIGHTS)) * random.uniform(105, 235)
             if glow and lit:
-                glow.paste(tuple(lamp.astype(int).tolist()), corner, light)
+                glow.paste(tuple(lamp.astype(np.int64).tolist()), corner, light)
     span = (COLUMNS * WIDTH, ROWS * HEIGHT)
     return Finish(colour, span, roughness.reduce(2), normal, glow and glow.reduce(2))
 

@@ -117,4 +117,8 @@ def _bond(across: int, courses: int, seed: int) -> tuple[Floats, Floats, Floats]
     unit, along = np.divmod(middles * across + course % 2 / 2, 1)
     shades = np.random.default_rng(seed).standard_normal((courses, across))
     joints = (up < courses / SIDE) | (along < across / SIDE)
-    return shades[course.astype(int), unit.astype(int) % across], joints * 1.0, up + 0 * along
+    return (
+        shades[course.astype(np.int64), unit.astype(np.int64) % across],
+        joints * 1.0,
+        up + 0 * along,
+    )
