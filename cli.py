@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from .commands import batch, build, calibrate, measure, presets
-from .commands.terminal import Terminal
+from .commands.terminal import Terminal, escape_unprintable
 from .core.errors import CitywrightError, CitywrightWarning
 
 COMMANDS = {
@@ -27,6 +27,8 @@ class _Parser(argparse.ArgumentParser):
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status."""
+    escape_unprintable(sys.stdout)
+    escape_unprintable(sys.stderr)
     terminal = Terminal(sys.stderr)
     try:
         arguments = _parser().parse_args(argv)

@@ -1,11 +1,21 @@
 """Progress and warnings on standard error."""
 
+import io
 import time
 from typing import TextIO
 
 BAR_WIDTH = 24
 QUIET_SECONDS = 3.0
 """A log gets no progress from a run this short, so that a refusal there is one line and no more."""
+
+
+def escape_unprintable(stream: TextIO) -> None:
+    r"""Have a stream write Ł as \u0141 if its encoding lacks it, as a pipe's does on Windows.
+
+    The encoding itself stays, because the program that reads the pipe expects it.
+    """
+    if isinstance(stream, io.TextIOWrapper):
+        stream.reconfigure(errors="backslashreplace")
 
 
 class Terminal:

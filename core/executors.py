@@ -26,6 +26,8 @@ Result = TypeVar("Result")
 ATTEMPTS = 2
 """A worker may die by bad luck. A task that kills two is taken to be the cause."""
 CONNECT_SECONDS, TIDYING_SECONDS = 10, 3
+MOST_WINDOWS_JOBS = 61
+"""Windows waits on at most 64 handles at once, and Python keeps some for itself."""
 
 
 @dataclass(frozen=True)
@@ -66,8 +68,18 @@ def open_executor(
     elif jobs == 1:
         yield InProcess()
     else:
-        with Processes(jobs or os.cpu_count() or 1) as processes:
+        with Processes(local_workers(jobs)) as processes:
             yield processes
+
+
+def local_workers(jobs: int) -> int:
+    """How many processes `jobs` stands for on this machine."""
+    wanted = jobs or os.cpu_count() or 1
+    if sys.platform != "win32" or wanted <= MOST_WINDOWS_JOBS:
+        return wanted
+    if jobs:
+        warn(f"--jobs: Windows allows {MOST_WINDOWS_JOBS} workers, so that many run, not {jobs}")
+    return MOST_WINDOWS_JOBS
 
 
 def run_all(

@@ -1,28 +1,44 @@
-"""Writing files so that a failure loses nothing."""
+"""Writing files so that a failure loses nothing.
+
+A file is drafted in a scratch folder beside its place. The writer holds a lock beside that folder,
+which the system lets go however the process ends, so the next writer can tell what was abandoned.
+"""
 
 import os
-import tempfile
+import re
+import secrets
+import shutil
+import socket
+import sys
+import time
+import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import BinaryIO
 
 from .errors import CitywrightError
+
+STALE_SECONDS = 24 * 3600
+"""How long a scratch folder is spared where no lock can tell, as when another machine made it."""
+_SCRATCH_NAME = re.compile(r"\.citywright-[0-9]+-[a-z0-9_]{8}")
+_LOCK = ".lock"
 
 
 def check_writable(path: Path) -> None:
     """Refuse a path where it is plain already that no file can go."""
     if os.path.isdir(path):
         raise CitywrightError(f"{path}: this is a folder; name a file to write")
-    nearest = next(folder for folder in path.absolute().parents if os.path.exists(folder))
-    if not nearest.is_dir() or not os.access(nearest, os.W_OK):
+    folders = path.absolute().parents
+    nearest = next((folder for folder in folders if os.path.exists(folder)), folders[-1])
+    try:
+        # Only trying tells: os.access knows nothing of Windows' access control lists.
+        with _scratch_folder(nearest):
+            pass
+    except OSError:
         raise CitywrightError(
             f"{path}: {nearest} is not a folder that you can write in; choose another"
-        )
-
-
-def scratch_prefix(process_id: int) -> str:
-    """How a process's scratch folders are named, for whoever has to clear up after ending it."""
-    return f".citywright-{process_id}-"
+        ) from None
 
 
 @contextmanager
@@ -34,10 +50,9 @@ def replacing(path: Path) -> Iterator[Path]:
     check_writable(path)
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(
-            dir=path.parent, prefix=scratch_prefix(os.getpid())
-        ) as scratch:
-            draft = Path(scratch).absolute() / path.name
+        clear_stale_scratch(path.parent)
+        with _scratch_folder(path.parent) as scratch:
+            draft = scratch / path.name
             yield draft
             written = [file for file in draft.parent.rglob("*") if file.is_file()]
             # An index, then the named file, go last: neither points at files that are not there.
@@ -51,3 +66,69 @@ def replacing(path: Path) -> Iterator[Path]:
         raise CitywrightError(
             f"{path}: cannot be written ({error.strerror or error}); choose another place"
         ) from error
+
+
+def clear_stale_scratch(folder: Path) -> None:
+    """Delete the scratch folders that killed runs left in a folder, and spare those in use."""
+    with suppress(OSError):
+        for name in {name.removesuffix(_LOCK) for name in os.listdir(folder)}:
+            with suppress(OSError):
+                if _SCRATCH_NAME.fullmatch(name) and _is_abandoned(folder / name):
+                    _delete(folder / name)
+
+
+@contextmanager
+def _scratch_folder(parent: Path) -> Iterator[Path]:
+    # Not mkdtemp: on Windows it retries for hours where it is forbidden (CPython issue 66305),
+    # and what is made in its folder stays readable by the owner alone after it has moved out.
+    scratch = parent.absolute() / f"{_machine_prefix()}{secrets.token_hex(4)}"
+    lock = _lock_of(scratch).open("xb")
+    try:
+        with suppress(OSError):  # Some network drives have no locks.
+            _take(lock)
+        scratch.mkdir()
+        yield scratch
+    finally:
+        lock.close()
+        _delete(scratch)
+
+
+def _is_abandoned(scratch: Path) -> bool:
+    lock = _lock_of(scratch)
+    if scratch.name.startswith(_machine_prefix()) and lock.exists():
+        with lock.open("r+b") as file:
+            try:
+                _take(file)
+            except OSError:
+                return False
+            return True
+    return time.time() - (scratch if scratch.exists() else lock).stat().st_mtime > STALE_SECONDS
+
+
+def _take(lock: BinaryIO) -> None:
+    """Hold a file until it is closed, or raise OSError if it is held already."""
+    if sys.platform == "win32":
+        import msvcrt
+
+        msvcrt.locking(lock.fileno(), msvcrt.LK_NBLCK, 1)
+    else:
+        import fcntl
+
+        fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+
+
+def _delete(scratch: Path) -> None:
+    shutil.rmtree(scratch, ignore_errors=True)
+    # If a virus scanner still holds a file, the lock stays and the next writer tries again.
+    if not scratch.exists():
+        with suppress(OSError):
+            _lock_of(scratch).unlink()
+
+
+def _lock_of(scratch: Path) -> Path:
+    return scratch.with_name(scratch.name + _LOCK)
+
+
+def _machine_prefix() -> str:
+    """A shared drive may keep each machine's locks to itself, so a name says whose it is."""
+    return f".citywright-{zlib.crc32(os.fsencode(socket.gethostname())) % 10**6}-"

@@ -1,21 +1,36 @@
 """Keeping standard output for results."""
 
+import io
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
 
 
 @contextmanager
 def quiet() -> Iterator[None]:
     """Drop what is printed meanwhile, by Blender's C code too."""
-    sys.stdout.flush()
-    kept = os.dup(1)
-    with open(os.devnull, "w") as nowhere:
-        os.dup2(nowhere.fileno(), 1)
+    if sys.stdout is not None:
+        sys.stdout.flush()
+    # Python's stream must move too: on Windows it fails once its descriptor is no console.
+    # Its stand-in is never closed, since Blender's loggers keep it.
+    with _descriptor_silenced(), redirect_stdout(io.StringIO()):
+        yield
+
+
+@contextmanager
+def _descriptor_silenced() -> Iterator[None]:
     try:
+        kept = os.dup(1)
+    except OSError:  # A program without a console has nothing to silence.
+        kept = None
+    if kept is None:
+        yield
+        return
+    try:
+        with open(os.devnull, "wb") as nowhere:
+            os.dup2(nowhere.fileno(), 1)
         yield
     finally:
-        sys.stdout.flush()
         os.dup2(kept, 1)
         os.close(kept)

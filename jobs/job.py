@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from ..core.errors import CitywrightError
-from ..core.files import scratch_prefix
+from ..core.files import clear_stale_scratch
 from ..core.progress import Progress, silent
 from ..core.settings import Settings
 
@@ -52,6 +52,8 @@ class Job:
         environment = os.environ | {
             # The libraries are where this process found them, which a bare Blender would not know.
             "PYTHONPATH": os.pathsep.join(path for path in sys.path if path.endswith("-packages")),
+            # The log is read as UTF-8, and a file's name need not fit the system's code page.
+            "PYTHONIOENCODING": "utf-8:backslashreplace",
             # It must neither load nor tidy the user's add-ons and preferences.
             "BLENDER_USER_RESOURCES": str(self.folder / "blender"),
             "BLENDER_USER_EXTENSIONS": str(self.folder / "blender" / "extensions"),
@@ -115,8 +117,7 @@ class Job:
             self._process.kill()
             self._process.wait()
             for folder in self._output_folders:
-                for unfinished in folder.glob(f"{scratch_prefix(self._process.pid)}*"):
-                    shutil.rmtree(unfinished, ignore_errors=True)
+                clear_stale_scratch(folder)
         shutil.rmtree(self.folder, ignore_errors=True)
 
 
