@@ -1,10 +1,14 @@
 """What enabling the extension adds to Blender, and disabling takes away."""
 
+import platform
+import re
 from collections.abc import Sequence
 from contextlib import ExitStack
+from pathlib import Path
 
 import bpy
 
+from .core.errors import CitywrightError
 from .operators import analysis, build, edit, files, look, pictures, running, workspace
 from .panels import sidebar
 
@@ -13,6 +17,7 @@ _registered = ExitStack()
 
 def register() -> None:
     """Add it all, or after a failure nothing."""
+    check_macos(platform.mac_ver()[0], Path(__file__).with_name("wheels"))
     with ExitStack() as undo:
         undo.callback(pictures.release)
         for each in [*workspace.workspace_classes(), *_interface_classes()]:
@@ -38,6 +43,17 @@ def register() -> None:
 def unregister() -> None:
     """Take it all away, in reverse order."""
     _registered.close()
+
+
+def check_macos(version: str, wheels: Path) -> None:
+    """Refuse a Mac older than the bundled libraries need. On other systems `version` is empty."""
+    tags = (re.search(r"-macosx_(\d+)_", wheel.name) for wheel in wheels.glob("*.whl"))
+    needed = max((int(tag[1]) for tag in tags if tag), default=0)
+    if version and int(version.partition(".")[0]) < needed:
+        raise CitywrightError(
+            f"Citywright's libraries need macOS {needed} or newer, and this Mac has {version}; "
+            "update macOS"
+        )
 
 
 def _command(argv: Sequence[str]) -> int:
