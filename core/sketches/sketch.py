@@ -15,6 +15,8 @@ STREETS, FOOTPRINTS, WATER, OUTLINE, TERRAIN = (
     "terrain",
 )
 """What a sketch can stand for."""
+UNMOVED = 0.004
+"""Metres: more than Blender's single precision loses 20 km from the origin, less than any edit."""
 
 
 def _none() -> Ints:
@@ -46,6 +48,15 @@ class Sketch:
     """(F,) the city's building that the face is part of, counted from 1."""
     height: Floats = field(default_factory=lambda: np.empty(0))
     """(F,) that building's height in metres."""
+
+    def matches(self, other: "Sketch") -> bool:
+        """Whether no edit lies between the two."""
+        pairs = ((getattr(self, each.name), getattr(other, each.name)) for each in fields(self))
+        return all(
+            mine.shape == theirs.shape
+            and np.allclose(mine, theirs, rtol=0, atol=UNMOVED, equal_nan=True)
+            for mine, theirs in pairs
+        )
 
 
 def save_sketches(sketches: dict[str, Sketch], folder: Path) -> None:
