@@ -1,7 +1,8 @@
 """The thesis's evolution, the search against random trials, and junction control."""
 
 import numpy as np
-from timing import DISTRICTS, report, timed
+from districts import QUEENS, district
+from measuring import alone, report, timed
 
 from citywright.core.city import City
 from citywright.core.genetic import random_genomes
@@ -52,11 +53,9 @@ def problem(settings):
 
 
 def thesis_evolution():
-    """Section 4.3.2: 50 individuals for 100 generations."""
+    """Section 4.3.2: the seconds for 50 individuals and 100 generations, and the best's moves."""
     city, seconds = timed(lambda: make_city(THESIS.updated({"lots.fill": "never"})))
-    moves = city.streets.lengths.sum() / chosen_rules(THESIS).length
-    report("Evolution, 50 × 100", f"{seconds:.1f} s", "target 30 s")
-    report("Its best network, in moves of the turtle", f"{moves:.0f}", "the thesis's: 94")
+    return seconds, city.streets.lengths.sum() / chosen_rules(THESIS).length
 
 
 def against_random_search():
@@ -79,18 +78,21 @@ def against_random_search():
     )
 
 
-def junctions():
-    """Placing the controls of a real district for the most flow."""
-    city = load_city(str(DISTRICTS / "queens-village" / "streets.geojson"))
+def junctions(folder):
+    """The seconds to place the controls of a real district for the most flow."""
+    city = load_city(str(folder / "streets.geojson"))
     settings = Settings().updated({"junctions.method": "flow"})
-    _, seconds = timed(lambda: control_junctions(city, settings, silent))
-    report("Queens, junctions tuned by flow", f"{seconds:.1f} s")
+    return timed(lambda: control_junctions(city, settings, silent))[1]
 
 
 def main():
     """Print every figure."""
-    junctions()
-    thesis_evolution()
+    folder = district(QUEENS)
+    seconds, memory = alone(junctions, folder)
+    report(f"{folder.name}, junctions tuned by flow", f"{seconds:.1f} s", "", memory)
+    (seconds, moves), memory = alone(thesis_evolution)
+    report("Evolution, 50 × 100", f"{seconds:.1f} s", "target 30 s", memory)
+    report("Its best network, in moves of the turtle", f"{moves:.0f}", "the thesis's: 94")
     against_random_search()
 
 

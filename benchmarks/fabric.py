@@ -1,6 +1,7 @@
 """How long it takes to measure, calibrate and generate fabric."""
 
-from timing import DISTRICTS, report, timed
+from districts import BERLIN, district
+from measuring import alone, report, timed
 
 from citywright.core.city import City
 from citywright.core.fabric.calibration import calibrate
@@ -12,33 +13,43 @@ from citywright.core.pipeline import load_city, settings_for
 from citywright.core.progress import silent
 
 
-def main():
-    """Print each figure beside its target."""
+def measuring():
+    """The milliseconds that the indicators of one window take."""
     looks = [type_target(number).look for number in (1, 2, 3, 4)]
     grids = [generate_cells(look.updated({"seed": seed})) for look in looks for seed in range(50)]
-    _, seconds = timed(lambda: [all_indicators(grid) for grid in grids])
-    report(
-        "Nine indicators of 50 × 50 cells", f"{1000 * seconds / len(grids):.1f} ms", "target 5 ms"
-    )
+    return 1000 * timed(lambda: [all_indicators(grid) for grid in grids])[1] / len(grids)
 
+
+def calibrating_to_type():
+    """To the old centre."""
     found, seconds = timed(lambda: calibrate(type_target(4)))
-    report(
-        "Calibrate to the old centre",
-        f"{seconds:.1f} s, distance {found.distance:.2f}",
-        "target 30 s, 0.20",
-    )
+    return f"{seconds:.1f} s, distance {found.distance:.2f}"
 
-    berlin = DISTRICTS / "berlin-prenzlauer-berg" / "buildings.geojson"
-    if berlin.exists():
-        _, seconds = timed(lambda: calibrate(district_target(load_city(str(berlin)), "Berlin")))
-        report("Calibrate to Prenzlauer Berg", f"{seconds:.1f} s", "target 30 s")
 
-    preset, rates = settings_for("old-centre"), []
-    for side in 3000, 9500:
-        settings = preset.updated({"fabric.width": side, "fabric.length": side})
-        city, seconds = timed(lambda settings=settings: generate_fabric(City(), settings, silent))
-        rates.append(f"{len(city.buildings):,} buildings in {seconds:.1f} s")
-    report("Generate ten times the ground", rates[1], f"one time: {rates[0]}")
+def calibrating_to(folder):
+    """The seconds to read a district and calibrate to it."""
+    source = str(folder / "buildings.geojson")
+    return timed(lambda: calibrate(district_target(load_city(source), folder.name)))[1]
+
+
+def generating(side):
+    """A square of the old centre, so many metres a side."""
+    settings = settings_for("old-centre").updated({"fabric.width": side, "fabric.length": side})
+    city, seconds = timed(lambda: generate_fabric(City(), settings, silent))
+    return f"{len(city.buildings):,} buildings in {seconds:.1f} s"
+
+
+def main():
+    """Print each figure beside its target."""
+    folder = district(BERLIN)
+    milliseconds, memory = alone(measuring)
+    report("Nine indicators of 50 × 50 cells", f"{milliseconds:.1f} ms", "target 5 ms", memory)
+    figure, memory = alone(calibrating_to_type)
+    report("Calibrate to the old centre", figure, "target 30 s, 0.20", memory)
+    seconds, memory = alone(calibrating_to, folder)
+    report(f"Calibrate to {folder.name}", f"{seconds:.1f} s", "target 30 s", memory)
+    (once, _), (tenfold, memory) = alone(generating, 3000), alone(generating, 9500)
+    report("Generate ten times the ground", tenfold, f"one time: {once}", memory)
 
 
 if __name__ == "__main__":

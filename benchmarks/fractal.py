@@ -3,10 +3,12 @@
 import warnings
 from dataclasses import replace
 from functools import cache
+from pathlib import Path
 
 import numpy as np
 import shapely
-from timing import DISTRICTS, report, timed
+from districts import BERLIN, MANHATTAN, ROUEN, districts
+from measuring import alone, report, timed
 
 from citywright.core.city import City, Footprints
 from citywright.core.errors import CitywrightWarning
@@ -21,16 +23,16 @@ from citywright.core.progress import silent
 from citywright.core.raster import Grid, rasterise
 from citywright.core.settings import Settings
 
-BERLIN, MANHATTAN, ROUEN = "berlin-prenzlauer-berg", "manhattan-midtown", "rouen-centre"
 LEVEL_TARGETS = {1: 0.4, 2: 0.12}
 COMPARED_CELL = 0.73
 """Metres: in step with no grid that a city is encoded on."""
 
 
 @cache
-def district(name: str) -> City:
+def city_in(folder: Path | str) -> City:
     """A district's buildings."""
-    return load_city(str(DISTRICTS / name / "buildings.geojson"))
+    warnings.simplefilter("ignore", CitywrightWarning)
+    return load_city(str(Path(folder) / "buildings.geojson"))
 
 
 def overlap(city: City, buildings: Footprints) -> float:
@@ -53,51 +55,75 @@ def triangles(city: City, level: int) -> int:
     return len(mesh)
 
 
-def bred(name: str, **fractal: str) -> tuple[City, float]:
+def bred(folder: Path, **fractal: str) -> tuple[City, float]:
     """A district after a fractal operation, and the seconds that it took."""
     settings = Settings().updated({f"fractal.{key}": value for key, value in fractal.items()})
-    city = district(name)
-    return timed(lambda: breed_city(city, settings, silent, district))
+    city = city_in(folder)
+    return timed(lambda: breed_city(city, settings, silent, city_in))
 
 
-def time_the_code() -> None:
-    """Encode and decode the middle of Berlin."""
-    buildings = district(BERLIN).buildings
+def recoding(folder: Path) -> str:
+    """A district encoded and built again."""
+    child, seconds = bred(folder, operation="recode")
+    return f"{seconds:.1f} s, IoU {overlap(city_in(folder), child.buildings):.3f}"
+
+
+def blending(first: Path, second: Path) -> tuple[str, str]:
+    """The city half-way between two districts, and their built shares."""
+    parents = " and ".join(f"{built_share(city_in(str(each))):.3f}" for each in (first, second))
+    child, seconds = bred(first, operation="interpolate", second_parent=str(second))
+    return f"{seconds:.1f} s, built share {built_share(child):.3f}", f"between {parents}"
+
+
+def height_map(folder: Path):
+    """The middle of a district, 2048 cells of 1 m a side."""
+    buildings = city_in(folder).buildings
     grid = Grid.centred((2048, 2048), 1.0)
-    heights = rasterise(buildings.outlines, grid, whole_storeys(buildings.heights))
-    code, seconds = timed(lambda: encode(heights, 32, adaptive=True))
-    report(
-        "Encode Berlin, 2048² at 1 m", f"{seconds:.1f} s, {len(code.genes):,} genes", "10 s, 2 GB"
-    )
-    decoded, seconds = timed(lambda: decode(code))
+    return rasterise(buildings.outlines, grid, whole_storeys(buildings.heights))
+
+
+def encoding(heights):
+    """A height map's code, and the seconds that it took."""
+    return timed(lambda: encode(heights, 32, adaptive=True))
+
+
+def decoding(code):
+    """A code's height map, and the seconds that it took."""
+    return timed(lambda: decode(code))
+
+
+def time_the_code(folder: Path) -> None:
+    """Encode and decode the middle of a district."""
+    heights = height_map(folder)
+    (code, seconds), memory = alone(encoding, heights)
+    ours = f"{seconds:.1f} s, {len(code.genes):,} genes"
+    report(f"Encode {folder.name}, 2048² at 1 m", ours, "10 s, 2 GB", memory)
+    (decoded, seconds), memory = alone(decoding, code)
     error = np.sqrt(((decoded.values - heights.values) ** 2).mean())
-    report("Decode it", f"{seconds:.1f} s, RMSE {error:.2f} m", "a storey is 3 m")
+    report("Decode it", f"{seconds:.1f} s, RMSE {error:.2f} m", "a storey is 3 m", memory)
 
 
-def check_levels(name: str) -> None:
+def check_levels(folder: Path) -> None:
     """Each coarser level's triangles against the full model's, and how well it keeps the ground."""
-    city = district(name)
+    city = city_in(folder)
     full = triangles(city, 0)
     for level, target in LEVEL_TARGETS.items():
         buildings = buildings_at(city, LEVEL_DETAILS[level], Settings())
         share = triangles(replace(city, buildings=buildings, parts=Footprints()), 1) / full
         ours = f"{share:.1%} of the triangles, IoU {overlap(city, buildings):.2f}"
-        report(f"Fractal level {level} of {name}", ours, f"{target:.0%}, IoU 0.8")
+        report(f"Fractal level {level} of {folder.name}", ours, f"{target:.0%}, IoU 0.8")
 
 
 def main() -> None:
     """Print every figure."""
-    warnings.simplefilter("ignore", CitywrightWarning)
-    time_the_code()
-    for name in (BERLIN, ROUEN):
-        child, seconds = bred(name, operation="recode")
-        ours = f"{seconds:.1f} s, IoU {overlap(district(name), child.buildings):.3f}"
-        report(f"Recode {name}", ours, "IoU 0.95")
-    parents = " and ".join(f"{built_share(district(name)):.3f}" for name in (BERLIN, MANHATTAN))
-    child, seconds = bred(BERLIN, operation="interpolate", second_parent=MANHATTAN)
-    ours = f"{seconds:.1f} s, built share {built_share(child):.3f}"
-    report("Half-way from Berlin to Manhattan", ours, f"between {parents}")
-    check_levels(ROUEN)
+    berlin, manhattan, rouen = districts(BERLIN, MANHATTAN, ROUEN)
+    time_the_code(berlin)
+    for folder in dict.fromkeys((berlin, rouen)):
+        ours, memory = alone(recoding, folder)
+        report(f"Recode {folder.name}", ours, "IoU 0.95", memory)
+    figures, memory = alone(blending, berlin, manhattan)
+    report(f"Half-way from {berlin.name} to {manhattan.name}", *figures, memory)
+    check_levels(rouen)
 
 
 if __name__ == "__main__":

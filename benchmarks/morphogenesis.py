@@ -1,7 +1,7 @@
 """Morphogenesis against Courtat, Gloaguen and Douady's Table II and figure 11, and its speed."""
 
 import numpy as np
-from timing import report, timed
+from measuring import alone, report, timed
 
 from citywright.core.city import City
 from citywright.core.graph import StreetGraph
@@ -42,21 +42,21 @@ def table_ii() -> None:
         report(f"Table II, construction {construction}", ours, f"paper {theirs}, within 0.05")
 
 
-def sprawling_town(settlements: int, target: float) -> StreetGraph:
-    """Time the whole stage, ranking included, on the town of figure 11."""
+def sprawling_town(settlements: int) -> tuple[float, str]:
+    """The seconds of the whole stage, ranking included, on the town of figure 11, and its shape."""
     settings = paper_settings(0, settlements=settlements, **FIGURE_11)
     city, seconds = timed(lambda: grow_by_settlements(City(), settings, silent))
-    report(f"{settlements:,} settlements", f"{seconds:.1f} s", f"target {target} s")
-    return city.streets
+    return seconds, f"{meshedness(city.streets):.2f} and {organic_ratio(city.streets):.2f}"
 
 
 def main() -> None:
     """Print each figure beside the paper's or its target."""
     table_ii()
-    town = sprawling_town(600, 3)
-    found = f"{meshedness(town):.2f} and {organic_ratio(town):.2f}"
-    report("Their meshedness and organic ratio", found, "paper 0.48 and 0.93, within 0.06")
-    sprawling_town(5000, 60)
+    (seconds, shape), memory = alone(sprawling_town, 600)
+    report("600 settlements", f"{seconds:.1f} s", "target 3 s", memory)
+    report("Their meshedness and organic ratio", shape, "paper 0.48 and 0.93, within 0.06")
+    (seconds, _), memory = alone(sprawling_town, 5000)
+    report("5,000 settlements", f"{seconds:.1f} s", "target 60 s", memory)
 
 
 if __name__ == "__main__":

@@ -1,15 +1,13 @@
 """Reading maps and tracing pictures, beside the plainest peers; and how true the results are."""
 
-import gzip
 import tempfile
 import warnings
 from pathlib import Path
 from xml.etree import ElementTree
 
-import geopandas
 import numpy as np
-from skimage import measure
-from timing import DISTRICTS, report, timed
+from districts import BERLIN, MANHATTAN, QUEENS, districts, osm_xml
+from measuring import alone, report, timed
 
 from citywright.core.footprints.heights import with_likely_heights
 from citywright.core.footprints.tracing import trace_footprints
@@ -22,65 +20,86 @@ from citywright.core.settings import Settings
 
 def read(path):
     """The city in a file."""
+    warnings.simplefilter("ignore")
     return read_source(Settings().updated({"source.file": path}), silent)
 
 
-def beside(what, ours, peer, theirs):
+def our_reading(path):
+    """The seconds from a file to mended buildings with heights."""
+    return timed(lambda: read(path))[1]
+
+
+def bare_parse(path):
+    """The seconds to parse XML."""
+    return timed(lambda: ElementTree.parse(path))[1]
+
+
+def geopandas_reading(path):
+    """The seconds to read and project a file."""
+    import geopandas  # Peers are imported late, to keep them out of our rows' memory.
+
+    zone = geopandas.read_file(path, rows=1).estimate_utm_crs()
+    return timed(lambda: geopandas.read_file(path).to_crs(zone))[1]
+
+
+def our_tracing(drawn):
+    """The buildings in a height map, and the seconds that it took."""
+    return timed(lambda: trace_footprints(drawn))
+
+
+def contours(drawn):
+    """The seconds for scikit-image to outline the same."""
+    from skimage.measure import approximate_polygon, find_contours
+
+    return timed(lambda: [approximate_polygon(it, 1) for it in find_contours(drawn.values > 0)])[1]
+
+
+def beside(what, ours, memory, peer, theirs):
     """Report two times and their ratio."""
-    report(
-        what, f"{ours:.2f} s", f"{peer}: {theirs:.2f} s; ours takes {ours / theirs:.2f} times that"
-    )
+    ratio = f"{peer}: {theirs:.2f} s; ours takes {ours / theirs:.2f} times that"
+    report(what, f"{ours:.2f} s", ratio, memory)
 
 
-def reading():
-    """Queens from each format to mended buildings with heights."""
-    queens = DISTRICTS / "queens-village"
-    with tempfile.TemporaryDirectory() as folder:
-        xml = Path(folder) / "queens.osm"
-        xml.write_bytes(gzip.decompress((queens / "queens-village.osm.gz").read_bytes()))
-        bare = timed(lambda: ElementTree.parse(xml))[1]
-        beside("Queens, OSM XML to a city", timed(lambda: read(xml))[1], "ElementTree.parse", bare)
-    path = queens / "buildings.geojson"
-    peer = timed(lambda: geopandas.read_file(path).to_crs(32618))[1]
-    beside(
-        "Queens, GeoJSON to a city",
-        timed(lambda: read(path))[1],
-        "GeoPandas, read and projected",
-        peer,
-    )
+def reading(folder):
+    """A district from each format."""
+    with tempfile.TemporaryDirectory() as scratch:
+        for kind, path, name, peer in (
+            ("OSM XML", osm_xml(folder, Path(scratch)), "ElementTree.parse", bare_parse),
+            ("GeoJSON", folder / "buildings.geojson", "GeoPandas, projected", geopandas_reading),
+        ):
+            what = f"{folder.name}, {kind} to a city"
+            beside(what, *alone(our_reading, path), name, alone(peer, path)[0])
 
 
-def tracing(district, *, with_peer):
+def tracing(folder, *, with_peer):
     """A district drawn at 1 m and traced again."""
-    city = read(DISTRICTS / district / "buildings.geojson")
-    real = city.buildings
+    city = read(folder / "buildings.geojson")
+    real, what = city.buildings, f"{folder.name} at 1 m, traced"
     drawn = rasterise(real.outlines, Grid.covering(city.bounds(2), 1.0), real.heights)
-    found, ours = timed(lambda: trace_footprints(drawn))
+    (found, ours), memory = alone(our_tracing, drawn)
     if with_peer:
-        peer = timed(
-            lambda: [
-                measure.approximate_polygon(it, 1) for it in measure.find_contours(drawn.values > 0)
-            ]
-        )[1]
-        beside(f"{district} at 1 m, traced", ours, "scikit-image's contours, simplified", peer)
+        beside(what, ours, memory, "scikit-image's contours, simplified", alone(contours, drawn)[0])
     else:
-        report(f"{district} at 1 m, traced", f"{ours:.2f} s", f"{len(found):,} buildings")
+        report(what, f"{ours:.2f} s", f"{len(found):,} buildings", memory)
     # Off the drawing's own grid, which would flatter pixel stairs.
     check = Grid.covering(city.bounds(2), 0.83)
     first, second = (rasterise(it.outlines, check).values > 0 for it in (real, found))
     walls = [len(walls_of(it.outlines)[0]) for it in (found, real)]
     overlap = (first & second).sum() / (first | second).sum()
     report(
-        f"{district} at 1 m, overlap",
+        f"{folder.name} at 1 m, overlap",
         f"{overlap:.3f}, {walls[0]:,} walls",
         f"{walls[1]:,} real walls",
     )
 
 
-def estimating(district):
+def estimating(folder):
     """Mapped heights, hidden and estimated again."""
-    real = read(DISTRICTS / district / "buildings.geojson").buildings
+    real = read(folder / "buildings.geojson").buildings
     mapped = np.array([bool({"height", "building:levels"} & tags.keys()) for tags in real.tags])
+    if mapped.sum() < 20:
+        report(f"{folder.name}, heights estimated", "too few mapped heights to compare with")
+        return
     random = np.random.default_rng(0)
     for share in (0.5, 1.0):
         hidden = mapped & (random.random(len(real)) < share)
@@ -88,7 +107,7 @@ def estimating(district):
         misses = np.abs(with_likely_heights(blanked, random).heights - real.heights)[hidden]
         flat = np.abs(10 - real.heights[hidden])
         report(
-            f"{district}, {share:.0%} of the heights estimated",
+            f"{folder.name}, {share:.0%} of the heights estimated",
             f"median error {np.median(misses):.1f} m",
             f"10 m for all: {np.median(flat):.1f} m",
         )
@@ -96,12 +115,12 @@ def estimating(district):
 
 def main():
     """Print every figure."""
-    warnings.simplefilter("ignore")
-    reading()
-    tracing("berlin-prenzlauer-berg", with_peer=True)
-    tracing("queens-village", with_peer=False)
-    for district in ("berlin-prenzlauer-berg", "queens-village", "manhattan-midtown"):
-        estimating(district)
+    queens, berlin, manhattan = districts(QUEENS, BERLIN, MANHATTAN)
+    reading(queens)
+    tracing(berlin, with_peer=True)
+    tracing(queens, with_peer=False)
+    for folder in dict.fromkeys((berlin, queens, manhattan)):
+        estimating(folder)
 
 
 if __name__ == "__main__":

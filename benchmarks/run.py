@@ -1,13 +1,13 @@
-"""Run the benchmarks, each in a process of its own, and print one table.
+"""Run the benchmarks, and print their tables.
 
-python benchmarks/run.py [NAME]...
+DISTRICTS=FOLDER python benchmarks/run.py [NAME]...
 """
 
 import subprocess
 import sys
 from pathlib import Path
 
-from timing import DISTRICTS
+from measuring import HEAD
 
 HERE = Path(__file__).parent
 NAMES = (
@@ -18,10 +18,9 @@ NAMES = (
     "fractal",
     "fabric",
     "meshing",
-    "whole_city",
-    "osm_to_scene",
+    "presets",
     "window",
-    "scale",
+    "rebuild",
 )
 
 
@@ -29,11 +28,15 @@ def main() -> int:
     """Run those that the command line names, or all."""
     if unknown := set(sys.argv[1:]) - set(NAMES):
         sys.exit(f"No benchmark is called {', '.join(unknown)}; there are {', '.join(NAMES)}.")
-    if not DISTRICTS.exists():
-        sys.exit(f"The benchmarks read real districts from {DISTRICTS}, which is absent.")
-    print("| what | Citywright | peer or target | peak memory |\n|---|---|---|---|", flush=True)
-    runs = [subprocess.run([sys.executable, HERE / f"{name}.py"]) for name in sys.argv[1:] or NAMES]
-    return max(run.returncode != 0 for run in runs)
+    chosen = [name for name in NAMES if name in (sys.argv[1:] or NAMES)]
+    if chosen != ["rebuild"]:
+        print(HEAD, flush=True)
+    failed = False
+    for name in chosen:
+        if name == "rebuild":  # It has a table of its own.
+            print(flush=True)
+        failed |= subprocess.run([sys.executable, HERE / f"{name}.py"]).returncode != 0
+    return int(failed)
 
 
 if __name__ == "__main__":

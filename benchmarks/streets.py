@@ -1,18 +1,18 @@
 """The skeleton and the ants, each beside its peer, and the whole inference."""
 
-import runpy
+import warnings
 
 import networkx as nx
 import numpy as np
 import shapely
-import sknw
+from districts import QUEENS, ROUEN, districts
+from measuring import alone, report, timed
 from scipy.spatial import Delaunay
-from skimage.morphology import medial_axis
-from timing import DISTRICTS, SHARED, report, timed
 
 from citywright.core.city import City, Footprints
 from citywright.core.geometry import bounds_of
 from citywright.core.graph import StreetGraph
+from citywright.core.pipeline import load_city
 from citywright.core.progress import silent
 from citywright.core.raster import Grid
 from citywright.core.settings import Settings
@@ -27,12 +27,10 @@ NODES, EDGES = 5700, 8500
 """The size of the paper's graph of Vénissieux."""
 
 
-def footprints(name):
+def footprints(folder):
     """A district's outlines in metres."""
-    district = runpy.run_path(str(SHARED / "tools" / "score_streets.py"))["District"](
-        DISTRICTS / name
-    )
-    return shapely.make_valid(district.buildings, method="structure")
+    warnings.simplefilter("ignore")
+    return load_city(str(folder / "buildings.geojson")).buildings.outlines
 
 
 def skeleton_graph(ground):
@@ -43,18 +41,40 @@ def skeleton_graph(ground):
     return with_clearance(streets, distance[tuple(cells.T)], edge).ends
 
 
-def peer_graph(ground):
-    """The same by scikit-image and sknw."""
-    return sknw.build_sknw(medial_axis(ground, return_distance=True, rng=0)[0], multi=True)
+def our_skeleton(ground):
+    """The seconds that it takes."""
+    return timed(lambda: skeleton_graph(ground))[1]
 
 
-def compare_skeletons(name, outlines):
+def peer_skeleton(ground):
+    """The seconds for the same by scikit-image and sknw."""
+    import sknw  # Peers are imported late, to keep them out of our rows' memory.
+    from skimage.morphology import medial_axis
+
+    def graph(picture):
+        return sknw.build_sknw(medial_axis(picture, return_distance=True, rng=0)[0], multi=True)
+
+    graph(ground[:200, :200])  # sknw compiles itself on first use.
+    return timed(lambda: graph(ground))[1]
+
+
+def compare_skeletons(folder):
     """Time both on one picture, at 1 m."""
+    outlines = footprints(folder)
     ground = ~draw(outlines, Grid.covering(bounds_of(outlines), 1.0))
-    peer_graph(ground[:200, :200])  # sknw compiles itself on first use.
-    ours, theirs = (timed(lambda way=way: way(ground))[1] for way in (skeleton_graph, peer_graph))
-    what = f"Skeleton and graph, {name}, {ground.size / 1e6:.1f} Mpx"
-    report(what, f"{ours:.2f} s", f"`medial_axis` and sknw {theirs:.2f} s")
+    (ours, memory), (theirs, _) = alone(our_skeleton, ground), alone(peer_skeleton, ground)
+    what = f"Skeleton and graph, {folder.name}, {ground.size / 1e6:.1f} Mpx"
+    report(what, f"{ours:.2f} s", f"`medial_axis` and sknw {theirs:.2f} s", memory)
+
+
+def our_ants(streets, costs):
+    """Each edge's count, and the seconds that it took."""
+    return timed(lambda: count_journeys(streets, costs).edges)
+
+
+def inferring(outlines):
+    """The seconds from footprints to classed streets."""
+    return timed(lambda: extract_streets(City(Footprints(outlines)), Settings(), silent))[1]
 
 
 def compare_ants():
@@ -70,7 +90,7 @@ def compare_ants():
     pairs = np.concatenate([np.array(tree.edges), spare[: EDGES - NODES + 1]])
     streets = StreetGraph(shapely.linestrings(points[pairs]))
     costs = valuation(streets.with_columns(least_clearance=random.uniform(1, 15, EDGES)), 1.0)
-    counts, ours = timed(lambda: count_journeys(streets, costs))
+    (counts, ours), memory = alone(our_ants, streets, costs)
 
     peer = nx.Graph()
     peer.add_weighted_edges_from(zip(*streets.ends.T.tolist(), costs.tolist(), strict=True))
@@ -78,23 +98,24 @@ def compare_ants():
         lambda: nx.edge_betweenness_centrality(peer, normalized=False, weight="weight")
     )
     equal = np.allclose(
-        counts.edges, [expected.get((a, b), expected.get((b, a))) for a, b in streets.ends.tolist()]
+        counts, [expected.get((a, b), expected.get((b, a))) for a, b in streets.ends.tolist()]
     )
     report(
         f"Exact ants, {NODES:,} nodes and {EDGES:,} edges",
         f"{ours:.1f} s, {theirs / ours:.0f} times faster, counts {'equal' if equal else 'DIFFER'}",
         f"networkx {theirs:.0f} s; target 25 times",
+        memory,
     )
 
 
 def main():
     """Print each figure."""
-    queens = footprints("queens-village")
-    compare_skeletons("Rouen", footprints("rouen-centre"))
-    compare_skeletons("Queens", queens)
+    queens, rouen = districts(QUEENS, ROUEN)
+    compare_skeletons(rouen)
+    compare_skeletons(queens)
     compare_ants()
-    _, seconds = timed(lambda: extract_streets(City(Footprints(queens)), Settings(), silent))
-    report("Streets from footprints, Queens", f"{seconds:.1f} s")
+    seconds, memory = alone(inferring, footprints(queens))
+    report(f"Streets from footprints, {queens.name}", f"{seconds:.1f} s", "", memory)
 
 
 if __name__ == "__main__":

@@ -2,93 +2,46 @@
 
 import json
 import os
-import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
-from timing import DISTRICTS, report
+from districts import BERLIN, district
+from measuring import report, run_command
 
 HERE = Path(__file__).resolve().parent
 
 
 def main() -> None:
-    """Install the zip in a Blender with no other add-on, have it build Berlin, and print the figures."""
+    """Install the zip in a Blender with no other add-on, have it build a district, and print the figures."""
     if not (blender := os.environ.get("BLENDER")):
         print(
             "BLENDER names no Blender executable, so the window is not measured.", file=sys.stderr
         )
         return
+    folder = district(BERLIN)
     with tempfile.TemporaryDirectory() as home:
-        quiet = {
-            "env": os.environ | {"BLENDER_USER_RESOURCES": home},
-            "check": True,
-            "capture_output": True,
-        }
-        subprocess.run(
-            [
-                sys.executable,
-                HERE.parent / "tools" / "build_extension.py",
-                "--platform=linux-x64",
-                f"--output={home}",
-            ],
-            **quiet,
-        )
-        subprocess.run(
-            [
-                blender,
-                "--command",
-                "extension",
-                "install-file",
-                "-r",
-                "user_default",
-                next(Path(home).glob("*.zip")),
-            ],
-            **quiet,
-        )
+        apart, results = {"BLENDER_USER_RESOURCES": home}, Path(home) / "results.json"
+        packer = HERE.parent / "tools" / "build_extension.py"
+        run_command([sys.executable, packer, "--platform=linux-x64", f"--output={home}"])
+        install = ["--command", "extension", "install-file", "-r", "user_default"]
+        run_command([blender, *install, next(Path(home).glob("*.zip"))], apart)
         display = (
             [] if os.environ.get("DISPLAY") else ["xvfb-run", "-a", "-s", "-screen 0 1280x800x24"]
         )
-        source, results = (
-            DISTRICTS / "berlin-prenzlauer-berg" / "buildings.geojson",
-            Path(home) / "results.json",
-        )
-        subprocess.run(
-            [
-                *display,
-                blender,
-                "--enable-event-simulate",
-                "--python",
-                HERE / "window_timer.py",
-                "--",
-                source,
-                results,
-            ],
-            **quiet,
-        )
+        script = ["--python", HERE / "window_timer.py", "--", folder / "buildings.geojson", results]
+        session = run_command([*display, blender, "--enable-event-simulate", *script], apart)
         seen = json.loads(results.read_text())
-    report("Enabling the extension", f"{seen['enabling']:.2f} s", "target 0.3 s", seen["peak"])
-    report(
-        "Esc, until the build has stopped", f"{seen['stopping']:.2f} s", "target 1 s", seen["peak"]
-    )
-    report(
-        "Longest stall of the window while Berlin builds",
-        f"{seen['stall']:.2f} s",
-        "target 0.5 s",
-        seen["peak"],
-    )
-    report(
-        "Then swapping Berlin in, with its undo step",
-        f"{seen['swap']:.2f} s",
-        "target 0.5 s",
-        seen["peak"],
-    )
-    report(
-        "Then its first drawing, with no graphics card",
-        f"{seen['drawing']:.2f} s",
-        "",
-        seen["peak"],
-    )
+    for key, what, target in (
+        ("enabling", "Enabling the extension", "target 0.3 s"),
+        ("stopping", "Esc, until the build has stopped", "target 1 s"),
+        ("stall", f"Longest stall of the window while {folder.name} builds", "target 0.5 s"),
+        ("swap", "Then swapping it in, with its undo step", "target 0.5 s"),
+        ("drawing", "Then its first drawing, with no graphics card", ""),
+    ):
+        report(what, f"{seen[key]:.2f} s", target)
+    # Those are moments of one session, so only the session has a peak of its own.
+    report("The whole session", f"{session.seconds:.0f} s", "", session.gigabytes)
 
 
 if __name__ == "__main__":

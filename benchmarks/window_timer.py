@@ -1,7 +1,6 @@
 """Run by window.py inside Blender: a timer that notes how long the window leaves it waiting."""
 
 import json
-import resource
 import sys
 import time
 from collections.abc import Iterator
@@ -57,7 +56,6 @@ def measure() -> Iterator[None]:
     yield
     seen["stall"] = max(later - earlier for earlier, later in pairwise(ticks[:-1]))
     seen["swap"], seen["drawing"] = parted - ticks[-2], time.perf_counter() - parted
-    seen["peak"] = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e9
     Path(sys.argv[-1]).write_text(json.dumps(seen))
 
 
