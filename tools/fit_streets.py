@@ -1,20 +1,19 @@
 """Fit the weights that choose and class inferred streets, and score them on districts left out.
 
-    python tools/fit_streets.py ../shared [--write]
+    python tools/fit_streets.py DISTRICT... [--write]
 
-The folder holds data/districts/*/ (buildings, streets and boundary as GeoJSON) and
-tools/score_streets.py. Each district is scored with weights fitted on the others alone, then with
-those fitted on all, which --write stores in assets/street_weights.toml.
+docs/districts.md says what a district's folder holds. Each is scored with weights fitted on the others
+alone, then with those fitted on all, which --write stores in assets/street_weights.toml.
 """
 
 import argparse
-import runpy
 from pathlib import Path
 
 import numpy as np
 import shapely
 from scipy.spatial import KDTree
 from scipy.special import expit
+from score_streets import TOLERANCE, District, print_row
 
 from citywright.core.progress import silent
 from citywright.core.settings import Settings
@@ -26,7 +25,6 @@ from citywright.core.streets.weights import WEIGHTS_FILE, log_odds
 
 SETTINGS = Settings()
 NO_WATER = np.empty(0, object)
-TOLERANCE = 10.0
 RIDGE = 4e-4
 """The penalty on weights of signs scaled to unit variance: it keeps related signs from cancelling."""
 
@@ -34,18 +32,15 @@ RIDGE = 4e-4
 class Example:
     """One district: its possible streets, and which of them are real."""
 
-    def __init__(self, folder, scorer):
-        self.name, self.district = folder.name, scorer["District"](folder)
+    def __init__(self, folder):
+        self.district = District(folder)
+        self.real, self.is_major = self.district.real, self.district.is_main
         outlines = shapely.make_valid(self.district.buildings, method="structure")
-        kinds = self.district.kind
-        is_street = np.isin(kinds, list(scorer["MAJOR"] | scorer["MINOR"]))
-        self.real = self.district.real[is_street]
-        self.is_major = np.isin(kinds[is_street], list(scorer["MAJOR"]))
         skeleton = find_skeleton(outlines, NO_WATER, SETTINGS.streets, silent)
         streets = possible_streets(skeleton, shapely.STRtree(outlines), SETTINGS.streets)
         self.survey = survey_streets(streets, skeleton, outlines)
         self.own = own_signs(self.survey, SETTINGS.random("foragers"))
-        self.labels = self._label(self.district.real[np.isin(kinds, ["service", "motorway"])])
+        self.labels = self._label(self.district.neutral)
 
     def _label(self, neutral):
         """The metres of each edge that follow a real street, and those that do not."""
@@ -73,7 +68,7 @@ class Example:
 
     def main_roads(self, streets):
         """A network's signs, with each edge's share of the real main roads and of the minor ones."""
-        points, edge = self.district.sample(streets.lines)
+        points, edge = self.district.stations(streets.lines)
         gaps, nearest = KDTree(points).query(self.real)
         found = [edge[nearest[(gaps <= TOLERANCE) & k]] for k in (self.is_major, ~self.is_major)]
         shares = [np.bincount(edges, minlength=len(streets)) / len(edges) for edges in found]
@@ -82,9 +77,8 @@ class Example:
     def score(self, streets, weights, settings=SETTINGS):
         """F1 and main-road AUC."""
         streets = classify(streets, self.survey, settings, weights)
-        points, edge = self.district.sample(streets.lines)
-        scores = self.district.score(points, streets.classes[edge])
-        return scores["f1"], scores["major_auc"]
+        scores = self.district.score(streets.lines, streets.classes)
+        return scores.f1, scores.auc
 
 
 def regress(examples):
@@ -124,12 +118,12 @@ def write(weights):
 def main():
     """Fit, score, and print a table in Markdown."""
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("shared", type=Path)
+    parser.add_argument("districts", nargs="+", type=Path, metavar="DISTRICT")
     parser.add_argument("--write", action="store_true")
     arguments = parser.parse_args()
-    scorer = runpy.run_path(str(arguments.shared / "tools" / "score_streets.py"))
-    folders = sorted((arguments.shared / "data" / "districts").iterdir())
-    examples = [Example(folder, scorer) for folder in folders]
+    if len(arguments.districts) < 2:
+        parser.error("name two districts or more, so that one can be left out")
+    examples = [Example(folder) for folder in arguments.districts]
 
     weights = fit_choice(examples)
     networks = {each: each.network(weights) for each in examples}
@@ -151,8 +145,8 @@ def main():
         )
         rows.append([fitted[0], left_out[0], fitted[1], left_out[1]])
         rows[-1].append(each.score(networks[each], weights, colony)[1])
-        print(f"| {each.name} |", *(f"{value:.3f} |" for value in rows[-1]), flush=True)
-    print("| mean |", *(f"{value:.3f} |" for value in np.mean(rows, axis=0)))
+        print_row(each.district.name, rows[-1])
+    print_row("**mean**", np.mean(rows, axis=0))
 
 
 if __name__ == "__main__":
