@@ -5,6 +5,9 @@ import re
 import shlex
 
 import pytest
+import shapely
+from make_pictures import page as gallery_page
+from make_reference import reference, setting_row
 
 from citywright.cli import _parser
 from citywright.commands.arguments import settings_from
@@ -12,7 +15,10 @@ from citywright.core.assets import shipped
 from citywright.core.batch import files_by_seed, parse_seeds
 from citywright.core.endings import OUTPUT_ENDINGS
 from citywright.core.errors import CitywrightError
+from citywright.core.graph import StreetGraph
+from citywright.core.growth.lsystem.fitness import weighted_score
 from citywright.core.settings import Settings, declarations
+from citywright.core.settings.declare import Declaration
 from support import ROOT
 
 PAGES = [*ROOT.glob("README.md"), *sorted((ROOT / "docs").glob("*.md"))]
@@ -99,3 +105,58 @@ def test_every_link_to_a_section_finds_its_heading(page):
         text = (page.parent / (file or page.name)).read_text("utf-8")
         headings = re.findall(r"(?m)^#+ (.*)", text.lower())
         assert anchor in [re.sub(r"[^\w -]", "", it).replace(" ", "-") for it in headings]
+
+
+@each_page
+def test_no_page_sends_the_reader_to_data_beside_the_checkout(page):
+    blocks = re.findall(r"(?ms)^ *```.*?^ *```", page.read_text("utf-8"))
+    assert [block for block in blocks if re.search(r"\.\./shared", block)] == []
+
+
+@each_page
+def test_every_script_and_benchmark_that_a_page_names_exists(page):
+    text = page.read_text("utf-8")
+    scripts = re.findall(r"\b(?:benchmarks|tools|examples)/\w+\.py", text)
+    for names in re.findall(r'make benchmark [^`\n]*?ONLY=("[^"]*"|\w+)', text):
+        scripts += [f"benchmarks/{name}.py" for name in names.strip('"').split()]
+    assert [script for script in scripts if not (ROOT / script).is_file()] == []
+
+
+def test_the_reference_leaves_no_value_blank():
+    text = reference()
+    assert "Applies when `terrain.file` is empty." in text
+    assert re.findall(r".*(?: [.,] |\| +\||``|\b(?:is|or|and) +(?:or|and)\b).*", text) == []
+
+
+@pytest.mark.parametrize("default", ["EPSG:2154", "", 1234567.5, True])
+def test_the_reference_gives_a_default_as_it_must_be_typed(default):
+    declared = Declaration(default, "Help")
+    cell = setting_row("a.key", declared).split(" | ")[1]
+    assert declared.parse("a.key", "" if cell == "empty" else cell.strip("`")) == default
+
+
+def test_the_gallery_is_what_its_tool_writes():
+    assert (ROOT / "docs" / "gallery.md").read_text("utf-8") == gallery_page()
+
+
+def test_unchanged_rules_have_the_fitness_that_the_manual_gives():
+    block = [[(0, 0), (200, 0)], [(200, 0), (200, 200)], [(200, 200), (0, 0)]]
+    spurs = [[(0, 0), (-100, y)] for y in (-100, 0, 100)]
+    text = (ROOT / "docs" / "lsystems.md").read_text("utf-8")
+    said = re.search(r"score ([\d.]+), or ([\d.]+) if their town has no junction of five", text)
+    for figure, lines in zip(said.groups(), (block + spurs, block + spurs[:2]), strict=True):
+        town = StreetGraph(shapely.linestrings(lines))
+        fitness = weighted_score(Settings().evolution, town)(town)
+        assert fitness == pytest.approx(float(figure), abs=5e-4)
+
+
+def test_the_headline_f1_is_the_mean_of_the_districts_outside_the_fit():
+    streets, districts, readme = (
+        (ROOT / name).read_text("utf-8")
+        for name in ("docs/streets.md", "docs/districts.md", "README.md")
+    )
+    unseen = re.findall(r"(?m)^\| ([\w-]+) \|.*\| no \|$", districts)
+    rows = [re.findall(rf"(?m)^\| {name} \|.*", streets) for name in unseen]
+    assert {len(found) for found in rows} == {1}
+    mean = sum(float(found[0].split("|")[4]) for found in rows) / len(rows)
+    assert re.search(r"F1 of ([\d.]+\d)", readme)[1] == f"{mean:.2f}"

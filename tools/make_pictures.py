@@ -1,8 +1,12 @@
 """Render the gallery, its page, and the presets' thumbnails.
 
-python tools/make_pictures.py [NAME]...
+DATA=FOLDER python tools/make_pictures.py [NAME]...
+
+FOLDER holds the real places, in districts/ and files/. docs/districts.md says where they come from.
 """
 
+import contextlib
+import os
 import shlex
 import sys
 import tempfile
@@ -17,7 +21,8 @@ from citywright.scene.outputs import ModelWriter
 
 ROOT = Path(__file__).resolve().parents[1]
 GALLERY, THUMBNAILS = ROOT / "docs" / "images" / "gallery", ROOT / "assets" / "thumbnails"
-DISTRICTS, FILES = "../shared/data/districts", "../shared/data/files"
+DISTRICTS, FILES = "districts", "files"
+DATA = Path(os.environ.get("DATA") or ROOT.parent / "shared" / "data").resolve()
 SIZE = {"view.width": 640, "view.height": 400, "view.samples": 6}
 THUMBNAIL = (224, 224)
 Changes = dict[str, object]
@@ -47,7 +52,8 @@ HEAD = """# Gallery
 
 `make pictures` renders these, and writes this page with the command for each.
 Rouen, Manhattan and Berlin are from data © OpenStreetMap contributors (ODbL). Bilbao is from PNOA-LiDAR,
-Instituto Geográfico Nacional (CC BY 4.0).
+Instituto Geográfico Nacional (CC BY 4.0). Their files are not part of the project:
+[Real districts](districts.md) says how to get such data. The presets need none.
 """
 
 
@@ -101,5 +107,6 @@ def page() -> str:
 if __name__ == "__main__":
     GALLERY.mkdir(parents=True, exist_ok=True)
     for place in sys.argv[1:] or PLACES:
-        render(place)
+        with contextlib.chdir(ROOT if PLACES[place][0] in presets() else DATA):
+            render(place)
     (ROOT / "docs" / "gallery.md").write_text(page(), encoding="utf-8")

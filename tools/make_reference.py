@@ -26,11 +26,12 @@ def reference() -> str:
             group = Settings()[section]
             lines += [f"{group.__doc__} {_when(getattr(group, 'WHEN', {}))}".strip(), ""]
         lines += ["| key | default | values | meaning |", "|---|---|---|---|"]
-        lines += [*(_row(key, declarations()[key]) for key in keys), ""]
+        lines += [*(setting_row(key, declarations()[key]) for key in keys), ""]
     return "\n".join(lines)
 
 
-def _row(key: str, declared: Declaration) -> str:
+def setting_row(key: str, declared: Declaration) -> str:
+    """One setting's line of the table."""
     meaning = f"{declared.help}. {_when(declared.when)}".strip()
     cells = [f"`{key}`", _typed(declared.default), _values(declared), meaning]
     return "| " + " | ".join(cell.replace("|", r"\|") for cell in cells) + " |"
@@ -54,8 +55,10 @@ def _when(condition: Condition) -> str:
 
 
 def _typed(value: Value) -> str:
-    text = f"{value:g}" if isinstance(value, float) else str(value).lower()
-    return f"`{text}`" if text else ""
+    if isinstance(value, bool):
+        return f"`{str(value).lower()}`"
+    text = f"{value:.10g}" if isinstance(value, float) else str(value)
+    return f"`{text}`" if text else "empty"
 
 
 if __name__ == "__main__":
