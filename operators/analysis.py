@@ -11,6 +11,7 @@ from ..jobs.job import Job
 from ..scene.building import Draft
 from ..scene.cities import OVERLAY, discard, objects_of, root_of
 from ..scene.dressing import Dressing
+from ..scene.modes import leave_modes
 from .inputs import CityOperator, send_city
 from .properties import choice_items, scene_settings
 from .running import JobOperator
@@ -61,6 +62,8 @@ class CITYWRIGHT_OT_measure(CityOperator):
 
 
 class _OverlayOperator(CityOperator):
+    replaces = (OVERLAY,)
+
     def conclude(self, context: bpy.types.Context, job: Job) -> str:
         city = self.sent_city()
         Draft(load_model(job.folder), Dressing()).finished().install(city, OVERLAY)
@@ -127,7 +130,9 @@ class CITYWRIGHT_OT_clear_overlay(bpy.types.Operator):
 
     def execute(self, context: bpy.types.Context) -> set[str]:
         city = current_city(context.scene)
-        discard(objects_of(city, OVERLAY) if city else [])
+        overlays = objects_of(city, OVERLAY) if city else []
+        leave_modes(overlays)
+        discard(overlays)
         return {"FINISHED"}
 
 

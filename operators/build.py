@@ -2,10 +2,12 @@
 
 import random
 from collections.abc import Iterator
+from contextlib import nullcontext
 from pathlib import Path
 
 import bpy
 
+from ..core.errors import CitywrightError
 from ..core.model.handover import load_model
 from ..core.sketches.sketch import load_sketches, save_sketches
 from ..jobs.job import EVOLVED_RULES, FITNESS, PACKED_CITY, PLAN_PICTURE, Job
@@ -13,6 +15,7 @@ from ..scene.backdrop import add_backdrop
 from ..scene.building import Draft
 from ..scene.cities import (
     BACKDROP,
+    MODEL,
     OVERLAY,
     PLAN,
     discard,
@@ -21,20 +24,23 @@ from ..scene.cities import (
     root_of,
     store_city,
 )
+from ..scene.modes import back_in_mode, leave_modes
 from ..scene.preview import previews_in, show_preview
 from ..scene.sketches import plan_objects, show_plan, sketch_of
 from ..scene.viewports import frame_city, frame_viewports
 from . import pictures
-from .inputs import CityOperator, find_city, own_dressing, placement, send_drawings, with_own_files
+from .inputs import CityOperator, own_dressing, placement, send_drawings, with_own_files
+from .meanwhile import Shapes, find_city, not_in_result, set_aside
 from .properties import scene_settings, title
 from .running import JobOperator
 from .status import status
-from .workspace import OWN, current_city
+from .workspace import DRAWN, OWN, current_city
 
 
 class Delivery(JobOperator):
     """A job that ends in a city and its model."""
 
+    replaces = (MODEL, OVERLAY, BACKDROP)
     _draft: Draft | None = None
 
     def request(self, context: bpy.types.Context, job: Job, task: str, **arguments: str) -> None:
@@ -52,15 +58,16 @@ class Delivery(JobOperator):
     def abandon(self) -> None:
         if self._draft is not None:
             self._draft.abandon()
+            self._draft = None
 
     def install(self, context: bpy.types.Context, job: Job, city: bpy.types.Collection) -> None:
         """Swap the new model into a city."""
         assert self._draft is not None
-        if context.mode != "OBJECT" and context.object in city.all_objects.values():
-            bpy.ops.object.mode_set(mode="OBJECT")
+        leave_modes([each for role in self.replaces for each in objects_of(city, role)])
         backdrops = objects_of(city, BACKDROP)
         discard(backdrops + objects_of(city, OVERLAY) + previews_in(context.scene))
         self._draft.install(city)
+        self._draft = None
         if backdrops:
             add_backdrop(city)
         store_city(city, (job.folder / PACKED_CITY).read_bytes(), self.settings)
@@ -85,13 +92,21 @@ class CITYWRIGHT_OT_build(Delivery):
     def prepare(self, context: bpy.types.Context, job: Job) -> None:
         city = current_city(context.scene)
         self._city_id = city.session_uid if city else 0
+        self._shapes = Shapes(
+            [*_drawings(context.scene), *(objects_of(city, PLAN) if city else [])]
+        )
         send_drawings(context.scene, job)
         self.request(context, job, "build")
 
     def conclude(self, context: bpy.types.Context, job: Job) -> str:
+        redrawn = self._shapes.edited(_drawings(context.scene))
+        job.warnings += not_in_result([each.name for each in redrawn])
         if (city := find_city(self._city_id)) is None:
             self.install_new(context, job)
         else:
+            # The new city has another plan, so edits to this one cannot be carried over.
+            job.warnings += set_aside(self._shapes.edited(objects_of(city, PLAN)))
+            leave_modes(objects_of(city, PLAN))
             self.install(context, job, city)
             discard(objects_of(city, PLAN))
         _show_search(job)
@@ -106,7 +121,12 @@ class CITYWRIGHT_OT_update(Delivery, CityOperator):
     )
 
     def prepare(self, context: bpy.types.Context, job: Job) -> None:
+        if self._city_id and self.sent_city() != current_city(context.scene):
+            raise CitywrightError(
+                f"{self.sent_city().name}: its plan was edited meanwhile; choose it and press Update"
+            )
         city = self.send_city(context, job)
+        self._shapes = Shapes(objects_of(city, PLAN))
         stands_at = root_of(city).matrix_world
         save_sketches(
             {name: sketch_of(each, stands_at) for name, each in plan_objects(city).items()},
@@ -114,10 +134,19 @@ class CITYWRIGHT_OT_update(Delivery, CityOperator):
         )
         self.request(context, job, "update")
 
+    def is_outdated(self, context: bpy.types.Context) -> bool:
+        # The plan's elements are numbered by the city that was sent, so they cannot be kept past it.
+        plan = objects_of(self.sent_city(), PLAN)
+        return len(plan) != len(self._shapes) or bool(self._shapes.edited(plan))
+
     def conclude(self, context: bpy.types.Context, job: Job) -> str:
         city = self.sent_city()
-        self.install(context, job, city)
-        show_plan(city, load_sketches(job.folder))
+        plan = objects_of(city, PLAN)
+        # Put out of Edit Mode unawares, an artist would move the whole plan with the next G.
+        with back_in_mode(plan) if self.in_window else nullcontext():
+            leave_modes(plan)
+            self.install(context, job, city)
+            show_plan(city, load_sketches(job.folder))
         return str(job.result)
 
 
@@ -168,6 +197,10 @@ class CITYWRIGHT_OT_new_seed(bpy.types.Operator):
         # Short enough to note down, and never the same as the last.
         own.seed = (own.seed + random.randrange(1, 100_000)) % 100_000
         return {"FINISHED"}
+
+
+def _drawings(scene: bpy.types.Scene) -> list[bpy.types.Object]:
+    return [each for name in DRAWN if (each := getattr(scene.citywright, f"{name}_object"))]
 
 
 def _show_search(job: Job) -> None:

@@ -32,7 +32,8 @@ class CITYWRIGHT_OT_edit_plan(CityOperator):
 
     def conclude(self, context: bpy.types.Context, job: Job) -> str:
         city = self.sent_city()
-        show_plan(city, {self.layer: load_sketches(job.folder)[self.layer]})
+        if self.layer not in plan_objects(city):  # A redo may have brought it back, with edits.
+            show_plan(city, {self.layer: load_sketches(job.folder)[self.layer]})
         self._enter(context, city)
         return ""
 

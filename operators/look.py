@@ -10,7 +10,7 @@ from ..core.camera import Viewpoint
 from ..core.settings import declarations
 from ..jobs.job import Job
 from ..scene.backdrop import add_backdrop
-from ..scene.cities import settings_of
+from ..scene.cities import BACKDROP, settings_of
 from ..scene.materials import SURFACE
 from ..scene.view import set_view
 from ..scene.viewports import look_through_camera
@@ -23,6 +23,7 @@ class CITYWRIGHT_OT_set_view(CityOperator):
     bl_idname = "citywright.set_view"
     bl_label = "Set View"
     bl_description = "Set a sun, a sky and a camera for the city, and look through it"
+    replaces = (BACKDROP,)
 
     def prepare(self, context: bpy.types.Context, job: Job) -> None:
         self.send_city(context, job)

@@ -2,12 +2,13 @@
 
 import time
 from collections.abc import Generator, Iterable
-from contextlib import suppress
+from contextlib import closing, nullcontext, suppress
 
 import bpy
 
 from ..core.errors import CitywrightError
 from ..jobs.job import Job
+from .meanwhile import Meanwhile
 from .status import show_status, status
 
 TICK_SECONDS = 0.05
@@ -31,6 +32,9 @@ class JobOperator(bpy.types.Operator):
     bl_options = {"UNDO"}
     needs_own_blender = False
     """The task clears Blender's data, so it runs in a child even under a script."""
+    replaces: tuple[str, ...] = ()
+    """The roles of the city's objects that the result takes the place of."""
+    _city_id = 0
 
     @classmethod
     def poll(cls, context: bpy.types.Context) -> bool:
@@ -41,6 +45,10 @@ class JobOperator(bpy.types.Operator):
         """Put the request and what it needs into the job."""
         raise NotImplementedError
 
+    def is_outdated(self, context: bpy.types.Context) -> bool:
+        """Whether the result would drop an edit made meanwhile. The job then runs again."""
+        return False
+
     def place(self, job: Job) -> Iterable[float]:
         """Do in short steps what is too long for one, giving the share done. The scene stays as it is."""
         return ()
@@ -50,14 +58,14 @@ class JobOperator(bpy.types.Operator):
         raise NotImplementedError
 
     def abandon(self) -> None:
-        """Take back what `place` has done."""
+        """Take back what `place` has done, unless `conclude` has used it."""
 
     def execute(self, context: bpy.types.Context) -> set[str]:
-        in_window = self.options.is_invoke and not bpy.app.background
-        self._steps = self._run(in_child=in_window or self.needs_own_blender)
+        self.in_window = self.options.is_invoke and not bpy.app.background
+        self._steps = self._run(in_child=self.in_window or self.needs_own_blender)
         self._phase, self._timer = WAITING, None
         status.messages, status.stage, status.done = [], "Starting", 0.0
-        while (outcome := self._advance(context)) is None and not in_window:
+        while (outcome := self._advance(context)) is None and not self.in_window:
             time.sleep(TICK_SECONDS if self._phase == WAITING else 0)
         if outcome:
             return outcome
@@ -82,28 +90,73 @@ class JobOperator(bpy.types.Operator):
 
     def _run(self, *, in_child: bool) -> Generator[str, None, None]:
         """The whole job, pausing wherever the window may take its turn. Closing it cancels the job."""
-        job = Job()
-        try:
-            self.prepare(bpy.context, job)
-            if in_child:
-                job.start(_cache_folder())
-            else:
-                job.run_here()
-            while not job.is_finished():
-                status.stage, status.done = job.stage, job.done
+        meanwhile = None
+        while True:
+            with closing(Job()) as job:
+                self.prepare(bpy.context, job)
+                again = "With your latest edits: " if meanwhile else ""
+                meanwhile = meanwhile or Meanwhile(self._city_id, self.replaces)
+                meanwhile.note_choices()
+                if in_child:
+                    job.start(_cache_folder())
+                else:
+                    job.run_here()
+                while not job.is_finished():
+                    status.stage, status.done = again + job.stage, job.done
+                    meanwhile.watch()
+                    yield WAITING
+                try:
+                    if (yield from self._make_ready(job, meanwhile)):
+                        self._apply(job, meanwhile)
+                        return
+                finally:
+                    self.abandon()
+
+    def _make_ready(self, job: Job, meanwhile: Meanwhile) -> Generator[str, None, bool]:
+        """Wait until the scene may change, with the result placed. False if it is outdated by then."""
+        is_placed = "UNDO" not in self.bl_options  # Such a job changes nothing in the scene.
+        while not is_placed:
+            while hindrance := meanwhile.hindrance(self):
+                if not self.in_window:
+                    raise CitywrightError(f"A script cannot wait here: {hindrance}")
+                status.stage, status.done = hindrance, 1.0
+                meanwhile.watch()
                 yield WAITING
-            try:
-                for done in self.place(job):
-                    status.stage, status.done = "Placing the city", done
-                    yield PLACING
-            except BaseException:
-                self.abandon()
-                raise
-            outcome = self.conclude(bpy.context, job)
-            status.messages = [("WARNING", warning) for warning in job.warnings]
-            status.messages += [("INFO", outcome)] if outcome else []
+            if self.is_outdated(bpy.context):
+                return False
+            is_placed = yield from self._place_undisturbed(job, meanwhile)
+        return not self.is_outdated(bpy.context)
+
+    def _place_undisturbed(self, job: Job, meanwhile: Meanwhile) -> Generator[str, None, bool]:
+        """Take the steps of `place`, or give them up if an open menu or another window cuts in."""
+        is_undone = False
+
+        def before_undo(*_: object) -> None:
+            nonlocal is_undone
+            is_undone = True
+            self.abandon()
+
+        events = (bpy.app.handlers.undo_pre, bpy.app.handlers.redo_pre)
+        for handlers in events:
+            handlers.append(before_undo)
+        try:
+            for done in self.place(job):
+                status.stage, status.done = "Placing the city", done
+                yield PLACING
+                if is_undone or meanwhile.hindrance(self):
+                    self.abandon()
+                    return False
+            return True
         finally:
-            job.close()
+            # Opening a file has emptied the lists.
+            for handlers in (each for each in events if before_undo in each):
+                handlers.remove(before_undo)
+
+    def _apply(self, job: Job, meanwhile: Meanwhile) -> None:
+        with meanwhile.kept(job.warnings) if "UNDO" in self.bl_options else nullcontext():
+            outcome = self.conclude(bpy.context, job)
+        status.messages = [("WARNING", warning) for warning in job.warnings]
+        status.messages += [("INFO", outcome)] if outcome else []
 
     def _advance(self, context: bpy.types.Context) -> set[str] | None:
         """Work for one tick. Gives the operator's outcome once there is one."""

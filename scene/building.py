@@ -13,6 +13,7 @@ from .instances import new_scatter, new_scatter_nodes
 from .levels import add_level_controls, follow_level
 from .materials import images_of, new_material
 from .meshes import new_mesh
+from .modes import leave_modes
 
 
 class Draft:
@@ -62,6 +63,7 @@ class Draft:
     def install(self, city: bpy.types.Collection, role: str = MODEL) -> None:
         """Put the objects in the city, in place of its earlier ones of that role."""
         root, earlier = root_of(city), objects_of(city, role)
+        leave_modes(earlier)
         if self.model.levels > 1:
             add_level_controls(root, self.model.levels, self.model.tile_size)
         for part, made in self.objects.items():

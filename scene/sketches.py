@@ -12,6 +12,7 @@ from ..core.errors import CitywrightError
 from ..core.sketches.sketch import Sketch
 from .cities import PLAN, adopt, discard, objects_of, ours
 from .meshes import point_mesh, polygon_mesh, read_array, set_attribute
+from .modes import leave_modes
 
 SKETCH_OF = "citywright_sketch"
 ATTRIBUTES = {
@@ -57,6 +58,7 @@ def plan_objects(city: bpy.types.Collection) -> dict[str, bpy.types.Object]:
 
 def show_plan(city: bpy.types.Collection, sketches: dict[str, Sketch]) -> None:
     """Give a city ordinary mesh objects to edit, or new meshes for those that it has."""
+    leave_modes([each for name, each in plan_objects(city).items() if name in sketches])
     for name, sketch in sketches.items():
         mesh = ours(_mesh_of(f"Plan_{name.title()}", sketch))
         shown = plan_objects(city).get(name)

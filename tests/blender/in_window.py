@@ -1,43 +1,21 @@
-"""Run by Blender in a window, with the extension installed: build, cancel, undo and redo.
+"""Run by Blender in a window, with the extension installed: build, cancel, undo and redo."""
 
-Writes what it saw to the JSON file that follows `--`.
-"""
-
-import json
 import sys
-import time
-import traceback
 from pathlib import Path
 
 import bpy
 from bl_ext.user_default.citywright.operators.status import status
 
+sys.path.append(str(Path(__file__).parent))
+from driving import in_viewport, play, press, until
+
 seen = {}
-
-
-def in_viewport():
-    window = bpy.context.window_manager.windows[0]
-    area = next(area for area in window.screen.areas if area.type == "VIEW_3D")
-    return bpy.context.temp_override(window=window, area=area, region=area.regions[-1])
-
-
-def press(key, **modifiers):
-    window = bpy.context.window_manager.windows[0]
-    for value in ("PRESS", "RELEASE"):
-        window.event_simulate(key, value, x=400, y=400, **modifiers)
 
 
 def start_build():
     with in_viewport():
         # True asks for the undo step that a click on the button gives.
         return bpy.ops.citywright.build("INVOKE_DEFAULT", True)
-
-
-def until(condition):
-    deadline = time.monotonic() + 300
-    while not condition():
-        assert time.monotonic() < deadline, status
-        yield
 
 
 def names():
@@ -84,19 +62,4 @@ def story():
     seen["failed"], seen["failure"] = names(), status.messages
 
 
-def tick(steps=story()):  # noqa: B008
-    try:
-        next(steps)
-    except StopIteration:
-        pass
-    except Exception:
-        seen["error"] = traceback.format_exc()
-    else:
-        return 0.01
-    Path(sys.argv[-1]).write_text(json.dumps(seen))
-    bpy.ops.wm.quit_blender()
-    return None
-
-
-bpy.context.preferences.view.show_splash = bpy.context.preferences.view.use_save_prompt = False
-bpy.app.timers.register(tick, first_interval=1)
+play(story(), seen)

@@ -94,7 +94,7 @@ assert not hasattr(bpy.types.Scene, "citywright")
     blender("--background", "--python-exit-code", 1, "--python-expr", script)
 
 
-def test_in_a_window_a_build_cancels_finishes_undoes_and_redoes(blender, tmp_path):
+def seen_in_window(blender, script, folder, *arguments):
     needs_display = sys.platform == "linux" and not os.environ.get("DISPLAY")
     if needs_display and not shutil.which("xvfb-run"):
         pytest.skip("there is no display, and xvfb-run is not installed")
@@ -102,13 +102,33 @@ def test_in_a_window_a_build_cancels_finishes_undoes_and_redoes(blender, tmp_pat
     blender(
         "--enable-event-simulate",
         "--python",
-        Path(__file__).with_name("in_window.py"),
+        Path(__file__).with_name(script),
         "--",
-        tmp_path / "seen.json",
+        *arguments,
+        folder / "seen.json",
         prefix=prefix,
     )
-    seen = json.loads((tmp_path / "seen.json").read_text())
+    seen = json.loads((folder / "seen.json").read_text())
     assert "error" not in seen, seen["error"]
+    return seen
+
+
+@pytest.mark.parametrize(
+    "story",
+    [
+        "moving_a_junction",
+        "extruding_a_street",
+        "moving_during_other_jobs",
+        "undoing_during_a_job",
+        "away_in_another_scene",
+    ],
+)
+def test_in_a_window_the_artist_works_on_during_a_job(blender, village_file, tmp_path, story):
+    assert seen_in_window(blender, "meanwhile.py", tmp_path, story, village_file) == {"ended": True}
+
+
+def test_in_a_window_a_build_cancels_finishes_undoes_and_redoes(blender, tmp_path):
+    seen = seen_in_window(blender, "in_window.py", tmp_path)
     assert seen["started"] == ["RUNNING_MODAL"]
     assert (
         seen["cancelled while working"]
