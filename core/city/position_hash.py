@@ -47,7 +47,7 @@ class PositionHash:
 
     def integers(self, name: str, counts: ArrayLike) -> Ints:
         """A whole number from 0 to `counts` - 1 for each thing."""
-        return self.uniform(name, 0, counts).astype(int)
+        return self.uniform(name, 0, counts).astype(np.int64)
 
     def choice(self, name: str, shares: ArrayLike) -> Ints:
         """For each thing, the index of one of the shares, as likely as that share is great."""

@@ -77,7 +77,7 @@ def _garden_trees(room: Room, settings: Settings) -> Floats:
     centres, areas = centres_of(outlines), shapely.area(outlines)
     hashes = PositionHash.at(centres, settings)
     tries = np.minimum(areas / GARDEN_PER_TREE, MOST_IN_A_GARDEN) * settings.props.trees
-    building, number = ragged((tries + hashes.uniform("garden")).astype(int))
+    building, number = ragged((tries + hashes.uniform("garden")).astype(np.int64))
     hashes = hashes[building].mixed_with(number)
     turns = hashes.uniform("bearing", 0, 2 * np.pi)
     reach = 0.55 * np.sqrt(areas[building]) + hashes.uniform("reach", 3, 17)
