@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..geometry.arrays import Bools, Floats, Ints
+from ..geometry.noise import mixed_keys
 from .settings import Settings
 
 PLACE_SIZE = 0.4871
@@ -34,11 +35,7 @@ class PositionHash:
 
     def mixed_with(self, numbers: ArrayLike) -> PositionHash:
         """Other hashes, told apart by whole numbers: a building's for each of its chimneys."""
-        # The finishing steps of SplitMix64.
-        mixed = self.keys + np.asarray(numbers).astype(np.uint64) * np.uint64(0x9E3779B97F4A7C15)
-        mixed = (mixed ^ mixed >> np.uint64(30)) * np.uint64(0xBF58476D1CE4E5B9)
-        mixed = (mixed ^ mixed >> np.uint64(27)) * np.uint64(0x94D049BB133111EB)
-        return PositionHash(mixed ^ mixed >> np.uint64(31))
+        return PositionHash(mixed_keys(self.keys, numbers))
 
     def uniform(self, name: str, low: ArrayLike = 0.0, high: ArrayLike = 1.0) -> Floats:
         """A number from `low` up to `high` for each thing."""

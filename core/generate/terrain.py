@@ -10,6 +10,7 @@ from scipy import ndimage
 from ..city.city import City
 from ..city.settings import Settings
 from ..geometry.arrays import Bools, Geometries
+from ..geometry.noise import Waves
 from ..geometry.raster import Grid, Raster, rasterise
 from ..geometry.shapes import Bounds, polygons_of
 from ..io.pictures import Picture, read_picture
@@ -19,8 +20,6 @@ from ..progress import Progress
 _FINEST_CELL = 4.0
 _MOST_CELLS_ACROSS = 1500
 """The ground's mesh is coarser than either, so finer terrain would only swell a saved city."""
-_WAVES = 96
-_OCTAVES = 3.2
 _ROUGHNESS = 1.7
 """A wave's height goes with its length to this power: rolling country, not crags."""
 _LEAST_LAKE = 2500.0
@@ -89,16 +88,9 @@ def _hills(extent: Bounds, settings: Settings) -> Raster:
     """A sum of waves of all directions and several lengths, from 0 to the hills' height."""
     random, spacing = settings.random("hills"), settings.terrain.hill_spacing
     grid = _grid_over(_with_margin(extent, settings), spacing / 100)
-    shortness = 2 ** np.linspace(-0.4, _OCTAVES, _WAVES)
-    numbers = 2 * np.pi * shortness / spacing * np.exp(2j * np.pi * random.random(_WAVES))
-    amplitudes = shortness**-_ROUGHNESS * np.exp(2j * np.pi * random.random(_WAVES))
     eastings = grid.west + (np.arange(grid.columns) + 0.5) * grid.cell
     northings = grid.north - (np.arange(grid.rows) + 0.5) * grid.cell
-    down, across = (
-        np.exp(1j * np.outer(northings, numbers.imag)),
-        np.exp(1j * np.outer(eastings, numbers.real)),
-    )
-    heights = np.einsum("rw,cw->rc", down * amplitudes, across).real
+    heights = Waves.fractal(spacing, _ROUGHNESS, random).on_lattice(eastings, northings)
     heights = (heights - heights.min()) / np.ptp(heights) * settings.terrain.hills
     return Raster(heights.astype(np.float32), grid)
 

@@ -64,6 +64,19 @@ def halfway_sums(amounts: Floats | Ints) -> Floats:
     return np.asarray(np.cumsum(amounts) - amounts / 2)
 
 
+def mean_by(groups: Ints, values: Floats, weights: Floats) -> Floats:
+    """The weighted mean of each group's values."""
+    totals = np.bincount(groups, weights)
+    return np.asarray(np.bincount(groups, values * weights) / np.where(totals > 0, totals, 1))
+
+
+def shares_below(values: Floats, weights: Floats) -> Floats:
+    """For each value, the share of all weight on smaller values, plus half of that on equal ones."""
+    level = np.unique(values, return_inverse=True)[1]
+    at_level = np.bincount(level, weights)
+    return np.asarray(halfway_sums(at_level)[level] / at_level.sum())
+
+
 def mask_of(indices: Ints, count: int) -> Bools:
     """Which of `count` items are among the indices."""
     mask = np.zeros(count, bool)

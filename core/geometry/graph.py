@@ -95,6 +95,12 @@ class StreetGraph(Table):
         return np.bincount(self.ends.ravel(), minlength=len(self.nodes))
 
     @cached_property
+    def road_degrees(self) -> Ints:
+        """The number of arms at each node that carry cars."""
+        roads = self.ends[self.classes > StreetClass.PATH]
+        return np.bincount(roads.ravel(), minlength=len(self.nodes))
+
+    @cached_property
     def lengths(self) -> Floats:
         """Metres along each edge."""
         return np.asarray(shapely.length(self.lines), dtype=float)

@@ -13,9 +13,9 @@ from typing import Any
 import numpy as np
 from scipy.sparse import coo_array, csgraph, csr_array
 
-from ...generate.junctions.controls import road_degrees
 from ...geometry.arrays import Bools, Floats, Ints, best_of_groups, mask_of
 from ...geometry.graph import Control, StreetGraph
+from ...geometry.strokes import straightness_through
 
 USUAL_LANES = np.array([0, 1, 2, 3, 4, 4])
 """In both directions together, by class. An avenue's third is for turning."""
@@ -60,7 +60,7 @@ class TurnNetwork:
         node, arms = streets.ends.ravel(), np.arange(2 * len(streets))
         outward, speeds = street_capacities(streets), speeds_of(streets)
         inward, is_priority = outward[arms ^ 1], priority_arms(streets)
-        shares = np.where((road_degrees(streets) > 2)[:, None, None], _TURN_SHARES, 1.0)
+        shares = np.where((streets.road_degrees > 2)[:, None, None], _TURN_SHARES, 1.0)
 
         # A street carries no more than the junction at its end lets in, by the best of its turns.
         entries = shares[node[arms ^ 1], :, np.where(is_priority[arms ^ 1], _ALONG, _FROM_SIDE)]
@@ -156,8 +156,8 @@ def street_capacities(streets: StreetGraph) -> Floats:
 def priority_arms(streets: StreetGraph) -> Bools:
     """The two arms at each node that have right of way: the greatest, and then the straightest."""
     first, second = streets.arm_pairs()
-    classes, headings = np.repeat(streets.classes, 2), streets.headings(_HEADING_REACH)
-    straightness = -(headings[first] * headings[second]).sum(axis=1)
+    classes = np.repeat(streets.classes, 2)
+    straightness = straightness_through(streets, _HEADING_REACH)
     merit = classes[first] + classes[second] + straightness / 3
     best = best_of_groups(streets.ends.ravel()[first], merit)
     return mask_of(np.concatenate([first[best], second[best]]), len(classes))

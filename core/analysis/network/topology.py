@@ -6,7 +6,8 @@ import numpy as np
 from scipy.sparse import coo_array, csgraph, csr_array
 
 from ...geometry.arrays import Floats, Ints
-from ...geometry.graph import UNPAIRED, StreetGraph, follow_chains
+from ...geometry.graph import StreetGraph
+from ...geometry.strokes import number_strokes, pair_arms, straightness_through
 
 GREATEST_BEND = np.pi / 10
 """The most that a street turns at a junction and is still the same street: the paper's θ."""
@@ -22,19 +23,11 @@ def chain_streets(streets: StreetGraph) -> Ints:
     """For each edge, the number of its street. The straightest pair at a junction is joined first."""
     if not len(streets):
         return np.empty(0, dtype=int)
-    first, second = streets.arm_pairs()
-    headings = streets.headings(_TANGENT_REACH)
     # Rounded, so that turning the town does not break ties another way.
-    straightness = np.round(-(headings[first] * headings[second]).sum(axis=1), 8)
-    straightness[streets.degrees[streets.ends.ravel()[first]] == 2] = 1
-    pairs = np.flatnonzero(straightness >= np.cos(GREATEST_BEND))
-    pairs = pairs[np.argsort(-straightness[pairs], kind="stable")]
-    partners = [UNPAIRED] * (2 * len(streets))
-    for one, other in zip(first[pairs].tolist(), second[pairs].tolist(), strict=True):
-        if partners[one] == partners[other] == UNPAIRED:
-            partners[one], partners[other] = other, one
-    entries, chain = follow_chains(np.array(partners))
-    return np.asarray(chain[np.argsort(entries // 2)])
+    straightness = np.round(straightness_through(streets, _TANGENT_REACH), 8)
+    straightness[streets.degrees[streets.ends.ravel()[streets.arm_pairs()[0]]] == 2] = 1
+    merits = np.where(straightness >= np.cos(GREATEST_BEND), straightness, 0)
+    return number_strokes(pair_arms(streets, merits))
 
 
 def street_lengths(streets: StreetGraph) -> Floats:

@@ -7,6 +7,7 @@ import shapely
 from scipy.spatial import KDTree
 
 from ...geometry.arrays import Bools, Floats, mask_of
+from ..building_kinds import OUTBUILDINGS
 from ..city import STOREY_HEIGHT, Footprints
 
 _STOREYS_BY_KIND = {
@@ -24,10 +25,6 @@ _STOREYS_BY_KIND = {
 _NAVES = frozenset(("cathedral", "chapel", "church", "mosque", "synagogue", "temple"))
 _NAVE_HEIGHTS = ((30, 300, 1500, 6000), (6, 15, 27, 42))
 """Square metres, and metres to the ridge: from a wayside chapel to a cathedral."""
-_OUTBUILDINGS = frozenset((
-    "bridge", "carport", "collapsed", "container", "garage", "garages", "greenhouse", "hut",
-    "kiosk", "roof", "ruins", "service", "shed", "toilets",
-))  # fmt: skip
 _OUTBUILDING_HEIGHT = 3.0
 _CANOPY_HEIGHT = 5.0
 """Clear of a lorry."""
@@ -64,7 +61,7 @@ def with_likely_heights(buildings: Footprints, random: np.random.Generator) -> F
     kinds = [
         "bridge" if is_bridge(tags) else tags.get("building", "").lower() for tags in buildings.tags
     ]
-    minor = np.array([kind in _OUTBUILDINGS for kind in kinds])
+    minor = np.array([kind in OUTBUILDINGS for kind in kinds])
 
     area, urban = areas[missing], _urbanity(centres, areas, missing)
     storeys = np.interp(urban, (0, 1), _STOREYS) * np.clip(area / _ORDINARY_AREA, 0.2, 4) ** 0.17

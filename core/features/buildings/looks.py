@@ -8,6 +8,7 @@ import shapely
 from scipy.spatial import KDTree
 
 from ...city.assets import shipped_or_file
+from ...city.building_kinds import OUTBUILDINGS
 from ...city.city import Footprints
 from ...city.position_hash import PositionHash
 from ...city.settings import Settings
@@ -28,7 +29,6 @@ TOWER_HEIGHT, TOWERS_IN_A_DOWNTOWN = 50.0, 8
 LARGEST_SHED, TALLEST_SHED = 32.0, 4.6
 WIDEST_PITCHED = 3.3
 """Twice area over perimeter, in slope depths, past which a pitched roof gives way to a flat one."""
-_OUTBUILDINGS = ("garage", "garages", "shed", "hut", "carport")
 _ROOFS = {roof.name.lower(): roof for roof in Roof} | {
     **dict.fromkeys(("half-hipped", "side_hipped", "half_hipped"), Roof.HIPPED),
     **dict.fromkeys(("saltbox", "pitched", "gable", "crosspitched"), Roof.GABLED),
@@ -101,7 +101,7 @@ def choose_looks(
     )
     numbers = np.array([list(named).index(name) for name in candidates])[suited]
     small = (shapely.area(buildings.outlines) < LARGEST_SHED) & (buildings.heights < TALLEST_SHED)
-    sheds, own = small | np.isin(uses, _OUTBUILDINGS), volumes.owners
+    sheds, own = small | np.isin(uses, OUTBUILDINGS), volumes.owners
     looks = _drawn(list(named.values()), numbers[own], hashes[own], sheds[own])
     width = 2 * shapely.area(volumes.outlines) / shapely.length(volumes.outlines)
     too_wide = width > WIDEST_PITCHED * looks.of_style("slope_depth")

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
+from ...city.building_kinds import OPEN_SIDED
 from ...city.city import City, Footprints
 from ...city.footprints.heights import is_bridge
 from ...geometry.arrays import Bools, Geometries, Ints, as_complex, mask_of
@@ -24,7 +25,6 @@ MOST_ROUNDS = 4
 CANOPY_DEPTH, BRIDGE_SLAB = 0.45, 1.0
 _GRID = 1e-4
 """Metres to which the corners of cut outlines are rounded."""
-_OPEN_SIDED = ("roof", "carport")
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +43,7 @@ def solid_volumes(city: City) -> Volumes:
     """The city's buildings, with their parts standing in where they have some."""
     buildings = Volumes(**city.buildings.columns(), owners=np.arange(len(city.buildings)))
     volumes = _simple(_with_parts(_bridges_lowered(buildings, city.streets), city.parts))
-    canopies = np.isin(tagged(volumes.tags, "building"), _OPEN_SIDED)
+    canopies = np.isin(tagged(volumes.tags, "building"), OPEN_SIDED)
     canopies &= (volumes.min_heights == 0) & ~volumes.is_part & (volumes.heights > 2)
     undersides = np.where(canopies, volumes.heights - CANOPY_DEPTH, volumes.min_heights)
     undersides = np.minimum(undersides, volumes.heights - 2 * TOUCHING).clip(min=0)

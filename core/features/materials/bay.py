@@ -6,7 +6,8 @@ import numpy as np
 from scipy import ndimage
 
 from ...geometry.arrays import Floats
-from .finish import noise, normals, srgb
+from ...geometry.noise import tiling_noise
+from .finish import normals, srgb
 
 WIDTH, HEIGHT = 3.0, 3.0
 PIXELS = 128
@@ -170,4 +171,4 @@ def _pixels(span: tuple[float, float]) -> slice:
 
 @cache
 def _grain() -> Floats:
-    return 0.009 * noise(PIXELS, 24, 2, 20, stretch=2)
+    return 0.009 * tiling_noise(PIXELS, 24, 2, 20, stretch=2)

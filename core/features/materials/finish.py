@@ -45,20 +45,3 @@ def normals(relief: Floats, pixel: float) -> Floats:
     up, across = ((np.roll(relief, 1, a) - np.roll(relief, -1, a)) / (2 * pixel) for a in (0, 1))
     scale = 0.5 / np.sqrt(1 + across**2 + up**2)
     return np.dstack([0.5 + across * scale, 0.5 + up * scale, 0.5 + scale])
-
-
-def noise(
-    side: int, longest: float, shortest: float, seed: int, stretch: float = 1.0, tilt: float = 1.0
-) -> Floats:
-    """A tiling square of mean 0 and deviation 1, with waves between two lengths in pixels.
-
-    Nothing longer than `longest` is in it, as that is what shows as a repeat from the air. A `tilt`
-    of 1 gives every octave the same strength; `stretch` draws the pattern out upwards.
-    """
-    waves = np.hypot(np.fft.fftfreq(side)[:, None] * stretch, np.fft.rfftfreq(side))
-    band = (waves >= 1 / longest) & (waves <= 1 / shortest)
-    spectrum = np.zeros(waves.shape, complex)
-    phases = np.random.default_rng(seed).random(np.count_nonzero(band))
-    spectrum[band] = np.exp(2j * np.pi * phases) / waves[band] ** tilt
-    field = np.fft.irfft2(spectrum, (side, side)).astype(np.float32)
-    return np.asarray(field / field.std())

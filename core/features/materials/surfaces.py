@@ -3,7 +3,8 @@
 import numpy as np
 
 from ...geometry.arrays import Floats
-from .finish import Finish, noise, normals, picture, srgb
+from ...geometry.noise import tiling_noise
+from .finish import Finish, normals, picture, srgb
 
 SIDE = 512
 NEUTRAL = "#d6d6d6"
@@ -17,34 +18,36 @@ LAMPLIGHT = np.array([0.3, 0.24, 0.155])
 
 def asphalt() -> Finish:
     """Worn tarmac."""
-    shade = 0.035 * noise(SIDE, 5, 1, 1) + 0.022 * noise(SIDE, 110, 6, 2)
+    shade = 0.035 * tiling_noise(SIDE, 5, 1, 1) + 0.022 * tiling_noise(SIDE, 110, 6, 2)
     return _lamplit(_shaded("#56575a", shade), 16.0, 0.85)
 
 
 def paving() -> Finish:
     """Flagstones, 75 by 50 cm."""
     slabs, joints, _ = _bond(16, 24, 3)
-    shade = 0.028 * slabs - 0.17 * joints + 0.014 * noise(SIDE, 90, 3, 4)
+    shade = 0.028 * slabs - 0.17 * joints + 0.014 * tiling_noise(SIDE, 90, 3, 4)
     return _lamplit(_shaded("#a5a199", shade), 12.0, 0.85, 0.55)
 
 
 def road_paint() -> Finish:
     """White paint, scuffed."""
-    wear = np.maximum(noise(128, 30, 2, 5) - 0.6, 0)
+    wear = np.maximum(tiling_noise(128, 30, 2, 5) - 0.6, 0)
     return _lamplit(_shaded("#e4e2da", -0.1 * wear), 4.0, 0.7)
 
 
 def grass() -> Finish:
     """Growth with drier patches. Pale, so that the ground can tint it to lawn, corn or bare earth."""
-    dryness = 0.5 + 0.15 * noise(SIDE, 100, 8, 6)[..., None]
+    dryness = 0.5 + 0.15 * tiling_noise(SIDE, 100, 8, 6)[..., None]
     green = srgb("#aab287") * (1 - dryness) + srgb("#beb691") * dryness
-    return Finish(picture(green * (1 + 0.05 * noise(SIDE, 7, 1, 7)[..., None])), (36.0, 36.0), 1.0)
+    return Finish(
+        picture(green * (1 + 0.05 * tiling_noise(SIDE, 7, 1, 7)[..., None])), (36.0, 36.0), 1.0
+    )
 
 
 def water() -> Finish:
     """Dark water with ripples."""
     span = 48.0
-    ripples = normals(0.022 * noise(SIDE, 80, 6, 8, stretch=0.55, tilt=1.6), span / SIDE)
+    ripples = normals(0.022 * tiling_noise(SIDE, 80, 6, 8, stretch=0.55, tilt=1.6), span / SIDE)
     return Finish(
         picture(_shaded("#3d5256", np.zeros((4, 4)))), (span, span), 0.12, picture(ripples)
     )
@@ -53,20 +56,22 @@ def water() -> Finish:
 def masonry() -> Finish:
     """Coursed stone, for quays, bridges and foundations."""
     blocks, joints, _ = _bond(8, 16, 9)
-    shade = 0.045 * blocks - 0.2 * joints + 0.022 * noise(SIDE, 120, 3, 10)
+    shade = 0.045 * blocks - 0.2 * joints + 0.022 * tiling_noise(SIDE, 120, 3, 10)
     relief = picture(normals(-0.012 * joints, 6.4 / SIDE))
     return Finish(picture(_shaded("#a39c8f", shade)), (6.4, 6.4), 0.9, relief)
 
 
 def plaster() -> Finish:
     """A bare wall, streaked by rain."""
-    shade = 0.014 * noise(SIDE, 60, 3, 11, stretch=5) + 0.016 * noise(SIDE, 170, 4, 12)
+    shade = 0.014 * tiling_noise(SIDE, 60, 3, 11, stretch=5) + 0.016 * tiling_noise(
+        SIDE, 170, 4, 12
+    )
     return Finish(picture(_shaded(NEUTRAL, shade)), (20.0, 20.0))
 
 
 def roofing_felt() -> Finish:
     """A flat roof, with the stains of its puddles."""
-    shade = 0.02 * noise(SIDE, 170, 8, 13, tilt=1.1) + 0.016 * noise(SIDE, 5, 1, 14)
+    shade = 0.02 * tiling_noise(SIDE, 170, 8, 13, tilt=1.1) + 0.016 * tiling_noise(SIDE, 5, 1, 14)
     return Finish(picture(_shaded(NEUTRAL, shade)), (36.0, 36.0))
 
 
@@ -74,7 +79,7 @@ def roof_tiles() -> Finish:
     """Courses of tiles or slates, weathered down the slope."""
     span = 9.6
     tiles, joints, up = _bond(32, 32, 15)
-    stains = 0.03 * noise(SIDE, 70, 8, 16, stretch=3)
+    stains = 0.03 * tiling_noise(SIDE, 70, 8, 16, stretch=3)
     shade = 0.05 * tiles - 0.1 * joints - 0.3 * (up**3 - 0.25) + stains
     relief = picture(normals(0.02 * (1 - up) - 0.006 * joints, span / SIDE))
     return Finish(picture(_shaded(NEUTRAL, shade)), (span, span), 0.75, relief)
@@ -82,7 +87,7 @@ def roof_tiles() -> Finish:
 
 def foliage() -> Finish:
     """Sunlit leaves with dark gaps between them."""
-    leaves = np.tanh(1.5 * noise(256, 40, 7, 17) + 0.5)
+    leaves = np.tanh(1.5 * tiling_noise(256, 40, 7, 17) + 0.5)
     relief = picture(normals(0.035 * leaves, 4 / 256))
     return Finish(picture(_shaded("#c8c8c8", 0.26 * leaves)), (4.0, 4.0), 0.85, relief)
 

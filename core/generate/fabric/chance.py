@@ -6,9 +6,6 @@ from scipy import ndimage
 from ...analysis.fabric.windows import WINDOW
 from ...geometry.arrays import Bools, Floats
 
-WAVES = 6
-"""Enough that no one wave shows."""
-
 
 def spread_points(shape: tuple[int, int], per_window: float, random: np.random.Generator) -> Floats:
     """Rows and columns (P, 2) in a grid: anywhere within a window, but as many in every window."""
@@ -17,28 +14,6 @@ def spread_points(shape: tuple[int, int], per_window: float, random: np.random.G
     tile = np.resize(random.permutation(tiles.prod()), count)
     places = np.column_stack(np.divmod(tile, tiles[1])) + random.random((count, 2))
     return np.asarray(places / tiles * shape)
-
-
-def smooth_noise(points: Floats, wavelength: float, random: np.random.Generator) -> Floats:
-    """A rolling value between -1 and 1 at each point (..., 2)."""
-    return np.asarray(_waves(points, wavelength, random)[0].mean(axis=-1))
-
-
-def smooth_bend(points: Floats, wavelength: float, random: np.random.Generator) -> Floats:
-    """A rolling shift, of length under 1, that curves a grid but keeps its crossings nearly square."""
-    heights, headings = _waves(points, wavelength, random)
-    # A wave that pushes along its heading's mirror image turns both axes alike; diagonal ones most.
-    pushes = headings * [1, -1] * np.abs(2 * headings.prod(axis=1, keepdims=True))
-    return np.asarray(np.einsum("...w,wd->...d", heights, pushes) / WAVES)
-
-
-def _waves(points: Floats, wavelength: float, random: np.random.Generator) -> tuple[Floats, Floats]:
-    """The heights (..., W) of sine waves that run in all directions, and their headings (W, 2)."""
-    angles = (np.arange(WAVES) + random.random(WAVES)) * np.pi / WAVES
-    headings = np.column_stack([np.cos(angles), np.sin(angles)])
-    rates = 2 * np.pi / (wavelength * random.uniform(0.8, 1.3, WAVES))
-    phases = np.einsum("...d,wd->...w", points, headings) * rates
-    return np.sin(phases + random.uniform(0, 2 * np.pi, WAVES)), headings
 
 
 def percolate(

@@ -8,9 +8,10 @@ from scipy.spatial import KDTree
 
 from ...city.settings.fabric import FabricSettings
 from ...geometry.arrays import Bools, Floats, Ints, halfway_sums, ragged
+from ...geometry.noise import Waves
 from ...geometry.raster import Grid
 from .cells import grid_of
-from .chance import percolate, smooth_bend, spread_points
+from .chance import percolate, spread_points
 from .quads import are_convex, areas_of, blend, squared
 
 ELONGATION = 1.5
@@ -95,7 +96,7 @@ def _crossings(fabric: FabricSettings, grid: Grid, random: np.random.Generator) 
         unevenness = random.uniform(-JOG, JOG, count) + random.uniform(-0.5, 0.5)
         lines.append((np.arange(count) - (count - 1) / 2 + unevenness) * spacing)
     nodes = np.stack(np.meshgrid(*lines), axis=-1)
-    bends = smooth_bend(nodes, BEND_LENGTH, random)
+    bends = Waves.band(BEND_LENGTH, random).warp(nodes)
     jogs = random.uniform(-JOG, JOG, nodes.shape) * fabric.block_size * fabric.irregularity
     return np.asarray((nodes + (BEND * bends + jogs) * fabric.irregularity) @ axes)
 

@@ -6,9 +6,9 @@ from scipy import ndimage
 from ...city.city import STOREY_HEIGHT
 from ...city.settings.fabric import FabricSettings
 from ...geometry.arrays import Floats, Objects, objects
+from ...geometry.noise import Waves
 from ...geometry.raster import Raster
 from .cells import grid_of
-from .chance import smooth_noise
 from .quads import areas_of, cells_under
 
 NEIGHBOURHOOD = 70.0
@@ -26,7 +26,7 @@ def draw_heights(quads: Floats, fabric: FabricSettings, random: np.random.Genera
     is_low_hall = (areas > HALL_AREA) & (fabric.use == "homes")
     reasons = (
         _standard(Raster(crowding, grid).sample(middles))
-        + _standard(smooth_noise(middles, 4 * NEIGHBOURHOOD, random))
+        + _standard(Waves.band(4 * NEIGHBOURHOOD, random).at(middles))
         + _standard(np.log(areas)) * ~is_low_hall / 2
         + random.normal(0, 1.3, len(quads))
     )

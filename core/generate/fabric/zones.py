@@ -9,10 +9,10 @@ from ...city.assets import shipped
 from ...city.settings import Settings
 from ...city.settings.fabric import TYPE_PRESETS, FabricSettings
 from ...geometry.arrays import Bools, Floats
+from ...geometry.noise import Waves
 from ...geometry.raster import Grid
 from ...io.recipes import read_recipe
 from .cells import grid_of
-from .chance import smooth_noise
 from .quads import blend
 
 PATCH_WAVELENGTH = 1100.0
@@ -44,7 +44,7 @@ def zones_of(settings: Settings) -> list[tuple[FabricSettings, Bools]]:
         for other in others
     ]
     points = grid.to_metres(np.indices(grid.shape).transpose(1, 2, 0))
-    noise = smooth_noise(points, PATCH_WAVELENGTH, settings.random("fabric zones"))
+    noise = Waves.band(PATCH_WAVELENGTH, settings.random("fabric zones")).at(points)
     x, y = (points / grid.bounds[2:]).transpose(2, 0, 1)
     trend = {"rings": np.hypot(x, y), "bands": x, "patches": 0}[own.zoning]
     outwardness = trend + WOBBLE * noise

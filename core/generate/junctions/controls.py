@@ -18,12 +18,6 @@ _WIDEST_RING = 60.0
 _NO_ARM = -1
 
 
-def road_degrees(streets: StreetGraph) -> Ints:
-    """The number of arms at each node that carry cars."""
-    roads = streets.ends[streets.classes > StreetClass.PATH]
-    return np.bincount(roads.ravel(), minlength=len(streets.nodes))
-
-
 def usual_controls(streets: StreetGraph, possible: Bools) -> Ints:
     """The control that the classes of its streets suggest for each node, among those possible."""
     first, second, third, fourth = _greatest_classes(streets, 4).T
@@ -31,7 +25,7 @@ def usual_controls(streets: StreetGraph, possible: Bools) -> Ints:
     is_busy = (third >= StreetClass.AVENUE) | is_crossing
     is_unequal = (first > third) | ((first >= StreetClass.STREET) & (first > fourth))
     wanted = {
-        Control.ROUNDABOUT: (road_degrees(streets) >= _STAR) & (fourth >= StreetClass.AVENUE),
+        Control.ROUNDABOUT: (streets.road_degrees >= _STAR) & (fourth >= StreetClass.AVENUE),
         Control.SIGNALS: is_busy,
         # Among lanes, and at a crossroads of like streets, drivers give way to the right.
         Control.YIELD: is_unequal | is_busy,
@@ -41,7 +35,7 @@ def usual_controls(streets: StreetGraph, possible: Bools) -> Ints:
 
 def possible_controls(streets: StreetGraph, obstacles: Geometries) -> Bools:
     """For each node and `Control`, whether it could be built there."""
-    is_junction = road_degrees(streets) > 2
+    is_junction = streets.road_degrees > 2
     is_fast = _touching(streets, streets.classes == StreetClass.MOTORWAY)
     # On a roundabout that the source drew as a ring, traffic only merges.
     is_merge = np.bincount(streets.ends[_is_ring(streets)].ravel(), minlength=len(is_fast)) > 1
@@ -59,8 +53,8 @@ def _has_room(streets: StreetGraph, sites: Ints, obstacles: Geometries) -> Bools
     """Whether a roundabout clears the obstacles and other streets, and one at the next junction."""
     radii = roundabout_radius(widest_arms(streets))
     roads = streets.take(streets.classes > StreetClass.PATH)
-    stops = np.flatnonzero(road_degrees(streets) != 2)
-    stops = stops[road_degrees(streets)[stops] > 0]
+    stops = np.flatnonzero(streets.road_degrees != 2)
+    stops = stops[streets.road_degrees[stops] > 0]
     points, has_room = shapely.points(streets.nodes), np.ones(len(sites), bool)
     has_room[shapely.STRtree(obstacles).query(points[sites], "dwithin", radii[sites])[0]] = False
 
@@ -75,7 +69,7 @@ def _has_room(streets: StreetGraph, sites: Ints, obstacles: Geometries) -> Bools
     crossings = np.bincount(
         shapely.STRtree(roads.lines).query(rims, "intersects")[0], minlength=len(sites)
     )
-    return np.asarray(has_room & (crossings <= road_degrees(streets)[sites]))
+    return np.asarray(has_room & (crossings <= streets.road_degrees[sites]))
 
 
 def _is_ring(streets: StreetGraph) -> Bools:

@@ -1,6 +1,5 @@
 """Arithmetic and conditions, compiled to nested functions. Truth is 1, and angles are degrees."""
 
-import hashlib
 import math
 import operator
 from collections.abc import Callable, Collection
@@ -10,6 +9,7 @@ import numpy as np
 
 from ...city.settings.declare import suggestion
 from ...geometry.graph import StreetClass
+from ...geometry.noise import white_noise
 from .scanner import NAME, Place, Scanner
 
 MOST_OPERANDS = 100
@@ -63,19 +63,13 @@ _SIGN = 6
 """How tightly a leading -, + or ! binds."""
 
 
-def _noise(first: float, second: float, salt: float) -> float:
-    """From 0 to 1, and unrelated for any two pairs of whole numbers."""
-    key = f"{round(first)} {round(second)} {salt}".encode()
-    return int.from_bytes(hashlib.blake2s(key, digest_size=4).digest()) / 2**32
-
-
 _FUNCTIONS: dict[str, tuple[int, Callable[..., float]]] = {
     "abs": (1, abs),
     "floor": (1, math.floor),
     "round": (1, lambda value: math.floor(value + 0.5)),
     "sqrt": (1, math.sqrt),
     "log2": (1, math.log2),
-    "noise": (2, _noise),
+    "noise": (2, white_noise),
     "sin": (1, lambda angle: math.sin(math.radians(angle))),
     "cos": (1, lambda angle: math.cos(math.radians(angle))),
     "atan2": (2, lambda north, east: math.degrees(math.atan2(north, east))),

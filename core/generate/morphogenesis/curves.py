@@ -4,33 +4,31 @@ import numpy as np
 import shapely
 
 from ...geometry.arrays import Bools, unit
-from ...geometry.graph import StreetClass, StreetGraph
+from ...geometry.graph import UNPAIRED, StreetClass, StreetGraph
+from ...geometry.strokes import bends, pair_arms
 from ..land.land import Land
 
 _SHARPEST_THROUGH, _SHARPEST_CORNER = np.radians(62), np.radians(110)
 """The greatest turns that are smoothed: through a junction, and where only two streets meet."""
 _LONGEST_HANDLE = 30.0
 """Metres, so that a long link bends near its ends and not in one great bow."""
+_TANGENT_REACH = 0.01
 _PIECES = 10
 _TOLERANCE = 0.3
 
 
 def curved(streets: StreetGraph, free: Bools, winding: float, land: Land) -> StreetGraph:
     """The free edges, which are straight, as curves between the same nodes. None comes to cross another."""
-    headings = streets.headings(0.01)
+    headings = streets.headings(_TANGENT_REACH)
     first, second = streets.arm_pairs()
-    turns = np.arccos(np.clip(-(headings[first] * headings[second]).sum(axis=1), -1, 1))
+    turns = bends(streets, _TANGENT_REACH)
     at_corner = streets.degrees[streets.ends.ravel()[first]] == 2
     gentle = turns < np.where(at_corner, _SHARPEST_CORNER, _SHARPEST_THROUGH)
     # A planned street does not bend to meet a lane.
     planned = streets.classes == StreetClass.BOULEVARD
-    smoothed = np.flatnonzero(gentle & (planned[first // 2] == planned[second // 2]))
-    tangents, paired = headings.copy(), np.zeros(len(headings), bool)
-    for pair in smoothed[np.argsort(turns[smoothed], kind="stable")]:
-        arms = [first[pair], second[pair]]
-        if not paired[arms].any():
-            paired[arms] = True
-            tangents[arms] -= winding * headings[arms[::-1]]
+    smoothed = gentle & (planned[first // 2] == planned[second // 2])
+    partners = pair_arms(streets, smoothed * (np.pi - turns))
+    tangents = headings - winding * headings[partners] * (partners != UNPAIRED)[:, None]
 
     tips = streets.nodes[streets.ends]
     reaches = np.minimum(streets.lengths / 3, _LONGEST_HANDLE)
@@ -40,14 +38,14 @@ def curved(streets: StreetGraph, free: Bools, winding: float, land: Land) -> Str
     points = np.hstack([(1 - t) ** 3, 3 * t * (1 - t) ** 2, 3 * t**2 * (1 - t), t**3]) @ controls
     points[:, [0, -1]] = tips
     curves = shapely.simplify(shapely.linestrings(points), _TOLERANCE)
-    bends = free & (shapely.get_num_points(curves) > 2)
+    is_curved = free & (shapely.get_num_points(curves) > 2)
     if land.has_obstacles:
-        starts, ends = points[bends, :-1].reshape(-1, 2), points[bends, 1:].reshape(-1, 2)
+        starts, ends = points[is_curved, :-1].reshape(-1, 2), points[is_curved, 1:].reshape(-1, 2)
         clear = land.passable(starts, ends) & (land.spans(starts, ends) == 0)
-        bends[bends] = clear.reshape(-1, _PIECES).all(axis=1)
+        is_curved[is_curved] = clear.reshape(-1, _PIECES).all(axis=1)
     while True:
-        lines = np.where(bends, curves, streets.lines)
+        lines = np.where(is_curved, curves, streets.lines)
         crossing = shapely.STRtree(lines).query(lines, "crosses")[0]
-        if not bends[crossing].any():
+        if not is_curved[crossing].any():
             return streets.with_columns(lines=lines)
-        bends[crossing] = False
+        is_curved[crossing] = False

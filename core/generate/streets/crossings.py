@@ -7,7 +7,7 @@ from scipy.spatial import Delaunay, QhullError
 from ...geometry.arrays import Bools, Floats, Geometries, Ints, best_of_groups, cross, mask_of, unit
 from ...geometry.graph import UNPAIRED, StreetGraph
 from ...geometry.shapes import centres_of, lines_between
-from .axes import bends, number_axes, pair_arms
+from ...geometry.strokes import bends, number_strokes, pair_arms
 from .clearance import ClearanceMap
 from .pruning import crosses
 
@@ -91,7 +91,7 @@ def carry_axes_over(
 def _axis_ends(streets: StreetGraph) -> tuple[Floats, Floats, Floats]:
     """Where axes end, the way that they were heading, and their lengths."""
     partners = pair_arms(streets, WORST_BEND - bends(streets, APPROACH))
-    axes = number_axes(partners)
+    axes = number_strokes(partners)
     spans = np.bincount(axes, streets.lengths)[axes].repeat(2).astype(float)
     arms = np.flatnonzero((partners == UNPAIRED) & (spans > APPROACH))
     # Taken short of the junction, where the skeleton bends into it.

@@ -8,8 +8,8 @@ from scipy.special import expit
 from ...geometry.arrays import Floats, greatest, left_of
 from ...geometry.graph import StreetGraph
 from ...geometry.shapes import centres_of
+from ...geometry.strokes import bends
 from .ants import valuation
-from .axes import bends
 from .colony import forage
 from .pruning import dead_ends
 from .survey import SIDES, Survey

@@ -3,10 +3,10 @@
 import numpy as np
 
 from ...city.settings import Settings
-from ...geometry.arrays import Floats, Ints
+from ...geometry.arrays import Floats, Ints, mean_by, shares_below
 from ...geometry.graph import USUAL_WIDTHS, StreetClass, StreetGraph
+from ...geometry.strokes import bends, number_strokes, pair_arms
 from .ants import Trails, count_journeys, routing_table, valuation, whole_costs
-from .axes import bends, mean_by, number_axes, pair_arms, shares_below
 from .colony import colony_traffic
 
 MOST_NESTS = 400
@@ -92,7 +92,7 @@ def with_classes(
         sized.widths[first] == sized.widths[second]
     )
     straightest = alike * (4 - bends(streets, HEADING_REACH))
-    return sized.with_columns(axes=number_axes(pair_arms(sized, straightest)))
+    return sized.with_columns(axes=number_strokes(pair_arms(sized, straightest)))
 
 
 def _nests(streets: StreetGraph, settings: Settings) -> Ints:
@@ -117,4 +117,4 @@ def _chain(streets: StreetGraph, trails: Trails) -> Ints:
     followed = routing_table(streets, trails).prod(axis=0)
     merits = 1 - bends(streets, HEADING_REACH) / SHARPEST_BEND + followed / 2
     no_junction = streets.degrees[streets.ends.ravel()[streets.arm_pairs()[0]]] == 2
-    return number_axes(pair_arms(streets, np.where(no_junction, 1, merits)))
+    return number_strokes(pair_arms(streets, np.where(no_junction, 1, merits)))

@@ -6,11 +6,11 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from ...geometry.arrays import Bools, Floats
+from ...geometry.arrays import Bools, Floats, mean_by
 from ...geometry.graph import StreetGraph
 from ...geometry.shapes import centres_of
+from ...geometry.strokes import number_strokes, pair_arms
 from .ants import Ways
-from .axes import mean_by, number_axes, pair_arms
 from .clearance import stations
 from .colony import one_per_square
 from .pruning import dead_ends
@@ -59,7 +59,7 @@ def without_idle_ends(streets: StreetGraph, chosen: Bools, merits: Floats, doors
         edges = np.flatnonzero(chosen)
         kept = streets.take(edges)
         through = kept.degrees[kept.ends.ravel()[kept.arm_pairs()[0]]] == 2
-        run = number_axes(pair_arms(kept, through.astype(float)))
+        run = number_strokes(pair_arms(kept, through.astype(float)))
         doubtful = (np.bincount(run, dead_ends(kept)) > 0) & (
             mean_by(run, merits[edges], kept.lengths) < 0
         )

@@ -8,7 +8,7 @@ from scipy.spatial import KDTree
 
 from ...geometry.arrays import Floats, Geometries, Ints, ragged, unit
 from ...geometry.graph import StreetGraph
-from .axes import bends, pair_arms
+from ...geometry.strokes import bends, pair_arms
 from .clearance import ClearanceMap
 from .pruning import crosses, segmented
 

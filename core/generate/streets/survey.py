@@ -7,10 +7,9 @@ import shapely
 from scipy.spatial import KDTree
 
 from ...city.settings.streets import StreetSettings
-from ...geometry.arrays import Bools, Floats, Geometries, Ints, left_of, ragged, unit
+from ...geometry.arrays import Bools, Floats, Geometries, Ints, left_of, mean_by, ragged, unit
 from ...geometry.graph import StreetGraph
 from ...geometry.shapes import walls_of
-from .axes import mean_by
 from .clearance import WALL_SPACING
 from .pruning import crosses, without_barbs
 from .skeleton import Skeleton, local_mean
