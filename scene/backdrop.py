@@ -19,7 +19,7 @@ def add_backdrop(city: bpy.types.Collection) -> None:
     finest = [
         each
         for each in objects_of(city, MODEL)
-        if re.match(rf"({GROUND}|{WATER})_\d+_\d+(_LOD0)?(\.\d+)?$", each.name)
+        if re.match(rf"({GROUND}|{WATER})_-?\d+_-?\d+(_LOD0)?(\.\d+)?$", each.name)
     ]
     ground = Mesh.concatenate(
         _triangles_of(each, materials) for each in finest if COLOURS in each.data.attributes

@@ -1,93 +1,166 @@
-"""From a city to its model: every layer at every level, sorted into tiles."""
+"""From a city to its model, a few tiles at a time and on any number of workers."""
 
-import math
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from collections import deque
+from collections.abc import Callable, Collection, Iterator
+from copy import deepcopy
+from dataclasses import replace
+from functools import cached_property, partial
+from typing import TypeVar
 
 import numpy as np
-import shapely
 
-from ..city.city import City, Footprints
+from ..city.city import City
 from ..city.settings import Settings
 from ..errors import warn
-from ..features.buildings.mesh import entrances, mesh_buildings
-from ..features.buildings.stand_ins import StandIns, match_stand_ins
-from ..features.ground.mesh import Site, mesh_site
+from ..features.ground.site import Site
 from ..features.lanes.graph import lane_graph
-from ..features.layer_names import BUILDINGS, PROPS
-from ..features.props import place_props
-from ..generate.fractal.levels import LEVEL_DETAILS, buildings_at
-from ..geometry.arrays import Floats, Ints, groups_of
-from ..geometry.mesh import Instances, Mesh
+from ..features.layer_names import PROPS
+from ..features.props import prop_models
+from ..features.surface.region import Region
+from ..features.surface.skin import Skin
+from ..geometry.arrays import Floats
+from ..geometry.mesh import Mesh
+from ..io.archive import digest, unpack
 from ..progress import Progress
-from .collision import colliders_of
+from .cache import code_version
+from .executors import Executor, InProcess, in_order
 from .gameplay import Gameplay
-from .lightmap import lightmap_uvs
-from .model import Model, Piece, Scatter
+from .model import Model
+from .packed_jobs import PackedJob
+from .plan import CityPlan, Levels
 from .surfaces import surfaces_of
 from .targets import TARGETS, level_count
-from .tiles import Tiling
+from .tile_jobs import COARSEST, TileMeshes
+
+Converted = TypeVar("Converted")
+
+MOST_BUILDINGS_CACHED = 150_000
+"""The meshes of a larger city would push their own first tiles out of the cache."""
+_STAGE = "Meshing tiles"
 
 
-@dataclass(frozen=True, eq=False)
-class Level:
-    """The whole city at one level of detail, before it is cut into tiles."""
+class TileBuild:
+    """A city's model, region by region. It holds the plan, and no more than a few regions' meshes."""
 
-    site: Site
-    buildings: Mesh
-    anchors: Floats
-    """(B, 2) the point that decides each owner's tile."""
-    props: list[Instances]
+    def __init__(
+        self,
+        city: City,
+        settings: Settings,
+        progress: Progress,
+        executor: Executor | None = None,
+        stand_ins: Floats | None = None,
+    ) -> None:
+        """`stand_ins` (M, 3) are the sizes of the user's own buildings."""
+        self._city, self._export, self._progress = city, settings.export, progress
+        self._executor = executor or InProcess()
+        self._plan = CityPlan(city, settings, progress, stand_ins)
+        self._underfoot: dict[Region, list[TileMeshes]] = {}
+        self._levels = self._levels_within_budget()
+        self.levels, self.tile_size = len(self._levels.details), settings.export.tile_size
 
-    @property
-    def triangles(self) -> int:
-        """How many an engine draws."""
-        copies = sum(len(each.mesh) * len(each.turns) for each in self.props)
-        return len(self.buildings) + sum(map(len, self.site.layers.values())) + copies
+    @cached_property
+    def prototypes(self) -> dict[str, Mesh]:
+        """Every prop's mesh at every level, used or not. A scatter's kinds count in these."""
+        return {
+            name + (f"_LOD{number}" if self.levels > 1 else ""): mesh
+            for number, detail in enumerate(self._levels.details if self._levels.has_props else ())
+            for name, mesh in prop_models(detail).items()
+        }
 
+    def jobs(self) -> Iterator[PackedJob]:
+        """Every job, for whoever keeps track of each one's meshes."""
+        for region in self._plan.regions:
+            yield from map(PackedJob.of, self._plan.jobs(region, self._levels))
 
-PLAIN, COARSEST = 1, 2
+    def map(
+        self, convert: Callable[[Model], Converted], skip: Collection[str] = frozenset()
+    ) -> Iterator[tuple[str, Converted | None]]:
+        """For each region in a fixed order, a key for all that it depends on, and its converted model.
+
+        `convert` runs on the worker. A region whose key is in `skip` is not meshed, and gives None.
+        """
+        return self._mapped(self._plan.regions, self._levels, convert, skip)
+
+    def gameplay(self) -> Gameplay | None:
+        """The lanes and entrances, if the export wants them. They cost least after a `map`."""
+        if not (self._export.gameplay or TARGETS[self._export.target].collider):
+            return None
+        plan = self._plan
+        unmeshed = [region for region in plan.regions if region not in self._underfoot]
+        deque(self._mapped(unmeshed, self._levels, bool), maxlen=0)
+        self._progress("Tracing the lanes", 0.0)
+        skins, entrances = [], np.zeros((len(self._city.buildings), 3))
+        for region in plan.regions:
+            for each in self._underfoot[region]:
+                if each.skin is not None:
+                    skins.append(each.skin)
+                if each.entrances is not None:
+                    entrances[plan.rows_in(region)] = each.entrances
+        return Gameplay(lane_graph(Site(plan.site, Skin.concatenate(skins))), entrances)
+
+    def _mapped(
+        self,
+        regions: list[Region],
+        levels: Levels,
+        convert: Callable[[Model], Converted],
+        skip: Collection[str] = frozenset(),
+    ) -> Iterator[tuple[str, Converted | None]]:
+        keys: deque[str] = deque()
+
+        def tasks() -> Iterator[list[PackedJob]]:
+            for region in regions:
+                jobs = [PackedJob.of(job) for job in self._plan.jobs(region, levels)]
+                keys.append(digest([code_version(), *(job.key for job in jobs)]))
+                yield [] if keys[-1] in skip else jobs
+
+        empty = Model(len(levels.details), self._export.tile_size)
+        is_cached = len(self._city.buildings) <= MOST_BUILDINGS_CACHED
+        results = in_order(
+            self._executor, partial(_meshed, empty, is_cached, convert), tasks(), _STAGE
+        )
+        self._progress(_STAGE, 0.0)
+        for done, (region, result) in enumerate(zip(regions, results, strict=True), 1):
+            self._progress(_STAGE, done / len(regions))
+            if result is not None:
+                self._underfoot[region] = result[1]
+            yield keys.popleft(), None if result is None else result[0]
+
+    def _levels_within_budget(self) -> Levels:
+        """The finest level that the triangle budget allows, and the coarser ones after it."""
+        budget = self._export.triangles
+        for first in range(COARSEST + 1):
+            last = min(first + level_count(self._export) - 1, COARSEST)
+            levels = Levels(tuple(range(first, last + 1)))
+            if not budget:
+                return levels
+            counts = self._mapped(self._plan.regions, levels, partial(_triangles, detail=first))
+            fixed, props = np.sum([count for _, count in counts if count], axis=0).tolist()
+            if fixed <= budget:
+                return replace(levels, has_props=fixed + props <= budget)
+        warn(f"export.triangles: even the coarsest level has {fixed:,}; crop the city")
+        return replace(levels, has_props=False)
 
 
 def make_model(
-    city: City, settings: Settings, progress: Progress, stand_ins: Floats | None = None
+    city: City,
+    settings: Settings,
+    progress: Progress,
+    stand_ins: Floats | None = None,
+    executor: Executor | None = None,
 ) -> Model:
-    """Mesh the city and cut it up as the export settings ask.
-
-    `stand_ins` (M, 3) are the sizes of the user's own buildings.
-    """
-    export, target = settings.export, TARGETS[settings.export.target]
-    levels = _mesh_levels(city, settings, progress)
-    finest = levels[0]
-    everything = [finest.anchors, *(mesh.vertices[:, :2] for mesh in finest.site.layers.values())]
-    tiling = Tiling.over(np.concatenate(everything), export.tile_size)
-    model = Model(len(levels), tiling.size)
-    if stand_ins is not None and len(stand_ins):
-        levels[0], copies = _stood_in(
-            finest, match_stand_ins(city, settings, stand_ins, finest.site.height_at), tiling
-        )
-        model.scatters.extend(copies)
-    for number, level in enumerate(levels):
-        progress("Cutting tiles", number / len(levels))
-        model.pieces.extend(_building_pieces(level, number, tiling, export.separate_buildings))
-        model.pieces.extend(_site_pieces(level.site, number, tiling))
-        model.scatters.extend(_scatters(level.props, number, tiling, len(model.prototypes)))
-        ending = f"_LOD{number}" if len(levels) > 1 else ""
-        model.prototypes.update({props.name + ending: props.mesh for props in level.props})
-    if export.lightmap:
-        for done, piece in enumerate(model.pieces):
-            progress("Unwrapping lightmaps", done / len(model.pieces))
-            model.pieces[done] = replace(piece, lightmap=lightmap_uvs(piece.mesh))
-    if target.collider:
-        progress("Making collision meshes", 0.0)
-        plain = mesh_buildings(city, settings, progress, finest.site.height_at, PLAIN)
-        volumes = Level(finest.site, plain, _anchors(city), [])
-        pieces = list(_building_pieces(volumes, 0, tiling, export.separate_buildings))
-        model.colliders.extend(colliders_of(city, model, pieces, target))
-    if target.collider or export.gameplay:
-        progress("Tracing the lanes", 0.0)
-        doors = entrances(city, settings, finest.site.height_at)
-        model = replace(model, gameplay=Gameplay(lane_graph(finest.site), doors))
+    """The whole model at once, with its materials. The arguments are those of `TileBuild`."""
+    build = TileBuild(city, settings, progress, executor, stand_ins)
+    regions = [region for _, region in build.map(_unchanged) if region is not None]
+    model = Model(
+        build.levels,
+        build.tile_size,
+        [each for region in regions for each in region.pieces],
+        [each for region in regions for each in region.scatters],
+        build.prototypes,
+        colliders=[each for region in regions for each in region.colliders],
+        gameplay=build.gameplay(),
+    )
+    model = _without_unused_prototypes(model)
     progress("Painting textures", 0.0)
     meshes = [*(piece.mesh for piece in model.pieces), *model.prototypes.values()]
     return replace(model, surfaces=surfaces_of(meshes, settings))
@@ -98,95 +171,42 @@ def for_a_scene(settings: Settings) -> Settings:
     return settings.updated({"export.target": "generic", "export.gameplay": False})
 
 
-def _stood_in(level: Level, stand_ins: StandIns, tiling: Tiling) -> tuple[Level, list[Scatter]]:
-    """A level less the buildings that the user's own replace, and the copies of those."""
-    kept = level.buildings.take(~np.isin(level.buildings.owners, stand_ins.rows))
-    columns = stand_ins.models, stand_ins.positions, stand_ins.turns, stand_ins.scales
-    return replace(level, buildings=kept), list(_scattered(BUILDINGS, "_own", 0, tiling, *columns))
+def _meshed(
+    empty: Model, is_cached: bool, convert: Callable[[Model], Converted], jobs: list[PackedJob]
+) -> tuple[Converted, list[TileMeshes]] | None:
+    """A region's converted model, and what gameplay data needs of it. This runs on a worker."""
+    if not jobs:
+        return None
+    made = [unpack(job.meshes(), TileMeshes) if is_cached else job.run() for job in jobs]
+    model = replace(
+        empty,
+        pieces=[piece for each in made for piece in each.pieces],
+        scatters=[scatter for each in made for scatter in each.scatters],
+        colliders=[collider for each in made for collider in each.colliders],
+    )
+    # Copies, since a view would keep the whole archive in memory.
+    underfoot = [TileMeshes(skin=each.skin, entrances=each.entrances) for each in made]
+    return convert(model), deepcopy(underfoot)
 
 
-def _mesh_levels(city: City, settings: Settings, progress: Progress) -> list[Level]:
-    """The finest level that the triangle budget allows, and the coarser ones after it."""
-    budget = settings.export.triangles or math.inf
-    for first in range(COARSEST + 1):
-        finest = _mesh_level(city, settings, progress, first)
-        if finest.triangles > budget:
-            finest = replace(finest, props=[])
-        if finest.triangles <= budget:
-            break
-    else:
-        warn(f"export.triangles: even the coarsest level has {finest.triangles:,}; crop the city")
-    details = range(first + 1, min(first + level_count(settings.export), COARSEST + 1))
-    coarser = [_mesh_level(city, settings, progress, detail) for detail in details]
-    return [finest, *(level if finest.props else replace(level, props=[]) for level in coarser)]
+def _unchanged(model: Model) -> Model:
+    return model
 
 
-def _mesh_level(city: City, settings: Settings, progress: Progress, detail: int) -> Level:
-    site = mesh_site(city, settings, progress, detail)
-    props = [
-        each for each in place_props(city, settings, progress, site, detail) if len(each.turns)
+def _triangles(model: Model, detail: int) -> tuple[int, int]:
+    """How many an engine draws of the pieces and of the props in the finest level, which has `detail`."""
+    fixed = sum(len(piece.mesh) for piece in model.pieces if piece.level == 0)
+    sizes = np.array([len(mesh) for mesh in prop_models(detail).values()], np.int64)
+    props = (each for each in model.scatters if (each.layer, each.level) == (PROPS, 0))
+    return fixed, sum(int(sizes[each.kinds].sum()) for each in props)
+
+
+def _without_unused_prototypes(model: Model) -> Model:
+    props = [each.kinds for each in model.scatters if each.layer == PROPS]
+    used = np.unique(np.concatenate([np.empty(0, np.int64), *props]))
+    scatters = [
+        replace(each, kinds=np.searchsorted(used, each.kinds)) if each.layer == PROPS else each
+        for each in model.scatters
     ]
-    if detail and settings.export.fractal_levels:
-        decoded = buildings_at(city, LEVEL_DETAILS[detail], settings, progress)
-        city, detail = replace(city, buildings=decoded, parts=Footprints()), PLAIN
-    buildings = mesh_buildings(city, settings, progress, site.height_at, detail)
-    return Level(site, buildings, _anchors(city), props)
-
-
-def _anchors(city: City) -> Floats:
-    return np.asarray(shapely.bounds(city.buildings.outlines).reshape(-1, 2, 2).mean(axis=1))
-
-
-def _building_pieces(level: Level, number: int, tiling: Tiling, separate: bool) -> Iterator[Piece]:
-    mesh = level.buildings
-    for tile, triangles in tiling.sort(level.anchors[mesh.owners]):
-        whole = mesh.take(triangles).moved(np.negative(tile.origin))
-        if separate:
-            for rows in groups_of(whole.owners):
-                yield Piece(BUILDINGS, tile, number, f"_{whole.owners[rows[0]]}", whole.take(rows))
-        else:
-            yield Piece(BUILDINGS, tile, number, "", whole)
-
-
-def _site_pieces(site: Site, number: int, tiling: Tiling) -> Iterator[Piece]:
-    for layer, whole in site.layers.items():
-        mesh = tiling.cut(whole)
-        for tile, triangles in tiling.sort(mesh.corners.mean(axis=1)):
-            yield Piece(
-                layer, tile, number, "", mesh.take(triangles).moved(np.negative(tile.origin))
-            )
-
-
-def _scatters(
-    props: list[Instances], number: int, tiling: Tiling, first_kind: int
-) -> Iterator[Scatter]:
-    if not props:
-        return
-    kinds = first_kind + np.repeat(np.arange(len(props)), [len(each.turns) for each in props])
-    positions = np.concatenate([each.positions for each in props])
-    turns = np.concatenate([each.turns for each in props])
-    scales = np.concatenate([each.scales for each in props])[:, None] * np.ones(3)
-    yield from _scattered(PROPS, "", number, tiling, kinds, positions, turns, scales)
-
-
-def _scattered(
-    layer: str,
-    suffix: str,
-    number: int,
-    tiling: Tiling,
-    kinds: Ints,
-    positions: Floats,
-    turns: Floats,
-    scales: Floats,
-) -> Iterator[Scatter]:
-    for tile, rows in tiling.sort(positions):
-        yield Scatter(
-            layer,
-            tile,
-            number,
-            suffix,
-            kinds[rows],
-            positions[rows] - tile.origin,
-            turns[rows],
-            scales[rows],
-        )
+    named = list(model.prototypes.items())
+    return replace(model, scatters=scatters, prototypes=dict(named[kind] for kind in used))

@@ -1,16 +1,16 @@
 """The meshes that a game collides with, named as its engine looks for them."""
 
-from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
-import numpy as np
 import shapely
 
-from ..city.city import City
-from ..features.layer_names import BRIDGES, BUILDINGS, GROUND, ROADS
+from ..features.buildings.plan import BuildingPlan
+from ..features.layer_names import BRIDGES, GROUND, ROADS
+from ..features.water.plan import WaterPlan
+from ..geometry.arrays import groups_of
 from ..geometry.mesh import Mesh
 from .convex import prisms, slabs
-from .model import Collider, Model, Piece, Tile
+from .model import Collider, Part, Piece, Tile
 from .targets import Target
 
 WALKED_ON = (ROADS, BRIDGES, GROUND)
@@ -18,41 +18,33 @@ BANK_ALLOWANCE = 4.0
 """Metres by which a slab may reach over water, which saves dividing it at every bend of the bank."""
 
 
-def colliders_of(city: City, model: Model, volumes: list[Piece], target: Target) -> list[Collider]:
-    """Colliders for the finest level. `volumes` are the buildings without their trimmings."""
-    pieces = [
-        *volumes,
-        *(each for each in model.pieces if each.level == 0 and each.layer in WALKED_ON),
+def colliders_of(
+    piece: Piece, solids: Iterable[Mesh], target: Target, levels: int
+) -> list[Collider]:
+    """The solids as the colliders of a piece, in a model of so many levels."""
+    part = Part(piece.layer, piece.tile, piece.level, piece.suffix)
+    stem = part.name_among(levels) if target.convex else part.stem
+    return [
+        Collider(target.collider.format(stem=stem, number=number), part, solid)
+        for number, solid in enumerate(solids)
     ]
-    if not target.convex:
-        return [
-            Collider(target.collider.format(stem=each.stem), each, each.mesh) for each in pieces
-        ]
-    parts_of = defaultdict(list)
-    for row, building in enumerate(city.parts.ids):
-        parts_of[building].append(row)
-    water = shapely.buffer(shapely.union_all(city.water), -BANK_ALLOWANCE)
-    colliders = []
-    for piece in pieces:
-        if piece.layer == BUILDINGS:
-            hulls = _building_hulls(city, piece, parts_of)
-        else:
-            hulls = slabs(
-                piece.mesh, None if piece.layer == BRIDGES else _within(piece.tile, water)
-            )
-        colliders += [
-            Collider(target.collider.format(stem=model.name_of(piece), number=number), piece, hull)
-            for number, hull in enumerate(hulls)
-        ]
-    return colliders
 
 
-def _building_hulls(city: City, piece: Piece, parts_of: dict[str, list[int]]) -> Iterator[Mesh]:
-    buildings, parts = city.buildings, city.parts
+def surface_slabs(piece: Piece, water: WaterPlan) -> list[Mesh]:
+    """Convex slabs under roads or ground, which leave the water open."""
+    if piece.layer == BRIDGES:
+        return list(slabs(piece.mesh))
+    open_water = shapely.buffer(shapely.union_all(water.bodies), -BANK_ALLOWANCE)
+    return list(slabs(piece.mesh, _within(piece.tile, open_water)))
+
+
+def building_hulls(plan: BuildingPlan, piece: Piece) -> Iterator[Mesh]:
+    """Convex prisms for the buildings in a piece of plain volumes."""
+    buildings, parts = plan.buildings, plan.parts
     heights = piece.mesh.corners[:, :, 2]
-    for owner in np.unique(piece.mesh.owners).tolist():
-        own = heights[piece.mesh.owners == owner]
-        ground, rows = own.max() - buildings.heights[owner], parts_of.get(buildings.ids[owner], [])
+    for triangles in groups_of(piece.mesh.owners):
+        owner, own = piece.mesh.owners[triangles[0]], heights[triangles]
+        ground, rows = own.max() - buildings.heights[owner], plan.part_owners == owner
         rest = shapely.difference(
             buildings.outlines[owner], shapely.union_all(parts.outlines[rows])
         )
@@ -61,7 +53,7 @@ def _building_hulls(city: City, piece: Piece, parts_of: dict[str, list[int]]) ->
         )
         volumes.append(
             (
-                rest if rows else buildings.outlines[owner],
+                rest if rows.any() else buildings.outlines[owner],
                 buildings.min_heights[owner],
                 parts.heights[rows].min(initial=buildings.heights[owner]),
             )

@@ -9,10 +9,11 @@ import os
 import signal
 import sys
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import partial
+from itertools import islice
 from multiprocessing import connection
 from pathlib import Path
 from typing import Any, Protocol, TypeVar
@@ -41,7 +42,7 @@ class Executor(Protocol):
     """Somewhere to run tasks."""
 
     def run(
-        self, work: Callable[[Task], Result], tasks: Sequence[Task]
+        self, work: Callable[[Task], Result], tasks: Iterable[Task]
     ) -> Iterator[tuple[int, Result | Failure]]:
         """Each task's index and outcome, as soon as it is known."""
 
@@ -90,20 +91,33 @@ def run_all(
     stage: str,
 ) -> list[Result]:
     """The results in the order of the tasks, of which none may fail."""
-    results: dict[int, Result] = {}
+    results = []
+    for result in in_order(executor, work, tasks, stage):
+        results.append(result)
+        progress(stage, len(results) / len(tasks))
+    return results
+
+
+def in_order(
+    executor: Executor, work: Callable[[Task], Result], tasks: Iterable[Task], stage: str
+) -> Iterator[Result]:
+    """Likewise, each as soon as those before it are done. Tasks are drawn only as they are needed."""
+    early: dict[int, Result] = {}
+    due = 0
     for index, outcome in executor.run(work, tasks):
         if isinstance(outcome, Failure):
             raise CitywrightError(f"{stage}: {outcome.reason}")
-        results[index] = outcome
-        progress(stage, len(results) / len(tasks))
-    return [results[index] for index in range(len(tasks))]
+        early[index] = outcome
+        while due in early:
+            yield early.pop(due)
+            due += 1
 
 
 class InProcess:
     """One task after another, here."""
 
     def run(
-        self, work: Callable[[Task], Result], tasks: Sequence[Task]
+        self, work: Callable[[Task], Result], tasks: Iterable[Task]
     ) -> Iterator[tuple[int, Result | Failure]]:
         """Each task's index and outcome, in order."""
         return enumerate(_attempt(work, task) for task in tasks)
@@ -127,33 +141,40 @@ class Processes:
             self._idle.pop().stop()
 
     def run(
-        self, work: Callable[[Task], Result], tasks: Sequence[Task]
+        self, work: Callable[[Task], Result], tasks: Iterable[Task]
     ) -> Iterator[tuple[int, Result | Failure]]:
         """Each task's index and outcome, as soon as it is known."""
-        waiting = deque((index, 1) for index in range(len(tasks)))
-        busy: dict[Any, tuple[_Worker, int, int]] = {}
+        fresh = ((index, task, 1) for index, task in enumerate(tasks))
+        waiting = deque(islice(fresh, 1))
+        busy: dict[Any, tuple[_Worker, tuple[int, Task, int]]] = {}
+        finished: list[tuple[int, Result | Failure]] = []
         try:
-            while waiting or busy:
+            while waiting or busy or finished:
                 while waiting and len(busy) < self._jobs:
                     worker = self._idle.pop() if self._idle else _Worker()
-                    index, attempt = waiting.popleft()
-                    busy[worker.pipe] = worker, index, attempt
+                    busy[worker.pipe] = worker, (given := waiting.popleft())
                     with suppress(OSError):  # A dead worker shows when its answer is read.
-                        worker.pipe.send((work, tasks[index]))
-                worker, index, attempt = busy.pop(connection.wait(list(busy))[0])
+                        worker.pipe.send((work, given[1]))
+                    # The next task is made ready, and a result dealt with, while the workers work.
+                    waiting.extend(islice(fresh, 0 if waiting else 1))
+                if finished:
+                    yield finished.pop()
+                    continue
+                worker, (index, task, attempt) = busy.pop(connection.wait(list(busy))[0])
                 try:
-                    outcome = worker.pipe.recv()
+                    finished.append((index, worker.pipe.recv()))
                     self._idle.append(worker)
                 except (EOFError, OSError):
-                    outcome = Failure(
-                        f"its worker crashed (exit code {worker.stop()}); if memory ran out, use fewer jobs"
+                    code = worker.stop()
+                    reason = (
+                        f"its worker crashed (exit code {code}); if memory ran out, use fewer jobs"
                     )
                     if attempt < ATTEMPTS:
-                        waiting.append((index, attempt + 1))
-                        continue
-                yield index, outcome
+                        waiting.appendleft((index, task, attempt + 1))
+                    else:
+                        finished.append((index, Failure(reason)))
         finally:
-            for worker, _, _ in busy.values():
+            for worker, _ in busy.values():
                 worker.stop(at_once=True)
 
 
@@ -165,7 +186,7 @@ class Cluster:
         self._attempt = _attempt_alone if isolated else _attempt
 
     def run(
-        self, work: Callable[[Task], Result], tasks: Sequence[Task]
+        self, work: Callable[[Task], Result], tasks: Iterable[Task]
     ) -> Iterator[tuple[int, Result | Failure]]:
         """Each task's index and outcome, as soon as it is known."""
         from distributed import as_completed

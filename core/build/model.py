@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Tile:
-    """One square of the city. Columns count from the west and rows from the south."""
+    """One square of the city. Columns count eastward and rows northward, and may be negative."""
 
     column: int
     row: int
@@ -41,6 +41,10 @@ class Part:
         """The name that the part's levels share."""
         return f"{self.layer}_{self.tile.column}_{self.tile.row}{self.suffix}"
 
+    def name_among(self, levels: int) -> str:
+        """The name of its object in a model of so many levels."""
+        return f"{self.stem}_LOD{self.level}" if levels > 1 else self.stem
+
 
 @dataclass(frozen=True, eq=False)
 class Piece(Part):
@@ -68,7 +72,7 @@ class Collider:
     """A mesh that is never drawn, about its piece's origin."""
 
     name: str
-    piece: Piece
+    piece: Part
     mesh: Mesh
 
 
@@ -102,4 +106,4 @@ class Model:
 
     def name_of(self, part: Part) -> str:
         """The name of a part's object."""
-        return f"{part.stem}_LOD{part.level}" if self.levels > 1 else part.stem
+        return part.name_among(self.levels)

@@ -54,6 +54,8 @@ class City:
     georeference: Georeference | None = None
     picture_grid: Grid | None = None
     """The grid of the picture that the buildings came from, which a height map of them keeps."""
+    tile_anchor: tuple[float, float] | None = None
+    """The south-west corner of the ground when first built. The tile that has it is number 0, 0."""
     records: Mapping[str, tuple[float, ...]] = field(default_factory=dict)
     """Series that stages leave for the user to see, such as a fitness curve."""
     settings: Settings | None = None
@@ -67,6 +69,11 @@ class City:
     def bounds(self, margin: float = 0.0) -> Bounds:
         """The box around the buildings and streets, grown by a margin."""
         return bounds_of(np.concatenate([self.buildings.outlines, self.streets.lines]), margin)
+
+    def ground_bounds(self, settings: Settings) -> Bounds:
+        """The box that the ground covers, in whole metres."""
+        west, south, east, north = (float(round(at)) for at in self.bounds(settings.roads.margin))
+        return west, south, east, north
 
     def ground_at(self, points: Floats) -> Floats:
         """The height of the untouched ground at points (P, 2)."""

@@ -8,6 +8,8 @@ from .arrays import Floats, Geometries, Ints, left_of, ragged, unit
 _LONGEST_MITRE = 2.0
 """Times the offset, so that a hairpin does not throw its corner far out."""
 _SAME_PLACE = 0.05
+_UNIT = 2.0**-26
+"""Metres. Sums of whole units are exact, so no line's measures depend on the lines before it."""
 
 
 class Chainage:
@@ -18,7 +20,8 @@ class Chainage:
         self._firsts = np.searchsorted(line, np.arange(len(lines)))
         self._lasts = np.searchsorted(line, np.arange(len(lines)), side="right") - 1
         steps = np.diff(self._points, axis=0, append=self._points[-1:])
-        self._along = np.cumsum(np.hypot(*steps.T)) - np.hypot(*steps.T)
+        runs = np.round(np.hypot(*steps.T) / _UNIT) * _UNIT
+        self._along = np.cumsum(runs) - runs
         self._headings = unit(steps)
         self.lengths: Floats = self._along[self._lasts] - self._along[self._firsts]
 
@@ -26,7 +29,7 @@ class Chainage:
         """The points (P, 2), and the lines' directions there."""
         piece = self._piece(line, along)
         heading = self._headings[piece]
-        run = self._along[self._firsts[line]] + along - self._along[piece]
+        run = along - (self._along[piece] - self._along[self._firsts[line]])
         aside = np.asarray(offset)[..., None] * left_of(heading)
         return self._points[piece] + run[:, None] * heading + aside, heading
 
@@ -54,5 +57,6 @@ class Chainage:
         return np.asarray(shapely.linestrings(points, indices=stretch))
 
     def _piece(self, line: Ints, along: Floats) -> Ints:
-        found = np.searchsorted(self._along, self._along[self._firsts[line]] + along, side="right")
+        places = self._along[self._firsts[line]] + np.floor(along / _UNIT) * _UNIT
+        found = np.searchsorted(self._along, places, side="right")
         return np.asarray(np.clip(found - 1, self._firsts[line], self._lasts[line] - 1))

@@ -123,17 +123,3 @@ class Mesh:
     def moved(self, offset: ArrayLike) -> Mesh:
         """The mesh shifted by one offset, or by one for each vertex."""
         return replace(self, vertices=self.vertices + np.asarray(offset))
-
-
-@dataclass(frozen=True, eq=False)
-class Instances:
-    """One small mesh, standing on its origin and facing +X, and the places where it stands."""
-
-    name: str
-    mesh: Mesh
-    positions: Floats
-    """(P, 3)"""
-    turns: Floats
-    """(P,) radians anticlockwise about Z."""
-    scales: Floats
-    """(P,)"""

@@ -84,6 +84,18 @@ class Raster:
             ndimage.map_coordinates(self.values, cells, float, order=1, mode="nearest")
         )
 
+    def window(self, bounds: Bounds) -> Raster:
+        """The cells that `sample` needs for the points within a box."""
+        grid = self.grid
+        corners = grid.to_cells(np.array([(bounds[0], bounds[3]), (bounds[2], bounds[1])]))
+        first, last = np.add(np.floor(corners), [[0], [1]]).clip(0, np.subtract(grid.shape, 1))
+        (top, left), (bottom, right) = map(int, first), map(int, last + 1)
+        west, north = grid.west + left * grid.cell, grid.north - top * grid.cell
+        return Raster(
+            self.values[top:bottom, left:right],
+            Grid(west, north, grid.cell, bottom - top, right - left),
+        )
+
 
 def covered_cells(outlines: Geometries, grid: Grid) -> tuple[Ints, Ints]:
     """Each cell whose centre lies in an outline, as an index into the flat grid, and that outline."""

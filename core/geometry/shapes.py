@@ -89,4 +89,39 @@ def opened(shapes: Geometries, width: float, grid_size: float) -> Geometries:
 def bounds_of(geometries: Geometries, margin: float = 0.0) -> Bounds:
     """The box around at least one geometry, grown by a margin."""
     west, south, east, north = map(float, shapely.total_bounds(geometries))
+    return widened((west, south, east, north), margin)
+
+
+def widened(bounds: Bounds, margin: float) -> Bounds:
+    """The box grown by a margin on every side."""
+    west, south, east, north = bounds
     return west - margin, south - margin, east + margin, north + margin
+
+
+def overlap_of(first: Bounds, second: Bounds) -> Bounds:
+    """The box that two have in common. If they do not meet, it is inside out."""
+    west, south = map(max, first[:2], second[:2])
+    east, north = map(min, first[2:], second[2:])
+    return west, south, east, north
+
+
+class BoxIndex:
+    """Finds shapes by their boxes, always in the order in which they were given."""
+
+    def __init__(self, shapes: Geometries) -> None:
+        self._tree = shapely.STRtree(shapes)
+
+    def rows(self, bounds: Bounds, predicate: str | None = None) -> Ints:
+        """The rows of the shapes whose boxes meet a box, or that meet it themselves by a predicate."""
+        return np.sort(self._tree.query(shapely.box(*bounds), predicate)).astype(np.int64)
+
+    def near(self, bounds: Bounds) -> Geometries:
+        """The shapes whose boxes meet a box, whole."""
+        return np.asarray(self._tree.geometries[self.rows(bounds)])
+
+    def clipped(self, bounds: Bounds) -> tuple[Geometries, Ints]:
+        """The polygons within a box, in a form that owes nothing to what was cut off; and their rows."""
+        rows = self.rows(bounds)
+        inside = shapely.intersection(self._tree.geometries[rows], shapely.box(*bounds))
+        polygons, source = polygons_of(shapely.normalize(inside))
+        return polygons, rows[source]

@@ -19,17 +19,18 @@ class Table:
     """Rows held as read-only columns. The first column sets the length."""
 
     def __post_init__(self) -> None:
+        length = len(self)
         for declared in fields(self):
             values = np.asarray(getattr(self, declared.name), dtype=declared.metadata["dtype"])
             # A broadcast view is read-only, and refuses a column of the wrong length.
-            values = np.broadcast_to(values, len(self))
+            values = np.broadcast_to(values, length)
             # Shapely 2.1 takes no read-only array, so a column of objects is a copy instead.
             object.__setattr__(
                 self, declared.name, values.copy() if values.dtype == object else values
             )
 
     def __len__(self) -> int:
-        return len(getattr(self, fields(self)[0].name))
+        return len(getattr(self, next(iter(self.__dataclass_fields__))))
 
     def columns(self) -> dict[str, Any]:
         """Every column by name."""

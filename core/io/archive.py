@@ -101,8 +101,8 @@ class _Packer:
 
 
 def _rebuilt(described: Any, kind: Any, blocks: memoryview) -> Any:
-    if described is None:
-        return None
+    if described is None or kind in (str, int, float, bool):
+        return described
     origin, arguments = get_origin(kind), get_args(kind)
     if origin in (Union, UnionType):
         return _rebuilt(described, next(each for each in arguments if each is not NoneType), blocks)

@@ -6,12 +6,14 @@ import shapely
 from citywright.core.city.city import City, Footprints
 from citywright.core.city.settings import Settings
 from citywright.core.features.ground.mesh import mesh_site
+from citywright.core.features.ground.plan import SiteSource, plan_site
+from citywright.core.features.surface.region import Region
 from citywright.core.geometry.arrays import objects
 from citywright.core.geometry.graph import USUAL_WIDTHS, StreetClass, StreetGraph
 from citywright.core.geometry.raster import Grid, Raster
-from citywright.core.progress import silent
 
 KERB = 0.12
+EVERYWHERE = Region(-0.5, -0.5, 1, 2**11 * 12.0)
 
 
 def streets(*lines, classes=StreetClass.STREET, **columns):
@@ -49,7 +51,12 @@ def hillside(height):
 
 def site_of(graph, level=0, settings=(), **city):
     chosen = Settings().updated({"roads.margin": 30, **dict(settings)})
-    return mesh_site(City(streets=graph, **city), chosen, silent, level)
+    return whole_site(City(streets=graph, **city), chosen, level)
+
+
+def whole_site(city, settings, level=0):
+    """Meshed at once, as one tile."""
+    return mesh_site(plan_site(SiteSource.of(city, settings)), EVERYWHERE, settings, level)
 
 
 def upward(site, *layers, material=None):

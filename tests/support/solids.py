@@ -6,10 +6,10 @@ from hypothesis import strategies as st
 
 from citywright.core.city.city import City, Footprints
 from citywright.core.city.settings import Settings
-from citywright.core.features.buildings.mesh import mesh_buildings
+from citywright.core.features.buildings.mesh import BuildingMesher
+from citywright.core.features.buildings.plan import plan_buildings
 from citywright.core.geometry.arrays import objects
 from citywright.core.geometry.graph import StreetGraph
-from citywright.core.progress import silent
 
 L_SHAPE = shapely.box(0, 0, 24, 9) | shapely.box(0, 0, 9, 22)
 COURTYARD = shapely.box(0, 0, 30, 28) - shapely.box(9, 9, 21, 19)
@@ -32,7 +32,11 @@ def town(outlines, heights=12.0, tags=None, street=True, **more):
 def built(city, style="auto", level=0, ground=level_ground, **changes):
     changes = {f"buildings.{name}": value for name, value in changes.items()}
     settings = Settings().updated({"buildings.style": style, **changes})
-    return mesh_buildings(city, settings, silent, ground, level)
+    return mesher_of(city, settings, ground).mesh(level)
+
+
+def mesher_of(city, settings, ground=level_ground):
+    return BuildingMesher(plan_buildings(city, settings), settings, ground)
 
 
 @st.composite

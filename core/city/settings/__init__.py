@@ -68,6 +68,15 @@ class Settings:
             result = replace(result, **{section: value})
         return result
 
+    def only(self, *keys: str) -> Settings:
+        """The defaults but for these keys and sections: all that something which reads them may see."""
+        result = Settings()
+        for key in keys:
+            section, _, name = key.partition(".")
+            value = replace(result[section], **{name: self[key]}) if name else self[key]
+            result = replace(result, **{section: value})
+        return result
+
     def as_dict(self) -> dict[str, Value]:
         """Every key with its value."""
         return {key: self[key] for key in declarations()}

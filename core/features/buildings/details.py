@@ -11,7 +11,8 @@ from .facades import Storeys, facade_faces
 from .faces import boxes, lifted, posts, rectangles, surface, upright
 from .footing import SINKAGE, HeightAt
 from .pitched import PitchedRoofs
-from .plan import Plan
+from .plan import HILL_FOUNDATION
+from .shells import Shells
 from .styles import Roof
 
 ROOF_PER_CHIMNEY, MOST_CHIMNEYS = 110.0, 8
@@ -29,24 +30,24 @@ _CANVAS = np.array(
 )
 
 
-def chimneys(plan: Plan, roofs: PitchedRoofs) -> Mesh:
+def chimneys(shells: Shells, roofs: PitchedRoofs) -> Mesh:
     """Stacks just off the ridges, whose tops are the buildings' tops."""
     face = np.flatnonzero(roofs.has_chimneys[roofs.volumes] & ~roofs.is_gable)
     volume, corners = roofs.volumes[face], roofs.corners[face]
-    hashes = plan.looks.hashes[volume].mixed_with(
+    hashes = shells.looks.hashes[volume].mixed_with(
         np.round(corners[..., :2].sum((1, 2))).astype(np.int64)
     )
     luck = np.column_stack([hashes.uniform(corner, 0.15, 1) for corner in "abc"])
     weights = (corners[..., 2] + 0.1) ** 2 * luck
     spots = (corners * weights[..., None]).sum(1) / weights.sum(1, keepdims=True)
     roof = roofs.eave_heights[volume] + roofs.profiles.rise_at(volume, spots[:, 2:])[:, 0]
-    areas = shapely.area(plan.volumes.outlines)
+    areas = shapely.area(shells.volumes.outlines)
     wanted = np.minimum(np.ceil(areas / ROOF_PER_CHIMNEY), MOST_CHIMNEYS).astype(np.int64)
     lengths = hashes.uniform("length", 0.7, np.where(wanted[volume] > 2, 2.0, 1.2))
     plans = rectangles(spots[:, :2], roofs.eaves.outwards[roofs.walls[face]], lengths, 0.6)
-    fit = np.flatnonzero(plan.tops[volume] - roof < TALLEST_CHIMNEY)
+    fit = np.flatnonzero(shells.tops[volume] - roof < TALLEST_CHIMNEY)
     stacks = shapely.polygons(plans[fit])
-    within = shapely.contains_properly(plan.volumes.outlines[volume[fit]], stacks)
+    within = shapely.contains_properly(shells.volumes.outlines[volume[fit]], stacks)
     fit, stacks = fit[within], stacks[within]
     # The faces are dealt into as many groups as chimneys, and a high spot of each is taken.
     groups = volume * MOST_CHIMNEYS + hashes.integers("group", wanted[volume])
@@ -54,27 +55,27 @@ def chimneys(plan: Plan, roofs: PitchedRoofs) -> Mesh:
     one, other = shapely.STRtree(stacks[best]).query(stacks[best])
     kept = fit[np.delete(best, one[one > other])]
     colours = np.where(
-        hashes.uniform("brick")[:, None] < 0.6, _BRICK, 0.8 * plan.looks.walls[volume]
+        hashes.uniform("brick")[:, None] < 0.6, _BRICK, 0.8 * shells.looks.walls[volume]
     )
     volume = volume[kept]
-    bottoms, owners = roofs.eave_heights[volume], plan.volumes.owners[volume]
-    return boxes(plans[kept], bottoms, plan.tops[volume], colours[kept], _SOOT, owners)
+    bottoms, owners = roofs.eave_heights[volume], shells.volumes.owners[volume]
+    return boxes(plans[kept], bottoms, shells.tops[volume], colours[kept], _SOOT, owners)
 
 
-def dormers(plan: Plan, roofs: PitchedRoofs) -> Mesh:
+def dormers(shells: Shells, roofs: PitchedRoofs) -> Mesh:
     """Little gabled windows over the bays, wherever the slope has room for them."""
-    looks, eaves = plan.looks, roofs.eaves
+    looks, eaves = shells.looks, roofs.eaves
     knee_runs, knee_rises = roofs.profiles.runs[:, 1], roofs.profiles.rises[:, 1]
     steep = np.isin(looks.roofs, (Roof.MANSARD, Roof.GAMBREL)) & (looks.of_style("dormers") > 0)
     wanted = (steep | looks.has("dormers")) & roofs.is_built & (looks.roofs <= Roof.GAMBREL)
     wanted &= knee_rises > DORMER_SILL + DORMER_HEIGHT + DORMER_PEAK
-    fronts = plan.fronts
-    front, bay = ragged(plan.bays * (wanted[fronts.volumes] & (fronts.hidden == 0)))
+    fronts = shells.fronts
+    front, bay = ragged(shells.bays * (wanted[fronts.volumes] & (fronts.hidden == 0)))
     over_every_bay = steep[fronts.volumes[front]] & fronts.on_street[front]
-    spaced = over_every_bay | (bay % 2 == plan.bays[front] // 2 % 2)
+    spaced = over_every_bay | (bay % 2 == shells.bays[front] // 2 % 2)
     front, bay = front[spaced], bay[spaced]
     volume, wall = fronts.volumes[front], np.searchsorted(roofs.wall_numbers, fronts.walls[front])
-    feet, outwards = plan.along(front, (bay + 0.5) / plan.bays[front]), eaves.outwards[wall]
+    feet, outwards = shells.along(front, (bay + 0.5) / shells.bays[front]), eaves.outwards[wall]
     feet += outwards * ((eaves.starts[wall] - feet) * outwards).sum(1, keepdims=True)
 
     # Each point is given by how far it is to the right, and the rises at which it lies and stands.
@@ -94,7 +95,7 @@ def dormers(plan: Plan, roofs: PitchedRoofs) -> Mesh:
 
     columns = (bay + looks.hashes.integers("dormer", 8)[volume])[:, None] + np.array([0.26, 0.74])
     meshes = [
-        facade_faces(plan, volume, points[:, :4], columns, np.tile((1.24, 1.87), (len(bay), 1)))
+        facade_faces(shells, volume, points[:, :4], columns, np.tile((1.24, 1.87), (len(bay), 1)))
     ]
     for faces, material, colours in (
         ([(3, 2, 4)], Material.WALL, looks.walls),
@@ -102,7 +103,7 @@ def dormers(plan: Plan, roofs: PitchedRoofs) -> Mesh:
         ([(3, 4, 7, 5), (2, 6, 7, 4)], Material.TILED_ROOF, looks.tiles),
     ):
         meshes += [
-            surface(points[:, face], material, colours[volume], plan.volumes.owners[volume])
+            surface(points[:, face], material, colours[volume], shells.volumes.owners[volume])
             for face in faces
         ]
     return Mesh.concatenate(meshes)
@@ -118,30 +119,30 @@ def _on_slope(roofs: PitchedRoofs, wall: Ints, points: Floats) -> Bools:
     return mask_of(point[inside], len(points))
 
 
-def balconies(plan: Plan, storeys: Storeys) -> Mesh:
+def balconies(shells: Shells, storeys: Storeys) -> Mesh:
     """Stacks of shallow balconies, set evenly about the middle of the street sides."""
-    fronts, looks = plan.fronts, plan.looks
+    fronts, looks = shells.fronts, shells.looks
     wanted = (
         looks.has("balconies")[fronts.volumes]
         & fronts.on_street
-        & (plan.bays >= 3)
+        & (shells.bays >= 3)
         & (storeys.counts >= 3)
     )
-    front, bay = ragged(plan.bays * wanted)
+    front, bay = ragged(shells.bays * wanted)
     rhythm = 3 + looks.hashes.integers("rhythm", 2)[fronts.volumes[front]]
-    stacked = np.minimum(bay, plan.bays[front] - 1 - bay) % rhythm == 1
+    stacked = np.minimum(bay, shells.bays[front] - 1 - bay) % rhythm == 1
     front, bay = front[stacked], bay[stacked]
     stack, storey = ragged(np.minimum(storeys.counts[front] - 1, MOST_BALCONY_STOREYS))
     front, bay = front[stack], bay[stack]
     volume, wall = fronts.volumes[front], fronts.walls[front]
     centres = (
-        plan.along(front, (bay + 0.5) / plan.bays[front])
-        + plan.walls.outwards[wall] * PROJECTION / 2
+        shells.along(front, (bay + 0.5) / shells.bays[front])
+        + shells.walls.outwards[wall] * PROJECTION / 2
     )
-    widths = 0.8 * fronts.lengths[front] / plan.bays[front]
-    plans = rectangles(centres, plan.walls.directions[wall], widths, PROJECTION)
+    widths = 0.8 * fronts.lengths[front] / shells.bays[front]
+    plans = rectangles(centres, shells.walls.directions[wall], widths, PROJECTION)
     floors = storeys.floors[front] + (storey + 1) * storeys.heights[front]
-    colours, owners = 1.12 * looks.walls[volume], plan.volumes.owners[volume]
+    colours, owners = 1.12 * looks.walls[volume], shells.volumes.owners[volume]
     sides = [
         upright(plans[:, a], plans[:, b], floors, floors + BALCONY_HEIGHT)
         for a, b in ((3, 0), (0, 1), (1, 2))
@@ -157,28 +158,30 @@ def balconies(plan: Plan, storeys: Storeys) -> Mesh:
     return Mesh.concatenate(meshes)
 
 
-def awnings(plan: Plan, storeys: Storeys) -> Mesh:
+def awnings(shells: Shells, storeys: Storeys) -> Mesh:
     """Canvas over some of the shop windows."""
-    front, shop = ragged(plan.bays // 2 * (plan.shops & (storeys.counts > 0)))
-    hashes = plan.looks.hashes[plan.fronts.volumes[front]].mixed_with(shop)
+    front, shop = ragged(shells.bays // 2 * (shells.shops & (storeys.counts > 0)))
+    hashes = shells.looks.hashes[shells.fronts.volumes[front]].mixed_with(shop)
     shaded = hashes.uniform("awning") < 0.45
     front, shop, hashes = front[shaded], shop[shaded], hashes[shaded]
-    left, right = (plan.along(front, (2 * shop + edge) / plan.bays[front]) for edge in (0.12, 1.88))
-    out = PROJECTION * plan.walls.outwards[plan.fronts.walls[front]]
+    left, right = (
+        shells.along(front, (2 * shop + edge) / shells.bays[front]) for edge in (0.12, 1.88)
+    )
+    out = PROJECTION * shells.walls.outwards[shells.fronts.walls[front]]
     top = storeys.floors[front] + 0.8 * storeys.heights[front]
     valance = upright(left + out, right + out, top - 0.48, top - 0.32)
     points = np.concatenate([valance, upright(left, right, top - 0.48, top)], axis=1)
     colours = _CANVAS[hashes.integers("canvas", len(_CANVAS))]
-    owners = plan.volumes.owners[plan.fronts.volumes[front]]
+    owners = shells.volumes.owners[shells.fronts.volumes[front]]
     faces = ((0, 1, 2, 3), (3, 2, 6, 7), (4, 5, 1, 0), (4, 0, 3, 7), (1, 5, 6, 2))
     return Mesh.concatenate(
         surface(points[:, face], Material.WALL, colours, owners) for face in faces
     )
 
 
-def canopy_posts(plan: Plan, height_at: HeightAt) -> Mesh:
+def canopy_posts(shells: Shells, height_at: HeightAt) -> Mesh:
     """What holds up a roof that has no walls."""
-    walls = plan.walls.take(plan.volumes.is_canopy[plan.walls.volumes])
+    walls = shells.walls.take(shells.volumes.is_canopy[shells.walls.volumes])
     counts = np.ceil(walls.lengths / POST_SPACING).astype(np.int64) * (walls.lengths > 2)
     wall, place = ragged(counts)
     stations = 2 * POST_WIDTH / walls.lengths[wall] + place / counts[wall]
@@ -189,8 +192,8 @@ def canopy_posts(plan: Plan, height_at: HeightAt) -> Mesh:
     plans = rectangles(centres, walls.directions[wall], POST_WIDTH, POST_WIDTH)
     return posts(
         plans,
-        height_at(centres) - SINKAGE,
-        plan.bottoms[volume],
+        height_at(centres) - SINKAGE - HILL_FOUNDATION,
+        shells.bottoms[volume],
         _STEEL,
-        plan.volumes.owners[volume],
+        shells.volumes.owners[volume],
     )

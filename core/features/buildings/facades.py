@@ -10,7 +10,7 @@ from ..materials.bay import HEIGHT, WIDTH
 from ..materials.catalogue import FACADE_SHEETS, Material
 from ..materials.sheets import COLUMNS, FACADES, SHOP_ROW, SHOP_ROWS, SHOP_SHEET, wall_colours
 from .faces import surface, upright
-from .plan import Plan
+from .shells import Shells
 from .tags import tagged_numbers
 
 LOWEST_STOREY = 1.9
@@ -37,25 +37,25 @@ class Storeys:
     counts: Ints
 
 
-def storeys_of(plan: Plan, eaves: Floats) -> Storeys:
+def storeys_of(shells: Shells, eaves: Floats) -> Storeys:
     """Fit whole storeys between each volume's floor, which is at its door, and the top of its walls."""
-    fronts, volume = plan.fronts, plan.fronts.volumes
-    raised = plan.volumes.min_heights > 0
-    doors = greatest(volume, np.where(fronts.has_entrance, plan.grounds, -np.inf), len(raised))
-    floors = np.where(np.isfinite(doors), doors, plan.tops - plan.volumes.heights)
+    fronts, volume = shells.fronts, shells.fronts.volumes
+    raised = shells.volumes.min_heights > 0
+    doors = greatest(volume, np.where(fronts.has_entrance, shells.grounds, -np.inf), len(raised))
+    floors = np.where(np.isfinite(doors), doors, shells.tops - shells.volumes.heights)
     floors = np.minimum(floors, eaves - LOWEST_STOREY)
-    floors = np.where(raised | (floors < plan.bottoms + LOWEST_PLINTH), plan.bottoms, floors)
+    floors = np.where(raised | (floors < shells.bottoms + LOWEST_PLINTH), shells.bottoms, floors)
     spans = np.maximum(eaves - floors, 0.01)
-    usual = plan.looks.of_style("storey")
-    mapped = tagged_numbers(plan.volumes.tags, "building:levels")
+    usual = shells.looks.of_style("storey")
+    mapped = tagged_numbers(shells.volumes.tags, "building:levels")
     believable = (spans > 0.8 * usual * mapped) & (spans < 1.4 * usual * mapped) & ~raised
     counts = np.round(np.where(believable, mapped, spans / usual)).clip(min=1)
     heights = (spans / counts)[volume]
 
     # On a slope a wall gains storeys downhill and loses them uphill; a lean-to hides some too.
-    floors, eaves, bottoms = floors[volume], eaves[volume], plan.bottoms[volume]
-    neighbours = (plan.tops - plan.volumes.heights)[volume] + fronts.hidden
-    clear = np.where(fronts.hidden > 0, neighbours, plan.grounds)
+    floors, eaves, bottoms = floors[volume], eaves[volume], shells.bottoms[volume]
+    neighbours = (shells.tops - shells.volumes.heights)[volume] + fronts.hidden
+    clear = np.where(fronts.hidden > 0, neighbours, shells.grounds)
     lost = np.maximum(
         np.ceil((clear - floors) / heights - 0.3), np.ceil((bottoms - floors) / heights - 1e-6)
     )
@@ -64,34 +64,36 @@ def storeys_of(plan: Plan, eaves: Floats) -> Storeys:
     return Storeys(floors + lost * heights, heights, (counts[volume] - lost).astype(np.int64))
 
 
-def mesh_facades(plan: Plan, storeys: Storeys) -> Mesh:
+def mesh_facades(shells: Shells, storeys: Storeys) -> Mesh:
     """Every wall from its foundation up to its eaves."""
-    shops = plan.shops & (storeys.counts > 0)
+    shops = shells.shops & (storeys.counts > 0)
     return Mesh.concatenate(
         [
-            _blank_walls(plan, storeys),
-            _shop_fronts(plan, storeys, np.flatnonzero(shops)),
-            _windows(plan, storeys, shops.astype(np.int64)),
+            _blank_walls(shells, storeys),
+            _shop_fronts(shells, storeys, np.flatnonzero(shops)),
+            _windows(shells, storeys, shops.astype(np.int64)),
         ]
     )
 
 
-def facade_faces(plan: Plan, volume: Ints, corners: Floats, columns: Floats, rows: Floats) -> Mesh:
+def facade_faces(
+    shells: Shells, volume: Ints, corners: Floats, columns: Floats, rows: Floats
+) -> Mesh:
     """Upright faces that show the volumes' facades, between columns (F, 2) and rows (F, 2) of the band."""
-    facade = plan.looks.facades[volume]
-    tints = np.minimum(plan.looks.walls[volume] / wall_colours()[facade], 1)
+    facade = shells.looks.facades[volume]
+    tints = np.minimum(shells.looks.walls[volume] / wall_colours()[facade], 1)
     uvs = _sheet_uvs(columns, rows + _FIRST_ROWS[facade, None])
-    colours = _grimed(plan, volume, corners, tints)
-    return Mesh.from_faces(corners, uvs, _SHEETS[facade], colours, plan.volumes.owners[volume])
+    colours = _grimed(shells, volume, corners, tints)
+    return Mesh.from_faces(corners, uvs, _SHEETS[facade], colours, shells.volumes.owners[volume])
 
 
-def _windows(plan: Plan, storeys: Storeys, below: Ints) -> Mesh:
+def _windows(shells: Shells, storeys: Storeys, below: Ints) -> Mesh:
     """The storeys of each front above its first `below`, in as few faces as its band allows."""
-    fronts, hashes = plan.fronts, plan.looks.hashes[plan.fronts.volumes]
+    fronts, hashes = shells.fronts, shells.looks.hashes[shells.fronts.volumes]
     hashes = hashes.mixed_with(np.round(fronts.lengths * 10))
-    uppers = _ROWS[plan.looks.facades[fronts.volumes]] - 1
-    sheds = plan.looks.is_outbuilding[fronts.volumes]
-    at_ground = (plan.volumes.min_heights[fronts.volumes] == 0) & (fronts.hidden == 0)
+    uppers = _ROWS[shells.looks.facades[fronts.volumes]] - 1
+    sheds = shells.looks.is_outbuilding[fronts.volumes]
+    at_ground = (shells.volumes.min_heights[fronts.volumes] == 0) & (fronts.hidden == 0)
     doors = np.where(sheds, fronts.has_entrance, fronts.on_street) & at_ground & (below == 0)
     counts = storeys.counts - below
     front, piece = ragged(np.where(counts > 0, np.maximum(-((doors - counts) // uppers), 1), 0))
@@ -104,49 +106,49 @@ def _windows(plan: Plan, storeys: Storeys, below: Ints) -> Mesh:
     sizes = np.minimum(counts[front] - firsts, uppers + has_door)
     rows = np.where(has_door, 0, 1 + hashes.integers("row", uppers - sizes + 1))
 
-    bays = plan.bays[front]
-    lefts = np.where(has_door, -plan.door_bays[front], hashes.integers("column", COLUMNS))
+    bays = shells.bays[front]
+    lefts = np.where(has_door, -shells.door_bays[front], hashes.integers("column", COLUMNS))
     # A second street side starts past the door, and has one only if it is long.
     lefts = np.where(has_door & ~fronts.has_entrance[front], 1, lefts)
     pier = np.minimum(fronts.lengths[front] / WIDTH, PIER_WIDTH)[:, None] * (-0.5, 0.5)
     columns = lefts[:, None] + np.where(bays[:, None] > 0, bays[:, None] * (0, 1), pier)
-    corners = _panels(plan, storeys, front, firsts + below[front], sizes)
+    corners = _panels(shells, storeys, front, firsts + below[front], sizes)
     return facade_faces(
-        plan, fronts.volumes[front], corners, columns, np.column_stack([rows, rows + sizes])
+        shells, fronts.volumes[front], corners, columns, np.column_stack([rows, rows + sizes])
     )
 
 
-def _shop_fronts(plan: Plan, storeys: Storeys, front: Ints) -> Mesh:
-    volume = plan.fronts.volumes[front]
-    hashes = plan.looks.hashes[volume].mixed_with(np.round(plan.fronts.lengths[front] * 10))
+def _shop_fronts(shells: Shells, storeys: Storeys, front: Ints) -> Mesh:
+    volume = shells.fronts.volumes[front]
+    hashes = shells.looks.hashes[volume].mixed_with(np.round(shells.fronts.lengths[front] * 10))
     lefts = 2 * hashes.integers("shop", COLUMNS // 2)
-    columns = np.column_stack([lefts, lefts + plan.bays[front]])
+    columns = np.column_stack([lefts, lefts + shells.bays[front]])
     rows = SHOP_ROW + hashes.integers("shop row", SHOP_ROWS)[:, None] + np.array([0, 1])
-    corners = _panels(plan, storeys, front, 0 * front, 0 * front + 1)
-    uvs, owners = _sheet_uvs(columns, rows), plan.volumes.owners[volume]
+    corners = _panels(shells, storeys, front, 0 * front, 0 * front + 1)
+    uvs, owners = _sheet_uvs(columns, rows), shells.volumes.owners[volume]
     return Mesh.from_faces(corners, uvs, FACADE_SHEETS[SHOP_SHEET], owners=owners)
 
 
-def _blank_walls(plan: Plan, storeys: Storeys) -> Mesh:
+def _blank_walls(shells: Shells, storeys: Storeys) -> Mesh:
     """Whatever lies under the windows: a party wall, or a stone foundation."""
-    fronts = plan.fronts
-    blank = storeys.floors > plan.bottoms[fronts.volumes] + 1e-4
+    fronts = shells.fronts
+    blank = storeys.floors > shells.bottoms[fronts.volumes] + 1e-4
     is_plinth = (fronts.hidden == 0) & (storeys.counts > 0)
     meshes = []
     for material, chosen in ((Material.STONE, is_plinth), (Material.WALL, ~is_plinth)):
         front = np.flatnonzero(blank & chosen)
         volume = fronts.volumes[front]
-        ends = plan.along(front, 0), plan.along(front, 1)
-        corners = upright(*ends, plan.bottoms[volume], storeys.floors[front])
-        walls = _grimed(plan, volume, corners, plan.looks.walls[volume])
+        ends = shells.along(front, 0), shells.along(front, 1)
+        corners = upright(*ends, shells.bottoms[volume], storeys.floors[front])
+        walls = _grimed(shells, volume, corners, shells.looks.walls[volume])
         colours = PLINTH_COLOUR if material is Material.STONE else walls
-        meshes.append(surface(corners, material, colours, plan.volumes.owners[volume]))
+        meshes.append(surface(corners, material, colours, shells.volumes.owners[volume]))
     return Mesh.concatenate(meshes)
 
 
-def _panels(plan: Plan, storeys: Storeys, front: Ints, firsts: Ints, counts: Ints) -> Floats:
+def _panels(shells: Shells, storeys: Storeys, front: Ints, firsts: Ints, counts: Ints) -> Floats:
     floors, heights = storeys.floors[front], storeys.heights[front]
-    ends = plan.along(front, 0), plan.along(front, 1)
+    ends = shells.along(front, 0), shells.along(front, 1)
     return upright(*ends, floors + firsts * heights, floors + (firsts + counts) * heights)
 
 
@@ -155,8 +157,8 @@ def _sheet_uvs(columns: Floats | Ints, rows: Floats | Ints) -> Floats:
     return np.stack([WIDTH * columns[:, [0, 1, 1, 0]], up[:, [0, 0, 1, 1]]], axis=-1)
 
 
-def _grimed(plan: Plan, volume: Ints, corners: Floats, colours: Floats) -> Floats:
+def _grimed(shells: Shells, volume: Ints, corners: Floats, colours: Floats) -> Floats:
     """A colour for each corner (F, K, 3)."""
-    above = corners[..., 2] - (plan.tops - plan.volumes.heights)[volume, None]
+    above = corners[..., 2] - (shells.tops - shells.volumes.heights)[volume, None]
     shade = 1 - GRIME * (1 - above / GRIME_HEIGHT).clip(0, 1)
     return np.asarray(colours[:, None] * shade[..., None], np.float32)

@@ -55,7 +55,7 @@ def tint(colours: ArrayLike) -> Floats:
     return np.asarray(np.minimum(np.asarray(colours) / linear(NEUTRAL), 1), np.float32)
 
 
-def lids(walls: Walls, heights: Floats) -> tuple[Floats, Ints]:
+def level_faces(walls: Walls, heights: Floats) -> tuple[Floats, Ints]:
     """Level triangles (T, 3, 3) that fill the walls' volumes at their heights, and each one's volume."""
     corners = walls.triangulated()[0]
     volume = walls.volumes[corners[:, 0]]

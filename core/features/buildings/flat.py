@@ -10,9 +10,9 @@ from ...geometry.mesh import Mesh
 from ...geometry.shapes import centres_of
 from ..materials.catalogue import Material
 from ..materials.finish import linear
-from .faces import between, boxes, lids, lifted, posts, rectangles, surface, upright
+from .faces import between, boxes, level_faces, lifted, posts, rectangles, surface, upright
 from .pitched import mesh_cornice
-from .plan import Plan
+from .shells import Shells
 from .walls import Walls
 
 PARAPET_THICKNESS = 0.3
@@ -42,17 +42,21 @@ class FlatRoofs:
     """(V, 2), along and across the volume's longest wall."""
 
 
-def level_roofs(plan: Plan, flat: Bools, *, details: bool) -> FlatRoofs:
+def level_roofs(shells: Shells, flat: Bools, *, details: bool) -> FlatRoofs:
     """Settle the heights of the flat roofs, so that the stair head, or else the parapet, is the top."""
-    volumes, walls, hashes = plan.volumes, plan.walls, plan.looks.hashes
+    volumes, walls, hashes = shells.volumes, shells.walls, shells.looks.hashes
     heights = volumes.heights - volumes.min_heights
     usable = (
-        flat & ~volumes.is_loaded & ~volumes.is_canopy & ~plan.looks.is_outbuilding & (heights > 3)
+        flat
+        & ~volumes.is_loaded
+        & ~volumes.is_canopy
+        & ~shells.looks.is_outbuilding
+        & (heights > 3)
     )
     inner = walls.offset(-PARAPET_THICKNESS * usable[walls.volumes])
     # An outline too thin or too sharp to hold a parapet's thickness goes without one.
     usable &= np.bincount(walls.volumes, (inner.starts != walls.starts).any(1)) > 0
-    parapets = np.minimum(plan.looks.of_style("parapet"), 0.15 * heights) * usable
+    parapets = np.minimum(shells.looks.of_style("parapet"), 0.15 * heights) * usable
     directions = walls.directions[best_of_groups(walls.volumes, walls.lengths)]
     widths = 2 * shapely.area(volumes.outlines) / shapely.length(volumes.outlines)
     shares = np.column_stack(
@@ -66,50 +70,50 @@ def level_roofs(plan: Plan, flat: Bools, *, details: bool) -> FlatRoofs:
     tall = np.minimum(
         (0.06 * heights).clip(STAIR_HEAD, PLANT_ROOM), parapets + HEADROOM_SHARE * heights
     )
-    heads = details & usable & plan.looks.has("stair_heads") & (tall > 1.6)
+    heads = details & usable & shells.looks.has("stair_heads") & (tall > 1.6)
     heads[heads] = _on_deck(
-        plan, np.flatnonzero(heads), rectangles(centres, directions, *(sizes + 1.2).T)[heads]
+        shells, np.flatnonzero(heads), rectangles(centres, directions, *(sizes + 1.2).T)[heads]
     )
-    decks = plan.tops - np.where(heads, np.maximum(tall, parapets), parapets)
+    decks = shells.tops - np.where(heads, np.maximum(tall, parapets), parapets)
     return FlatRoofs(flat, inner, decks, decks + parapets, heads, centres, directions, sizes)
 
 
-def mesh_flat(plan: Plan, roofs: FlatRoofs, *, details: bool) -> Mesh:
+def mesh_flat(shells: Shells, roofs: FlatRoofs, *, details: bool) -> Mesh:
     """The decks with all that is on them."""
-    looks, owners = plan.looks, plan.volumes.owners
-    fenced = (roofs.copings > roofs.decks)[plan.walls.volumes]
-    walls = plan.walls.take(fenced)
-    on_street = np.bincount(plan.fronts.walls, plan.fronts.on_street)[fenced] > 0
-    projecting = on_street & ~plan.party_walls[fenced]
+    looks, owners = shells.looks, shells.volumes.owners
+    fenced = (roofs.copings > roofs.decks)[shells.walls.volumes]
+    walls = shells.walls.take(fenced)
+    on_street = np.bincount(shells.fronts.walls, shells.fronts.on_street)[fenced] > 0
+    projecting = on_street & ~shells.party_walls[fenced]
     rim = walls.offset(np.where(projecting, looks.of_style("eaves")[walls.volumes], 0))
     inner, volume = roofs.inner.take(fenced), walls.volumes
     copings = between(rim, inner, roofs.copings, roofs.copings)
     backs = upright(inner.ends, inner.starts, roofs.decks[volume], roofs.copings[volume])
     meshes = [
-        mesh_cornice(plan, walls, rim, roofs.decks, roofs.copings),
+        mesh_cornice(shells, walls, rim, roofs.decks, roofs.copings),
         surface(copings, Material.WALL, 0.6 * looks.walls[volume] + 0.16, owners[volume]),
         surface(backs, Material.WALL, 0.8 * looks.walls[volume], owners[volume]),
     ]
-    for edge in (inner, plan.walls.take(roofs.is_built[plan.walls.volumes] & ~fenced)):
-        corners, volume = lids(edge, roofs.decks)
+    for edge in (inner, shells.walls.take(roofs.is_built[shells.walls.volumes] & ~fenced)):
+        corners, volume = level_faces(edge, roofs.decks)
         meshes.append(surface(corners, Material.FLAT_ROOF, looks.decks[volume], owners[volume]))
     volume = np.flatnonzero(roofs.has_head)
     plans = rectangles(roofs.centres, roofs.directions, *roofs.head_sizes.T)[volume]
     colours = 0.7 * looks.walls[volume] + 0.04, 0.85 * looks.decks[volume]
-    meshes.append(boxes(plans, roofs.decks[volume], plan.tops[volume], *colours, owners[volume]))
-    return Mesh.concatenate([*meshes, _clutter(plan, roofs)] if details else meshes)
+    meshes.append(boxes(plans, roofs.decks[volume], shells.tops[volume], *colours, owners[volume]))
+    return Mesh.concatenate([*meshes, _clutter(shells, roofs)] if details else meshes)
 
 
-def _clutter(plan: Plan, roofs: FlatRoofs) -> Mesh:
+def _clutter(shells: Shells, roofs: FlatRoofs) -> Mesh:
     """Machines, roof lights and water tanks, on a loose grid about the stair head."""
-    density, room = plan.looks.of_style("clutter"), plan.tops - roofs.decks
-    sides = np.sqrt(shapely.area(plan.volumes.outlines))
+    density, room = shells.looks.of_style("clutter"), shells.tops - roofs.decks
+    sides = np.sqrt(shapely.area(shells.volumes.outlines))
     across = sides * 1.5 / CLUTTER_SPACING
     across = np.minimum(across, MOST_CLUTTER_ACROSS).astype(np.int64) * (
         roofs.is_built & (room > 0.35)
     )
     volume, place = ragged(across**2)
-    hashes = plan.looks.hashes[volume].mixed_with(place)
+    hashes = shells.looks.hashes[volume].mixed_with(place)
     spread = np.maximum(sides / MOST_CLUTTER_ACROSS, CLUTTER_SPACING)
     cells = np.column_stack(np.divmod(place, across[volume])) - across[volume, None] // 2
     steps = cells * spread[volume, None]
@@ -119,7 +123,7 @@ def _clutter(plan: Plan, roofs: FlatRoofs) -> Mesh:
     volume, hashes, steps = volume[kept], hashes[kept], steps[kept]
     directions = roofs.directions[volume]
     centres = roofs.centres[volume] + directions * steps[:, :1] + left_of(directions) * steps[:, 1:]
-    fits = _on_deck(plan, volume, rectangles(centres, directions, 3.4, 3.4))
+    fits = _on_deck(shells, volume, rectangles(centres, directions, 3.4, 3.4))
     volume, hashes, centres, directions = (
         volume[fits],
         hashes[fits],
@@ -128,8 +132,8 @@ def _clutter(plan: Plan, roofs: FlatRoofs) -> Mesh:
     )
 
     tanks = mask_of(best_of_groups(volume, hashes.uniform("tank")), len(volume))
-    tanks &= plan.looks.has("tanks")[volume] & roofs.has_head[volume]
-    decks, owners = roofs.decks[volume], plan.volumes.owners[volume]
+    tanks &= shells.looks.has("tanks")[volume] & roofs.has_head[volume]
+    decks, owners = roofs.decks[volume], shells.volumes.owners[volume]
     plans = rectangles(
         centres, directions, hashes.uniform("length", 0.8, 2.8), hashes.uniform("width", 0.7, 1.8)
     )
@@ -162,7 +166,7 @@ def _tanks(centres: Floats, decks: Floats, heights: Floats, owners: Ints) -> Mes
     )
 
 
-def _on_deck(plan: Plan, volume: Ints, plans: Floats) -> Bools:
+def _on_deck(shells: Shells, volume: Ints, plans: Floats) -> Bools:
     return np.asarray(
-        shapely.contains(plan.volumes.outlines[volume], shapely.polygons(plans)), bool
+        shapely.contains(shells.volumes.outlines[volume], shapely.polygons(plans)), bool
     )

@@ -17,6 +17,8 @@ PARTY_GAP = 0.5
 """Metres within which a neighbour shares a wall. Maps and pictures seldom make them touch exactly."""
 PROBE_SPACING = 1.5
 STREET_SPACING = 4.0
+STREET_REACH = 100.0
+"""Metres past which a wall faces no street."""
 DEEPEST_FRONT_GARDEN = 14.0
 LOW_NEIGHBOUR = 0.55
 """A neighbour under this share of a building's height is a lean-to: windows look out over it."""
@@ -50,7 +52,10 @@ class Fronts(Table):
 
 
 def fronts_of(volumes: Volumes, walls: Walls, streets: StreetGraph) -> Fronts:
-    """Find the party walls, the street sides and each building's way in."""
+    """Find the party walls, the street sides and each building's way in.
+
+    Any volumes after those that have `walls` count as neighbours alone.
+    """
     fronts = _facing(_cut_at_neighbours(volumes, walls), walls, streets)
     # Each reason outweighs all those after it.
     scores = (
@@ -111,6 +116,7 @@ def _facing(fronts: Fronts, walls: Walls, streets: StreetGraph) -> Fronts:
     towards = stations[nearest] - middles
     distances = np.hypot(*towards.T)
     faces = ((towards * outwards).sum(1) > 0.55 * distances) & (fronts.hidden == 0)
+    faces &= distances < STREET_REACH - 2 * STREET_SPACING
     setbacks = np.maximum(distances - streets.widths[street[nearest]] / 2, 0)
     return fronts.with_columns(
         setbacks=np.where(faces, setbacks, np.inf),

@@ -1,31 +1,22 @@
-"""Choosing each volume's style, facade, roof and colours."""
+"""Choosing each volume's facade, roof and colours."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import shapely
-from scipy.spatial import KDTree
 
-from ...city.assets import shipped_or_file
 from ...city.building_kinds import OUTBUILDINGS
-from ...city.city import Footprints
 from ...city.position_hash import PositionHash
 from ...city.settings import Settings
-from ...errors import CitywrightError
 from ...geometry.arrays import Bools, Floats, Ints, Objects
 from ...geometry.shapes import centres_of
 from ..materials.sheets import FACADES, wall_colours
-from .styles import Roof, Style, read_styles
+from .plan import BuildingPlan
+from .styles import Roof, Style
 from .tags import colour_named, tagged
 from .volumes import Volumes
 
-NEIGHBOURS = 20
-"""The buildings that make up one's surroundings: about a block."""
-POLLED_SHARE = 0.125
-"""The same number of neighbours, drawn from this share of the buildings, stands for a quarter."""
-TOWER_HEIGHT, TOWERS_IN_A_DOWNTOWN = 50.0, 8
-"""One spire does not make a downtown."""
 LARGEST_SHED, TALLEST_SHED = 32.0, 4.6
 WIDEST_PITCHED = 3.3
 """Twice area over perimeter, in slope depths, past which a pitched roof gives way to a flat one."""
@@ -76,33 +67,14 @@ class Looks:
         return (self.hashes.uniform(key) < self.of_style(key)) & ~self.is_outbuilding
 
 
-def choose_looks(
-    buildings: Footprints, volumes: Volumes, attached: Bools, settings: Settings
-) -> Looks:
-    """Dress the volumes, given which buildings share a wall. What a map's tags say comes first."""
-    path = shipped_or_file("styles", settings.buildings.style_file or "standard")
-    named = read_styles(path)
-    centres = centres_of(buildings.outlines)
-    hashes, uses = PositionHash.at(centres, settings), tagged(buildings.tags, "building")
-    wanted = settings.buildings.style
-    if wanted in ("auto", "clay"):
-        candidates = list(named)
-    elif wanted in named:
-        candidates = [*named[wanted].beside, wanted]
-    else:
-        raise CitywrightError(
-            f"{path}: it has no style [{wanted}]; add it, or set buildings.style to auto"
-        )
-    suited = _suited(
-        [named[name] for name in candidates],
-        _traits(buildings, centres, attached, hashes),
-        uses,
-        hashes,
-    )
-    numbers = np.array([list(named).index(name) for name in candidates])[suited]
+def choose_looks(plan: BuildingPlan, volumes: Volumes, settings: Settings) -> Looks:
+    """Dress the volumes in their buildings' styles. What a map's tags say comes first."""
+    buildings = plan.buildings
+    hashes = PositionHash.at(centres_of(buildings.outlines), settings)
+    uses = tagged(buildings.tags, "building")
     small = (shapely.area(buildings.outlines) < LARGEST_SHED) & (buildings.heights < TALLEST_SHED)
     sheds, own = small | np.isin(uses, OUTBUILDINGS), volumes.owners
-    looks = _drawn(list(named.values()), numbers[own], hashes[own], sheds[own])
+    looks = _drawn(plan.styles, plan.style_numbers[own], hashes[own], sheds[own])
     width = 2 * shapely.area(volumes.outlines) / shapely.length(volumes.outlines)
     too_wide = width > WIDEST_PITCHED * looks.of_style("slope_depth")
     too_fussy = shapely.get_num_coordinates(volumes.outlines) > looks.of_style("most_corners")
@@ -110,45 +82,6 @@ def choose_looks(
     _follow_tags(looks, volumes.tags)
     looks.roofs[volumes.is_loaded | volumes.is_canopy] = Roof.FLAT
     return looks
-
-
-def _traits(
-    buildings: Footprints, centres: Floats, attached: Bools, hashes: PositionHash
-) -> Mapping[str, Floats]:
-    """What a style can ask of a building and its surroundings."""
-    areas = shapely.area(buildings.outlines)
-    ranks = np.arange(1, min(NEIGHBOURS, len(buildings)) + 1)
-    distances, near = KDTree(centres).query(centres, ranks)
-    circles = np.pi * distances[:, -1] ** 2 + areas
-    polled = hashes.uniform("polled") < POLLED_SHARE
-    polled |= polled.sum() < NEIGHBOURS
-    quarter = KDTree(centres[polled]).query(centres, ranks)[1]
-    towers = KDTree(centres[buildings.heights >= TOWER_HEIGHT])
-    return {
-        "height": buildings.heights,
-        "area": areas,
-        "cover": np.minimum(areas[near].sum(1) / circles, 1),
-        "skyline": buildings.heights[near].mean(1),
-        "grain": np.median(areas[near], axis=1),
-        "attached": attached[polled][quarter].mean(1),
-        "tower_distance": towers.query(centres, [TOWERS_IN_A_DOWNTOWN])[0][:, 0],
-    }
-
-
-def _suited(
-    styles: Sequence[Style], traits: Mapping[str, Floats], uses: Objects, hashes: PositionHash
-) -> Ints:
-    numbers = np.full(len(uses), len(styles) - 1)
-    for number, style in reversed(list(enumerate(styles))):
-        for suits in style.suits:
-            fits = hashes.mixed_with([number]).uniform("style") < suits.chance
-            if suits.uses:
-                fits &= np.isin(uses, suits.uses)
-            for name, values in traits.items():
-                least, most = getattr(suits, name)
-                fits &= (least <= values) & (values <= most)
-            numbers[fits] = number
-    return numbers
 
 
 def _drawn(styles: Sequence[Style], numbers: Ints, hashes: PositionHash, sheds: Bools) -> Looks:

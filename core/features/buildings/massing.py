@@ -1,4 +1,4 @@
-"""The coarser levels: a plan of fewer, plainer volumes in the same colours."""
+"""The coarser levels: shells of fewer, plainer volumes in the same colours."""
 
 from dataclasses import replace
 
@@ -17,7 +17,7 @@ from ...geometry.arrays import (
 )
 from ...geometry.shapes import polygons_of
 from .fronts import Fronts
-from .plan import Plan
+from .shells import Shells
 from .walls import Walls
 
 PLAIN_TOLERANCE, BLOCK_TOLERANCE = 0.7, 2.2
@@ -34,22 +34,26 @@ BOXY = 0.8
 """An outline that fills this share of its rectangle becomes a rectangle."""
 
 
-def plain_volumes(plan: Plan) -> Plan:
+def plain_volumes(shells: Shells) -> Shells:
     """Each volume on a simpler outline."""
-    rows = np.arange(len(plan.volumes))
-    return _replanned(
-        plan, _simplified(plan.volumes.outlines, PLAIN_TOLERANCE), rows, plan.bottoms, plan.tops
+    rows = np.arange(len(shells.volumes))
+    return _reshaped(
+        shells,
+        _simplified(shells.volumes.outlines, PLAIN_TOLERANCE),
+        rows,
+        shells.bottoms,
+        shells.tops,
     )
 
 
-def block_massing(plan: Plan) -> Plan:
+def block_massing(shells: Shells) -> Shells:
     """Neighbours of about one height merged into blocks, each dressed as its largest volume."""
-    volumes, areas = plan.volumes, shapely.area(plan.volumes.outlines)
+    volumes, areas = shells.volumes, shapely.area(shells.volumes.outlines)
     steps = np.searchsorted(HEIGHT_STEPS, volumes.heights)
     one, other = shapely.STRtree(volumes.outlines).query(volumes.outlines, "dwithin", BLOCK_GAP)
     alike = (steps[one] == steps[other]) & (volumes.min_heights[one] == volumes.min_heights[other])
     # On a hillside a block would be a cliff, so it is split into terraces.
-    terraces = (plan.tops - volumes.heights + 2.5) // 5
+    terraces = (shells.tops - volumes.heights + 2.5) // 5
     alike &= terraces[one] == terraces[other]
     block = linked_groups(one[alike], other[alike], len(areas))
 
@@ -72,10 +76,10 @@ def block_massing(plan: Plan) -> Plan:
         return np.asarray(sums[block])
 
     # Brick and glass cannot be tinted to their neighbours' colours, so walls keep their own.
-    blended = replace(plan, looks=replace(plan.looks, decks=mean(plan.looks.decks)))
-    bottoms = -greatest(block, -plan.bottoms, count)[block]
-    tops = np.where(steps > 3, greatest(block, plan.tops, count)[block], mean(plan.tops))
-    return _replanned(blended, _simplified(polygons, BLOCK_TOLERANCE), largest[kept], bottoms, tops)
+    blended = replace(shells, looks=replace(shells.looks, decks=mean(shells.looks.decks)))
+    bottoms = -greatest(block, -shells.bottoms, count)[block]
+    tops = np.where(steps > 3, greatest(block, shells.tops, count)[block], mean(shells.tops))
+    return _reshaped(blended, _simplified(polygons, BLOCK_TOLERANCE), largest[kept], bottoms, tops)
 
 
 def _simplified(polygons: Geometries, tolerance: float) -> Geometries:
@@ -97,17 +101,21 @@ def _simplified(polygons: Geometries, tolerance: float) -> Geometries:
     return np.asarray(shapely.remove_repeated_points(polygons))
 
 
-def _replanned(plan: Plan, polygons: Geometries, rows: Ints, bottoms: Floats, tops: Floats) -> Plan:
-    """A plan of new outlines, each in the place of one of the old plan's volumes."""
+def _reshaped(
+    shells: Shells, polygons: Geometries, rows: Ints, bottoms: Floats, tops: Floats
+) -> Shells:
+    """Shells of new outlines, each in the place of one of the old volumes."""
     walls = Walls.of(polygons)
-    grounds = (plan.tops - plan.volumes.heights)[rows]
-    volumes = plan.volumes.take(rows).with_columns(outlines=polygons, heights=tops[rows] - grounds)
+    grounds = (shells.tops - shells.volumes.heights)[rows]
+    volumes = shells.volumes.take(rows).with_columns(
+        outlines=polygons, heights=tops[rows] - grounds
+    )
     fronts = Fronts(np.arange(len(walls)), walls.volumes, lengths=walls.lengths)
-    return Plan(
+    return Shells(
         volumes,
         walls,
         fronts,
-        plan.looks.take(rows),
+        shells.looks.take(rows),
         bottoms[rows],
         tops[rows],
         grounds[walls.volumes],

@@ -1,99 +1,128 @@
-"""Meshing all the buildings at once."""
+"""Meshing buildings, many at once."""
 
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 import shapely
 
-from ...city.city import City
 from ...city.settings import Settings
 from ...geometry.arrays import Floats
 from ...geometry.mesh import Mesh
-from ...progress import Progress
 from ..materials.catalogue import Material
+from ..surface.detail import LEVELS
 from . import details
 from .facades import mesh_facades, storeys_of
-from .faces import lids, surface, upright, without_slivers
+from .faces import level_faces, surface, upright, without_slivers
 from .flat import level_roofs, mesh_flat
 from .footing import HeightAt, footing_of
+from .fronts import fronts_of
+from .looks import choose_looks
 from .massing import block_massing, plain_volumes
 from .pitched import mesh_pitched, pitch_roofs
-from .plan import Plan, plan_buildings
+from .plan import BuildingPlan
+from .shells import Shells
 from .styles import Roof
 from .volumes import Volumes, solid_volumes
 from .walls import Walls
 
+READS = ("seed", "buildings.details", "buildings.stand_in_stretch")
+"""The settings that meshing reads, but for whether the style is clay."""
+_SINKAGE_BY_CELL = 1 / 8
+"""The share of a coarser ground's extra spacing by which foundations deepen, to stay in it."""
 
-def mesh_buildings(
-    city: City, settings: Settings, progress: Progress, height_at: HeightAt, level: int = 0
-) -> Mesh:
-    """The buildings at a level of detail: 0 full, 1 plain volumes, 2 block massing."""
-    progress("Raising the buildings", 0.0)
-    is_clay = settings.buildings.style == "clay"
-    if is_clay and level == 0:
-        volumes = solid_volumes(city)
-        if not len(volumes):
+
+class BuildingMesher:
+    """Meshes a plan's buildings, all at once. What the levels of detail share is worked out once."""
+
+    def __init__(self, plan: BuildingPlan, settings: Settings, height_at: HeightAt) -> None:
+        self._plan, self._settings, self._height_at = plan, settings, height_at
+        volumes = solid_volumes(plan.buildings, plan.parts, plan.part_owners, plan.streets)
+        is_context = plan.is_context[volumes.owners]
+        self._with_context = volumes.take(np.argsort(is_context, kind="stable"))
+        self._volumes = volumes.take(~is_context)
+        self._walls = Walls.of(self._volumes.outlines)
+        self._footing = footing_of(self._volumes, self._walls, plan.foundations, height_at)
+
+    @cached_property
+    def shells(self) -> Shells:
+        """There must be at least one volume."""
+        volumes, walls, footing = self._volumes, self._walls, self._footing
+        fronts = fronts_of(self._with_context, walls, self._plan.streets)
+        looks = choose_looks(self._plan, volumes, self._settings)
+        grounds = footing.ground_at(fronts.walls, (fronts.starts + fronts.ends) / 2)
+        return Shells(volumes, walls, fronts, looks, footing.bottoms, footing.tops, grounds)
+
+    def mesh(self, level: int = 0) -> Mesh:
+        """The buildings at a level of detail: 0 full, 1 plain volumes, 2 block massing."""
+        if not len(self._volumes):
             return Mesh()
-        walls = Walls.of(volumes.outlines)
-        footing = footing_of(city, volumes, walls, height_at)
-        mesh = _clay(volumes, walls, footing.bottoms, footing.tops)
-    elif (plan := plan_buildings(city, settings, height_at)) is None:
-        return Mesh()
-    elif level == 0:
-        mesh = _full(plan, settings, progress, height_at)
-    else:
-        pitched = (plan.looks.roofs != Roof.FLAT)[:, None]
-        from_above = np.where(pitched, plan.looks.tiles, plan.looks.decks)
-        plan = replace(plan, looks=replace(plan.looks, decks=from_above))
-        plan = plain_volumes(plan) if level == 1 else block_massing(plan)
-        mesh = _clay(plan.volumes, plan.walls, plan.bottoms, plan.tops) if is_clay else _plain(plan)
-    progress("Raising the buildings", 1.0)
-    return without_slivers(mesh)
+        is_clay, footing = self._settings.buildings.style == "clay", self._footing
+        if level:
+            coarse = self._coarse_shells(level)
+            clay = coarse.volumes, coarse.walls, coarse.bottoms, coarse.tops
+            return without_slivers(_clay(*clay) if is_clay else _plain(coarse))
+        if is_clay:
+            return without_slivers(_clay(self._volumes, self._walls, footing.bottoms, footing.tops))
+        return without_slivers(_full(self.shells, self._settings, self._height_at))
+
+    def entrances(self) -> Floats:
+        """Each building's front door (B, 3): the middle of its sill, on the wall, at the ground's height.
+
+        One that has no wall here, as when it lies wholly inside another, gets a point within it.
+        """
+        points = shapely.get_coordinates(shapely.point_on_surface(self._plan.buildings.outlines))
+        if len(self._volumes):
+            shells = self.shells
+            front = np.flatnonzero(shells.fronts.has_entrance)
+            shares = (shells.door_bays[front] + 0.5) / np.maximum(shells.bays[front], 1)
+            owners = shells.volumes.owners[shells.fronts.volumes[front]]
+            points[owners] = shells.along(front, shares)
+        return np.column_stack([points, self._height_at(points)])
+
+    def _coarse_shells(self, level: int) -> Shells:
+        shells, looks = self.shells, self.shells.looks
+        from_above = np.where((looks.roofs != Roof.FLAT)[:, None], looks.tiles, looks.decks)
+        sinkage = _SINKAGE_BY_CELL * (LEVELS[level].ground_cell - LEVELS[0].ground_cell)
+        sinks = (self._plan.foundations[shells.volumes.owners] > 0) & (
+            shells.volumes.min_heights == 0
+        )
+        shells = replace(
+            shells, looks=replace(looks, decks=from_above), bottoms=shells.bottoms - sinkage * sinks
+        )
+        return plain_volumes(shells) if level == 1 else block_massing(shells)
 
 
-def entrances(city: City, settings: Settings, height_at: HeightAt) -> Floats:
-    """Each building's front door (B, 3): the middle of its sill, on the wall, at the ground's height.
-
-    A building that lies wholly inside another has no wall of its own, and gets a point within it.
-    """
-    points = shapely.get_coordinates(shapely.point_on_surface(city.buildings.outlines))
-    if (plan := plan_buildings(city, settings, height_at)) is None:
-        return np.column_stack([points, np.zeros(len(points))])
-    front = np.flatnonzero(plan.fronts.has_entrance)
-    shares = (plan.door_bays[front] + 0.5) / np.maximum(plan.bays[front], 1)
-    points[plan.volumes.owners[plan.fronts.volumes[front]]] = plan.along(front, shares)
-    return np.column_stack([points, height_at(points)])
-
-
-def _full(plan: Plan, settings: Settings, progress: Progress, height_at: HeightAt) -> Mesh:
+def _full(shells: Shells, settings: Settings, height_at: HeightAt) -> Mesh:
     detailed = settings.buildings.details
-    progress("Raising the buildings", 0.25)
-    pitched = pitch_roofs(plan, details=detailed)
-    flat = level_roofs(plan, ~pitched.is_built, details=detailed)
-    progress("Raising the buildings", 0.6)
-    storeys = storeys_of(plan, np.where(pitched.is_built, pitched.wall_tops, flat.decks))
+    pitched = pitch_roofs(shells, details=detailed)
+    flat = level_roofs(shells, ~pitched.is_built, details=detailed)
+    storeys = storeys_of(shells, np.where(pitched.is_built, pitched.wall_tops, flat.decks))
     meshes = [
-        mesh_facades(plan, storeys),
-        mesh_pitched(plan, pitched),
-        mesh_flat(plan, flat, details=detailed),
-        _undersides(plan.volumes, plan.walls, plan.bottoms, 0.7 * plan.looks.walls),
-        details.canopy_posts(plan, height_at),
+        mesh_facades(shells, storeys),
+        mesh_pitched(shells, pitched),
+        mesh_flat(shells, flat, details=detailed),
+        _undersides(shells.volumes, shells.walls, shells.bottoms, 0.7 * shells.looks.walls),
+        details.canopy_posts(shells, height_at),
     ]
     if detailed:
-        meshes += [details.chimneys(plan, pitched), details.dormers(plan, pitched)]
-        meshes += [details.balconies(plan, storeys), details.awnings(plan, storeys)]
+        meshes += [details.chimneys(shells, pitched), details.dormers(shells, pitched)]
+        meshes += [details.balconies(shells, storeys), details.awnings(shells, storeys)]
     return Mesh.concatenate(meshes)
 
 
-def _plain(plan: Plan) -> Mesh:
-    corners, volume = lids(plan.walls, plan.tops)
+def _plain(shells: Shells) -> Mesh:
+    corners, volume = level_faces(shells.walls, shells.tops)
     return Mesh.concatenate(
         [
-            mesh_facades(plan, storeys_of(plan, plan.tops)),
+            mesh_facades(shells, storeys_of(shells, shells.tops)),
             surface(
-                corners, Material.FLAT_ROOF, plan.looks.decks[volume], plan.volumes.owners[volume]
+                corners,
+                Material.FLAT_ROOF,
+                shells.looks.decks[volume],
+                shells.volumes.owners[volume],
             ),
-            _undersides(plan.volumes, plan.walls, plan.bottoms, 0.7 * plan.looks.walls),
+            _undersides(shells.volumes, shells.walls, shells.bottoms, 0.7 * shells.looks.walls),
         ]
     )
 
@@ -101,7 +130,7 @@ def _plain(plan: Plan) -> Mesh:
 def _clay(volumes: Volumes, walls: Walls, bottoms: Floats, tops: Floats) -> Mesh:
     sides = upright(walls.starts, walls.ends, bottoms[walls.volumes], tops[walls.volumes])
     uvs = np.dstack([walls.lengths[:, None] * (0, 1, 1, 0), sides[..., 2]])
-    corners, volume = lids(walls, tops)
+    corners, volume = level_faces(walls, tops)
     return Mesh.concatenate(
         [
             Mesh.from_faces(sides, uvs, Material.WALL, owners=volumes.owners[walls.volumes]),
@@ -114,5 +143,5 @@ def _clay(volumes: Volumes, walls: Walls, bottoms: Floats, tops: Floats) -> Mesh
 
 
 def _undersides(volumes: Volumes, walls: Walls, bottoms: Floats, colours: Floats) -> Mesh:
-    corners, volume = lids(walls.take(volumes.min_heights[walls.volumes] > 0), bottoms)
+    corners, volume = level_faces(walls.take(volumes.min_heights[walls.volumes] > 0), bottoms)
     return surface(corners[:, ::-1], Material.WALL, colours[volume], volumes.owners[volume])

@@ -9,8 +9,8 @@ from ...geometry.arrays import Bools, Floats, Ints, greatest
 from ...geometry.mesh import Mesh
 from ..materials.catalogue import Material
 from .faces import between, surface, tint, upright
-from .plan import Plan
 from .roof_shapes import choose_gables, cut_level, roof_faces
+from .shells import Shells
 from .styles import Roof
 from .tags import tagged_numbers
 from .walls import Walls
@@ -69,32 +69,32 @@ class PitchedRoofs:
         return self.eaves.volumes[self.walls]
 
 
-def pitch_roofs(plan: Plan, *, details: bool) -> PitchedRoofs:
+def pitch_roofs(shells: Shells, *, details: bool) -> PitchedRoofs:
     """Shape a roof for every volume that wants one, within its height."""
-    looks, count = plan.looks, len(plan.volumes)
-    pitched = looks.roofs[plan.walls.volumes] != Roof.FLAT
-    walls, gables = plan.walls.take(pitched), choose_gables(plan, pitched)
-    has_eaves = ~np.isin(looks.roofs, (Roof.DOME, Roof.SKILLION)) & ~plan.volumes.is_part
+    looks, count = shells.looks, len(shells.volumes)
+    pitched = looks.roofs[shells.walls.volumes] != Roof.FLAT
+    walls, gables = shells.walls.take(pitched), choose_gables(shells, pitched)
+    has_eaves = ~np.isin(looks.roofs, (Roof.DOME, Roof.SKILLION)) & ~shells.volumes.is_part
     overhangs = looks.of_style("eaves") * has_eaves * np.where(looks.is_outbuilding, 0.5, 1)
-    eaves = walls.offset(overhangs[walls.volumes] * ~gables * ~plan.party_walls[pitched])
-    corners, wall, is_gable = roof_faces(plan, eaves, gables)
+    eaves = walls.offset(overhangs[walls.volumes] * ~gables * ~shells.party_walls[pitched])
+    corners, wall, is_gable = roof_faces(shells, eaves, gables)
     reach = greatest(eaves.volumes[wall], corners[..., 2].max(1), count, 0)
-    profiles = _profiles(plan, reach)
+    profiles = _profiles(shells, reach)
     for knee in profiles.runs[:, 1:-1].T:
         if (knee < reach).any():
             corners, source = cut_level(corners, knee[eaves.volumes[wall]])
             wall, is_gable = wall[source], is_gable[source]
 
-    heights = plan.volumes.heights - plan.volumes.min_heights
-    mapped = _mapped_rises(plan)
+    heights = shells.volumes.heights - shells.volumes.min_heights
+    mapped = _mapped_rises(shells)
     chimneys = details & looks.has("chimneys") & (heights > 5) & (reach > 2)
-    chimneys &= (looks.roofs <= Roof.GAMBREL) & ~plan.volumes.is_part
+    chimneys &= (looks.roofs <= Roof.GAMBREL) & ~shells.volumes.is_part
     headroom = CHIMNEY_HEADROOM * (chimneys & ~(mapped > heights / 2))
-    natural = np.minimum(profiles.rises[:, -1], _room_for_roofs(plan, headroom))
+    natural = np.minimum(profiles.rises[:, -1], _room_for_roofs(shells, headroom))
     rises = np.where(mapped > 0, np.minimum(mapped, heights), natural)
     scale = rises / np.maximum(profiles.rises[:, -1], 1e-9)
     profiles = Profiles(profiles.runs, profiles.rises * scale[:, None])
-    eave_heights = plan.tops - headroom - rises
+    eave_heights = shells.tops - headroom - rises
     cornices = np.minimum(looks.of_style("cornice"), 0.05 * (heights - rises))
     return PitchedRoofs(
         eaves=eaves,
@@ -110,9 +110,9 @@ def pitch_roofs(plan: Plan, *, details: bool) -> PitchedRoofs:
     )
 
 
-def mesh_pitched(plan: Plan, roofs: PitchedRoofs) -> Mesh:
+def mesh_pitched(shells: Shells, roofs: PitchedRoofs) -> Mesh:
     """The slopes and gables, and what closes the gap between them and the walls."""
-    looks, volume, eaves, wall = plan.looks, roofs.volumes, roofs.eaves, roofs.walls
+    looks, volume, eaves, wall = shells.looks, roofs.volumes, roofs.eaves, roofs.walls
     runs = roofs.corners[..., 2]
     rises = roofs.profiles.rise_at(volume, runs)
     corners = np.dstack([roofs.corners[..., :2], roofs.eave_heights[volume, None] + rises])
@@ -126,16 +126,16 @@ def mesh_pitched(plan: Plan, roofs: PitchedRoofs) -> Mesh:
     materials = np.array([Material.TILED_ROOF, Material.FLAT_ROOF, Material.WALL])[kind]
     colours = tint(np.stack([looks.tiles, looks.decks, 0.93 * looks.walls]))[kind, volume]
     uvs = np.dstack([along, up]) + shifts
-    slopes = Mesh.from_faces(corners, uvs, materials, colours, plan.volumes.owners[volume])
+    slopes = Mesh.from_faces(corners, uvs, materials, colours, shells.volumes.owners[volume])
     built = roofs.is_built[eaves.volumes]
-    walls = plan.walls.take(roofs.is_built[plan.walls.volumes])
-    rim = mesh_cornice(plan, walls, eaves.take(built), roofs.wall_tops, roofs.eave_heights)
+    walls = shells.walls.take(roofs.is_built[shells.walls.volumes])
+    rim = mesh_cornice(shells, walls, eaves.take(built), roofs.wall_tops, roofs.eave_heights)
     return Mesh.concatenate([slopes, rim])
 
 
-def mesh_cornice(plan: Plan, walls: Walls, rim: Walls, bottoms: Floats, tops: Floats) -> Mesh:
+def mesh_cornice(shells: Shells, walls: Walls, rim: Walls, bottoms: Floats, tops: Floats) -> Mesh:
     """A band between two heights that stands out from the walls as far as the rim, and its underside."""
-    volume, looks = walls.volumes, plan.looks
+    volume, looks = walls.volumes, shells.looks
     projects = np.abs(((rim.starts - walls.starts) * walls.outwards).sum(1)) > 0.01
     colours = looks.walls[volume]
     # Trim is a paler, greyer version of its wall.
@@ -147,36 +147,36 @@ def mesh_cornice(plan: Plan, walls: Walls, rim: Walls, bottoms: Floats, tops: Fl
     shown = np.concatenate([projects, tops[volume] > bottoms[volume]])
     row = np.tile(np.arange(len(walls)), 2)[shown]
     corners = np.concatenate([soffits, bands])[shown]
-    return surface(corners, Material.WALL, colours[row], plan.volumes.owners[volume[row]])
+    return surface(corners, Material.WALL, colours[row], shells.volumes.owners[volume[row]])
 
 
-def _mapped_rises(plan: Plan) -> Floats:
+def _mapped_rises(shells: Shells) -> Floats:
     """The metres from eaves to ridge that a map gives, or NaN."""
     metres, storeys = (
-        tagged_numbers(plan.volumes.tags, key) for key in ("roof:height", "roof:levels")
+        tagged_numbers(shells.volumes.tags, key) for key in ("roof:height", "roof:levels")
     )
     return np.where(metres > 0, metres, STOREY_HEIGHT * storeys)
 
 
-def _room_for_roofs(plan: Plan, headroom: Floats) -> Floats:
+def _room_for_roofs(shells: Shells, headroom: Floats) -> Floats:
     """The greatest rise that leaves each volume its walls, and the storeys that a map gives it."""
-    heights = plan.volumes.heights - plan.volumes.min_heights
-    storeys = tagged_numbers(plan.volumes.tags, "building:levels")
+    heights = shells.volumes.heights - shells.volumes.min_heights
+    storeys = tagged_numbers(shells.volumes.tags, "building:levels")
     walls = np.fmax(0.9 * STOREY_HEIGHT * storeys, LOWEST_WALL)
-    room = np.minimum(plan.looks.of_style("roof_share") * heights, heights - walls) - headroom
+    room = np.minimum(shells.looks.of_style("roof_share") * heights, heights - walls) - headroom
     return np.asarray(np.maximum(room, LEAST_SHARE * heights))
 
 
-def _profiles(plan: Plan, reach: Floats) -> Profiles:
+def _profiles(shells: Shells, reach: Floats) -> Profiles:
     """Each roof's natural profile, given the longest run in it."""
-    roofs, depth = plan.looks.roofs, plan.looks.of_style("slope_depth")
+    roofs, depth = shells.looks.roofs, shells.looks.of_style("slope_depth")
     steep = np.isin(roofs, (Roof.MANSARD, Roof.GAMBREL))
     deep = np.isin(roofs, (Roof.GABLED, Roof.HIPPED)) & (reach > 1.35 * depth)
     knees = np.select([steep, deep], [np.minimum(MANSARD_RUN, reach / 2), depth], reach)
     pitches = np.select(
         [steep, roofs == Roof.SKILLION],
-        [MANSARD_RISE / MANSARD_RUN, plan.looks.pitches / 3],
-        plan.looks.pitches,
+        [MANSARD_RISE / MANSARD_RUN, shells.looks.pitches / 3],
+        shells.looks.pitches,
     )
     ridges = knees * pitches + (reach - knees) * np.where(steep, MANSARD_TOP_PITCH, CROWN_PITCH)
     padding = len(_DOME_ANGLES) - 2

@@ -1,90 +1,126 @@
-"""All that is settled about the buildings before any triangle is made."""
+"""What is decided about the buildings for the whole city, and the share of it that some tiles need."""
 
-from dataclasses import dataclass
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+import shapely
 
-from ...city.city import City
+from ...city.assets import shipped_or_file
+from ...city.city import City, Footprints
 from ...city.settings import Settings
-from ...geometry.arrays import Bools, Floats, Ints, mask_of
-from .footing import HeightAt, footing_of
-from .fronts import Fronts, fronts_of
-from .looks import Looks, choose_looks
-from .tags import tagged
-from .volumes import Volumes, solid_volumes
-from .walls import Walls
+from ...errors import CitywrightError
+from ...geometry.arrays import Bools, Floats, Geometries, Ints, members
+from ...geometry.graph import StreetGraph
+from ...geometry.shapes import Bounds, BoxIndex, widened
+from ..water.levels import FREEBOARD
+from .fronts import PARTY_GAP, STREET_REACH
+from .styles import Style, read_styles
+from .zoning import Surroundings, choose_styles, surroundings_of
 
-SHOP_SETBACK = 4.5
-"""Metres from the street past which nobody opens a shop."""
-TRADE = np.array([0.3, 0.6, 1.0, 1.8, 2.0, 0.0])
-"""How much likelier than its style says a shop is, on a street of each class."""
-_SHOPS = ("retail", "commercial", "supermarket", "kiosk")
+HILL_FOUNDATION = 1.5
+"""Metres that walls go on below the ground on terrain, whose mesh only approximates it."""
+_WATERSIDE = 3.0
+"""Metres from water within which walls go down to it."""
 
 
 @dataclass(frozen=True, eq=False)
-class Plan:
-    """Volumes with their walls, surroundings and looks."""
+class BuildingPlan:
+    """Buildings with their styles, and the streets that they face."""
 
-    volumes: Volumes
-    walls: Walls
-    fronts: Fronts
-    looks: Looks
-    bottoms: Floats
-    tops: Floats
-    """Of each volume, above the origin."""
-    grounds: Floats
-    """The height of the ground at the middle of each front."""
-
-    @cached_property
-    def party_walls(self) -> Bools:
-        """Whether a neighbour stands against most of each wall."""
-        fronts = self.fronts
-        beside = fronts.is_party | (fronts.hidden >= self.volumes.heights[fronts.volumes])
-        return np.bincount(fronts.walls, (fronts.ends - fronts.starts) * beside) > 0.5
+    buildings: Footprints
+    parts: Footprints
+    part_owners: Ints
+    """The row of each part's building, in rising order."""
+    styles: tuple[Style, ...]
+    style_numbers: Ints
+    foundations: Floats
+    """Metres that each building's walls go on below the ground."""
+    is_context: Bools
+    """It is here only as a neighbour of those that are to be built."""
+    streets: StreetGraph
 
     @cached_property
-    def bays(self) -> Ints:
-        """The whole bays along each front: none where there is no room for a window."""
-        widths = self.looks.of_style("bay") * self.looks.hashes.uniform("bay", 0.92, 1.1)
-        return np.asarray(self.fronts.lengths / widths[self.fronts.volumes] + 0.4, np.int64)
+    def boxes(self) -> Floats:
+        """(B, 4) the bounds of each outline."""
+        return np.asarray(shapely.bounds(self.buildings.outlines))
 
-    @cached_property
-    def shops(self) -> Bools:
-        """Whether each front has shops on its ground floor."""
-        fronts, tags = self.fronts, self.volumes.tags
-        chances = self.looks.of_style("shops")[fronts.volumes] * TRADE[fronts.street_classes]
-        drawn = self.looks.hashes.uniform("shops")[fronts.volumes] < chances
-        drawn &= (fronts.setbacks < SHOP_SETBACK) & ~self.looks.is_outbuilding[fronts.volumes]
-        mapped = np.isin(tagged(tags, "building"), _SHOPS) | (tagged(tags, "shop") != "")
-        mapped = mapped[fronts.volumes] & fronts.on_street
-        grounded = self.volumes.min_heights[fronts.volumes] == 0
-        return np.asarray((drawn | mapped) & grounded & (self.bays > 0) & (fronts.hidden == 0))
+    @property
+    def anchors(self) -> Floats:
+        """(B, 2) the point that decides each building's tile."""
+        return np.asarray((self.boxes[:, :2] + self.boxes[:, 2:]) / 2)
 
-    @cached_property
-    def door_bays(self) -> Ints:
-        """The bay of each front that has the door, if it has one. A shop's door is in an even bay."""
-        middles = (
-            np.maximum(self.bays - self.looks.hashes.integers("door", 2)[self.fronts.volumes], 0)
-            // 2
+    def extent_of(self, rows: Ints) -> Bounds:
+        """The box around some buildings and their parts."""
+        parts = self.parts.outlines[members(self.part_owners, rows)[1]]
+        boxes = np.vstack([self.boxes[rows], shapely.bounds(parts)])
+        (west, south), (east, north) = boxes[:, :2].min(0).tolist(), boxes[:, 2:].max(0).tolist()
+        return west, south, east, north
+
+    def around(self, rows: Ints) -> tuple[BuildingPlan, Ints]:
+        """All that some buildings' meshes depend on, and no trace of the rest; and its rows here."""
+        extent = self.extent_of(rows)
+        near = self._outlines.rows(widened(extent, 2 * PARTY_GAP))
+        owners, parts = members(self.part_owners, near)
+        street = self._streets.rows(widened(extent, STREET_REACH), "intersects")
+        columns = ("lines", "classes", "widths", "levels")
+        share = replace(
+            self,
+            buildings=self.buildings.take(near).with_columns(ids=""),
+            parts=self.parts.take(parts).with_columns(ids=""),
+            part_owners=owners,
+            style_numbers=self.style_numbers[near],
+            foundations=self.foundations[near],
+            is_context=~np.isin(near, rows),
+            streets=StreetGraph(**{name: getattr(self.streets, name)[street] for name in columns}),
         )
-        return np.where(self.shops, middles // 2 * 2, middles)
+        return share, near
 
-    def along(self, fronts: Ints, shares: Floats | float) -> Floats:
-        """The points (P, 2) that lie those shares of the way along the given fronts."""
-        starts, ends = self.fronts.starts[fronts], self.fronts.ends[fronts]
-        return self.walls.at(self.fronts.walls[fronts], starts + (ends - starts) * shares)
+    @cached_property
+    def _outlines(self) -> BoxIndex:
+        return BoxIndex(self.buildings.outlines)
+
+    @cached_property
+    def _streets(self) -> BoxIndex:
+        return BoxIndex(self.streets.lines)
 
 
-def plan_buildings(city: City, settings: Settings, height_at: HeightAt) -> Plan | None:
-    """The plan of a city's buildings, or None if it has none."""
-    volumes = solid_volumes(city)
-    if not len(volumes):
-        return None
-    walls = Walls.of(volumes.outlines)
-    fronts = fronts_of(volumes, walls, city.streets)
-    attached = mask_of(volumes.owners[fronts.volumes[fronts.is_party]], len(city.buildings))
-    looks = choose_looks(city.buildings, volumes, attached, settings)
-    footing = footing_of(city, volumes, walls, height_at)
-    grounds = footing.ground_at(fronts.walls, (fronts.starts + fronts.ends) / 2)
-    return Plan(volumes, walls, fronts, looks, footing.bottoms, footing.tops, grounds)
+def plan_buildings(
+    city: City,
+    settings: Settings,
+    surroundings: Callable[[Geometries, Settings], Surroundings] = surroundings_of,
+) -> BuildingPlan:
+    """Choose the styles and the depth of the foundations. `surroundings` may be a cached one."""
+    buildings, wanted = city.buildings, settings.buildings.style
+    path = shipped_or_file("styles", settings.buildings.style_file or "standard")
+    named = read_styles(path)
+    if wanted not in ("auto", "clay", *named):
+        raise CitywrightError(
+            f"{path}: it has no style [{wanted}]; add it, or set buildings.style to auto"
+        )
+    names = list(named) if wanted in ("auto", "clay") else [*named[wanted].beside, wanted]
+    styles = tuple(named[name] for name in names)
+    numbers = np.zeros(len(buildings), np.int64)
+    if wanted != "clay" and len(styles) > 1 and len(buildings):
+        around = surroundings(buildings.outlines, settings.only("seed"))
+        numbers = choose_styles(buildings, around, styles, settings)
+
+    foundations = np.full(len(buildings), 0.0 if city.terrain is None else HILL_FOUNDATION)
+    if len(city.water):
+        _, waterside = shapely.STRtree(buildings.outlines).query(city.water, "dwithin", _WATERSIDE)
+        foundations[waterside] += FREEBOARD
+    is_context = np.zeros(len(buildings), bool)
+    return BuildingPlan(
+        buildings, *_owned_parts(city), styles, numbers, foundations, is_context, city.streets
+    )
+
+
+def _owned_parts(city: City) -> tuple[Footprints, Ints]:
+    """The parts that have a building, in the order of those; and its row."""
+    row_of = {name: row for row, name in enumerate(city.buildings.ids)} if len(city.parts) else {}
+    owners = np.array([row_of.get(name, -1) for name in city.parts.ids], np.int64)
+    order = np.argsort(owners, kind="stable")[(owners < 0).sum() :]
+    return city.parts.take(order), owners[order]

@@ -14,7 +14,7 @@ from ...geometry.arrays import (
 )
 from ...geometry.shapes import centres_of
 from .faces import lifted, upright
-from .plan import Plan
+from .shells import Shells
 from .skeleton import skeleton_faces
 from .styles import Roof
 from .tags import tagged, tagged_numbers
@@ -29,16 +29,16 @@ _COMPASS = (
 )  # fmt: skip
 
 
-def choose_gables(plan: Plan, pitched: Bools) -> Bools:
+def choose_gables(shells: Shells, pitched: Bools) -> Bools:
     """Which of the pitched walls carry a gable: party walls, and the free ends of wings."""
-    walls, party = plan.walls.take(pitched), plan.party_walls[pitched]
-    roofs = plan.looks.roofs[walls.volumes]
+    walls, party = shells.walls.take(pitched), shells.party_walls[pitched]
+    roofs = shells.looks.roofs[walls.volumes]
     before, after, directions = walls.preceding, walls.following, walls.directions
     convex = cross(directions[before], directions) > 0.5
     is_end = convex & convex[after] & ((directions[before] * directions[after]).sum(1) < -0.85)
     # The bias settles which way a square's ridge runs.
     lengths = walls.lengths * (1 + 0.02 * np.abs(directions @ (0.8, 0.6)))
-    across = (tagged(plan.volumes.tags, "roof:orientation") == "across")[walls.volumes]
+    across = (tagged(shells.volumes.tags, "roof:orientation") == "across")[walls.volumes]
     lengths = np.where(across, 1 / lengths, lengths)
     is_end &= lengths < np.maximum(lengths[before], lengths[after])
     is_end &= walls.lengths > NARROWEST_GABLE
@@ -72,16 +72,16 @@ def _never_overtaken(walls: Walls, gables: Bools) -> Bools:
     return gables & ~mask_of(gable[overtaken], len(walls))
 
 
-def roof_faces(plan: Plan, eaves: Walls, gables: Bools) -> tuple[Floats, Ints, Bools]:
+def roof_faces(shells: Shells, eaves: Walls, gables: Bools) -> tuple[Floats, Ints, Bools]:
     """Triangles (T, 3, 3) over the eaves, the wall that each rises from, and whether it is upright.
 
     A roof that fails with its gables is tried hipped. One that fails again has no triangles.
     """
-    roofs, rows = plan.looks.roofs[eaves.volumes], np.arange(len(eaves))
+    roofs, rows = shells.looks.roofs[eaves.volumes], np.arange(len(eaves))
     pointed = np.isin(roofs, (Roof.PYRAMIDAL, Roof.DOME))
     corners, wall = _to_an_apex(eaves.take(pointed))
     found = [(corners, rows[pointed][wall], np.zeros(len(wall), bool))]
-    corners, wall, is_upright = _one_slope(plan, eaves.take(roofs == Roof.SKILLION))
+    corners, wall, is_upright = _one_slope(shells, eaves.take(roofs == Roof.SKILLION))
     found.append((corners, rows[roofs == Roof.SKILLION][wall], is_upright))
     for attempt in (gables, np.zeros_like(gables)):
         left = ~np.isin(eaves.volumes, eaves.volumes[np.concatenate([each[1] for each in found])])
@@ -103,10 +103,10 @@ def _to_an_apex(eaves: Walls) -> tuple[Floats, Ints]:
     return corners[least > 0.1], np.flatnonzero(least > 0.1)
 
 
-def _one_slope(plan: Plan, eaves: Walls) -> tuple[Floats, Ints, Bools]:
+def _one_slope(shells: Shells, eaves: Walls) -> tuple[Floats, Ints, Bools]:
     """Single planes that fall towards `roof:direction`, or else towards the longest wall."""
     present, volume = np.unique(eaves.volumes, return_inverse=True)
-    tags = plan.volumes.tags[present]
+    tags = shells.volumes.tags[present]
     named = [
         22.5 * _COMPASS.index(way) if way in _COMPASS else np.nan
         for way in tagged(tags, "roof:direction")

@@ -5,12 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from ...city.city import City
+from ...city.city import Footprints
 from ...city.position_hash import PositionHash
 from ...city.settings import Settings
 from ...geometry.arrays import Floats, Ints, left_of, unit
 from .footing import HeightAt
-from .mesh import entrances
 
 LEAST_FILL = 0.7
 """The share of its rectangle that a footprint must fill: a box on an L would close the yard."""
@@ -35,13 +34,14 @@ class StandIns:
     """(P, 3) along the model's own axes."""
 
 
-def match_stand_ins(city: City, settings: Settings, sizes: Floats, height_at: HeightAt) -> StandIns:
+def match_stand_ins(
+    buildings: Footprints, entrances: Floats, settings: Settings, sizes: Floats, height_at: HeightAt
+) -> StandIns:
     """Give each building that is near enough a box the model that needs the least stretching.
 
     `sizes` (M, 3) are the metres along the models' X, Y and Z. A model's front is its -Y side, as in
     Blender, and is turned towards the building's entrance.
     """
-    buildings = city.buildings
     boxes = shapely.oriented_envelope(buildings.outlines)
     fill = shapely.area(buildings.outlines) / np.maximum(shapely.area(boxes), 1e-9)
     rows = np.flatnonzero((fill >= LEAST_FILL) & (buildings.min_heights == 0))
@@ -51,7 +51,7 @@ def match_stand_ins(city: City, settings: Settings, sizes: Floats, height_at: He
     centres, sides = corners[:, :4].mean(1), np.diff(corners, axis=1)
     # Shrunk to the footprint's area, so that a model does not reach over the street or next door.
     lengths = np.linalg.norm(sides, axis=2) * np.sqrt(fill[rows, None])
-    doors = entrances(city, settings, height_at)[rows, None, :2]
+    doors = entrances[rows, None, :2]
     fronts = ((doors - corners[:, :4]) * left_of(unit(sides))).sum(2).argmin(1)
     grounds = height_at(corners[:, :4].reshape(-1, 2)).reshape(-1, 4)
     heights = buildings.heights[rows] + grounds.mean(1) - grounds.min(1)

@@ -1,6 +1,7 @@
 """Reading what a map says of its buildings. A value that makes no sense is no value."""
 
 import re
+from functools import lru_cache
 
 import numpy as np
 
@@ -23,6 +24,7 @@ def tagged_numbers(tags: Objects, key: str) -> Floats:
     return numbers
 
 
+@lru_cache(maxsize=4096)
 def colour_named(text: str) -> Floats | None:
     """The linear colour that a mapper means by a name or a hexadecimal number."""
     for spelling in (re.sub(r"[ _-]", "", text), f"#{text}"):

@@ -6,9 +6,9 @@ import numpy as np
 import shapely
 
 from ...city.building_kinds import OPEN_SIDED
-from ...city.city import City, Footprints
+from ...city.city import Footprints
 from ...city.footprints.heights import is_bridge
-from ...geometry.arrays import Bools, Geometries, Ints, as_complex, mask_of
+from ...geometry.arrays import Bools, Geometries, Ints, as_complex, mask_of, members
 from ...geometry.graph import StreetGraph
 from ...geometry.shapes import opened, polygons_of
 from ...geometry.table import column
@@ -39,10 +39,12 @@ class Volumes(Footprints):
     """Another volume rests on it, so that it must be solid right to its top."""
 
 
-def solid_volumes(city: City) -> Volumes:
-    """The city's buildings, with their parts standing in where they have some."""
-    buildings = Volumes(**city.buildings.columns(), owners=np.arange(len(city.buildings)))
-    volumes = _simple(_with_parts(_bridges_lowered(buildings, city.streets), city.parts))
+def solid_volumes(
+    footprints: Footprints, parts: Footprints, part_owners: Ints, streets: StreetGraph
+) -> Volumes:
+    """The buildings, with their parts standing in where they have some. Those have their rows."""
+    buildings = Volumes(**footprints.columns(), owners=np.arange(len(footprints)))
+    volumes = _simple(_with_parts(_bridges_lowered(buildings, streets), parts, part_owners))
     canopies = np.isin(tagged(volumes.tags, "building"), OPEN_SIDED)
     canopies &= (volumes.min_heights == 0) & ~volumes.is_part & (volumes.heights > 2)
     undersides = np.where(canopies, volumes.heights - CANOPY_DEPTH, volumes.min_heights)
@@ -66,12 +68,11 @@ def _bridges_lowered(buildings: Volumes, streets: StreetGraph) -> Volumes:
     return slabs.take(~(bridges & shapely.intersects(buildings.outlines, crossings)))
 
 
-def _with_parts(buildings: Volumes, parts: Footprints) -> Volumes:
+def _with_parts(buildings: Volumes, parts: Footprints, owners: Ints) -> Volumes:
     if not len(parts):
         return buildings
-    row_of = {name: row for row, name in enumerate(buildings.ids)}
-    rows = np.array([row_of.get(name, -1) for name in parts.ids])
-    parts, rows = parts.take(rows >= 0), rows[rows >= 0]
+    part, rows = members(buildings.owners, owners)
+    parts = parts.take(part)
     # A part takes its building's colours, but not its roof or its number of storeys.
     not_passed_on = ("shape", "height", "levels")
     inherited = [

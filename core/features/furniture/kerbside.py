@@ -13,10 +13,10 @@ from ...city.settings import Settings
 from ...geometry.arrays import Bools, Floats, Ints, left_of, ragged, unit
 from ...geometry.graph import Control, StreetClass, StreetGraph
 from ...geometry.shapes import centres_of
-from ..ground.mesh import Site
+from ..ground.site import Site
 from ..roads.outlines import CROSSING_ROOM
+from .free_space import FreeSpace, apart
 from .models import CAR_LENGTH
-from .room import Room, apart
 
 LAMP_SPACING, PARKING_PLACE = 32.0, 5.8
 POST_SETBACK, POST_CLEARANCE = 0.45, 0.2
@@ -40,11 +40,12 @@ class Spots:
         """The chosen spots."""
         return Spots(self.roads[rows], self.points[rows], self.facing[rows])
 
-    def clear(self, room: Room) -> Spots:
-        """The spots that are not in a wall, water or a carriageway, nor under a bridge."""
-        spots = self.take(room.is_dry_and_off_road(self.points, POST_CLEARANCE))
-        spots = spots.take(~room.site.is_under_deck(spots.points))
-        return spots.take(room.to_walls(spots.points, POST_CLEARANCE) >= POST_CLEARANCE)
+    def clear(self, space: FreeSpace) -> Spots:
+        """The spots on the site that are not in a wall, water or a carriageway, nor under a bridge."""
+        spots = self.take(space.site.covers(self.points))
+        spots = spots.take(space.is_dry_and_off_road(spots.points, POST_CLEARANCE))
+        spots = spots.take(~space.site.is_under_deck(spots.points))
+        return spots.take(space.to_walls(spots.points, POST_CLEARANCE) >= POST_CLEARANCE)
 
 
 def road_hashes(roads: StreetGraph, settings: Settings) -> PositionHash:
@@ -52,24 +53,26 @@ def road_hashes(roads: StreetGraph, settings: Settings) -> PositionHash:
     return PositionHash.at(centres_of(roads.lines), settings)
 
 
-def along_kerbs(room: Room, chosen: Bools, paired: Bools, spacing: float, setback: float) -> Spots:
+def along_kerbs(
+    space: FreeSpace, chosen: Bools, paired: Bools, spacing: float, setback: float
+) -> Spots:
     """Even rows behind the chosen roads' kerbs, facing the road: in pairs, or else staggered."""
-    network = room.site.network
-    ends = room.site.junctions.setbacks.reshape(-1, 2) + CROSSING_ROOM / 2
+    network = space.site.network
+    ends = space.site.junctions.setbacks.reshape(-1, 2) + CROSSING_ROOM / 2
     lengths = np.maximum(network.roads.lengths - ends.sum(1), 0)
     counts = np.round(lengths / spacing).astype(np.int64) * (chosen & (network.roads.levels == 0))
     road, place = ragged(counts * (1 + paired))
     stations = ends[road, 0] + (place // (1 + paired[road]) + 0.5) * lengths[road] / counts[road]
     sides = place % 2 * 2 - 1
     points, ahead = network.chainage.at(road, stations, sides * (network.kerbs[road] + setback))
-    return Spots(road, points, -left_of(ahead) * sides[:, None]).clear(room)
+    return Spots(road, points, -left_of(ahead) * sides[:, None]).clear(space)
 
 
-def lamp_spots(room: Room, others: Floats) -> Spots:
+def lamp_spots(space: FreeSpace, others: Floats) -> Spots:
     """Staggered along ordinary streets, and in pairs along wide ones."""
-    classes = room.site.network.roads.classes
+    classes = space.site.network.roads.classes
     spots = along_kerbs(
-        room, classes > StreetClass.PATH, classes >= StreetClass.AVENUE, LAMP_SPACING, POST_SETBACK
+        space, classes > StreetClass.PATH, classes >= StreetClass.AVENUE, LAMP_SPACING, POST_SETBACK
     )
     return spots.take(apart(spots.points, 4.0, others))
 
@@ -86,28 +89,29 @@ def controlled_arms(site: Site) -> tuple[Bools, Bools, Bools]:
     return lights & ~has_priority, lights & has_priority, yields
 
 
-def sign_spots(room: Room, arms: Bools) -> Spots:
+def sign_spots(space: FreeSpace, arms: Bools) -> Spots:
     """A place on the near side of the traffic that arrives by each arm, facing it."""
-    network = room.site.network
+    network = space.site.network
     arm = np.repeat(np.flatnonzero(arms), len(SIGN_TRIES))
-    out = room.site.junctions.setbacks[arm] + np.resize(SIGN_TRIES, len(arm))
+    out = space.site.junctions.setbacks[arm] + np.resize(SIGN_TRIES, len(arm))
     within = out < 0.7 * network.roads.lengths[arm // 2]
     arm, out = arm[within], out[within]
     aside = -network.side * (network.kerbs[arm // 2] + POST_SETBACK)
-    spots = Spots(arm, *network.chainage.on_arm(arm, out, aside)).clear(room)
+    spots = Spots(arm, *network.chainage.on_arm(arm, out, aside)).clear(space)
     spots = spots.take(np.unique(spots.roads, return_index=True)[1])
     return Spots(spots.roads // 2, spots.points, spots.facing)
 
 
-def parked_cars(room: Room, settings: Settings) -> tuple[Floats, Floats]:
+def parked_cars(space: FreeSpace, settings: Settings) -> tuple[Floats, Floats]:
     """The middle (P, 2) of each car in the parking strips, and the way that it faces."""
-    lines = room.site.parking
+    lines = space.site.parking
     line, place = ragged((shapely.length(lines) / PARKING_PLACE).astype(np.int64))
     stations = (place[:, None] + 0.5) * PARKING_PLACE + CAR_LENGTH * np.array([-0.5, 0.5])
     bumpers = shapely.line_interpolate_point(lines[line, None], stations)
     tips = shapely.get_coordinates(bumpers).reshape(-1, 2, 2)
+    tips = tips[space.site.covers(tips.mean(1))]
     tips = tips[PositionHash.at(tips[:, 0], settings).uniform("parked") < settings.props.cars]
-    rises = np.diff(room.heights(tips.reshape(-1, 2)).reshape(-1, 2))[:, 0]
+    rises = np.diff(space.site.height_at(tips.reshape(-1, 2)).reshape(-1, 2))[:, 0]
     tips = tips[np.abs(rises) < STEEPEST_PARKING * CAR_LENGTH]
-    tips = tips[apart(tips.mean(1), CAR_LENGTH) & (room.to_walls(tips.mean(1), 2.0) > 1.2)]
+    tips = tips[apart(tips.mean(1), CAR_LENGTH) & (space.to_walls(tips.mean(1), 2.0) > 1.2)]
     return tips.mean(1), unit(tips[:, 1] - tips[:, 0])

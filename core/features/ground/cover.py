@@ -2,12 +2,10 @@
 
 import shapely
 
-from ...city.city import City
-from ...geometry.arrays import Geometries
 from ..surface.cells import EMPTY, Cell, Paint, Shapes, areas, grown
 from ..surface.detail import Detail
 from ..surface.kinds import Surface
-from ..surface.neighbours import Neighbours
+from .plan import SitePlan
 
 _APRON = 5.0
 """Metres of paving around an urban building."""
@@ -18,25 +16,15 @@ _LEAST_LAWN = 4.5
 class Cover:
     """The ground's surfaces in any cell."""
 
-    def __init__(
-        self,
-        city: City,
-        water: Geometries,
-        banks: Geometries,
-        neighbours: Neighbours,
-        kind: str,
-        detail: Detail,
-    ) -> None:
-        self._kind, self._detail, self._banks = kind, detail, Shapes(banks)
-        urban = neighbours.outlines[neighbours.urban] if kind == "auto" else neighbours.outlines[:0]
+    def __init__(self, plan: SitePlan, detail: Detail) -> None:
+        self._kind, self._detail = plan.cover, detail
+        self._banks = Shapes(plan.water.banks) if detail.small_things else Shapes()
+        urban = plan.buildings.outlines[plan.buildings.is_urban & (plan.cover == "auto")]
         self._urban = Shapes(
             shapely.convex_hull(urban) if not detail.small_things else shapely.simplify(urban, 1.5)
         )
-        self._parks, self._squares, self._water = (
-            Shapes(city.parks),
-            Shapes(city.squares),
-            Shapes(water),
-        )
+        self._parks, self._squares = Shapes(plan.parks), Shapes(plan.squares)
+        self._water = Shapes(plan.water.bodies)
 
     def paint(self, cell: Cell, roads: shapely.Geometry) -> Paint:
         """The surfaces in a cell, given the outline of its roads. Where there is none, grass shows."""

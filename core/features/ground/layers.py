@@ -1,40 +1,51 @@
-"""Dressing the skin with materials, colours and UVs, and sorting it into layers."""
+"""Giving the skin its materials, colours and UVs, and sorting it into layers."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from ...geometry.arrays import Floats, Ints, pair_keys
+from ...geometry.arrays import Bools, Floats, Ints, pair_keys
 from ...geometry.mesh import NO_OWNER, Mesh
 from ..layer_names import BRIDGES, GROUND, ROADS, WATER
 from ..materials.catalogue import Material
 from ..roads.bridges import CONCRETE
 from ..surface.kinds import FIRST_ROAD, MATERIALS, TINTS, Surface
 from ..surface.sides import Sides, upright
-from .stacking import SAME_LEVEL
+from ..surface.skin import SAME_LEVEL
+from .paving import main_directions
+from .seams import Seams
 
 _QUAY = (0.72, 0.70, 0.66)
 _PATCHINESS = {Surface.YARD: 0.12, Surface.PAVEMENT: 0.04, Surface.SQUARE: 0.04}
-"""How much one stretch of paving differs in shade from the next."""
+"""How much one block's paving differs in shade from the next."""
+_MOST_KINDS = 2**31
 
 
 @dataclass(frozen=True, eq=False)
-class Greenery:
-    """How grass is coloured."""
+class Tints:
+    """How the faces of a subdivision differ from their surfaces' usual look."""
 
     parcels: Ints
-    """The field or garden that each face of the mosaic is in, or -1."""
-    tints: Callable[[Ints, Floats], Floats]
+    """The field or garden that each face is in, or -1."""
+    grass: Callable[[Ints, Floats], Floats]
     """Gives colours for parcels and a point (P, 2) in each."""
+    blocks: Ints
+    """The block that each face is in, or -1."""
+    wear: Floats
+    grains: Floats
+    """Of each block, as `block_paving` gives them."""
 
 
-def skin_layers(
-    sides: Sides, greenery: Greenery, random: np.random.Generator
-) -> dict[str, list[Mesh]]:
-    """The upward surfaces and the walls that close the steps between them, by layer."""
+def skin_layers(sides: Sides, tints: Tints, seams: Seams, ground: Floats) -> dict[str, list[Mesh]]:
+    """The upward surfaces, their skirts, and the walls that close the steps between them, by layer."""
     skin = sides.skin
-    tops = _tops(sides, greenery, random)
+    tops = _tops(sides, tints)
+    skirts, hung_from = seams.skirts(sides, tops, ground)
+
+    def sheet(chosen: Bools) -> list[Mesh]:
+        return [tops.take(chosen), skirts.take(chosen[hung_from])]
+
     is_road, is_water = skin.surfaces >= FIRST_ROAD, skin.surfaces == Surface.WATER
 
     side, across = sides.steps()
@@ -46,41 +57,43 @@ def skin_layers(
     quay = ~kerb & ~retaining
     return {
         ROADS: [
-            tops.take(is_road & ~skin.is_deck),
+            *sheet(is_road & ~skin.is_deck),
             upright(ends[kerb], feet[kerb], Material.STONE),
         ],
         BRIDGES: [
-            tops.take(skin.is_deck),
+            *sheet(skin.is_deck),
             upright(ends[retaining], feet[retaining], Material.STONE, CONCRETE),
         ],
         GROUND: [
-            tops.take(~is_road & ~is_water),
+            *sheet(~is_road & ~is_water),
             upright(ends[quay], feet[quay], Material.STONE, _QUAY),
         ],
-        WATER: [tops.take(is_water)],
+        WATER: sheet(is_water),
     }
 
 
-def _tops(sides: Sides, greenery: Greenery, random: np.random.Generator) -> Mesh:
+def _tops(sides: Sides, tints: Tints) -> Mesh:
     """The skin as a mesh, whose triangles share vertices wherever they look alike."""
     skin, regions = sides.skin, sides.regions()
     is_grass = skin.surfaces == Surface.GRASS
-    parcels = greenery.parcels[skin.faces]
-    patches = np.where(is_grass & (parcels >= 0), len(regions) + parcels, regions)
+    parcels, blocks = tints.parcels[skin.faces], tints.blocks[skin.faces]
+    kinds = pair_keys(regions, np.where(is_grass, parcels, blocks) + 1, _MOST_KINDS)
+    patches = np.unique(kinds, return_inverse=True)[1]
     keys = pair_keys(patches[:, None], skin.triangles, len(skin.vertices)) + 1j * skin.heights
     _, corner, triangles = np.unique(keys, return_index=True, return_inverse=True)
     vertices, triangle = skin.corners.reshape(-1, 3)[corner], corner // 3
-    surface, region = skin.surfaces[triangle], regions[triangle]
+    surface, region, block = skin.surfaces[triangle], regions[triangle], blocks[triangle]
 
     patchiness = np.array([_PATCHINESS.get(kind, 0.0) for kind in Surface])[surface]
-    shades = 1 - patchiness * random.uniform(0, 2, len(regions))[region]
+    shades = 1 - patchiness * np.append(tints.wear, 1.0)[block]
     colours = TINTS[surface] * shades[:, None]
     grass = is_grass[triangle]
-    colours[grass] = greenery.tints(parcels[triangle[grass]], vertices[grass, :2])
+    colours[grass] = tints.grass(parcels[triangle[grass]], vertices[grass, :2])
 
     uvs = vertices[:, 0] + 1j * vertices[:, 1]
     paved = np.isin(MATERIALS[surface], (Material.PAVING, Material.STONE))
-    uvs[paved] *= np.exp(-1j * _grain(sides, regions))[region[paved]]
+    grains = np.where(block < 0, _grain(sides, regions)[region], np.append(tints.grains, 0)[block])
+    uvs[paved] *= np.exp(-1j * grains[paved])
     return Mesh(
         vertices,
         np.column_stack([uvs.real, uvs.imag]).astype(np.float32),
@@ -96,6 +109,4 @@ def _grain(sides: Sides, regions: Ints) -> Floats:
     side = np.flatnonzero(np.repeat(regions, 3) != regions[sides.level // 3])
     ends = sides.ends(side)
     runs = (ends[:, 1] - ends[:, 0]) @ (1, 1j, 0)
-    votes = np.zeros(regions.max() + 1, complex)
-    np.add.at(votes, regions[side // 3], abs(runs) * np.exp(4j * np.angle(runs)))
-    return np.asarray(np.angle(votes) / 4)
+    return main_directions(runs, regions[side // 3], regions.max() + 1)

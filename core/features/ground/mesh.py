@@ -1,119 +1,134 @@
-"""Meshing all that the buildings stand among."""
+"""Meshing all that the buildings stand among, for one region at one level of detail.
 
-from dataclasses import dataclass
-from functools import cached_property
+Roads, water and ground each paint their surfaces in plan. One planar subdivision is made of them
+all, its faces are lifted to their heights, and walls close the steps between them.
+"""
+
+from collections.abc import Callable
 
 import numpy as np
 import shapely
 
-from ...city.city import City
 from ...city.settings import Settings
-from ...geometry.arrays import Bools, Floats, Geometries
-from ...geometry.graph import StreetClass
+from ...geometry.arrays import Floats, Geometries, Ints, unit
 from ...geometry.mesh import Mesh
-from ...progress import Progress
 from ..layer_names import BRIDGES, MARKINGS
 from ..roads.bridges import deck_bodies, guards, piers
-from ..roads.junctions import Junctions
-from ..roads.markings import crossing_arms, paint_markings
-from ..roads.network import Network
-from ..roads.outlines import CROSSING_ROOM
-from ..roads.profile import Profile
-from ..surface.detail import LEVELS
-from ..surface.kinds import Surface
-from ..surface.lookup import Lookup
+from ..roads.markings import paint_markings
+from ..roads.outlines import RoadOutlines
+from ..roads.strips import Strips, raised_strips
+from ..surface.cells import EMPTY, Cell, Paint, Shapes
+from ..surface.detail import LEVELS, Detail
+from ..surface.kinds import LAWN, Surface
+from ..surface.region import Region
 from ..surface.sides import match_sides
-from ..surface.subdivision import lay_mosaic
-from .layers import skin_layers
-from .plan import Survey
-from .stacking import SAME_LEVEL, Skin, stack_faces
+from ..surface.subdivision import Refinement, Subdivision, subdivide
+from .cover import Cover
+from .fields import EARTH, GreenParcels
+from .layers import Tints, skin_layers
+from .paving import block_paving
+from .plan import SitePlan
+from .seams import Seams
+from .site import Site
+from .stacking import Heights, stack_faces
+
+READS = ("seed", "roads.markings")
+"""The settings that `mesh_site` reads. The plan has taken in the rest."""
+_MOTTLE_CELL = 50.0
+"""Level grass gets vertices this far apart, only to carry its changes of colour."""
+_ROAD_STEP = 0.7
+"""A road's vertices on terrain, as a share of the ground's spacing."""
+_BEHIND = 1e-3
 
 
-@dataclass(frozen=True, eq=False)
-class Site:
-    """The finished ground, and what others need in order to stand things on it."""
+def mesh_site(plan: SitePlan, region: Region, settings: Settings, level: int = 0) -> Site:
+    """Roads, ground, water and bridges at a level of detail: 0 full, 1 plain, 2 coarsest.
 
-    layers: dict[str, Mesh]
-    """By layer name: Roads, Markings, Bridges, Ground and Water, if it has any of each."""
-    network: Network
-    junctions: Junctions
-    profile: Profile | None
-    faces: Geometries
-    skin: Skin
-    lookup: Lookup
+    The skin covers the plan's bounds, and the layers only the region.
+    """
+    detail, roads = LEVELS[level], plan.roads
+    network, profile = roads.network, roads.profile
+    levels = np.union1d([0], network.ways.levels)
+    strips = raised_strips(network, roads.junctions, profile, detail)
+    seams = Seams(region, plan.bounds, plan.relief, network)
+    lots = plan.lots if detail.trim else plan.lots[:0]
+    parcels = plan.remoteness and GreenParcels(plan.remoteness, lots, plan.bounds, settings)
+    refinement = _refinement(plan, seams, strips, parcels, detail)
+    subdivision = subdivide(region, plan.bounds, _painter(plan, levels, detail), refinement)
 
-    def height_at(self, points: Floats) -> Floats:
-        """The height of the surface, be it ground, pavement or road, at points (P, 2)."""
-        if self.profile is None and not self.skin.heights.any():
-            return np.zeros(len(points))
-        low, high = self.skin.vertices.min(axis=0), self.skin.vertices.max(axis=0)
-        return self.lookup.standing(np.clip(points, low, high))[0]
-
-    def is_under_deck(self, points: Floats) -> Bools:
-        """Whether a bridge passes over whatever stands at each point (P, 2)."""
-        point, _, heights = self.lookup.hits(points)
-        above = heights > self.lookup.standing(points)[0][point] + SAME_LEVEL
-        return np.bincount(point[above], minlength=len(points)) > 0
-
-    def faces_of(self, *surfaces: Surface) -> Geometries:
-        """The polygons that are of any of the surfaces, on the ground or on a deck."""
-        faces = np.unique(self.skin.faces[np.isin(self.skin.surfaces, surfaces)])
-        return np.asarray(self.faces[faces])
-
-    @cached_property
-    def carriageways(self) -> Geometries:
-        """Polygons where vehicles drive or park."""
-        return self.faces_of(Surface.CARRIAGEWAY)
-
-    @cached_property
-    def pavements(self) -> Geometries:
-        """Polygons of the raised strips along roads: pavements, verges, medians and islands."""
-        return self.faces_of(
-            Surface.PAVEMENT, Surface.VERGE, Surface.KERB, Surface.ISLAND, Surface.PLANTING
-        )
-
-    @cached_property
-    def paths(self) -> Geometries:
-        """Polygons of the footpaths."""
-        return self.faces_of(Surface.PATH)
-
-    @cached_property
-    def parking(self) -> Geometries:
-        """Lines down the middle of the parking strips, in the direction of the traffic beside them."""
-        roads, sections = self.network.roads, self.network.sections
-        gaps = self.junctions.setbacks.reshape(-1, 2) + CROSSING_ROOM
-        starts, ends = gaps[:, 0], roads.lengths - gaps[:, 1]
-        usable = (
-            (ends - starts > CROSSING_ROOM)
-            & (roads.levels == 0)
-            & (roads.classes != StreetClass.MOTORWAY)
-        )
-        far, edge = np.nonzero(usable & (sections.parking_sides > np.array([[0], [1]])))
-        offsets = (
-            self.network.side * (1 - 2 * far) * (sections.kerbs - sections.parking_widths / 2)[edge]
-        )
-        lines = self.network.chainage.stretches(edge, starts[edge], ends[edge], offsets)
-        return np.where((far == 1) & ~roads.one_way[edge], shapely.reverse(lines), lines)
-
-
-def mesh_site(city: City, settings: Settings, progress: Progress, level: int = 0) -> Site:
-    """Roads, ground, water and bridges at a level of detail: 0 full, 1 plain, 2 coarsest."""
-    progress("Laying roads and ground", 0.0)
-    survey = Survey(city, settings, LEVELS[level])
-    mosaic = lay_mosaic(survey.bounds, survey.painter(), survey.ruling(), progress)
-    skin = stack_faces(mosaic, survey.levels, survey.heights)
-    progress("Laying roads and ground", 0.9)
-    sides, lookup = match_sides(skin), Lookup(skin)
-    network, junctions, profile = survey.network, survey.junctions, survey.heights.profile
-
-    parts = skin_layers(sides, survey.greenery(mosaic), settings.random("paving"))
+    ground = seams.ground_at(subdivision.vertices)
+    kerb_height = network.standard.kerb_height if detail.trim else 0.0
+    heights = Heights(network, profile, plan.relief, strips, plan.water, kerb_height)
+    site = Site(plan, stack_faces(subdivision, levels, heights, ground))
+    sides = match_sides(site.skin)
+    parts = skin_layers(sides, _tints(plan, subdivision, parcels, settings), seams, ground)
     parts[BRIDGES].append(deck_bodies(sides))
-    if survey.detail.trim:
+    if detail.trim:
         parts[BRIDGES].append(guards(sides))
-    if profile is not None and survey.detail.small_things and skin.is_deck.any():
-        parts[BRIDGES].append(piers(network, profile, lookup))
-    if survey.detail.trim and settings.roads.markings and len(network.roads):
-        crossings = crossing_arms(network, junctions, survey.neighbours)
-        parts[MARKINGS] = [paint_markings(network, junctions, crossings, profile, lookup)]
-    layers = {name: mesh for name, meshes in parts.items() if len(mesh := Mesh.concatenate(meshes))}
-    return Site(layers, network, junctions, profile, mosaic.faces, skin, lookup)
+    layers = {name: Mesh.concatenate(meshes) for name, meshes in parts.items()}
+    layers = {name: mesh.take(region.holds(anchors_of(mesh))) for name, mesh in layers.items()}
+    if profile is not None and detail.small_things and site.skin.is_deck.any():
+        supports = piers(network, profile, region, site.lookup)
+        layers[BRIDGES] = Mesh.concatenate([layers[BRIDGES], supports])
+    if detail.trim and settings.roads.markings and len(network.roads):
+        layers[MARKINGS] = paint_markings(roads, region, site.lookup)
+    site.layers.update({name: mesh for name, mesh in layers.items() if len(mesh)})
+    return site
+
+
+def anchors_of(mesh: Mesh) -> Floats:
+    """The point that decides each triangle's tile: just behind it, as a wall may stand on a border."""
+    return np.asarray(mesh.corners.mean(axis=1) - _BEHIND * unit(mesh.area_vectors()))
+
+
+def _painter(plan: SitePlan, levels: Ints, detail: Detail) -> Callable[[Cell], list[Paint]]:
+    """What gives a cell's surfaces at each of the levels."""
+    network, cover = plan.roads.network, Cover(plan, detail)
+    outlines = []
+    if len(network.ways):
+        walls = Shapes(plan.buildings.outlines[plan.buildings.is_wall])
+        outlines = [
+            RoadOutlines(network, plan.roads.junctions, level, walls, detail)
+            for level in levels.tolist()
+        ]
+
+    def paint(cell: Cell) -> list[Paint]:
+        lowest, *upper = [each.paint(cell) for each in outlines] or [{}]
+        return [lowest | cover.paint(cell, lowest.get(Surface.PAVEMENT, EMPTY)), *upper]
+
+    return paint
+
+
+def _refinement(
+    plan: SitePlan, seams: Seams, strips: Strips, parcels: GreenParcels | None, detail: Detail
+) -> Refinement:
+    """The lines that give faces the vertices which their heights and colours need."""
+    on_roads = Shapes(shapely.boundary(strips.outlines), strips.ribs)
+    on_grass = Shapes(shapely.boundary(parcels.outlines)) if parcels else Shapes()
+    if plan.relief.terrain is None:
+        cell, step = _MOTTLE_CELL if parcels and detail.trim else np.inf, np.inf
+    else:
+        cell, step = detail.ground_cell, _ROAD_STEP * detail.ground_cell
+    return Refinement(seams.lines, on_roads, on_grass, cell, step)
+
+
+def _tints(
+    plan: SitePlan, subdivision: Subdivision, parcels: GreenParcels | None, settings: Settings
+) -> Tints:
+    middles = shapely.STRtree(shapely.points(subdivision.middles))
+
+    def containing(areas: Geometries) -> Ints:
+        area, face = middles.query(areas, "contains")
+        numbers = np.full(len(subdivision.faces), -1, np.int64)
+        np.maximum.at(numbers, face, area)
+        return numbers
+
+    def plain(numbers: Ints, _: Floats) -> Floats:
+        return np.tile(EARTH if plan.cover == "earth" else LAWN, (len(numbers), 1))
+
+    return Tints(
+        containing(parcels.outlines if parcels else plan.lots[:0]),
+        parcels.tints if parcels else plain,
+        containing(plan.blocks),
+        *block_paving(plan.blocks, settings),
+    )

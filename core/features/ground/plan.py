@@ -1,113 +1,158 @@
-"""All that is decided about a site before it is divided into faces: plan, heights and cover."""
+"""The plan of the site: all that is decided for the whole city about what the buildings stand among."""
 
-from collections.abc import Callable
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
-import shapely
 
 from ...city.city import City
 from ...city.settings import Settings
-from ..roads.junctions import plan_junctions
-from ..roads.network import lay_out_network
-from ..roads.outlines import RoadOutlines
-from ..roads.profile import design_profile
-from ..roads.sections import read_standard
-from ..roads.strips import raised_strips
-from ..surface.cells import EMPTY, Cell, Paint, Shapes
-from ..surface.detail import LEVELS, Detail
-from ..surface.kinds import LAWN, Surface
-from ..surface.neighbours import Neighbours
-from ..surface.subdivision import Mosaic, Ruling
+from ...geometry.arrays import Geometries
+from ...geometry.graph import StreetGraph
+from ...geometry.raster import Raster
+from ...geometry.shapes import Bounds, BoxIndex, overlap_of, widened
+from ..roads.plan import RoadPlan, plan_roads
+from ..roads.sections import Standard, read_standard
+from ..surface.cells import HALO
+from ..surface.neighbours import BuildingOutlines, Neighbours
+from ..water.levels import settle_water
+from ..water.plan import WaterPlan
 from ..water.shores import site_water, soft_banks
-from .cover import Cover
-from .fields import EARTH, Parcels
-from .layers import Greenery
-from .relief import Relief, settle_water
-from .stacking import Heights
+from .fields import FIELD_REACH, remoteness_from
+from .paving import street_blocks
+from .relief import Relief, graded_relief
 
 STEEPEST_GROWN, STEEPEST_FOUND = 8.0, 25.0
 """Per cent. A planned street keeps to the first; real towns have streets as steep as the second."""
-_MOST_GROUND_CELLS = 45_000
-_MOTTLE_CELL = 50.0
-"""Level grass gets vertices this far apart, only to carry its changes of colour."""
-_ROAD_STEP = 0.7
-"""A road's vertices on terrain, as a share of the ground's spacing."""
+APRON = 8.0
+"""Metres past its own borders that a tile lays the ground, to know what it meets there."""
+_SHAPE_REACH = APRON + HALO + 2.0
+_ROAD_REACH = _SHAPE_REACH + 40.0
+"""Metres from a tile at which a shape, and the centre line of a wide road, can still change it."""
 
 
-class Survey:
-    """One city's site at one level of detail."""
+@dataclass(frozen=True, eq=False)
+class SiteSource:
+    """All that the site is planned from."""
 
-    def __init__(self, city: City, settings: Settings, detail: Detail) -> None:
-        self._city, self._settings, self.detail = city, settings, detail
-        self.bounds = city.bounds(settings.roads.margin)
-        self.neighbours = Neighbours(city.buildings, self.bounds)
-        self._water = site_water(city, self.bounds)
-        standard = read_standard(settings.roads.sections)
-        side = 1 if settings.roads.driving_side == "left" else -1
-        self.network = lay_out_network(
-            city.streets, self._water, self.neighbours, standard, side, detail
-        )
-        self.junctions = plan_junctions(
-            self.network, city.streets, self.neighbours, detail.quarter_steps
-        )
-        self.levels = np.union1d([0], self.network.ways.levels)
-        self.heights = self._design_heights()
+    town: Bounds
+    """The box around the buildings and streets."""
+    bounds: Bounds
+    """Of the ground, in whole metres."""
+    buildings: BuildingOutlines
+    streets: StreetGraph
+    water: Geometries
+    parks: Geometries
+    squares: Geometries
+    lots: Geometries
+    terrain: Raster | None
+    has_generated_hills: bool
+    standard: Standard
+    side: int
+    steepest: float
+    cover: str
 
-        is_plain = settings.roads.ground == "auto" and settings.buildings.style == "clay"
-        self._ground = "paved" if is_plain else settings.roads.ground
-        self._parcels = None
-        if self._ground == "auto":
-            self._parcels = Parcels(city, self.bounds, settings.random("fields"), detail.trim)
-
-    def _design_heights(self) -> Heights:
-        settings, network, water = self._settings, self.network, self._water
-        is_generated = settings.terrain.hills > 0 and not settings.terrain.file
-        terrain, water_levels = settle_water(self._city.terrain, water, self.bounds, is_generated)
+    @classmethod
+    def of(cls, city: City, settings: Settings) -> SiteSource:
+        """Picked from a city and its settings."""
+        roads = settings.roads
         is_grown = settings.streets.method in ("lsystem", "morphogenesis")
-        steepest = settings.roads.steepest or (STEEPEST_GROWN if is_grown else STEEPEST_FOUND)
-        profile = design_profile(network, terrain, water, self.neighbours, steepest / 100)
-        strips = raised_strips(network, self.junctions, profile, self.detail)
-        kerb_height = network.standard.kerb_height if self.detail.trim else 0.0
-        relief = Relief(terrain, network, profile)
-        return Heights(network, profile, relief, strips, water, water_levels, kerb_height)
-
-    def painter(self) -> Callable[[Cell], list[Paint]]:
-        """What gives a cell's surfaces at each of the levels."""
-        network, neighbours, detail = self.network, self.neighbours, self.detail
-        banks = (
-            soft_banks(self._water, network.roads, neighbours)
-            if detail.small_things
-            else self._water[:0]
+        is_plain = roads.ground == "auto" and settings.buildings.style == "clay"
+        return cls(
+            city.bounds(),
+            city.ground_bounds(settings),
+            BuildingOutlines.of(city.buildings, city.parts),
+            city.streets,
+            city.water,
+            city.parks,
+            city.squares,
+            city.lots,
+            city.terrain,
+            has_generated_hills=settings.terrain.hills > 0 and not settings.terrain.file,
+            standard=read_standard(roads.sections),
+            side=1 if roads.driving_side == "left" else -1,
+            steepest=(roads.steepest or (STEEPEST_GROWN if is_grown else STEEPEST_FOUND)) / 100,
+            cover="paved" if is_plain else roads.ground,
         )
-        cover = Cover(self._city, self._water, banks, neighbours, self._ground, detail)
-        walls = Shapes(neighbours.outlines) if len(network.ways) else Shapes()
-        levels = self.levels.tolist() if len(network.ways) else []
-        outlines = [RoadOutlines(network, self.junctions, level, walls, detail) for level in levels]
 
-        def paint(cell: Cell) -> list[Paint]:
-            lowest, *upper = [each.paint(cell) for each in outlines] or [{}]
-            return [lowest | cover.paint(cell, lowest.get(Surface.PAVEMENT, EMPTY)), *upper]
 
-        return paint
+@dataclass(frozen=True, eq=False)
+class SitePlan:
+    """The site of a city, or as much of it as some tiles need."""
 
-    def ruling(self) -> Ruling:
-        """The lines that give faces the vertices which their heights and colours need."""
-        strips, parcels, detail = self.heights.strips, self._parcels, self.detail
-        on_roads = Shapes(shapely.boundary(strips.outlines), strips.ribs)
-        on_grass = Shapes(shapely.boundary(parcels.outlines)) if parcels else Shapes()
-        if self._city.terrain is None:
-            return Ruling(
-                on_roads, on_grass, _MOTTLE_CELL if parcels and detail.trim else np.inf, np.inf
-            )
-        finest = np.sqrt(shapely.box(*self.bounds).area / _MOST_GROUND_CELLS)
-        cell = detail.ground_cell * max(1.0, finest / LEVELS[0].ground_cell)
-        return Ruling(on_roads, on_grass, cell, _ROAD_STEP * detail.ground_cell)
+    town: Bounds
+    bounds: Bounds
+    cover: str
+    """A choice of `roads.ground`."""
+    roads: RoadPlan
+    relief: Relief
+    water: WaterPlan
+    remoteness: Raster | None
+    """Metres from the town, where there are fields and gardens."""
+    buildings: BuildingOutlines
+    parks: Geometries
+    squares: Geometries
+    lots: Geometries
+    blocks: Geometries
 
-    def greenery(self, mosaic: Mosaic) -> Greenery:
-        """How the mosaic's grass is coloured."""
-        if self._parcels:
-            return Greenery(self._parcels.numbers(mosaic.middles), self._parcels.tints)
-        tint = EARTH if self._ground == "earth" else LAWN
-        return Greenery(
-            np.full(len(mosaic.faces), -1), lambda parcels, _: np.tile(tint, (len(parcels), 1))
+    def near(self, bounds: Bounds) -> SitePlan:
+        """All that the meshes within a box depend on, and no trace of the rest."""
+        laid, reach = widened(bounds, APRON), widened(bounds, _SHAPE_REACH)
+        buildings, parks, squares, lots, blocks = self._indices
+        return SitePlan(
+            overlap_of(self.town, laid),
+            overlap_of(self.bounds, laid),
+            self.cover,
+            self.roads.near(widened(bounds, _ROAD_REACH)),
+            self.relief.near(laid),
+            self.water.near(reach),
+            self.remoteness and self.remoteness.window(widened(laid, FIELD_REACH)),
+            self.buildings.take(buildings.rows(reach)),
+            parks.clipped(reach)[0],
+            squares.clipped(reach)[0],
+            lots.near(laid),
+            blocks.near(laid),
         )
+
+    @cached_property
+    def _indices(self) -> list[BoxIndex]:
+        areas = self.buildings.outlines, self.parks, self.squares, self.lots, self.blocks
+        return [BoxIndex(each) for each in areas]
+
+
+def plan_site(source: SiteSource) -> SitePlan:
+    """Lay out the water, the roads and their heights, and what covers the ground."""
+    bounds, buildings = source.bounds, source.buildings
+    neighbours = Neighbours(buildings, bounds)
+    bodies = site_water(source.water, source.town, bounds, neighbours)
+    terrain, levels = settle_water(source.terrain, bodies, bounds, source.has_generated_hills)
+    roads = plan_roads(
+        source.streets,
+        terrain,
+        bodies,
+        neighbours,
+        source.standard,
+        side=source.side,
+        steepest=source.steepest,
+    )
+    remoteness, is_urban = None, np.zeros(len(buildings), bool)
+    if source.cover == "auto":
+        open_spaces = np.append(source.parks, source.squares)
+        remoteness = remoteness_from(buildings.outlines[~buildings.is_part], open_spaces, bounds)
+        is_urban[buildings.is_wall] = neighbours.urban
+    return SitePlan(
+        source.town,
+        bounds,
+        source.cover,
+        roads,
+        graded_relief(terrain, roads.network, roads.profile),
+        WaterPlan(bodies, levels, soft_banks(bodies, roads.network.roads, neighbours)),
+        remoteness,
+        buildings.with_columns(is_urban=is_urban),
+        source.parks,
+        source.squares,
+        source.lots,
+        street_blocks(roads.network.roads),
+    )

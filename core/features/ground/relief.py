@@ -1,27 +1,26 @@
-"""The height of the ground: the terrain, held above its water and cut and filled to meet the roads."""
+"""The height of the ground: the terrain, cut and filled to meet the roads.
+
+Near a way, the ground is Shepard's blend of the planes of its nearest stations, and over the width
+of a batter it returns to the terrain. It is a function of the point, the same for every tile.
+"""
+
+from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
-import shapely
-from scipy import ndimage
 from scipy.spatial import KDTree
 
-from ...geometry.arrays import Floats, Geometries, firsts_of
-from ...geometry.raster import Grid, Raster, covered_cells
-from ...geometry.shapes import Bounds
+from ...geometry.arrays import Floats, Ints
+from ...geometry.raster import Raster
+from ...geometry.shapes import Bounds, widened
 from ..roads.network import Network
 from ..roads.profile import Profile
 
-FREEBOARD = 2.4
-"""Metres from the water up to the top of its banks and quays."""
-_SHORE_CELL = 5.0
-_STEEPEST_SHORE = 0.6
-_SHORE_FALL = 0.1
-"""Rise over run of the land behind a shore: at most, and where it is banked up to hold the water."""
-_VALLEY_SIDE = 0.07
-"""Generated hills know nothing of the water, so a valley is carved for it."""
 _NEAREST = 10
+_REACH = 100.0
+"""Metres from a way's centre line past which it leaves the ground alone."""
 _SHOULDER = 0.8
 _LEAST_BATTER = 7.0
 _BATTER_RUN = 2.2
@@ -30,37 +29,11 @@ _ON_GROUND = 1.5
 _BATCH = 100_000
 
 
-def settle_water(
-    terrain: Raster | None, water: Geometries, bounds: Bounds, is_generated: bool
-) -> tuple[Raster | None, Floats]:
-    """The terrain with level shores, and the height of each body of water."""
-    if terrain is None or not len(water):
-        return terrain, np.full(len(water), -FREEBOARD)
-    grid = Grid.covering(bounds, _SHORE_CELL)
-    land = terrain.sample(grid.to_metres(np.indices(grid.shape).reshape(2, -1).T))
-    cells, body = covered_cells(water, grid)
-    tops = terrain.sample(shapely.get_coordinates(shapely.point_on_surface(water)))
-    if not len(cells):
-        return terrain, tops - FREEBOARD
-    # An elevation map shows the water's own surface, so a low value in it is the level.
-    counts = np.bincount(body, minlength=len(water))
-    low = (firsts_of(counts) + counts // 4)[counts > 0]
-    tops[counts > 0] = land[cells][np.lexsort((land[cells], body))][low] + FREEBOARD / 2
-    top = np.full(len(land), np.nan)
-    top[cells] = tops[body]
-    top = top.reshape(grid.shape)
-    away, nearest = ndimage.distance_transform_edt(np.isnan(top), grid.cell, return_indices=True)
-    top, away = top[tuple(nearest)], np.maximum(away - 2 * grid.cell, 0)
-    rise = _VALLEY_SIDE if is_generated else _STEEPEST_SHORE
-    land = np.clip(land.reshape(grid.shape), top - _SHORE_FALL * away, top + rise * away)
-    return Raster(land, grid), tops - FREEBOARD
-
-
 @dataclass(frozen=True, eq=False)
-class _Formation:
+class Formation:
     """The stations that stand on the ground."""
 
-    index: KDTree
+    points: Floats
     heights: Floats
     slopes: Floats
     """(S, 2) the rise for a metre east and north: all along the way, none across it."""
@@ -69,59 +42,85 @@ class _Formation:
     """Metres beside the way over which the ground returns to the terrain."""
     weights: Floats
 
+    @cached_property
+    def index(self) -> KDTree:
+        """Of the points."""
+        return KDTree(self.points)
 
+    def within(self, bounds: Bounds) -> Formation | None:
+        """The stations in the square about a box, if there are any."""
+        low, high = np.reshape(bounds, (2, 2))
+        found = self.index.query_ball_point((low + high) / 2, (high - low).max() / 2, p=np.inf)
+        return self._take(np.sort(found)) if found else None
+
+    def _take(self, rows: Ints) -> Formation:
+        columns = self.heights, self.slopes, self.half_widths, self.batters, self.weights
+        return Formation(self.points[rows], *(values[rows] for values in columns))
+
+
+@dataclass(frozen=True, eq=False)
 class Relief:
-    """The height of ground and pavement anywhere."""
+    """The height of ground and pavement anywhere. Without terrain it is 0."""
 
-    def __init__(self, terrain: Raster | None, network: Network, profile: Profile | None) -> None:
-        self._terrain = terrain
-        self._formation = None
-        if terrain is not None and profile is not None:
-            self._formation = _formation(terrain, network, profile)
+    terrain: Raster | None = None
+    formation: Formation | None = None
 
     def at(self, points: Floats) -> Floats:
         """Heights at points (P, 2)."""
-        if self._terrain is None:
+        if self.terrain is None:
             return np.zeros(len(points))
-        heights = self._terrain.sample(points)
-        if self._formation is not None:
+        heights = self.terrain.sample(points)
+        if self.formation is not None:
             for start in range(0, len(points), _BATCH):
                 batch = slice(start, start + _BATCH)
-                heights[batch] = _cut_and_filled(self._formation, points[batch], heights[batch])
+                heights[batch] = _cut_and_filled(self.formation, points[batch], heights[batch])
         return heights
 
+    def near(self, bounds: Bounds) -> Relief:
+        """As much as gives the same heights within a box."""
+        return Relief(
+            self.terrain and self.terrain.window(bounds),
+            self.formation and self.formation.within(widened(bounds, _REACH)),
+        )
 
-def _formation(terrain: Raster, network: Network, profile: Profile) -> _Formation | None:
+
+def graded_relief(terrain: Raster | None, network: Network, profile: Profile | None) -> Relief:
+    """The terrain as it is once the ways are built."""
+    if terrain is None or profile is None:
+        return Relief(terrain)
     stations, ways = profile.stations, network.ways
     number = np.arange(len(stations))
     behind = np.maximum(number - 1, stations.firsts[stations.ways])
     ahead = np.minimum(number + 1, stations.firsts[stations.ways + 1] - 1)
     run = np.maximum(stations.along[ahead] - stations.along[behind], 1.0)
     grades = (profile.graded[ahead] - profile.graded[behind]) / run
-    depths = profile.graded - terrain.sample(stations.points)
+    depths = (profile.graded - terrain.sample(stations.points)).round(3)
     kept = (ways.levels[stations.ways] == 0) | (depths < _ON_GROUND)
-    if kept.sum() < 2:
-        return None
-    return _Formation(
-        KDTree(stations.points[kept]),
+    if not kept.any():
+        return Relief(terrain)
+    half_widths = np.minimum(ways.widths[stations.ways][kept] / 2 + _SHOULDER, _REACH / 2)
+    formation = Formation(
+        stations.points[kept],
         profile.graded[kept],
         (grades[:, None] * stations.headings)[kept],
-        ways.widths[stations.ways][kept] / 2 + _SHOULDER,
-        _LEAST_BATTER + _BATTER_RUN * abs(depths[kept]),
+        half_widths,
+        np.minimum(_LEAST_BATTER + _BATTER_RUN * abs(depths[kept]), _REACH - half_widths),
         np.where(stations.ways < len(network.roads), 1.0, 0.002)[kept],
     )
+    return Relief(terrain, formation)
 
 
-def _cut_and_filled(formation: _Formation, points: Floats, land: Floats) -> Floats:
-    """Shepard's blend of the nearest stations' planes, fading into the land beside the way."""
-    distances, near = formation.index.query(points, min(_NEAREST, formation.index.n))
+def _cut_and_filled(formation: Formation, points: Floats, land: Floats) -> Floats:
+    distances, near = formation.index.query(points, _NEAREST, distance_upper_bound=_REACH)
+    found = np.isfinite(distances)
+    distances, near = np.minimum(distances, _REACH), near * found
     planes = formation.heights[near] + np.einsum(
-        "pkj,pkj->pk", formation.slopes[near], points[:, None] - formation.index.data[near]
+        "pkj,pkj->pk", formation.slopes[near], points[:, None] - formation.points[near]
     )
     gaps = np.maximum(distances - formation.half_widths[near], 0)
     # A station's weight fades to nothing just as it drops out of the nearest, so no seam shows.
     fade = (1 - distances / (distances[:, -1:] + 1e-3)) ** 2
-    weights = formation.weights[near] * fade / (gaps + 0.7) ** 3
-    road = (weights * planes).sum(axis=1) / weights.sum(axis=1)
-    out = np.minimum(gaps / formation.batters[near], 1).min(axis=1)
-    return np.asarray(road + (land - road) * out * out * (3 - 2 * out))
+    weights = found * formation.weights[near] * fade / (gaps + 0.7) ** 3
+    road = (weights * planes).sum(axis=1) / np.where(found[:, 0], weights.sum(axis=1), 1)
+    out = np.where(found, gaps / formation.batters[near], 1).min(axis=1).clip(max=1)
+    return np.where(out < 1, road + (land - road) * out * out * (3 - 2 * out), land)

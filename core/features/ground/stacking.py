@@ -1,7 +1,6 @@
-"""Lifting the mosaic's faces to their heights, and telling what is solid from what is a deck."""
+"""Lifting the subdivision's faces to their heights, and telling what is solid from what is a deck."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import shapely
@@ -9,7 +8,6 @@ import shapely
 from ...geometry.arrays import (
     Bools,
     Floats,
-    Geometries,
     Ints,
     best_of_groups,
     firsts_of,
@@ -21,35 +19,16 @@ from ..roads.network import Network
 from ..roads.profile import Profile
 from ..roads.strips import Strips
 from ..surface.kinds import FIRST_ROAD, Surface
-from ..surface.subdivision import Mosaic
+from ..surface.skin import SAME_LEVEL, Skin
+from ..surface.subdivision import Subdivision
+from ..water.plan import WaterPlan
 from ..water.shores import BANK_WIDTH
 from .relief import Relief
 
-SAME_LEVEL = 0.6
-"""Road surfaces closer than this in height are one surface."""
 _LOWEST_DECK = 2.4
 """A road that is any closer to the ground stands on a solid ramp."""
 _FLUSH = 0.03
 _ON_THE_GROUND = -1
-
-
-@dataclass(frozen=True, eq=False)
-class Skin:
-    """Every upward triangle of the site. The solid ones cover it exactly once; decks lie above."""
-
-    vertices: Floats
-    """(V, 2)"""
-    triangles: Ints
-    heights: Floats
-    """(T, 3) for each corner, as two triangles may meet at a kerb or a wall."""
-    surfaces: Ints
-    faces: Ints
-    is_deck: Bools
-
-    @cached_property
-    def corners(self) -> Floats:
-        """(T, 3, 3)"""
-        return np.dstack([self.vertices[self.triangles], self.heights])
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,8 +39,7 @@ class Heights:
     profile: Profile | None
     relief: Relief
     strips: Strips
-    water: Geometries
-    water_levels: Floats
+    water: WaterPlan
     kerb_height: float
 
     def on_ways(self, way: Ints, points: Floats) -> Floats:
@@ -76,19 +54,18 @@ class Heights:
         return heights
 
 
-def stack_faces(mosaic: Mosaic, levels: Ints, heights: Heights) -> Skin:
-    """The site's skin. `levels` names the rows of the mosaic's surfaces."""
-    faces, surfaces, ways = _pieces(mosaic, levels, heights)
-    counts = np.bincount(mosaic.triangle_faces, minlength=len(mosaic.faces))
+def stack_faces(subdivision: Subdivision, levels: Ints, heights: Heights, ground: Floats) -> Skin:
+    """The skin. `levels` names the rows of the subdivision's surfaces; `ground` is for its vertices."""
+    faces, surfaces, ways = _pieces(subdivision, levels, heights)
+    counts = np.bincount(subdivision.triangle_faces, minlength=len(subdivision.faces))
     piece, place = ragged(counts[faces])
-    triangles = mosaic.triangles[firsts_of(counts)[faces][piece] + place]
-    ground = heights.relief.at(mosaic.vertices)
+    triangles = subdivision.triangles[firsts_of(counts)[faces][piece] + place]
     surface, way = surfaces[piece], ways[piece]
 
     z = ground[triangles]
     carried = way != _ON_THE_GROUND
     if carried.any():
-        points = mosaic.vertices[triangles[carried]].reshape(-1, 2)
+        points = subdivision.vertices[triangles[carried]].reshape(-1, 2)
         free = heights.on_ways(np.repeat(way[carried], 3), points)
         on_road = np.zeros(len(ground), bool)
         on_road[triangles[~carried & (surface >= FIRST_ROAD)]] = True
@@ -97,22 +74,32 @@ def stack_faces(mosaic: Mosaic, levels: Ints, heights: Heights) -> Skin:
 
     wet = np.flatnonzero(np.isin(surface, (Surface.WATER, Surface.BANK)))
     if len(wet):
-        z[wet] = _flooded(mosaic, triangles[wet], faces[piece[wet]], surface[wet], z[wet], heights)
-    return Skin(mosaic.vertices, triangles, z, surface, faces[piece], piece >= len(mosaic.faces))
+        z[wet] = _flooded(
+            subdivision, triangles[wet], faces[piece[wet]], surface[wet], z[wet], heights
+        )
+    return Skin(
+        subdivision.faces,
+        subdivision.vertices,
+        triangles,
+        z,
+        surface,
+        faces[piece],
+        piece >= len(subdivision.faces),
+    )
 
 
-def _pieces(mosaic: Mosaic, levels: Ints, heights: Heights) -> tuple[Ints, Ints, Ints]:
+def _pieces(subdivision: Subdivision, levels: Ints, heights: Heights) -> tuple[Ints, Ints, Ints]:
     """The face, surface and carrying way of each piece: a solid one for every face, then the decks."""
-    faces, surfaces = np.arange(len(mosaic.faces)), mosaic.surfaces[0].copy()
+    faces, surfaces = np.arange(len(subdivision.faces)), subdivision.surfaces[0].copy()
     ways = np.full(len(faces), _ON_THE_GROUND)
     if not len(heights.strips.ways):
         return faces, surfaces, ways
     roads = np.flatnonzero(surfaces >= FIRST_ROAD)
-    ways[roads] = _carriers(mosaic.middles[roads], surfaces[roads], 0, heights)
+    ways[roads] = _carriers(subdivision.middles[roads], surfaces[roads], 0, heights)
     topmost = faces.copy()
-    for level, row in zip(levels[1:], mosaic.surfaces[1:], strict=True):
+    for level, row in zip(levels[1:], subdivision.surfaces[1:], strict=True):
         face = np.flatnonzero(row >= FIRST_ROAD)
-        middles, surface, under = mosaic.middles[face], row[face], topmost[face]
+        middles, surface, under = subdivision.middles[face], row[face], topmost[face]
         way = _carriers(middles, surface, level, heights)
         rise = heights.on_ways(way, middles) - heights.on_ways(ways[under], middles)
         driven = surfaces[under] == Surface.CARRIAGEWAY
@@ -167,21 +154,26 @@ def _welded(vertex: Ints, heights: Floats, ground: Floats, on_road: Bools) -> Fl
 
 
 def _flooded(
-    mosaic: Mosaic, triangles: Ints, faces: Ints, surfaces: Ints, tops: Floats, heights: Heights
+    subdivision: Subdivision,
+    triangles: Ints,
+    faces: Ints,
+    surfaces: Ints,
+    tops: Floats,
+    heights: Heights,
 ) -> Floats:
     """Corner heights of water, which is level, and of banks, which slope down to it."""
     wet, face = np.unique(faces, return_inverse=True)
-    bodies = shapely.STRtree(heights.water)
+    bodies = shapely.STRtree(heights.water.bodies)
     body = np.zeros(len(wet), np.int64)
-    if len(heights.water) > 1 and np.ptp(heights.water_levels) > 0:
-        body = bodies.query_nearest(shapely.points(mosaic.middles[wet]), all_matches=False)[1]
+    if np.ptp(heights.water.levels) > 0:
+        body = bodies.query_nearest(shapely.points(subdivision.middles[wet]), all_matches=False)[1]
     depths = np.ones(triangles.shape)
     banks = surfaces == Surface.BANK
     if banks.any():
-        starts, ends, _ = segments_of(shapely.get_rings(heights.water))
+        starts, ends, _ = segments_of(shapely.get_rings(heights.water.bodies))
         shore = shapely.STRtree(lines_between(starts, ends))
         vertex, corner = np.unique(triangles[banks], return_inverse=True)
-        probes = shapely.points(mosaic.vertices[vertex])
+        probes = shapely.points(subdivision.vertices[vertex])
         out = shore.query_nearest(probes, return_distance=True, all_matches=False)[1]
         depths[banks] = np.clip(1.4 * out / BANK_WIDTH - 0.15, 0, 1)[corner.reshape(-1, 3)]
-    return np.asarray(tops * (1 - depths) + heights.water_levels[body][face, None] * depths)
+    return np.asarray(tops * (1 - depths) + heights.water.levels[body][face, None] * depths)

@@ -9,7 +9,7 @@ from ...geometry.arrays import Bools, Floats, Geometries, Ints, Objects, cross, 
 from ...geometry.graph import StreetClass
 from ...geometry.shapes import lines_between, lines_of, segments_of
 from ...geometry.table import Table, column
-from ..ground.mesh import Site
+from ..ground.site import Site
 from ..roads.junctions import neighbouring_arms
 from ..surface.kinds import FIRST_ROAD, Surface
 from .turn_paths import Mouths, smooth_curves, turn_paths
@@ -84,7 +84,7 @@ class _Obstacles:
     """The faces that have none of some surfaces at any level."""
 
     def __init__(self, site: Site, allowed: Bools) -> None:
-        self._index = shapely.STRtree(np.delete(site.faces, site.skin.faces[allowed]))
+        self._index = shapely.STRtree(np.delete(site.skin.polygons, site.skin.faces[allowed]))
 
     def hit(self, lines: Geometries) -> Bools:
         hits = np.zeros(len(lines), bool)

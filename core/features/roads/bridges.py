@@ -8,6 +8,7 @@ from ...geometry.mesh import Mesh
 from ..materials.catalogue import Material
 from ..surface.kinds import FIRST_ROAD, Surface
 from ..surface.lookup import Lookup
+from ..surface.region import Region
 from ..surface.sides import Sides, upright
 from .network import Network
 from .profile import DECK_DEPTH, Profile
@@ -41,7 +42,7 @@ def deck_bodies(sides: Sides) -> Mesh:
     return Mesh.concatenate([soffits, upright(tops[shown], feet[shown], Material.STONE, CONCRETE)])
 
 
-def piers(network: Network, profile: Profile, lookup: Lookup) -> Mesh:
+def piers(network: Network, profile: Profile, region: Region, lookup: Lookup) -> Mesh:
     """Walls across under the decks, a span apart, wherever no road or path is in the way."""
     ways = network.ways
     bridges = np.flatnonzero(ways.levels > 0)
@@ -65,7 +66,7 @@ def piers(network: Network, profile: Profile, lookup: Lookup) -> Mesh:
     )
     feet = np.full(len(way), np.inf)
     np.minimum.at(feet, pier[below], heights[below] - 0.3)
-    stands = np.isfinite(feet) & (blocked == 0)
+    stands = np.isfinite(feet) & (blocked == 0) & region.holds(centres)
 
     ends = np.stack([centres - reach, centres + reach], axis=1)[stands]
     thickness = np.minimum(_PIER_THICKNESS, 0.25 * ways.widths[way])[stands]

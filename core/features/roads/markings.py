@@ -13,10 +13,11 @@ from ...geometry.table import Table, column
 from ..materials.catalogue import Material
 from ..surface.kinds import Surface
 from ..surface.lookup import Lookup
-from ..surface.neighbours import Neighbours
+from ..surface.region import Region
 from .junctions import Junctions
 from .network import Network
 from .outlines import CROSSING_ROOM
+from .plan import RoadPlan
 from .profile import Profile
 
 LIFT = 0.025
@@ -45,30 +46,9 @@ class _Strokes(Table):
     widths: Floats = column(_LINE_WIDTH, float)
 
 
-def crossing_arms(network: Network, junctions: Junctions, neighbours: Neighbours) -> Bools:
-    """Which arms have a pedestrian crossing: those at signals, and at busy or urban junctions."""
-    roads, node = network.roads, network.roads.ends.ravel()
-    walked = np.repeat(network.sections.marked & (roads.classes != StreetClass.MOTORWAY), 2)
-    greatest = np.zeros(len(roads.nodes), np.int64)
-    np.maximum.at(greatest, roads.ends, roads.classes[:, None])
-    busy = (roads.controls >= Control.SIGNALS) | neighbours.is_dense(roads.nodes) & (
-        greatest >= StreetClass.AVENUE
-    )
-    meeting = np.bincount(node[walked], minlength=len(roads.nodes)) > 2
-    room = roads.lengths - junctions.setbacks.reshape(-1, 2).sum(axis=1) > 2 * CROSSING_ROOM + 2
-    return np.asarray(
-        walked & (busy & meeting & (greatest < StreetClass.MOTORWAY))[node] & np.repeat(room, 2)
-    )
-
-
-def paint_markings(
-    network: Network,
-    junctions: Junctions,
-    crossings: Bools,
-    profile: Profile | None,
-    lookup: Lookup,
-) -> Mesh:
-    """All the markings, lying just above the carriageway."""
+def paint_markings(plan: RoadPlan, region: Region, lookup: Lookup) -> Mesh:
+    """The markings in a region, lying just above the carriageway."""
+    network, junctions, crossings = plan.network, plan.junctions, plan.crossings
     strokes = _Strokes.concatenate(
         [
             _lane_lines(network, junctions, crossings),
@@ -80,13 +60,14 @@ def paint_markings(
         return Mesh()
     lines = network.chainage.stretches(strokes.edges, strokes.starts, strokes.ends, strokes.offsets)
     starts, ends, stroke = segments_of(shapely.segmentize(lines, _LONGEST_PIECE))
-    kept = np.hypot(*(ends - starts).T) > 0.04
+    starts, ends, segment = region.split(starts, ends)
+    stroke, kept = stroke[segment], np.hypot(*(ends - starts).T) > 0.04
     kept &= ~_in_other_road(network, (starts + ends) / 2, strokes.edges[stroke])
     stroke = stroke[kept]
     aside = left_of(unit(ends - starts))[kept] * strokes.widths[stroke, None] / 2
     starts, ends = starts[kept], ends[kept]
-    plan = np.stack([starts - aside, ends - aside, ends + aside, starts + aside], axis=1)
-    corners = _draped(plan, strokes.edges[stroke], network, profile, lookup)
+    pieces = np.stack([starts - aside, ends - aside, ends + aside, starts + aside], axis=1)
+    corners = _draped(pieces, strokes.edges[stroke], network, plan.profile, lookup)
     return Mesh.from_faces(corners, corners[..., :2], Material.MARKING)
 
 

@@ -10,7 +10,7 @@ from ...geometry.arrays import Bools, Floats, Geometries, firsts_of
 from ...geometry.chainage import Chainage
 from ...geometry.graph import StreetClass, StreetGraph
 from ...geometry.shapes import points_along
-from ..surface.detail import Detail
+from ..surface.detail import LEVELS
 from ..surface.neighbours import Neighbours
 from .bends import ease_bends
 from .interchanges import with_flyovers
@@ -62,7 +62,6 @@ def lay_out_network(
     neighbours: Neighbours,
     standard: Standard,
     side: int,
-    detail: Detail,
 ) -> Network:
     """Make the streets ready to build. Tunnels are left out, and whatever crosses water is a bridge."""
     streets = streets.take((streets.levels >= 0) & (streets.lengths >= _SHORTEST_EDGE))
@@ -79,9 +78,7 @@ def lay_out_network(
     )
     sections = fit_sections(roads, standard, ~neighbours.is_dense(middles))
     radii = standard.by_class["bend_radius"]
-    return Network(
-        _eased(roads, radii, detail), _eased(paths, radii, detail), sections, standard, side
-    )
+    return Network(_eased(roads, radii), _eased(paths, radii), sections, standard, side)
 
 
 def _wet(lines: Geometries, water: Geometries) -> Bools:
@@ -109,7 +106,8 @@ def _fitted_widths(roads: StreetGraph, neighbours: Neighbours) -> Floats:
     return widths
 
 
-def _eased(streets: StreetGraph, radii: Floats, detail: Detail) -> StreetGraph:
+def _eased(streets: StreetGraph, radii: Floats) -> StreetGraph:
+    detail = LEVELS[0]
     step = np.pi / 4 / detail.quarter_steps
     lines = ease_bends(
         _thinned(streets.lines, 0.1), radii[streets.classes], streets.widths / 2, step

@@ -11,7 +11,7 @@ from ...geometry.graph import StreetClass
 from ...geometry.raster import Raster
 from ..surface.neighbours import Neighbours
 from .network import Network
-from .stations import SPACING, Stations, set_out
+from .stations import SPACING, LinkedStations, Stations, set_out
 
 DECK_DEPTH = 0.9
 HEADROOM = 4.7
@@ -35,6 +35,8 @@ _FRONTAGE = 5.0
 _MEETING = 2.0
 """Lines that cross this near an end of either meet there."""
 _LEAST_LIFT = 0.03
+_DECIMALS = 4
+"""Heights are solved for all ways at once. Rounded, they keep no trace of a change far away."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +57,11 @@ class Profile:
     def at(self, way: Ints, along: Floats) -> Floats:
         """Heights at distances along ways."""
         return self.stations.interpolate(self.heights, way, along)
+
+    def of_ways(self, ways: Ints) -> "Profile":
+        """The profile of the chosen ways."""
+        stations, rows = self.stations.of_ways(ways)
+        return Profile(stations, self.graded[rows], self.heights[rows])
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,9 +90,10 @@ def design_profile(
     limits = np.where(on_path, 2.0, 1.0) * steepest * _GRADE_MARGIN * stations.runs
     graded = np.zeros(len(stations))
     if terrain is not None:
-        graded = _graded(network, stations, terrain, limits)
+        graded = _graded(network, stations, terrain, limits).round(_DECIMALS) + 0.0
+    unlinked = stations.of_ways(np.arange(len(ways)))[0]
     if not ways.levels.any():
-        return Profile(stations, graded, graded)
+        return Profile(unlinked, graded, graded)
 
     # A ramp takes only what grade the hill has left over.
     climbs = np.diff(graded[stations.links], axis=0) * [[1], [-1]]
@@ -102,11 +110,11 @@ def design_profile(
     for level in np.unique(ways.levels[crossings.ways[0]]):
         chosen = ways.levels[crossings.ways[0]] == level
         heights = heights + _ramps(network, stations, crossings, chosen, heights, falls)
-    lifts = stations.smoothed(heights - graded, np.ones(len(stations)), _EASING)
-    return Profile(stations, graded, graded + np.where(abs(lifts) > _LEAST_LIFT, lifts, 0.0))
+    lifts = stations.smoothed(heights - graded, np.ones(len(stations)), _EASING).round(_DECIMALS)
+    return Profile(unlinked, graded, graded + np.where(abs(lifts) > _LEAST_LIFT, lifts, 0.0))
 
 
-def _graded(network: Network, stations: Stations, terrain: Raster, limits: Floats) -> Floats:
+def _graded(network: Network, stations: LinkedStations, terrain: Raster, limits: Floats) -> Floats:
     """Smooth heights near the land's, midway between the lowest and highest that keep to the limits."""
 
     def limited(heights: Floats) -> Floats:
@@ -120,7 +128,7 @@ def _graded(network: Network, stations: Stations, terrain: Raster, limits: Float
     return limited(stations.smoothed(heights, np.ones(len(stations)), _EASING))
 
 
-def _arches(network: Network, stations: Stations, water: Geometries) -> Floats:
+def _arches(network: Network, stations: LinkedStations, water: Geometries) -> Floats:
     """A slight rise toward the middle of each crossing of water."""
     wet = np.zeros(len(stations), bool)
     aloft = np.flatnonzero(network.ways.levels[stations.ways] > 0)
@@ -156,7 +164,7 @@ def _find_crossings(network: Network) -> _Crossings:
 
 
 def _shortfalls(
-    network: Network, stations: Stations, crossings: _Crossings, heights: Floats
+    network: Network, stations: LinkedStations, crossings: _Crossings, heights: Floats
 ) -> Floats:
     """How much more room each crossing needs."""
     extremes = []
@@ -167,7 +175,7 @@ def _shortfalls(
     return np.asarray(headroom + DECK_DEPTH + _SPARE_HEADROOM + extremes[0] + extremes[1])
 
 
-def _demands(stations: Stations, crossings: _Crossings, row: int, amounts: Floats) -> Floats:
+def _demands(stations: LinkedStations, crossings: _Crossings, row: int, amounts: Floats) -> Floats:
     """The amounts at the stations of the crossings' upper (0) or lower (1) ways; elsewhere -inf."""
     station, crossing = stations.marked(
         crossings.ways[row], crossings.along[row], crossings.reach[row] + _EASING
@@ -177,7 +185,7 @@ def _demands(stations: Stations, crossings: _Crossings, row: int, amounts: Float
 
 def _cuttings(
     network: Network,
-    stations: Stations,
+    stations: LinkedStations,
     crossings: _Crossings,
     heights: Floats,
     falls: Floats,
@@ -206,7 +214,7 @@ def _cuttings(
 
 def _ramps(
     network: Network,
-    stations: Stations,
+    stations: LinkedStations,
     crossings: _Crossings,
     chosen: Bools,
     heights: Floats,
@@ -225,7 +233,7 @@ def _ramps(
 
 
 def _within_reach(
-    network: Network, stations: Stations, lifts: Floats, held: Bools, grade: float
+    network: Network, stations: LinkedStations, lifts: Floats, held: Bools, grade: float
 ) -> Floats:
     """The lifts, cut down to what can be reached at a grade from the stations that are held still."""
     on_path = (stations.ways >= len(network.roads))[stations.links].any(axis=0)

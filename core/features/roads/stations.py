@@ -8,7 +8,7 @@ from scipy.sparse import coo_array, csgraph, diags_array
 from scipy.sparse.linalg import spsolve
 from scipy.spatial import KDTree
 
-from ...geometry.arrays import Bools, Floats, Ints, greatest, pair_keys, ragged
+from ...geometry.arrays import Bools, Floats, Ints, firsts_of, greatest, pair_keys, ragged
 from .network import Network
 
 SPACING = 5.0
@@ -31,10 +31,6 @@ class Stations:
     headings: Floats
     firsts: Ints
     """(E + 1,) where each way's stations begin."""
-    links: Ints
-    """(2, L) pairs of stations, each once."""
-    runs: Floats
-    """(L,) the metres over which a link may climb."""
 
     def __len__(self) -> int:
         return len(self.ways)
@@ -44,6 +40,33 @@ class Stations:
         first, last = self.firsts[way], self.firsts[way + 1] - 1
         place = first + (last - first) * np.clip(along / self.along[last], 0, 1)
         return np.asarray(np.interp(place, np.arange(len(self)), values))
+
+    def marked(self, way: Ints, along: Floats, reach: Floats) -> tuple[Ints, Ints]:
+        """The stations that span `reach` either side of places on ways, and each one's place."""
+        first, last = self.firsts[way], self.firsts[way + 1] - 1
+        step = self.along[last] / (last - first)
+        low = np.clip(np.floor((along - reach) / step), 0, last - first).astype(np.int64)
+        high = np.clip(np.ceil((along + reach) / step), 0, last - first).astype(np.int64)
+        place, count = ragged(high - low + 1)
+        return (first + low)[place] + count, place
+
+    def of_ways(self, ways: Ints) -> tuple["Stations", Ints]:
+        """The stations of the chosen ways, numbered as those are listed; and their rows here."""
+        counts = np.diff(self.firsts)[ways]
+        way, place = ragged(counts)
+        rows = self.firsts[ways][way] + place
+        firsts = np.append(firsts_of(counts), len(rows))
+        return Stations(way, self.along[rows], self.points[rows], self.headings[rows], firsts), rows
+
+
+@dataclass(frozen=True, eq=False)
+class LinkedStations(Stations):
+    """Stations with the links by which height passes between them."""
+
+    links: Ints
+    """(2, L) pairs of stations, each once."""
+    runs: Floats
+    """(L,) the metres over which a link may climb."""
 
     def smoothed(self, values: Floats, trust: Floats, reach: float) -> Floats:
         """The values evened out over about `reach` metres; those with little trust follow the rest."""
@@ -69,17 +92,8 @@ class Stations:
         graph = coo_array((costs + _TINY, (sources, targets)), (size + 1,) * 2).tocsr()
         return np.asarray(top - csgraph.dijkstra(graph, indices=size)[:size])
 
-    def marked(self, way: Ints, along: Floats, reach: Floats) -> tuple[Ints, Ints]:
-        """The stations that span `reach` either side of places on ways, and each one's place."""
-        first, last = self.firsts[way], self.firsts[way + 1] - 1
-        step = self.along[last] / (last - first)
-        low = np.clip(np.floor((along - reach) / step), 0, last - first).astype(np.int64)
-        high = np.clip(np.ceil((along + reach) / step), 0, last - first).astype(np.int64)
-        place, count = ragged(high - low + 1)
-        return (first + low)[place] + count, place
 
-
-def set_out(network: Network) -> Stations:
+def set_out(network: Network) -> LinkedStations:
     """Stations along all the ways, linked along them, at nodes, and where carriageways merge."""
     ways = network.ways
     counts = np.ceil(ways.lengths / SPACING).astype(np.int64) + 1
@@ -103,7 +117,7 @@ def set_out(network: Network) -> Stations:
     links = np.sort(np.hstack([[behind, behind + 1], ties]), axis=0)
     runs = np.concatenate([runs, _TIE + _PLATEAU * gaps])
     kept = np.unique(pair_keys(links[0], links[1], len(way)), return_index=True)[1]
-    return Stations(way, along, points, headings, firsts, links[:, kept], runs[kept])
+    return LinkedStations(way, along, points, headings, firsts, links[:, kept], runs[kept])
 
 
 def _plateaus(network: Network, way: Ints, along: Floats) -> Floats:

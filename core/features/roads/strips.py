@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from ...geometry.arrays import Geometries, Ints
+from ...geometry.arrays import Geometries, Ints, firsts_of
 from ..surface.detail import Detail
 from .junctions import Junctions
 from .network import Network
@@ -14,6 +14,7 @@ from .stations import SPACING
 
 _OVERLAP = 0.4
 """Metres by which a strip is wider than its way, so as to take in all of its pavement."""
+_WHOLE_NEED = 1024
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +51,11 @@ def raised_strips(
     inner = np.flatnonzero(spans[:-1] & spans[1:]) + 1
     bends = abs(np.diff(profile.heights, 2))[inner - 1]
     needs = np.maximum(np.sqrt(bends / (8 * detail.sag)), SPACING / (2 * detail.ground_cell))
-    ribs = inner[np.diff(np.floor(np.cumsum(np.minimum(needs, 1))), prepend=0) > 0]
+    # Summed in whole numbers and way by way, so that no way's ribs depend on another's.
+    needs = np.round(np.minimum(needs, 1) * _WHOLE_NEED).astype(np.int64)
+    before = firsts_of(needs)
+    before -= before[np.searchsorted(stations.ways[inner], stations.ways[inner])]
+    ribs = inner[(before + needs) // _WHOLE_NEED > before // _WHOLE_NEED]
     reach = halves[stations.ways[ribs]] + _OVERLAP
     tips = [
         chainage.at(stations.ways[ribs], stations.along[ribs], sign * reach)[0] for sign in (1, -1)

@@ -1,4 +1,4 @@
-"""Square cells in which polygons are overlaid, so that the work grows no faster than the city."""
+"""Square cells in which polygons are overlaid, so that the work grows no faster than a tile."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -9,11 +9,13 @@ import numpy as np
 import shapely
 
 from ...geometry.arrays import Floats, Geometries
-from ...geometry.shapes import Bounds, polygons_of
+from ...geometry.shapes import Bounds, polygons_of, widened
 from .kinds import Surface
+from .region import on_grid
 
-_SIDE = 400.0
-_HALO = 30.0
+_SIDE = 540.0
+"""So that a tile of the usual size is one cell."""
+HALO = 30.0
 """Wider than any offset, so that a cell's result does not depend on where its shapes were cut."""
 
 EMPTY = shapely.MultiPolygon()
@@ -31,14 +33,14 @@ class Cell:
     @cached_property
     def surroundings(self) -> shapely.Polygon:
         """The cell and its halo."""
-        return shapely.box(*np.add(self.bounds, [-_HALO, -_HALO, _HALO, _HALO]))
+        return shapely.box(*widened(self.bounds, HALO))
 
 
 def cell_edges(bounds: Bounds) -> tuple[Floats, Floats]:
     """The eastings and northings that divide the site into cells, its own edges among them."""
     west, south, east, north = bounds
     eastings, northings = (
-        np.round(np.linspace(low, high, int(np.ceil((high - low) / _SIDE)) + 1))
+        on_grid(np.linspace(low, high, int(np.ceil((high - low) / _SIDE)) + 1))
         for low, high in ((west, east), (south, north))
     )
     return eastings, northings

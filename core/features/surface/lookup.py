@@ -7,8 +7,8 @@ import shapely
 
 from ...geometry.arrays import Floats, Ints, best_of_groups, cross
 from ...geometry.shapes import lines_between
-from ..ground.stacking import Skin
 from .kinds import FIRST_ROAD, NOTHING, Surface
+from .skin import Skin
 
 _BATCH = 50_000
 _ON_EDGE = 1e-7

@@ -1,5 +1,6 @@
 """The buildings, as roads and ground see them."""
 
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -10,6 +11,7 @@ from ...city.city import Footprints
 from ...geometry.arrays import Bools, Floats, Geometries
 from ...geometry.raster import Grid, Raster, rasterise
 from ...geometry.shapes import Bounds
+from ...geometry.table import Table, column
 
 HEADROOM = 4.0
 """Metres. Roads run on under anything that starts higher up."""
@@ -23,11 +25,30 @@ _TALL = 13.0
 """Square metres and metres from which a building is no house, and has a forecourt."""
 
 
+@dataclass(frozen=True, eq=False)
+class BuildingOutlines(Table):
+    """All that roads, ground and props know of buildings, so that most edits leave those as they are."""
+
+    outlines: Geometries = column([], object)
+    is_part: Bools = column(False, bool)
+    is_wall: Bools = column(True, bool)
+    """A whole building, too near the ground for a road to run under it."""
+    is_urban: Bools = column(False, bool)
+    """It stands in paving and not in a garden."""
+
+    @classmethod
+    def of(cls, buildings: Footprints, parts: Footprints) -> "BuildingOutlines":
+        """Only the tall are urban as yet: `Neighbours.urban` has the rest."""
+        is_wall = buildings.min_heights < HEADROOM
+        whole = cls(buildings.outlines, False, is_wall, is_wall & (buildings.heights > _TALL))
+        return cls.concatenate([whole, cls(parts.outlines, True, False)])
+
+
 class Neighbours:
     """Where the walls are, and how closely they stand. Nothing is worked out until it is asked for."""
 
-    def __init__(self, buildings: Footprints, bounds: Bounds) -> None:
-        self._buildings = buildings.take(buildings.min_heights < HEADROOM)
+    def __init__(self, buildings: BuildingOutlines, bounds: Bounds) -> None:
+        self._buildings = buildings.take(buildings.is_wall)
         self._bounds = bounds
         self.outlines: Geometries = self._buildings.outlines
 
@@ -47,7 +68,7 @@ class Neighbours:
         """Which buildings stand in paving and not in a garden."""
         boxes = shapely.bounds(self.outlines)
         density = self.density.sample((boxes[:, :2] + boxes[:, 2:]) / 2)
-        large = (shapely.area(self.outlines) > _LARGE_FOOTPRINT) | (self._buildings.heights > _TALL)
+        large = (shapely.area(self.outlines) > _LARGE_FOOTPRINT) | self._buildings.is_urban
         return np.asarray((density > DENSE) | large)
 
     @cached_property

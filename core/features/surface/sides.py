@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike
 
 from ...geometry.arrays import Bools, Floats, Ints, linked_groups, pair_keys, ragged, unit
 from ...geometry.mesh import WHITE, Mesh
-from ..ground.stacking import SAME_LEVEL, Skin
 from ..materials.catalogue import Material
+from .skin import SAME_LEVEL, Skin
 
 _NONE = -1
 _LEAST_WALL = 0.004

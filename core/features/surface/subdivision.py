@@ -1,6 +1,7 @@
-"""One division of the whole site into faces, along the outline of every surface at every level.
+"""The planar subdivision of a piece of the site: faces along the outline of every surface.
 
-Faces that touch share their vertices exactly, which is what keeps cracks out of the meshes.
+The outlines at every level are noded together on a fine grid, polygonised and triangulated. Faces
+that touch so share their vertices exactly, which is what keeps cracks out of the meshes.
 """
 
 from collections.abc import Callable, Iterable
@@ -11,16 +12,13 @@ import shapely
 
 from ...geometry.arrays import Floats, Geometries, Ints, pair_keys
 from ...geometry.shapes import Bounds, lines_of, polygons_of
-from ...progress import Progress
 from .cells import EMPTY, Cell, Paint, Shapes, cell_edges, cells_between, grown, ruled_lines
 from .kinds import FIRST_ROAD, NOTHING, Surface
-
-GRID = 1 / 64
-"""Metres to which vertices are rounded: exact in float32, and no triangle is under 120 mm²."""
+from .region import GRID, Region
 
 
 @dataclass(frozen=True, eq=False)
-class Mosaic:
+class Subdivision:
     """Faces that cover the site once, and their triangles."""
 
     faces: Geometries
@@ -36,9 +34,11 @@ class Mosaic:
 
 
 @dataclass(frozen=True, eq=False)
-class Ruling:
+class Refinement:
     """Lines that divide faces without changing what they are."""
 
+    borders: Geometries
+    """Those of the tiles, with the vertices that every level of detail has on them."""
     on_roads: Shapes
     on_grass: Shapes
     ground_cell: float
@@ -47,28 +47,25 @@ class Ruling:
     """The most metres between the vertices along a road, or inf."""
 
 
-def lay_mosaic(
-    bounds: Bounds, painter: Callable[[Cell], list[Paint]], ruling: Ruling, progress: Progress
-) -> Mosaic:
-    """Divide the site. The painter gives a cell's surfaces for each level, the ground's first."""
+def subdivide(
+    region: Region, bounds: Bounds, painter: Callable[[Cell], list[Paint]], refinement: Refinement
+) -> Subdivision:
+    """Divide a box about the region. The painter gives a cell's surfaces by level, the ground's first."""
     eastings, northings = cell_edges(bounds)
     cells = list(cells_between(eastings, northings))
     rim = (eastings[0], northings[0], eastings[-1], northings[-1])
-    lines = [ruled_lines(eastings, northings, rim)]
+    lines = [ruled_lines(eastings, northings, rim), refinement.borders]
     paints = []
-    for number, cell in enumerate(cells):
-        progress("Laying roads and ground", 0.6 * number / len(cells))
+    for cell in cells:
         paints.append(painter(cell))
         for level, paint in enumerate(paints[-1]):
-            lines += _visible_lines(cell, paint, ruling, is_ground=not level)
-        lines.append(_on_roads(cell, paints[-1], ruling.on_roads.near(cell)))
-    progress("Laying roads and ground", 0.6)
+            lines += _visible_lines(region, cell, paint, refinement, is_ground=not level)
+        lines.append(_on_roads(cell, paints[-1], refinement.on_roads.near(cell)))
     pieces = lines_of(np.concatenate(lines))[0]
     noded = shapely.union_all([shapely.multilinestrings(pieces)], grid_size=GRID)
     faces = polygons_of(shapely.polygonize([noded]))[0]
     middles = shapely.get_coordinates(shapely.point_on_surface(faces))
 
-    progress("Laying roads and ground", 0.8)
     column = np.searchsorted(eastings[1:-1], middles[:, 0])
     row = np.searchsorted(northings[1:-1], middles[:, 1])
     in_cell = pair_keys(column, row, len(northings) - 1)
@@ -76,13 +73,13 @@ def lay_mosaic(
     groups = np.split(middles[order], np.searchsorted(in_cell[order], np.arange(1, len(cells))))
     surfaces = np.hstack([_surfaces_at(*each) for each in zip(groups, paints, strict=True)])
     surfaces[0] = np.maximum(surfaces[0], Surface.GRASS)
-    return Mosaic(faces[order], middles[order], surfaces, *_triangulated(faces[order]))
+    return Subdivision(faces[order], middles[order], surfaces, *_triangulated(faces[order]))
 
 
 def _visible_lines(
-    cell: Cell, paint: Paint, ruling: Ruling, is_ground: bool
+    region: Region, cell: Cell, paint: Paint, refinement: Refinement, is_ground: bool
 ) -> Iterable[Geometries]:
-    """The outlines in a cell, less those that a later surface hides, and the ground's rulings."""
+    """The outlines in a cell, less those that a later surface hides, and the lines that refine the ground."""
     shown = {surface: shape for surface, shape in paint.items() if not shape.is_empty}
     covered = paved = EMPTY
 
@@ -91,19 +88,23 @@ def _visible_lines(
 
     for surface in sorted(shown, reverse=True):
         outlines = outside(shapely.boundary(shown[surface]), covered)
-        yield shapely.segmentize(outlines, ruling.road_step) if surface >= FIRST_ROAD else outlines
+        yield (
+            shapely.segmentize(outlines, refinement.road_step)
+            if surface >= FIRST_ROAD
+            else outlines
+        )
         covered = shapely.union(covered, shown[surface])
         paved = covered if surface >= Surface.WATER else paved
     if not is_ground:
         return
     west, south, east, north = cell.bounds
     eastings, northings = (
-        np.round(np.linspace(low, high, round((high - low) / ruling.ground_cell) + 1))[1:-1]
+        region.lattice(refinement.ground_cell, low, high)
         for low, high in ((west, east), (south, north))
     )
     for lines, cover in (
         (ruled_lines(eastings, northings, cell.bounds), paved),
-        (lines_of(ruling.on_grass.near(cell))[0], covered),
+        (lines_of(refinement.on_grass.near(cell))[0], covered),
     ):
         if len(lines):
             yield outside(shapely.multilinestrings(lines), cover)

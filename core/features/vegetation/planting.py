@@ -8,8 +8,8 @@ from ...city.settings import Settings
 from ...geometry.arrays import Floats, ragged
 from ...geometry.raster import Grid, covered_cells
 from ...geometry.shapes import bounds_of, centres_of
+from ..furniture.free_space import FreeSpace, apart, near
 from ..furniture.kerbside import along_kerbs, road_hashes
-from ..furniture.room import Room, apart, near
 from .trees import CROWN_RADIUS
 
 STREET_SPACING, PARK_SPACING = 12.0, 9.0
@@ -25,43 +25,44 @@ GROVE = 45.0
 TRUNK_GAP, TREE_SETBACK = 4.5, 0.8
 
 
-def plant(room: Room, settings: Settings, furniture: Floats) -> tuple[Floats, Floats, Floats]:
+def plant(space: FreeSpace, settings: Settings, furniture: Floats) -> tuple[Floats, Floats, Floats]:
     """Each tree's place (P, 2), its scale, and a number under 1 that picks its species.
 
     A row of street trees shares one number, under 0.75.
     """
-    rows, kinds = _street_trees(room, settings)
-    loose = np.concatenate([_park_trees(room, settings), _garden_trees(room, settings)])
-    paved = np.concatenate([room.site.pavements, room.site.paths, room.city.squares])
-    loose = loose[room.is_dry_and_off_road(loose, 2.0) & ~near(loose, paved, 0.5)]
+    rows, kinds = _street_trees(space, settings)
+    loose = np.concatenate([_park_trees(space, settings), _garden_trees(space, settings)])
+    loose = loose[space.site.covers(loose)]
+    paved = np.concatenate([space.site.pavements, space.site.paths, space.site.plan.squares])
+    loose = loose[space.is_dry_and_off_road(loose, 2.0) & ~near(loose, paved, 0.5)]
     points = np.concatenate([rows, loose])
     hashes, in_row = PositionHash.at(points, settings), np.arange(len(points)) < len(rows)
     kinds = np.concatenate([kinds, hashes[~in_row].uniform("species", 0, 0.86)])
     scales = np.where(
         in_row, hashes.uniform("size", 0.9, 1.35), hashes.uniform("size", 0.75, GREATEST)
     )
-    scales = np.minimum(scales, room.to_walls(points, GREATEST * CROWN_RADIUS) / CROWN_RADIUS)
+    scales = np.minimum(scales, space.to_walls(points, GREATEST * CROWN_RADIUS) / CROWN_RADIUS)
     kept = np.flatnonzero(scales >= SMALLEST)
     kept = kept[apart(points[kept], TRUNK_GAP, furniture)]
     return points[kept], scales[kept], kinds[kept]
 
 
-def _street_trees(room: Room, settings: Settings) -> tuple[Floats, Floats]:
-    roads = room.site.network.roads
+def _street_trees(space: FreeSpace, settings: Settings) -> tuple[Floats, Floats]:
+    roads = space.site.network.roads
     if not len(roads):
         return np.empty((0, 2)), np.empty(0)
     hashes = road_hashes(roads, settings)
     lined = hashes.uniform("lined") < LINED[roads.classes] * settings.props.trees
-    spots = along_kerbs(room, lined, lined, STREET_SPACING, TREE_SETBACK)
+    spots = along_kerbs(space, lined, lined, STREET_SPACING, TREE_SETBACK)
     spots = spots.take(PositionHash.at(spots.points, settings).uniform("alive") < SURVIVAL)
     return spots.points, hashes.uniform("species", 0, 0.75)[spots.roads]
 
 
-def _park_trees(room: Room, settings: Settings) -> Floats:
-    if not len(room.city.parks):
+def _park_trees(space: FreeSpace, settings: Settings) -> Floats:
+    if not len(space.site.plan.parks):
         return np.empty((0, 2))
-    grid = Grid.covering(bounds_of(room.city.parks), PARK_SPACING)
-    cells = np.unique(covered_cells(room.city.parks, grid)[0])
+    grid = Grid.covering(bounds_of(space.site.plan.parks), PARK_SPACING)
+    cells = np.unique(covered_cells(space.site.plan.parks, grid)[0])
     points = grid.to_metres(np.column_stack(np.divmod(cells, grid.columns)))
     hashes = PositionHash.at(points, settings)
     points = points + PARK_SPACING * np.column_stack(
@@ -69,11 +70,11 @@ def _park_trees(room: Room, settings: Settings) -> Floats:
     )
     thickness = PositionHash.at(np.floor(points / GROVE), settings).uniform("grove", 0.05, 0.95)
     points = points[hashes.uniform("park") < thickness * settings.props.trees]
-    return points[near(points, room.city.parks, 0)]
+    return points[near(points, space.site.plan.parks, 0)]
 
 
-def _garden_trees(room: Room, settings: Settings) -> Floats:
-    outlines = room.city.buildings.outlines
+def _garden_trees(space: FreeSpace, settings: Settings) -> Floats:
+    outlines = space.site.plan.buildings.outlines[~space.site.plan.buildings.is_part]
     centres, areas = centres_of(outlines), shapely.area(outlines)
     hashes = PositionHash.at(centres, settings)
     tries = np.minimum(areas / GARDEN_PER_TREE, MOST_IN_A_GARDEN) * settings.props.trees
@@ -82,5 +83,5 @@ def _garden_trees(room: Room, settings: Settings) -> Floats:
     turns = hashes.uniform("bearing", 0, 2 * np.pi)
     reach = 0.55 * np.sqrt(areas[building]) + hashes.uniform("reach", 3, 17)
     points = centres[building] + reach[:, None] * np.column_stack([np.cos(turns), np.sin(turns)])
-    west, south, east, north = room.city.bounds()
+    west, south, east, north = space.site.plan.town
     return np.asarray(points[((points > (west, south)) & (points < (east, north))).all(1)])

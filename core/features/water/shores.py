@@ -4,7 +4,6 @@ import numpy as np
 import shapely
 from scipy import ndimage
 
-from ...city.city import City
 from ...geometry.arrays import Geometries, left_of, mask_of, ragged, unit
 from ...geometry.chainage import Chainage
 from ...geometry.graph import StreetGraph
@@ -26,13 +25,15 @@ _OVERHANG = 60.0
 """Water reaches this far past the ground's rim, so that no bank is drawn along the rim."""
 
 
-def site_water(city: City, bounds: Bounds) -> Geometries:
-    """Separate polygons of water."""
-    if not len(city.water):
-        return city.water
-    bodies = polygons_of(shapely.union_all(city.water))[0]
+def site_water(
+    mapped: Geometries, town: Bounds, bounds: Bounds, neighbours: Neighbours
+) -> Geometries:
+    """Separate polygons of water, for a town's box and the ground's."""
+    if not len(mapped):
+        return mapped
+    bodies = polygons_of(shapely.union_all(mapped))[0]
     rim = shapely.buffer(shapely.box(*bounds), _OVERHANG, join_style="mitre")
-    onward = _continuations(city, bodies, rim.length)
+    onward = _continuations(bodies, town, neighbours, rim.length)
     return polygons_of(shapely.intersection(shapely.union_all(np.append(bodies, onward)), rim))[0]
 
 
@@ -61,10 +62,12 @@ def soft_banks(water: Geometries, roads: StreetGraph, neighbours: Neighbours) ->
     return np.asarray(shapely.buffer(lines, BANK_WIDTH, quad_segs=2, cap_style="flat"))
 
 
-def _continuations(city: City, bodies: Geometries, length: float) -> Geometries:
+def _continuations(
+    bodies: Geometries, town: Bounds, neighbours: Neighbours, length: float
+) -> Geometries:
     """Long pieces that go on from each straight cut the way that its two shores were running."""
     rings = shapely.get_exterior_ring(shapely.orient_polygons(shapely.simplify(bodies, 2.0)))
-    low, high = np.reshape(city.bounds(), (2, 2))
+    low, high = np.reshape(town, (2, 2))
     pieces = []
     for ring in rings:
         starts = shapely.get_coordinates(ring)[:-1]
@@ -81,7 +84,5 @@ def _continuations(city: City, bodies: Geometries, length: float) -> Geometries:
     onward = np.array(pieces, object)
     if not len(onward):
         return onward
-    flooding = shapely.STRtree(city.buildings.outlines).query(
-        shapely.buffer(onward, -5.0), "intersects"
-    )[0]
+    flooding = neighbours.index.query(shapely.buffer(onward, -5.0), "intersects")[0]
     return np.delete(onward, flooding)

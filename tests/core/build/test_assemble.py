@@ -39,11 +39,10 @@ def footprint(model, level):
 
 
 def test_no_building_is_cut_in_two_by_small_tiles(village):
-    pieces = [each for each in model_of(village, tile_size=20).pieces if each.layer == "Buildings"]
-    assert len(pieces) > 10
-    assert sorted(owner for each in pieces for owner in set(each.mesh.owners)) == list(
-        range(len(OUTLINES))
-    )
+    model = model_of(village, tile_size=20, separate_buildings=True)
+    pieces = [each for each in model.pieces if each.layer == "Buildings"]
+    assert len({each.tile for each in pieces}) > 10
+    assert sorted(int(each.suffix[1:]) for each in pieces) == list(range(len(OUTLINES)))
 
 
 def test_each_building_can_be_an_object(village):

@@ -1,66 +1,246 @@
+"""A tile's meshes depend on the plan about it alone, and meet their neighbours'."""
+
+from dataclasses import replace
+from functools import cache
+from itertools import product
+
 import numpy as np
 import pytest
 import shapely
-from hypothesis import given
-from hypothesis import strategies as st
-from scipy.spatial import Delaunay
 
-from citywright.core.build.backdrop import backdrop
-from citywright.core.build.lightmap import lightmap_uvs
-from citywright.core.build.tiles import Tiling
+from citywright.core.build.assemble import TileBuild, make_model
+from citywright.core.build.cache import forget
+from citywright.core.build.executors import Processes
+from citywright.core.city.city import City, Footprints
+from citywright.core.city.settings import Settings
+from citywright.core.features.props import place_props
+from citywright.core.geometry.arrays import objects
+from citywright.core.geometry.graph import Control, StreetClass, StreetGraph
 from citywright.core.geometry.mesh import Mesh
+from citywright.core.geometry.raster import Grid, Raster
+from citywright.core.io.archive import digest, pack
+from citywright.core.progress import silent
+from support.sites import controlled, rays, streets, top, whole_site
+from support.solids import first_hits
 
-seeds = st.integers(0, 10**6)
+SIZE = 250
+SETTINGS = Settings().updated({"export.tile_size": SIZE, "roads.margin": 30})
+SOLID = ("Roads", "Ground", "Water", "Bridges")
 
 
-def hillside(seed, relief=20):
-    """Random triangles over a 300 m square, whose UVs are their plan."""
-    random = np.random.default_rng(seed)
-    plan = np.concatenate(
+def hills():
+    grid = Grid.centred((90, 400), 10.0)
+    east, north = grid.to_metres(np.indices(grid.shape).transpose(1, 2, 0)).transpose(2, 0, 1)
+    return Raster(9 * np.sin(east / 47) + 7 * np.cos(north / 31) + east / 90, grid)
+
+
+def quarter(east, name):
+    """Askew streets about a point on the X axis, with a flyover, and houses along them."""
+
+    def placed(*points):
+        turned = np.array([complex(*each) for each in points]) * np.exp(0.4j) + east + 9j
+        return np.column_stack([turned.real, turned.imag])
+
+    marks = (-110, 3, 115)
+    lines = [placed((at, -130), (at, 130)) for at in marks]
+    graph = streets(*lines, *(placed((-130, at), (130, at)) for at in marks)).planarised()
+    flyover = [placed((a, 60), (b, 60)) for a, b in ((-105, -30), (-30, 35), (35, 110))]
+    graph = StreetGraph.concatenate(
         [
-            [(-130, -70), (170, -70), (170, 230), (-130, 230)],
-            random.integers(-6, 8, (30, 2)) * 10 + (0, 70),
+            controlled(graph, Control.SIGNALS),
+            streets(*flyover, classes=StreetClass.LANE, levels=[0, 1, 0]),
         ]
-    ).astype(float)
-    corners = np.column_stack([plan, random.uniform(0, relief, len(plan))])[
-        Delaunay(plan).simplices
+    )
+    outlines = [
+        shapely.Polygon(placed((x, y), (x + 11, y), (x + 11, y + 10), (x, y + 10)))
+        for x, y in product([*range(-95, -20, 11), *range(20, 100, 17)], (-98, -18, 14, 95))
     ]
-    return Mesh.from_faces(corners, corners[..., :2], 0)
+    heights = 6.0 + np.arange(len(outlines)) % 5 * 3
+    ids = [f"{name}{number}" for number in range(len(outlines))]
+    return Footprints(objects(outlines), heights, ids=ids), graph
 
 
-@given(seeds, st.sampled_from([20.0, 50.0, 77.7, 500.0]))
-def test_cutting_keeps_the_surface_and_its_uvs_with_no_crack_and_no_triangle_over_a_border(
-    seed, size
-):
-    whole = hillside(seed)
-    tiling = Tiling.over(whole.vertices, size)
-    cut = tiling.cut(whole)
-    assert np.linalg.norm(cut.area_vectors(), axis=1).sum() == pytest.approx(
-        np.linalg.norm(whole.area_vectors(), axis=1).sum()
+def town(terrain):
+    buildings, graph = quarter(0, "a")
+    pond, park = shapely.Point(65, -22).buffer(24), shapely.box(-30, -95, 25, -40)
+    city = City(
+        buildings, streets=graph, water=objects([pond]), parks=objects([park]), terrain=terrain
     )
-    assert (cut.area_vectors()[:, 2] > 0).all()
-    assert cut.uvs == pytest.approx(cut.vertices[:, :2], abs=1e-3)
-    covered = shapely.union_all(shapely.polygons(cut.corners[..., :2]), grid_size=1e-6)
-    assert covered.area == pytest.approx(300**2, abs=1e-2)
-    for tile, rows in tiling.sort(cut.corners.mean(axis=1)):
-        assert np.abs(cut.corners[rows, :, :2] - tile.origin[:2]).max() <= size / 2 + 1e-3
+    return replace(city, tile_anchor=city.ground_bounds(SETTINGS)[:2])
 
 
-@given(seeds, st.sampled_from([1, 20, 300]))
-def test_lightmap_uvs_lie_in_the_unit_square_and_never_overlap(seed, relief):
-    mesh = Mesh.concatenate([hillside(seed, relief), hillside(seed + 1, relief).moved((0, 0, 5))])
-    uvs = lightmap_uvs(mesh)
-    assert uvs.min() >= 0
-    assert uvs.max() <= 1
-    triangles = shapely.polygons(uvs.astype(float))
-    assert shapely.union_all(triangles).area == pytest.approx(
-        shapely.area(triangles).sum(), rel=1e-5
+def with_quarter(city, east):
+    """Its rows come first, so that every row of the city's own has another number."""
+    buildings, graph = quarter(east, f"at{east}")
+    return replace(
+        city,
+        buildings=Footprints.concatenate([buildings, city.buildings]),
+        streets=StreetGraph.concatenate([graph, city.streets]),
     )
-    assert shapely.area(triangles).sum() > 0.05
 
 
-def test_the_backdrop_faces_up_and_surrounds_the_ground_without_covering_it():
-    land = backdrop(hillside(1))
-    assert (land.area_vectors()[:, 2] > 0).all()
-    covered = shapely.union_all(shapely.polygons(land.corners[..., :2]), grid_size=1e-3)
-    assert shapely.Polygon(covered.interiors[0]).equals(shapely.box(-130, -70, 170, 230))
+def digests(model):
+    return {model.name_of(part): digest(part) for part in (*model.pieces, *model.scatters)}
+
+
+def made_afresh(city, settings):
+    """The digest of each object, meshed whatever the cache holds."""
+    forget()
+    build = TileBuild(city, settings, silent)
+    made = [job.run() for job in build.jobs()]
+    parts = [part for each in made for part in (*each.pieces, *each.scatters)]
+    return {part.name_among(build.levels): digest(part) for part in parts}
+
+
+@cache
+def hill_town():
+    return make_model(town(hills()), SETTINGS.updated({"export.levels": 3}), silent)
+
+
+def corners_of(column, row, level):
+    pieces = [
+        each.mesh.moved(each.tile.origin)
+        for each in hill_town().pieces
+        if (each.tile.column, each.tile.row, each.level) == (column, row, level)
+        and each.layer in SOLID
+    ]
+    return Mesh.concatenate(pieces)
+
+
+@pytest.mark.parametrize("terrain", [None, hills()], ids=["level", "hills"])
+def test_a_quarter_a_kilometre_away_changes_no_byte_and_no_name(terrain):
+    # The first neighbour keeps the ground's rim away from the tiles that are compared.
+    city = with_quarter(town(terrain), -300)
+    before, after = (made_afresh(each, SETTINGS) for each in (city, with_quarter(city, -1560)))
+    compared = [name for name in before if name.split("_")[1] in ("0", "1")]
+    assert {name.split("_")[0] for name in compared} >= {*SOLID, "Buildings", "Markings", "Props"}
+    assert [name for name in compared if before[name] != after[name]] == []
+    assert "Buildings_-6_0" in after.keys() - before.keys()
+
+
+def test_a_quarter_a_kilometre_away_gives_the_other_tiles_no_work():
+    city = with_quarter(town(hills()), -300)
+    before, after = (
+        [job.key for job in TileBuild(each, SETTINGS, silent).jobs()]
+        for each in (city, with_quarter(city, -1560))
+    )
+    assert before[-4:] == after[-4:]
+
+
+def test_a_building_that_grows_a_little_leaves_every_other_job_as_it_was():
+    city = town(None)
+    heights = city.buildings.heights + (np.arange(len(city.buildings)) == 0)
+    changed = replace(city, buildings=city.buildings.with_columns(heights=heights))
+    before, after = (list(TileBuild(each, SETTINGS, silent).jobs()) for each in (city, changed))
+    assert [old.kind for old, new in zip(before, after, strict=True) if old != new] == [
+        "BuildingsJob"
+    ]
+
+
+def test_the_bytes_depend_neither_on_the_order_nor_on_the_workers(tmp_path, monkeypatch):
+    city = town(hills())
+    jobs = list(TileBuild(city, SETTINGS, silent).jobs())
+    forward = [pack(job.run()) for job in jobs]
+    assert [pack(job.run()) for job in jobs[::-1]] == forward[::-1]
+    monkeypatch.setenv("CITYWRIGHT_CACHE", str(tmp_path / "three workers"))
+    with Processes(3) as workers:
+        shared_out = make_model(city, SETTINGS, silent, executor=workers)
+    monkeypatch.setenv("CITYWRIGHT_CACHE", str(tmp_path / "none"))
+    assert list(digests(make_model(city, SETTINGS, silent)).items()) == list(
+        digests(shared_out).items()
+    )
+
+
+@pytest.mark.parametrize("size", [20, 77.7, 250])
+def test_tiles_of_any_size_cover_the_ground_once_and_keep_to_their_squares(size):
+    city, settings = town(None), SETTINGS.updated({"export.tile_size": size})
+    city = replace(city, streets=city.streets.take(city.streets.levels == 0))
+    area = 0.0
+    for piece in make_model(city, settings, silent).pieces:
+        if piece.layer in ("Roads", "Ground", "Water"):
+            assert abs(piece.mesh.vertices[:, :2]).max() <= size / 2 + 0.01
+            area += piece.mesh.area_vectors()[:, 2].sum(dtype=float)
+    assert area == pytest.approx(shapely.box(*city.ground_bounds(settings)).area, rel=1e-5)
+
+
+def across_border(axis, along, offset):
+    return np.insert(np.asarray(along)[:, None], axis, offset, axis=1)
+
+
+def upward(mesh):
+    return mesh.corners[mesh.area_vectors()[:, 2] > 1e-7]
+
+
+@pytest.mark.parametrize(("here", "there"), list(product(range(3), repeat=2)))
+@pytest.mark.parametrize("axis", [0, 1])
+def test_on_hills_the_ground_meets_across_a_border_at_any_two_levels(axis, here, there):
+    one, other = corners_of(0, 0, here), corners_of(1 - axis, axis, there)
+    along = np.arange(-175.0, -1, 0.37)
+    heights = [
+        top(upward(mesh), across_border(axis, along, offset))
+        for mesh, offset in ((one, -1e-4), (other, 1e-4))
+    ]
+    city = town(None)
+    busy = shapely.union_all([*shapely.buffer(city.streets.lines, 8), city.water[0].buffer(3)])
+    is_open = ~shapely.contains_xy(busy, across_border(axis, along, 0))
+    steps = abs(heights[0] - heights[1])
+    assert is_open.sum() > 300
+    assert steps[is_open].max() < 0.002
+    assert np.median(steps[~is_open]) < 0.125
+
+
+@pytest.mark.parametrize(("here", "there"), list(product(range(3), repeat=2)))
+@pytest.mark.parametrize("axis", [0, 1])
+def test_wherever_one_side_of_a_border_is_higher_a_wall_closes_the_step(axis, here, there):
+    meshes = (
+        corners_of(0, 1, here) if axis == 0 else corners_of(1, 0, here),
+        corners_of(1, 1, there),
+    )
+    along = np.arange(1.0, 185, 0.37)
+    lowest = []
+    for mesh, offset in zip(meshes, (-1e-4, 1e-4), strict=True):
+        lowest.append(np.full(len(along), np.inf))
+        np.minimum.at(lowest[-1], *rays(upward(mesh), across_border(axis, along, offset)))
+    for side, (higher, lower) in enumerate((lowest, lowest[::-1])):
+        step, inward = higher > lower + 0.005, 2 * side - 1
+        origins = np.column_stack(
+            [across_border(axis, along[step], -0.01 * inward), lower[step] + 0.002]
+        )
+        near = meshes[side].take(abs(meshes[side].corners[..., axis]).min(axis=1) < 0.1)
+        distances = first_hits(near, origins, np.eye(3)[axis] * inward)[0]
+        assert (distances < 0.011).all()
+
+
+def test_the_ground_is_as_fine_in_a_large_city_as_in_a_small_one():
+    far_apart = Footprints(
+        objects([shapely.box(at, at, at + 9, at + 9) for at in (-4000, 4000)]), 9.0
+    )
+    build = TileBuild(
+        City(far_apart, terrain=hills()), SETTINGS.updated({"roads.ground": "grass"}), silent
+    )
+    middle = list(build.jobs())[600]
+    (ground,) = middle.run().pieces
+    assert ground.mesh.area_vectors()[:, 2].max() < 12.5**2 / 2
+
+
+def test_props_stand_on_the_ground_of_their_own_level_and_in_one_place_at_all_levels():
+    scatters = [
+        each for each in hill_town().scatters if (each.tile.column, each.tile.row) == (0, 0)
+    ]
+    assert [each.level for each in scatters] == [0, 1, 2]
+    for each in scatters:
+        points = each.positions + each.tile.origin
+        ray, heights = rays(upward(corners_of(0, 0, each.level)), points)
+        assert set(ray[abs(heights - points[ray, 2]) < 1e-3]) == set(range(len(points)))
+        assert {tuple(at) for at in each.positions[:, :2]} <= {
+            tuple(at) for at in scatters[0].positions[:, :2]
+        }
+
+
+def test_no_prop_is_lost_or_doubled_at_a_border():
+    city = town(None)
+    model = make_model(city, SETTINGS, silent)
+    tiled = np.concatenate([each.positions + each.tile.origin for each in model.scatters])[:, :2]
+    whole = place_props(whole_site(city, SETTINGS), SETTINGS).points
+    assert len(whole) > 200
+    assert sorted(tiled.round(4).tolist()) == sorted(whole.round(4).tolist())

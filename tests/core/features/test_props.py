@@ -1,5 +1,6 @@
 from dataclasses import replace
 from functools import cache
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -7,12 +8,11 @@ import shapely
 
 from citywright.core.city.city import City
 from citywright.core.city.settings import Settings
-from citywright.core.features.ground.mesh import mesh_site
-from citywright.core.features.props import place_props
+from citywright.core.features.props import place_props, prop_models
 from citywright.core.features.vegetation.trees import SPECIES, palm
 from citywright.core.geometry.arrays import objects
 from citywright.core.geometry.graph import Control, StreetClass, StreetGraph
-from citywright.core.progress import silent
+from support.sites import whole_site
 from support.solids import town
 
 POND, PARK = shapely.Point(-70, -70).buffer(25), shapely.box(-130, -130, -20, -20)
@@ -35,8 +35,21 @@ def crossroads(control=Control.SIGNALS):
 def placed(control=Control.SIGNALS, level=0, **changes):
     city = crossroads(control)
     settings = Settings().updated({key.replace("__", "."): value for key, value in changes.items()})
-    site = mesh_site(city, settings, silent)
-    return site, {each.name: each for each in place_props(city, settings, silent, site, level)}
+    site = whole_site(city, settings)
+    return site, by_name(site, settings, level)
+
+
+def by_name(site, settings, level=0):
+    props = place_props(site, settings).shown_at(level)
+    chosen = {
+        name: (mesh, props.take(props.kinds == kind))
+        for kind, (name, mesh) in enumerate(prop_models(level).items())
+    }
+    return {
+        name: SimpleNamespace(mesh=mesh, **vars(each))
+        for name, (mesh, each) in chosen.items()
+        if len(each.kinds)
+    }
 
 
 def test_nothing_stands_in_a_carriageway_in_water_or_in_a_wall():
@@ -45,8 +58,7 @@ def test_nothing_stands_in_a_carriageway_in_water_or_in_a_wall():
     forbidden = shapely.union_all([*site.carriageways, POND])
     assert {"Lamp", "RedSignal", "GreenSignal", *SPECIES} <= set(props)
     for name, each in props.items():
-        points = shapely.points(each.positions[:, :2])
-        assert each.positions[:, 2] == pytest.approx(site.height_at(each.positions[:, :2]))
+        points = shapely.points(each.points)
         spread = (
             np.hypot(*each.mesh.vertices[:, :2].T).max() * each.scales if name in SPECIES else 0.1
         )
@@ -56,7 +68,7 @@ def test_nothing_stands_in_a_carriageway_in_water_or_in_a_wall():
 
 def test_trees_stand_in_streets_parks_and_gardens():
     site, props = placed()
-    points = shapely.points(np.concatenate([props[name].positions[:, :2] for name in SPECIES]))
+    points = shapely.points(np.concatenate([props[name].points for name in SPECIES]))
     in_street, in_park = (
         shapely.within(points, area) for area in (shapely.union_all(site.pavements), PARK)
     )
@@ -67,7 +79,7 @@ def test_trees_stand_in_streets_parks_and_gardens():
 def test_each_signal_faces_its_traffic_from_the_near_side(side, sign):
     _, props = placed(roads__driving_side=side)
     for name, axis in (("GreenSignal", 0), ("RedSignal", 1)):
-        (x, y, _), turns = props[name].positions.T, props[name].turns
+        (x, y), turns = props[name].points.T, props[name].turns
         assert sorted(np.round([np.cos(turns), np.sin(turns)][axis])) == [-1, 1]
         assert (x * np.cos(turns) + y * np.sin(turns) > 0).all()
         assert (sign * (y * np.cos(turns) - x * np.sin(turns)) > 0).all()
@@ -81,7 +93,7 @@ def test_only_the_lesser_street_yields():
 
 def test_cars_park_with_the_traffic():
     cars = [each for name, each in placed(props__cars=1)[1].items() if name.endswith("Car")]
-    x, y, _ = np.concatenate([each.positions for each in cars]).T
+    x, y = np.concatenate([each.points for each in cars]).T
     turns = np.concatenate([each.turns for each in cars])
     assert len(turns) > 40
     assert (y * np.cos(turns) - x * np.sin(turns) < 0).all()
@@ -96,8 +108,7 @@ def test_coarser_levels_are_light_and_move_nothing():
     assert coarse < 0.05 * full
     for level in levels[1:]:
         assert all(
-            np.array_equal(each.positions, levels[0][name].positions)
-            for name, each in level.items()
+            np.array_equal(each.points, levels[0][name].points) for name, each in level.items()
         )
 
 
@@ -115,7 +126,7 @@ def test_all_can_be_turned_off():
 @pytest.mark.parametrize("missing", ["streets", "buildings"])
 def test_a_city_of_only_streets_or_only_buildings_gets_its_trees(missing):
     city = replace(crossroads(), **{missing: type(getattr(crossroads(), missing))()})
-    assert place_props(city, Settings(), silent, mesh_site(city, Settings(), silent))
+    assert by_name(whole_site(city, Settings()), Settings())
 
 
 def test_nothing_pokes_through_a_bridge():
@@ -129,9 +140,9 @@ def test_nothing_pokes_through_a_bridge():
         objects(map(shapely.LineString, ends)), StreetClass.BOULEVARD, 26.0, levels=[0, 0, 1, 0]
     )
     city = City(streets=streets)
-    props = place_props(city, Settings(), silent, mesh_site(city, Settings(), silent))
+    props = by_name(whole_site(city, Settings()), Settings())
     posts = np.concatenate(
-        [each.positions[:, :2] for each in props if not each.name.endswith("Car")]
+        [each.points for name, each in props.items() if not name.endswith("Car")]
     )
     assert len(posts) > 20
     assert not shapely.contains_xy(streets.lines[2].buffer(9, cap_style="flat"), *posts.T).any()

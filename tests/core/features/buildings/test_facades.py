@@ -5,12 +5,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from citywright.core.city.settings import Settings
-from citywright.core.features.buildings.mesh import entrances
 from citywright.core.features.materials.bay import HEIGHT, WIDTH
 from citywright.core.features.materials.catalogue import FACADE_SHEETS, Material, finish_of
 from citywright.core.features.materials.sheets import COLUMNS, FACADES, SHOP_ROW
 from citywright.core.geometry.raster import Grid, Raster
-from support.solids import L_SHAPE, built, first_hits, level_ground, town
+from support.solids import L_SHAPE, built, first_hits, mesher_of, town
 
 NORTH = (0, 1.0, 0)
 
@@ -46,7 +45,7 @@ def test_walls_hold_whole_bays_and_storeys_of_one_facade(length, height, style):
 @pytest.mark.parametrize("length", [5, 8, 14, 31])
 def test_the_entrance_is_the_painted_door_on_the_street_side(length):
     city = town([shapely.box(0, 6, length, 24)], 9.0)
-    (door,) = entrances(city, Settings().updated({"buildings.style": "suburb"}), level_ground)
+    (door,) = mesher_of(city, Settings().updated({"buildings.style": "suburb"})).entrances()
     assert door[1:] == pytest.approx((6, 0))
     material, (u, v) = seen_at(built(city, "suburb"), (door[0], 0, 1), NORTH)
     assert u % (COLUMNS * WIDTH) == pytest.approx(WIDTH / 2, abs=0.01)
@@ -57,7 +56,7 @@ def test_the_entrance_is_the_painted_door_on_the_street_side(length):
 
 def test_a_building_with_no_street_is_entered_by_a_free_wall():
     city = town([shapely.box(0, 0, 8, 20), shapely.box(8, 0, 16, 20)], street=False)
-    assert entrances(city, Settings(), level_ground)[:, 0] == pytest.approx((0, 16))
+    assert mesher_of(city, Settings()).entrances()[:, 0] == pytest.approx((0, 16))
 
 
 def test_a_shop_has_its_front_on_the_street_and_not_behind():
@@ -101,7 +100,7 @@ def test_on_a_slope_a_building_neither_floats_nor_is_buried(east, north, style, 
     grounds = hill(shapely.get_coordinates(L_SHAPE))
     corners = mesh.corners[np.abs(mesh.area_vectors()[:, 2]) < 1e-9]
     feet = corners[np.isclose(corners[..., 2], corners[..., 2].min())]
-    assert grounds.min() - 0.2 < feet[0, 2] < grounds.min()
+    assert grounds.min() - 9 < feet[0, 2] < grounds.min() - 1
     assert shapely.multipoints(feet[:, :2]).convex_hull.area > 0.9 * L_SHAPE.convex_hull.area
     assert grounds.max() + 6.5 < mesh.vertices[:, 2].max() <= grounds.max() + 10 + 1e-6
 

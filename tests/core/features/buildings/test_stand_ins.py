@@ -7,13 +7,16 @@ from hypothesis import strategies as st
 from citywright.core.city.city import City
 from citywright.core.city.settings import Settings
 from citywright.core.features.buildings.stand_ins import match_stand_ins
-from support.solids import L_SHAPE, level_ground, town
+from support.solids import L_SHAPE, level_ground, mesher_of, town
 
 HOUSE, TOWER = (10.0, 8.0, 7.0), (25.0, 25.0, 90.0)
 
 
 def matched(city, sizes):
-    return match_stand_ins(city, Settings(), np.reshape(sizes, (-1, 3)), level_ground)
+    doors = mesher_of(city, Settings()).entrances()
+    return match_stand_ins(
+        city.buildings, doors, Settings(), np.reshape(sizes, (-1, 3)), level_ground
+    )
 
 
 def test_each_building_gets_the_model_of_its_size_or_keeps_its_own():

@@ -8,10 +8,9 @@ from citywright.core.city.assets import shipped
 from citywright.core.city.settings import Settings
 from citywright.core.city.settings.buildings import STYLES
 from citywright.core.errors import CitywrightError
-from citywright.core.features.buildings.plan import plan_buildings
 from citywright.core.features.buildings.styles import read_styles
 from citywright.core.features.materials.catalogue import Material
-from support.solids import L_SHAPE, built, level_ground, town
+from support.solids import L_SHAPE, built, mesher_of, town
 
 STANDARD = shipped("styles")["standard"]
 
@@ -40,9 +39,7 @@ def test_every_style_that_can_be_chosen_is_in_the_standard_file():
     ],
 )
 def test_the_style_follows_size_place_and_use(outlines, height, use, expected):
-    plan = plan_buildings(
-        town(outlines, float(height), {"building": use}), Settings(), level_ground
-    )
+    plan = mesher_of(town(outlines, float(height), {"building": use}), Settings()).shells
     assert list(read_styles(STANDARD))[np.bincount(plan.looks.style_numbers).argmax()] == expected
     assert len(np.unique(plan.looks.walls, axis=0)) > 0.9 * len(outlines)
 
@@ -59,9 +56,7 @@ def test_an_edit_leaves_distant_buildings_as_they_were():
 
 def test_another_seed_paints_the_town_afresh():
     city = town(rows_of(7, 13, 7))
-    first, second = (
-        plan_buildings(city, replace(Settings(), seed=seed), level_ground) for seed in (0, 1)
-    )
+    first, second = (mesher_of(city, replace(Settings(), seed=seed)).shells for seed in (0, 1))
     assert (first.looks.walls != second.looks.walls).any(1).all()
 
 

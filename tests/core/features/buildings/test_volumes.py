@@ -8,14 +8,13 @@ from hypothesis import strategies as st
 
 from citywright.core.city.city import City, Footprints
 from citywright.core.city.settings import Settings
-from citywright.core.features.buildings.mesh import entrances
 from citywright.core.geometry.arrays import objects
 from support.solids import (
     COURTYARD,
     area_laid_twice,
     built,
     first_hits,
-    level_ground,
+    mesher_of,
     shadow,
     top_at,
     town,
@@ -76,7 +75,7 @@ def test_overlapping_parts_keep_their_shape_and_never_flicker(blocks, style):
 def test_a_building_mapped_twice_is_built_once_and_both_have_an_entrance():
     city = town([COURTYARD, COURTYARD], 15.0)
     assert area_laid_twice(built(city)) < 0.01
-    assert np.isfinite(entrances(city, Settings(), level_ground)).all()
+    assert np.isfinite(mesher_of(city, Settings()).entrances()).all()
 
 
 @pytest.mark.parametrize("level", [0, 1, 2])

@@ -5,12 +5,10 @@ import pytest
 import shapely
 
 from citywright.core.build.pipeline import make_city, settings_for
-from citywright.core.features.ground.mesh import mesh_site
 from citywright.core.features.lanes.graph import lane_graph
 from citywright.core.geometry.shapes import triangles_of
-from citywright.core.progress import silent
 from support import DISTRICTS, shared
-from support.sites import misses, upward
+from support.sites import misses, upward, whole_site
 
 pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::UserWarning")]
 
@@ -24,7 +22,7 @@ def test_real_streets_pass_the_model_check_and_carry_their_lanes(district, hills
     (source,) = shared(f"data/districts/{district}").glob("*.osm*")
     settings = settings_for(source).updated({"terrain.hills": hills})
     city = make_city(settings)
-    site = mesh_site(city, settings, silent)
+    site = whole_site(city, settings)
 
     roofs = np.pad(
         triangles_of(city.buildings.outlines)[0], ((0, 0), (0, 0), (0, 1)), constant_values=999

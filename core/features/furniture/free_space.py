@@ -4,24 +4,17 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from ...city.city import City
 from ...geometry.arrays import Bools, Floats, Geometries, mask_of
 from ...geometry.shapes import polygons_of
-from ..ground.mesh import Site
+from ..ground.site import Site
 
 
-class Room:
+class FreeSpace:
     """The things that props must keep out of."""
 
-    def __init__(self, city: City, site: Site) -> None:
-        self.city, self.site = city, site
-        self._buildings = shapely.STRtree(
-            np.concatenate([city.buildings.outlines, city.parts.outlines])
-        )
-
-    def heights(self, points: Floats) -> Floats:
-        """The height of the surface at each point, of which there may be none."""
-        return self.site.height_at(points) if len(points) else np.empty(0)
+    def __init__(self, site: Site) -> None:
+        self.site = site
+        self._buildings = shapely.STRtree(site.plan.buildings.outlines)
 
     def to_walls(self, points: Floats, reach: float) -> Floats:
         """Metres from each point to the nearest building, and at most `reach`. Indoors it is 0."""
@@ -37,7 +30,9 @@ class Room:
 
     def is_dry_and_off_road(self, points: Floats, margin: float) -> Bools:
         """Whether each point is over `margin` from every carriageway and all water."""
-        return ~near(points, np.concatenate([self.site.carriageways, self.city.water]), margin)
+        return ~near(
+            points, np.concatenate([self.site.carriageways, self.site.plan.water.bodies]), margin
+        )
 
 
 def near(points: Floats, areas: Geometries, margin: float) -> Bools:

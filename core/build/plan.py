@@ -1,0 +1,122 @@
+"""The plan of a whole city, and the jobs that are cut from it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+
+from ..city.city import City, Footprints
+from ..city.settings import Settings
+from ..features import props
+from ..features.buildings import mesh as buildings_mesh
+from ..features.buildings.plan import BuildingPlan, plan_buildings
+from ..features.buildings.zoning import surroundings_of
+from ..features.ground import mesh as site_mesh
+from ..features.ground.plan import SiteSource, plan_site
+from ..features.surface.region import Region
+from ..geometry.arrays import Floats, Ints
+from ..progress import Progress
+from .cache import cached
+from .targets import TARGETS
+from .tile_jobs import PLAIN, BuildingsJob, SiteJob, TileJob
+from .tiles import TileGrid, rows_by_region
+
+
+@dataclass(frozen=True)
+class Levels:
+    """What a model is made of."""
+
+    details: tuple[int, ...]
+    """The level of detail of each of its levels."""
+    has_props: bool = True
+
+
+@dataclass(frozen=True, eq=False)
+class _Sorted:
+    """Buildings, and the rows of those in each region."""
+
+    plan: BuildingPlan
+    rows: dict[Region, Ints]
+
+
+class CityPlan:
+    """All that needs the whole city, planned once or taken from the cache."""
+
+    def __init__(
+        self, city: City, settings: Settings, progress: Progress, stand_ins: Floats | None = None
+    ) -> None:
+        """`stand_ins` (M, 3) are the sizes of the user's own buildings."""
+        self._city, self._settings, self._progress = city, settings, progress
+        self._stand_ins = stand_ins if stand_ins is not None and len(stand_ins) else None
+        progress("Planning roads and ground", 0.0)
+        self.site = cached(plan_site, SiteSource.of(city, settings))
+        self.grid = TileGrid.of(city, settings)
+        self.regions = self.grid.regions(self.site.bounds)
+        progress("Choosing styles", 0.0)
+        self._buildings = self._sorted(city)
+        self._decoded: dict[int, _Sorted] = {}
+
+    def rows_in(self, region: Region) -> Ints:
+        """The city's buildings that a region has."""
+        return self._buildings.rows[region]
+
+    def jobs(self, region: Region, levels: Levels) -> list[TileJob]:
+        """The jobs that make a region's meshes between them."""
+        settings, export = self._settings, self._settings.export
+        shared = TileJob(
+            self.grid,
+            region,
+            0,
+            levels.details,
+            len(levels.details),
+            export.target,
+            export.gameplay or bool(TARGETS[export.target].collider),
+            export.lightmap,
+            settings.only(*site_mesh.READS, *props.READS),
+        )
+        site = SiteJob(
+            **vars(shared),
+            plan=self.site.near(region.bounds),
+            has_props=levels.has_props,
+            palms=settings.buildings.style == "earth",
+        )
+        style = ["buildings.style"] if settings.buildings.style == "clay" else []
+        shared = replace(shared, settings=settings.only(*buildings_mesh.READS, *style))
+        return [*self._buildings_jobs(shared), site]
+
+    def _buildings_jobs(self, shared: TileJob) -> Iterator[BuildingsJob]:
+        details = shared.details
+        decoded = [each for each in details if each and self._settings.export.fractal_levels]
+        own = tuple(each for each in details if each not in decoded)
+        yield from self._buildings_job(replace(shared, details=own), self._buildings)
+        for number, detail in enumerate(decoded, len(own)):
+            only_seen = replace(shared, target="generic", gameplay=False)
+            job = replace(only_seen, first_level=number, details=(PLAIN,))
+            yield from self._buildings_job(job, self._decoded_at(detail))
+
+    def _buildings_job(self, shared: TileJob, buildings: _Sorted) -> Iterator[BuildingsJob]:
+        if len(rows := buildings.rows[shared.region]):
+            plan, numbers = buildings.plan.around(rows)
+            yield BuildingsJob(
+                **vars(shared),
+                plan=plan,
+                relief=self.site.relief.near(buildings.plan.extent_of(rows)),
+                stand_ins=self._stand_ins,
+                numbers=numbers if self._settings.export.separate_buildings else None,
+            )
+
+    def _sorted(self, city: City) -> _Sorted:
+        plan = plan_buildings(city, self._settings, partial(cached, surroundings_of))
+        rows = rows_by_region(self.regions, plan.anchors)
+        return _Sorted(plan, dict(zip(self.regions, rows, strict=True)))
+
+    def _decoded_at(self, detail: int) -> _Sorted:
+        """The buildings that the city's fractal code gives for a coarser level."""
+        from ..generate.fractal.levels import LEVEL_DETAILS, buildings_at
+
+        if detail not in self._decoded:
+            city = self._city
+            decoded = buildings_at(city, LEVEL_DETAILS[detail], self._settings, self._progress)
+            self._decoded[detail] = self._sorted(
+                replace(city, buildings=decoded, parts=Footprints())
+            )
+        return self._decoded[detail]

@@ -1,0 +1,176 @@
+"""Meshing one region of tiles. A job holds all that it reads, so its meshes depend on nothing else.
+
+That is what lets any process or machine run it, and its hash stand for its result.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ..city.settings import Settings
+from ..features.buildings.mesh import BuildingMesher
+from ..features.buildings.plan import BuildingPlan
+from ..features.buildings.stand_ins import match_stand_ins
+from ..features.ground.mesh import anchors_of, mesh_site
+from ..features.ground.plan import SitePlan
+from ..features.ground.relief import Relief
+from ..features.layer_names import BUILDINGS, PROPS
+from ..features.props import place_props, prop_models
+from ..features.surface.region import Region
+from ..features.surface.skin import Skin
+from ..geometry.arrays import Floats, Ints, groups_of
+from ..geometry.mesh import NO_OWNER, Mesh
+from .collision import WALKED_ON, building_hulls, colliders_of, surface_slabs
+from .lightmap import lightmap_uvs
+from .model import Collider, Piece, Scatter
+from .targets import TARGETS
+from .tiles import TileGrid
+
+PLAIN, COARSEST = 1, 2
+"""Levels of detail after the full one, which is 0."""
+
+
+@dataclass(frozen=True, eq=False)
+class TileMeshes:
+    """What a job gives."""
+
+    pieces: list[Piece] = field(default_factory=list)
+    scatters: list[Scatter] = field(default_factory=list)
+    colliders: list[Collider] = field(default_factory=list)
+    skin: Skin | None = None
+    entrances: Floats | None = None
+    """With the skin, what gameplay data is made from; if that is wanted."""
+
+
+@dataclass(frozen=True, eq=False)
+class TileJob:
+    """What every job is told."""
+
+    grid: TileGrid
+    region: Region
+    first_level: int
+    details: tuple[int, ...]
+    """The levels of detail to mesh, which the model numbers from `first_level` on."""
+    level_count: int
+    target: str
+    """Whose colliders to make."""
+    gameplay: bool
+    lightmap: bool
+    settings: Settings
+    """Only those that the job reads."""
+
+    def run(self) -> TileMeshes:
+        """Make the meshes."""
+        raise NotImplementedError
+
+    def _pieces(self, layer: str, number: int, mesh: Mesh, anchors: Floats) -> Iterator[Piece]:
+        for tile, triangles in self.grid.sort(self.region, anchors):
+            whole = mesh if len(triangles) == len(mesh) else mesh.take(triangles)
+            yield Piece(layer, tile, number, "", whole.moved(np.negative(tile.origin)))
+
+    def _scatters(
+        self, layer: str, suffix: str, number: int, *columns: Ints | Floats
+    ) -> Iterator[Scatter]:
+        """The columns are a `Scatter`'s, in the city's metres."""
+        kinds, positions, turns, scales = map(np.asarray, columns)
+        for tile, rows in self.grid.sort(self.region, positions):
+            places = positions[rows] - tile.origin
+            yield Scatter(
+                layer, tile, number, suffix, kinds[rows], places, turns[rows], scales[rows]
+            )
+
+    def _finished(self, piece: Piece) -> Piece:
+        lightmap = lightmap_uvs(piece.mesh) if self.lightmap else None
+        return replace(piece, mesh=_stored(piece.mesh), lightmap=lightmap)
+
+
+@dataclass(frozen=True, eq=False)
+class BuildingsJob(TileJob):
+    """The buildings whose middles lie in the region, each whole."""
+
+    plan: BuildingPlan
+    relief: Relief
+    stand_ins: Floats | None
+    """(M, 3) the sizes of the user's own buildings."""
+    numbers: Ints | None
+    """Each building's row in the city, if each is to be an object of its own."""
+
+    def run(self) -> TileMeshes:
+        """Make the meshes."""
+        mesher, made = BuildingMesher(self.plan, self.settings, self.relief.at), TileMeshes()
+        meshes = {detail: mesher.mesh(detail) for detail in self.details}
+        for number, detail in enumerate(self.details, self.first_level):
+            mesh = meshes[detail]
+            if number == 0 and self.stand_ins is not None:
+                mesh = self._stood_in(mesh, self.stand_ins, mesher.entrances(), made)
+            made.pieces.extend(map(self._finished, self._building_pieces(mesh, number)))
+        target = TARGETS[self.target]
+        if target.collider:
+            for piece in self._building_pieces(meshes.get(PLAIN) or mesher.mesh(PLAIN), 0):
+                hulls = building_hulls(self.plan, piece) if target.convex else [_stored(piece.mesh)]
+                made.colliders.extend(colliders_of(piece, hulls, target, self.level_count))
+        doors = mesher.entrances()[~self.plan.is_context] if self.gameplay else None
+        return replace(made, entrances=doors)
+
+    def _building_pieces(self, mesh: Mesh, number: int) -> Iterator[Piece]:
+        for piece in self._pieces(BUILDINGS, number, mesh, self.plan.anchors[mesh.owners]):
+            if self.numbers is None:
+                yield piece
+                continue
+            for rows in groups_of(piece.mesh.owners):
+                suffix = f"_{self.numbers[piece.mesh.owners[rows[0]]]}"
+                yield replace(piece, suffix=suffix, mesh=piece.mesh.take(rows))
+
+    def _stood_in(self, mesh: Mesh, sizes: Floats, doors: Floats, made: TileMeshes) -> Mesh:
+        """The mesh less the buildings that the user's own replace, whose copies are added to `made`."""
+        own = np.flatnonzero(~self.plan.is_context)
+        found = match_stand_ins(
+            self.plan.buildings.take(own), doors[own], self.settings, sizes, self.relief.at
+        )
+        columns = found.models, found.positions, found.turns, found.scales
+        made.scatters.extend(self._scatters(BUILDINGS, "_own", 0, *columns))
+        return mesh.take(~np.isin(mesh.owners, own[found.rows]))
+
+
+@dataclass(frozen=True, eq=False)
+class SiteJob(TileJob):
+    """The region's ground, roads, water and props."""
+
+    plan: SitePlan
+    has_props: bool
+    palms: bool
+
+    def run(self) -> TileMeshes:
+        """Make the meshes."""
+        made, first_kind = TileMeshes(), 0
+        sites = [mesh_site(self.plan, self.region, self.settings, it) for it in self.details]
+        props = place_props(sites[0], self.settings, palms=self.palms) if self.has_props else None
+        target = TARGETS[self.target]
+        for number, (site, detail) in enumerate(zip(sites, self.details, strict=True)):
+            for layer, mesh in site.layers.items():
+                for piece in self._pieces(layer, number, mesh, anchors_of(mesh)):
+                    made.pieces.append(self._finished(piece))
+                    if target.collider and number == 0 and layer in WALKED_ON:
+                        solids = [made.pieces[-1].mesh]
+                        solids = surface_slabs(piece, self.plan.water) if target.convex else solids
+                        made.colliders.extend(colliders_of(piece, solids, target, self.level_count))
+            if props is not None:
+                shown = props.take(self.region.holds(props.points)).shown_at(detail)
+                positions = np.column_stack([shown.points, site.height_at(shown.points)])
+                columns = first_kind + shown.kinds, positions, shown.turns
+                scales = np.outer(shown.scales, np.ones(3))
+                made.scatters.extend(self._scatters(PROPS, "", number, *columns, scales))
+                first_kind += len(prop_models(detail))
+        if not self.gameplay:
+            return made
+        skin = sites[0].skin
+        return replace(made, skin=skin.take(self.region.holds(skin.corners.mean(axis=1))))
+
+
+def _stored(mesh: Mesh) -> Mesh:
+    """In the precision of a scene or a file, and without the rows of the job's own buildings."""
+    owners = np.full(len(mesh), NO_OWNER, np.int8)
+    return replace(mesh, vertices=mesh.vertices.astype(np.float32), owners=owners)

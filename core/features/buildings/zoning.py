@@ -1,0 +1,115 @@
+"""Giving each building the style that suits it and its surroundings."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from scipy.spatial import KDTree
+
+from ...city.city import Footprints
+from ...city.position_hash import PositionHash
+from ...city.settings import Settings
+from ...geometry.arrays import Bools, Floats, Geometries, Ints, Objects, mask_of
+from ...geometry.shapes import centres_of
+from .fronts import LOW_NEIGHBOUR, PARTY_GAP
+from .styles import Style
+from .tags import tagged
+
+NEIGHBOURS = 20
+"""The buildings that make up one's surroundings: about a block."""
+POLLED_SHARE = 0.125
+"""The same number of neighbours, drawn from this share of the buildings, stands for a quarter."""
+REACH = 600.0
+"""Metres past which no building counts among another's surroundings."""
+TOWER_HEIGHT, TOWERS_IN_A_DOWNTOWN = 50.0, 8
+"""One spire does not make a downtown."""
+
+
+@dataclass(frozen=True, eq=False)
+class Surroundings:
+    """What follows from the outlines alone, and so outlasts a change of height, tag or style."""
+
+    centres: Floats
+    areas: Floats
+    cover: Floats
+    """The built share of the land among each building's neighbours."""
+    grain: Floats
+    """Their median area."""
+    block: Ints
+    quarter: Ints
+    """(B, NEIGHBOURS) rows of buildings, and -1 where there are too few."""
+    touching: Ints
+    """(2, P) the pairs that are near enough to share a wall, each both ways round."""
+
+
+def surroundings_of(outlines: Geometries, settings: Settings) -> Surroundings:
+    """Find each building's neighbours. It reads the seed."""
+    centres, areas = centres_of(outlines), shapely.area(outlines)
+    distances, block = _nearest(centres, np.ones(len(centres), bool))
+    polled = PositionHash.at(centres, settings).uniform("polled") < POLLED_SHARE
+    quarter = _nearest(centres, polled)[1]
+    is_village = quarter[:, NEIGHBOURS // 2] < 0
+    quarter[is_village] = block[is_village]
+
+    circles = np.pi * np.where(block < 0, 0, distances).max(axis=1) ** 2 + areas
+    sizes, counts = np.sort(np.append(areas, np.inf)[block]), (block >= 0).sum(axis=1)
+    middles = np.take_along_axis(sizes, np.column_stack([counts - 1, counts]) // 2, axis=1)
+    cover = np.minimum(_mean(areas, block) * counts / circles, 1)
+    return Surroundings(
+        centres, areas, cover, middles.mean(axis=1), block, quarter, _touching(outlines)
+    )
+
+
+def choose_styles(
+    buildings: Footprints, around: Surroundings, styles: Sequence[Style], settings: Settings
+) -> Ints:
+    """For each building the first of the styles that suits it, or else the last."""
+    one, other = around.touching
+    heights, undersides = buildings.heights, buildings.min_heights
+    party = (undersides[other] <= undersides[one]) & (heights[other] > LOW_NEIGHBOUR * heights[one])
+    towers = KDTree(around.centres[heights >= TOWER_HEIGHT])
+    traits = {
+        "height": heights,
+        "area": around.areas,
+        "cover": around.cover,
+        "skyline": _mean(heights, around.block),
+        "grain": around.grain,
+        "attached": _mean(mask_of(one[party], len(buildings)), around.quarter),
+        "tower_distance": towers.query(around.centres, [TOWERS_IN_A_DOWNTOWN])[0][:, 0],
+    }
+    hashes = PositionHash.at(around.centres, settings)
+    return _suited(styles, traits, tagged(buildings.tags, "building"), hashes)
+
+
+def _nearest(centres: Floats, among: Bools) -> tuple[Floats, Ints]:
+    distances, near = KDTree(centres[among]).query(centres, NEIGHBOURS, distance_upper_bound=REACH)
+    return distances, np.append(np.flatnonzero(among), -1).astype(np.int32)[near]
+
+
+def _touching(outlines: Geometries) -> Ints:
+    boxes = shapely.bounds(outlines) + PARTY_GAP * np.array([-1, -1, 1, 1])
+    pairs = shapely.STRtree(outlines).query(shapely.box(*boxes.T))
+    pairs = pairs[:, pairs[0] < pairs[1]]
+    pairs = pairs[:, shapely.dwithin(*outlines[pairs], PARTY_GAP)]
+    return np.hstack([pairs, pairs[::-1]]).astype(np.int32)
+
+
+def _mean(values: Floats | Bools, rows: Ints) -> Floats:
+    return np.asarray(np.append(values, 0)[rows].sum(axis=1) / (rows >= 0).sum(axis=1))
+
+
+def _suited(
+    styles: Sequence[Style], traits: Mapping[str, Floats], uses: Objects, hashes: PositionHash
+) -> Ints:
+    numbers = np.full(len(uses), len(styles) - 1)
+    for number, style in reversed(list(enumerate(styles))):
+        for suits in style.suits:
+            fits = hashes.mixed_with([number]).uniform("style") < suits.chance
+            if suits.uses:
+                fits &= np.isin(uses, suits.uses)
+            for name, values in traits.items():
+                least, most = getattr(suits, name)
+                fits &= (least <= values) & (values <= most)
+            numbers[fits] = number
+    return numbers

@@ -1,0 +1,108 @@
+"""Where tiles meet. Each is meshed alone and at any level of detail, yet no crack may show.
+
+Along a border the ground follows one polyline, whose vertices depend on the plan alone: a regular
+lattice, and the places where the edges of ways cross. Every level has those vertices, and puts any
+others on that line. What lies off the ground, as a kerb, a ramp or a bank does, may differ a little
+from one side to the other, so a skirt hangs from every border, as is usual for terrain.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from ...geometry.arrays import Floats, Geometries, Ints, objects, unit
+from ...geometry.mesh import Mesh
+from ...geometry.shapes import Bounds, segments_of
+from ..roads.network import Network
+from ..surface.detail import LEVELS
+from ..surface.region import Region, on_grid
+from ..surface.sides import Sides
+from .relief import Relief
+
+_SKIRT_DEPTH = LEVELS[-1].sag
+"""Metres below the lowest that the other side could lie."""
+_DECK_SKIRT_DEPTH = 0.4
+
+
+@dataclass(frozen=True, eq=False)
+class _Seam:
+    axis: int
+    """0 for a border at an easting, 1 for one at a northing."""
+    place: float
+    stations: Floats
+    """Its vertices' places along the other axis, in order."""
+
+    @property
+    def points(self) -> Floats:
+        return np.insert(self.stations[:, None], self.axis, self.place, axis=1)
+
+
+class Seams:
+    """The borders of a region's tiles, within a box."""
+
+    def __init__(self, region: Region, bounds: Bounds, relief: Relief, network: Network) -> None:
+        self._relief, self._seams = relief, list[_Seam]()
+        low, high = np.reshape(bounds, (2, 2))
+        spacing = np.inf if relief.terrain is None else LEVELS[0].ground_cell
+        edges = np.empty((2, 0, 2)) if relief.terrain is None else _way_edges(network)
+        for axis, other in ((0, 1), (1, 0)):
+            ends, borders = (low[other], high[other]), region.borders[axis]
+            fixed = np.concatenate([ends, region.borders[other], region.lattice(spacing, *ends)])
+            for place in borders[(borders > low[axis]) & (borders < high[axis])]:
+                stations = np.append(fixed, _crossings(*edges, axis, place)).clip(*ends)
+                self._seams.append(_Seam(axis, place, np.unique(stations)))
+
+    @property
+    def lines(self) -> Geometries:
+        """The borders, through their vertices."""
+        return objects(shapely.linestrings(seam.points) for seam in self._seams)
+
+    def ground_at(self, points: Floats) -> Floats:
+        """The relief at points (P, 2), but on a border that border's polyline."""
+        heights = self._relief.at(points)
+        for seam in self._seams:
+            on_seam = points[:, seam.axis] == seam.place
+            along = points[on_seam, 1 - seam.axis]
+            heights[on_seam] = np.interp(along, seam.stations, self._relief.at(seam.points))
+        return heights
+
+    def skirts(self, sides: Sides, tops: Mesh, ground: Floats) -> tuple[Mesh, Ints]:
+        """Walls that hang from the borders and look like what they hang from; and each triangle's top.
+
+        `tops` are the skin's triangles as a mesh, and `ground` is `ground_at` the skin's vertices.
+        """
+        skin = sides.skin
+        on_border = np.zeros(skin.triangles.shape, bool)
+        for seam in self._seams:
+            on_seam = (skin.vertices[:, seam.axis] == seam.place)[skin.triangles]
+            on_border |= on_seam & np.roll(on_seam, -1, axis=1)
+        side = np.flatnonzero(on_border)
+        ends, top = sides.ends(side), side // 3
+        deepest = (skin.heights - ground[skin.triangles]).min(initial=0)
+        feet = np.minimum(ends[..., 2], ground[sides.vertices(side)] + deepest) - _SKIRT_DEPTH
+        feet = np.where(skin.is_deck[top, None], ends[..., 2] - _DECK_SKIRT_DEPTH, feet)
+        corners = ends[:, [0, 0, 1, 1]]
+        corners[:, 1:3, 2] = feet
+        along = np.einsum("wkj,wj->wk", corners[..., :2], unit((ends[:, 1] - ends[:, 0])[:, :2]))
+        vertices = tops.triangles[top[:, None], (side[:, None] + (0, 0, 1, 1)) % 3]
+        uvs = np.dstack([along, corners[..., 2]])
+        walls = Mesh.from_faces(corners, uvs, tops.materials[top], tops.colours[vertices])
+        return walls, np.repeat(top, 2)
+
+
+def _way_edges(network: Network) -> Floats:
+    """(2, S, 2) the starts and ends of the straight pieces of both edges of every way."""
+    ways = network.ways
+    way = np.repeat(np.arange(len(ways)), 2)
+    offsets = ways.widths[way] * np.resize([0.5, -0.5], len(way))
+    edges = network.chainage.stretches(way, np.zeros(len(way)), ways.lengths[way], offsets)
+    return np.stack(segments_of(edges)[:2])
+
+
+def _crossings(starts: Floats, ends: Floats, axis: int, place: float) -> Floats:
+    """Where segments cross a border, along it."""
+    before, after = starts[:, axis] - place, ends[:, axis] - place
+    crossing = (before < 0) != (after < 0)
+    shares = before[crossing] / (before - after)[crossing]
+    return on_grid(starts[crossing, 1 - axis] + shares * (ends - starts)[crossing, 1 - axis])
