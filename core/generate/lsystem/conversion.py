@@ -1,51 +1,41 @@
-"""From a street graph to a layout, and back."""
+"""From a street graph to the planar graph that grows, and back."""
 
 from collections.abc import Set
 
 import numpy as np
 import shapely
 
-from ...geometry.arrays import Bools, as_complex, as_xy
+from ...geometry.arrays import Bools
 from ...geometry.graph import USUAL_WIDTHS, StreetGraph
-from ...geometry.shapes import segments_of
-from ..land.land import joinable
-from .layout import NONE, Layout, Piece, Spot
+from ..planar_graph import GROWN, PlanarGraph, segment_lines, source_segments, without_duplicates
+from .constraints import NONE
 
 _LONGEST_SEGMENT = 400.0
-"""Metres. A longer diagonal would fill too many cells of the layout's index."""
+"""Metres. A longer diagonal would fill too many cells of the spatial hash."""
 
 
-def lay_existing(layout: Layout, streets: StreetGraph) -> None:
-    """Put the streets that are there already into an empty layout. Tunnels are in nobody's way."""
-    rows = np.flatnonzero(streets.levels >= 0)
-    if not len(rows):
-        return
-    starts, ends, line = segments_of(shapely.segmentize(streets.lines[rows], _LONGEST_SEGMENT))
-    points, nodes = np.unique(as_complex(np.stack([starts, ends])), return_inverse=True)
-    for point in points.tolist():
-        layout.node_at(Spot(point))
-    is_joinable = joinable(streets).tolist()
-    for start, end, row in zip(*nodes.reshape(2, -1).tolist(), rows[line].tolist(), strict=True):
-        if start != end and end not in layout.arms[start]:
-            layout.add(Piece(start, end, 0, 0, row, is_joinable[row]))
+def lay_existing(graph: PlanarGraph, streets: StreetGraph) -> None:
+    """Put the streets that are there already into an empty graph, and what is drawn twice only once."""
+    lines = shapely.segmentize(streets.lines, _LONGEST_SEGMENT)
+    segments = source_segments(streets.with_columns(lines=lines))
+    graph.add_segments(without_duplicates(segments))
 
 
-def streets_of(layout: Layout, existing: StreetGraph, loose_ends: Set[int] | None) -> StreetGraph:
-    """The layout as a graph: a piece to an edge. Given the loose ends, it drops them and islands.
+def streets_of(
+    graph: PlanarGraph, existing: StreetGraph, loose_ends: Set[int] | None
+) -> StreetGraph:
+    """The streets, with a row for each straight piece. Given the loose ends, it drops them and islands.
 
     The pieces of a street that was there already share a number in `axes`, to be joined up by.
     """
-    if not layout.pieces:
+    if not graph.edges:
         return existing
-    starts, ends, kinds, births, rows = np.array(
-        [(piece.start, piece.end, piece.kind, piece.birth, piece.row) for piece in layout.pieces]
-    ).T
-    points = np.array(layout.points)[np.column_stack([starts, ends])]
-    lines = shapely.linestrings(as_xy(points))
-    is_new = rows == NONE
-    kept = is_new if loose_ends is None else is_new & ~_pruned(layout, loose_ends)
+    segments = graph.segments
+    lines, kinds, rows = segment_lines(segments), segments["kind"], segments["source"]
+    is_new = rows == GROWN
+    kept = is_new if loose_ends is None else is_new & ~_pruned(graph, loose_ends)
     kept = kept if kept.any() or len(existing) else is_new
-    births += existing.births.max(initial=0) + 1
+    births = segments["birth"] + existing.births.max(initial=0) + 1
     grown = StreetGraph(lines, kinds, USUAL_WIDTHS[kinds], births=births).take(kept)
     if not len(existing):
         return grown if loose_ends is None else _largest_part(grown)
@@ -69,14 +59,14 @@ def joined_up(pieces: StreetGraph) -> StreetGraph:
     return streets.with_columns(births=births)
 
 
-def _pruned(layout: Layout, loose_ends: Set[int]) -> Bools:
+def _pruned(graph: PlanarGraph, loose_ends: Set[int]) -> Bools:
     """The pieces that lead only to loose ends."""
-    pruned = np.zeros(len(layout.pieces), bool)
-    degrees = [len(arms) for arms in layout.arms]
+    pruned = np.zeros(len(graph.edges), bool)
+    degrees = [len(arms) for arms in graph.arms]
     for node in sorted(loose_ends - {NONE}):
         while degrees[node] == 1:
-            neighbour, number = next(arm for arm in layout.arms[node].items() if not pruned[arm[1]])
-            if layout.pieces[number].row != NONE:
+            neighbour, number = next(arm for arm in graph.arms[node].items() if not pruned[arm[1]])
+            if graph.edges[number].source != GROWN:
                 break
             pruned[number] = True
             degrees[node] -= 1

@@ -14,11 +14,11 @@ from ...city.settings import Settings
 from ...errors import CitywrightError
 from ...geometry.graph import StreetGraph
 from ...progress import Progress, silent
+from .constraints import LocalConstraints
 from .conversion import lay_existing, streets_of
 from .expressions import Scope
 from .grammar import BRANCH, RuleSet, Word
 from .ground import Ground
-from .layout import Layout
 from .rewriting import ENTRY, Behind, Rewriter
 from .sites import sprouting_places
 from .turtle import Interpreter, Turtle
@@ -45,17 +45,17 @@ class Growth:
     ) -> None:
         self.rules, self.ground, self.existing = rules, ground, existing
         self.options = options = settings.lsystem
-        self.layout = Layout(options.snap * options.scale, options.sharpest)
+        self.constraints = LocalConstraints(options.snap * options.scale, options.sharpest)
         self._moves = 0
         self._turtle = Turtle(ground.centre, options.direction)
         self._scope = Scope(settings.random("lsystem"), rules.turns, self._sense)
-        self._interpreter = Interpreter(rules, self.layout, ground, self._scope, options.scale)
+        self._interpreter = Interpreter(rules, self.constraints, ground, self._scope, options.scale)
         self._rewriter = Rewriter(rules, self._scope)
 
     def run(self, progress: Progress = silent) -> None:
         """Grow until the last step, or until no branch has anything left to rewrite."""
         steps = self.options.steps or self.rules.steps
-        lay_existing(self.layout, self.existing)
+        lay_existing(self.constraints.graph, self.existing)
         self._rewriter.define_constants()
         shoots = self._walk(self._plant(), is_last=not steps)
         while shoots:
@@ -69,7 +69,7 @@ class Growth:
     def streets(self, *, tidy: bool) -> StreetGraph:
         """The streets so far. Tidy ones have no loose ends or islands."""
         return streets_of(
-            self.layout, self.existing, self._interpreter.loose_ends if tidy else None
+            self.constraints.graph, self.existing, self._interpreter.loose_ends if tidy else None
         )
 
     def _plant(self) -> list[_Shoot]:
@@ -113,7 +113,7 @@ class Growth:
 
     def _count_move(self) -> None:
         self._moves += 1
-        if self._moves + self.layout.effort / _LOOKS_PER_MOVE > MOST_MOVES:
+        if self._moves + self.constraints.graph.effort / _LOOKS_PER_MOVE > MOST_MOVES:
             raise CitywrightError(
                 f"{self.rules.origin}: the turtle makes over {MOST_MOVES:,} moves by step "
                 f"{self._rewriter.step}; use fewer steps or a smaller lsystem.radius"

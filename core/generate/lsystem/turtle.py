@@ -1,4 +1,4 @@
-"""The turtle: it turns modules into streets, as far as the layout and the ground allow."""
+"""The turtle: it turns modules into streets, as far as the constraints and the ground allow."""
 
 import cmath
 import math
@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from ...geometry.graph import StreetClass
+from ..planar_graph import Edge
+from .constraints import NONE, TOUCH, LocalConstraints, Spot
 from .expressions import Scope
 from .grammar import Module, RuleSet
 from .ground import Ground
-from .layout import NONE, TOUCH, Layout, Piece, Spot
 
 _LONGEST_PIECE = 200.0
 """Metres. Longer moves are laid in pieces, so that they get as far as they can."""
@@ -53,12 +54,17 @@ class Turtle:
 
 
 class Interpreter:
-    """Moves turtles over one layout."""
+    """Moves turtles over one graph."""
 
     def __init__(
-        self, rules: RuleSet, layout: Layout, ground: Ground, scope: Scope, scale: float
+        self,
+        rules: RuleSet,
+        constraints: LocalConstraints,
+        ground: Ground,
+        scope: Scope,
+        scale: float,
     ) -> None:
-        self.rules, self.layout, self.ground = rules, layout, ground
+        self.rules, self.constraints, self.ground = rules, constraints, ground
         self.scope, self.scale = scope, scale
         self.loose_ends: set[int] = set()
         """Nodes at which a street was stopped, rather than meant to end."""
@@ -101,9 +107,9 @@ class Interpreter:
             return True
         if turtle.node == NONE and not self._set_down(turtle):
             return False
-        if not self.layout.retraced(turtle.node, turtle.point + offsets[0]):
-            turtle.node = self.layout.fork_for(turtle.node)
-        turtle.point = origin = self.layout.points[turtle.node]
+        if not self.constraints.retraced(turtle.node, turtle.point + offsets[0]):
+            turtle.node = self.constraints.fork_for(turtle.node)
+        turtle.point = origin = self.constraints.graph.points[turtle.node]
         turtle.joined, turtle.birth = False, max(turtle.birth, module.birth)
         return self._follow(
             turtle, [origin, *(origin + each for each in offsets)], module.symbol == "F"
@@ -122,9 +128,9 @@ class Interpreter:
         return True
 
     def _set_down(self, turtle: Turtle) -> bool:
-        spot = self.layout.spot_near(turtle.point)
+        spot = self.constraints.spot_near(turtle.point)
         if self.ground.holds(spot.point, turtle.is_main) and self.ground.allows(spot.point):
-            turtle.node = self.layout.node_at(spot)
+            turtle.node = self.constraints.node_at(spot)
             turtle.point = spot.point
         return turtle.node != NONE
 
@@ -132,7 +138,7 @@ class Interpreter:
         """Lay pieces through any streets on the way, until the target is reached or behind."""
         while True:
             ahead = ((target - turtle.point) / leg).real * abs(leg)
-            if ahead < (self.layout.snap if turtle.joined else TOUCH):
+            if ahead < (self.constraints.snap if turtle.joined else TOUCH):
                 return True
             start = turtle.point
             if not self._advance(turtle, target):
@@ -142,10 +148,10 @@ class Interpreter:
                 return True
 
     def _advance(self, turtle: Turtle, target: complex) -> bool:
-        layout, ground, start = self.layout, self.ground, turtle.node
-        spot = layout.retraced(start, target)
+        constraints, ground, start = self.constraints, self.ground, turtle.node
+        spot = constraints.retraced(start, target)
         if spot is None:
-            if turtle.keep_away and layout.is_crowded(start, target, turtle.keep_away):
+            if turtle.keep_away and constraints.is_crowded(start, target, turtle.keep_away):
                 return False
             if not ground.holds(target, turtle.is_main):
                 return self._leave_town(turtle, target)
@@ -157,14 +163,13 @@ class Interpreter:
         return True
 
     def _lay(self, turtle: Turtle, spot: Spot) -> None:
-        layout, start = self.layout, turtle.node
+        graph, start = self.constraints.graph, turtle.node
         turtle.point, turtle.joined = spot.point, spot.is_on_street
-        turtle.node = layout.node_at(spot)
-        if turtle.node in layout.arms[start]:
-            piece = layout.pieces[layout.arms[start][turtle.node]]
-            piece.kind = max(piece.kind, turtle.kind)
+        turtle.node = self.constraints.node_at(spot)
+        if turtle.node in graph.arms[start]:
+            graph.promote(graph.arms[start][turtle.node], turtle.kind)
         else:
-            layout.add(Piece(start, turtle.node, turtle.kind, turtle.birth))
+            graph.add_edge(Edge(start, turtle.node, turtle.kind, turtle.birth))
 
     def _leave_town(self, turtle: Turtle, target: complex) -> bool:
         """Go as near to the town's edge as may be: to a last street, or for a main road to its exit."""
@@ -188,7 +193,7 @@ class Interpreter:
     def _find_way(self, turtle: Turtle, target: complex) -> Spot | None:
         """Straight on if that may be; else over the water, or round what is in the way."""
         ground, origin, run = self.ground, turtle.point, target - turtle.point
-        spot = self.layout.ending(turtle.node, target)
+        spot = self.constraints.ending(turtle.node, target)
         if spot is None or ground.carries(origin, spot.point, turtle.is_main):
             return spot
         if not ground.is_wet(origin, spot.point):
@@ -207,7 +212,7 @@ class Interpreter:
         return None
 
     def _try(self, turtle: Turtle, target: complex) -> Spot | None:
-        spot = self.layout.ending(turtle.node, target)
+        spot = self.constraints.ending(turtle.node, target)
         return (
             spot if spot and self.ground.carries(turtle.point, spot.point, turtle.is_main) else None
         )

@@ -7,10 +7,14 @@ from ...city.settings import Settings
 from ...geometry.arrays import Complexes, Geometries, as_complex, as_xy, mask_of
 from ...geometry.graph import USUAL_WIDTHS, StreetClass, StreetGraph
 from ..land.land import Land
+from ..planar_graph import (
+    GROWN,
+    Segments,
+    segment_lines,
+)
 from ..streets.clearance import measure_clearance
 from ..streets.ranking import rank_streets
 from .curves import curved
-from .web import GROWN, Segments, as_lines
 
 _LEAST_OF_USUAL = 0.6
 """A street narrower than this share of its class's usual width falls to the class below."""
@@ -20,7 +24,7 @@ _PLANNED_WIDTH = 21.0
 
 def raw_graph(segments: Segments) -> StreetGraph:
     """An edge for each segment."""
-    return StreetGraph(as_lines(segments["start"], segments["end"]), births=segments["birth"])
+    return StreetGraph(segment_lines(segments), births=segments["birth"])
 
 
 def finish(
@@ -32,7 +36,7 @@ def finish(
     kept = _cut_source(source, segments[~is_grown], np.concatenate([grown["start"], grown["end"]]))
     # Until the streets are ranked, the class marks what was planned and the width holds the breadth.
     new = raw_graph(grown).with_columns(
-        classes=np.where(grown["planned"], StreetClass.BOULEVARD, StreetClass.LANE),
+        classes=grown["kind"],
         widths=grown["breadth"],
     )
     streets = StreetGraph.concatenate([kept, new])

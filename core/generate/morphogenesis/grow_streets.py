@@ -11,12 +11,18 @@ from ...geometry.graph import StreetGraph
 from ...progress import Progress, silent
 from ..land.land import Land, survey_land
 from ..land.site_files import site_georeference
+from ..planar_graph import (
+    GROWN,
+    PlanarGraph,
+    Segments,
+    source_segments,
+)
 from ..regrowth import before_growth
 from .finishing import at_age, finish, without_strays
 from .history import Phase, read_history
-from .origins import first_streets, web_of
-from .settling import Settler
-from .web import GROWN, Segments
+from .origins import first_streets
+from .settlement import Settler
+from .town import GrowingTown
 from .works import boulevard_line, build_work, ring_line
 
 _LEAST_ANGLE = np.radians(32)
@@ -42,10 +48,16 @@ def grow_segments(
     """The model itself: straight segments, through every phase and work of the history."""
     steps, random = read_history(settings), settings.random("morphogenesis")
     rules = next(step.rules for step in steps if isinstance(step, Phase))
-    has_streets = (source.levels >= 0).any()
-    web = web_of(source) if has_streets else first_streets(land, rules, settings.site.size, random)
-    settler = Settler(web, land, random, _LEAST_ANGLE * settings.streets.tidy)
-    birth, settled, wanted = int(web.segments["birth"].max()), 0, settings.morphogenesis.settlements
+    if (source.levels >= 0).any():
+        town = GrowingTown(PlanarGraph(source_segments(source)), len(source.nodes))
+    else:
+        town = first_streets(land, rules, settings.site.size, random)
+    settler = Settler(town, land, random, _LEAST_ANGLE * settings.streets.tidy)
+    birth, settled, wanted = (
+        int(town.graph.segments["birth"].max()),
+        0,
+        settings.morphogenesis.settlements,
+    )
     planning = settings.random("public works")
     bearing, boulevards = planning.uniform(0, np.pi), 0
     for step in steps:
@@ -58,14 +70,16 @@ def grow_segments(
             continue
         boulevards += step == "boulevard"
         line = (
-            ring_line(web) if step == "ring" else boulevard_line(web, boulevards, bearing, planning)
+            ring_line(town.graph)
+            if step == "ring"
+            else boulevard_line(town.graph, boulevards, bearing, planning)
         )
         birth += 1
-        if not build_work(web, line, land, birth):
+        if not build_work(town, line, land, birth):
             warn(f"morphogenesis: the town has no room for its {step} yet, so that is left out")
     if settled < wanted:
         warn(
             f"morphogenesis.settlements: there is room for only {settled} of {wanted}; "
             "for more, lower morphogenesis.spacing, or widen the window or the site"
         )
-    return web.segments
+    return town.graph.segments

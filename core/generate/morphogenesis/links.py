@@ -3,7 +3,10 @@
 import numpy as np
 
 from ...geometry.arrays import Bools, Complexes, Ints
-from .web import Segments, Web
+from ..planar_graph import (
+    PlanarGraph,
+    Segments,
+)
 
 AT_A_NODE = -1
 _MOST_SEGMENTS = 160
@@ -13,16 +16,18 @@ _LEAST_SNAP = 0.01
 _GRAZE = 1e-9
 
 
-def possible_links(web: Web, place: complex, longest: float, snap: float) -> tuple[Complexes, Ints]:
+def possible_links(
+    graph: PlanarGraph, place: complex, longest: float, snap: float
+) -> tuple[Complexes, Ints]:
     """Where links could end, nearest first, and the segment that each would split or `AT_A_NODE`.
 
     They end at the local minima of distance; one within `snap` metres of a visible node, on that node.
     """
-    along, distances = (each[0] for each in web.seen_from_segments(np.array([place])))
+    along, distances = (each[0] for each in graph.projections(np.array([place])))
     near = np.flatnonzero(distances <= max(longest, distances.min()) + snap)
     if len(near) > _MOST_SEGMENTS:
         near = near[np.argsort(distances[near], kind="stable")[:_MOST_SEGMENTS]]
-    segments, along, lengths = web.segments[near], along[near], web.lengths[near]
+    segments, along, lengths = graph.segments[near], along[near], graph.lengths[near]
     starts, ends = segments["start"], segments["end"]
     nearer_end = np.where(along < lengths / 2, starts, ends)
     within = (along > 0) & (along < lengths)
@@ -44,12 +49,13 @@ def possible_links(web: Web, place: complex, longest: float, snap: float) -> tup
     return targets[order], split[order]
 
 
-def meets_squarely(web: Web, place: complex, targets: Complexes, least_angle: float) -> Bools:
+def meets_squarely(
+    graph: PlanarGraph, place: complex, targets: Complexes, least_angle: float
+) -> Bools:
     """Whether each link keeps that angle from every street at the node where it ends."""
-    starts, ends = web.segments["start"], web.segments["end"]
     square = np.ones(len(targets), bool)
     for link, target in enumerate(targets):
-        arms = np.concatenate([ends[starts == target], starts[ends == target]]) - target
+        arms = graph.neighbours_of(target) - target
         square[link] = (np.abs(np.angle(arms / (place - target))) >= least_angle).all()
     return square
 

@@ -1,4 +1,4 @@
-"""What growth starts from: a source's streets, or a first lane or crossroads."""
+"""What growth starts from where there are no streets yet: a first lane or crossroads."""
 
 import numpy as np
 import shapely
@@ -6,11 +6,13 @@ import shapely
 from ...city.settings.morphogenesis import MorphogenesisSettings
 from ...errors import CitywrightError
 from ...geometry.arrays import as_complex, as_xy
-from ...geometry.graph import StreetGraph
 from ...geometry.raster import Grid
-from ...geometry.shapes import segments_of
-from ..land.land import Land, joinable
-from .web import Web, new_segments
+from ..land.land import Land
+from ..planar_graph import (
+    PlanarGraph,
+    new_segments,
+)
+from .town import GrowingTown
 
 _FIRST_BIRTH = 1
 """A source's streets are born at 0."""
@@ -21,20 +23,9 @@ _DENSE = 0.9
 """Growth starts where the density is at least this share of the highest."""
 
 
-def web_of(streets: StreetGraph) -> Web:
-    """A source's streets, without its tunnels."""
-    starts, ends, edge = segments_of(streets.lines)
-    segments = new_segments(as_complex(starts), as_complex(ends), 0)
-    segments["source"], segments["birth"] = edge, streets.births[edge]
-    segments["joinable"] = joinable(streets)[edge]
-    return Web(
-        segments[(streets.levels[edge] >= 0) & (starts != ends).any(axis=1)], len(streets.nodes)
-    )
-
-
 def first_streets(
     land: Land, rules: MorphogenesisSettings, size: float, random: np.random.Generator
-) -> Web:
+) -> GrowingTown:
     """Arms that leave the allowed place nearest the origin, each as far as the land lets it."""
     arms, steps = _ARMS[rules.start]
     headings = np.exp(2j * np.pi * (random.random() + np.arange(arms) / arms))
@@ -50,10 +41,10 @@ def first_streets(
         if len(tips):
             # One segment for a lane, since a node in its middle would draw links to itself.
             starts, tips = (tips[0], tips[1:]) if len(tips) == arms == 2 else (middle, tips)
-            web = Web(new_segments(starts, tips, _FIRST_BIRTH, rules.street_width), len(tips) + 1)
+            graph = PlanarGraph(new_segments(starts, tips, _FIRST_BIRTH, rules.street_width))
             spanning = land.spans(as_xy(np.full(len(tips), starts)), as_xy(tips)) > 0
-            web.bridges += ((starts + tips[spanning]) / 2).tolist()
-            return web
+            bridges = ((starts + tips[spanning]) / 2).tolist()
+            return GrowingTown(graph, len(tips) + 1, bridges)
     raise CitywrightError(
         "site: there is no dry, gentle and free land for a first street; "
         "change site.outline, site.water or site.steepest, or lower morphogenesis.spacing"

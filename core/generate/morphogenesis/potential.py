@@ -6,7 +6,10 @@ import numpy as np
 
 from ...geometry.arrays import Complexes, Floats, as_complex, as_xy
 from ..land.land import Land
-from .web import Web
+from ..planar_graph import (
+    PlanarGraph,
+)
+from .town import GrowingTown
 
 _MOST_DRAWS = 3000
 _NEAR_A_MINIMUM = 0.5
@@ -20,31 +23,33 @@ _SPARSEST = 2.5
 """The most by which a dark density picture widens the spacing."""
 
 
-def potential(web: Web, points: Complexes, spacings: Floats, reach: float = np.inf) -> Floats:
+def potential(
+    graph: PlanarGraph, points: Complexes, spacings: Floats, reach: float = np.inf
+) -> Floats:
     """Equation 16 over β at each point where it is negative, and otherwise 0.
 
     It is negative from a spacing λ0 off the streets. Past `reach` spacings it is not worked out.
     """
-    nearest = web.distances(points)
+    nearest = graph.distances(points)
     free = np.flatnonzero((nearest > spacings) & (nearest <= reach * spacings))
     potentials = np.zeros(len(points))
     potentials[free] = np.sqrt(spacings[free]) / nearest[free] - 1 / np.sqrt(nearest[free])
-    at_once = max(_MOST_PAIRS_AT_ONCE // len(web.lengths), 1)
+    at_once = max(_MOST_PAIRS_AT_ONCE // len(graph.lengths), 1)
     for first in range(0, len(free), at_once):
         some = free[first : first + at_once]
-        potentials[some] *= _attraction(web, points[some])
+        potentials[some] *= _attraction(graph, points[some])
     return potentials
 
 
-def _attraction(web: Web, points: Complexes) -> Floats:
+def _attraction(graph: PlanarGraph, points: Complexes) -> Floats:
     """The integral over all streets of one over the root of the taxicab distance, in closed form."""
-    along, aside = web.rough_frames(points)
+    along, aside = graph.local_coordinates(points)
     root = np.sqrt(aside)
 
     def primitive(upto: Floats) -> Floats:
         return np.asarray(np.copysign(np.sqrt(np.abs(upto) + aside) - root, upto))
 
-    beyond = along - web.lengths.astype(np.float32)
+    beyond = along - graph.lengths.astype(np.float32)
     return np.asarray(2 * (primitive(along) - primitive(beyond)).sum(axis=1))
 
 
@@ -62,7 +67,7 @@ def local_spacings(land: Land, points: Complexes, spacing: float) -> Floats:
 
 
 def choose_place(
-    web: Web,
+    town: GrowingTown,
     land: Land,
     organisation: float,
     spacing: float,
@@ -74,8 +79,8 @@ def choose_place(
         low, high = np.full(2, -window / 2), np.full(2, window / 2)
     else:
         margin = _REACH * spacing * (1 if land.density is None else _SPARSEST)
-        low, high = web.bounds[0] - margin, web.bounds[1] + margin
-    draws = draws_for(organisation, float(np.prod(high - low)), web.junctions, spacing)
+        low, high = town.graph.bounds[0] - margin, town.graph.bounds[1] + margin
+    draws = draws_for(organisation, float(np.prod(high - low)), town.junctions, spacing)
     places = random.uniform(low, high, (math.ceil(_FEWEST_AT_ONCE / draws) * draws, 2))
     points, potentials = as_complex(places), np.zeros(len(places))
     allowed = land.allows(places)
@@ -83,7 +88,9 @@ def choose_place(
         needed = random.uniform(_LEAST_DENSITY, _SURE_DENSITY, len(places))
         allowed &= land.density_at(places) > needed
     spacings = local_spacings(land, points[allowed], spacing)
-    potentials[allowed] = potential(web, points[allowed], spacings, np.inf if window else _REACH)
+    potentials[allowed] = potential(
+        town.graph, points[allowed], spacings, np.inf if window else _REACH
+    )
     rounds = zip(points.reshape(-1, draws), potentials.reshape(-1, draws), strict=True)
     for each_round, values in rounds:
         if values.min() < 0:

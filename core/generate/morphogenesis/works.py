@@ -7,9 +7,16 @@ import numpy as np
 import shapely
 
 from ...geometry.arrays import Bools, Complexes, Floats, Ints, as_complex, as_xy, mask_of
+from ...geometry.graph import StreetClass
 from ..land.land import Land
-from .mending import mended, split_by
-from .web import GROWN, Web, as_lines, new_segments
+from ..planar_graph import (
+    GROWN,
+    PlanarGraph,
+    new_segments,
+    segment_lines,
+)
+from .noding import noded, split_by
+from .town import GrowingTown
 
 _CORRIDOR = 22.0
 """Metres each side of a work's line within which junctions move onto it, and merge along it."""
@@ -23,9 +30,9 @@ _ASIDE = 0.25
 """How far from the middle a boulevard may pass, over the town's radius."""
 
 
-def ring_line(web: Web) -> shapely.Geometry:
+def ring_line(graph: PlanarGraph) -> shapely.Geometry:
     """The convex hull of the town, rounded. Empty if the town has no breadth."""
-    nodes = np.unique([web.segments["start"], web.segments["end"]])
+    nodes = np.unique([graph.segments["start"], graph.segments["end"]])
     remoteness = abs(nodes - nodes.mean())
     ringed = nodes[remoteness <= np.quantile(remoteness, _RINGED_SHARE)]
     hull = shapely.multipoints(as_xy(ringed)).convex_hull
@@ -36,18 +43,16 @@ def ring_line(web: Web) -> shapely.Geometry:
 
 
 def boulevard_line(
-    web: Web, number: int, bearing: float, random: np.random.Generator
+    graph: PlanarGraph, number: int, bearing: float, random: np.random.Generator
 ) -> shapely.Geometry:
     """A straight line that passes near the middle, just across the first and last streets it meets."""
-    segments = web.segments
+    segments = graph.segments
     middle = np.median(as_xy(segments["start"]), axis=0) @ [1, 1j]
     remoteness = abs(segments["start"] - middle)
     heading = np.exp(1j * (bearing + number * _GOLDEN_TURN))
     middle += 1j * heading * random.uniform(-_ASIDE, _ASIDE) * np.median(remoteness)
     line = shapely.LineString(as_xy(middle + heading * 2 * remoteness.max() * np.array([-1, 1])))
-    met = shapely.get_coordinates(
-        shapely.intersection(as_lines(segments["start"], segments["end"]), line)
-    )
+    met = shapely.get_coordinates(shapely.intersection(segment_lines(segments), line))
     along = ((as_complex(met) - middle) / heading).real
     if len(met) < 2 or np.ptp(along) < 2 * _CORRIDOR:
         return shapely.LineString()
@@ -56,11 +61,11 @@ def boulevard_line(
     )
 
 
-def build_work(web: Web, line: shapely.LineString, land: Land, birth: int) -> bool:
+def build_work(town: GrowingTown, line: shapely.LineString, land: Land, birth: int) -> bool:
     """Lay a planned street along the line, wherever the land allows. False if it allows none."""
     if line.is_empty:
         return False
-    segments = split_by(web.segments, line, land)
+    segments = split_by(town.graph.segments, line, land)
     nodes, node = np.unique([segments["start"], segments["end"]], return_inverse=True)
     node = node.reshape(2, -1)
     points = shapely.points(as_xy(nodes))
@@ -79,7 +84,7 @@ def build_work(web: Web, line: shapely.LineString, land: Land, birth: int) -> bo
         (stations, np.roll(stations, -1)) if line.is_closed else (stations[:-1], stations[1:])
     )
     work = new_segments(starts, ends, birth)
-    work["planned"] = True
+    work["kind"] = StreetClass.BOULEVARD
     absorbed = drawn[node].all(axis=0) & (segments["source"] == GROWN)
     pairs = np.sort(station_of[node[:, absorbed]].T)
     for pair, older in zip(pairs, segments["birth"][absorbed], strict=True):
@@ -90,9 +95,9 @@ def build_work(web: Web, line: shapely.LineString, land: Land, birth: int) -> bo
     work = work[possible & (starts != ends)]
     if not len(work):
         return False
-    web.reset(mended(np.concatenate([segments[~absorbed], work])))
+    town.graph = PlanarGraph(noded(np.concatenate([segments[~absorbed], work])))
     spanning = work[land.spans(as_xy(work["start"]), as_xy(work["end"])) > 0]
-    web.bridges += ((spanning["start"] + spanning["end"]) / 2).tolist()
+    town.bridges += ((spanning["start"] + spanning["end"]) / 2).tolist()
     return True
 
 

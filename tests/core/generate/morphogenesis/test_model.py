@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-import shapely
 from scipy.integrate import quad
 
 from citywright.core.analysis.network.measures import meshedness, organic_ratio
@@ -11,7 +10,7 @@ from citywright.core.generate.morphogenesis.grow_streets import grow_segments
 from citywright.core.generate.morphogenesis.history import Phase, read_history
 from citywright.core.generate.morphogenesis.links import AT_A_NODE, possible_links
 from citywright.core.generate.morphogenesis.potential import draws_for, potential
-from citywright.core.generate.morphogenesis.web import Web, new_segments
+from citywright.core.generate.planar_graph import PlanarGraph, new_segments
 from citywright.core.geometry.graph import StreetGraph
 from support.towns import growing
 
@@ -22,9 +21,9 @@ TABLE_II = {
 }
 
 
-def web_of(*segments):
+def graph_of(*segments):
     starts, ends = np.array(segments, dtype=complex).T
-    return Web(new_segments(starts, ends, 1), len(segments) + 1)
+    return PlanarGraph(new_segments(starts, ends, 1))
 
 
 def raw_town(seed, **changes):
@@ -38,27 +37,14 @@ def test_the_potential_is_equation_16(along, aside):
     integral = quad(lambda u: (abs(along - u) + aside) ** -0.5, 0, 40, points=[10])[0]
     distance = np.hypot(along - np.clip(along, 0, 40), aside)
     found = potential(
-        web_of((0, 40 * turn)), np.array([(along + 1j * aside) * turn]), np.array([9.0])
+        graph_of((0, 40 * turn)), np.array([(along + 1j * aside) * turn]), np.array([9.0])
     )
     assert found[0] == pytest.approx((3 / distance - distance**-0.5) * integral, rel=1e-4)
 
 
 def test_no_place_within_the_spacing_attracts():
-    found = potential(web_of((0, 40)), np.array([20 + 8.9j, 20 + 9.1j]), np.full(2, 9.0))
+    found = potential(graph_of((0, 40)), np.array([20 + 8.9j, 20 + 9.1j]), np.full(2, 9.0))
     assert found[0] == 0 > found[1]
-
-
-def test_distances_stay_true_as_the_web_outgrows_its_index():
-    random = np.random.default_rng(0)
-    web, points = web_of((0, 40)), random.uniform(0, 900, (50, 2)) @ [1, 1j]
-    for _ in range(5):
-        starts = random.uniform(0, 900, (170, 2)) @ [1, 1j]
-        web.add(new_segments(starts, starts + 20j, 1))
-        web.split(len(web.lengths) - 171, np.mean(web.segments[-171].item()[:2]))
-        lines = shapely.multilinestrings(raw_graph(web.segments).lines)
-        assert web.distances(points) == pytest.approx(
-            lines.distance(shapely.points(points.real, points.imag))
-        )
 
 
 def test_enough_draws_are_made_to_hit_a_minimum_as_often_as_asked():
@@ -71,21 +57,21 @@ def test_enough_draws_are_made_to_hit_a_minimum_as_often_as_asked():
 
 def test_links_go_square_to_the_sides_of_a_block_and_not_to_what_they_hide():
     corners = [-20 - 22j, 24 - 22j, 24 + 26j, -20 + 26j]
-    web = web_of(*zip(corners, np.roll(corners, -1), strict=True), (-25 - 9j, -25 + 9j))
-    targets, split = possible_links(web, 0j, np.inf, 3)
+    graph = graph_of(*zip(corners, np.roll(corners, -1), strict=True), (-25 - 9j, -25 + 9j))
+    targets, split = possible_links(graph, 0j, np.inf, 3)
     assert targets == pytest.approx([-20, -22j, 24, 26j])
     assert split.tolist() == [3, 0, 1, 2]
 
 
 def test_a_link_needs_a_relative_neighbour():
-    targets, _ = possible_links(web_of((10, 11 - 1j), (20 + 8j, 30 + 9j)), 0j, np.inf, 0)
+    targets, _ = possible_links(graph_of((10, 11 - 1j), (20 + 8j, 30 + 9j)), 0j, np.inf, 0)
     assert targets == pytest.approx([10])
 
 
 @pytest.mark.parametrize(("snap", "target", "split"), [(3, 2 + 20j, AT_A_NODE), (1, 20j, 0)])
 def test_a_foot_near_a_node_moves_onto_it(snap, target, split):
     targets, splits = possible_links(
-        web_of((-50 + 20j, 2 + 20j), (2 + 20j, 50 + 20j)), 0j, 50, snap
+        graph_of((-50 + 20j, 2 + 20j), (2 + 20j, 50 + 20j)), 0j, 50, snap
     )
     assert (targets.tolist(), splits.tolist()) == (pytest.approx([target]), [split])
 

@@ -1,4 +1,4 @@
-"""Keeping the web planar when a work is laid through it."""
+"""Keeping the graph planar when a work is laid through it."""
 
 import numpy as np
 import shapely
@@ -6,19 +6,22 @@ import shapely
 from ...geometry.arrays import Geometries, as_complex, as_xy
 from ...geometry.shapes import lines_of
 from ..land.land import Land
-from .web import GROWN, Segments, as_lines
+from ..planar_graph import (
+    GROWN,
+    Segments,
+    segment_lines,
+    without_duplicates,
+)
 
 _GRAZING = 2.0
 """Metres. A street that passes a junction so closely passes through it."""
 
 
-def mended(segments: Segments) -> Segments:
+def noded(segments: Segments) -> Segments:
     """Moving junctions can shrink a street to nothing, or lay it on or across another: undo that."""
     segments = _through_grazed_nodes(segments[segments["start"] != segments["end"]])
-    segments = segments.take(np.argsort(segments["birth"], kind="stable"))
-    tips = as_xy(np.sort(np.column_stack([segments["start"], segments["end"]]))).reshape(-1, 4)
-    segments = segments.take(np.sort(np.unique(tips, axis=0, return_index=True)[1]))
-    lines = as_lines(segments["start"], segments["end"])
+    segments = without_duplicates(segments.take(np.argsort(segments["birth"], kind="stable")))
+    lines = segment_lines(segments)
     one, other = shapely.STRtree(lines).query(lines, "crosses")
     new = (segments["source"][one] == GROWN) & segments["joinable"][other]
     tangled = np.isin(np.arange(len(lines)), [one[new], other[new]])
@@ -37,7 +40,7 @@ def _reshaped(segments: Segments, lines: Geometries) -> Segments:
 
 def split_by(segments: Segments, line: shapely.LineString, land: Land) -> Segments:
     """The segments with a node wherever the line crosses them at grade and on dry land."""
-    lines = as_lines(segments["start"], segments["end"])
+    lines = segment_lines(segments)
     crossed = shapely.intersects(line, lines) & segments["joinable"]
     # What lies along the line stays whole: the work takes its place.
     meetings = shapely.intersection(lines[crossed], line)
@@ -49,7 +52,7 @@ def split_by(segments: Segments, line: shapely.LineString, land: Land) -> Segmen
 
 def _through_grazed_nodes(segments: Segments) -> Segments:
     nodes = np.unique([segments["start"], segments["end"]])
-    lines = as_lines(segments["start"], segments["end"])
+    lines = segment_lines(segments)
     segment, node = shapely.STRtree(shapely.points(as_xy(nodes))).query(lines, "dwithin", _GRAZING)
     starts, ends = segments["start"][segment], segments["end"][segment]
     shares = np.where(nodes[node] == ends, 1, ((nodes[node] - starts) / (ends - starts)).real)

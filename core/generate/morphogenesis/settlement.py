@@ -7,9 +7,12 @@ import numpy as np
 from ...city.settings.morphogenesis import MorphogenesisSettings
 from ...geometry.arrays import Bools, Complexes, Floats, as_xy
 from ..land.land import Land
+from ..planar_graph import (
+    new_segments,
+)
 from .links import AT_A_NODE, meets_squarely, possible_links
 from .potential import choose_place, local_spacings
-from .web import Web, new_segments
+from .town import GrowingTown
 
 _PATIENCE = 300
 """Fruitless searches in a row after which the land counts as full."""
@@ -21,7 +24,7 @@ _BRIDGE_SPACING = 170.0
 class Settler:
     """What stays the same through a town's growth."""
 
-    web: Web
+    town: GrowingTown
     land: Land
     random: np.random.Generator
     least_angle: float = 0.0
@@ -37,15 +40,17 @@ class Settler:
         )
 
     def _try(self, rules: MorphogenesisSettings, spacing: float, birth: int) -> bool:
-        web = self.web
-        place = choose_place(web, self.land, rules.organisation, spacing, rules.window, self.random)
+        town = self.town
+        place = choose_place(
+            town, self.land, rules.organisation, spacing, rules.window, self.random
+        )
         if place is None:
             return False
         widening = float(local_spacings(self.land, np.array([place]), 1.0)[0])
         # A town that sprawls has large blocks, which only long streets can divide.
         widening *= rules.sprawl_spacing if rules.sprawl else 1
         longest = rules.longest_link * rules.spacing * widening or np.inf
-        targets, split = possible_links(web, place, longest, rules.snap * rules.spacing)
+        targets, split = possible_links(town.graph, place, longest, rules.snap * rules.spacing)
         usable, spans = self._usable(place, targets)
         if not usable.any():
             return False
@@ -54,23 +59,24 @@ class Settler:
         built = [shortest, *others[: self.random.binomial(len(others), rules.construction)]]
         for link in built:
             if split[link] != AT_A_NODE:
-                web.split(split[link], targets[link])
+                town.graph.split(int(split[link]), complex(targets[link]))
+                town.junctions += 1
             if spans[link]:
-                web.bridges.append((place + targets[link]) / 2)
-        web.add(new_segments(place, targets[built], birth, rules.street_width))
-        web.junctions += 1
+                town.bridges.append((place + targets[link]) / 2)
+        town.graph.add_segments(new_segments(place, targets[built], birth, rules.street_width))
+        town.junctions += 1
         return True
 
     def _usable(self, place: complex, targets: Complexes) -> tuple[Bools, Floats]:
         """Which links the land allows, and the metres of water under each."""
         usable, spans = np.ones(len(targets), bool), np.zeros(len(targets))
         if self.least_angle:
-            usable &= meets_squarely(self.web, place, targets, self.least_angle)
+            usable &= meets_squarely(self.town.graph, place, targets, self.least_angle)
         if self.land.has_obstacles:
             starts, ends = as_xy(np.full(len(targets), place)), as_xy(targets)
             spans = self.land.spans(starts, ends)
             usable &= self.land.passable(starts, ends) & self.land.is_dry(ends)
-            apart = abs((place + targets[:, None]) / 2 - np.array(self.web.bridges))
+            apart = abs((place + targets[:, None]) / 2 - np.array(self.town.bridges))
             may_bridge = usable & (spans > 0) & (apart > _BRIDGE_SPACING).all(axis=1)
             usable &= (spans == 0) | (may_bridge & (np.cumsum(may_bridge) == 1))
         return usable, spans
