@@ -12,7 +12,7 @@ from citywright.core.generate.lsystem.evolution import evolve_rules, genome_fitn
 from citywright.core.generate.lsystem.fitness import weighted_score
 from citywright.core.generate.lsystem.grow_streets import chosen_rules
 from citywright.core.generate.lsystem.growth import Growth
-from citywright.core.generate.lsystem.sites import survey_ground
+from citywright.core.generate.lsystem.sites import ground_of
 from citywright.core.progress import silent
 
 THESIS = Settings().updated(
@@ -41,7 +41,7 @@ AGAINST_RANDOM = Settings().updated(
 
 def problem(settings):
     """The rules, a way to grow them, and a genome's fitness."""
-    rules, ground = chosen_rules(settings), survey_ground(City(), settings)
+    rules, ground = chosen_rules(settings), ground_of(City(), settings)
 
     def grow(rules):
         growth = Growth(rules, ground, City().streets, settings)
@@ -66,7 +66,7 @@ def against_random_search():
         settings = AGAINST_RANDOM.updated({"seed": seed})
         rules, fitness = problem(settings)
         found = evolve_rules(rules, fitness, settings, silent)
-        genes = [knob.gene for knob in rules.knobs]
+        genes = [tunable.gene for tunable in rules.tunables]
         bred.append(found.fitness)
         drawn.append(
             max(map(fitness, random_genomes(genes, found.evaluations, settings.random(""))))

@@ -12,7 +12,7 @@ from timing import DISTRICTS, SHARED, report, timed
 
 from citywright.core.city.city import City, Footprints
 from citywright.core.city.settings import Settings
-from citywright.core.generate.streets.ants import count_journeys, valuation
+from citywright.core.generate.streets.ants import edge_betweenness, valuation
 from citywright.core.generate.streets.clearance import with_clearance
 from citywright.core.generate.streets.extract_streets import extract_streets
 from citywright.core.generate.streets.skeleton import draw
@@ -70,7 +70,7 @@ def compare_ants():
     pairs = np.concatenate([np.array(tree.edges), spare[: EDGES - NODES + 1]])
     streets = StreetGraph(shapely.linestrings(points[pairs]))
     costs = valuation(streets.with_columns(least_clearance=random.uniform(1, 15, EDGES)), 1.0)
-    counts, ours = timed(lambda: count_journeys(streets, costs))
+    counts, ours = timed(lambda: edge_betweenness(streets, costs))
 
     peer = nx.Graph()
     peer.add_weighted_edges_from(zip(*streets.ends.T.tolist(), costs.tolist(), strict=True))

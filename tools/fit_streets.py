@@ -17,23 +17,23 @@ from scipy.spatial import KDTree
 from scipy.special import expit
 
 from citywright.core.city.settings import Settings
-from citywright.core.generate.streets.evidence import neighbour_signs, own_signs
+from citywright.core.generate.streets.classifier import WEIGHTS_FILE, log_odds
+from citywright.core.generate.streets.edge_features import neighbour_features, own_features
 from citywright.core.generate.streets.inference import (
     classify,
-    judge,
     lay_network,
-    ranked_with_signs,
+    ranked_with_features,
+    street_probabilities,
 )
 from citywright.core.generate.streets.skeleton import find_skeleton
-from citywright.core.generate.streets.survey import possible_streets, survey_streets
-from citywright.core.generate.streets.weights import WEIGHTS_FILE, log_odds
+from citywright.core.generate.streets.transects import possible_streets, sample_transects
 from citywright.core.progress import silent
 
 SETTINGS = Settings()
 NO_WATER = np.empty(0, object)
 TOLERANCE = 10.0
 RIDGE = 4e-4
-"""The penalty on weights of signs scaled to unit variance: it keeps related signs from cancelling."""
+"""The penalty on weights of features scaled to unit variance: it keeps related features from cancelling."""
 
 
 class Example:
@@ -48,69 +48,69 @@ class Example:
         self.is_major = np.isin(kinds[is_street], list(scorer["MAJOR"]))
         skeleton = find_skeleton(outlines, NO_WATER, SETTINGS.streets, silent)
         streets = possible_streets(skeleton, shapely.STRtree(outlines), SETTINGS.streets)
-        self.survey = survey_streets(streets, skeleton, outlines)
-        self.own = own_signs(self.survey, SETTINGS.random("foragers"))
+        self.transects = sample_transects(streets, skeleton, outlines)
+        self.own = own_features(self.transects, SETTINGS.random("foragers"))
         self.labels = self._label(self.district.real[np.isin(kinds, ["service", "motorway"])])
 
     def _label(self, neutral):
         """The metres of each edge that follow a real street, and those that do not."""
-        survey, real = self.survey, KDTree(self.real)
+        transects, real = self.transects, KDTree(self.real)
         behind, here, ahead = (
-            real.query(survey.points + s * survey.headings)[0] for s in (-4, 0, 4)
+            real.query(transects.points + s * transects.headings)[0] for s in (-4, 0, 4)
         )
         # A line that only leads up to a street is near it, but does not follow it.
         follows = (here <= TOLERANCE) & (np.abs(ahead - behind) < 5)
-        counts = shapely.contains_xy(self.district.boundary, *survey.points.T)
-        counts &= (here <= TOLERANCE) | (KDTree(neutral).query(survey.points)[0] > TOLERANCE)
+        counts = shapely.contains_xy(self.district.boundary, *transects.points.T)
+        counts &= (here <= TOLERANCE) | (KDTree(neutral).query(transects.points)[0] > TOLERANCE)
         metres = [
-            np.bincount(survey.edge, survey.spans * (counts & f)) for f in (follows, ~follows)
+            np.bincount(transects.edge, transects.spans * (counts & f)) for f in (follows, ~follows)
         ]
         return np.array(metres) / np.sum(metres)
 
     def neighbours(self, own_weights):
-        """The signs of the second judgement."""
-        return neighbour_signs(self.survey, log_odds(self.own, own_weights))
+        """The features of the second classifier."""
+        return neighbour_features(self.transects, log_odds(self.own, own_weights))
 
     def network(self, weights):
         """The streets that the product lays with these weights."""
-        chances = judge(self.survey, SETTINGS, weights)
-        return lay_network(self.survey, chances, NO_WATER, SETTINGS.streets.amount, silent)
+        chances = street_probabilities(self.transects, SETTINGS, weights)
+        return lay_network(self.transects, chances, NO_WATER, SETTINGS.streets.amount, silent)
 
     def main_roads(self, streets):
-        """A network's signs, with each edge's share of the real main roads and of the minor ones."""
+        """A network's features, with each edge's share of the real main roads and of the minor ones."""
         points, edge = self.district.sample(streets.lines)
         gaps, nearest = KDTree(points).query(self.real)
         found = [edge[nearest[(gaps <= TOLERANCE) & k]] for k in (self.is_major, ~self.is_major)]
         shares = [np.bincount(edges, minlength=len(streets)) / len(edges) for edges in found]
-        return ranked_with_signs(streets, self.survey, SETTINGS)[1], np.array(shares)
+        return ranked_with_features(streets, self.transects, SETTINGS)[1], np.array(shares)
 
     def score(self, streets, weights, settings=SETTINGS):
         """F1 and main-road AUC."""
-        streets = classify(streets, self.survey, settings, weights)
+        streets = classify(streets, self.transects, settings, weights)
         points, edge = self.district.sample(streets.lines)
         scores = self.district.score(points, streets.classes[edge])
         return scores["f1"], scores["major_auc"]
 
 
 def regress(examples):
-    """Logistic weights by Newton's method, from each example's signs and its (yes, no) weights."""
+    """Logistic weights by Newton's method, from each example's features and its (yes, no) weights."""
     names = list(examples[0][0])
-    signs = np.vstack(
+    features = np.vstack(
         [np.column_stack([*each.values(), np.ones(y.shape[1])]) for each, y in examples]
     )
     yes, no = np.hstack([labels for _, labels in examples])
     yes, mass = yes / (yes + no).sum(), (yes + no) / (yes + no).sum()
-    ridge = np.diag(RIDGE * mass @ (signs - mass @ signs) ** 2)
+    ridge = np.diag(RIDGE * mass @ (features - mass @ features) ** 2)
     weights = np.zeros(len(names) + 1)
     for _ in range(10):
-        chances = expit(signs @ weights)
-        curvature = (signs.T * (mass * chances * (1 - chances))) @ signs + ridge
-        weights += np.linalg.solve(curvature, signs.T @ (yes - mass * chances) - ridge @ weights)
+        chances = expit(features @ weights)
+        curvature = (features.T * (mass * chances * (1 - chances))) @ features + ridge
+        weights += np.linalg.solve(curvature, features.T @ (yes - mass * chances) - ridge @ weights)
     return dict(zip([*names, "constant"], weights.round(2).tolist(), strict=True))
 
 
 def fit_choice(examples):
-    """The weights of the two judgements that choose streets."""
+    """The weights of the two classifiers that choose streets."""
     own = regress([(each.own, each.labels) for each in examples])
     return {"own": own, "neighbours": regress([(e.neighbours(own), e.labels) for e in examples])}
 
@@ -118,11 +118,11 @@ def fit_choice(examples):
 def write(weights):
     """Store the weights where the product reads them."""
     lines = [
-        "# Written by tools/fit_streets.py. docs/streets.md says what each sign is.",
+        "# Written by tools/fit_streets.py. docs/streets.md says what each feature is.",
         "version = 1",
     ]
-    for judgement, values in weights.items():
-        lines += ["", f"[{judgement}]", *(f"{name} = {value}" for name, value in values.items())]
+    for classifier, values in weights.items():
+        lines += ["", f"[{classifier}]", *(f"{name} = {value}" for name, value in values.items())]
     WEIGHTS_FILE.write_text("\n".join(lines) + "\n", encoding="utf-8")
 
 

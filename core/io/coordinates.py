@@ -40,7 +40,7 @@ _STRAY_SHARE = 0.02
 
 
 @dataclass(frozen=True)
-class Frame:
+class LocalFrame:
     """A city's own coordinates: about a place on Earth, or about a point of a plain drawing."""
 
     georeference: Georeference | None = None
@@ -78,7 +78,7 @@ class Frame:
         return moved
 
 
-def frame_about(shapes: Geometries, system: str) -> Frame:
+def frame_about(shapes: Geometries, system: str) -> LocalFrame:
     """A frame whose origin is the middle of the shapes, strays aside."""
     with np.errstate(all="ignore"):
         corners = shapely.bounds(shapes).reshape(-1, 2)
@@ -86,7 +86,7 @@ def frame_about(shapes: Geometries, system: str) -> Frame:
         corners = corners * PLAIN_UNITS[system] if plain else _to_degrees(corners, system)
     corners = corners[np.repeat((np.abs(corners.reshape(-1, 4)) < 1e12).all(axis=1), 2)]
     if not len(corners):
-        return Frame()
+        return LocalFrame()
     among = np.sort(corners, axis=0)[len(corners) // 2]
     metres = corners - among if plain else _roughly_about(corners, among)
     kept = metres.reshape(-1, 4)[~strays(metres.reshape(-1, 4))].reshape(-1, 2)
@@ -94,9 +94,9 @@ def frame_about(shapes: Geometries, system: str) -> Frame:
     if plain:
         # A drawing keeps its own origin, unless that is too far off to build about.
         east, north = np.round(among + shift).tolist()
-        return Frame(None, (east, north) if np.hypot(east, north) > _STRAY_GAP else (0.0, 0.0))
+        return LocalFrame(None, (east, north) if np.hypot(east, north) > _STRAY_GAP else (0.0, 0.0))
     longitude, latitude = (among + shift / _degree_sizes(among[1])).tolist()
-    return Frame(Georeference(round((longitude + 180) % 360 - 180, 5), round(latitude, 5)))
+    return LocalFrame(Georeference(round((longitude + 180) % 360 - 180, 5), round(latitude, 5)))
 
 
 def strays(bounds: Floats) -> Bools:

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from ..errors import CitywrightError
-from .coordinates import DEGREES, PLAIN_UNITS, Frame, frame_about
+from .coordinates import DEGREES, PLAIN_UNITS, LocalFrame, frame_about
 
 
 def pixel_window(crop: str, shape: tuple[int, ...]) -> tuple[slice, slice]:
@@ -27,7 +27,7 @@ def pixel_window(crop: str, shape: tuple[int, ...]) -> tuple[slice, slice]:
     return slice(top, bottom), slice(left, right)
 
 
-def map_window(crop: str, system: str) -> tuple[Frame, shapely.Polygon]:
+def map_window(crop: str, system: str) -> tuple[LocalFrame, shapely.Polygon]:
     """A frame about the box that is kept of a map, and that box in the frame's metres."""
     (west, south, east, north), shares = zip(*_numbers(crop), strict=True)
     in_range = max(abs(west), abs(east)) <= 360 and max(abs(south), abs(north)) <= 90

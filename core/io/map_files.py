@@ -13,7 +13,7 @@ from ..errors import CitywrightError
 from ..geometry.arrays import Geometries
 from ..geometry.shapes import lines_of, polygons_of
 from . import geopackage, shapefiles
-from .coordinates import Frame, frame_about, settled_system
+from .coordinates import LocalFrame, frame_about, settled_system
 from .features import MapFile
 from .geojson import json_documents, read_geojson
 from .limits import MOST_NESTING
@@ -40,7 +40,9 @@ def read_polygons(path: Path, georeference: Georeference | None) -> Geometries:
     layers = read_map(path)
     systems = [settled_system(path, layer.crs, layer.features.shapes) for layer in layers]
     frame = (
-        Frame(georeference) if georeference else frame_about(layers[0].features.shapes, systems[0])
+        LocalFrame(georeference)
+        if georeference
+        else frame_about(layers[0].features.shapes, systems[0])
     )
     shapes = np.concatenate(
         [

@@ -14,7 +14,8 @@ from ..errors import CitywrightError
 from ..geometry.arrays import Geometries
 from ..geometry.shapes import Bounds, bounds_of, polygons_of
 from .building_tags import check_height_field, footprints_of
-from .coordinates import Frame, frame_about, strays
+from .classification import ClassifiedFeatures, interpreted, placed, separate_layer
+from .coordinates import LocalFrame, frame_about, strays
 from .crop import map_window
 from .faults import warn_skipped
 from .features import MapFile
@@ -22,7 +23,6 @@ from .limits import MOST_EXTENT
 from .map_files import read_map
 from .roles import Role
 from .street_tags import streets_of
-from .things import Things, interpreted, placed, separate_layer
 from .water import SURROUNDINGS, between_banks, rivers_of, sea_of
 
 _FABRIC = (Role.BUILDING, Role.PART, Role.STREET)
@@ -47,27 +47,27 @@ def city_from_map(layers: list[MapFile], settings: Settings) -> City:
             int(shapely.is_geometry(others).sum()),
             "points and other features that are no building or street",
         )
-    things = Things.concatenate(placed(path, *pair, frame) for pair in layered)
-    things = _within_download(things, frame.placed(np.array([layers[0].extent]), system)[0])
-    things = _with_separate_files(things, settings, frame)
+    features = ClassifiedFeatures.concatenate(placed(path, *pair, frame) for pair in layered)
+    features = _within_download(features, frame.placed(np.array([layers[0].extent]), system)[0])
+    features = _with_separate_files(features, settings, frame)
     if window is not None:
-        things = _cropped(things, window)
-        if not len(things.having(*_FABRIC)):
+        features = _cropped(features, window)
+        if not len(features.having(*_FABRIC)):
             west, south, east, north = shapely.total_bounds(main.shapes)
             raise CitywrightError(
                 f"source.crop: {path.name} has no building or street in that box; "
                 f"choose one within {west:.7g}, {south:.7g}, {east:.7g}, {north:.7g}"
             )
-    things = _without_strays(path, things)
+    features = _without_strays(path, features)
 
-    check_height_field(path, things.having(Role.BUILDING), source)
-    stated = footprints_of(path, things.having(Role.BUILDING), source)
-    parts = footprints_of(path, things.having(Role.PART), source)
+    check_height_field(path, features.having(Role.BUILDING), source)
+    stated = footprints_of(path, features.having(Role.BUILDING), source)
+    parts = footprints_of(path, features.having(Role.PART), source)
     buildings, parts = finished(stated, parts, settings.random("heights"))
     warn_skipped(
         path, max(len(stated) - len(buildings), 0), "outlines that other buildings already cover"
     )
-    city = _with_surroundings(City(buildings, parts, georeference=frame.georeference), things)
+    city = _with_surroundings(City(buildings, parts, georeference=frame.georeference), features)
     if city.is_empty:
         raise _nothing_usable(path, main)
     return city
@@ -75,24 +75,29 @@ def city_from_map(layers: list[MapFile], settings: Settings) -> City:
 
 def with_separate_files(city: City, settings: Settings) -> City:
     """A city that came from a picture, with the streets and water of the files that are named."""
-    things = _with_separate_files(Things(), settings, Frame(city.georeference), city.buildings)
-    if not len(things):
+    features = _with_separate_files(
+        ClassifiedFeatures(), settings, LocalFrame(city.georeference), city.buildings
+    )
+    if not len(features):
         return city
-    things = _cropped(things, shapely.box(*city.bounds(SURROUNDINGS)))
-    return replace(_with_surroundings(city, things), parks=city.parks)
+    features = _cropped(features, shapely.box(*city.bounds(SURROUNDINGS)))
+    return replace(_with_surroundings(city, features), parks=city.parks)
 
 
-def _landmarks(things: Things) -> Geometries:
+def _landmarks(features: ClassifiedFeatures) -> Geometries:
     """What the origin is centred on: the buildings, so that it is the same with or without streets."""
-    buildings = things.having(Role.BUILDING)
-    return (buildings if len(buildings) else things.having(*_FABRIC)).shapes
+    buildings = features.having(Role.BUILDING)
+    return (buildings if len(buildings) else features.having(*_FABRIC)).shapes
 
 
 def _with_separate_files(
-    things: Things, settings: Settings, frame: Frame, near: Footprints | None = None
-) -> Things:
+    features: ClassifiedFeatures,
+    settings: Settings,
+    frame: LocalFrame,
+    near: Footprints | None = None,
+) -> ClassifiedFeatures:
     source = settings.source
-    fabric = things.having(*_FABRIC).shapes if near is None else near.outlines
+    fabric = features.having(*_FABRIC).shapes if near is None else near.outlines
     for key, file, roles in (
         ("streets_file", source.streets_file, (Role.STREET, Role.CONTROL)),
         ("water_file", source.water_file, (Role.WATER, Role.RIVER, Role.COAST, Role.BANK)),
@@ -100,7 +105,7 @@ def _with_separate_files(
     ):
         if not file:
             continue
-        added = Things.concatenate(
+        added = ClassifiedFeatures.concatenate(
             separate_layer(layer, source.crs, roles, frame) for layer in read_map(Path(file))
         )
         around = shapely.box(*bounds_of(fabric, SURROUNDINGS)) if len(fabric) else None
@@ -109,67 +114,71 @@ def _with_separate_files(
                 f"source.{key}: {file} has no {key.removesuffix('_file')} near the buildings; "
                 "check that both files are of one place, and name their coordinate systems"
             )
-        things = Things.concatenate([things.without(*roles), added])
-    return things
+        features = ClassifiedFeatures.concatenate([features.without(*roles), added])
+    return features
 
 
-def _cropped(things: Things, window: shapely.Polygon) -> Things:
+def _cropped(features: ClassifiedFeatures, window: shapely.Polygon) -> ClassifiedFeatures:
     """Buildings whose middle is in the window, whole; and streets as far as its edge."""
-    things = things.take(shapely.intersects(window, things.shapes))
-    shapes, is_street = np.array(things.shapes), things.roles == Role.STREET
+    features = features.take(shapely.intersects(window, features.shapes))
+    shapes, is_street = np.array(features.shapes), features.roles == Role.STREET
     shapes[is_street] = shapely.clip_by_rect(shapes[is_street], *window.bounds)
-    is_built = np.isin(things.roles, (Role.BUILDING, Role.PART))
+    is_built = np.isin(features.roles, (Role.BUILDING, Role.PART))
     inside = shapely.intersects(window, shapely.centroid(shapes))
-    return things.with_columns(shapes=shapes).take((inside | ~is_built) & ~shapely.is_empty(shapes))
+    return features.with_columns(shapes=shapes).take(
+        (inside | ~is_built) & ~shapely.is_empty(shapes)
+    )
 
 
-def _within_download(things: Things, extent: shapely.Polygon | None) -> Things:
+def _within_download(
+    features: ClassifiedFeatures, extent: shapely.Polygon | None
+) -> ClassifiedFeatures:
     """Without the ends of streets that trail off beyond the download and all its buildings."""
-    built, streets = things.having(Role.BUILDING, Role.PART), things.having(Role.STREET)
+    built, streets = features.having(Role.BUILDING, Role.PART), features.having(Role.STREET)
     if extent is None or not len(streets):
-        return things
+        return features
     window = shapely.box(*bounds_of(np.append(built.shapes, extent), _DOWNLOAD_MARGIN))
     kept = _cropped(streets, window)
     # An editor keeps the box when streets are drawn elsewhere, and those are meant.
     if 2 * len(kept) <= len(streets):
-        return things
-    return Things.concatenate([things.without(Role.STREET), kept])
+        return features
+    return ClassifiedFeatures.concatenate([features.without(Role.STREET), kept])
 
 
-def _without_strays(path: Path, things: Things) -> Things:
-    fabric = np.flatnonzero(np.isin(things.roles, _FABRIC))
+def _without_strays(path: Path, features: ClassifiedFeatures) -> ClassifiedFeatures:
+    fabric = np.flatnonzero(np.isin(features.roles, _FABRIC))
     if not len(fabric):
-        raise _nothing_usable(path, things)
-    far = strays(shapely.bounds(things.shapes[fabric]))
+        raise _nothing_usable(path, features)
+    far = strays(shapely.bounds(features.shapes[fabric]))
     warn_skipped(path, int(far.sum()), "features that reach far away from all the others")
-    west, south, east, north = bounds_of(things.shapes[fabric[~far]])
+    west, south, east, north = bounds_of(features.shapes[fabric[~far]])
     if (across := max(east - west, north - south)) > MOST_EXTENT:
         raise CitywrightError(
             f"{path}: spans {across / 1000:,.0f} km, over the limit of {MOST_EXTENT / 1000:.0f} km; "
             "choose an area with source.crop, or check source.crs"
         )
-    return things.take(np.delete(np.arange(len(things)), fabric[far]))
+    return features.take(np.delete(np.arange(len(features)), fabric[far]))
 
 
-def _with_surroundings(city: City, things: Things) -> City:
-    streets = streets_of(things.having(Role.STREET), things.having(Role.CONTROL))
+def _with_surroundings(city: City, features: ClassifiedFeatures) -> City:
+    streets = streets_of(features.having(Role.STREET), features.having(Role.CONTROL))
     city = replace(city, streets=streets)
     if city.is_empty:
         return city
-    bounds, rivers = city.bounds(SURROUNDINGS), things.having(Role.RIVER)
+    bounds, rivers = city.bounds(SURROUNDINGS), features.having(Role.RIVER)
     water = np.concatenate(
         [
-            things.having(Role.WATER).shapes,
-            sea_of(things.having(Role.COAST).shapes, bounds, city),
-            between_banks(things.having(Role.BANK).shapes, rivers.shapes, bounds, city),
+            features.having(Role.WATER).shapes,
+            sea_of(features.having(Role.COAST).shapes, bounds, city),
+            between_banks(features.having(Role.BANK).shapes, rivers.shapes, bounds, city),
         ]
     )
     water = np.concatenate([water, rivers_of(rivers, water, city)])
     return replace(
         city,
         water=_merged_within(water, bounds),
-        parks=_merged_within(things.having(Role.PARK).shapes, bounds),
-        squares=_merged_within(things.having(Role.SQUARE).shapes, bounds),
+        parks=_merged_within(features.having(Role.PARK).shapes, bounds),
+        squares=_merged_within(features.having(Role.SQUARE).shapes, bounds),
     )
 
 
@@ -178,16 +187,16 @@ def _merged_within(areas: Geometries, bounds: Bounds) -> Geometries:
     return polygons_of(mended(polygons_of(shapely.union_all(within))[0]))[0]
 
 
-def _nothing_usable(path: Path, things: Things) -> CitywrightError:
-    dimensions = shapely.get_dimensions(things.shapes)
+def _nothing_usable(path: Path, features: ClassifiedFeatures) -> CitywrightError:
+    dimensions = shapely.get_dimensions(features.shapes)
     if (dimensions == 0).any() and (dimensions <= 0).all():
         return CitywrightError(
             f"{path}: holds only points, not outlines; export the buildings as polygons "
             "(in Overpass, `out geom` in place of `out center`)"
         )
-    if len(things) and (dimensions < 0).all():
+    if len(features) and (dimensions < 0).all():
         return CitywrightError(
-            f"{path}: none of its {len(things):,} features has a usable shape; "
+            f"{path}: none of its {len(features):,} features has a usable shape; "
             "export it again with its geometry"
         )
     return CitywrightError(

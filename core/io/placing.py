@@ -11,7 +11,7 @@ from ..errors import CitywrightError
 from ..geometry.arrays import Floats
 from ..geometry.raster import Grid, Raster
 from ..geometry.shapes import Bounds
-from .coordinates import Frame, frame_about, settled_system
+from .coordinates import LocalFrame, frame_about, settled_system
 from .geotiff import Placement
 from .pictures import Picture
 
@@ -19,12 +19,12 @@ _LATTICE = 33
 """Points along a side at which the projection is worked out; between them it is as good as flat."""
 
 
-def picture_frame(picture: Picture, placement: Placement, crs: str = "") -> tuple[Frame, str]:
+def picture_frame(picture: Picture, placement: Placement, crs: str = "") -> tuple[LocalFrame, str]:
     """A frame about a GeoTIFF's middle, and the coordinate system that it is in."""
     first_pixel = shapely.multipoints([placement.to_system(np.array([[0.0, 0.0], [1.0, 1.0]]))])
     system = settled_system(picture.path, crs or placement.crs, first_pixel)
     if placement.origin:
-        return Frame(placement.origin), system
+        return LocalFrame(placement.origin), system
     corners = placement.to_system(_corner_cells(picture))
     return frame_about(shapely.multipoints([corners]), system), system
 
@@ -40,7 +40,7 @@ def raster_in_frame(
     if (placement := picture.placement) is None:
         return None
     own, system = picture_frame(picture, placement)
-    frame = Frame(georeference) if georeference and own.georeference else own
+    frame = LocalFrame(georeference) if georeference and own.georeference else own
     extent = shapely.MultiPoint(
         frame.to_metres(placement.to_system(_corner_cells(picture)), system)
     )
@@ -62,7 +62,9 @@ def raster_in_frame(
     )
 
 
-def pixel_sizes(picture: Picture, placement: Placement, frame: Frame, system: str) -> list[float]:
+def pixel_sizes(
+    picture: Picture, placement: Placement, frame: LocalFrame, system: str
+) -> list[float]:
     """True metres from row to row and from column to column, at a GeoTIFF's middle."""
     cells = np.divide(picture.values.shape, 2) + np.array([[0, 0], [1, 0], [0, 1]])
     with np.errstate(all="ignore"):

@@ -21,7 +21,7 @@ from ..geometry.graph import USUAL_WIDTHS, Control, StreetClass, StreetGraph
 from ..geometry.raster import Grid, Raster
 from ..geometry.shapes import lines_of
 from .building_tags import footprints_of
-from .coordinates import Frame, frame_about, settled_system, strays
+from .coordinates import LocalFrame, frame_about, settled_system, strays
 from .faults import warn_skipped
 from .features import Features, MapFile, unnested
 from .limits import MOST_BYTES, MOST_EXTENT, MOST_HEIGHT, check_bytes
@@ -59,7 +59,7 @@ def open_city(layer: MapFile, settings: Settings) -> City:
     city = City() if layer.member is None else _described(layer)
     shapes = layer.features.shapes
     system = settled_system(layer.path, layer.crs, shapes)
-    frame = frame_about(shapes, system) if layer.member is None else Frame(city.georeference)
+    frame = frame_about(shapes, system) if layer.member is None else LocalFrame(city.georeference)
     features = layer.features.with_columns(shapes=frame.placed(shapes, system, METRE_DECIMALS))
     features, kinds = _sorted_out(layer, features)
     nested = objects(_nested_tags(properties) for properties in layer.properties)

@@ -9,8 +9,8 @@ from ...city.city import STOREY_HEIGHT, City
 from ...city.settings import Settings
 from ...geometry.arrays import Floats
 from ...progress import Progress, silent
+from .clusters import families, principal_components
 from .europe import TYPE_NAMES, nearest_type, percentiles, type_distances
-from .families import families, principal_components
 from .indicators import all_indicators, box_dimension, by_name
 from .windows import built_cells, moving_windows
 

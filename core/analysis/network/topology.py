@@ -36,7 +36,7 @@ def street_lengths(streets: StreetGraph) -> Floats:
 
 
 @dataclass(frozen=True, eq=False)
-class Centre:
+class TopologicalCentre:
     """The street from which the rest of the network's longest piece is fewest turns away."""
 
     distances: Floats
@@ -46,7 +46,7 @@ class Centre:
     radius: int
 
 
-def topological_centre(streets: StreetGraph) -> Centre:
+def topological_centre(streets: StreetGraph) -> TopologicalCentre:
     """The centre of a network with at least one street. Of equal centres, that of least radius."""
     street, members, meetings = _street_graph(streets)
     lengths = np.bincount(street, streets.lengths)[members]
@@ -62,7 +62,7 @@ def topological_centre(streets: StreetGraph) -> Centre:
     best = np.lexsort((turns.max(axis=1), np.round(means, 9)))[0]
     distances = np.full(street.max() + 1, np.nan)
     distances[members] = turns[best]
-    return Centre(distances[street], float(means[best]), int(turns[best].max()))
+    return TopologicalCentre(distances[street], float(means[best]), int(turns[best].max()))
 
 
 def topological_distances(streets: StreetGraph) -> Floats:

@@ -4,13 +4,14 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from scipy import fft, ndimage
+from scipy import ndimage
 
 from ...analysis.fabric.windows import CELL, WINDOW
 from ...city.settings.fabric import FabricSettings
 from ...geometry.arrays import Bools
 from ...geometry.raster import Grid
-from .chance import percolate, spread_points
+from .percolation import percolate
+from .sampling import stratified_points
 
 LATTICE_STEP = 5
 """Cells between the crossings of the percolation generator, as in the paper."""
@@ -29,7 +30,7 @@ def random_cells(fabric: FabricSettings, random: np.random.Generator) -> Bools:
 def block_cells(fabric: FabricSettings, random: np.random.Generator) -> Bools:
     """Rectangles of random sides at random places."""
     built = np.zeros(grid_of(fabric).shape, bool)
-    middles = spread_points(grid_of(fabric).shape, fabric.estates, random).astype(int)
+    middles = stratified_points(grid_of(fabric).shape, fabric.estates, random).astype(int)
     limits = sorted(round(side / CELL) for side in (fabric.smallest_estate, fabric.largest_estate))
     sides = random.integers(limits[0], limits[1] + 1, middles.shape)
     firsts = middles - sides // 2
@@ -43,10 +44,12 @@ def mixture_cells(fabric: FabricSettings, random: np.random.Generator) -> Bools:
 
     Kernels and peaks reach one window's width, so that a large map is like many small ones.
     """
+    from scipy import fft
+
     rows, columns = shape = grid_of(fabric).shape
     padded = (rows + WINDOW, columns + WINDOW)
     centres = np.zeros(padded)
-    np.add.at(centres, tuple(spread_points(shape, fabric.centres, random).astype(int).T), 1)
+    np.add.at(centres, tuple(stratified_points(shape, fabric.centres, random).astype(int).T), 1)
     offsets = np.arange(1 - WINDOW, WINDOW)
     kernel = np.zeros(padded)
     distances = np.sqrt(offsets[:, None] ** 2 + offsets**2) * CELL

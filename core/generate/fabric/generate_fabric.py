@@ -13,7 +13,7 @@ from ...geometry.raster import MOST_CELLS, Grid
 from ...progress import Progress
 from .cells import grid_of
 from .generators import generate_quads
-from .skyline import draw_heights, tag_buildings
+from .heights import draw_heights, tag_buildings
 from .zones import lie_on, zones_of
 
 

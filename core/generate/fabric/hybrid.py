@@ -11,8 +11,9 @@ from ...geometry.arrays import Bools, Floats, Ints, halfway_sums, ragged
 from ...geometry.noise import Waves
 from ...geometry.raster import Grid
 from .cells import grid_of
-from .chance import percolate, spread_points
+from .percolation import percolate
 from .quads import are_convex, areas_of, blend, squared
+from .sampling import stratified_points
 
 ELONGATION = 1.5
 """A block's length over its width."""
@@ -69,7 +70,7 @@ def hybrid_buildings(fabric: FabricSettings, random: np.random.Generator) -> Flo
 def _lay_blocks(fabric: FabricSettings, grid: Grid, random: np.random.Generator) -> _Blocks:
     crossings = _crossings(fabric, grid, random)
     rows, columns = crossings.shape[:2]
-    centres = grid.to_metres(spread_points(grid.shape, fabric.centres, random) - 0.5)
+    centres = grid.to_metres(stratified_points(grid.shape, fabric.centres, random) - 0.5)
     remoteness = KDTree(centres).query(crossings)[0]
     remoteness += fabric.scatter * random.random((rows, columns))
     nodes = np.dstack([crossings, remoteness])

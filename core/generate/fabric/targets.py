@@ -14,8 +14,8 @@ from ...errors import CitywrightError
 from ...geometry.arrays import Floats, Geometries
 from ...geometry.shapes import walls_of
 from ...progress import Progress, silent
+from .heights import HALL_AREA, TOWER_HEIGHT
 from .hybrid import DETACHED
-from .skyline import HALL_AREA, TOWER_HEIGHT
 from .zones import type_preset
 
 LEEWAY = (0.8, 1.3)

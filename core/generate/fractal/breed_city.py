@@ -17,9 +17,9 @@ from .breeding import Child, bred
 from .code_file import read_code, save_code
 from .inheritance import beside, pinned_buildings, with_what_fits, without
 from .levels import as_blocks, redrawn, trace_blocks, zoomed_grid
+from .masks import motif_heights, painted
 from .motifs import substituted
 from .operations import CROSSES, Mating
-from .paintings import motif_heights, painted
 from .parents import Parent, encoder_for, other_parent, parent_from_city, parent_from_code
 from .plots import with_party_walls
 

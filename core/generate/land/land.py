@@ -122,7 +122,7 @@ def joinable(streets: StreetGraph) -> Bools:
     return np.asarray((streets.levels == 0) & (streets.classes != StreetClass.MOTORWAY))
 
 
-def survey_land(city: City, settings: Settings) -> Land:
+def buildable_land(city: City, settings: Settings) -> Land:
     """The land about a city, which may be empty, under the `site` settings."""
     site = settings.site
     water = [city.water, generate_water(settings)]

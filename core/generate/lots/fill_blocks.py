@@ -8,7 +8,7 @@ import shapely
 from ...city.city import City
 from ...city.settings import Settings
 from ...progress import Progress
-from .infill import Layout, build_lots, is_generated, joined, on_open_streets
+from .infill import BlockPlan, build_lots, is_generated, joined, on_open_streets
 from .open_space import reserve_blocks
 
 
@@ -18,14 +18,14 @@ def fill_blocks(city: City, settings: Settings, progress: Progress) -> City:
     if not wants_lots(city, settings):
         return city
     progress("Marking out lots", 0.0)
-    layout = Layout(city, settings)
-    blocks = layout.empty_blocks(
+    block_plan = BlockPlan(city, settings)
+    blocks = block_plan.empty_blocks(
         np.concatenate([city.buildings.outlines, city.parks, city.squares])
     )
     blocks = blocks[on_open_streets(shapely.point_on_surface(blocks), city, settings)]
     random = settings.random("open space")
-    reserved = reserve_blocks(blocks, layout.centrality.at(blocks), settings.lots, random)
-    return build_lots(joined(city, reserved), layout, settings, progress)
+    reserved = reserve_blocks(blocks, block_plan.centrality.at(blocks), settings.lots, random)
+    return build_lots(joined(city, reserved), block_plan, settings, progress)
 
 
 def wants_lots(city: City, settings: Settings) -> bool:

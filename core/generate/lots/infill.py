@@ -11,7 +11,7 @@ from ...geometry.arrays import Bools, Geometries, objects
 from ...geometry.shapes import centres_of, polygons_of, shrunk
 from ...progress import Progress
 from ..land.land import joinable, site_outline, steepness_of
-from .carving import overlaps
+from .clipping import overlaps
 from .massing import raise_buildings
 from .parcels import cut_parcels
 from .plots import Plots, mark_plots
@@ -27,7 +27,7 @@ _PIECE = 250.0
 """Metres across the pieces of a river, since cutting by a long outline is slow."""
 
 
-class Layout:
+class BlockPlan:
     """The roads' surfaces and the blocks between them, worked out once."""
 
     def __init__(self, city: City, settings: Settings) -> None:
@@ -47,7 +47,7 @@ class Layout:
 
 def build_lots(
     city: City,
-    layout: Layout,
+    block_plan: BlockPlan,
     settings: Settings,
     progress: Progress,
     *,
@@ -55,16 +55,23 @@ def build_lots(
 ) -> City:
     """The city with lots and buildings on its free frontages, or on those that touch `near`."""
     progress("Marking out lots", 0.3)
-    frontages = split_frontages(layout.rings)
-    zoning = zone(frontages, layout.rings, city.streets, layout.centrality, settings)
+    frontages = split_frontages(block_plan.rings)
+    zoning = zone(frontages, block_plan.rings, city.streets, block_plan.centrality, settings)
     plots = mark_plots(frontages, zoning, settings.lots.frontage, settings.random("plots"))
     if near is not None:
         plots = plots.take(np.unique(shapely.STRtree(near).query(plots.doors, "intersects")[0]))
     plots = plots.take(_may_be_built(plots, city, settings))
     strangers = shrunk(city.buildings.outlines[~is_generated(city.buildings)], -_NEIGHBOURS_YARD)
-    taken = [layout.shores, city.lots, city.parks, city.squares, city.buildings.outlines, strangers]
+    taken = [
+        block_plan.shores,
+        city.lots,
+        city.parks,
+        city.squares,
+        city.buildings.outlines,
+        strangers,
+    ]
     progress("Marking out lots", 0.5)
-    parcels = cut_parcels(plots, layout.roads, np.concatenate(taken))
+    parcels = cut_parcels(plots, block_plan.roads, np.concatenate(taken))
     progress("Raising buildings", 0.0)
     buildings, parts = raise_buildings(parcels, settings.lots, settings.random("massing"))
     numbers = [name.removeprefix(LOT_ID) for name in city.buildings.ids]

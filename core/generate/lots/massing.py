@@ -7,9 +7,9 @@ from ...city.city import STOREY_HEIGHT, Footprints
 from ...city.settings.lots import LotSettings
 from ...geometry.arrays import Bools, Floats, Geometries, Ints, objects
 from ...geometry.shapes import shrunk
-from .carving import largest_pieces, welded
+from .clipping import largest_pieces, welded
 from .forms import FORMS, NUMBERS, stands_free, trait
-from .parcels import Parcels
+from .parcels import CutPlots
 from .towers import raise_towers
 
 _ROOF_RISE, _HIGHEST_ROOF = 0.42, 4.5
@@ -29,7 +29,7 @@ _SHOP_CENTRALITY = 0.75
 
 
 def raise_buildings(
-    parcels: Parcels, settings: LotSettings, random: np.random.Generator
+    parcels: CutPlots, settings: LotSettings, random: np.random.Generator
 ) -> tuple[Footprints, Footprints]:
     """The buildings and their parts. Ids are the parcels' numbers; a lot too small stays empty."""
     plots, forms = parcels.plots, parcels.plots.forms
@@ -55,13 +55,13 @@ def raise_buildings(
     return buildings.take(~shapely.is_empty(outlines)), parts
 
 
-def _by_frontage(parcels: Parcels, random: np.random.Generator) -> Floats:
+def _by_frontage(parcels: CutPlots, random: np.random.Generator) -> Floats:
     """A number from 0 to 1 that the plots of one frontage share."""
     frontages = parcels.plots.frontages
     return np.asarray(random.random(frontages.max(initial=0) + 1)[frontages])
 
 
-def _storeys(parcels: Parcels, factor: float, random: np.random.Generator) -> Ints:
+def _storeys(parcels: CutPlots, factor: float, random: np.random.Generator) -> Ints:
     """Higher to the centre and on corners; a frontage has its own level, and each plot strays from it."""
     plots = parcels.plots
     low, high = trait(plots.forms, "storeys").T
@@ -75,7 +75,7 @@ def _storeys(parcels: Parcels, factor: float, random: np.random.Generator) -> In
     return np.asarray(np.maximum(np.round(storeys * factor), 1).astype(int))
 
 
-def _attached(parcels: Parcels, random: np.random.Generator) -> Geometries:
+def _attached(parcels: CutPlots, random: np.random.Generator) -> Geometries:
     """The lot's front, wall to wall, and for some a wing along one side of the yard."""
     plots = parcels.plots
     count, depths = len(plots), plots.depths
@@ -102,7 +102,7 @@ def _attached(parcels: Parcels, random: np.random.Generator) -> Geometries:
     return np.where(fits, winged, parcels.fronts)
 
 
-def _free_standing(parcels: Parcels, random: np.random.Generator) -> Geometries:
+def _free_standing(parcels: CutPlots, random: np.random.Generator) -> Geometries:
     """A box or an L, set back from the street, as large as leaves its side yards; else nothing."""
     plots = parcels.plots
     count = len(plots)
@@ -136,7 +136,7 @@ def _with_patios(outlines: Geometries) -> Geometries:
     return np.where(roomy, shapely.difference(outlines, patios), outlines)
 
 
-def _tags(parcels: Parcels, storeys: Ints, random: np.random.Generator) -> list[dict[str, str]]:
+def _tags(parcels: CutPlots, storeys: Ints, random: np.random.Generator) -> list[dict[str, str]]:
     plots = parcels.plots
     forms = list(FORMS.values())
     shops = (plots.centrality > _SHOP_CENTRALITY) & ~stands_free(plots.forms)

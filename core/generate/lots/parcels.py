@@ -7,7 +7,7 @@ import shapely
 
 from ...geometry.arrays import Bools, Geometries, Ints
 from ...geometry.shapes import shrunk
-from .carving import TOUCH, carved, overlaps, welded, without_slivers
+from .clipping import TOUCH, clipped, overlaps, welded, without_slivers
 from .plots import Plots
 
 _NARROWEST_ROOM = 2.8
@@ -19,8 +19,8 @@ _DOORSTEP = 0.6
 
 
 @dataclass(frozen=True, eq=False)
-class Parcels:
-    """For each plot that is left."""
+class CutPlots:
+    """The plots that are left, with the land that each was given."""
 
     plots: Plots
     fronts: Geometries
@@ -30,26 +30,26 @@ class Parcels:
     """Whether the front is still the plot's own four-sided shape."""
 
 
-def cut_parcels(plots: Plots, roads: Geometries, obstacles: Geometries) -> Parcels:
+def cut_parcels(plots: Plots, roads: Geometries, obstacles: Geometries) -> CutPlots:
     """Share the land out: first every plot's front, then the gardens from what is left."""
     plots = plots.take(np.argsort(-plots.precedence, kind="stable"))
     blocked = np.concatenate([roads, obstacles])
     marked = plots.strips(0, plots.depths)
-    fronts = _tidied(carved(marked, blocked), marked, _NARROWEST_ROOM)
-    fronts = _tidied(carved(fronts, fronts, _earlier(fronts)), fronts, _NARROWEST_ROOM)
+    fronts = _tidied(clipped(marked, blocked), marked, _NARROWEST_ROOM)
+    fronts = _tidied(clipped(fronts, fronts, _earlier(fronts)), fronts, _NARROWEST_ROOM)
     kept = np.zeros(len(plots), bool)
     kept[shapely.STRtree(roads).query(fronts, "dwithin", _DOORSTEP)[0]] = True
     kept &= shapely.area(fronts) >= _LEAST_AREA
     whole = shapely.equals_exact(fronts, marked)[kept]
     plots, fronts = plots.take(kept), fronts[kept]
-    return Parcels(plots, fronts, welded(_with_gardens(plots, fronts, blocked)), whole)
+    return CutPlots(plots, fronts, welded(_with_gardens(plots, fronts, blocked)), whole)
 
 
 def _with_gardens(plots: Plots, fronts: Geometries, blocked: Geometries) -> Geometries:
     marked = plots.strips(0, plots.gardens)
     pairs = overlaps(marked, fronts)
-    lots = carved(carved(marked, fronts, pairs[:, pairs[0] != pairs[1]]), blocked)
-    lots = _tidied(carved(lots, lots, _earlier(lots)), marked, _NARROWEST_YARD)
+    lots = clipped(clipped(marked, fronts, pairs[:, pairs[0] != pairs[1]]), blocked)
+    lots = _tidied(clipped(lots, lots, _earlier(lots)), marked, _NARROWEST_YARD)
     # Where a neighbour parts a garden from its house, the garden may be the larger piece.
     housed = shapely.covers(lots, shrunk(fronts, 10 * TOUCH))
     return np.where(housed, lots, fronts)

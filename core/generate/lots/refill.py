@@ -11,9 +11,9 @@ from ...geometry.arrays import Bools, Geometries, mask_of
 from ...geometry.graph import StreetGraph
 from ...geometry.shapes import polygons_of
 from ...progress import Progress
-from .carving import carved
+from .clipping import clipped
 from .fill_blocks import wants_lots
-from .infill import Layout, build_lots, is_generated
+from .infill import BlockPlan, build_lots, is_generated
 from .roadway import road_surfaces
 
 _UNMOVED = 0.12
@@ -52,7 +52,7 @@ def refill_blocks(
         return cleared
     # A lot on a corner fronts an unchanged street too.
     near = np.concatenate([near, shapely.buffer(city.lots[stale], _ADJOINING, quad_segs=2)])
-    return build_lots(cleared, Layout(city, settings), settings, progress, near=near)
+    return build_lots(cleared, BlockPlan(city, settings), settings, progress, near=near)
 
 
 def _only_in(streets: StreetGraph, others: StreetGraph) -> Geometries:
@@ -60,7 +60,7 @@ def _only_in(streets: StreetGraph, others: StreetGraph) -> Geometries:
     surfaces, other_surfaces = road_surfaces(streets), road_surfaces(others)
     left = surfaces[~np.isin(shapely.to_wkb(surfaces), shapely.to_wkb(other_surfaces))]
     cores = shapely.buffer(left, -_UNMOVED)
-    differs = ~shapely.is_empty(carved(cores, other_surfaces))
+    differs = ~shapely.is_empty(clipped(cores, other_surfaces))
     reclassed = _reclassed(streets, others)
     return np.concatenate(
         [left[differs], shapely.buffer(streets.lines[reclassed], streets.widths[reclassed] / 2)]
@@ -81,5 +81,5 @@ def _touching(shapes: Geometries, others: Geometries) -> Bools:
 
 def _cut_by(areas: Geometries, roads: Geometries) -> Geometries:
     crossed = _touching(areas, roads)
-    pieces = polygons_of(carved(areas[crossed], roads))[0]
+    pieces = polygons_of(clipped(areas[crossed], roads))[0]
     return np.concatenate([areas[~crossed], pieces[shapely.area(pieces) >= _LEAST_OPEN_SPACE]])

@@ -7,7 +7,7 @@ from ...city.city import Footprints
 from ...city.settings.lots import LotSettings
 from ...geometry.arrays import objects
 from ...geometry.shapes import shrunk
-from .carving import largest_pieces
+from .clipping import largest_pieces
 from .forms import NUMBERS
 from .plots import Plots
 

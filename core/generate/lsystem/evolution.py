@@ -13,7 +13,7 @@ from ...geometry.graph import StreetGraph
 from ...progress import Progress
 from ..genetic import Breeding, Evolved, evolve
 from .fitness import Score
-from .grammar import Knob, RuleSet
+from .grammar import RuleSet, Tunable
 from .parser import read_rules
 
 _DIGITS = 2
@@ -23,9 +23,11 @@ _DIGITS = 2
 def tuned(rules: RuleSet, genome: Sequence[float]) -> RuleSet:
     """The rule set with a genome written into its text, which so can be saved and read again."""
     lines = rules.text.split("\n")
-    for knob, value in zip(rules.knobs[::-1], genome[::-1], strict=True):
-        line, start = lines[knob.place.line - 1], knob.place.column - 1
-        lines[knob.place.line - 1] = line[:start] + _spelt(knob, value) + line[start + knob.width :]
+    for tunable, value in zip(rules.tunables[::-1], genome[::-1], strict=True):
+        line, start = lines[tunable.place.line - 1], tunable.place.column - 1
+        lines[tunable.place.line - 1] = (
+            line[:start] + _spelt(tunable, value) + line[start + tunable.width :]
+        )
     return read_rules("\n".join(lines), rules.origin)
 
 
@@ -36,7 +38,7 @@ def genome_fitness(
     known: dict[tuple[str, ...], float] = {}
 
     def fitness(genome: Floats) -> float:
-        key = tuple(map(_spelt, rules.knobs, genome))
+        key = tuple(map(_spelt, rules.tunables, genome))
         if key not in known:
             try:
                 streets = grow(tuned(rules, genome.tolist()))
@@ -63,7 +65,7 @@ def evolve_rules(
             scored += 1
         return np.array(scores)
 
-    genes, start = zip(*[(knob.gene, knob.value) for knob in rules.knobs], strict=True)
+    genes, start = zip(*[(tunable.gene, tunable.value) for tunable in rules.tunables], strict=True)
     return evolve(genes, score_all, breeding, settings.random("evolution"), start=np.array(start))
 
 
@@ -83,13 +85,13 @@ def _breeding(options: EvolutionSettings) -> Breeding:
     )
 
 
-def _spelt(knob: Knob, value: float) -> str:
-    gene = knob.gene
+def _spelt(tunable: Tunable, value: float) -> str:
+    gene = tunable.gene
     if gene.kind == "category":
         return "?" if value else "// ?"
     if gene.kind == "integer":
         return str(round(value))
-    if value != knob.value:
+    if value != tunable.value:
         digits = _DIGITS - math.floor(math.log10(gene.high - gene.low))
         value = min(max(round(value, digits), gene.low), gene.high)
     return repr(float(value))

@@ -10,7 +10,7 @@ import numpy as np
 from ...city.settings.declare import suggestion
 from ...geometry.graph import StreetClass
 from ...geometry.noise import white_noise
-from .scanner import NAME, Place, Scanner
+from .scanner import NAME, Scanner, TextPosition
 
 MOST_OPERANDS = 100
 """In one expression. It bounds the depth of recursion, in reading and in working out."""
@@ -132,7 +132,7 @@ class _Reader:
             return self._variable(found[0], place)
         raise scanner.expected("a number, a name or '('")
 
-    def _variable(self, name: str, place: Place) -> Expression:
+    def _variable(self, name: str, place: TextPosition) -> Expression:
         if name in self.formals:
             return lambda scope: scope.formals[name]
         if name in self.constants:
@@ -145,7 +145,7 @@ class _Reader:
         hint = suggestion(name, [*self.formals, *self.constants, *CLASSES, *SENSES])
         raise place.error(f"{name!r} has no value;{hint or ' give it one with let, above'}")
 
-    def _call(self, name: str, place: Place) -> Expression:
+    def _call(self, name: str, place: TextPosition) -> Expression:
         if name not in _FUNCTIONS:
             raise place.error(f"there is no function {name!r}; use {', '.join(_FUNCTIONS)}")
         arguments = [self.expression()]
@@ -170,7 +170,9 @@ def _both(left: Expression, right: Expression) -> Expression:
     return lambda scope: float(bool(left(scope) and right(scope)))
 
 
-def _applied(apply: Callable[..., float], arguments: list[Expression], place: Place) -> Expression:
+def _applied(
+    apply: Callable[..., float], arguments: list[Expression], place: TextPosition
+) -> Expression:
     def work_out(scope: Scope) -> float:
         values = [argument(scope) for argument in arguments]
         try:

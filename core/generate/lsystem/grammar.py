@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ..genetic import Gene
 from .expressions import Expression
-from .scanner import Place
+from .scanner import TextPosition
 
 BRANCH = "["
 """The symbol of a bracketed branch, which is a module like any other."""
@@ -78,12 +78,12 @@ class Rule:
 
 
 @dataclass(frozen=True)
-class Knob:
+class Tunable:
     """Something in the text that evolution may change: a number, or the `?` of an optional rule."""
 
     gene: Gene
     value: float
-    place: Place
+    place: TextPosition
     width: int
 
 
@@ -100,7 +100,7 @@ class RuleSet:
     rules: Mapping[str, Sequence[Rule]] = field(default_factory=dict)
     """By the predecessor's symbol."""
     constants: Mapping[str, Expression] = field(default_factory=dict)
-    knobs: Sequence[Knob] = ()
+    tunables: Sequence[Tunable] = ()
     steps: int = 10
     length: float = 60.0
     angle: float = 90.0

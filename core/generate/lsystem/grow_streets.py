@@ -22,7 +22,7 @@ from .fitness import Score, likeness_to, weighted_score
 from .grammar import RuleSet
 from .growth import Growth
 from .parser import read_rules
-from .sites import survey_ground
+from .sites import ground_of
 
 _EVOLUTION_RECORDS = ("fitness", "mean_fitness", "genome")
 
@@ -32,7 +32,7 @@ def grow_by_rules(
 ) -> City:
     """The city with streets grown by an L-system, ranked. `load` gives a town to evolve towards."""
     city = before_growth(city, settings)
-    rules, ground = chosen_rules(settings), survey_ground(city, settings)
+    rules, ground = chosen_rules(settings), ground_of(city, settings)
 
     def grow(rules: RuleSet, progress: Progress = silent) -> StreetGraph:
         growth = Growth(rules, ground, city.streets, settings)
@@ -83,7 +83,7 @@ def rules_as_grown(city: City) -> str:
     if city.settings is None or city.settings.streets.method != "lsystem":
         raise CitywrightError("streets.method: this city was not grown by rules; use lsystem")
     rules, genome = chosen_rules(city.settings), city.records.get("genome")
-    if genome and len(genome) != len(rules.knobs):
+    if genome and len(genome) != len(rules.tunables):
         raise CitywrightError(f"{rules.origin}: the rules have changed since; build again")
     return tuned(rules, genome).text if genome else rules.text
 
@@ -95,7 +95,7 @@ def _score(
     load: Callable[[str], City],
 ) -> Score:
     options = settings.evolution
-    if not rules.knobs:
+    if not rules.tunables:
         raise CitywrightError(
             f"{rules.origin}: there is nothing to evolve; give a rule a probability or a leading ?, "
             "or a let a range, as in `let block = 80 in 60..120`"

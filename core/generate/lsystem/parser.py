@@ -9,8 +9,8 @@ from ...city.settings.lsystem import MOST_STEPS
 from ...errors import CitywrightError
 from ..genetic import Gene
 from .expressions import Expression, read_expression
-from .grammar import BRANCH, MOST_NESTING, NOTHING, Knob, Pattern, Rule, RuleSet, Template
-from .scanner import NAME, Place, Scanner
+from .grammar import BRANCH, MOST_NESTING, NOTHING, Pattern, Rule, RuleSet, Template, Tunable
+from .scanner import NAME, Scanner, TextPosition
 
 RULES_VERSION = 1
 MOST_CHARACTERS = 200_000
@@ -50,7 +50,7 @@ def read_rules(text: str, origin: str) -> RuleSet:
         origin,
         rules=reader.rules,
         constants=reader.constants,
-        knobs=reader.knobs,
+        tunables=reader.tunables,
         skips_branches=reader.headings.pop("branches", True),
         **reader.headings,
     )
@@ -63,7 +63,7 @@ class _Reader:
         self.headings: dict[str, Any] = {}
         self.rules: dict[str, list[Rule]] = {}
         self.constants: dict[str, Expression] = {}
-        self.knobs: list[Knob] = []
+        self.tunables: list[Tunable] = []
 
     def read_line(self, scanner: Scanner) -> None:
         place = scanner.place
@@ -121,15 +121,15 @@ class _Reader:
             raise place.error(f"{found[0]} is given twice; remove one")
         scanner.expect("=", "after the name")
         if _IN.search(scanner.text, scanner.at):
-            self.knobs.append(knob := _tunable(scanner))
-            self.constants[found[0]] = lambda scope: knob.value
+            self.tunables.append(tunable := _tunable(scanner))
+            self.constants[found[0]] = lambda scope: tunable.value
         else:
             self.constants[found[0]] = read_expression(scanner, self.constants)
 
     def _rule(self, scanner: Scanner) -> Rule:
         place = scanner.place
         if scanner.take("?"):
-            self.knobs.append(Knob(Gene.category(2), 1, place, 1))
+            self.tunables.append(Tunable(Gene.category(2), 1, place, 1))
         scanner.match(_LABEL)
         formals: list[str] = []
         left: list[Pattern] = []
@@ -174,7 +174,7 @@ class _Reader:
             raise scanner.expected("a decimal point, as in 0.5")
         if number > 1:
             raise place.error(f"a probability of {number:g} is over 1; write 0.5 for one in two")
-        self.knobs.append(Knob(Gene(0, 1), number, place, len(_since(scanner, place))))
+        self.tunables.append(Tunable(Gene(0, 1), number, place, len(_since(scanner, place))))
         return lambda scope: number
 
     def _word(self, scanner: Scanner, formals: Sequence[str], depth: int = 0) -> list[Template]:
@@ -201,7 +201,7 @@ class _Reader:
         return tuple(values)
 
 
-def _tunable(scanner: Scanner) -> Knob:
+def _tunable(scanner: Scanner) -> Tunable:
     """`80 in 60..120`. With no decimal point, only whole numbers are tried."""
     place, value = scanner.place, _number(scanner)
     width = len(_since(scanner, place))
@@ -211,7 +211,7 @@ def _tunable(scanner: Scanner) -> Knob:
     if not low <= value <= high:
         raise place.error(f"{value:g} is outside its own range; widen the range")
     is_whole = not re.search("[.e]", _since(scanner, place).lower().replace("..", " "))
-    return Knob(Gene(low, high, "integer" if is_whole else "real"), value, place, width)
+    return Tunable(Gene(low, high, "integer" if is_whole else "real"), value, place, width)
 
 
 def _patterns(scanner: Scanner, formals: list[str], depth: int = 0) -> list[Pattern]:
@@ -272,5 +272,5 @@ def _has_arrow(scanner: Scanner) -> bool:
     return "->" in scanner.text or "→" in scanner.text
 
 
-def _since(scanner: Scanner, start: Place) -> str:
+def _since(scanner: Scanner, start: TextPosition) -> str:
     return scanner.text[start.column - 1 : scanner.at].rstrip()

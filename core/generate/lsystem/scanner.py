@@ -11,7 +11,7 @@ NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
 
 
 @dataclass(frozen=True)
-class Place:
+class TextPosition:
     """A spot in a rule file; lines and columns count from 1."""
 
     origin: str
@@ -31,9 +31,9 @@ class Scanner:
         self._advance(0)
 
     @property
-    def place(self) -> Place:
+    def place(self) -> TextPosition:
         """Where the cursor is."""
-        return Place(self.origin, self.line, self.at + 1)
+        return TextPosition(self.origin, self.line, self.at + 1)
 
     @property
     def next(self) -> str:

@@ -11,7 +11,7 @@ from ...errors import CitywrightError
 from ...geometry.arrays import Bools, Floats, as_complex, ragged
 from ...geometry.graph import StreetGraph
 from ...geometry.raster import Grid, Raster
-from ..land.land import Land, joinable, survey_land
+from ..land.land import Land, buildable_land, joinable
 from .ground import Ground
 
 _SEARCH_CELLS = 60
@@ -23,9 +23,9 @@ _OUTSKIRTS = 250.0
 """Metres that a town may always grow past what is there already."""
 
 
-def survey_ground(city: City, settings: Settings) -> Ground:
+def ground_of(city: City, settings: Settings) -> Ground:
     """The town's centre and radius. An outline or a density picture overrides `lsystem.radius`."""
-    land, radius = survey_land(city, settings), settings.lsystem.radius
+    land, radius = buildable_land(city, settings), settings.lsystem.radius
     is_drawn = settings.site.outline or settings.site.density
     bounds = -radius, -radius, radius, radius
     if not city.is_empty:

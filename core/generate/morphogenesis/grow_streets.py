@@ -9,7 +9,7 @@ from ...city.settings import Settings
 from ...errors import warn
 from ...geometry.graph import StreetGraph
 from ...progress import Progress, silent
-from ..land.land import Land, survey_land
+from ..land.land import Land, buildable_land
 from ..land.site_files import site_georeference
 from ..planar_graph import (
     GROWN,
@@ -21,9 +21,9 @@ from ..regrowth import before_growth
 from .finishing import at_age, finish, without_strays
 from .history import Phase, read_history
 from .origins import first_streets
+from .public_works import boulevard_line, build_work, ring_line
 from .settlement import Settler
 from .town import GrowingTown
-from .works import boulevard_line, build_work, ring_line
 
 _LEAST_ANGLE = np.radians(32)
 """Between tidy streets. At a sharper fork they overlap for longer than a house is wide."""
@@ -32,7 +32,7 @@ _LEAST_ANGLE = np.radians(32)
 def grow_by_settlements(city: City, settings: Settings, progress: Progress) -> City:
     """The city with streets grown by morphogenesis, ranked."""
     city = before_growth(city, settings)
-    land = survey_land(city, settings)
+    land = buildable_land(city, settings)
     segments = grow_segments(city.streets, land, settings, progress)
     progress("Ranking the streets", 0.0)
     streets = finish(segments, city.streets, city.buildings.outlines, land, settings)

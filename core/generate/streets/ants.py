@@ -34,7 +34,7 @@ def whole_costs(metres: Floats) -> Floats:
     return np.asarray(np.maximum(np.round(metres / PRECISION), 1))
 
 
-class Ways:
+class RoutingGraph:
     """A graph with costs, ready for many searches. Arm a is the way along its edge from its node."""
 
     def __init__(self, streets: StreetGraph, costs: Floats) -> None:
@@ -53,7 +53,7 @@ class Ways:
         pairs = tails.astype(np.int64) * self.size + heads
         return np.asarray(self._arms[np.searchsorted(self._pairs, pairs)] // 2)
 
-    def spread(self, nests: Ints, limit: float = np.inf) -> Forest:
+    def spread(self, nests: Ints, limit: float = np.inf) -> ShortestPathForest:
         """The cheapest way to every node from whichever nest is nearest."""
         costs, parents, roots = csgraph.dijkstra(
             self.matrix, indices=nests, return_predecessors=True, min_only=True, limit=limit
@@ -61,11 +61,11 @@ class Ways:
         reached = np.flatnonzero(parents >= 0)
         edges = np.full(self.size, -1)
         edges[reached] = self.edges_between(parents[reached], reached)
-        return Forest(costs, np.maximum(parents, -1), roots, edges)
+        return ShortestPathForest(costs, np.maximum(parents, -1), roots, edges)
 
 
 @dataclass(frozen=True, eq=False)
-class Forest:
+class ShortestPathForest:
     """For each node: the cost from its nest, the node before it, that nest, and the edge it came by.
 
     The last three are negative where there is none.
@@ -97,21 +97,21 @@ def subtree_sums(parents: Ints, values: Floats) -> Floats:
 
 
 @dataclass(frozen=True, eq=False)
-class Trails:
+class Betweenness:
     """What the ants leave: journeys along each edge, and through each of `arm_pairs()`."""
 
     edges: Floats
     turns: Floats
 
 
-def count_journeys(
+def edge_betweenness(
     streets: StreetGraph, costs: Floats, nests: Ints | None = None, *, turns: bool = False
-) -> Trails:
+) -> Betweenness:
     """Count the cheapest paths between all pairs of nodes; equal paths share a journey.
 
     From all nodes this is edge betweenness. From some `nests`, it is scaled up to estimate it.
     """
-    ways = Ways(streets, costs)
+    ways = RoutingGraph(streets, costs)
     nests = np.arange(ways.size) if nests is None else nests
     first, second = streets.arm_pairs()
     on_arms, on_turns = np.zeros(2 * len(streets)), np.zeros(len(first))
@@ -126,10 +126,10 @@ def count_journeys(
             both_ways += arriving[:, second] * leaving[:, first]
             on_turns += both_ways.sum(axis=0)
     scale = ways.size / len(nests) / 2
-    return Trails(scale * on_arms.reshape(-1, 2).sum(axis=1), scale * on_turns)
+    return Betweenness(scale * on_arms.reshape(-1, 2).sum(axis=1), scale * on_turns)
 
 
-def _flows(ways: Ways, nests: Ints) -> tuple[Ints, Ints, Floats, Floats]:
+def _flows(ways: RoutingGraph, nests: Ints) -> tuple[Ints, Ints, Floats, Floats]:
     """For each arm on a cheapest path from a nest: nest, arm, ants, and share of its head's ants."""
     costs = csgraph.dijkstra(ways.matrix, indices=nests)
     costs[np.isinf(costs)] = np.nan
@@ -158,8 +158,8 @@ def _shared_flows(costs: Floats, tails: Ints, heads: Ints) -> tuple[Floats, Floa
     return paths[tails] * onward[heads], paths[tails] / paths[heads]
 
 
-def routing_table(streets: StreetGraph, trails: Trails) -> Floats:
+def routing_table(streets: StreetGraph, betweenness: Betweenness) -> Floats:
     """For each of `arm_pairs()`, (2, P): the chance that an ant passing in by one leaves by the other."""
     arms = np.array(streets.arm_pairs())
-    passing = np.bincount(arms.ravel(), np.tile(trails.turns, 2), 2 * len(streets))
-    return np.asarray(trails.turns / np.where(passing > 0, passing, 1)[arms])
+    passing = np.bincount(arms.ravel(), np.tile(betweenness.turns, 2), 2 * len(streets))
+    return np.asarray(betweenness.turns / np.where(passing > 0, passing, 1)[arms])

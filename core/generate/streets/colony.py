@@ -4,7 +4,7 @@ import numpy as np
 
 from ...geometry.arrays import Floats, Ints, best_of_groups
 from ...geometry.graph import StreetGraph
-from .ants import Ways
+from .ants import RoutingGraph
 
 FORAGING_ROUNDS = 16
 COLONY_ROUNDS = 30
@@ -28,7 +28,7 @@ def forage(
 
     One search serves all nests, so the time is linear and the load is alike in towns of any size.
     """
-    ways = Ways(streets, costs)
+    ways = RoutingGraph(streets, costs)
     loads = np.zeros(len(streets))
     for _ in range(FORAGING_ROUNDS):
         # The largest of these draws falls on each node in proportion to its ants.
@@ -48,7 +48,7 @@ def colony_traffic(streets: StreetGraph, costs: Floats, random: np.random.Genera
     trails, ends = np.zeros(len(streets)), np.full(size, 1 / size)
     for _ in range(COLONY_ROUNDS):
         scent = trails / max(float(trails.mean()), 1e-12)
-        ways = Ways(streets, costs / (1 + scent) ** REINFORCEMENT)
+        ways = RoutingGraph(streets, costs / (1 + scent) ** REINFORCEMENT)
         laid, left = np.zeros(len(streets)), np.full(size, float(NESTS_PER_ROUND))
         for nest in random.choice(size, (NESTS_PER_ROUND, 1), p=ends / ends.sum()):
             forest = ways.spread(nest)

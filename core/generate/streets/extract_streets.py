@@ -13,15 +13,15 @@ from ...geometry.arrays import Geometries
 from ...geometry.graph import StreetGraph
 from ...geometry.shapes import polygons_of
 from ...progress import Progress
+from .classifier import fitted_weights
 from .clearance import measure_clearance
-from .inference import classify, judge, lay_network
+from .inference import classify, lay_network, street_probabilities
 from .places import find_places
 from .pruning import crosses
 from .ranking import rank_streets
 from .river import guess_river
 from .skeleton import Skeleton, find_skeleton
-from .survey import possible_streets, survey_streets
-from .weights import fitted_weights
+from .transects import possible_streets, sample_transects
 
 
 def extract_streets(city: City, settings: Settings, progress: Progress) -> City:
@@ -70,13 +70,13 @@ def _infer(
     streets = possible_streets(skeleton, shapely.STRtree(outlines), settings.streets)
     if not len(streets):
         return streets
-    survey = survey_streets(streets, skeleton, outlines)
-    chances = judge(survey, settings, fitted_weights())
-    streets = lay_network(survey, chances, water, settings.streets.amount, progress)
+    transects = sample_transects(streets, skeleton, outlines)
+    chances = street_probabilities(transects, settings, fitted_weights())
+    streets = lay_network(transects, chances, water, settings.streets.amount, progress)
     if not len(streets):
         return streets
     progress("Ranking the streets", 0.0)
-    return classify(streets, survey, settings, fitted_weights())
+    return classify(streets, transects, settings, fitted_weights())
 
 
 def _guessed_river(city: City) -> Geometries:

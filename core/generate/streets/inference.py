@@ -1,4 +1,4 @@
-"""From the skeleton to a network of streets: judge, choose, tidy."""
+"""From the skeleton to a network of streets: classify, select, tidy."""
 
 import numpy as np
 import shapely
@@ -8,11 +8,11 @@ from ...city.settings import Settings
 from ...geometry.arrays import Floats, Geometries
 from ...geometry.graph import StreetGraph
 from ...progress import Progress
-from .choice import choose_streets
+from .classifier import Weights, log_odds
 from .clearance import measure_clearance
 from .crossings import carry_axes_over, find_crossings
-from .evidence import Signs, neighbour_signs, own_signs
-from .main_roads import INFERRED_SHARES, main_road_signs
+from .edge_features import EdgeFeatures, neighbour_features, own_features
+from .main_roads import INFERRED_SHARES, main_road_features
 from .pruning import (
     crosses,
     dead_ends,
@@ -23,9 +23,9 @@ from .pruning import (
     without_tiny_loops,
 )
 from .ranking import axis_means, rank_streets, with_classes
+from .selection import choose_streets
 from .straighten import straighten
-from .survey import Survey, survey_streets
-from .weights import Weights, log_odds
+from .transects import Transects, sample_transects
 
 LEAST_CHANCES = ((0.0, 0.5, 1.0), (0.9, 0.42, 0.04))
 """The slider, and the chance that a street must have. The best F1 lies near half its own value."""
@@ -39,63 +39,65 @@ LONGEST_PIECE = 40.0
 """Metres between the places where a link or a bridge may leave a long edge."""
 
 
-def judge(survey: Survey, settings: Settings, weights: Weights) -> Floats:
+def street_probabilities(transects: Transects, settings: Settings, weights: Weights) -> Floats:
     """Each edge's chance of being a street."""
-    own = own_signs(survey, settings.random("foragers"))
+    own = own_features(transects, settings.random("foragers"))
     odds = log_odds(own, weights["own"])
-    return np.asarray(expit(log_odds(neighbour_signs(survey, odds), weights["neighbours"])))
+    return np.asarray(expit(log_odds(neighbour_features(transects, odds), weights["neighbours"])))
 
 
 def lay_network(
-    survey: Survey, chances: Floats, water: Geometries, amount: float, progress: Progress
+    transects: Transects, chances: Floats, water: Geometries, amount: float, progress: Progress
 ) -> StreetGraph:
     """One connected, planar network of engineered lines, from the likely edges."""
-    clearance, buildings = survey.skeleton.clearance, shapely.STRtree(survey.outlines)
+    clearance, buildings = transects.skeleton.clearance, shapely.STRtree(transects.outlines)
     least = float(np.interp(amount, *LEAST_CHANCES))
     progress("Joining the streets", 0.0)
-    streets, chances = _with_stops(survey.streets, chances)
+    streets, chances = _with_stops(transects.streets, chances)
     sure = carry_axes_over(streets, chances > least, clearance, buildings, water)
     spare = find_crossings(streets, clearance, buildings, water)
     streets = StreetGraph.concatenate([streets, sure, spare])
     chances = np.concatenate([chances, np.ones(len(sure)), np.zeros(len(spare))])
-    chosen = choose_streets(streets, chances, least, survey)
+    chosen = choose_streets(streets, chances, least, transects)
 
     progress("Straightening the streets", 0.0)
-    streets = _cleaned(streets.take(chosen), survey, buildings)
+    streets = _cleaned(streets.take(chosen), transects, buildings)
     if not len(streets):
         return streets
-    streets = _cleaned(straighten(streets, clearance, buildings), survey, buildings)
+    streets = _cleaned(straighten(streets, clearance, buildings), transects, buildings)
     streets = largest_piece(streets.take(~crosses(streets.lines, buildings)))
     return clearance.measure(
         streets.with_columns(levels=crosses(streets.lines, shapely.STRtree(water)))
     )
 
 
-def ranked_with_signs(
-    streets: StreetGraph, survey: Survey, settings: Settings
-) -> tuple[StreetGraph, Signs]:
-    """The network with its clearance, axes and traffic, and the signs of its main roads."""
-    exact = measure_clearance(streets, survey.outlines)
+def ranked_with_features(
+    streets: StreetGraph, transects: Transects, settings: Settings
+) -> tuple[StreetGraph, EdgeFeatures]:
+    """The network with its clearance, axes and traffic, and the features of its main roads."""
+    exact = measure_clearance(streets, transects.outlines)
     # Only the map knows the water, which a quay keeps out of as well.
     mapped = np.where(
-        streets.levels > 0, np.inf, streets.least_clearance + survey.skeleton.clearance.cell
+        streets.levels > 0, np.inf, streets.least_clearance + transects.skeleton.clearance.cell
     )
     exact = exact.with_columns(least_clearance=np.minimum(exact.least_clearance, mapped))
     ranked = rank_streets(exact, settings, classify=False)
-    return ranked, main_road_signs(survey_streets(ranked, survey.skeleton, survey.outlines))
+    return ranked, main_road_features(
+        sample_transects(ranked, transects.skeleton, transects.outlines)
+    )
 
 
 def classify(
-    streets: StreetGraph, survey: Survey, settings: Settings, weights: Weights
+    streets: StreetGraph, transects: Transects, settings: Settings, weights: Weights
 ) -> StreetGraph:
     """The network with a class and a width for each axis."""
-    ranked, signs = ranked_with_signs(streets, survey, settings)
-    cover = survey.skeleton.cover.sample(ranked.nodes)[ranked.ends].mean(axis=1)
+    ranked, features = ranked_with_features(streets, transects, settings)
+    cover = transects.skeleton.cover.sample(ranked.nodes)[ranked.ends].mean(axis=1)
     extra = np.interp(axis_means(ranked, cover), *EXTRA_WIDTH_BY_COVER)
     # A road that winds round the town's bays, or leads nowhere, has room but no need for it.
     is_minor = (ranked.straightness < STRAIGHT_ENOUGH) | dead_ends(ranked)
     extra -= MINOR_NARROWING * axis_means(ranked, is_minor.astype(float))
-    return with_classes(ranked, log_odds(signs, weights["main_road"]), INFERRED_SHARES, extra)
+    return with_classes(ranked, log_odds(features, weights["main_road"]), INFERRED_SHARES, extra)
 
 
 def _with_stops(streets: StreetGraph, chances: Floats) -> tuple[StreetGraph, Floats]:
@@ -106,8 +108,8 @@ def _with_stops(streets: StreetGraph, chances: Floats) -> tuple[StreetGraph, Flo
     return StreetGraph.concatenate([streets.take(~long), pieces]), chances
 
 
-def _cleaned(streets: StreetGraph, survey: Survey, buildings: shapely.STRtree) -> StreetGraph:
-    measure = survey.skeleton.clearance.measure
+def _cleaned(streets: StreetGraph, transects: Transects, buildings: shapely.STRtree) -> StreetGraph:
+    measure = transects.skeleton.clearance.measure
     streets = without_tiny_loops(measure(streets.dissolved().planarised().dissolved()))
     streets = measure(without_stubs(streets, SHORTEST_STREET))
     return merge_junctions(streets, buildings).planarised()

@@ -1,12 +1,12 @@
-"""The signs that an inferred axis is a main road."""
+"""The features that an inferred axis is a main road."""
 
 import numpy as np
 
 from ...geometry.arrays import left_of
 from .ants import WIDEST_CLEARANCE
-from .evidence import Signs
+from .edge_features import EdgeFeatures
 from .ranking import axis_lengths, axis_means, busyness
-from .survey import SIDES, Survey
+from .transects import SIDES, Transects
 
 INFERRED_SHARES = (0.25, 0.62, 0.86)
 """The shares of the length that lie below street, avenue and boulevard. On real maps about three
@@ -21,30 +21,35 @@ GAP = 3.0
 """The radius in metres of the ball that finds the walls: it does not slip between two houses."""
 
 
-def main_road_signs(survey: Survey) -> Signs:
-    """For each edge of a survey of ranked streets, its whole axis's signs against the town's mean."""
-    streets, points, headings = survey.streets, survey.points, survey.headings
-    sight = survey.skeleton.clearance.sight
+def main_road_features(transects: Transects) -> EdgeFeatures:
+    """For each edge of ranked streets, its whole axis's features against the town's mean."""
+    streets, points, headings = transects.streets, transects.points, transects.headings
+    sight = transects.skeleton.clearance.sight
     ball = np.full(len(points), GAP)
     across = sum(sight(points, side * left_of(headings), ball, BROADEST) + GAP for side in SIDES)
-    along = sum(sight(points, side * headings, 0.3 * survey.room, LONGEST_VISTA) for side in SIDES)
+    along = sum(
+        sight(points, side * headings, 0.3 * transects.room, LONGEST_VISTA) for side in SIDES
+    )
     # To the map, water is a wall. From a bridge the view is open.
-    on_bridge = streets.levels[survey.edge] > 0
+    on_bridge = streets.levels[transects.edge] > 0
     across = np.where(on_bridge, BROADEST, across)
     along = np.where(on_bridge, LONGEST_VISTA, along)
     # A harmonic mean follows the building line, and not the openings in it.
-    narrowness = axis_means(streets, survey.mean(np.minimum(across, BROADEST) ** -2.0))
-    breadths = np.log(narrowness[survey.edge]) / -2
-    nearby = survey.around(breadths, np.ones(len(points)), NEIGHBOURHOOD)
+    narrowness = axis_means(streets, transects.mean(np.minimum(across, BROADEST) ** -2.0))
+    breadths = np.log(narrowness[transects.edge]) / -2
+    nearby = transects.around(breadths, np.ones(len(points)), NEIGHBOURHOOD)
     tees = np.bincount(streets.axes, (streets.degrees[streets.ends] == 3).sum(axis=1) / 2)
-    signs = {
+    features = {
         "traffic": busyness(streets, streets.traffic),
         "clearance": axis_means(
             streets, np.log1p(np.minimum(streets.mean_clearance, WIDEST_CLEARANCE))
         ),
-        "over_neighbours": axis_means(streets, survey.mean(breadths - nearby)),
-        "vista": axis_means(streets, survey.mean(np.log(along + 10))),
+        "over_neighbours": axis_means(streets, transects.mean(breadths - nearby)),
+        "vista": axis_means(streets, transects.mean(np.log(along + 10))),
         "side_streets": np.log1p(tees[streets.axes]),
         "length": np.log(axis_lengths(streets)),
     }
-    return {name: sign - np.average(sign, weights=streets.lengths) for name, sign in signs.items()}
+    return {
+        name: feature - np.average(feature, weights=streets.lengths)
+        for name, feature in features.items()
+    }

@@ -6,7 +6,7 @@ from ...city.settings import Settings
 from ...geometry.arrays import Floats, Ints, mean_by, shares_below
 from ...geometry.graph import USUAL_WIDTHS, StreetClass, StreetGraph
 from ...geometry.strokes import bends, number_strokes, pair_arms
-from .ants import Trails, count_journeys, routing_table, valuation, whole_costs
+from .ants import Betweenness, edge_betweenness, routing_table, valuation, whole_costs
 from .colony import colony_traffic
 
 MOST_NESTS = 400
@@ -34,9 +34,9 @@ def rank_streets(streets: StreetGraph, settings: Settings, *, classify: bool) ->
     if not len(streets):
         return streets
     costs = valuation(streets, settings.streets.width_preference)
-    trails = count_journeys(streets, costs, _nests(streets, settings), turns=True)
-    traffic = _traffic(streets, costs, settings, trails)
-    ranked = streets.with_columns(axes=_chain(streets, trails), traffic=traffic)
+    betweenness = edge_betweenness(streets, costs, _nests(streets, settings), turns=True)
+    traffic = _traffic(streets, costs, settings, betweenness)
+    ranked = streets.with_columns(axes=_chain(streets, betweenness), traffic=traffic)
     if not classify:
         return ranked
     # With no walls to go by, ants that prefer long axes tell the main roads.
@@ -102,19 +102,19 @@ def _nests(streets: StreetGraph, settings: Settings) -> Ints:
 
 
 def _traffic(
-    streets: StreetGraph, costs: Floats, settings: Settings, counted: Trails | None = None
+    streets: StreetGraph, costs: Floats, settings: Settings, counted: Betweenness | None = None
 ) -> Floats:
     """The share of all journeys that use each edge."""
     if settings.streets.ants == "colony":
         return colony_traffic(streets, costs, settings.random("colony"))
-    trails = counted or count_journeys(streets, costs, _nests(streets, settings))
+    betweenness = counted or edge_betweenness(streets, costs, _nests(streets, settings))
     size = len(streets.nodes)
-    return np.minimum(trails.edges / max(size * (size - 1) / 2, 1), 1)
+    return np.minimum(betweenness.edges / max(size * (size - 1) / 2, 1), 1)
 
 
-def _chain(streets: StreetGraph, trails: Trails) -> Ints:
+def _chain(streets: StreetGraph, betweenness: Betweenness) -> Ints:
     """Pair the arms at each node by the routing table and by straightness."""
-    followed = routing_table(streets, trails).prod(axis=0)
+    followed = routing_table(streets, betweenness).prod(axis=0)
     merits = 1 - bends(streets, HEADING_REACH) / SHARPEST_BEND + followed / 2
     no_junction = streets.degrees[streets.ends.ravel()[streets.arm_pairs()[0]]] == 2
     return number_strokes(pair_arms(streets, np.where(no_junction, 1, merits)))

@@ -10,7 +10,7 @@ from ...city.settings import Settings
 from ...errors import CitywrightError
 from ...geometry.arrays import Floats, objects
 from ...geometry.graph import PRECISION, StreetGraph
-from .ants import Ways, valuation, whole_costs
+from .ants import RoutingGraph, valuation, whole_costs
 
 SQUEEZE_TOLL = 1000.0
 """How many times dearer a gap under the threshold is, so that it serves only if nothing else does."""
@@ -61,7 +61,7 @@ def _with_node_near(streets: StreetGraph, point: tuple[float, float]) -> StreetG
 
 
 def _walk(streets: StreetGraph, costs: Floats, first: int, last: int) -> shapely.LineString:
-    forest = Ways(streets, costs).spread(np.array([last]))
+    forest = RoutingGraph(streets, costs).spread(np.array([last]))
     if np.isinf(forest.costs[first]):
         raise CitywrightError("route: no street joins the two points; move one to the same network")
     points, node = [streets.nodes[[first]]], first

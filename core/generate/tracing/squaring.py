@@ -4,7 +4,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ...geometry.arrays import Bools, Complexes, Floats, Ints, as_xy, linked_groups
-from .walls import STAIR_SCATTER, Walls, crossings
+from .walls import STAIR_SCATTER, FittedWalls, crossings
 
 _TURN_PRICE = 1.4
 """The scatter that a wall may gain by being turned square to a longer one."""
@@ -18,7 +18,7 @@ _LEAST_JOG = 0.8
 """Parallel walls that are offset by less are one wall."""
 
 
-def squared_directions(walls: list[Walls]) -> list[Complexes]:
+def squared_directions(walls: list[FittedWalls]) -> list[Complexes]:
     """The unit direction of each wall of each set. Walls that can share a right-angled grid do."""
     centres, stretch, scatter = (
         np.concatenate([each.moments[it] for each in walls]) for it in range(3)
@@ -44,22 +44,22 @@ def squared_directions(walls: list[Walls]) -> list[Complexes]:
         affordable = (np.abs(stretch)[:, None] - aligned) / 2 <= price
         choice = np.where(affordable, np.abs(offered), 0).argmax(axis=1)
         family = np.where(affordable.any(axis=1), family[candidates[own, choice]], own)
-        # Walls square to the family have the opposite stretch.
+        # FittedWalls square to the family have the opposite stretch.
         signs = np.where((stretch * pooled[family].conj()).real < 0, -1, 1)
         pooled = np.full(len(own), 1e-9, complex)
         np.add.at(pooled, family, signs * stretch)
     return np.split(np.exp(0.5j * np.angle(signs * pooled[family])), offsets[1:-1])
 
 
-def corners_of(walls: Walls, along: Complexes) -> tuple[Floats, Ints]:
+def corners_of(walls: FittedWalls, along: Complexes) -> tuple[Floats, Ints]:
     """The corners (C, 2) of the chains in order, and each one's chain.
 
     A ring's first corner is not repeated. An open chain has a corner at either end as well.
     """
-    (centres, runs_on), points = _lined_up(walls, along), walls.trail.points
+    (centres, runs_on), points = _lined_up(walls, along), walls.chains.points
     own, after = np.arange(len(centres)), walls.neighbours(1)
     last, first = points[walls.ends - 1], points[walls.starts[after]]
-    is_open = ~walls.trail.closed[walls.chain]
+    is_open = ~walls.chains.closed[walls.chain]
     at_end = is_open & (after == own)
     meeting = np.where(at_end, last, (last + first) / 2)
     crossing = crossings(centres, along, centres[after], along[after])
@@ -77,7 +77,7 @@ def corners_of(walls: Walls, along: Complexes) -> tuple[Floats, Ints]:
     return as_xy(corners[wanted]), chain
 
 
-def _lined_up(walls: Walls, along: Complexes) -> tuple[Complexes, Bools]:
+def _lined_up(walls: FittedWalls, along: Complexes) -> tuple[Complexes, Bools]:
     """The walls' centres, shared by those that are in line; and which run on into the next."""
     centres, after = walls.moments[0], walls.neighbours(1)
     own = np.arange(len(centres))

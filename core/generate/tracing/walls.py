@@ -41,7 +41,7 @@ _PARALLEL = 0.3
 """The sine of the angle below which two walls make a step and not a corner."""
 
 
-class Trail:
+class PointChains:
     """Chains of points with running sums, from which any run's best line follows at once."""
 
     def __init__(self, borders: Borders) -> None:
@@ -84,10 +84,10 @@ class Trail:
 
 
 @dataclass(frozen=True, eq=False)
-class Walls:
-    """Runs of a trail's points, in order, each of which one straight wall stands for."""
+class FittedWalls:
+    """Runs of the chains' points, in order, each of which one straight wall stands for."""
 
-    trail: Trail
+    chains: PointChains
     starts: Ints
     ends: Ints
     """One past each run's last point."""
@@ -95,12 +95,12 @@ class Walls:
     @cached_property
     def chain(self) -> Ints:
         """Each wall's chain."""
-        return np.asarray(self.trail.chain[self.starts])
+        return np.asarray(self.chains.chain[self.starts])
 
     @cached_property
     def moments(self) -> tuple[Complexes, Complexes, Floats]:
         """Each wall's centre, stretch and scatter."""
-        return self.trail.moments(self.starts, self.ends)
+        return self.chains.moments(self.starts, self.ends)
 
     @property
     def sizes(self) -> Ints:
@@ -110,31 +110,31 @@ class Walls:
     @property
     def chords(self) -> Complexes:
         """From each wall's first point to its last."""
-        return np.asarray(self.trail.points[self.ends - 1] - self.trail.points[self.starts])
+        return np.asarray(self.chains.points[self.ends - 1] - self.chains.points[self.starts])
 
     def neighbours(self, step: int) -> Ints:
         """The wall `step` places on along the chain; the wall itself past an open chain's end."""
         counts = np.bincount(self.chain)
         place, count = ragged(counts)[1], counts[self.chain]
         moved = (place + step) % count
-        off_the_end = ~self.trail.closed[self.chain] & (moved != place + step)
+        off_the_end = ~self.chains.closed[self.chain] & (moved != place + step)
         return np.asarray(np.arange(len(place)) + np.where(off_the_end, 0, moved - place))
 
-    def take(self, rows: Bools) -> Walls:
+    def take(self, rows: Bools) -> FittedWalls:
         """The chosen walls."""
-        return Walls(self.trail, self.starts[rows], self.ends[rows])
+        return FittedWalls(self.chains, self.starts[rows], self.ends[rows])
 
 
-def fit_walls(borders: Borders) -> Walls:
+def fit_walls(borders: Borders) -> FittedWalls:
     """The fewest straight walls that follow the borders."""
-    trail = Trail(borders)
-    starts = _first_breaks(trail)
+    chains = PointChains(borders)
+    starts = _first_breaks(chains)
     for _ in range(2):
-        starts = _merged(trail, _shifted(trail, starts))
-    walls = _without_chamfers(_walls_from(trail, starts))
+        starts = _merged(chains, _shifted(chains, starts))
+    walls = _without_chamfers(_walls_from(chains, starts))
     # The point at a corner may belong to either wall, and would tilt the wrong one.
     trim = walls.sizes >= _LEAST_TRIMMED
-    return Walls(trail, walls.starts + trim, walls.ends - trim)
+    return FittedWalls(chains, walls.starts + trim, walls.ends - trim)
 
 
 def crossings(
@@ -147,49 +147,49 @@ def crossings(
     return np.asarray(first + along_first * np.where(parallel, 1e9, reach))
 
 
-def _walls_from(trail: Trail, starts: Ints) -> Walls:
-    return Walls(trail, starts, np.append(starts[1:], len(trail.points)))
+def _walls_from(chains: PointChains, starts: Ints) -> FittedWalls:
+    return FittedWalls(chains, starts, np.append(starts[1:], len(chains.points)))
 
 
-def _first_breaks(trail: Trail) -> Ints:
+def _first_breaks(chains: PointChains) -> Ints:
     """Where Douglas and Peucker's method breaks the chains. Each point's number rides in its Z."""
-    chain, place = ragged(trail.sizes + 1)
-    last = np.where(trail.closed, 0, trail.sizes - 1)
-    point = trail.firsts[chain] + np.where(place == trail.sizes[chain], last[chain], place)
+    chain, place = ragged(chains.sizes + 1)
+    last = np.where(chains.closed, 0, chains.sizes - 1)
+    point = chains.firsts[chain] + np.where(place == chains.sizes[chain], last[chain], place)
     # A ring is left a hair open, or GEOS would move its start.
-    places = trail.points[point] + 1e-6 * (place == 0)
+    places = chains.points[point] + 1e-6 * (place == 0)
     lines = shapely.linestrings(places.real, places.imag, point, indices=chain)
     kept = shapely.simplify(lines, _FIRST_TOLERANCE, preserve_topology=False)
     breaks = shapely.get_coordinates(kept, include_z=True)[:, 2].astype(int)
-    tips = trail.firsts + trail.sizes - 1
-    return np.union1d(np.setdiff1d(breaks, tips), trail.firsts)
+    tips = chains.firsts + chains.sizes - 1
+    return np.union1d(np.setdiff1d(breaks, tips), chains.firsts)
 
 
-def _inner_breaks(walls: Walls) -> Ints:
+def _inner_breaks(walls: FittedWalls) -> Ints:
     """The walls that follow another of their chain."""
     return np.flatnonzero(walls.chain[1:] == walls.chain[:-1]) + 1
 
 
-def _shifted(trail: Trail, starts: Ints) -> Ints:
+def _shifted(chains: PointChains, starts: Ints) -> Ints:
     """Each break moved to where its two walls fit best; every other one at a time."""
     starts = starts.copy()
     for parity in (0, 1):
-        walls = _walls_from(trail, starts)
+        walls = _walls_from(chains, starts)
         wall = _inner_breaks(walls)
         wall = wall[wall % 2 == parity]
         low, high = starts[wall - 1, None], walls.ends[wall, None]
         trials = np.clip(starts[wall, None] + _BREAK_SHIFTS, low + 1, high - 1)
-        scatter = trail.scatter(low, trials) + trail.scatter(trials, high)
+        scatter = chains.scatter(low, trials) + chains.scatter(trials, high)
         starts[wall] = trials[np.arange(len(wall)), scatter.round(6).argmin(axis=1)]
     return starts
 
 
-def _merged(trail: Trail, starts: Ints) -> Ints:
+def _merged(chains: PointChains, starts: Ints) -> Ints:
     """Without the breaks that save too little scatter, the idlest first."""
     for _ in range(_MOST_ROUNDS):
-        walls = _walls_from(trail, starts)
+        walls = _walls_from(chains, starts)
         wall, scatter = _inner_breaks(walls), walls.moments[2]
-        joined = trail.scatter(starts[wall - 1], walls.ends[wall])
+        joined = chains.scatter(starts[wall - 1], walls.ends[wall])
         # The long stairs of a nearly level line fit well one by one, but need no break.
         stairs = STAIR_SCATTER * (walls.ends[wall] - starts[wall - 1]) - _BREAK_PRICE * 0.8
         saved = joined - np.maximum(scatter[wall - 1] + scatter[wall], stairs)
@@ -203,7 +203,7 @@ def _merged(trail: Trail, starts: Ints) -> Ints:
     return starts
 
 
-def _without_chamfers(walls: Walls) -> Walls:
+def _without_chamfers(walls: FittedWalls) -> FittedWalls:
     """Without the short walls that only round off a corner or slant across a step."""
     for _ in range(2):
         centres, stretch, _ = walls.moments
@@ -221,16 +221,16 @@ def _without_chamfers(walls: Walls) -> Walls:
         rank = rank + own / len(own)
         drop = np.isfinite(rank) & (rank <= rank[before]) & (rank <= rank[after])
         remaining = np.bincount(walls.chain, ~drop)
-        walls = walls.take(~drop | (remaining < 1 + walls.trail.closed)[walls.chain])
+        walls = walls.take(~drop | (remaining < 1 + walls.chains.closed)[walls.chain])
     return walls
 
 
-def _misfit(walls: Walls, along: Complexes, before: Ints, after: Ints) -> Floats:
+def _misfit(walls: FittedWalls, along: Complexes, before: Ints, after: Ints) -> Floats:
     """The scatter that a short wall's points would gain by going to its two neighbours."""
     centres, _, scatter = walls.moments
     short = walls.sizes <= 2 * _CHAMFER_POINTS
     wall, place = ragged(walls.sizes * short)
-    points = walls.trail.points[walls.starts[wall] + place]
+    points = walls.chains.points[walls.starts[wall] + place]
     distances = [
         ((points - centres[it]) * along[it].conj()).imag for it in (before[wall], after[wall])
     ]

@@ -4,8 +4,8 @@ import runpy
 import numpy as np
 import pytest
 
+from citywright.core.analysis.fabric.clusters import family_of, principal_components
 from citywright.core.analysis.fabric.europe import nearest_type, percentiles
-from citywright.core.analysis.fabric.families import family_of, principal_components
 from citywright.core.city.assets import ASSETS
 from support import ROOT, shared
 

@@ -14,9 +14,10 @@ from citywright.core.city.settings import Settings, declarations
 from citywright.core.city.settings.fabric import GENERATORS, TYPE_PRESETS
 from citywright.core.errors import CitywrightError, CitywrightWarning
 from citywright.core.generate.fabric.cells import grid_of
-from citywright.core.generate.fabric.chance import percolate, spread_points
 from citywright.core.generate.fabric.generate_fabric import generate_fabric
 from citywright.core.generate.fabric.generators import generate_cells, generate_quads
+from citywright.core.generate.fabric.percolation import percolate
+from citywright.core.generate.fabric.sampling import stratified_points
 from citywright.core.geometry.arrays import objects
 from citywright.core.geometry.raster import rasterise
 from citywright.core.progress import silent
@@ -101,7 +102,7 @@ def test_percolation_ends_with_one_network_that_has_its_exits(chance, exits, see
 
 
 def test_every_window_of_a_large_map_gets_its_points():
-    points = spread_points((100, 150), 3, np.random.default_rng(0))
+    points = stratified_points((100, 150), 3, np.random.default_rng(0))
     assert (np.histogram2d(*points.T, bins=[[0, 50, 100], [0, 50, 100, 150]])[0] == 3).all()
 
 

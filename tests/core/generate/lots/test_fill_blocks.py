@@ -12,7 +12,7 @@ from citywright.core.build.pipeline import make_city, settings_for
 from citywright.core.city.city import City, Footprints
 from citywright.core.city.junction_room import room_at_nodes
 from citywright.core.city.settings import Settings, declarations
-from citywright.core.generate.lots.carving import carved, welded
+from citywright.core.generate.lots.clipping import clipped, welded
 from citywright.core.generate.lots.fill_blocks import fill_blocks
 from citywright.core.generate.lots.forms import FORMS
 from citywright.core.generate.lots.refill import refill_blocks
@@ -226,7 +226,7 @@ def test_a_corner_on_a_neighbours_wall_becomes_a_corner_of_both():
 
 def test_carving_takes_every_cutter_and_spares_what_only_touches():
     cutters = shapely.box([0, 8, 10], 0, [2, 10, 12], 10)
-    assert shapely.area(carved(np.array([shapely.box(0, 0, 10, 10)]), cutters)) == pytest.approx(
+    assert shapely.area(clipped(np.array([shapely.box(0, 0, 10, 10)]), cutters)) == pytest.approx(
         [60]
     )
 

@@ -120,8 +120,8 @@ def test_any_text_gives_rules_that_can_be_tuned_or_our_own_error(text):
     except CitywrightError as error:
         message = str(error)
     else:
-        message, values = "test", [knob.value for knob in rules.knobs]
-        assert [knob.value for knob in tuned(rules, values).knobs] == values
+        message, values = "test", [tunable.value for tunable in rules.tunables]
+        assert [tunable.value for tunable in tuned(rules, values).tunables] == values
     assert message.startswith("test")
     assert "\n" not in message
 

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.spatial import Delaunay
 
-from citywright.core.generate.streets.ants import count_journeys, routing_table, valuation
+from citywright.core.generate.streets.ants import edge_betweenness, routing_table, valuation
 from citywright.core.generate.streets.colony import colony_traffic, forage
 from citywright.core.geometry.graph import StreetGraph
 from support.plans import lattice
@@ -28,21 +28,21 @@ def test_counts_equal_edge_betweenness_with_ties_parallel_edges_and_islands(seed
         for target, paths in nx.single_source_all_shortest_paths(peer, source, "cost"):
             for path in paths if target in nodes else ():
                 expected[[int(name[1:]) for name in path[1::2]]] += 0.5 / len(paths)
-    assert count_journeys(streets, costs).edges == pytest.approx(expected)
+    assert edge_betweenness(streets, costs).edges == pytest.approx(expected)
 
 
 def test_counts_on_a_grid_equal_those_of_networkx():
     streets = lattice(7)
     peer = nx.edge_betweenness_centrality(nx.Graph(streets.ends.tolist()), normalized=False)
     expected = [peer.get((a, b), peer.get((b, a))) for a, b in streets.ends.tolist()]
-    assert count_journeys(streets, valuation(streets, 1)).edges == pytest.approx(expected)
+    assert edge_betweenness(streets, valuation(streets, 1)).edges == pytest.approx(expected)
 
 
 def test_a_sample_of_nests_estimates_the_exact_counts():
     streets = lattice(15)
-    exact = count_journeys(streets, streets.lengths).edges
+    exact = edge_betweenness(streets, streets.lengths).edges
     nests = np.random.default_rng(0).permutation(225)[:100]
-    sampled = count_journeys(streets, streets.lengths, nests).edges
+    sampled = edge_betweenness(streets, streets.lengths, nests).edges
     assert sampled.sum() == pytest.approx(exact.sum(), rel=0.05)
     assert np.corrcoef(exact, sampled)[0, 1] > 0.9
 
@@ -59,7 +59,7 @@ def test_the_routing_table_sends_ants_in_proportion_to_what_lies_down_each_arm()
     arms = {(1, 0): 1, (0, 1): 2, (-1, 0): 3}
     tips = [np.outer([k, k + 1], way) for way, count in arms.items() for k in range(count)]
     streets = StreetGraph(shapely.linestrings(np.array(tips, float)))
-    table = routing_table(streets, count_journeys(streets, streets.lengths, turns=True))
+    table = routing_table(streets, edge_betweenness(streets, streets.lengths, turns=True))
     pairs = zip(*streets.arm_pairs(), strict=True)
     at = {(first // 2, second // 2): n for n, (first, second) in enumerate(pairs)}
     assert table[:, at[0, 1]] == pytest.approx([2 / 5, 1 / 4])
@@ -68,7 +68,7 @@ def test_the_routing_table_sends_ants_in_proportion_to_what_lies_down_each_arm()
 
 def test_a_colony_gathers_traffic_onto_fewer_streets_than_counting_does():
     streets = lattice(12)
-    counted = count_journeys(streets, streets.lengths).edges
+    counted = edge_betweenness(streets, streets.lengths).edges
     worn = colony_traffic(streets, streets.lengths, np.random.default_rng(0))
     busiest = [np.sort(loads)[-len(loads) // 10 :].sum() / loads.sum() for loads in (counted, worn)]
     assert busiest[1] > 1.3 * busiest[0]

@@ -21,7 +21,7 @@ def overlaps(shapes: Geometries, others: Geometries) -> Ints:
     return np.asarray(shapely.STRtree(others).query(shrunk(shapes, TOUCH), "intersects"))
 
 
-def carved(shapes: Geometries, cutters: Geometries, pairs: Ints | None = None) -> Geometries:
+def clipped(shapes: Geometries, cutters: Geometries, pairs: Ints | None = None) -> Geometries:
     """Each shape less the cutters that are paired with it: by default, all that it overlaps."""
     shape, cutter = overlaps(shapes, cutters) if pairs is None else pairs
     turn = ragged(np.bincount(shape))[1]

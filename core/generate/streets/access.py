@@ -10,11 +10,11 @@ from ...geometry.arrays import Bools, Floats, mean_by
 from ...geometry.graph import StreetGraph
 from ...geometry.shapes import centres_of
 from ...geometry.strokes import number_strokes, pair_arms
-from .ants import Ways
+from .ants import RoutingGraph
 from .clearance import stations
 from .colony import one_per_square
 from .pruning import dead_ends
-from .survey import Survey
+from .transects import Transects
 
 SMALLEST_SERVED = 45.0
 """Square metres under which a building is a shed that needs no street."""
@@ -44,12 +44,12 @@ class Doors:
         return np.asarray(tree.query(self.centres)[0] - self.radii)
 
 
-def find_doors(survey: Survey) -> Doors:
+def find_doors(transects: Transects) -> Doors:
     """Every building but the sheds."""
-    areas = shapely.area(survey.outlines)
+    areas = shapely.area(transects.outlines)
     homes = areas >= min(SMALLEST_SERVED, np.median(areas))
-    centres = centres_of(survey.outlines[homes])
-    return Doors(centres, np.sqrt(areas[homes]) / 2, survey.skeleton.usual_setbacks(centres))
+    centres = centres_of(transects.outlines[homes])
+    return Doors(centres, np.sqrt(areas[homes]) / 2, transects.skeleton.usual_setbacks(centres))
 
 
 def without_idle_ends(streets: StreetGraph, chosen: Bools, merits: Floats, doors: Doors) -> Bools:
@@ -75,7 +75,7 @@ def without_idle_ends(streets: StreetGraph, chosen: Bools, merits: Floats, doors
         chosen[edges[idle[run]]] = False
 
 
-def serve(streets: StreetGraph, ways: Ways, chosen: Bools, doors: Doors) -> Bools:
+def serve(streets: StreetGraph, ways: RoutingGraph, chosen: Bools, doors: Doors) -> Bools:
     """Add ways to the buildings that are far from any street, the cheap ones first."""
     waiting = np.flatnonzero(doors.gaps(streets.take(chosen)) > SERVED_WITHIN)
     forest = ways.spread(np.unique(streets.ends[chosen]))

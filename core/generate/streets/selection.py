@@ -6,9 +6,9 @@ from scipy.spatial import KDTree
 
 from ...geometry.arrays import Bools, Floats, Ints, best_of_groups, unit
 from ...geometry.graph import StreetGraph
-from .ants import Forest, Ways
-from .service import find_doors, serve, without_idle_ends
-from .survey import Survey
+from .access import find_doors, serve, without_idle_ends
+from .ants import RoutingGraph, ShortestPathForest
+from .transects import Transects
 
 BRIDGE_COST = 3.0
 """How many metres of unlikely street a metre of bridge is worth."""
@@ -24,23 +24,27 @@ SURE_DEAD_END = 2.1
 """A dead end that no building needs must be this many times likelier than other streets."""
 
 
-def choose_streets(streets: StreetGraph, chances: Floats, least: float, survey: Survey) -> Bools:
+def choose_streets(
+    streets: StreetGraph, chances: Floats, least: float, transects: Transects
+) -> Bools:
     """The edges whose chance is over `least`, and those that join them up and reach the buildings."""
     costs = streets.lengths * np.maximum(1 - chances / least, 0.02)
     costs *= np.where(streets.levels > 0, BRIDGE_COST, 1 + SQUEEZE / (1 + streets.least_clearance))
-    ways = Ways(streets, costs)
+    ways = RoutingGraph(streets, costs)
     pieces = streets.components()
     main = pieces == np.bincount(pieces, streets.lengths * (chances + 0.01)).argmax()
     chosen = main & (chances >= min(least, chances[main].max()))
     chosen = _close_gaps(streets, ways, chosen)
     chosen = _connect(streets, ways, chosen, streets.lengths * np.maximum(chances / least - 1, 0))
-    doors = find_doors(survey)
+    doors = find_doors(transects)
     chosen = _close_gaps(streets, ways, chosen)
     chosen = without_idle_ends(streets, chosen, chances - SURE_DEAD_END * least, doors)
     return _close_gaps(streets, ways, serve(streets, ways, chosen, doors))
 
 
-def _meetings(streets: StreetGraph, ways: Ways, chosen: Bools) -> tuple[Forest, Ints, Ints, Floats]:
+def _meetings(
+    streets: StreetGraph, ways: RoutingGraph, chosen: Bools
+) -> tuple[ShortestPathForest, Ints, Ints, Floats]:
     """Where ways out from two chosen nodes meet: the forest, the edge, those nodes, and the cost."""
     forest = ways.spread(np.unique(streets.ends[chosen]))
     roots = forest.roots[streets.ends]
@@ -53,7 +57,9 @@ def _meetings(streets: StreetGraph, ways: Ways, chosen: Bools) -> tuple[Forest, 
     )
 
 
-def _with_ways_home(streets: StreetGraph, chosen: Bools, forest: Forest, edges: Ints) -> Bools:
+def _with_ways_home(
+    streets: StreetGraph, chosen: Bools, forest: ShortestPathForest, edges: Ints
+) -> Bools:
     """The chosen edges, the given ones, and the ways from both their ends back to the chosen."""
     walkers = np.bincount(streets.ends[edges].ravel(), minlength=len(streets.nodes))
     added = forest.loads(walkers.astype(float), len(streets)) > 0
@@ -61,7 +67,7 @@ def _with_ways_home(streets: StreetGraph, chosen: Bools, forest: Forest, edges: 
     return np.asarray(chosen | added)
 
 
-def _close_gaps(streets: StreetGraph, ways: Ways, chosen: Bools) -> Bools:
+def _close_gaps(streets: StreetGraph, ways: RoutingGraph, chosen: Bools) -> Bools:
     """Carry each dead end on to a street ahead of it or close beside, if the way there is short or likely."""
     kept = streets.take(chosen).dissolved(())
     tips = np.flatnonzero(kept.degrees[kept.ends.ravel()] == 1)
@@ -84,7 +90,7 @@ def _close_gaps(streets: StreetGraph, ways: Ways, chosen: Bools) -> Bools:
     return _with_ways_home(streets, chosen, forest, edges[meeting[best]])
 
 
-def _connect(streets: StreetGraph, ways: Ways, chosen: Bools, prizes: Floats) -> Bools:
+def _connect(streets: StreetGraph, ways: RoutingGraph, chosen: Bools, prizes: Floats) -> Bools:
     """Join the chosen pieces by Mehlhorn's Steiner tree, less the branches not worth their cost."""
     pieces = streets.take(chosen).components()
     count = pieces.max() + 1

@@ -22,7 +22,7 @@ SIDES = np.array([1.0, -1.0])
 
 
 @dataclass(frozen=True, eq=False)
-class Survey:
+class Transects:
     """What is seen from S stations. Arrays (2, S) hold the left side and then the right."""
 
     streets: StreetGraph
@@ -73,7 +73,7 @@ def possible_streets(
     return skeleton.clearance.measure(streets.with_columns(lines=lines).take(clear))
 
 
-def survey_streets(streets: StreetGraph, skeleton: Skeleton, outlines: Geometries) -> Survey:
+def sample_transects(streets: StreetGraph, skeleton: Skeleton, outlines: Geometries) -> Transects:
     """Look to both sides, every few metres along each edge."""
     counts = np.maximum(np.round(streets.lengths / STATION_SPACING), 1).astype(int)
     edge, place = ragged(counts)
@@ -92,7 +92,7 @@ def survey_streets(streets: StreetGraph, skeleton: Skeleton, outlines: Geometrie
     angles = np.arctan2(headings[:, 1], headings[:, 0])
     angles = angles + (grain[owner[mark]] - angles + np.pi / 4) % (np.pi / 2) - np.pi / 4
     bearings = np.stack([np.cos(angles), np.sin(angles)], axis=-1)
-    return Survey(
+    return Transects(
         streets,
         skeleton,
         outlines,

@@ -1,4 +1,4 @@
-"""The signs that an edge of the skeleton is a street: first its own, then its neighbours'."""
+"""The features that an edge of the skeleton is a street: first its own, then its neighbours'."""
 
 import numpy as np
 import shapely
@@ -12,9 +12,9 @@ from ...geometry.strokes import bends
 from .ants import valuation
 from .colony import forage
 from .pruning import dead_ends
-from .survey import SIDES, Survey
+from .transects import SIDES, Transects
 
-Signs = dict[str, Floats]
+EdgeFeatures = dict[str, Floats]
 """A value for each edge, by the name of its weight."""
 
 LONGEST_SIGHT = 200.0
@@ -37,59 +37,61 @@ RIVAL_REACH = 9.0
 """Metres searched about each of those, so that nothing slips between them."""
 
 
-def own_signs(survey: Survey, random: np.random.Generator) -> Signs:
+def own_features(transects: Transects, random: np.random.Generator) -> EdgeFeatures:
     """What an edge shows by itself."""
-    streets, mean = survey.streets, survey.mean
+    streets, mean = transects.streets, transects.mean
     pieces = streets.components()
-    loads = forage(streets, valuation(streets, 1.0), _homes(survey), ERRAND, random)
-    trodden = np.log(loads / ERRAND + 0.02)[survey.edge]
-    cover = np.minimum(survey.skeleton.cover.sample(survey.points), DENSEST)
+    loads = forage(streets, valuation(streets, 1.0), _homes(transects), ERRAND, random)
+    trodden = np.log(loads / ERRAND + 0.02)[transects.edge]
+    cover = np.minimum(transects.skeleton.cover.sample(transects.points), DENSEST)
     return {
-        **_views(survey),
-        **_frontage(survey),
-        "ants": mean(trodden - survey.around(trodden, np.ones(len(trodden)), QUARTER / 2)),
-        "unusual_width": mean(np.abs(_width_over_usual(survey))),
+        **_views(transects),
+        **_frontage(transects),
+        "ants": mean(trodden - transects.around(trodden, np.ones(len(trodden)), QUARTER / 2)),
+        "unusual_width": mean(np.abs(_width_over_usual(transects))),
         "lane_where_dense": mean(cover)
         * np.maximum(np.log(4) - np.log1p(streets.mean_clearance), 0),
         "built_cover": mean(cover),
-        "width_where_dense": mean(cover * (np.log1p(survey.room) - 2)),
+        "width_where_dense": mean(cover * (np.log1p(transects.room) - 2)),
         "length": np.log(streets.lengths + 3),
         "dead_end": dead_ends(streets).astype(float),
         "network": np.log(np.minimum(np.bincount(pieces, streets.lengths), 3000))[pieces],
     }
 
 
-def neighbour_signs(survey: Survey, odds: Floats) -> Signs:
-    """What the first judgement of all edges, as log odds, says of each."""
-    streets, bounded = survey.streets, np.clip(odds, -4, 4)
+def neighbour_features(transects: Transects, odds: Floats) -> EdgeFeatures:
+    """What the first classifier of all edges, as log odds, says of each."""
+    streets, bounded = transects.streets, np.clip(odds, -4, 4)
     ahead = _onward(streets, bounded, stiffness=3.0)
-    likely = expit((odds + ahead.sum(axis=1)) / 3)[survey.edge]
-    best = np.zeros(len(survey.outlines))
-    station, building = survey.frontages()
+    likely = expit((odds + ahead.sum(axis=1)) / 3)[transects.edge]
+    best = np.zeros(len(transects.outlines))
+    station, building = transects.frontages()
     np.maximum.at(best, building, likely[station])
-    served = survey.fronts * likely / (best[survey.building] + 0.02)
-    room = np.log1p(survey.room)
+    served = transects.fronts * likely / (best[transects.building] + 0.02)
+    room = np.log1p(transects.room)
     return {
         "first_judgement": odds,
         "continuation": ahead.max(axis=1),
         "weaker_end": _onward(streets, bounded, stiffness=0.5).min(axis=1),
-        "best_frontage": survey.mean(served.sum(axis=0)),
-        "rivals": survey.mean(_rivals(survey, likely)),
-        "under_neighbours": survey.mean(
-            np.maximum(survey.around(room, likely**2, QUARTER) - room, 0)
+        "best_frontage": transects.mean(served.sum(axis=0)),
+        "rivals": transects.mean(_rivals(transects, likely)),
+        "under_neighbours": transects.mean(
+            np.maximum(transects.around(room, likely**2, QUARTER) - room, 0)
         ),
-        "under_usual": survey.mean(np.maximum(-_width_over_usual(survey), 0)),
+        "under_usual": transects.mean(np.maximum(-_width_over_usual(transects), 0)),
     }
 
 
-def _width_over_usual(survey: Survey) -> Floats:
-    return np.asarray(np.log((1 + survey.room) / survey.skeleton.usual_setbacks(survey.points)))
+def _width_over_usual(transects: Transects) -> Floats:
+    return np.asarray(
+        np.log((1 + transects.room) / transects.skeleton.usual_setbacks(transects.points))
+    )
 
 
-def _views(survey: Survey) -> Signs:
+def _views(transects: Transects) -> EdgeFeatures:
     """How far one sees along the edge or its walls, and how even the street is that way."""
-    clearance, points, room = survey.skeleton.clearance, survey.points, survey.room
-    tried = np.array([survey.headings, *survey.bearings])
+    clearance, points, room = transects.skeleton.clearance, transects.points, transects.room
+    tried = np.array([transects.headings, *transects.bearings])
     radius = np.minimum(0.4 * room, 5)
     sights = np.array(
         [
@@ -102,37 +104,39 @@ def _views(survey: Survey) -> Signs:
     section = clearance.at(points[:, None] + along[:, None] * PROFILE[:, None])
     swing = np.median(np.abs(section - np.median(section, axis=1, keepdims=True)), axis=1)
     return {
-        "sight_line": survey.mean(np.log(sights.sum(axis=1).max(axis=0) + 10)),
-        "shorter_sight": survey.mean(np.log(sights.min(axis=1).max(axis=0) + 10)),
-        "uneven_width": survey.mean(np.log(0.05 + swing / (room + 2))),
+        "sight_line": transects.mean(np.log(sights.sum(axis=1).max(axis=0) + 10)),
+        "shorter_sight": transects.mean(np.log(sights.min(axis=1).max(axis=0) + 10)),
+        "uneven_width": transects.mean(np.log(0.05 + swing / (room + 2))),
     }
 
 
-def _frontage(survey: Survey) -> Signs:
+def _frontage(transects: Transects) -> EdgeFeatures:
     """How many buildings line the edge, and whether they are houses or the sheds behind them."""
-    sizes = np.log1p(shapely.area(survey.outlines))
-    centres = centres_of(survey.outlines)
+    sizes = np.log1p(shapely.area(transects.outlines))
+    centres = centres_of(transects.outlines)
     near = KDTree(centres).query(centres, np.arange(min(20, len(centres))) + 1)[1]
     stature = np.clip(sizes - np.median(sizes[near], axis=1), -1, 1)
     smallness = np.clip(np.log(HOUSE_AREA) - sizes, 0, 1)
-    station, building = survey.frontages()
-    edges = np.unique(survey.edge[station] * len(sizes) + building) // len(sizes)
+    station, building = transects.frontages()
+    edges = np.unique(transects.edge[station] * len(sizes) + building) // len(sizes)
     return {
-        "fronts": np.log1p(np.bincount(edges, minlength=len(survey.streets))),
-        "lined_both_sides": survey.mean(survey.fronts.all(axis=0).astype(float)),
-        "sheds": survey.mean((smallness[survey.building] * survey.fronts).sum(axis=0)),
-        "main_buildings": survey.mean((stature[survey.building] * survey.fronts).sum(axis=0)),
+        "fronts": np.log1p(np.bincount(edges, minlength=len(transects.streets))),
+        "lined_both_sides": transects.mean(transects.fronts.all(axis=0).astype(float)),
+        "sheds": transects.mean((smallness[transects.building] * transects.fronts).sum(axis=0)),
+        "main_buildings": transects.mean(
+            (stature[transects.building] * transects.fronts).sum(axis=0)
+        ),
     }
 
 
-def _homes(survey: Survey) -> Floats:
+def _homes(transects: Transects) -> Floats:
     """The ants that start at each node: each building's are shared along its frontages."""
-    areas = shapely.area(survey.outlines)
-    station, building = survey.frontages()
+    areas = shapely.area(transects.outlines)
+    station, building = transects.frontages()
     ants = np.minimum(areas / HOUSE_AREA, 1) * np.sqrt(areas)
     shares = ants[building] / np.bincount(building)[building] / 2
-    ends = survey.streets.ends[survey.edge[station]]
-    return np.bincount(ends.ravel(), shares.repeat(2), len(survey.streets.nodes)).astype(float)
+    ends = transects.streets.ends[transects.edge[station]]
+    return np.bincount(ends.ravel(), shares.repeat(2), len(transects.streets.nodes)).astype(float)
 
 
 def _onward(streets: StreetGraph, values: Floats, stiffness: float) -> Floats:
@@ -148,13 +152,13 @@ def _onward(streets: StreetGraph, values: Floats, stiffness: float) -> Floats:
     return onward.reshape(-1, 2)
 
 
-def _rivals(survey: Survey, likely: Floats) -> Floats:
+def _rivals(transects: Transects, likely: Floats) -> Floats:
     """How much likely street runs parallel behind the frontages: if much, this is their back."""
     # Doubling the angle makes opposite headings alike.
-    grain = (survey.headings @ (1, 1j)) ** 2
+    grain = (transects.headings @ (1, 1j)) ** 2
     notable = np.flatnonzero(likely > 0.15)
-    offsets = SIDES[:, None, None] * (survey.room + np.array(RIVAL_OFFSETS)[:, None])
-    probes = survey.points + offsets[..., None] * left_of(survey.headings)
-    found = KDTree(survey.points[notable]).query(probes, distance_upper_bound=RIVAL_REACH)[1]
+    offsets = SIDES[:, None, None] * (transects.room + np.array(RIVAL_OFFSETS)[:, None])
+    probes = transects.points + offsets[..., None] * left_of(transects.headings)
+    found = KDTree(transects.points[notable]).query(probes, distance_upper_bound=RIVAL_REACH)[1]
     rivals = np.append((likely * grain)[notable], 0)[found]
     return np.asarray(np.maximum((rivals * grain.conj()).real, 0).max(axis=1).sum(axis=0))

@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-from scipy.cluster import vq
 
 from ...geometry.arrays import Floats, Ints
 from .europe import form, nearest_type
@@ -33,6 +32,8 @@ def principal_components(indicators: Floats) -> list[dict[str, Any]]:
 
 def family_of(indicators: Floats, random: np.random.Generator) -> Ints:
     """Each window's k-means cluster, numbered from 0 with the largest first."""
+    from scipy.cluster import vq
+
     points = form(indicators)
     distinct = np.unique(points, axis=0)
     starts = (random.permutation(distinct)[:FAMILIES] for _ in range(RESTARTS))

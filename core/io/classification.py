@@ -10,7 +10,7 @@ from ..city.footprints.outlines import mended
 from ..errors import CitywrightError
 from ..geometry.arrays import Ints
 from ..geometry.table import column
-from .coordinates import PLAIN_UNITS, Frame, settled_system
+from .coordinates import PLAIN_UNITS, LocalFrame, settled_system
 from .faults import warn_skipped
 from .features import Features, MapFile
 from .roles import Role, role_of, roles_of
@@ -21,21 +21,21 @@ _LAYER_NAMES = {"water": Role.WATER, "river": Role.WATER, "park": Role.PARK, "pa
 
 
 @dataclass(frozen=True, eq=False)
-class Things(Features):
+class ClassifiedFeatures(Features):
     """Features that have been given a meaning."""
 
     roles: Ints = column(Role.OTHER, int)
 
-    def having(self, *roles: Role) -> "Things":
+    def having(self, *roles: Role) -> "ClassifiedFeatures":
         """Those with one of the roles."""
         return self.take(np.isin(self.roles, roles))
 
-    def without(self, *roles: Role) -> "Things":
+    def without(self, *roles: Role) -> "ClassifiedFeatures":
         """Those with none of the roles."""
         return self.take(~np.isin(self.roles, roles))
 
 
-def interpreted(layer: MapFile, crs: str, *, named: bool = False) -> tuple[Things, str]:
+def interpreted(layer: MapFile, crs: str, *, named: bool = False) -> tuple[ClassifiedFeatures, str]:
     """A layer's features with their roles, and the coordinate system that they are in."""
     features = _with_rings_filled(layer)
     roles = roles_of(features, bare_shapes_count=not layer.is_osm)
@@ -45,7 +45,7 @@ def interpreted(layer: MapFile, crs: str, *, named: bool = False) -> tuple[Thing
             roles = _recast(features, roles, _LAYER_NAMES[word])
     named_system = layer.crs if layer.is_osm else crs or layer.crs
     system = settled_system(layer.path, named_system, features.shapes)
-    return Things(features.shapes, features.tags, roles), system
+    return ClassifiedFeatures(features.shapes, features.tags, roles), system
 
 
 def _with_rings_filled(layer: MapFile) -> Features:
@@ -70,25 +70,29 @@ def _recast(features: Features, roles: Ints, role: Role) -> Ints:
     return np.where(roles == Role.STREET, Role.RIVER, roles)
 
 
-def placed(path: Path, things: Things, system: str, frame: Frame) -> Things:
-    """The things that matter, in metres and mended."""
-    warn_skipped(path, len(things.having(Role.UNDERGROUND)), "buildings that lie underground")
-    unreadable = int(shapely.is_missing(things.shapes).sum())
-    things = things.without(Role.OTHER, Role.UNDERGROUND, Role.HIDDEN)
-    shapes, is_area = frame.placed(things.shapes, system), np.isin(things.roles, _AREAS)
+def placed(
+    path: Path, features: ClassifiedFeatures, system: str, frame: LocalFrame
+) -> ClassifiedFeatures:
+    """The features that matter, in metres and mended."""
+    warn_skipped(path, len(features.having(Role.UNDERGROUND)), "buildings that lie underground")
+    unreadable = int(shapely.is_missing(features.shapes).sum())
+    features = features.without(Role.OTHER, Role.UNDERGROUND, Role.HIDDEN)
+    shapes, is_area = frame.placed(features.shapes, system), np.isin(features.roles, _AREAS)
     shapes[is_area] = mended(shapes[is_area])
     unusable = shapely.is_missing(shapes) | shapely.is_empty(shapes)
     warn_skipped(path, unreadable + int(unusable.sum()), "features with a missing or broken shape")
-    return things.with_columns(shapes=shapes).take(~unusable)
+    return features.with_columns(shapes=shapes).take(~unusable)
 
 
-def separate_layer(layer: MapFile, crs: str, roles: tuple[Role, ...], frame: Frame) -> Things:
-    """The placed things of a layer that was named for these roles. Bare shapes take the first."""
+def separate_layer(
+    layer: MapFile, crs: str, roles: tuple[Role, ...], frame: LocalFrame
+) -> ClassifiedFeatures:
+    """The placed features of a layer that was named for these roles. Bare shapes take the first."""
     try:
-        things, system = interpreted(layer, crs if crs.lower() in PLAIN_UNITS else "")
+        features, system = interpreted(layer, crs if crs.lower() in PLAIN_UNITS else "")
     except CitywrightError:
         # `source.crs` is about the main file, and serves here only if this one has no answer.
-        things, system = interpreted(layer, crs)
-    if not np.isin(things.roles, roles).any() and roles[0] != Role.STREET and not layer.is_osm:
-        things = things.with_columns(roles=_recast(things, things.roles, roles[0]))
-    return placed(layer.path, things.having(*roles), system, frame)
+        features, system = interpreted(layer, crs)
+    if not np.isin(features.roles, roles).any() and roles[0] != Role.STREET and not layer.is_osm:
+        features = features.with_columns(roles=_recast(features, features.roles, roles[0]))
+    return placed(layer.path, features.having(*roles), system, frame)
