@@ -6,7 +6,6 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from scipy.stats import qmc
 
 from ..analysis.fabric.europe import form
 from ..analysis.fabric.indicators import PUBLISHED, all_indicators, by_name, published_indicators
@@ -166,6 +165,8 @@ class _Search:
         return np.asarray(finalists[scores.argmin()])
 
     def _hypercube(self, count: int) -> Floats:
+        from scipy.stats import qmc  # Half a second, which every other command would wait too.
+
         shares = qmc.LatinHypercube(len(self.genes), rng=self.random).random(count)
         # Counts are sampled most closely at their low end, where one more changes the most.
         columns = [

@@ -10,14 +10,10 @@ from ..city.settings import Settings
 from ..city.settings.declare import suggestion
 from ..errors import CitywrightError
 from ..generate.fabric.generate_fabric import generate_fabric
-from ..generate.fractal.breed_city import breed_city
 from ..generate.fractal.code_file import SUFFIX as CODE_SUFFIX
 from ..generate.junctions.control_junctions import control_junctions
 from ..generate.lots.fill_blocks import fill_blocks
-from ..generate.lsystem.grow_streets import grow_by_rules
-from ..generate.morphogenesis.grow_streets import grow_by_settlements
 from ..generate.source import read_source
-from ..generate.streets.extract_streets import extract_streets, keep_streets
 from ..generate.terrain import shape_terrain
 from ..geometry.graph import StreetGraph
 from ..io.recipes import read_recipe
@@ -110,19 +106,32 @@ class _Run:
         return run.finish(None, infer_streets=False)
 
     def _breed(self, city: City, settings: Settings, progress: Progress) -> City:
+        if settings.fractal.operation == "none":
+            return city
+        from ..generate.fractal.breed_city import breed_city
+
         return breed_city(city, settings, progress, self.load)
 
     def _lay_streets(self, city: City, settings: Settings, progress: Progress) -> City:
+        # A build waits only for the code of its own method.
         match settings.streets.method:
             case "none":
                 return replace(city, streets=StreetGraph())
             case "lsystem":
+                from ..generate.lsystem.grow_streets import grow_by_rules
+
                 return grow_by_rules(city, settings, progress, self.load)
             case "morphogenesis":
+                from ..generate.morphogenesis.grow_streets import grow_by_settlements
+
                 return grow_by_settlements(city, settings, progress)
             case "auto" | "keep" if len(city.streets):
+                from ..generate.streets.extract_streets import keep_streets
+
                 return keep_streets(city, settings, progress)
             case "keep":
                 raise CitywrightError("streets.method: the source has no streets to keep; use auto")
             case _:
+                from ..generate.streets.extract_streets import extract_streets
+
                 return extract_streets(city, settings, progress) if len(city.buildings) else city

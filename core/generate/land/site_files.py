@@ -14,9 +14,7 @@ from ...geometry.arrays import Geometries
 from ...geometry.raster import Grid, Raster
 from ...io.coordinates import frame_about, settled_system
 from ...io.faults import naming
-from ...io.map_files import read_map, read_polygons
 from ...io.pictures import is_picture, read_picture
-from ..tracing.footprints import trace_labels
 
 _CELLS = 512
 """A site's picture is resampled to this side: a few metres a cell, finer than any block."""
@@ -41,6 +39,10 @@ def read_shades(key: str, settings: Settings, square: Grid | None = None) -> Ras
 
 def read_areas(key: str, city: City, settings: Settings) -> Geometries:
     """The polygons of `site.outline` or `site.water`, in the city's frame."""
+    # Most towns are grown from no file, and need not wait for the readers.
+    from ...io.map_files import read_polygons
+    from ..tracing.footprints import trace_labels
+
     path, georeference = Path(settings[key]), site_georeference(city, settings)
     with naming(key):
         if not is_picture(path):
@@ -66,6 +68,8 @@ def site_georeference(city: City, settings: Settings) -> Georeference | None:
     for key in ("site.outline", "site.water"):
         with naming(key):
             if settings[key] and not is_picture(path := Path(settings[key])):
+                from ...io.map_files import read_map
+
                 layer = read_map(path)[0]
                 shapes = layer.features.shapes
                 return frame_about(shapes, settled_system(path, layer.crs, shapes)).georeference
