@@ -3,12 +3,14 @@
 import os
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
+from .core.build.executors import Executor, InProcess
 from .core.city.city import City
 from .core.city.settings import Settings
 from .core.errors import CitywrightError
 from .core.generate.fractal.breed_city import write_code
-from .core.io.endings import MODEL_ENDINGS, OUTPUT_ENDINGS
+from .core.io.endings import EXPORT_ENDINGS, GLTF_ENDINGS, MODEL_ENDINGS, OUTPUT_ENDINGS
 from .core.io.files import check_writable, replacing
 from .core.io.graphml import write_graphml
 from .core.io.height_map import write_height_map
@@ -66,10 +68,12 @@ def write_outputs(
     paths: Sequence[Path],
     progress: Progress,
     materials: Mapping[str, str] | None = None,
+    executor: Executor | None = None,
 ) -> list[Path]:
     """Write each file whole or not at all, and return all that were written, companions too.
 
-    A model or a render takes over this process's Blender. `materials` is as for `ModelWriter`.
+    A model or a render takes over this process's Blender, except for glTF with no library.
+    `materials` is as for `ModelWriter`, and an export's tiles are made by the `executor`.
     """
     check_outputs(paths)
     check_inputs_are_spared(paths, settings)
@@ -79,15 +83,53 @@ def write_outputs(
         with replacing(path) as draft:
             _DATA_WRITERS[_ending(path)](city, settings, draft, progress)
         written.append(path)
-    if models := list(filter(needs_blender, paths)):
+    if exports := [path for path in paths if _ending(path) in EXPORT_ENDINGS]:
+        written += _write_exports(city, settings, exports, progress, materials or {}, executor)
+    if scenes := [path for path in paths if needs_blender(path) and path not in exports]:
         import_blender()
         from .scene.model_writer import ModelWriter
 
         writer = ModelWriter(city, settings, progress, materials or {})
-        for path in models:
+        for path in scenes:
             with replacing(path) as draft:
                 writer.write(draft)
                 written += [path.with_name(each.name) for each in sorted(draft.parent.iterdir())]
+    return written
+
+
+def _write_exports(
+    city: City,
+    settings: Settings,
+    paths: Sequence[Path],
+    progress: Progress,
+    materials: Mapping[str, str],
+    executor: Executor | None,
+) -> list[Path]:
+    from .core.build.export import ModelFormat, export_city
+    from .core.build.gltf_export import GltfFormat, OwnAssets
+    from .core.build.whole_build import TileBuild
+
+    has_gltf = any(_ending(path) in GLTF_ENDINGS for path in paths)
+    stand_ins, own = None, OwnAssets()
+    if settings.library.file or not all(_ending(path) in GLTF_ENDINGS for path in paths):
+        import_blender()
+        from .scene.formats import BlenderFormat, blender_writing, start_afresh
+        from .scene.own_assets import export_own_assets
+
+        with blender_writing(paths[0]):
+            dressing = start_afresh(settings.library, materials)
+            stand_ins = dressing.sizes()
+            own = export_own_assets(dressing) if has_gltf else own
+    build = TileBuild(city, settings, progress, executor or InProcess(), stand_ins)
+    written = []
+    for path in paths:
+        progress(f"Writing {path.name}", 0.0)
+        kind: ModelFormat[Any] = (
+            GltfFormat(city, settings, build.prototypes, own)
+            if _ending(path) in GLTF_ENDINGS
+            else BlenderFormat(settings, materials)
+        )
+        written += export_city(city, settings, build, kind, path)
     return written
 
 

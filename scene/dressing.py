@@ -8,12 +8,12 @@ import bpy
 import numpy as np
 from mathutils import Matrix
 
+from ..core.build.model import MATERIAL_PREFIX
 from ..core.city.settings.declare import suggestion
 from ..core.city.settings.library import LibrarySettings
 from ..core.errors import CitywrightError
 from ..core.geometry.arrays import Floats
 from .cities import ours
-from .materials import PREFIX
 from .meshes import read_array
 
 
@@ -63,7 +63,10 @@ def load_library(library: LibrarySettings, chosen: Mapping[str, str]) -> Dressin
     try:
         with bpy.data.libraries.load(str(Path(library.file).absolute())) as (offered, taken):
             surfaces = {each.name.lower() for each in Material}
-            named = {name.lower().removeprefix(PREFIX.lower()): name for name in offered.materials}
+            named = {
+                name.lower().removeprefix(MATERIAL_PREFIX.lower()): name
+                for name in offered.materials
+            }
             wanted = {**{key: name for key, name in named.items() if key in surfaces}, **chosen}
             names = sorted(set(wanted.values()))
             taken.materials = list(names)

@@ -6,20 +6,19 @@ import bpy
 import numpy as np
 from mathutils import Matrix
 
-from ..core.build.gltf import add_copies
 from ..core.build.model import Collider, Model, Part, Scatter
 from ..core.build.targets import TARGETS, Frame, Target
 from ..core.city.settings.export import ExportSettings
 from .building import Draft
 from .dressing import Dressing
-from .exporters import write_fbx, write_gltf, write_obj, write_usd
+from .exporters import write_fbx, write_obj, write_usd
 from .meshes import polygon_mesh
 
 
 def export_model(
     model: Model, dressing: Dressing, export: ExportSettings, path: Path, textures: Path
 ) -> None:
-    """Fill the empty scene with the model and write it, with any loose pictures in `textures`."""
+    """Fill the empty scene with the model and write FBX, OBJ or USD, with loose pictures in `textures`."""
     target, ending = TARGETS[export.target], path.suffix.lower()
     draft = Draft(model, dressing).finished()
     objects: dict[Part, bpy.types.Object] = {
@@ -36,14 +35,6 @@ def export_model(
             ending == ".fbx" and not target.convex and target.groups_levels
         )
 
-    if ending in (".glb", ".gltf"):
-        names = {
-            layer: [_linked(each).name for each in shared]
-            for layer, shared in draft.prototypes.items()
-        }
-        write_gltf(path, textures)
-        add_copies(path, {objects[scatter].name: scatter for scatter in model.scatters}, names)
-        return
     for scatter in model.scatters:
         _add_copies(objects[scatter], scatter, draft.prototypes[scatter.layer])
     frame = target.frame_of(ending)

@@ -6,28 +6,22 @@ from pathlib import Path
 import addon_utils
 import bpy
 
-from ..core.build.gltf import mend_tangents
 from ..core.build.targets import Frame
 from ..core.errors import CitywrightError
 from .materials import images_of, show_textures_directly
 
 
-def write_gltf(path: Path, textures: Path) -> None:
-    """Write the scene as .glb, or as .gltf with its pictures in the `textures` folder."""
+def write_glb(path: Path) -> None:
+    """Write the scene as .glb. Only the user's own assets go this way."""
     _enable("io_scene_gltf2")
-    # Without tangents, a normal map looks different in every engine.
-    needs_tangents = any(node.type == "NORMAL_MAP" for node in _material_nodes())
     bpy.ops.export_scene.gltf(
         filepath=str(path),
-        export_format="GLB" if path.suffix.lower() == ".glb" else "GLTF_SEPARATE",
-        export_texture_dir=textures.name,
+        export_format="GLB",
         export_animations=False,
         export_skins=False,
         export_morph=False,
-        export_tangents=needs_tangents,
+        export_tangents=True,
     )
-    if needs_tangents:
-        mend_tangents(path)
 
 
 def write_fbx(path: Path, textures: Path, frame: Frame, *, embed: bool) -> None:
@@ -77,15 +71,6 @@ def _enable(exporter: str) -> None:
     """`blender --command` runs with the user's preferences, where it may be switched off."""
     if not addon_utils.check(exporter)[1]:
         addon_utils.enable(exporter)
-
-
-def _material_nodes() -> list[bpy.types.Node]:
-    return [
-        node
-        for each in bpy.data.materials
-        if each.users and each.node_tree
-        for node in each.node_tree.nodes
-    ]
 
 
 def _unpack_textures(folder: Path) -> None:

@@ -4,17 +4,14 @@ from typing import Any
 
 import bpy
 
-from ..core.build.model import Surface
+from ..core.build.model import GLOW_STRENGTH, MATERIAL_PREFIX, Surface
 from .meshes import COLOURS, UV_MAP
 from .nodes import add_node, empty_tree
 
-PREFIX = "Citywright_"
 SURFACE, LEGEND = "citywright_surface", "citywright_legend"
 """The custom property that names a city's material, and an overlay's."""
 SOLID_VIEW_LIFT = 0.42
 """The power that a mean colour's brightness is raised to for the Solid view, whose light is dim."""
-GLOW_STRENGTH = 4.0
-"""Bright enough for a lit window to hold its own against the night sky."""
 _FAINTLY_LIT = ("asphalt", "paving", "marking")
 """Too many triangles, and too dim, to be worth sampling as lamps."""
 # The Mix node has one socket of each name for every data type; these are the colour ones.
@@ -23,7 +20,7 @@ _MIX_FIRST, _MIX_SECOND, _MIX_RESULT = 6, 7, 2
 
 def new_material(surface: Surface) -> bpy.types.Material:
     """A material with its pictures packed."""
-    material = bpy.data.materials.new(PREFIX + surface.name)
+    material = bpy.data.materials.new(MATERIAL_PREFIX + surface.name)
     material[SURFACE if surface.pictures else LEGEND] = surface.name
     lift = max(*surface.tint, 0.01) ** (SOLID_VIEW_LIFT - 1) if surface.pictures else 1
     material.diffuse_color = (*(lift * each for each in surface.tint), 1.0)

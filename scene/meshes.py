@@ -1,6 +1,5 @@
 """Handing arrays to Blender as meshes."""
 
-import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -9,10 +8,9 @@ import numpy as np
 
 from ..core.geometry.arrays import Floats, Ints
 from ..core.geometry.mesh import Mesh
+from ..core.geometry.shading import CREASE_ANGLE
 
 UV_MAP, LIGHTMAP, COLOURS = "UVMap", "Lightmap", "Colour"
-SMOOTH_BELOW = math.radians(25)
-"""Slopes and round towers are shaded smooth; kerbs, corners and ridges stay crisp."""
 
 _VALUE_FIELDS = {"FLOAT2": "vector", "FLOAT_VECTOR": "vector", "BYTE_COLOR": "color"}
 
@@ -38,7 +36,7 @@ def new_mesh(
         for number in used.tolist():
             mesh.materials.append(materials[number])
         set_attribute(mesh, "material_index", "INT", "FACE", slots)
-    mesh.set_sharp_from_angle(angle=SMOOTH_BELOW)
+    mesh.set_sharp_from_angle(angle=CREASE_ANGLE)
     return mesh
 
 

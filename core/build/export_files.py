@@ -1,7 +1,8 @@
 """Which parts of a model go into which file, and the index that lists a tiled export."""
 
 from collections import defaultdict
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
+from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
@@ -17,16 +18,21 @@ from .targets import TARGETS, Frame
 INDEX_VERSION = 1
 
 
-@dataclass(frozen=True, eq=False)
-class ModelFile:
-    """One file of an export."""
+@dataclass(frozen=True)
+class TileEntry:
+    """What the index says of one tile, in the coordinates of its files."""
 
-    path: Path
-    model: Model
+    column: int
+    row: int
+    origin: list[float]
+    bounds: list[list[float]]
+    triangles: list[int]
+    """By level."""
+    files: list[str]
 
 
-def model_files(model: Model, export: ExportSettings, path: Path) -> list[ModelFile]:
-    """The files for one export. Their names add only layer names and numbers to the user's own."""
+def model_files(model: Model, export: ExportSettings, name: str) -> dict[str, Model]:
+    """The parts for each file of an export. Its name adds only layer names and numbers to the user's own."""
     target = TARGETS[export.target]
 
     def ending(part: Part) -> str:
@@ -43,22 +49,39 @@ def model_files(model: Model, export: ExportSettings, path: Path) -> list[ModelF
         files[ending(scatter)].scatters.append(scatter)
     for collider in model.colliders:
         files[ending(collider.piece)].colliders.append(collider)
-    return [
-        ModelFile(path.with_stem(path.stem + name), part) for name, part in sorted(files.items())
-    ]
+    path = Path(name)
+    return {path.stem + added + path.suffix: part for added, part in sorted(files.items())}
 
 
-def tile_index(city: City, files: list[ModelFile], frame: Frame) -> dict[str, Any]:
-    """What a game needs to stream the tiles, in the coordinates of their files."""
-    contents: dict[Tile, list[ModelFile]] = defaultdict(list)
-    for file in files:
-        contents[(file.model.pieces or file.model.scatters)[0].tile].append(file)
+def unchanged(model: Model) -> Model:
+    """The encoding of a format that Blender writes, which workers cannot do."""
+    return model
+
+
+def texture_folder(path: Path) -> Path:
+    """Where the loose pictures of an export go, for all its files to share."""
+    return path.with_name(f"{path.stem}_textures")
+
+
+def tile_entries(files: dict[str, Model], frame: Frame) -> list[TileEntry]:
+    """An entry for each tile among the files of a split export."""
+    contents: dict[Tile, dict[str, Model]] = defaultdict(dict)
+    for name, model in files.items():
+        parts = [*model.pieces, *model.scatters, *(each.piece for each in model.colliders)]
+        contents[parts[0].tile][name] = model
+    return [_entry(tile, held, frame) for tile, held in contents.items()]
+
+
+def tile_index(
+    city: City, entries: list[TileEntry], tile_size: float, levels: int, frame: Frame
+) -> dict[str, Any]:
+    """What a game needs to stream the tiles."""
     return {
         "version": INDEX_VERSION,
         **frame_header(city, frame),
-        "tile_size": files[0].model.tile_size * frame.units_per_metre,
-        "levels": files[0].model.levels,
-        "tiles": [_entry(tile, held, frame) for tile, held in contents.items()],
+        "tile_size": tile_size * frame.units_per_metre,
+        "levels": levels,
+        "tiles": [asdict(each) for each in sorted(entries, key=attrgetter("column", "row"))],
     }
 
 
@@ -73,31 +96,33 @@ def frame_header(city: City, frame: Frame) -> dict[str, Any]:
     }
 
 
-def _entry(tile: Tile, files: list[ModelFile], frame: Frame) -> dict[str, Any]:
-    model = files[0].model
-    shapes = list(model.prototypes.values())
+def _entry(tile: Tile, files: dict[str, Model], frame: Frame) -> TileEntry:
+    first = next(iter(files.values()))
+    shapes = list(first.prototypes.values())
+    sizes = np.array([len(shape) for shape in shapes])
     boxes = np.array([_box_at_any_turn(shape.vertices) for shape in shapes])
-    points, triangles = [], [0] * model.levels
-    for file in files:
-        for piece in file.model.pieces:
+    points, triangles = [], [0] * first.levels
+    for model in files.values():
+        for piece in model.pieces:
             points.append(piece.mesh.vertices)
             triangles[piece.level] += len(piece.mesh)
-        for scatter in file.model.scatters:
+        for scatter in model.scatters:
             if scatter.layer == PROPS:
-                triangles[scatter.level] += sum(len(shapes[kind]) for kind in scatter.kinds)
+                triangles[scatter.level] += int(sizes[scatter.kinds].sum())
                 reaches = boxes[scatter.kinds] * scatter.scales[:, None]
                 points.append((scatter.positions[:, None] + reaches).reshape(-1, 3))
             else:
                 points.append(scatter.positions)
+    points = points or [each.mesh.vertices for model in files.values() for each in model.colliders]
     placed = frame.place(np.concatenate(points) + tile.origin).round(3)
-    return {
-        "column": tile.column,
-        "row": tile.row,
-        "origin": frame.place(np.array(tile.origin)).tolist(),
-        "bounds": [placed.min(axis=0).tolist(), placed.max(axis=0).tolist()],
-        "triangles": triangles,
-        "files": [file.path.name for file in files],
-    }
+    return TileEntry(
+        tile.column,
+        tile.row,
+        frame.place(np.array(tile.origin)).tolist(),
+        [placed.min(axis=0).tolist(), placed.max(axis=0).tolist()],
+        triangles,
+        list(files),
+    )
 
 
 def _box_at_any_turn(points: Floats) -> list[tuple[float, float, float]]:

@@ -9,6 +9,10 @@ from ..geometry.mesh import Mesh
 if TYPE_CHECKING:
     from .gameplay import Gameplay
 
+MATERIAL_PREFIX = "Citywright_"
+GLOW_STRENGTH = 4.0
+"""Bright enough for a lit window to hold its own against the night sky."""
+
 
 @dataclass(frozen=True)
 class Tile:

@@ -9,7 +9,10 @@ MODEL_ENDINGS = {
     ".blend": "Blender",
     ".png": "Render",
 }
-"""Those that take Blender to write."""
+"""Those that need the city's meshes."""
+GLTF_ENDINGS = (".glb", ".gltf")
+EXPORT_ENDINGS = (*GLTF_ENDINGS, ".fbx", ".obj", ".usd")
+"""The models for other programs, which the export settings cut up and name."""
 DATA_ENDINGS = {
     ".geojson": "Saved City",
     ".tif": "Height Map",

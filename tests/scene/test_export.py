@@ -1,5 +1,6 @@
 import json
 import re
+import shutil
 
 import bpy
 import numpy as np
@@ -12,7 +13,6 @@ from citywright.core.progress import silent
 from citywright.outputs import write_outputs
 from citywright.scene.materials import images_of
 from citywright.scene.meshes import read_array
-from citywright.scene.model_writer import ModelWriter
 from support.blender import plan_of
 from support.models import assert_valid_gltf, gltf_document, node_names
 from support.village import HEIGHTS
@@ -129,11 +129,11 @@ def test_the_same_city_gives_the_same_bytes_with_shared_props_and_few_materials(
 
 
 def test_a_failed_write_leaves_the_earlier_file_and_no_litter(village, tmp_path, monkeypatch):
-    def fail_halfway(self, path):
-        path.write_bytes(b"half")
+    def fail_halfway(source, target, size):
+        target.write(b"half")
         raise OSError(28, "No space left on device")
 
-    monkeypatch.setattr(ModelWriter, "write", fail_halfway)
+    monkeypatch.setattr(shutil, "copyfileobj", fail_halfway)
     (tmp_path / "city.glb").write_bytes(b"earlier")
     with pytest.raises(CitywrightError, match="No space left"):
         write(village, tmp_path / "city.glb")

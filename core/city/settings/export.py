@@ -56,6 +56,16 @@ class ExportSettings:
         label="Lightmap UVs",
         expert=True,
     )
+    tangents: str = setting(
+        "auto",
+        "Whether a glTF holds the tangents of its normal maps. Without, an engine works them out on import",
+        choices={
+            "auto": "Up to 10,000 buildings; beyond, they are left out to save a fifth of the file",
+            "always": "In a city of any size",
+            "never": "Only for the shared meshes of props",
+        },
+        expert=True,
+    )
     gameplay: bool = setting(
         False,
         "Write lanes, pavements and entrances beside the model, as every engine's target does",

@@ -7,7 +7,7 @@ from scipy import ndimage
 
 from ...geometry.arrays import Floats
 from ...geometry.noise import tiling_noise
-from .finish import normals, srgb
+from .finish import channels_last, normals, srgb
 
 WIDTH, HEIGHT = 3.0, 3.0
 PIXELS = 128
@@ -23,7 +23,7 @@ class Bay:
 
     def __init__(self, wall: str, random: np.random.Generator) -> None:
         self.wall, self.random = wall, random
-        self.colour = np.tile(srgb(wall), (PIXELS, PIXELS, 1))
+        self.colour = channels_last(np.repeat(srgb(wall), PIXELS**2).reshape(3, PIXELS, PIXELS))
         self.relief = np.zeros((PIXELS, PIXELS), np.float32)
         self.roughness = np.full((PIXELS, PIXELS), 0.9, np.float32)
         self.light = np.zeros((PIXELS, PIXELS), np.float32)
@@ -138,20 +138,14 @@ class Bay:
 
     def courses(self, length: float, height: float, joint: float, scatter: float) -> None:
         """Lay the wall in bricks or blocks, with the shade of their joints and their own spread."""
-        across, courses = round(WIDTH / length), round(HEIGHT / height)
-        course, up = np.divmod(np.arange(PIXELS)[:, None] * courses, PIXELS)
-        unit, along = np.divmod(np.arange(PIXELS) * across + course % 2 * PIXELS // 2, PIXELS)
-        # The same in every bay, as a unit runs on into the next.
-        shades = 1 + scatter * np.random.default_rng(0).standard_normal((courses, across))
-        joints = (up < courses) | (along < across)
-        self.colour *= np.where(joints, joint, shades[course, unit % across])[..., None]
+        self.colour = _shaded(self.colour, _bond_shades(length, height, joint, scatter))
 
     def finished(self) -> tuple[Floats, Floats]:
         """The colours, with grain and the shadows of the relief, and the normal map's."""
         above = ndimage.uniform_filter(np.roll(self.relief, -3, axis=0), (7, 5), mode="nearest")
         shadow = 1 - (5 * (above - self.relief)).clip(0, 0.5)
         shade = shadow * (1 + _grain() * (self.roughness > 0.5))
-        return self.colour * shade[..., None], normals(0.4 * self.relief, _PIXEL)
+        return _shaded(self.colour, shade), normals(0.4 * self.relief, _PIXEL)
 
 
 def about(width: float, middle: float = MIDDLE) -> tuple[float, float]:
@@ -167,6 +161,21 @@ def area(across: tuple[float, float], up: tuple[float, float]) -> tuple[slice, s
 def _pixels(span: tuple[float, float]) -> slice:
     first = max(round(span[0] / _PIXEL), 0)
     return slice(first, max(round(span[1] / _PIXEL), first + 1))
+
+
+def _shaded(colour: Floats, shade: Floats) -> Floats:
+    return channels_last(colour.transpose(2, 0, 1) * shade)
+
+
+@cache
+def _bond_shades(length: float, height: float, joint: float, scatter: float) -> Floats:
+    across, courses = round(WIDTH / length), round(HEIGHT / height)
+    course, up = np.divmod(np.arange(PIXELS)[:, None] * courses, PIXELS)
+    unit, along = np.divmod(np.arange(PIXELS) * across + course % 2 * PIXELS // 2, PIXELS)
+    # The same in every bay, as a unit runs on into the next.
+    shades = 1 + scatter * np.random.default_rng(0).standard_normal((courses, across))
+    joints = (up < courses) | (along < across)
+    return np.where(joints, joint, shades[course, unit % across]).astype(np.float32)
 
 
 @cache

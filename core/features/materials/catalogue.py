@@ -2,13 +2,12 @@
 
 from dataclasses import replace
 from enum import IntEnum
+from typing import NamedTuple
 
 from ...city.settings import Settings
 from . import surfaces
 from .finish import Finish
 from .sheets import sheet_finish
-
-__all__ = ["FACADE_SHEETS", "Finish", "Material", "finish_of"]
 
 
 class Material(IntEnum):
@@ -35,6 +34,11 @@ class Material(IntEnum):
 FACADE_SHEETS = tuple(material for material in Material if material.name.endswith("_FACADES"))
 """The material of each sheet of facades, in the sheets' order."""
 
+NORMAL_MAPPED = frozenset(
+    {Material.WATER, Material.STONE, Material.TILED_ROOF, Material.FOLIAGE, *FACADE_SHEETS}
+)
+"""Known without painting, as a mesh needs tangents for them."""
+
 _SURFACES = {
     Material.ASPHALT: surfaces.asphalt,
     Material.PAVING: surfaces.paving,
@@ -48,13 +52,31 @@ _SURFACES = {
     Material.TILED_ROOF: surfaces.roof_tiles,
     Material.FOLIAGE: surfaces.foliage,
 }
+_LAMPLIT = {Material.ASPHALT: 1.0, Material.PAVING: 0.55, Material.MARKING: 1.0}
+"""How much of the street lamps' light each catches."""
+
+
+class Variant(NamedTuple):
+    """All of the settings that a material's look depends on."""
+
+    night: bool
+    clay: bool
+
+
+def variant_of(material: Material, settings: Settings) -> Variant:
+    """Which of its looks a material has under these settings."""
+    is_bare = material in (Material.WALL, Material.FLAT_ROOF)
+    return Variant(settings.view.night, is_bare and settings.buildings.style == "clay")
 
 
 def finish_of(material: Material, settings: Settings) -> Finish:
     """How a material looks under these settings."""
+    variant = variant_of(material, settings)
     if material in FACADE_SHEETS:
-        return sheet_finish(FACADE_SHEETS.index(material), night=settings.view.night)
-    if settings.buildings.style == "clay" and material in (Material.WALL, Material.FLAT_ROOF):
+        return sheet_finish(FACADE_SHEETS.index(material), night=variant.night)
+    if variant.clay:
         return surfaces.clay()
     finish = _SURFACES[material]()
-    return finish if settings.view.night else replace(finish, glow=None)
+    if not variant.night:
+        return replace(finish, glow=None)
+    return surfaces.lamplit(finish, _LAMPLIT[material]) if material in _LAMPLIT else finish

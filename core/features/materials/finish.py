@@ -1,6 +1,7 @@
 """What a material is made of, and the steps from arrays to its pictures."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -24,9 +25,12 @@ class Finish:
     """Light given off, sRGB."""
 
 
+@lru_cache(maxsize=1024)
 def srgb(colour: str) -> Floats:
     """Red, green and blue from 0 to 1 of `#rrggbb` or a CSS name. Any other text is a ValueError."""
-    return np.asarray(np.clip(ImageColor.getrgb(colour)[:3], 0, 255) / 255, np.float32)
+    values = np.asarray(np.clip(ImageColor.getrgb(colour)[:3], 0, 255) / 255, np.float32)
+    values.flags.writeable = False
+    return values
 
 
 def linear(colours: str | ArrayLike) -> Floats:
@@ -37,11 +41,21 @@ def linear(colours: str | ArrayLike) -> Floats:
 
 def picture(values: Floats) -> Image.Image:
     """Values (rows, columns[, 3]) from 0 to 1 as an 8-bit picture. Row 0 is at the bottom, as in UVs."""
-    return Image.fromarray((values[::-1].clip(0, 1) * 255 + 0.5).astype(np.uint8))
+    levels = values * 255
+    levels += 0.5
+    pixels = levels.clip(0, 255, out=levels).astype(np.uint8)[::-1]
+    if pixels.ndim == 2:
+        return Image.fromarray(pixels)
+    return Image.merge("RGB", [Image.fromarray(pixels[..., channel]) for channel in range(3)])
+
+
+def channels_last(planes: Floats) -> Floats:
+    """A view (rows, columns, 3) of three planes. Arithmetic on whole planes is several times faster."""
+    return planes.transpose(1, 2, 0)
 
 
 def normals(relief: Floats, pixel: float) -> Floats:
     """The colours of a tiling normal map, from heights and the side of a pixel, both in metres."""
     up, across = ((np.roll(relief, 1, a) - np.roll(relief, -1, a)) / (2 * pixel) for a in (0, 1))
     scale = 0.5 / np.sqrt(1 + across**2 + up**2)
-    return np.dstack([0.5 + across * scale, 0.5 + up * scale, 0.5 + scale])
+    return channels_last(0.5 + np.array([across * scale, up * scale, scale]))

@@ -71,7 +71,7 @@ def wall_colours() -> Floats:
 def sheet_finish(sheet: int, *, night: bool) -> Finish:
     """One sheet's pictures."""
     size = (COLUMNS * PIXELS, ROWS * PIXELS)
-    colour, normal, roughness = (Image.new(mode, size) for mode in ("RGB", "RGB", "L"))
+    colour, normal, roughness = (Image.new(mode, size, None) for mode in ("RGB", "RGB", "L"))
     glow = Image.new("RGB", size) if night else None
     random = np.random.default_rng(sheet)
     # Some floors are at work and some are dark, which breaks up a tower's even speckle.
@@ -79,7 +79,7 @@ def sheet_finish(sheet: int, *, night: bool) -> Finish:
     for bay, cells, lit_share in _bays(sheet, random):
         tiles = [picture(values) for values in (*bay.finished(), bay.roughness)]
         # A wall of glass is dimmer than a small window, or it would glare.
-        light = picture(bay.light * (1 - 0.75 * bay.light.mean()))
+        light = picture(bay.light * (1 - 0.75 * bay.light.mean())) if night else None
         for row, column in cells:
             corner = (column * PIXELS, (ROWS - 1 - row) * PIXELS)
             for whole, tile in zip((colour, normal, roughness), tiles, strict=True):

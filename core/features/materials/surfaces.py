@@ -1,10 +1,12 @@
 """The tiling surfaces: roads, ground, water, bare walls, roofs and leaves."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ...geometry.arrays import Floats
 from ...geometry.noise import tiling_noise
-from .finish import Finish, normals, picture, srgb
+from .finish import Finish, channels_last, normals, picture, srgb
 
 SIDE = 512
 NEUTRAL = "#d6d6d6"
@@ -19,29 +21,28 @@ LAMPLIGHT = np.array([0.3, 0.24, 0.155])
 def asphalt() -> Finish:
     """Worn tarmac."""
     shade = 0.035 * tiling_noise(SIDE, 5, 1, 1) + 0.022 * tiling_noise(SIDE, 110, 6, 2)
-    return _lamplit(_shaded("#56575a", shade), 16.0, 0.85)
+    return Finish(picture(_shaded("#56575a", shade)), (16.0, 16.0), 0.85)
 
 
 def paving() -> Finish:
     """Flagstones, 75 by 50 cm."""
     slabs, joints, _ = _bond(16, 24, 3)
     shade = 0.028 * slabs - 0.17 * joints + 0.014 * tiling_noise(SIDE, 90, 3, 4)
-    return _lamplit(_shaded("#a5a199", shade), 12.0, 0.85, 0.55)
+    return Finish(picture(_shaded("#a5a199", shade)), (12.0, 12.0), 0.85)
 
 
 def road_paint() -> Finish:
     """White paint, scuffed."""
     wear = np.maximum(tiling_noise(128, 30, 2, 5) - 0.6, 0)
-    return _lamplit(_shaded("#e4e2da", -0.1 * wear), 4.0, 0.7)
+    return Finish(picture(_shaded("#e4e2da", -0.1 * wear)), (4.0, 4.0), 0.7)
 
 
 def grass() -> Finish:
     """Growth with drier patches. Pale, so that the ground can tint it to lawn, corn or bare earth."""
-    dryness = 0.5 + 0.15 * tiling_noise(SIDE, 100, 8, 6)[..., None]
-    green = srgb("#aab287") * (1 - dryness) + srgb("#beb691") * dryness
-    return Finish(
-        picture(green * (1 + 0.05 * tiling_noise(SIDE, 7, 1, 7)[..., None])), (36.0, 36.0), 1.0
-    )
+    dryness = 0.5 + 0.15 * tiling_noise(SIDE, 100, 8, 6)
+    lush, dry = (srgb(tone)[:, None, None] for tone in ("#aab287", "#beb691"))
+    green = (lush + (dry - lush) * dryness) * (1 + 0.05 * tiling_noise(SIDE, 7, 1, 7))
+    return Finish(picture(channels_last(green)), (36.0, 36.0), 1.0)
 
 
 def water() -> Finish:
@@ -106,20 +107,24 @@ def clay() -> Finish:
     return Finish(picture(_shaded(NEUTRAL, np.zeros((4, 4)))), (1.0, 1.0))
 
 
-def _lamplit(colour: Floats, span: float, roughness: float, share: float = 1.0) -> Finish:
-    glow = picture(colour * share * LAMPLIGHT)
-    return Finish(picture(colour), (span, span), roughness, glow=glow)
+def lamplit(finish: Finish, share: float) -> Finish:
+    """A road's material at night, where it catches a share of the lamps' light."""
+    levels = np.outer(share * LAMPLIGHT, np.arange(256)).round().astype(int)
+    return replace(finish, glow=finish.colour.point(levels.ravel().tolist()))
 
 
 def _shaded(colour: str, shade: Floats) -> Floats:
-    return np.asarray(srgb(colour) * (1 + shade[..., None]))
+    return channels_last(srgb(colour)[:, None, None] * (1 + shade.astype(np.float32)))
 
 
 def _bond(across: int, courses: int, seed: int) -> tuple[Floats, Floats, Floats]:
     """Units in a running bond: each pixel's unit's own shade, 1 in the joints, and how far up it is."""
-    middles = (np.arange(SIDE) + 0.5) / SIDE
-    course, up = np.divmod(middles[:, None] * courses, 1)
-    unit, along = np.divmod(middles * across + course % 2 / 2, 1)
-    shades = np.random.default_rng(seed).standard_normal((courses, across))
-    joints = (up < courses / SIDE) | (along < across / SIDE)
-    return shades[course.astype(int), unit.astype(int) % across], joints * 1.0, up + 0 * along
+    middles = (np.arange(SIDE, dtype=np.float32) + 0.5) / SIDE
+    course, up = np.divmod(middles * courses, 1)
+    # There are only two kinds of course, the second shifted by half a unit.
+    unit, along = np.divmod(middles * across + np.float32([[0], [0.5]]), 1)
+    rows = course.astype(int)
+    shades = np.random.default_rng(seed).standard_normal((courses, across)).astype(np.float32)
+    by_course = np.take_along_axis(shades, unit.astype(int)[np.arange(courses) % 2] % across, 1)
+    joints = (up < courses / SIDE)[:, None] | (along < across / SIDE)[rows % 2]
+    return by_course[rows], joints.astype(np.float32), up[:, None]

@@ -1,0 +1,246 @@
+"""Writing a .glb or .gltf as its nodes come, in little memory.
+
+The binary data and each of the document's long lists grow in files of their own, and are joined at the
+end. The same nodes in the same order give the same bytes.
+"""
+
+import json
+import re
+import shutil
+import struct
+import tempfile
+from collections.abc import Iterable
+from contextlib import ExitStack
+from pathlib import Path
+from typing import IO, Any
+from urllib.parse import quote
+
+import numpy as np
+
+from ...errors import CitywrightError
+from .elements import Accessor, Assets, GltfImage, GltfMesh, Json, Node, Primitive, Texture
+
+GLB_HEADER = struct.Struct("<4sII")
+"""Magic, version and the length of the file."""
+CHUNK_HEADER = struct.Struct("<I4s")
+"""Length and type."""
+GLB_LIMIT = 2**32 - 1
+"""Bytes: the header has 32 bits for the length."""
+COMPONENT_TYPES = {"i1": 5120, "u1": 5121, "i2": 5122, "u2": 5123, "u4": 5125, "f4": 5126}
+_VERTICES, _INDICES = 34962, 34963
+_LISTS = (
+    *("nodes", "meshes", "materials", "textures"),
+    *("images", "samplers", "accessors", "bufferViews"),
+)
+_COPY_BYTES = 2**20
+_to_json = json.JSONEncoder(separators=(",", ":"), allow_nan=False).encode
+
+
+class GlbTooLargeError(CitywrightError):
+    """More than the format can hold."""
+
+
+class _List:
+    """One of the document's lists, as text in a file."""
+
+    def __init__(self, file: IO[bytes]) -> None:
+        self.file, self.count = file, 0
+
+    def add(self, item: Json) -> int:
+        return self.add_texts([_to_json(item)])[0]
+
+    def add_texts(self, texts: list[str]) -> range:
+        if texts:
+            self.file.write((("," if self.count else "") + ",".join(texts)).encode())
+        self.count += len(texts)
+        return range(self.count - len(texts), self.count)
+
+
+class GltfWriter:
+    """One file in the making, for a `with` block. It is there only once `finish` has been called.
+
+    A .gltf gets a .bin beside it, and its images in `image_folder`, which must be beside it too.
+    """
+
+    def __init__(self, path: Path, assets: Assets, image_folder: Path) -> None:
+        self._path, self._assets, self._image_folder = path, assets, image_folder
+        self._is_binary = path.suffix.lower() == ".glb"
+        self._files = ExitStack()
+        self._data = self._spool()
+        self._lists = {name: _List(self._spool()) for name in _LISTS}
+        self._roots: list[int] = []
+        self._numbers: dict[tuple[str, Any], int] = {}
+        """Of what is written once: by its list, and its key or value."""
+        self._constants: dict[bytes, tuple[int, int]] = {}
+        """For a repeated row, the longest buffer view of it so far, and its number of rows."""
+        self._extensions: set[str] = set()
+        self._required: set[str] = set()
+
+    def __enter__(self) -> "GltfWriter":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._files.close()
+
+    def add(self, nodes: Iterable[Node]) -> None:
+        """Append nodes to the scene."""
+        self._roots += map(self._node, nodes)
+        self._check_size(self._data.tell())
+
+    def finish(self) -> None:
+        """Put the file together."""
+        size, lists = self._data.tell(), {k: v.file for k, v in self._lists.items() if v.count}
+        beside = self._path.with_suffix(".bin")
+        buffer = {"byteLength": size} | ({} if self._is_binary else {"uri": quote(beside.name)})
+        head = {
+            "asset": {"generator": "Citywright", "version": "2.0"},
+            "extensionsUsed": sorted(self._extensions | self._required),
+            "extensionsRequired": sorted(self._required),
+            "scene": 0,
+            "scenes": [{"name": "Scene"} | ({"nodes": self._roots} if self._roots else {})],
+            "buffers": [buffer] if size else [],
+        }
+        text = self._spool()
+        text.write(_to_json({k: v for k, v in head.items() if v != []})[:-1].encode())
+        for name, items in lists.items():
+            text.write(f',"{name}":['.encode())
+            _copy(items, text)
+            text.write(b"]")
+        text.write(b"}" + b" " * (-(text.tell() + 1) % 4))
+        if self._is_binary:
+            self._write_glb({b"JSON": text} | ({b"BIN\0": self._data} if size else {}))
+            return
+        for path, content in (({beside: self._data} if size else {}) | {self._path: text}).items():
+            with path.open("wb") as file:
+                _copy(content, file)
+
+    def _write_glb(self, chunks: dict[bytes, IO[bytes]]) -> None:
+        size = GLB_HEADER.size + sum(CHUNK_HEADER.size + each.tell() for each in chunks.values())
+        self._check_size(size)
+        with self._path.open("wb") as file:
+            file.write(GLB_HEADER.pack(b"glTF", 2, size))
+            for kind, chunk in chunks.items():
+                file.write(CHUNK_HEADER.pack(chunk.tell(), kind))
+                _copy(chunk, file)
+
+    def _check_size(self, size: int) -> None:
+        if self._is_binary and size > GLB_LIMIT:
+            raise GlbTooLargeError(f"{self._path.name}: a .glb cannot hold more than 4 GB")
+
+    def _spool(self) -> IO[bytes]:
+        # Beside the file, as the system's temporary folder may be small, or in memory.
+        return self._files.enter_context(
+            tempfile.SpooledTemporaryFile(_COPY_BYTES, dir=self._path.parent)
+        )
+
+    def _node(self, node: Node) -> int:
+        children = [self._node(child) for child in node.children]
+        shared = {key: self._shared_mesh(key) for key in dict.fromkeys(node.copies.meshes)}
+        copies = zip(node.copies.meshes, node.copies.members, strict=True)
+        children += self._lists["nodes"].add_texts(
+            [f'{{"mesh":{shared[key]},{members}}}' for key, members in copies]
+        )
+        item: Json = {"name": node.name}
+        if node.mesh:
+            item["mesh"] = self._mesh(node.mesh)
+        if any(node.translation):
+            item["translation"] = node.translation
+        if children:
+            item["children"] = children
+        return self._lists["nodes"].add(item)
+
+    def _shared_mesh(self, key: str) -> int:
+        if ("meshes", key) not in self._numbers:
+            self._numbers["meshes", key] = self._mesh(self._assets.meshes[key])
+        return self._numbers["meshes", key]
+
+    def _mesh(self, mesh: GltfMesh) -> int:
+        primitives = [self._primitive(each) for each in mesh.primitives]
+        return self._lists["meshes"].add({"name": mesh.name, "primitives": primitives})
+
+    def _primitive(self, primitive: Primitive) -> Json:
+        attributes = {k: self._accessor(v, _VERTICES) for k, v in primitive.attributes.items()}
+        item = {"attributes": attributes, "indices": self._accessor(primitive.indices, _INDICES)}
+        if (key := primitive.material) is None:
+            return item
+        if ("materials", key) not in self._numbers:
+            material = self._numbered(self._assets.material(key))
+            self._numbers["materials", key] = self._lists["materials"].add(material)
+        return item | {"material": self._numbers["materials", key]}
+
+    def _accessor(self, accessor: Accessor, target: int) -> int:
+        values, width = accessor.values, accessor.values.shape[1]
+        item: Json = {
+            "bufferView": self._view(np.ascontiguousarray(values).data, target=target)
+            if len(values) == accessor.count
+            else self._constant_view(values.tobytes(), accessor.count),
+            "componentType": COMPONENT_TYPES[values.dtype.str[1:]],
+            "count": accessor.count,
+            "type": f"VEC{width}" if width > 1 else "SCALAR",
+        }
+        if target == _VERTICES and values.dtype.kind != "f":
+            item["normalized"] = True
+        if accessor.bounds:
+            item["min"], item["max"] = accessor.bounds
+        return self._lists["accessors"].add(item)
+
+    def _constant_view(self, row: bytes, count: int) -> int:
+        """All level ground, for one, reads its normals from the same bytes."""
+        if self._constants.get(row, (0, 0))[1] < count:
+            view = self._view(memoryview(row * count), target=_VERTICES, byteStride=len(row))
+            self._constants[row] = view, count
+        return self._constants[row][0]
+
+    def _view(self, content: memoryview, **members: int) -> int:
+        place = {"buffer": 0, "byteOffset": self._data.tell(), "byteLength": content.nbytes}
+        self._data.write(content.cast("B"))
+        self._data.write(bytes(-content.nbytes % 4))
+        return self._lists["bufferViews"].add(place | members)
+
+    def _numbered(self, value: Any) -> Any:
+        """A part of a material with its textures written and replaced by their indices."""
+        if isinstance(value, Texture):
+            return self._texture(value)
+        if not isinstance(value, dict):
+            return value
+        self._extensions.update(value.get("extensions", ()))
+        return {name: self._numbered(member) for name, member in value.items()}
+
+    def _texture(self, texture: Texture) -> int:
+        item: Json = {"source": self._image(texture.image)}
+        if texture.extension:
+            self._required.add(texture.extension)
+            item = {"extensions": {texture.extension: item}}
+        sampler = self._once("samplers", dict(texture.sampler))
+        return self._once("textures", item | {"sampler": sampler})
+
+    def _once(self, name: str, item: Json) -> int:
+        key = name, _to_json(item)
+        if key not in self._numbers:
+            self._numbers[key] = self._lists[name].add(item)
+        return self._numbers[key]
+
+    def _image(self, image: GltfImage) -> int:
+        if ("images", image) not in self._numbers:
+            item: Json = {"name": image.name, "mimeType": image.mime_type}
+            if self._is_binary:
+                item["bufferView"] = self._view(memoryview(image.content))
+            else:
+                item["uri"] = quote(f"{self._image_folder.name}/{self._saved(image)}")
+            self._numbers["images", image] = self._lists["images"].add(item)
+        return self._numbers["images", image]
+
+    def _saved(self, image: GltfImage) -> str:
+        """Put an image in the folder, which other files may share, and give its name there."""
+        # A user's image may be named anything, "../x" too.
+        stem = re.sub(r"[^\w-]", "_", image.name)[-50:]
+        ending = re.sub(r"\W", "", image.mime_type.removeprefix("image/")).replace("jpeg", "jpg")
+        file = self._image_folder / f"{stem}.{ending}"
+        file.parent.mkdir(exist_ok=True)
+        file.write_bytes(image.content)
+        return file.name
+
+
+def _copy(source: IO[bytes], target: IO[bytes]) -> None:
+    source.seek(0)
+    shutil.copyfileobj(source, target, _COPY_BYTES)

@@ -1,0 +1,80 @@
+"""FBX, OBJ and USD, which Blender writes. This clears its data, so it runs only in a process of our own."""
+
+import hashlib
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+
+import bpy
+
+from ..core.build.export_files import texture_folder, unchanged
+from ..core.build.model import Model
+from ..core.build.surfaces import surfaces_of
+from ..core.city.settings import Settings
+from ..core.city.settings.library import LibrarySettings
+from ..core.errors import CitywrightError
+from ..core.io.quiet import quiet
+from .dressing import Dressing, load_library
+from .engine_scene import export_model
+
+
+class BlenderFormat:
+    """Writes one city's files through Blender's exporters, each from a scene of its own."""
+
+    def __init__(self, settings: Settings, materials: Mapping[str, str]) -> None:
+        """`materials` names, for one of ours, the material in the settings' library that replaces it."""
+        self._settings, self._materials = settings, materials
+        self.encode: Callable[[Model], Model] = unchanged
+        with quiet():
+            self.version = _version_of(settings.library, materials)
+
+    def write(self, contents: Iterable[tuple[str, Model]], path: Path) -> None:
+        """Gather the parts of each named file, and write it beside `path`."""
+        files: dict[str, Model] = {}
+        for name, part in contents:
+            whole = files.setdefault(name, replace(part, pieces=[], scatters=[], colliders=[]))
+            whole.pieces.extend(part.pieces)
+            whole.scatters.extend(part.scatters)
+            whole.colliders.extend(part.colliders)
+        for name, model in files.items():
+            # Their meshes and textures would cost time in every file.
+            prototypes = model.prototypes if model.scatters else {}
+            meshes = [*(piece.mesh for piece in model.pieces), *prototypes.values()]
+            surfaces = surfaces_of(meshes, self._settings)
+            with blender_writing(path):
+                export_model(
+                    replace(model, prototypes=prototypes, surfaces=surfaces),
+                    start_afresh(self._settings.library, self._materials),
+                    self._settings.export,
+                    path.with_name(name),
+                    texture_folder(path),
+                )
+
+
+def start_afresh(library: LibrarySettings, materials: Mapping[str, str]) -> Dressing:
+    """Empty Blender of all but the user's own assets."""
+    bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
+    return load_library(library, materials)
+
+
+@contextmanager
+def blender_writing(path: Path) -> Iterator[None]:
+    """Keep Blender quiet, and turn a failure of its own into one line about the file."""
+    try:
+        with quiet():
+            yield
+    except RuntimeError as error:
+        cause = next((line for line in reversed(str(error).splitlines()) if "Error" in line), error)
+        raise CitywrightError(f"{path.name}: Blender could not write it ({cause})") from error
+
+
+def _version_of(library: LibrarySettings, materials: Mapping[str, str]) -> str:
+    """A hash of Blender's version, and of the library with the files that it links to."""
+    hashed = hashlib.sha256(repr((bpy.app.version, library, sorted(materials.items()))).encode())
+    if library.file:
+        start_afresh(library, materials)
+        for file in map(Path, [library.file, *sorted(bpy.utils.blend_paths(absolute=True))]):
+            if file.is_file():
+                hashed.update(file.read_bytes())
+    return hashed.hexdigest()
