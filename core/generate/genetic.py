@@ -1,4 +1,9 @@
-"""The one genetic algorithm. A genome is a row of numbers, and higher fitness is better."""
+"""The one genetic algorithm. A genome is a row of numbers, and higher fitness is better.
+
+It is generational: parents are selected by fitness, and their children made by crossover and
+mutation. It takes the range of each gene and a fitness function, and gives the best genome met and
+the course of the search.
+"""
 
 from __future__ import annotations
 

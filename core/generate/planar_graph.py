@@ -49,7 +49,7 @@ class Edge:
     """Multiplies the width of its class."""
 
 
-_TRAITS = {"kind": int, "birth": int, "source": int, "joinable": bool, "breadth": float}
+_TRAITS = {"kind": "i8", "birth": "i8", "source": "i8", "joinable": "?", "breadth": "f8"}
 _SEGMENT = np.dtype([("start", complex), ("end", complex), *_TRAITS.items()])
 _traits_of = attrgetter(*_TRAITS)
 Segments = NDArray[Any]

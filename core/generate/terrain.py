@@ -1,4 +1,9 @@
-"""The stage that gives a city its terrain."""
+"""The stage that gives a city its terrain.
+
+Heights come from a picture or a GeoTIFF, resampled onto the city's grid, or from spectral
+synthesis: a sum of waves that are lower the shorter they are. Flooding turns the unbuilt land below
+a level into lakes.
+"""
 
 from dataclasses import replace
 from pathlib import Path

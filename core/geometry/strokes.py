@@ -40,6 +40,6 @@ def pair_arms(streets: StreetGraph, merits: Floats) -> Ints:
 def number_strokes(partners: Ints) -> Ints:
     """The stroke of each edge, given each arm's partner."""
     entries, chain = follow_chains(partners)
-    strokes = np.empty(len(entries), int)
+    strokes = np.empty(len(entries), np.int64)
     strokes[entries // 2] = chain
     return strokes

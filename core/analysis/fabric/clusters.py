@@ -1,4 +1,8 @@
-"""What varies within one district: principal components and k-means of its own windows."""
+"""What varies within one district: principal components and k-means of its own windows.
+
+It takes the nine indicators of each window, and gives the directions in which windows differ most
+and a few clusters of like windows. The measures call these clusters families.
+"""
 
 from typing import Any
 

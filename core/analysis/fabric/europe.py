@@ -1,4 +1,8 @@
-"""The four types of European fabric, and the space in which fabrics are near or far."""
+"""The four types of European fabric, and the space in which fabrics are near or far.
+
+The types are Raimbault and Perret's (2019) clusters of real districts. Indicators are scaled by
+their ranges, and a fabric is of the type whose mean is nearest.
+"""
 
 import json
 from functools import cache

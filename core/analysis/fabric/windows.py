@@ -1,4 +1,9 @@
-"""A city on cells of 10 m, and the moving windows in which it compares with real districts."""
+"""A city on cells of 10 m, and the moving windows in which it compares with real districts.
+
+The published indicators are of squares of 500 m, and change with the size of the square. So the
+footprints are rasterised, and measured in a sliding window of that size. Windows of open country
+are left out.
+"""
 
 import math
 from dataclasses import dataclass

@@ -1,7 +1,8 @@
 """The network that traffic flows through: every way along a street, and every turn at a junction.
 
-Arm a has two vertices: traffic arrives by it at 2a and leaves by it at 2a + 1. Capacities are whole
-vehicles an hour.
+This is the node splitting of traffic assignment. From a street graph it makes a directed network,
+whose maximum flow is the town's capacity under given controls. Arm a has two vertices: traffic
+arrives by it at 2a and leaves by it at 2a + 1. Capacities are whole vehicles an hour.
 """
 
 from __future__ import annotations

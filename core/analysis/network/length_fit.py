@@ -1,4 +1,9 @@
-"""Street lengths as a mixture of two log-normal laws, fitted by expectation-maximisation."""
+"""Street lengths as a mixture of two log-normal laws, fitted by expectation-maximisation.
+
+It takes the lengths of whole streets, and gives the share, mean and spread of the short and of the
+long ones. The method finds only a local optimum, so it starts from several splits and keeps the
+likeliest.
+"""
 
 from dataclasses import dataclass
 

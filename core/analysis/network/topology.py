@@ -1,4 +1,9 @@
-"""Whole streets as chains of edges, and distances between them counted in turns."""
+"""Whole streets as chains of edges, and distances between them counted in turns.
+
+This is the dual graph of space syntax, as Courtat, Gloaguen and Douady (2011) use it: each stroke
+is a vertex, and two are linked where they meet. Shortest paths in it give the topological centre,
+each edge's distance from it, and the diameter.
+"""
 
 from dataclasses import dataclass
 

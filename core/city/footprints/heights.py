@@ -1,4 +1,9 @@
-"""Likely heights for buildings that have none, from their kind, size and neighbours."""
+"""Likely heights for buildings that have none, from their kind, size and neighbours.
+
+The built share of the ground about a building says how urban it is, which with its area suggests a
+number of storeys. That guess is drawn towards the known heights nearby, and held within what is
+usual for its `building` tag.
+"""
 
 from collections.abc import Mapping
 

@@ -1,4 +1,8 @@
-"""Mending outlines, and sharing out the ground that several of them claim."""
+"""Mending outlines, and sharing out the ground that several of them claim.
+
+Maps hold invalid polygons, copies and overlaps. This makes each outline valid, keeps one of any
+copies, and gives an overlap to the taller building, so that no two fill the same space.
+"""
 
 from collections.abc import Callable
 

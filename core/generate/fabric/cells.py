@@ -1,4 +1,8 @@
-"""Raimbault and Perret's four generators of built cells, for a map of any extent."""
+"""Raimbault and Perret's four generators of built cells, for a map of any extent.
+
+Random cells, random blocks, a thresholded mixture of kernels, and the blocks left by percolated
+streets. Each takes the fabric settings and gives a grid of built and empty cells.
+"""
 
 import math
 from collections.abc import Callable

@@ -1,4 +1,8 @@
-"""Heights and uses for generated buildings."""
+"""Heights and uses for generated buildings.
+
+Heights are log-normal, and rise with the built share nearby, the footprint's area and a smooth
+noise.
+"""
 
 import numpy as np
 from scipy import ndimage

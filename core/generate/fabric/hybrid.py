@@ -1,4 +1,9 @@
-"""The hybrid generator: streets by percolation on a bent lattice, and buildings along them."""
+"""The hybrid generator: streets by percolation on a bent lattice, and buildings along them.
+
+Bond percolation opens the links of an uneven lattice that noise has warped. Rows of buildings are
+laid along the open links, in each block's own coordinates so that they cannot overlap, and enough
+are kept to meet the density. It gives four corners for each building.
+"""
 
 import math
 from dataclasses import dataclass

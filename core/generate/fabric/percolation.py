@@ -1,4 +1,8 @@
-"""The random patterns that generators share: spread points, smooth waves and percolated streets."""
+"""Street networks by bond percolation.
+
+Each link of a square lattice is opened by chance, round after round, until the largest cluster
+reaches the border in enough places. That cluster is the streets.
+"""
 
 import numpy as np
 from scipy import ndimage

@@ -1,4 +1,9 @@
-"""A height map as a local iterated function system: each block is a shrunken copy of a larger one."""
+"""A height map as a local iterated function system: each block is a shrunken copy of a larger one.
+
+This is Jacquin's (1992) fractal block coding. Range blocks tile the map, and each names a domain
+block, an isometry, a contrast and a mean. The map is the fixed point, or attractor, of applying
+them all.
+"""
 
 from dataclasses import dataclass
 from functools import cache

@@ -1,4 +1,9 @@
-"""Two or more codes as one iteration: interpolation, fusion and condensation."""
+"""Two or more codes as one iteration: interpolation, fusion and condensation.
+
+Each takes codes on one grid, and gives a code or an iteration whose attractor is their child.
+Interpolation mixes the genes or their drawings. Fusion gives each place to one parent.
+Condensation, after Barnsley's condensation sets, holds some cells fixed for the rest to copy.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace

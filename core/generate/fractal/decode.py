@@ -1,4 +1,8 @@
-"""From genes to their attractor, at any scale."""
+"""From genes to their attractor, at any scale.
+
+This is hierarchical decoding. Each scale depends on coarser ones alone, so one pass up a pyramid
+lands where iterating the code would. It takes a code and a scale, and gives a height map.
+"""
 
 import math
 from collections.abc import Callable, Mapping

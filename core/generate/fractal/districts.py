@@ -1,4 +1,8 @@
-"""Whose streets lie where. Two street plans laid over each other are rubble; side by side, a city."""
+"""Whose streets lie where. Two street plans laid over each other are rubble; side by side, a city.
+
+So the map is parted into convex districts, and each is given to one parent. It gives each cell's
+owner, and the parents' roofs either cut at the borders or kept whole.
+"""
 
 import math
 from collections.abc import Sequence

@@ -1,4 +1,8 @@
-"""From a height map to its genes, splitting range blocks where one gene fits badly."""
+"""From a height map to its genes, splitting range blocks where one gene fits badly.
+
+This is fractal image coding on a quadtree. Each range block gets the domain block that fits it
+best, and is quartered if even that fits poorly.
+"""
 
 import numpy as np
 

@@ -1,4 +1,9 @@
-"""Buildings from the one code at any scale: the fractal zoom, and continuous levels of detail."""
+"""Buildings from the one code at any scale: the fractal zoom, and continuous levels of detail.
+
+A fractal code has no resolution of its own. Decoded on more cells it gives a larger town with new
+detail, and on fewer, blocks that stand for the same town from afar. Either is traced into
+footprints.
+"""
 
 import math
 

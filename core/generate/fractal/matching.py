@@ -1,4 +1,8 @@
-"""For each range block, the domain block and isometry that fit it best: one matrix product."""
+"""For each range block, the domain block and isometry that fit it best: one matrix product.
+
+The best least-squares fit is the best correlation of mean-free blocks. Blocks are first turned to a
+canonical pose, so that one comparison stands for all eight isometries.
+"""
 
 from functools import cache
 from typing import NamedTuple

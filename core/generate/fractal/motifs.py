@@ -1,4 +1,8 @@
-"""Substitution patterns: each block of a small picture becomes a copy of the whole picture."""
+"""Substitution patterns: each block of a small picture becomes a copy of the whole picture.
+
+This is an iterated function system on rectangles, applied a set number of times. It takes a small
+height map and gives a large one, with streets left between the copies.
+"""
 
 from dataclasses import dataclass
 

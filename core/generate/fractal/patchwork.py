@@ -1,4 +1,8 @@
-"""Painting the map with ever smaller square patches, each parent in turn, until each has its share."""
+"""Painting the map with ever smaller square patches, each parent in turn, until each has its share.
+
+It is a dead-leaves model, in which later patches cover earlier ones. Patches whose borders cross
+few buildings are preferred. It gives each cell's owner.
+"""
 
 import math
 from collections.abc import Sequence

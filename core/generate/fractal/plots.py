@@ -1,4 +1,8 @@
-"""Building a decoded map on plots, so that however the genes were crossed, the streets stay open."""
+"""Building a decoded map on plots, so that however the genes were crossed, the streets stay open.
+
+The parents' roofs and yards are divided into plots. Those that the decoded heights cover best are
+built on, up to the wanted built share, each to its median height in whole storeys.
+"""
 
 import numpy as np
 from scipy import ndimage

@@ -1,4 +1,8 @@
-"""Evolving a fusion: which parent each district comes from, for a wanted density, height and fabric."""
+"""Evolving a fusion: which parent each district comes from, for a wanted density, height and fabric.
+
+A genome names a parent for each district, and the genetic algorithm searches among those. It gives
+each cell's owner.
+"""
 
 from collections.abc import Sequence
 

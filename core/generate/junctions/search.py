@@ -1,4 +1,9 @@
-"""Spending a budget on the controls that let most traffic through."""
+"""Spending a budget on the controls that let most traffic through.
+
+This is a discrete network design problem, after Eilertsen (2013). The genetic algorithm chooses a
+control for each of the busiest junctions, and a plan's fitness is the maximum flow from the centre
+to the exits.
+"""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,8 @@
-"""The building on each lot: its outline, height, parts and tags."""
+"""The building on each lot: its outline, height, parts and tags.
+
+An attached building fills the front of its lot, and a free-standing one is the largest box or L
+that leaves its yards. Storeys follow the form and the centrality, and are alike along a frontage.
+"""
 
 import numpy as np
 import shapely

@@ -1,4 +1,9 @@
-"""Cutting plots into lots that overlap nothing."""
+"""Cutting plots into lots that overlap nothing.
+
+Plots are clipped by the roads, the obstacles and the plots that take precedence: first their
+fronts, so that no garden takes the land of a house, and then their gardens. What is too small or
+has no street is dropped.
+"""
 
 from dataclasses import dataclass
 

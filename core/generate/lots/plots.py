@@ -1,4 +1,9 @@
-"""Marking plots out along the frontages, before any is cut to fit its neighbours."""
+"""Marking plots out along the frontages, before any is cut to fit its neighbours.
+
+This is subdivision into strips along the street. Each frontage is divided by the width of its form
+of building, and each plot runs back as far as the form wants, or half-way to the street beyond. It
+gives four-sided plots, which may still overlap.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

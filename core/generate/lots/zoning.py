@@ -1,4 +1,8 @@
-"""How central each place is, and so what is built there."""
+"""How central each place is, and so what is built there.
+
+Centrality is closeness: the rank of a place's mean distance to the town's junctions. With the class
+of its street, that chooses each frontage's form of building.
+"""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,8 @@
-"""Tuning a rule set's probabilities and parameters, and choosing among its optional rules."""
+"""Tuning a rule set's probabilities and parameters, and choosing among its optional rules.
+
+After Eilertsen (2013). The genome holds the numbers that the rule file marks as tunable, and its
+fitness is that of the streets which those rules grow.
+"""
 
 import math
 from collections.abc import Callable, Sequence

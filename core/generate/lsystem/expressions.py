@@ -1,4 +1,8 @@
-"""Arithmetic and conditions, compiled to nested functions. Truth is 1, and angles are degrees."""
+"""Arithmetic and conditions, compiled to nested functions. Truth is 1, and angles are degrees.
+
+The parser uses precedence climbing, and gives a function of a `Scope`. No text reaches Python's own
+evaluator.
+"""
 
 import math
 import operator

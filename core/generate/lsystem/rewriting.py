@@ -1,4 +1,9 @@
-"""One step of derivation: every module of a word is rewritten at once."""
+"""One step of derivation: every module of a word is rewritten at once.
+
+The L-system is parametric, stochastic, context-sensitive and bracketed, as in Prusinkiewicz and
+Lindenmayer (1990). For each module, one of the rules whose pattern, context and condition fit is
+drawn by its probability.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,9 @@
-"""The turtle: it turns modules into streets, as far as the constraints and the ground allow."""
+"""The turtle: it turns modules into streets, as far as the constraints and the ground allow.
+
+This is the turtle interpretation of an L-system. A module moves or turns the turtle of its branch.
+Each move is put to the local constraints and the ground, which may shorten it, turn it aside,
+bridge water or end the branch, and what is left is added to the graph.
+"""
 
 import cmath
 import math

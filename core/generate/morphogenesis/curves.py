@@ -1,4 +1,8 @@
-"""Bending straight links into streets that flow through their junctions."""
+"""Bending straight links into streets that flow through their junctions.
+
+Arms are paired into strokes, and the tangents of each pair are turned towards one line. Each edge
+then becomes a cubic Bézier curve, unless that would cross a street or an obstacle.
+"""
 
 import numpy as np
 import shapely

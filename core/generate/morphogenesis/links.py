@@ -1,4 +1,8 @@
-"""The streets by which a settlement can join the town: to its visible relative neighbours."""
+"""The streets by which a settlement can join the town: to its visible relative neighbours.
+
+The candidates are the nearest points of the streets that the settlement can see. As in Toussaint's
+relative neighbourhood graph, one is dropped if another is nearer both to it and to the settlement.
+"""
 
 import numpy as np
 

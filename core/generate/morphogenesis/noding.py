@@ -1,4 +1,8 @@
-"""Keeping the graph planar when a work is laid through it."""
+"""Keeping the graph planar when a ring road or boulevard is laid through it.
+
+This is noding: segments are split where they cross or graze a node, and of any that coincide the
+oldest stays. It takes segments and gives segments.
+"""
 
 import numpy as np
 import shapely

@@ -1,4 +1,9 @@
-"""Where the next settlement goes: the lowest potential among some places drawn at random."""
+"""Where the next settlement goes: the lowest potential among some places drawn at random.
+
+This is the potential field of Courtat, Gloaguen and Douady (2011): streets repel within a spacing
+and attract beyond it. The more places are drawn, the nearer the best lies to a minimum, and the
+more organised the town.
+"""
 
 import math
 

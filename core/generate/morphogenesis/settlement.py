@@ -1,4 +1,9 @@
-"""One step of growth: a settlement chooses its place and builds its links."""
+"""One step of growth: a settlement chooses its place and builds its links.
+
+As in Courtat, Gloaguen and Douady (2011), the place is a minimum of the potential. The shortest
+possible link is always built, and a binomial number of the others, shortest first. Links that the
+land forbids are left out.
+"""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,9 @@
-"""What the buildings need: a street near each, and no dead end that none of them uses."""
+"""What the buildings need: a street near each, and no dead end that none of them uses.
+
+Both steps are greedy, and take and give a mask of the chosen edges. One adds the cheapest ways to
+buildings that are far from a street; the other takes back unlikely dead ends on which no building
+depends.
+"""
 
 from dataclasses import dataclass
 

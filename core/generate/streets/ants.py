@@ -1,4 +1,9 @@
-"""Ants that walk the cheapest paths and count themselves on each edge and turn (Marsault, 5.2)."""
+"""Edge betweenness: how many cheapest paths use each edge and each turn.
+
+Marsault (5.2) has ants walk between all pairs of nodes and count themselves, which comes to
+Brandes's (2001) algorithm. It takes a graph, a cost for each edge and perhaps a sample of sources,
+called nests.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,7 @@
-"""The fitted weights of the classifiers. tools/fit_streets.py writes their file."""
+"""Logistic regression, with the weights that tools/fit_streets.py fits to real maps.
+
+It takes named features, each with a value for every edge, and gives log odds.
+"""
 
 import tomllib
 from collections.abc import Mapping

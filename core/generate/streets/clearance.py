@@ -1,4 +1,8 @@
-"""How much room there is at any point, held only for the tiles near buildings."""
+"""How much room there is at any point, held only for the tiles near buildings.
+
+This is a sparse distance field. It gives the clearance at points and along streets, and sight lines
+by sphere tracing.
+"""
 
 import numpy as np
 import shapely

@@ -1,4 +1,9 @@
-"""Ants that go out round by round: foragers, and a colony that follows its own pheromone."""
+"""Ants that go out round by round: foragers, and a colony that follows its own pheromone.
+
+Foragers estimate a local betweenness, from one search that starts at many nests. The colony is ant
+colony optimisation (Marsault, 5.4): used edges grow cheaper, and pheromone evaporates. Both give a
+load for each edge.
+"""
 
 import numpy as np
 

@@ -1,4 +1,8 @@
-"""Straight links where the skeleton has none: over open country, and bridges over water."""
+"""Straight links where the skeleton has none: over open country, and bridges over water.
+
+The candidates are the clear sides of the nodes' Delaunay triangulation, and rays cast straight on
+from the ends of likely axes. They are given as more edges to select from.
+"""
 
 import numpy as np
 import shapely

@@ -1,4 +1,8 @@
-"""The features that an edge of the skeleton is a street: first its own, then its neighbours'."""
+"""The features from which the classifiers tell whether an edge of the skeleton is a street.
+
+The first classifier sees the edge's own: sight lines, frontage, width and traffic. The second is
+stacked on it, and sees what the first said of the edges ahead and alongside.
+"""
 
 import numpy as np
 import shapely

@@ -1,4 +1,8 @@
-"""From the skeleton to a network of streets: classify, select, tidy."""
+"""From the skeleton to a network of streets: classify, select, tidy.
+
+The skeleton holds every possible street. Two stacked classifiers give each edge a probability, the
+likely edges are joined into one network and straightened, and a third classifier ranks the axes.
+"""
 
 import numpy as np
 import shapely

@@ -1,4 +1,9 @@
-"""Squares and parks: the wide open places that the streets go round."""
+"""Squares and parks: the wide open places that the streets go round.
+
+They are the blocks that are barely built on, and in other blocks what morphological opening leaves
+of the open ground: its parts that are not narrow. A small one in a dense quarter is a square, and
+any other a park.
+"""
 
 import numpy as np
 import shapely

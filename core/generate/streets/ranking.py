@@ -1,4 +1,9 @@
-"""Axes, traffic, classes and widths for any street graph."""
+"""Axes, traffic, classes and widths for any street graph.
+
+Traffic is edge betweenness, from a sample of sources on a large graph. Axes are strokes, paired by
+straightness and by where the traffic turns. They are sorted by merit, and each class takes a fixed
+share of the length as far as the walls allow.
+"""
 
 import numpy as np
 

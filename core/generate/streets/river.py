@@ -1,4 +1,8 @@
-"""Guessing a river: the widest open band that cuts the town in two (Marsault, 5.2)."""
+"""Guessing a river: the widest open band that cuts the town in two (Marsault, 5.2).
+
+Ever narrower bands of open ground are taken from the town's hull, by thresholds of its distance
+map, until the buildings fall into two large pieces. The water follows the line midway between them.
+"""
 
 import numpy as np
 import shapely

@@ -1,4 +1,9 @@
-"""From each edge's chance of being a street to one connected network that serves the buildings."""
+"""From each edge's chance of being a street to one connected network that serves the buildings.
+
+Edges over a threshold are kept, and their dead ends carried on where that is cheap. The pieces are
+joined by Mehlhorn's (1988) approximate Steiner tree, pruned as in the prize-collecting problem. It
+gives a mask of the edges.
+"""
 
 import numpy as np
 from scipy.sparse import coo_array, csgraph

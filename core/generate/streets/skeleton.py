@@ -1,4 +1,9 @@
-"""The skeleton of a town's open ground, worked out window by window (Marsault, 3)."""
+"""The skeleton of a town's open ground, worked out window by window (Marsault, 3).
+
+The skeleton is the medial axis of the ground between the buildings. Outlines are rasterised, the
+ground is thinned in the order of its distance map, and the cells left are traced. It gives a graph
+of every possible street, with its clearance.
+"""
 
 from dataclasses import dataclass
 

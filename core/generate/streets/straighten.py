@@ -1,4 +1,9 @@
-"""From the skeleton's wavering lines to an engineer's: straights joined by arcs."""
+"""From the skeleton's wavering lines to an engineer's: straights joined by arcs.
+
+Points along the axes are moved by trend filtering, which charges for each bend by its size, so that
+most vanish. The lines are then simplified and their corners rounded, wherever that keeps them clear
+of the walls.
+"""
 
 import numpy as np
 import shapely

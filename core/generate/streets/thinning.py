@@ -1,4 +1,8 @@
-"""The distance map, and homotopic thinning of open ground in its order (Marsault, 3.1 and 3.2)."""
+"""The distance map, and homotopic thinning of open ground in its order (Marsault, 3.1 and 3.2).
+
+Cells are removed from the walls inwards, each only if it is a simple point: one whose loss changes
+no piece or hole. It takes a mask of the ground, and gives lines one cell wide along its middle.
+"""
 
 from collections.abc import Sequence
 from functools import cache

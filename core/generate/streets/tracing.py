@@ -1,4 +1,7 @@
-"""From a skeleton's cells to the nodes and edges of a graph (Marsault, 4)."""
+"""From a skeleton's cells to the nodes and edges of a graph (Marsault, 4).
+
+A cell with other than two neighbours is a node, and each run of cells between nodes is an edge.
+"""
 
 import numpy as np
 

@@ -1,4 +1,8 @@
-"""Stations along every possible street, and the buildings that front on them."""
+"""Transects: looking to both sides at stations along every possible street.
+
+A station records its heading, its clearance, the nearest building on each side and whether that
+fronts on it. The classifiers' features are means of these over an edge.
+"""
 
 from dataclasses import dataclass
 

@@ -1,6 +1,8 @@
 """The borders between the areas of a label raster, walked in order.
 
-Points are in pixels from the raster's north-west corner, X east and Y north.
+This is crack following: it walks the sides between unlike pixels, and gives rings around the areas
+and the party walls between them. Points are in pixels from the raster's north-west corner, X east
+and Y north.
 """
 
 from dataclasses import dataclass

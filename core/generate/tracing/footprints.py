@@ -1,4 +1,9 @@
-"""A height map as footprints, with straight walls and square corners."""
+"""A height map as footprints, with straight walls and square corners.
+
+This is vectorisation with regularisation. Pixels are labelled by building, the borders of whole
+blocks are fitted with straight walls and squared, and the blocks are then cut along their party
+walls.
+"""
 
 import numpy as np
 import shapely

@@ -1,4 +1,9 @@
-"""Which pixels of a height map make up each building."""
+"""Which pixels of a height map make up each building.
+
+This is seeded region growing. Level patches are the seeds, the blurred pixels between them go to
+the neighbour nearest in height, and small regions are merged. It gives a label for each pixel and a
+height for each label.
+"""
 
 import numpy as np
 from scipy import ndimage

@@ -1,4 +1,8 @@
-"""Fitted walls turned parallel or square to their neighbours, and joined at corners. In pixels."""
+"""Fitted walls turned parallel or square to their neighbours, and joined at corners. In pixels.
+
+This is the regularisation of building outlines. Walls that can share a right-angled grid take its
+direction, those in line are merged, and the corners are where neighbouring walls cross.
+"""
 
 import numpy as np
 from scipy.spatial import KDTree

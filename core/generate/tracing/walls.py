@@ -1,7 +1,8 @@
 """Straight walls through chains of border points. All lengths are in pixels.
 
-A run of points is judged by its scatter: the sum of squared distances from a line. Points and
-directions are complex numbers, so that turning is multiplying.
+This is split and merge: Douglas and Peucker's method gives the first breaks, which are then shifted
+and merged by least squares. A run of points is judged by its scatter, the sum of squared distances
+from a line. Points and directions are complex numbers, so that turning is multiplying.
 """
 
 from __future__ import annotations
