@@ -13,7 +13,7 @@ from ..city.settings.export import ExportSettings
 from ..features.layer_names import PROPS
 from ..geometry.arrays import Floats
 from .model import Model, Part, Tile
-from .targets import TARGETS, Frame
+from .targets import TARGETS, Frame, frame_header
 
 INDEX_VERSION = 1
 
@@ -82,17 +82,6 @@ def tile_index(
         "tile_size": tile_size * frame.units_per_metre,
         "levels": levels,
         "tiles": [asdict(each) for each in sorted(entries, key=attrgetter("column", "row"))],
-    }
-
-
-def frame_header(city: City, frame: Frame) -> dict[str, Any]:
-    """How a file's coordinates relate to metres, and its origin to the Earth."""
-    place = city.georeference
-    return {
-        "up": frame.up,
-        "north": "+Y" if frame.up == "Z" else "-Z",
-        "units_per_metre": frame.units_per_metre,
-        "georeference": place and {"longitude": place.longitude, "latitude": place.latitude},
     }
 
 

@@ -10,8 +10,7 @@ from ..city.city import City
 from ..features.lanes.graph import LaneGraph
 from ..geometry.arrays import Floats, Geometries
 from ..geometry.street_kinds import Control, StreetClass
-from .export_files import frame_header
-from .targets import Frame
+from .targets import Frame, frame_header
 
 GAMEPLAY_VERSION = 1
 

@@ -1,9 +1,11 @@
 """What each game engine expects of a model."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
+from ..city.city import City
 from ..city.settings.export import ExportSettings
 from ..geometry.arrays import Floats
 
@@ -65,3 +67,14 @@ TARGETS = {
 def level_count(export: ExportSettings) -> int:
     """How many levels of detail to make."""
     return export.levels or TARGETS[export.target].levels
+
+
+def frame_header(city: City, frame: Frame) -> dict[str, Any]:
+    """How a file's coordinates relate to metres, and its origin to the Earth."""
+    place = city.georeference
+    return {
+        "up": frame.up,
+        "north": "+Y" if frame.up == "Z" else "-Z",
+        "units_per_metre": frame.units_per_metre,
+        "georeference": place and {"longitude": place.longitude, "latitude": place.latitude},
+    }

@@ -8,11 +8,14 @@ import pytest
 import trimesh
 from PIL import Image
 
+from citywright.core.build.assemble import make_model
 from citywright.core.errors import CitywrightError
+from citywright.core.geometry.shading import corner_normals
 from citywright.core.progress import silent
 from citywright.outputs import write_outputs
+from citywright.scene.exporters import write_obj
 from citywright.scene.materials import images_of
-from citywright.scene.meshes import read_array
+from citywright.scene.meshes import new_mesh, read_array
 from support.blender import plan_of
 from support.models import assert_valid_gltf, gltf_document, node_names
 from support.village import HEIGHTS
@@ -255,6 +258,90 @@ def test_a_library_lends_materials_by_name_and_its_pictures_stay_in_the_output_f
             out / "city.obj",
             **{"library.file": tmp_path / "mine.blend", "library.collection": "Houses"},
         )
+
+
+def test_normals_are_those_that_blender_gives_the_scene(village):
+    bpy.ops.wm.read_homefile(use_empty=True)
+    model = make_model(village, village.settings, silent)
+    for mesh in [*model.prototypes.values(), *(piece.mesh for piece in model.pieces)]:
+        points, triangles, kept = mesh.welded()
+        theirs = read_array(new_mesh("a", mesh, {}).corner_normals, "vector", np.float32, 3)
+        visible = np.repeat(np.linalg.norm(mesh.area_vectors()[kept], axis=1) > 1e-3, 3)
+        assert np.abs(corner_normals(points.T, triangles).T - theirs)[visible].max(initial=0) < 0.01
+
+
+@pytest.fixture
+def own_library(tmp_path):
+    """A normal-mapped paving that ignores vertex colours, and a cube for a house."""
+    bpy.ops.wm.read_homefile(use_empty=True)
+    paving, own = bpy.data.materials.new("Paving"), bpy.data.materials.new("Own")
+    own.use_nodes = paving.use_nodes = True
+    nodes, links = paving.node_tree.nodes, paving.node_tree.links
+    picture, bumps = nodes.new("ShaderNodeTexImage"), nodes.new("ShaderNodeNormalMap")
+    picture.image = bpy.data.images.new("cobbles", 4, 6)
+    picture.image.pixels[0] = 1
+    picture.image.pack()
+    links.new(picture.outputs[0], bumps.inputs["Color"])
+    links.new(bumps.outputs[0], nodes["Principled BSDF"].inputs["Normal"])
+    bpy.ops.mesh.primitive_cube_add(size=10)
+    bpy.context.object.data.materials.append(own)
+    bpy.ops.object.modifier_apply(modifier=bpy.context.object.modifiers.new("", "TRIANGULATE").name)
+    houses = bpy.data.collections.new("Houses")
+    houses.objects.link(bpy.context.object)
+    bpy.data.libraries.write(str(tmp_path / "mine.blend"), {paving, houses}, fake_user=True)
+    return {"library.file": tmp_path / "mine.blend", "library.collection": "Houses"}
+
+
+def test_own_materials_and_stand_ins_arrive_in_gltf_as_in_the_scene(village, tmp_path, own_library):
+    write(village, tmp_path / "city.gltf", tmp_path / "city.blend", **own_library)
+    document = gltf_document(tmp_path / "city.gltf")
+    materials = {each["name"]: each for each in document["materials"]}
+    assert "Citywright_paving" not in materials
+    texture = document["textures"][materials["Paving"]["normalTexture"]["index"]]
+    assert Image.open(tmp_path / document["images"][texture["source"]]["uri"]).size == (4, 6)
+
+    def attributes(material):
+        return {
+            name
+            for mesh in document["meshes"]
+            for each in mesh["primitives"]
+            if document["materials"][each["material"]]["name"] == material
+            for name in each["attributes"]
+        }
+
+    assert attributes("Paving") == {"POSITION", "NORMAL", "TEXCOORD_0", "TANGENT"}
+    assert attributes("Own")
+    assert any("_own_" in name for name in node_names(tmp_path / "city.gltf"))
+    bounds, triangles, *_ = read_back(tmp_path / "city.blend")
+    assert read_back(tmp_path / "city.gltf")[:2] == (pytest.approx(bounds, abs=0.01), triangles)
+
+
+@pytest.mark.slow
+def test_gltf_with_own_assets_is_valid(village, tmp_path, own_library):
+    assert_valid_gltf(write(village, tmp_path / "city.glb", **own_library)[0])
+
+
+@pytest.mark.slow
+def test_a_stopped_split_export_through_blender_goes_on(village, tmp_path, monkeypatch):
+    options, written, stop_at = {"split": True, "tile_size": 4000, "props.trees": 0}, [], [2]
+
+    def logged(path, textures):
+        if len(written) in stop_at:
+            raise KeyboardInterrupt
+        write_obj(path, textures)
+        written.append(path.name)
+
+    monkeypatch.setattr("citywright.scene.engine_scene.write_obj", logged)
+    with pytest.raises(KeyboardInterrupt):
+        write(village, tmp_path / "city.obj", **options)
+    stop_at.clear()
+    write(village, tmp_path / "city.obj", **options)
+    tiles = json.loads((tmp_path / "city.obj.tiles.json").read_text())["tiles"]
+    assert sorted(written) == sorted(tile["files"][0] for tile in tiles)
+    for tile in tiles:
+        _, triangles, _, pictures = read_back(tmp_path / tile["files"][0])
+        assert triangles == tile["triangles"][0]
+        assert all(min(size) for _, size, _ in pictures)
 
 
 @pytest.mark.slow

@@ -1,8 +1,14 @@
 import numpy as np
 import pytest
 
+from citywright.core.build import cache, surfaces
 from citywright.core.city.settings import Settings
-from citywright.core.features.materials.catalogue import FACADE_SHEETS, Material, finish_of
+from citywright.core.features.materials.catalogue import (
+    FACADE_SHEETS,
+    NORMAL_MAPPED,
+    Material,
+    finish_of,
+)
 from citywright.core.features.materials.finish import linear, normals
 from citywright.core.features.materials.sheets import FACADES, ROWS, SHOP_ROW, SHOP_ROWS, SHOP_SHEET
 
@@ -20,6 +26,7 @@ def test_there_are_at_most_sixteen_materials():
 def test_only_windows_and_props_shine_and_only_at_night(material):
     day, night = finish_of(material, DAY), finish_of(material, NIGHT)
     assert day.glow is None
+    assert (day.normal is not None) == (material in NORMAL_MAPPED)
     assert day.colour.tobytes() == night.colour.tobytes()
     assert (night.glow is not None) == (material in (*FACADE_SHEETS, Material.PROPS, *ROADS))
     if material in FACADE_SHEETS:
@@ -52,3 +59,13 @@ def test_a_surface_that_rises_up_the_picture_has_normals_that_point_down_it():
 
 def test_mid_grey_is_about_a_fifth_of_white():
     assert linear("#808080") == pytest.approx(0.2159, abs=1e-4)
+
+
+def test_each_look_of_a_material_is_painted_once(monkeypatch):
+    looks = DAY, NIGHT, DAY.updated({"buildings.style": "clay"})
+    wanted = [(material, look) for material in (Material.ASPHALT, Material.WALL) for look in looks]
+    first = [surfaces.painted(*each) for each in wanted]
+    assert len({tuple(each.pictures.values()) for each in first}) == 4
+    cache.forget()
+    monkeypatch.delattr(surfaces, "finish_of")
+    assert [surfaces.painted(*each) for each in wanted] == first
