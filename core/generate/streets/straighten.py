@@ -11,7 +11,8 @@ from scipy.sparse import csc_array, diags_array
 from scipy.sparse.linalg import splu
 from scipy.spatial import KDTree
 
-from ...geometry.arrays import Floats, Geometries, Ints, ragged, unit
+from ...geometry.arrays import Floats, Geometries, Ints
+from ...geometry.corners import PolylineCorners, parabola
 from ...geometry.graph import StreetGraph
 from ...geometry.strokes import bends, pair_arms
 from .clearance import ClearanceMap
@@ -131,18 +132,9 @@ def _rounded(lines: Geometries, clearance: ClearanceMap) -> Geometries:
     """The lines with a curve in each corner, as wide as its legs and the room there allow."""
     if not len(lines):
         return lines
-    points, line = shapely.get_coordinates(lines, return_index=True)
-    back, on = np.roll(points, 1, axis=0) - points, np.roll(points, -1, axis=0) - points
-    inner = (np.diff(line, prepend=-1) == 0) & (np.diff(line, append=-1) == 0)
-    turns = inner * np.arccos(np.clip(-(unit(back) * unit(on)).sum(axis=1), -1, 1))
-    counts = np.where(turns > ARC_STEP / 2, np.ceil(turns / ARC_STEP) + 1, 1).astype(int)
-    widest = 2 * ARC_CUT * clearance.at(points) / np.maximum(np.sin(turns / 2), 1e-6)
-    legs = np.minimum(np.hypot(*back.T), np.hypot(*on.T))
-    reach = np.minimum(widest, 0.45 * legs) * (counts > 1)
-    corner, step = ragged(counts)
-    share = (step / np.maximum(counts - 1, 1)[corner])[:, None]
-    bow = (1 - share) ** 2 * unit(back)[corner] + share**2 * unit(on)[corner]
-    curved = points[corner] + reach[corner, None] * bow
-    return np.asarray(
-        shapely.remove_repeated_points(shapely.linestrings(curved, indices=line[corner]))
-    )
+    corners = PolylineCorners.of(lines)
+    turns = np.abs(corners.turns)
+    counts = np.where(turns > ARC_STEP / 2, np.ceil(turns / ARC_STEP) + 1, 1).astype(np.int64)
+    widest = 2 * ARC_CUT * clearance.at(corners.points) / np.maximum(np.sin(turns / 2), 1e-6)
+    tangents = np.minimum(widest, 0.45 * corners.shorter_legs)
+    return np.asarray(shapely.remove_repeated_points(corners.rounded(tangents, counts, parabola)))
