@@ -2,8 +2,9 @@
 
 `gradient_noise` is Perlin's (1985), with a hash in place of his table. It is a function of the seed
 and the point alone, so it is the one for whatever is made tile by tile. `Waves` is spectral
-synthesis, a sum of sine waves, for smooth shapes that span a whole map. `tiling_noise` is the same
-sum by the Fourier transform, for textures. `white_noise` is one value at a time, for rule files.
+synthesis, a sum of sine waves, for smooth shapes that span a whole map; `meander` is such a sum
+along a line, and `tiling_noise` one by the Fourier transform, for textures. `white_noise` is one
+value at a time, for rule files.
 """
 
 from __future__ import annotations
@@ -24,6 +25,8 @@ _BAND_WAVES = 6
 _FRACTAL_WAVES = 96
 _OCTAVES = (-0.4, 3.2)
 """How many times the wavelength is halved, for the longest and the shortest wave."""
+_OVERTONES = np.array([1.0, 0.43, 2.3])
+"""Frequencies that never fall into step, so that no two bends of a meander are alike."""
 
 
 def mixed_keys(keys: NDArray[np.uint64], numbers: ArrayLike) -> NDArray[np.uint64]:
@@ -118,6 +121,14 @@ class Waves:
     def _heights(self, points: Floats) -> Floats:
         angles = np.einsum("...d,wd->...w", points, self.headings) * self.wavenumbers
         return np.asarray(np.sin(angles + self.phases) * self.amplitudes)
+
+
+def meander(along: Floats, wavelength: float, random: np.random.Generator) -> Floats:
+    """A smooth irregular swing of about ±1, at distances along a line."""
+    phases = random.uniform(0, 2 * np.pi, len(_OVERTONES))
+    strengths = np.minimum(1, 1 / _OVERTONES**2) / 1.5
+    angles = 2 * np.pi * along[:, None] * _OVERTONES / wavelength
+    return np.asarray(np.sin(angles + phases) @ strengths)
 
 
 def tiling_noise(

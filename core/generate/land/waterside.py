@@ -4,7 +4,8 @@ import numpy as np
 import shapely
 
 from ...city.settings import Settings
-from ...geometry.arrays import Floats, Geometries
+from ...geometry.arrays import Geometries
+from ...geometry.noise import meander
 from ...geometry.shapes import polygons_of
 
 _STATION = 12.0
@@ -14,8 +15,6 @@ _MEANDER_LENGTH, _MEANDER_SWING = 18.0, 1.7
 _DRY_ORIGIN = 70.0
 """Metres from the origin, where growth starts, to the nearest bank."""
 _SHORE_DISTANCE, _BAY_LENGTH, _BAY_DEPTH = 220.0, 1300.0, 90.0
-_OVERTONES = np.array([1.0, 0.43, 2.3])
-"""Frequencies that never fall into step, so that no two bends are alike."""
 
 
 def generate_water(settings: Settings) -> Geometries:
@@ -25,13 +24,13 @@ def generate_water(settings: Settings) -> Geometries:
     bodies = []
     if site.waterside in ("river", "estuary"):
         width = site.river_width
-        course = _MEANDER_SWING * width * _waves(along, _MEANDER_LENGTH * width, random)
-        half = width / 2 * (1 + 0.15 * _waves(along, _MEANDER_LENGTH * width, random))
+        course = _MEANDER_SWING * width * meander(along, _MEANDER_LENGTH * width, random)
+        half = width / 2 * (1 + 0.15 * meander(along, _MEANDER_LENGTH * width, random))
         course += _DRY_ORIGIN - (course - half)[np.abs(along) <= _DRY_ORIGIN].min()
         banks = [np.column_stack([along, course + side * half])[::side] for side in (1, -1)]
         bodies.append(np.concatenate(banks))
     if site.waterside in ("coast", "estuary"):
-        shore = _SHORE_DISTANCE + _BAY_DEPTH * _waves(along, _BAY_LENGTH, random)
+        shore = _SHORE_DISTANCE + _BAY_DEPTH * meander(along, _BAY_LENGTH, random)
         offing = _SHORE_DISTANCE + 2 * _BAY_DEPTH + site.size / 2
         bodies.append(
             np.vstack([np.column_stack([shore, along]), [offing, along[-1]], [offing, along[0]]])
@@ -40,10 +39,3 @@ def generate_water(settings: Settings) -> Geometries:
     rotation = np.array([[np.cos(turn), np.sin(turn)], [-np.sin(turn), np.cos(turn)]])
     water = shapely.union_all([shapely.Polygon(body @ rotation) for body in bodies])
     return polygons_of(water)[0]
-
-
-def _waves(along: Floats, length: float, random: np.random.Generator) -> Floats:
-    """A smooth irregular swing of about ±1."""
-    phases = random.uniform(0, 2 * np.pi, len(_OVERTONES))
-    strengths = np.minimum(1, 1 / _OVERTONES**2) / 1.5
-    return np.asarray(np.sin(2 * np.pi * along[:, None] * _OVERTONES / length + phases) @ strengths)
