@@ -1,6 +1,8 @@
 """OpenStreetMap as XML, PBF and Overpass JSON."""
 
 import re
+from array import array
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 from xml.parsers import expat
@@ -9,11 +11,10 @@ from ..errors import CitywrightError
 from .features import MapFile, Tags, tags_of
 from .limits import check_features
 from .osm_map import OsmMap, Relation, Way, osm_layer
+from .osm_runs import add_nodes, add_ways, plain_runs
 from .text import decoded
 
 _DECLARED_ENCODING = re.compile(rb"<\?xml[^>]{0,60}encoding=[\"']([\w.-]+)")
-_NODE_LIST = re.compile(r"""<nd ref=(["'])[-\d]+\1 ?/>(?:\s*<nd ref=\1[-\d]+\1 ?/>)+""")
-_NOT_A_NUMBER = str.maketrans("<ndref=\"'/>", " " * 11)
 _SIDES = ("minlon", "minlat", "maxlon", "maxlat")
 _CHUNK = 1 << 22
 _NODES_PER_FEATURE = 10
@@ -24,14 +25,13 @@ def read_osm_xml(path: Path, data: bytes) -> MapFile:
     """XML from the website, JOSM, Overpass or a tool."""
     declared = _DECLARED_ENCODING.search(data, 0, 200)
     text = decoded(path, data, declared[1].decode() if declared else "").lstrip()
-    text = _NODE_LIST.sub(_as_one_element, text)
     reader, parser = _XmlReader(path), expat.ParserCreate("utf-8")
     parser.StartElementHandler = reader.start_root
     parser.EntityDeclHandler = reader.refuse_entities
     reader.parser = parser
     try:
-        for start in range(0, len(text), _CHUNK):
-            parser.Parse(text[start : start + _CHUNK], False)
+        for piece in reader.pieces(text):
+            parser.Parse(piece, False)
             _check_size(path, reader.osm)
         parser.Parse("", True)
         return osm_layer(path, reader.osm)
@@ -85,6 +85,20 @@ class _XmlReader:
         self.way, self.relation = Way(0), Relation(0)
         self.tags: Tags | None = None
         self.member: int | None = None
+        self.runs: dict[str, re.Match[str]] = {}
+
+    def pieces(self, text: str) -> Iterator[str]:
+        """The text for the parser, with one element in the place of each plain run.
+
+        So a run counts in its turn, and not at all within a comment.
+        """
+        end = 0
+        for run in plain_runs(text):
+            yield from _chunks(text, end, run.start())
+            end = run.end()
+            self.runs[str(end)] = run
+            yield f'<plain-run end="{end}"/>' + "\n" * text.count("\n", run.start(), end)
+        yield from _chunks(text, end, len(text))
 
     def start_root(self, name: str, attributes: dict[str, str]) -> None:
         if name.lower() not in ("osm", "osmchange"):
@@ -115,9 +129,8 @@ class _XmlReader:
                 )
             if value := attributes.get("v", "").strip():
                 self.tags[attributes["k"].strip().lower()] = value
-        elif name == "node-list":
-            self._enter_member()
-            self.way.nodes += map(int, attributes["refs"].split())
+        elif name == "plain-run":
+            self._add_run(self.runs.pop(attributes["end"])[0])
         elif name == "way":
             self.way, self.member = Way(int(attributes["id"])), None
             if _exists(attributes):
@@ -141,6 +154,14 @@ class _XmlReader:
         elif name in ("area", "changeset", "count"):
             self.tags = {}
 
+    def _add_run(self, run: str) -> None:
+        if run.startswith("<node"):
+            add_nodes(self.osm, run)
+            self.tags = self.node = None
+        else:
+            self.way, self.member = add_ways(self.osm, run), None
+            self.tags = self.way.tags
+
     def _way_node(self, attributes: dict[str, str]) -> None:
         """A way's node, perhaps with its place, as Overpass gives them; a member's have no id."""
         self._enter_member()
@@ -155,9 +176,8 @@ class _XmlReader:
             self.way, self.member = self.osm.add_member_way(self.member), None
 
 
-def _as_one_element(nodes: re.Match[str]) -> str:
-    """A way's nodes in one element, on the same lines. They are half of all the elements of a map."""
-    return f'<node-list refs="{nodes[0].translate(_NOT_A_NUMBER)}"/>'
+def _chunks(text: str, start: int, end: int) -> Iterator[str]:
+    return (text[at : min(at + _CHUNK, end)] for at in range(start, end, _CHUNK))
 
 
 def _exists(attributes: dict[str, str]) -> bool:
@@ -176,7 +196,8 @@ def _add_binary(osm: OsmMap, element: Any) -> None:
             if "highway" in tags:
                 osm.node_tags[element.id] = tags
     elif element.is_way():
-        osm.ways[element.id] = Way(element.id, [node.ref for node in element.nodes], tags)
+        nodes = array("q", [node.ref for node in element.nodes])
+        osm.ways[element.id] = Way(element.id, nodes, tags)
     elif element.is_relation():
         members = [(member.ref, member.role) for member in element.members if member.type == "w"]
         osm.relations[element.id] = Relation(element.id, members, tags)
@@ -196,7 +217,7 @@ def _add_json(osm: OsmMap, element: Any) -> None:
         osm.node_tags.setdefault(number, {}).update(tags)
     elif kind == "way":
         way = osm.add_way(Way(number))
-        way.nodes = placed(element.get("geometry", ())) or [*map(int, element.get("nodes", ()))]
+        way.nodes.extend(placed(element.get("geometry", ())) or map(int, element.get("nodes", ())))
         way.tags |= tags
     elif kind == "relation":
         relation = osm.add_relation(Relation(number))
@@ -205,4 +226,4 @@ def _add_json(osm: OsmMap, element: Any) -> None:
             if member["type"] == "way":
                 relation.members.append((int(member["ref"]), str(member.get("role", ""))))
                 if "geometry" in member:
-                    osm.add_member_way(int(member["ref"])).nodes = placed(member["geometry"])
+                    osm.add_member_way(int(member["ref"])).nodes.extend(placed(member["geometry"]))

@@ -1,7 +1,9 @@
 """OpenStreetMap's nodes, ways and relations, and the shapes that they make."""
 
+from __future__ import annotations
+
+from array import array
 from dataclasses import dataclass, field
-from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -21,12 +23,12 @@ _BUILT = (Role.BUILDING, Role.PART)
 _MERE_NOTES = frozenset(("type", "name", "source", "note", "created_by"))
 
 
-@dataclass
+@dataclass(slots=True)
 class Way:
     """A line of nodes."""
 
     id: int
-    nodes: list[int] = field(default_factory=list)
+    nodes: array[int] = field(default_factory=lambda: array("q"))
     tags: Tags = field(default_factory=dict)
 
 
@@ -43,8 +45,8 @@ class Relation:
 class OsmMap:
     """What a reader collects, in any order. Of elements with one id, the last counts."""
 
-    node_ids: list[int] = field(default_factory=list)
-    places: list[float] = field(default_factory=list)
+    node_ids: array[int] = field(default_factory=lambda: array("q"))
+    places: array[float] = field(default_factory=lambda: array("d"))
     """Each node's longitude, then its latitude."""
     node_tags: dict[int, Tags] = field(default_factory=dict)
     ways: dict[int, Way] = field(default_factory=dict)
@@ -58,12 +60,13 @@ class OsmMap:
     def add_node(self, node: int, longitude: float, latitude: float) -> int:
         """Note where a node is, and return its id."""
         self.node_ids.append(node)
-        self.places += longitude, latitude
+        self.places.extend((longitude, latitude))
         return node
 
     def add_way(self, way: Way) -> Way:
         """Begin a way. Overpass repeats ways without their tags, which must not be lost."""
-        way.tags = self.ways.get(way.id, way).tags
+        if way.id in self.ways:
+            way.tags = self.ways[way.id].tags | way.tags
         self.ways[way.id] = way
         return way
 
@@ -114,10 +117,10 @@ class _Locator:
     """Finds nodes by their ids."""
 
     def __init__(self, osm: OsmMap) -> None:
-        ids = np.array([np.iinfo(np.int64).min, *osm.node_ids], dtype=np.int64)
+        ids = np.append(np.iinfo(np.int64).min, np.frombuffer(osm.node_ids, np.int64))
         order = np.argsort(ids, kind="stable")
         self._ids = ids[order]
-        self._places = np.array([np.nan, np.nan, *osm.places]).reshape(-1, 2)[order]
+        self._places = np.append([np.nan, np.nan], osm.places).reshape(-1, 2)[order]
 
     def __call__(self, ids: Ints) -> Floats:
         """Longitudes and latitudes (N, 2); NaN for a node that is not in the file."""
@@ -128,7 +131,7 @@ class _Locator:
 def _way_lines(ways: list[Way], locate: _Locator) -> tuple[Geometries, Bools]:
     """Each way's stretches between missing nodes, and whether it has all its nodes."""
     way = np.repeat(np.arange(len(ways)), [len(each.nodes) for each in ways])
-    points = locate(np.fromiter(chain.from_iterable(each.nodes for each in ways), np.int64))
+    points = locate(np.frombuffer(b"".join([each.nodes for each in ways]), np.int64))
     found = np.isfinite(points).all(axis=1)
     complete = np.bincount(way[~found], minlength=len(ways)) == 0
     stretch = np.cumsum((np.diff(way, prepend=-1) != 0) | ~found)[found]
