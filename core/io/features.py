@@ -2,6 +2,7 @@
 
 import json
 import re
+import sys
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -71,7 +72,7 @@ def tags_of(properties: object) -> Tags:
     tags: Tags = {}
     nested: Tags = {}
     for name, value in properties.items():
-        key = name.strip().lower()
+        key = sys.intern(name.strip().lower())  # One copy serves a million rows.
         if key in _NESTS:
             nested |= _flat_tags(unnested(value))
         elif isinstance(value, str | int | float) and (text := str(value).strip()) not in _BLANKS:

@@ -18,11 +18,26 @@ from .limits import MOST_NESTING, check_features
 _BETWEEN_RECORDS = re.compile(r"[\s\x1e\ufeff,]*")
 _DIMENSIONS = {"point": 0, "linestring": 1, "polygon": 2}
 _FAULTS = (TypeError, ValueError, KeyError, IndexError, OverflowError)
+_BATCH = 2000
+"""Features whose coordinates may wait as Python's lists, which take five times a shape's memory."""
 
 
 def json_documents(path: Path, text: str) -> list[Any]:
-    """The JSON values in a text: one, or one after another."""
-    decoder, documents, position = json.JSONDecoder(strict=False), [], 0
+    """The JSON values in a text: one, or one after another.
+
+    A feature's `geometry` may have been turned into its shape already.
+    """
+    waiting: list[dict[str, Any]] = []
+
+    def note_feature(item: dict[str, Any]) -> dict[str, Any]:
+        if "geometry" in item and item.get("type") == "Feature":
+            waiting.append(item)
+            if len(waiting) == _BATCH:
+                _replace_geometries(waiting)
+                waiting.clear()
+        return item
+
+    decoder, documents, position = json.JSONDecoder(strict=False, object_hook=note_feature), [], 0
     try:
         while (gap := _BETWEEN_RECORDS.match(text, position)) and gap.end() < len(text):
             document, position = decoder.raw_decode(text, gap.end())
@@ -48,10 +63,12 @@ def read_geojson(path: Path, documents: list[Any]) -> MapFile:
     for feature, its_tags in zip(features, tags, strict=True):
         if feature.get("id") is not None:
             its_tags.setdefault("id", str(feature["id"]))
-    shapes = shapes_of([feature.get("geometry") for feature in features])
+    _replace_geometries(
+        [it for it in features if not isinstance(it.get("geometry"), shapely.Geometry)]
+    )
     return MapFile(
         path,
-        Features(shapes, tags),
+        Features(objects(feature["geometry"] for feature in features), tags),
         _named_system(head.get("crs")),
         member=head.get("citywright"),
         properties=properties,
@@ -82,6 +99,12 @@ def shapes_of(geometries: Sequence[Any]) -> Geometries:
                 simple = build(coordinates)
             shapes[rows] = gathered(simple, rows, len(shapes), collect)[rows]
     return shapes
+
+
+def _replace_geometries(features: list[dict[str, Any]]) -> None:
+    shapes = shapes_of([feature.get("geometry") for feature in features])
+    for feature, shape in zip(features, shapes, strict=True):
+        feature["geometry"] = shape
 
 
 def _features_in(path: Path, items: list[Any], depth: int) -> Iterator[dict[str, Any]]:

@@ -11,7 +11,7 @@ import shapely
 from citywright.core.city.georeference import Georeference
 from citywright.core.errors import CitywrightError, CitywrightWarning
 from citywright.core.io import packing
-from citywright.core.io.map_files import read_polygons
+from citywright.core.io.map_files import read_map, read_polygons
 from citywright.core.io.text import read_text
 from support.maps import COURT, HOUSE, PARIS, areas, feature, geopandas, on_earth, read, write_map
 
@@ -49,6 +49,18 @@ def test_geojson_is_read_however_it_was_saved(tmp_path, data):
     path = tmp_path / "ma carte été.txt"
     path.write_bytes(data)
     assert_is_the_pair(read(path))
+
+
+def test_thousands_of_features_keep_their_own_shapes_and_properties(tmp_path):
+    points = [{"type": "Point", "coordinates": [row, 0]} for row in range(4500)]
+    kinds = ["Feature", "Feature", None] * 1500
+    rows = [
+        {"type": kinds[row], "geometry": point, "properties": {"row": row}}
+        for row, point in enumerate(points)
+    ]
+    found = read_map(write_map(tmp_path, rows))[0].features
+    assert shapely.get_x(found.shapes).tolist() == [*range(4500)]
+    assert [int(tags["row"]) for tags in found.tags] == [*range(4500)]
 
 
 def test_a_legacy_code_page_is_read_with_a_warning(tmp_path):
