@@ -1,5 +1,6 @@
 """Array types, and the ragged-array steps that every subject needs."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,14 @@ Complexes = NDArray[np.complexfloating[Any, Any]]
 Objects = NDArray[np.object_]
 Geometries = NDArray[np.object_]
 """A one-dimensional array of shapely geometries."""
+
+_BATCH = 1 << 15
+
+
+def in_batches(work: Callable[..., NDArray[Any]], *columns: NDArray[Any]) -> NDArray[Any]:
+    """`work(*columns)`, some rows at a time, so that what it makes on the way stays small."""
+    starts = range(0, max(len(columns[0]), 1), _BATCH)
+    return np.concatenate([work(*(each[at : at + _BATCH] for each in columns)) for at in starts])
 
 
 def ragged(counts: Ints) -> tuple[Ints, Ints]:

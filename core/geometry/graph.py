@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from array import array
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -17,11 +18,12 @@ from .arrays import (
     Ints,
     Objects,
     best_of_groups,
+    in_batches,
     linked_groups,
     ragged,
     unit,
 )
-from .shapes import lines_of, polygons_of
+from .shapes import lines_of, points_at, polygons_of
 from .street_kinds import Control as Control
 from .street_kinds import StreetClass as StreetClass
 from .table import Table, column
@@ -71,11 +73,7 @@ class StreetGraph(Table):
 
     @cached_property
     def _topology(self) -> tuple[Floats, Ints]:
-        sizes = shapely.get_num_coordinates(self.lines)
-        lasts = np.cumsum(sizes) - 1
-        tips = shapely.get_coordinates(self.lines)[
-            np.column_stack([lasts - sizes + 1, lasts]).ravel()
-        ]
+        tips = in_batches(_tips, self.lines)
         places, node = np.unique(tips[:, 0] + 1j * tips[:, 1], return_inverse=True)
         return np.column_stack([places.real, places.imag]), node.reshape(-1, 2)
 
@@ -140,9 +138,7 @@ class StreetGraph(Table):
         """The direction (2E, 2) in which each arm leaves its node, seen over its first `reach` metres."""
         along = np.minimum(reach, self.lengths / 2)
         stations = np.column_stack([along, self.lengths - along])
-        ahead = shapely.get_coordinates(
-            shapely.line_interpolate_point(self.lines[:, None], stations)
-        )
+        ahead = points_at(self.lines.repeat(2), stations.ravel())
         return unit(ahead - self.nodes[self.ends.ravel()])
 
     def arm_pairs(self) -> tuple[Ints, Ints]:
@@ -188,13 +184,31 @@ class StreetGraph(Table):
         partners[first[joins]], partners[second[joins]] = second[joins], first[joins]
         entries, chain = follow_chains(partners)
 
-        pieces = self.lines[entries // 2]
-        pieces = np.where(entries % 2 == 1, shapely.reverse(pieces), pieces)
-        points, piece = shapely.get_coordinates(pieces, return_index=True)
-        lines = shapely.remove_repeated_points(shapely.linestrings(points, indices=chain[piece]))
         longest = entries[best_of_groups(chain, self.lengths[entries // 2])]
-        lines = np.where(longest % 2 == 1, shapely.reverse(lines), lines)
+        bounds = np.searchsorted(chain, np.arange(len(longest) + 1))
+
+        def joined(chains: Ints) -> Geometries:
+            rows = slice(bounds[chains[0]], bounds[chains[-1] + 1])
+            pieces = _reversed(self.lines[entries[rows] // 2], entries[rows] % 2 == 1)
+            points, piece = shapely.get_coordinates(pieces, return_index=True)
+            lines = shapely.linestrings(points, indices=(chain[rows] - chains[0])[piece])
+            return _reversed(shapely.remove_repeated_points(lines), longest[chains] % 2 == 1)
+
+        lines = in_batches(joined, np.arange(len(longest)))
         return self.take(longest // 2).with_columns(lines=lines).with_controls_of(self)
+
+
+def _tips(lines: Geometries) -> Floats:
+    """Each line's first point and then its last, (2E, 2)."""
+    sizes = shapely.get_num_coordinates(lines)
+    lasts = np.cumsum(sizes) - 1
+    return np.asarray(
+        shapely.get_coordinates(lines)[np.column_stack([lasts - sizes + 1, lasts]).ravel()]
+    )
+
+
+def _reversed(lines: Geometries, which: Bools) -> Geometries:
+    return np.asarray(shapely.reverse(lines, out=lines.copy(), where=which))
 
 
 def follow_chains(partners: Ints) -> tuple[Ints, Ints]:
@@ -202,12 +216,10 @@ def follow_chains(partners: Ints) -> tuple[Ints, Ints]:
 
     Returns, for every edge in walking order, the arm by which it is entered and its chain's number.
     """
-    partner_of = partners.tolist()
-    seen = [False] * (len(partners) // 2)
-    entries: list[int] = []
-    sizes: list[int] = []
-    # Open chains are walked from a free end; whatever is left then is a ring.
-    for arm in [*np.flatnonzero(partners == UNPAIRED).tolist(), *range(0, len(partners), 2)]:
+    # A large city's skeleton has tens of millions of edges, too many for lists of Python's numbers.
+    partner_of = np.ascontiguousarray(partners).data
+    seen, entries, sizes = bytearray(len(partners) // 2), array("q"), array("q")
+    for arm in _chain_starts(partners, seen):
         before = len(entries)
         while arm != UNPAIRED and not seen[arm // 2]:
             seen[arm // 2] = True
@@ -216,3 +228,9 @@ def follow_chains(partners: Ints) -> tuple[Ints, Ints]:
         if len(entries) > before:
             sizes.append(len(entries) - before)
     return np.array(entries, dtype=int), ragged(np.array(sizes, dtype=int))[0]
+
+
+def _chain_starts(partners: Ints, seen: bytearray) -> Iterator[int]:
+    """Open chains are walked from a free end; whatever has not been seen by then is a ring."""
+    yield from np.flatnonzero(partners == UNPAIRED).data
+    yield from (2 * np.flatnonzero(np.frombuffer(seen, np.uint8) == 0)).data

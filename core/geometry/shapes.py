@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from .arrays import Floats, Geometries, Ints, ragged
+from .arrays import Floats, Geometries, Ints, in_batches, ragged
 
 Bounds = tuple[float, float, float, float]
 """West, south, east and north, in metres."""
@@ -20,6 +20,10 @@ def lines_of(geometries: Geometries | shapely.Geometry) -> tuple[Geometries, Int
 
 
 def _parts_of(geometries: Geometries | shapely.Geometry, kind: int) -> tuple[Geometries, Ints]:
+    if np.ndim(geometries) == 1 and (shapely.get_type_id(geometries) == kind).all():
+        # Taking them apart would copy every one.
+        sources = np.flatnonzero(~shapely.is_empty(geometries))
+        return np.asarray(geometries, dtype=object)[sources], sources
     # Twice, because an overlay's collection can hold multi-part members.
     members, sources = shapely.get_parts(geometries, return_index=True)
     parts, member = shapely.get_parts(members, return_index=True)
@@ -55,6 +59,15 @@ def points_along(lines: Geometries, spacing: float) -> tuple[Floats, Ints]:
         lines[line], (place + 0.5) / counts[line], normalized=True
     )
     return shapely.get_coordinates(points), line
+
+
+def points_at(lines: Geometries, distances: Floats) -> Floats:
+    """The point (P, 2) at a distance along each line."""
+    return in_batches(
+        lambda *batch: shapely.get_coordinates(shapely.line_interpolate_point(*batch)),
+        lines,
+        distances,
+    )
 
 
 def triangles_of(polygons: Geometries) -> tuple[Floats, Ints]:

@@ -9,10 +9,10 @@ import shapely
 from scipy.spatial import KDTree
 
 from ...errors import CitywrightError
-from ...geometry.arrays import Floats, Geometries, Ints, ragged
+from ...geometry.arrays import Floats, Geometries, Ints, in_batches, ragged
 from ...geometry.graph import StreetGraph
 from ...geometry.raster import Grid
-from ...geometry.shapes import bounds_of, polygons_of
+from ...geometry.shapes import bounds_of
 from ...io.limits import MOST_STREET_CELLS
 
 TILE = 128
@@ -70,8 +70,11 @@ class ClearanceMap:
 
     def at(self, points: Floats) -> Floats:
         """The clearance at points (..., 2), to about half a cell."""
-        rows = ((self.tiles.north - points[..., 1]) / self.cell).astype(np.intp)
-        columns = ((points[..., 0] - self.tiles.west) / self.cell).astype(np.intp)
+        return in_batches(self._at, points.reshape(-1, 2)).reshape(points.shape[:-1])
+
+    def _at(self, points: Floats) -> Floats:
+        rows = ((self.tiles.north - points[:, 1]) / self.cell).astype(np.intp)
+        columns = ((points[:, 0] - self.tiles.west) / self.cell).astype(np.intp)
         rows = rows.clip(0, self.tiles.rows * TILE - 1)
         columns = columns.clip(0, self.tiles.columns * TILE - 1)
         slots = self._slots.take(rows // TILE * self.tiles.columns + columns // TILE)
@@ -110,7 +113,7 @@ def measure_clearance(streets: StreetGraph, outlines: Geometries) -> StreetGraph
     """The streets with their clearance from the outlines themselves, needing no raster."""
     if not len(streets) or not len(outlines):
         return streets
-    walls = KDTree(stations(shapely.get_rings(polygons_of(outlines)[0]), WALL_SPACING)[0])
+    walls = KDTree(in_batches(_wall_stations, outlines), balanced_tree=False)
     points, edge = stations(streets.lines, WALL_SPACING)
     room = np.minimum(walls.query(points, distance_upper_bound=FARTHEST)[0], FARTHEST)
     measured = with_clearance(streets, room, edge)
@@ -121,6 +124,12 @@ def measure_clearance(streets: StreetGraph, outlines: Geometries) -> StreetGraph
     least = measured.least_clearance.copy()
     np.minimum.at(least, edge, shapely.distance(streets.lines[edge], outlines[outline]))
     return measured.with_columns(least_clearance=least)
+
+
+def _wall_stations(outlines: Geometries) -> Floats:
+    return np.asarray(
+        shapely.get_coordinates(shapely.segmentize(shapely.boundary(outlines), WALL_SPACING))
+    )
 
 
 def stations(lines: Geometries, spacing: float) -> tuple[Floats, Ints]:

@@ -8,7 +8,17 @@ import numpy as np
 import shapely
 from scipy.spatial import Delaunay, QhullError
 
-from ...geometry.arrays import Bools, Floats, Geometries, Ints, best_of_groups, cross, mask_of, unit
+from ...geometry.arrays import (
+    Bools,
+    Floats,
+    Geometries,
+    Ints,
+    best_of_groups,
+    cross,
+    in_batches,
+    mask_of,
+    unit,
+)
 from ...geometry.graph import UNPAIRED, StreetGraph
 from ...geometry.shapes import centres_of, lines_between
 from ...geometry.strokes import bends, number_strokes, pair_arms
@@ -46,12 +56,19 @@ def find_crossings(
     pieces[streets.ends] = streets.components()[:, None]
     middles, ends = clearance.at(tips.mean(axis=1)), clearance.at(tips).max(axis=1)
     apart = (pieces[pairs[:, 0]] != pieces[pairs[:, 1]]) & (middles > LINK_MARGIN)
-    lines = shapely.linestrings(tips)
-    # Asked this way round, it is the water's long outline that shapely prepares.
-    wet = mask_of(shapely.STRtree(lines).query(water, "intersects")[1], len(lines))
+    wet = in_batches(lambda some: _are_wet(some, water), tips)
     wanted = np.flatnonzero(apart | wet | (middles > OPEN_MIDDLE * ends + LINK_MARGIN))
-    links = StreetGraph(lines).with_columns(levels=wet).take(wanted)
+    links = StreetGraph(shapely.linestrings(tips[wanted])).with_columns(levels=wet[wanted])
     return clearance.measure(links.take(~crosses(links.lines, buildings, LINK_MARGIN)))
+
+
+def _are_wet(tips: Floats, water: Geometries) -> Bools:
+    """Which of the links between pairs of points (L, 2, 2) touch water."""
+    if not len(water):
+        return np.zeros(len(tips), bool)
+    # Asked this way round, it is the water's long outline that shapely prepares.
+    links = shapely.STRtree(shapely.linestrings(tips))
+    return mask_of(links.query(water, "intersects")[1], len(tips))
 
 
 def _neighbours(points: Floats) -> Ints:

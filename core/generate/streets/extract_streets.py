@@ -12,6 +12,7 @@ from ...errors import warn
 from ...geometry.arrays import Geometries
 from ...geometry.graph import StreetGraph
 from ...geometry.shapes import polygons_of
+from ...io.garbage import no_garbage_collection
 from ...progress import Progress
 from .classifier import fitted_weights
 from .clearance import measure_clearance
@@ -24,6 +25,7 @@ from .skeleton import Skeleton, find_skeleton
 from .transects import possible_streets, sample_transects
 
 
+@no_garbage_collection()
 def extract_streets(city: City, settings: Settings, progress: Progress) -> City:
     """The city with streets inferred from its footprints, ranked, and with its squares and parks."""
     outlines, options = city.buildings.outlines, settings.streets
@@ -34,6 +36,11 @@ def extract_streets(city: City, settings: Settings, progress: Progress) -> City:
     if not options.tidy:
         raw = skeleton.streets.take(~crosses(skeleton.streets.lines, shapely.STRtree(outlines)))
         return replace(city, streets=rank_streets(raw, settings, classify=True))
+    progress("Choosing the streets", 0.0)
+    # The whole skeleton, with a point in every cell, is too large to keep.
+    skeleton = replace(
+        skeleton, streets=possible_streets(skeleton, shapely.STRtree(outlines), options)
+    )
     streets = _infer(skeleton, outlines, water, settings, progress)
     if not len(streets):
         warn(
@@ -66,11 +73,9 @@ def _infer(
     settings: Settings,
     progress: Progress,
 ) -> StreetGraph:
-    progress("Choosing the streets", 0.0)
-    streets = possible_streets(skeleton, shapely.STRtree(outlines), settings.streets)
-    if not len(streets):
-        return streets
-    transects = sample_transects(streets, skeleton, outlines)
+    if not len(skeleton.streets):
+        return skeleton.streets
+    transects = sample_transects(skeleton.streets, skeleton, outlines)
     chances = street_probabilities(transects, settings, fitted_weights())
     streets = lay_network(transects, chances, water, settings.streets.amount, progress)
     if not len(streets):

@@ -49,7 +49,7 @@ def find_places(
     for number in np.flatnonzero((built < BARELY_BUILT) | _has_open_place(blocks, skeleton)):
         near = roads.query(blocks[number], "intersects")
         paved = shapely.buffer(streets.lines[near], streets.widths[near] / 2, quad_segs=3)
-        standing = outlines[building[block == number]]
+        standing = outlines[building[slice(*np.searchsorted(block, (number, number + 1)))]]
         is_open = built[number] < BARELY_BUILT
         if not is_open:
             standing = shapely.buffer(shapely.convex_hull(standing), GARDEN, join_style="mitre")

@@ -58,7 +58,7 @@ def find_skeleton(
     # An even overlap keeps the thinning's fields in step from one window to the next.
     overlap = 2 * int(reach / cell) + SETTLING_CELLS
     windows = clearance.windows(overlap)
-    index = shapely.STRtree(outlines)
+    index, water_index = shapely.STRtree(outlines), shapely.STRtree(water)
     town = None
     if options.outskirts == "open":
         town = shapely.convex_hull(shapely.geometrycollections(outlines))
@@ -68,12 +68,12 @@ def find_skeleton(
         built = draw(outlines[index.query(shapely.box(*grid.bounds))], grid)
         to_walls = distance_map(~built) * cell
         setback = np.float32(options.setback) or _setbacks(cover, grid)
-        wet = draw(water, grid)
+        wet = draw(water[water_index.query(shapely.box(*grid.bounds))], grid)
         to_obstacles = np.minimum(to_walls, distance_map(~wet) * cell) if wet.any() else to_walls
         lines = _centre_lines(to_walls, to_obstacles, setback, town, grid)
         inner = np.s_[overlap:-overlap, overlap:-overlap]
         clearance.store(owned, to_obstacles[inner] - cell / 2)
-        found.append(np.argwhere(lines[inner]) + owned.min(axis=0) * TILE)
+        found.append((np.argwhere(lines[inner]) + owned.min(axis=0) * TILE).astype(np.int32))
     cells, edge = trace(np.concatenate(found))
     if not len(cells):
         return Skeleton(StreetGraph(), clearance, cover)

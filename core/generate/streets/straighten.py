@@ -39,6 +39,14 @@ TOLERANCES = (1.2, 0.4)
 ARC_STEP = np.radians(12)
 ARC_CUT = 0.2
 """The share of the clearance by which an arc may cut its corner."""
+_POSITIVE_DEFINITE = {
+    "permc_spec": "MMD_AT_PLUS_A",
+    "diag_pivot_thresh": 0,
+    "panel_size": 1,
+    "relax": 1,
+    "options": {"SymmetricMode": True},
+}
+"""SuperLU's settings for a symmetric and very sparse system that needs no pivoting."""
 
 
 def straighten(
@@ -93,7 +101,7 @@ def _relax(pieces: StreetGraph, throughs: Ints, clearance: ClearanceMap) -> Floa
         turns = np.hypot(*(turning @ places).T) if number else np.full(len(throughs), 0.1)
         springs = STIFFNESS / (turns + 0.05 * 0.7**number) / (1 + turns / CORNER) / 2
         system = diags_array(holds) + turning.T @ diags_array(springs) @ turning
-        places = splu(csc_array(system)).solve(holds[:, None] * start)
+        places = splu(csc_array(system), **_POSITIVE_DEFINITE).solve(holds[:, None] * start)
         cramped = _room_along(pieces, places, clearance) < needed
         holds[pieces.ends[cramped]] *= 3
     return np.asarray(places)

@@ -13,7 +13,7 @@ from scipy.spatial import KDTree
 from ...city.settings.streets import StreetSettings
 from ...geometry.arrays import Bools, Floats, Geometries, Ints, left_of, mean_by, ragged, unit
 from ...geometry.graph import StreetGraph
-from ...geometry.shapes import walls_of
+from ...geometry.shapes import points_at, walls_of
 from .clearance import WALL_SPACING
 from .pruning import crosses, without_barbs
 from .skeleton import Skeleton, local_mean
@@ -83,8 +83,7 @@ def sample_transects(streets: StreetGraph, skeleton: Skeleton, outlines: Geometr
     edge, place = ragged(counts)
     spans = (streets.lengths / counts)[edge]
     along = (place + 0.5) * spans + HEADING_REACH * np.array([[-1], [0], [1]])
-    stops = shapely.line_interpolate_point(streets.lines[edge], np.maximum(along, 0))
-    behind, points, ahead = shapely.get_coordinates(stops).reshape(3, -1, 2)
+    behind, points, ahead = (points_at(streets.lines[edge], np.maximum(each, 0)) for each in along)
     headings, room = unit(ahead - behind), skeleton.clearance.at(points)
     headings[~headings.any(axis=1)] = (1, 0)
 
