@@ -9,7 +9,6 @@ from .core.build.executors import Executor, InProcess
 from .core.city.city import City
 from .core.city.settings import Settings
 from .core.errors import CitywrightError
-from .core.generate.fractal.breed_city import write_code
 from .core.io.endings import EXPORT_ENDINGS, GLTF_ENDINGS, MODEL_ENDINGS, OUTPUT_ENDINGS
 from .core.io.files import check_writable, replacing
 from .core.io.graphml import write_graphml
@@ -27,7 +26,7 @@ _DATA_WRITERS: dict[str, Callable[[City, Settings, Path, Progress], None]] = {
     ".geojson": lambda city, settings, path, progress: write_city(city, path),
     ".tif": lambda city, settings, path, progress: write_height_map(city, settings, path),
     ".graphml": lambda city, settings, path, progress: write_graphml(city, path),
-    ".fractal": write_code,
+    ".fractal": lambda city, settings, path, progress: _write_code(city, settings, path, progress),
 }
 _SPELLINGS = {".tiff": ".tif", ".json": ".geojson"}
 
@@ -146,3 +145,9 @@ def import_blender() -> None:
         raise CitywrightError(
             f"Blender's Python module does not load ({error}); {BLENDER_NEEDS}"
         ) from None
+
+
+def _write_code(city: City, settings: Settings, path: Path, progress: Progress) -> None:
+    from .core.generate.fractal.breed_city import write_code
+
+    write_code(city, settings, path, progress)
