@@ -12,6 +12,7 @@ from citywright.core.city.city import City, Footprints
 from citywright.core.city.settings import Settings
 from citywright.core.errors import CitywrightWarning
 from citywright.core.generate.streets.extract_streets import keep_streets
+from citywright.core.geometry import arrays
 from citywright.core.geometry.arrays import objects
 from citywright.core.geometry.graph import StreetClass
 from citywright.core.progress import silent
@@ -36,6 +37,16 @@ def test_a_gridiron_gets_straight_streets_and_one_node_at_each_crossroads(turn):
     inner = (streets.degrees[streets.ends] == 4).any(axis=1)
     assert (shapely.get_num_coordinates(streets.lines[inner]) == 2).all()
     assert streets.degrees.min() == 3
+
+
+def test_the_size_of_batches_changes_nothing(monkeypatch):
+    outlines, water = gridiron(5, 4, without=GAP), objects([CHANNEL])
+    whole = inferred(outlines, water=water).streets
+    monkeypatch.setattr(arrays, "_BATCH", 13)
+    batched = inferred(outlines, water=water).streets
+    assert whole.levels.any()
+    assert shapely.to_wkb(batched.lines).tolist() == shapely.to_wkb(whole.lines).tolist()
+    assert batched.least_clearance.tolist() == whole.least_clearance.tolist()
 
 
 def test_streets_run_along_the_fronts_of_houses_and_not_between_their_garages():
