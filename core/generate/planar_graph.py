@@ -250,10 +250,10 @@ class _EdgeArrays:
     def extend(self, segments: Segments) -> None:
         rows = slice(self.count, self.count + len(segments))
         if rows.stop > len(self.segments):
-            self.segments, self.starts, self.rotations, self.lengths = (
-                np.resize(each, 2 * rows.stop)
-                for each in (self.segments, self.starts, self.rotations, self.lengths)
-            )
+            self.segments = np.resize(self.segments, 2 * rows.stop)
+            self.starts = np.resize(self.starts, 2 * rows.stop)
+            self.rotations = np.resize(self.rotations, 2 * rows.stop)
+            self.lengths = np.resize(self.lengths, 2 * rows.stop)
         runs = segments["end"] - segments["start"]
         self.segments[rows], self.starts[rows] = segments, segments["start"]
         self.lengths[rows], self.rotations[rows] = abs(runs), runs.conj() / abs(runs)
