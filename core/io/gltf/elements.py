@@ -9,6 +9,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 from ...geometry.arrays import Floats, Ints
@@ -25,6 +26,8 @@ class Accessor:
     count: int
     bounds: tuple[list[float], list[float]] | None = None
     """The least and greatest of each column, which positions must state."""
+    series: str | None = None
+    """Names an endless sequence of rows that these are the start of. Its users share their bytes."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +64,7 @@ class Copies:
         name = json.dumps(stem)[:-1]
         rows = zip(
             translations.astype(float).round(3).tolist(),
-            rotations.astype(float).round(6).tolist(),
+            rotations.astype(float).round(5).tolist(),
             scales.astype(float).round(4).tolist(),
             strict=True,
         )
@@ -114,4 +117,8 @@ class Assets:
 
 def index_accessor(indices: Ints, vertex_count: int) -> Accessor:
     """Indices in 16 bits where they fit. The greatest value is barred, as it restarts a strip."""
-    return Accessor(indices.astype("<u2" if vertex_count < 2**16 else "<u4")[:, None], len(indices))
+    values = indices.astype("<u2" if vertex_count < 2**16 else "<u4")[:, None]
+    is_quads = 4 * len(indices) == 6 * vertex_count and np.array_equal(
+        indices, (np.arange(0, vertex_count, 4)[:, None] + (0, 1, 2, 0, 2, 3)).ravel()
+    )
+    return Accessor(values, len(values), series=f"quads {values.dtype}" if is_quads else None)

@@ -4,6 +4,7 @@ Corners that agree in every attribute become one vertex. Positions, normals, tan
 floats without an extension; colours take a byte a channel unless they are too dark for it.
 """
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -109,6 +110,8 @@ def _primitive(corners: _Corners, own: Ints, keys: Ints, slot: MaterialSlot) -> 
     chosen = own[firsts]
     points = corners.points.take(corners.point[chosen], axis=1)
     normals = corners.normals.take(chosen, axis=1)
+    # Rounding in the mesh tilts level faces a little, which would keep them from sharing one normal.
+    normals[:, normals[2] > math.cos(1 / NORMAL_STEPS)] = [[0], [0], [1]]
     uvs = corners.uvs.take(corners.vertex[chosen], axis=1)
     attributes = {
         "POSITION": _positions(points),
@@ -154,8 +157,9 @@ def _positions(points: Floats) -> Accessor:
 
 
 def _accessor(rows: NDArray[Any]) -> Accessor:
-    is_constant = (rows[-1] == rows[0]).all() and (rows == rows[0]).all()
-    return Accessor(rows[:1].copy() if is_constant else rows, len(rows))
+    if (rows[-1] == rows[0]).all() and (rows == rows[0]).all():
+        return Accessor(rows[:1].copy(), len(rows), series=f"{rows.dtype} {rows[0].tolist()}")
+    return Accessor(rows, len(rows))
 
 
 def _v_down(uvs: Floats) -> Floats:

@@ -71,8 +71,8 @@ class GltfWriter:
         self._roots: list[int] = []
         self._numbers: dict[tuple[str, Any], int] = {}
         """Of what is written once: by its list, and its key or value."""
-        self._constants: dict[bytes, tuple[int, int]] = {}
-        """For a repeated row, the longest buffer view of it so far, and its number of rows."""
+        self._series: dict[str, tuple[int, int]] = {}
+        """For each, its longest buffer view so far, and the number of rows in that."""
         self._extensions: set[str] = set()
         self._required: set[str] = set()
 
@@ -171,9 +171,7 @@ class GltfWriter:
     def _accessor(self, accessor: Accessor, target: int) -> int:
         values, width = accessor.values, accessor.values.shape[1]
         item: Json = {
-            "bufferView": self._view(np.ascontiguousarray(values).data, target=target)
-            if len(values) == accessor.count
-            else self._constant_view(values.tobytes(), accessor.count),
+            "bufferView": self._view_of(accessor, target),
             "componentType": COMPONENT_TYPES[values.dtype.str[1:]],
             "count": accessor.count,
             "type": f"VEC{width}" if width > 1 else "SCALAR",
@@ -184,12 +182,16 @@ class GltfWriter:
             item["min"], item["max"] = accessor.bounds
         return self._lists["accessors"].add(item)
 
-    def _constant_view(self, row: bytes, count: int) -> int:
-        """All level ground, for one, reads its normals from the same bytes."""
-        if self._constants.get(row, (0, 0))[1] < count:
-            view = self._view(memoryview(row * count), target=_VERTICES, byteStride=len(row))
-            self._constants[row] = view, count
-        return self._constants[row][0]
+    def _view_of(self, accessor: Accessor, target: int) -> int:
+        rows = np.broadcast_to(accessor.values, (accessor.count, accessor.values.shape[1]))
+        if accessor.series is None:
+            return self._view(np.ascontiguousarray(rows).data, target=target)
+        # All level ground, for one, reads its normals from the same bytes.
+        if self._series.get(accessor.series, (0, 0))[1] < accessor.count:
+            stride = {"byteStride": rows[0].nbytes} if target == _VERTICES else {}
+            view = self._view(np.ascontiguousarray(rows).data, target=target, **stride)
+            self._series[accessor.series] = view, accessor.count
+        return self._series[accessor.series][0]
 
     def _view(self, content: memoryview, **members: int) -> int:
         place = {"buffer": 0, "byteOffset": self._data.tell(), "byteLength": content.nbytes}

@@ -94,6 +94,20 @@ def test_copies_stand_where_they_are_put_and_only_used_meshes_are_written(tmp_pa
         assert trimesh.load(path).bounds == pytest.approx(np.array([(7, 5, -2), (10, 5, 0)]), 1e-4)
 
 
+def test_loose_level_quads_share_their_normals_and_indices(tmp_path):
+    def loose(side):
+        mesh = floor(side)
+        return mesh.moved(np.repeat(mesh.vertices[::4], 4, axis=0))
+
+    sides = 2, 5, 3
+    nodes = [Node(f"n{side}", mesh=shaded_mesh(f"m{side}", loose(side), SLOTS)) for side in sides]
+    path = write(tmp_path / "a.glb", nodes)
+    assert len(gltf_document(path)["bufferViews"]) == 4 + 4 + 2
+    for side, loaded in zip(sides, trimesh.load(path).geometry.values(), strict=True):
+        assert loaded.area == pytest.approx(side**2)
+        assert (loaded.vertex_normals == (0, 1, 0)).all()
+
+
 def test_the_writer_holds_little_of_what_it_has_written(tmp_path):
     node = Node("a", mesh=shaded_mesh("a", floor(100), SLOTS))
     tracemalloc.start()
