@@ -12,7 +12,7 @@ from scipy.spatial import Delaunay
 from citywright.core.build.pipeline import load_city
 from citywright.core.city.city import City, Footprints
 from citywright.core.city.settings import Settings
-from citywright.core.generate.streets.ants import count_journeys, valuation
+from citywright.core.generate.streets.ants import edge_betweenness, valuation
 from citywright.core.generate.streets.clearance import with_clearance
 from citywright.core.generate.streets.extract_streets import extract_streets
 from citywright.core.generate.streets.skeleton import draw
@@ -69,7 +69,7 @@ def compare_skeletons(folder):
 
 def our_ants(streets, costs):
     """Each edge's count, and the seconds that it took."""
-    return timed(lambda: count_journeys(streets, costs).edges)
+    return timed(lambda: edge_betweenness(streets, costs).edges)
 
 
 def inferring(outlines):

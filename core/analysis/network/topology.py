@@ -1,4 +1,9 @@
-"""Whole streets as chains of edges, and distances between them counted in turns."""
+"""Whole streets as chains of edges, and distances between them counted in turns.
+
+This is the dual graph of space syntax, as Courtat, Gloaguen and Douady (2011) use it: each stroke
+is a vertex, and two are linked where they meet. Shortest paths in it give the topological centre,
+each edge's distance from it, and the diameter.
+"""
 
 from dataclasses import dataclass
 
@@ -36,7 +41,7 @@ def street_lengths(streets: StreetGraph) -> Floats:
 
 
 @dataclass(frozen=True, eq=False)
-class Centre:
+class TopologicalCentre:
     """The street from which the rest of the network's longest piece is fewest turns away."""
 
     distances: Floats
@@ -46,7 +51,7 @@ class Centre:
     radius: int
 
 
-def topological_centre(streets: StreetGraph) -> Centre:
+def topological_centre(streets: StreetGraph) -> TopologicalCentre:
     """The centre of a network with at least one street. Of equal centres, that of least radius."""
     street, members, meetings = _street_graph(streets)
     lengths = np.bincount(street, streets.lengths)[members]
@@ -62,7 +67,7 @@ def topological_centre(streets: StreetGraph) -> Centre:
     best = np.lexsort((turns.max(axis=1), np.round(means, 9)))[0]
     distances = np.full(street.max() + 1, np.nan)
     distances[members] = turns[best]
-    return Centre(distances[street], float(means[best]), int(turns[best].max()))
+    return TopologicalCentre(distances[street], float(means[best]), int(turns[best].max()))
 
 
 def topological_distances(streets: StreetGraph) -> Floats:

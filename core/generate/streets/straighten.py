@@ -1,4 +1,9 @@
-"""From the skeleton's wavering lines to an engineer's: straights joined by arcs."""
+"""From the skeleton's wavering lines to an engineer's: straights joined by arcs.
+
+Points along the axes are moved by trend filtering, which charges for each bend by its size, so that
+most vanish. The lines are then simplified and their corners rounded, wherever that keeps them clear
+of the walls.
+"""
 
 import numpy as np
 import shapely
@@ -6,7 +11,8 @@ from scipy.sparse import csc_array, diags_array
 from scipy.sparse.linalg import splu
 from scipy.spatial import KDTree
 
-from ...geometry.arrays import Floats, Geometries, Ints, ragged, unit
+from ...geometry.arrays import Floats, Geometries, Ints
+from ...geometry.corners import PolylineCorners, parabola
 from ...geometry.graph import StreetGraph
 from ...geometry.strokes import bends, pair_arms
 from .clearance import ClearanceMap
@@ -33,6 +39,14 @@ TOLERANCES = (1.2, 0.4)
 ARC_STEP = np.radians(12)
 ARC_CUT = 0.2
 """The share of the clearance by which an arc may cut its corner."""
+_POSITIVE_DEFINITE = {
+    "permc_spec": "MMD_AT_PLUS_A",
+    "diag_pivot_thresh": 0,
+    "panel_size": 1,
+    "relax": 1,
+    "options": {"SymmetricMode": True},
+}
+"""SuperLU's settings for a symmetric and very sparse system that needs no pivoting."""
 
 
 def straighten(
@@ -87,7 +101,7 @@ def _relax(pieces: StreetGraph, throughs: Ints, clearance: ClearanceMap) -> Floa
         turns = np.hypot(*(turning @ places).T) if number else np.full(len(throughs), 0.1)
         springs = STIFFNESS / (turns + 0.05 * 0.7**number) / (1 + turns / CORNER) / 2
         system = diags_array(holds) + turning.T @ diags_array(springs) @ turning
-        places = splu(csc_array(system)).solve(holds[:, None] * start)
+        places = splu(csc_array(system), **_POSITIVE_DEFINITE).solve(holds[:, None] * start)
         cramped = _room_along(pieces, places, clearance) < needed
         holds[pieces.ends[cramped]] *= 3
     return np.asarray(places)
@@ -126,18 +140,9 @@ def _rounded(lines: Geometries, clearance: ClearanceMap) -> Geometries:
     """The lines with a curve in each corner, as wide as its legs and the room there allow."""
     if not len(lines):
         return lines
-    points, line = shapely.get_coordinates(lines, return_index=True)
-    back, on = np.roll(points, 1, axis=0) - points, np.roll(points, -1, axis=0) - points
-    inner = (np.diff(line, prepend=-1) == 0) & (np.diff(line, append=-1) == 0)
-    turns = inner * np.arccos(np.clip(-(unit(back) * unit(on)).sum(axis=1), -1, 1))
+    corners = PolylineCorners.of(lines)
+    turns = np.abs(corners.turns)
     counts = np.where(turns > ARC_STEP / 2, np.ceil(turns / ARC_STEP) + 1, 1).astype(np.int64)
-    widest = 2 * ARC_CUT * clearance.at(points) / np.maximum(np.sin(turns / 2), 1e-6)
-    legs = np.minimum(np.hypot(*back.T), np.hypot(*on.T))
-    reach = np.minimum(widest, 0.45 * legs) * (counts > 1)
-    corner, step = ragged(counts)
-    share = (step / np.maximum(counts - 1, 1)[corner])[:, None]
-    bow = (1 - share) ** 2 * unit(back)[corner] + share**2 * unit(on)[corner]
-    curved = points[corner] + reach[corner, None] * bow
-    return np.asarray(
-        shapely.remove_repeated_points(shapely.linestrings(curved, indices=line[corner]))
-    )
+    widest = 2 * ARC_CUT * clearance.at(corners.points) / np.maximum(np.sin(turns / 2), 1e-6)
+    tangents = np.minimum(widest, 0.45 * corners.shorter_legs)
+    return np.asarray(shapely.remove_repeated_points(corners.rounded(tangents, counts, parabola)))

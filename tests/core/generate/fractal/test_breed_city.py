@@ -100,7 +100,7 @@ def test_half_way_is_neither_parent_and_has_a_built_share_between_theirs(blend):
         *BLENDS,
         *ON_FIRST_PLAN,
         PATCHES,
-        PATCHES | {"whole_buildings": False},
+        PATCHES | {"assembleings": False},
         {"operation": "search"},
     ],
 )

@@ -1,4 +1,8 @@
-"""Stations along every possible street, and the buildings that front on them."""
+"""Transects: looking to both sides at stations along every possible street.
+
+A station records its heading, its clearance, the nearest building on each side and whether that
+fronts on it. The classifiers' features are means of these over an edge.
+"""
 
 from dataclasses import dataclass
 
@@ -9,7 +13,7 @@ from scipy.spatial import KDTree
 from ...city.settings.streets import StreetSettings
 from ...geometry.arrays import Bools, Floats, Geometries, Ints, left_of, mean_by, ragged, unit
 from ...geometry.graph import StreetGraph
-from ...geometry.shapes import walls_of
+from ...geometry.shapes import points_at, walls_of
 from .clearance import WALL_SPACING
 from .pruning import crosses, without_barbs
 from .skeleton import Skeleton, local_mean
@@ -22,7 +26,7 @@ SIDES = np.array([1.0, -1.0])
 
 
 @dataclass(frozen=True, eq=False)
-class Survey:
+class Transects:
     """What is seen from S stations. Arrays (2, S) hold the left side and then the right."""
 
     streets: StreetGraph
@@ -73,14 +77,13 @@ def possible_streets(
     return skeleton.clearance.measure(streets.with_columns(lines=lines).take(clear))
 
 
-def survey_streets(streets: StreetGraph, skeleton: Skeleton, outlines: Geometries) -> Survey:
+def sample_transects(streets: StreetGraph, skeleton: Skeleton, outlines: Geometries) -> Transects:
     """Look to both sides, every few metres along each edge."""
     counts = np.maximum(np.round(streets.lengths / STATION_SPACING), 1).astype(np.int64)
     edge, place = ragged(counts)
     spans = (streets.lengths / counts)[edge]
     along = (place + 0.5) * spans + HEADING_REACH * np.array([[-1], [0], [1]])
-    stops = shapely.line_interpolate_point(streets.lines[edge], np.maximum(along, 0))
-    behind, points, ahead = shapely.get_coordinates(stops).reshape(3, -1, 2)
+    behind, points, ahead = (points_at(streets.lines[edge], np.maximum(each, 0)) for each in along)
     headings, room = unit(ahead - behind), skeleton.clearance.at(points)
     headings[~headings.any(axis=1)] = (1, 0)
 
@@ -92,7 +95,7 @@ def survey_streets(streets: StreetGraph, skeleton: Skeleton, outlines: Geometrie
     angles = np.arctan2(headings[:, 1], headings[:, 0])
     angles = angles + (grain[owner[mark]] - angles + np.pi / 4) % (np.pi / 2) - np.pi / 4
     bearings = np.stack([np.cos(angles), np.sin(angles)], axis=-1)
-    return Survey(
+    return Transects(
         streets,
         skeleton,
         outlines,

@@ -1,9 +1,12 @@
-"""What varies within one district: principal components and k-means of its own windows."""
+"""What varies within one district: principal components and k-means of its own windows.
+
+It takes the nine indicators of each window, and gives the directions in which windows differ most
+and a few clusters of like windows. The measures call these clusters families.
+"""
 
 from typing import Any
 
 import numpy as np
-from scipy.cluster import vq
 
 from ...geometry.arrays import Floats, Ints
 from .europe import form, nearest_type
@@ -33,6 +36,8 @@ def principal_components(indicators: Floats) -> list[dict[str, Any]]:
 
 def family_of(indicators: Floats, random: np.random.Generator) -> Ints:
     """Each window's k-means cluster, numbered from 0 with the largest first."""
+    from scipy.cluster import vq
+
     points = form(indicators)
     distinct = np.unique(points, axis=0)
     starts = (random.permutation(distinct)[:FAMILIES] for _ in range(RESTARTS))
