@@ -9,7 +9,7 @@ from pathlib import Path
 import bpy
 
 from .core.errors import CitywrightError
-from .operators import analysis, build, edit, files, look, pictures, running, workspace
+from .operators import analysis, blend_file, build, edit, files, look, pictures, running, workspace
 from .panels import sidebar
 
 _registered = ExitStack()
@@ -27,6 +27,7 @@ def register() -> None:
             type=workspace.CITYWRIGHT_PG_workspace
         )
         undo.callback(delattr, bpy.types.Scene, "citywright")
+        undo.enter_context(blend_file.watching_files())
         for menu, entry in (
             (bpy.types.TOPBAR_MT_file_import, sidebar.draw_import_entry),
             (bpy.types.TOPBAR_MT_file_export, sidebar.draw_export_entry),

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -65,7 +66,7 @@ def save(
         return write_outputs(city, wanted, files, progress)
     job = Job()
     try:
-        write_city(city, job.folder / CITY)
+        write_city(_with_absolute_paths(city), job.folder / CITY)
         job.request_files(files, wanted, {})
         job.start()
         job.wait(progress)
@@ -85,13 +86,18 @@ def add_to_scene(
     from .scene.building import Draft
     from .scene.cities import new_city, store_city
     from .scene.dressing import load_library
+    from .scene.stored_settings import blend_folder
 
     wanted = _settings_of(city, settings)
     dressing = load_library(wanted.library, {})
     model = make_model(city, for_a_scene(wanted), progress, dressing.sizes())
     collection = new_city(bpy.context.scene, name)
     Draft(model, dressing).finished().install(collection)
-    store_city(collection, pack_city(city), wanted)
+    # Only the enabled extension can follow the .blend to where it is saved.
+    is_followed = hasattr(bpy.context.scene, "citywright")
+    store_city(
+        collection, pack_city(city), wanted, None if is_followed else blend_folder() or Path.cwd()
+    )
     return collection
 
 
@@ -116,6 +122,10 @@ def route(
 def street_graph(city: City) -> networkx.MultiGraph:
     """The streets as a networkx graph: nodes with `x` and `y`, edges with `length`, `class` and more."""
     return to_networkx(city.streets)
+
+
+def _with_absolute_paths(city: City) -> City:
+    return replace(city, settings=city.settings and recipes.anchored(city.settings, Path()))
 
 
 def _settings_of(city: City, changes: Changes) -> Settings:

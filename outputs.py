@@ -9,7 +9,7 @@ from .core.endings import MODEL_ENDINGS, OUTPUT_ENDINGS
 from .core.errors import CitywrightError
 from .core.files import check_writable, replacing
 from .core.formats.height_map import write_height_map
-from .core.formats.saved_city import stored_settings, write_city
+from .core.formats.saved_city import portable, stored_settings, write_city
 from .core.fractal.stage import write_code
 from .core.network.exchange import write_graphml
 from .core.progress import Progress
@@ -76,8 +76,9 @@ def write_outputs(
     written: list[Path] = []
     for path in (path for path in paths if not needs_blender(path)):
         progress(f"Writing {path.name}", 0.0)
+        stored = portable(city, path.absolute().parent) if _ending(path) == ".geojson" else city
         with replacing(path) as draft:
-            _DATA_WRITERS[_ending(path)](city, settings, draft, progress)
+            _DATA_WRITERS[_ending(path)](stored, settings, draft, progress)
         written.append(path)
     if models := list(filter(needs_blender, paths)):
         import_blender()
@@ -86,7 +87,7 @@ def write_outputs(
         writer = ModelWriter(city, settings, progress, materials or {})
         for path in models:
             with replacing(path) as draft:
-                writer.write(draft)
+                writer.write(draft, path.absolute().parent)
                 written += [path.with_name(each.name) for each in sorted(draft.parent.iterdir())]
     return written
 

@@ -12,6 +12,7 @@ from .errors import CitywrightError
 from .files import replacing
 from .formats.text import read_text
 from .settings import Settings, declarations
+from .settings.packed import PackedFile
 
 RECIPE_VERSION = 1
 
@@ -24,15 +25,23 @@ def read_recipe(path: Path) -> Settings:
         settings = Settings().updated(dict(_flattened(document)))
     except CitywrightError as error:
         raise CitywrightError(f"{path}: {error}") from None
+    return anchored(settings, path.parent)
+
+
+def anchored(settings: Settings, folder: Path) -> Settings:
+    """The settings with absolute paths, for those that start from a folder."""
     named = named_files(settings)
-    return settings.updated(
-        {key: os.path.abspath(path.parent / file) for key, file in named.items()}
-    )
+    return settings.updated({key: os.path.abspath(folder / file) for key, file in named.items()})
 
 
 def write_recipe(settings: Settings, path: Path, description: str = "") -> None:
-    """Write the settings that differ from the defaults, with files named from the recipe's folder."""
-    files = {key: _seen_from(path.parent, file) for key, file in named_files(settings).items()}
+    """Write the settings that differ from the defaults, with files named from the recipe's folder.
+
+    A packed file is written out beside it.
+    """
+    unpacked = _places_for_packed(settings, path)
+    named = named_files(settings.updated(unpacked))
+    files = {key: _seen_from(path.parent, file) for key, file in named.items()}
     lines = [f"version = {RECIPE_VERSION}"]
     if description:
         lines.append(f"description = {_toml(description)}")
@@ -46,6 +55,9 @@ def write_recipe(settings: Settings, path: Path, description: str = "") -> None:
             lines.append(f"{name} = {_toml(value)}")
     with replacing(path) as draft:
         draft.write_text("\n".join(lines) + "\n", encoding="utf-8")
+        for key, file in unpacked.items():
+            if not file.exists():
+                draft.with_name(file.name).write_text(settings[key].text, encoding="utf-8")
 
 
 def presets() -> dict[str, str]:
@@ -54,14 +66,28 @@ def presets() -> dict[str, str]:
 
 
 def named_files(settings: Settings) -> dict[str, str]:
-    """The settings that name a user's file, as against nothing or a shipped one."""
+    """The settings that name a user's file, as against nothing, a shipped one or a packed one."""
     return {
         key: settings[key]
         for key, declared in declarations().items()
         if declared.is_file
         and settings[key]
+        and not isinstance(settings[key], PackedFile)
         and not (declared.shipped and settings[key] in shipped(declared.shipped))
     }
+
+
+def _places_for_packed(settings: Settings, recipe: Path) -> dict[str, Path]:
+    places = {}
+    for key in declarations():
+        if isinstance(packed := settings[key], PackedFile):
+            ending = ".rules" if key == "lsystem.rules" else ".toml"
+            place = places[key] = recipe.with_name(f"{recipe.stem}.{key.partition('.')[0]}{ending}")
+            if place.exists() and read_text(place) != packed.text:
+                raise CitywrightError(
+                    f"{place}: the city's {key} would replace this file; choose another name"
+                )
+    return places
 
 
 def _parse(path: Path) -> dict[str, object]:

@@ -1,5 +1,6 @@
 """Gathering what a job needs from the scene."""
 
+import zlib
 from pathlib import Path
 
 import bpy
@@ -9,10 +10,11 @@ from ..core.errors import CitywrightError
 from ..core.settings import Settings
 from ..core.sketches.sketch import save_sketches
 from ..jobs.job import CITY, Job
-from ..scene.cities import root_of, stored_city
+from ..scene.cities import city_for_job, root_of, stored_city
 from ..scene.dressing import Dressing, load_library, stand_ins_of
 from ..scene.sketches import save_image, sketch_of
-from .properties import scene_settings
+from .meanwhile import find_city
+from .properties import mend_paths, scene_settings
 from .running import JobOperator
 from .workspace import DRAWN, PAINTED, current_city, image_property
 
@@ -32,7 +34,7 @@ class CityOperator(JobOperator):
     def send_city(self, context: bpy.types.Context, job: Job) -> bpy.types.Collection:
         """Give the job the current city, and remember which that was."""
         city = send_city(context.scene, job)
-        self._city_id = city.session_uid
+        self._city_id, self._checksum = city.session_uid, zlib.crc32(stored_city(city))
         return city
 
     def sent_city(self) -> bpy.types.Collection:
@@ -40,6 +42,8 @@ class CityOperator(JobOperator):
         city = find_city(self._city_id)
         if city is None:
             raise CitywrightError("The city was deleted meanwhile; build it again")
+        if zlib.crc32(stored_city(city)) != self._checksum:
+            raise CitywrightError("An undo or redo changed the city meanwhile; try again")
         return city
 
 
@@ -48,13 +52,9 @@ def send_city(scene: bpy.types.Scene, job: Job) -> bpy.types.Collection:
     city = current_city(scene)
     if city is None:
         raise CitywrightError(NO_CITY)
-    (job.folder / CITY).write_bytes(stored_city(city))
+    job.warnings += mend_paths(scene)
+    (job.folder / CITY).write_bytes(city_for_job(city))
     return city
-
-
-def find_city(session_uid: int) -> bpy.types.Collection | None:
-    """A city by the number that stays the same through renaming and undo."""
-    return next((each for each in bpy.data.collections if each.session_uid == session_uid), None)
 
 
 def placement(scene: bpy.types.Scene) -> Matrix:
@@ -82,6 +82,7 @@ def with_own_files(scene: bpy.types.Scene, folder: Path) -> Settings:
 
 def send_drawings(scene: bpy.types.Scene, job: Job) -> None:
     """Give the job the objects that the artist has chosen as sources."""
+    job.warnings += mend_paths(scene)
     chosen = {name: getattr(scene.citywright, f"{name}_object") for name in DRAWN}
     stands_at = placement(scene)
     save_sketches(

@@ -1,17 +1,24 @@
 """The sidebar's properties, derived from the settings' declarations."""
 
+import os
 import re
 import zlib
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from functools import cache
 from typing import Any
 
 import bpy
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, StringProperty
 
+from ..core.errors import CitywrightError
+from ..core.formats.saved_files import file_name
 from ..core.recipes import named_files
 from ..core.settings import Settings, declarations
 from ..core.settings.declare import Declaration, Value
+from ..core.settings.packed import PackedFile
+from ..scene.cities import cities_in, stored_settings_of
+from ..scene.stored_settings import absolute_path, as_found, blend_folder, stored_files
 
 FLOAT_DIGITS = 6
 """What Blender's single precision holds. Rounded to it, a typed 0.8 is the recipe's 0.8 again."""
@@ -103,17 +110,54 @@ def holder_of(scene: bpy.types.Scene, key: str) -> tuple[bpy.types.PropertyGroup
 def scene_settings(scene: bpy.types.Scene) -> Settings:
     """The settings as the sidebar has them."""
     settings = Settings().updated(dict(_changed_values(scene)))
-    return settings.updated(
-        {key: bpy.path.abspath(file) for key, file in named_files(settings).items()}
-    )
+    named = named_files(settings).items()
+    return settings.updated({key: _file_meant(scene, key, typed)[0] for key, typed in named})
+
+
+def mend_paths(scene: bpy.types.Scene) -> list[str]:
+    """Show what is used in place of each of a city's files that has gone, and give the warnings."""
+    settings, warnings = Settings().updated(dict(_changed_values(scene))), []
+    for key, typed in named_files(settings).items():
+        file, warning = _file_meant(scene, key, typed)
+        if file != absolute_path(typed, blend_folder()):
+            setattr(*holder_of(scene, key), file)
+        if warning and settings.applies(key):
+            warnings.append(warning)
+    return warnings
 
 
 def show_settings(scene: bpy.types.Scene, settings: Settings) -> None:
     """Put settings in the sidebar. Those that it has already stay as typed, relative paths too."""
     shown = scene_settings(scene)
-    for key, value in settings.as_dict().items():
-        if value != shown[key]:
-            setattr(*holder_of(scene, key), value)
+    for key in declarations():
+        if settings[key] != shown[key]:
+            setattr(*holder_of(scene, key), settings[key])
+
+
+def _file_meant(scene: bpy.types.Scene, key: str, typed: str) -> tuple[str, str]:
+    """A typed file, or what a city that was built with it has in its place; and perhaps a warning."""
+    folder, name = blend_folder(), file_name(typed)
+    path = absolute_path(typed, folder)
+    is_there = os.path.isfile(path)
+    if is_there and typed != name:
+        return path, ""
+    for city in sorted(cities_in(scene), key=lambda city: city != scene.citywright.city):
+        with suppress(CitywrightError):
+            stored = stored_settings_of(city)
+            built_with = stored_files(stored).get(key, "")
+            if file_name(built_with) != name:
+                continue
+            found, lost = as_found(stored)
+            if typed == name and isinstance(found[key], PackedFile):
+                return found[key], ""
+            # Any other missing file is a slip of the hand, which the build will name.
+            old_path = absolute_path(built_with, folder)
+            if not is_there and (
+                path == old_path
+                or not (isinstance(built_with, PackedFile) or os.path.isfile(old_path))
+            ):
+                return found[key], lost.get(key, "")
+    return path, ""
 
 
 def _changed_values(scene: bpy.types.Scene) -> Iterator[tuple[str, Value]]:

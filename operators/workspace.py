@@ -10,10 +10,12 @@ from ..core.assets import shipped
 from ..core.errors import CitywrightError
 from ..core.recipes import presets, read_recipe
 from ..core.settings import Settings
-from ..scene.cities import VERSION, cities_in, settings_of
+from ..scene.cities import VERSION, cities_in, settings_of, stored_settings_of
+from ..scene.stored_settings import as_found
 from .pictures import thumbnail
 from .properties import (
     declared_property,
+    holder_of,
     scene_settings,
     section_groups,
     show_settings,
@@ -92,6 +94,10 @@ def _use_city(self: Any, context: bpy.types.Context) -> None:
     if self.city is not None:
         try:
             show_settings(self.id_data, settings_of(self.city))
+            # A lost file stays in sight until a job has to do without it, and warns.
+            stored = stored_settings_of(self.city)
+            for key in as_found(stored)[1]:
+                setattr(*holder_of(self.id_data, key), stored[key])
         except CitywrightError as error:
             status.fail(str(error))
 

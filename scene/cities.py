@@ -3,13 +3,18 @@
 import json
 import zlib
 from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
 
 import bpy
 
 from ..core.errors import CitywrightError
-from ..core.settings import Settings
+from ..core.formats.saved_files import file_name
+from ..core.settings import Settings, declarations
+from ..core.settings.packed import PackedFile
+from .stored_settings import as_found, for_new_blend, for_open_blend, moved_path, stored_files
 
-STORAGE_VERSION = 1
+STORAGE_VERSION = 2
 """Of the custom properties below, as a .blend holds them."""
 VERSION, SAVED_CITY, SETTINGS = "citywright_version", "citywright_city", "citywright_settings"
 ROLE, MADE = "citywright_role", "citywright_made"
@@ -54,8 +59,14 @@ def objects_of(city: bpy.types.Collection, role: str) -> list[bpy.types.Object]:
     return [each for each in city.all_objects if each.get(ROLE) == role]
 
 
-def store_city(city: bpy.types.Collection, packed: bytes, settings: Settings) -> None:
-    """Keep a saved city, compressed with zlib, and the settings of its model in the .blend."""
+def store_city(
+    city: bpy.types.Collection, packed: bytes, settings: Settings, folder: Path | None = None
+) -> None:
+    """Keep a saved city, compressed with zlib, and the settings of its model in the .blend.
+
+    `folder` is where a .blend of our own will go; the artist's is followed as it is saved.
+    """
+    settings = for_new_blend(settings, folder) if folder else for_open_blend(settings)
     # Blender garbles bytes that are assigned over earlier ones.
     city.pop(SAVED_CITY, None)
     city[VERSION], city[SAVED_CITY] = STORAGE_VERSION, packed
@@ -65,6 +76,43 @@ def store_city(city: bpy.types.Collection, packed: bytes, settings: Settings) ->
 def settings_of(city: bpy.types.Collection) -> Settings:
     """The settings with which a city's model was made."""
     stored_city(city)
+    return as_found(stored_settings_of(city))[0]
+
+
+def move_settings(city: bpy.types.Collection, old: Path | None, new: Path | None) -> None:
+    """Name a city's files anew, as its .blend goes from one folder to another."""
+    with suppress(CitywrightError):  # Reported when the city is used; saving must go on.
+        stored = moved = stored_settings_of(city)
+        for key, name in stored_files(stored).items():
+            path = moved_path(str(name), old, new)
+            moved = moved.updated(
+                {key: PackedFile(path, name.text) if isinstance(name, PackedFile) else path}
+            )
+        if moved != stored:
+            city[VERSION], city[SETTINGS] = STORAGE_VERSION, json.dumps(moved.as_dict())
+
+
+def city_for_job(city: bpy.types.Collection) -> bytes:
+    """The saved city, told where the files are that it knows only by name."""
+    saved, stored = stored_city(city), stored_settings_of(city)
+    head, cut, features = saved.partition(b',"features":[')
+    try:
+        document, found = json.loads(head + b"}"), as_found(stored)[0].as_dict()
+        made_with = document["citywright"]["settings"] or {}
+        for key, name in made_with.items():
+            is_path = (
+                key in declarations() and declarations()[key].is_file and isinstance(name, str)
+            )
+            if is_path and file_name(name) == file_name(stored[key]):
+                made_with[key] = found[key]
+    except (ValueError, KeyError, TypeError, AttributeError):
+        return saved  # The job's reader names the damage.
+    return json.dumps(document, separators=(",", ":")).encode()[:-1] + cut + features
+
+
+def stored_settings_of(city: bpy.types.Collection) -> Settings:
+    """A city's settings with their files named as the .blend has them."""
+    _check_version(city)
     try:
         return Settings().updated(json.loads(city[SETTINGS]))
     except (KeyError, TypeError, ValueError, AttributeError):
@@ -73,14 +121,18 @@ def settings_of(city: bpy.types.Collection) -> Settings:
 
 def stored_city(city: bpy.types.Collection) -> bytes:
     """The saved city that a collection holds, as the bytes of its file."""
-    if city[VERSION] != STORAGE_VERSION:
-        raise CitywrightError(f"{city.name}: made by a newer Citywright; update the extension")
+    _check_version(city)
     try:
         return zlib.decompress(city[SAVED_CITY])
     except (KeyError, TypeError, zlib.error):
         raise CitywrightError(
             f"{city.name}: its plan is missing or damaged; build it again"
         ) from None
+
+
+def _check_version(city: bpy.types.Collection) -> None:
+    if city[VERSION] not in range(1, STORAGE_VERSION + 1):
+        raise CitywrightError(f"{city.name}: made by a newer Citywright; update the extension")
 
 
 def discard(objects: list[bpy.types.Object]) -> None:

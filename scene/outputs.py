@@ -50,8 +50,8 @@ class ModelWriter:
             stand_ins = self._start_afresh().sizes()
         return make_model(self.city, self.settings, self.progress, stand_ins)
 
-    def write(self, path: Path) -> None:
-        """Write a file, and beside it whatever belongs with it."""
+    def write(self, path: Path, destination: Path) -> None:
+        """Write a file, and beside it whatever belongs with it. They will move to `destination`."""
         model, ending = self.model, path.suffix.lower()
         self.progress("Rendering" if ending == ".png" else f"Writing {path.name}", 0.0)
         try:
@@ -60,7 +60,7 @@ class ModelWriter:
                     add_backdrop(self._stage(model))
                     render(bpy.context.scene, path)
                 elif ending == ".blend":
-                    store_city(self._stage(model), pack_city(self.city), self.settings)
+                    store_city(self._stage(model), pack_city(self.city), self.settings, destination)
                     bpy.ops.wm.save_as_mainfile(filepath=str(path), copy=True, compress=True)
                 else:
                     self._export(model, path)

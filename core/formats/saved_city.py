@@ -5,7 +5,7 @@ import json
 import math
 import zlib
 from collections.abc import Iterator
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +25,7 @@ from ..table import Table
 from .garbage import no_garbage_collection
 from .geojson import json_documents
 from .packing import first_bytes, read_bytes
+from .saved_files import for_saved_city
 from .saved_layout import (
     AREA_KINDS,
     FOOTPRINT_PROPERTIES,
@@ -45,8 +46,13 @@ _json = json.JSONEncoder(
 """ASCII, so that text with a lone surrogate, or an editor's wrong guess at the encoding, is safe."""
 
 
+def portable(city: City, folder: Path | None) -> City:
+    """The city as it is saved in a folder, to be moved or given away."""
+    return replace(city, settings=city.settings and for_saved_city(city.settings, folder))
+
+
 def write_city(city: City, path: Path) -> None:
-    """Write a finished city, one feature to a line."""
+    """Write a finished city, one feature to a line. Unless it is `portable`, only for a job to read."""
     head = _json({"type": "FeatureCollection", "citywright": _member(city)})
     with (
         no_garbage_collection(),

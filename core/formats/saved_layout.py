@@ -1,11 +1,14 @@
 """What the writer and the reader of saved cities agree on. docs/formats.md describes it."""
 
+import os
 from pathlib import Path
 
 from ..errors import CitywrightError, warn
+from ..recipes import named_files
 from ..settings import Settings
+from .saved_files import with_files_found
 
-VERSION = 1
+VERSION = 2
 METRE_DECIMALS = 4
 
 FOOTPRINT_PROPERTIES = {
@@ -35,12 +38,13 @@ AREA_KINDS = {"water": "water", "square": "squares", "park": "parks", "lot": "lo
 
 
 def settings_in(path: Path, member: object) -> Settings | None:
-    """The settings in a `citywright` member of a version that is known."""
+    """The settings in a `citywright` member of a version that is known, with their files found."""
     version = member.get("version") if isinstance(member, dict) else None
-    if not isinstance(member, dict) or str(version) not in (f"{VERSION}", f"{VERSION}.0"):
+    number = str(version).removesuffix(".0")
+    if not isinstance(member, dict) or number not in map(str, range(1, VERSION + 1)):
         raise CitywrightError(
             f"{path}: saved city version {str(version)[:20]} is not known to this Citywright, "
-            f"which reads version {VERSION}; update Citywright"
+            f"which reads up to version {VERSION}; update Citywright"
         )
     if not isinstance(stored := member.get("settings"), dict):
         return None
@@ -50,4 +54,13 @@ def settings_in(path: Path, member: object) -> Settings | None:
             settings = settings.updated({key: value})
         except CitywrightError as error:
             warn(f"{path.name}: ignored a stored setting: {error}")
+    if number == "1":  # Its relative paths start from the working folder.
+        named = named_files(settings).items()
+        settings = settings.updated(
+            {key: os.path.abspath(it) for key, it in named if os.path.isfile(it)}
+        )
+    settings, lost = with_files_found(settings, path.absolute().parent)
+    for key, message in lost.items():
+        if settings.applies(key):
+            warn(f"{path.name}: {message}")
     return settings

@@ -5,7 +5,9 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
+from ..assets import shipped_or_file
 from ..errors import CitywrightError, warn
+from ..settings.packed import PackedFile
 from .limits import MOST_TEXT_BYTES
 from .packing import read_bytes
 
@@ -23,13 +25,20 @@ _PADDING = "\ufeff\x1a\0"
 """Byte-order marks, and what DOS tools and preallocated downloads leave at the end."""
 
 
-def read_text(path: Path) -> str:
+def text_file(folder: str, name: str) -> Path | PackedFile:
+    """What a setting names: a packed file, one shipped in that folder of the assets, or a path."""
+    return name if isinstance(name, PackedFile) else shipped_or_file(folder, name)
+
+
+def read_text(path: Path | PackedFile) -> str:
     """A file's text, whatever its encoding and line ends."""
+    if isinstance(path, PackedFile):
+        return path.text
     text = decoded(path, read_bytes(path, MOST_TEXT_BYTES))
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
-def read_toml(path: Path, what: str, version: int) -> dict[str, Any]:
+def read_toml(path: Path | PackedFile, what: str, version: int) -> dict[str, Any]:
     """The rest of a TOML file that must state its `version`. `what` it holds is for messages."""
     try:
         document = tomllib.loads(read_text(path))

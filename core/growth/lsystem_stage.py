@@ -2,13 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
-from ..assets import shipped, shipped_or_file
+from ..assets import shipped
 from ..city import City
 from ..errors import CitywrightError
-from ..formats.text import read_text
+from ..formats.text import read_text, text_file
 from ..graph import StreetClass, StreetGraph
 from ..progress import Progress, silent
 from ..settings import Settings
@@ -68,8 +69,8 @@ def chosen_rules(settings: Settings) -> RuleSet:
     name = settings.lsystem.rules
     if settings.lsystem.text.strip():
         return read_rules(settings.lsystem.text, "lsystem.text")
-    path = shipped_or_file("rules", name)
-    if not path.is_file():
+    path = text_file("rules", name)
+    if isinstance(path, Path) and not path.is_file():
         known = shipped("rules")
         raise CitywrightError(
             f"lsystem.rules: there are no rules {name!r};{suggestion(path.name, known)} "

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..errors import CitywrightError
 from .buildings import BuildingSettings, PropSettings
-from .declare import Declaration, Value, setting, suggestion
+from .declare import Declaration, setting, suggestion
 from .export import ExportSettings
 from .fabric import FabricSettings
 from .fractal import FractalSettings
@@ -18,6 +18,7 @@ from .library import LibrarySettings
 from .lots import LotSettings
 from .lsystem import EvolutionSettings, LSystemSettings
 from .morphogenesis import MorphogenesisSettings, SiteSettings
+from .packed import PackedFile
 from .roads import RoadSettings, TerrainSettings
 from .source import SourceSettings
 from .streets import StreetSettings
@@ -68,9 +69,12 @@ class Settings:
             result = replace(result, **{section: value})
         return result
 
-    def as_dict(self) -> dict[str, Value]:
-        """Every key with its value."""
-        return {key: self[key] for key in declarations()}
+    def as_dict(self) -> dict[str, Any]:
+        """Every key with its value, fit for JSON and for `updated`."""
+        values = {key: self[key] for key in declarations()}
+        return {
+            key: it.as_dict() if isinstance(it, PackedFile) else it for key, it in values.items()
+        }
 
     def applies(self, key: str) -> bool:
         """Whether a setting has any effect beside the others: its own condition and its section's."""

@@ -27,6 +27,7 @@ class BuildingSettings:
         "Your own edited copy of the styles: their colours, facades, roofs and where each is used",
         is_file=True,
         shipped="styles",
+        packed=True,
         expert=True,
         when=_DRESSED,
     )

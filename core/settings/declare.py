@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..errors import CitywrightError
+from .packed import PackedFile
 
 Value = bool | int | float | str
 Condition = Mapping[str, tuple[Value, ...]]
@@ -28,6 +29,8 @@ class Declaration:
     choices: Mapping[str, str] = field(default_factory=dict)
     is_file: bool = False
     shipped: str = ""
+    packed: bool = False
+    read_again: bool = False
     label: str = ""
     expert: bool = False
     when: Condition = field(default_factory=dict)
@@ -52,6 +55,12 @@ class Declaration:
         return f"{low} to {high} {self.unit}".strip()
 
     def _parse_text(self, key: str, given: object) -> str:
+        if self.packed:
+            match given:
+                case PackedFile():
+                    return given
+                case {"name": str(name), "text": str(text)} if name and "\0" not in name:
+                    return PackedFile(name, text)
         if isinstance(given, bool | list | dict) or given is None or "\0" in str(given):
             raise CitywrightError(f"{key}: {given!r} is not text; put the value in quotes")
         if not self.choices:
@@ -89,7 +98,9 @@ def setting(default: Value, help: str, **details: Any) -> Any:
 
     `help` is the tooltip, in an artist's words. A number has `low`, `high` and perhaps a `unit`.
     `choices` maps each allowed word to its own help. `is_file` marks a file to read; with `shipped`,
-    the name of a file in that folder of the assets serves too. `label` replaces the field's name in
-    the sidebar, where an `expert` setting is folded away and any is shown only `when` it applies.
+    the name of a file in that folder of the assets serves too. A stored city holds the text of a
+    `packed` file, and has to find one that is `read_again` after the plan is made. `label` replaces
+    the field's name in the sidebar, where an `expert` setting is folded away and any is shown only
+    `when` it applies.
     """
     return field(default=default, metadata={"declaration": Declaration(default, help, **details)})

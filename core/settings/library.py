@@ -13,6 +13,7 @@ class LibrarySettings:
         "",
         "A .blend of your own. A material in it named like one of ours, such as asphalt, replaces that one",
         is_file=True,
+        read_again=True,
         label="Library",
         expert=True,
     )

@@ -51,6 +51,7 @@ class LotSettings:
         "",
         "A picture over the square about the streets that is white for centre and black for outskirts",
         is_file=True,
+        read_again=True,
         expert=True,
         when=_FILLING,
     )

@@ -20,6 +20,7 @@ class LSystemSettings:
         "The rules to grow by: grid, radial, suburb, another shipped set, or a file of your own",
         is_file=True,
         shipped="rules",
+        packed=True,
     )
     text: str = setting("", "The rules themselves, used in place of the file", expert=True)
     radius: float = setting(

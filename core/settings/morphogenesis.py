@@ -20,7 +20,10 @@ class SiteSettings:
         unit="m",
     )
     outline: str = setting(
-        "", "Where the town may grow: a shape in a picture, or polygons in a map file", is_file=True
+        "",
+        "Where the town may grow: a shape in a picture, or polygons in a map file",
+        is_file=True,
+        read_again=True,
     )
     water: str = setting(
         "", "Rivers, lakes and sea: white in a picture, or polygons in a map file", is_file=True

@@ -42,6 +42,7 @@ class RoadSettings:
         "Your own edited copy of the cross-sections: lanes, parking, medians, verges and pavements",
         is_file=True,
         shipped="roads",
+        packed=True,
         expert=True,
     )
 

@@ -8,9 +8,9 @@ import shapely
 from scipy.spatial import KDTree
 
 from ...arrays import Bools, Floats, Ints, Objects
-from ...assets import shipped_or_file
 from ...city import Footprints
 from ...errors import CitywrightError
+from ...formats.text import text_file
 from ...geometry import centres_of
 from ...settings import Settings
 from ..textures.sheets import FACADES, wall_colours
@@ -80,7 +80,7 @@ def choose_looks(
     buildings: Footprints, volumes: Volumes, attached: Bools, settings: Settings
 ) -> Looks:
     """Dress the volumes, given which buildings share a wall. What a map's tags say comes first."""
-    path = shipped_or_file("styles", settings.buildings.style_file or "standard")
+    path = text_file("styles", settings.buildings.style_file or "standard")
     named = read_styles(path)
     centres = centres_of(buildings.outlines)
     dice, uses = Dice.at(centres, settings), tagged(buildings.tags, "building")

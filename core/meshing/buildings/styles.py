@@ -13,6 +13,7 @@ from ...errors import CitywrightError
 from ...formats.faults import naming
 from ...formats.text import read_toml
 from ...settings.declare import suggestion
+from ...settings.packed import PackedFile
 from ..textures.finish import linear
 from ..textures.sheets import FACADES
 from .skeleton import MOST_WALLS
@@ -156,7 +157,7 @@ class Style:
     tanks: float = _key(0.0, _number)
 
 
-def read_styles(path: Path) -> Mapping[str, Style]:
+def read_styles(path: Path | PackedFile) -> Mapping[str, Style]:
     """The styles in a file by name, in the file's order."""
     document = read_toml(path, "styles", STYLES_VERSION)
     if not document:

@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Bools, Floats, Ints
-from ...assets import shipped, shipped_or_file
+from ...assets import shipped
 from ...errors import CitywrightError
-from ...formats.text import read_toml
+from ...formats.text import read_toml, text_file
 from ...graph import StreetClass, StreetGraph
 from ...settings.declare import Declaration, suggestion
+from ...settings.packed import PackedFile
 from ...table import Table, column
 
 SECTIONS_VERSION = 1
@@ -79,14 +80,14 @@ class Sections(Table):
 def read_standard(name: str) -> Standard:
     """The shipped cross-sections, overlaid with a user's file if one is named."""
     document = _read(shipped("roads")["standard"])
-    for key, value in _read(shipped_or_file("roads", name or "standard")).items():
+    for key, value in _read(text_file("roads", name or "standard")).items():
         document[key] = document[key] | value if isinstance(value, dict) else value
     rows = [document[kind] for kind in (_CLASS_NAMES[0], *_CLASS_NAMES)]
     by_class = {key: np.array([row[key] for row in rows], float) for key in _CLASS_KEYS}
     return Standard(document["kerb_height"], document["kerb_width"], by_class)
 
 
-def _read(path: Path) -> dict[str, Any]:
+def _read(path: Path | PackedFile) -> dict[str, Any]:
     document = read_toml(path, "cross-sections", SECTIONS_VERSION)
     tables = [f"[{name}]" for name in _CLASS_NAMES]
     for name, value in document.items():

@@ -101,9 +101,9 @@ def test_what_is_drawn_in_a_gis_joins_the_city(saved):
 
 
 def test_a_newer_version_is_refused(saved):
-    saved.write_text(saved.read_text().replace('"version":1', '"version":2'))
+    saved.write_text(saved.read_text().replace('"version":2', '"version":3'))
     for opening in (read, stored_settings):
-        with pytest.raises(CitywrightError, match=r"version 2.*update Citywright"):
+        with pytest.raises(CitywrightError, match=r"version 3.*update Citywright"):
             opening(saved)
 
 
