@@ -98,6 +98,15 @@ def best_of_groups(groups: Ints, scores: Floats) -> Ints:
     return np.asarray(order[np.unique(groups[order], return_index=True)[1]])
 
 
+def denoised(values: Floats) -> Floats:
+    """Values to a millionth, for ranking or cutting where exact ties are common, as on a grid.
+
+    The last digits of a sine differ between systems, and must not be what breaks a tie.
+    """
+    # The offset keeps round numbers off the borders between two results.
+    return np.asarray(np.round(values + 1.234e-8, 6))
+
+
 def unit(vectors: Floats) -> Floats:
     """Vectors of length 1 along the last axis; a zero vector stays zero."""
     lengths = np.linalg.norm(vectors, axis=-1, keepdims=True)

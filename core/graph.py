@@ -17,6 +17,7 @@ from .arrays import (
     Ints,
     Objects,
     best_of_groups,
+    denoised,
     linked_groups,
     ragged,
     unit,
@@ -186,7 +187,7 @@ class StreetGraph(Table):
         pieces = np.where(entries % 2 == 1, shapely.reverse(pieces), pieces)
         points, piece = shapely.get_coordinates(pieces, return_index=True)
         lines = shapely.remove_repeated_points(shapely.linestrings(points, indices=chain[piece]))
-        longest = entries[best_of_groups(chain, self.lengths[entries // 2])]
+        longest = entries[best_of_groups(chain, denoised(self.lengths[entries // 2]))]
         lines = np.where(longest % 2 == 1, shapely.reverse(lines), lines)
         return self.take(longest // 2).with_columns(lines=lines).with_controls_of(self)
 

@@ -3,7 +3,16 @@
 import numpy as np
 from scipy import ndimage
 
-from ..arrays import Bools, Floats, Ints, firsts_of, halfway_sums, middle_values, pair_keys
+from ..arrays import (
+    Bools,
+    Floats,
+    Ints,
+    denoised,
+    firsts_of,
+    halfway_sums,
+    middle_values,
+    pair_keys,
+)
 from ..city import STOREY_HEIGHT
 from ..footprints.regions import connected_areas, label_buildings
 from ..raster import Raster
@@ -92,10 +101,9 @@ def _divided(lots: Ints, width: float) -> Ints:
         np.minimum.at(low, lot, along)
         np.maximum.at(high, lot, along)
         length = np.maximum(high - low, 0) + 1
-        parts = np.maximum(np.rint(length / width), 1).astype(np.int64) * (high >= low)
-        numbers = numbers * parts[lot] + ((along - low[lot]) * (parts / length)[lot]).astype(
-            np.int64
-        )
+        parts = np.maximum(np.rint(denoised(length / width)), 1).astype(np.int64) * (high >= low)
+        part = denoised((along - low[lot]) * (parts / length)[lot]).astype(np.int64)
+        numbers = numbers * parts[lot] + part
         counts *= parts
     plots = np.zeros(lots.shape, np.int32)
     plots[rows, columns] = 1 + numbers + firsts_of(counts)[lot]

@@ -17,6 +17,7 @@ from ..arrays import (
     as_complex,
     as_xy,
     cross,
+    denoised,
     left_of,
     next_round,
     ragged,
@@ -99,7 +100,9 @@ def mark_plots(
     """Plots side by side along every frontage, each as deep as its form wants and its block allows."""
     standing = shapely.length(frontages.lines) * (1 + _CLASS_PRECEDENCE * zoning.classes)
     # As ranks, so that no corner is left between two equals.
-    precedence = np.argsort(np.argsort(standing, kind="stable"), kind="stable").astype(float)
+    precedence = np.argsort(np.argsort(denoised(standing), kind="stable"), kind="stable").astype(
+        float
+    )
     usual = trait(zoning.forms, "frontage") * widening
     corners = _Corners(frontages, zoning.forms, precedence, usual)
     frontage, stations, at_ends = _stations(frontages, corners, usual, zoning.forms, random)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from ..arrays import Floats, Geometries, Ints, best_of_groups, cross, next_round
+from ..arrays import Floats, Geometries, Ints, best_of_groups, cross, denoised, next_round
 from ..geometry import polygons_of, segments_of
 from ..graph import StreetGraph
 from ..meshing.site.room import room_at_nodes
@@ -40,11 +40,17 @@ def building_lines(roads: Geometries) -> Geometries:
 
     One that runs anticlockwise is a block's; one that runs clockwise is the town's outer edge.
     """
-    paved = shapely.union_all(roads)
-    paved = shapely.simplify(shapely.buffer(paved, _KERB_GAP, join_style="mitre"), _SMOOTHING)
+    paved = _canonical(shapely.union_all(roads))
+    paved = _canonical(shapely.buffer(paved, _KERB_GAP, join_style="mitre"))
+    paved = shapely.simplify(paved, _SMOOTHING)
     return np.asarray(
         shapely.get_rings(shapely.orient_polygons(polygons_of(paved)[0], exterior_cw=True))
     )
+
+
+def _canonical(area: shapely.Geometry) -> shapely.Geometry:
+    """The order of GEOS's rings, and where each starts, differ between systems. Lots follow them."""
+    return shapely.normalize(shapely.transform(area, denoised))
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +78,7 @@ def split_frontages(rings: Geometries) -> Frontages:
     cuts = (turns > _CORNER) | ((turns < -_CORNER) & between_long)
     on_arc = np.maximum(turns, turns[next_round(ring)]) < -lengths / _TIGHT_ARC
     cuts |= on_arc != on_arc[before]
-    sharpest = best_of_groups(ring, np.abs(turns))
+    sharpest = best_of_groups(ring, denoised(np.abs(turns)))
     cuts[sharpest] = True
 
     order = np.lexsort((np.arange(len(ring)) < sharpest[ring], ring))

@@ -5,7 +5,7 @@ from collections.abc import Set
 import numpy as np
 import shapely
 
-from ...arrays import Bools, as_complex, as_xy
+from ...arrays import Bools, as_complex, as_xy, denoised
 from ...geometry import segments_of
 from ...graph import USUAL_WIDTHS, StreetGraph
 from ..land import joinable
@@ -41,7 +41,7 @@ def streets_of(layout: Layout, existing: StreetGraph, loose_ends: Set[int] | Non
         [(piece.start, piece.end, piece.kind, piece.birth, piece.row) for piece in layout.pieces]
     ).T
     points = np.array(layout.points)[np.column_stack([starts, ends])]
-    lines = shapely.linestrings(as_xy(points))
+    lines = shapely.linestrings(as_xy(points) if len(existing) else denoised(as_xy(points)))
     is_new = rows == NONE
     kept = is_new if loose_ends is None else is_new & ~_pruned(layout, loose_ends)
     kept = kept if kept.any() or len(existing) else is_new
