@@ -1,12 +1,13 @@
 # Each target sets up what it needs. PYTHON chooses the interpreter and VENV the environment's folder.
 VENV ?= .venv
 NEWEST ?= python3.13
+WINDOWS_PYTHON ?= ../shared/tools/windows-python
 BIN := $(VENV)/bin
 # One thread for each of pytest's processes; more only get in each other's way.
 ALONE := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
 PYTEST := pytest -q -n 2 --dist loadgroup
 
-.PHONY: demo test test-slow test-oldest test-newest lint extension benchmark pictures reference
+.PHONY: demo test test-slow test-oldest test-newest test-windows lint extension benchmark pictures reference
 
 demo: $(VENV)/product
 	$(BIN)/citywright build sample -o out/demo.blend -o out/demo.glb -o out/demo.png
@@ -29,6 +30,17 @@ test-oldest: $(VENV)/development
 # Blender 5.3 and numpy 2.
 test-newest:
 	$(MAKE) test VENV=.venv-newest PYTHON=$(NEWEST)
+
+# Windows' Python 3.11 under Wine, with the zip's libraries. First the quick tests, watched for
+# 32-bit products; then whole cities, built there and here, and compared.
+test-windows: $(VENV)/development
+	@test -x $(WINDOWS_PYTHON) || { echo "Set WINDOWS_PYTHON, as docs/architecture.md says." >&2; exit 1; }
+	$(WINDOWS_PYTHON) --install $$($(BIN)/python tools/build_extension.py --pins 3.11) \
+		hypothesis pytest pytest-xdist scikit-image trimesh
+	mkdir -p $(VENV)/windows && ln -sfn "$(CURDIR)" $(VENV)/windows/citywright
+	PYTHONPATH="Z:$(abspath $(VENV))/windows" $(ALONE) \
+		$(WINDOWS_PYTHON) -m $(PYTEST) -p support.narrow_products $(TESTS)
+	WINDOWS_PYTHON="$(abspath $(WINDOWS_PYTHON))" $(ALONE) $(BIN)/$(PYTEST) -m slow tests/windows
 
 # mypy needs the root under the package's name, whatever the checkout is called.
 lint: $(VENV)/development
