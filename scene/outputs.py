@@ -25,6 +25,7 @@ from .building import Draft
 from .cities import new_city, store_city
 from .dressing import Dressing, load_library
 from .engine_scene import export_model
+from .packing import pack_borrowed_data
 from .view import render, set_view, use_cycles
 from .viewports import frame_city
 
@@ -61,7 +62,11 @@ class ModelWriter:
                     render(bpy.context.scene, path)
                 elif ending == ".blend":
                     store_city(self._stage(model), pack_city(self.city), self.settings, destination)
-                    bpy.ops.wm.save_as_mainfile(filepath=str(path), copy=True, compress=True)
+                    if self.settings.library.file:
+                        pack_borrowed_data()
+                    bpy.ops.wm.save_as_mainfile(
+                        filepath=str(path), copy=True, compress=True, relative_remap=False
+                    )
                 else:
                     self._export(model, path)
         except RuntimeError as error:

@@ -218,3 +218,19 @@ def test_the_command_stores_no_folder_of_its_source(village_file, tmp_path):
     assert command("build", village_file, "-o", tmp_path / "city.geojson")[0] == 0
     stored = read_json(tmp_path / "city.geojson")["citywright"]["settings"]
     assert stored["source.file"] == village_file.name
+
+
+@pytest.mark.slow
+def test_a_blend_of_the_command_holds_the_pictures_of_a_library(studio, scene):
+    Image.new("RGB", (8, 8), "red").save(studio / "tar.png")
+    material = bpy.data.materials.new("asphalt")
+    material.use_nodes = True
+    node = material.node_tree.nodes.new("ShaderNodeTexImage")
+    node.image = bpy.data.images.load(str(studio / "tar.png"))
+    bpy.data.libraries.write(str(studio / "library.blend"), {material}, fake_user=True)
+    city = citywright.build(studio / "recipe.toml", {"library.file": studio / "library.blend"})
+    citywright.save(city, studio / "city.blend")
+    open_blend(received := sent(studio / "city.blend"))
+    assert bpy.data.images["tar.png"].pixels[:4] == (1, 0, 0, 1)
+    bpy.ops.wm.save_as_mainfile(filepath=str(received), compress=False)
+    assert PRIVATE[-6:].encode() + b"/" not in received.read_bytes()
