@@ -25,6 +25,7 @@ from .building import Draft
 from .cities import new_city, store_city
 from .dressing import Dressing, load_library
 from .engine_scene import export_model
+from .packing import pack_borrowed_data
 from .view import render, set_view, use_cycles
 from .viewports import frame_city
 
@@ -50,8 +51,8 @@ class ModelWriter:
             stand_ins = self._start_afresh().sizes()
         return make_model(self.city, self.settings, self.progress, stand_ins)
 
-    def write(self, path: Path) -> None:
-        """Write a file, and beside it whatever belongs with it."""
+    def write(self, path: Path, destination: Path) -> None:
+        """Write a file, and beside it whatever belongs with it. They will move to `destination`."""
         model, ending = self.model, path.suffix.lower()
         self.progress("Rendering" if ending == ".png" else f"Writing {path.name}", 0.0)
         try:
@@ -60,8 +61,12 @@ class ModelWriter:
                     add_backdrop(self._stage(model))
                     render(bpy.context.scene, path)
                 elif ending == ".blend":
-                    store_city(self._stage(model), pack_city(self.city), self.settings)
-                    bpy.ops.wm.save_as_mainfile(filepath=str(path), copy=True, compress=True)
+                    store_city(self._stage(model), pack_city(self.city), self.settings, destination)
+                    if self.settings.library.file:
+                        pack_borrowed_data()
+                    bpy.ops.wm.save_as_mainfile(
+                        filepath=str(path), copy=True, compress=True, relative_remap=False
+                    )
                 else:
                     self._export(model, path)
         except RuntimeError as error:

@@ -7,13 +7,13 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from ...city.assets import shipped_or_file
 from ...city.city import Footprints
 from ...city.position_hash import Dice
 from ...city.settings import Settings
 from ...errors import CitywrightError
 from ...geometry.arrays import Bools, Floats, Ints, Objects
 from ...geometry.shapes import centres_of
+from ...io.text import text_file
 from ..materials.sheets import FACADES, wall_colours
 from .styles import Roof, Style, read_styles
 from .tags import colour_named, tagged
@@ -80,7 +80,7 @@ def choose_looks(
     buildings: Footprints, volumes: Volumes, attached: Bools, settings: Settings
 ) -> Looks:
     """Dress the volumes, given which buildings share a wall. What a map's tags say comes first."""
-    path = shipped_or_file("styles", settings.buildings.style_file or "standard")
+    path = text_file("styles", settings.buildings.style_file or "standard")
     named = read_styles(path)
     centres = centres_of(buildings.outlines)
     dice, uses = Dice.at(centres, settings), tagged(buildings.tags, "building")

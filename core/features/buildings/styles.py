@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from ...city.settings.declare import suggestion
+from ...city.settings.packed import PackedFile
 from ...errors import CitywrightError
 from ...geometry.arrays import Floats
 from ...io.faults import naming
@@ -156,7 +157,7 @@ class Style:
     tanks: float = _key(0.0, _number)
 
 
-def read_styles(path: Path) -> Mapping[str, Style]:
+def read_styles(path: Path | PackedFile) -> Mapping[str, Style]:
     """The styles in a file by name, in the file's order."""
     document = read_toml(path, "styles", STYLES_VERSION)
     if not document:

@@ -2,16 +2,17 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
-from ...city.assets import shipped, shipped_or_file
+from ...city.assets import shipped
 from ...city.city import City
 from ...city.settings import Settings
 from ...city.settings.declare import suggestion
 from ...errors import CitywrightError
 from ...geometry.graph import StreetClass, StreetGraph
-from ...io.text import read_text
+from ...io.text import read_text, text_file
 from ...progress import Progress, silent
 from ..land.site_files import site_georeference
 from ..regrowth import before_growth
@@ -68,8 +69,8 @@ def chosen_rules(settings: Settings) -> RuleSet:
     name = settings.lsystem.rules
     if settings.lsystem.text.strip():
         return read_rules(settings.lsystem.text, "lsystem.text")
-    path = shipped_or_file("rules", name)
-    if not path.is_file():
+    path = text_file("rules", name)
+    if isinstance(path, Path) and not path.is_file():
         known = shipped("rules")
         raise CitywrightError(
             f"lsystem.rules: there are no rules {name!r};{suggestion(path.name, known)} "
