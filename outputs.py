@@ -15,7 +15,7 @@ from .core.io.graphml import write_graphml
 from .core.io.height_map import write_height_map
 from .core.io.quiet import quiet
 from .core.io.recipes import named_files
-from .core.io.saved_city import stored_settings, write_city
+from .core.io.saved_city import portable, stored_settings, write_city
 from .core.progress import Progress
 
 BLENDER_NEEDS = (
@@ -79,8 +79,9 @@ def write_outputs(
     written: list[Path] = []
     for path in (path for path in paths if not needs_blender(path)):
         progress(f"Writing {path.name}", 0.0)
+        stored = portable(city, path.absolute().parent) if _ending(path) == ".geojson" else city
         with replacing(path) as draft:
-            _DATA_WRITERS[_ending(path)](city, settings, draft, progress)
+            _DATA_WRITERS[_ending(path)](stored, settings, draft, progress)
         written.append(path)
     if exports := [path for path in paths if _ending(path) in EXPORT_ENDINGS]:
         written += _write_exports(city, settings, exports, progress, materials or {}, executor)
@@ -88,10 +89,10 @@ def write_outputs(
         import_blender()
         from .scene.model_writer import ModelWriter
 
-        writer = ModelWriter(city, settings, progress, materials or {})
+        writer = ModelWriter(city, settings, progress, materials or {}, executor)
         for path in scenes:
             with replacing(path) as draft:
-                writer.write(draft)
+                writer.write(draft, path.absolute().parent)
                 written += [path.with_name(each.name) for each in sorted(draft.parent.iterdir())]
     return written
 
@@ -104,9 +105,9 @@ def _write_exports(
     materials: Mapping[str, str],
     executor: Executor | None,
 ) -> list[Path]:
+    from .core.build.assemble import TileBuild
     from .core.build.export import ModelFormat, export_city
     from .core.build.gltf_export import GltfFormat, OwnAssets
-    from .core.build.assemble import TileBuild
 
     has_gltf = any(_ending(path) in GLTF_ENDINGS for path in paths)
     stand_ins, own = None, OwnAssets()

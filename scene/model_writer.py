@@ -8,6 +8,7 @@ import bpy
 
 from ..core.analysis.viewpoint import viewpoint
 from ..core.build.assemble import make_model
+from ..core.build.executors import Executor
 from ..core.build.model import Model
 from ..core.city.city import City
 from ..core.city.settings import Settings
@@ -19,6 +20,7 @@ from .building import Draft
 from .cities import new_city, store_city
 from .dressing import Dressing
 from .formats import blender_writing, start_afresh
+from .packing import pack_borrowed_data
 from .view import render, set_view, use_cycles
 from .viewports import frame_city
 
@@ -27,7 +29,12 @@ class ModelWriter:
     """Writes one city's .blend files and renders, meshing it once for them all."""
 
     def __init__(
-        self, city: City, settings: Settings, progress: Progress, materials: Mapping[str, str]
+        self,
+        city: City,
+        settings: Settings,
+        progress: Progress,
+        materials: Mapping[str, str],
+        executor: Executor | None,
     ) -> None:
         """`materials` names, for a surface, the material in the settings' library that replaces it."""
         self.city, self.settings, self.progress, self.materials = (
@@ -36,16 +43,17 @@ class ModelWriter:
             progress,
             materials,
         )
+        self.executor = executor
 
     @cached_property
     def model(self) -> Model:
         """The city's meshes."""
         with quiet():
             stand_ins = self._start_afresh().sizes()
-        return make_model(self.city, self.settings, self.progress, stand_ins)
+        return make_model(self.city, self.settings, self.progress, stand_ins, self.executor)
 
-    def write(self, path: Path) -> None:
-        """Write a .blend or a render."""
+    def write(self, path: Path, destination: Path) -> None:
+        """Write a .blend or a render. They will move to `destination`."""
         model, ending = self.model, path.suffix.lower()
         self.progress("Rendering" if ending == ".png" else f"Writing {path.name}", 0.0)
         with blender_writing(path):
@@ -53,8 +61,12 @@ class ModelWriter:
                 add_backdrop(self._stage(model))
                 render(bpy.context.scene, path)
             else:
-                store_city(self._stage(model), pack_city(self.city), self.settings)
-                bpy.ops.wm.save_as_mainfile(filepath=str(path), copy=True, compress=True)
+                store_city(self._stage(model), pack_city(self.city), self.settings, destination)
+                if self.settings.library.file:
+                    pack_borrowed_data()
+                bpy.ops.wm.save_as_mainfile(
+                    filepath=str(path), copy=True, compress=True, relative_remap=False
+                )
 
     def _start_afresh(self) -> Dressing:
         return start_afresh(self.settings.library, self.materials)

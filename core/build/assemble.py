@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Callable, Collection, Iterator
 from copy import deepcopy
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import partial
 from typing import TypeVar
 
 import numpy as np
@@ -57,15 +57,8 @@ class TileBuild:
         self._underfoot: dict[Region, list[TileMeshes]] = {}
         self._levels = self._levels_within_budget()
         self.levels, self.tile_size = len(self._levels.details), settings.export.tile_size
-
-    @cached_property
-    def prototypes(self) -> dict[str, Mesh]:
+        self.prototypes = _prototypes(self._levels)
         """Every prop's mesh at every level, used or not. A scatter's kinds count in these."""
-        return {
-            name + (f"_LOD{number}" if self.levels > 1 else ""): mesh
-            for number, detail in enumerate(self._levels.details if self._levels.has_props else ())
-            for name, mesh in prop_models(detail).items()
-        }
 
     def jobs(self) -> Iterator[PackedJob]:
         """Every job, for whoever keeps track of each one's meshes."""
@@ -113,7 +106,7 @@ class TileBuild:
                 keys.append(digest([code_version(), *(job.key for job in jobs)]))
                 yield [] if keys[-1] in skip else jobs
 
-        empty = Model(len(levels.details), self._export.tile_size)
+        empty = Model(len(levels.details), self._export.tile_size, prototypes=_prototypes(levels))
         is_cached = len(self._city.buildings) <= MOST_BUILDINGS_CACHED
         results = in_order(
             self._executor, partial(_meshed, empty, is_cached, convert), tasks(), _STAGE
@@ -158,9 +151,8 @@ def make_model(
         [each for region in regions for each in region.scatters],
         build.prototypes,
         colliders=[each for region in regions for each in region.colliders],
-        gameplay=build.gameplay(),
     )
-    model = _without_unused_prototypes(model)
+    model = without_unused_prototypes(model)
     progress("Painting textures", 0.0)
     meshes = [*(piece.mesh for piece in model.pieces), *model.prototypes.values()]
     return replace(model, surfaces=surfaces_of(meshes, settings))
@@ -169,6 +161,14 @@ def make_model(
 def for_a_scene(settings: Settings) -> Settings:
     """The settings without what belongs to an export alone: collision, gameplay and an engine's levels."""
     return settings.updated({"export.target": "generic", "export.gameplay": False})
+
+
+def _prototypes(levels: Levels) -> dict[str, Mesh]:
+    return {
+        name + (f"_LOD{number}" if len(levels.details) > 1 else ""): mesh
+        for number, detail in enumerate(levels.details if levels.has_props else ())
+        for name, mesh in prop_models(detail).items()
+    }
 
 
 def _meshed(
@@ -201,7 +201,8 @@ def _triangles(model: Model, detail: int) -> tuple[int, int]:
     return fixed, sum(int(sizes[each.kinds].sum()) for each in props)
 
 
-def _without_unused_prototypes(model: Model) -> Model:
+def without_unused_prototypes(model: Model) -> Model:
+    """The model with only the props' meshes that it has copies of."""
     props = [each.kinds for each in model.scatters if each.layer == PROPS]
     used = np.unique(np.concatenate([np.empty(0, np.int64), *props]))
     scatters = [

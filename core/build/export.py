@@ -14,12 +14,12 @@ from ..features.materials.catalogue import Material, variant_of
 from ..io.archive import digest
 from ..io.checkpoints import Checkpoints
 from ..io.files import replacing
+from .assemble import TileBuild
 from .cache import code_version
 from .export_files import TileEntry, model_files, tile_entries, tile_index
 from .gameplay import gameplay_data
 from .model import Model
 from .targets import TARGETS, Frame
-from .assemble import TileBuild
 
 Content = TypeVar("Content")
 

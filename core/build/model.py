@@ -1,13 +1,9 @@
 """The finished model: what a scene is made from. It needs numpy alone, so Blender takes it quickly."""
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
 from ..geometry.arrays import Floats, Ints
 from ..geometry.mesh import Mesh
-
-if TYPE_CHECKING:
-    from .gameplay import Gameplay
 
 MATERIAL_PREFIX = "Citywright_"
 GLOW_STRENGTH = 4.0
@@ -106,7 +102,6 @@ class Model:
     prototypes: dict[str, Mesh] = field(default_factory=dict)
     surfaces: list[Surface] = field(default_factory=list)
     colliders: list[Collider] = field(default_factory=list)
-    gameplay: "Gameplay | None" = None
 
     def name_of(self, part: Part) -> str:
         """The name of a part's object."""

@@ -97,7 +97,8 @@ class _Run:
                 "a fabric.generator, or a streets.method that grows streets"
             )
         source = settings.source if made_with is None else made_with.source
-        return replace(city, settings=replace(settings, source=source))
+        anchor = city.tile_anchor or city.ground_bounds(settings)[:2]
+        return replace(city, tile_anchor=anchor, settings=replace(settings, source=source))
 
     def load(self, source: str) -> City:
         if self.depth >= MOST_NESTED_SOURCES:

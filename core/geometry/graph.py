@@ -18,6 +18,7 @@ from .arrays import (
     Ints,
     Objects,
     best_of_groups,
+    denoised,
     in_batches,
     linked_groups,
     ragged,
@@ -184,7 +185,7 @@ class StreetGraph(Table):
         partners[first[joins]], partners[second[joins]] = second[joins], first[joins]
         entries, chain = follow_chains(partners)
 
-        longest = entries[best_of_groups(chain, self.lengths[entries // 2])]
+        longest = entries[best_of_groups(chain, denoised(self.lengths[entries // 2]))]
         bounds = np.searchsorted(chain, np.arange(len(longest) + 1))
 
         def joined(chains: Ints) -> Geometries:

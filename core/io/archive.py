@@ -18,13 +18,14 @@ from typing import Any, TypeVar, Union, get_args, get_origin, get_type_hints
 
 import numpy as np
 
+from ..city.settings.packed import PackedFile
 from ..geometry.arrays import objects
 
 Value = TypeVar("Value")
 
 _LENGTH = struct.Struct("<Q")
 _ALIGNMENT = 8
-_ARRAY, _SHAPES, _ITEMS, _BYTES = "@array", "@shapes", "@items", "@bytes"
+_ARRAY, _SHAPES, _ITEMS, _BYTES, _PACKED = "@array", "@shapes", "@items", "@bytes", "@packed"
 
 
 def pack(value: object) -> bytes:
@@ -64,6 +65,8 @@ class _Packer:
         return [_LENGTH.pack(len(header)), header, *self._blocks]
 
     def _described(self, value: Any) -> Any:
+        if isinstance(value, PackedFile):
+            return {_PACKED: value.as_dict()}
         if value is None or isinstance(value, str | int | float):
             return value
         if isinstance(value, np.ndarray):
@@ -101,6 +104,8 @@ class _Packer:
 
 
 def _rebuilt(described: Any, kind: Any, blocks: memoryview) -> Any:
+    if kind is str and isinstance(described, dict):
+        return PackedFile(**described[_PACKED])
     if described is None or kind in (str, int, float, bool):
         return described
     origin, arguments = get_origin(kind), get_args(kind)

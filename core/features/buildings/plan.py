@@ -9,13 +9,13 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from ...city.assets import shipped_or_file
 from ...city.city import City, Footprints
 from ...city.settings import Settings
 from ...errors import CitywrightError
 from ...geometry.arrays import Bools, Floats, Geometries, Ints, members
 from ...geometry.graph import StreetGraph
 from ...geometry.shapes import Bounds, BoxIndex, widened
+from ...io.text import text_file
 from ..water.levels import FREEBOARD
 from .fronts import PARTY_GAP, STREET_REACH
 from .styles import Style, read_styles
@@ -95,7 +95,7 @@ def plan_buildings(
 ) -> BuildingPlan:
     """Choose the styles and the depth of the foundations. `surroundings` may be a cached one."""
     buildings, wanted = city.buildings, settings.buildings.style
-    path = shipped_or_file("styles", settings.buildings.style_file or "standard")
+    path = text_file("styles", settings.buildings.style_file or "standard")
     named = read_styles(path)
     if wanted not in ("auto", "clay", *named):
         raise CitywrightError(

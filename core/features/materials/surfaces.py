@@ -109,7 +109,7 @@ def clay() -> Finish:
 
 def lamplit(finish: Finish, share: float) -> Finish:
     """A road's material at night, where it catches a share of the lamps' light."""
-    levels = np.outer(share * LAMPLIGHT, np.arange(256)).round().astype(int)
+    levels = np.outer(share * LAMPLIGHT, np.arange(256)).round().astype(np.int64)
     return replace(finish, glow=finish.colour.point(levels.ravel().tolist()))
 
 
@@ -123,8 +123,10 @@ def _bond(across: int, courses: int, seed: int) -> tuple[Floats, Floats, Floats]
     course, up = np.divmod(middles * courses, 1)
     # There are only two kinds of course, the second shifted by half a unit.
     unit, along = np.divmod(middles * across + np.float32([[0], [0.5]]), 1)
-    rows = course.astype(int)
+    rows = course.astype(np.int64)
     shades = np.random.default_rng(seed).standard_normal((courses, across)).astype(np.float32)
-    by_course = np.take_along_axis(shades, unit.astype(int)[np.arange(courses) % 2] % across, 1)
+    by_course = np.take_along_axis(
+        shades, unit.astype(np.int64)[np.arange(courses) % 2] % across, 1
+    )
     joints = (up < courses / SIDE)[:, None] | (along < across / SIDE)[rows % 2]
     return by_course[rows], joints.astype(np.float32), up[:, None]

@@ -53,7 +53,9 @@ def mixture_cells(fabric: FabricSettings, random: np.random.Generator) -> Bools:
     rows, columns = shape = grid_of(fabric).shape
     padded = (rows + WINDOW, columns + WINDOW)
     centres = np.zeros(padded)
-    np.add.at(centres, tuple(stratified_points(shape, fabric.centres, random).astype(np.int64).T), 1)
+    np.add.at(
+        centres, tuple(stratified_points(shape, fabric.centres, random).astype(np.int64).T), 1
+    )
     offsets = np.arange(1 - WINDOW, WINDOW)
     kernel = np.zeros(padded)
     distances = np.sqrt(offsets[:, None] ** 2 + offsets**2) * CELL

@@ -5,7 +5,7 @@ from collections.abc import Set
 import numpy as np
 import shapely
 
-from ...geometry.arrays import Bools
+from ...geometry.arrays import Bools, denoised
 from ...geometry.graph import USUAL_WIDTHS, StreetGraph
 from ..planar_graph import GROWN, PlanarGraph, segment_lines, source_segments, without_duplicates
 from .constraints import NONE
@@ -32,6 +32,8 @@ def streets_of(
         return existing
     segments = graph.segments
     lines, kinds, rows = segment_lines(segments), segments["kind"], segments["source"]
+    if not len(existing):
+        lines = shapely.transform(lines, denoised)
     is_new = rows == GROWN
     kept = is_new if loose_ends is None else is_new & ~_pruned(graph, loose_ends)
     kept = kept if kept.any() or len(existing) else is_new

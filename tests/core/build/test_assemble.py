@@ -3,7 +3,7 @@ import pytest
 import shapely
 
 from citywright import CitywrightWarning
-from citywright.core.build.assemble import make_model
+from citywright.core.build.assemble import TileBuild, make_model
 from citywright.core.build.gameplay import gameplay_data
 from citywright.core.build.handover import load_model, save_model
 from citywright.core.build.targets import Frame
@@ -70,7 +70,10 @@ def test_a_budget_is_met_or_else_warned_of(village):
 
 
 def test_gameplay_data_is_in_the_files_axes_and_its_turns_join_its_lanes(village):
-    data = gameplay_data(village, model_of(village, gameplay=True).gameplay, Frame("Y", 100.0))
+    settings = village.settings.updated({"export.gameplay": True, "export.tile_size": 250})
+    data = gameplay_data(
+        village, TileBuild(village, settings, silent).gameplay(), Frame("Y", 100.0)
+    )
     assert sorted(each["height"] for each in data["buildings"]) == sorted(100 * np.array(HEIGHTS))
     for building, outline in zip(data["buildings"], village.buildings.outlines, strict=True):
         x, up, south = np.array(building["entrance"]) / 100

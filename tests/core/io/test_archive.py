@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from hypothesis.extra import numpy as arrays
 
 from citywright.core.city.city import City
+from citywright.core.city.settings import Settings
 from citywright.core.geometry.arrays import Floats
 from citywright.core.io.archive import digest, pack, unpack
 
@@ -44,3 +45,11 @@ def test_an_archive_cannot_pass_bytes_off_as_objects():
     forged = pack(np.arange(4.0)).replace(b"<f8", b"|O8")
     with pytest.raises((ValueError, TypeError)):
         unpack(forged, Floats)
+
+
+def test_a_file_that_a_setting_carries_is_kept_and_counts_in_the_digest():
+    one, other = (
+        Settings().updated({"lsystem.rules": {"name": "town.rules", "text": text}}) for text in "AB"
+    )
+    assert unpack(pack(one), Settings).lsystem.rules.text == "A"
+    assert digest(one) != digest(other)
