@@ -14,7 +14,9 @@ from citywright.core.build.pipeline import load_city
 from citywright.core.city.city import City, Footprints
 from citywright.core.city.settings import Settings
 from citywright.core.errors import CitywrightWarning
-from citywright.core.features.buildings.mesh import mesh_buildings
+from citywright.core.features.buildings.mesh import BuildingMesher
+from citywright.core.features.buildings.plan import plan_buildings
+from citywright.core.features.ground.relief import Relief
 from citywright.core.generate.fractal.breed_city import breed_city
 from citywright.core.generate.fractal.decode import decode
 from citywright.core.generate.fractal.encode import encode
@@ -51,8 +53,8 @@ def built_share(city: City) -> float:
 
 def triangles(city: City, level: int) -> int:
     """In the buildings' mesh."""
-    mesh = mesh_buildings(city, Settings(), silent, lambda points: np.zeros(len(points)), level)
-    return len(mesh)
+    mesher = BuildingMesher(plan_buildings(city, Settings()), Settings(), Relief().at)
+    return len(mesher.mesh(level))
 
 
 def bred(folder: Path, **fractal: str) -> tuple[City, float]:

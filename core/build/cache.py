@@ -37,7 +37,8 @@ _memory: dict[str, _Remembered] = {}
 def cached(stage: Callable[Reads, Result], *reads: Reads.args, **named: Reads.kwargs) -> Result:
     """The result of a function that reads nothing but its arguments, and whose return is annotated."""
     key = digest([stage.__module__.rpartition("core.")[2], stage.__qualname__, reads, named])
-    return cached_under(key, get_type_hints(stage)["return"], lambda: stage(*reads, **named))
+    kind: type[Result] = get_type_hints(stage)["return"]
+    return cached_under(key, kind, lambda: stage(*reads, **named))
 
 
 def cached_under(key: str, kind: type[Result], make: Callable[[], Result]) -> Result:

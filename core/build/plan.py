@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import partial
 
 from ..city.city import City, Footprints
 from ..city.settings import Settings
@@ -105,7 +104,7 @@ class CityPlan:
             )
 
     def _sorted(self, city: City) -> _Sorted:
-        plan = plan_buildings(city, self._settings, partial(cached, surroundings_of))
+        plan = plan_buildings(city, self._settings, lambda *reads: cached(surroundings_of, *reads))
         rows = rows_by_region(self.regions, plan.anchors)
         return _Sorted(plan, dict(zip(self.regions, rows, strict=True)))
 

@@ -72,10 +72,10 @@ class TileJob:
             yield Piece(layer, tile, number, "", whole.moved(np.negative(tile.origin)))
 
     def _scatters(
-        self, layer: str, suffix: str, number: int, *columns: Ints | Floats
+        self, layer: str, suffix: str, number: int, kinds: Ints, *columns: Floats
     ) -> Iterator[Scatter]:
-        """The columns are a `Scatter`'s, in the city's metres."""
-        kinds, positions, turns, scales = map(np.asarray, columns)
+        """The columns are the positions in the city's metres, the turns and the scales."""
+        positions, turns, scales = columns
         for tile, rows in self.grid.sort(self.region, positions):
             places = positions[rows] - tile.origin
             yield Scatter(

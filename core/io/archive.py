@@ -116,10 +116,10 @@ def _rebuilt(described: Any, kind: Any, blocks: memoryview) -> Any:
     if kind is bytes:
         return bytes(blocks[slice(*described[_BYTES])])
     if isinstance(described, dict):
-        if origin is None and is_dataclass(kind):
+        if origin is None and hasattr(kind, "__dataclass_fields__"):
             hints = _annotations(kind)
             values = {key: _rebuilt(each, hints[key], blocks) for key, each in described.items()}
-            return kind(**values)  # type: ignore[operator]
+            return kind(**values)
         inner = arguments[1] if arguments else Any
         return {key: _rebuilt(each, inner, blocks) for key, each in described.items()}
     if isinstance(described, list):

@@ -103,7 +103,7 @@ def plan_buildings(
         )
     names = list(named) if wanted in ("auto", "clay") else [*named[wanted].beside, wanted]
     styles = tuple(named[name] for name in names)
-    numbers = np.zeros(len(buildings), np.int64)
+    numbers: Ints = np.zeros(len(buildings), np.int64)
     if wanted != "clay" and len(styles) > 1 and len(buildings):
         around = surroundings(buildings.outlines, settings.only("seed"))
         numbers = choose_styles(buildings, around, styles, settings)

@@ -52,7 +52,9 @@ def mesh_site(plan: SitePlan, region: Region, settings: Settings, level: int = 0
     strips = raised_strips(network, roads.junctions, profile, detail)
     seams = Seams(region, plan.bounds, plan.relief, network)
     lots = plan.lots if detail.trim else plan.lots[:0]
-    parcels = plan.remoteness and GreenParcels(plan.remoteness, lots, plan.bounds, settings)
+    parcels = (
+        GreenParcels(plan.remoteness, lots, plan.bounds, settings) if plan.remoteness else None
+    )
     refinement = _refinement(plan, seams, strips, parcels, detail)
     subdivision = subdivide(region, plan.bounds, _painter(plan, levels, detail), refinement)
 

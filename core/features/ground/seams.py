@@ -50,7 +50,7 @@ class Seams:
             ends, borders = (low[other], high[other]), region.borders[axis]
             fixed = np.concatenate([ends, region.borders[other], region.lattice(spacing, *ends)])
             for place in borders[(borders > low[axis]) & (borders < high[axis])]:
-                stations = np.append(fixed, _crossings(*edges, axis, place)).clip(*ends)
+                stations = np.append(fixed, _crossings(edges, axis, place)).clip(*ends)
                 self._seams.append(_Seam(axis, place, np.unique(stations)))
 
     @property
@@ -100,8 +100,9 @@ def _way_edges(network: Network) -> Floats:
     return np.stack(segments_of(edges)[:2])
 
 
-def _crossings(starts: Floats, ends: Floats, axis: int, place: float) -> Floats:
-    """Where segments cross a border, along it."""
+def _crossings(segments: Floats, axis: int, place: float) -> Floats:
+    """Where segments (2, S, 2) cross a border, along it."""
+    starts, ends = segments
     before, after = starts[:, axis] - place, ends[:, axis] - place
     crossing = (before < 0) != (after < 0)
     shares = before[crossing] / (before - after)[crossing]

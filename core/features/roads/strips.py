@@ -54,7 +54,7 @@ def raised_strips(
     # Summed in whole numbers and way by way, so that no way's ribs depend on another's.
     needs = np.round(np.minimum(needs, 1) * _WHOLE_NEED).astype(np.int64)
     before = firsts_of(needs)
-    before -= before[np.searchsorted(stations.ways[inner], stations.ways[inner])]
+    before = before - before[np.searchsorted(stations.ways[inner], stations.ways[inner])]
     ribs = inner[(before + needs) // _WHOLE_NEED > before // _WHOLE_NEED]
     reach = halves[stations.ways[ribs]] + _OVERLAP
     tips = [

@@ -40,8 +40,11 @@ class BuildingOutlines(Table):
     def of(cls, buildings: Footprints, parts: Footprints) -> "BuildingOutlines":
         """Only the tall are urban as yet: `Neighbours.urban` has the rest."""
         is_wall = buildings.min_heights < HEADROOM
-        whole = cls(buildings.outlines, False, is_wall, is_wall & (buildings.heights > _TALL))
-        return cls.concatenate([whole, cls(parts.outlines, True, False)])
+        is_tall = is_wall & (buildings.heights > _TALL)
+        whole = cls(buildings.outlines, is_wall=is_wall, is_urban=is_tall)
+        return cls.concatenate(
+            [whole, cls(parts.outlines).with_columns(is_part=True, is_wall=False)]
+        )
 
 
 class Neighbours:
