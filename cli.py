@@ -1,6 +1,7 @@
 """The command, behind the console script and `blender --command citywright`."""
 
 import argparse
+import atexit
 import sys
 import warnings
 from collections.abc import Sequence
@@ -9,6 +10,7 @@ from typing import NoReturn
 from .commands import batch, build, calibrate, measure, presets
 from .commands.terminal import Terminal, escape_unprintable
 from .core.errors import CitywrightError, CitywrightWarning
+from .core.quiet import fall_silent
 
 COMMANDS = {
     "build": build,
@@ -27,6 +29,8 @@ class _Parser(argparse.ArgumentParser):
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status."""
+    if argv is None:  # The process is the command's own.
+        atexit.register(fall_silent)
     escape_unprintable(sys.stdout)
     escape_unprintable(sys.stderr)
     terminal = Terminal(sys.stderr)

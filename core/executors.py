@@ -19,6 +19,7 @@ from typing import Any, Protocol, TypeVar
 
 from .errors import CitywrightError, warn
 from .progress import Progress
+from .quiet import fall_silent
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -209,6 +210,7 @@ def _serve(pipe: Any) -> None:
     with suppress(EOFError, OSError):
         while True:
             pipe.send(_attempt(*pipe.recv()))
+    fall_silent()
 
 
 @contextmanager

@@ -4,7 +4,7 @@ import io
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager, redirect_stdout
+from contextlib import contextmanager, redirect_stdout, suppress
 
 
 @contextmanager
@@ -18,6 +18,18 @@ def quiet() -> Iterator[None]:
         yield
 
 
+def fall_silent() -> None:
+    """Drop all that is printed from now on. On Windows, bpy lists its unfreed memory as it unloads."""
+    with suppress(AttributeError, OSError, ValueError):
+        sys.stdout.flush()
+        _point_at_nothing()
+
+
+def _point_at_nothing() -> None:
+    with open(os.devnull, "wb") as nowhere:
+        os.dup2(nowhere.fileno(), 1)
+
+
 @contextmanager
 def _descriptor_silenced() -> Iterator[None]:
     try:
@@ -28,8 +40,7 @@ def _descriptor_silenced() -> Iterator[None]:
         yield
         return
     try:
-        with open(os.devnull, "wb") as nowhere:
-            os.dup2(nowhere.fileno(), 1)
+        _point_at_nothing()
         yield
     finally:
         os.dup2(kept, 1)

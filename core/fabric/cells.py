@@ -47,7 +47,7 @@ def mixture_cells(fabric: FabricSettings, random: np.random.Generator) -> Bools:
     padded = (rows + WINDOW, columns + WINDOW)
     centres = np.zeros(padded)
     np.add.at(centres, tuple(spread_points(shape, fabric.centres, random).astype(np.int64).T), 1)
-    offsets = np.arange(1 - WINDOW, WINDOW)
+    offsets = np.arange(1 - WINDOW, WINDOW, dtype=np.int64)
     kernel = np.zeros(padded)
     distances = np.sqrt(offsets[:, None] ** 2 + offsets**2) * CELL
     kernel[np.ix_(offsets, offsets)] = np.exp(-distances / fabric.reach)

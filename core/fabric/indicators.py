@@ -64,7 +64,7 @@ def _moran_and_distance(built: Bools) -> tuple[float, float]:
     # How many ordered pairs of built cells lie at each offset from one another.
     pairs = np.rint(fft.irfft2(np.abs(fft.rfft2(built.astype(float), padded)) ** 2, padded))
     density, total_weight = built.mean(), weight_around.sum()
-    mean_distance = (pairs * distances).sum() / built.sum() ** 2 * np.sqrt(np.pi / built.size)
+    mean_distance = (pairs * distances).sum() / int(built.sum()) ** 2 * np.sqrt(np.pi / built.size)
     if density == 1:
         return 0.0, mean_distance
     covariance = (
@@ -109,7 +109,7 @@ def _steps_from(starts: Ints, graph: sparse.csr_array) -> Ints:
     """The fewest steps (starts, nodes) in a connected graph, in half the time that Dijkstra takes."""
     trees = np.array([csgraph.breadth_first_order(graph, start)[1] for start in starts])
     roots = trees < 0
-    firsts = np.arange(len(starts))[:, None] * trees.shape[1]
+    firsts = np.arange(len(starts), dtype=np.int64)[:, None] * trees.shape[1]
     above = (np.where(roots, starts[:, None], trees) + firsts).ravel()
     steps = (~roots).ravel().astype(np.int64)
     # Each round doubles how far up its tree a node has counted.

@@ -58,7 +58,7 @@ def label_buildings(
     sizes = np.bincount(labels.ravel(), minlength=len(tops))
     crumbs = sizes * pixel_area < least_area
     if is_rough:  # A survey also catches walls, lorries and the edges of trees.
-        crumbs |= sizes < np.where(tops < _LOWEST_ROOF, 5, 1) * _LEAST_SURVEYED
+        crumbs |= sizes < np.where(tops < _LOWEST_ROOF, 5 * _LEAST_SURVEYED, _LEAST_SURVEYED)
     labels[crumbs[labels]] = 0
     return labels, tops
 

@@ -83,4 +83,6 @@ def filled(values: Floats) -> Floats:
 
 
 def _corner_cells(picture: Picture) -> Floats:
-    return np.asarray(np.array([[0, 0], [0, 1], [1, 0], [1, 1]]) * picture.values.shape - 0.5)
+    return np.asarray(
+        np.array([[0, 0], [0, 1], [1, 0], [1, 1]], float) * picture.values.shape - 0.5
+    )

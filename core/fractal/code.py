@@ -34,16 +34,16 @@ class Genes(Table):
     size. A domain block lies on a multiple of half its own, which is what makes decoding exact.
     """
 
-    tops: Ints = column([], np.int32)
-    lefts: Ints = column(0, np.int32)
-    sizes: Ints = column(0, np.int32)
+    tops: Ints = column([], np.int64)
+    lefts: Ints = column(0, np.int64)
+    sizes: Ints = column(0, np.int64)
     means: Floats = column(0.0, np.float32)
     contrasts: Floats = column(0.0, np.float32)
     """0 for a uniform block, whose domain means nothing."""
-    domain_tops: Ints = column(0, np.int32)
-    domain_lefts: Ints = column(0, np.int32)
-    ratios: Ints = column(RATIOS[0], np.int32)
-    isometries: Ints = column(0, np.int32)
+    domain_tops: Ints = column(0, np.int64)
+    domain_lefts: Ints = column(0, np.int64)
+    ratios: Ints = column(RATIOS[0], np.int64)
+    isometries: Ints = column(0, np.int64)
 
     def read(self, values: Floats | Ints) -> Floats:
         """A map's value at the middle of each range block; the map's last cells stand for the margin."""

@@ -24,7 +24,8 @@ HIGHEST_MEAN = 10_000.0
 FURTHEST_EDGE = 1e7
 """Metres from the origin: a quarter of the way round the Earth."""
 
-_COLUMNS = {name: column.dtype.newbyteorder("<") for name, column in Genes().columns().items()}
+_COLUMNS = {name: np.dtype(f"<{column.dtype.kind}4") for name, column in Genes().columns().items()}
+"""On disk every number has four bytes."""
 _GENE_BYTES = sum(kind.itemsize for kind in _COLUMNS.values())
 
 

@@ -22,7 +22,7 @@ WALL_ERROR = 0.4
 def encode(heights: Raster, block: int, adaptive: bool, progress: Progress = silent) -> Code:
     """The code of a map in metres, with range blocks of `block` cells, and smaller if `adaptive`."""
     pyramid = pyramid_of(padded(heights.values, block), block)
-    rows, columns = np.indices(pyramid[block].shape).reshape(2, -1) * block
+    rows, columns = np.indices(pyramid[block].shape, np.int64).reshape(2, -1) * block
     pending = Genes(rows, columns, np.full(len(rows), block))
     is_flat = flat_cores(pyramid[1])
     done: list[Genes] = []

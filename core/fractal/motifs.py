@@ -67,7 +67,7 @@ def substituted(
     done = _Blocks()
     for _ in range(rounds - 1):
         roomy = growing.widths * np.median(closed.widths) >= NARROWEST_BUILDING
-        if len(done) + roomy.sum() * len(motif) > MOST_BUILDINGS:
+        if len(done) + int(roomy.sum()) * len(motif) > MOST_BUILDINGS:
             break
         last = (street > 0) & (np.ptp(growing.corners, axis=1).prod(axis=1) < WIDEST_TOWN_BLOCK**2)
         terraces = _copies(closed, growing.take(roomy & last), random)

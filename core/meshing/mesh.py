@@ -58,7 +58,9 @@ class Mesh:
             corners.reshape(-1, 3),
             uvs.reshape(-1, 2).astype(np.float32),
             tints.reshape(-1, 3),
-            (sides * np.arange(faces)[:, None, None] + fan).reshape(-1, 3).astype(np.int32),
+            (sides * np.arange(faces, dtype=np.int64)[:, None, None] + fan)
+            .reshape(-1, 3)
+            .astype(np.int32),
             np.repeat(np.broadcast_to(materials, faces), len(fan)).astype(np.int8),
             np.repeat(np.broadcast_to(owners, faces), len(fan)).astype(np.int32),
         )

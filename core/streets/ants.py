@@ -145,9 +145,8 @@ def _flows(ways: Ways, nests: Ints) -> tuple[Ints, Ints, Floats, Floats]:
 
 def _shared_flows(costs: Floats, tails: Ints, heads: Ints) -> tuple[Floats, Floats]:
     """Brandes's two sweeps where paths tie, as triangular systems in the order of cost."""
-    order = (
-        np.argsort(costs, axis=1, kind="stable") + costs.shape[1] * np.arange(len(costs))[:, None]
-    )
+    by_cost = np.argsort(costs, axis=1, kind="stable")
+    order = pair_keys(np.arange(len(costs))[:, None], by_cost, costs.shape[1])
     diagonal = np.arange(costs.size, dtype=np.int32)
     place = np.empty_like(diagonal)
     place[order.ravel()] = diagonal

@@ -104,7 +104,8 @@ def _setbacks(cover: Raster, grid: Grid) -> Floats:
     """The setback at each cell of a window, blended along one axis and then the other."""
     corner = cover.grid.to_cells(grid.to_metres(np.zeros(2)))
     places = [
-        corner[axis] + np.arange(grid.shape[axis]) * grid.cell / COVER_REACH for axis in (0, 1)
+        corner[axis] + np.arange(grid.shape[axis], dtype=float) * grid.cell / COVER_REACH
+        for axis in (0, 1)
     ]
     spans = [np.arange(int(along[0]) - 1, int(along[-1]) + 2) for along in places]
     values = cover.values.take(spans[0], axis=0, mode="clip").take(spans[1], axis=1, mode="clip")

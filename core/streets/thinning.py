@@ -9,7 +9,7 @@ from scipy import ndimage
 
 from ..arrays import Bools, Floats, Ints
 
-RING = np.array([(0, 1), (-1, 1), (-1, 0), (-1, -1), (0, -1), (1, -1), (1, 0), (1, 1)])
+RING = np.array([(0, 1), (-1, 1), (-1, 0), (-1, -1), (0, -1), (1, -1), (1, 0), (1, 1)], np.int64)
 """Steps to a cell's neighbours, anticlockwise from the east. Bit k of a code is neighbour k."""
 STEEPEST_CREST = 0.45
 """The distance map's slope along a line is the cosine of half the angle between its two walls.
@@ -52,7 +52,7 @@ def thin(ground: Bools, distance: Floats, country: Bools | None = None) -> Bools
 @cache
 def _verdicts() -> NDArray[np.uint8]:
     """For each code, whether the cell can go: it can where Yokoi's connectivity number is 1."""
-    wall = 1 - (np.arange(256)[:, None] >> np.arange(8) & 1)
+    wall = 1 - (np.arange(256, dtype=np.int64)[:, None] >> np.arange(8) & 1)
     crossings = (wall * (1 - np.roll(wall, -1, axis=1) * np.roll(wall, -2, axis=1)))[:, ::2]
     verdicts = np.where(wall.sum(axis=1) == 7, _TIP, _SIMPLE)
     return np.where(crossings.sum(axis=1) == 1, verdicts, _KEEP).astype(np.uint8)

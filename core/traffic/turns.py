@@ -128,7 +128,7 @@ class TurnNetwork:
             (signs, (np.concatenate([self.tails, self.heads]), arcs)), (self.size, len(self.tails))
         )
         supply = np.zeros(self.size)
-        supply[-2:] = np.array([1, -1]) * self.greatest_flow(capacities)
+        supply[-2:] = np.array([1.0, -1.0]) * self.greatest_flow(capacities)
         bounds = np.column_stack([np.zeros(len(capacities)), capacities])
         flow = linprog(self.seconds, A_eq=balance, b_eq=supply, bounds=bounds).x
         return np.asarray(np.round(flow))

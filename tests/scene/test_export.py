@@ -1,5 +1,6 @@
 import json
 import re
+import sys
 
 import bpy
 import numpy as np
@@ -25,6 +26,12 @@ IMPORTERS = {
     ".usd": lambda path: bpy.ops.wm.usd_import(filepath=path),
     ".blend": lambda path: bpy.ops.wm.open_mainfile(filepath=path),
 }
+
+
+STEMS = dict.fromkeys(IMPORTERS, "cité")
+if sys.platform == "win32":
+    # Under Wine, Blender's USD importer crashes on a name beyond ASCII, even with its own cube.
+    STEMS[".usd"] = "city"
 
 
 def write(city, *paths, **export):
@@ -72,7 +79,7 @@ def read_back(path):
 @pytest.fixture(scope="module")
 def every_format(village, tmp_path_factory):
     written = tmp_path_factory.mktemp("formats") / "written"
-    write(village, *(written / f"cité{ending}" for ending in IMPORTERS))
+    write(village, *(written / (stem + ending) for ending, stem in STEMS.items()))
     # Moved, as a user would move them: nothing may point back.
     folder = written.rename(written.with_name("moved"))
     return folder, read_back(folder / "cité.blend")
@@ -82,7 +89,7 @@ def every_format(village, tmp_path_factory):
 def test_every_format_reads_back_like_the_scene(every_format, ending):
     folder, (bounds, triangles, uv_area, pictures) = every_format
     assert len(pictures) > 5
-    assert read_back(folder / f"cité{ending}") == (
+    assert read_back(folder / (STEMS[ending] + ending)) == (
         pytest.approx(bounds, abs=0.01),
         triangles,
         pytest.approx(uv_area, rel=1e-3),

@@ -90,7 +90,8 @@ def _shrink(walls: Walls, speeds: Floats) -> tuple[Floats, Ints, Ints]:
     points = np.column_stack([walls.starts, np.zeros(len(walls))])
     front = _Front(points, walls.volumes, every, walls.preceding, every, walls.following)
     front = front.take(every[np.bincount(walls.volumes)[walls.volumes] <= MOST_WALLS])
-    nodes, arcs = [points], [np.empty((0, 4), np.int64)]
+    nodes = [points]
+    arcs: list[Ints] = [np.empty((0, 4), np.int64)]
     node_walls: list[Ints] = [every]
     count = len(walls)
     # A polygon has fewer than two events for each wall. One that goes on is left open, and refused.

@@ -138,8 +138,9 @@ class Bay:
     def courses(self, length: float, height: float, joint: float, scatter: float) -> None:
         """Lay the wall in bricks or blocks, with the shade of their joints and their own spread."""
         across, courses = round(WIDTH / length), round(HEIGHT / height)
-        course, up = np.divmod(np.arange(PIXELS)[:, None] * courses, PIXELS)
-        unit, along = np.divmod(np.arange(PIXELS) * across + course % 2 * PIXELS // 2, PIXELS)
+        pixels = np.arange(PIXELS, dtype=np.int64)
+        course, up = np.divmod(pixels[:, None] * courses, PIXELS)
+        unit, along = np.divmod(pixels * across + course % 2 * PIXELS // 2, PIXELS)
         # The same in every bay, as a unit runs on into the next.
         shades = 1 + scatter * np.random.default_rng(0).standard_normal((courses, across))
         joints = (up < courses) | (along < across)
