@@ -18,6 +18,7 @@ from pathlib import Path
 from typing import Any, Protocol, TypeVar
 
 from ..errors import CitywrightError, warn
+from ..io.quiet import fall_silent
 from ..progress import Progress
 
 Task = TypeVar("Task")
@@ -209,6 +210,7 @@ def _serve(pipe: Any) -> None:
     with suppress(EOFError, OSError):
         while True:
             pipe.send(_attempt(*pipe.recv()))
+    fall_silent()
 
 
 @contextmanager
