@@ -13,7 +13,7 @@ from ..city.settings import Settings, declarations
 from ..city.settings.fabric import FabricSettings
 from ..errors import CitywrightError
 from ..generate.fabric.generators import generate_cells
-from ..generate.fabric.targets import Target
+from ..generate.fabric.targets import CalibrationTarget
 from ..generate.genetic import Breeding, Gene, evolve
 from ..geometry.arrays import Bools, Floats, Ints
 from ..progress import Progress, silent
@@ -66,7 +66,7 @@ MOST_TASKS = 2000
 class Calibration:
     """The best settings found, and how they do on fresh seeds."""
 
-    target: Target
+    target: CalibrationTarget
     settings: Settings
     runs: Floats
     """The nine indicators (100, 9) of each fresh run."""
@@ -99,7 +99,7 @@ class Calibration:
 
 
 def calibrate(
-    target: Target,
+    target: CalibrationTarget,
     progress: Progress = silent,
     *,
     generators: Sequence[str] = tuple(SEARCHED),
@@ -127,7 +127,7 @@ class _Search:
     """The search among one generator's settings."""
 
     def __init__(
-        self, look: Settings, target: Target, executor: Executor, progress: Progress
+        self, look: Settings, target: CalibrationTarget, executor: Executor, progress: Progress
     ) -> None:
         self.look, self.target, self.executor, self.progress = look, target, executor, progress
         self.generator = look.fabric.generator
@@ -226,6 +226,6 @@ def _measure_runs(measure: Measure, runs: list[tuple[FabricSettings, int]]) -> F
     )
 
 
-def _distances(runs: Floats, target: Target) -> Floats:
+def _distances(runs: Floats, target: CalibrationTarget) -> Floats:
     own = form(runs[..., : len(target.indicators)])
     return np.asarray(np.linalg.norm(own - form(target.indicators), axis=-1))

@@ -3,6 +3,7 @@
 import numpy as np
 import shapely
 
+from ...city.roadway import node_discs, street_bands
 from ...geometry.arrays import Bools, Floats, Geometries, Ints, mask_of
 from ...geometry.graph import StreetClass
 from ..surface.cells import Cell, Paint, Shapes, areas, grown
@@ -48,9 +49,7 @@ class RoadOutlines:
             Shapes(self._verge_bands(junctions)) if detail.trim and not level else Shapes()
         )
         paths = network.paths.take((network.paths.levels == level) & detail.small_things)
-        self._paths = Shapes(
-            shapely.buffer(paths.lines, paths.widths / 2, quad_segs=1 + detail.trim)
-        )
+        self._paths = Shapes(street_bands(paths, 1 + detail.trim))
 
     def paint(self, cell: Cell) -> Paint:
         """The surfaces in a cell."""
@@ -92,8 +91,8 @@ class RoadOutlines:
     def _swept(self, halves: Floats, circles: Floats) -> list[Geometries]:
         """Bands of the given half widths, and what joins them at the nodes."""
         roads, steps = self._network.roads, self._detail.quarter_steps
-        bands = shapely.buffer(
-            roads.lines[self._here], halves[self._here], quad_segs=steps, cap_style="flat"
+        bands = street_bands(
+            roads.take(self._here), steps, half_widths=halves[self._here], square_ends=True
         )
         arms, node, rank = ranked_arms(roads, -np.repeat(halves, 2))
         widest, second = arms[np.flatnonzero(rank == 1) - 1], arms[rank == 1]
@@ -112,10 +111,8 @@ class RoadOutlines:
         ]
 
     def _discs(self, radii: Floats, fineness: int = 1) -> Geometries:
-        nodes = self._nodes_here & (radii > 0)
-        centres = shapely.points(self._network.roads.nodes[nodes])
         steps = max(2, self._detail.quarter_steps * fineness)
-        return np.asarray(shapely.buffer(centres, radii[nodes], quad_segs=steps))
+        return node_discs(self._network.roads, radii * self._nodes_here, steps)
 
     def _tapers(self, wide: Ints, narrow: Ints, halves: Floats) -> Geometries:
         """Where a road narrows, a piece from the wide end some way into the narrow one."""

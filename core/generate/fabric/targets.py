@@ -31,7 +31,7 @@ QUARTER = 300.0
 
 
 @dataclass(frozen=True, eq=False)
-class Target:
+class CalibrationTarget:
     """Indicators to come near, and the look that 10 m cells are too coarse to show."""
 
     name: str
@@ -45,7 +45,7 @@ class Target:
     """How many runs judge each point of the search."""
 
 
-def type_target(number: int) -> Target:
+def type_target(number: int) -> CalibrationTarget:
     """A European type, with the look of its preset."""
     if number not in TYPE_NAMES:
         raise CitywrightError(f"--type: there is no type {number}; use 1, 2, 3 or 4")
@@ -55,10 +55,12 @@ def type_target(number: int) -> Target:
     )
     limits = _near(look, "building_depth", "gap", "street_width")
     limits["halls"] = (0, min(2 * look.fabric.halls, 1))
-    return Target(f"type {number}, {TYPE_NAMES[number]}", type_mean(number), look, limits)
+    return CalibrationTarget(
+        f"type {number}, {TYPE_NAMES[number]}", type_mean(number), look, limits
+    )
 
 
-def district_target(city: City, name: str, progress: Progress = silent) -> Target:
+def district_target(city: City, name: str, progress: Progress = silent) -> CalibrationTarget:
     """A district's mean window, with the heights, sizes and spacing of its buildings."""
     windows = moving_windows(city, progress)
     if not len(windows):
@@ -86,7 +88,9 @@ def district_target(city: City, name: str, progress: Progress = silent) -> Targe
     density = windows.values("density").mean()
     least, most = (_allowed("fabric.density", density * factor) for factor in DENSITY_LEEWAY)
     limits["density"] = (least, most)
-    return Target(name, windows.indicators.mean(axis=0), look, limits, DISTRICT_REPETITIONS)
+    return CalibrationTarget(
+        name, windows.indicators.mean(axis=0), look, limits, DISTRICT_REPETITIONS
+    )
 
 
 def _near(look: Settings, *names: str) -> dict[str, tuple[float, float]]:

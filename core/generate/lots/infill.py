@@ -6,16 +6,17 @@ import numpy as np
 import shapely
 
 from ...city.city import City, Footprints
+from ...city.roadway import right_of_way
 from ...city.settings import Settings
 from ...geometry.arrays import Bools, Geometries, objects
 from ...geometry.shapes import centres_of, polygons_of, shrunk
 from ...progress import Progress
 from ..land.land import joinable, site_outline, steepness_of
 from .clipping import overlaps
+from .frontages import building_lines, split_frontages
 from .massing import raise_buildings
 from .parcels import cut_parcels
 from .plots import Plots, mark_plots
-from .roadway import building_lines, road_surfaces, split_frontages
 from .zoning import Centrality, nearest_streets, zone
 
 LOT_ID = "lot-"
@@ -31,7 +32,7 @@ class BlockPlan:
     """The roads' surfaces and the blocks between them, worked out once."""
 
     def __init__(self, city: City, settings: Settings) -> None:
-        self.roads = road_surfaces(city.streets)
+        self.roads = right_of_way(city.streets)
         self.rings = building_lines(self.roads)
         self.centrality = Centrality(city.streets, settings)
         self.shores = _tiled(shapely.buffer(city.water, _QUAY, quad_segs=2), city)

@@ -31,7 +31,7 @@ from ...geometry.arrays import (
 from ...geometry.shapes import lines_between, segments_of
 from ...geometry.table import Table, column
 from .forms import stands_free, trait
-from .roadway import Frontages
+from .frontages import Frontages
 from .zoning import Zoning
 
 _SQUARE_CORNER = np.radians(55)

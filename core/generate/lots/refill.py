@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 
 from ...city.city import City
+from ...city.roadway import right_of_way, street_bands
 from ...city.settings import Settings
 from ...geometry.arrays import Bools, Geometries, mask_of
 from ...geometry.graph import StreetGraph
@@ -14,7 +15,6 @@ from ...progress import Progress
 from .clipping import clipped
 from .fill_blocks import wants_lots
 from .infill import BlockPlan, build_lots, is_generated
-from .roadway import road_surfaces
 
 _UNMOVED = 0.12
 """Metres. Streets come back from Blender in single precision, and their round ends are polygons."""
@@ -57,14 +57,12 @@ def refill_blocks(
 
 def _only_in(streets: StreetGraph, others: StreetGraph) -> Geometries:
     """The road surfaces of one graph that the other lacks, however either is divided into edges."""
-    surfaces, other_surfaces = road_surfaces(streets), road_surfaces(others)
+    surfaces, other_surfaces = right_of_way(streets), right_of_way(others)
     left = surfaces[~np.isin(shapely.to_wkb(surfaces), shapely.to_wkb(other_surfaces))]
     cores = shapely.buffer(left, -_UNMOVED)
     differs = ~shapely.is_empty(clipped(cores, other_surfaces))
     reclassed = _reclassed(streets, others)
-    return np.concatenate(
-        [left[differs], shapely.buffer(streets.lines[reclassed], streets.widths[reclassed] / 2)]
-    )
+    return np.concatenate([left[differs], street_bands(streets.take(reclassed), quarter_steps=8)])
 
 
 def _reclassed(streets: StreetGraph, others: StreetGraph) -> Bools:

@@ -16,7 +16,7 @@ from ...geometry.raster import Grid, Raster
 from ...geometry.shapes import bounds_of, centres_of, points_along
 from ..land.site_files import read_shades
 from .forms import NUMBERS
-from .roadway import Frontages
+from .frontages import Frontages
 
 _STATION = 25.0
 """Metres between the points that stand for the streets."""

@@ -10,6 +10,7 @@ from scipy.spatial import KDTree
 from ...city.city import City, Footprints
 from ...city.footprints.heights import with_likely_heights
 from ...city.footprints.outlines import mended
+from ...city.roadway import street_bands
 from ...city.settings import Settings
 from ...geometry.arrays import Floats, Geometries, Ints, groups_of, objects
 from ...geometry.graph import PRECISION, USUAL_WIDTHS, Control, StreetClass, StreetGraph
@@ -55,7 +56,7 @@ def apply_edits(
 
 def _cut_through(city: City, streets: StreetGraph) -> City:
     """Make way in the buildings that the middle of any of these streets runs through."""
-    corridor = shapely.union_all(shapely.buffer(streets.lines, streets.widths / 2, quad_segs=2))
+    corridor = shapely.union_all(street_bands(streets, quarter_steps=2))
     crossed = set(
         city.buildings.ids[
             shapely.STRtree(city.buildings.outlines).query(streets.lines, "crosses")[1]

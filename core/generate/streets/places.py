@@ -8,6 +8,7 @@ any other a park.
 import numpy as np
 import shapely
 
+from ...city.roadway import street_bands
 from ...geometry.arrays import Bools, Geometries, mask_of, ragged
 from ...geometry.graph import StreetGraph
 from ...geometry.shapes import centres_of, polygons_of
@@ -48,7 +49,7 @@ def find_places(
     found = []
     for number in np.flatnonzero((built < BARELY_BUILT) | _has_open_place(blocks, skeleton)):
         near = roads.query(blocks[number], "intersects")
-        paved = shapely.buffer(streets.lines[near], streets.widths[near] / 2, quad_segs=3)
+        paved = street_bands(streets.take(near), quarter_steps=3)
         standing = outlines[building[slice(*np.searchsorted(block, (number, number + 1)))]]
         is_open = built[number] < BARELY_BUILT
         if not is_open:

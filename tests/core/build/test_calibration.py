@@ -7,7 +7,7 @@ from citywright.core.build.executors import open_executor
 from citywright.core.build.pipeline import load_city, make_city
 from citywright.core.city.city import City
 from citywright.core.errors import CitywrightError
-from citywright.core.generate.fabric.targets import Target, district_target, type_target
+from citywright.core.generate.fabric.targets import CalibrationTarget, district_target, type_target
 from support import shared
 
 # From the description of the real windows, not from the shipped summary.
@@ -29,7 +29,7 @@ def built(found, seed, **changes):
 
 
 def test_the_search_recovers_a_known_density():
-    noise = Target("noise", np.array([0.6, 0, 0.924, 2, 3]), type_target(1).look)
+    noise = CalibrationTarget("noise", np.array([0.6, 0, 0.924, 2, 3]), type_target(1).look)
     found = calibrate(noise, generators=["random"], samples=10, repetitions=1)
     assert found.settings.fabric.density == pytest.approx(0.6, abs=0.04)
 

@@ -1,19 +1,18 @@
-"""The ground that streets take up, and the blocks and frontages that it leaves."""
+"""The blocks and frontages that the streets leave.
+
+The streets' right of way is merged, and the rings of that polygon are the building lines. They are
+cut into frontages at corners, at tight arcs and at a greatest length.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
 import shapely
 
-from ...city.junction_room import room_at_nodes
 from ...geometry.arrays import Floats, Geometries, Ints, best_of_groups, cross, denoised, next_round
-from ...geometry.graph import StreetGraph
 from ...geometry.shapes import polygons_of, segments_of
 from ...geometry.table import Table, column
 
-_ARC_PIECES = 8
-_ARC_ALLOWANCE = 1.02
-"""Widens a road so that the chords of its rounded ends still clear the true circle."""
 _KERB_GAP = 0.03
 _SMOOTHING = 0.25
 """Metres of wobble in a block's side that its building line ignores."""
@@ -24,15 +23,6 @@ _TIGHT_ARC = 30.0
 """The radius in metres below which an arc is parted from the straighter sides beside it."""
 _LONGEST_FRONTAGE = 160.0
 """Metres, so that the form of building can change along a road without junctions."""
-
-
-def road_surfaces(streets: StreetGraph) -> Geometries:
-    """A polygon for each street above ground, each roundabout and each turning circle."""
-    above = streets.levels >= 0
-    radii = room_at_nodes(streets)
-    centres = np.concatenate([streets.lines[above], shapely.points(streets.nodes[radii > 0])])
-    reaches = np.concatenate([streets.widths[above] / 2, radii[radii > 0]])
-    return np.asarray(shapely.buffer(centres, reaches * _ARC_ALLOWANCE, quad_segs=_ARC_PIECES))
 
 
 def building_lines(roads: Geometries) -> Geometries:
