@@ -30,7 +30,7 @@ from ..scene.sketches import plan_objects, show_plan, sketch_of
 from ..scene.viewports import frame_city, frame_viewports
 from . import pictures
 from .inputs import CityOperator, own_dressing, placement, send_drawings, with_own_files
-from .meanwhile import Shapes, find_city, not_in_result, set_aside
+from .meanwhile import ShapeSnapshot, find_city, not_in_result, set_aside
 from .properties import scene_settings, title
 from .running import JobOperator
 from .status import status
@@ -92,7 +92,7 @@ class CITYWRIGHT_OT_build(Delivery):
     def prepare(self, context: bpy.types.Context, job: Job) -> None:
         city = current_city(context.scene)
         self._city_id = city.session_uid if city else 0
-        self._shapes = Shapes(
+        self._shapes = ShapeSnapshot(
             [*_drawings(context.scene), *(objects_of(city, PLAN) if city else [])]
         )
         send_drawings(context.scene, job)
@@ -126,7 +126,7 @@ class CITYWRIGHT_OT_update(Delivery, CityOperator):
                 f"{self.sent_city().name}: its plan was edited meanwhile; choose it and press Update"
             )
         city = self.send_city(context, job)
-        self._shapes = Shapes(objects_of(city, PLAN))
+        self._shapes = ShapeSnapshot(objects_of(city, PLAN))
         stands_at = root_of(city).matrix_world
         save_sketches(
             {name: sketch_of(each, stands_at) for name, each in plan_objects(city).items()},

@@ -90,7 +90,7 @@ class Meanwhile:
         return [each for role in self._roles for each in objects_of(city, role)] if city else []
 
 
-class Shapes:
+class ShapeSnapshot:
     """The shapes that objects have now, to tell later which were edited."""
 
     def __init__(self, objects: Iterable[bpy.types.Object]) -> None:
