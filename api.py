@@ -85,14 +85,14 @@ def add_to_scene(
 
     from .scene.building import Draft
     from .scene.cities import new_city, store_city
-    from .scene.dressing import load_library
+    from .scene.overrides import load_library
     from .scene.stored_settings import blend_folder
 
     wanted = _settings_of(city, settings)
-    dressing = load_library(wanted.library, {})
-    model = make_model(city, for_a_scene(wanted), progress, dressing.sizes())
+    overrides = load_library(wanted.library, {})
+    model = make_model(city, for_a_scene(wanted), progress, overrides.sizes())
     collection = new_city(bpy.context.scene, name)
-    Draft(model, dressing).finished().install(collection)
+    Draft(model, overrides).finished().install(collection)
     # Only the enabled extension can follow the .blend to where it is saved.
     is_followed = hasattr(bpy.context.scene, "citywright")
     store_city(

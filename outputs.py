@@ -117,9 +117,9 @@ def _write_exports(
         from .scene.own_assets import export_own_assets
 
         with blender_writing(paths[0]):
-            dressing = start_afresh(settings.library, materials)
-            stand_ins = dressing.sizes()
-            own = export_own_assets(dressing) if has_gltf else own
+            overrides = start_afresh(settings.library, materials)
+            stand_ins = overrides.sizes()
+            own = export_own_assets(overrides) if has_gltf else own
     build = TileBuild(city, settings, progress, executor or InProcess(), stand_ins)
     written = []
     for path in paths:

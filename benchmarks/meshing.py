@@ -4,8 +4,8 @@ from districts import QUEENS, district, osm_file
 from measuring import alone, report, timed
 
 from citywright.core.build.assemble import TileBuild
+from citywright.core.build.materials import painted
 from citywright.core.build.pipeline import make_city, settings_for
-from citywright.core.build.surfaces import painted
 from citywright.core.city.settings import Settings
 from citywright.core.features.materials.catalogue import Material
 from citywright.core.progress import silent

@@ -10,8 +10,8 @@ from ..core.errors import CitywrightError
 from ..jobs.job import Job
 from ..scene.building import Draft
 from ..scene.cities import OVERLAY, discard, objects_of, root_of
-from ..scene.dressing import Dressing
 from ..scene.modes import leave_modes
+from ..scene.overrides import Overrides
 from .inputs import CityOperator, send_city
 from .properties import choice_items, scene_settings
 from .running import JobOperator
@@ -66,7 +66,7 @@ class _OverlayOperator(CityOperator):
 
     def conclude(self, context: bpy.types.Context, job: Job) -> str:
         city = self.sent_city()
-        Draft(load_model(job.folder), Dressing()).finished().install(city, OVERLAY)
+        Draft(load_model(job.folder), Overrides()).finished().install(city, OVERLAY)
         for shown in objects_of(city, OVERLAY):
             shown.show_in_front = True
         return ""

@@ -29,7 +29,7 @@ from ..scene.preview import previews_in, show_preview
 from ..scene.sketches import plan_objects, show_plan, sketch_of
 from ..scene.viewports import frame_city, frame_viewports
 from . import pictures
-from .inputs import CityOperator, own_dressing, placement, send_drawings, with_own_files
+from .inputs import CityOperator, own_overrides, placement, send_drawings, with_own_files
 from .meanwhile import ShapeSnapshot, find_city, not_in_result, set_aside
 from .properties import scene_settings, title
 from .running import JobOperator
@@ -46,13 +46,13 @@ class Delivery(JobOperator):
     def request(self, context: bpy.types.Context, job: Job, task: str, **arguments: str) -> None:
         """Ask for a model that suits the artist's own buildings."""
         self.settings = scene_settings(context.scene)
-        sizes = own_dressing(context.scene, self.settings).sizes().tolist()
+        sizes = own_overrides(context.scene, self.settings).sizes().tolist()
         discard([])  # What a library lent for measuring.
         job.request(task, with_own_files(context.scene, job.folder), stand_ins=sizes, **arguments)
 
     def place(self, job: Job) -> Iterator[float]:
         yield 0.0
-        self._draft = Draft(load_model(job.folder), own_dressing(bpy.context.scene, self.settings))
+        self._draft = Draft(load_model(job.folder), own_overrides(bpy.context.scene, self.settings))
         yield from self._draft.steps()
 
     def abandon(self) -> None:

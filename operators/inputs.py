@@ -11,7 +11,7 @@ from ..core.errors import CitywrightError
 from ..core.generate.sketches.sketch import save_sketches
 from ..jobs.job import CITY, Job
 from ..scene.cities import city_for_job, root_of, stored_city
-from ..scene.dressing import Dressing, load_library, stand_ins_of
+from ..scene.overrides import Overrides, load_library, stand_ins_of
 from ..scene.sketches import save_image, sketch_of
 from .meanwhile import find_city
 from .properties import mend_paths, scene_settings
@@ -90,10 +90,10 @@ def send_drawings(scene: bpy.types.Scene, job: Job) -> None:
     )
 
 
-def own_dressing(scene: bpy.types.Scene, settings: Settings) -> Dressing:
+def own_overrides(scene: bpy.types.Scene, settings: Settings) -> Overrides:
     """What the artist has chosen in place of ours: from this file, else from the settings' library."""
     own = scene.citywright
     materials = {slot.name: slot.material for slot in own.materials if slot.material}
     if materials or own.stand_ins:
-        return Dressing(materials, stand_ins_of(own.stand_ins))
+        return Overrides(materials, stand_ins_of(own.stand_ins))
     return load_library(settings.library, {})

@@ -8,19 +8,19 @@ import bpy
 from ..core.build.model import Model, Part
 from ..core.features.layer_names import PROPS
 from .cities import MODEL, ROLE, discard, objects_of, ours, root_of
-from .dressing import Dressing
 from .instances import new_scatter, new_scatter_nodes
 from .levels import add_level_controls, follow_level
 from .materials import images_of, new_material
 from .meshes import new_mesh
 from .modes import leave_modes
+from .overrides import Overrides
 
 
 class Draft:
     """A model's objects while they are in no scene, so that giving up changes nothing."""
 
-    def __init__(self, model: Model, dressing: Dressing) -> None:
-        self.model, self.dressing = model, dressing
+    def __init__(self, model: Model, overrides: Overrides) -> None:
+        self.model, self.overrides = model, overrides
         self.objects: dict[Part, bpy.types.Object] = {}
         self.prototypes: dict[str, list[bpy.types.Object]] = {}
         """For each layer that has copies, what they are copies of, in the order of their kinds."""
@@ -29,18 +29,18 @@ class Draft:
     def steps(self) -> Iterator[float]:
         """Make everything, pausing after each short step with the share that is done."""
         model, materials = self.model, {}
-        for surface in model.surfaces:
-            material = self.dressing.materials.get(surface.name)
+        for source in model.materials:
+            material = self.overrides.materials.get(source.name)
             if material is None:
-                material = ours(new_material(surface))
+                material = ours(new_material(source))
                 self._keep_names(material, *map(ours, images_of(material)))
-            materials[surface.number] = material
+            materials[source.number] = material
         yield 0.0
         shared = [ours(new_mesh(name, mesh, materials)) for name, mesh in model.prototypes.items()]
         self._keep_names(*shared)
         scatter_nodes = {}
         for layer in sorted({scatter.layer for scatter in model.scatters}):
-            meshes = shared if layer == PROPS else self.dressing.stand_in_meshes()
+            meshes = shared if layer == PROPS else self.overrides.stand_in_meshes()
             scatter_nodes[layer] = self._scatter_nodes(layer, meshes)
         for scatter in model.scatters:
             self._add(

@@ -7,20 +7,20 @@ import numpy as np
 from mathutils import Matrix
 
 from ..core.build.model import Collider, Model, Part, Scatter
-from ..core.build.targets import TARGETS, Frame, Target
+from ..core.build.targets import TARGETS, EngineTarget, FileAxes
 from ..core.city.settings.export import ExportSettings
 from .building import Draft
-from .dressing import Dressing
 from .exporters import write_fbx, write_obj, write_usd
 from .meshes import polygon_mesh
+from .overrides import Overrides
 
 
 def export_model(
-    model: Model, dressing: Dressing, export: ExportSettings, path: Path, textures: Path
+    model: Model, overrides: Overrides, export: ExportSettings, path: Path, textures: Path
 ) -> None:
     """Fill the empty scene with the model and write FBX, OBJ or USD, with loose pictures in `textures`."""
     target, ending = TARGETS[export.target], path.suffix.lower()
-    draft = Draft(model, dressing).finished()
+    draft = Draft(model, overrides).finished()
     objects: dict[Part, bpy.types.Object] = {
         piece: _linked(draft.objects[piece]) for piece in model.pieces
     }
@@ -37,10 +37,10 @@ def export_model(
 
     for scatter in model.scatters:
         _add_copies(objects[scatter], scatter, draft.prototypes[scatter.layer])
-    frame = target.frame_of(ending)
-    _move_into(frame)
+    axes = target.axes_of(ending)
+    _move_into(axes)
     if ending == ".fbx":
-        write_fbx(path, textures, frame, embed=export.embed_textures)
+        write_fbx(path, textures, axes, embed=export.embed_textures)
     elif ending == ".obj":
         write_obj(path, textures)
     else:
@@ -60,7 +60,7 @@ def _new_object(
     return made
 
 
-def _group_levels(objects: dict[Part, bpy.types.Object], target: Target) -> None:
+def _group_levels(objects: dict[Part, bpy.types.Object], target: EngineTarget) -> None:
     parents = {}
     for part, level in objects.items():
         if part.stem not in parents:
@@ -85,15 +85,15 @@ def _add_copies(
         copy.parent, copy.rotation_euler.z, copy.scale = parent, turn, scale
 
 
-def _move_into(frame: Frame) -> None:
+def _move_into(axes: FileAxes) -> None:
     """Put the scene into a file's axes and unit, so that its objects arrive unturned and unscaled."""
-    if frame == Frame("Z"):
+    if axes == FileAxes("Z"):
         return
-    change = Matrix(frame.place(np.eye(3)).T.tolist()).to_4x4()
+    change = Matrix(axes.place(np.eye(3)).T.tolist()).to_4x4()
     back = change.inverted()
     scene = bpy.context.scene
     for mesh in {each.data for each in scene.objects if each.data}:
         mesh.transform(change)
     for each in scene.objects:
         each.matrix_basis = change @ each.matrix_basis @ back
-    scene.unit_settings.scale_length = 1 / frame.units_per_metre
+    scene.unit_settings.scale_length = 1 / axes.units_per_metre

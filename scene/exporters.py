@@ -6,7 +6,7 @@ from pathlib import Path
 import addon_utils
 import bpy
 
-from ..core.build.targets import Frame
+from ..core.build.targets import FileAxes
 from ..core.errors import CitywrightError
 from .materials import images_of, show_textures_directly
 
@@ -24,7 +24,7 @@ def write_glb(path: Path) -> None:
     )
 
 
-def write_fbx(path: Path, textures: Path, frame: Frame, *, embed: bool) -> None:
+def write_fbx(path: Path, textures: Path, axes: FileAxes, *, embed: bool) -> None:
     """Write the scene as FBX, with its unit and axes in the vertices and not in the transforms."""
     _unpack_textures(textures)
     _enable("io_scene_fbx")
@@ -33,8 +33,8 @@ def write_fbx(path: Path, textures: Path, frame: Frame, *, embed: bool) -> None:
         object_types={"EMPTY", "MESH"},
         apply_scale_options="FBX_SCALE_ALL",
         use_space_transform=False,
-        axis_up=frame.up,
-        axis_forward="-Z" if frame.up == "Y" else "Y",
+        axis_up=axes.up,
+        axis_forward="-Z" if axes.up == "Y" else "Y",
         use_mesh_modifiers=False,
         mesh_smooth_type="FACE",
         use_custom_props=True,

@@ -8,15 +8,16 @@ from pathlib import Path
 
 import bpy
 
-from ..core.build.export_files import texture_folder, unchanged
+from ..core.build.assemble import unchanged, without_unused_prototypes
+from ..core.build.export_files import texture_folder
+from ..core.build.materials import materials_of
 from ..core.build.model import Model
-from ..core.build.surfaces import surfaces_of
 from ..core.city.settings import Settings
 from ..core.city.settings.library import LibrarySettings
 from ..core.errors import CitywrightError
 from ..core.io.quiet import quiet
-from .dressing import Dressing, load_library
 from .engine_scene import export_model
+from .overrides import Overrides, load_library
 
 
 class BlenderFormat:
@@ -37,14 +38,12 @@ class BlenderFormat:
             whole.pieces.extend(part.pieces)
             whole.scatters.extend(part.scatters)
             whole.colliders.extend(part.colliders)
-        for name, model in files.items():
-            # Their meshes and textures would cost time in every file.
-            prototypes = model.prototypes if model.scatters else {}
-            meshes = [*(piece.mesh for piece in model.pieces), *prototypes.values()]
-            surfaces = surfaces_of(meshes, self._settings)
+        for name, whole in files.items():
+            model = without_unused_prototypes(whole)
+            meshes = [*(piece.mesh for piece in model.pieces), *model.prototypes.values()]
             with blender_writing(path):
                 export_model(
-                    replace(model, prototypes=prototypes, surfaces=surfaces),
+                    replace(model, materials=materials_of(meshes, self._settings)),
                     start_afresh(self._settings.library, self._materials),
                     self._settings.export,
                     path.with_name(name),
@@ -52,7 +51,7 @@ class BlenderFormat:
                 )
 
 
-def start_afresh(library: LibrarySettings, materials: Mapping[str, str]) -> Dressing:
+def start_afresh(library: LibrarySettings, materials: Mapping[str, str]) -> Overrides:
     """Empty Blender of all but the user's own assets."""
     bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
     return load_library(library, materials)

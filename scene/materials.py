@@ -4,7 +4,7 @@ from typing import Any
 
 import bpy
 
-from ..core.build.model import GLOW_STRENGTH, MATERIAL_PREFIX, Surface
+from ..core.build.model import GLOW_STRENGTH, MATERIAL_PREFIX, ModelMaterial
 from .meshes import COLOURS, UV_MAP
 from .nodes import add_node, empty_tree
 
@@ -18,36 +18,34 @@ _FAINTLY_LIT = ("asphalt", "paving", "marking")
 _MIX_FIRST, _MIX_SECOND, _MIX_RESULT = 6, 7, 2
 
 
-def new_material(surface: Surface) -> bpy.types.Material:
+def new_material(source: ModelMaterial) -> bpy.types.Material:
     """A material with its pictures packed."""
-    material = bpy.data.materials.new(MATERIAL_PREFIX + surface.name)
-    material[SURFACE if surface.pictures else LEGEND] = surface.name
-    lift = max(*surface.tint, 0.01) ** (SOLID_VIEW_LIFT - 1) if surface.pictures else 1
-    material.diffuse_color = (*(lift * each for each in surface.tint), 1.0)
+    material = bpy.data.materials.new(MATERIAL_PREFIX + source.name)
+    material[SURFACE if source.pictures else LEGEND] = source.name
+    lift = max(*source.tint, 0.01) ** (SOLID_VIEW_LIFT - 1) if source.pictures else 1
+    material.diffuse_color = (*(lift * each for each in source.tint), 1.0)
     material.use_backface_culling = True
-    if surface.name in _FAINTLY_LIT and hasattr(material, "cycles"):
+    if source.name in _FAINTLY_LIT and hasattr(material, "cycles"):
         material.cycles.emission_sampling = "NONE"
     tree = empty_tree(material)
-    inputs = (
-        _textured(tree, surface) if surface.pictures else {"Base Color": material.diffuse_color}
-    )
+    inputs = _textured(tree, source) if source.pictures else {"Base Color": material.diffuse_color}
     shader = add_node(
-        tree, "ShaderNodeBsdfPrincipled", (0, 0), {"Roughness": surface.roughness, **inputs}
+        tree, "ShaderNodeBsdfPrincipled", (0, 0), {"Roughness": source.roughness, **inputs}
     )
     add_node(tree, "ShaderNodeOutputMaterial", (1, 0), {"Surface": shader.outputs[0]})
     return material
 
 
-def _textured(tree: bpy.types.NodeTree, surface: Surface) -> dict[str, Any]:
-    """Add the nodes that feed a shader from a surface's pictures, and give its inputs."""
+def _textured(tree: bpy.types.NodeTree, source: ModelMaterial) -> dict[str, Any]:
+    """Add the nodes that feed a shader from a material's pictures, and give its inputs."""
     uvs = add_node(tree, "ShaderNodeUVMap", (-4, 0), uv_map=UV_MAP)
-    repeats = (1 / surface.size[0], 1 / surface.size[1], 1.0)
+    repeats = (1 / source.size[0], 1 / source.size[1], 1.0)
     mapping = add_node(
         tree, "ShaderNodeMapping", (-3, 0), {"Vector": uvs.outputs[0], "Scale": repeats}
     )
     pictures = {}
-    for row, (use, png) in enumerate(surface.pictures.items()):
-        image = packed_image(f"{surface.name}_{use}", png, is_colour=use in ("colour", "glow"))
+    for row, (use, png) in enumerate(source.pictures.items()):
+        image = packed_image(f"{source.name}_{use}", png, is_colour=use in ("colour", "glow"))
         node = add_node(
             tree, "ShaderNodeTexImage", (-2, row), {"Vector": mapping.outputs[0]}, image=image
         )

@@ -18,8 +18,8 @@ from ..core.progress import Progress
 from .backdrop import add_backdrop
 from .building import Draft
 from .cities import new_city, store_city
-from .dressing import Dressing
 from .formats import blender_writing, start_afresh
+from .overrides import Overrides
 from .packing import pack_borrowed_data
 from .view import render, set_view, use_cycles
 from .viewports import frame_city
@@ -68,15 +68,15 @@ class ModelWriter:
                     filepath=str(path), copy=True, compress=True, relative_remap=False
                 )
 
-    def _start_afresh(self) -> Dressing:
+    def _start_afresh(self) -> Overrides:
         return start_afresh(self.settings.library, self.materials)
 
     def _stage(self, model: Model) -> bpy.types.Collection:
         """The city in a scene, lit and framed."""
-        dressing = self._start_afresh()
+        overrides = self._start_afresh()
         scene, view = bpy.context.scene, self.settings.view
         collection = new_city(scene, "City")
-        Draft(model, dressing).finished().install(collection)
+        Draft(model, overrides).finished().install(collection)
         seen_from = viewpoint(self.city, view)
         set_view(scene, collection, seen_from, view)
         frame_city(bpy.data.screens, collection)

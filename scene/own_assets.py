@@ -15,24 +15,24 @@ from ..core.geometry.mesh import Mesh
 from ..core.io.gltf.elements import GltfMesh
 from ..core.io.gltf.primitives import MaterialSlot, with_sound_tangents
 from ..core.io.gltf.reader import GltfLibrary, read_library
-from .dressing import Dressing
 from .exporters import write_glb
 from .meshes import new_mesh
+from .overrides import Overrides
 
 _CORNERS = np.array([[(0.0, 0, 0), (1, 0, 0), (0, 1, 0)]])
 _SWATCH = Mesh.from_faces(_CORNERS, _CORNERS[..., :2], 0, (0.5, 0.5, 0.5))
 """A triangle with the attributes of a city's mesh. Those that arrive are what its material reads."""
 
 
-def export_own_assets(dressing: Dressing) -> OwnAssets:
+def export_own_assets(overrides: Overrides) -> OwnAssets:
     """The user's assets as glTF. The scene must be empty, and is used up."""
-    if not dressing.materials and not dressing.stand_ins:
+    if not overrides.materials and not overrides.stand_ins:
         return OwnAssets()
     swatches = {
         name: _shown(new_mesh(name, _SWATCH, {0: material}))
-        for name, material in dressing.materials.items()
+        for name, material in overrides.materials.items()
     }
-    stand_ins = [_shown(mesh) for mesh in dressing.stand_in_meshes()]
+    stand_ins = [_shown(mesh) for mesh in overrides.stand_in_meshes()]
     with tempfile.TemporaryDirectory() as folder:
         write_glb(path := Path(folder) / "own.glb")
         glb = path.read_bytes()

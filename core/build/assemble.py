@@ -25,10 +25,10 @@ from ..progress import Progress
 from .cache import code_version
 from .executors import Executor, InProcess, in_order
 from .gameplay import Gameplay
+from .materials import materials_of
 from .model import Model
 from .packed_jobs import PackedJob
 from .plan import CityPlan, Levels
-from .surfaces import surfaces_of
 from .targets import TARGETS, level_count
 from .tile_jobs import COARSEST, TileMeshes
 
@@ -143,7 +143,7 @@ def make_model(
 ) -> Model:
     """The whole model at once, with its materials. The arguments are those of `TileBuild`."""
     build = TileBuild(city, settings, progress, executor, stand_ins)
-    regions = [region for _, region in build.map(_unchanged) if region is not None]
+    regions = [region for _, region in build.map(unchanged) if region is not None]
     model = Model(
         build.levels,
         build.tile_size,
@@ -155,7 +155,7 @@ def make_model(
     model = without_unused_prototypes(model)
     progress("Painting textures", 0.0)
     meshes = [*(piece.mesh for piece in model.pieces), *model.prototypes.values()]
-    return replace(model, surfaces=surfaces_of(meshes, settings))
+    return replace(model, materials=materials_of(meshes, settings))
 
 
 def for_a_scene(settings: Settings) -> Settings:
@@ -189,7 +189,8 @@ def _meshed(
     return convert(model), deepcopy(underfoot)
 
 
-def _unchanged(model: Model) -> Model:
+def unchanged(model: Model) -> Model:
+    """For `TileBuild.map`, to get the models themselves."""
     return model
 
 

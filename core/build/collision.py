@@ -11,7 +11,7 @@ from ..geometry.arrays import groups_of
 from ..geometry.mesh import Mesh
 from .convex import prisms, slabs
 from .model import Collider, Part, Piece, Tile
-from .targets import Target
+from .targets import EngineTarget
 
 WALKED_ON = (ROADS, BRIDGES, GROUND)
 BANK_ALLOWANCE = 4.0
@@ -19,7 +19,7 @@ BANK_ALLOWANCE = 4.0
 
 
 def colliders_of(
-    piece: Piece, solids: Iterable[Mesh], target: Target, levels: int
+    piece: Piece, solids: Iterable[Mesh], target: EngineTarget, levels: int
 ) -> list[Collider]:
     """The solids as the colliders of a piece, in a model of so many levels."""
     part = Part(piece.layer, piece.tile, piece.level, piece.suffix)

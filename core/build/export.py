@@ -1,7 +1,6 @@
-"""Exporting a city block by block, in any format: no more than a block's meshes are held at a time."""
+"""Exporting a city region by region, in any format: no more than a region's meshes are held at a time."""
 
 import json
-import tempfile
 from collections.abc import Callable, Iterable
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -19,7 +18,7 @@ from .cache import code_version
 from .export_files import TileEntry, model_files, tile_entries, tile_index
 from .gameplay import gameplay_data
 from .model import Model
-from .targets import TARGETS, Frame
+from .targets import TARGETS, FileAxes
 
 Content = TypeVar("Content")
 
@@ -37,17 +36,17 @@ class ModelFormat(Protocol[Content]):
 
 
 @dataclass(frozen=True)
-class _BlockEncoder(Generic[Content]):
-    """What a worker does with a block: each file's content, and the entries for the index."""
+class _RegionEncoder(Generic[Content]):
+    """What a worker does with a region: each file's content, and the entries for the index."""
 
     encode: Callable[[Model], Content]
     export: ExportSettings
     name: str
-    frame: Frame
+    axes: FileAxes
 
-    def __call__(self, block: Model) -> tuple[list[tuple[str, Content]], list[TileEntry]]:
-        files = model_files(block, self.export, self.name)
-        entries = tile_entries(files, self.frame) if self.export.split else []
+    def __call__(self, region: Model) -> tuple[list[tuple[str, Content]], list[TileEntry]]:
+        files = model_files(region, self.export, self.name)
+        entries = tile_entries(files, self.axes) if self.export.split else []
         return [(name, self.encode(model)) for name, model in files.items()], entries
 
 
@@ -56,23 +55,23 @@ def export_city(
 ) -> list[Path]:
     """Write a model with all that belongs beside it, whole or not at all, and return what was written.
 
-    A split export that was stopped goes on from the last block that it finished.
+    A split export that was stopped goes on from the last region that it finished.
     """
     export = settings.export
-    frame = TARGETS[export.target].frame_of(path.suffix.lower())
-    encoder = _BlockEncoder(kind.encode, export, path.name, frame)
+    axes = TARGETS[export.target].axes_of(path.suffix.lower())
+    encoder = _RegionEncoder(kind.encode, export, path.name, axes)
     looks = export, [variant_of(material, settings) for material in Material]
     checkpoints = Checkpoints(path, digest([code_version(), kind.version, path.name, looks]))
     with replacing(path) as draft:
         if export.split:
             entries = _write_tiles(build, kind, encoder, checkpoints, draft)
-            index = tile_index(city, entries, build.tile_size, build.levels, frame)
+            index = tile_index(city, entries, build.tile_size, build.levels, axes)
             _write_beside(draft, "tiles", index)
         else:
-            blocks = (block for _, block in build.map(encoder) if block)
-            kind.write((file for files, _ in blocks for file in files), draft)
+            regions = (region for _, region in build.map(encoder) if region)
+            kind.write((file for files, _ in regions for file in files), draft)
         if (gameplay := build.gameplay()) is not None:
-            _write_beside(draft, "gameplay", gameplay_data(city, gameplay, frame))
+            _write_beside(draft, "gameplay", gameplay_data(city, gameplay, axes))
         written = [path.with_name(each.name) for each in sorted(draft.parent.iterdir())]
     checkpoints.clear()
     return written
@@ -81,19 +80,18 @@ def export_city(
 def _write_tiles(
     build: TileBuild,
     kind: ModelFormat[Content],
-    encoder: _BlockEncoder[Content],
+    encoder: _RegionEncoder[Content],
     checkpoints: Checkpoints,
     draft: Path,
 ) -> list[TileEntry]:
     keys = []
-    for key, block in build.map(encoder, checkpoints.finished):
+    for key, region in build.map(encoder, checkpoints.finished):
         keys.append(key)
-        if block is not None:
-            files, entries = block
-            with tempfile.TemporaryDirectory(dir=draft.parent) as folder:
-                for file in files:
-                    kind.write([file], Path(folder) / draft.name)
-                checkpoints.keep(key, Path(folder), [asdict(each) for each in entries])
+        if region is not None:
+            files, entries = region
+            for file in files:
+                kind.write([file], draft)
+            checkpoints.keep(key, draft.parent, [asdict(each) for each in entries])
     checkpoints.gather(keys, draft.parent)
     return [TileEntry(**entry) for key in keys for entry in checkpoints.notes(key)]
 

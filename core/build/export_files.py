@@ -13,7 +13,7 @@ from ..city.settings.export import ExportSettings
 from ..features.layer_names import PROPS
 from ..geometry.arrays import Floats
 from .model import Model, Part, Tile
-from .targets import TARGETS, Frame, frame_header
+from .targets import TARGETS, FileAxes, axes_header
 
 INDEX_VERSION = 1
 
@@ -53,39 +53,34 @@ def model_files(model: Model, export: ExportSettings, name: str) -> dict[str, Mo
     return {path.stem + added + path.suffix: part for added, part in sorted(files.items())}
 
 
-def unchanged(model: Model) -> Model:
-    """The encoding of a format that Blender writes, which workers cannot do."""
-    return model
-
-
 def texture_folder(path: Path) -> Path:
     """Where the loose pictures of an export go, for all its files to share."""
     return path.with_name(f"{path.stem}_textures")
 
 
-def tile_entries(files: dict[str, Model], frame: Frame) -> list[TileEntry]:
+def tile_entries(files: dict[str, Model], axes: FileAxes) -> list[TileEntry]:
     """An entry for each tile among the files of a split export."""
     contents: dict[Tile, dict[str, Model]] = defaultdict(dict)
     for name, model in files.items():
         parts = [*model.pieces, *model.scatters, *(each.piece for each in model.colliders)]
         contents[parts[0].tile][name] = model
-    return [_entry(tile, held, frame) for tile, held in contents.items()]
+    return [_entry(tile, held, axes) for tile, held in contents.items()]
 
 
 def tile_index(
-    city: City, entries: list[TileEntry], tile_size: float, levels: int, frame: Frame
+    city: City, entries: list[TileEntry], tile_size: float, levels: int, axes: FileAxes
 ) -> dict[str, Any]:
     """What a game needs to stream the tiles."""
     return {
         "version": INDEX_VERSION,
-        **frame_header(city, frame),
-        "tile_size": tile_size * frame.units_per_metre,
+        **axes_header(city, axes),
+        "tile_size": tile_size * axes.units_per_metre,
         "levels": levels,
         "tiles": [asdict(each) for each in sorted(entries, key=attrgetter("column", "row"))],
     }
 
 
-def _entry(tile: Tile, files: dict[str, Model], frame: Frame) -> TileEntry:
+def _entry(tile: Tile, files: dict[str, Model], axes: FileAxes) -> TileEntry:
     first = next(iter(files.values()))
     shapes = list(first.prototypes.values())
     sizes = np.array([len(shape) for shape in shapes])
@@ -103,11 +98,11 @@ def _entry(tile: Tile, files: dict[str, Model], frame: Frame) -> TileEntry:
             else:
                 points.append(scatter.positions)
     points = points or [each.mesh.vertices for model in files.values() for each in model.colliders]
-    placed = frame.place(np.concatenate(points) + tile.origin).round(3)
+    placed = axes.place(np.concatenate(points) + tile.origin).round(3)
     return TileEntry(
         tile.column,
         tile.row,
-        frame.place(np.array(tile.origin)).tolist(),
+        axes.place(np.array(tile.origin)).tolist(),
         [placed.min(axis=0).tolist(), placed.max(axis=0).tolist()],
         triangles,
         list(files),

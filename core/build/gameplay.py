@@ -10,7 +10,7 @@ from ..city.city import City
 from ..features.lanes.graph import LaneGraph
 from ..geometry.arrays import Floats, Geometries
 from ..geometry.street_kinds import Control, StreetClass
-from .targets import Frame, frame_header
+from .targets import FileAxes, axes_header
 
 GAMEPLAY_VERSION = 1
 
@@ -24,18 +24,18 @@ class Gameplay:
     """(B, 3)"""
 
 
-def gameplay_data(city: City, gameplay: Gameplay, frame: Frame) -> dict[str, Any]:
+def gameplay_data(city: City, gameplay: Gameplay, axes: FileAxes) -> dict[str, Any]:
     """The data as JSON's types, in a model file's coordinates. An item's number is its place in its list."""
-    traffic, scale = gameplay.traffic, frame.units_per_metre
+    traffic, scale = gameplay.traffic, axes.units_per_metre
     lanes, turns = traffic.lanes, traffic.turns
     return {
         "version": GAMEPLAY_VERSION,
-        **frame_header(city, frame),
+        **axes_header(city, axes),
         "junctions": _rows(
-            position=_placed(traffic.junctions, frame), control=_names(Control, traffic.controls)
+            position=_placed(traffic.junctions, axes), control=_names(Control, traffic.controls)
         ),
         "lanes": _rows(
-            points=_polylines(lanes.lines, frame),
+            points=_polylines(lanes.lines, axes),
             start=lanes.starts,
             end=lanes.ends,
             speed_kmh=lanes.speeds,
@@ -44,18 +44,18 @@ def gameplay_data(city: City, gameplay: Gameplay, frame: Frame) -> dict[str, Any
             **{"class": _names(StreetClass, lanes.classes)},
         ),
         "turns": _rows(
-            points=_polylines(turns.lines, frame),
+            points=_polylines(turns.lines, axes),
             from_lane=turns.sources,
             to_lane=turns.targets,
             junction=turns.junctions,
             kind=turns.kinds,
             gives_way=turns.gives_way,
         ),
-        "pavements": _rows(points=_polylines(traffic.pavements, frame)),
+        "pavements": _rows(points=_polylines(traffic.pavements, axes)),
         "buildings": _rows(
             id=city.buildings.ids,
             height=(city.buildings.heights * scale).round(2),
-            entrance=_placed(gameplay.entrances, frame),
+            entrance=_placed(gameplay.entrances, axes),
         ),
     }
 
@@ -69,12 +69,12 @@ def _names(kind: type[Control] | type[StreetClass], numbers: Any) -> list[str]:
     return [kind(number).name.lower() for number in numbers.tolist()]
 
 
-def _placed(points: Floats, frame: Frame) -> Floats:
-    return frame.place(points).round(3)
+def _placed(points: Floats, axes: FileAxes) -> Floats:
+    return axes.place(points).round(3)
 
 
-def _polylines(lines: Geometries, frame: Frame) -> list[Any]:
-    points = _placed(shapely.get_coordinates(lines, include_z=True), frame)
+def _polylines(lines: Geometries, axes: FileAxes) -> list[Any]:
+    points = _placed(shapely.get_coordinates(lines, include_z=True), axes)
     return [
         each.tolist() for each in np.split(points, np.cumsum(shapely.get_num_points(lines)))[:-1]
     ]

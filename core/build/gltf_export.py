@@ -18,13 +18,13 @@ from ..io.gltf.elements import Assets, Copies, GltfImage, GltfMesh, Json, Node, 
 from ..io.gltf.primitives import MaterialSlot, bare_mesh, shaded_mesh
 from ..io.gltf.writer import GlbTooLargeError, GltfWriter
 from .export_files import texture_folder
-from .model import GLOW_STRENGTH, MATERIAL_PREFIX, Model, Part, Scatter, Surface
-from .surfaces import painted
-from .targets import TARGETS, Frame
+from .materials import painted
+from .model import GLOW_STRENGTH, MATERIAL_PREFIX, Model, ModelMaterial, Part, Scatter
+from .targets import TARGETS, FileAxes
 
 MOST_BUILDINGS_WITH_TANGENTS = 10_000
 """For `export.tangents=auto`. The file is about 45 MB by then."""
-_FRAME = Frame("Y")
+_AXES = FileAxes("Y")
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +70,7 @@ class NodeMaker:
             for each in model.colliders
         ]
         return [
-            replace(node, translation=tuple(_FRAME.place(np.array(part.tile.origin)).tolist()))
+            replace(node, translation=tuple(_AXES.place(np.array(part.tile.origin)).tolist()))
             for part, node in [*nodes.items(), *colliders]
         ]
 
@@ -126,24 +126,24 @@ class GltfFormat:
         return gltf_material(painted(Material[key], self._settings))
 
 
-def gltf_material(surface: Surface) -> Json:
+def gltf_material(source: ModelMaterial) -> Json:
     """A metallic-roughness material whose textures span their size on UVs in metres."""
-    across, up = surface.size
+    across, up = source.size
     # The offset keeps the picture's foot at v = 0 of the mesh, now that v runs downwards.
     transform = {"offset": [0, 1 - 1 / up], "scale": [1 / across, 1 / up]}
     maps = {
         use: {
-            "index": Texture(GltfImage(f"{surface.name}_{use}", png)),
+            "index": Texture(GltfImage(f"{source.name}_{use}", png)),
             "extensions": {"KHR_texture_transform": transform},
         }
-        for use, png in surface.pictures.items()
+        for use, png in source.pictures.items()
     }
     base: Json = {
         "baseColorTexture": maps["colour"],
         "metallicFactor": 0,
-        "roughnessFactor": surface.roughness,
+        "roughnessFactor": source.roughness,
     }
-    material: Json = {"name": MATERIAL_PREFIX + surface.name, "pbrMetallicRoughness": base}
+    material: Json = {"name": MATERIAL_PREFIX + source.name, "pbrMetallicRoughness": base}
     if "roughness" in maps:
         base["metallicRoughnessTexture"] = maps["roughness"]
     if "normal" in maps:
@@ -164,7 +164,7 @@ def _copies(name: str, scatter: Scatter) -> Copies:
     return Copies.placed(
         name,
         [f"{source} {kind}" for kind in scatter.kinds.tolist()],
-        _FRAME.place(scatter.positions),
+        _AXES.place(scatter.positions),
         about_y,
         scatter.scales[:, [0, 2, 1]],
     )

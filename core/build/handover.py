@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..geometry.mesh import Mesh
-from .model import Model, Part, Piece, Scatter, Surface, Tile
+from .model import Model, ModelMaterial, Part, Piece, Scatter, Tile
 
 _MESH_ARRAYS = [each.name for each in fields(Mesh)]
 _SCATTER_ARRAYS = [each.name for each in fields(Scatter)[len(fields(Part)) :]]
@@ -46,7 +46,7 @@ def save_model(model: Model, folder: Path) -> None:
             "prototypes": {
                 name: arrays(mesh, _MESH_ARRAYS) for name, mesh in model.prototypes.items()
             },
-            "surfaces": [
+            "materials": [
                 asdict(each)
                 | {
                     "pictures": {
@@ -54,7 +54,7 @@ def save_model(model: Model, folder: Path) -> None:
                         for use, png in each.pictures.items()
                     }
                 }
-                for each in model.surfaces
+                for each in model.materials
             ],
         }
     (folder / "model.json").write_text(json.dumps(contents), encoding="utf-8")
@@ -81,7 +81,7 @@ def load_model(folder: Path) -> Model:
         [Scatter(*head(part), *map(loaded, arrays)) for part, arrays in contents["scatters"]],
         {name: Mesh(*map(loaded, mesh)) for name, mesh in contents["prototypes"].items()},
         [
-            Surface(
+            ModelMaterial(
                 **each
                 | {
                     "pictures": {
@@ -89,6 +89,6 @@ def load_model(folder: Path) -> Model:
                     }
                 }
             )
-            for each in contents["surfaces"]
+            for each in contents["materials"]
         ],
     )

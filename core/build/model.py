@@ -77,7 +77,7 @@ class Collider:
 
 
 @dataclass(frozen=True)
-class Surface:
+class ModelMaterial:
     """A material, with its pictures as the bytes of PNG files."""
 
     number: int
@@ -100,7 +100,7 @@ class Model:
     pieces: list[Piece] = field(default_factory=list)
     scatters: list[Scatter] = field(default_factory=list)
     prototypes: dict[str, Mesh] = field(default_factory=dict)
-    surfaces: list[Surface] = field(default_factory=list)
+    materials: list[ModelMaterial] = field(default_factory=list)
     colliders: list[Collider] = field(default_factory=list)
 
     def name_of(self, part: Part) -> str:

@@ -17,7 +17,7 @@ from ..geometry.graph import StreetClass
 from ..geometry.mesh import Mesh
 from ..geometry.shapes import polygons_of, triangles_of
 from ..progress import Progress
-from .model import Model, Piece, Surface, Tile
+from .model import Model, ModelMaterial, Piece, Tile
 
 BANDS = 6
 LIFT = 2.0
@@ -98,7 +98,7 @@ def _overlay(city: City, areas: Geometries, bands: Ints, names: list[str]) -> Mo
     )
     mesh = Mesh.from_faces(np.dstack([plan, heights]), plan, band, tints[band])
     surfaces = [
-        Surface(number, names[number], (1, 1), 1.0, tuple(tints[number].tolist()), {})
+        ModelMaterial(number, names[number], (1, 1), 1.0, tuple(tints[number].tolist()), {})
         for number in np.unique(band).tolist()
     ]
-    return Model(1, 0.0, [Piece("Overlay", Tile(0, 0, 0.0, 0.0), 0, "", mesh)], surfaces=surfaces)
+    return Model(1, 0.0, [Piece("Overlay", Tile(0, 0, 0.0, 0.0), 0, "", mesh)], materials=surfaces)

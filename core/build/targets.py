@@ -11,7 +11,7 @@ from ..geometry.arrays import Floats
 
 
 @dataclass(frozen=True)
-class Frame:
+class FileAxes:
     """The axes and unit of a model file. It is right-handed, with X east."""
 
     up: str
@@ -24,7 +24,7 @@ class Frame:
 
 
 @dataclass(frozen=True)
-class Target:
+class EngineTarget:
     """One engine's conventions."""
 
     levels: int = 1
@@ -39,28 +39,28 @@ class Target:
     """That parent is written to FBX as a LOD group."""
     stacks_levels: bool = True
     """Levels may share a file, as the engine does not draw them all at once."""
-    frame: Frame = Frame("Y")
+    axes: FileAxes = FileAxes("Y")
     """For the formats that leave the choice open."""
 
-    def frame_of(self, suffix: str) -> Frame:
+    def axes_of(self, suffix: str) -> FileAxes:
         """The axes and unit of a file with this ending."""
         if suffix in (".fbx", ".obj"):
-            return self.frame
-        return Frame("Y") if suffix in (".glb", ".gltf") else Frame("Z")
+            return self.axes
+        return FileAxes("Y") if suffix in (".glb", ".gltf") else FileAxes("Z")
 
 
 TARGETS = {
-    "generic": Target(),
-    "unity": Target(levels=3, collider="{stem}-collider", groups_levels=True),
-    "unreal": Target(
+    "generic": EngineTarget(),
+    "unity": EngineTarget(levels=3, collider="{stem}-collider", groups_levels=True),
+    "unreal": EngineTarget(
         levels=3,
         collider="UCX_{stem}_{number:02}",
         convex=True,
         groups_levels=True,
         marks_groups=True,
-        frame=Frame("Z", 100.0),
+        axes=FileAxes("Z", 100.0),
     ),
-    "godot": Target(collider="{stem}-colonly", stacks_levels=False),
+    "godot": EngineTarget(collider="{stem}-colonly", stacks_levels=False),
 }
 
 
@@ -69,12 +69,12 @@ def level_count(export: ExportSettings) -> int:
     return export.levels or TARGETS[export.target].levels
 
 
-def frame_header(city: City, frame: Frame) -> dict[str, Any]:
+def axes_header(city: City, axes: FileAxes) -> dict[str, Any]:
     """How a file's coordinates relate to metres, and its origin to the Earth."""
     place = city.georeference
     return {
-        "up": frame.up,
-        "north": "+Y" if frame.up == "Z" else "-Z",
-        "units_per_metre": frame.units_per_metre,
+        "up": axes.up,
+        "north": "+Y" if axes.up == "Z" else "-Z",
+        "units_per_metre": axes.units_per_metre,
         "georeference": place and {"longitude": place.longitude, "latitude": place.latitude},
     }

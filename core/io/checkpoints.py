@@ -40,7 +40,7 @@ class Checkpoints:
         return frozenset(self._records)
 
     def keep(self, key: str, written: Path, notes: Any) -> None:
-        """Take over all the files in a folder as one step's, with any JSON that describes them."""
+        """Move away all the files in a folder as one step's, with any JSON that describes them."""
         self._folder.mkdir(exist_ok=True)
         files = {}
         for file in sorted(each for each in written.rglob("*") if each.is_file()):

@@ -6,7 +6,7 @@ import shapely
 from ...geometry.arrays import Bools, Floats, Ints, best_of_groups, cross, mask_of, members, ragged
 from ...geometry.mesh import Mesh
 from ..materials.catalogue import Material
-from ..materials.finish import linear
+from ..materials.pbr import linear
 from .facades import Storeys, facade_faces
 from .faces import boxes, lifted, posts, rectangles, surface, upright
 from .footing import SINKAGE, HeightAt

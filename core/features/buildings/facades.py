@@ -6,9 +6,9 @@ import numpy as np
 
 from ...geometry.arrays import Floats, Ints, greatest, ragged
 from ...geometry.mesh import Mesh
+from ..materials.atlases import COLUMNS, FACADES, SHOP_ATLAS, SHOP_ROW, SHOP_ROWS, wall_colours
 from ..materials.bay import HEIGHT, WIDTH
-from ..materials.catalogue import FACADE_SHEETS, Material
-from ..materials.sheets import COLUMNS, FACADES, SHOP_ROW, SHOP_ROWS, SHOP_SHEET, wall_colours
+from ..materials.catalogue import FACADE_ATLASES, Material
 from .faces import surface, upright
 from .shells import Shells
 from .tags import tagged_numbers
@@ -23,8 +23,8 @@ GRIME, GRIME_HEIGHT = 0.22, 14.0
 PLINTH_COLOUR = (0.5, 0.5, 0.5)
 _HAIR = 0.004
 """Storeys kept clear of a band's edge, so that the next facade does not bleed in."""
-_SHEETS, _FIRST_ROWS, _ROWS = np.array(
-    [(FACADE_SHEETS[facade.sheet], facade.row, facade.rows) for facade in FACADES.values()]
+_ATLASES, _FIRST_ROWS, _ROWS = np.array(
+    [(FACADE_ATLASES[facade.atlas], facade.row, facade.rows) for facade in FACADES.values()]
 ).T
 
 
@@ -82,9 +82,9 @@ def facade_faces(
     """Upright faces that show the volumes' facades, between columns (F, 2) and rows (F, 2) of the band."""
     facade = shells.looks.facades[volume]
     tints = np.minimum(shells.looks.walls[volume] / wall_colours()[facade], 1)
-    uvs = _sheet_uvs(columns, rows + _FIRST_ROWS[facade, None])
+    uvs = _atlas_uvs(columns, rows + _FIRST_ROWS[facade, None])
     colours = _grimed(shells, volume, corners, tints)
-    return Mesh.from_faces(corners, uvs, _SHEETS[facade], colours, shells.volumes.owners[volume])
+    return Mesh.from_faces(corners, uvs, _ATLASES[facade], colours, shells.volumes.owners[volume])
 
 
 def _windows(shells: Shells, storeys: Storeys, below: Ints) -> Mesh:
@@ -125,8 +125,8 @@ def _shop_fronts(shells: Shells, storeys: Storeys, front: Ints) -> Mesh:
     columns = np.column_stack([lefts, lefts + shells.bays[front]])
     rows = SHOP_ROW + hashes.integers("shop row", SHOP_ROWS)[:, None] + np.array([0, 1])
     corners = _panels(shells, storeys, front, 0 * front, 0 * front + 1)
-    uvs, owners = _sheet_uvs(columns, rows), shells.volumes.owners[volume]
-    return Mesh.from_faces(corners, uvs, FACADE_SHEETS[SHOP_SHEET], owners=owners)
+    uvs, owners = _atlas_uvs(columns, rows), shells.volumes.owners[volume]
+    return Mesh.from_faces(corners, uvs, FACADE_ATLASES[SHOP_ATLAS], owners=owners)
 
 
 def _blank_walls(shells: Shells, storeys: Storeys) -> Mesh:
@@ -152,7 +152,7 @@ def _panels(shells: Shells, storeys: Storeys, front: Ints, firsts: Ints, counts:
     return upright(*ends, floors + firsts * heights, floors + (firsts + counts) * heights)
 
 
-def _sheet_uvs(columns: Floats | Ints, rows: Floats | Ints) -> Floats:
+def _atlas_uvs(columns: Floats | Ints, rows: Floats | Ints) -> Floats:
     up = HEIGHT * (rows + np.array([_HAIR, -_HAIR]))
     return np.stack([WIDTH * columns[:, [0, 1, 1, 0]], up[:, [0, 0, 1, 1]]], axis=-1)
 

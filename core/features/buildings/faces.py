@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from ...geometry.arrays import Floats, Ints, left_of, unit
 from ...geometry.mesh import Mesh
 from ..materials.catalogue import Material
-from ..materials.finish import linear
+from ..materials.pbr import linear
 from ..materials.surfaces import NEUTRAL
 from .walls import Walls
 

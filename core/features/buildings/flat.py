@@ -9,7 +9,7 @@ from ...geometry.arrays import Bools, Floats, Ints, best_of_groups, left_of, mas
 from ...geometry.mesh import Mesh
 from ...geometry.shapes import centres_of
 from ..materials.catalogue import Material
-from ..materials.finish import linear
+from ..materials.pbr import linear
 from .faces import between, boxes, level_faces, lifted, posts, rectangles, surface, upright
 from .pitched import mesh_cornice
 from .shells import Shells

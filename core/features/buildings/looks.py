@@ -11,7 +11,7 @@ from ...city.position_hash import PositionHash
 from ...city.settings import Settings
 from ...geometry.arrays import Bools, Floats, Ints, Objects
 from ...geometry.shapes import centres_of
-from ..materials.sheets import FACADES, wall_colours
+from ..materials.atlases import FACADES, wall_colours
 from .plan import BuildingPlan
 from .styles import Roof, Style
 from .tags import colour_named, tagged

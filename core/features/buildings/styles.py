@@ -14,8 +14,8 @@ from ...errors import CitywrightError
 from ...geometry.arrays import Floats
 from ...io.faults import naming
 from ...io.text import read_toml
-from ..materials.finish import linear
-from ..materials.sheets import FACADES
+from ..materials.atlases import FACADES
+from ..materials.pbr import linear
 from .skeleton import MOST_WALLS
 
 STYLES_VERSION = 1

@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from ...geometry.arrays import Floats, Objects, objects
-from ..materials.finish import linear
+from ..materials.pbr import linear
 
 
 def tagged(tags: Objects, key: str) -> Objects:

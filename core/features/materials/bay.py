@@ -7,7 +7,7 @@ from scipy import ndimage
 
 from ...geometry.arrays import Floats
 from ...geometry.noise import tiling_noise
-from .finish import channels_last, normals, srgb
+from .pbr import channels_last, normals, srgb
 
 WIDTH, HEIGHT = 3.0, 3.0
 PIXELS = 128

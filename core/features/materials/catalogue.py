@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from ...city.settings import Settings
 from . import surfaces
-from .finish import Finish
-from .sheets import sheet_finish
+from .atlases import paint_atlas
+from .pbr import PbrMaterial
 
 
 class Material(IntEnum):
@@ -31,11 +31,11 @@ class Material(IntEnum):
     BRICK_AND_SHOP_FACADES = 15
 
 
-FACADE_SHEETS = tuple(material for material in Material if material.name.endswith("_FACADES"))
-"""The material of each sheet of facades, in the sheets' order."""
+FACADE_ATLASES = tuple(material for material in Material if material.name.endswith("_FACADES"))
+"""The material of each atlas of facades, in the atlases' order."""
 
 NORMAL_MAPPED = frozenset(
-    {Material.WATER, Material.STONE, Material.TILED_ROOF, Material.FOLIAGE, *FACADE_SHEETS}
+    {Material.WATER, Material.STONE, Material.TILED_ROOF, Material.FOLIAGE, *FACADE_ATLASES}
 )
 """Known without painting, as a mesh needs tangents for them."""
 
@@ -69,14 +69,14 @@ def variant_of(material: Material, settings: Settings) -> Variant:
     return Variant(settings.view.night, is_bare and settings.buildings.style == "clay")
 
 
-def finish_of(material: Material, settings: Settings) -> Finish:
+def paint_material(material: Material, settings: Settings) -> PbrMaterial:
     """How a material looks under these settings."""
     variant = variant_of(material, settings)
-    if material in FACADE_SHEETS:
-        return sheet_finish(FACADE_SHEETS.index(material), night=variant.night)
+    if material in FACADE_ATLASES:
+        return paint_atlas(FACADE_ATLASES.index(material), night=variant.night)
     if variant.clay:
         return surfaces.clay()
-    finish = _SURFACES[material]()
+    pbr = _SURFACES[material]()
     if not variant.night:
-        return replace(finish, glow=None)
-    return surfaces.lamplit(finish, _LAMPLIT[material]) if material in _LAMPLIT else finish
+        return replace(pbr, glow=None)
+    return surfaces.lamplit(pbr, _LAMPLIT[material]) if material in _LAMPLIT else pbr

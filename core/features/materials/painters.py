@@ -5,7 +5,7 @@ from enum import Enum, auto
 import numpy as np
 
 from .bay import HEIGHT, WHITE, WIDTH, Bay, about, area
-from .finish import srgb
+from .pbr import srgb
 
 _DOORS = ("#5a3a28", "#27413a", "#2b3550", "#6b2a26", "#3a3a3c")
 _METAL = "#3b3e42"

@@ -10,7 +10,7 @@ from ...geometry.mesh import NO_OWNER, Mesh
 from ..buildings.faces import surface
 from ..furniture.solids import painted, tube
 from ..materials.catalogue import Material
-from ..materials.finish import linear
+from ..materials.pbr import linear
 
 CROWN_RADIUS = 3.8
 """Metres that no tree at scale 1 spreads beyond."""

@@ -6,7 +6,7 @@ from citywright import CitywrightWarning
 from citywright.core.build.assemble import TileBuild, make_model
 from citywright.core.build.gameplay import gameplay_data
 from citywright.core.build.handover import load_model, save_model
-from citywright.core.build.targets import Frame
+from citywright.core.build.targets import FileAxes
 from citywright.core.progress import silent
 from support.village import HEIGHTS, OUTLINES
 
@@ -72,7 +72,7 @@ def test_a_budget_is_met_or_else_warned_of(village):
 def test_gameplay_data_is_in_the_files_axes_and_its_turns_join_its_lanes(village):
     settings = village.settings.updated({"export.gameplay": True, "export.tile_size": 250})
     data = gameplay_data(
-        village, TileBuild(village, settings, silent).gameplay(), Frame("Y", 100.0)
+        village, TileBuild(village, settings, silent).gameplay(), FileAxes("Y", 100.0)
     )
     assert sorted(each["height"] for each in data["buildings"]) == sorted(100 * np.array(HEIGHTS))
     for building, outline in zip(data["buildings"], village.buildings.outlines, strict=True):
@@ -93,7 +93,9 @@ def test_a_model_is_handed_over_whole(village, tmp_path):
     model = model_of(village, levels=2, lightmap=True)
     save_model(model, tmp_path)
     loaded = load_model(tmp_path)
-    assert [each.pictures for each in loaded.surfaces] == [each.pictures for each in model.surfaces]
+    assert [each.pictures for each in loaded.materials] == [
+        each.pictures for each in model.materials
+    ]
     for sent, got in zip(model.pieces, loaded.pieces, strict=True):
         assert (model.name_of(sent), sent.tile) == (loaded.name_of(got), got.tile)
         np.testing.assert_equal((vars(got.mesh), got.lightmap), (vars(sent.mesh), sent.lightmap))

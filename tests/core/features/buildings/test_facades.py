@@ -5,9 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from citywright.core.city.settings import Settings
+from citywright.core.features.materials.atlases import COLUMNS, FACADES, SHOP_ROW
 from citywright.core.features.materials.bay import HEIGHT, WIDTH
-from citywright.core.features.materials.catalogue import FACADE_SHEETS, Material, finish_of
-from citywright.core.features.materials.sheets import COLUMNS, FACADES, SHOP_ROW
+from citywright.core.features.materials.catalogue import FACADE_ATLASES, Material, paint_material
 from citywright.core.geometry.raster import Grid, Raster
 from support.solids import L_SHAPE, built, first_hits, mesher_of, town
 
@@ -26,14 +26,14 @@ def seen_at(mesh, origin, direction):
 @given(st.floats(5, 60), st.floats(5, 120), st.sampled_from(["old_town", "modern", "towers"]))
 def test_walls_hold_whole_bays_and_storeys_of_one_facade(length, height, style):
     mesh = built(town([shapely.box(0, 0, length, 12)], height), style, details=False)
-    windowed = mesh.take(np.isin(mesh.materials, FACADE_SHEETS))
+    windowed = mesh.take(np.isin(mesh.materials, FACADE_ATLASES))
     cells = windowed.uvs / (WIDTH, HEIGHT)
     assert cells == pytest.approx(np.round(cells), abs=0.01)
-    bands = [(each.sheet, each.row, each.row + each.rows) for each in FACADES.values()]
+    bands = [(each.atlas, each.row, each.row + each.rows) for each in FACADES.values()]
     for material, rows in zip(windowed.materials, cells[windowed.triangles, 1], strict=True):
-        sheet = FACADE_SHEETS.index(material)
+        atlas = FACADE_ATLASES.index(material)
         in_band = any(
-            sheet == at and low <= min(rows) < max(rows) <= high for at, low, high in bands
+            atlas == at and low <= min(rows) < max(rows) <= high for at, low, high in bands
         )
         assert in_band or min(rows) >= SHOP_ROW
     stretch = np.ptp(windowed.corners[..., 2], axis=1) / np.ptp(
@@ -49,8 +49,8 @@ def test_the_entrance_is_the_painted_door_on_the_street_side(length):
     assert door[1:] == pytest.approx((6, 0))
     material, (u, v) = seen_at(built(city, "suburb"), (door[0], 0, 1), NORTH)
     assert u % (COLUMNS * WIDTH) == pytest.approx(WIDTH / 2, abs=0.01)
-    assert (FACADE_SHEETS.index(material), v // HEIGHT) in [
-        (f.sheet, f.row) for f in FACADES.values()
+    assert (FACADE_ATLASES.index(material), v // HEIGHT) in [
+        (f.atlas, f.row) for f in FACADES.values()
     ]
 
 
@@ -76,14 +76,14 @@ def test_a_party_wall_is_blank_only_as_far_as_the_neighbour_goes(gap):
     )
     beside, beyond = (seen_at(mesh, (30, y, 16), (-1.0, 0, 0))[0] for y in (6, 18))
     assert beside is Material.WALL
-    assert beyond in FACADE_SHEETS
+    assert beyond in FACADE_ATLASES
 
 
 def test_windows_look_out_over_a_lean_to():
     mesh = built(
         town([shapely.box(0, 0, 10, 12), shapely.box(10, 0, 16, 12)], [20.0, 4.0]), "modern"
     )
-    assert seen_at(mesh, (30, 6, 10), (-1.0, 0, 0))[0] in FACADE_SHEETS
+    assert seen_at(mesh, (30, 6, 10), (-1.0, 0, 0))[0] in FACADE_ATLASES
 
 
 @given(
@@ -114,9 +114,9 @@ def test_the_colours_of_a_map_show(written):
         "building:material": "brick",
     }
     mesh = built(town([L_SHAPE], 12.0, tags), details=False)
-    walls = np.isin(mesh.materials, FACADE_SHEETS)
+    walls = np.isin(mesh.materials, FACADE_ATLASES)
     texture = np.asarray(
-        finish_of(Material(np.bincount(mesh.materials[walls]).argmax()), Settings()).colour
+        paint_material(Material(np.bincount(mesh.materials[walls]).argmax()), Settings()).colour
     )
     assert np.ptp(texture.mean((0, 1))) < 15
     assert mesh.take(walls).colours.mean(0).argmax() == 2

@@ -18,7 +18,7 @@ from .meshes import read_array
 
 
 @dataclass(frozen=True)
-class Dressing:
+class Overrides:
     """What replaces the generated materials and buildings."""
 
     materials: Mapping[str, bpy.types.Material] = field(default_factory=dict)
@@ -54,10 +54,10 @@ def stand_ins_of(collection: bpy.types.Collection | None) -> list[bpy.types.Obje
     return sorted(solid, key=lambda each: each.name)
 
 
-def load_library(library: LibrarySettings, chosen: Mapping[str, str]) -> Dressing:
+def load_library(library: LibrarySettings, chosen: Mapping[str, str]) -> Overrides:
     """Bring in what a .blend has for us: materials `chosen` for a surface or named after it."""
     if not library.file:
-        return Dressing()
+        return Overrides()
     from ..core.features.materials.catalogue import Material
 
     try:
@@ -83,7 +83,7 @@ def load_library(library: LibrarySettings, chosen: Mapping[str, str]) -> Dressin
         )
     loaded = dict(zip(names, map(ours, taken.materials), strict=True))
     stand_ins = stand_ins_of(ours(taken.collections[0])) if taken.collections else []
-    return Dressing({surface: loaded[name] for surface, name in wanted.items()}, stand_ins)
+    return Overrides({surface: loaded[name] for surface, name in wanted.items()}, stand_ins)
 
 
 def _points(stand_in: bpy.types.Object) -> Floats:

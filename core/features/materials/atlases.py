@@ -1,6 +1,6 @@
-"""The facades, and the sheets that hold them.
+"""The facades, and the texture atlases that hold them.
 
-A sheet is a grid of bays. Each facade is a band of its rows that repeats sideways: a ground floor with
+An atlas is a grid of bays. Each facade is a band of its rows that repeats sideways: a ground floor with
 its door in column 0, and upper floors above. A wall taller than its band uses the upper floors again.
 """
 
@@ -14,8 +14,8 @@ from PIL import Image
 from ...geometry.arrays import Floats
 from . import painters
 from .bay import HEIGHT, PIXELS, WIDTH, Bay
-from .finish import Finish, linear, picture, srgb
 from .painters import Place
+from .pbr import PbrMaterial, linear, picture, srgb
 from .surfaces import NEUTRAL
 
 COLUMNS, ROWS = 8, 16
@@ -28,10 +28,10 @@ _RED_BRICK = "#b48a76"
 
 @dataclass(frozen=True)
 class Facade:
-    """A band of a sheet."""
+    """A band of an atlas."""
 
     paint: Callable[[Bay, Place], None]
-    sheet: int
+    atlas: int
     row: int
     rows: int
     wall: str = NEUTRAL
@@ -55,7 +55,7 @@ FACADES = {
     "garage": Facade(painters.garage, 4, 10, 2),
     "arches": Facade(painters.arches, 4, 12, 2),
 }
-SHOP_SHEET, SHOP_ROW, SHOP_ROWS = 4, 14, 2
+SHOP_ATLAS, SHOP_ROW, SHOP_ROWS = 4, 14, 2
 _SHOP_PAINTS = (
     *("#23403a", "#7a2a28", "#2b2d31", "#d9d2c0"),
     *("#26395c", "#6a4a30", "#3f6b70", "#55283c"),
@@ -68,15 +68,15 @@ def wall_colours() -> Floats:
     return np.array([linear(facade.wall) for facade in FACADES.values()])
 
 
-def sheet_finish(sheet: int, *, night: bool) -> Finish:
-    """One sheet's pictures."""
+def paint_atlas(atlas: int, *, night: bool) -> PbrMaterial:
+    """One atlas's pictures."""
     size = (COLUMNS * PIXELS, ROWS * PIXELS)
     colour, normal, roughness = (Image.new(mode, size, None) for mode in ("RGB", "RGB", "L"))
     glow = Image.new("RGB", size) if night else None
-    random = np.random.default_rng(sheet)
+    random = np.random.default_rng(atlas)
     # Some floors are at work and some are dark, which breaks up a tower's even speckle.
     busy = random.uniform(0.3, 1.7, ROWS)
-    for bay, cells, lit_share in _bays(sheet, random):
+    for bay, cells, lit_share in _bays(atlas, random):
         tiles = [picture(values) for values in (*bay.finished(), bay.roughness)]
         # A wall of glass is dimmer than a small window, or it would glare.
         light = picture(bay.light * (1 - 0.75 * bay.light.mean())) if night else None
@@ -89,15 +89,15 @@ def sheet_finish(sheet: int, *, night: bool) -> Finish:
             if glow and lit:
                 glow.paste(tuple(lamp.astype(np.int64).tolist()), corner, light)
     span = (COLUMNS * WIDTH, ROWS * HEIGHT)
-    return Finish(colour, span, roughness.reduce(2), normal, glow and glow.reduce(2))
+    return PbrMaterial(colour, span, roughness.reduce(2), normal, glow and glow.reduce(2))
 
 
 def _bays(
-    sheet: int, random: np.random.Generator
+    atlas: int, random: np.random.Generator
 ) -> list[tuple[Bay, list[tuple[int, int]], float]]:
-    """Each different bay of a sheet, the rows and columns that show it, and how often it is lit."""
+    """Each different bay of an atlas, the rows and columns that show it, and how often it is lit."""
     bays = []
-    for facade in (facade for facade in FACADES.values() if facade.sheet == sheet):
+    for facade in (facade for facade in FACADES.values() if facade.atlas == atlas):
         variants = random.integers(2, 2 + VARIANTS, (facade.rows, COLUMNS))
         variants[0] = np.arange(COLUMNS) > 0
         for variant in np.unique(variants):
@@ -105,7 +105,7 @@ def _bays(
             facade.paint(bay, list(Place)[min(variant, 2)])
             cells = [(facade.row + row, column) for row, column in np.argwhere(variants == variant)]
             bays.append((bay, cells, LIT_SHARE))
-    for cell in range(SHOP_ROWS * COLUMNS if sheet == SHOP_SHEET else 0):
+    for cell in range(SHOP_ROWS * COLUMNS if atlas == SHOP_ATLAS else 0):
         bay = Bay("#b9b3a7", random)
         painters.shop(bay, cell, _SHOP_PAINTS[cell // 2])
         bays.append((bay, [(SHOP_ROW + cell // COLUMNS, cell % COLUMNS)], np.inf))

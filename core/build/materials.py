@@ -7,17 +7,17 @@ import numpy as np
 from PIL import Image
 
 from ..city.settings import Settings
-from ..features.materials.catalogue import Material, finish_of, variant_of
+from ..features.materials.catalogue import Material, paint_material, variant_of
 from ..geometry.mesh import Mesh
 from ..io.png import png_bytes
 from .cache import cached_under
-from .model import Surface
+from .model import ModelMaterial
 
 DISPLAY_GAMMA = 2.2
 """Near enough to sRGB's curve for a mean colour."""
 
 
-def surfaces_of(meshes: Iterable[Mesh], settings: Settings) -> list[Surface]:
+def materials_of(meshes: Iterable[Mesh], settings: Settings) -> list[ModelMaterial]:
     """Each material that the meshes use, tinted by the mean of their vertex colours."""
     counts, sums = np.zeros(len(Material)), np.zeros((3, len(Material)))
     for mesh in meshes:
@@ -32,27 +32,27 @@ def surfaces_of(meshes: Iterable[Mesh], settings: Settings) -> list[Surface]:
     return tinted
 
 
-def painted(material: Material, settings: Settings) -> Surface:
+def painted(material: Material, settings: Settings) -> ModelMaterial:
     """A material as on white vertices. It is painted once, and then comes from the cache."""
     key = f"material {material.name} {variant_of(material, settings)}"
-    return cached_under(key, Surface, lambda: _paint(material, settings))
+    return cached_under(key, ModelMaterial, lambda: _paint(material, settings))
 
 
-def _paint(material: Material, settings: Settings) -> Surface:
-    finish = finish_of(material, settings)
-    mean = np.asarray(finish.colour.reduce(finish.colour.size))[0, 0]
+def _paint(material: Material, settings: Settings) -> ModelMaterial:
+    pbr = paint_material(material, settings)
+    mean = np.asarray(pbr.colour.reduce(pbr.colour.size))[0, 0]
     red, green, blue = ((mean / 255) ** DISPLAY_GAMMA).tolist()
     uses = {
-        "colour": finish.colour,
-        "roughness": finish.roughness,
-        "normal": finish.normal,
-        "glow": finish.glow,
+        "colour": pbr.colour,
+        "roughness": pbr.roughness,
+        "normal": pbr.normal,
+        "glow": pbr.glow,
     }
-    return Surface(
+    return ModelMaterial(
         int(material),
         material.name.lower(),
-        finish.size,
-        1.0 if isinstance(finish.roughness, Image.Image) else finish.roughness,
+        pbr.size,
+        1.0 if isinstance(pbr.roughness, Image.Image) else pbr.roughness,
         (red, green, blue),
         {use: png_bytes(image) for use, image in uses.items() if isinstance(image, Image.Image)},
     )

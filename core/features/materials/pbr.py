@@ -11,8 +11,8 @@ from ...geometry.arrays import Floats
 
 
 @dataclass(frozen=True, eq=False)
-class Finish:
-    """A material in terms that every export format carries."""
+class PbrMaterial:
+    """A physically based material, in terms that every export format carries."""
 
     colour: Image.Image
     """sRGB, tiling; multiplied with the vertex colours."""
@@ -41,9 +41,9 @@ def linear(colours: str | ArrayLike) -> Floats:
 
 def picture(values: Floats) -> Image.Image:
     """Values (rows, columns[, 3]) from 0 to 1 as an 8-bit picture. Row 0 is at the bottom, as in UVs."""
-    levels = values * 255
+    levels = values[::-1] * 255
     levels += 0.5
-    pixels = levels.clip(0, 255, out=levels).astype(np.uint8)[::-1]
+    pixels = levels.clip(0, 255, out=levels).astype(np.uint8)
     if pixels.ndim == 2:
         return Image.fromarray(pixels)
     return Image.merge("RGB", [Image.fromarray(pixels[..., channel]) for channel in range(3)])
