@@ -151,7 +151,8 @@ class SiteJob(TileJob):
         target = TARGETS[self.target]
         for number, (site, detail) in enumerate(zip(sites, self.details, strict=True)):
             for layer, mesh in site.layers.items():
-                for piece in self._pieces(layer, number, mesh, anchors_of(mesh)):
+                anchors = anchors_of(mesh) if self.region.across > 1 else np.zeros((len(mesh), 2))
+                for piece in self._pieces(layer, number, mesh, anchors):
                     made.pieces.append(self._finished(piece))
                     if target.collider and number == 0 and layer in WALKED_ON:
                         solids = [made.pieces[-1].mesh]

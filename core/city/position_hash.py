@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import zlib
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -27,8 +28,9 @@ class PositionHash:
     def at(cls, points: Floats, settings: Settings) -> PositionHash:
         """Hashes that depend only on the seed and on where each of the points (P, 2) lies."""
         east, north = np.floor(points / PLACE_SIZE + _PLACE_SHIFT).astype(np.int64).T
-        seed = settings.random("places").integers(2**63, dtype=np.uint64)
-        return cls(np.full(len(points), seed)).mixed_with(east).mixed_with(north)
+        return (
+            cls(np.full(len(points), _first_key(settings.seed))).mixed_with(east).mixed_with(north)
+        )
 
     def __getitem__(self, rows: Ints | Bools) -> PositionHash:
         return PositionHash(self.keys[rows])
@@ -50,3 +52,8 @@ class PositionHash:
         """For each thing, the index of one of the shares, as likely as that share is great."""
         steps = np.cumsum(shares)
         return np.asarray(np.searchsorted(steps, self.uniform(name, 0, steps[-1]), side="right"))
+
+
+@lru_cache
+def _first_key(seed: int) -> np.uint64:
+    return np.uint64(Settings(seed).random("places").integers(2**63, dtype=np.uint64))

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Bools, Floats, Ints
+from .arrays import Bools, Floats, Ints, mask_of
 
 NO_OWNER = -1
 WELD = 1e-4
@@ -91,7 +91,12 @@ class Mesh:
 
     def take(self, triangles: Ints | Bools) -> Mesh:
         """The chosen triangles, with only the vertices that they use."""
-        used, renumbered = np.unique(self.triangles[triangles], return_inverse=True)
+        chosen = self.triangles[triangles]
+        if chosen.size > len(self.vertices) // 16:
+            is_used = mask_of(chosen, len(self.vertices))
+            used, renumbered = np.flatnonzero(is_used), (np.cumsum(is_used) - 1)[chosen]
+        else:  # A few out of very many are sooner sorted than looked for.
+            used, renumbered = np.unique(chosen, return_inverse=True)
         return Mesh(
             self.vertices[used],
             self.uvs[used],

@@ -22,8 +22,9 @@ class Table:
         length = len(self)
         for declared in fields(self):
             values = np.asarray(getattr(self, declared.name), dtype=declared.metadata["dtype"])
-            # A broadcast view is read-only, and refuses a column of the wrong length.
-            values = np.broadcast_to(values, length)
+            # Broadcasting refuses a column of the wrong length.
+            values = values.view() if values.shape == (length,) else np.broadcast_to(values, length)
+            values.flags.writeable = False
             # Shapely 2.1 takes no read-only array, so a column of objects is a copy instead.
             object.__setattr__(
                 self, declared.name, values.copy() if values.dtype == object else values

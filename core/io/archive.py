@@ -9,7 +9,7 @@ import hashlib
 import json
 import struct
 from collections.abc import Mapping
-from dataclasses import fields, is_dataclass
+from dataclasses import fields
 from enum import Enum
 from functools import cache
 from itertools import pairwise
@@ -25,6 +25,7 @@ Value = TypeVar("Value")
 
 _LENGTH = struct.Struct("<Q")
 _ALIGNMENT = 8
+_PLAIN = frozenset((NoneType, bool, int, float, str))
 _ARRAY, _SHAPES, _ITEMS, _BYTES, _PACKED = "@array", "@shapes", "@items", "@bytes", "@packed"
 
 
@@ -65,16 +66,20 @@ class _Packer:
         return [_LENGTH.pack(len(header)), header, *self._blocks]
 
     def _described(self, value: Any) -> Any:
+        if type(value) in _PLAIN:
+            return value
         if isinstance(value, PackedFile):
             return {_PACKED: value.as_dict()}
-        if value is None or isinstance(value, str | int | float):
+        if isinstance(value, str | int | float):
             return value
         if isinstance(value, np.ndarray):
             return self._objects(value) if value.dtype == object else self._numbers(value)
         if isinstance(value, np.generic):
             return value.item()
-        if is_dataclass(value):
-            return {each.name: self._described(getattr(value, each.name)) for each in fields(value)}
+        if hasattr(value, "__dataclass_fields__"):
+            return {
+                name: self._described(getattr(value, name)) for name in _field_names(type(value))
+            }
         if isinstance(value, Mapping):
             return {key: self._described(each) for key, each in value.items()}
         if isinstance(value, list | tuple):
@@ -104,11 +109,9 @@ class _Packer:
 
 
 def _rebuilt(described: Any, kind: Any, blocks: memoryview) -> Any:
-    if kind is str and isinstance(described, dict):
-        return PackedFile(**described[_PACKED])
-    if described is None or kind in (str, int, float, bool):
-        return described
-    origin, arguments = get_origin(kind), get_args(kind)
+    if described is None or kind in _PLAIN:
+        return PackedFile(**described[_PACKED]) if isinstance(described, dict) else described
+    origin, arguments = _taken_apart(kind)
     if origin in (Union, UnionType):
         return _rebuilt(described, next(each for each in arguments if each is not NoneType), blocks)
     if origin is np.ndarray or get_origin(getattr(origin, "__value__", None)) is np.ndarray:
@@ -142,6 +145,16 @@ def _array(described: dict[str, Any], blocks: memoryview) -> Any:
     shapes = bytes(blocks[slice(*described[_SHAPES])])
     ends = _array(described["ends"], blocks).tolist()
     return shapely.from_wkb(objects(shapes[start:end] for start, end in pairwise(ends)))
+
+
+@cache
+def _field_names(kind: Any) -> list[str]:
+    return [each.name for each in fields(kind)]
+
+
+@cache
+def _taken_apart(kind: Any) -> tuple[Any, tuple[Any, ...]]:
+    return get_origin(kind), get_args(kind)
 
 
 @cache

@@ -8,7 +8,7 @@ from scipy.spatial import KDTree
 
 from ...geometry.arrays import Bools, Floats, Ints, best_of_groups, greatest, mask_of, ragged
 from ...geometry.graph import StreetClass, StreetGraph
-from ...geometry.shapes import points_along
+from ...geometry.shapes import lines_between, points_along
 from ...geometry.table import Table, column
 from .volumes import Volumes
 from .walls import Walls
@@ -71,9 +71,7 @@ def fronts_of(volumes: Volumes, walls: Walls, streets: StreetGraph) -> Fronts:
 
 
 def _cut_at_neighbours(volumes: Volumes, walls: Walls) -> Fronts:
-    tree = shapely.STRtree(volumes.outlines)
-    one, other = tree.query(volumes.outlines, "dwithin", PARTY_GAP)
-    probed = np.isin(walls.volumes, one[one != other])
+    probed = _near_a_neighbour(volumes, walls)
     counts = np.where(probed, np.ceil(walls.lengths / PROBE_SPACING), 1).astype(np.int64)
     wall, place = ragged(counts)
     probes = np.flatnonzero(probed[wall])
@@ -102,6 +100,16 @@ def _cut_at_neighbours(volumes: Volumes, walls: Walls) -> Fronts:
         np.minimum.reduceat(hidden, firsts),
         is_party[firsts],
     )
+
+
+def _near_a_neighbour(volumes: Volumes, walls: Walls) -> Bools:
+    """Whether the line that each wall's probes stand on meets another volume."""
+    outside = PARTY_GAP * walls.outwards
+    lines = lines_between(walls.starts + outside, walls.ends + outside)
+    volume, wall = shapely.STRtree(lines).query(volumes.outlines)
+    other = volume != walls.volumes[wall]
+    volume, wall = volume[other], wall[other]
+    return mask_of(wall[shapely.intersects(volumes.outlines[volume], lines[wall])], len(walls))
 
 
 def _facing(fronts: Fronts, walls: Walls, streets: StreetGraph) -> Fronts:

@@ -80,7 +80,10 @@ def mesh_site(plan: SitePlan, region: Region, settings: Settings, level: int = 0
 
 def anchors_of(mesh: Mesh) -> Floats:
     """The point that decides each triangle's tile: just behind it, as a wall may stand on a border."""
-    return np.asarray(mesh.corners.mean(axis=1) - _BEHIND * unit(mesh.area_vectors()))
+    first, second, third = mesh.vertices[mesh.triangles.T]
+    return np.asarray(
+        (first + second + third) / 3 - _BEHIND * unit(np.cross(second - first, third - first))
+    )
 
 
 def _painter(plan: SitePlan, levels: Ints, detail: Detail) -> Callable[[Cell], list[Paint]]:

@@ -60,10 +60,15 @@ class SiteSource:
         roads = settings.roads
         is_grown = settings.streets.method in ("lsystem", "morphogenesis")
         is_plain = roads.ground == "auto" and settings.buildings.style == "clay"
+        cover = "paved" if is_plain else roads.ground
+        # A bare ground, as under a massing model, is the same whatever stands on it.
+        is_bare = not (
+            len(city.streets) or len(city.water) or cover == "auto" or settings.props.trees
+        )
         return cls(
             city.bounds(),
             city.ground_bounds(settings),
-            BuildingOutlines.of(city.buildings, city.parts),
+            BuildingOutlines() if is_bare else BuildingOutlines.of(city.buildings, city.parts),
             city.streets,
             city.water,
             city.parks,
@@ -74,7 +79,7 @@ class SiteSource:
             standard=read_standard(roads.sections),
             side=1 if roads.driving_side == "left" else -1,
             steepest=(roads.steepest or (STEEPEST_GROWN if is_grown else STEEPEST_FOUND)) / 100,
-            cover="paved" if is_plain else roads.ground,
+            cover=cover,
         )
 
 
