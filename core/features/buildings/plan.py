@@ -19,6 +19,7 @@ from ...io.text import text_file
 from ..water.levels import FREEBOARD
 from .fronts import PARTY_GAP, STREET_REACH
 from .styles import Style, read_styles
+from .tags import shown_tags
 from .zoning import Surroundings, choose_styles, surroundings_of
 
 HILL_FOUNDATION = 1.5
@@ -67,12 +68,14 @@ class BuildingPlan:
         owners, parts = members(self.part_owners, near)
         street = self._streets.rows(widened(extent, STREET_REACH), "intersects")
         columns = ("lines", "classes", "widths", "levels")
+        used, numbers = np.unique(self.style_numbers[near], return_inverse=True)
         share = replace(
             self,
-            buildings=self.buildings.take(near).with_columns(ids=""),
-            parts=self.parts.take(parts).with_columns(ids=""),
+            buildings=_anonymous(self.buildings.take(near)),
+            parts=_anonymous(self.parts.take(parts)),
             part_owners=owners,
-            style_numbers=self.style_numbers[near],
+            styles=tuple(self.styles[number] for number in used),
+            style_numbers=numbers,
             foundations=self.foundations[near],
             is_context=~np.isin(near, rows),
             streets=StreetGraph(**{name: getattr(self.streets, name)[street] for name in columns}),
@@ -116,6 +119,10 @@ def plan_buildings(
     return BuildingPlan(
         buildings, *_owned_parts(city), styles, numbers, foundations, is_context, city.streets
     )
+
+
+def _anonymous(footprints: Footprints) -> Footprints:
+    return footprints.with_columns(ids="", tags=shown_tags(footprints.tags))
 
 
 def _owned_parts(city: City) -> tuple[Footprints, Ints]:

@@ -8,6 +8,16 @@ import numpy as np
 from ...geometry.arrays import Floats, Objects, objects
 from ..materials.pbr import linear
 
+_SHOWN = ("building", "roof", "shop", "bridge", "height")
+"""How the keys begin that change how a building looks. A tile is given no others."""
+
+
+def shown_tags(tags: Objects) -> Objects:
+    """Each row's tags without those that no mesh shows, such as names and addresses."""
+    rows = tags.tolist()
+    shown = {key for key in set().union(*rows) if key.startswith(_SHOWN)}
+    return objects([{key: each[key] for key in each if key in shown} for each in rows])
+
 
 def tagged(tags: Objects, key: str) -> Objects:
     """Each row's value for a key, or empty text."""

@@ -44,7 +44,7 @@ def skin_layers(sides: Sides, tints: Tints, seams: Seams, ground: Floats) -> dic
     skirts, hung_from = seams.skirts(sides, tops, ground)
 
     def sheet(chosen: Bools) -> list[Mesh]:
-        return [tops.take(chosen), skirts.take(chosen[hung_from])]
+        return [tops.take(chosen), skirts.take(chosen[hung_from])] if chosen.any() else []
 
     is_road, is_water = skin.surfaces >= FIRST_ROAD, skin.surfaces == Surface.WATER
 

@@ -68,7 +68,7 @@ def mesh_site(plan: SitePlan, region: Region, settings: Settings, level: int = 0
     if detail.trim:
         parts[BRIDGES].append(guards(sides))
     layers = {name: Mesh.concatenate(meshes) for name, meshes in parts.items()}
-    layers = {name: mesh.take(region.holds(anchors_of(mesh))) for name, mesh in layers.items()}
+    layers = {name: _within(region, mesh) for name, mesh in layers.items()}
     if profile is not None and detail.small_things and site.skin.is_deck.any():
         supports = piers(network, profile, region, site.lookup)
         layers[BRIDGES] = Mesh.concatenate([layers[BRIDGES], supports])
@@ -84,6 +84,10 @@ def anchors_of(mesh: Mesh) -> Floats:
     return np.asarray(
         (first + second + third) / 3 - _BEHIND * unit(np.cross(second - first, third - first))
     )
+
+
+def _within(region: Region, mesh: Mesh) -> Mesh:
+    return mesh.take(region.holds(anchors_of(mesh))) if len(mesh) else mesh
 
 
 def _painter(plan: SitePlan, levels: Ints, detail: Detail) -> Callable[[Cell], list[Paint]]:

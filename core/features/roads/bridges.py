@@ -28,6 +28,8 @@ _POST_SPACING = 2.5
 def deck_bodies(sides: Sides) -> Mesh:
     """The undersides and edges of the decks."""
     skin = sides.skin
+    if not skin.is_deck.any():
+        return Mesh()
     depths = np.where(skin.surfaces == Surface.PATH, _FOOTBRIDGE_DEPTH, DECK_DEPTH)
     under = skin.corners[skin.is_deck, ::-1] - depths[skin.is_deck, None, None] * (0, 0, 1)
     soffits = Mesh.from_faces(under, under[..., :2], Material.STONE, CONCRETE)
@@ -80,6 +82,8 @@ def guards(sides: Sides) -> Mesh:
     beside_road = skin.surfaces[sides.solid[side] // 3] >= FIRST_ROAD
     walked = ~np.isin(skin.surfaces[side // 3], (Surface.GRASS, Surface.BANK, Surface.WATER))
     side = side[(falls > _LEAST_FALL) & (walked | beside_road)]
+    if not len(side):
+        return Mesh()
     ends, inward = sides.ends(side), _mitres(sides, side)
     parapets = _beams(
         ends, inward, (0, _PARAPET_WIDTH), (0, _PARAPET_HEIGHT), Material.STONE, CONCRETE

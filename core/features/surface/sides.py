@@ -82,6 +82,8 @@ def match_sides(skin: Skin) -> Sides:
 
 def upright(tops: Floats, feet: Floats, material: Material, colour: ArrayLike = WHITE) -> Mesh:
     """Walls from the lines `tops` (W, 2, 3) down to the heights `feet` (W, 2), facing right."""
+    if not len(tops):
+        return Mesh()
     bottoms = np.dstack([tops[..., :2], np.minimum(feet, tops[..., 2])])
     corners = np.stack([tops[:, 0], bottoms[:, 0], bottoms[:, 1], tops[:, 1]], axis=1)
     along = np.einsum("wkj,wj->wk", corners[..., :2], unit((tops[:, 1] - tops[:, 0])[:, :2]))
