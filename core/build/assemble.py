@@ -34,8 +34,6 @@ from .tile_jobs import COARSEST, TileMeshes
 
 Converted = TypeVar("Converted")
 
-MOST_BUILDINGS_CACHED = 150_000
-"""The meshes of a larger city would push their own first tiles out of the cache."""
 _STAGE = "Meshing tiles"
 
 
@@ -63,7 +61,7 @@ class TileBuild:
     def jobs(self) -> Iterator[PackedJob]:
         """Every job, for whoever keeps track of each one's meshes."""
         for region in self._plan.regions:
-            yield from map(PackedJob.of, self._plan.jobs(region, self._levels))
+            yield from self._plan.jobs(region, self._levels)
 
     def map(
         self, convert: Callable[[Model], Converted], skip: Collection[str] = frozenset()
@@ -102,12 +100,12 @@ class TileBuild:
 
         def tasks() -> Iterator[list[PackedJob]]:
             for region in regions:
-                jobs = [PackedJob.of(job) for job in self._plan.jobs(region, levels)]
+                jobs = self._plan.jobs(region, levels)
                 keys.append(digest([code_version(), *(job.key for job in jobs)]))
                 yield [] if keys[-1] in skip else jobs
 
         empty = Model(len(levels.details), self._export.tile_size, prototypes=_prototypes(levels))
-        is_cached = len(self._city.buildings) <= MOST_BUILDINGS_CACHED
+        is_cached = self._plan.is_cached
         results = in_order(
             self._executor, partial(_meshed, empty, is_cached, convert), tasks(), _STAGE
         )

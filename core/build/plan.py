@@ -2,22 +2,32 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from weakref import WeakKeyDictionary
 
 from ..city.city import City, Footprints
 from ..city.settings import Settings
 from ..features import props
 from ..features.buildings import mesh as buildings_mesh
 from ..features.buildings.plan import BuildingPlan, plan_buildings
-from ..features.buildings.zoning import surroundings_of
+from ..features.buildings.zoning import Surroundings, surroundings_of
 from ..features.ground import mesh as site_mesh
-from ..features.ground.plan import SiteSource, plan_site
+from ..features.ground.plan import SitePlan, SiteSource, plan_site
 from ..features.surface.region import Region
-from ..geometry.arrays import Floats, Ints
+from ..geometry.arrays import Floats, Geometries, Ints
 from ..progress import Progress
 from .cache import cached
+from .packed_jobs import PackedJob
 from .targets import TARGETS
 from .tile_jobs import PLAIN, BuildingsJob, SiteJob, TileJob
 from .tiles import TileGrid, rows_by_region
+
+MOST_BUILDINGS_CACHED = 150_000
+"""The meshes of a larger city would push its own plan and first tiles out of the cache."""
+
+_site_jobs: WeakKeyDictionary[SitePlan, dict[Region, tuple[object, PackedJob]]] = (
+    WeakKeyDictionary()
+)
+"""The last job cut from a plan for each region, and what for. An edit to a building seldom changes it."""
 
 
 @dataclass(frozen=True)
@@ -46,8 +56,13 @@ class CityPlan:
         """`stand_ins` (M, 3) are the sizes of the user's own buildings."""
         self._city, self._settings, self._progress = city, settings, progress
         self._stand_ins = stand_ins if stand_ins is not None and len(stand_ins) else None
+        self.is_cached = len(city.buildings) <= MOST_BUILDINGS_CACHED
+        clay = ["buildings.style"] if settings.buildings.style == "clay" else []
+        self._buildings_settings = settings.only(*buildings_mesh.READS, *clay)
+        self._site_settings = settings.only(*site_mesh.READS, *props.READS)
         progress("Planning roads and ground", 0.0)
-        self.site = cached(plan_site, SiteSource.of(city, settings))
+        source = SiteSource.of(city, settings)
+        self.site = cached(plan_site, source) if self.is_cached else plan_site(source)
         self.grid = TileGrid.of(city, settings)
         self.regions = self.grid.regions(self.site.bounds)
         progress("Choosing styles", 0.0)
@@ -58,7 +73,7 @@ class CityPlan:
         """The city's buildings that a region has."""
         return self._buildings.rows[region]
 
-    def jobs(self, region: Region, levels: Levels) -> list[TileJob]:
+    def jobs(self, region: Region, levels: Levels) -> list[PackedJob]:
         """The jobs that make a region's meshes between them."""
         settings, export = self._settings, self._settings.export
         shared = TileJob(
@@ -70,17 +85,20 @@ class CityPlan:
             export.target,
             export.gameplay or bool(TARGETS[export.target].collider),
             export.lightmap,
-            settings.only(*site_mesh.READS, *props.READS),
+            self._site_settings,
         )
-        site = SiteJob(
-            **vars(shared),
-            plan=self.site.near(region.bounds),
-            has_props=levels.has_props,
-            palms=settings.buildings.style == "earth",
-        )
-        style = ["buildings.style"] if settings.buildings.style == "clay" else []
-        shared = replace(shared, settings=settings.only(*buildings_mesh.READS, *style))
-        return [*self._buildings_jobs(shared), site]
+        buildings = self._buildings_jobs(replace(shared, settings=self._buildings_settings))
+        site = self._site_job(shared, levels.has_props, settings.buildings.style == "earth")
+        return [*map(PackedJob.of, buildings), site]
+
+    def _site_job(self, shared: TileJob, has_props: bool, palms: bool) -> PackedJob:
+        known = _site_jobs.setdefault(self.site, {}) if self.is_cached else {}
+        wanted = (*vars(shared).values(), has_props, palms)
+        if shared.region not in known or known[shared.region][0] != wanted:
+            plan = self.site.near(shared.region.bounds)
+            job = SiteJob(**vars(shared), plan=plan, has_props=has_props, palms=palms)
+            known[shared.region] = wanted, PackedJob.of(job)
+        return known[shared.region][1]
 
     def _buildings_jobs(self, shared: TileJob) -> Iterator[BuildingsJob]:
         details = shared.details
@@ -104,7 +122,8 @@ class CityPlan:
             )
 
     def _sorted(self, city: City) -> _Sorted:
-        plan = plan_buildings(city, self._settings, lambda *reads: cached(surroundings_of, *reads))
+        surroundings = _cached_surroundings if self.is_cached else surroundings_of
+        plan = plan_buildings(city, self._settings, surroundings)
         rows = rows_by_region(self.regions, plan.anchors)
         return _Sorted(plan, dict(zip(self.regions, rows, strict=True)))
 
@@ -119,3 +138,7 @@ class CityPlan:
                 replace(city, buildings=decoded, parts=Footprints())
             )
         return self._decoded[detail]
+
+
+def _cached_surroundings(outlines: Geometries, settings: Settings) -> Surroundings:
+    return cached(surroundings_of, outlines, settings)

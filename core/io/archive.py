@@ -12,7 +12,6 @@ from collections.abc import Mapping
 from dataclasses import fields
 from enum import Enum
 from functools import cache
-from itertools import pairwise
 from types import NoneType, UnionType
 from typing import Any, TypeVar, Union, get_args, get_origin, get_type_hints
 
@@ -95,11 +94,9 @@ class _Packer:
     def _objects(self, array: Any) -> Any:
         if not len(array) or not hasattr(array[0], "geom_type"):
             return {_ITEMS: array.tolist()}
-        import shapely
+        from .shape_arrays import ShapeArrays
 
-        shapes = shapely.to_wkb(array).tolist()
-        ends = np.cumsum([0, *map(len, shapes)], dtype=np.int64)
-        return {_SHAPES: self._kept(b"".join(shapes)), "ends": self._numbers(ends)}
+        return {_SHAPES: self._described(ShapeArrays.of(array))}
 
     def _kept(self, block: bytes | memoryview) -> list[int]:
         start, padding = self._size, -len(block) % _ALIGNMENT
@@ -140,11 +137,9 @@ def _array(described: dict[str, Any], blocks: memoryview) -> Any:
         # Unlike ndarray's constructor, frombuffer refuses to take bytes for pointers to objects.
         numbers = np.frombuffer(blocks[slice(*described[_ARRAY])], described["type"])
         return numbers.reshape(described["shape"])
-    import shapely
+    from .shape_arrays import ShapeArrays
 
-    shapes = bytes(blocks[slice(*described[_SHAPES])])
-    ends = _array(described["ends"], blocks).tolist()
-    return shapely.from_wkb(objects(shapes[start:end] for start, end in pairwise(ends)))
+    return _rebuilt(described[_SHAPES], ShapeArrays, blocks).shapes()
 
 
 @cache

@@ -9,7 +9,7 @@ from hypothesis.extra import numpy as arrays
 
 from citywright.core.city.city import City
 from citywright.core.city.settings import Settings
-from citywright.core.geometry.arrays import Floats
+from citywright.core.geometry.arrays import Floats, Geometries
 from citywright.core.io.archive import digest, pack, unpack
 
 
@@ -53,3 +53,19 @@ def test_a_file_that_a_setting_carries_is_kept_and_counts_in_the_digest():
     )
     assert unpack(pack(one), Settings).lsystem.rules.text == "A"
     assert digest(one) != digest(other)
+
+
+def test_every_kind_of_geometry_comes_back_as_it_was():
+    shapes = shapely.from_wkt(
+        [
+            "POLYGON ((0 0, 0.1 0, 1e-9 1, 0 0))",
+            "POLYGON ((0 0, 9 0, 0 9, 0 0), (1 1, 1 2, 2 1, 1 1))",
+            "POLYGON Z ((0 0 1, 1 0 2, 0 1 3, 0 0 1))",
+            "POLYGON EMPTY",
+            "MULTIPOLYGON (((0 0, 1 0, 0 1, 0 0)))",
+            "LINESTRING (0 0, 1 1)",
+            "POLYGON ((5 5, 5 6, 6 6, 6 5, 5 5))",
+            "POINT (1 2)",
+        ]
+    )
+    assert shapely.equals_identical(unpack(pack(shapes), Geometries), shapes).all()
