@@ -25,10 +25,9 @@ def pack_borrowed_data() -> None:
 
 def _pack(image: bpy.types.Image) -> None:
     file = Path(bpy.path.abspath(image.filepath_raw))
-    if image.packed_file:
-        data = image.packed_file.data
-    else:
-        data = file.read_bytes() if file.is_file() else b""
+    data = image.packed_file.data if image.packed_file else b""
+    if not data and file.is_file():
+        data = file.read_bytes()
     _rename(image, "filepath_raw", image.filepath_raw)
     if data:
         image.pack(data=data, data_len=len(data))
