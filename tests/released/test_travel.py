@@ -47,6 +47,13 @@ def shown(city):
     return shape_of(citywright.add_to_scene(city))
 
 
+def shown_at_home(studio):
+    """The first release's city, where its paths are alive."""
+    saved = copied(FIRST, studio.with_name("home"), "city.geojson") / "city.geojson"
+    saved.write_text(saved.read_text().replace("/artist/town", studio.as_posix()))
+    return shown(citywright.build(saved))
+
+
 def test_a_saved_city_holds_its_styles_sections_and_rules(studio, scene):
     city = citywright.build(studio / "recipe.toml")
     expected = shown(city)
@@ -107,7 +114,7 @@ def test_no_setting_spells_out_a_path_from_the_home_folder(studio, tmp_path, mon
 def test_an_old_saved_city_looks_beside_itself(studio, scene, old):
     saved = studio / "city.geojson"
     saved.write_text((FIRST / "city.geojson").read_text().replace("/artist/town/", old))
-    assert shown(citywright.build(saved)) == shown(citywright.build(studio / "recipe.toml"))
+    assert shown(citywright.build(saved)) == shown_at_home(studio)
 
 
 def test_an_old_saved_city_alone_opens_with_the_defaults_and_a_warning(tmp_path, scene):
@@ -120,7 +127,7 @@ def test_an_old_saved_city_alone_opens_with_the_defaults_and_a_warning(tmp_path,
 
 
 def test_an_old_blend_looks_beside_itself(studio, scene):
-    expected = shown(citywright.build(studio / "recipe.toml"))
+    expected = shown_at_home(studio)
     open_blend(shutil.copy(FIRST / "city.blend", studio))
     assert updated_shape() == expected
 
