@@ -42,7 +42,7 @@ def grass() -> PbrMaterial:
     dryness = 0.5 + 0.15 * tiling_noise(SIDE, 100, 8, 6)
     lush, dry = (srgb(tone)[:, None, None] for tone in ("#aab287", "#beb691"))
     green = (lush + (dry - lush) * dryness) * (1 + 0.05 * tiling_noise(SIDE, 7, 1, 7))
-    return PbrMaterial(picture(channels_last(green)), (36.0, 36.0), 1.0)
+    return PbrMaterial(picture(channels_last(np.asarray(green, np.float32))), (36.0, 36.0), 1.0)
 
 
 def water() -> PbrMaterial:
@@ -122,7 +122,7 @@ def _bond(across: int, courses: int, seed: int) -> tuple[Floats, Floats, Floats]
     middles = (np.arange(SIDE, dtype=np.float32) + 0.5) / SIDE
     course, up = np.divmod(middles * courses, 1)
     # There are only two kinds of course, the second shifted by half a unit.
-    unit, along = np.divmod(middles * across + np.float32([[0], [0.5]]), 1)
+    unit, along = np.divmod(middles * across + np.array([[0], [0.5]], np.float32), 1)
     rows = course.astype(np.int64)
     shades = np.random.default_rng(seed).standard_normal((courses, across)).astype(np.float32)
     by_course = np.take_along_axis(

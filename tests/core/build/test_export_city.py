@@ -3,6 +3,7 @@ import sys
 
 import pytest
 
+from citywright.core.build.executors import open_executor
 from citywright.core.build.gltf_export import GltfFormat
 from citywright.core.errors import CitywrightError
 from citywright.core.io.gltf import writer
@@ -113,3 +114,10 @@ def test_the_command_writes_gltf_where_bpy_cannot_load(village_file, tmp_path):
     command = [sys.executable, "-m", "citywright", "build", village_file, "-o", "town.glb"]
     subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
     assert gltf_document(tmp_path / "town.glb")["meshes"]
+
+
+def test_workers_give_the_same_bytes(village, tmp_path, unbroken):
+    settings = village.settings.updated(SPLIT)
+    with open_executor(2) as executor:
+        write_outputs(village, settings, [tmp_path / "town.gltf"], silent, executor=executor)
+    assert contents(tmp_path) == unbroken
