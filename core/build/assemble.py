@@ -28,7 +28,7 @@ from .gameplay import Gameplay
 from .materials import materials_of
 from .model import Model
 from .packed_jobs import PackedJob
-from .plan import CityPlan, Levels
+from .plan import MOST_BUILDINGS_CACHED, CityPlan, Levels
 from .targets import TARGETS, level_count
 from .tile_jobs import COARSEST, TileMeshes
 
@@ -105,7 +105,7 @@ class TileBuild:
                 yield [] if keys[-1] in skip else jobs
 
         empty = Model(len(levels.details), self._export.tile_size, prototypes=_prototypes(levels))
-        is_cached = self._plan.is_cached
+        is_cached = len(self._city.buildings) <= MOST_BUILDINGS_CACHED
         results = in_order(
             self._executor, partial(_meshed, empty, is_cached, convert), tasks(), _STAGE
         )
