@@ -16,8 +16,10 @@ from ...geometry.mesh import Mesh
 from ...geometry.shapes import Bounds, segments_of
 from ..roads.network import Network
 from ..surface.detail import LEVELS
+from ..surface.kinds import FIRST_ROAD
 from ..surface.region import Region, on_grid
 from ..surface.sides import Sides
+from ..surface.skin import SAME_LEVEL
 from .relief import Relief
 
 _SKIRT_DEPTH = LEVELS[-1].sag
@@ -77,9 +79,12 @@ class Seams:
         for seam in self._seams:
             on_seam = (skin.vertices[:, seam.axis] == seam.place)[skin.triangles]
             on_border |= on_seam & np.roll(on_seam, -1, axis=1)
+        deepest = (skin.heights - ground[skin.triangles]).min(initial=0)
+        if self._relief.terrain is None and deepest > -SAME_LEVEL:
+            # Level ground lies at 0 on both sides.
+            on_border[skin.surfaces < FIRST_ROAD] = False
         side = np.flatnonzero(on_border)
         ends, top = sides.ends(side), side // 3
-        deepest = (skin.heights - ground[skin.triangles]).min(initial=0)
         feet = np.minimum(ends[..., 2], ground[sides.vertices(side)] + deepest) - _SKIRT_DEPTH
         feet = np.where(skin.is_deck[top, None], ends[..., 2] - _DECK_SKIRT_DEPTH, feet)
         corners = ends[:, [0, 0, 1, 1]]
