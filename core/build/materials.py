@@ -8,6 +8,7 @@ from PIL import Image
 
 from ..city.settings import Settings
 from ..features.materials.catalogue import Material, paint_material, variant_of
+from ..geometry.arrays import Floats
 from ..geometry.mesh import Mesh
 from ..io.png import png_bytes
 from .cache import cached_under
@@ -19,11 +20,22 @@ DISPLAY_GAMMA = 2.2
 
 def materials_of(meshes: Iterable[Mesh], settings: Settings) -> list[ModelMaterial]:
     """Each material that the meshes use, tinted by the mean of their vertex colours."""
-    counts, sums = np.zeros(len(Material)), np.zeros((3, len(Material)))
+    return tinted_materials(colour_sums(meshes), settings)
+
+
+def colour_sums(meshes: Iterable[Mesh]) -> Floats:
+    """(4, materials) each one's number of triangles, and the sums of their red, green and blue."""
+    sums = np.zeros((4, len(Material)))
     for mesh in meshes:
-        counts += np.bincount(mesh.materials, minlength=len(Material))
-        for channel, values in enumerate(mesh.colours[mesh.triangles[:, 0]].T):
+        sums[0] += np.bincount(mesh.materials, minlength=len(Material))
+        for channel, values in enumerate(mesh.colours[mesh.triangles[:, 0]].T, 1):
             sums[channel] += np.bincount(mesh.materials, values, len(Material))
+    return sums
+
+
+def tinted_materials(colours: Floats, settings: Settings) -> list[ModelMaterial]:
+    """As `materials_of`, from the meshes' `colour_sums`."""
+    counts, sums = colours[0], colours[1:]
     tinted = []
     for material in (material for material in Material if counts[material]):
         plain = painted(material, settings)

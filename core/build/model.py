@@ -106,3 +106,15 @@ class Model:
     def name_of(self, part: Part) -> str:
         """The name of a part's object."""
         return part.name_among(self.levels)
+
+
+@dataclass(frozen=True, eq=False)
+class Revision:
+    """What a scene lacks of a model. A stamp is a hash of all that something is made from."""
+
+    model: Model
+    """Its pieces and scatters are the new ones. A material that is kept comes without pictures."""
+    stamps: dict[str, str] = field(default_factory=dict)
+    """By the name of each new object and of every material; the prototypes' is by their layer."""
+    kept: dict[str, list[int]] = field(default_factory=dict)
+    """The stamps that the scene must still have, an object's with the numbers of its materials."""

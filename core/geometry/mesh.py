@@ -84,6 +84,10 @@ class Mesh:
         """(T, 3, 3)"""
         return self.vertices[self.triangles]
 
+    def used_materials(self) -> Ints:
+        """The numbers of its materials, in rising order."""
+        return np.flatnonzero(np.bincount(self.materials))
+
     def area_vectors(self) -> Floats:
         """(T, 3) each triangle's normal, as long as its area."""
         first, second, third = self.corners.transpose(1, 0, 2)

@@ -14,7 +14,7 @@ from enum import Enum
 from functools import cache
 from itertools import pairwise
 from types import NoneType, UnionType
-from typing import Any, TypeVar, Union, get_args, get_origin, get_type_hints
+from typing import Any, BinaryIO, TypeVar, Union, get_args, get_origin, get_type_hints
 
 import numpy as np
 
@@ -34,6 +34,11 @@ def pack(value: object) -> bytes:
     An array of objects holds geometries, or else what JSON can.
     """
     return b"".join(_Packer().chunks(value))
+
+
+def write_archive(value: object, file: BinaryIO) -> None:
+    """Write what `pack` would give, with no copy of it in memory."""
+    file.writelines(_Packer().chunks(value))
 
 
 def digest(value: object) -> str:

@@ -25,9 +25,11 @@ from .files import replacing
 from .garbage import no_garbage_collection
 from .geojson import json_documents
 from .packing import first_bytes, read_bytes
+from .saved_edits import stored_edits
 from .saved_files import for_saved_city
 from .saved_layout import (
     AREA_KINDS,
+    FEATURE_PROPERTIES,
     FOOTPRINT_PROPERTIES,
     METRE_DECIMALS,
     STREET_PROPERTIES,
@@ -53,17 +55,21 @@ def portable(city: City, folder: Path | None) -> City:
 
 def write_city(city: City, path: Path) -> None:
     """Write a finished city, one feature to a line. Unless it is `portable`, only for a job to read."""
-    head = _json({"type": "FeatureCollection", "citywright": _member(city)})
     with (
         no_garbage_collection(),
         replacing(path) as draft,
         draft.open("w", encoding="utf-8", newline="\n") as file,
     ):
-        file.write(head[:-1] + ',"features":[')
-        for number, feature in enumerate(_features(city)):
+        file.write(head_line(city))
+        for number, feature in enumerate(feature_lines(city)):
             file.write(",\n" if number else "\n")
             file.write(feature)
         file.write("\n]}\n")
+
+
+def head_line(city: City) -> str:
+    """All of a saved city that comes before its first feature."""
+    return _json({"type": "FeatureCollection", "citywright": _member(city)})[:-1] + ',"features":['
 
 
 def stored_settings(path: Path) -> Settings | None:
@@ -92,6 +98,8 @@ def _member(city: City) -> dict[str, Any]:
         "origin": origin and [origin.longitude, origin.latitude],
         "settings": city.settings and city.settings.as_dict(),
         "picture_grid": city.picture_grid and asdict(city.picture_grid),
+        "tile_anchor": city.tile_anchor,
+        "edits": stored_edits(city.edits),
         "records": {name: [*map(_finite, series)] for name, series in city.records.items()},
         "terrain": city.terrain and _packed(city.terrain),
     }
@@ -103,7 +111,8 @@ def _packed(raster: Raster) -> dict[str, Any]:
     return {"grid": asdict(raster.grid), "type": kind, "heights": packed.decode()}
 
 
-def _features(city: City) -> Iterator[str]:
+def feature_lines(city: City) -> Iterator[str]:
+    """Each feature as JSON. Its text depends on nothing but itself and the city's origin."""
     streets = city.streets
     junctions = (streets.degrees >= 3) | (streets.controls != Control.UNCONTROLLED)
     controls = [{"control": Control(it).name.lower()} for it in streets.controls[junctions]]
@@ -116,6 +125,8 @@ def _features(city: City) -> Iterator[str]:
     for kind, name in AREA_KINDS.items():
         areas = getattr(city, name)
         groups.append((kind, areas, [{}] * len(areas)))
+    # A row's own kind takes the place of its group's, so that the table keeps its order.
+    groups.append(("", city.features.shapes, _rows(city.features, FEATURE_PROPERTIES)))
     for kind, shapes, rows in groups:
         geometries = _in_degrees(shapes, city.georeference or Georeference())
         for geometry, row in zip(geometries, rows, strict=True):
