@@ -105,7 +105,7 @@ def _views(transects: Transects) -> EdgeFeatures:
     )
     # Of views that are about as long, the one along a wall is the truer direction.
     along = tried[(sights.sum(axis=1) + np.c_[[0, 1, 1]]).argmax(axis=0), np.arange(len(points))]
-    section = clearance.at(points[:, None] + along[:, None] * PROFILE[:, None])
+    section = np.column_stack([clearance.at(points + along * ahead) for ahead in PROFILE])
     swing = np.median(np.abs(section - np.median(section, axis=1, keepdims=True)), axis=1)
     return {
         "sight_line": transects.mean(np.log(sights.sum(axis=1).max(axis=0) + 10)),

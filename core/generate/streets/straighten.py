@@ -40,7 +40,7 @@ ARC_STEP = np.radians(12)
 ARC_CUT = 0.2
 """The share of the clearance by which an arc may cut its corner."""
 _POSITIVE_DEFINITE = {
-    "permc_spec": "MMD_AT_PLUS_A",
+    "permc_spec": "COLAMD",  # MMD_AT_PLUS_A takes a hundred times as long on a large gridiron.
     "diag_pivot_thresh": 0,
     "panel_size": 1,
     "relax": 1,
