@@ -7,7 +7,7 @@ buildings where there are none, is 0; a detour where there is nowhere to walk is
 from functools import lru_cache
 
 import numpy as np
-from scipy import fft, ndimage, sparse
+from scipy import ndimage, sparse
 from scipy.sparse import csgraph
 
 from ...geometry.arrays import Bools, Floats, Ints
@@ -60,6 +60,8 @@ def box_dimension(built: Bools) -> float:
 
 def _moran_and_distance(built: Bools) -> tuple[float, float]:
     """Moran's I with weights 1/d, and the mean distance between built cells over √(N/π)."""
+    from scipy import fft
+
     padded, distances, weights, weight_around = _kernels(built.shape)
     # How many ordered pairs of built cells lie at each offset from one another.
     pairs = np.rint(fft.irfft2(np.abs(fft.rfft2(built.astype(float), padded)) ** 2, padded))
@@ -78,6 +80,8 @@ def _moran_and_distance(built: Bools) -> tuple[float, float]:
 @lru_cache(maxsize=1)
 def _kernels(shape: tuple[int, ...]) -> tuple[list[int], Floats, Floats, Floats]:
     """A shape free of wrap-around, each offset's length and weight, and each cell's sum of weights."""
+    from scipy import fft
+
     padded = [fft.next_fast_len(2 * side - 1, real=True) for side in shape]
     down, across = (np.minimum(np.arange(side), side - np.arange(side)) for side in padded)
     distances = np.hypot(down[:, None], across)
