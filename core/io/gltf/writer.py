@@ -130,7 +130,7 @@ class GltfWriter:
     def _spool(self) -> IO[bytes]:
         # Beside the file, as the system's temporary folder may be small, or in memory.
         return self._files.enter_context(
-            tempfile.SpooledTemporaryFile(_COPY_BYTES, dir=self._path.parent)
+            tempfile.SpooledTemporaryFile(_COPY_BYTES, dir=str(self._path.parent))
         )
 
     def _node(self, node: Node) -> int:
