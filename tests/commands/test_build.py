@@ -36,6 +36,20 @@ def test_the_command_writes_each_kind_of_file_and_prints_only_results(village_fi
     assert picture.std() > 15
 
 
+def test_a_grown_town_loads_only_what_it_needs():
+    script = "import sys; from citywright.cli import main; main(['build', 'organic']); print(*sys.modules)"
+    done = subprocess.run(
+        [sys.executable, "-c", script], check=True, capture_output=True, text=True
+    )
+    loaded = {name.removeprefix("citywright.core.") for name in done.stdout.split()}
+    assert "generate.morphogenesis" in loaded
+    assert not loaded & {
+        *("networkx", "osmium", "pyproj", "scipy.cluster", "scipy.fft", "scipy.stats"),
+        *("generate.fractal.breeding", "generate.lsystem", "generate.streets.inference"),
+        *("generate.tracing", "io.map_files"),
+    }
+
+
 def test_data_files_need_no_blender(village_file, tmp_path):
     script = (
         "import sys; from citywright.cli import main;"
