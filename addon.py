@@ -9,6 +9,7 @@ from pathlib import Path
 import bpy
 
 from .core.errors import CitywrightError
+from .jobs.job import release_workers
 from .operators import analysis, blend_file, build, edit, files, look, pictures, running, workspace
 from .panels import sidebar
 
@@ -37,6 +38,7 @@ def register() -> None:
         undo.callback(
             bpy.utils.unregister_cli_command, bpy.utils.register_cli_command("citywright", _command)
         )
+        undo.callback(release_workers)
         undo.callback(running.stop_job)
         _registered.enter_context(undo.pop_all())
 

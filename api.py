@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from .core.analysis.report import measure_city
-from .core.build.assemble import for_a_scene, make_model
+from .core.build.assemble import for_a_scene
+from .core.build.executors import open_executor
 from .core.build.pipeline import make_city, settings_for
 from .core.city.city import City
 from .core.city.settings import Settings
@@ -18,11 +19,12 @@ from .core.errors import warn
 from .core.generate.streets.routes import find_routes
 from .core.io import recipes
 from .core.io.graphml import to_networkx
-from .core.io.packed_city import pack_city
 from .core.io.saved_city import write_city
 from .core.progress import Progress, silent
-from .jobs.job import CITY, Job
-from .outputs import check_outputs, needs_blender, write_outputs
+from .jobs.job import Job, own_session, takes_over_blender
+from .jobs.messages import CITY
+from .jobs.session import HeldCity
+from .outputs import check_outputs, write_outputs
 
 if TYPE_CHECKING:
     import bpy
@@ -57,13 +59,14 @@ def save(
 ) -> list[Path]:
     """Write a city to files, each by its ending as for `-o`, and return all that were written.
 
-    `settings` change its look, view and export. Models and renders are made in another process,
+    `settings` change its look, view and export. What needs Blender is made in another process,
     so the open scene is not touched.
     """
     files, wanted = [Path(path) for path in paths], _settings_of(city, settings)
     check_outputs(files)
-    if not any(map(needs_blender, files)):
-        return write_outputs(city, wanted, files, progress)
+    if not takes_over_blender(files, wanted):
+        with open_executor(0) as executor:
+            return write_outputs(city, wanted, files, progress, executor=executor)
     job = Job()
     try:
         write_city(_with_absolute_paths(city), job.folder / CITY)
@@ -83,20 +86,24 @@ def add_to_scene(
     """Build a city's objects in the current scene, as a new collection that the sidebar can go on with."""
     import bpy
 
-    from .scene.building import Draft
     from .scene.cities import new_city, store_city
     from .scene.overrides import load_library
+    from .scene.revising import RevisionDraft
     from .scene.stored_settings import blend_folder
 
     wanted = _settings_of(city, settings)
     overrides = load_library(wanted.library, {})
-    model = make_model(city, for_a_scene(wanted), progress, overrides.sizes())
+    session = own_session()
+    revision = session.reviser.revise(city, for_a_scene(wanted), overrides.sizes(), (), progress)
     collection = new_city(bpy.context.scene, name)
-    Draft(model, overrides).finished().install(collection)
+    RevisionDraft(revision, overrides, {}).finished().install(collection)
     # Only the enabled extension can follow the .blend to where it is saved.
     is_followed = hasattr(bpy.context.scene, "citywright")
     store_city(
-        collection, pack_city(city), wanted, None if is_followed else blend_folder() or Path.cwd()
+        collection,
+        session.pack(HeldCity(city)),
+        wanted,
+        None if is_followed else blend_folder() or Path.cwd(),
     )
     return collection
 

@@ -98,6 +98,19 @@ def tiles(columns: int, rows: int, scratch: Path) -> tuple[str, Trial]:
     return f"{columns * rows} × {folder.name}, {count:,} footprints, to tiles", trial
 
 
+def live(change: str, what: str, _: Path) -> tuple[str, Trial]:
+    """The operators: a first change to a city that they have just built, until the scene has it."""
+    folder = district(QUEENS)
+    source = "organic" if change == "style" else folder / "buildings.geojson"
+
+    def trial(version: Version, _: Path) -> Figure:
+        run = version.python(HERE / "live_edit.py", source, change, json.dumps(version.settings))
+        replaced = re.findall(r"(?m)^replaced: (.+)", run.output)[-1].strip()
+        return Figure(printed_seconds(run.output), run.gigabytes, f"{replaced} objects replaced")
+
+    return f"{source if change == 'style' else folder.name}, {what}", trial
+
+
 ROWS = {
     "organic": Row(organic, "2.5 times faster", runs=3),
     "footprints": Row(footprints, "3 times faster, 1.2 GB, 90 MB"),
@@ -105,7 +118,9 @@ ROWS = {
     "tiles-1": Row(partial(tiles, 1, 1), ""),
     "tiles-10": Row(partial(tiles, 5, 2), "3 times faster, 3 GB"),
     "tiles-40": Row(partial(tiles, 8, 5), "time in proportion, 8 GB"),
-    # A live edit is a row like `osm`: a script that builds with the operators, then times the change.
+    "building": Row(partial(live, "building", "one building changed"), "0.5 s"),
+    "junction": Row(partial(live, "junction", "one junction moved"), "1.5 s"),
+    "style": Row(partial(live, "style", "a new style"), "1.5 s", runs=3),
 }
 
 

@@ -1,4 +1,4 @@
-"""The script that a child process starts with: load this package from where it lies, and work."""
+"""The script that a worker starts with: load this package from where it lies, and serve."""
 
 import importlib
 import importlib.util
@@ -6,9 +6,8 @@ import sys
 from pathlib import Path
 
 
-def main() -> None:
-    """Run the job in the folder that the last argument names."""
-    # As an extension the package has a name that only the user's own Blender can import.
+def load_package() -> None:
+    """As an extension the package has a name that only the user's own Blender can import."""
     spec = importlib.util.spec_from_file_location(
         "citywright", Path(__file__).parents[1] / "__init__.py"
     )
@@ -16,8 +15,8 @@ def main() -> None:
     assert spec.loader is not None
     sys.modules[spec.name] = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(sys.modules[spec.name])
-    importlib.import_module(".jobs.tasks", spec.name).run_task(Path(sys.argv[-1]))
 
 
 if __name__ == "__main__":
-    main()
+    load_package()
+    importlib.import_module(".jobs.serving", "citywright").serve()

@@ -1,25 +1,62 @@
-"""The waiting side of a job: its folder, its process, and what it has reported so far."""
+"""The waiting side of a job: its folder, its worker, and what it has reported so far."""
 
 import json
 import os
 import shutil
-import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
+from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..core.city.settings import Settings
 from ..core.errors import CitywrightError
+from ..core.io.endings import GLTF_ENDINGS, MODEL_ENDINGS
 from ..core.io.files import clear_stale_scratch
 from ..core.progress import Progress, silent
+from .messages import EVENTS, REQUEST
+from .worker import Worker
 
-REQUEST, EVENTS, LOG = "request.json", "events.jsonl", "log.txt"
-CITY, PACKED_CITY = "city.geojson", "city.packed"
-PLAN_PICTURE, FITNESS, EVOLVED_RULES = "plan.png", "fitness.png", "evolved.rules"
-POLL_SECONDS = 0.05
+if TYPE_CHECKING:
+    from .session import Session
+
+POLL_SECONDS = 0.02
+ATTEMPTS = 2
+"""A worker may die by bad luck. A job that kills two is taken to be the cause."""
+
+_lasting = ExitStack()
+
+
+@cache
+def lasting_worker(cache_folder: str) -> Worker:
+    """The one worker behind the sidebar."""
+    _lasting.callback((worker := Worker(cache_folder)).stop)
+    return worker
+
+
+@cache
+def own_session() -> "Session":
+    """What this process keeps between a script's jobs, which it does itself."""
+    from .session import Session
+
+    _lasting.callback((session := Session()).close)
+    return session
+
+
+def release_workers() -> None:
+    """End every process that outlasts a job, and free what is kept for the next."""
+    _lasting.close()
+    lasting_worker.cache_clear()
+    own_session.cache_clear()
+
+
+def takes_over_blender(paths: Sequence[Path], settings: Settings) -> bool:
+    """Whether writing these files needs bpy, and clears its data."""
+    models = {path.suffix.lower() for path in paths} & set(MODEL_ENDINGS)
+    return bool(models if settings.library.file else models - set(GLTF_ENDINGS))
 
 
 class Job:
@@ -30,13 +67,21 @@ class Job:
         self.stage, self.done = "Starting", 0.0
         self.warnings: list[str] = []
         self.result: Any = None
-        self._process: subprocess.Popen[bytes] | None = None
-        self._events_read = 0
+        self.needs_own_blender = False
+        """The task clears Blender's data, so it runs in a child Blender even under a script."""
+        self._worker: Worker | None = None
+        self._is_answered = False
+        self._attempts = self._events_read = 0
         self._output_folders: set[Path] = set()
 
     def request(self, task: str, settings: Settings, **arguments: Any) -> None:
         """Say what is to be done."""
-        content = {"task": task, "settings": settings.as_dict(), "arguments": arguments}
+        content = {
+            "task": task,
+            "settings": settings.as_dict(),
+            "arguments": arguments,
+            "working_folder": os.getcwd(),
+        }
         (self.folder / REQUEST).write_text(json.dumps(content), encoding="utf-8")
         (self.folder / EVENTS).touch()
 
@@ -45,44 +90,27 @@ class Job:
     ) -> None:
         """Ask for the job's city to be written to files."""
         self._output_folders = {path.parent for path in paths}
+        self.needs_own_blender = takes_over_blender(paths, settings)
         self.request("write", settings, paths=list(map(str, paths)), materials=materials)
 
-    def start(self, cache: str = "") -> None:
-        """Set a child to work. It keeps what is worth reusing in the `cache` folder."""
-        environment = os.environ | {
-            # The libraries are where this process found them, which a bare Blender would not know.
-            "PYTHONPATH": os.pathsep.join(path for path in sys.path if path.endswith("-packages")),
-            # The log is read as UTF-8, and a file's name need not fit the system's code page.
-            "PYTHONIOENCODING": "utf-8:backslashreplace",
-            # It must neither load nor tidy the user's add-ons and preferences.
-            "BLENDER_USER_RESOURCES": str(self.folder / "blender"),
-            "BLENDER_USER_EXTENSIONS": str(self.folder / "blender" / "extensions"),
-            **({"CITYWRIGHT_CACHE": cache} if cache else {}),
-        }
-        with (self.folder / LOG).open("wb") as log:
-            self._process = subprocess.Popen(
-                [
-                    *_interpreter(),
-                    str(Path(__file__).with_name("child.py")),
-                    "--",
-                    str(self.folder),
-                ],
-                stdin=subprocess.DEVNULL,
-                stdout=log,
-                stderr=log,
-                env=environment,
-                creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
-            )
+    def start(self, cache_folder: str = "") -> None:
+        """Hand it to the lasting worker, or to a Blender of its own."""
+        if self.needs_own_blender:
+            self._worker = Worker(cache_folder, self.folder / "blender")
+        else:
+            self._worker = lasting_worker(cache_folder)
+        self._attempts = 1
+        self._worker.take(self.folder)
 
     def run_here(self) -> None:
         """Do the work in this process. Only for tasks that leave Blender's data alone."""
         from .tasks import run_task
 
-        run_task(self.folder)
+        run_task(self.folder, own_session())
 
     def is_finished(self) -> bool:
         """Take in what has been reported. A failure is raised here."""
-        ended = self._process is None or self._process.poll() is not None
+        has_ended = self._worker is None or self._worker.pid is None
         with (self.folder / EVENTS).open("rb") as file:
             file.seek(self._events_read)
             lines = [line for line in file if line.endswith(b"\n")]
@@ -91,19 +119,16 @@ class Job:
             match event:
                 case {"stage": stage, "done": done}:
                     self.stage, self.done = stage, done
-                case {"warning": message}:
+                case {"warning": message} if message not in self.warnings:
                     self.warnings.append(message)
                 case {"error": message}:
+                    self._is_answered = True
                     raise CitywrightError(message)
                 case {"result": result}:
-                    self.result = result
-                    return True
-        if ended:
-            log = (self.folder / LOG).read_text(encoding="utf-8", errors="replace")
-            print(log, file=sys.stderr)
-            errors = [line for line in log.splitlines() if "Error" in line] or ["out of memory?"]
-            raise CitywrightError(f"{self.stage}: the work stopped unexpectedly ({errors[-1]})")
-        return False
+                    self._is_answered, self.result = True, result
+        if has_ended and not self._is_answered:
+            self._try_again()
+        return self._is_answered
 
     def wait(self, progress: Progress = silent) -> None:
         """Block until the work is done."""
@@ -112,18 +137,19 @@ class Job:
             time.sleep(POLL_SECONDS)
 
     def close(self) -> None:
-        """Stop the child if it is still at work, and delete the folder."""
-        if self._process is not None:
-            self._process.kill()
-            self._process.wait()
+        """Stop the worker if it is still at this job, and delete the folder."""
+        if self._worker is not None and (self.needs_own_blender or not self._is_answered):
+            self._worker.stop()
             for folder in self._output_folders:
                 clear_stale_scratch(folder)
         shutil.rmtree(self.folder, ignore_errors=True)
 
-
-def _interpreter() -> list[str]:
-    """The start of a command that runs a script with bpy at hand."""
-    blender = getattr(getattr(sys.modules.get("bpy"), "app", None), "binary_path", "")
-    if blender and Path(blender).stem.lower() != Path(sys.executable).stem.lower():
-        return [blender, "--background", "--factory-startup", "--python-use-system-env", "--python"]
-    return [sys.executable, "-P"]
+    def _try_again(self) -> None:
+        log = self._worker.stop() if self._worker else ""
+        print(log, file=sys.stderr)
+        if self._worker is None or self._attempts == ATTEMPTS:
+            errors = [line for line in log.splitlines() if "Error" in line] or ["out of memory?"]
+            raise CitywrightError(f"{self.stage}: the work stopped unexpectedly ({errors[-1]})")
+        (self.folder / EVENTS).write_bytes(b"")
+        self._attempts, self._events_read = self._attempts + 1, 0
+        self._worker.take(self.folder)

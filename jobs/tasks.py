@@ -2,7 +2,8 @@
 
 import json
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from contextlib import chdir
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -11,9 +12,8 @@ import numpy as np
 
 from ..core.analysis.report import measure_city, report_lines
 from ..core.analysis.viewpoint import viewpoint
-from ..core.build.assemble import for_a_scene, make_model
+from ..core.build.assemble import for_a_scene
 from ..core.build.calibration import calibrate
-from ..core.build.handover import save_model
 from ..core.build.overlays import fabric_overlay, route_overlay, street_overlay
 from ..core.build.pipeline import make_city, settings_for
 from ..core.city.city import City
@@ -22,15 +22,23 @@ from ..core.errors import CitywrightError, CitywrightWarning
 from ..core.generate.fabric.targets import district_target, type_target
 from ..core.generate.lsystem.grow_streets import rules_as_grown
 from ..core.generate.sketches.drawn import drawn_start
-from ..core.generate.sketches.edits import apply_edits, plan_sketches
-from ..core.generate.sketches.sketch import load_sketches, save_sketches
-from ..core.generate.source import read_source
+from ..core.generate.sketches.edits import apply_edits, plan_sketch
+from ..core.generate.sketches.sketch import Sketch, load_sketches, save_sketches
 from ..core.generate.terrain import shape_terrain
-from ..core.io.packed_city import pack_city
 from ..core.io.plan_picture import curve_picture, plan_picture
-from ..core.progress import Progress, silent
+from ..core.progress import Progress
 from ..outputs import write_outputs
-from .job import CITY, EVENTS, EVOLVED_RULES, FITNESS, PACKED_CITY, PLAN_PICTURE, REQUEST
+from .messages import (
+    EVENTS,
+    EVOLVED_RULES,
+    FITNESS,
+    NEW_PACKED_CITY,
+    NEW_PLAN,
+    PLAN_PICTURE,
+    REQUEST,
+    leave_model,
+)
+from .session import HeldCity, Session
 
 
 @dataclass(frozen=True)
@@ -40,11 +48,16 @@ class Work:
     folder: Path
     settings: Settings
     progress: Progress
+    session: Session
 
-    def city(self) -> City:
+    def held_city(self) -> HeldCity:
         """The city that came with the job."""
         self.progress("Opening the city", 0.0)
-        return read_source(Settings().updated({"source.file": self.folder / CITY}), silent)
+        return self.session.city_in(self.folder)
+
+    def city(self) -> City:
+        """The same, without its sketches."""
+        return self.held_city().city
 
     def new_city(self) -> City:
         """A city made from the settings and from whatever the artist drew."""
@@ -53,29 +66,34 @@ class Work:
         )
         return make_city(settings, self.progress, start)
 
-    def deliver(self, city: City, stand_ins: list[list[float]]) -> None:
-        """Leave a city and its model for the scene."""
-        save_model(
-            make_model(city, for_a_scene(self.settings), self.progress, np.array(stand_ins)),
-            self.folder,
+    def deliver(self, held: HeldCity, stand_ins: list[list[float]], shown: Sequence[str]) -> None:
+        """Leave a city, and what a scene that has the stamps `shown` lacks of its model."""
+        session, settings = self.session, for_a_scene(self.settings)
+        revision = session.reviser.revise(
+            held.city, settings, np.array(stand_ins), set(shown), self.progress
         )
+        leave_model(revision, self.folder)
         self.progress("Saving the plan", 0.0)
-        (self.folder / PACKED_CITY).write_bytes(pack_city(city))
+        (self.folder / NEW_PACKED_CITY).write_bytes(session.pack(held))
 
 
-def run_task(folder: Path) -> None:
+def run_task(folder: Path, session: Session) -> None:
     """Do what a job's folder asks for, reporting to its file of events."""
     request = json.loads((folder / REQUEST).read_text(encoding="utf-8"))
-    with (folder / EVENTS).open("a", encoding="utf-8") as events, warnings.catch_warnings():
+    with warnings.catch_warnings(), chdir(request["working_folder"]):
 
         def report(**event: Any) -> None:
-            print(json.dumps(event), file=events, flush=True)
+            # Closed each time, since Windows deletes no folder with an open file in it.
+            with (folder / EVENTS).open("a", encoding="utf-8") as events:
+                print(json.dumps(event), file=events)
 
         warnings.simplefilter("ignore")
         warnings.simplefilter("default", CitywrightWarning)
         warnings.showwarning = lambda message, *_, **__: report(warning=str(message))
         settings = Settings().updated(request["settings"])
-        work = Work(folder, settings, lambda stage, done: report(stage=stage, done=float(done)))
+        work = Work(
+            folder, settings, lambda stage, done: report(stage=stage, done=float(done)), session
+        )
         try:
             report(result=TASKS[request["task"]](work, **request["arguments"]))
         except CitywrightError as error:
@@ -84,7 +102,7 @@ def run_task(folder: Path) -> None:
 
 def _build(work: Work, stand_ins: list[list[float]]) -> str:
     city = work.new_city()
-    work.deliver(city, stand_ins)
+    work.deliver(HeldCity(city), stand_ins, ())
     _save_search(work, city)
     return city.headline()
 
@@ -95,18 +113,19 @@ def _import(work: Work, stand_ins: list[list[float]], path: str) -> dict[str, An
     return {"settings": settings.as_dict(), "headline": headline}
 
 
-def _update(work: Work, stand_ins: list[list[float]]) -> str:
-    sketches = load_sketches(work.folder)
-    city = apply_edits(work.city(), sketches, work.settings, work.progress)
+def _update(work: Work, stand_ins: list[list[float]], shown: list[str]) -> str:
+    held, sketches = work.held_city(), load_sketches(work.folder)
+    unedited = {name: held.sketch(name) for name in sketches}
+    city, outdated = apply_edits(held.city, unedited, sketches, work.settings, work.progress)
     if city.settings is not None and city.settings.terrain != work.settings.terrain:
         city = shape_terrain(replace(city, terrain=None), work.settings, work.progress)
         city = replace(
             city, settings=replace(city.settings or Settings(), terrain=work.settings.terrain)
         )
-    work.deliver(city, stand_ins)
-    save_sketches(
-        {name: each for name, each in plan_sketches(city).items() if name in sketches}, work.folder
-    )
+        outdated = set(sketches)
+    redrawn = {name: plan_sketch(city, name) for name in outdated}
+    work.deliver(HeldCity(city, sketches | redrawn), stand_ins, shown)
+    _leave_plan(work, redrawn)
     return city.headline()
 
 
@@ -129,16 +148,19 @@ def _save_search(work: Work, city: City) -> None:
         (work.folder / EVOLVED_RULES).write_text(rules_as_grown(city), encoding="utf-8")
 
 
-def _plan(work: Work) -> None:
-    save_sketches(plan_sketches(work.city()), work.folder)
+def _plan(work: Work, layer: str) -> None:
+    _leave_plan(work, {layer: work.held_city().sketch(layer)})
+
+
+def _leave_plan(work: Work, sketches: dict[str, Sketch]) -> None:
+    (work.folder / NEW_PLAN).mkdir(exist_ok=True)
+    save_sketches(sketches, work.folder / NEW_PLAN)
 
 
 def _write(work: Work, paths: list[str], materials: dict[str, str]) -> list[str]:
-    files = [Path(path) for path in paths]
-    return [
-        str(path)
-        for path in write_outputs(work.city(), work.settings, files, work.progress, materials)
-    ]
+    files, pool = [Path(path) for path in paths], work.session.pool()
+    written = write_outputs(work.city(), work.settings, files, work.progress, materials, pool)
+    return [str(path) for path in written]
 
 
 def _view(work: Work) -> dict[str, Any]:
@@ -150,15 +172,15 @@ def _measure(work: Work) -> dict[str, Any]:
 
 
 def _colour_streets(work: Work, measure: str) -> None:
-    save_model(street_overlay(work.city(), measure), work.folder)
+    leave_model(street_overlay(work.city(), measure), work.folder)
 
 
 def _colour_fabric(work: Work, measure: str) -> None:
-    save_model(fabric_overlay(work.city(), measure, work.progress), work.folder)
+    leave_model(fabric_overlay(work.city(), measure, work.progress), work.folder)
 
 
 def _route(work: Work, start: list[float], end: list[float]) -> None:
-    save_model(route_overlay(work.city(), work.settings, start, end), work.folder)
+    leave_model(route_overlay(work.city(), work.settings, start, end), work.folder)
 
 
 def _calibrate(work: Work, kind: int, name: str) -> dict[str, Any]:

@@ -4,10 +4,11 @@ import bpy
 from bpy.props import EnumProperty, FloatVectorProperty
 from mathutils import Vector
 
-from ..core.build.handover import load_model
+from ..core.build.model import Model
 from ..core.city.settings import Settings
 from ..core.errors import CitywrightError
 from ..jobs.job import Job
+from ..jobs.messages import take_model
 from ..scene.building import Draft
 from ..scene.cities import OVERLAY, discard, objects_of, root_of
 from ..scene.modes import leave_modes
@@ -66,7 +67,7 @@ class _OverlayOperator(CityOperator):
 
     def conclude(self, context: bpy.types.Context, job: Job) -> str:
         city = self.sent_city()
-        Draft(load_model(job.folder), Overrides()).finished().install(city, OVERLAY)
+        Draft(take_model(job.folder, Model), Overrides()).finished().install(city, OVERLAY)
         for shown in objects_of(city, OVERLAY):
             shown.show_in_front = True
         return ""

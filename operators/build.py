@@ -7,12 +7,19 @@ from pathlib import Path
 
 import bpy
 
-from ..core.build.handover import load_model
+from ..core.build.model import Revision
 from ..core.errors import CitywrightError
 from ..core.generate.sketches.sketch import load_sketches, save_sketches
-from ..jobs.job import EVOLVED_RULES, FITNESS, PACKED_CITY, PLAN_PICTURE, Job
+from ..jobs.job import Job
+from ..jobs.messages import (
+    EVOLVED_RULES,
+    FITNESS,
+    NEW_PACKED_CITY,
+    NEW_PLAN,
+    PLAN_PICTURE,
+    take_model,
+)
 from ..scene.backdrop import add_backdrop
-from ..scene.building import Draft
 from ..scene.cities import (
     BACKDROP,
     MODEL,
@@ -26,7 +33,9 @@ from ..scene.cities import (
 )
 from ..scene.modes import back_in_mode, leave_modes
 from ..scene.preview import previews_in, show_preview
+from ..scene.revising import RevisionDraft
 from ..scene.sketches import plan_objects, show_plan, sketch_of
+from ..scene.stamps import by_stamp, intact_objects
 from ..scene.viewports import frame_city, frame_viewports
 from . import pictures
 from .inputs import CityOperator, own_overrides, placement, send_drawings, with_own_files
@@ -41,21 +50,35 @@ class Delivery(JobOperator):
     """A job that ends in a city and its model."""
 
     replaces = (MODEL, OVERLAY, BACKDROP)
-    _draft: Draft | None = None
+    _draft: RevisionDraft | None = None
+    _revision: Revision | None = None
 
-    def request(self, context: bpy.types.Context, job: Job, task: str, **arguments: str) -> None:
+    def request(self, context: bpy.types.Context, job: Job, task: str, **arguments: object) -> None:
         """Ask for a model that suits the artist's own buildings."""
         self.settings = scene_settings(context.scene)
         sizes = own_overrides(context.scene, self.settings).sizes().tolist()
         discard([])  # What a library lent for measuring.
         job.request(task, with_own_files(context.scene, job.folder), stand_ins=sizes, **arguments)
 
+    def shown(self) -> dict[str, bpy.types.ID]:
+        """By their stamps, the parts of the earlier model that may stay."""
+        return {}
+
+    def revision(self, job: Job) -> Revision:
+        """What the job has made."""
+        self._revision = self._revision or take_model(job.folder, Revision)
+        return self._revision
+
     def place(self, job: Job) -> Iterator[float]:
-        yield 0.0
-        self._draft = Draft(load_model(job.folder), own_overrides(bpy.context.scene, self.settings))
+        overrides = own_overrides(bpy.context.scene, self.settings)
+        self._draft = RevisionDraft(self.revision(job), overrides, self.shown())
         yield from self._draft.steps()
 
+    def replaced(self, objects: list[bpy.types.Object]) -> list[bpy.types.Object]:
+        return self._draft.replaced(objects) if self._draft else objects
+
     def abandon(self) -> None:
+        self._revision = None
         if self._draft is not None:
             self._draft.abandon()
             self._draft = None
@@ -63,14 +86,16 @@ class Delivery(JobOperator):
     def install(self, context: bpy.types.Context, job: Job, city: bpy.types.Collection) -> None:
         """Swap the new model into a city."""
         assert self._draft is not None
-        leave_modes([each for role in self.replaces for each in objects_of(city, role)])
-        backdrops = objects_of(city, BACKDROP)
-        discard(backdrops + objects_of(city, OVERLAY) + previews_in(context.scene))
+        backdrops = objects_of(city, BACKDROP) if self._draft.changes_the_land(city) else []
+        outdated = backdrops + objects_of(city, OVERLAY)
+        leave_modes(outdated + self._draft.replaced(objects_of(city, MODEL)))
+        if outdated := outdated + previews_in(context.scene):
+            discard(outdated)
         self._draft.install(city)
         self._draft = None
         if backdrops:
             add_backdrop(city)
-        store_city(city, (job.folder / PACKED_CITY).read_bytes(), self.settings)
+        store_city(city, (job.folder / NEW_PACKED_CITY).read_bytes(), self.settings)
         pictures.keep("plan", None)
         status.report = {}
 
@@ -132,21 +157,28 @@ class CITYWRIGHT_OT_update(Delivery, CityOperator):
             {name: sketch_of(each, stands_at) for name, each in plan_objects(city).items()},
             job.folder,
         )
-        self.request(context, job, "update")
+        self.request(context, job, "update", shown=list(self.shown()))
 
-    def is_outdated(self, context: bpy.types.Context) -> bool:
+    def shown(self) -> dict[str, bpy.types.ID]:
+        return by_stamp(intact_objects(self.sent_city()))
+
+    def is_outdated(self, context: bpy.types.Context, job: Job) -> bool:
+        # The result may count on an object that has since been changed or deleted.
+        if not self.revision(job).kept.keys() <= self.shown().keys():
+            return True
         # The plan's elements are numbered by the city that was sent, so they cannot be kept past it.
         plan = objects_of(self.sent_city(), PLAN)
         return len(plan) != len(self._shapes) or bool(self._shapes.edited(plan))
 
     def conclude(self, context: bpy.types.Context, job: Job) -> str:
         city = self.sent_city()
-        plan = objects_of(city, PLAN)
+        redrawn = load_sketches(job.folder / NEW_PLAN)
         # Put out of Edit Mode unawares, an artist would move the whole plan with the next G.
-        with back_in_mode(plan) if self.in_window else nullcontext():
-            leave_modes(plan)
+        with back_in_mode(objects_of(city, PLAN)) if self.in_window and redrawn else nullcontext():
             self.install(context, job, city)
-            show_plan(city, load_sketches(job.folder))
+            show_plan(city, redrawn)
+        if not self.in_window:
+            leave_modes(objects_of(city, PLAN))
         return str(job.result)
 
 

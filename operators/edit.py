@@ -7,6 +7,7 @@ from ..core.city.settings import Settings
 from ..core.generate.sketches.sketch import FOOTPRINTS, STREETS, load_sketches
 from ..core.geometry.street_kinds import Control, StreetClass
 from ..jobs.job import Job
+from ..jobs.messages import NEW_PLAN
 from ..scene.sketches import plan_objects, set_on_selection, show_plan
 from .inputs import CityOperator
 
@@ -28,12 +29,12 @@ class CITYWRIGHT_OT_edit_plan(CityOperator):
 
     def prepare(self, context: bpy.types.Context, job: Job) -> None:
         self.send_city(context, job)
-        job.request("plan", Settings())
+        job.request("plan", Settings(), layer=self.layer)
 
     def conclude(self, context: bpy.types.Context, job: Job) -> str:
         city = self.sent_city()
         if self.layer not in plan_objects(city):  # A redo may have brought it back, with edits.
-            show_plan(city, {self.layer: load_sketches(job.folder)[self.layer]})
+            show_plan(city, load_sketches(job.folder / NEW_PLAN))
         self._enter(context, city)
         return ""
 

@@ -82,7 +82,6 @@ class CITYWRIGHT_OT_export(_ChoosesFile, CityOperator):
     bl_label = "Export"
     bl_description = "Write the current city, and nothing else of the scene, to a file"
     bl_options = set[str]()
-    needs_own_blender = True
 
     filepath: _FILEPATH
     check_existing: _ASKS_TO_OVERWRITE

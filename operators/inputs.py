@@ -1,6 +1,5 @@
 """Gathering what a job needs from the scene."""
 
-import zlib
 from pathlib import Path
 
 import bpy
@@ -9,8 +8,9 @@ from mathutils import Matrix
 from ..core.city.settings import Settings
 from ..core.errors import CitywrightError
 from ..core.generate.sketches.sketch import save_sketches
-from ..jobs.job import CITY, Job
-from ..scene.cities import city_for_job, root_of, stored_city
+from ..jobs.job import Job
+from ..jobs.messages import CITY_HEAD, PACKED_CITY
+from ..scene.cities import head_for_job, packed_city, root_of
 from ..scene.overrides import Overrides, load_library, stand_ins_of
 from ..scene.sketches import save_image, sketch_of
 from .meanwhile import find_city
@@ -34,7 +34,7 @@ class CityOperator(JobOperator):
     def send_city(self, context: bpy.types.Context, job: Job) -> bpy.types.Collection:
         """Give the job the current city, and remember which that was."""
         city = send_city(context.scene, job)
-        self._city_id, self._checksum = city.session_uid, zlib.crc32(stored_city(city))
+        self._city_id, self._packed = city.session_uid, packed_city(city)
         return city
 
     def sent_city(self) -> bpy.types.Collection:
@@ -42,7 +42,7 @@ class CityOperator(JobOperator):
         city = find_city(self._city_id)
         if city is None:
             raise CitywrightError("The city was deleted meanwhile; build it again")
-        if zlib.crc32(stored_city(city)) != self._checksum:
+        if packed_city(city) != self._packed:
             raise CitywrightError("An undo or redo changed the city meanwhile; try again")
         return city
 
@@ -53,7 +53,8 @@ def send_city(scene: bpy.types.Scene, job: Job) -> bpy.types.Collection:
     if city is None:
         raise CitywrightError(NO_CITY)
     job.warnings += mend_paths(scene)
-    (job.folder / CITY).write_bytes(city_for_job(city))
+    (job.folder / CITY_HEAD).write_bytes(head_for_job(city))
+    (job.folder / PACKED_CITY).write_bytes(packed_city(city))
     return city
 
 

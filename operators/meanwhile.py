@@ -1,6 +1,6 @@
 """What the artist does while a job runs, which its result must neither disturb nor drop."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -59,12 +59,16 @@ class Meanwhile:
         raise CitywrightError("The scene was deleted meanwhile")
 
     @contextmanager
-    def kept(self, warnings: list[str]) -> Iterator[None]:
+    def kept(
+        self,
+        warnings: list[str],
+        replaced: Callable[[list[bpy.types.Object]], list[bpy.types.Object]],
+    ) -> Iterator[None]:
         """Around the applying of a result: keep the artist's objects and choices, and say so."""
         self.watch()
         warnings += set_aside(
             each
-            for each in self._replaced()
+            for each in replaced(self._replaced())
             if each.session_uid in self._opened
             or each.matrix_basis != self._places.get(each.session_uid, each.matrix_basis)
         )

@@ -7,12 +7,12 @@ from contextlib import closing, nullcontext, suppress
 import bpy
 
 from ..core.errors import CitywrightError
-from ..jobs.job import Job
+from ..jobs.job import POLL_SECONDS, Job
 from .meanwhile import Meanwhile
 from .status import show_status, status
 
 TICK_SECONDS = 0.05
-"""How often the job is looked at, and about the longest that the window then waits."""
+"""About the longest that the window waits while a result is placed."""
 WAITING, PLACING = "waiting", "placing"
 _NAVIGATION = (
     "MOUSEMOVE",
@@ -30,8 +30,6 @@ class JobOperator(bpy.types.Operator):
     """Subclasses say what to ask for, and what to do with the result."""
 
     bl_options = {"UNDO"}
-    needs_own_blender = False
-    """The task clears Blender's data, so it runs in a child even under a script."""
     replaces: tuple[str, ...] = ()
     """The roles of the city's objects that the result takes the place of."""
     _city_id = 0
@@ -45,7 +43,7 @@ class JobOperator(bpy.types.Operator):
         """Put the request and what it needs into the job."""
         raise NotImplementedError
 
-    def is_outdated(self, context: bpy.types.Context) -> bool:
+    def is_outdated(self, context: bpy.types.Context, job: Job) -> bool:
         """Whether the result would drop an edit made meanwhile. The job then runs again."""
         return False
 
@@ -57,20 +55,25 @@ class JobOperator(bpy.types.Operator):
         """Apply the result in one step, and say what came of it."""
         raise NotImplementedError
 
+    def replaced(self, objects: list[bpy.types.Object]) -> list[bpy.types.Object]:
+        """Of the objects with the roles in `replaces`, those that the placed result does not keep."""
+        return objects
+
     def abandon(self) -> None:
         """Take back what `place` has done, unless `conclude` has used it."""
 
     def execute(self, context: bpy.types.Context) -> set[str]:
         self.in_window = self.options.is_invoke and not bpy.app.background
-        self._steps = self._run(in_child=self.in_window or self.needs_own_blender)
+        self._steps = self._run()
         self._phase, self._timer = WAITING, None
         status.messages, status.stage, status.done = [], "Starting", 0.0
         while (outcome := self._advance(context)) is None and not self.in_window:
-            time.sleep(TICK_SECONDS if self._phase == WAITING else 0)
+            time.sleep(POLL_SECONDS if self._phase == WAITING else 0)
         if outcome:
             return outcome
         status.stop = self._steps.close
-        self._timer = context.window_manager.event_timer_add(TICK_SECONDS, window=context.window)
+        show_status(context)
+        self._timer = context.window_manager.event_timer_add(POLL_SECONDS, window=context.window)
         context.window_manager.modal_handler_add(self)
         return {"RUNNING_MODAL"}
 
@@ -88,7 +91,7 @@ class JobOperator(bpy.types.Operator):
         self._end(context)
         status.messages = [("INFO", "Stopped. Nothing was changed")]
 
-    def _run(self, *, in_child: bool) -> Generator[str, None, None]:
+    def _run(self) -> Generator[str, None, None]:
         """The whole job, pausing wherever the window may take its turn. Closing it cancels the job."""
         meanwhile = None
         while True:
@@ -97,7 +100,7 @@ class JobOperator(bpy.types.Operator):
                 again = "With your latest edits: " if meanwhile else ""
                 meanwhile = meanwhile or Meanwhile(self._city_id, self.replaces)
                 meanwhile.note_choices()
-                if in_child:
+                if self.in_window or job.needs_own_blender:
                     job.start(_cache_folder())
                 else:
                     job.run_here()
@@ -122,10 +125,10 @@ class JobOperator(bpy.types.Operator):
                 status.stage, status.done = hindrance, 1.0
                 meanwhile.watch()
                 yield WAITING
-            if self.is_outdated(bpy.context):
+            if self.is_outdated(bpy.context, job):
                 return False
             is_placed = yield from self._place_undisturbed(job, meanwhile)
-        return not self.is_outdated(bpy.context)
+        return not self.is_outdated(bpy.context, job)
 
     def _place_undisturbed(self, job: Job, meanwhile: Meanwhile) -> Generator[str, None, bool]:
         """Take the steps of `place`, or give them up if an open menu or another window cuts in."""
@@ -153,14 +156,18 @@ class JobOperator(bpy.types.Operator):
                 handlers.remove(before_undo)
 
     def _apply(self, job: Job, meanwhile: Meanwhile) -> None:
-        with meanwhile.kept(job.warnings) if "UNDO" in self.bl_options else nullcontext():
+        with (
+            meanwhile.kept(job.warnings, self.replaced)
+            if "UNDO" in self.bl_options
+            else nullcontext()
+        ):
             outcome = self.conclude(bpy.context, job)
         status.messages = [("WARNING", warning) for warning in job.warnings]
         status.messages += [("INFO", outcome)] if outcome else []
 
     def _advance(self, context: bpy.types.Context) -> set[str] | None:
         """Work for one tick. Gives the operator's outcome once there is one."""
-        until = time.monotonic() + TICK_SECONDS
+        until, shown = time.monotonic() + TICK_SECONDS, (status.stage, status.done)
         try:
             self._phase = next(self._steps)
             while self._phase == PLACING and time.monotonic() < until:
@@ -174,7 +181,8 @@ class JobOperator(bpy.types.Operator):
             self._end(context)
             raise
         else:
-            show_status(context)
+            if shown != (status.stage, status.done):
+                show_status(context)
             return None
         self._end(context)
         for level, message in status.messages:

@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Iterator
+from typing import Self
 
 import bpy
 
-from ..core.build.model import Model, Part
+from ..core.build.model import Model, ModelMaterial, Part
 from ..core.features.layer_names import PROPS
 from .cities import MODEL, ROLE, discard, objects_of, ours, root_of
 from .instances import new_scatter, new_scatter_nodes
@@ -24,28 +25,23 @@ class Draft:
         self.objects: dict[Part, bpy.types.Object] = {}
         self.prototypes: dict[str, list[bpy.types.Object]] = {}
         """For each layer that has copies, what they are copies of, in the order of their kinds."""
+        self.materials: dict[int, bpy.types.Material] = {}
+        self.scatter_nodes: dict[str, bpy.types.NodeTree] = {}
+        """For each layer that has copies."""
         self._wanted_names: list[tuple[bpy.types.ID, str]] = []
 
     def steps(self) -> Iterator[float]:
         """Make everything, pausing after each short step with the share that is done."""
-        model, materials = self.model, {}
+        model, materials = self.model, self.materials
         for source in model.materials:
-            material = self.overrides.materials.get(source.name)
-            if material is None:
-                material = ours(new_material(source))
-                self._keep_names(material, *map(ours, images_of(material)))
-            materials[source.number] = material
+            own = self.overrides.materials.get(source.name)
+            materials[source.number] = own or self._material(source)
         yield 0.0
-        shared = [ours(new_mesh(name, mesh, materials)) for name, mesh in model.prototypes.items()]
-        self._keep_names(*shared)
-        scatter_nodes = {}
-        for layer in sorted({scatter.layer for scatter in model.scatters}):
-            meshes = shared if layer == PROPS else self.overrides.stand_in_meshes()
-            scatter_nodes[layer] = self._scatter_nodes(layer, meshes)
+        for layer in sorted(self._scattered_layers()):
+            self.scatter_nodes[layer] = self._scatter_nodes(layer)
         for scatter in model.scatters:
-            self._add(
-                scatter, new_scatter(model.name_of(scatter), scatter, scatter_nodes[scatter.layer])
-            )
+            nodes = self.scatter_nodes[scatter.layer]
+            self._add(scatter, new_scatter(model.name_of(scatter), scatter, nodes))
         for done, piece in enumerate(model.pieces):
             yield done / len(model.pieces)
             name = model.name_of(piece)
@@ -54,7 +50,7 @@ class Draft:
                 bpy.data.objects.new(name, new_mesh(name, piece.mesh, materials, piece.lightmap)),
             )
 
-    def finished(self) -> "Draft":
+    def finished(self) -> Self:
         """The draft with every step taken."""
         for _ in self.steps():
             pass
@@ -62,7 +58,7 @@ class Draft:
 
     def install(self, city: bpy.types.Collection, role: str = MODEL) -> None:
         """Put the objects in the city, in place of its earlier ones of that role."""
-        root, earlier = root_of(city), objects_of(city, role)
+        root, earlier = root_of(city), self.replaced(objects_of(city, role))
         leave_modes(earlier)
         if self.model.levels > 1:
             add_level_controls(root, self.model.levels, self.model.tile_size)
@@ -77,6 +73,10 @@ class Draft:
             if block.name != name and not _is_taken(block, name):
                 block.name = name
 
+    def replaced(self, earlier: list[bpy.types.Object]) -> list[bpy.types.Object]:
+        """Those of a city's objects that go when this is installed."""
+        return earlier
+
     def abandon(self) -> None:
         """Delete what has been made so far."""
         discard(list(self.objects.values()))
@@ -86,7 +86,21 @@ class Draft:
         self.objects[part] = made
         self._keep_names(made, ours(made.data))
 
-    def _scatter_nodes(self, layer: str, meshes: list[bpy.types.Mesh]) -> bpy.types.NodeTree:
+    def _material(self, source: ModelMaterial) -> bpy.types.Material:
+        material = ours(new_material(source))
+        self._keep_names(material, *map(ours, images_of(material)))
+        return material
+
+    def _scattered_layers(self) -> set[str]:
+        return {scatter.layer for scatter in self.model.scatters}
+
+    def _scatter_nodes(self, layer: str) -> bpy.types.NodeTree:
+        if layer == PROPS:
+            named = self.model.prototypes.items()
+            meshes = [ours(new_mesh(name, mesh, self.materials)) for name, mesh in named]
+            self._keep_names(*meshes)
+        else:
+            meshes = self.overrides.stand_in_meshes()
         collection = ours(bpy.data.collections.new(f"Citywright {layer}"))
         # The number in front keeps the order of the names that of the kinds.
         self.prototypes[layer] = [

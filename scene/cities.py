@@ -11,6 +11,7 @@ import bpy
 from ..core.city.settings import Settings, declarations
 from ..core.city.settings.packed import PackedFile
 from ..core.errors import CitywrightError
+from ..core.io.packed_head import head_of
 from ..core.io.saved_files import file_name
 from .stored_settings import as_found, for_new_blend, for_open_blend, moved_path, stored_files
 
@@ -75,7 +76,7 @@ def store_city(
 
 def settings_of(city: bpy.types.Collection) -> Settings:
     """The settings with which a city's model was made."""
-    stored_city(city)
+    _stored_head(city)
     return as_found(stored_settings_of(city))[0]
 
 
@@ -92,10 +93,9 @@ def move_settings(city: bpy.types.Collection, old: Path | None, new: Path | None
             city[VERSION], city[SETTINGS] = STORAGE_VERSION, json.dumps(moved.as_dict())
 
 
-def city_for_job(city: bpy.types.Collection) -> bytes:
-    """The saved city, told where the files are that it knows only by name."""
-    saved, stored = stored_city(city), stored_settings_of(city)
-    head, cut, features = saved.partition(b',"features":[')
+def head_for_job(city: bpy.types.Collection) -> bytes:
+    """The saved city up to its features, told where the files are that it knows only by name."""
+    head, stored = _stored_head(city), stored_settings_of(city)
     try:
         document, found = json.loads(head + b"}"), as_found(stored)[0].as_dict()
         made_with = document["citywright"]["settings"] or {}
@@ -106,8 +106,8 @@ def city_for_job(city: bpy.types.Collection) -> bytes:
             if is_path and file_name(name) == file_name(stored[key]):
                 made_with[key] = found[key]
     except (ValueError, KeyError, TypeError, AttributeError):
-        return saved  # The job's reader names the damage.
-    return json.dumps(document, separators=(",", ":")).encode()[:-1] + cut + features
+        return head  # The job's reader names the damage.
+    return json.dumps(document, separators=(",", ":")).encode()[:-1]
 
 
 def stored_settings_of(city: bpy.types.Collection) -> Settings:
@@ -119,15 +119,31 @@ def stored_settings_of(city: bpy.types.Collection) -> Settings:
         raise CitywrightError(f"{city.name}: its settings are damaged; build it again") from None
 
 
-def stored_city(city: bpy.types.Collection) -> bytes:
-    """The saved city that a collection holds, as the bytes of its file."""
+def packed_city(city: bpy.types.Collection) -> bytes:
+    """The saved city that a collection holds, as it holds it."""
     _check_version(city)
+    if not isinstance(packed := city.get(SAVED_CITY), bytes):
+        raise _damage(city)
+    return packed
+
+
+def stored_city(city: bpy.types.Collection) -> bytes:
+    """The same, as the bytes of its file."""
     try:
-        return zlib.decompress(city[SAVED_CITY])
-    except (KeyError, TypeError, zlib.error):
-        raise CitywrightError(
-            f"{city.name}: its plan is missing or damaged; build it again"
-        ) from None
+        return zlib.decompress(packed_city(city))
+    except zlib.error:
+        raise _damage(city) from None
+
+
+def _stored_head(city: bpy.types.Collection) -> bytes:
+    try:
+        return head_of(packed_city(city))
+    except zlib.error:
+        raise _damage(city) from None
+
+
+def _damage(city: bpy.types.Collection) -> CitywrightError:
+    return CitywrightError(f"{city.name}: its plan is missing or damaged; build it again")
 
 
 def _check_version(city: bpy.types.Collection) -> None:

@@ -22,8 +22,7 @@ def new_material(source: ModelMaterial) -> bpy.types.Material:
     """A material with its pictures packed."""
     material = bpy.data.materials.new(MATERIAL_PREFIX + source.name)
     material[SURFACE if source.pictures else LEGEND] = source.name
-    lift = max(*source.tint, 0.01) ** (SOLID_VIEW_LIFT - 1) if source.pictures else 1
-    material.diffuse_color = (*(lift * each for each in source.tint), 1.0)
+    material.diffuse_color = solid_colour(source) if source.pictures else (*source.tint, 1.0)
     material.use_backface_culling = True
     if source.name in _FAINTLY_LIT and hasattr(material, "cycles"):
         material.cycles.emission_sampling = "NONE"
@@ -34,6 +33,12 @@ def new_material(source: ModelMaterial) -> bpy.types.Material:
     )
     add_node(tree, "ShaderNodeOutputMaterial", (1, 0), {"Surface": shader.outputs[0]})
     return material
+
+
+def solid_colour(source: ModelMaterial) -> tuple[float, ...]:
+    """What stands for a material's pictures in the Solid view."""
+    lift = max(*source.tint, 0.01) ** (SOLID_VIEW_LIFT - 1)
+    return (*(lift * each for each in source.tint), 1.0)
 
 
 def _textured(tree: bpy.types.NodeTree, source: ModelMaterial) -> dict[str, Any]:

@@ -32,7 +32,8 @@ def new_mesh(
     mesh.uv_layers[UV_MAP].active_render = True
     paint(mesh, source.colours[corners])
     if materials:
-        used, slots = np.unique(source.materials[kept], return_inverse=True)
+        used = source.used_materials()
+        slots = np.searchsorted(used, source.materials[kept])
         for number in used.tolist():
             mesh.materials.append(materials[number])
         set_attribute(mesh, "material_index", "INT", "FACE", slots)

@@ -1,16 +1,89 @@
-"""A saved city as compressed bytes, which is how a .blend holds it."""
+"""A saved city as compressed bytes, which is how a .blend holds it.
 
-import tempfile
+The bytes are one zlib stream, joined from blocks that are each compressed alone, as pigz does. So
+after an edit only the blocks that it touched are written and compressed again.
+"""
+
 import zlib
-from pathlib import Path
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import pairwise
 
-from ..city.city import City
-from .saved_city import portable, write_city
+import numpy as np
+
+from ..city.city import City, Footprints
+from ..geometry.graph import StreetGraph
+from ..geometry.table import Table
+from .garbage import no_garbage_collection
+from .saved_city import feature_lines, head_line, portable
+
+ROWS_IN_A_BLOCK = 256
+"""On average. A block starts at an id whose hash this divides, so a deleted row moves no other."""
+_ZLIB_HEADER, _LAST_DEFLATE_BLOCK = b"\x78\x01", b"\x03\x00"
+
+
+@dataclass(frozen=True, eq=False)
+class _Block:
+    text: bytes
+    deflated: bytes
+    rows: Table | None = None
+    """Held so that no other object takes the address of one of its own."""
+
+    @classmethod
+    def of(cls, text: str, rows: Table | None = None) -> "_Block":
+        stream, raw = zlib.compressobj(1, wbits=-zlib.MAX_WBITS), text.encode()
+        return cls(raw, stream.compress(raw) + stream.flush(zlib.Z_FULL_FLUSH), rows)
+
+
+class CityPacker:
+    """Packs one state of a city after another. The bytes do not depend on what it packed before."""
+
+    def __init__(self) -> None:
+        self._blocks: dict[object, _Block] = {}
+
+    def pack(self, city: City) -> bytes:
+        """The city's saved file, compressed. The .blend knows where its other files are."""
+        earlier, self._blocks = self._blocks, {}
+        bare, features = City(georeference=city.georeference), []
+        with no_garbage_collection():
+            for name, rows in _tables(city):
+                key = name, city.georeference, _identity(rows)
+                block = earlier.get(key) or _Block.of(_text(replace(bare, **{name: rows})), rows)  # type: ignore[arg-type]
+                features.append(self._blocks.setdefault(key, block))
+            rest = replace(city, buildings=Footprints(), parts=Footprints(), streets=StreetGraph())
+            features.append(_Block.of(_text(rest)))
+        blocks, comma = [_Block.of(head_line(portable(city, None)))], _Block.of(",")
+        for block in (each for each in features if each.text):
+            blocks += [comma, block] if len(blocks) > 1 else [block]
+        return _stream([*blocks, _Block.of("\n]}\n")])
 
 
 def pack_city(city: City) -> bytes:
-    """The city's saved file, compressed with zlib. The .blend knows where its other files are."""
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "city.geojson"
-        write_city(portable(city, None), path)
-        return zlib.compress(path.read_bytes(), level=1)
+    """The same, for a city that is packed once."""
+    return CityPacker().pack(city)
+
+
+def _tables(city: City) -> Iterator[tuple[str, Table]]:
+    for name, table in (("buildings", city.buildings), ("parts", city.parts)):
+        hashes = [zlib.crc32(each.encode(errors="replace")) for each in table.ids.tolist()]
+        starts = np.flatnonzero(np.array(hashes, np.int64) % ROWS_IN_A_BLOCK == 1)
+        for start, end in pairwise([0, *starts.tolist(), len(table)]):
+            yield name, table.take(np.arange(start, end))
+    yield "streets", city.streets
+
+
+def _identity(rows: Table) -> tuple[bytes, ...]:
+    """Equal for the same rows. An array of objects gives their addresses, and none is ever changed."""
+    return tuple(column.tobytes() for column in rows.columns().values())
+
+
+def _text(city: City) -> str:
+    return ",".join(f"\n{line}" for line in feature_lines(city))
+
+
+def _stream(blocks: list[_Block]) -> bytes:
+    checksum = zlib.adler32(b"")
+    for block in blocks:
+        checksum = zlib.adler32(block.text, checksum)
+    deflated = (block.deflated for block in blocks)
+    return b"".join([_ZLIB_HEADER, *deflated, _LAST_DEFLATE_BLOCK, checksum.to_bytes(4, "big")])

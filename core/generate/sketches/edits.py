@@ -1,24 +1,23 @@
 """A city's plan as sketches to edit, and the city that the edited sketches mean."""
 
 from dataclasses import replace
-from itertools import count
 
 import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
 from ...city.city import City, Footprints
-from ...city.footprints.heights import with_likely_heights
 from ...city.footprints.outlines import mended
 from ...city.roadway import street_bands
 from ...city.settings import Settings
-from ...geometry.arrays import Floats, Geometries, Ints, groups_of, objects
+from ...geometry.arrays import Floats, Geometries, objects
 from ...geometry.graph import PRECISION, USUAL_WIDTHS, Control, StreetClass, StreetGraph
 from ...geometry.shapes import polygons_of, segments_of, triangles_of
 from ...progress import Progress
 from ..lots.refill import refill_blocks
 from ..streets.ranking import rank_streets
-from .shapes import islands_of, joined
+from .footprint_edits import with_footprints
+from .shapes import joined
 from .sketch import FOOTPRINTS, STREETS, UNMOVED, Sketch
 
 SMALLEST_REMNANT = 25.0
@@ -27,31 +26,63 @@ LIFT = 0.5
 """Metres above the ground at which the plan floats."""
 
 
-def plan_sketches(city: City) -> dict[str, Sketch]:
-    """The streets as edges, and each building as an island of faces."""
-    return {STREETS: _street_sketch(city), FOOTPRINTS: _footprint_sketch(city)}
+def plan_sketch(city: City, name: str) -> Sketch:
+    """The streets as edges, or each building as an island of faces."""
+    return _street_sketch(city) if name == STREETS else _footprint_sketch(city)
 
 
 def apply_edits(
-    city: City, sketches: dict[str, Sketch], settings: Settings, progress: Progress
-) -> City:
-    """The city with what the artist changed, and everything else exactly as it was."""
-    if FOOTPRINTS in sketches:
-        city = _with_footprints(city, sketches[FOOTPRINTS], settings)
-    if STREETS in sketches:
-        earlier = city.streets
-        streets = rank_streets(
-            sketched_streets(sketches[STREETS], earlier), settings, classify=False
+    city: City,
+    unedited: dict[str, Sketch],
+    sketches: dict[str, Sketch],
+    settings: Settings,
+    progress: Progress,
+) -> tuple[City, set[str]]:
+    """The city with what the artist changed in its sketches, and everything else exactly as it was.
+
+    Also the names of the sketches that no longer show the city, as its rows have moved or changed.
+    """
+    edited = {name for name, sketch in sketches.items() if not sketch.matches(unedited[name])}
+    outdated = set()
+    if FOOTPRINTS in edited:
+        city, is_as_drawn = with_footprints(
+            city, unedited[FOOTPRINTS], sketches[FOOTPRINTS], settings
         )
-        city = refill_blocks(
-            replace(city, streets=streets), earlier, city.settings or settings, progress
-        )
-        unchanged = np.isin(
-            shapely.to_wkb(shapely.normalize(streets.lines)),
-            shapely.to_wkb(shapely.normalize(earlier.lines)),
-        )
-        city = _cut_through(city, streets.take(~unchanged & (streets.levels == 0)))
-    return city
+        outdated |= set() if is_as_drawn else {FOOTPRINTS}
+    if STREETS in edited:
+        outlines = city.buildings.outlines
+        city = _with_streets(city, sketches[STREETS], settings, progress)
+        # The same objects have the same addresses.
+        is_spared = city.buildings.outlines.tobytes() == outlines.tobytes()
+        outdated |= {STREETS} if is_spared else set(sketches)
+    return city, outdated
+
+
+def _with_streets(city: City, sketch: Sketch, settings: Settings, progress: Progress) -> City:
+    earlier = city.streets
+    streets = _ranked_as(sketched_streets(sketch, earlier), earlier, settings)
+    city = refill_blocks(
+        replace(city, streets=streets), earlier, city.settings or settings, progress
+    )
+    known = set(shapely.to_wkb(earlier.lines))
+    is_new = np.array([each not in known for each in shapely.to_wkb(streets.lines)], bool)
+    return _cut_through(city, streets.take(is_new & (streets.levels == 0)))
+
+
+def _ranked_as(streets: StreetGraph, earlier: StreetGraph, settings: Settings) -> StreetGraph:
+    """Sketched streets in the order of those that they came from, and with their axes.
+
+    Only drawn ones are ranked. Traffic shapes junctions, so ranking all would change them all over.
+    """
+    streets = streets.take(np.argsort(np.where(streets.axes, streets.axes, np.inf), kind="stable"))
+    is_drawn, axes = streets.axes == 0, np.append(-1, earlier.axes)[streets.axes]
+    if not is_drawn.any():
+        return streets.with_columns(axes=axes)
+    ranked = rank_streets(streets, settings, classify=False)
+    axes[is_drawn] = axes.max() + 1 + np.unique(ranked.axes[is_drawn], return_inverse=True)[1]
+    return streets.with_columns(
+        axes=axes, traffic=np.where(is_drawn, ranked.traffic, streets.traffic)
+    )
 
 
 def _cut_through(city: City, streets: StreetGraph) -> City:
@@ -63,6 +94,9 @@ def _cut_through(city: City, streets: StreetGraph) -> City:
         ]
     )
 
+    if not crossed:
+        return city
+
     def cut(footprints: Footprints) -> Footprints:
         outlines = footprints.outlines.copy()
         rows = np.array([each in crossed for each in footprints.ids], bool)
@@ -73,7 +107,10 @@ def _cut_through(city: City, streets: StreetGraph) -> City:
 
 
 def sketched_streets(sketch: Sketch, earlier: StreetGraph) -> StreetGraph:
-    """The network that a sketch shows. Edges that came from `earlier` keep what it knew of them."""
+    """The network that a sketch shows. Edges that came from `earlier` keep what it knew of them.
+
+    In place of its axis each has its row there, counted from 1, or 0 if it is newly drawn.
+    """
     points = _settled(sketch.points[:, :2], earlier.lines)
     real = (points[sketch.edges[:, 0]] != points[sketch.edges[:, 1]]).any(axis=1)
     if not real.any():
@@ -103,6 +140,10 @@ def sketched_streets(sketch: Sketch, earlier: StreetGraph) -> StreetGraph:
     )
     before = known.lines[streets.axes]
     same = shapely.equals_exact(shapely.normalize(streets.lines), shapely.normalize(before))
+    # An unmoved street keeps its direction, and a ring its start.
+    streets = streets.with_columns(lines=np.where(same, before, streets.lines)).with_controls_of(
+        streets
+    )
     return joined(streets.take(same), streets.take(~same))
 
 
@@ -114,67 +155,6 @@ def _settled(points: Floats, earlier: Geometries) -> Floats:
         return np.asarray(rounded)
     distances, nearest = KDTree(known).query(points)
     return np.where(distances[:, None] < UNMOVED, known[nearest], rounded)
-
-
-def _with_footprints(city: City, sketch: Sketch, settings: Settings) -> City:
-    islands, earlier = islands_of(sketch), city.buildings
-    rows = np.where(islands.buildings < len(earlier), islands.buildings, -1)
-    kept: list[tuple[int, float]] = []
-    is_new = np.ones(len(rows), bool)
-    for group in (group for group in groups_of(rows) if rows[group[0]] >= 0):
-        outline = earlier.outlines[rows[group[0]]]
-        drawn = (
-            islands.outlines[group[0]]
-            if len(group) == 1
-            else shapely.union_all(islands.outlines[group])
-        )
-        if shapely.hausdorff_distance(drawn, outline) < UNMOVED:
-            kept.append((rows[group[0]], np.nan_to_num(islands.heights[group]).max()))
-            is_new[group] = False
-    unmoved = earlier.take(np.array([row for row, _ in kept], np.int64))
-    heights = np.array([height for _, height in kept])
-    heights = np.where(
-        (heights > 0) & (np.abs(heights - unmoved.heights) > UNMOVED), heights, unmoved.heights
-    )
-    stretch = dict(zip(unmoved.ids, heights / unmoved.heights, strict=True))
-    parts = city.parts.take(np.array([each in stretch for each in city.parts.ids], bool))
-    others = _new_buildings(
-        islands.outlines[is_new], islands.heights[is_new], rows[is_new], earlier, set(stretch)
-    )
-    buildings = Footprints.concatenate([_stretched(unmoved, stretch), others])
-    return replace(
-        city,
-        buildings=with_likely_heights(buildings, settings.random("heights")),
-        parts=_stretched(parts, stretch),
-    )
-
-
-def _stretched(footprints: Footprints, stretch: dict[str, float]) -> Footprints:
-    factors = np.array([stretch[each] for each in footprints.ids])
-    tags: list[dict[str, str]] = [
-        each if factor == 1 else {key: value for key, value in each.items() if "levels" not in key}
-        for each, factor in zip(footprints.tags, factors, strict=True)
-    ]
-    return footprints.with_columns(
-        heights=footprints.heights * factors,
-        min_heights=footprints.min_heights * factors,
-        tags=objects(tags),
-    )
-
-
-def _new_buildings(
-    outlines: Geometries, heights: Floats, rows: Ints, earlier: Footprints, taken: set[str]
-) -> Footprints:
-    """Reshaped, copied and newly drawn buildings. The first from each row keeps its id, and so its look."""
-    ids, ever, numbers = [], set(earlier.ids), count(1)
-    for row in rows.tolist():
-        if row >= 0 and earlier.ids[row] not in taken:
-            ids.append(earlier.ids[row])
-        else:
-            ids.append(next(name for number in numbers if (name := f"drawn-{number}") not in ever))
-        taken.add(ids[-1])
-    tags: list[dict[str, str]] = [earlier.tags[row] if row >= 0 else {} for row in rows.tolist()]
-    return Footprints(outlines, heights, ids=objects(ids), tags=objects(tags))
 
 
 def _street_sketch(city: City) -> Sketch:

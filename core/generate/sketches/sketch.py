@@ -1,11 +1,11 @@
 """A scene object as plain arrays. It needs numpy alone, so Blender's side stays quick."""
 
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 
 import numpy as np
 
-from ...geometry.arrays import Floats, Ints
+from ...geometry.arrays import Bools, Floats, Ints
 
 STREETS, FOOTPRINTS, WATER, OUTLINE, TERRAIN = (
     "streets",
@@ -51,12 +51,29 @@ class Sketch:
 
     def matches(self, other: "Sketch") -> bool:
         """Whether no edit lies between the two."""
-        pairs = ((getattr(self, each.name), getattr(other, each.name)) for each in fields(self))
-        return all(
-            mine.shape == theirs.shape
-            and np.allclose(mine, theirs, rtol=0, atol=UNMOVED, equal_nan=True)
-            for mine, theirs in pairs
+        names = [each.name for each in fields(self)]
+        if len(self.first_corners):  # Blender adds the faces' edges, and zeros on those.
+            names = ["points", "corners", "first_corners", "building", "height"]
+        return all(_is_close(getattr(self, name), getattr(other, name)) for name in names)
+
+    def of_faces(self, chosen: Bools) -> "Sketch":
+        """Only some of its faces. Its points and edges all stay."""
+        sides = np.diff(self.first_corners, append=len(self.corners))
+        if len(chosen) and not chosen.any():  # Its edges must not be taken for closed lines.
+            return Sketch(self.points[:0], self.edges[:0])
+        return replace(
+            self,
+            corners=self.corners[np.repeat(chosen, sides)],
+            first_corners=np.cumsum(sides[chosen]) - sides[chosen],
+            building=self.building[chosen],
+            height=self.height[chosen],
         )
+
+
+def _is_close(one: Floats, other: Floats) -> bool:
+    return one.shape == other.shape and (
+        np.array_equal(one, other) or np.allclose(one, other, rtol=0, atol=UNMOVED, equal_nan=True)
+    )
 
 
 def save_sketches(sketches: dict[str, Sketch], folder: Path) -> None:

@@ -5,9 +5,10 @@ import shapely
 from citywright import CitywrightWarning
 from citywright.core.build.assemble import TileBuild, make_model
 from citywright.core.build.gameplay import gameplay_data
-from citywright.core.build.handover import load_model, save_model
+from citywright.core.build.model import Model
 from citywright.core.build.targets import FileAxes
 from citywright.core.progress import silent
+from citywright.jobs.messages import leave_model, take_model
 from support.village import HEIGHTS, OUTLINES
 
 
@@ -91,8 +92,8 @@ def test_gameplay_data_is_in_the_files_axes_and_its_turns_join_its_lanes(village
 
 def test_a_model_is_handed_over_whole(village, tmp_path):
     model = model_of(village, levels=2, lightmap=True)
-    save_model(model, tmp_path)
-    loaded = load_model(tmp_path)
+    leave_model(model, tmp_path)
+    loaded = take_model(tmp_path, Model)
     assert [each.pictures for each in loaded.materials] == [
         each.pictures for each in model.materials
     ]
