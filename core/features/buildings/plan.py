@@ -10,8 +10,9 @@ import numpy as np
 import shapely
 
 from ...city.city import City, Footprints
+from ...city.edits import STYLE_TAG
 from ...city.settings import Settings
-from ...errors import CitywrightError
+from ...errors import CitywrightError, warn
 from ...geometry.arrays import Bools, Floats, Geometries, Ints, members
 from ...geometry.graph import StreetGraph
 from ...geometry.shapes import Bounds, BoxIndex, widened
@@ -19,6 +20,7 @@ from ...io.text import text_file
 from ..water.levels import FREEBOARD
 from .fronts import PARTY_GAP, STREET_REACH
 from .styles import Style, read_styles
+from .tags import tagged
 from .zoning import Surroundings, choose_styles, surroundings_of
 
 HILL_FOUNDATION = 1.5
@@ -107,6 +109,15 @@ def plan_buildings(
     if wanted != "clay" and len(styles) > 1 and len(buildings):
         around = surroundings(buildings.outlines, settings.only("seed"))
         numbers = choose_styles(buildings, around, styles, settings)
+    if wanted != "clay":
+        asked = tagged(buildings.tags, STYLE_TAG)
+        for name in sorted(set(asked) - {""}):
+            if name not in named:
+                warn(f"{path}: it has no style [{name}], which a building asks for; add it")
+                continue
+            if name not in names:
+                names, styles = [*names, name], (*styles, named[name])
+            numbers[asked == name] = names.index(name)
 
     foundations = np.full(len(buildings), 0.0 if city.terrain is None else HILL_FOUNDATION)
     if len(city.water):
