@@ -82,7 +82,7 @@ def test_a_class_and_a_control_are_set_on_the_selection(city):
     )
 
 
-def test_a_height_set_on_one_face_raises_that_assembleing_alone(city):
+def test_a_height_set_on_one_face_raises_that_whole_building_alone(city):
     vertex_at(edit("footprints"), (22, 22)).link_faces[0].select = True
     bpy.ops.citywright.set_height(height=8)
     assert sorted(updated(city).buildings.heights) == pytest.approx(sorted([8, *HEIGHTS[1:]]))

@@ -132,7 +132,7 @@ class FractalSettings:
         expert=True,
         when=_PATCHWORK,
     )
-    assembleings: bool = setting(
+    whole_buildings: bool = setting(
         True,
         "Keep or drop each building on a border. Off, a new street cuts through them",
         when=_PATCHWORK,

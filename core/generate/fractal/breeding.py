@@ -41,7 +41,7 @@ def bred(mating: Mating, pins: Bools | None) -> Child:
     mating.progress("Decoding the child", 0)
     decoded = attractor(step, first.code)
     mating.progress("Laying out its streets and plots", 0.4)
-    join = kept_whole if cross.assembleings else cut_together
+    join = kept_whole if cross.whole_buildings else cut_together
     roofs = join([parent.roofs for parent in mating.parents], owners, grid.cell)
     share = float((roofs > 0).mean())
     if cross.is_blend:

@@ -41,7 +41,7 @@ class Cross:
     step: Collage
     owners: Ints
     """For each cell, the parent whose streets and plots it has."""
-    assembleings: bool = False
+    whole_buildings: bool = False
     is_blend: bool = False
     """Whether the built share is held between those of the two parents."""
     keeps_volume: bool = True
@@ -90,14 +90,14 @@ def _filter(mating: Mating) -> Cross:
         most_used=wanted.filter == "low_pass",
     )
     owners = np.where(cleared, EMPTY, 0).astype(np.int8)
-    return Cross(partial(collage, first.code), owners, assembleings=True, keeps_volume=False)
+    return Cross(partial(collage, first.code), owners, whole_buildings=True, keeps_volume=False)
 
 
 def _patchwork(mating: Mating) -> Cross:
     built, cell = [parent.built for parent in mating.parents], mating.parents[0].heights.grid.cell
     owners = paint_patches(built, cell, mating.wanted, mating.random)
     return Cross(
-        _genes_by_owner(mating, owners), owners, mating.wanted.assembleings, keeps_volume=False
+        _genes_by_owner(mating, owners), owners, mating.wanted.whole_buildings, keeps_volume=False
     )
 
 
