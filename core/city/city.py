@@ -10,8 +10,10 @@ from ..geometry.graph import StreetGraph
 from ..geometry.raster import Grid, Raster
 from ..geometry.shapes import Bounds, bounds_of
 from ..geometry.table import Table, column
+from .edits import BuildingEdit
 from .georeference import Georeference
 from .settings import Settings
+from .tagged_features import TaggedFeatures
 
 STOREY_HEIGHT = 3.0
 """Metres from floor to floor, where nothing says otherwise."""
@@ -54,12 +56,15 @@ class City:
     georeference: Georeference | None = None
     picture_grid: Grid | None = None
     """The grid of the picture that the buildings came from, which a height map of them keeps."""
-    tile_anchor: tuple[float, float] | None = None
-    """The south-west corner of the ground when first built. The tile that has it is number 0, 0."""
     records: Mapping[str, tuple[float, ...]] = field(default_factory=dict)
     """Series that stages leave for the user to see, such as a fitness curve."""
     settings: Settings | None = None
     """What the city was made with; None while it is being made."""
+    tile_anchor: tuple[float, float] | None = None
+    """The south-west corner of the ground when first built. The tile that has it is number 0, 0."""
+    features: TaggedFeatures = field(default_factory=TaggedFeatures)
+    edits: tuple[BuildingEdit, ...] = ()
+    """What the artist decided. A finished city's buildings show it already."""
 
     @property
     def is_empty(self) -> bool:

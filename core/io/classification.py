@@ -78,6 +78,7 @@ def placed(
     unreadable = int(shapely.is_missing(features.shapes).sum())
     features = features.without(Role.OTHER, Role.UNDERGROUND, Role.HIDDEN)
     shapes, is_area = frame.placed(features.shapes, system), np.isin(features.roles, _AREAS)
+    is_area |= (features.roles == Role.TAGGED) & (shapely.get_dimensions(shapes) == 2)
     shapes[is_area] = mended(shapes[is_area])
     unusable = shapely.is_missing(shapes) | shapely.is_empty(shapes)
     warn_skipped(path, unreadable + int(unusable.sum()), "features with a missing or broken shape")

@@ -10,8 +10,9 @@ from ..city.city import City, Footprints
 from ..city.footprints.finishing import finished
 from ..city.footprints.outlines import mended
 from ..city.settings import Settings
+from ..city.tagged_features import TaggedFeatures
 from ..errors import CitywrightError
-from ..geometry.arrays import Geometries
+from ..geometry.arrays import Geometries, objects
 from ..geometry.shapes import Bounds, bounds_of, polygons_of
 from .building_tags import check_height_field, footprints_of
 from .classification import ClassifiedFeatures, interpreted, placed, separate_layer
@@ -70,7 +71,8 @@ def city_from_map(layers: list[MapFile], settings: Settings) -> City:
     city = _with_surroundings(City(buildings, parts, georeference=frame.georeference), features)
     if city.is_empty:
         raise _nothing_usable(path, main)
-    return city
+    tagged = _tagged(features.having(Role.TAGGED))
+    return replace(city, features=tagged if window is None else tagged.cropped(window))
 
 
 def with_separate_files(city: City, settings: Settings) -> City:
@@ -82,6 +84,12 @@ def with_separate_files(city: City, settings: Settings) -> City:
         return city
     features = _cropped(features, shapely.box(*city.bounds(SURROUNDINGS)))
     return replace(_with_surroundings(city, features), parks=city.parks)
+
+
+def _tagged(features: ClassifiedFeatures) -> TaggedFeatures:
+    kinds = objects(tags["kind"] for tags in features.tags)
+    rest = ({key: tags[key] for key in tags if key != "kind"} for tags in features.tags)
+    return TaggedFeatures(features.shapes, kinds, objects(rest))
 
 
 def _landmarks(features: ClassifiedFeatures) -> Geometries:

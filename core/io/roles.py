@@ -5,7 +5,8 @@ from enum import IntEnum
 import numpy as np
 import shapely
 
-from ..geometry.arrays import Ints
+from ..city.tagged_features import have_fitting_shapes
+from ..geometry.arrays import Ints, objects
 from .features import Features, Tags
 from .values import is_set, parse_count, parse_layer, parse_length
 
@@ -28,6 +29,8 @@ class Role(IntEnum):
     """Water or a square under a roof or under the ground."""
     BANK = 12
     """What a file has of the edge of a water that it cuts off."""
+    TAGGED = 13
+    """A row of the city's table of tagged features."""
 
 
 _AREA_VALUES = {
@@ -77,6 +80,10 @@ def roles_of(features: Features, *, bare_shapes_count: bool) -> Ints:
         ],
         dtype=np.int64,
     )
+    # Other maps mean other things by `kind`, so it counts only where buildings are marked our way.
+    if any(tags.get("kind") == "building" for tags in features.tags):
+        kinds = objects(tags.get("kind", "") for tags in features.tags)
+        roles[have_fitting_shapes(kinds, features.shapes)] = Role.TAGGED
     # A few bare lines among buildings are litter, and would stand in for a whole street network.
     lines, buildings = np.flatnonzero(roles == Role.STREET), (roles == Role.BUILDING).sum()
     if buildings and len(lines) < max(_FEWEST_BARE_STREETS, buildings / 50):

@@ -33,6 +33,7 @@ STREET_PROPERTIES = {
     "mean_clearance": "mean_clearance",
     "greatest_clearance": "greatest_clearance",
 }
+FEATURE_PROPERTIES = {"kind": "kinds", "tags": "tags"}
 AREA_KINDS = {"water": "water", "square": "squares", "park": "parks", "lot": "lots"}
 """Each kind of plain area, and its field of the city."""
 

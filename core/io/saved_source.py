@@ -15,7 +15,8 @@ from ..city.footprints.finishing import finished
 from ..city.footprints.outlines import mended
 from ..city.georeference import Georeference
 from ..city.settings import Settings
-from ..errors import CitywrightError
+from ..city.tagged_features import KINDS, TaggedFeatures, have_fitting_shapes, misfit
+from ..errors import CitywrightError, warn
 from ..geometry.arrays import Floats, Objects, objects
 from ..geometry.graph import USUAL_WIDTHS, Control, StreetClass, StreetGraph
 from ..geometry.raster import Grid, Raster
@@ -25,6 +26,7 @@ from .coordinates import LocalFrame, frame_about, settled_system, strays
 from .faults import warn_skipped
 from .features import Features, MapFile, unnested
 from .limits import MOST_BYTES, MOST_EXTENT, MOST_HEIGHT, check_bytes
+from .saved_edits import edits_in
 from .saved_layout import AREA_KINDS, METRE_DECIMALS, STREET_PROPERTIES, settings_in
 from .street_tags import split_at_shared_points
 from .values import is_set
@@ -45,6 +47,10 @@ _STREET_RANGES = {
 }
 _JUNCTION_REACH = 0.5
 """Metres by which an edit may have moved a junction's point off its node."""
+_ON_BORDER = 1e-4
+"""Metres short of a tile's border within which version 1 took a corner to be on it."""
+_ANCHOR_STEP = 1 / 16
+"""Metres. Rounded down to this, a corner is too far from the next border to be snapped to it."""
 
 
 def is_saved_city(layer: MapFile) -> bool:
@@ -76,12 +82,14 @@ def open_city(layer: MapFile, settings: Settings) -> City:
     areas: dict[str, Any] = {
         name: features.shapes[kinds == kind] for kind, name in AREA_KINDS.items()
     }
+    is_tagged = np.isin(kinds, list(KINDS))
     city = replace(
         city,
         buildings=buildings,
         parts=parts,
         streets=streets,
         georeference=frame.georeference,
+        features=TaggedFeatures(features.shapes[is_tagged], kinds[is_tagged], nested[is_tagged]),
         **areas,
     )
     if city.is_empty or np.abs(city.bounds()).max() > MOST_EXTENT:
@@ -89,7 +97,18 @@ def open_city(layer: MapFile, settings: Settings) -> City:
             f"{layer.path}: has no buildings or streets, or some lie over "
             f"{MOST_EXTENT / 1000:.0f} km from its origin; undo the edit, or save the city again"
         )
+    if city.tile_anchor is None and city.settings is not None:
+        city = replace(city, tile_anchor=_anchor_of_version_1(city, city.settings))
     return city
+
+
+def _anchor_of_version_1(city: City, settings: Settings) -> tuple[float, float]:
+    """Tiles were counted from the ground's corner, which was not yet rounded to the metre."""
+    west, south = (
+        math.floor((at + _ON_BORDER) / _ANCHOR_STEP) * _ANCHOR_STEP
+        for at in city.bounds(settings.roads.margin)[:2]
+    )
+    return west, south
 
 
 def _described(layer: MapFile) -> City:
@@ -108,12 +127,23 @@ def _described(layer: MapFile) -> City:
                 for name, series in (member.get("records") or {}).items()
             },
             settings=settings,
+            tile_anchor=_anchor(member.get("tile_anchor")),
+            edits=edits_in(layer.path, member.get("edits")),
         )
     except (TypeError, ValueError, LookupError, AttributeError, OverflowError, zlib.error) as error:
         raise CitywrightError(
             f"{layer.path}: its `citywright` member is damaged ({str(error)[:80]!r}); "
             "delete that member, or save the city again"
         ) from None
+
+
+def _anchor(stored: Any) -> tuple[float, float] | None:
+    if stored is None:
+        return None
+    west, south = map(float, stored)
+    if not math.hypot(west, south) < 10 * MOST_EXTENT:
+        raise ValueError("the tile anchor is not a place near the city")
+    return west, south
 
 
 def _grid(stored: Any) -> Grid:
@@ -149,9 +179,16 @@ def _sorted_out(layer: MapFile, features: Features) -> tuple[Features, Objects]:
     fabric = np.flatnonzero(usable & ((kinds == "building") | (kinds == "street")))
     if len(fabric):
         usable[fabric[strays(shapely.bounds(shapes[fabric]))]] = False
-    warn_skipped(
-        layer.path, int((~usable).sum()), "features of an unknown kind, broken or far away"
-    )
+    tagged = np.flatnonzero(np.isin(kinds, list(KINDS)))
+    usable[tagged] = have_fitting_shapes(kinds[tagged], shapes[tagged])
+    if len(misfits := tagged[~usable[tagged]]):
+        first = int(misfits[0])
+        warn(
+            f"{layer.path.name}: skipped {len(misfits):,} features of the wrong shape, such as "
+            f"number {first + 1}: {misfit(kinds[first], shapes[first])}"
+        )
+    others = int((~usable).sum()) - len(misfits)
+    warn_skipped(layer.path, others, "features of an unknown kind, broken or far away")
     return features.with_columns(shapes=shapes), np.where(usable, kinds, "")
 
 

@@ -9,8 +9,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from citywright.core.city.city import City, Footprints
+from citywright.core.city.edits import BuildingEdit, LockedVolume
 from citywright.core.city.georeference import Georeference
 from citywright.core.city.settings import Settings
+from citywright.core.city.tagged_features import TaggedFeatures
 from citywright.core.errors import CitywrightError
 from citywright.core.geometry.arrays import objects
 from citywright.core.geometry.graph import StreetGraph
@@ -38,6 +40,16 @@ TOWN = City(
     GRID,
     {"fitness": (0.5, 0.75)},
     Settings().updated({"seed": 5, "streets.method": "extract"}),
+    (-200.0, -209.0),
+    TaggedFeatures(
+        objects([shapely.Point(50, 5), LINES[0], shapely.box(40, 0, 60, 9), shapely.Point(1, -5)]),
+        ["tree", "rail", "land", "tree"],
+        [{"height": "12"}, {"railway": "tram", "kind": "x"}, {"landuse": "forest"}, {}],
+    ),
+    (
+        BuildingEdit((1, 2), "a", 1 + 1 / 3, "earth", "dome", "#c04080"),
+        BuildingEdit((0, 0), locked=(LockedVolume(COURT.wkt, 20.0, 4.0, {"name": "É"}),)),
+    ),
 )  # fmt: skip
 
 
@@ -119,3 +131,45 @@ def test_a_damaged_file_gives_a_city_or_our_own_error(saved, data):
         stored_settings(saved)
         city = read(saved)
         assert np.isfinite([*city.bounds(), *city.buildings.heights, *city.streets.widths]).all()
+
+
+def rewritten(saved, change):
+    document = json.loads(saved.read_text())
+    change(document)
+    saved.write_text(json.dumps(document))
+    return saved
+
+
+def test_a_tagged_feature_of_the_wrong_shape_is_named_with_its_mend(saved):
+    def fell_a_tree(document):
+        document["features"][-4]["properties"]["kind"] = "barrier"
+
+    with pytest.warns(UserWarning, match="kind is barrier, but its shape is a Point; make it a L"):
+        assert list(read(rewritten(saved, fell_a_tree)).features.kinds) == ["rail", "land", "tree"]
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        ({"height": -3}, "height: -3 is out of range"),
+        ({"roof": "gabbled"}, "roof: .* did you mean gabled"),
+        ({"colour": 7}, "colour: '7' is not a colour"),
+        ({"at": [1]}, "at: .* is not a place"),
+        ({"hieght": 3}, "there is no key 'hieght'"),
+        ({"kind": "street"}, "its kind is not building"),
+        ({"locked": True}, "locked: "),
+        ({"locked": [{"outline": "POINT (1 1)", "height": 3}]}, "locked: "),
+        ({"locked": [{"outline": "POLYGON ((", "height": 3}]}, "locked: "),
+    ],
+)
+def test_a_damaged_edit_is_refused_by_its_number(saved, change, cause):
+    rewritten(saved, lambda document: document["citywright"]["edits"][1].update(change))
+    with pytest.raises(CitywrightError, match=f"town.geojson: edit 2: {cause}"):
+        read(saved)
+
+
+@pytest.mark.parametrize("anchor", [[1], "west", [0, 1e300], 5])
+def test_a_damaged_anchor_is_refused(saved, anchor):
+    rewritten(saved, lambda document: document["citywright"].update(tile_anchor=anchor))
+    with pytest.raises(CitywrightError, match="member is damaged"):
+        read(saved)
