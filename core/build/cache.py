@@ -2,7 +2,9 @@
 
 import hashlib
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -14,7 +16,7 @@ import shapely
 from ..city.assets import ASSETS
 from ..errors import CitywrightWarning, warn
 from ..io.archive import digest, pack, unpack
-from ..io.disk_cache import DiskCache, cache_folder
+from ..io.disk_cache import shared_cache
 
 Reads = ParamSpec("Reads")
 Result = TypeVar("Result")
@@ -32,6 +34,7 @@ class _Remembered:
 
 _memory: dict[str, _Remembered] = {}
 """In the order of use, the latest last."""
+_writes_to_disk = ContextVar("writes_to_disk", default=True)
 
 
 def cached(stage: Callable[Reads, Result], *reads: Reads.args, **named: Reads.kwargs) -> Result:
@@ -47,23 +50,59 @@ def cached_under(key: str, kind: type[Result], make: Callable[[], Result]) -> Re
     The result is shared with later callers, so nobody may change it.
     """
     key = _stored_as(key)
-    found = _memory.pop(key, None) or _from_disk(key, kind) or _made(key, make)
-    _memory[key] = found
-    while sum(each.size for each in _memory.values()) > MOST_IN_MEMORY:
-        del _memory[next(iter(_memory))]
+    if (found := _memory.get(key)) is None:
+        if (archive := shared_cache().get(key)) is None:
+            made, said = _with_warnings(make)
+            _write(key, archive := pack((made, said)))
+        else:
+            made, said = _unpacked(archive, kind)
+        found = _Remembered(made, said, len(archive))
+    _remember(key, found)
     for message in found.warnings:
         warn(message)
     result: Result = found.result
     return result
 
 
+def cached_copy(
+    key: str, kind: type[Result], make: Callable[[], Result], key_holds: Callable[[], bool]
+) -> Result:
+    """Likewise for what users get hold of. Only its archive is kept, so they cannot change that.
+
+    `key_holds` is asked after `make`: what was read may have been rewritten meanwhile.
+    """
+    key = _stored_as(f"copy {key}")
+    archive = _memory[key].result if key in _memory else shared_cache().get(key)
+    if archive is not None:
+        result, said = _unpacked(archive, kind)
+    else:
+        result, said = _with_warnings(make)
+        if key_holds():
+            _write(key, archive := pack((result, said)))
+    if archive is not None:
+        _remember(key, _Remembered(archive, [], len(archive)))
+    for message in said:
+        warn(message)
+    return result
+
+
 def cached_bytes(key: str, make: Callable[[], bytes]) -> bytes | memoryview:
     """Likewise for what is too large to hold, such as a tile's meshes: on disk alone."""
-    key, disk = _stored_as(key), _disk(cache_folder())
-    if (content := disk.get(key)) is not None:
+    key = _stored_as(key)
+    if (content := shared_cache().get(key)) is not None:
         return content
-    disk.put(key, made := make())
+    _write(key, made := make())
     return made
+
+
+@contextmanager
+def sparing_the_disk() -> Iterator[None]:
+    """Add nothing to the cache on disk, for work that would only push out what will be wanted again."""
+    before = _writes_to_disk.set(False)
+    try:
+        yield
+    finally:
+        _writes_to_disk.reset(before)
 
 
 def forget() -> None:
@@ -74,7 +113,18 @@ def forget() -> None:
 @cache
 def code_version() -> str:
     """A hash of our code, our assets and the libraries that decide a result's last bits."""
-    hashed = hashlib.sha256(repr((np.__version__, shapely.geos_version)).encode())
+    return hashlib.sha256(f"{source_version()} {library_versions()}".encode()).hexdigest()
+
+
+def library_versions() -> str:
+    """Those libraries, in words."""
+    return f"numpy {np.__version__} with GEOS {shapely.geos_version_string}"
+
+
+@cache
+def source_version() -> str:
+    """A hash of our code and our assets alone."""
+    hashed = hashlib.sha256()
     files = [*Path(__file__).parents[1].rglob("*.py"), *ASSETS.rglob("*.*")]
     for file in sorted(files, key=Path.as_posix):
         hashed.update(file.read_bytes())
@@ -85,18 +135,25 @@ def _stored_as(key: str) -> str:
     return hashlib.sha256(f"{code_version()} {key}".encode()).hexdigest()
 
 
-@cache
-def _disk(folder: Path) -> DiskCache:
-    return DiskCache(folder)
+def _remember(key: str, found: _Remembered) -> None:
+    _memory.pop(key, None)
+    if found.size <= MOST_IN_MEMORY:
+        _memory[key] = found
+    while sum(each.size for each in _memory.values()) > MOST_IN_MEMORY:
+        del _memory[next(iter(_memory))]
 
 
-def _from_disk(key: str, kind: Any) -> _Remembered | None:
-    if (archive := _disk(cache_folder()).get(key)) is None:
-        return None
-    return _Remembered(*unpack(archive, tuple[kind, list[str]]), len(archive))
+def _write(key: str, archive: bytes) -> None:
+    if _writes_to_disk.get():
+        shared_cache().put(key, archive)
 
 
-def _made(key: str, make: Callable[[], Any]) -> _Remembered:
+def _unpacked(archive: bytes | memoryview, kind: Any) -> tuple[Any, list[str]]:
+    return unpack(archive, tuple[kind, list[str]])
+
+
+def _with_warnings(make: Callable[[], Result]) -> tuple[Result, list[str]]:
+    """The result and our own warnings, which are held back unless it fails."""
     caught: list[warnings.WarningMessage] = []
     try:
         with warnings.catch_warnings(record=True) as caught:
@@ -107,6 +164,4 @@ def _made(key: str, make: Callable[[], Any]) -> _Remembered:
     finally:
         for each in caught:
             warnings.warn_explicit(each.message, each.category, each.filename, each.lineno)
-    archive = pack((result, ours))
-    _disk(cache_folder()).put(key, archive)
-    return _Remembered(result, ours, len(archive))
+    return result, ours

@@ -1,24 +1,27 @@
-"""The stages in their order, from a source to a finished city."""
+"""From a source to a finished city, through those of the stages whose results the cache lacks.
 
-from collections.abc import Callable
-from dataclasses import replace
+A stage's key is a hash of its settings, of the files that they name, and of the key of the city before
+it. Its entry holds only the fields of the city that it replaced. One that replaced none passes the key
+on as it got it, so that what follows is still found.
+"""
+
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
 
 from ..city.assets import shipped
 from ..city.city import City
+from ..city.editing import with_edits_applied
 from ..city.settings import Settings
 from ..city.settings.declare import suggestion
 from ..errors import CitywrightError
-from ..generate.fabric.generate_fabric import generate_fabric
 from ..generate.fractal.code_file import SUFFIX as CODE_SUFFIX
-from ..generate.junctions.control_junctions import control_junctions
-from ..generate.lots.fill_blocks import fill_blocks
-from ..generate.source import read_source
-from ..generate.terrain import shape_terrain
-from ..geometry.graph import StreetGraph
+from ..io.archive import digest
 from ..io.recipes import read_recipe
 from ..io.saved_city import stored_settings
 from ..progress import Progress, silent
+from .cache import cached_copy
+from .stage_inputs import StageInputs
+from .stages import ALL_READS, SOURCE, STAGES, STREET_STAGES, Stage, StageContext
 
 MOST_NESTED_SOURCES = 4
 """A recipe may name another as a parent or a model. Any deeper, they are naming one another."""
@@ -43,96 +46,92 @@ def settings_for(source: str | Path) -> Settings:
 
 def make_city(settings: Settings, progress: Progress = silent, start: City | None = None) -> City:
     """Run the stages, from `start` if given, else from the source that the settings name."""
-    return _Run(settings, progress).finish(start)
+    return _Run(settings, progress, start).finish()
 
 
 def survey_city(settings: Settings, progress: Progress = silent) -> City:
     """The city to measure. A file of streets alone stays so, where `make_city` would build along them."""
-    city = read_source(settings, progress)
-    if (
-        len(city.streets)
-        and not len(city.buildings)
-        and settings.streets.method in ("auto", "keep")
-    ):
-        return city
-    return make_city(settings, progress, city)
+    run = _Run(settings, progress)
+    streets_alone = len(run.city.streets) and not len(run.city.buildings)
+    is_kept = streets_alone and settings.streets.method in ("auto", "keep")
+    return run.city if is_kept else run.finish()
 
 
-def load_city(source: str, progress: Progress = silent) -> City:
+def load_city(source: str, progress: Progress = silent, depth: int = 0) -> City:
     """A source with its buildings, and with only such streets as it has or grows of itself."""
-    return _Run(Settings(), progress).load(source)
+    if depth >= MOST_NESTED_SOURCES:
+        raise CitywrightError(f"{source}: recipes name one another in a circle; break it")
+    return _Run(settings_for(source), progress, depth=depth + 1).finish(infer_streets=False)
+
+
+@dataclass(frozen=True)
+class _Change:
+    """The fields that a stage replaced, in a city that is otherwise empty."""
+
+    names: tuple[str, ...]
+    values: City
+
+    @classmethod
+    def between(cls, before: City, after: City) -> "_Change":
+        new = {each.name: getattr(after, each.name) for each in fields(City)}
+        new = {name: value for name, value in new.items() if value is not getattr(before, name)}
+        return cls(tuple(new), City(**new))
+
+    def made_to(self, city: City) -> City:
+        return replace(city, **{name: getattr(self.values, name) for name in self.names})
 
 
 class _Run:
-    """One pass down the pipeline."""
+    """One pass down the stages. It begins by reading the source, unless it is given a start."""
 
-    def __init__(self, settings: Settings, progress: Progress, depth: int = 0) -> None:
-        self.settings, self.progress, self.depth = settings, progress, depth
+    def __init__(
+        self, settings: Settings, progress: Progress, start: City | None = None, depth: int = 0
+    ) -> None:
+        self.settings, self.city = settings, start or City()
+        self._key: str | None = None
+        """Stands for the city. Its digest is as dear as packing it, and waits until it is needed."""
+        self._context = StageContext(progress, lambda source: load_city(source, progress, depth))
+        if start is None and SOURCE.has_work(settings):
+            self._pass_through(SOURCE)
 
-    def finish(self, start: City | None, *, infer_streets: bool = True) -> City:
-        settings, progress = self.settings, self.progress
-        city = read_source(settings, progress) if start is None else start
-        made_with = city.settings
-        stages: list[tuple[tuple[str, ...], Callable[[City, Settings, Progress], City]]] = [
-            (("fabric",), generate_fabric),
-            (("fractal",), self._breed),
-            (("terrain",), shape_terrain),
-        ]
-        if infer_streets or settings.streets.method in ("lsystem", "morphogenesis"):
-            stages += [
-                (("streets", "site", "lsystem", "evolution", "morphogenesis"), self._lay_streets)
-            ]
-            if settings.streets.method != "none":
-                stages += [(("junctions",), control_junctions), (("lots",), fill_blocks)]
+    def finish(self, *, infer_streets: bool = True) -> City:
+        settings, first, made_with = self.settings, self.city, self.city.settings
+        # No stage sees the rest, so none can lose it, and none runs again for its sake.
+        seen = made_with and made_with.only(*ALL_READS)
+        self.city = replace(first, settings=seen, tile_anchor=None, edits=())
+        has_streets = infer_streets or settings.streets.method in ("lsystem", "morphogenesis")
         # A finished city has been through every stage. It goes through one again only if that
-        # stage's settings have changed, or an earlier stage has moved the plan.
+        # stage's own settings have changed, or an earlier stage has moved the plan.
         moved = made_with is None
-        for sections, stage in stages:
-            if moved or made_with is None or any(made_with[s] != settings[s] for s in sections):
-                city = stage(city, settings, progress)
-                moved |= stage is not shape_terrain
+        for stage in (each for each in STAGES if has_streets or each not in STREET_STAGES):
+            if moved or (made_with and any(made_with[it] != settings[it] for it in stage.owns)):
+                if stage.has_work(settings):
+                    self._pass_through(stage)
+                moved |= stage.moves_plan
+        city = with_edits_applied(replace(self.city, edits=first.edits))
         if city.is_empty:
             raise CitywrightError(
                 "source.file: there is nothing to build; choose a preset, a file, "
                 "a fabric.generator, or a streets.method that grows streets"
             )
-        source = settings.source if made_with is None else made_with.source
-        anchor = city.tile_anchor or city.ground_bounds(settings)[:2]
+        source = (made_with or settings).source
+        anchor = first.tile_anchor or city.ground_bounds(settings)[:2]
         return replace(city, tile_anchor=anchor, settings=replace(settings, source=source))
 
-    def load(self, source: str) -> City:
-        if self.depth >= MOST_NESTED_SOURCES:
-            raise CitywrightError(f"{source}: recipes name one another in a circle; break it")
-        run = _Run(settings_for(source), self.progress, self.depth + 1)
-        return run.finish(None, infer_streets=False)
+    def _pass_through(self, stage: Stage) -> None:
+        city, settings = self.city, self.settings.only(*stage.reads)
+        inputs = StageInputs(settings, settings_for, MOST_NESTED_SOURCES)
+        self._key = self._key or digest(city)
+        key = digest([stage.name, inputs.digest, self._key])
+        made: list[City] = []
 
-    def _breed(self, city: City, settings: Settings, progress: Progress) -> City:
-        if settings.fractal.operation == "none":
-            return city
-        from ..generate.fractal.breed_city import breed_city
+        def make() -> _Change:
+            made.append(stage.run(city, settings, self._context))
+            return _Change.between(city, made[0])
 
-        return breed_city(city, settings, progress, self.load)
-
-    def _lay_streets(self, city: City, settings: Settings, progress: Progress) -> City:
-        # A build waits only for the code of its own method.
-        match settings.streets.method:
-            case "none":
-                return replace(city, streets=StreetGraph())
-            case "lsystem":
-                from ..generate.lsystem.grow_streets import grow_by_rules
-
-                return grow_by_rules(city, settings, progress, self.load)
-            case "morphogenesis":
-                from ..generate.morphogenesis.grow_streets import grow_by_settlements
-
-                return grow_by_settlements(city, settings, progress)
-            case "auto" | "keep" if len(city.streets):
-                from ..generate.streets.extract_streets import keep_streets
-
-                return keep_streets(city, settings, progress)
-            case "keep":
-                raise CitywrightError("streets.method: the source has no streets to keep; use auto")
-            case _:
-                from ..generate.streets.extract_streets import extract_streets
-
-                return extract_streets(city, settings, progress) if len(city.buildings) else city
+        change = cached_copy(key, _Change, make, inputs.are_untouched)
+        if not made:
+            self._context.progress(f"Reusing the {stage.name}", 1.0)
+        self.city = change.made_to(city)
+        if change.names:
+            self._key = key if inputs.are_untouched() else None

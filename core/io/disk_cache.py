@@ -10,6 +10,7 @@ import secrets
 import sys
 import zlib
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 
 FOLDER_VARIABLE = "CITYWRIGHT_CACHE"
@@ -85,6 +86,16 @@ class DiskCache:
             if total > self._most_bytes:
                 with suppress(OSError):
                     os.unlink(path)
+
+
+def shared_cache() -> DiskCache:
+    """The one cache on disk, in `cache_folder`."""
+    return _cache_in(cache_folder())
+
+
+@cache
+def _cache_in(folder: Path) -> DiskCache:
+    return DiskCache(folder)
 
 
 def _checksum(key: str, content: bytes | memoryview) -> bytes:

@@ -33,11 +33,16 @@ _FAULTS = (struct.error, ValueError, TypeError, LookupError, OverflowError, Memo
 
 def files_beside(path: Path) -> dict[str, bytes]:
     """The files of a loose Shapefile by their endings, in whatever case they are named."""
-    return {
-        file.suffix.lower(): read_bytes(file)
+    return {file.suffix.lower(): read_bytes(file) for file in paths_beside(path)}
+
+
+def paths_beside(path: Path) -> list[Path]:
+    """Where those files are."""
+    return [
+        file
         for file in sorted(path.parent.iterdir())
         if file.stem.lower() == path.stem.lower() and file.suffix.lower() in COMPANIONS
-    }
+    ]
 
 
 def read_shapefile(path: Path, files: Mapping[str, bytes], name: str = "") -> MapFile:

@@ -100,7 +100,7 @@ def test_half_way_is_neither_parent_and_has_a_built_share_between_theirs(blend):
         *BLENDS,
         *ON_FIRST_PLAN,
         PATCHES,
-        PATCHES | {"assembleings": False},
+        PATCHES | {"whole_buildings": False},
         {"operation": "search"},
     ],
 )
@@ -225,7 +225,7 @@ def test_saved_codes_serve_as_both_parents_with_no_encoding(tmp_path, monkeypatc
     expected = previewed(operation="interpolate")
     for name, city in (("a", replace(FIRST, georeference=Georeference(2, 48))), ("b", SECOND)):
         write_code(city, settings_with(cell=1), tmp_path / f"{name}.fractal")
-    monkeypatch.setattr(cache, "_codes", {})
+    monkeypatch.setenv("CITYWRIGHT_CACHE", str(tmp_path / "empty"))
     monkeypatch.delattr(cache, "encode")
     codes = {"code": tmp_path / "a.fractal", "second_parent": tmp_path / "b.fractal"}
     child = bred(City(), operation="interpolate", **codes)

@@ -130,31 +130,27 @@ def encodings(monkeypatch, tmp_path):
     """The maps that get encoded, starting from an empty cache."""
     seen = []
     monkeypatch.setenv("CITYWRIGHT_CACHE", str(tmp_path / "cache"))
-    monkeypatch.setattr(cache, "_codes", {})
     monkeypatch.setattr(cache, "encode", lambda *given: seen.append(given[0]) or encode(*given))
     return seen
 
 
 def test_a_map_is_encoded_once_even_for_a_new_process(encodings):
     first = cache.code_of(HEIGHTS, 8, True, silent)
-    cache._codes.clear()
     again = cache.code_of(Raster(HEIGHTS.values.copy(), HEIGHTS.grid), 8, True, silent)
     assert len(encodings) == 1
     assert np.array_equal(decode(first).values, decode(again).values)
 
 
-def test_other_heights_or_settings_are_encoded_anew_and_old_codes_make_way(encodings, tmp_path):
-    for factor in range(1, cache.MOST_KEPT):
-        for block in (4, 8):
-            cache.code_of(Raster(HEIGHTS.values * factor, HEIGHTS.grid), block, False, silent)
-    assert len(encodings) == 2 * (cache.MOST_KEPT - 1)
-    assert len(cache._codes) == len(list((tmp_path / "cache").iterdir())) == cache.MOST_KEPT
+def test_other_heights_or_settings_are_encoded_anew(encodings):
+    for factor, block, adaptive in ((1, 4, False), (2, 4, False), (1, 8, False), (1, 8, True)):
+        cache.code_of(Raster(HEIGHTS.values * factor, HEIGHTS.grid), block, adaptive, silent)
+    assert len(encodings) == 4
 
 
 def test_a_damaged_cache_is_mended(encodings, tmp_path):
     cache.code_of(HEIGHTS, 8, True, silent)
     (kept,) = (tmp_path / "cache").iterdir()
     kept.write_bytes(b"cut")
-    cache._codes.clear()
-    cache.code_of(HEIGHTS, 8, True, silent)
-    assert read_code(kept)[0].grid == HEIGHTS.grid
+    for _ in range(2):
+        assert cache.code_of(HEIGHTS, 8, True, silent).grid == HEIGHTS.grid
+    assert len(encodings) == 2
