@@ -14,8 +14,10 @@ from ..features.ground import mesh as site_mesh
 from ..features.ground.plan import SitePlan, SiteSource, plan_site
 from ..features.surface.region import Region
 from ..geometry.arrays import Floats, Geometries, Ints
+from ..io.archive import digest
 from ..progress import Progress
 from .cache import cached
+from .job_memo import JobMemo
 from .packed_jobs import PackedJob
 from .targets import TARGETS
 from .tile_jobs import PLAIN, BuildingsJob, SiteJob, TileJob
@@ -73,7 +75,7 @@ class CityPlan:
         """The city's buildings that a region has."""
         return self._buildings.rows[region]
 
-    def jobs(self, region: Region, levels: Levels) -> list[PackedJob]:
+    def jobs(self, region: Region, levels: Levels, memo: JobMemo | None = None) -> list[PackedJob]:
         """The jobs that make a region's meshes between them."""
         settings, export = self._settings, self._settings.export
         shared = TileJob(
@@ -87,9 +89,9 @@ class CityPlan:
             export.lightmap,
             self._site_settings,
         )
-        buildings = self._buildings_jobs(replace(shared, settings=self._buildings_settings))
+        buildings = self._buildings_jobs(replace(shared, settings=self._buildings_settings), memo)
         site = self._site_job(shared, levels.has_props, settings.buildings.style == "earth")
-        return [*map(PackedJob.of, buildings), site]
+        return [*buildings, site]
 
     def _site_job(self, shared: TileJob, has_props: bool, palms: bool) -> PackedJob:
         known = _site_jobs.setdefault(self.site, {}) if self.is_cached else {}
@@ -100,26 +102,40 @@ class CityPlan:
             known[shared.region] = wanted, PackedJob.of(job)
         return known[shared.region][1]
 
-    def _buildings_jobs(self, shared: TileJob) -> Iterator[BuildingsJob]:
+    def _buildings_jobs(self, shared: TileJob, memo: JobMemo | None) -> Iterator[PackedJob]:
         details = shared.details
         decoded = [each for each in details if each and self._settings.export.fractal_levels]
         own = tuple(each for each in details if each not in decoded)
-        yield from self._buildings_job(replace(shared, details=own), self._buildings)
+        yield from self._buildings_job(replace(shared, details=own), self._buildings, memo)
         for number, detail in enumerate(decoded, len(own)):
             only_seen = replace(shared, target="generic", gameplay=False)
             job = replace(only_seen, first_level=number, details=(PLAIN,))
             yield from self._buildings_job(job, self._decoded_at(detail))
 
-    def _buildings_job(self, shared: TileJob, buildings: _Sorted) -> Iterator[BuildingsJob]:
-        if len(rows := buildings.rows[shared.region]):
+    def _buildings_job(
+        self, shared: TileJob, buildings: _Sorted, memo: JobMemo | None = None
+    ) -> Iterator[PackedJob]:
+        if not len(rows := buildings.rows[shared.region]):
+            return
+        relief = self.site.relief.near(buildings.plan.extent_of(rows))
+        is_separate = self._settings.export.separate_buildings
+
+        def packed() -> PackedJob:
             plan, numbers = buildings.plan.around(rows)
-            yield BuildingsJob(
+            job = BuildingsJob(
                 **vars(shared),
                 plan=plan,
-                relief=self.site.relief.near(buildings.plan.extent_of(rows)),
+                relief=relief,
                 stand_ins=self._stand_ins,
-                numbers=numbers if self._settings.export.separate_buildings else None,
+                numbers=numbers if is_separate else None,
             )
+            return PackedJob.of(job)
+
+        if memo is None:
+            yield packed()
+        else:
+            reads = *vars(shared).values(), is_separate, digest([relief, self._stand_ins])
+            yield memo.job(buildings.plan, shared.region, rows, reads, packed)
 
     def _sorted(self, city: City) -> _Sorted:
         surroundings = _cached_surroundings if self.is_cached else surroundings_of
