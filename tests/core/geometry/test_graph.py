@@ -60,3 +60,18 @@ def test_numbers_cannot_be_changed_in_place_and_columns_must_fit():
         StreetGraph(lines).widths[0] = 1
     with pytest.raises(ValueError, match="broadcast"):
         StreetGraph(lines, widths=[1, 2, 3])
+
+
+def test_each_of_very_many_joined_edges_runs_the_way_of_its_longest_piece():
+    rows = np.arange(40_000)
+    eastward = np.random.default_rng(0).random(len(rows)) < 0.5
+    west, middle, east = (np.column_stack([np.full(len(rows), x), rows]) for x in (0, 1, 9))
+    short, long = (
+        shapely.linestrings(np.stack(it, axis=1)) for it in ([west, middle], [middle, east])
+    )
+    joined = StreetGraph(
+        np.append(short, np.where(eastward, long, shapely.reverse(long)))
+    ).dissolved()
+    starts = joined.nodes[joined.ends[:, 0]]
+    assert (joined.lengths == 9).all()
+    assert (starts[np.argsort(starts[:, 1]), 0] == 0).tolist() == eastward.tolist()

@@ -52,3 +52,10 @@ def test_a_fault_after_a_run_is_reported_on_its_own_line():
     nodes = [f'<node id="{number}" lat="1.5" lon="2.5"/>' for number in range(2500)]
     with pytest.raises(CitywrightError, match="line 2502 "):
         features("\n".join(["<osm>", *nodes, '<node id="1" lat="x" lon="2"/></osm>']))
+
+
+def test_ways_with_the_same_tags_keep_their_own_ids():
+    nodes = '<node id="1" lat="1.5" lon="2.5"/><node id="2" lat="1.5" lon="2.6"/>'
+    body = '<nd ref="1"/><nd ref="2"/><tag k="highway" v="path"/>'
+    found = features(f'<osm>{nodes}<way id="7">{body}</way><way id="8">{body}</way></osm>')
+    assert [tags["osm_id"] for _, tags in found] == ["w7", "w8"]
