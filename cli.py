@@ -5,20 +5,15 @@ import atexit
 import sys
 import warnings
 from collections.abc import Sequence
+from importlib import import_module
 from typing import NoReturn
 
-from .commands import batch, build, calibrate, measure, presets
 from .commands.terminal import Terminal, escape_unprintable
 from .core.errors import CitywrightError, CitywrightWarning
 from .core.io.quiet import fall_silent
 
-COMMANDS = {
-    "build": build,
-    "measure": measure,
-    "calibrate": calibrate,
-    "batch": batch,
-    "presets": presets,
-}
+COMMANDS = ("build", "measure", "calibrate", "batch", "presets")
+"""The modules in `commands`."""
 BAD_INPUT, INTERRUPTED = 2, 130
 
 
@@ -35,11 +30,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     escape_unprintable(sys.stderr)
     terminal = Terminal(sys.stderr)
     try:
-        arguments = _parser().parse_args(argv)
+        words = sys.argv[1:] if argv is None else argv
+        arguments = _parser(words[0] if words else "").parse_args(words)
         with warnings.catch_warnings():
             warnings.simplefilter("default", CitywrightWarning)
             warnings.showwarning = lambda message, *_, **__: terminal.say(f"warning: {message}")
-            return int(COMMANDS[arguments.command].run(arguments, terminal.progress))
+            return int(arguments.run(arguments, terminal.progress))
     except CitywrightError as error:
         terminal.say(f"citywright: {error}")
         return BAD_INPUT
@@ -54,13 +50,15 @@ def main(argv: Sequence[str] | None = None) -> int:
         terminal.clear()
 
 
-def _parser() -> argparse.ArgumentParser:
+def _parser(chosen: str = "") -> argparse.ArgumentParser:
     parser = _Parser(
         prog="citywright", description="Game-ready 3D cities from footprints, maps or a seed."
     )
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
-    for name, module in COMMANDS.items():
-        module.add_arguments(
-            commands.add_parser(name, help=module.__doc__, description=module.__doc__)
-        )
+    # A command does not wait for the libraries of the others.
+    for name in [chosen] if chosen in COMMANDS else COMMANDS:
+        module = import_module(f".commands.{name}", __package__)
+        command = commands.add_parser(name, help=module.__doc__, description=module.__doc__)
+        command.set_defaults(run=module.run)
+        module.add_arguments(command)
     return parser

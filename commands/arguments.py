@@ -1,10 +1,12 @@
 """The arguments that several commands share."""
 
 import argparse
+from typing import TYPE_CHECKING
 
-from ..core.build.pipeline import settings_for
-from ..core.city.settings import Settings
 from ..core.errors import CitywrightError
+
+if TYPE_CHECKING:
+    from ..core.city.settings import Settings
 
 
 def add_source(parser: argparse.ArgumentParser, *, seed: bool = True) -> None:
@@ -26,8 +28,10 @@ def add_source(parser: argparse.ArgumentParser, *, seed: bool = True) -> None:
         parser.add_argument("--seed", metavar="N", help="another number gives another city")
 
 
-def settings_from(arguments: argparse.Namespace) -> Settings:
+def settings_from(arguments: argparse.Namespace) -> "Settings":
     """The source's settings, with the changes that the command line asks for."""
+    from ..core.build.pipeline import settings_for
+
     changes = {}
     for change in arguments.changes:
         key, equals, value = change.partition("=")

@@ -3,11 +3,12 @@
 import argparse
 from pathlib import Path
 
-from ..core.build.pipeline import make_city
-from ..core.io.endings import OUTPUT_ENDINGS
+from ..core.build.executors import open_executor
+from ..core.build.head_start import load_meshing, paint_ahead
+from ..core.io.endings import MODEL_ENDINGS, OUTPUT_ENDINGS
 from ..core.progress import Progress
-from ..outputs import check_inputs_are_spared, check_outputs, write_outputs
 from .arguments import add_source, settings_from
+from .workers import add_workers
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -23,15 +24,26 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="a file to write, as often as you like: " + " ".join(OUTPUT_ENDINGS),
     )
+    add_workers(parser, jobs=0)
 
 
 def run(arguments: argparse.Namespace, progress: Progress) -> int:
     """Build, write, and print what was made."""
-    check_outputs(arguments.outputs)
-    settings = settings_from(arguments)
-    check_inputs_are_spared(arguments.outputs, settings)
-    city = make_city(settings, progress)
-    written = write_outputs(city, settings, arguments.outputs, progress)
+    has_model = any(path.suffix.lower() in MODEL_ENDINGS for path in arguments.outputs)
+    with open_executor(arguments.jobs, arguments.dask) as executor:
+        if has_model:
+            load_meshing(executor)
+        # Only now, so that the workers load their libraries while this process loads its own.
+        from ..core.build.pipeline import make_city
+        from ..outputs import check_inputs_are_spared, check_outputs, write_outputs
+
+        check_outputs(arguments.outputs)
+        settings = settings_from(arguments)
+        check_inputs_are_spared(arguments.outputs, settings)
+        if has_model:
+            paint_ahead(executor, settings)
+        city = make_city(settings, progress)
+        written = write_outputs(city, settings, arguments.outputs, progress, executor=executor)
     print(city.headline())
     print(
         *map(str, written) if written else ["Nothing was written: name a file with -o."], sep="\n"

@@ -3,15 +3,15 @@
 import argparse
 
 
-def add_workers(parser: argparse.ArgumentParser) -> None:
-    """Add --jobs and --dask."""
+def add_workers(parser: argparse.ArgumentParser, *, jobs: int = 1) -> None:
+    """Add --jobs, with its default, and --dask."""
     where = parser.add_mutually_exclusive_group()
     where.add_argument(
         "--jobs",
         type=int,
-        default=1,
+        default=jobs,
         metavar="N",
-        help="use N processes here; 0 is one on each core",
+        help=f"use N processes here; 0 is one on each core (default: {jobs})",
     )
     where.add_argument(
         "--dask",

@@ -106,9 +106,8 @@ class TileBuild:
 
         empty = Model(len(levels.details), self._export.tile_size, prototypes=_prototypes(levels))
         is_cached = len(self._city.buildings) <= MOST_BUILDINGS_CACHED
-        results = in_order(
-            self._executor, partial(_meshed, empty, is_cached, convert), tasks(), _STAGE
-        )
+        work = partial(_meshed, empty, is_cached, convert)
+        results = in_order(self._executor, work, tasks(), _STAGE, _weight)
         self._progress(_STAGE, 0.0)
         for done, (region, result) in enumerate(zip(regions, results, strict=True), 1):
             self._progress(_STAGE, done / len(regions))
@@ -167,6 +166,11 @@ def _prototypes(levels: Levels) -> dict[str, Mesh]:
         for number, detail in enumerate(levels.details if levels.has_props else ())
         for name, mesh in prop_models(detail).items()
     }
+
+
+def _weight(jobs: list[PackedJob]) -> int:
+    """The time that jobs take grows with the share of the plan that they hold."""
+    return sum(len(job.archive) for job in jobs)
 
 
 def _meshed(

@@ -14,7 +14,8 @@ from ..errors import CitywrightError, CitywrightWarning, warn
 from ..generate.source import read_source
 from ..io.recipes import named_files
 from ..progress import Progress, silent
-from .executors import Executor, Failure
+from .calls import Failure
+from .executors import Executor
 from .pipeline import make_city
 
 Writer = Callable[[City, Settings, Sequence[Path], Progress], object]

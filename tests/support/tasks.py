@@ -1,11 +1,12 @@
 """Work for executors, in a module that a worker can import, and a cluster to run it on."""
 
 import os
+import sys
 from contextlib import contextmanager
 
 import pytest
 
-from citywright.core.build.executors import _without_blender_paths
+from citywright.core.build.worker_process import paths_without_blender
 from citywright.core.errors import CitywrightError
 
 
@@ -37,7 +38,8 @@ def loopback_cluster():
     """A real scheduler and two worker processes, on this machine's loopback alone."""
     distributed = pytest.importorskip("distributed")
     # Unlike those of `dask worker`, these inherit the path of a process that may have loaded bpy.
-    with _without_blender_paths():
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(sys, "path", paths_without_blender())
         cluster = distributed.LocalCluster(
             host="127.0.0.1",
             n_workers=2,

@@ -7,7 +7,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from citywright.core.build import executors
+from citywright.core.build import cores
 from citywright.core.errors import CitywrightWarning
 from support.village import write_village
 
@@ -62,13 +62,13 @@ def test_quiet_works_in_a_console():
 
 @pytest.mark.parametrize(("system", "workers"), [("win32", 61), ("linux", 128)])
 def test_one_job_a_core_stays_within_what_windows_can_wait_on(system, workers, monkeypatch):
-    monkeypatch.setattr(executors, "sys", SimpleNamespace(platform=system))
-    monkeypatch.setattr(os, "cpu_count", lambda: 128)
-    with executors.open_executor(0) as executor:
-        assert executor._jobs == workers
+    monkeypatch.setattr(cores, "sys", SimpleNamespace(platform=system))
+    monkeypatch.setattr(cores, "usable_cores", lambda: 128)
+    monkeypatch.setattr(cores, "free_memory", lambda: 2**40)
+    assert cores.local_workers(0) == workers
 
 
 def test_more_jobs_than_windows_allows_are_cut_with_a_warning(monkeypatch):
-    monkeypatch.setattr(executors, "sys", SimpleNamespace(platform="win32"))
+    monkeypatch.setattr(cores, "sys", SimpleNamespace(platform="win32"))
     with pytest.warns(CitywrightWarning, match="not 62"):
-        assert executors.local_workers(62) == 61
+        assert cores.local_workers(62) == 61

@@ -3,10 +3,9 @@ from functools import partial
 
 import pytest
 
-from citywright.core.build import executors
 from citywright.core.build.calibration import calibrate
 from citywright.core.build.executors import Failure, InProcess, open_executor, run_all
-from citywright.core.errors import CitywrightError, CitywrightWarning
+from citywright.core.errors import CitywrightError
 from citywright.core.generate.fabric.targets import type_target
 from citywright.core.progress import silent
 from support.tasks import crash_once, loopback_cluster, square_or_fail
@@ -21,7 +20,9 @@ def cluster():
 @pytest.fixture(params=["processes", "cluster"])
 def workers(request):
     where = (
-        {"dask": request.getfixturevalue("cluster")} if request.param == "cluster" else {"jobs": 2}
+        {"dask": request.getfixturevalue("cluster")}
+        if request.param == "cluster"
+        else {"jobs": 2, "isolated": True}
     )
     with open_executor(**where) as executor:
         yield executor
@@ -66,12 +67,6 @@ def test_a_failure_stops_work_that_needs_every_result_and_leaves_no_process():
     assert not [
         each for each in set(multiprocessing.active_children()) - before if "Dask" not in each.name
     ]
-
-
-def test_inside_blender_jobs_run_here_with_a_warning(monkeypatch):
-    monkeypatch.setattr(executors, "__name__", "bl_ext.user_default.citywright.core.executors")
-    with pytest.warns(CitywrightWarning, match="inside Blender"), open_executor(4) as executor:
-        assert isinstance(executor, InProcess)
 
 
 @pytest.mark.parametrize("where", [{"jobs": -1}, {"dask": "nonsense://127.0.0.1"}])

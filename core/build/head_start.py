@@ -1,0 +1,35 @@
+"""What local workers do while the main process is still loading its libraries and making the city."""
+
+from functools import partial
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from .executors import Executor
+
+if TYPE_CHECKING:
+    from ..city.settings import Settings
+
+_MESHING = ("assemble", "export", "gltf_export")
+
+
+def load_meshing(executor: Executor) -> None:
+    """Start the workers, and have them import what meshing needs. This process imports none of it."""
+    executor.prepare(_load, _MESHING, everywhere=True)
+
+
+def paint_ahead(executor: Executor, settings: "Settings") -> None:
+    """Have the workers paint the textures into the cache on disk, where the writers will look."""
+    from ..features.materials.catalogue import Material
+
+    executor.prepare(partial(_paint, settings), list(map(int, Material)))
+
+
+def _load(module: str) -> None:
+    import_module(f".{module}", __package__)
+
+
+def _paint(settings: "Settings", material: int) -> None:
+    from ..features.materials.catalogue import Material
+    from .materials import painted
+
+    painted(Material(material), settings)
