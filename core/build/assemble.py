@@ -25,6 +25,7 @@ from ..progress import Progress
 from .cache import code_version
 from .executors import Executor, InProcess, in_order
 from .gameplay import Gameplay
+from .job_memo import JobMemo
 from .materials import materials_of
 from .model import Model
 from .packed_jobs import PackedJob
@@ -58,10 +59,10 @@ class TileBuild:
         self.prototypes = _prototypes(self._levels)
         """Every prop's mesh at every level, used or not. A scatter's kinds count in these."""
 
-    def jobs(self) -> Iterator[PackedJob]:
+    def jobs(self, memo: JobMemo | None = None) -> Iterator[PackedJob]:
         """Every job, for whoever keeps track of each one's meshes."""
         for region in self._plan.regions:
-            yield from self._plan.jobs(region, self._levels)
+            yield from self._plan.jobs(region, self._levels, memo)
 
     def map(
         self, convert: Callable[[Model], Converted], skip: Collection[str] = frozenset()

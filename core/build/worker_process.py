@@ -29,7 +29,7 @@ class WorkerProcess:
         if sys.flags.ignore_environment:
             command.append("-E")
         self._resources = None
-        if needs_blender and (blender := _blender_program()):
+        if needs_blender and (blender := blender_program()):
             command = [blender, "--background", "--factory-startup", "--python"]
             # It must neither load nor tidy the user's add-ons and preferences.
             self._resources = tempfile.TemporaryDirectory(prefix="citywright-")
@@ -68,7 +68,7 @@ def paths_without_blender() -> list[str]:
     return [path for path in sys.path if not Path(path).is_relative_to(Path(scripts).parents[2])]
 
 
-def _blender_program() -> str | None:
+def blender_program() -> str | None:
     """Blender's own program if this is it, as its Python alone has no bpy."""
     blender = getattr(getattr(sys.modules.get("bpy"), "app", None), "binary_path", "")
     is_program = blender and Path(blender).stem.lower() != Path(sys.executable).stem.lower()
