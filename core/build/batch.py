@@ -14,6 +14,7 @@ from ..errors import CitywrightError, CitywrightWarning, warn
 from ..generate.source import read_source
 from ..io.recipes import named_files
 from ..progress import Progress, silent
+from .cache import sparing_the_disk
 from .calls import Failure
 from .executors import Executor
 from .pipeline import make_city
@@ -124,7 +125,7 @@ def _build(settings: Settings, write: Writer, task: tuple[int, list[Path]]) -> l
     """Write one seed's files, and give the warnings, which in a worker nobody would see."""
     seed, paths = task
     settings = settings.updated({"seed": seed})
-    with warnings.catch_warnings(record=True) as caught:
+    with warnings.catch_warnings(record=True) as caught, sparing_the_disk():
         warnings.simplefilter("always", CitywrightWarning)
         write(make_city(settings), settings, paths, silent)
     return [str(each.message) for each in caught if each.category is CitywrightWarning]

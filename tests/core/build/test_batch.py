@@ -62,3 +62,10 @@ def test_a_split_model_is_finished_when_its_index_is_there(tmp_path):
     split, files = HAMLET.updated({"export.split": True}), {1: [tmp_path / "1.glb"]}
     assert run_batch(split, files, write_unless_seed_2, InProcess()).kept == files[1]
     assert run_batch(HAMLET, files, write_unless_seed_2, InProcess()).written == files[1]
+
+
+def test_a_batch_adds_nothing_to_the_cache_on_disk(tmp_path, monkeypatch):
+    monkeypatch.setenv("CITYWRIGHT_CACHE", str(tmp_path / "cache"))
+    files = files_by_seed([f"{tmp_path}/{{seed}}.a"], [71])
+    assert run_batch(HAMLET, files, write_unless_seed_2, InProcess()).written
+    assert not (tmp_path / "cache").exists()

@@ -257,11 +257,7 @@ def test_buildings_are_stored_once_however_many_stages_pass_them_on(folder):
     assert sum(outline in each.read_bytes() for each in (folder / "cache").iterdir()) == 1
 
 
-def test_an_evolution_is_one_entry_and_work_that_spares_the_disk_is_none(folder, ran):
-    with cache.sparing_the_disk():
-        built(GROWN)
-    assert not (folder / "cache").exists()
-    ran.clear()
+def test_an_evolution_is_one_entry(folder, ran):
     built(BASES["evolution"], {"evolution.goal": "weights"})
     assert len(list((folder / "cache").iterdir())) == len(ran)
 
