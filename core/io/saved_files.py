@@ -11,8 +11,12 @@ from pathlib import Path, PureWindowsPath
 
 from ..city.settings import Settings, declarations
 from ..city.settings.packed import PackedFile
+from ..errors import CitywrightError
 from .recipes import named_files
 from .text import read_text
+
+_OUR_HEADING = re.compile(r"""(?mi)^\s*["']?(version["']?\s*[=:]\s*\d+\s*($|#|//)|axiom\s*:)""")
+"""A line that every file of styles, sections or rules has."""
 
 
 def file_name(path: str) -> str:
@@ -75,6 +79,8 @@ def with_files_found(settings: Settings, folder: Path) -> tuple[Settings, dict[s
     lost = {}
     for key, name in named_files(settings).items():
         declared, found = declarations()[key], find_file(name, folder)
+        if found and declared.packed and not _is_ours(found):
+            found = None
         changes[key] = found or os.path.abspath(folder / file_name(name))
         if not found and (declared.packed or declared.read_again):
             changes[key] = declared.default
@@ -83,3 +89,11 @@ def with_files_found(settings: Settings, folder: Path) -> tuple[Settings, dict[s
                 "put the file beside the city, or choose it again"
             )
     return settings.updated(changes), lost
+
+
+def _is_ours(file: str) -> bool:
+    """A stranger's city could name any private file, to have it packed and passed on."""
+    try:
+        return bool(_OUR_HEADING.search(read_text(Path(file))))
+    except CitywrightError:
+        return False

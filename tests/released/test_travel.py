@@ -241,3 +241,12 @@ def test_a_blend_of_the_command_holds_the_pictures_of_a_library(studio, scene):
     assert bpy.data.images["tar.png"].pixels[:4] == (1, 0, 0, 1)
     bpy.ops.wm.save_as_mainfile(filepath=str(received), compress=False)
     assert PRIVATE[-6:].encode() + b"/" not in received.read_bytes()
+
+
+def test_a_private_file_that_a_stored_city_names_as_its_styles_is_not_packed(studio):
+    studio.joinpath("styles.toml").write_text('password = "swordfish"\n')
+    saved = copied(FIRST, studio.with_name("home"), "city.geojson") / "city.geojson"
+    saved.write_text(saved.read_text().replace("/artist/town", studio.as_posix()))
+    with pytest.warns(citywright.CitywrightWarning, match="styles.toml was not found"):
+        citywright.save(citywright.build(saved), saved)
+    assert "swordfish" not in saved.read_text()
