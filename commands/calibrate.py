@@ -43,7 +43,7 @@ def run(arguments: argparse.Namespace, progress: Progress) -> int:
     else:
         city = load_city(arguments.like, progress)
         target = district_target(city, Path(arguments.like).name, progress)
-    with open_executor(arguments.jobs, arguments.dask) as executor:
+    with open_executor(arguments.jobs, arguments.dask, shares_work=False) as executor:
         found = calibrate(
             target,
             progress,

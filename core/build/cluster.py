@@ -10,7 +10,7 @@ import pickle
 import pkgutil
 import secrets
 import warnings
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
 from queue import Empty, SimpleQueue
@@ -80,7 +80,7 @@ class Cluster:
         *,
         is_ordered: bool = False,
         weight: Callable[[Task], float] | None = None,
-    ) -> Iterator[tuple[int, Result | Failure]]:
+    ) -> Generator[tuple[int, Result | Failure], None, None]:
         """Each task's index and outcome, as soon as it is known."""
         backlog = Backlog(tasks, self._count_threads(), is_ordered, weight)
         sent_work = partial(_alone, work) if self._isolated else work

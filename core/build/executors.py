@@ -5,8 +5,8 @@ alone. So every executor gives the same results, and a task whose worker is lost
 Nothing here imports numpy, so that workers can be started before it is loaded.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from contextlib import closing, contextmanager
 from typing import Protocol
 
 from ..errors import CitywrightError
@@ -34,33 +34,33 @@ class Executor(Protocol):
         *,
         is_ordered: bool = False,
         weight: Callable[[Task], float] | None = None,
-    ) -> Iterator[tuple[int, Result | Failure]]:
+    ) -> Generator[tuple[int, Result | Failure], None, None]:
         """Each task's index and outcome, as soon as it is known. `Backlog` explains the options."""
 
 
 @contextmanager
 def open_executor(
-    jobs: int = 1, dask: str | None = None, *, isolated: bool = False
+    jobs: int = 1, dask: str | None = None, *, isolated: bool = False, shares_work: bool = True
 ) -> Iterator[Executor]:
     """The cluster at a scheduler's address if one is given, else `jobs` processes; 0 is one a core.
 
     Work that must be `isolated`, as it uses bpy or may crash, shares no process with other work.
+    Otherwise this process may be one of the jobs, if it `shares_work`.
     """
     if jobs < 0:
         raise CitywrightError(
             f"--jobs: {jobs} is negative; use 1 or more, or 0 for one on each core"
         )
-    if dask is not None:
+    if dask:
         from .cluster import open_cluster
 
-        if not dask.strip():
-            raise CitywrightError("--dask: the address is empty; give what `dask scheduler` prints")
         with open_cluster(dask, isolated=isolated) as cluster:
             yield cluster
     elif jobs == 1:
         yield InProcess()
     else:
-        with Processes(local_workers(jobs), shares_work=not isolated, isolated=isolated) as pool:
+        shares_work = shares_work and not isolated
+        with Processes(local_workers(jobs), shares_work=shares_work, isolated=isolated) as pool:
             yield pool
 
 
@@ -73,9 +73,10 @@ def run_all(
 ) -> list[Result]:
     """The results in the order of the tasks, of which none may fail."""
     results: dict[int, Result] = {}
-    for index, outcome in executor.run(work, tasks):
-        results[index] = _result(outcome, stage)
-        progress(stage, len(results) / len(tasks))
+    with closing(executor.run(work, tasks)) as outcomes:
+        for index, outcome in outcomes:
+            results[index] = _result(outcome, stage)
+            progress(stage, len(results) / len(tasks))
     return [results[index] for index in range(len(tasks))]
 
 
@@ -89,11 +90,12 @@ def in_order(
     """Likewise, each as soon as those before it are done. Only a window of tasks and results is held."""
     early: dict[int, Result] = {}
     due = 0
-    for index, outcome in executor.run(work, tasks, is_ordered=True, weight=weight):
-        early[index] = _result(outcome, stage)
-        while due in early:
-            yield early.pop(due)
-            due += 1
+    with closing(executor.run(work, tasks, is_ordered=True, weight=weight)) as outcomes:
+        for index, outcome in outcomes:
+            early[index] = _result(outcome, stage)
+            while due in early:
+                yield early.pop(due)
+                due += 1
 
 
 def _result(outcome: Result | Failure, stage: str) -> Result:
@@ -117,6 +119,6 @@ class InProcess:
         *,
         is_ordered: bool = False,
         weight: Callable[[Task], float] | None = None,
-    ) -> Iterator[tuple[int, Result | Failure]]:
+    ) -> Generator[tuple[int, Result | Failure], None, None]:
         """Each task's index and outcome, in order."""
-        return enumerate(attempt(work, task) for task in tasks)
+        return ((index, attempt(work, task)) for index, task in enumerate(tasks))

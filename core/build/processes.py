@@ -4,7 +4,7 @@ The standard library's pools lose every task, or hang, when one worker crashes.
 """
 
 from collections import Counter, deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from multiprocessing import connection
@@ -84,7 +84,7 @@ class Processes:
         *,
         is_ordered: bool = False,
         weight: Callable[[Task], float] | None = None,
-    ) -> Iterator[tuple[int, Result | Failure]]:
+    ) -> Generator[tuple[int, Result | Failure], None, None]:
         """Each task's index and outcome, as soon as it is known."""
         run = _Run(work, Backlog(tasks, self._jobs, is_ordered, weight))
         try:

@@ -2,12 +2,13 @@
 
 import os
 import sys
+import time
 from contextlib import contextmanager
 
 import pytest
 
 from citywright.core.build.worker_process import paths_without_blender
-from citywright.core.errors import CitywrightError
+from citywright.core.errors import CitywrightError, warn
 
 
 def square_or_fail(task):
@@ -24,6 +25,23 @@ def crash_once(marker, task):
         marker.touch()
         os._exit(9)
     return task * task
+
+
+def process_id(task):
+    return os.getpid()
+
+
+def describe_process(task):
+    return list(sys.modules), os.environ.get("OPENBLAS_NUM_THREADS")
+
+
+def warn_of(task):
+    warn(f"mind {task}")
+
+
+def dawdle_over_the_first(task):
+    time.sleep(0 if task else 1)
+    return task
 
 
 def write_unless_seed_2(city, settings, paths, progress):

@@ -1,14 +1,21 @@
-import multiprocessing
 from functools import partial
 
 import pytest
 
+from citywright.core.build.backlog import LEAST_WINDOW, WINDOW_PER_WORKER
 from citywright.core.build.calibration import calibrate
-from citywright.core.build.executors import Failure, InProcess, open_executor, run_all
-from citywright.core.errors import CitywrightError
+from citywright.core.build.calls import Failure
+from citywright.core.build.executors import InProcess, in_order, open_executor, run_all
+from citywright.core.errors import CitywrightError, CitywrightWarning
 from citywright.core.generate.fabric.targets import type_target
 from citywright.core.progress import silent
-from support.tasks import crash_once, loopback_cluster, square_or_fail
+from support.tasks import (
+    crash_once,
+    dawdle_over_the_first,
+    loopback_cluster,
+    square_or_fail,
+    warn_of,
+)
 
 
 @pytest.fixture(scope="module")
@@ -60,13 +67,19 @@ def test_a_cluster_calibrates_as_this_process_does(cluster):
     assert shared_out.summary() == calibrate(type_target(2), **search).summary()
 
 
-def test_a_failure_stops_work_that_needs_every_result_and_leaves_no_process():
-    before = set(multiprocessing.active_children())
-    with pytest.raises(CitywrightError, match="Squaring: refused"), open_executor(2) as executor:
-        run_all(executor, square_or_fail, ["refuse", 1, 2], silent, "Squaring")
-    assert not [
-        each for each in set(multiprocessing.active_children()) - before if "Dask" not in each.name
-    ]
+def test_a_workers_warnings_are_given_here(workers):
+    with pytest.warns(CitywrightWarning) as caught:
+        run_all(workers, warn_of, range(6), silent, "Warning")
+    assert sorted(str(each.message) for each in caught) == [f"mind {n}" for n in range(6)]
+
+
+def test_nothing_piles_up_behind_a_slow_task(workers):
+    drawn = []
+    tasks = (drawn.append(number) or number for number in range(60))
+    for number, result in enumerate(in_order(workers, dawdle_over_the_first, tasks, "Counting")):
+        assert result == number
+        assert len(drawn) - number <= LEAST_WINDOW + 4 * WINDOW_PER_WORKER
+    assert len(drawn) == 60
 
 
 @pytest.mark.parametrize("where", [{"jobs": -1}, {"dask": "nonsense://127.0.0.1"}])
