@@ -17,6 +17,7 @@ from .core.errors import CitywrightError as CitywrightError
 from .core.errors import CitywrightWarning as CitywrightWarning
 from .core.errors import warn
 from .core.generate.streets.routes import find_routes
+from .core.geometry.arrays import objects
 from .core.io import recipes
 from .core.io.graphml import to_networkx
 from .core.io.saved_city import write_city
@@ -93,7 +94,7 @@ def add_to_scene(
 
     wanted = _settings_of(city, settings)
     overrides = load_library(wanted.library, {})
-    session = own_session()
+    session, city = own_session(), _with_own_tables(city)
     revision = session.reviser.revise(city, for_a_scene(wanted), overrides.sizes(), (), progress)
     collection = new_city(bpy.context.scene, name)
     RevisionDraft(revision, overrides, {}).finished().install(collection)
@@ -129,6 +130,15 @@ def route(
 def street_graph(city: City) -> networkx.MultiGraph:
     """The streets as a networkx graph: nodes with `x` and `y`, edges with `length`, `class` and more."""
     return to_networkx(city.streets)
+
+
+def _with_own_tables(city: City) -> City:
+    """A copy that the session can keep, whatever the script goes on to do to its own."""
+    buildings, parts = (
+        table.with_columns(tags=objects(map(dict, table.tags)))
+        for table in (city.buildings, city.parts)
+    )
+    return replace(city, buildings=buildings, parts=parts, streets=city.streets.with_columns())
 
 
 def _with_absolute_paths(city: City) -> City:

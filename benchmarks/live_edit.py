@@ -38,8 +38,8 @@ def junction() -> None:
 
 
 def style() -> None:
-    """Choose a style whose textures the city lacks."""
-    bpy.context.scene.citywright.buildings.style = "brick"
+    """Choose another style for every building."""
+    bpy.context.scene.citywright.buildings.style = "towers"
 
 
 def build(source: str, settings: dict[str, str]) -> None:

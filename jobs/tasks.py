@@ -25,6 +25,7 @@ from ..core.generate.sketches.drawn import drawn_start
 from ..core.generate.sketches.edits import apply_edits, plan_sketch
 from ..core.generate.sketches.sketch import Sketch, load_sketches, save_sketches
 from ..core.generate.terrain import shape_terrain
+from ..core.io.garbage import no_garbage_collection
 from ..core.io.plan_picture import curve_picture, plan_picture
 from ..core.progress import Progress
 from ..outputs import write_outputs
@@ -113,6 +114,7 @@ def _import(work: Work, stand_ins: list[list[float]], path: str) -> dict[str, An
     return {"settings": settings.as_dict(), "headline": headline}
 
 
+@no_garbage_collection()  # One search through a city would take as long as the edit.
 def _update(work: Work, stand_ins: list[list[float]], shown: list[str]) -> str:
     held, sketches = work.held_city(), load_sketches(work.folder)
     unedited = {name: held.sketch(name) for name in sketches}

@@ -12,6 +12,8 @@ import tempfile
 from contextlib import suppress
 from pathlib import Path
 
+from ..core.build.worker_process import ONE_THREAD, blender_program
+
 
 class Worker:
     """It starts on first use, and again whenever it has ended."""
@@ -61,19 +63,25 @@ class Worker:
         )
 
     def _interpreter(self) -> list[str]:
-        if self._blender_home and (blender := _blender_program()):
+        if self._blender_home and (blender := blender_program()):
             options = ["--background", "--factory-startup", "--python-use-system-env", "--python"]
             return [blender, *options]
         return [sys.executable, "-P"]
 
     def _environment(self) -> dict[str, str]:
-        environment = os.environ | {
-            # The libraries are where this process found them, which a bare Python would not know.
-            "PYTHONPATH": os.pathsep.join(path for path in sys.path if path.endswith("-packages")),
-            # The log is read as UTF-8, and a file's name need not fit the system's code page.
-            "PYTHONIOENCODING": "utf-8:backslashreplace",
-        }
-        if _blender_program() and sys.flags.ignore_environment:
+        environment = (
+            os.environ
+            | ONE_THREAD
+            | {
+                # The libraries are where this process found them, which a bare Python would not know.
+                "PYTHONPATH": os.pathsep.join(
+                    path for path in sys.path if path.endswith("-packages")
+                ),
+                # The log is read as UTF-8, and a file's name need not fit the system's code page.
+                "PYTHONIOENCODING": "utf-8:backslashreplace",
+            }
+        )
+        if blender_program() and sys.flags.ignore_environment:
             environment.pop("PYTHONHOME", None)  # It is meant for another Python.
         if self._cache and not environment.get("CITYWRIGHT_CACHE"):
             environment["CITYWRIGHT_CACHE"] = self._cache
@@ -82,10 +90,3 @@ class Worker:
             environment["BLENDER_USER_RESOURCES"] = str(home)
             environment["BLENDER_USER_EXTENSIONS"] = str(home / "extensions")
         return environment
-
-
-def _blender_program() -> str:
-    """The Blender that runs this code, unless bpy is a module of an ordinary Python."""
-    blender = getattr(getattr(sys.modules.get("bpy"), "app", None), "binary_path", "")
-    is_program = blender and Path(blender).stem.lower() != Path(sys.executable).stem.lower()
-    return blender if is_program else ""

@@ -152,11 +152,14 @@ class CITYWRIGHT_OT_update(Delivery, CityOperator):
             )
         city = self.send_city(context, job)
         self._shapes = ShapeSnapshot(objects_of(city, PLAN))
-        stands_at = root_of(city).matrix_world
-        save_sketches(
-            {name: sketch_of(each, stands_at) for name, each in plan_objects(city).items()},
-            job.folder,
-        )
+        root = root_of(city)
+        sketches = {
+            name: self._shapes.sketch_of(each)
+            if each.parent == root
+            else sketch_of(each, root.matrix_world)
+            for name, each in plan_objects(city).items()
+        }
+        save_sketches(sketches, job.folder)
         self.request(context, job, "update", shown=list(self.shown()))
 
     def shown(self) -> dict[str, bpy.types.ID]:

@@ -101,6 +101,10 @@ class ShapeSnapshot:
         bpy.context.view_layer.update()
         self._sketches = {each.session_uid: _shape_of(each) for each in objects}
 
+    def sketch_of(self, drawn: bpy.types.Object) -> Sketch:
+        """The shape that one of the objects had, as seen from its parent."""
+        return self._sketches[drawn.session_uid]
+
     def __len__(self) -> int:
         return len(self._sketches)
 

@@ -33,6 +33,8 @@ class JobOperator(bpy.types.Operator):
     replaces: tuple[str, ...] = ()
     """The roles of the city's objects that the result takes the place of."""
     _city_id = 0
+    _pauses = 0
+    """How often the window has had its turn, in which the artist may have changed something."""
 
     @classmethod
     def poll(cls, context: bpy.types.Context) -> bool:
@@ -101,7 +103,7 @@ class JobOperator(bpy.types.Operator):
                 meanwhile = meanwhile or Meanwhile(self._city_id, self.replaces)
                 meanwhile.note_choices()
                 if self.in_window or job.needs_own_blender:
-                    job.start(_cache_folder())
+                    job.start(cache_folder())
                 else:
                     job.run_here()
                 while not job.is_finished():
@@ -118,6 +120,7 @@ class JobOperator(bpy.types.Operator):
     def _make_ready(self, job: Job, meanwhile: Meanwhile) -> Generator[str, None, bool]:
         """Wait until the scene may change, with the result placed. False if it is outdated by then."""
         is_placed = "UNDO" not in self.bl_options  # Such a job changes nothing in the scene.
+        checked_at = None
         while not is_placed:
             while hindrance := meanwhile.hindrance(self):
                 if not self.in_window:
@@ -127,8 +130,9 @@ class JobOperator(bpy.types.Operator):
                 yield WAITING
             if self.is_outdated(bpy.context, job):
                 return False
+            checked_at = self._pauses
             is_placed = yield from self._place_undisturbed(job, meanwhile)
-        return not self.is_outdated(bpy.context, job)
+        return checked_at == self._pauses or not self.is_outdated(bpy.context, job)
 
     def _place_undisturbed(self, job: Job, meanwhile: Meanwhile) -> Generator[str, None, bool]:
         """Take the steps of `place`, or give them up if an open menu or another window cuts in."""
@@ -181,6 +185,7 @@ class JobOperator(bpy.types.Operator):
             self._end(context)
             raise
         else:
+            self._pauses += self.in_window
             if shown != (status.stage, status.done):
                 show_status(context)
             return None
@@ -215,7 +220,8 @@ def stop_job() -> None:
         status.stop = None
 
 
-def _cache_folder() -> str:
+def cache_folder() -> str:
+    """Where the worker keeps its cache, or nothing for the system's usual place."""
     with suppress(ValueError):  # Not installed as an extension.
         extension = __name__.rsplit(".", 2)[0]
         return str(bpy.utils.extension_path_user(extension, path="cache", create=True))

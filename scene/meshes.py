@@ -82,3 +82,10 @@ def read_array(
     values: Any = np.empty(len(items) * width, dtype)
     items.foreach_get(field, values)
     return values.reshape(-1, width) if width > 1 else values
+
+
+def read_attribute(mesh: bpy.types.Mesh, name: str, field: str, dtype: type, width: int = 1) -> Any:
+    """A built-in attribute, which an empty mesh may lack. It is read far faster than the items."""
+    if (attribute := mesh.attributes.get(name)) is None:
+        return np.empty((0, width) if width > 1 else 0, dtype)
+    return read_array(attribute.data, field, dtype, width)

@@ -11,7 +11,7 @@ from mathutils import Matrix
 from ..core.errors import CitywrightError
 from ..core.generate.sketches.sketch import Sketch
 from .cities import PLAN, adopt, discard, objects_of, ours
-from .meshes import point_mesh, polygon_mesh, read_array, set_attribute
+from .meshes import point_mesh, polygon_mesh, read_array, read_attribute, set_attribute
 from .modes import leave_modes
 
 SKETCH_OF = "citywright_sketch"
@@ -32,8 +32,10 @@ def sketch_of(drawn: bpy.types.Object, placement: Matrix) -> Sketch:
     drawn.update_from_editmode()
     if drawn.type == "CURVE":
         mesh = _bare_curve(drawn)
+    elif drawn.type == "MESH" and not drawn.modifiers and drawn.mode != "EDIT":
+        mesh = drawn.data
     elif drawn.type == "MESH" and not drawn.modifiers:
-        mesh = drawn.data.copy()
+        mesh = drawn.data.copy()  # In Edit Mode its own attributes cannot be read.
     else:
         mesh = bpy.data.meshes.new_from_object(
             drawn.evaluated_get(bpy.context.evaluated_depsgraph_get())
@@ -41,14 +43,16 @@ def sketch_of(drawn: bpy.types.Object, placement: Matrix) -> Sketch:
     try:
         matrix = np.array(placement.inverted_safe() @ drawn.matrix_world)
         return Sketch(
-            read_array(mesh.vertices, "co", np.float32, 3) @ matrix[:3, :3].T + matrix[:3, 3],
-            read_array(mesh.edges, "vertices", np.int32, 2),
-            read_array(mesh.loops, "vertex_index", np.int32),
+            read_attribute(mesh, "position", "vector", np.float32, 3) @ matrix[:3, :3].T
+            + matrix[:3, 3],
+            read_attribute(mesh, ".edge_verts", "value", np.int32, 2),
+            read_attribute(mesh, ".corner_vert", "value", np.int32),
             read_array(mesh.polygons, "loop_start", np.int32),
             **{name: _values(mesh, name) for name in ATTRIBUTES},
         )
     finally:
-        bpy.data.meshes.remove(mesh)
+        if mesh != drawn.data:
+            bpy.data.meshes.remove(mesh)
 
 
 def plan_objects(city: bpy.types.Collection) -> dict[str, bpy.types.Object]:
@@ -69,7 +73,8 @@ def show_plan(city: bpy.types.Collection, sketches: dict[str, Sketch]) -> None:
         # Modifiers and transforms are in the new mesh already.
         shown.modifiers.clear()
         shown.data, shown.matrix_basis = mesh, Matrix()
-    discard([])
+    if sketches:
+        discard([])
 
 
 def save_image(image: bpy.types.Image, path: Path) -> None:

@@ -7,7 +7,7 @@ import bpy
 import numpy as np
 
 from .cities import MODEL, ROOT, objects_of
-from .meshes import read_array
+from .meshes import read_attribute
 
 STAMP, CHECKSUM = "citywright_stamp", "citywright_checksum"
 SCATTER_OF = "citywright_scatter"
@@ -55,8 +55,7 @@ def _node_groups(shown: bpy.types.Object) -> Iterator[bpy.types.NodeTree]:
 
 def _checksum(shown: bpy.types.Object) -> str:
     mesh = shown.data
-    positions = mesh.attributes.get("position")
-    points = read_array(positions.data, "vector", np.float32, 3) if positions else b""
+    points = read_attribute(mesh, "position", "vector", np.float32, 3)
     place = np.array(shown.matrix_basis, np.float32).tobytes()
     counts = len(mesh.polygons), len(mesh.materials), len(shown.modifiers)
     return f"{zlib.crc32(points, zlib.crc32(place)):08x} {counts}"

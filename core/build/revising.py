@@ -21,6 +21,7 @@ from ..progress import Progress
 from .assemble import TileBuild
 from .cache import code_version
 from .executors import Executor, InProcess, run_all
+from .job_memo import JobMemo
 from .materials import colour_sums, tinted_materials
 from .model import Model, Piece, Revision, Scatter
 from .packed_jobs import PackedJob
@@ -52,6 +53,7 @@ class Reviser:
         """`pool` gives the executor for when there is work enough."""
         self._pool = pool
         self._summaries: dict[str, _Summary] = {}
+        self._memo = JobMemo()
         self._has_pool = False
 
     def revise(
@@ -67,7 +69,7 @@ class Reviser:
         if len(self._summaries) > MOST_SUMMARIES:
             self._summaries.clear()
         progress(_STAGE, 0.0)
-        jobs = list(build.jobs())
+        jobs = list(build.jobs(self._memo))
         meshed = partial(self._meshed, build.levels, progress)
         made = meshed([job for job in jobs if job.key not in self._summaries])
         summaries = {job.key: self._summaries[job.key] for job in jobs}

@@ -8,6 +8,7 @@ import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -46,10 +47,14 @@ class CityPacker:
         earlier, self._blocks = self._blocks, {}
         bare, features = City(georeference=city.georeference), []
         with no_garbage_collection():
-            for name, rows in _tables(city):
-                key = name, city.georeference, _identity(rows)
-                block = earlier.get(key) or _Block.of(_text(replace(bare, **{name: rows})), rows)  # type: ignore[arg-type]
-                features.append(self._blocks.setdefault(key, block))
+            for name, table, rows in _runs(city):
+                columns = {column: values[rows] for column, values in table.columns().items()}
+                # An array of objects gives their addresses, and none of those is ever changed.
+                key = name, city.georeference, *(each.tobytes() for each in columns.values())
+                if key not in earlier:
+                    held: dict[str, Any] = {name: type(table)(**columns)}
+                    earlier[key] = _Block.of(_text(replace(bare, **held)), held[name])
+                features.append(self._blocks.setdefault(key, earlier[key]))
             rest = replace(city, buildings=Footprints(), parts=Footprints(), streets=StreetGraph())
             features.append(_Block.of(_text(rest)))
         blocks, comma = [_Block.of(head_line(portable(city, None)))], _Block.of(",")
@@ -63,18 +68,15 @@ def pack_city(city: City) -> bytes:
     return CityPacker().pack(city)
 
 
-def _tables(city: City) -> Iterator[tuple[str, Table]]:
+def _runs(city: City) -> Iterator[tuple[str, Table, slice]]:
+    """For each block, the city's field, its table and the rows."""
     for name, table in (("buildings", city.buildings), ("parts", city.parts)):
-        hashes = [zlib.crc32(each.encode(errors="replace")) for each in table.ids.tolist()]
+        hashes = [zlib.crc32(each.encode("utf-8", "replace")) for each in table.ids.tolist()]
         starts = np.flatnonzero(np.array(hashes, np.int64) % ROWS_IN_A_BLOCK == 1)
         for start, end in pairwise([0, *starts.tolist(), len(table)]):
-            yield name, table.take(np.arange(start, end))
-    yield "streets", city.streets
-
-
-def _identity(rows: Table) -> tuple[bytes, ...]:
-    """Equal for the same rows. An array of objects gives their addresses, and none is ever changed."""
-    return tuple(column.tobytes() for column in rows.columns().values())
+            yield name, table, slice(start, end)
+    # Whole, since its junctions follow from all its rows.
+    yield "streets", city.streets, slice(None)
 
 
 def _text(city: City) -> str:

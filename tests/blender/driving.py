@@ -1,12 +1,17 @@
 """Playing a story in Blender's window. A story is a generator, which pauses for the window's turn."""
 
 import json
+import os
+import signal
 import sys
 import time
 import traceback
+from contextlib import contextmanager
 from pathlib import Path
 
 import bpy
+from bl_ext.user_default.citywright.jobs.job import lasting_worker
+from bl_ext.user_default.citywright.operators.running import cache_folder
 from bl_ext.user_default.citywright.operators.status import status
 
 
@@ -20,6 +25,18 @@ def press(key, **modifiers):
     window = bpy.context.window_manager.windows[0]
     window.event_simulate(key, "PRESS", x=400, y=400, **modifiers)
     window.event_simulate(key, "RELEASE", x=400, y=400)
+
+
+def worker_pid():
+    return lasting_worker(cache_folder()).pid
+
+
+@contextmanager
+def slow_worker():
+    """The worker stands still meanwhile, as a small job is over before an artist has done anything."""
+    os.kill(pid := worker_pid(), signal.SIGSTOP)
+    yield
+    os.kill(pid, signal.SIGCONT)
 
 
 def until(condition):

@@ -3,7 +3,10 @@
 Takes a story's name and the village's file, whose streets run from -70 to 70 m.
 """
 
+import os
+import signal
 import sys
+import threading
 from pathlib import Path
 
 import bmesh
@@ -12,9 +15,10 @@ from bl_ext.user_default.citywright.operators.status import status
 from bl_ext.user_default.citywright.scene.cities import stored_city
 
 sys.path.append(str(Path(__file__).parent))
-from driving import in_viewport, play, press, until
+from driving import in_viewport, play, press, slow_worker, until, worker_pid
 
 ops, seen = bpy.ops.citywright, {}
+TILE = "Buildings_1_1"
 DIGITS = ["ZERO", "ONE", "TWO", "THREE", "FOUR", "FIVE", "SIX", "SEVEN", "EIGHT", "NINE"]
 
 
@@ -72,6 +76,10 @@ def select_the_east_junction():
     click(bpy.ops.ed.undo_push, message="Select")
 
 
+def props():
+    return getattr(bpy.data.collections.get("Citywright Props"), "objects", [])
+
+
 def undo(operator=bpy.ops.ed.undo):
     with in_viewport():
         operator()
@@ -80,8 +88,9 @@ def undo(operator=bpy.ops.ed.undo):
 
 def moving_a_junction():
     yield from select_the_east_junction()
-    click(ops.update)
-    yield from take_up("G")
+    with slow_worker():
+        click(ops.update)
+        yield from take_up("G")
     yield from job_waits()
     yield from put_down_east(30)
     yield from job_ends()
@@ -97,9 +106,10 @@ def moving_a_junction():
 def extruding_a_street():
     yield from select_the_east_junction()
     before = stored_city(bpy.context.scene.citywright.city)
-    click(ops.update)
-    yield from take_up("E")
-    yield from put_down_east(40)
+    with slow_worker():
+        click(ops.update)
+        yield from take_up("E")
+        yield from put_down_east(40)
     assert status.stop is not None, "the job ended before the street was drawn"
     yield from job_ends()
     assert (plan_reaches(), roads_reach() > 109) == (110, True)
@@ -114,8 +124,9 @@ def extruding_a_street():
 def moving_during_other_jobs():
     yield from select_the_east_junction()
     for number, operator in enumerate([ops.colour_streets, ops.preview, ops.build], start=1):
-        click(operator)
-        yield from take_up("G")
+        with slow_worker():
+            click(operator)
+            yield from take_up("G")
         yield from job_waits()
         yield from put_down_east(10)
         yield from until(lambda: status.stop is None)
@@ -130,13 +141,15 @@ def undoing_during_a_job():
     yield from select_the_east_junction()
     yield from take_up("E")
     yield from put_down_east(40)
-    click(ops.update)
-    yield from undo()
+    with slow_worker():
+        click(ops.update)
+        yield from undo()
     yield from job_ends()
     assert (plan_reaches(), roads_reach() < 85) == (70, True)
 
     # From a menu that was open, or another window, an undo gets past the operator's hold on keys.
     click(bpy.ops.object.mode_set, mode="OBJECT")
+    bpy.context.scene.citywright.export.tile_size = 25  # So that every object is new.
     click(bpy.ops.ed.undo_push, message="Before the cube")
     before = sorted(bpy.data.objects.keys())
     click(bpy.ops.mesh.primitive_cube_add)
@@ -145,7 +158,9 @@ def undoing_during_a_job():
     assert status.stop is not None, "the model was placed in one step"
     yield from undo()
     yield from job_ends()
-    assert sorted(bpy.data.objects.keys()) == before
+    assert set(bpy.data.objects) == {*bpy.context.scene.objects, *props()}
+    assert not any("." in name for name in bpy.data.objects.keys())
+    assert [name for name in bpy.data.objects.keys() if "Cube" in name] == ["Cube"]
 
 
 def away_in_another_scene():
@@ -160,13 +175,59 @@ def away_in_another_scene():
     assert (len(other.objects), len(home.objects) > before) == (0, True)
 
 
+def one_worker_for_every_job():
+    def raise_the_courtyard(height):
+        mesh = bmesh.from_edit_mesh(bpy.data.objects["Plan_Footprints"].data)
+        max(mesh.faces, key=lambda each: sum(each.calc_center_median().xy)).select = True
+        click(bpy.ops.ed.undo_push, message="Select")
+        with in_viewport():
+            ops.set_height("EXEC_DEFAULT", True, height=height)
+        before = {each.session_uid for each in bpy.data.objects}
+        click(ops.update)
+        yield from job_ends()
+        assert [it.name for it in bpy.data.objects if it.session_uid not in before] == [TILE]
+        assert (top(), bpy.context.mode) == (height, "EDIT_MESH")
+
+    def top():
+        return round(max(each.co.z for each in bpy.data.objects[TILE].data.vertices))
+
+    assert worker_pid() is None
+    click(ops.build)
+    yield from job_ends()
+    first = worker_pid()
+    click(ops.edit_plan, layer="footprints")
+    yield from job_ends()
+    yield from raise_the_courtyard(30)
+    stored = stored_city(bpy.context.scene.citywright.city)
+    yield from raise_the_courtyard(40)
+    assert worker_pid() == first
+    yield from undo()
+    assert (top(), stored_city(bpy.context.scene.citywright.city)) == (30, stored)
+    yield from undo(bpy.ops.ed.redo)
+    assert top() == 40
+
+    os.kill(first, signal.SIGKILL)
+    yield from raise_the_courtyard(50)
+    assert worker_pid() not in (first, None)
+
+    os.kill(worker_pid(), signal.SIGSTOP)
+    click(ops.update)
+    press("ESC")
+    yield from until(lambda: status.stop is None)
+    assert worker_pid() is None
+    yield from raise_the_courtyard(60)
+    assert threading.active_count() == 1
+    assert not {"scipy", "shapely", "PIL"} & set(sys.modules)
+
+
 def story(name, village):
     own = bpy.context.scene.citywright
     own.source.file, own.buildings.style = village, "clay"
     if name == "undoing_during_a_job":
         own.export.tile_size, own.export.levels = 50, 3  # Enough objects to take several steps.
-    with in_viewport():
-        ops.build("EXEC_DEFAULT", True)
+    if name != "one_worker_for_every_job":
+        with in_viewport():
+            ops.build("EXEC_DEFAULT", True)
     yield from globals()[name]()
     seen["ended"] = True
 

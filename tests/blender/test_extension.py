@@ -121,6 +121,7 @@ def seen_in_window(blender, script, folder, *arguments):
         "moving_during_other_jobs",
         "undoing_during_a_job",
         "away_in_another_scene",
+        "one_worker_for_every_job",
     ],
 )
 def test_in_a_window_the_artist_works_on_during_a_job(blender, village_file, tmp_path, story):

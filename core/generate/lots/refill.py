@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 
 from ...city.city import City
+from ...city.junction_room import roundabout_radius
 from ...city.roadway import right_of_way, street_bands
 from ...city.settings import Settings
 from ...geometry.arrays import Bools, Geometries, mask_of
@@ -23,6 +24,9 @@ _ADJOINING = 1.5
 _LEAST_OPEN_SPACE = 50.0
 """Square metres of a park or square that are worth keeping when a street has cut it."""
 
+_SHAPING = ("classes", "widths", "levels", "one_way", "start_controls", "end_controls")
+"""The columns that decide, with its line, what ground a street takes."""
+
 
 def refill_blocks(
     city: City, earlier_streets: StreetGraph, settings: Settings, progress: Progress
@@ -32,14 +36,18 @@ def refill_blocks(
     Every other lot and building is kept as it is. A building that came from a source always is.
     """
     progress("Marking out lots", 0.0)
-    gone, new = _only_in(earlier_streets, city.streets), _only_in(city.streets, earlier_streets)
+    before, after = _near_changes(earlier_streets, city.streets)
+    gone, new = _only_in(before, after), _only_in(after, before)
     near = shapely.buffer(np.concatenate([gone, new]), _ADJOINING, quad_segs=2)
     if not len(near):
         return city
     stale = _touching(city.lots, near)
     buildings = city.buildings
-    razed = _touching(shapely.point_on_surface(buildings.outlines), city.lots[stale])
-    razed = is_generated(buildings) & (razed | _touching(buildings.outlines, new))
+    razed = np.array(is_generated(buildings))
+    grown = buildings.outlines[razed]
+    razed[razed] = _touching(shapely.point_on_surface(grown), city.lots[stale]) | _touching(
+        grown, new
+    )
     cleared = replace(
         city,
         buildings=buildings.take(~razed),
@@ -53,6 +61,18 @@ def refill_blocks(
     # A lot on a corner fronts an unchanged street too.
     near = np.concatenate([near, shapely.buffer(city.lots[stale], _ADJOINING, quad_segs=2)])
     return build_lots(cleared, BlockPlan(city, settings), settings, progress, near=near)
+
+
+def _near_changes(before: StreetGraph, after: StreetGraph) -> tuple[StreetGraph, StreetGraph]:
+    """Of each graph, the edges that the other lacks and all whose road could meet theirs."""
+    both = StreetGraph.concatenate([before, after])
+    columns = (getattr(both, name).tolist() for name in _SHAPING)
+    rows = list(zip(shapely.to_wkb(both.lines), *columns, strict=True))
+    shared = set(rows[: len(before)]) & set(rows[len(before) :])
+    changed = both.lines[np.array([row not in shared for row in rows], bool)]
+    reach = 2 * float(roundabout_radius(both.widths).max(initial=0))
+    is_near = mask_of(shapely.STRtree(both.lines).query(changed, "dwithin", reach)[1], len(both))
+    return before.take(is_near[: len(before)]), after.take(is_near[len(before) :])
 
 
 def _only_in(streets: StreetGraph, others: StreetGraph) -> Geometries:
