@@ -51,7 +51,8 @@ def cached_under(key: str, kind: type[Result], make: Callable[[], Result]) -> Re
     """
     key = _stored_as(key)
     if (found := _memory.get(key)) is None:
-        if (archive := shared_cache().get(key)) is None:
+        archive: bytes | memoryview | None = shared_cache().get(key)
+        if archive is None:
             made, said = _with_warnings(make)
             _write(key, archive := pack((made, said)))
         else:
@@ -148,8 +149,9 @@ def _write(key: str, archive: bytes) -> None:
         shared_cache().put(key, archive)
 
 
-def _unpacked(archive: bytes | memoryview, kind: Any) -> tuple[Any, list[str]]:
-    return unpack(archive, tuple[kind, list[str]])
+def _unpacked(archive: bytes | memoryview, kind: type[Result]) -> tuple[Result, list[str]]:
+    inner: Any = kind
+    return unpack(archive, tuple[inner, list[str]])
 
 
 def _with_warnings(make: Callable[[], Result]) -> tuple[Result, list[str]]:

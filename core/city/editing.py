@@ -45,7 +45,7 @@ def edit_building(
     others = tuple(edit for edit, its in zip(city.edits, rows, strict=True) if its != row)
     earlier = [edit for edit, its in zip(city.edits, rows, strict=True) if its == row]
     decided: dict[str, Any] = {}
-    given = dict(height=height, style=style, roof=roof, colour=colour)
+    given = {"height": height, "style": style, "roof": roof, "colour": colour}
     for values in (*map(vars, earlier), given):
         decided |= {name: values[name] for name in given if values[name] is not None}
     # The middle, which a slightly different outline still covers.

@@ -10,9 +10,13 @@ STYLE_TAG = "citywright:style"
 """Names the style of one building, whatever the settings would choose for it."""
 ROOF_SHAPES = ("flat", "gabled", "hipped", "mansard", "gambrel", "pyramidal", "dome", "skillion")
 
-_HEIGHT = Declaration(0.0, "", low=1, high=1000, unit="m")
-_ROOF = Declaration("", "", choices=dict.fromkeys(ROOF_SHAPES, ""))
 _TEXT = Declaration("", "")
+_DECISIONS = {
+    "height": Declaration(0.0, "", low=1, high=1000, unit="m"),
+    "style": _TEXT,
+    "roof": Declaration("", "", choices=dict.fromkeys(ROOF_SHAPES, "")),
+    "colour": _TEXT,
+}
 _PLACE = Declaration(0.0, "", low=-1e7, high=1e7, unit="m")
 
 
@@ -44,7 +48,7 @@ class BuildingEdit:
 
     def __post_init__(self) -> None:
         checked: dict[str, object] = {"at": place_of(self.at), "id": _TEXT.parse("id", self.id)}
-        for name, declared in dict(height=_HEIGHT, style=_TEXT, roof=_ROOF, colour=_TEXT).items():
+        for name, declared in _DECISIONS.items():
             if (given := getattr(self, name)) is not None:
                 checked[name] = declared.parse(name, given)
         for name, value in checked.items():

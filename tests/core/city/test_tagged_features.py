@@ -66,6 +66,6 @@ def test_generated_buildings_displace_only_the_features_that_they_cover():
     assert list(city.features.shapes) == [shapely.Point(500, 0)]
     recoded = make_city(settings.updated({"fractal.operation": "recode"}), start=city)
     assert len(recoded.features) == 1
+    zoomed = {"fractal.operation": "recode", "fractal.zoom": 0.5}
     with pytest.warns(CitywrightWarning, match="left out 1 trees"):
-        zoomed = {"fractal.operation": "recode", "fractal.zoom": 0.5}
         assert not len(make_city(settings.updated(zoomed), start=city).features)
