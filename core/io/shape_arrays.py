@@ -11,6 +11,7 @@ import numpy as np
 import shapely
 
 from ..geometry.arrays import Floats, Geometries, Ints, objects, ragged
+from ..geometry.recall import recalled
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,15 +25,18 @@ class ShapeArrays:
     ends: Ints
     """Where each of the binaries ends, after a 0."""
 
-    @classmethod
-    def of(cls, shapes: Geometries) -> "ShapeArrays":
+    @staticmethod
+    @recalled
+    def of(shapes: Geometries) -> "ShapeArrays":
         """Take geometries apart."""
         is_ring = shapely.get_type_id(shapes) == shapely.GeometryType.POLYGON
         is_ring &= (shapely.get_num_interior_rings(shapes) == 0) & ~shapely.has_z(shapes)
         counts = shapely.get_num_coordinates(shapes) * is_ring
         binaries = shapely.to_wkb(shapes[counts == 0]).tolist()
         ends = np.cumsum([0, *map(len, binaries)], dtype=np.int64)
-        return cls(counts, shapely.get_coordinates(shapes[counts > 0]), b"".join(binaries), ends)
+        return ShapeArrays(
+            counts, shapely.get_coordinates(shapes[counts > 0]), b"".join(binaries), ends
+        )
 
     def shapes(self) -> Geometries:
         """Put them together again."""

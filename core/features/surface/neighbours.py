@@ -10,6 +10,7 @@ from scipy import ndimage
 from ...city.city import Footprints
 from ...geometry.arrays import Bools, Floats, Geometries
 from ...geometry.raster import Grid, Raster, rasterise
+from ...geometry.recall import recalled
 from ...geometry.shapes import Bounds
 from ...geometry.table import Table, column
 
@@ -63,8 +64,7 @@ class Neighbours:
     @cached_property
     def density(self) -> Raster:
         """The built share of the land around each place."""
-        built = rasterise(self.outlines, Grid.covering(self._bounds, _CELL))
-        return Raster(ndimage.gaussian_filter(built.values, _QUARTER / _CELL), built.grid)
+        return _density(self.outlines, Grid.covering(self._bounds, _CELL))
 
     @cached_property
     def urban(self) -> Bools:
@@ -76,8 +76,7 @@ class Neighbours:
 
     @cached_property
     def _urban_density(self) -> Raster:
-        built = rasterise(self.outlines[self.urban], self.density.grid)
-        return Raster(ndimage.gaussian_filter(built.values, _QUARTER / _CELL), built.grid)
+        return _density(self.outlines[self.urban], self.density.grid)
 
     def is_dense(self, points: Floats) -> Bools:
         """Whether each point lies among urban buildings."""
@@ -92,3 +91,8 @@ class Neighbours:
         gaps = np.array(most, float)
         np.minimum.at(gaps, probe, shapely.distance(probes[probe], self.outlines[building]))
         return gaps
+
+
+@recalled
+def _density(outlines: Geometries, grid: Grid) -> Raster:
+    return Raster(ndimage.gaussian_filter(rasterise(outlines, grid).values, _QUARTER / _CELL), grid)
