@@ -2,6 +2,7 @@
 
 import argparse
 import atexit
+import gc
 import sys
 import warnings
 from collections.abc import Sequence
@@ -26,6 +27,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status."""
     if argv is None:  # The process is the command's own.
         atexit.register(fall_silent)
+        atexit.register(gc.freeze)  # Spares Python a last search of every object.
     escape_unprintable(sys.stdout)
     escape_unprintable(sys.stderr)
     terminal = Terminal(sys.stderr)

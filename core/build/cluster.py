@@ -11,7 +11,7 @@ import pkgutil
 import secrets
 import warnings
 from collections.abc import Callable, Generator, Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from queue import Empty, SimpleQueue
 from typing import Any
@@ -39,10 +39,11 @@ def open_cluster(address: str, *, isolated: bool) -> Iterator["Cluster"]:
         raise CitywrightError(
             "--dask: Dask is missing; pip install 'citywright[cluster]'"
         ) from None
-    log = logging.getLogger("distributed")
-    level = log.level
-    log.setLevel(logging.CRITICAL + 1)  # It would print a traceback for what we say in a line.
-    try:
+    with ExitStack() as undo:
+        # They would print a traceback for what we say in a line.
+        for log in map(logging.getLogger, ("distributed", "distributed.client")):
+            undo.callback(log.setLevel, log.level)
+            log.setLevel(logging.CRITICAL + 1)
         try:
             client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:
@@ -55,8 +56,6 @@ def open_cluster(address: str, *, isolated: bool) -> Iterator["Cluster"]:
         finally:
             with suppress(OSError):
                 client.close(timeout=CHECK_SECONDS)
-    finally:
-        log.setLevel(level)
 
 
 class Cluster:

@@ -19,6 +19,8 @@ ATTEMPTS = 2
 """A worker may die by bad luck. A task that kills two is taken to be the cause."""
 MOST_JOBS_SHARED = 4
 """With more, handing out tasks and writing results is work enough for the pool's owner."""
+MOST_STARTED_AHEAD, TASKS_WORTH_A_WORKER = 8, 2
+"""Starting a worker takes the owner a moment, so on many cores only a large city gets them all."""
 QUEUED = 3
 """The tasks that a worker holds, to last while the owner is busy with one of its own."""
 
@@ -37,6 +39,10 @@ class _Worker:
     given: deque[tuple[_Run, int]] = field(default_factory=deque)
     preparations: int = 0
     """How many answers that nobody needs come before those to the given tasks."""
+
+    def prepare(self, work: Callable[[Task], object], task: Task) -> None:
+        self.preparations += 1
+        self.send(request(work, task))
 
     def send(self, message: bytes) -> None:
         with suppress(OSError):  # A dead worker shows when its answer is read.
@@ -67,15 +73,14 @@ class Processes:
     def prepare(
         self, work: Callable[[Task], object], tasks: Iterable[Task], *, everywhere: bool = False
     ) -> None:
-        """Start the workers, and share these tasks out or give each all of them. Nothing waits for them."""
+        """Start some workers, and share these tasks out or give each all of them. Nothing waits for them."""
         self._collect(timeout=0)
-        while len(self._workers) < self._size:
+        while len(self._workers) < min(self._size, MOST_STARTED_AHEAD):
             self._start()
         free = [worker for worker in self._workers if not worker.given]
         for number, task in enumerate(tasks if free else ()):
             for worker in free if everywhere else [free[number % len(free)]]:
-                worker.preparations += 1
-                worker.send(request(work, task))
+                worker.prepare(work, task)
 
     def run(
         self,
@@ -113,34 +118,39 @@ class Processes:
 
     def _give_out(self, run: _Run) -> None:
         while run.backlog.has_waiting():
-            ready = [
-                each for each in self._workers if not (self._shares_work and each.preparations)
-            ]
-            worker = min(ready, key=lambda each: len(each.given), default=None)
-            if (worker is None or worker.given) and len(self._workers) < self._size:
-                if not self._shares_work:
-                    self._start()
-                elif run.backlog.has_waiting(2):
-                    # Reading the work makes a worker import what it needs.
-                    self.prepare(callable, [run.work], everywhere=True)
-                else:
-                    return
+            if self._wants_another(run.backlog):
+                if (new := self._start()) and self._shares_work:
+                    new.prepare(callable, run.work)  # Reading it imports what it needs.
                 continue
+            ready = (
+                each for each in self._workers if not (self._shares_work and each.preparations)
+            )
+            worker = min(ready, key=lambda each: len(each.given), default=None)
             if worker is None or len(worker.given) >= (1 if self._isolated else QUEUED):
                 return
             # The last tasks are left for whoever is free first.
-            if not run.backlog.has_waiting(1 + len(worker.given) * self._size):
+            if not run.backlog.has_waiting(1 + len(worker.given) * len(self._workers)):
                 return
             index, task = run.backlog.take()
             message = request(run.work, task)
             worker.given.append((run, index))
             worker.send(message)
 
-    def _start(self) -> None:
+    def _wants_another(self, backlog: Backlog[Any]) -> bool:
+        count = len(self._workers)
+        if count >= self._size:
+            return False
+        if self._shares_work:
+            return backlog.has_waiting(TASKS_WORTH_A_WORKER * (count + 1))
+        return all(worker.given for worker in self._workers)
+
+    def _start(self) -> _Worker | None:
         try:
             self._workers.append(_Worker(WorkerProcess(needs_blender=self._isolated)))
         except OSError as error:
             self._do_without(one_line(error))
+            return None
+        return self._workers[-1]
 
     def _do_without(self, cause: str) -> None:
         self._size -= 1

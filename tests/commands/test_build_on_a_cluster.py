@@ -123,7 +123,8 @@ def test_a_fault_of_the_cluster_is_named_and_spares_the_file(cluster, village_fi
     (cluster.user / "city.glb").write_text("earlier")
     done = cluster.build(village_file, "-o", "city.glb")
     assert done.returncode == 2, done.stderr
-    [line] = [line for line in done.stderr.splitlines() if not line.endswith("...")]
+    line, *more = (line for line in done.stderr.splitlines() if not line.endswith("..."))
+    assert not more, done.stderr
     assert line.startswith("citywright: --dask: ")
     assert fault in line
     assert (cluster.user / "city.glb").read_text() == "earlier"

@@ -13,7 +13,7 @@ from support.village import write_village
 
 NOISY = """
 import os, sys
-from citywright.core.quiet import quiet
+from citywright.core.io.quiet import quiet
 with quiet():
     print("Łódź", flush=True)
     os.write(1, b"from C")

@@ -83,6 +83,12 @@ def test_an_owner_that_shares_the_work_gives_some_away():
     assert os.getpid() in seen
 
 
+def test_a_few_tasks_start_few_workers_however_many_cores_there_are():
+    with Processes(60, shares_work=True) as pool:
+        assert run_all(pool, square_or_fail, range(5), silent, "") == [0, 1, 4, 9, 16]
+        assert len(pool._workers) == 2
+
+
 def test_where_no_worker_can_start_the_owner_does_it_all_or_says_so(monkeypatch, tmp_path):
     monkeypatch.setattr(sys, "executable", str(tmp_path / "absent"))
     with Processes(2, shares_work=True) as pool, pytest.warns(CitywrightWarning, match="start"):
