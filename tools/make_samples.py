@@ -1,19 +1,22 @@
 """Have a commit's own code store a small town in every format, and record its public surface.
 
-    python tools/make_samples.py COMMIT
+    python tools/make_samples.py COMMIT [FORMAT-VERSION]
 
-Run it for each release, and whenever a format's version rises. A folder of samples never changes.
+Run it for each release: that folder is named for the commit, and never changes. When a format's version
+rises between releases, name that too, as in `saved-city-2`: such a folder may be made again.
 """
 
 import io
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
 import tarfile
 import tempfile
 import zlib
+from dataclasses import replace
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -76,10 +79,14 @@ B -> F +(90) F +(90) F +(90) F
 }
 
 
-def main(commit: str) -> None:
+def main(commit: str, version: str = "") -> None:
     """Unpack the commit, and run `store` on it."""
-    target = ROOT / "tests" / "released" / "samples" / commit
-    if target.exists():
+    target = ROOT / "tests" / "released" / "samples" / (version or commit)
+    if not re.fullmatch(r"([a-z]+-)+\d+" if version else r"[0-9a-f]{7}", version or commit):
+        sys.exit(
+            f"{version or commit}: give a release's short hash, or a version such as saved-city-2"
+        )
+    if target.exists() and not version:
         sys.exit(f"{target}: these samples exist, and must stay as they are")
     archive = subprocess.run(
         ["git", "-C", ROOT, "archive", commit], capture_output=True, check=True
@@ -91,6 +98,7 @@ def main(commit: str) -> None:
         shutil.copytree(code / "examples", town)
         environment = os.environ | {"PYTHONPATH": scratch}
         subprocess.run([sys.executable, __file__, "--store"], cwd=town, env=environment, check=True)
+        shutil.rmtree(target, ignore_errors=True)
         shutil.copytree(town, target)
 
 
@@ -107,6 +115,8 @@ def store(folder: Path) -> None:
     names = ["city.geojson", "city.fractal", "city.tif", "city.graphml", "city.blend"]
     status, _, errors = command("build", "recipe.toml", *(f"--output={name}" for name in names))
     assert status == 0, errors
+    if json.loads((folder / "city.geojson").read_bytes())["citywright"]["version"] > 1:
+        _add_features_and_an_edit(folder / "city.geojson")
     (folder / "city.geojson").write_bytes(_unplaced((folder / "city.geojson").read_bytes()))
     bpy.ops.wm.open_mainfile(filepath=str(folder / "city.blend"))
     _save_small(folder / "city.blend")
@@ -120,6 +130,33 @@ def store(folder: Path) -> None:
     _edit_plan()
     _save_small(folder / "edited.blend")
     citywright.unregister()
+
+
+def _add_features_and_an_edit(path: Path) -> None:
+    """One feature of each kind, and a locked building that has every decision."""
+    import shapely
+
+    import citywright
+    from citywright.core.city.editing import edit_building
+    from citywright.core.city.tagged_features import KINDS, TaggedFeatures
+
+    city = citywright.build(path)
+    shapes = [shapely.Point(0, 5), shapely.LineString([(0, 0), (9, 0)]), shapely.box(0, 0, 9, 4)]
+    features = TaggedFeatures(
+        [shapes[max(dimensions)] for dimensions in KINDS.values()],
+        list(KINDS),
+        [{"name": kind} for kind in KINDS],
+    )
+    city = edit_building(
+        replace(city, features=features),
+        city.buildings.outlines[0].point_on_surface().coords[0],
+        height=city.buildings.heights[0],
+        style="pavilions",
+        roof="dome",
+        colour="#4080c0",
+        locked=True,
+    )
+    citywright.save(city, path)
 
 
 def _edit_plan() -> None:
@@ -176,7 +213,7 @@ def _write_json(path: Path, content: dict) -> None:
 if __name__ == "__main__":
     if sys.argv[1:] == ["--store"]:
         store(Path.cwd())
-    elif len(sys.argv) == 2:
-        main(sys.argv[1])
+    elif len(sys.argv) in (2, 3):
+        main(*sys.argv[1:])
     else:
         sys.exit(__doc__)

@@ -54,7 +54,7 @@ def test_a_saved_city_keeps_every_feature_and_setting(folder):
             assert before["properties"].items() <= after["properties"].items()
             shapes = [shapely.geometry.shape(it["geometry"]) for it in (before, after)]
             assert shapely.equals_exact(*shapely.normalize(shapes), 1e-8)
-    for key in ("origin", "terrain", "records", "picture_grid"):
+    for key in old["citywright"].keys() - {"version", "settings"}:
         assert new["citywright"][key] == old["citywright"][key]
     for key, value in old["citywright"]["settings"].items():
         if str(value).startswith("/"):
@@ -89,6 +89,7 @@ def test_the_released_suburb_rules_grow_a_town():
 
 
 @pytest.mark.parametrize("release", OWN)
+@pytest.mark.filterwarnings("ignore:.*standard.toml. it has no style")
 def test_styles_and_sections_shape_the_model(release, scene):
     city = citywright.build(SAMPLES / release / "city.geojson")
     own = shape_of(
