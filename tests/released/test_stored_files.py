@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+import warnings
 
 import bpy
 import networkx
@@ -89,7 +90,6 @@ def test_the_released_suburb_rules_grow_a_town():
 
 
 @pytest.mark.parametrize("release", OWN)
-@pytest.mark.filterwarnings("ignore:.*standard.toml. it has no style")
 def test_styles_and_sections_shape_the_model(release, scene):
     city = citywright.build(SAMPLES / release / "city.geojson")
     own = shape_of(
@@ -97,6 +97,8 @@ def test_styles_and_sections_shape_the_model(release, scene):
             city, settings={key: SAMPLES / release / name for key, name in LOOK.items()}
         )
     )
+    # An edit may name a style that only the city's own file has.
+    warnings.filterwarnings("ignore", ".*standard.toml: it has no style")
     standard = shape_of(citywright.add_to_scene(city, settings=dict.fromkeys(LOOK, "standard")))
     assert own["Buildings"] != standard["Buildings"]
     assert own["Roads"] != standard["Roads"]

@@ -117,7 +117,6 @@ def test_an_edit_whose_building_is_gone_is_reported_and_waits_for_it(town):
     assert building_at(make_city(town.settings, start=bare), place).heights.tolist() == [45]
 
 
-@pytest.mark.filterwarnings("ignore:a street runs through")
 def test_a_locked_building_outlives_another_town_and_nothing_overlaps_it(town, tmp_path):
     place = a_house_of(town)
     citywright.save(edit_building(town, place, locked=True), tmp_path / "town.geojson")
