@@ -34,13 +34,40 @@ def test_the_manifest_is_valid_and_has_the_packages_version():
     )
 
 
+def written(root, **modules):
+    for name, text in modules.items():
+        path = root.joinpath(*name.split("__")).with_suffix(".py")
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(text)
+    return root
+
+
 def test_the_import_check_finds_each_kind_of_fault(tmp_path):
-    (tmp_path / "core" / "streets").mkdir(parents=True)
-    (tmp_path / "core" / "streets" / "bad.py").write_text(
-        "from .. import city\ndef late():\n    import bpy\n"
-        "from ...scene import view\nfrom ... import panels\nimport citywright"
+    bad = (
+        "from ..city import city\ndef late():\n    import bpy\nfrom ...scene import view\n"
+        "from ... import panels\nimport citywright\nfrom ..build.plan import CityPlan"
     )
-    assert sorted(int(fault.split(":")[1]) for fault in faults(tmp_path)) == [3, 4, 5, 6]
+    found = faults(written(tmp_path, core__io__bad=bad, core__loose=""))
+    assert sorted(int(fault.split(":")[1]) for fault in found) == [1, 3, 4, 5, 6, 7]
+
+
+@pytest.mark.parametrize(
+    "modules",
+    [
+        {
+            "jobs__job": "def late():\n    from .tasks import run",
+            "jobs__tasks": "from . import job",
+        },
+        {
+            "core__generate__lots__fill": "from ..growth.land import Land",
+            "core__generate__growth__regrow": "from ..lots.plots import Plots",
+        },
+    ],
+    ids=["modules", "packages"],
+)
+def test_the_import_check_finds_a_circle(tmp_path, modules):
+    (fault,) = faults(written(tmp_path, **modules))
+    assert "circle" in fault
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -14,7 +14,7 @@ from citywright.core.io.files import STALE_SECONDS, check_writable, replacing
 WRITER = """
 import sys
 from pathlib import Path
-from citywright.core.files import replacing
+from citywright.core.io.files import replacing
 with replacing(Path(sys.argv[1])) as draft:
     draft.write_bytes(b"theirs")
     print("writing", flush=True)

@@ -27,7 +27,7 @@ _TANGENT_REACH = 0.01
 def chain_streets(streets: StreetGraph) -> Ints:
     """For each edge, the number of its street. The straightest pair at a junction is joined first."""
     if not len(streets):
-        return np.empty(0, dtype=int)
+        return np.empty(0, dtype=np.int64)
     # Rounded, so that turning the town does not break ties another way.
     straightness = np.round(straightness_through(streets, _TANGENT_REACH), 8)
     straightness[streets.degrees[streets.ends.ravel()[streets.arm_pairs()[0]]] == 2] = 1
