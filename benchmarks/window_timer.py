@@ -3,11 +3,12 @@
 import json
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import pairwise
 from pathlib import Path
 
 import addon_utils
+import bmesh
 import bpy
 
 EXTENSION = "bl_ext.user_default.citywright"
@@ -15,7 +16,7 @@ seen = {}
 
 
 def measure() -> Iterator[None]:
-    """Enable, start and stop a build, then build, with a pause for the window after each step."""
+    """Enable, start and stop a build, build, then edit, with a pause for the window after each step."""
     window = bpy.context.window_manager.windows[0]
     # The first enabling unpacks the wheels, which is the install; every later one is as measured.
     addon_utils.enable(EXTENSION, default_set=True)
@@ -56,6 +57,25 @@ def measure() -> Iterator[None]:
     yield
     seen["stall"] = max(later - earlier for earlier, later in pairwise(ticks[:-1]))
     seen["swap"], seen["drawing"] = parted - ticks[-2], time.perf_counter() - parted
+
+    def click(operator: Callable[..., object], **options: object) -> Iterator[None]:
+        with bpy.context.temp_override(window=window):
+            operator("INVOKE_DEFAULT", True, **options)
+        while status.stop:
+            yield
+
+    yield from click(bpy.ops.citywright.edit_plan, layer="footprints")
+    with bpy.context.temp_override(window=window):
+        mesh = bmesh.from_edit_mesh(bpy.context.edit_object.data)
+        min(mesh.faces, key=lambda each: each.calc_center_median().length).select = True
+        bpy.ops.citywright.set_height(height=40)
+    for _ in range(5):
+        yield
+    start = time.perf_counter()
+    yield from click(bpy.ops.citywright.update)
+    assert status.messages[-1][0] == "INFO", status.messages
+    # Up to the drawing that shows it, which is the last.
+    seen["editing"] = (drawn[-1] if drawn[-1] > start else time.perf_counter()) - start
     Path(sys.argv[-1]).write_text(json.dumps(seen))
 
 

@@ -80,7 +80,7 @@ class Job:
             "task": task,
             "settings": settings.as_dict(),
             "arguments": arguments,
-            "working_folder": os.getcwd(),
+            "working_folder": _working_folder(),
         }
         (self.folder / REQUEST).write_text(json.dumps(content), encoding="utf-8")
         (self.folder / EVENTS).touch()
@@ -153,3 +153,10 @@ class Job:
         (self.folder / EVENTS).write_bytes(b"")
         self._attempts, self._events_read = self._attempts + 1, 0
         self._worker.take(self.folder)
+
+
+def _working_folder() -> str | None:
+    try:
+        return os.getcwd()
+    except OSError:  # It has been deleted.
+        return None

@@ -22,7 +22,7 @@ def serve() -> None:
         from .session import Session
         from .tasks import run_task
 
-        session = Session()
+        session = Session(is_worker=True)
         while True:
             run_task(folders.get(), session)
             if folders.empty():

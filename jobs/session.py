@@ -8,6 +8,7 @@ from pathlib import Path
 
 from ..core.build.cache import cached_bytes
 from ..core.build.executors import Executor, open_executor
+from ..core.build.head_start import load_meshing, paint_ahead
 from ..core.build.revising import Reviser
 from ..core.city.city import City
 from ..core.city.settings import Settings
@@ -44,8 +45,9 @@ class HeldCity:
 class Session:
     """It saves time and nothing else: each job brings all that it takes to begin again."""
 
-    def __init__(self) -> None:
-        self.reviser = Reviser(self.pool)
+    def __init__(self, *, is_worker: bool = False) -> None:
+        self._is_worker = is_worker
+        self.reviser = Reviser(self.pool, has_pool=is_worker)
         self._packer = CityPacker()
         self._cities: dict[str, HeldCity] = {}
         self._unsaved: str | None = None
@@ -57,6 +59,12 @@ class Session:
         if self._pool is None:
             self._pool = self._open.enter_context(open_executor(0))
         return self._pool
+
+    def get_ready(self, settings: Settings) -> None:
+        """Have a worker's pool load and paint while a city is generated. A script may never need one."""
+        if self._is_worker:
+            load_meshing(self.pool())
+            paint_ahead(self.pool(), settings)
 
     def city_in(self, folder: Path) -> HeldCity:
         """The city that came with a job. It is parsed only if neither memory nor the cache has it."""

@@ -3,7 +3,7 @@
 import json
 import warnings
 from collections.abc import Callable, Sequence
-from contextlib import chdir
+from contextlib import chdir, nullcontext
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -81,7 +81,8 @@ class Work:
 def run_task(folder: Path, session: Session) -> None:
     """Do what a job's folder asks for, reporting to its file of events."""
     request = json.loads((folder / REQUEST).read_text(encoding="utf-8"))
-    with warnings.catch_warnings(), chdir(request["working_folder"]):
+    here = request["working_folder"]
+    with warnings.catch_warnings(), chdir(here) if here else nullcontext():
 
         def report(**event: Any) -> None:
             # Closed each time, since Windows deletes no folder with an open file in it.
@@ -102,6 +103,7 @@ def run_task(folder: Path, session: Session) -> None:
 
 
 def _build(work: Work, stand_ins: list[list[float]]) -> str:
+    work.session.get_ready(work.settings)
     city = work.new_city()
     work.deliver(HeldCity(city), stand_ins, ())
     _save_search(work, city)
@@ -151,7 +153,9 @@ def _save_search(work: Work, city: City) -> None:
 
 
 def _plan(work: Work, layer: str) -> None:
-    _leave_plan(work, {layer: work.held_city().sketch(layer)})
+    held = work.held_city()
+    held.sketches.pop(layer, None)  # It may have the artist's own numbering and loose ends.
+    _leave_plan(work, {layer: held.sketch(layer)})
 
 
 def _leave_plan(work: Work, sketches: dict[str, Sketch]) -> None:

@@ -57,6 +57,7 @@ class Worker:
             stdin=subprocess.PIPE,
             stdout=self._log,
             stderr=self._log,
+            cwd=tempfile.gettempdir(),  # Windows lets nobody delete a working folder.
             env=self._environment(),
             start_new_session=True,
             creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
@@ -75,7 +76,7 @@ class Worker:
             | {
                 # The libraries are where this process found them, which a bare Python would not know.
                 "PYTHONPATH": os.pathsep.join(
-                    path for path in sys.path if path.endswith("-packages")
+                    os.path.abspath(path) for path in sys.path if path.endswith("-packages")
                 ),
                 # The log is read as UTF-8, and a file's name need not fit the system's code page.
                 "PYTHONIOENCODING": "utf-8:backslashreplace",
@@ -85,6 +86,8 @@ class Worker:
             environment.pop("PYTHONHOME", None)  # It is meant for another Python.
         if self._cache and not environment.get("CITYWRIGHT_CACHE"):
             environment["CITYWRIGHT_CACHE"] = self._cache
+        if named := environment.get("CITYWRIGHT_CACHE"):
+            environment["CITYWRIGHT_CACHE"] = os.path.abspath(named)
         if home := self._blender_home:
             # It must neither load nor tidy the user's add-ons and preferences.
             environment["BLENDER_USER_RESOURCES"] = str(home)

@@ -38,7 +38,7 @@ def back_in_mode(objects: Sequence[bpy.types.Object]) -> Iterator[None]:
     opened = [each for each in open_objects() if each in objects]
     mode = opened[0].mode if opened else None
     selected = {
-        each: [place for element, place in _elements(each) if element.select]
+        each: [place for _, place in _elements(each, only_selected=True)]
         for each in opened
         if mode == "EDIT"
     }
@@ -46,6 +46,8 @@ def back_in_mode(objects: Sequence[bpy.types.Object]) -> Iterator[None]:
     yield
     if mode is not None:
         bpy.ops.object.mode_set(mode=mode)
+    if selected:
+        bpy.ops.mesh.select_all(action="DESELECT")
     for each, places in selected.items():
         if each.mode == "EDIT":
             _select(each, places)
@@ -57,20 +59,27 @@ def _select(edited: bpy.types.Object, places: list[Vector]) -> None:
         tree.insert(place, number)
     tree.balance()
     mesh = bmesh.from_edit_mesh(edited.data)
-    for element in (*mesh.faces, *mesh.edges, *mesh.verts):
-        element.select_set(False)
-    for element, place in _elements(edited):
+    for element, place in _elements(edited) if places else ():
         if tree.find_range(place, SAME_PLACE):
             element.select_set(True)
     mesh.select_flush_mode()
     bmesh.update_edit_mesh(edited.data)
 
 
-def _elements(edited: bpy.types.Object) -> Iterable[tuple[Any, Vector]]:
+def _elements(
+    edited: bpy.types.Object, *, only_selected: bool = False
+) -> Iterable[tuple[Any, Vector]]:
     """The vertices, edges or faces, whichever a click selects, each with its middle seen from above."""
     mesh = bmesh.from_edit_mesh(edited.data)
     by_vertex, by_edge, _ = bpy.context.tool_settings.mesh_select_mode
+    matrix = edited.matrix_basis.copy()
     for element in mesh.verts if by_vertex else mesh.edges if by_edge else mesh.faces:
-        corners = [element] if by_vertex else element.verts
-        middle = sum((corner.co for corner in corners), Vector()) / len(corners)
-        yield element, (edited.matrix_basis @ middle).xy.to_3d()
+        if only_selected and not element.select:
+            continue
+        if by_vertex:
+            middle = element.co
+        elif by_edge:
+            middle = (element.verts[0].co + element.verts[1].co) / 2
+        else:
+            middle = element.calc_center_median()
+        yield element, (matrix @ middle).xy.to_3d()

@@ -49,12 +49,12 @@ class _Summary:
 class Reviser:
     """It remembers what each job gave, but none of the meshes."""
 
-    def __init__(self, pool: Callable[[], Executor]) -> None:
-        """`pool` gives the executor for when there is work enough."""
+    def __init__(self, pool: Callable[[], Executor], *, has_pool: bool = False) -> None:
+        """`pool` gives the executor for when there is work enough, which is less if it `has_pool` running."""
         self._pool = pool
         self._summaries: dict[str, _Summary] = {}
         self._memo = JobMemo()
-        self._has_pool = False
+        self._has_pool = has_pool
 
     def revise(
         self,

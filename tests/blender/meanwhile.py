@@ -159,8 +159,8 @@ def undoing_during_a_job():
     yield from undo()
     yield from job_ends()
     assert set(bpy.data.objects) == {*bpy.context.scene.objects, *props()}
-    assert not any("." in name for name in bpy.data.objects.keys())
-    assert [name for name in bpy.data.objects.keys() if "Cube" in name] == ["Cube"]
+    assert not any("." in each.name for each in bpy.data.objects)
+    assert [each.name for each in bpy.data.objects if "Cube" in each.name] == ["Cube"]
 
 
 def away_in_another_scene():

@@ -118,3 +118,18 @@ def test_a_deleted_building_renumbers_the_plan_for_the_next_edit(city):
     after = plan_of(city).buildings
     assert after.ids.tolist() == np.delete(before.ids, 1).tolist()
     assert after.heights == pytest.approx([*np.delete(before.heights, 1)[:-1], 33])
+
+
+def test_every_building_can_be_deleted_and_a_first_one_drawn(city):
+    def edited(act):
+        ops.edit_plan(layer="footprints")
+        act(bmesh.from_edit_mesh(bpy.context.edit_object.data))
+        ops.update()
+        return plan_of(city).buildings
+
+    assert not len(edited(lambda mesh: bmesh.ops.delete(mesh, geom=list(mesh.verts))))
+    assert not layer(city, "Buildings")
+    corners = [(20, 20, 0), (30, 20, 0), (30, 32, 0), (20, 32, 0)]
+    drawn = edited(lambda mesh: mesh.faces.new([mesh.verts.new(each) for each in corners]))
+    assert [each.area for each in drawn.outlines] == pytest.approx([120], abs=0.1)
+    assert replaced() == set()

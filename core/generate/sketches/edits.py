@@ -42,7 +42,11 @@ def apply_edits(
 
     Also the names of the sketches that no longer show the city, as its rows have moved or changed.
     """
-    edited = {name for name, sketch in sketches.items() if not sketch.matches(unedited[name])}
+    edited = {
+        name
+        for name, sketch in sketches.items()
+        if not sketch.matches(unedited[name], by_faces=name == FOOTPRINTS)
+    }
     outdated = set()
     if FOOTPRINTS in edited:
         city, is_as_drawn = with_footprints(

@@ -49,10 +49,10 @@ class Sketch:
     height: Floats = field(default_factory=lambda: np.empty(0))
     """(F,) that building's height in metres."""
 
-    def matches(self, other: "Sketch") -> bool:
-        """Whether no edit lies between the two."""
+    def matches(self, other: "Sketch", *, by_faces: bool = False) -> bool:
+        """Whether no edit lies between the two. `by_faces` overlooks the edges that Blender adds."""
         names = [each.name for each in fields(self)]
-        if len(self.first_corners):  # Blender adds the faces' edges, and zeros on those.
+        if by_faces and len(self.first_corners):
             names = ["points", "corners", "first_corners", "building", "height"]
         return all(_is_close(getattr(self, name), getattr(other, name)) for name in names)
 
