@@ -59,8 +59,8 @@ class RevisionDraft(Draft):
                     modifier.node_group = nodes
         if nodes := self.scatter_nodes.get(PROPS):
             sources = self.model.prototypes.values()
-            for prototype, source in zip(prototypes_of(nodes), sources, strict=True):
-                self._dress(prototype.data, source.used_materials().tolist())
+            for prototype, mesh in zip(prototypes_of(nodes), sources, strict=True):
+                self._dress(prototype.data, mesh.used_materials().tolist())
         for source in self.model.materials:
             material, colour = self.materials[source.number], solid_colour(source)
             if source.name in self.overrides.materials:

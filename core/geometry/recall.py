@@ -35,6 +35,6 @@ def recalled(
     def recall(shapes: Geometries, /, *others: Others.args, **named: Others.kwargs) -> Result:
         if len(shapes) not in SIZES:
             return work(shapes, *others, **named)
-        return kept(_Identity(shapes.tobytes(), shapes.copy()), *others, **named)
+        return kept(_Identity(shapes.tobytes(), shapes.copy()), *others, **named)  # type: ignore[arg-type]
 
     return recall
