@@ -1,5 +1,6 @@
 """What enabling the extension adds to Blender, and disabling takes away."""
 
+import atexit
 import platform
 import re
 from collections.abc import Sequence
@@ -40,6 +41,8 @@ def register() -> None:
         )
         undo.callback(release_workers)
         undo.callback(running.stop_job)
+        # As a module, Blender disables no add-on at the end, and crashes on what is left of one.
+        undo.callback(atexit.unregister, atexit.register(unregister))
         _registered.enter_context(undo.pop_all())
 
 

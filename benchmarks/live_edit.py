@@ -73,3 +73,4 @@ if __name__ == "__main__":
     build(sys.argv[1], json.loads(sys.argv[3]))
     {"building": building, "junction": junction, "style": style}[sys.argv[2]]()
     update()
+    citywright.unregister()

@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import bpy
 import networkx as nx
 import pytest
@@ -60,3 +63,8 @@ def test_a_save_that_is_interrupted_leaves_nothing_in_the_folder(village, tmp_pa
     with pytest.raises(KeyboardInterrupt):
         citywright.save(village, tmp_path / "city.glb", progress=interrupt_once_writing)
     assert not list(tmp_path.iterdir())
+
+
+def test_a_script_that_leaves_the_extension_enabled_ends_cleanly():
+    script = "import bpy, citywright; citywright.register()"
+    assert subprocess.run([sys.executable, "-c", script], capture_output=True).returncode == 0
