@@ -83,8 +83,13 @@ class Seams:
         if self._relief.terrain is None and deepest > -SAME_LEVEL:
             # Level ground lies at 0 on both sides.
             on_border[skin.surfaces < FIRST_ROAD] = False
+        # A deck's edge or a wall may stand on the border, and two faces in one plane flicker.
+        on_border &= ~(skin.is_deck[:, None] & (sides.level < 0).reshape(-1, 3))
         side = np.flatnonzero(on_border)
         ends, top = sides.ends(side), side // 3
+        stepped, across = sides.steps()
+        is_walled, below = np.isin(side, stepped), across[np.isin(stepped, side)]
+        ends[is_walled, :, 2] = np.minimum(ends[is_walled, :, 2], sides.heights(below)[:, ::-1])
         feet = np.minimum(ends[..., 2], ground[sides.vertices(side)] + deepest) - _SKIRT_DEPTH
         feet = np.where(skin.is_deck[top, None], ends[..., 2] - _DECK_SKIRT_DEPTH, feet)
         corners = ends[:, [0, 0, 1, 1]]

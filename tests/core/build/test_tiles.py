@@ -211,6 +211,24 @@ def test_wherever_one_side_of_a_border_is_higher_a_wall_closes_the_step(axis, he
         assert (distances < 0.011).all()
 
 
+@pytest.mark.parametrize(
+    ("east", "water"),
+    [(-10, shapely.box(0, -100, 40, 100)), (-6, shapely.box(-60, -20, 60, 20))],
+    ids=["quay", "bridge"],
+)
+def test_a_wall_that_stands_on_a_border_has_no_skirt_over_it(east, water):
+    corners = objects([shapely.box(at, at, at + 9, at + 9) for at in (-120, 111)])
+    road = streets([(east, -105), (east, 105)], widths=12.0)
+    city = City(Footprints(corners, 9.0), streets=road, water=objects([water]))
+    pieces = [each for each in make_model(city, SETTINGS, silent).pieces if each.layer in SOLID]
+    mesh = Mesh.concatenate([each.mesh.moved(each.tile.origin) for each in pieces])
+    is_wall = (mesh.corners[..., 0] == 0).all(axis=1) & (mesh.area_vectors()[:, 0] > 0)
+    by_the_water = shapely.box(-15, -9, 15, 9)
+    walls = shapely.intersection(shapely.polygons(mesh.corners[is_wall][..., 1:]), by_the_water)
+    assert shapely.area(walls).sum() > 30
+    assert shapely.area(walls).sum() == pytest.approx(shapely.union_all(walls).area, abs=1e-3)
+
+
 def test_the_ground_is_as_fine_in_a_large_city_as_in_a_small_one():
     far_apart = Footprints(
         objects([shapely.box(at, at, at + 9, at + 9) for at in (-4000, 4000)]), 9.0
