@@ -26,7 +26,8 @@ class Checkpoints:
         self._folder, self._recipe = output.with_name(f".{output.name}.partial"), recipe
         self._records: dict[str, dict[str, Any]] = {}
         whole: set[str] = set()
-        for file in self._folder.glob(f"*{_RECORD}"):
+        # Unlike glob, isdir raises nothing for a name that is too long.
+        for file in self._folder.glob(f"*{_RECORD}") if os.path.isdir(self._folder) else ():
             with suppress(OSError, ValueError, LookupError, TypeError, AttributeError):
                 signature, _, text = file.read_bytes().partition(b"\n")
                 record = json.loads(text)

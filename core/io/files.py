@@ -53,7 +53,11 @@ def replacing(path: Path) -> Iterator[Path]:
         clear_stale_scratch(path.parent)
         with _scratch_folder(path.parent) as scratch:
             draft = scratch / path.name
-            yield draft
+            try:
+                yield draft
+            except CitywrightError as error:
+                error.args = (str(error).replace(str(draft), str(path)),)
+                raise
             written = [file for file in draft.parent.rglob("*") if file.is_file()]
             # An index, then the named file, go last: neither points at files that are not there.
             for file in sorted(

@@ -91,3 +91,10 @@ def test_a_drive_that_is_not_there_is_refused():
     letter = next(each for each in "QRSTUVW" if not os.path.exists(f"{each}:/"))
     with pytest.raises(CitywrightError, match=f"{letter}:"):
         check_writable(Path(f"{letter}:/cities/city.glb"))
+
+
+def test_a_refusal_names_the_file_and_not_its_draft(tmp_path):
+    path = tmp_path / "city.graphml"
+    with pytest.raises(CitywrightError) as refusal, replacing(path) as draft:
+        raise CitywrightError(f"{draft}: the city has no streets")
+    assert str(refusal.value) == f"{path}: the city has no streets"

@@ -121,3 +121,9 @@ def test_workers_give_the_same_bytes(village, tmp_path, unbroken):
     with open_executor(2) as executor:
         write_outputs(village, settings, [tmp_path / "town.gltf"], silent, executor=executor)
     assert contents(tmp_path) == unbroken
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="its limit is on the whole path")
+def test_a_name_that_leaves_no_room_for_checkpoints_is_still_written(village, tmp_path):
+    path = tmp_path / f"{'x' * 247}.glb"
+    assert export(village, path, {}) == [path]
