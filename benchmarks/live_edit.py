@@ -63,10 +63,11 @@ def update() -> None:
     ops.update()
     bpy.context.view_layer.update()
     print(f"seconds: {time.perf_counter() - start}")
-    new = sum(each.session_uid not in before for each in bpy.data.objects)
+    objects = bpy.context.scene.citywright.city.objects
+    new = sum(each.session_uid not in before for each in objects)
     if not new:
         sys.exit("the change did not show")
-    print(f"replaced: {new} of {len(bpy.context.scene.citywright.city.objects)}")
+    print(f"replaced: {new} of {len(objects)}")
 
 
 if __name__ == "__main__":
