@@ -1,5 +1,6 @@
 """The waiting side of a job: its folder, its worker, and what it has reported so far."""
 
+import atexit
 import json
 import os
 import shutil
@@ -28,6 +29,7 @@ ATTEMPTS = 2
 """A worker may die by bad luck. A job that kills two is taken to be the cause."""
 
 _lasting = ExitStack()
+atexit.register(_lasting.close)
 
 
 @cache

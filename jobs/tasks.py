@@ -62,10 +62,13 @@ class Work:
 
     def new_city(self) -> City:
         """A city made from the settings and from whatever the artist drew."""
-        start, settings = drawn_start(
-            load_sketches(self.folder), self.settings, self.folder, self.progress
-        )
-        return make_city(settings, self.progress, start)
+        if not (sketches := load_sketches(self.folder)):
+            return make_city(self.settings, self.progress)
+        start, settings = drawn_start(sketches, self.settings, self.folder, self.progress)
+        city = make_city(settings, self.progress, start)
+        # A drawn outline was a file in this job's folder, which nothing may go on naming.
+        own_outline = {"site.outline": self.settings.site.outline}
+        return replace(city, settings=(city.settings or settings).updated(own_outline))
 
     def deliver(self, held: HeldCity, stand_ins: list[list[float]], shown: Sequence[str]) -> None:
         """Leave a city, and what a scene that has the stamps `shown` lacks of its model."""

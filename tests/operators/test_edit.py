@@ -143,6 +143,7 @@ def test_own_blocks_water_and_terrain_make_a_city(scene):
     assert city.ground_at(np.array([[100.0, 0.0]])) == pytest.approx([55], abs=0.05)
 
 
+@pytest.mark.filterwarnings("error::citywright.CitywrightWarning")
 def test_a_town_grows_within_a_drawn_outline_by_rules_from_a_text(scene):
     from citywright.core.city.assets import shipped
 

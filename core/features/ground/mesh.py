@@ -61,7 +61,7 @@ def mesh_site(plan: SitePlan, region: Region, settings: Settings, level: int = 0
     ground = seams.ground_at(subdivision.vertices)
     kerb_height = network.standard.kerb_height if detail.trim else 0.0
     heights = Heights(network, profile, plan.relief, strips, plan.water, kerb_height)
-    site = Site(plan, stack_faces(subdivision, levels, heights, ground))
+    site = Site(plan, stack_faces(seams.with_shared_middles(subdivision), levels, heights, ground))
     sides = match_sides(site.skin)
     parts = skin_layers(sides, _tints(plan, subdivision, parcels, settings), seams, ground)
     parts[BRIDGES].append(deck_bodies(sides))

@@ -6,12 +6,12 @@ others on that line. What lies off the ground, as a kerb, a ramp or a bank does,
 from one side to the other, so a skirt hangs from every border, as is usual for terrain.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
 
-from ...geometry.arrays import Floats, Geometries, Ints, objects, unit
+from ...geometry.arrays import Floats, Geometries, Ints, greatest, objects, unit
 from ...geometry.mesh import Mesh
 from ...geometry.shapes import Bounds, segments_of
 from ..roads.network import Network
@@ -20,6 +20,7 @@ from ..surface.kinds import FIRST_ROAD
 from ..surface.region import Region, on_grid
 from ..surface.sides import Sides
 from ..surface.skin import SAME_LEVEL
+from ..surface.subdivision import Subdivision
 from .relief import Relief
 
 _SKIRT_DEPTH = LEVELS[-1].sag
@@ -68,6 +69,29 @@ class Seams:
             along = points[on_seam, 1 - seam.axis]
             heights[on_seam] = np.interp(along, seam.stations, self._relief.at(seam.points))
         return heights
+
+    def with_shared_middles(self, subdivision: Subdivision) -> Subdivision:
+        """The pieces of a face that borders cut get one middle, on the border or where two cross.
+
+        A face follows the way that is nearest to its middle, so all then follow the same one.
+        """
+        middles, count = subdivision.middles.copy(), len(subdivision.faces)
+        corners = subdivision.vertices[subdivision.triangles]
+        borders_met = np.zeros(subdivision.triangles.shape, np.int64)
+        for seam in self._seams:
+            on_seam = corners[..., seam.axis] == seam.place
+            borders_met += on_seam
+            triangle, side = np.nonzero(on_seam & np.roll(on_seam, -1, axis=1))
+            face = subdivision.triangle_faces[triangle]
+            ends = corners[triangle, [side, (side + 1) % 3], 1 - seam.axis]
+            low = -greatest(face, -ends.min(axis=0), count)
+            high = greatest(face, ends.max(axis=0), count)
+            is_one_cut = high - low == np.bincount(face, np.ptp(ends, axis=0), count)
+            middles[is_one_cut, seam.axis] = seam.place
+            middles[is_one_cut, 1 - seam.axis] = (low[is_one_cut] + high[is_one_cut]) / 2
+        triangle, corner = np.nonzero(borders_met > 1)
+        middles[subdivision.triangle_faces[triangle]] = corners[triangle, corner]
+        return replace(subdivision, middles=middles)
 
     def skirts(self, sides: Sides, tops: Mesh, ground: Floats) -> tuple[Mesh, Ints]:
         """Walls that hang from the borders and look like what they hang from; and each triangle's top.

@@ -34,9 +34,7 @@ def drawn_start(
 
     The outline is written to `folder`.
     """
-    city = read_source(settings, progress)
-    if sketches:
-        city = replace(city, settings=None)
+    city = replace(read_source(settings, progress), settings=None)
     if FOOTPRINTS in sketches:
         islands = _areas(sketches, FOOTPRINTS)
         ids = objects(f"drawn-{number + 1}" for number in range(len(islands.outlines)))

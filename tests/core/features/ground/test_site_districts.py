@@ -4,11 +4,13 @@ import numpy as np
 import pytest
 import shapely
 
+from citywright.core.build.assemble import make_model
 from citywright.core.build.pipeline import make_city, settings_for
 from citywright.core.features.lanes.graph import lane_graph
 from citywright.core.geometry.shapes import triangles_of
+from citywright.core.progress import silent
 from support import DISTRICTS, shared
-from support.sites import misses, upward, whole_site
+from support.sites import misses, top, upward, whole_site
 
 pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::UserWarning")]
 
@@ -34,3 +36,23 @@ def test_real_streets_pass_the_model_check_and_carry_their_lanes(district, hills
     gaps = misses(upward(site, "Roads", "Bridges"), shapely.get_coordinates(lines, include_z=True))
     assert np.isfinite(gaps).all()
     assert np.quantile(gaps, 0.99) < 0.15
+
+
+def test_real_ramps_and_decks_cross_the_borders_of_tiles_without_a_step():
+    (source,) = shared("data/districts/rouen-centre").glob("*.osm*")
+    plain = {"buildings.style": "clay", "props.trees": 0, "roads.margin": 20}
+    settings = settings_for(source).updated({"terrain.hills": 25, "export.tile_size": 250, **plain})
+    pieces = make_model(make_city(settings), settings, silent).pieces
+    roads = [it.mesh.moved(it.tile.origin) for it in pieces if it.layer in ("Roads", "Bridges")]
+    # Asphalt is material 0.
+    corners = np.concatenate(
+        [it.corners[(it.area_vectors()[:, 2] > 1e-7) & (it.materials == 0)] for it in roads]
+    )
+    along, across = np.meshgrid(np.arange(-600.13, 600, 0.5), np.arange(-500, 501, 250))
+    for axes in ((0, 1), (1, 0)):
+        before, after = (
+            top(corners, np.column_stack([along.ravel(), across.ravel() + side])[:, axes])
+            for side in (-1e-3, 1e-3)
+        )
+        assert np.isfinite(before - after).sum() > 500
+        assert np.nanmax(abs(before - after)) < 0.3
