@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 from .core.analysis.report import measure_city
 from .core.build.assemble import for_a_scene
-from .core.build.executors import open_executor
 from .core.build.pipeline import make_city, settings_for
+from .core.build.workers.executors import open_executor
 from .core.city.city import City
 from .core.city.settings import Settings
 from .core.errors import CitywrightError as CitywrightError

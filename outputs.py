@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from .core.build.executors import Executor, InProcess
+from .core.build.workers.executors import Executor, InProcess
 from .core.city.city import City
 from .core.city.settings import Settings
 from .core.errors import CitywrightError

@@ -3,7 +3,7 @@
 import argparse
 
 from ..core.build.batch import files_by_seed, parse_seeds, run_batch
-from ..core.build.executors import open_executor
+from ..core.build.workers.executors import open_executor
 from ..core.progress import Progress
 from ..outputs import check_outputs, write_outputs
 from .arguments import add_source, settings_from

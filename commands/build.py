@@ -3,8 +3,8 @@
 import argparse
 from pathlib import Path
 
-from ..core.build.executors import open_executor
 from ..core.build.head_start import load_meshing, paint_ahead
+from ..core.build.workers.executors import open_executor
 from ..core.io.endings import MODEL_ENDINGS, OUTPUT_ENDINGS
 from ..core.progress import Progress
 from .arguments import add_source, settings_from

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from ..core.analysis.fabric.europe import TYPE_NAMES
 from ..core.build.calibration import SAMPLES, SEARCHED, Calibration, calibrate
-from ..core.build.executors import open_executor
 from ..core.build.pipeline import load_city
+from ..core.build.workers.executors import open_executor
 from ..core.errors import CitywrightError
 from ..core.generate.fabric.targets import district_target, type_target
 from ..core.io.recipes import write_recipe

@@ -7,9 +7,9 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from ..core.build.cache import cached_bytes
-from ..core.build.executors import Executor, open_executor
 from ..core.build.head_start import load_meshing, paint_ahead
 from ..core.build.revising import Reviser
+from ..core.build.workers.executors import Executor, open_executor
 from ..core.city.city import City
 from ..core.city.settings import Settings
 from ..core.errors import CitywrightError

@@ -12,7 +12,7 @@ import tempfile
 from contextlib import suppress
 from pathlib import Path
 
-from ..core.build.worker_process import ONE_THREAD, blender_program
+from ..core.build.workers.worker_process import ONE_THREAD, blender_program
 
 
 class Worker:

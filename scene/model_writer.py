@@ -8,8 +8,8 @@ import bpy
 
 from ..core.analysis.viewpoint import viewpoint
 from ..core.build.assemble import make_model
-from ..core.build.executors import Executor
 from ..core.build.model import Model
+from ..core.build.workers.executors import Executor
 from ..core.city.city import City
 from ..core.city.settings import Settings
 from ..core.io.packed_city import pack_city

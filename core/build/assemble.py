@@ -23,15 +23,15 @@ from ..geometry.mesh import Mesh
 from ..io.archive import digest, unpack
 from ..progress import Progress
 from .cache import code_version
-from .executors import Executor, InProcess, in_order
 from .gameplay import Gameplay
 from .job_memo import JobMemo
 from .materials import materials_of
 from .model import Model
 from .packed_jobs import PackedJob
-from .plan import MOST_BUILDINGS_CACHED, CityPlan, Levels
+from .plan import CityPlan, Levels
 from .targets import TARGETS, level_count
 from .tile_jobs import COARSEST, TileMeshes
+from .workers.executors import Executor, InProcess, in_order
 
 Converted = TypeVar("Converted")
 
@@ -106,8 +106,7 @@ class TileBuild:
                 yield [] if keys[-1] in skip else jobs
 
         empty = Model(len(levels.details), self._export.tile_size, prototypes=_prototypes(levels))
-        is_cached = len(self._city.buildings) <= MOST_BUILDINGS_CACHED
-        work = partial(_meshed, empty, is_cached, convert)
+        work = partial(_meshed, empty, self._plan.is_cached, convert)
         results = in_order(self._executor, work, tasks(), _STAGE, _weight)
         self._progress(_STAGE, 0.0)
         for done, (region, result) in enumerate(zip(regions, results, strict=True), 1):

@@ -15,9 +15,9 @@ from ..generate.source import read_source
 from ..io.recipes import named_files
 from ..progress import Progress, silent
 from .cache import sparing_the_disk
-from .calls import Failure
-from .executors import Executor
 from .pipeline import make_city
+from .workers.calls import Failure
+from .workers.executors import Executor
 
 Writer = Callable[[City, Settings, Sequence[Path], Progress], object]
 """Writes each file whole or not at all, so that one that exists is finished."""

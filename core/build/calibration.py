@@ -17,7 +17,7 @@ from ..generate.fabric.targets import CalibrationTarget
 from ..generate.genetic import Breeding, Gene, evolve
 from ..geometry.arrays import Bools, Floats, Ints
 from ..progress import Progress, silent
-from .executors import Executor, InProcess, run_all
+from .workers.executors import Executor, InProcess, run_all
 
 Measure = Callable[[Bools], Floats]
 

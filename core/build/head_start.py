@@ -4,7 +4,7 @@ from functools import partial
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from .executors import Executor
+from .workers.executors import Executor
 
 if TYPE_CHECKING:
     from ..city.settings import Settings

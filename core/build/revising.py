@@ -20,12 +20,12 @@ from ..io.archive import digest, unpack
 from ..progress import Progress
 from .assemble import TileBuild
 from .cache import code_version
-from .executors import Executor, InProcess, run_all
 from .job_memo import JobMemo
 from .materials import colour_sums, tinted_materials
 from .model import Model, Piece, Revision, Scatter
 from .packed_jobs import PackedJob
 from .tile_jobs import TileMeshes
+from .workers.executors import Executor, InProcess, run_all
 
 FEWEST_JOBS_TO_START_A_POOL = 12
 """Fewer are done before its processes have loaded the libraries."""

@@ -70,7 +70,8 @@ class _Packer:
         return [_LENGTH.pack(len(header)), header, *self._blocks]
 
     def _described(self, value: Any) -> Any:
-        if type(value) in _PLAIN:
+        kind: Any = type(value)
+        if kind in _PLAIN:
             return value
         if isinstance(value, PackedFile):
             return {_PACKED: value.as_dict()}
@@ -81,9 +82,7 @@ class _Packer:
         if isinstance(value, np.generic):
             return value.item()
         if hasattr(value, "__dataclass_fields__"):
-            return {
-                name: self._described(getattr(value, name)) for name in _field_names(type(value))
-            }
+            return {name: self._described(getattr(value, name)) for name in _field_names(kind)}
         if isinstance(value, Mapping):
             return {key: self._described(each) for key, each in value.items()}
         if isinstance(value, list | tuple):

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 import pytest
 
-from citywright.core.build.worker_process import paths_without_blender
+from citywright.core.build.workers.worker_process import paths_without_blender
 from citywright.core.errors import CitywrightError, warn
 
 

@@ -7,7 +7,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from citywright.core.build import cores
+from citywright.core.build.workers import cores
 from citywright.core.errors import CitywrightWarning
 from support.village import write_village
 

@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 from citywright.core.build.batch import files_by_seed, parse_seeds, run_batch
-from citywright.core.build.executors import InProcess
+from citywright.core.build.workers.executors import InProcess
 from citywright.core.city.settings import Settings
 from citywright.core.errors import CitywrightError
 from support.tasks import write_unless_seed_2

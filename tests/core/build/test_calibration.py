@@ -3,8 +3,8 @@ import pytest
 
 from citywright.core.analysis.fabric.summary import summarise_buildings, summarise_fabric
 from citywright.core.build.calibration import calibrate
-from citywright.core.build.executors import open_executor
 from citywright.core.build.pipeline import load_city, make_city
+from citywright.core.build.workers.executors import open_executor
 from citywright.core.city.city import City
 from citywright.core.errors import CitywrightError
 from citywright.core.generate.fabric.targets import CalibrationTarget, district_target, type_target

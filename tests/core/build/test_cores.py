@@ -3,7 +3,7 @@ import sys
 
 import pytest
 
-from citywright.core.build import cores
+from citywright.core.build.workers import cores
 
 GIB = 2**30
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="control groups are Linux's")

@@ -2,10 +2,10 @@ from functools import partial
 
 import pytest
 
-from citywright.core.build.backlog import LEAST_WINDOW, WINDOW_PER_WORKER
 from citywright.core.build.calibration import calibrate
-from citywright.core.build.calls import Failure
-from citywright.core.build.executors import InProcess, in_order, open_executor, run_all
+from citywright.core.build.workers.backlog import LEAST_WINDOW, WINDOW_PER_WORKER
+from citywright.core.build.workers.calls import Failure
+from citywright.core.build.workers.executors import InProcess, in_order, open_executor, run_all
 from citywright.core.errors import CitywrightError, CitywrightWarning
 from citywright.core.generate.fabric.targets import type_target
 from citywright.core.progress import silent

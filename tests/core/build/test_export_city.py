@@ -3,8 +3,8 @@ import sys
 
 import pytest
 
-from citywright.core.build.executors import open_executor
 from citywright.core.build.gltf_export import GltfFormat
+from citywright.core.build.workers.executors import open_executor
 from citywright.core.errors import CitywrightError
 from citywright.core.io.gltf import writer
 from citywright.core.progress import silent

@@ -6,9 +6,9 @@ import time
 
 import pytest
 
-from citywright.core.build.backlog import Backlog
-from citywright.core.build.executors import run_all
-from citywright.core.build.processes import Processes
+from citywright.core.build.workers.backlog import Backlog
+from citywright.core.build.workers.executors import run_all
+from citywright.core.build.workers.processes import Processes
 from citywright.core.errors import CitywrightError, CitywrightWarning
 from citywright.core.progress import silent
 from support import ROOT
@@ -22,7 +22,7 @@ name = "bl_ext.mine.citywright"
 spec = importlib.util.spec_from_file_location(name, sys.argv[1])
 sys.modules[name] = importlib.util.module_from_spec(spec)
 spec.loader.exec_module(sys.modules[name])
-calls, processes = (importlib.import_module(f"{name}.core.build.{it}") for it in ("calls", "processes"))
+calls, processes = (importlib.import_module(f"{name}.core.build.workers.{it}") for it in ("calls", "processes"))
 with processes.Processes(1) as pool:
     [(_, made)] = pool.run(calls.Failure, ["there"])
 print(made == calls.Failure("there"), "citywright" in sys.modules)

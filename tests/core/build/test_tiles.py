@@ -10,7 +10,7 @@ import shapely
 
 from citywright.core.build.assemble import TileBuild, make_model
 from citywright.core.build.cache import forget
-from citywright.core.build.processes import Processes
+from citywright.core.build.workers.processes import Processes
 from citywright.core.city.city import City, Footprints
 from citywright.core.city.settings import Settings
 from citywright.core.features.props import place_props

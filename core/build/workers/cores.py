@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from ..errors import warn
+from ...errors import warn
 
 MOST_WINDOWS_JOBS = 61
 """Windows waits on at most 64 handles at once, and Python keeps some for itself."""

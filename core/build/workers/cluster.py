@@ -16,9 +16,9 @@ from functools import partial
 from queue import Empty, SimpleQueue
 from typing import Any
 
-from ..errors import CitywrightError, warn
+from ...errors import CitywrightError, warn
+from ..cache import library_versions, source_version
 from .backlog import Backlog
-from .cache import library_versions, source_version
 from .calls import Failure, Result, Task, answer, one_line, outcome_of, request
 from .processes import Processes
 
@@ -107,7 +107,7 @@ class Cluster:
                 future.release()
 
     def _submit(self, sent: bytes, index: int) -> Any:
-        entry = _Call(pkgutil.resolve_name, "citywright.core.build.cluster:answer_if_same")
+        entry = _Call(pkgutil.resolve_name, "citywright.core.build.workers.cluster:answer_if_same")
         call = pickle.dumps(_Call(operator.call, entry, source_version(), sent), protocol=5)
         self._check_scheduler()
         with warnings.catch_warnings():

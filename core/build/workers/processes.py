@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from multiprocessing import connection
 from typing import Any
 
-from ..errors import CitywrightError, warn
+from ...errors import CitywrightError, warn
 from .backlog import Backlog
 from .calls import Failure, Result, Task, attempt, one_line, outcome_of, request
 from .worker_process import WorkerProcess

@@ -11,12 +11,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from ..errors import CitywrightError, CitywrightWarning, warn
+from ...errors import CitywrightError, CitywrightWarning, warn
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
 
-PACKAGE = __name__.removesuffix(".core.build.calls")
+PACKAGE = __name__.removesuffix(".core.build.workers.calls")
 """Inside Blender it is bl_ext.<repository>.citywright, and on a worker always citywright."""
 _heard = threading.local()
 """A cluster's worker runs several tasks at once, each with its own warnings."""

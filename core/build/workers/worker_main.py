@@ -32,7 +32,7 @@ def main() -> None:
     Thread(target=_receive, args=(pipe, requests), daemon=True).start()
     Thread(target=_send, args=(pipe, answers), daemon=True).start()
     _load_package()
-    answer = importlib.import_module("citywright.core.build.calls").answer
+    answer = importlib.import_module("citywright.core.build.workers.calls").answer
     with suppress(SystemExit):
         for request in iter(requests.get, None):
             answers.put(answer(request))
@@ -42,7 +42,7 @@ def main() -> None:
 def _load_package() -> None:
     # From where it lies: no other Python can import an extension, and another copy may be installed.
     spec = importlib.util.spec_from_file_location(
-        "citywright", Path(__file__).parents[2] / "__init__.py"
+        "citywright", Path(__file__).parents[3] / "__init__.py"
     )
     assert spec is not None
     assert spec.loader is not None

@@ -9,8 +9,8 @@ from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from typing import Protocol
 
-from ..errors import CitywrightError
-from ..progress import Progress
+from ...errors import CitywrightError
+from ...progress import Progress
 from .calls import Failure, Result, Task, attempt
 from .cores import local_workers
 from .processes import Processes

@@ -1,0 +1,1 @@
+"""Running tasks here, on local processes or on a cluster."""
