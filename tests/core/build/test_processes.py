@@ -22,13 +22,14 @@ name = "bl_ext.mine.citywright"
 spec = importlib.util.spec_from_file_location(name, sys.argv[1])
 sys.modules[name] = importlib.util.module_from_spec(spec)
 spec.loader.exec_module(sys.modules[name])
-calls, processes = (importlib.import_module(f"{name}.core.build.workers.{it}") for it in ("calls", "processes"))
+calls = importlib.import_module(f"{name}.core.build.workers.calls")
+processes = importlib.import_module(f"{name}.core.build.workers.processes")
 with processes.Processes(1) as pool:
     [(_, made)] = pool.run(calls.Failure, ["there"])
 print(made == calls.Failure("there"), "citywright" in sys.modules)
 """
 ORPHANING = """
-from citywright.core.build.processes import Processes
+from citywright.core.build.workers.processes import Processes
 pool = Processes(1)
 list(pool.run(exec, ["import sys, time; print('busy', file=sys.stderr, flush=True); time.sleep(900)"]))
 """
