@@ -36,7 +36,7 @@ test-newest:
 test-windows: $(VENV)/development
 	@test -x $(WINDOWS_PYTHON) || { echo "Set WINDOWS_PYTHON, as docs/architecture.md says." >&2; exit 1; }
 	$(WINDOWS_PYTHON) --install $$($(BIN)/python tools/build_extension.py --pins 3.11) \
-		hypothesis pytest pytest-xdist scikit-image trimesh
+		hypothesis psutil pytest pytest-xdist scikit-image trimesh
 	mkdir -p $(VENV)/windows && ln -sfn "$(CURDIR)" $(VENV)/windows/citywright
 	PYTHONPATH="Z:$(abspath $(VENV))/windows" $(ALONE) \
 		$(WINDOWS_PYTHON) -m $(PYTEST) -p support.narrow_products $(TESTS)

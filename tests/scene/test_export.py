@@ -1,7 +1,6 @@
 import json
 import re
 import shutil
-import sys
 
 import bpy
 import numpy as np
@@ -17,6 +16,7 @@ from citywright.outputs import write_outputs
 from citywright.scene.exporters import write_obj
 from citywright.scene.materials import images_of
 from citywright.scene.meshes import new_mesh, read_array
+from support import is_wine
 from support.blender import plan_of
 from support.models import assert_valid_gltf, gltf_document, node_names
 from support.village import HEIGHTS
@@ -31,10 +31,9 @@ IMPORTERS = {
 }
 
 
-STEMS = dict.fromkeys(IMPORTERS, "cité")
-if sys.platform == "win32":
-    # Under Wine, Blender's USD importer crashes on a name beyond ASCII, even with its own cube.
-    STEMS[".usd"] = "city"
+# Wine's own C++ runtime crashes Blender's OBJ and USD code at random, even on a plain sphere.
+CRASHING = (".obj", ".usd") if is_wine() else ()
+NOT_UNDER_WINE = pytest.mark.skipif(is_wine(), reason="Wine crashes Blender's OBJ and USD code")
 
 
 def write(city, *paths, **export):
@@ -82,17 +81,20 @@ def read_back(path):
 @pytest.fixture(scope="module")
 def every_format(village, tmp_path_factory):
     written = tmp_path_factory.mktemp("formats") / "written"
-    write(village, *(written / (stem + ending) for ending, stem in STEMS.items()))
+    write(village, *(written / f"cité{ending}" for ending in IMPORTERS if ending not in CRASHING))
     # Moved, as a user would move them: nothing may point back.
     folder = written.rename(written.with_name("moved"))
     return folder, read_back(folder / "cité.blend")
 
 
-@pytest.mark.parametrize("ending", [".glb", ".gltf", ".fbx", ".obj", ".usd"])
+@pytest.mark.parametrize(
+    "ending",
+    [".glb", ".gltf", ".fbx", *(pytest.param(it, marks=NOT_UNDER_WINE) for it in (".obj", ".usd"))],
+)
 def test_every_format_reads_back_like_the_scene(every_format, ending):
     folder, (bounds, triangles, uv_area, pictures) = every_format
     assert len(pictures) > 5
-    assert read_back(folder / (STEMS[ending] + ending)) == (
+    assert read_back(folder / f"cité{ending}") == (
         pytest.approx(bounds, abs=0.01),
         triangles,
         pytest.approx(uv_area, rel=1e-3),
@@ -232,6 +234,7 @@ def test_the_index_of_a_tiled_export_is_true_to_its_files(village, tmp_path):
         assert ((spare > -0.01) & (spare < 2)).all()
 
 
+@NOT_UNDER_WINE
 def test_a_library_lends_materials_by_name_and_its_pictures_stay_in_the_output_folder(
     village, tmp_path
 ):

@@ -1,5 +1,7 @@
 """What tests of every subject share."""
 
+import ctypes
+import sys
 from pathlib import Path
 
 import pytest
@@ -22,3 +24,7 @@ def shared(relative):
     if not path.exists():
         pytest.skip(f"../shared/{relative} is absent: real data is not part of the project")
     return path
+
+
+def is_wine():
+    return sys.platform == "win32" and hasattr(ctypes.cdll.ntdll, "wine_get_version")

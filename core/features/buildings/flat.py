@@ -28,11 +28,11 @@ _STAVES, _IRON = linear("#80664e"), linear("#4a4b4d")
 
 @dataclass(frozen=True, eq=False)
 class FlatRoofs:
-    """Heights and stair heads, for every volume of the plan."""
+    """Heights and stair heads, for every volume of the shells."""
 
     is_built: Bools
     inner: Walls
-    """The plan's walls, moved in to the backs of the parapets."""
+    """The shells' walls, moved in to the backs of the parapets."""
     decks: Floats
     copings: Floats
     has_head: Bools

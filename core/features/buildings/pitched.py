@@ -50,7 +50,7 @@ class PitchedRoofs:
 
     eaves: Walls
     wall_numbers: Ints
-    """The plan's wall under each of the eaves."""
+    """The shells' wall under each of the eaves."""
     corners: Floats
     """(T, 3, 3), with the run in from the eaves in place of a height."""
     walls: Ints
@@ -61,7 +61,7 @@ class PitchedRoofs:
     eave_heights: Floats
     wall_tops: Floats
     has_chimneys: Bools
-    """These four are for every volume of the plan."""
+    """These four are for every volume of the shells."""
 
     @property
     def volumes(self) -> Ints:

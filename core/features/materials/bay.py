@@ -170,8 +170,10 @@ def _shaded(colour: Floats, shade: Floats) -> Floats:
 @cache
 def _bond_shades(length: float, height: float, joint: float, scatter: float) -> Floats:
     across, courses = round(WIDTH / length), round(HEIGHT / height)
-    course, up = np.divmod(np.arange(PIXELS)[:, None] * courses, PIXELS)
-    unit, along = np.divmod(np.arange(PIXELS) * across + course % 2 * PIXELS // 2, PIXELS)
+    course, up = np.divmod(np.arange(PIXELS, dtype=np.int64)[:, None] * courses, PIXELS)
+    unit, along = np.divmod(
+        np.arange(PIXELS, dtype=np.int64) * across + course % 2 * PIXELS // 2, PIXELS
+    )
     # The same in every bay, as a unit runs on into the next.
     shades = 1 + scatter * np.random.default_rng(0).standard_normal((courses, across))
     joints = (up < courses) | (along < across)
