@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from .core.analysis.report import measure_city
 from .core.build.assemble import for_a_scene
+from .core.build.head_start import FEWEST_BUILDINGS_TO_WAKE_A_POOL, load_meshing
 from .core.build.pipeline import make_city, settings_for
 from .core.build.workers.executors import open_executor
 from .core.city.city import City
@@ -94,7 +95,12 @@ def add_to_scene(
 
     wanted = _settings_of(city, settings)
     overrides = load_library(wanted.library, {})
-    session, city = own_session(), _with_own_tables(city)
+    session = own_session()
+    if len(city.buildings) >= FEWEST_BUILDINGS_TO_WAKE_A_POOL:
+        load_meshing(session.pool())
+    # The plan is packed first, while the pool's processes are still loading.
+    city = _with_own_tables(city)
+    packed = session.pack(HeldCity(city))
     revision = session.reviser.revise(city, for_a_scene(wanted), overrides.sizes(), (), progress)
     collection = new_city(bpy.context.scene, name)
     RevisionDraft(revision, overrides, {}).finished().install(collection)
@@ -102,7 +108,7 @@ def add_to_scene(
     is_followed = hasattr(bpy.context.scene, "citywright")
     store_city(
         collection,
-        session.pack(HeldCity(city)),
+        packed,
         wanted,
         None if is_followed else blend_folder() or Path.cwd(),
     )

@@ -9,6 +9,8 @@ from .workers.executors import Executor
 if TYPE_CHECKING:
     from ..city.settings import Settings
 
+FEWEST_BUILDINGS_TO_WAKE_A_POOL = 5_000
+"""A script with a smaller city may never need one."""
 _MESHING = ("assemble", "export", "gltf_export")
 
 
