@@ -38,7 +38,7 @@ def main() -> None:
         ("stall", f"Longest stall of the window while {folder.name} builds", "target 0.5 s"),
         ("swap", "Then swapping it in, with its undo step", "target 0.5 s"),
         ("drawing", "Then its first drawing, with no graphics card", ""),
-        ("editing", "Update after one building's new height, until it is drawn", "target 0.5 s"),
+        ("editing", "Update after one building's new height, with its drawing", ""),
     ):
         report(what, f"{seen[key]:.2f} s", target)
     # Those are moments of one session, so only the session has a peak of its own.

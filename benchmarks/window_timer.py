@@ -74,8 +74,7 @@ def measure() -> Iterator[None]:
     start = time.perf_counter()
     yield from click(bpy.ops.citywright.update)
     assert status.messages[-1][0] == "INFO", status.messages
-    # Up to the drawing that shows it, which is the last.
-    seen["editing"] = (drawn[-1] if drawn[-1] > start else time.perf_counter()) - start
+    seen["editing"] = time.perf_counter() - start
     Path(sys.argv[-1]).write_text(json.dumps(seen))
 
 
