@@ -17,7 +17,7 @@ from ..city.settings import Settings
 from ..geometry.arrays import Bools, Geometries
 from ..geometry.noise import Waves
 from ..geometry.raster import Grid, Raster, rasterise
-from ..geometry.shapes import Bounds, polygons_of
+from ..geometry.shapes import Bounds, polygons_of, widened
 from ..io.pictures import Picture, read_picture
 from ..io.placing import filled, raster_in_frame
 from ..progress import Progress
@@ -55,12 +55,6 @@ def _extent(city: City, settings: Settings) -> Bounds:
     return Grid.centred((1, 1), settings.site.size).bounds if city.is_empty else city.bounds()
 
 
-def _with_margin(bounds: Bounds, settings: Settings) -> Bounds:
-    west, south, east, north = bounds
-    margin = settings.roads.margin
-    return west - margin, south - margin, east + margin, north + margin
-
-
 def _grid_over(bounds: Bounds, cell: float) -> Grid:
     west, south, east, north = bounds
     coarsest = max(east - west, north - south) / _MOST_CELLS_ACROSS
@@ -70,7 +64,7 @@ def _grid_over(bounds: Bounds, cell: float) -> Grid:
 def _from_picture(picture: Picture, city: City, settings: Settings) -> Raster:
     """A GeoTIFF where it belongs; any other picture over the city, with its proportions kept."""
     extent = _extent(city, settings)
-    bounds = _with_margin(extent, settings)
+    bounds = widened(extent, settings.roads.margin)
     raster = raster_in_frame(picture, city.georeference, bounds)
     if raster is None:
         values = filled(picture.values)
@@ -92,7 +86,7 @@ def _from_picture(picture: Picture, city: City, settings: Settings) -> Raster:
 def _hills(extent: Bounds, settings: Settings) -> Raster:
     """A sum of waves of all directions and several lengths, from 0 to the hills' height."""
     random, spacing = settings.random("hills"), settings.terrain.hill_spacing
-    grid = _grid_over(_with_margin(extent, settings), spacing / 100)
+    grid = _grid_over(widened(extent, settings.roads.margin), spacing / 100)
     eastings = grid.west + (np.arange(grid.columns) + 0.5) * grid.cell
     northings = grid.north - (np.arange(grid.rows) + 0.5) * grid.cell
     heights = Waves.fractal(spacing, _ROUGHNESS, random).on_lattice(eastings, northings)

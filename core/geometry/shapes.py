@@ -132,6 +132,10 @@ class BoxIndex:
         """The shapes whose boxes meet a box, whole."""
         return np.asarray(self._tree.geometries[self.rows(bounds)])
 
+    def touching(self, shape: shapely.Geometry) -> Geometries:
+        """The shapes that touch another."""
+        return np.asarray(self._tree.geometries[np.sort(self._tree.query(shape, "intersects"))])
+
     def clipped(self, bounds: Bounds) -> tuple[Geometries, Ints]:
         """The polygons within a box, in a form that owes nothing to what was cut off; and their rows."""
         rows = self.rows(bounds)

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from ...geometry.arrays import Floats, Geometries
-from ...geometry.shapes import Bounds, polygons_of, widened
+from ...geometry.shapes import Bounds, BoxIndex, polygons_of, widened
 from .kinds import Surface
 from .region import on_grid
 
@@ -65,16 +65,15 @@ class Shapes:
     """Shapes from all over the site, to be fetched cell by cell."""
 
     def __init__(self, *groups: Geometries) -> None:
-        self._index = shapely.STRtree(np.concatenate([np.empty(0, object), *groups]))
+        self._index = BoxIndex(np.concatenate([np.empty(0, object), *groups]))
 
     def near(self, cell: Cell) -> Geometries:
         """Those whose boxes reach the cell's surroundings, whole."""
-        return np.asarray(self._index.geometries[np.sort(self._index.query(cell.surroundings))])
+        return self._index.near(cell.surroundings.bounds)
 
     def touching(self, shape: shapely.Geometry) -> Geometries:
         """Those that touch a shape."""
-        found = self._index.query(shape, predicate="intersects")
-        return np.asarray(self._index.geometries[np.sort(found)])
+        return self._index.touching(shape)
 
     def merged(self, cell: Cell) -> shapely.Geometry:
         """Their union within the cell's surroundings."""
