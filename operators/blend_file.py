@@ -10,7 +10,7 @@ from bpy.app.handlers import persistent
 from ..core.city.settings import Settings, declarations
 from ..scene.cities import VERSION, cities_in, move_settings
 from ..scene.stored_settings import blend_folder, moved_path
-from .properties import holder_of, scene_settings
+from .properties import holder_of, scene_settings, unannounced
 
 
 @contextmanager
@@ -56,6 +56,7 @@ def _after_saving(path: str, *_: object) -> None:
     _move_paths(Path(path).absolute().parent if path else None, blend_folder())
 
 
+@unannounced()
 def _move_paths(old: Path | None, new: Path | None) -> None:
     """Blender does this for its own paths, but not for an extension's."""
     keys = [key for key, declared in declarations().items() if declared.is_file]

@@ -3,8 +3,8 @@
 import os
 import re
 import zlib
-from collections.abc import Iterator, Mapping
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from functools import cache
 from typing import Any
 
@@ -25,6 +25,30 @@ FLOAT_DIGITS = 6
 _SMALL_WORDS = {"and", "at", "by", "in", "of", "per", "the", "to"}
 _SUBTYPES = {"m": "DISTANCE", "%": "PERCENTAGE", "px": "PIXEL"}
 _BLEND_RELATIVE = {"PATH_SUPPORTS_BLEND_RELATIVE"} if bpy.app.version >= (4, 5) else set()
+
+change_listeners: list[Callable[[bpy.types.Scene, str], None]] = []
+"""Each is told the scene and the key when a setting, or a field for one's own things, is set."""
+
+
+def on_change(key: str) -> Callable[[bpy.types.PropertyGroup, bpy.types.Context], None]:
+    """A property's `update`, which tells the listeners."""
+
+    def update(holder: bpy.types.PropertyGroup, context: bpy.types.Context) -> None:
+        for listener in change_listeners:
+            listener(holder.id_data, key)
+
+    return update
+
+
+@contextmanager
+def unannounced() -> Iterator[None]:
+    """Set properties without telling the listeners, as when another city's are shown."""
+    listeners = change_listeners.copy()
+    change_listeners.clear()
+    try:
+        yield
+    finally:
+        change_listeners.extend(listeners)
 
 
 def title(name: str) -> str:
@@ -52,6 +76,7 @@ def declared_property(key: str) -> Any:
         "description": declared.help,
         "default": declared.default,
         "options": set(),
+        "update": on_change(key),
     }
     if isinstance(declared.default, bool):
         return BoolProperty(name=label, **shared)
@@ -120,7 +145,8 @@ def mend_paths(scene: bpy.types.Scene) -> list[str]:
     for key, typed in named_files(settings).items():
         file, warning = _file_meant(scene, key, typed)
         if file != absolute_path(typed, blend_folder()):
-            setattr(*holder_of(scene, key), file)
+            with unannounced():
+                setattr(*holder_of(scene, key), file)
         if warning and settings.applies(key):
             warnings.append(warning)
     return warnings
@@ -129,9 +155,10 @@ def mend_paths(scene: bpy.types.Scene) -> list[str]:
 def show_settings(scene: bpy.types.Scene, settings: Settings) -> None:
     """Put settings in the sidebar. Those that it has already stay as typed, relative paths too."""
     shown = scene_settings(scene)
-    for key in declarations():
-        if settings[key] != shown[key]:
-            setattr(*holder_of(scene, key), settings[key])
+    with unannounced():
+        for key in declarations():
+            if settings[key] != shown[key]:
+                setattr(*holder_of(scene, key), settings[key])
 
 
 def _file_meant(scene: bpy.types.Scene, key: str, typed: str) -> tuple[str, str]:
