@@ -12,6 +12,7 @@ from ..geometry.arrays import Ints
 from ..geometry.table import column
 from .coordinates import PLAIN_UNITS, LocalFrame, settled_system
 from .faults import warn_skipped
+from .feature_tags import tagged_rows
 from .features import Features, MapFile
 from .roles import Role, role_of, roles_of
 
@@ -45,7 +46,13 @@ def interpreted(layer: MapFile, crs: str, *, named: bool = False) -> tuple[Class
             roles = _recast(features, roles, _LAYER_NAMES[word])
     named_system = layer.crs if layer.is_osm else crs or layer.crs
     system = settled_system(layer.path, named_system, features.shapes)
-    return ClassifiedFeatures(features.shapes, features.tags, roles), system
+    rows = tagged_rows(features.take(roles != Role.TAGGED))
+    return ClassifiedFeatures.concatenate(
+        [
+            ClassifiedFeatures(features.shapes, features.tags, roles),
+            ClassifiedFeatures(rows.shapes, rows.tags, np.full(len(rows), Role.TAGGED)),
+        ]
+    ), system
 
 
 def _with_rings_filled(layer: MapFile) -> Features:

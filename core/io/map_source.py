@@ -72,7 +72,8 @@ def city_from_map(layers: list[MapFile], settings: Settings) -> City:
     if city.is_empty:
         raise _nothing_usable(path, main)
     tagged = _tagged(features.having(Role.TAGGED))
-    return replace(city, features=tagged if window is None else tagged.cropped(window))
+    around = shapely.box(*city.bounds(SURROUNDINGS)) if window is None else window
+    return replace(city, features=tagged.cropped(around))
 
 
 def with_separate_files(city: City, settings: Settings) -> City:

@@ -193,7 +193,7 @@ def _add_binary(osm: OsmMap, element: Any) -> None:
     if element.is_node():
         if (place := element.location).valid():
             osm.add_node(element.id, place.lon, place.lat)
-            if "highway" in tags:
+            if tags:
                 osm.node_tags[element.id] = tags
     elif element.is_way():
         nodes = array("q", [node.ref for node in element.nodes])

@@ -10,11 +10,13 @@ import numpy as np
 import shapely
 
 from ..city.footprints.outlines import gathered
+from ..city.tagged_features import AREA, LINE, POINT
 from ..errors import CitywrightError
 from ..geometry.arrays import Bools, Floats, Geometries, Ints, objects
 from ..geometry.shapes import Bounds, bounds_of, lines_of, polygons_of
 from .coordinates import DEGREES
 from .faults import warn_skipped
+from .feature_tags import kinds_of
 from .features import Features, MapFile, Tags
 from .limits import check_features
 from .roles import Role, role_of
@@ -99,14 +101,14 @@ def osm_layer(path: Path, osm: OsmMap) -> MapFile:
     lost = shapely.is_missing(drawn.shapes)
     if osm.centres and lost.all():
         return MapFile(path, Features(shapely.points([[0, 0]])), DEGREES, is_osm=True)
-    cut = sum(role_of(tags, 2) in _BUILT for tags in drawn.tags[lost])
+    cut = sum(role_of(tags, AREA) in _BUILT for tags in drawn.tags[lost])
     if cut and lost.all():
         raise CitywrightError(
             f"{path}: its buildings lack their nodes; in Overpass, ask for `out geom` or `(._;>;);`"
         )
     warn_skipped(path, cut, "buildings whose nodes or ways are not all in the file")
 
-    signs = {node: tags for node, tags in osm.node_tags.items() if role_of(tags, 0)}
+    signs = {node: tags for node, tags in osm.node_tags.items() if _has_meaning(tags, POINT)}
     points = shapely.points(locate(np.array(list(signs), dtype=np.int64)))
     features = Features.concatenate([drawn.take(~lost), Features(points, objects(signs.values()))])
     extent = shapely.box(*bounds_of(shapely.box(*np.transpose(osm.boxes)))) if osm.boxes else None
@@ -154,7 +156,8 @@ def _way_features(ways: list[Way], lines: Geometries, complete: Bools) -> Featur
     whole = shapely.is_closed(lines) | np.array(["building" in its for its in tags], dtype=bool)
     rings = is_area & whole & complete[tagged] & (shapely.get_num_points(lines) >= 3)
     shapes = lines.copy()
-    shapes[is_area] = None
+    # A pier or a platform is an area if it is closed, and else a line.
+    shapes[is_area & ~np.array([_is_line(its) for its in tags], dtype=bool)] = None
     if rings.any():
         points, ring = shapely.get_coordinates(lines[rings], return_index=True)
         shapes[rings] = shapely.polygons(shapely.linearrings(points, indices=ring))
@@ -164,7 +167,15 @@ def _way_features(ways: list[Way], lines: Geometries, complete: Bools) -> Featur
 def _is_area(tags: Tags) -> bool:
     if "building" in tags and "highway" not in tags:
         return True
-    return bool(role_of(tags, 2)) and (tags.get("area") == "yes" or not role_of(tags, 1))
+    return _has_meaning(tags, AREA) and (tags.get("area") == "yes" or not role_of(tags, LINE))
+
+
+def _is_line(tags: Tags) -> bool:
+    return "building" not in tags and tags.get("area") != "yes" and bool(kinds_of(tags, LINE))
+
+
+def _has_meaning(tags: Tags, dimension: int) -> bool:
+    return bool(role_of(tags, dimension) or kinds_of(tags, dimension))
 
 
 def _relation_features(osm: OsmMap, lines: dict[int, shapely.Geometry | None]) -> Features:
@@ -176,10 +187,11 @@ def _relation_features(osm: OsmMap, lines: dict[int, shapely.Geometry | None]) -
         own = relation.tags
         if own.get("type", "multipolygon") != "multipolygon":
             continue
-        if not role_of(own, 2) and own.keys() <= _MERE_NOTES and outers:
+        if not _has_meaning(own, AREA) and own.keys() <= _MERE_NOTES and outers:
             own = outers[0].tags  # The old style, which tagged the outer way.
-        if not (role := role_of(own, 2)):
+        if not _has_meaning(own, AREA):
             continue
+        role, kinds = role_of(own, AREA), kinds_of(own, AREA)
         outer_lines, inner_lines = (objects(lines[way.id] for way in it) for it in (outers, inners))
         shape = _multipolygon(outer_lines, inner_lines)
         if shape is not None:
@@ -188,7 +200,8 @@ def _relation_features(osm: OsmMap, lines: dict[int, shapely.Geometry | None]) -
                 stands_alone = (
                     len(outers) > 1 and shapely.is_closed(lines[way.id]) and way.tags is not own
                 )
-                if role_of(way.tags, 2) == role and not role_of(way.tags, 1) and not stands_alone:
+                repeats = (role_of(way.tags, AREA), kinds_of(way.tags, AREA)) == (role, kinds)
+                if repeats and not role_of(way.tags, LINE) and not stands_alone:
                     own, way.tags = way.tags | own, {}
         elif role == Role.WATER and outers:
             shape, own = shapely.multilinestrings(lines_of(outer_lines)[0]), {"natural": "bank"}
