@@ -21,3 +21,14 @@ class Control(IntEnum):
     YIELD = 1
     SIGNALS = 2
     ROUNDABOUT = 3
+
+
+class SectionKind(IntEnum):
+    """What a street's cross-section has, whatever its class would. Files hold the names in lower case."""
+
+    USUAL = 0
+    PLAIN = 1
+    """Lanes and pavements alone."""
+    PARKING = 2
+    MEDIAN = 3
+    VERGES = 4

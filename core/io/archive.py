@@ -9,7 +9,7 @@ import hashlib
 import json
 import struct
 from collections.abc import Mapping
-from dataclasses import fields
+from dataclasses import fields, is_dataclass
 from enum import Enum
 from functools import cache
 from types import NoneType, UnionType
@@ -114,7 +114,7 @@ def _rebuilt(described: Any, kind: Any, blocks: memoryview) -> Any:
         return PackedFile(**described[_PACKED]) if isinstance(described, dict) else described
     origin, arguments = _taken_apart(kind)
     if origin in (Union, UnionType):
-        return _rebuilt(described, next(each for each in arguments if each is not NoneType), blocks)
+        return _rebuilt(described, _member_for(described, arguments), blocks)
     if origin is np.ndarray or get_origin(getattr(origin, "__value__", None)) is np.ndarray:
         return _array(described, blocks)
     if kind is bytes:
@@ -132,6 +132,15 @@ def _rebuilt(described: Any, kind: Any, blocks: memoryview) -> Any:
         items = [_rebuilt(*each, blocks) for each in zip(described, kinds, strict=True)]
         return tuple(items) if origin is tuple else items
     return kind(described) if isinstance(kind, type) and issubclass(kind, Enum) else described
+
+
+def _member_for(described: Any, kinds: tuple[Any, ...]) -> Any:
+    """Of a union's types the one that is not None, or the dataclass with the fields described."""
+    first, *others = (each for each in kinds if each is not NoneType)
+    fitting = (
+        each for each in others if is_dataclass(each) and _field_names(each) == list(described)
+    )
+    return next(fitting, first)
 
 
 def _array(described: dict[str, Any], blocks: memoryview) -> Any:

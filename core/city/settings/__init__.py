@@ -22,6 +22,7 @@ from .packed import PackedFile
 from .roads import RoadSettings, TerrainSettings
 from .source import SourceSettings
 from .streets import StreetSettings
+from .town import TownSettings
 from .traffic import JunctionSettings
 from .view import ViewSettings
 
@@ -36,6 +37,7 @@ class Settings:
     seed: int = setting(
         0, "Another number gives another city of the same kind", low=0, high=2**31 - 1
     )
+    town: TownSettings = field(default_factory=TownSettings)
     source: SourceSettings = field(default_factory=SourceSettings)
     fabric: FabricSettings = field(default_factory=FabricSettings)
     fractal: FractalSettings = field(default_factory=FractalSettings)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from .declare import Condition, setting
 
-_FORMS = {
+FORM_CHOICES = {
     "towers": "Offices that fill their lots, and towers with setbacks",
     "perimeter": "Apartment houses in a closed ring about courtyards",
     "townhouses": "Narrow, deep, gabled houses, wall to wall",
@@ -30,11 +30,11 @@ class LotSettings:
             "never": "Nowhere",
         },
     )
-    centre: str = setting("perimeter", "What stands in the centre", choices=_FORMS, when=_FILLING)
+    centre: str = setting("perimeter", "What stands in the centre", choices=FORM_CHOICES, when=_FILLING)
     middle: str = setting(
-        "terraces", "What stands between centre and outskirts", choices=_FORMS, when=_FILLING
+        "terraces", "What stands between centre and outskirts", choices=FORM_CHOICES, when=_FILLING
     )
-    outskirts: str = setting("houses", "What stands at the edge", choices=_FORMS, when=_FILLING)
+    outskirts: str = setting("houses", "What stands at the edge", choices=FORM_CHOICES, when=_FILLING)
     centre_share: float = setting(
         0.3, "How much of the town is centre", low=0, high=1, when=_FILLING
     )
