@@ -18,7 +18,7 @@ from ..core.errors import CitywrightError
 from ..core.io.endings import GLTF_ENDINGS, MODEL_ENDINGS
 from ..core.io.files import clear_stale_scratch
 from ..core.progress import Progress, silent
-from .messages import EVENTS, REQUEST
+from .messages import EVENTS, FOCUS, REQUEST
 from .worker import Worker
 
 if TYPE_CHECKING:
@@ -27,6 +27,8 @@ if TYPE_CHECKING:
 POLL_SECONDS = 0.02
 ATTEMPTS = 2
 """A worker may die by bad luck. A job that kills two is taken to be the cause."""
+PATIENCE_SECONDS = 3.0
+"""How long a job waits for the worker to drop a withdrawn one: about what a new worker would cost."""
 
 _lasting = ExitStack()
 atexit.register(_lasting.close)
@@ -72,7 +74,9 @@ class Job:
         self.needs_own_blender = False
         """The task clears Blender's data, so it runs in a child Blender even under a script."""
         self._worker: Worker | None = None
-        self._is_answered = False
+        self._is_answered = self._is_live = False
+        self._taken_at = 0.0
+        self._taken_by: int | None = None
         self._attempts = self._events_read = 0
         self._output_folders: set[Path] = set()
 
@@ -86,6 +90,11 @@ class Job:
         }
         (self.folder / REQUEST).write_text(json.dumps(content), encoding="utf-8")
         (self.folder / EVENTS).touch()
+
+    def ask_early(self, focus: Sequence[float]) -> None:
+        """Ask for results as they come, nearest to a point first. Closing such a job spares the worker."""
+        (self.folder / FOCUS).write_text(json.dumps(list(focus)), encoding="utf-8")
+        self._is_live = True
 
     def request_files(
         self, paths: Sequence[Path], settings: Settings, materials: Mapping[str, str]
@@ -102,7 +111,7 @@ class Job:
         else:
             self._worker = lasting_worker(cache_folder)
         self._attempts = 1
-        self._worker.take(self.folder)
+        self._hand_to(self._worker)
 
     def run_here(self) -> None:
         """Do the work in this process. Only for tasks that leave Blender's data alone."""
@@ -112,7 +121,8 @@ class Job:
 
     def is_finished(self) -> bool:
         """Take in what has been reported. A failure is raised here."""
-        has_ended = self._worker is None or self._worker.pid is None
+        pid = self._worker.pid if self._worker else None
+        has_ended = pid is None or pid != self._taken_by  # Another job may have replaced it.
         with (self.folder / EVENTS).open("rb") as file:
             file.seek(self._events_read)
             lines = [line for line in file if line.endswith(b"\n")]
@@ -130,6 +140,8 @@ class Job:
                     self._is_answered, self.result = True, result
         if has_ended and not self._is_answered:
             self._try_again()
+        elif self._worker is not None:
+            self._get_past_withdrawn(self._worker)
         return self._is_answered
 
     def wait(self, progress: Progress = silent) -> None:
@@ -139,22 +151,36 @@ class Job:
             time.sleep(POLL_SECONDS)
 
     def close(self) -> None:
-        """Stop the worker if it is still at this job, and delete the folder."""
+        """Stop the work if it is still going on, and delete the folder."""
+        if self._is_live and not self._is_answered and self._worker and self._worker.pid:
+            self._worker.withdraw(self.folder)
+            return
         if self._worker is not None and (self.needs_own_blender or not self._is_answered):
             self._worker.stop()
             for folder in self._output_folders:
                 clear_stale_scratch(folder)
         shutil.rmtree(self.folder, ignore_errors=True)
 
+    def _hand_to(self, worker: Worker) -> None:
+        worker.take(self.folder)
+        self._taken_at, self._taken_by = time.monotonic(), worker.pid
+
+    def _get_past_withdrawn(self, worker: Worker) -> None:
+        if self._events_read:
+            worker.forget_withdrawn()
+        elif time.monotonic() > self._taken_at + PATIENCE_SECONDS and worker.is_at_withdrawn_job():
+            worker.stop()
+            self._hand_to(worker)
+
     def _try_again(self) -> None:
-        log = self._worker.stop() if self._worker else ""
+        log = self._worker.stop() if self._worker and self._worker.pid is None else ""
         print(log, file=sys.stderr)
         if self._worker is None or self._attempts == ATTEMPTS:
             errors = [line for line in log.splitlines() if "Error" in line] or ["out of memory?"]
             raise CitywrightError(f"{self.stage}: the work stopped unexpectedly ({errors[-1]})")
         (self.folder / EVENTS).write_bytes(b"")
         self._attempts, self._events_read = self._attempts + 1, 0
-        self._worker.take(self.folder)
+        self._hand_to(self._worker)
 
 
 def _working_folder() -> str | None:

@@ -1,8 +1,11 @@
 """What passes between Blender and a worker: the files in a job's private folder."""
 
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
 
+from ..core.build.model import Piece
+from ..core.geometry.arrays import Floats
 from ..core.io.archive import unpack, write_archive
 
 Value = TypeVar("Value")
@@ -14,6 +17,49 @@ CITY, MODEL = "city.geojson", "model.archive"
 PLAN_PICTURE, FITNESS, EVOLVED_RULES = "plan.png", "fitness.png", "evolved.rules"
 NEW_PLAN = "new plan"
 """A folder, for those sketches of the plan that must be shown anew."""
+FOCUS = "focus.json"
+"""The point that the artist looks at. A job that has it leaves early results."""
+WITHDRAWN = "withdrawn"
+"""An empty file, which tells the worker to drop the job."""
+
+
+class JobWithdrawn(BaseException):
+    """Ends a task from within its next report. No handler of errors is to catch it."""
+
+
+@dataclass(frozen=True, eq=False)
+class PlanLines:
+    """What is new in a plan, as segments (S, 2, 3) in the city's metres."""
+
+    streets: Floats
+    roofs: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class EarlyTiles:
+    """Meshes that are ready before the rest of their model."""
+
+    pieces: dict[str, Piece]
+    """By their stamps."""
+    surfaces: list[str]
+    """The name of each material, by its number."""
+
+
+def early_path(folder: Path, batch: int | None = None) -> Path:
+    """The file of a job's `PlanLines`, or of a batch of its `EarlyTiles`, counted from 0."""
+    return folder / ("early plan.archive" if batch is None else f"early tiles {batch}.archive")
+
+
+def leave_early(result: PlanLines | EarlyTiles, path: Path) -> None:
+    """Write an early result. It appears whole, as Blender is looking out for it."""
+    with (partial := path.with_suffix(".partial")).open("wb") as file:
+        write_archive(result, file)
+    partial.replace(path)
+
+
+def take_early(path: Path, kind: type[Value]) -> Value | None:
+    """What `leave_early` wrote, if it has by now."""
+    return unpack(path.read_bytes(), kind) if path.exists() else None
 
 
 def leave_model(model: object, folder: Path) -> None:

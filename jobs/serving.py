@@ -5,6 +5,7 @@ import os
 import shutil
 import sys
 import threading
+from contextlib import suppress
 from pathlib import Path
 from queue import SimpleQueue
 from typing import BinaryIO
@@ -19,12 +20,15 @@ def serve() -> None:
     folders: SimpleQueue[Path] = SimpleQueue()
     threading.Thread(target=_listen, args=(pipe, folders), daemon=True).start()
     try:
+        from .messages import JobWithdrawn
         from .session import Session
         from .tasks import run_task
 
         session = Session(is_worker=True)
         while True:
-            run_task(folders.get(), session)
+            if (folder := folders.get()).exists():
+                with suppress(JobWithdrawn):
+                    run_task(folder, session)
             if folders.empty():
                 session.back_up()
     except BaseException as error:
@@ -35,11 +39,12 @@ def serve() -> None:
 
 
 def _listen(pipe: BinaryIO, folders: SimpleQueue[Path]) -> None:
-    folder = None
+    given: list[Path] = []
     try:
         for line in pipe:
-            folders.put(folder := Path(json.loads(line)))
-        if folder:  # Blender was killed, or it would have deleted this.
+            given = [*filter(Path.exists, given), Path(json.loads(line))]
+            folders.put(given[-1])
+        for folder in given:  # Blender was killed, or it would have deleted these.
             shutil.rmtree(folder, ignore_errors=True)
     finally:
         os._exit(1)

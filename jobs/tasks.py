@@ -29,6 +29,7 @@ from ..core.io.garbage import no_garbage_collection
 from ..core.io.plan_picture import curve_picture, plan_picture
 from ..core.progress import Progress
 from ..outputs import write_outputs
+from .early import EarlyResults
 from .messages import (
     EVENTS,
     EVOLVED_RULES,
@@ -37,6 +38,8 @@ from .messages import (
     NEW_PLAN,
     PLAN_PICTURE,
     REQUEST,
+    WITHDRAWN,
+    JobWithdrawn,
     leave_model,
 )
 from .session import HeldCity, Session
@@ -73,10 +76,12 @@ class Work:
     def deliver(self, held: HeldCity, stand_ins: list[list[float]], shown: Sequence[str]) -> None:
         """Leave a city, and what a scene that has the stamps `shown` lacks of its model."""
         session, settings = self.session, for_a_scene(self.settings)
+        if early := EarlyResults.asked_for(self.folder):
+            early.leave_plan(held.city, session.city_in(self.folder).city)
         revision = session.reviser.revise(
-            held.city, settings, np.array(stand_ins), set(shown), self.progress
+            held.city, settings, np.array(stand_ins), set(shown), self.progress, early
         )
-        leave_model(revision, self.folder)
+        leave_model(early.without_meshes(revision) if early else revision, self.folder)
         self.progress("Saving the plan", 0.0)
         (self.folder / NEW_PACKED_CITY).write_bytes(session.pack(held))
 
@@ -88,6 +93,8 @@ def run_task(folder: Path, session: Session) -> None:
     with warnings.catch_warnings(), chdir(here) if here else nullcontext():
 
         def report(**event: Any) -> None:
+            if (folder / WITHDRAWN).exists():
+                raise JobWithdrawn
             # Closed each time, since Windows deletes no folder with an open file in it.
             with (folder / EVENTS).open("a", encoding="utf-8") as events:
                 print(json.dumps(event), file=events)

@@ -6,6 +6,7 @@ ends, and the worker then ends too. The processes of its pool hang on it in the 
 
 import json
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -13,6 +14,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from ..core.build.workers.worker_process import ONE_THREAD, blender_program
+from .messages import EVENTS, WITHDRAWN
 
 
 class Worker:
@@ -22,6 +24,7 @@ class Worker:
         """It caches in the folder `cache`. With a folder for Blender's own files, it has bpy."""
         self._cache, self._blender_home = cache, blender_home
         self._process: subprocess.Popen[bytes] | None = None
+        self._withdrawn: list[Path] = []
 
     @property
     def pid(self) -> int | None:
@@ -38,6 +41,21 @@ class Worker:
         with suppress(OSError):  # That it has just died shows when the job is looked at.
             self._process.stdin.write(json.dumps(str(folder)).encode() + b"\n")
 
+    def withdraw(self, folder: Path) -> None:
+        """Have it drop a job at its next report, and live on."""
+        (folder / WITHDRAWN).touch()
+        self._withdrawn.append(folder)
+
+    def is_at_withdrawn_job(self) -> bool:
+        """Whether it had begun a job that was then withdrawn, and has not been heard of since."""
+        events = (folder / EVENTS for folder in self._withdrawn)
+        return any(each.exists() and each.stat().st_size for each in events)
+
+    def forget_withdrawn(self) -> None:
+        """Delete the folders of withdrawn jobs, once it has ended or gone on to a later job."""
+        while self._withdrawn:
+            shutil.rmtree(self._withdrawn.pop(), ignore_errors=True)
+
     def stop(self) -> str:
         """End it at once, and give all that it has printed."""
         if self._process is None:
@@ -45,6 +63,7 @@ class Worker:
         process, self._process = self._process, None
         with process:  # Leaving it closes the pipe, and waits.
             process.kill()
+        self.forget_withdrawn()
         with self._log as log:
             log.seek(0)
             return log.read().decode("utf-8", errors="replace")

@@ -1,5 +1,6 @@
 """From a city to its model, a few tiles at a time and on any number of workers."""
 
+import math
 from collections import deque
 from collections.abc import Callable, Collection, Iterator
 from copy import deepcopy
@@ -59,9 +60,15 @@ class TileBuild:
         self.prototypes = _prototypes(self._levels)
         """Every prop's mesh at every level, used or not. A scatter's kinds count in these."""
 
-    def jobs(self, memo: JobMemo | None = None) -> Iterator[PackedJob]:
-        """Every job, for whoever keeps track of each one's meshes."""
-        for region in self._plan.regions:
+    def jobs(
+        self, memo: JobMemo | None = None, focus: tuple[float, float] | None = None
+    ) -> Iterator[PackedJob]:
+        """Every job, for whoever keeps track of each one's meshes. Those nearest a `focus` come first."""
+        regions = self._plan.regions
+        if focus is not None:
+            regions = sorted(regions, key=lambda each: math.dist(each.borders.mean(axis=1), focus))
+        for region in regions:
+            self._progress(_STAGE, 0.0)  # A job that is given up ends at a report.
             yield from self._plan.jobs(region, self._levels, memo)
 
     def map(

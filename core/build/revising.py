@@ -6,8 +6,10 @@ there; and of its meshes only those go to the scene whose own bytes have changed
 """
 
 from collections.abc import Callable, Collection
+from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Protocol
 
 import numpy as np
 
@@ -25,7 +27,7 @@ from .materials import colour_sums, tinted_materials
 from .model import Model, Piece, Revision, Scatter
 from .packed_jobs import PackedJob
 from .tile_jobs import TileMeshes
-from .workers.executors import Executor, InProcess, run_all
+from .workers.executors import Executor, InProcess, as_done
 
 FEWEST_JOBS_TO_START_A_POOL = 12
 """Fewer are done before its processes have loaded the libraries."""
@@ -46,6 +48,16 @@ class _Summary:
     """As `colour_sums` gives them."""
 
 
+class TileWatcher(Protocol):
+    """Whoever wants the meshes as they are made."""
+
+    focus: tuple[float, float]
+    """The point about which they are wanted first."""
+
+    def leave_tiles(self, pieces: dict[str, Piece]) -> None:
+        """Take one job's meshes that the scene lacks, by their stamps."""
+
+
 class Reviser:
     """It remembers what each job gave, but none of the meshes."""
 
@@ -63,15 +75,16 @@ class Reviser:
         stand_ins: Floats,
         shown: Collection[str],
         progress: Progress,
+        watcher: TileWatcher | None = None,
     ) -> Revision:
         """What turns a scene that has the stamps `shown` into the city's model."""
         build = TileBuild(city, settings, progress, stand_ins=stand_ins)
         if len(self._summaries) > MOST_SUMMARIES:
             self._summaries.clear()
         progress(_STAGE, 0.0)
-        jobs = list(build.jobs(self._memo))
-        meshed = partial(self._meshed, build.levels, progress)
-        made = meshed([job for job in jobs if job.key not in self._summaries])
+        jobs = list(build.jobs(self._memo, watcher.focus if watcher else None))
+        meshed = partial(self._meshed, build.levels, progress, watcher, shown)
+        made = meshed([job for job in jobs if self._lacks_pieces(job, shown)])
         summaries = {job.key: self._summaries[job.key] for job in jobs}
         kinds = sorted(set().union(*(each.kinds for each in summaries.values())))
         named = list(build.prototypes.items())
@@ -105,17 +118,32 @@ class Reviser:
             model.materials.append(material)
         return Revision(model, stamps, kept)
 
+    def _lacks_pieces(self, job: PackedJob, shown: Collection[str]) -> bool:
+        summary = self._summaries.get(job.key)
+        return summary is None or any(stamp not in shown for stamp in summary.pieces)
+
     def _meshed(
-        self, levels: int, progress: Progress, jobs: list[PackedJob]
+        self,
+        levels: int,
+        progress: Progress,
+        watcher: TileWatcher | None,
+        shown: Collection[str],
+        jobs: list[PackedJob],
     ) -> dict[str, TileMeshes]:
         is_pooled = len(jobs) >= (2 if self._has_pool else FEWEST_JOBS_TO_START_A_POOL)
         self._has_pool |= is_pooled
-        # The largest first, so that no core waits long for the last.
-        jobs, made = sorted(jobs, key=lambda job: -len(job.archive)), {}
+        if watcher is None:
+            # The largest first, so that no core waits long for the last.
+            jobs = sorted(jobs, key=lambda job: -len(job.archive))
+        made: dict[str, TileMeshes] = {}
         executor = self._pool() if is_pooled else InProcess()
-        results = run_all(executor, partial(_summarised, levels), jobs, progress, _STAGE)
-        for job, (summary, meshes) in zip(jobs, results, strict=True):
-            self._summaries[job.key], made[job.key] = summary, meshes
+        with closing(as_done(executor, partial(_summarised, levels), jobs, _STAGE)) as results:
+            for index, (summary, meshes) in results:
+                self._summaries[jobs[index].key], made[jobs[index].key] = summary, meshes
+                progress(_STAGE, len(made) / len(jobs))
+                if watcher is not None:
+                    pieces = zip(summary.pieces, meshes.pieces, strict=True)
+                    watcher.leave_tiles({stamp: it for stamp, it in pieces if stamp not in shown})
         return made
 
 

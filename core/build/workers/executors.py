@@ -73,11 +73,20 @@ def run_all(
 ) -> list[Result]:
     """The results in the order of the tasks, of which none may fail."""
     results: dict[int, Result] = {}
-    with closing(executor.run(work, tasks)) as outcomes:
-        for index, outcome in outcomes:
-            results[index] = _result(outcome, stage)
+    with closing(as_done(executor, work, tasks, stage)) as done:
+        for index, result in done:
+            results[index] = result
             progress(stage, len(results) / len(tasks))
     return [results[index] for index in range(len(tasks))]
+
+
+def as_done(
+    executor: Executor, work: Callable[[Task], Result], tasks: Iterable[Task], stage: str
+) -> Generator[tuple[int, Result], None, None]:
+    """Likewise, each with its task's index and as soon as it is known."""
+    with closing(executor.run(work, tasks)) as outcomes:
+        for index, outcome in outcomes:
+            yield index, _result(outcome, stage)
 
 
 def in_order(

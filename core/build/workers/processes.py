@@ -108,7 +108,12 @@ class Processes:
                     self._collect(timeout=None)
         finally:
             for worker in list(self._workers):
-                if any(owner is run for owner, _ in worker.given):
+                owners = {owner for owner, _ in worker.given}
+                if owners == {run} and not self._isolated:
+                    # It stays loaded for the next run, and its answers are dropped.
+                    worker.preparations += len(worker.given)
+                    worker.given.clear()
+                elif run in owners:
                     self._dismiss(worker, at_once=not self._isolated)
 
     def _has_time(self) -> bool:
