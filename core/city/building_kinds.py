@@ -2,6 +2,8 @@
 
 OPEN_SIDED = ("carport", "roof")
 """A roof on posts."""
+CANOPY_DEPTH = 0.45
+"""Metres from the top of such a roof to its underside."""
 OUTBUILDINGS = (
     *OPEN_SIDED, "bridge", "collapsed", "container", "garage", "garages", "greenhouse", "hut",
     "kiosk", "ruins", "service", "shed", "toilets",

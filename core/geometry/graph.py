@@ -71,6 +71,8 @@ class StreetGraph(Table):
     start_controls: Ints = column(Control.UNCONTROLLED, np.int8)
     """Held on the arms, so that taking and joining edges keeps it. Read it through `controls`."""
     end_controls: Ints = column(Control.UNCONTROLLED, np.int8)
+    tags: Objects = column({}, object)
+    """A dict of text for each, with OpenStreetMap's keys: `sidewalk`, `lanes:forward`, `surface`..."""
 
     @cached_property
     def _topology(self) -> tuple[Floats, Ints]:

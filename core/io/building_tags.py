@@ -11,6 +11,7 @@ from ..errors import CitywrightError, warn
 from ..geometry.arrays import Floats, Objects, objects
 from .features import Features
 from .limits import MOST_HEIGHT
+from .upper_heights import eaves_of_bare_roofs, roof_heights, skyway_clearances
 from .values import FOOT, parse_count, parse_length
 
 _HEIGHT_KEYS = (
@@ -39,9 +40,7 @@ def footprints_of(path: Path, features: Features, source: SourceSettings) -> Foo
 
     heights = first((named,) if named else _HEIGHT_KEYS, _UNITS[source.height_unit])
     heights = _or_else(heights, first(_FEET_KEYS, FOOT))
-    roofs = _or_else(first(("roof:height",)), first(("roof:levels",), None) * STOREY_HEIGHT)
-    pitched = np.array([its.get("roof:shape", "flat") != "flat" for its in tags], dtype=float)
-    roofs = _or_else(roofs, pitched * STOREY_HEIGHT)
+    roofs = roof_heights(features)
     from_levels = first(_LEVEL_KEYS, None) * STOREY_HEIGHT + roofs
     heights = _or_else(heights, np.where(from_levels < MOST_HEIGHT, from_levels, np.nan))
 
@@ -55,8 +54,10 @@ def footprints_of(path: Path, features: Features, source: SourceSettings) -> Foo
         first(("min_height", "render_min_height")),
         first(("building:min_level", "min_floor"), None) * STOREY_HEIGHT,
     )
+    undersides = _or_else(undersides, skyway_clearances(tags))
     # An underside above the top means that the height was measured from the underside.
     heights = np.where(undersides >= heights, undersides + heights, heights)
+    undersides = _or_else(undersides, eaves_of_bare_roofs(tags, heights, roofs))
     id_keys = [key for key in _ID_KEYS if key in keys]
     ids = objects(next((its[key] for key in id_keys if key in its), "") for its in tags)
     return Footprints(features.shapes, heights, np.nan_to_num(undersides), ids, tags)

@@ -26,6 +26,7 @@ _TALL_THINGS = _values(
     "crane windmill obelisk"
 )
 _WATERFRONT = _values("pier breakwater groyne quay")
+_DRY_BASINS = _values("detention infiltration dry")
 _PLATFORM = _values("platform")
 
 _WANTED: dict[int, dict[str, dict[str, frozenset[str]]]] = {
@@ -81,7 +82,7 @@ _WANTED: dict[int, dict[str, dict[str, frozenset[str]]]] = {
                 "forest farmland farmyard meadow grass orchard vineyard allotments cemetery "
                 "recreation_ground village_green flowerbed plant_nursery greenhouse_horticulture "
                 "industrial port depot garages railway construction brownfield greenfield landfill "
-                "quarry basin"
+                "quarry"
             ),
             "natural": _values(
                 "wood scrub heath grassland fell wetland sand beach shingle mud bare_rock rock scree"
@@ -123,10 +124,26 @@ def kinds_of(tags: Tags, dimension: int) -> list[str]:
         for kind, wanted in _WANTED[dimension].items()
         if any(tags.get(key) in values for key, values in wanted.items())
     ]
+    if dimension == AREA and is_dry_basin(tags):
+        kinds.append("land")
     # A track in a tunnel is kept for its portal and its course; nothing else below the ground shows.
     if _is_out_of_sight(tags):
         return [kind for kind in kinds if kind == "rail"]
     return kinds if dimension == LINE else kinds[:1]
+
+
+def is_dry_basin(tags: Tags) -> bool:
+    """Whether it is a hollow that holds water only after rain, or no longer."""
+    if "basin" not in (tags.get("landuse"), tags.get("water")):
+        return False
+    if "intermittent" in tags:
+        return is_set(tags["intermittent"])
+    return tags.get("basin") in _DRY_BASINS or is_set(tags.get("seasonal", ""))
+
+
+def is_covered(tags: Tags) -> bool:
+    """Whether a water has a lid."""
+    return is_set(tags.get("covered", "")) or tags.get("man_made") == "reservoir_covered"
 
 
 def tagged_rows(features: Features) -> Features:

@@ -1,5 +1,6 @@
 """Any map file, known by its content and not by its name."""
 
+import io
 import re
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
@@ -17,7 +18,8 @@ from .coordinates import LocalFrame, frame_about, settled_system
 from .features import MapFile
 from .geojson import json_documents, read_geojson
 from .limits import MOST_NESTING
-from .osm_files import read_osm_pbf, read_osm_xml, read_overpass_json
+from .osm_files import read_osm_xml, read_overpass_json
+from .osm_pbf import read_osm_pbf
 from .packing import read_bytes, unpacked, zip_members
 from .text import decoded, wide_encoding
 
@@ -67,7 +69,7 @@ def _layers(path: Path, data: bytes, depth: int = 0) -> list[MapFile]:
     if data.startswith(shapefiles.SIGNATURE):
         return [shapefiles.read_shapefile(path, {".shp": data})]
     if b"OSMHeader" in data[:32]:
-        return [read_osm_pbf(path, data)]
+        return [read_osm_pbf(path, io.BytesIO(data))]
     start = data[:4096].decode(wide_encoding(data) or "utf-8", errors="ignore")
     opening = re.sub(r"^[\s\ufeff\x1e]+", "", start)[:1]
     if opening == "<":
@@ -75,7 +77,7 @@ def _layers(path: Path, data: bytes, depth: int = 0) -> list[MapFile]:
     if opening in ("{", "["):
         documents = json_documents(path, decoded(path, data))
         if isinstance(documents[0], dict) and "elements" in documents[0]:
-            return [read_overpass_json(path, documents[0]["elements"])]
+            return [read_overpass_json(path, documents[0])]
         return [read_geojson(path, documents)]
     if not opening:
         raise CitywrightError(f"{path}: the file is empty; export or download it again")

@@ -1,15 +1,14 @@
-"""OpenStreetMap as XML, PBF and Overpass JSON."""
+"""OpenStreetMap as XML and as Overpass JSON."""
 
 import re
-from array import array
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 from xml.parsers import expat
 
 from ..errors import CitywrightError
+from ..geometry.shapes import Bounds
 from .features import MapFile, Tags, tags_of
-from .limits import check_features
 from .osm_map import OsmMap, Relation, Way, osm_layer
 from .osm_runs import add_nodes, add_ways, plain_runs
 from .text import decoded
@@ -17,12 +16,16 @@ from .text import decoded
 _DECLARED_ENCODING = re.compile(rb"<\?xml[^>]{0,60}encoding=[\"']([\w.-]+)")
 _SIDES = ("minlon", "minlat", "maxlon", "maxlat")
 _CHUNK = 1 << 22
-_NODES_PER_FEATURE = 10
+_FAILURE = re.compile(r"error|timed out|out of memory", re.IGNORECASE)
 _FAULTS = (KeyError, ValueError, TypeError, AttributeError, OverflowError)
 
 
-def read_osm_xml(path: Path, data: bytes) -> MapFile:
-    """XML from the website, JOSM, Overpass or a tool."""
+class IncompleteReplyError(CitywrightError):
+    """Overpass gave only part of what was asked for."""
+
+
+def read_osm_xml(path: Path, data: bytes, box: Bounds | None = None) -> MapFile:
+    """XML from the website, JOSM, Overpass or a tool; all of it, or a box of degrees."""
     declared = _DECLARED_ENCODING.search(data, 0, 200)
     text = decoded(path, data, declared[1].decode() if declared else "").lstrip()
     reader, parser = _XmlReader(path), expat.ParserCreate("utf-8")
@@ -32,9 +35,11 @@ def read_osm_xml(path: Path, data: bytes) -> MapFile:
     try:
         for piece in reader.pieces(text):
             parser.Parse(piece, False)
-            _check_size(path, reader.osm)
+            if box is None:
+                reader.osm.check_size(path)
         parser.Parse("", True)
-        return osm_layer(path, reader.osm)
+        _check_remark(path, "".join(reader.remark))
+        return osm_layer(path, reader.osm, box)
     except expat.ExpatError as error:
         raise CitywrightError(
             f"{path}: is not whole, valid XML ({error}); download or export it again"
@@ -46,28 +51,14 @@ def read_osm_xml(path: Path, data: bytes) -> MapFile:
         ) from None
 
 
-def read_osm_pbf(path: Path, data: bytes) -> MapFile:
-    """The binary format of regional extracts."""
-    import osmium
-
+def read_overpass_json(path: Path, document: dict[str, Any], box: Bounds | None = None) -> MapFile:
+    """What Overpass answers to `[out:json]`; all of it, or a box of degrees."""
+    _check_remark(path, document.get("remark"))
     osm = OsmMap()
     try:
-        for element in osmium.FileProcessor(osmium.io.FileBuffer(data, "pbf")):
-            if element.visible:
-                _add_binary(osm, element)
-                _check_size(path, osm)
-    except (RuntimeError, *_FAULTS) as error:
-        raise CitywrightError(f"{path}: is a damaged PBF ({error}); download it again") from None
-    return osm_layer(path, osm)
-
-
-def read_overpass_json(path: Path, elements: Any) -> MapFile:
-    """What Overpass answers to `[out:json]`."""
-    osm = OsmMap()
-    try:
-        for element in elements:
+        for element in document["elements"]:
             _add_json(osm, element)
-        return osm_layer(path, osm)
+        return osm_layer(path, osm, box)
     except _FAULTS as error:
         raise CitywrightError(
             f"{path}: is not valid Overpass JSON ({str(error)[:80]!r}); export it as GeoJSON"
@@ -85,6 +76,7 @@ class _XmlReader:
         self.way, self.relation = Way(0), Relation(0)
         self.tags: Tags | None = None
         self.member: int | None = None
+        self.remark: list[str] = []
         self.runs: dict[str, re.Match[str]] = {}
 
     def pieces(self, text: str) -> Iterator[str]:
@@ -153,6 +145,12 @@ class _XmlReader:
             self.osm.centres += 1
         elif name in ("area", "changeset", "count"):
             self.tags = {}
+        elif name == "remark":
+            self.parser.CharacterDataHandler = self.remark.append
+            self.parser.EndElementHandler = self._end_remark
+
+    def _end_remark(self, name: str) -> None:
+        self.parser.CharacterDataHandler = self.parser.EndElementHandler = None
 
     def _add_run(self, run: str) -> None:
         if run.startswith("<node"):
@@ -184,23 +182,14 @@ def _exists(attributes: dict[str, str]) -> bool:
     return attributes.get("action") != "delete" and attributes.get("visible") != "false"
 
 
-def _check_size(path: Path, osm: OsmMap) -> None:
-    check_features(path, max(len(osm.ways), len(osm.node_ids) // _NODES_PER_FEATURE))
-
-
-def _add_binary(osm: OsmMap, element: Any) -> None:
-    tags = {key.lower(): value for key, value in element.tags if value} if len(element.tags) else {}
-    if element.is_node():
-        if (place := element.location).valid():
-            osm.add_node(element.id, place.lon, place.lat)
-            if tags:
-                osm.node_tags[element.id] = tags
-    elif element.is_way():
-        nodes = array("q", [node.ref for node in element.nodes])
-        osm.ways[element.id] = Way(element.id, nodes, tags)
-    elif element.is_relation():
-        members = [(member.ref, member.role) for member in element.members if member.type == "w"]
-        osm.relations[element.id] = Relation(element.id, members, tags)
+def _check_remark(path: Path, remark: object) -> None:
+    """Overpass answers with part of the map when it fails, and says so only here."""
+    words = " ".join(str(remark or "").split())
+    if _FAILURE.search(words):
+        raise IncompleteReplyError(
+            f"{path}: is incomplete, since Overpass stopped with {words[:160]!r}; "
+            "download a smaller area, or allow more time"
+        )
 
 
 def _add_json(osm: OsmMap, element: Any) -> None:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from array import array
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import compress
 from pathlib import Path
 
 import numpy as np
@@ -19,9 +20,11 @@ from .faults import warn_skipped
 from .feature_tags import kinds_of
 from .features import Features, MapFile, Tags
 from .limits import check_features
+from .osm_crop import in_box, with_surroundings
 from .roles import Role, role_of
 
 _BUILT = (Role.BUILDING, Role.PART)
+_NODES_PER_FEATURE = 10
 _MERE_NOTES = frozenset(("type", "name", "source", "note", "created_by"))
 
 
@@ -41,6 +44,11 @@ class Relation:
     id: int
     members: list[tuple[int, str]] = field(default_factory=list)
     tags: Tags = field(default_factory=dict)
+
+    @property
+    def is_area(self) -> bool:
+        """Whether it is a multipolygon, and not a route or a border."""
+        return self.tags.get("type", "multipolygon") == "multipolygon"
 
 
 @dataclass
@@ -64,6 +72,11 @@ class OsmMap:
         self.node_ids.append(node)
         self.places.extend((longitude, latitude))
         return node
+
+    def add_nodes(self, ids: Ints, places: Floats) -> None:
+        """Note where many nodes are: longitudes and latitudes (N, 2)."""
+        self.node_ids.frombytes(ids.astype(np.int64).tobytes())
+        self.places.frombytes(places.tobytes())
 
     def add_way(self, way: Way) -> Way:
         """Begin a way. Overpass repeats ways without their tags, which must not be lost."""
@@ -89,11 +102,18 @@ class OsmMap:
         self._made_up += 1
         return self._made_up
 
+    def check_size(self, path: Path) -> None:
+        """Refuse a map of too many features, to judge by what has been read of it."""
+        check_features(path, max(len(self.ways), len(self.node_ids) // _NODES_PER_FEATURE))
 
-def osm_layer(path: Path, osm: OsmMap) -> MapFile:
-    """The tagged elements that a city is made from, as features."""
+
+def osm_layer(path: Path, osm: OsmMap, box: Bounds | None = None) -> MapFile:
+    """The tagged elements that a city is made from, as features; of a box of degrees, if one is given."""
+    locate = _Locator(osm)
+    if box is not None:
+        osm = _cropped(osm, locate, box)
     check_features(path, len(osm.ways))
-    ways, locate = list(osm.ways.values()), _Locator(osm)
+    ways = list(osm.ways.values())
     lines, complete = _way_lines(ways, locate)
     # Relations come first, since they take over the tags of their outer ways.
     relations = _relation_features(osm, dict(zip(osm.ways, lines, strict=True)))
@@ -130,10 +150,35 @@ class _Locator:
         return np.where((self._ids[at] == ids)[:, None], self._places[at], np.nan)
 
 
+def _cropped(osm: OsmMap, locate: _Locator, box: Bounds) -> OsmMap:
+    """The ways with a node in or near the box, and all the ways of the areas that have one."""
+    around, ways = with_surroundings(box), list(osm.ways.values())
+    way, points = _way_points(ways, locate)
+    near = {ways[row].id for row in np.unique(way[in_box(points, around)]).tolist()}
+    relations = {
+        number: relation
+        for number, relation in osm.relations.items()
+        if relation.is_area and any(way in near for way, _ in relation.members)
+    }
+    near |= {way for relation in relations.values() for way, _ in relation.members}
+    inside = in_box(locate(np.fromiter(osm.node_tags, np.int64)), around)
+    return replace(
+        osm,
+        ways={number: osm.ways[number] for number in sorted(near & osm.ways.keys())},
+        relations=dict(sorted(relations.items())),
+        node_tags=dict(compress(osm.node_tags.items(), inside)),
+    )
+
+
+def _way_points(ways: list[Way], locate: _Locator) -> tuple[Ints, Floats]:
+    """For each node of each way in turn, the way's row and the node's place."""
+    way = np.repeat(np.arange(len(ways)), [len(each.nodes) for each in ways])
+    return way, locate(np.frombuffer(b"".join([each.nodes for each in ways]), np.int64))
+
+
 def _way_lines(ways: list[Way], locate: _Locator) -> tuple[Geometries, Bools]:
     """Each way's stretches between missing nodes, and whether it has all its nodes."""
-    way = np.repeat(np.arange(len(ways)), [len(each.nodes) for each in ways])
-    points = locate(np.frombuffer(b"".join([each.nodes for each in ways]), np.int64))
+    way, points = _way_points(ways, locate)
     found = np.isfinite(points).all(axis=1)
     complete = np.bincount(way[~found], minlength=len(ways)) == 0
     stretch = np.cumsum((np.diff(way, prepend=-1) != 0) | ~found)[found]
@@ -185,7 +230,7 @@ def _relation_features(osm: OsmMap, lines: dict[int, shapely.Geometry | None]) -
         outers = [osm.ways[way] for way, role in members.items() if role != "inner"]
         inners = [osm.ways[way] for way, role in members.items() if role == "inner"]
         own = relation.tags
-        if own.get("type", "multipolygon") != "multipolygon":
+        if not relation.is_area:
             continue
         if not _has_meaning(own, AREA) and own.keys() <= _MERE_NOTES and outers:
             own = outers[0].tags  # The old style, which tagged the outer way.

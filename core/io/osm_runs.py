@@ -54,8 +54,7 @@ def add_nodes(osm: OsmMap, run: str) -> None:
     if run.count("=") > 3 * run.count("<"):
         run = _ANY_AUTHORSHIP.sub("", run)
     nodes = _numbers(run, np.float64).reshape(-1, 3)
-    osm.node_ids.frombytes(nodes[:, 0].astype(np.int64).tobytes())
-    osm.places.frombytes(nodes[:, [2, 1]].tobytes())
+    osm.add_nodes(nodes[:, 0], nodes[:, [2, 1]])
 
 
 def add_ways(osm: OsmMap, run: str) -> Way:

@@ -7,6 +7,7 @@ import shapely
 
 from ..city.tagged_features import have_fitting_shapes
 from ..geometry.arrays import Ints, objects
+from .feature_tags import is_covered, is_dry_basin
 from .features import Features, Tags
 from .values import is_set, parse_count, parse_layer, parse_length
 
@@ -107,7 +108,7 @@ def role_of(tags: Tags, dimension: int, *, bare_shapes_count: bool = False) -> R
         if tags.get("natural") in _SHORES:
             return _SHORES[tags["natural"]]
         if tags.get("waterway") in _FLOWING and not _is_underground(tags, Role.RIVER):
-            return Role.RIVER
+            return Role.OTHER if is_covered(tags) else Role.RIVER
     return Role.CONTROL if dimension == 0 and tags.get("highway") in _CONTROLS else Role.OTHER
 
 
@@ -118,7 +119,8 @@ def _area_role(tags: Tags) -> Role:
         return Role.PART
     for role, values in _AREA_VALUES.items():
         if any(tags.get(key, "").lower() in wanted for key, wanted in values.items()):
-            return role
+            is_dry = role is Role.WATER and (is_dry_basin(tags) or is_covered(tags))
+            return Role.HIDDEN if is_dry else role
     return Role.OTHER
 
 

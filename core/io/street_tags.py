@@ -1,20 +1,25 @@
 """A map's lines and their tags as a street graph."""
 
 import math
+from itertools import compress
 
 import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from ..geometry.arrays import Geometries, Ints, as_complex
+from ..errors import warn
+from ..geometry.arrays import Geometries, Ints, as_complex, objects
 from ..geometry.graph import USUAL_WIDTHS, Control, StreetClass, StreetGraph
 from ..geometry.shapes import lines_of
+from ..geometry.street_sides import reversed_tags
 from .features import Features, Tags
 from .values import is_set, parse_count, parse_layer, parse_length, parse_speed
 
 _CLASSES = {
     **dict.fromkeys(("footway", "steps", "cycleway", "bridleway", "track"), StreetClass.PATH),
     **dict.fromkeys(("service", "living_street", "pedestrian", "alley"), StreetClass.LANE),
+    **dict.fromkeys(("bus_guideway", "escape", "raceway", "yes"), StreetClass.LANE),
+    **dict.fromkeys(("residential", "unclassified", "road", "busway"), StreetClass.STREET),
     **dict.fromkeys(("secondary", "tertiary"), StreetClass.AVENUE),
     **dict.fromkeys(("primary", "trunk"), StreetClass.BOULEVARD),
     **{member.name.lower(): member for member in StreetClass},
@@ -23,7 +28,7 @@ _CLASS_KEYS = ("highway", "class", "fclass", "type")
 _NOT_STREETS = frozenset((
     "abandoned", "bus_stop", "construction", "corridor", "crossing", "crosswalk", "disused",
     "elevator", "no", "planned", "platform", "proposed", "razed", "rest_area", "services",
-    "sidewalk", "traffic_island",
+    "sidewalk", "traffic_island", "via_ferrata", "ladder", "emergency_bay",
 ))  # fmt: skip
 _PRIVATE_SERVICES = frozenset(("parking_aisle", "driveway", "drive-through"))
 _CONTROLS = {
@@ -32,6 +37,15 @@ _CONTROLS = {
     "stop": Control.YIELD,
     "give_way": Control.YIELD,
 }
+_SPEED_KEYS = (
+    "maxspeed", "maxspeed:forward", "maxspeed:backward", "zone:maxspeed", "maxspeed:type",
+    "source:maxspeed",
+)  # fmt: skip
+_SECTION_KEYS = (
+    "cycleway", "lanes:", "parking:", "sidewalk", "turn:lanes", "surface", "tunnel", "covered",
+    "bridge:structure",
+)  # fmt: skip
+"""How the keys begin that a street keeps: those that shape it beyond its columns."""
 _LANE_WIDTH = 3.2
 _VERGES = np.array([0.0, 1.0, 4.5, 6.0, 8.0, 4.0])
 """Metres that each class adds to its carriageway: pavements, or a motorway's shoulders."""
@@ -47,6 +61,7 @@ _CONTROL_REACH = 25.0
 def streets_of(ways: Features, controls: Features) -> StreetGraph:
     """The lines that are streets, split where they share a point, with the controls at junctions."""
     ways = ways.take(np.array([_is_drawn(tags) for tags in ways.tags], dtype=bool))
+    ways = _without_unknown_kinds(ways)
     lines, way = lines_of(ways.shapes)
     if not len(lines):
         return StreetGraph()
@@ -60,6 +75,7 @@ def streets_of(ways: Features, controls: Features) -> StreetGraph:
         lanes=lanes,
         speeds=speeds,
         names=np.array([tags.get("name", "") for tags in ways.tags], dtype=object)[way],
+        tags=objects(map(_section_tags, ways.tags))[way],
     )
     return _with_mapped_controls(split_at_shared_points(streets), controls)
 
@@ -88,7 +104,42 @@ def _first_of_twins(lines: Geometries) -> Ints:
 
 
 def _kind(tags: Tags) -> str:
-    return next((tags[key].lower() for key in _CLASS_KEYS if key in tags), "")
+    listed = next((tags[key].lower() for key in _CLASS_KEYS if key in tags), "")
+    return listed.partition(";")[0].strip()
+
+
+def _without_unknown_kinds(ways: Features) -> Features:
+    """A `highway` value that is not known is likelier a slip or an oddity than a street."""
+    kinds = [_kind(tags) if "highway" in tags else "street" for tags in ways.tags]
+    known = np.array([kind.removesuffix("_link") in _CLASSES for kind in kinds], dtype=bool)
+    if unknown := sorted(set(compress(kinds, ~known))):
+        values = ", ".join(repr(kind[:30]) for kind in unknown[:5])
+        warn(f"skipped {(~known).sum():,} ways whose kind of highway is not known: {values}")
+    return ways.take(known)
+
+
+def _section_tags(tags: Tags) -> Tags:
+    kept = {key: tags[key] for key in tags if key.startswith(_SECTION_KEYS)}
+    if "highway" in tags and _class_of(tags) <= StreetClass.LANE:
+        kept["highway"] = _kind(tags)  # Tells steps from a track, and a mall from a service road.
+    return reversed_tags(kept) if _direction(tags) < 0 else kept
+
+
+def _lanes(tags: Tags, direction: int) -> float:
+    """In both directions together. Where only one is counted, the other has the least it can."""
+    total, forward, backward, shared = (
+        parse_count(tags.get(f"lanes{way}", ""))
+        for way in ("", ":forward", ":backward", ":both_ways")
+    )
+    if total >= 1 or (math.isnan(forward) and math.isnan(backward)):
+        return total
+    each_way = np.nan_to_num([forward, backward], nan=0 if direction else 1)
+    return float(each_way.sum() + np.nan_to_num(shared))
+
+
+def _speed(tags: Tags) -> float:
+    speeds = (parse_speed(tags[key]) for key in _SPEED_KEYS if key in tags)
+    return next((speed for speed in speeds if speed <= _FASTEST), 0)
 
 
 def _class_of(tags: Tags) -> StreetClass:
@@ -134,7 +185,7 @@ def _direction(tags: Tags) -> int:
 def _traits(tags: Tags) -> tuple[float, ...]:
     """Class, width, level, direction, lanes and speed."""
     street_class, direction = _class_of(tags), _direction(tags)
-    lanes, speed = parse_count(tags.get("lanes", "")), parse_speed(tags.get("maxspeed", ""))
+    lanes = _lanes(tags, direction)
     if not 1 <= lanes <= _MOST_LANES:
         lanes = 1 if _kind(tags).endswith("_link") and direction else 0
     stated = parse_length(tags.get("width", ""))
@@ -146,8 +197,7 @@ def _traits(tags: Tags) -> tuple[float, ...]:
     else:
         usual = (_ONE_WAY_WIDTHS if direction else USUAL_WIDTHS)[street_class]
         width = max(usual, lanes * _LANE_WIDTH + _VERGES[street_class])
-    speed = speed if speed <= _FASTEST else 0
-    return street_class, width, _level(tags), direction, math.floor(lanes), speed
+    return street_class, width, _level(tags), direction, math.floor(lanes), _speed(tags)
 
 
 def _with_mapped_controls(streets: StreetGraph, signs: Features) -> StreetGraph:

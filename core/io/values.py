@@ -26,7 +26,32 @@ _METRES_PER = {
     "mm": 0.001,
 }
 _COUNTED = dict.fromkeys(("floors", "floor", "levels", "storeys", "stories", "lanes"), 1.0)
-_KM_PER_HOUR = {"km/h": 1.0, "kmh": 1.0, "kph": 1.0, "mph": _KM_PER_MILE}
+_KM_PER_HOUR = {"km/h": 1.0, "kmh": 1.0, "kph": 1.0, "mph": _KM_PER_MILE, "knots": 1.852}
+_HALF_STOREY = re.compile(r"\d+,(?:5|[05]0|0|25|75)(?: ?[a-z]+)?")
+_IMPLIED_SPEED = re.compile(r"(?:([a-z]{2})(?:-[a-z]{2,3})?:|(?=walk))([a-z_]*):?(\d{1,3})?")
+_MILE_COUNTRIES = ("gb", "uk", "us")
+# The limits that a kind of road implies, from the OpenStreetMap wiki's page on default speed limits.
+_USUAL_SPEEDS = {
+    "walk": 7.0, "living_street": 20.0, "bicycle_road": 30.0, "urban": 50.0, "rural": 90.0,
+    "trunk": 110.0, "motorway": 130.0,
+}  # fmt: skip
+_COUNTRY_SPEEDS = {
+    country: speeds
+    for countries, speeds in {
+        "at de": {"living_street": 7, "rural": 100, "trunk": 100},
+        "by ru": {"urban": 60, "motorway": 110},
+        "ch dk fi fr nl no": {"rural": 80},
+        "gb uk": {
+            "urban": 30,
+            "nsl_restricted": 30,
+            "nsl_single": 60,
+            "nsl_dual": 70,
+            "motorway": 70,
+        },
+    }.items()
+    for country in countries.split()
+}
+"""Where a country differs, in its own unit."""
 
 
 @lru_cache(maxsize=4096)
@@ -40,13 +65,26 @@ def parse_length(text: str, bare: float = 1.0) -> float:
 
 @lru_cache(maxsize=1024)
 def parse_count(text: str) -> float:
-    """A number of storeys or lanes, which need not be whole; NaN if negative or unreadable."""
+    """A number of storeys or lanes, which need not be whole; NaN if negative or unreadable.
+
+    Of a list, `1,2` or `1;2`, the greatest. Only `2,5` and the like mean a half storey.
+    """
+    if not _HALF_STOREY.fullmatch(text.strip()):
+        text = text.replace(",", ";")
     return _greatest(text, {**_COUNTED, "": 1.0})
 
 
+@lru_cache(maxsize=256)
 def parse_speed(text: str) -> float:
-    """Km/h in `50` or `30 mph`; NaN if unreadable."""
-    return _greatest(text, {**_KM_PER_HOUR, "": 1.0})
+    """Km/h in `50`, `30 mph`, `DE:zone30` or `FR:urban`; NaN if unreadable."""
+    if not (match := _IMPLIED_SPEED.fullmatch(text[:_LONGEST].strip().lower())):
+        return _greatest(text.replace("|", ";"), {**_KM_PER_HOUR, "": 1.0})
+    country, kind, number = match.groups()
+    unit = _KM_PER_MILE if country in _MILE_COUNTRIES else 1.0
+    if number:
+        return float(number) * unit
+    stated = _COUNTRY_SPEEDS.get(country, {}).get(kind)
+    return stated * unit if stated else _USUAL_SPEEDS.get(kind, math.nan)
 
 
 @lru_cache(maxsize=256)

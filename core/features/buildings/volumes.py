@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from ...city.building_kinds import OPEN_SIDED
+from ...city.building_kinds import CANOPY_DEPTH, OPEN_SIDED
 from ...city.city import Footprints
 from ...city.footprints.heights import is_bridge
 from ...geometry.arrays import Bools, Geometries, Ints, as_complex, mask_of, members
-from ...geometry.graph import StreetGraph
+from ...geometry.graph import StreetClass, StreetGraph
 from ...geometry.shapes import opened, polygons_of
 from ...geometry.table import column
 from .tags import tagged
@@ -22,7 +22,7 @@ TOUCHING = 0.05
 """Metres within which one volume rests on another."""
 MOST_ROUNDS = 4
 """Each round of cutting can leave pieces that overlap one another. Real maps need two."""
-CANOPY_DEPTH, BRIDGE_SLAB = 0.45, 1.0
+BRIDGE_SLAB = 1.0
 _GRID = 1e-4
 """Metres to which the corners of cut outlines are rounded."""
 
@@ -60,12 +60,17 @@ def solid_volumes(
 def _bridges_lowered(buildings: Volumes, streets: StreetGraph) -> Volumes:
     """Road bridges that a map calls buildings: a slab, or nothing where the roads build the bridge."""
     bridges = np.array([is_bridge(tags) for tags in buildings.tags], bool)
-    bridges &= buildings.min_heights == 0
     if not bridges.any():
         return buildings
-    crossings = shapely.union_all(streets.lines[streets.levels > 0])
-    slabs = buildings.with_columns(heights=np.where(bridges, BRIDGE_SLAB, buildings.heights))
-    return slabs.take(~(bridges & shapely.intersects(buildings.outlines, crossings)))
+    grounded, raised = buildings.min_heights == 0, streets.levels > 0
+    carries_way, carries_road = (
+        shapely.intersects(buildings.outlines, shapely.union_all(streets.lines[which]))
+        for which in (raised, raised & (streets.classes > StreetClass.PATH))
+    )
+    # A raised one with a path through it is a skyway.
+    is_replaced = bridges & np.where(grounded, carries_way, carries_road)
+    heights = np.where(bridges & grounded, BRIDGE_SLAB, buildings.heights)
+    return buildings.with_columns(heights=heights).take(~is_replaced)
 
 
 def _with_parts(buildings: Volumes, parts: Footprints, owners: Ints) -> Volumes:

@@ -1,0 +1,28 @@
+"""The box of degrees within which an OpenStreetMap file is read."""
+
+import math
+
+import numpy as np
+
+from ..geometry.arrays import Bools, Floats
+from ..geometry.shapes import Bounds
+
+_REACH = 500.0
+"""Metres beyond the box. A straight road or a field can cross it with no node inside."""
+_METRES_PER_DEGREE = 111_000.0
+
+
+def with_surroundings(box: Bounds) -> Bounds:
+    """The box, grown to take in the nodes of what passes through it."""
+    west, east = sorted(box[::2])
+    south, north = sorted(box[1::2])
+    tall = _REACH / _METRES_PER_DEGREE
+    wide = tall / max(math.cos(math.radians(max(-south, north))), 0.01)
+    return west - wide, south - tall, east + wide, north + tall
+
+
+def in_box(places: Floats, box: Bounds) -> Bools:
+    """Which longitudes and latitudes (N, 2) lie in a box, which may reach past 180 degrees."""
+    west, south, east, north = box
+    across = (places[:, 0] - west) % 360 <= east - west
+    return np.asarray(across & (places[:, 1] >= south) & (places[:, 1] <= north))
