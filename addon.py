@@ -11,7 +11,19 @@ import bpy
 
 from .core.errors import CitywrightError
 from .jobs.job import release_workers
-from .operators import analysis, blend_file, build, edit, files, look, pictures, running, workspace
+from .operators import (
+    analysis,
+    blend_file,
+    build,
+    edit,
+    files,
+    live,
+    live_update,
+    look,
+    pictures,
+    running,
+    workspace,
+)
 from .panels import sidebar
 
 _registered = ExitStack()
@@ -41,6 +53,7 @@ def register() -> None:
         )
         undo.callback(release_workers)
         undo.callback(running.stop_job)
+        undo.enter_context(live.following_changes())
         # As a module, Blender disables no add-on at the end, and crashes on what is left of one.
         undo.callback(atexit.unregister, atexit.register(unregister))
         _registered.enter_context(undo.pop_all())
@@ -75,6 +88,8 @@ def _interface_classes() -> list[type]:
         build.CITYWRIGHT_OT_preview,
         build.CITYWRIGHT_OT_close_preview,
         build.CITYWRIGHT_OT_new_seed,
+        live_update.CITYWRIGHT_OT_live_update,
+        live.CITYWRIGHT_OT_mark_actions,
         running.CITYWRIGHT_OT_stop,
         files.CITYWRIGHT_OT_import_file,
         files.CITYWRIGHT_FH_drop,

@@ -38,24 +38,33 @@ from ..scene.sketches import plan_objects, show_plan, sketch_of
 from ..scene.stamps import by_stamp, intact_objects
 from ..scene.viewports import frame_city, frame_viewports
 from . import pictures
+from .fingerprint import SHOWN_INPUTS, fingerprint
+from .gestures import gestures
 from .inputs import CityOperator, own_overrides, placement, send_drawings, with_own_files
+from .light import follow_light
 from .meanwhile import ShapeSnapshot, find_city, not_in_result, set_aside
 from .properties import scene_settings, title
 from .running import JobOperator
 from .status import status
 from .workspace import DRAWN, OWN, current_city
 
+HEADLINE = "citywright_headline"
+"""On a city: what it has, in a few words. It is stored so that an undo takes it back too."""
+
 
 class Delivery(JobOperator):
     """A job that ends in a city and its model."""
 
     replaces = (MODEL, OVERLAY, BACKDROP)
+    outdates_live = True
+    draft_kind = RevisionDraft
     _draft: RevisionDraft | None = None
     _revision: Revision | None = None
+    _installed_id = 0
 
     def request(self, context: bpy.types.Context, job: Job, task: str, **arguments: object) -> None:
         """Ask for a model that suits the artist's own buildings."""
-        self.settings = scene_settings(context.scene)
+        self.settings, self._gestures = scene_settings(context.scene), gestures.count
         sizes = own_overrides(context.scene, self.settings).sizes().tolist()
         discard([])  # What a library lent for measuring.
         job.request(task, with_own_files(context.scene, job.folder), stand_ins=sizes, **arguments)
@@ -71,8 +80,20 @@ class Delivery(JobOperator):
 
     def place(self, job: Job) -> Iterator[float]:
         overrides = own_overrides(bpy.context.scene, self.settings)
-        self._draft = RevisionDraft(self.revision(job), overrides, self.shown())
+        self._draft = self.draft_kind(self.revision(job), overrides, self.shown())
         yield from self._draft.steps()
+
+    def finish(self, context: bpy.types.Context, outcome: str) -> None:
+        if (city := find_city(self._installed_id)) is None:
+            return
+        city[HEADLINE] = outcome
+        scene = context.scene
+        if bpy.app.background or city != current_city(scene):
+            city.pop(SHOWN_INPUTS, None)
+        elif self._gestures == gestures.count and scene_settings(scene) == self.settings:
+            city[SHOWN_INPUTS] = fingerprint(scene, city)
+        else:
+            city[SHOWN_INPUTS] = "outdated"
 
     def replaced(self, objects: list[bpy.types.Object]) -> list[bpy.types.Object]:
         return self._draft.replaced(objects) if self._draft else objects
@@ -92,6 +113,7 @@ class Delivery(JobOperator):
         if outdated := outdated + previews_in(context.scene):
             discard(outdated)
         self._draft.install(city)
+        self._installed_id = city.session_uid
         self._draft = None
         if backdrops:
             add_backdrop(city)
@@ -138,12 +160,8 @@ class CITYWRIGHT_OT_build(Delivery):
         return str(job.result)
 
 
-class CITYWRIGHT_OT_update(Delivery, CityOperator):
-    bl_idname = "citywright.update"
-    bl_label = "Update"
-    bl_description = (
-        "Apply your edits to the plan, and the settings of the look. The rest stays as it is"
-    )
+class Updating(Delivery, CityOperator):
+    """A job that brings the current city in line with its settings and edits."""
 
     def prepare(self, context: bpy.types.Context, job: Job) -> None:
         if self._city_id and self.sent_city() != current_city(context.scene):
@@ -177,12 +195,19 @@ class CITYWRIGHT_OT_update(Delivery, CityOperator):
         city = self.sent_city()
         redrawn = load_sketches(job.folder / NEW_PLAN)
         # Put out of Edit Mode unawares, an artist would move the whole plan with the next G.
-        with back_in_mode(objects_of(city, PLAN)) if self.in_window and redrawn else nullcontext():
+        with back_in_mode(objects_of(city, PLAN)) if redrawn else nullcontext():
             self.install(context, job, city)
             show_plan(city, redrawn)
-        if not self.in_window:
-            leave_modes(objects_of(city, PLAN))
+        follow_light(context.scene)
         return str(job.result)
+
+
+class CITYWRIGHT_OT_update(Updating):
+    bl_idname = "citywright.update"
+    bl_label = "Update"
+    bl_description = (
+        "Show every change to the city's settings, sources and plan. The rest stays as it is"
+    )
 
 
 class CITYWRIGHT_OT_preview(JobOperator):
@@ -222,9 +247,7 @@ class CITYWRIGHT_OT_close_preview(bpy.types.Operator):
 class CITYWRIGHT_OT_new_seed(bpy.types.Operator):
     bl_idname = "citywright.new_seed"
     bl_label = "New Seed"
-    bl_description = (
-        "Pick another seed, for another city of the same kind at the next Preview or Build"
-    )
+    bl_description = "Pick another seed, for another city of the same kind"
     bl_options = {"UNDO"}
 
     def execute(self, context: bpy.types.Context) -> set[str]:

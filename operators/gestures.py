@@ -2,7 +2,7 @@
 
 import inspect
 import secrets
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import bpy
 
@@ -17,6 +17,14 @@ class Gestures:
 
     count: int = 0
     """Goes up with each change that the artist makes."""
+    answered: int = 0
+    """The count when Live last looked at the scene."""
+    is_dragging: bool = False
+    """The mouse button that began the latest change is still down."""
+    running_inputs: str = ""
+    """The fingerprint that Live's job was started with."""
+    answered_states: set[tuple[str | None, str]] = field(default_factory=set)
+    """The fingerprints of the city and of the scene just before each of Live's results."""
 
 
 gestures = Gestures()
@@ -36,8 +44,3 @@ def changed_by_user(context: bpy.types.Context) -> None:
     if is_users_input() and (city := context.scene.citywright.city) is not None:
         city[GESTURE] = secrets.token_hex(8)
         gestures.count += 1
-
-
-def setting_changed(holder: bpy.types.PropertyGroup, context: bpy.types.Context) -> None:
-    """The update hook of every property that a city is made from."""
-    gestures.count += is_users_input()

@@ -31,7 +31,7 @@ class Meanwhile:
         self._scene_id = bpy.context.scene.session_uid
         self._city_id, self._roles = city_id, replaced_roles
         # An add-on's operator that let the button be pressed only listens, and may never end.
-        self._listeners = {each.as_pointer() for each in _modal() if hasattr(each, "modal")}
+        self._listeners = {each.as_pointer() for each in running_tools() if hasattr(each, "modal")}
         replaced = self._replaced()
         leave_modes(replaced)
         self._places = {each.session_uid: each.matrix_basis.copy() for each in replaced}
@@ -48,7 +48,7 @@ class Meanwhile:
 
     def hindrance(self, waiting: bpy.types.Operator) -> str:
         """Why the scene must not change just now, if anything forbids it."""
-        for tool in _modal():
+        for tool in running_tools():
             if tool.as_pointer() not in {waiting.as_pointer(), *self._listeners}:
                 return f"Waiting for {tool.name} to end"
         if bpy.context.scene.session_uid == self._scene_id:
@@ -140,7 +140,8 @@ def _listed(names: Sequence[str]) -> str:
     return ", ".join(names[:MOST_NAMED]) + (f" and {more} more" if more > 0 else "")
 
 
-def _modal() -> list[bpy.types.Operator]:
+def running_tools() -> list[bpy.types.Operator]:
+    """The modal operators of every window."""
     windows = bpy.context.window_manager.windows
     return [each for window in windows for each in window.modal_operators if each is not None]
 

@@ -8,11 +8,13 @@ import bpy
 
 from ..core.errors import CitywrightError
 from ..jobs.job import POLL_SECONDS, Job
+from .gestures import gestures, is_users_input
 from .meanwhile import Meanwhile
 from .status import show_status, status
+from .wording import in_sidebar_words
 
-TICK_SECONDS = 0.05
-"""About the longest that the window waits while a result is placed."""
+TICK_SECONDS = 0.02
+"""After this long at placing a result, the window has its turn."""
 WAITING, PLACING = "waiting", "placing"
 _NAVIGATION = (
     "MOUSEMOVE",
@@ -32,6 +34,10 @@ class JobOperator(bpy.types.Operator):
     bl_options = {"UNDO"}
     replaces: tuple[str, ...] = ()
     """The roles of the city's objects that the result takes the place of."""
+    is_live = False
+    """Live started it: it reports in the sidebar alone, and gives way to any other job."""
+    outdates_live = False
+    """It makes the city anew, so the artist need not wait for Live to end."""
     _city_id = 0
     _pauses = 0
     """How often the window has had its turn, in which the artist may have changed something."""
@@ -39,11 +45,21 @@ class JobOperator(bpy.types.Operator):
     @classmethod
     def poll(cls, context: bpy.types.Context) -> bool:
         cls.poll_message_set("Citywright is still at work")
-        return status.stop is None
+        return status.stop is None or (
+            status.is_live and (cls.outdates_live or not is_users_input())
+        )
 
     def prepare(self, context: bpy.types.Context, job: Job) -> None:
         """Put the request and what it needs into the job."""
         raise NotImplementedError
+
+    def show_early(self, job: Job) -> Iterable[None]:
+        """Show in short steps what the job has left so far."""
+        return ()
+
+    def own_hindrance(self) -> str:
+        """What the result must wait for, besides what every result does."""
+        return ""
 
     def is_outdated(self, context: bpy.types.Context, job: Job) -> bool:
         """Whether the result would drop an edit made meanwhile. The job then runs again."""
@@ -57,6 +73,9 @@ class JobOperator(bpy.types.Operator):
         """Apply the result in one step, and say what came of it."""
         raise NotImplementedError
 
+    def finish(self, context: bpy.types.Context, outcome: str) -> None:
+        """Follow `conclude`, once the sidebar is as the artist left it."""
+
     def replaced(self, objects: list[bpy.types.Object]) -> list[bpy.types.Object]:
         """Of the objects with the roles in `replaces`, those that the placed result does not keep."""
         return objects
@@ -66,6 +85,9 @@ class JobOperator(bpy.types.Operator):
 
     def execute(self, context: bpy.types.Context) -> set[str]:
         self.in_window = self.options.is_invoke and not bpy.app.background
+        if status.is_live:
+            stop_job()
+            gestures.count += 1  # Live goes on afterwards, if anything is left to show.
         self._steps = self._run()
         self._phase, self._timer = WAITING, None
         status.messages, status.stage, status.done = [], "Starting", 0.0
@@ -73,25 +95,29 @@ class JobOperator(bpy.types.Operator):
             time.sleep(POLL_SECONDS if self._phase == WAITING else 0)
         if outcome:
             return outcome
-        status.stop = self._steps.close
+        status.stop, status.is_live = self._steps.close, self.is_live
         show_status(context)
         self._timer = context.window_manager.event_timer_add(POLL_SECONDS, window=context.window)
         context.window_manager.modal_handler_add(self)
         return {"RUNNING_MODAL"}
 
     def modal(self, context: bpy.types.Context, event: bpy.types.Event) -> set[str]:
-        if (event.type, event.value) == ("ESC", "PRESS") or status.stop is None:
+        if status.stop != self._steps.close:  # It has been stopped, and another may have begun.
+            self._end(context)
+            return {"CANCELLED", "PASS_THROUGH"}
+        if (event.type, event.value) == ("ESC", "PRESS"):
             self.cancel(context)
             return {"CANCELLED"}
         if event.type == "TIMER" and (outcome := self._advance(context)):
             return outcome
         # An undo would free the data that is being placed, so for that moment only the view moves.
         held = self._phase == PLACING and not event.type.startswith(_NAVIGATION)
-        return {"RUNNING_MODAL" if held else "PASS_THROUGH"}
+        return {"RUNNING_MODAL" if held and not self.is_live else "PASS_THROUGH"}
 
     def cancel(self, context: bpy.types.Context) -> None:
+        if status.stop == self._steps.close:
+            _say_stopped()
         self._end(context)
-        status.messages = [("INFO", "Stopped. Nothing was changed")]
 
     def _run(self) -> Generator[str, None, None]:
         """The whole job, pausing wherever the window may take its turn. Closing it cancels the job."""
@@ -109,7 +135,9 @@ class JobOperator(bpy.types.Operator):
                 while not job.is_finished():
                     status.stage, status.done = again + job.stage, job.done
                     meanwhile.watch()
+                    yield from (PLACING for _ in self.show_early(job))
                     yield WAITING
+                yield from (PLACING for _ in self.show_early(job))
                 try:
                     if (yield from self._make_ready(job, meanwhile)):
                         self._apply(job, meanwhile)
@@ -122,7 +150,7 @@ class JobOperator(bpy.types.Operator):
         is_placed = "UNDO" not in self.bl_options  # Such a job changes nothing in the scene.
         checked_at = None
         while not is_placed:
-            while hindrance := meanwhile.hindrance(self):
+            while hindrance := meanwhile.hindrance(self) or self.own_hindrance():
                 if not self.in_window:
                     raise CitywrightError(f"A script cannot wait here: {hindrance}")
                 status.stage, status.done = hindrance, 1.0
@@ -150,7 +178,7 @@ class JobOperator(bpy.types.Operator):
             for done in self.place(job):
                 status.stage, status.done = "Placing the city", done
                 yield PLACING
-                if is_undone or meanwhile.hindrance(self):
+                if is_undone or meanwhile.hindrance(self) or self.own_hindrance():
                     self.abandon()
                     return False
             return True
@@ -166,6 +194,7 @@ class JobOperator(bpy.types.Operator):
             else nullcontext()
         ):
             outcome = self.conclude(bpy.context, job)
+        self.finish(bpy.context, outcome)
         status.messages = [("WARNING", warning) for warning in job.warnings]
         status.messages += [("INFO", outcome)] if outcome else []
 
@@ -190,13 +219,14 @@ class JobOperator(bpy.types.Operator):
                 show_status(context)
             return None
         self._end(context)
-        for level, message in status.messages:
-            self.report({level}, message)
+        for level, message in [] if self.is_live else status.messages:
+            self.report({level}, in_sidebar_words(message) if self.in_window else message)
         return {outcome}
 
     def _end(self, context: bpy.types.Context) -> None:
         self._steps.close()
-        status.stop = None
+        if status.stop == self._steps.close:
+            status.stop, status.is_live = None, False
         if self._timer is not None:
             context.window_manager.event_timer_remove(self._timer)
             self._timer = None
@@ -209,15 +239,24 @@ class CITYWRIGHT_OT_stop(bpy.types.Operator):
     bl_description = "Stop the work in hand and leave the scene as it was (Esc)"
 
     def execute(self, context: bpy.types.Context) -> set[str]:
+        if status.stop is not None:
+            _say_stopped()
         stop_job()
         return {"FINISHED"}
+
+
+def _say_stopped() -> None:
+    if status.is_live:
+        status.messages = [("WARNING", "Stopped. Press Update to see your last change")]
+    else:
+        status.messages = [("INFO", "Stopped. Nothing was changed")]
 
 
 def stop_job() -> None:
     """Cancel the running job, if there is one."""
     if status.stop is not None:
         status.stop()
-        status.stop = None
+        status.stop, status.is_live = None, False
 
 
 def cache_folder() -> str:

@@ -12,6 +12,8 @@ class Status:
 
     stop: Callable[[], None] | None = None
     """Cancels the running job; None while there is none."""
+    is_live: bool = False
+    """Whether Live started that job."""
     stage: str = ""
     done: float = 0.0
     messages: list[tuple[str, str]] = field(default_factory=list)

@@ -4,7 +4,7 @@ from functools import cache
 from typing import Any
 
 import bpy
-from bpy.props import CollectionProperty, EnumProperty, PointerProperty
+from bpy.props import BoolProperty, CollectionProperty, EnumProperty, PointerProperty
 
 from ..core.city.assets import shipped
 from ..core.city.settings import Settings
@@ -16,6 +16,7 @@ from .pictures import thumbnail
 from .properties import (
     declared_property,
     holder_of,
+    on_change,
     scene_settings,
     section_groups,
     show_settings,
@@ -25,6 +26,7 @@ from .properties import (
 from .status import status
 
 OWN = "own"
+_OUTLAST_A_PRESET = ("seed", "view.time_of_day", "view.night")
 DRAWN = {
     "footprints": "Faces, blocks or closed curves to build on, in place of the file's buildings",
     "streets": "Curves, or a mesh of edges, to use as streets or to grow them from",
@@ -86,7 +88,10 @@ def _preset_items() -> list[tuple[str, str, str, int, int]]:
 
 def _use_preset(self: Any, context: bpy.types.Context) -> None:
     chosen = shipped("presets").get(self.preset)
-    load_settings(self.id_data, read_recipe(chosen) if chosen else Settings())
+    shown = scene_settings(self.id_data)
+    settings = read_recipe(chosen) if chosen else Settings()
+    load_settings(self.id_data, settings.updated({key: shown[key] for key in _OUTLAST_A_PRESET}))
+    on_change("preset")(self, context)
 
 
 def _use_city(self: Any, context: bpy.types.Context) -> None:
@@ -121,6 +126,13 @@ class CITYWRIGHT_PG_workspace(bpy.types.PropertyGroup):
         description="A kind of city to start from",
         items=lambda self, context: _preset_items(),
         update=_use_preset,
+        options=set(),
+    )
+    live: BoolProperty(
+        name="Live",
+        description="Show each change that you make by itself. Off, changes wait for Update",
+        default=True,
+        update=on_change("live"),
         options=set(),
     )
     city: PointerProperty(

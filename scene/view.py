@@ -8,6 +8,7 @@ import bpy
 from mathutils import Matrix, Vector
 
 from ..core.city.camera import EYE_HEIGHT, Viewpoint
+from ..core.city.daylight import SKY_HEIGHTS, Daylight, daylight
 from ..core.city.settings.view import ViewSettings
 from ..core.features.layer_names import BRIDGES, ROADS
 from .cities import root_of
@@ -15,27 +16,15 @@ from .nodes import add_node, empty_tree
 from .viewports import widen_viewports
 
 CAMERA, SUN, SKY = "Citywright Camera", "Citywright Sun", "Citywright Sky"
-# Linear colours by the height of the line of sight, from straight down (0) to straight up (1).
-_DAY_SKY = {
-    0.3: (0.52, 0.57, 0.62),
-    0.5: (0.75, 0.86, 1.0),
-    0.56: (0.38, 0.62, 1.05),
-    0.8: (0.14, 0.34, 0.9),
-}
-_NIGHT_SKY = {
-    0.3: (0.008, 0.011, 0.022),
-    0.5: (0.10, 0.09, 0.14),
-    0.56: (0.035, 0.055, 0.13),
-    0.8: (0.02, 0.035, 0.09),
-}
-_DAY_FILL, _NIGHT_FILL = (0.62, 0.70, 0.86), (0.07, 0.10, 0.2)
+LIT_AS = "citywright_light"
+"""On the sun: the light that it was last given, so that a sun turned by hand stays till that changes."""
+_GRADIENT, _FILL = "Gradient", "Fill"
 STREET_EXPOSURE, AERIAL_EXPOSURE = 0.1, -0.1
 """In stops, under an open sky."""
 ADAPTATION, LEAST_SKY = 0.45, 0.1
 """The eye adapts to a deep street: exposure and fill each make up this power of the sky that is lost."""
 SAMPLES_FOR_NOISE = 5
 """How many times the samples a render takes where there is no denoiser."""
-_SUNLIGHT, _MOONLIGHT = ((1.0, 0.92, 0.79), 4.4), ((0.55, 0.68, 1.0), 0.4)
 
 
 def set_view(
@@ -46,25 +35,36 @@ def set_view(
 ) -> None:
     """Light and frame a city. The user's own camera, lights and world stay in the file."""
     _place_camera(scene, city, seen_from)
-    sun = _own_object(scene, SUN, lambda: bpy.data.lights.new(SUN, "SUN"))
-    sun.data.color, sun.data.energy = _MOONLIGHT if view.night else _SUNLIGHT
-    sun.data.angle = math.radians(1.5)
-    sun.rotation_euler = (
-        math.radians(90 - view.sun_height),
-        0,
-        math.radians(180 - view.sun_bearing),
-    )
-    if scene.world and scene.world.name != SKY:
-        scene.world.use_fake_user = True
     lift = max(seen_from.open_sky, LEAST_SKY) ** -ADAPTATION
-    colours, fill = (_NIGHT_SKY, _NIGHT_FILL) if view.night else (_DAY_SKY, _DAY_FILL)
-    scene.world = _sky(colours, fill, lift)
+    set_light(scene, view, lift)
     scene.render.resolution_x, scene.render.resolution_y = view.width, view.height
     scene.view_settings.view_transform = "Filmic"
     scene.view_settings.look = "Medium High Contrast" if seen_from.on_street else "High Contrast"
     exposure = STREET_EXPOSURE if seen_from.on_street else AERIAL_EXPOSURE
     scene.view_settings.exposure = exposure + math.log2(lift)
     widen_viewports(bpy.data.screens, seen_from.reach)
+
+
+def set_light(scene: bpy.types.Scene, view: ViewSettings, lift: float | None = None) -> None:
+    """Give a scene the sun and sky of an hour, or of the night. `lift` brightens the shade."""
+    light = daylight(view)
+    sun = _own_object(scene, SUN, lambda: bpy.data.lights.new(SUN, "SUN"))
+    sun[LIT_AS] = repr(light)
+    sun.data.color, sun.data.energy = light.colour, light.strength
+    sun.data.angle = math.radians(1.5)
+    sun.rotation_euler = (math.radians(90 - light.height), 0, math.radians(180 - light.bearing))
+    if scene.world and scene.world.name != SKY:
+        scene.world.use_fake_user = True
+    if (sky := _sky(light, lift)) != scene.world:
+        scene.world = sky
+
+
+def lacks_light(scene: bpy.types.Scene, view: ViewSettings) -> bool:
+    """Whether our sun is of another hour. A scene without it lacks only the night."""
+    sun = next((each for each in scene.objects if each.name.startswith(SUN)), None)
+    if sun is None or LIT_AS not in sun:
+        return view.night
+    return bool(sun[LIT_AS] != repr(daylight(view)))
 
 
 def use_cycles(scene: bpy.types.Scene, samples: int) -> None:
@@ -135,23 +135,32 @@ def _own_object(
     return found
 
 
-def _sky(
-    colours: dict[float, tuple[float, float, float]], fill: tuple[float, float, float], lift: float
-) -> bpy.types.World:
-    """A gradient to see and to mirror. Matt surfaces get the paler `fill`, or shade would be deep blue."""
+def _sky(light: Daylight, lift: float | None) -> bpy.types.World:
+    """A gradient to see and to mirror. Matt surfaces get the paler fill, or shade would be deep blue."""
     world = bpy.data.worlds.get(SKY) or bpy.data.worlds.new(SKY)
+    # Nodes that stay need no new shader, so the sky keeps up with a slider.
+    if world.node_tree is None or not {_GRADIENT, _FILL} <= set(world.node_tree.nodes.keys()):
+        _add_sky_nodes(world)
+    nodes = world.node_tree.nodes
+    stops = nodes[_GRADIENT].color_ramp.elements
+    while len(stops) < len(SKY_HEIGHTS):
+        stops.new(1.0)
+    for stop, position, colour in zip(stops, SKY_HEIGHTS, light.sky, strict=False):
+        stop.position, stop.color = position, (*colour, 1.0)
+    nodes[_FILL].inputs["Color"].default_value = (*light.fill, 1.0)
+    if lift is not None:
+        nodes[_FILL].inputs["Strength"].default_value = lift
+    return world
+
+
+def _add_sky_nodes(world: bpy.types.World) -> None:
     tree = empty_tree(world)
     sight = add_node(tree, "ShaderNodeTexCoord", (-4, 0)).outputs["Generated"]
     height = add_node(tree, "ShaderNodeSeparateXYZ", (-3, 0), {0: sight}).outputs["Z"]
     share = add_node(tree, "ShaderNodeMapRange", (-2, 0), {0: height, 1: -1.0})
-    ramp = add_node(tree, "ShaderNodeValToRGB", (-1, 0), {0: share.outputs[0]})
-    stops = ramp.color_ramp.elements
-    while len(stops) < len(colours):
-        stops.new(1.0)
-    for stop, (position, colour) in zip(stops, colours.items(), strict=True):
-        stop.position, stop.color = position, (*colour, 1.0)
+    ramp = add_node(tree, "ShaderNodeValToRGB", (-1, 0), {0: share.outputs[0]}, name=_GRADIENT)
     seen = add_node(tree, "ShaderNodeBackground", (0, 0), {"Color": ramp.outputs[0]})
-    felt = add_node(tree, "ShaderNodeBackground", (0, 1), {"Color": (*fill, 1.0), "Strength": lift})
+    felt = add_node(tree, "ShaderNodeBackground", (0, 1), name=_FILL)
     is_matt = add_node(tree, "ShaderNodeLightPath", (0, -1)).outputs["Is Diffuse Ray"]
     light = add_node(
         tree, "ShaderNodeMixShader", (1, 0), {0: is_matt, 1: seen.outputs[0], 2: felt.outputs[0]}
@@ -159,4 +168,3 @@ def _sky(
     add_node(tree, "ShaderNodeOutputWorld", (2, 0), {"Surface": light.outputs[0]})
     # An even sky gains nothing from being sampled as a lamp, which would hide the kind of ray.
     world.cycles.sampling_method = "NONE"
-    return world

@@ -36,6 +36,25 @@ def frame_city(screens: Screens, city: bpy.types.Collection) -> None:
         frame_viewports(screens, middle, float(np.linalg.norm(high - low)))
 
 
+def point_looked_at(screen: bpy.types.Screen, scene: bpy.types.Scene) -> Vector:
+    """What a screen's largest view turns about, or where its camera stands."""
+    areas = (area for area in screen.areas if area.type == "VIEW_3D")
+    if (area := max(areas, key=lambda each: each.width * each.height, default=None)) is None:
+        return scene.cursor.location
+    view = area.spaces.active.region_3d
+    if view.view_perspective == "CAMERA":
+        return view.view_matrix.inverted().translation
+    return view.view_location
+
+
+def show_lighting(screens: Screens) -> None:
+    """Let the views show the scene's sun and sky and what glows, as the Solid view does not."""
+    for space in _viewports(screens):
+        if space.shading.type == "SOLID":
+            space.shading.type = "MATERIAL"
+        space.shading.use_scene_lights = space.shading.use_scene_world = True
+
+
 def look_through_camera(screens: Screens) -> None:
     """Show the scene's camera in the views."""
     for space in _viewports(screens):

@@ -4,6 +4,9 @@ from dataclasses import dataclass
 
 from .declare import setting
 
+SUNRISE, AFTERNOON, SUNSET = 5.0, 15.0, 19.0
+"""Hours. The sun's bearing and height are given for the afternoon."""
+
 
 @dataclass(frozen=True)
 class ViewSettings:
@@ -17,6 +20,13 @@ class ViewSettings:
             "street": "At eye level, along a street near the point looked at",
             "plan": "Straight down, north up",
         },
+    )
+    time_of_day: float = setting(
+        AFTERNOON,
+        "The hour, from dawn to sunset. It moves the sun and colours the sky",
+        low=SUNRISE,
+        high=SUNSET,
+        when={"view.night": (False,)},
     )
     night: bool = setting(False, "After dusk, with lit windows and lamps")
     zoom: float = setting(
@@ -61,14 +71,14 @@ class ViewSettings:
     )
     sun_bearing: float = setting(
         255.0,
-        "The compass direction in which the sun stands",
+        "The compass direction in which the sun stands at 15:00, and the moon",
         low=-360,
         high=360,
         unit="°",
         expert=True,
     )
     sun_height: float = setting(
-        38.0, "The sun's angle above the horizon", low=2, high=90, unit="°", expert=True
+        38.0, "The sun's angle above the horizon at 15:00", low=2, high=90, unit="°", expert=True
     )
     width: int = setting(1280, "The picture's width", low=16, high=16_384, unit="px", expert=True)
     height: int = setting(800, "The picture's height", low=16, high=16_384, unit="px", expert=True)

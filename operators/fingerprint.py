@@ -1,0 +1,60 @@
+"""A hash of all that a city is made from, to tell whether it shows what the scene now says."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import bpy
+import numpy as np
+from mathutils import Matrix
+
+from ..core.io.archive import digest
+from ..scene.cities import PLAN, objects_of
+from ..scene.decisions import CHANGES
+from ..scene.meshes import read_array
+from ..scene.sketches import sketch_of
+from .gestures import GESTURE
+
+SHOWN_INPUTS = "citywright_inputs"
+"""On a city: the fingerprint that its model was made from."""
+_NOT_INPUTS = {"rna_type", "city", "preset", "live", "view"}
+
+
+def fingerprint(scene: bpy.types.Scene, city: bpy.types.Collection) -> str:
+    """Of the sidebar but for the camera and the sun, the city's waiting edits and the watched shapes."""
+    own = scene.citywright
+    values = [repr(each) for each in _values(own)]
+    shapes = [_shape(each) for each in watched_objects(scene, city)]
+    return digest([values, own.view.night, city.get(GESTURE), city.get(CHANGES), shapes])
+
+
+def watched_objects(scene: bpy.types.Scene, city: bpy.types.Collection) -> list[bpy.types.Object]:
+    """The objects whose shapes a city is made from: its plan's wires, and the artist's sources."""
+    own = scene.citywright
+    names = (name for name in own.bl_rna.properties.keys() if name.endswith("_object"))  # noqa: SIM118
+    return [*objects_of(city, PLAN), *filter(None, (getattr(own, name) for name in names))]
+
+
+def _values(group: bpy.types.PropertyGroup) -> Iterator[object]:
+    for declared in group.bl_rna.properties:
+        if declared.identifier in _NOT_INPUTS:
+            continue
+        value = getattr(group, declared.identifier)
+        if declared.type == "COLLECTION":
+            yield [list(_values(each)) for each in value]
+        elif isinstance(value, bpy.types.PropertyGroup):
+            yield from _values(value)
+        elif isinstance(value, bpy.types.Text):
+            yield value.as_string()
+        elif isinstance(value, bpy.types.ID):
+            yield value.name_full
+        else:
+            yield tuple(value) if getattr(declared, "is_array", False) else value
+
+
+def _shape(drawn: bpy.types.Object) -> object:
+    sketch = sketch_of(drawn, Matrix())
+    if drawn.type != "MESH" or drawn.modifiers:
+        return sketch
+    # Its own numbers, which stay the same to the last digit when the whole city is moved.
+    points = read_array(drawn.data.vertices, "co", np.float32, 3)
+    return replace(sketch, points=points), np.array(drawn.matrix_basis)

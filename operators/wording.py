@@ -1,0 +1,51 @@
+"""Messages in the sidebar's words. The command and scripts name a setting by its key."""
+
+import re
+
+from ..core.city.settings import declarations
+from .properties import title
+
+SECTION_LABELS = {
+    "town": "City",
+    "fabric": "Districts",
+    "fractal": "Blend and Mutate",
+    "lsystem": "Planned Streets",
+    "evolution": "Breeding",
+    "morphogenesis": "Grown Streets",
+    "props": "Trees and Props",
+    "map": "From the Map",
+    "library": "Materials",
+    "view": "Camera and Sun",
+}
+"""The panels whose names are not their sections'."""
+FIRST_PANEL = (
+    "seed",
+    "town.size",
+    "town.density",
+    "town.height",
+    "buildings.style",
+    "view.time_of_day",
+    "view.night",
+)
+_KEY = re.compile(r"(?<![\w./\\-])\w+\.\w+")
+
+
+def section_label(section: str) -> str:
+    """The name of the panel that holds a section's settings."""
+    return SECTION_LABELS.get(section, title(section))
+
+
+def setting_label(key: str) -> str:
+    """A setting's panel and label."""
+    section, _, name = key.rpartition(".")
+    label = declarations()[key].label or title(name)
+    return label if key in FIRST_PANEL else f"{section_label(section)} > {label}"
+
+
+def in_sidebar_words(message: str) -> str:
+    """A message with each setting's key replaced by its panel and label. A recipe's fault keeps its keys."""
+
+    def label(found: re.Match[str]) -> str:
+        return setting_label(found[0]) if found[0] in declarations() else found[0]
+
+    return message if ".toml" in message else _KEY.sub(label, message)

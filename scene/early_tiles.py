@@ -1,0 +1,93 @@
+"""Tiles that are shown before the rest of their model is ready.
+
+They lie outside the city's collection, over its own tiles, which are hidden meanwhile. So the city
+stays whole until the revision is installed, and taking them away leaves the scene as it was. Blender's
+undo keeps data that no step has changed, so they must be taken away before one.
+"""
+
+from collections.abc import Collection, Sequence
+
+import bpy
+from mathutils import Matrix
+
+from ..core.build.model import Part, Piece
+from .cities import MODEL, discard, objects_of, ours, root_of
+from .materials import SURFACE
+from .meshes import new_mesh
+from .revising import RevisionDraft
+from .stamps import STAMP
+
+EARLY, COVERS, NUMBERS = "citywright_early", "citywright_covers", "citywright_materials"
+"""On such an object: its piece's stamp, the name of the tile that it hides, and its materials' numbers."""
+_PREFIX = "Next "
+
+
+def show_early(
+    city: bpy.types.Collection,
+    stamp: str,
+    piece: Piece,
+    surfaces: Sequence[str],
+    replaceable: Collection[str],
+) -> None:
+    """Show a piece in place of the city's tile, if that has one of the `replaceable` stamps."""
+    tiles = objects_of(city, MODEL)
+    worn = {
+        it.get(SURFACE): it for each in tiles for it in getattr(each.data, "materials", ()) if it
+    }
+    materials = {number: worn.get(name) for number, name in enumerate(surfaces)}
+    name = piece.name_among(piece.level + 1)
+    if superseded := [each for each in _early_objects() if each.name == _PREFIX + name]:
+        _take_away(superseded)
+    mesh = ours(new_mesh(name, piece.mesh, materials, piece.lightmap))
+    early = bpy.data.objects.new(_PREFIX + name, mesh)
+    early[EARLY], early[NUMBERS] = stamp, piece.mesh.used_materials().tolist()
+    early.matrix_world = root_of(city).matrix_world @ Matrix.Translation(piece.tile.origin)
+    early.hide_select = early.hide_render = True
+    names = (piece.stem, piece.name_among(2))
+    earlier = next((each for each in tiles if each.name.partition(".")[0] in names), None)
+    if piece.level or (
+        earlier and not (earlier.get(STAMP) in replaceable and earlier.visible_get())
+    ):
+        return
+    bpy.context.scene.collection.objects.link(early)
+    if earlier:
+        early[COVERS] = earlier.name
+        earlier.hide_set(True)
+
+
+def clear_early() -> None:
+    """Take them all away, and show the city's own tiles again."""
+    if objects := _early_objects():
+        _take_away(objects)
+        discard([])
+
+
+def uncover_tiles() -> None:
+    """Likewise, just before a draft is installed, whose unused data must stay till then."""
+    _take_away(_early_objects())
+
+
+class DraftOfEarlyTiles(RevisionDraft):
+    """A draft whose pieces, where they come empty, take the meshes of the early tiles."""
+
+    def _add(self, part: Part, made: bpy.types.Object) -> None:
+        stamp = self._revision.stamps[self.model.name_of(part)]
+        if early := next((each for each in _early_objects() if each[EARLY] == stamp), None):
+            empty, made.data = made.data, early.data
+            bpy.data.meshes.remove(empty)
+            made.data.name = self.model.name_of(part)
+            self._dress(made.data, list(early[NUMBERS]))
+        super()._add(part, made)
+
+
+def _early_objects() -> list[bpy.types.Object]:
+    return [each for each in bpy.data.objects if EARLY in each]
+
+
+def _take_away(objects: list[bpy.types.Object]) -> None:
+    for early in objects:
+        covered = bpy.data.objects.get(early.get(COVERS, ""))
+        for scene in early.users_scene if covered else ():
+            for layer in (each for each in scene.view_layers if covered.name in each.objects):
+                covered.hide_set(False, view_layer=layer)
+    bpy.data.batch_remove(objects)
