@@ -44,6 +44,7 @@ class BuildingSettings:
         low=1,
         high=20,
         expert=True,
+        label="Stretch Own Buildings",
     )
 
 
@@ -55,5 +56,9 @@ class PropSettings:
         1.0, "How thickly trees stand in streets, parks and gardens; 0 for none", low=0, high=3
     )
     lamps: bool = setting(True, "Street lamps along the kerbs")
-    signals: bool = setting(True, "Traffic lights and yield signs at junctions", expert=True)
-    cars: float = setting(0.25, "The share of parking places that hold a car", low=0, high=1)
+    signals: bool = setting(
+        True, "Traffic lights and yield signs at junctions", expert=True, label="Traffic Lights"
+    )
+    cars: float = setting(
+        0.25, "The share of parking places that hold a car", low=0, high=1, label="Parked Cars"
+    )

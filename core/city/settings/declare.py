@@ -32,6 +32,7 @@ class Declaration:
     packed: bool = False
     read_again: bool = False
     label: str = ""
+    choice_labels: Mapping[str, str] = field(default_factory=dict)
     expert: bool = False
     when: Condition = field(default_factory=dict)
 
@@ -93,7 +94,7 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     return f" did you mean {nearest[0]}?" if nearest else ""
 
 
-def setting(default: Value, help: str, **details: Any) -> Any:
+def setting(default: Value, help: str, *, term: str = "", **details: Any) -> Any:
     """Declare a field of a settings dataclass.
 
     `help` is the tooltip, in an artist's words. A number has `low`, `high` and perhaps a `unit`.
@@ -101,6 +102,8 @@ def setting(default: Value, help: str, **details: Any) -> Any:
     the name of a file in that folder of the assets serves too. A stored city holds the text of a
     `packed` file, and has to find one that is `read_again` after the plan is made. `label` replaces
     the field's name in the sidebar, where an `expert` setting is folded away and any is shown only
-    `when` it applies.
+    `when` it applies. `choice_labels` do the same for choices. `term` is what the literature calls
+    the setting, and ends its help.
     """
+    help += f" (in the literature: {term})" if term else ""
     return field(default=default, metadata={"declaration": Declaration(default, help, **details)})

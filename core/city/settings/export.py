@@ -18,6 +18,7 @@ class ExportSettings:
             "unreal": "Unreal Engine: LOD groups, centimetres and convex collision",
             "godot": "Godot: one level, and collision by node name",
         },
+        label="Made For",
     )
     tile_size: float = setting(
         500.0, "The side of the squares into which the city is cut", low=20, high=4000, unit="m"

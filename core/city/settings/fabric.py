@@ -48,6 +48,15 @@ class FabricSettings:
         "none",
         "How footprints are made without a file",
         choices={"none": "Use the source's footprints", **GENERATORS},
+        label="Kind of District",
+        term="the urban fabric's generator",
+        choice_labels={
+            "hybrid": "Lined Streets",
+            "blocks": "Estates",
+            "mixture": "Clusters",
+            "percolation": "Maze",
+            "random": "Scattered",
+        },
     )
     width: float = _metres("all", 500.0, "The map's size from west to east", low=100, high=10_000)
     length: float = _metres(
@@ -130,11 +139,16 @@ class FabricSettings:
         },
     )
     second_type: str = setting(
-        "slabs-and-rows", "The fabric next to this one", choices=TYPE_PRESETS, when=_ZONED
+        "slabs-and-rows",
+        "The fabric next to this one",
+        choices=TYPE_PRESETS,
+        when=_ZONED,
+        label="Second District",
     )
     third_type: str = setting(
         "scattered-small",
         "The fabric beyond the second",
         choices={**TYPE_PRESETS, "none": "Only two zones"},
         when=_ZONED,
+        label="Third District",
     )

@@ -37,7 +37,19 @@ _PATCHWORK, _SEARCH, _MOTIF = _during("patchwork"), _during("search"), _during("
 class FractalSettings:
     """What is done to the height map. The source is the first parent."""
 
-    operation: str = setting("none", "What to do with the city's fractal code", choices=OPERATIONS)
+    operation: str = setting(
+        "none",
+        "What to do with the city's fractal code",
+        choices=OPERATIONS,
+        label="Effect",
+        choice_labels={
+            "recode": "Rebuild",
+            "interpolate": "Blend",
+            "fuse": "Cross",
+            "filter": "Thin Out",
+            "motif": "Repeat a Pattern",
+        },
+    )
     second_parent: str = _parent(
         "The city to breed with: a preset, recipe, map, picture, saved city or .fractal code",
         *("interpolate", "fuse", "patchwork", "search"),
@@ -56,12 +68,15 @@ class FractalSettings:
         "A picture, stretched over the city, that paints the amount: black is 0 and white is 1",
         is_file=True,
         when=_during("interpolate", "mutate", "fuse"),
+        label="Painted Amount",
     )
     pins: str = setting(
         "",
         "A picture, stretched over the city, that is white where the source must stay as it is",
         is_file=True,
         when=_BREEDING,
+        label="Keep as It Is",
+        term="pins",
     )
     interpolation: str = setting(
         "codes",
@@ -72,6 +87,9 @@ class FractalSettings:
         },
         expert=True,
         when=_during("interpolate"),
+        label="What to Blend",
+        term="interpolation",
+        choice_labels={"codes": "Genes", "iterations": "Drawings"},
     )
     mutation: str = setting(
         "all",
@@ -86,6 +104,9 @@ class FractalSettings:
             "place": "Where it is: genes change places",
         },
         when=_during("mutate"),
+        label="What to Vary",
+        term="mutation",
+        choice_labels={"domain": "Copied Place", "isometry": "Turn and Mirror"},
     )
     fusion: str = setting(
         "asymmetric",
@@ -96,6 +117,13 @@ class FractalSettings:
             "direct": "Districts of both, and each block's genes from either, by lot",
         },
         when=_during("fuse"),
+        label="How to Cross",
+        term="fusion",
+        choice_labels={
+            "asymmetric": "Keep These Streets",
+            "symmetric": "Swap Districts",
+            "direct": "Mix Everything",
+        },
     )
     filter: str = setting(
         "low_pass",
@@ -105,6 +133,9 @@ class FractalSettings:
             "high_pass": "Those that the code often copies",
         },
         when=_during("filter"),
+        label="What to Keep",
+        term="the filter",
+        choice_labels={"low_pass": "Rare Places", "high_pass": "Common Places"},
     )
     district_size: float = setting(
         350.0,
@@ -122,7 +153,12 @@ class FractalSettings:
         200.0, "The side of the last patches", low=30, high=5000, unit="m", when=_PATCHWORK
     )
     empty_share: float = setting(
-        0.0, "The share of the ground that patches leave open", low=0, high=0.9, when=_PATCHWORK
+        0.0,
+        "The share of the ground that patches leave open",
+        low=0,
+        high=0.9,
+        when=_PATCHWORK,
+        label="Open Land",
     )
     border_tolerance: float = setting(
         0.25,
@@ -131,6 +167,7 @@ class FractalSettings:
         high=1,
         expert=True,
         when=_PATCHWORK,
+        label="Cut Buildings",
     )
     whole_buildings: bool = setting(
         True,
@@ -138,10 +175,21 @@ class FractalSettings:
         when=_PATCHWORK,
     )
     target_density: float = setting(
-        0.3, "The share of the ground to build on; 0 for any", low=0, high=0.9, when=_SEARCH
+        0.3,
+        "The share of the ground to build on; 0 for any",
+        low=0,
+        high=0.9,
+        when=_SEARCH,
+        label="Wanted Density",
     )
     target_height: float = setting(
-        0.0, "The mean height of what is built; 0 for any", low=0, high=300, unit="m", when=_SEARCH
+        0.0,
+        "The mean height of what is built; 0 for any",
+        low=0,
+        high=300,
+        unit="m",
+        when=_SEARCH,
+        label="Wanted Height",
     )
     target_fabric: int = setting(
         0,
@@ -149,9 +197,17 @@ class FractalSettings:
         low=0,
         high=4,
         when=_SEARCH,
+        label="Wanted District",
     )
     generations: int = setting(
-        40, "How long the search runs", low=1, high=1000, expert=True, when=_SEARCH
+        40,
+        "How long the search runs",
+        low=1,
+        high=1000,
+        expert=True,
+        when=_SEARCH,
+        label="Search Length",
+        term="generations",
     )
     motif: str = setting(
         "quarters",
@@ -159,15 +215,34 @@ class FractalSettings:
         is_file=True,
         shipped="motifs",
         when=_MOTIF,
+        label="Pattern",
+        term="the motif",
     )
     motif_rounds: int = setting(
-        4, "How many times the motif is put inside itself", low=1, high=8, when=_MOTIF
+        4,
+        "How many times the motif is put inside itself",
+        low=1,
+        high=8,
+        when=_MOTIF,
+        label="Pattern Repeats",
     )
     motif_size: float = setting(
-        900.0, "The width of the city", low=50, high=5000, unit="m", when=_MOTIF
+        900.0,
+        "The width of the city",
+        low=50,
+        high=5000,
+        unit="m",
+        when=_MOTIF,
+        label="Pattern Size",
     )
     motif_height: float = setting(
-        18.0, "The height of the motif's usual block", low=3, high=200, unit="m", when=_MOTIF
+        18.0,
+        "The height of the motif's usual block",
+        low=3,
+        high=200,
+        unit="m",
+        when=_MOTIF,
+        label="Pattern Height",
     )
     zoom: float = setting(
         1.0,
@@ -189,7 +264,12 @@ class FractalSettings:
         when=_ANY,
     )
     code: str = setting(
-        "", "A .fractal code that stands in for the source", is_file=True, expert=True, when=_ANY
+        "",
+        "A .fractal code that stands in for the source",
+        is_file=True,
+        expert=True,
+        when=_ANY,
+        label="Code File",
     )
     cell: float = setting(
         0.0,
@@ -199,6 +279,7 @@ class FractalSettings:
         unit="m",
         expert=True,
         when=_ANY,
+        label="Cell Size",
     )
     block: str = setting(
         "32",
@@ -206,7 +287,14 @@ class FractalSettings:
         choices={side: f"{side} cells" for side in ("4", "8", "16", "32", "64")},
         expert=True,
         when=_ANY,
+        label="Block Size",
+        term="range blocks",
     )
     adaptive: bool = setting(
-        True, "Split the blocks that one gene draws badly", expert=True, when=_ANY
+        True,
+        "Split the blocks that one gene draws badly",
+        expert=True,
+        when=_ANY,
+        label="Finer Where Needed",
+        term="a quadtree partition",
     )

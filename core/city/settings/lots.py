@@ -29,23 +29,45 @@ class LotSettings:
             "always": "Along every street, wherever land is free",
             "never": "Nowhere",
         },
+        label="Build Along",
     )
-    centre: str = setting("perimeter", "What stands in the centre", choices=FORM_CHOICES, when=_FILLING)
+    centre: str = setting(
+        "perimeter", "What stands in the centre", choices=FORM_CHOICES, when=_FILLING
+    )
     middle: str = setting(
         "terraces", "What stands between centre and outskirts", choices=FORM_CHOICES, when=_FILLING
     )
-    outskirts: str = setting("houses", "What stands at the edge", choices=FORM_CHOICES, when=_FILLING)
+    outskirts: str = setting(
+        "houses", "What stands at the edge", choices=FORM_CHOICES, when=_FILLING
+    )
     centre_share: float = setting(
-        0.3, "How much of the town is centre", low=0, high=1, when=_FILLING
+        0.3, "How much of the town is centre", low=0, high=1, when=_FILLING, label="Size of Centre"
     )
     outskirts_share: float = setting(
-        0.35, "How much of the town is outskirts", low=0, high=1, when=_FILLING
+        0.35,
+        "How much of the town is outskirts",
+        low=0,
+        high=1,
+        when=_FILLING,
+        label="Size of Outskirts",
     )
     height: float = setting(
-        1.0, "Multiplies the storeys of every building", low=0.2, high=5, when=_FILLING
+        1.0,
+        "Multiplies the storeys of every building",
+        low=0.2,
+        high=5,
+        when=_FILLING,
+        label="Storeys",
     )
     frontage: float = setting(
-        1.0, "Multiplies the width of every lot", low=0.6, high=3, expert=True, when=_FILLING
+        1.0,
+        "Multiplies the width of every lot",
+        low=0.6,
+        high=3,
+        expert=True,
+        when=_FILLING,
+        label="Lot Width",
+        term="frontage",
     )
     picture: str = setting(
         "",
@@ -54,6 +76,7 @@ class LotSettings:
         read_again=True,
         expert=True,
         when=_FILLING,
+        label="Zoning Picture",
     )
     parks: float = setting(
         0.06, "The share of the blocks' land that is left as parks", low=0, high=1, when=_FILLING
@@ -73,4 +96,5 @@ class LotSettings:
             "hall": "A town hall with wings and a dome",
         },
         when=_FILLING,
+        label="Kind of Landmark",
     )

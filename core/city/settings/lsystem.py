@@ -21,8 +21,12 @@ class LSystemSettings:
         is_file=True,
         shipped="rules",
         packed=True,
+        label="Street Pattern",
+        term="an L-system",
     )
-    text: str = setting("", "The rules themselves, used in place of the file", expert=True)
+    text: str = setting(
+        "", "The rules themselves, used in place of the file", expert=True, label="Rules as Text"
+    )
     radius: float = setting(
         700.0,
         "How far the town spreads from its centre, where no outline or density picture says",
@@ -31,10 +35,14 @@ class LSystemSettings:
         unit="m",
     )
     scale: float = setting(
-        1.0, "Stretches the rules' lengths, for larger or smaller blocks", low=0.2, high=10
+        1.0,
+        "Stretches the rules' lengths, for larger or smaller blocks",
+        low=0.2,
+        high=10,
+        label="Block Size",
     )
     direction: float = setting(
-        0.0, "Turns the whole plan anticlockwise", low=-360, high=360, unit="°"
+        0.0, "Turns the whole plan anticlockwise", low=-360, high=360, unit="°", label="Rotation"
     )
     steps: int = setting(
         0,
@@ -42,6 +50,7 @@ class LSystemSettings:
         low=0,
         high=MOST_STEPS,
         expert=True,
+        label="Growth Steps",
     )
     snap: float = setting(
         24.0,
@@ -50,9 +59,16 @@ class LSystemSettings:
         high=200,
         unit="m",
         expert=True,
+        label="Join Within",
     )
     sharpest: float = setting(
-        28.0, "No two streets meet at a sharper angle", low=0, high=89, unit="°", expert=True
+        28.0,
+        "No two streets meet at a sharper angle",
+        low=0,
+        high=89,
+        unit="°",
+        expert=True,
+        label="Sharpest Corner",
     )
     grade: float = setting(
         8.0,
@@ -61,6 +77,8 @@ class LSystemSettings:
         high=100,
         unit="%",
         expert=True,
+        label="Steepest Street",
+        term="grade",
     )
 
 
@@ -92,6 +110,8 @@ class EvolutionSettings:
             "weights": "The qualities that you weigh",
             "like": "The street pattern of a town that you name",
         },
+        label="Goal",
+        term="the genetic algorithm's fitness",
     )
     like: str = setting(
         "",
@@ -99,6 +119,7 @@ class EvolutionSettings:
         is_file=True,
         shipped="presets",
         when={"evolution.goal": ("like",)},
+        label="Take After",
     )
     length_weight: float = _weight(1.0, "a great length of street")
     junction_weight: float = _weight(1.0, "a great number of junctions")
@@ -107,10 +128,22 @@ class EvolutionSettings:
     spread_weight: float = _weight(1.0, "a long way round the town")
     crowding_weight: float = _weight(-1.0, "joining five streets or more at one junction")
     population: int = setting(
-        16, "How many towns are grown in each generation", low=2, high=1000, when=_EVOLVING
+        16,
+        "How many towns are grown in each generation",
+        low=2,
+        high=1000,
+        when=_EVOLVING,
+        label="Towns per Round",
+        term="the population",
     )
     generations: int = setting(
-        12, "The most generations to breed", low=1, high=10_000, when=_EVOLVING
+        12,
+        "The most generations to breed",
+        low=1,
+        high=10_000,
+        when=_EVOLVING,
+        label="Rounds",
+        term="generations",
     )
     selection: str = _breeding(
         "tournament",

@@ -18,6 +18,7 @@ class SiteSettings:
         low=50,
         high=50_000,
         unit="m",
+        label="Area of the Pictures",
     )
     outline: str = setting(
         "",
@@ -29,7 +30,10 @@ class SiteSettings:
         "", "Rivers, lakes and sea: white in a picture, or polygons in a map file", is_file=True
     )
     density: str = setting(
-        "", "A picture that is white where the town is dense and black where it ends", is_file=True
+        "",
+        "A picture that is white where the town is dense and black where it ends",
+        is_file=True,
+        label="Density Picture",
     )
     waterside: str = setting(
         "none",
@@ -53,7 +57,13 @@ class SiteSettings:
         160.0, "Streets cross no more water than this", low=0, high=5000, unit="m", expert=True
     )
     steepest: float = setting(
-        30.0, "Nothing grows on steeper ground", low=1, high=1000, unit="%", expert=True
+        30.0,
+        "Nothing grows on steeper ground",
+        low=1,
+        high=1000,
+        unit="%",
+        expert=True,
+        label="Steepest Ground",
     )
 
     @property
@@ -69,13 +79,28 @@ class MorphogenesisSettings:
     WHEN: ClassVar[Condition] = {"streets.method": ("morphogenesis",)}
 
     settlements: int = setting(
-        200, "How large the town grows: each settlement adds a few streets", low=1, high=50_000
+        200,
+        "How large the town grows: each settlement adds a few streets",
+        low=1,
+        high=50_000,
+        label="Growth Steps",
+        term="settlements",
     )
     organisation: float = setting(
-        0.8, "Low settles anywhere and straggles; high takes the best places", low=0, high=1
+        0.8,
+        "Low settles anywhere and straggles; high takes the best places",
+        low=0,
+        high=1,
+        label="Compactness",
+        term="organisation",
     )
     construction: float = setting(
-        0.7, "Low gives a maze of dead ends; high closes them into blocks", low=0, high=1
+        0.7,
+        "Low gives a maze of dead ends; high closes them into blocks",
+        low=0,
+        high=1,
+        label="Through Streets",
+        term="construction",
     )
     spacing: float = setting(
         30.0,
@@ -83,6 +108,8 @@ class MorphogenesisSettings:
         low=1,
         high=1000,
         unit="m",
+        label="Block Size",
+        term="spacing",
     )
     window: float = setting(
         0.0,
@@ -91,6 +118,8 @@ class MorphogenesisSettings:
         high=100_000,
         unit="m",
         expert=True,
+        label="Keep Within",
+        term="the window",
     )
     sprawl: float = setting(
         0.0,
@@ -104,6 +133,7 @@ class MorphogenesisSettings:
         low=1,
         high=50,
         expert=True,
+        label="Sprawl Distance",
     )
     longest_link: float = setting(
         5.0,
@@ -111,6 +141,7 @@ class MorphogenesisSettings:
         low=0,
         high=100,
         expert=True,
+        label="Longest Side Street",
     )
     snap: float = setting(
         0.3,
@@ -118,11 +149,13 @@ class MorphogenesisSettings:
         low=0,
         high=1,
         expert=True,
+        label="Join Within",
     )
     start: str = setting(
         "lane",
         "What the town grows from, if the source has no streets",
         choices={"lane": "One short street", "crossroads": "Two long roads that cross"},
+        label="First Streets",
     )
     street_width: float = setting(1.0, "Multiplies the width of the grown streets", low=0.2, high=3)
     winding: float = setting(

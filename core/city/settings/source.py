@@ -18,6 +18,7 @@ class SourceSettings:
         low=0.05,
         high=100,
         unit="m",
+        label="Pixel Size",
     )
     max_height: float = setting(
         0.0,
@@ -36,6 +37,7 @@ class SourceSettings:
             "light": "Dark buildings on light ground",
             "dark": "Light buildings on dark ground",
         },
+        label="Ground Tone",
     )
     greys: str = setting(
         "auto",
@@ -47,6 +49,7 @@ class SourceSettings:
             "metres": "Each pixel's value is a height in metres",
         },
         expert=True,
+        label="Greys Mean",
     )
     crop: str = setting(
         "",
@@ -67,6 +70,7 @@ class SourceSettings:
         "",
         "The column of a map file that holds the heights. Left empty, the usual names are tried",
         expert=True,
+        label="Height Column",
     )
     height_unit: str = setting(
         "metres",

@@ -24,6 +24,13 @@ class StreetSettings:
             "morphogenesis": "Grow streets one settlement at a time",
             "none": "No streets",
         },
+        label="Layout",
+        choice_labels={
+            "keep": "From the Source",
+            "extract": "Between the Buildings",
+            "lsystem": "Planned",
+            "morphogenesis": "Grown",
+        },
     )
     amount: float = setting(
         0.5,
@@ -42,6 +49,7 @@ class StreetSettings:
         True,
         "Choose, straighten and join the streets. Off leaves the method's raw graph",
         expert=True,
+        label="Tidy Up",
     )
     outskirts: str = setting(
         "closed",
@@ -52,6 +60,7 @@ class StreetSettings:
         },
         expert=True,
         when=_INFERRED,
+        label="Edge of Town",
     )
     setback: float = setting(
         0.0,
@@ -62,6 +71,7 @@ class StreetSettings:
         unit="m",
         expert=True,
         when=_INFERRED,
+        label="Distance from Buildings",
     )
     narrowest: float = setting(
         2.0,
@@ -71,6 +81,7 @@ class StreetSettings:
         unit="m",
         expert=True,
         when=_INFERRED,
+        label="Narrowest Gap",
     )
     resolution: float = setting(
         1.0,
@@ -90,6 +101,8 @@ class StreetSettings:
         },
         expert=True,
         when=_RANKED,
+        label="Traffic Model",
+        term="the ant colony",
     )
     width_preference: float = setting(
         2.0,
@@ -98,4 +111,5 @@ class StreetSettings:
         high=2,
         expert=True,
         when=_RANKED,
+        label="Prefer Wide Streets",
     )

@@ -24,6 +24,8 @@ class JunctionSettings:
             "flow": "As usual, then rebuilt where that lets more traffic out of the centre",
             "none": "Add none",
         },
+        label="Right of Way",
+        choice_labels={"flow": "Best for Traffic"},
     )
     budget: float = setting(
         60.0,
@@ -33,7 +35,11 @@ class JunctionSettings:
         when=_BY_FLOW,
     )
     arteries: bool = setting(
-        True, "Widen the main ways from the centre to the exits into avenues", when=_BY_FLOW
+        True,
+        "Widen the main ways from the centre to the exits into avenues",
+        when=_BY_FLOW,
+        label="Avenues",
+        term="arteries",
     )
     exits: int = setting(
         8,
@@ -42,7 +48,15 @@ class JunctionSettings:
         high=36,
         expert=True,
         when=_BY_FLOW,
+        label="Roads Out",
     )
     generations: int = setting(
-        25, "How long to search for better controls", low=1, high=10_000, expert=True, when=_BY_FLOW
+        25,
+        "How long to search for better controls",
+        low=1,
+        high=10_000,
+        expert=True,
+        when=_BY_FLOW,
+        label="Search Length",
+        term="generations",
     )

@@ -43,6 +43,8 @@ class ViewSettings:
         high=360,
         unit="°",
         when={"view.camera": ("aerial", "street")},
+        label="Direction",
+        term="bearing",
     )
     tilt: float = setting(
         33.0,
@@ -60,6 +62,7 @@ class ViewSettings:
         high=50_000,
         unit="m",
         expert=True,
+        label="Look East",
     )
     north: float = setting(
         0.0,
@@ -68,6 +71,7 @@ class ViewSettings:
         high=50_000,
         unit="m",
         expert=True,
+        label="Look North",
     )
     sun_bearing: float = setting(
         255.0,
@@ -76,12 +80,29 @@ class ViewSettings:
         high=360,
         unit="°",
         expert=True,
+        label="Sun Direction",
     )
     sun_height: float = setting(
         38.0, "The sun's angle above the horizon at 15:00", low=2, high=90, unit="°", expert=True
     )
-    width: int = setting(1280, "The picture's width", low=16, high=16_384, unit="px", expert=True)
-    height: int = setting(800, "The picture's height", low=16, high=16_384, unit="px", expert=True)
+    width: int = setting(
+        1280,
+        "The picture's width",
+        low=16,
+        high=16_384,
+        unit="px",
+        expert=True,
+        label="Picture Width",
+    )
+    height: int = setting(
+        800,
+        "The picture's height",
+        low=16,
+        high=16_384,
+        unit="px",
+        expert=True,
+        label="Picture Height",
+    )
     samples: int = setting(
         12, "More give a cleaner picture and a longer wait", low=1, high=4096, expert=True
     )
