@@ -62,10 +62,24 @@ class FabricSettings:
     length: float = _metres(
         "all", 500.0, "The map's size from south to north", low=100, high=10_000
     )
-    density: float = _share("hybrid random", 0.35, "The share of the ground to build on", low=0.01)
-    height: float = _metres("all", 14.0, "The mean height of the buildings", low=3, high=300)
+    density: float = _share(
+        "hybrid random",
+        0.35,
+        "The share of the ground to build on",
+        low=0.01,
+        label="Ground Covered",
+        term="coverage",
+    )
+    height: float = _metres(
+        "all", 14.0, "The mean height of the buildings", low=3, high=300, label="Mean Height"
+    )
     height_variation: float = _of(
-        "all", 0.25, "How much heights differ: 0 is level, 1 a skyline of towers", low=0, high=1.5
+        "all",
+        0.25,
+        "How much heights differ: 0 is level, 1 a skyline of towers",
+        low=0,
+        high=1.5,
+        label="Height Variety",
     )
     use: str = _of(
         "all",
@@ -77,14 +91,28 @@ class FabricSettings:
             "industry": "Works",
         },
     )
-    frontage: float = _metres("all", 14.0, "A building's width along its street", low=5, high=120)
+    frontage: float = _metres(
+        "all",
+        14.0,
+        "A building's width along its street",
+        low=5,
+        high=120,
+        label="Building Width",
+        term="frontage",
+    )
     building_depth: float = _metres(
         "all", 16.0, "How far back from its street a building reaches", low=6, high=80, expert=True
     )
     gap: float = _metres(
         "all", 0.0, "The space between neighbours; 0 makes terraces", low=0, high=40, expert=True
     )
-    irregularity: float = _share("hybrid", 0.6, "From a straight grid to winding streets")
+    irregularity: float = _share(
+        "hybrid",
+        0.6,
+        "From a straight grid to winding streets",
+        label="Winding",
+        term="irregularity",
+    )
     block_size: float = _metres(
         "hybrid", 65.0, "The distance from one street to the next", low=40, high=250, expert=True
     )
@@ -97,9 +125,15 @@ class FabricSettings:
         "The chance that a street joins two crossings. Less gives dead ends and larger blocks",
         low=0.05,
         expert=True,
+        label="Through Streets",
+        term="the percolation's link probability",
     )
     halls: float = _share(
-        "hybrid", 0.03, "The share of blocks that hold one large building", expert=True
+        "hybrid",
+        0.03,
+        "The share of blocks that hold one large building",
+        expert=True,
+        label="Large Buildings",
     )
     centres: float = _of(
         "hybrid mixture",
@@ -108,13 +142,26 @@ class FabricSettings:
         low=0.01,
         high=10,
         expert=True,
+        label="Clusters",
     )
     scatter: float = _metres(
         "hybrid", 200.0, "How far buildings stray from the centres", low=0, high=1000, expert=True
     )
-    reach: float = _metres("mixture", 40.0, "How far a centre's pull is felt", low=10, high=200)
+    reach: float = _metres(
+        "mixture",
+        40.0,
+        "How far a centre's pull is felt",
+        low=10,
+        high=200,
+        label="Cluster Size",
+        term="the kernel's reach",
+    )
     threshold: float = _share(
-        "mixture", 0.3, "How strong the pull must be for a place to be built on. More builds less"
+        "mixture",
+        0.3,
+        "How strong the pull must be for a place to be built on. More builds less",
+        label="Open Land",
+        term="the kernel mixture's threshold",
     )
     exits: int = _of(
         "percolation",
@@ -123,6 +170,7 @@ class FabricSettings:
         low=1,
         high=40,
         expert=True,
+        label="Roads Out",
     )
     estates: int = _of("blocks", 12, "How many estates lie in each square of 500 m", low=1, high=60)
     smallest_estate: float = _metres("blocks", 50.0, "An estate's shortest side", low=10, high=300)
@@ -137,6 +185,7 @@ class FabricSettings:
             "bands": "This fabric in the west, the others further east",
             "patches": "Quarters of each, side by side",
         },
+        label="Mix of Districts",
     )
     second_type: str = setting(
         "slabs-and-rows",

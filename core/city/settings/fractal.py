@@ -22,10 +22,8 @@ def _during(*operations: str) -> Condition:
     return {"fractal.operation": operations}
 
 
-def _parent(help: str, *operations: str, expert: bool = False) -> Any:
-    return setting(
-        "", help, is_file=True, shipped="presets", expert=expert, when=_during(*operations)
-    )
+def _parent(help: str, *operations: str, **details: Any) -> Any:
+    return setting("", help, is_file=True, shipped="presets", when=_during(*operations), **details)
 
 
 _ANY = _during(*list(OPERATIONS)[1:])
@@ -53,9 +51,20 @@ class FractalSettings:
     second_parent: str = _parent(
         "The city to breed with: a preset, recipe, map, picture, saved city or .fractal code",
         *("interpolate", "fuse", "patchwork", "search"),
+        label="Blend With",
+        term="the second parent",
     )
-    third_parent: str = _parent("One more city to take from", "patchwork", "search", expert=True)
-    fourth_parent: str = _parent("And one more", "patchwork", "search", expert=True)
+    third_parent: str = _parent(
+        "One more city to take from",
+        "patchwork",
+        "search",
+        expert=True,
+        label="Third City",
+        term="a parent",
+    )
+    fourth_parent: str = _parent(
+        "And one more", "patchwork", "search", expert=True, label="Fourth City", term="a parent"
+    )
     amount: float = setting(
         0.5,
         "How far to go from the source: 0 leaves it, 1 goes all the way",

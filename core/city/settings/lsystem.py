@@ -82,12 +82,13 @@ class LSystemSettings:
     )
 
 
-def _weight(default: float, what: str) -> Any:
+def _weight(default: float, what: str, label: str) -> Any:
     return setting(
         default,
         f"How much to favour {what}. Below 0 shuns it",
         low=-100,
         high=100,
+        label=label,
         when={"evolution.goal": ("weights",)},
     )
 
@@ -121,12 +122,16 @@ class EvolutionSettings:
         when={"evolution.goal": ("like",)},
         label="Take After",
     )
-    length_weight: float = _weight(1.0, "a great length of street")
-    junction_weight: float = _weight(1.0, "a great number of junctions")
-    ratio_weight: float = _weight(1.0, "many junctions for the number of streets")
-    block_weight: float = _weight(1.0, "closing streets into blocks")
-    spread_weight: float = _weight(1.0, "a long way round the town")
-    crowding_weight: float = _weight(-1.0, "joining five streets or more at one junction")
+    length_weight: float = _weight(1.0, "a great length of street", label="More Street")
+    junction_weight: float = _weight(1.0, "a great number of junctions", label="More Junctions")
+    ratio_weight: float = _weight(
+        1.0, "many junctions for the number of streets", label="Junctions per Street"
+    )
+    block_weight: float = _weight(1.0, "closing streets into blocks", label="Closed Blocks")
+    spread_weight: float = _weight(1.0, "a long way round the town", label="Spread Out")
+    crowding_weight: float = _weight(
+        -1.0, "joining five streets or more at one junction", label="Star Junctions"
+    )
     population: int = setting(
         16,
         "How many towns are grown in each generation",
@@ -153,6 +158,8 @@ class EvolutionSettings:
             "rank": "By chance, in proportion to their place from the bottom",
             "tournament": "The best of a few drawn at random",
         },
+        label="Choice of Parents",
+        term="selection",
     )
     tournament_size: int = _breeding(
         3,
@@ -160,8 +167,17 @@ class EvolutionSettings:
         low=1,
         high=100,
         when={**_EVOLVING, "evolution.selection": ("tournament",)},
+        label="Rivals",
+        term="the tournament's size",
     )
-    elite: int = _breeding(1, "How many of the best live on unchanged", low=0, high=100)
+    elite: int = _breeding(
+        1,
+        "How many of the best live on unchanged",
+        low=0,
+        high=100,
+        label="Best Kept",
+        term="the elite",
+    )
     crossover: str = _breeding(
         "uniform",
         "How two parents' genes are mixed",
@@ -170,13 +186,41 @@ class EvolutionSettings:
             "multi_point": "Swap the stretches between three cuts",
             "uniform": "Swap each gene by chance",
         },
+        label="Mixing",
+        term="crossover",
     )
-    crossover_rate: float = _breeding(0.9, "The share of couples that mix genes", low=0, high=1)
-    mutation_rate: float = _breeding(0.25, "Each gene's chance of changing", low=0, high=1)
+    crossover_rate: float = _breeding(
+        0.9,
+        "The share of couples that mix genes",
+        low=0,
+        high=1,
+        label="Chance of Mixing",
+        term="the crossover rate",
+    )
+    mutation_rate: float = _breeding(
+        0.25,
+        "Each gene's chance of changing",
+        low=0,
+        high=1,
+        label="Chance of Change",
+        term="the mutation rate",
+    )
     mutation_range: float = _breeding(
-        0.3, "The furthest that a gene changes, as a share of its range", low=0, high=1
+        0.3,
+        "The furthest that a gene changes, as a share of its range",
+        low=0,
+        high=1,
+        label="Largest Change",
+        term="the mutation range",
     )
-    target: float = _breeding(1.0, "Stop on reaching this fitness. 1 is perfect", low=-1, high=1)
+    target: float = _breeding(
+        1.0, "Stop on reaching this fitness. 1 is perfect", low=-1, high=1, label="Good Enough"
+    )
     plateau: int = _breeding(
-        0, "Stop after so many generations with no gain. 0 never does", low=0, high=10_000
+        0,
+        "Stop after so many generations with no gain. 0 never does",
+        low=0,
+        high=10_000,
+        label="Give Up After",
+        term="a plateau",
     )
