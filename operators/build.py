@@ -36,7 +36,7 @@ from ..scene.preview import previews_in, show_preview
 from ..scene.revising import RevisionDraft
 from ..scene.sketches import plan_objects, show_plan, sketch_of
 from ..scene.stamps import by_stamp, intact_objects
-from ..scene.viewports import frame_city, frame_viewports
+from ..scene.viewports import frame_city, frame_viewports, size_of
 from . import pictures
 from .fingerprint import SHOWN_INPUTS, fingerprint
 from .gestures import gestures
@@ -46,7 +46,7 @@ from .meanwhile import ShapeSnapshot, find_city, not_in_result, set_aside
 from .properties import scene_settings, title
 from .running import JobOperator
 from .status import status
-from .workspace import DRAWN, OWN, current_city
+from .workspace import ACROSS, DRAWN, OWN, current_city
 
 HEADLINE = "citywright_headline"
 """On a city: what it has, in a few words. It is stored so that an undo takes it back too."""
@@ -86,7 +86,7 @@ class Delivery(JobOperator):
     def finish(self, context: bpy.types.Context, outcome: str) -> None:
         if (city := find_city(self._installed_id)) is None:
             return
-        city[HEADLINE] = outcome
+        city[HEADLINE], city[ACROSS] = outcome, size_of(city)
         scene = context.scene
         if bpy.app.background or city != current_city(scene):
             city.pop(SHOWN_INPUTS, None)

@@ -63,9 +63,14 @@ def stable_number(name: str) -> int:
     return zlib.crc32(name.encode()) & 0xFFFFFF
 
 
-def choice_items(choices: Mapping[str, str]) -> list[tuple[str, str, str, int]]:
-    """The items of an enum property, from each choice's name and help."""
-    return [(name, title(name), help, stable_number(name)) for name, help in choices.items()]
+def choice_items(
+    choices: Mapping[str, str], labels: Mapping[str, str] | None = None
+) -> list[tuple[str, str, str, int]]:
+    """The items of an enum property, from each choice's name and help, and the labels of some."""
+    return [
+        (name, (labels or {}).get(name, title(name)), help, stable_number(name))
+        for name, help in choices.items()
+    ]
 
 
 def declared_property(key: str) -> Any:
@@ -81,7 +86,8 @@ def declared_property(key: str) -> Any:
     if isinstance(declared.default, bool):
         return BoolProperty(name=label, **shared)
     if declared.choices:
-        return EnumProperty(name=label, items=choice_items(declared.choices), **shared)
+        items = choice_items(declared.choices, declared.choice_labels)
+        return EnumProperty(name=label, items=items, **shared)
     if declared.is_file:
         return StringProperty(
             name=label, subtype="FILE_PATH", **shared | {"options": _BLEND_RELATIVE}

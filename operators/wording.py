@@ -6,7 +6,7 @@ from ..core.city.settings import declarations
 from .properties import title
 
 SECTION_LABELS = {
-    "town": "City",
+    "town": "Source",
     "fabric": "Districts",
     "fractal": "Blend and Mutate",
     "lsystem": "Planned Streets",
@@ -15,7 +15,9 @@ SECTION_LABELS = {
     "props": "Trees and Props",
     "map": "From the Map",
     "library": "Materials",
-    "view": "Camera and Sun",
+    "view": "Look",
+    "export": "Export Options",
+    "site": "Site and Water",
 }
 """The panels whose names are not their sections'."""
 FIRST_PANEL = (
@@ -27,7 +29,7 @@ FIRST_PANEL = (
     "view.time_of_day",
     "view.night",
 )
-_KEY = re.compile(r"(?<![\w./\\-])\w+\.\w+")
+_KEY = re.compile(r"(?<![\w./\\-])(\w+\.\w+)(?: to ([\w-]+))?")
 
 
 def section_label(section: str) -> str:
@@ -46,6 +48,11 @@ def in_sidebar_words(message: str) -> str:
     """A message with each setting's key replaced by its panel and label. A recipe's fault keeps its keys."""
 
     def label(found: re.Match[str]) -> str:
-        return setting_label(found[0]) if found[0] in declarations() else found[0]
+        key, value = found.groups()
+        if (declared := declarations().get(key)) is None:
+            return found[0]
+        if value in declared.choices:
+            value = declared.choice_labels.get(value, title(value))
+        return setting_label(key) + (f" to {value}" if value else "")
 
     return message if ".toml" in message else _KEY.sub(label, message)

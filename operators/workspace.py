@@ -4,10 +4,10 @@ from functools import cache
 from typing import Any
 
 import bpy
-from bpy.props import BoolProperty, CollectionProperty, EnumProperty, PointerProperty
+from bpy.props import BoolProperty, CollectionProperty, EnumProperty, FloatProperty, PointerProperty
 
 from ..core.city.assets import shipped
-from ..core.city.settings import Settings
+from ..core.city.settings import Settings, declarations
 from ..core.errors import CitywrightError
 from ..core.io.recipes import presets, read_recipe
 from ..scene.cities import VERSION, cities_in, settings_of, stored_settings_of
@@ -26,6 +26,10 @@ from .properties import (
 from .status import status
 
 OWN = "own"
+SLIDER_SIZES = (200, 3000)
+"""Metres across: from a hamlet to what Live can follow. Any other size can be typed."""
+ACROSS = "citywright_across"
+"""On a city: its size in metres, at which the slider stands until it is moved."""
 _OUTLAST_A_PRESET = ("seed", "view.time_of_day", "view.night")
 DRAWN = {
     "footprints": "Faces, blocks or closed curves to build on, in place of the file's buildings",
@@ -94,6 +98,10 @@ def _use_preset(self: Any, context: bpy.types.Context) -> None:
     on_change("preset")(self, context)
 
 
+def _shown_size(self: Any) -> float:
+    return float(self.town.size or (self.city.get(ACROSS, 0) if self.city else 0))
+
+
 def _use_city(self: Any, context: bpy.types.Context) -> None:
     status.report = {}
     if self.city is not None:
@@ -126,6 +134,20 @@ class CITYWRIGHT_PG_workspace(bpy.types.PropertyGroup):
         description="A kind of city to start from",
         items=lambda self, context: _preset_items(),
         update=_use_preset,
+        options=set(),
+    )
+    size: FloatProperty(
+        name="Size",
+        description="About how far the city is across. Type 0 to leave that to the preset or the source",
+        subtype="DISTANCE",
+        min=0,
+        max=declarations()["town.size"].high,
+        soft_min=SLIDER_SIZES[0],
+        soft_max=SLIDER_SIZES[1],
+        step=1000,
+        precision=0,
+        get=_shown_size,
+        set=lambda self, metres: setattr(self.town, "size", metres),
         options=set(),
     )
     live: BoolProperty(

@@ -1,100 +1,38 @@
-"""The sidebar, from top to bottom as the work goes."""
-
-import re
+"""The panels under the first, from top to bottom as the work goes."""
 
 import bpy
 
 from ..core.city.assets import shipped_or_file
-from ..core.city.settings import declarations
 from ..core.io.endings import PICTURE_ENDINGS
-from ..operators import pictures
-from ..operators.properties import holder_of, scene_settings, title
+from ..operators.properties import scene_settings, title
 from ..operators.status import status
+from ..operators.wording import section_label
 from ..operators.workspace import current_city
-from ..scene.cities import OVERLAY, ROOT, cities_in, objects_of
+from ..scene.cities import OVERLAY, ROOT, objects_of
 from ..scene.levels import LEVEL, STEP
 from ..scene.materials import LEGEND
 from ..scene.preview import previews_in
 from ..scene.sketches import SKETCH_OF
-from .widgets import applying, draw_section, draw_setting, labelled, paragraph
-
-_ICONS = {"INFO": "CHECKMARK", "WARNING": "ERROR", "ERROR": "CANCEL"}
-
-
-class _Panel(bpy.types.Panel):
-    bl_space_type, bl_region_type, bl_category = "VIEW_3D", "UI", "Citywright"
-    bl_options = {"DEFAULT_CLOSED"}
-    section = ""
-    """The settings that the panel shows. It is hidden while none of them applies."""
-
-    @classmethod
-    def poll(cls, context: bpy.types.Context) -> bool:
-        return not cls.section or bool(applying(scene_settings(context.scene), cls.section))
-
-    def draw(self, context: bpy.types.Context) -> None:
-        if self.section:
-            self.draw_settings(context)
-
-    def draw_settings(self, context: bpy.types.Context, *without: str) -> None:
-        draw_section(
-            self.layout, context.scene, scene_settings(context.scene), self.section, without
-        )
-
-    def draw_pointer(self, context: bpy.types.Context, name: str, label: str) -> None:
-        labelled(self.layout, label).prop(context.scene.citywright, name, text="")
-
-    def draw_picture(self, name: str) -> None:
-        if icon := pictures.icon(name):
-            self.layout.template_icon(icon, scale=8)
+from .base import SidebarPanel
+from .city import CITYWRIGHT_PT_city
+from .widgets import applying, draw_setting, labelled, paragraph
 
 
-class CITYWRIGHT_PT_city(_Panel):
-    bl_label = "City"
-    bl_options = set[str]()
-
-    def draw(self, context: bpy.types.Context) -> None:
-        layout, own = self.layout, context.scene.citywright
-        gallery = layout.column(align=True)
-        gallery.template_icon_view(own, "preset", show_labels=True, scale=6, scale_popup=6)
-        gallery.prop(own, "preset", text="")
-        seed = layout.row(align=True)
-        seed.prop(own, "seed")
-        seed.operator("citywright.new_seed", text="", icon="FILE_REFRESH")
-        self._draw_buttons(context)
-        for level, message in status.messages:
-            block = layout.column()
-            block.alert = level == "ERROR"
-            paragraph(block, context, in_sidebar_words(context.scene, message), _ICONS[level])
-        self.draw_picture("plan")
-        if cities_in(context.scene):
-            layout.prop(own, "city", text="", placeholder="A new city")
-
-    def _draw_buttons(self, context: bpy.types.Context) -> None:
-        main = self.layout.row()
-        main.scale_y = 1.6
-        main.operator("citywright.build", icon="HOME")
-        row = self.layout.row(align=True)
-        row.operator("citywright.preview")
-        if previews_in(context.scene):
-            row.operator("citywright.close_preview", text="", icon="X")
-        row.operator("citywright.update")
-        if status.stop is not None:
-            # Not in the buttons' place: a bar that goes from under the pointer leaves its look on a label.
-            bar = self.layout.row(align=True)
-            bar.progress(factor=status.done, text=f"{status.done:.0%}")
-            bar.operator("citywright.stop", text="", icon="CANCEL")
-            paragraph(self.layout, context, f"{status.stage}. Esc stops it")
-
-
-class CITYWRIGHT_PT_source(_Panel):
-    bl_label, section = "Source", "source"
+class CITYWRIGHT_PT_source(SidebarPanel):
+    bl_label, section = section_label("source"), "source"
 
     def draw(self, context: bpy.types.Context) -> None:
         self.layout.operator("citywright.import_file", text="Build from File...", icon="IMPORT")
         self.draw_settings(context, *self._idle_settings(context.scene))
+        preview = self.layout.row(align=True)
+        preview.operator("citywright.preview", text="Preview the Plan")
+        if previews_in(context.scene):
+            preview.operator("citywright.close_preview", text="", icon="X")
+        self.draw_picture("plan")
         row = labelled(self.layout, "Recipe").row(align=True)
         row.operator("citywright.load_recipe", text="Load")
         row.operator("citywright.save_recipe", text="Save")
+        draw_setting(self.layout, context.scene, "town.edits")
 
     def _idle_settings(self, scene: bpy.types.Scene) -> list[str]:
         """Those that the kind of file has no use for, which no other setting tells."""
@@ -107,7 +45,7 @@ class CITYWRIGHT_PT_source(_Panel):
         return [key for key in applying(settings, "source") if key != "source.file"]
 
 
-class CITYWRIGHT_PT_own_objects(_Panel):
+class CITYWRIGHT_PT_own_objects(SidebarPanel):
     bl_label, bl_parent_id = "Your Own Objects", "CITYWRIGHT_PT_source"
 
     def draw(self, context: bpy.types.Context) -> None:
@@ -115,16 +53,16 @@ class CITYWRIGHT_PT_own_objects(_Panel):
             self.draw_pointer(context, f"{name}_object", title(name))
 
 
-class CITYWRIGHT_PT_fabric(_Panel):
-    bl_label, bl_parent_id, section = "Generated Fabric", "CITYWRIGHT_PT_source", "fabric"
+class CITYWRIGHT_PT_fabric(SidebarPanel):
+    bl_label, bl_parent_id, section = section_label("fabric"), "CITYWRIGHT_PT_source", "fabric"
 
     def draw(self, context: bpy.types.Context) -> None:
         self.layout.operator_menu_enum("citywright.calibrate", "target")
         self.draw_settings(context)
 
 
-class CITYWRIGHT_PT_fractal(_Panel):
-    bl_label, bl_parent_id, section = "Fractal", "CITYWRIGHT_PT_source", "fractal"
+class CITYWRIGHT_PT_fractal(SidebarPanel):
+    bl_label, bl_parent_id, section = section_label("fractal"), "CITYWRIGHT_PT_source", "fractal"
 
     def draw(self, context: bpy.types.Context) -> None:
         self.draw_settings(context)
@@ -134,20 +72,20 @@ class CITYWRIGHT_PT_fractal(_Panel):
             self.draw_picture("fitness")
 
 
-class CITYWRIGHT_PT_terrain(_Panel):
-    bl_label, bl_parent_id, section = "Terrain", "CITYWRIGHT_PT_source", "terrain"
+class CITYWRIGHT_PT_terrain(SidebarPanel):
+    bl_label, bl_parent_id, section = section_label("terrain"), "CITYWRIGHT_PT_source", "terrain"
 
     def draw(self, context: bpy.types.Context) -> None:
         self.draw_pointer(context, "terrain_object", "Your Own Mesh")
         self.draw_settings(context)
 
 
-class CITYWRIGHT_PT_streets(_Panel):
-    bl_label, section = "Streets", "streets"
+class CITYWRIGHT_PT_streets(SidebarPanel):
+    bl_label, section = section_label("streets"), "streets"
 
 
-class CITYWRIGHT_PT_lsystem(_Panel):
-    bl_label, bl_parent_id, section = "Rules", "CITYWRIGHT_PT_streets", "lsystem"
+class CITYWRIGHT_PT_lsystem(SidebarPanel):
+    bl_label, bl_parent_id, section = section_label("lsystem"), "CITYWRIGHT_PT_streets", "lsystem"
     bl_options = set[str]()
 
     def draw(self, context: bpy.types.Context) -> None:
@@ -156,61 +94,73 @@ class CITYWRIGHT_PT_lsystem(_Panel):
         self.draw_settings(context, "lsystem.rules")
 
 
-class CITYWRIGHT_PT_evolution(_Panel):
-    bl_label, bl_parent_id, section = "Evolution", "CITYWRIGHT_PT_streets", "evolution"
+class CITYWRIGHT_PT_evolution(SidebarPanel):
+    bl_label, bl_parent_id, section = (
+        section_label("evolution"),
+        "CITYWRIGHT_PT_streets",
+        "evolution",
+    )
 
     def draw(self, context: bpy.types.Context) -> None:
         self.draw_settings(context)
         self.draw_picture("fitness")
 
 
-class CITYWRIGHT_PT_morphogenesis(_Panel):
-    bl_label, bl_parent_id, section = "Growth", "CITYWRIGHT_PT_streets", "morphogenesis"
+class CITYWRIGHT_PT_morphogenesis(SidebarPanel):
+    bl_label, bl_parent_id, section = (
+        section_label("morphogenesis"),
+        "CITYWRIGHT_PT_streets",
+        "morphogenesis",
+    )
     bl_options = set[str]()
 
 
-class CITYWRIGHT_PT_site(_Panel):
-    bl_label, bl_parent_id, section = "Site", "CITYWRIGHT_PT_streets", "site"
+class CITYWRIGHT_PT_site(SidebarPanel):
+    bl_label, bl_parent_id, section = section_label("site"), "CITYWRIGHT_PT_streets", "site"
 
     def draw(self, context: bpy.types.Context) -> None:
         self.draw_pointer(context, "outline_object", "Your Own Outline")
         self.draw_settings(context)
 
 
-class CITYWRIGHT_PT_junctions(_Panel):
-    bl_label, bl_parent_id, section = "Junctions", "CITYWRIGHT_PT_streets", "junctions"
+class CITYWRIGHT_PT_junctions(SidebarPanel):
+    bl_label, bl_parent_id, section = (
+        section_label("junctions"),
+        "CITYWRIGHT_PT_streets",
+        "junctions",
+    )
 
 
-class CITYWRIGHT_PT_buildings(_Panel):
-    bl_label, section = "Buildings", "buildings"
+class CITYWRIGHT_PT_buildings(SidebarPanel):
+    bl_label, section = section_label("buildings"), "buildings"
 
     def draw(self, context: bpy.types.Context) -> None:
         self.draw_pointer(context, "stand_ins", "Your Own Buildings")
         self.draw_settings(context)
 
 
-class CITYWRIGHT_PT_lots(_Panel):
-    bl_label, bl_parent_id, section = "Lots", "CITYWRIGHT_PT_buildings", "lots"
+class CITYWRIGHT_PT_lots(SidebarPanel):
+    bl_label, bl_parent_id, section = section_label("lots"), "CITYWRIGHT_PT_buildings", "lots"
 
 
-class CITYWRIGHT_PT_look(_Panel):
-    bl_label, section = "Look", "view"
+class CITYWRIGHT_PT_look(SidebarPanel):
+    bl_label, section = section_label("view"), "view"
 
     def draw(self, context: bpy.types.Context) -> None:
         self.layout.operator("citywright.set_view", icon="VIEW_CAMERA")
         self.draw_settings(context)
 
 
-class CITYWRIGHT_PT_roads(_Panel):
-    bl_label, bl_parent_id, section = "Roads", "CITYWRIGHT_PT_look", "roads"
+class CITYWRIGHT_PT_roads(SidebarPanel):
+    bl_label, bl_parent_id, section = section_label("roads"), "CITYWRIGHT_PT_look", "roads"
 
 
-class CITYWRIGHT_PT_props(_Panel):
-    bl_label, bl_parent_id, section = "Trees and Props", "CITYWRIGHT_PT_look", "props"
+class CITYWRIGHT_PT_props(SidebarPanel):
+    bl_label, bl_parent_id, section = section_label("props"), "CITYWRIGHT_PT_look", "props"
 
 
-class CITYWRIGHT_PT_materials(_Panel):
-    bl_label, bl_parent_id, section = "Materials", "CITYWRIGHT_PT_look", "library"
+class CITYWRIGHT_PT_materials(SidebarPanel):
+    bl_label, bl_parent_id, section = section_label("library"), "CITYWRIGHT_PT_look", "library"
 
     def draw(self, context: bpy.types.Context) -> None:
         self.layout.operator("citywright.list_materials")
@@ -219,8 +169,8 @@ class CITYWRIGHT_PT_materials(_Panel):
         self.draw_settings(context)
 
 
-class CITYWRIGHT_PT_edit(_Panel):
-    bl_label = "Edit"
+class CITYWRIGHT_PT_edit(SidebarPanel):
+    bl_label, needs_city = "Edit", True
 
     def draw(self, context: bpy.types.Context) -> None:
         row = self.layout.row(align=True)
@@ -238,11 +188,12 @@ class CITYWRIGHT_PT_edit(_Panel):
         elif edited == "footprints":
             paragraph(self.layout, context, "Move, reshape, copy or delete the faces")
             self.layout.operator("citywright.set_height")
-        self.layout.operator("citywright.update", icon="FILE_REFRESH")
+        if not context.scene.citywright.live:
+            self.layout.operator("citywright.update", icon="FILE_REFRESH")
 
 
-class CITYWRIGHT_PT_analysis(_Panel):
-    bl_label = "Analysis"
+class CITYWRIGHT_PT_analysis(SidebarPanel):
+    bl_label, needs_city = "Analysis", True
 
     def draw(self, context: bpy.types.Context) -> None:
         column = self.layout.column(align=True)
@@ -273,13 +224,11 @@ class CITYWRIGHT_PT_analysis(_Panel):
         legend.operator("citywright.clear_overlay", icon="X")
 
 
-class CITYWRIGHT_PT_export(_Panel):
-    bl_label, section = "Export", "export"
+class CITYWRIGHT_PT_export(SidebarPanel):
+    bl_label, section = section_label("export"), "export"
 
     def draw(self, context: bpy.types.Context) -> None:
-        row = self.layout.row()
-        row.scale_y = 1.6
-        row.operator("citywright.export", text="Export...", icon="EXPORT")
+        self.layout.operator("citywright.export", text="Export...", icon="EXPORT")
         city = current_city(context.scene)
         for root in objects_of(city, ROOT) if city else []:
             if LEVEL in root:
@@ -312,19 +261,6 @@ PANELS = (
     CITYWRIGHT_PT_analysis,
     CITYWRIGHT_PT_export,
 )
-
-
-def in_sidebar_words(scene: bpy.types.Scene, message: str) -> str:
-    """A message with each setting's key replaced by its panel and label. A recipe's fault keeps its keys."""
-    panels = {panel.section: panel.bl_label for panel in PANELS}
-
-    def label(key: re.Match[str]) -> str:
-        if key[0] not in declarations():
-            return key[0]
-        holder, name = holder_of(scene, key[0])
-        return f"{panels[key[1]]} > {holder.bl_rna.properties[name].name}"
-
-    return message if ".toml" in message else re.sub(r"(?<![\w./\\-])(\w+)\.\w+", label, message)
 
 
 def draw_import_entry(menu: bpy.types.Menu, context: bpy.types.Context) -> None:

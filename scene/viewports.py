@@ -7,6 +7,7 @@ import numpy as np
 from mathutils import Vector
 
 from ..core.features.layer_names import BUILDINGS, ROADS
+from ..core.geometry.arrays import Floats
 from .cities import MODEL, objects_of, root_of
 
 Screens = Iterable[bpy.types.Screen]
@@ -29,11 +30,21 @@ def frame_viewports(screens: Screens, middle: Vector, size: float) -> None:
 
 def frame_city(screens: Screens, city: bpy.types.Collection) -> None:
     """Bring a whole city into the views."""
-    shown = [each for each in objects_of(city, MODEL) if each.name.startswith((BUILDINGS, ROADS))]
-    if boxes := [np.array(each.bound_box) + each.location for each in shown]:
+    if boxes := _boxes(city, BUILDINGS, ROADS):
         low, high = np.min(boxes, axis=(0, 1)), np.max(boxes, axis=(0, 1))
         middle = root_of(city).matrix_basis @ Vector((low + high) / 2)
         frame_viewports(screens, middle, float(np.linalg.norm(high - low)))
+
+
+def size_of(city: bpy.types.Collection) -> float:
+    """How far a city's buildings reach, as the mean of the two ways, in its own metres."""
+    boxes = _boxes(city, BUILDINGS)
+    return round(float(np.ptp(boxes, axis=(0, 1))[:2].mean()), -1) if boxes else 0.0
+
+
+def _boxes(city: bpy.types.Collection, *layers: str) -> list[Floats]:
+    shown = [each for each in objects_of(city, MODEL) if each.name.startswith(layers)]
+    return [np.array(each.bound_box) + each.location for each in shown]
 
 
 def point_looked_at(screen: bpy.types.Screen, scene: bpy.types.Scene) -> Vector:

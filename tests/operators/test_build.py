@@ -11,7 +11,7 @@ from citywright.core.city.assets import shipped
 from citywright.core.city.settings import Settings, declarations
 from citywright.operators import pictures
 from citywright.operators.properties import holder_of, scene_settings, stable_number
-from citywright.panels.sidebar import in_sidebar_words
+from citywright.operators.wording import in_sidebar_words
 from citywright.scene.cities import stored_city
 from support.blender import add_mesh, inventory, layer, plan_of, world_points
 from support.village import HEIGHTS, OUTLINES
@@ -132,8 +132,10 @@ def test_every_choice_has_its_own_number_and_survives_the_float_of_a_button():
     [
         (
             "view.zoom: lower it, or set streets.method.",
-            "Look > Zoom: lower it, or set Streets > Method.",
+            "Look > Zoom: lower it, or set Streets > Layout.",
         ),
+        ("set streets.method to lsystem", "set Streets > Layout to Planned"),
+        ("lower town.height to 2", "lower Height to 2"),
         ("maps/source.file is empty", "maps/source.file is empty"),
         ("town.toml: did you mean streets.method?", "town.toml: did you mean streets.method?"),
     ],
@@ -141,7 +143,7 @@ def test_every_choice_has_its_own_number_and_survives_the_float_of_a_button():
 def test_a_message_names_settings_as_the_sidebar_does_unless_it_is_about_a_recipe(
     scene, message, shown
 ):
-    assert in_sidebar_words(scene, message) == shown
+    assert in_sidebar_words(message) == shown
 
 
 def test_disabling_leaves_nothing_behind(scene):
