@@ -40,7 +40,7 @@ def between(lower: Walls, upper: Walls, lower_heights: Floats, upper_heights: Fl
     return np.stack([lifted(*corner) for corner in corners], 1)
 
 
-def surface(corners: Floats, material: Material, colours: ArrayLike, owners: Ints) -> Mesh:
+def surface(corners: Floats, material: ArrayLike, colours: ArrayLike, owners: Ints) -> Mesh:
     """Flat convex faces that should appear in these colours, with their texture level and to scale."""
     spokes = corners[:, 1:] - corners[:, :1]
     normals = unit(np.cross(spokes[:, :-1], spokes[:, 1:]).sum(1))

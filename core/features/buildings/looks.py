@@ -11,8 +11,12 @@ from ...city.position_hash import PositionHash
 from ...city.settings import Settings
 from ...geometry.arrays import Bools, Floats, Ints, Objects
 from ...geometry.shapes import centres_of
+from ...io.values import parse_length
 from ..materials.atlases import FACADES, wall_colours
+from ..materials.catalogue import Material
 from .plan import BuildingPlan
+from .roof_frames import FRAMES
+from .roof_tags import covering_named, shape_named
 from .styles import Roof, Style
 from .tags import colour_named, tagged
 from .volumes import Volumes
@@ -20,14 +24,19 @@ from .volumes import Volumes
 LARGEST_SHED, TALLEST_SHED = 32.0, 4.6
 WIDEST_PITCHED = 3.3
 """Twice area over perimeter, in slope depths, past which a pitched roof gives way to a flat one."""
-_ROOFS = {roof.name.lower(): roof for roof in Roof} | {
-    **dict.fromkeys(("half-hipped", "side_hipped", "half_hipped"), Roof.HIPPED),
-    **dict.fromkeys(("saltbox", "pitched", "gable", "crosspitched"), Roof.GABLED),
-    **dict.fromkeys(("cone", "pyramid", "spire"), Roof.PYRAMIDAL),
-    "onion": Roof.DOME,
-    "round": Roof.GAMBREL,
-    "lean_to": Roof.SKILLION,
+_BOXY = 0.75
+"""The share of its rectangle that an outline must fill, for a roof to be laid on that rectangle."""
+_ON_WINGS = {
+    **dict.fromkeys((Roof.HALF_HIPPED, Roof.SIDE_HIPPED, Roof.HIPPED_AND_GABLED), Roof.HIPPED),
+    **dict.fromkeys((Roof.SIDE_HALF_HIPPED, Roof.GABLED_HEIGHT_MOVED, Roof.SALTBOX), Roof.GABLED),
+    Roof.DOUBLE_SALTBOX: Roof.GAMBREL,
+    Roof.QUADRUPLE_SALTBOX: Roof.MANSARD,
 }
+"""What each becomes on an outline with wings, whose ridge must turn corners."""
+_LOOK_KEYS = frozenset((
+    "roof:shape", "roof:colour", "roof:material", "roof:height", "building:colour",
+    "building:material",
+))  # fmt: skip
 _FACADE_OF_MATERIAL = {
     "brick": "brick",
     "glass": "glass",
@@ -53,6 +62,10 @@ class Looks:
     walls: Floats
     tiles: Floats
     decks: Floats
+    coverings: Ints
+    """The material of the slopes."""
+    is_framed: Bools
+    """The roof is laid on the rectangle around the outline, and not on its straight skeleton."""
 
     def take(self, rows: Ints) -> "Looks":
         """The looks of the chosen volumes."""
@@ -81,7 +94,20 @@ def choose_looks(plan: BuildingPlan, volumes: Volumes, settings: Settings) -> Lo
     looks.roofs[volumes.is_part | too_wide | too_fussy] = Roof.FLAT
     _follow_tags(looks, volumes.tags)
     looks.roofs[volumes.is_loaded | volumes.is_canopy] = Roof.FLAT
+    _choose_frames(looks, volumes)
     return looks
+
+
+def _choose_frames(looks: Looks, volumes: Volumes) -> None:
+    """A frame gives the rarer shapes, and turns the common ones exactly as a map says."""
+    is_directed = tagged(volumes.tags, "roof:direction") + tagged(volumes.tags, "roof:orientation")
+    is_common = np.isin(looks.roofs, (Roof.GABLED, Roof.GAMBREL, Roof.HIPPED))
+    rows = np.flatnonzero(np.isin(looks.roofs, list(FRAMES)) & ((is_directed != "") | ~is_common))
+    outlines = volumes.outlines[rows]
+    has_wings = shapely.area(outlines) < _BOXY * shapely.area(shapely.oriented_envelope(outlines))
+    winged = rows[has_wings & (is_common | np.isin(looks.roofs, list(_ON_WINGS)))[rows]]
+    looks.roofs[winged] = [_ON_WINGS.get(roof, roof) for roof in looks.roofs[winged]]
+    looks.is_framed[np.setdiff1d(rows, winged)] = True
 
 
 def _drawn(styles: Sequence[Style], numbers: Ints, hashes: PositionHash, sheds: Bools) -> Looks:
@@ -102,7 +128,9 @@ def _drawn(styles: Sequence[Style], numbers: Ints, hashes: PositionHash, sheds: 
             walls[clad] = _shade_of(cladding.colours, hashes[clad], "paint")
         if style.outbuildings:
             facades[rows[sheds[rows]]] = _FACADE_NUMBERS[style.outbuildings]
-    return Looks(styles, numbers, hashes, sheds, facades, roofs, pitches, walls, tiles, decks)
+    coverings, framed = np.full(len(numbers), Material.TILED_ROOF), np.zeros(len(numbers), bool)
+    drawn = facades, roofs, pitches, walls, tiles, decks, coverings, framed
+    return Looks(styles, numbers, hashes, sheds, *drawn)
 
 
 def _shade_of(palette: Sequence[Floats], hashes: PositionHash, question: str) -> Floats:
@@ -113,11 +141,15 @@ def _shade_of(palette: Sequence[Floats], hashes: PositionHash, question: str) ->
 
 def _follow_tags(looks: Looks, tags: Objects) -> None:
     for row, each in enumerate(tags):
-        if each.keys().isdisjoint(
-            ("roof:shape", "roof:colour", "building:colour", "building:material")
-        ):
+        if _LOOK_KEYS.isdisjoint(each):
             continue
-        looks.roofs[row] = _ROOFS.get(each.get("roof:shape", ""), looks.roofs[row])
+        if (roof := shape_named(each.get("roof:shape", ""))) is not None:
+            looks.roofs[row] = roof
+        if parse_length(each.get("roof:height", "")) == 0:
+            looks.roofs[row] = Roof.FLAT
+        if covering := covering_named(each.get("roof:material", "")):
+            looks.coverings[row], looks.tiles[row] = covering
+            looks.decks[row] = looks.tiles[row]
         if (colour := colour_named(each.get("roof:colour", ""))) is not None:
             looks.tiles[row] = looks.decks[row] = colour
         if facade := _FACADE_OF_MATERIAL.get(each.get("building:material", "")):

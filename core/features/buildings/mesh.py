@@ -16,6 +16,7 @@ from .facades import mesh_facades, storeys_of
 from .faces import level_faces, surface, upright, without_slivers
 from .flat import level_roofs, mesh_flat
 from .footing import HeightAt, footing_of
+from .framed_roofs import frame_roofs
 from .fronts import fronts_of
 from .looks import choose_looks
 from .massing import block_massing, plain_volumes
@@ -23,6 +24,7 @@ from .pitched import mesh_pitched, pitch_roofs
 from .plan import BuildingPlan
 from .shells import Shells
 from .styles import Roof
+from .turned_roofs import PROFILES, turn_roofs
 from .volumes import Volumes, solid_volumes
 from .walls import Walls
 
@@ -95,12 +97,23 @@ class BuildingMesher:
 
 def _full(shells: Shells, settings: Settings, height_at: HeightAt) -> Mesh:
     detailed = settings.buildings.details
-    pitched = pitch_roofs(shells, details=detailed)
-    flat = level_roofs(shells, ~pitched.is_built, details=detailed)
-    storeys = storeys_of(shells, np.where(pitched.is_built, pitched.wall_tops, flat.decks))
+    is_framed, is_turned = shells.looks.is_framed, np.isin(shells.looks.roofs, list(PROFILES))
+    others = ~is_framed & ~is_turned
+    framed, framed_tops = frame_roofs(shells, is_framed)
+    turned, turned_tops = turn_roofs(shells, is_turned)
+    pitched = pitch_roofs(shells, others & (shells.looks.roofs != Roof.FLAT), details=detailed)
+    flat = level_roofs(shells, others & ~pitched.is_built, details=detailed)
+    wall_tops = np.select(
+        [is_framed, is_turned, pitched.is_built],
+        [framed_tops, turned_tops, pitched.wall_tops],
+        flat.decks,
+    )
+    storeys = storeys_of(shells, wall_tops)
     meshes = [
         mesh_facades(shells, storeys),
         mesh_pitched(shells, pitched),
+        framed,
+        turned,
         mesh_flat(shells, flat, details=detailed),
         _undersides(shells.volumes, shells.walls, shells.bottoms, 0.7 * shells.looks.walls),
         details.canopy_posts(shells, height_at),

@@ -4,23 +4,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...city.city import STOREY_HEIGHT
 from ...geometry.arrays import Bools, Floats, Ints, greatest
 from ...geometry.mesh import Mesh
 from ..materials.catalogue import Material
 from .faces import between, surface, tint, upright
+from .roof_rises import fitted_rises, mapped_rises
 from .roof_shapes import choose_gables, cut_level, roof_faces
 from .shells import Shells
 from .styles import Roof
-from .tags import tagged_numbers
 from .walls import Walls
 
 MANSARD_RUN, MANSARD_RISE, MANSARD_TOP_PITCH = 1.3, 3.0, 0.22
 CROWN_PITCH = 0.08
 """Of the nearly flat top of a roof too deep to slope all the way."""
-LEAST_SHARE = 0.14
-"""Of a building's height that is left to its roof, however many storeys a map claims."""
-LOWEST_WALL = 2.3
 CHIMNEY_HEADROOM = 0.8
 """Metres that a ridge is kept under the building's height, so that chimneys stand above it."""
 _DOME_ANGLES = np.radians([0, 20, 38, 55, 72, 90])
@@ -69,10 +65,10 @@ class PitchedRoofs:
         return self.eaves.volumes[self.walls]
 
 
-def pitch_roofs(shells: Shells, *, details: bool) -> PitchedRoofs:
-    """Shape a roof for every volume that wants one, within its height."""
+def pitch_roofs(shells: Shells, wanted: Bools, *, details: bool) -> PitchedRoofs:
+    """Shape the roofs of the wanted volumes, each within its height."""
     looks, count = shells.looks, len(shells.volumes)
-    pitched = looks.roofs[shells.walls.volumes] != Roof.FLAT
+    pitched = wanted[shells.walls.volumes]
     walls, gables = shells.walls.take(pitched), choose_gables(shells, pitched)
     has_eaves = ~np.isin(looks.roofs, (Roof.DOME, Roof.SKILLION)) & ~shells.volumes.is_part
     overhangs = looks.of_style("eaves") * has_eaves * np.where(looks.is_outbuilding, 0.5, 1)
@@ -86,12 +82,11 @@ def pitch_roofs(shells: Shells, *, details: bool) -> PitchedRoofs:
             wall, is_gable = wall[source], is_gable[source]
 
     heights = shells.volumes.heights - shells.volumes.min_heights
-    mapped = _mapped_rises(shells)
+    mapped = mapped_rises(shells, reach)
     chimneys = details & looks.has("chimneys") & (heights > 5) & (reach > 2)
     chimneys &= (looks.roofs <= Roof.GAMBREL) & ~shells.volumes.is_part
     headroom = CHIMNEY_HEADROOM * (chimneys & ~(mapped > heights / 2))
-    natural = np.minimum(profiles.rises[:, -1], _room_for_roofs(shells, headroom))
-    rises = np.where(mapped > 0, np.minimum(mapped, heights), natural)
+    rises = fitted_rises(shells, profiles.rises[:, -1], reach, headroom)
     scale = rises / np.maximum(profiles.rises[:, -1], 1e-9)
     profiles = Profiles(profiles.runs, profiles.rises * scale[:, None])
     eave_heights = shells.tops - headroom - rises
@@ -123,7 +118,7 @@ def mesh_pitched(shells: Shells, roofs: PitchedRoofs) -> Mesh:
     is_crown = runs.mean(1) > roofs.profiles.runs[volume, 1]
     is_crown &= np.isin(looks.roofs[volume], (Roof.GABLED, Roof.HIPPED, Roof.MANSARD))
     kind = np.where(roofs.is_gable, 2, is_crown)
-    materials = np.array([Material.TILED_ROOF, Material.FLAT_ROOF, Material.WALL])[kind]
+    materials = np.choose(kind, [looks.coverings[volume], Material.FLAT_ROOF, Material.WALL])
     colours = tint(np.stack([looks.tiles, looks.decks, 0.93 * looks.walls]))[kind, volume]
     uvs = np.dstack([along, up]) + shifts
     slopes = Mesh.from_faces(corners, uvs, materials, colours, shells.volumes.owners[volume])
@@ -148,23 +143,6 @@ def mesh_cornice(shells: Shells, walls: Walls, rim: Walls, bottoms: Floats, tops
     row = np.tile(np.arange(len(walls)), 2)[shown]
     corners = np.concatenate([soffits, bands])[shown]
     return surface(corners, Material.WALL, colours[row], shells.volumes.owners[volume[row]])
-
-
-def _mapped_rises(shells: Shells) -> Floats:
-    """The metres from eaves to ridge that a map gives, or NaN."""
-    metres, storeys = (
-        tagged_numbers(shells.volumes.tags, key) for key in ("roof:height", "roof:levels")
-    )
-    return np.where(metres > 0, metres, STOREY_HEIGHT * storeys)
-
-
-def _room_for_roofs(shells: Shells, headroom: Floats) -> Floats:
-    """The greatest rise that leaves each volume its walls, and the storeys that a map gives it."""
-    heights = shells.volumes.heights - shells.volumes.min_heights
-    storeys = tagged_numbers(shells.volumes.tags, "building:levels")
-    walls = np.fmax(0.9 * STOREY_HEIGHT * storeys, LOWEST_WALL)
-    room = np.minimum(shells.looks.of_style("roof_share") * heights, heights - walls) - headroom
-    return np.asarray(np.maximum(room, LEAST_SHARE * heights))
 
 
 def _profiles(shells: Shells, reach: Floats) -> Profiles:

@@ -14,19 +14,16 @@ from ...geometry.arrays import (
 )
 from ...geometry.shapes import centres_of
 from .faces import lifted, upright
+from .roof_tags import mapped_directions
 from .shells import Shells
 from .skeleton import skeleton_faces
 from .styles import Roof
-from .tags import tagged, tagged_numbers
+from .tags import tagged
 from .walls import Walls
 
 SAME_WAY = 0.75
 """The cosine within which two walls face the same way."""
 NARROWEST_GABLE = 2.2
-_COMPASS = (
-    "N", "NNE", "NE", "ENE", "E", "ESE", "SE", "SSE",
-    "S", "SSW", "SW", "WSW", "W", "WNW", "NW", "NNW",
-)  # fmt: skip
 
 
 def choose_gables(shells: Shells, pitched: Bools) -> Bools:
@@ -106,16 +103,9 @@ def _to_an_apex(eaves: Walls) -> tuple[Floats, Ints]:
 def _one_slope(shells: Shells, eaves: Walls) -> tuple[Floats, Ints, Bools]:
     """Single planes that fall towards `roof:direction`, or else towards the longest wall."""
     present, volume = np.unique(eaves.volumes, return_inverse=True)
-    tags = shells.volumes.tags[present]
-    named = [
-        22.5 * _COMPASS.index(way) if way in _COMPASS else np.nan
-        for way in tagged(tags, "roof:direction")
-    ]
-    bearings = np.radians(np.fmax(tagged_numbers(tags, "roof:direction"), named))[:, None]
+    stated = mapped_directions(shells.volumes.tags[present])
     longest = eaves.outwards[best_of_groups(volume, eaves.lengths)]
-    downhill = np.where(
-        np.isnan(bearings), longest, np.hstack([np.sin(bearings), np.cos(bearings)])
-    )
+    downhill = np.where(np.isnan(stated), longest, stated)
     reach = (eaves.starts * downhill[volume]).sum(1)
     runs = greatest(volume, reach, len(present))[volume] - reach
     lowest = best_of_groups(volume, (eaves.outwards * downhill[volume]).sum(1))

@@ -36,6 +36,20 @@ class Roof(IntEnum):
     PYRAMIDAL = 5
     DOME = 6
     SKILLION = 7
+    HALF_HIPPED = 8
+    SIDE_HIPPED = 9
+    SIDE_HALF_HIPPED = 10
+    HIPPED_AND_GABLED = 11
+    GABLED_HEIGHT_MOVED = 12
+    SALTBOX = 13
+    DOUBLE_SALTBOX = 14
+    QUADRUPLE_SALTBOX = 15
+    ROUND = 16
+    BUTTERFLY = 17
+    SAWTOOTH = 18
+    CROSSPITCHED = 19
+    CONE = 20
+    ONION = 21
 
 
 def _number(key: str, given: Any, low: float = 0, high: float = 1) -> float:
