@@ -17,6 +17,7 @@ from ..geometry.arrays import Floats, Ints, groups_of
 from ..geometry.shapes import Bounds
 from .feature_tags import KEYS
 from .features import MapFile, Tags
+from .limits import check_features
 from .osm_crop import in_box, with_surroundings
 from .osm_map import OsmMap, Relation, Way, osm_layer
 from .pbf_blocks import PbfBlock, block_at, blocks_from
@@ -51,11 +52,13 @@ class _PbfReader:
         """Where those start that may hold ways or relations."""
 
     def add_nodes(self) -> None:
-        """Their places come first, since those alone show soonest that a file is too large."""
-        with_tags = []
+        """Their places come first, and a count of the ways, to learn soon if a file is too large."""
+        with_tags, ways = [], 0
         for block in blocks_from(self.stream, len(self.header)):
             if (packed := block.nodes()) is None:
                 self.later_blocks.append(block.start)
+                ways += 0 if self.box else block.way_count()
+                check_features(self.path, ways)
             ids, places = packed or self._unpacked_nodes(block)
             kept = in_box(places, self.box) if self.box else np.ones(len(ids), bool)
             if kept.any():

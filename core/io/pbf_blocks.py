@@ -18,7 +18,8 @@ _MOST_HEADER_BYTES, _MOST_BLOCK_BYTES = 1 << 16, 1 << 25
 """The format's own limits."""
 _BODY_LENGTH, _RAW, _DEFLATED = 3, 1, 3
 _GROUP, _GRANULARITY, _LATITUDE_OFFSET, _LONGITUDE_OFFSET = 2, 17, 19, 20
-_DENSE_NODES, _IDS, _LATITUDES, _LONGITUDES = 2, 1, 8, 9
+_DENSE_NODES, _WAYS = 2, 3
+_IDS, _LATITUDES, _LONGITUDES = 1, 8, 9
 _NUMBER, _BYTES = 0, 2
 """Protobuf's wire types; the format uses no others."""
 
@@ -34,10 +35,11 @@ class PbfBlock:
     def nodes(self) -> tuple[Ints, Floats] | None:
         """Ids (N,) and longitudes and latitudes (N, 2); None unless it holds packed nodes alone."""
         fields = list(_fields(self._unpacked()))
-        groups = [dict(_fields(value)) for number, value in fields if number == _GROUP]
-        if not groups or any(group.keys() != {_DENSE_NODES} for group in groups):
+        # A group holds elements of one type only.
+        firsts = [next(_fields(value), (0, b"")) for number, value in fields if number == _GROUP]
+        if not firsts or any(number != _DENSE_NODES for number, _ in firsts):
             return None
-        dense = [dict(_fields(group[_DENSE_NODES])) for group in groups]
+        dense = [dict(_fields(value)) for _, value in firsts]
         ids, longitudes, latitudes = (
             np.concatenate([_running_sums(each.get(number, b"")) for each in dense])
             for number in (_IDS, _LONGITUDES, _LATITUDES)
@@ -51,6 +53,11 @@ class PbfBlock:
         places = np.column_stack([longitudes, latitudes]) / 10_000_000
         valid = (np.abs(places) <= (180, 90)).all(axis=1)
         return ids[valid], places[valid]
+
+    def way_count(self) -> int:
+        """How many ways it holds; 0 if its compression is left to libosmium."""
+        groups = (value for number, value in _fields(self._unpacked()) if number == _GROUP)
+        return sum(number == _WAYS for group in groups for number, _ in _fields(group))
 
     def _unpacked(self) -> bytes:
         """Empty for a compression that is left to libosmium."""
