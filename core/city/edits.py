@@ -18,11 +18,18 @@ Place = tuple[float, float]
 
 STYLE_TAG = "citywright:style"
 """Names the style of one building, whatever the settings would choose for it."""
+SECTION_TAG = "citywright:section"
+"""Names what one street's cross-section has, whatever its class would."""
 ROLL_TAG = "building:roll"
 """How often a building's look has been rolled again."""
 OWN_OBJECT_TAG = "citywright:own_object"
 """On a building that no tile holds, since an object of the artist's stands for it."""
-ROOF_SHAPES = ("flat", "gabled", "hipped", "mansard", "gambrel", "pyramidal", "dome", "skillion")
+ROOF_SHAPES = (
+    "flat", "gabled", "hipped", "mansard", "gambrel", "pyramidal", "dome", "skillion",
+    "half_hipped", "side_hipped", "side_half_hipped", "hipped_and_gabled", "gabled_height_moved",
+    "saltbox", "double_saltbox", "quadruple_saltbox", "round", "butterfly", "sawtooth",
+    "crosspitched", "cone", "onion",
+)  # fmt: skip
 USES = (
     "house", "apartments", "shop", "office", "industrial", "civic", "school", "church", "garage",
 )  # fmt: skip
