@@ -14,7 +14,8 @@ def add_source(parser: argparse.ArgumentParser, *, seed: bool = True) -> None:
     parser.add_argument(
         "source",
         metavar="SOURCE",
-        help="a preset's name, a recipe, a footprint or street file, or a saved city",
+        help="a preset's name, a recipe, a footprint or street file, a saved city, "
+        "or place:NAME, place:LAT,LON or box:W,S,E,N to download",
     )
     parser.add_argument(
         "--set",

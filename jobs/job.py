@@ -9,12 +9,14 @@ import tempfile
 import time
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
+from dataclasses import asdict
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..core.city.settings import Settings
 from ..core.errors import CitywrightError
+from ..core.io.download.access import current_access
 from ..core.io.endings import GLTF_ENDINGS, MODEL_ENDINGS
 from ..core.io.files import clear_stale_scratch
 from ..core.progress import Progress, silent
@@ -87,6 +89,7 @@ class Job:
             "settings": settings.as_dict(),
             "arguments": arguments,
             "working_folder": _working_folder(),
+            "network": asdict(current_access(for_sidebar=True)),
         }
         (self.folder / REQUEST).write_text(json.dumps(content), encoding="utf-8")
         (self.folder / EVENTS).touch()

@@ -17,6 +17,7 @@ from ..core.build.calibration import calibrate
 from ..core.build.overlays import fabric_overlay, route_overlay, street_overlay
 from ..core.build.pipeline import make_city, settings_for
 from ..core.city.city import City
+from ..core.city.places import parse_place
 from ..core.city.settings import Settings
 from ..core.errors import CitywrightError, CitywrightWarning
 from ..core.generate.fabric.targets import district_target, type_target
@@ -25,6 +26,7 @@ from ..core.generate.sketches.drawn import drawn_start
 from ..core.generate.sketches.edits import apply_edits, plan_sketch
 from ..core.generate.sketches.sketch import Sketch, load_sketches, save_sketches
 from ..core.generate.terrain import shape_terrain
+from ..core.io.download.access import NetworkAccess, granted
 from ..core.io.garbage import no_garbage_collection
 from ..core.io.plan_picture import curve_picture, plan_picture
 from ..core.progress import Progress
@@ -89,8 +91,8 @@ class Work:
 def run_task(folder: Path, session: Session) -> None:
     """Do what a job's folder asks for, reporting to its file of events."""
     request = json.loads((folder / REQUEST).read_text(encoding="utf-8"))
-    here = request["working_folder"]
-    with warnings.catch_warnings(), chdir(here) if here else nullcontext():
+    here, network = request["working_folder"], NetworkAccess(**request["network"])
+    with warnings.catch_warnings(), chdir(here) if here else nullcontext(), granted(network):
 
         def report(**event: Any) -> None:
             if (folder / WITHDRAWN).exists():
@@ -205,6 +207,12 @@ def _calibrate(work: Work, kind: int, name: str) -> dict[str, Any]:
     return {"settings": found.settings.as_dict(), "description": found.description}
 
 
+def _search(work: Work, text: str) -> list[dict[str, Any]]:
+    from ..core.io.download.nominatim import search
+
+    return [asdict(match) for match in search(parse_place(text), work.progress)]
+
+
 TASKS: dict[str, Callable[..., Any]] = {
     "build": _build,
     "import": _import,
@@ -218,4 +226,5 @@ TASKS: dict[str, Callable[..., Any]] = {
     "colour_fabric": _colour_fabric,
     "route": _route,
     "calibrate": _calibrate,
+    "search": _search,
 }

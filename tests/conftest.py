@@ -1,9 +1,11 @@
 import shutil
+import socket
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 import citywright
+from support.services import addresses, running_services
 from support.village import write_village
 
 settings.register_profile(
@@ -25,6 +27,24 @@ def cache_of_our_own(tmp_path_factory):
         patch.setenv("CITYWRIGHT_CACHE", str(folder))
         yield
     shutil.rmtree(folder, ignore_errors=True)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def servers_of_our_own():
+    """No test can reach the real services: they are a port of ours on loopback that never listens."""
+    with socket.socket() as held, pytest.MonkeyPatch.context() as patch:
+        held.bind(("127.0.0.1", 0))
+        for name, address in addresses(held.getsockname()[1]).items():
+            patch.setenv(name, address)
+        patch.setenv("no_proxy", "127.0.0.1")
+        yield
+
+
+@pytest.fixture
+def services(monkeypatch, tmp_path):
+    """Stand-ins for the services on loopback, with an empty cache and short pauses."""
+    with running_services(monkeypatch, tmp_path) as running:
+        yield running
 
 
 @pytest.fixture(scope="session")

@@ -1,4 +1,4 @@
-"""Build and validate the extension's zips, one for each platform, with their wheels inside."""
+"""Build and validate the extension's zips, one for each platform and Python, with their wheels inside."""
 
 import argparse
 import importlib.util
@@ -12,6 +12,8 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 PYTHONS = ("3.11", "3.13")
+MOST_BYTES = 200_000_000
+"""Of a zip. With the wheels of both Pythons in it, it would be larger."""
 PLATFORM_TAGS = {
     "linux-x64": ["manylinux_2_28_x86_64", "manylinux_2_27_x86_64", "manylinux2014_x86_64"],
     "macos-arm64": ["macosx_14_0_arm64"],
@@ -40,21 +42,12 @@ def pinned(python: str) -> list[str]:
     return [*pins[python], *pins["both"]]
 
 
-def download_wheels(platform: str, folder: Path) -> None:
-    """Fetch one platform's pinned wheels, for every Python."""
-    for python in PYTHONS:
-        command = [
-            sys.executable,
-            "-m",
-            "pip",
-            "download",
-            "--quiet",
-            "--no-deps",
-            "--only-binary=:all:",
-        ]
-        command += [f"--python-version={python}", f"--dest={folder}"]
-        command += [f"--platform={tag}" for tag in PLATFORM_TAGS[platform]]
-        subprocess.run([*command, *pinned(python)], check=True)
+def download_wheels(platform: str, python: str, folder: Path) -> None:
+    """Fetch the pinned wheels for one platform and Python."""
+    command = [sys.executable, "-m", "pip", "download", "--quiet", "--no-deps"]
+    command += ["--only-binary=:all:", f"--python-version={python}", f"--dest={folder}"]
+    command += [f"--platform={tag}" for tag in PLATFORM_TAGS[platform]]
+    subprocess.run([*command, *pinned(python)], check=True)
 
 
 def blender_extension_tool(*arguments: str) -> None:
@@ -66,8 +59,8 @@ def blender_extension_tool(*arguments: str) -> None:
     subprocess.run([sys.executable, str(tool), *arguments], check=True)
 
 
-def build(platform: str, output: Path) -> Path:
-    """Write one platform's zip."""
+def build(platform: str, python: str, output: Path) -> Path:
+    """Write the zip for one platform and Python."""
     manifest = (ROOT / "blender_manifest.toml").read_text("utf-8")
     declared = tomllib.loads(manifest)
     with tempfile.TemporaryDirectory() as scratch:
@@ -75,14 +68,17 @@ def build(platform: str, output: Path) -> Path:
         for file in product_files():
             (stage / file.relative_to(ROOT)).parent.mkdir(parents=True, exist_ok=True)
             shutil.copy(file, stage / file.relative_to(ROOT))
-        download_wheels(platform, stage / "wheels")
+        download_wheels(platform, python, stage / "wheels")
         wheels = [f"./wheels/{file.name}" for file in sorted((stage / "wheels").iterdir())]
         manifest = manifest.replace("wheels = []", f"wheels = {json.dumps(wheels, indent=2)}")
         manifest = manifest.replace(json.dumps(declared["platforms"]), json.dumps([platform]))
         (stage / "blender_manifest.toml").write_text(manifest, "utf-8")
-        archive = output / f"citywright-{declared['version']}-{platform}.zip"
+        tag = "cp" + python.replace(".", "")
+        archive = output / f"citywright-{declared['version']}-{tag}-{platform}.zip"
         blender_extension_tool("build", f"--source-dir={stage}", f"--output-filepath={archive}")
     blender_extension_tool("validate", str(archive))
+    if (size := archive.stat().st_size) >= MOST_BYTES:
+        sys.exit(f"{archive}: {size / 1e6:.0f} MB is over the limit of {MOST_BYTES / 1e6:.0f} MB.")
     return archive
 
 
@@ -92,6 +88,7 @@ def main() -> None:
     parser.add_argument(
         "--platform", action="append", choices=PLATFORM_TAGS, help="all if left out"
     )
+    parser.add_argument("--python", action="append", choices=PYTHONS, help="all if left out")
     parser.add_argument("--output", type=Path, default=ROOT / "dist")
     parser.add_argument("--pins", choices=PYTHONS, help="only print the pins for this Python")
     arguments = parser.parse_args()
@@ -100,7 +97,8 @@ def main() -> None:
         return
     arguments.output.mkdir(parents=True, exist_ok=True)
     for platform in arguments.platform or PLATFORM_TAGS:
-        print(build(platform, arguments.output.resolve()))
+        for python in arguments.python or PYTHONS:
+            print(build(platform, python, arguments.output.resolve()))
 
 
 if __name__ == "__main__":

@@ -11,11 +11,14 @@ from pathlib import Path
 from ..city.city import City
 from ..city.settings import Settings, declarations
 from ..errors import CitywrightError, CitywrightWarning, warn
+from ..generate.downloaded import fetch_ahead
 from ..generate.source import read_source
-from ..io.recipes import named_files
+from ..io.download.replies import Replies, holding, offline_with
+from ..io.rasters.listing import files_read_for
+from ..io.recipes import named_downloads, named_files
 from ..progress import Progress, silent
 from .cache import sparing_the_disk
-from .pipeline import make_city
+from .pipeline import make_city, settings_for
 from .workers.calls import Failure
 from .workers.executors import Executor
 
@@ -80,7 +83,9 @@ def run_batch(
     overwrite: bool = False,
 ) -> BatchReport:
     """Write the files that are still missing, and go on past any seed that fails."""
-    settings = _checked(settings)
+    replies: Replies = {}
+    with holding(replies):
+        settings = _checked(settings, progress)
     every = [path for paths in files.values() for path in paths]
     kept = dict.fromkeys(path for path in every if not overwrite and _is_finished(path, settings))
     missing = {seed: [path for path in paths if path not in kept] for seed, paths in files.items()}
@@ -89,7 +94,7 @@ def run_batch(
     ]
     failures, warned = {}, set()
     progress("Building cities", 0.0)
-    outcomes = executor.run(partial(_build, settings, write), tasks)
+    outcomes = executor.run(partial(_build, settings, write, replies), tasks)
     for done, (index, outcome) in enumerate(outcomes, start=1):
         if isinstance(outcome, Failure):
             failures[tasks[index][0]] = outcome.reason
@@ -104,13 +109,18 @@ def run_batch(
     return BatchReport(written, list(kept), dict(sorted(failures.items())))
 
 
-def _checked(settings: Settings) -> Settings:
+def _checked(settings: Settings, progress: Progress) -> Settings:
     """Refuse once what every seed would fail on, and name files so that a cluster's workers find them."""
     inputs = {key: Path(file).absolute() for key, file in named_files(settings).items()}
     with warnings.catch_warnings(action="ignore", category=CitywrightWarning):
+        for key, source in named_downloads(settings).items():
+            if settings.applies(key):
+                fetch_ahead(settings if key == "source.file" else settings_for(source), progress)
         read_source(settings, silent)
     for key, file in inputs.items():
-        if settings.applies(key) and not os.path.exists(file):
+        if settings.applies(key) and not any(
+            map(os.path.exists, [file, *files_read_for(str(file))])
+        ):
             raise CitywrightError(f"{file}: there is no such file; check {key}")
     return settings.updated(inputs)
 
@@ -121,11 +131,13 @@ def _is_finished(path: Path, settings: Settings) -> bool:
     return any(os.path.isfile(sign) and os.path.getsize(sign) for sign in signs)
 
 
-def _build(settings: Settings, write: Writer, task: tuple[int, list[Path]]) -> list[str]:
+def _build(
+    settings: Settings, write: Writer, replies: Replies, task: tuple[int, list[Path]]
+) -> list[str]:
     """Write one seed's files, and give the warnings, which in a worker nobody would see."""
     seed, paths = task
     settings = settings.updated({"seed": seed})
-    with warnings.catch_warnings(record=True) as caught, sparing_the_disk():
+    with warnings.catch_warnings(record=True) as caught, sparing_the_disk(), offline_with(replies):
         warnings.simplefilter("always", CitywrightWarning)
         write(make_city(settings), settings, paths, silent)
     return [str(each.message) for each in caught if each.category is CitywrightWarning]

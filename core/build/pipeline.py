@@ -11,6 +11,7 @@ from pathlib import Path
 from ..city.assets import shipped
 from ..city.city import City
 from ..city.editing import with_edits_applied
+from ..city.places import is_download
 from ..city.settings import Settings
 from ..city.settings.declare import suggestion
 from ..errors import CitywrightError
@@ -28,7 +29,9 @@ MOST_NESTED_SOURCES = 4
 
 
 def settings_for(source: str | Path) -> Settings:
-    """The settings that a SOURCE stands for: a preset's name, a recipe, a map file or a saved city."""
+    """The settings that a SOURCE stands for: a preset's name, a recipe, a map file, a saved city or a place."""
+    if is_download(source):
+        return Settings().updated({"source.file": source})
     presets, path = shipped("presets"), Path(source)
     if str(source) in presets:
         return read_recipe(presets[str(source)])

@@ -9,8 +9,10 @@ from pathlib import Path
 from ..city.settings import Settings, declarations
 from ..errors import CitywrightError
 from ..io.archive import digest
+from ..io.download.replies import edition
 from ..io.limits import MOST_BYTES
-from ..io.recipes import named_files
+from ..io.rasters.listing import files_read_for
+from ..io.recipes import named_downloads, named_files
 from ..io.saved_city import stored_settings
 from ..io.shapefiles import COMPANIONS, paths_beside
 from .stages import ALL_READS
@@ -35,13 +37,16 @@ class StageInputs:
         return all(_stamp(path) == stamp for path, stamp in self._stamps.items())
 
     def _described(self, settings: Settings, depth: int) -> list[object]:
-        described: list[object] = [settings]
+        described: list[object] = [settings, edition() if named_downloads(settings) else ""]
         for key, name in named_files(settings).items():
             path = Path(name)
             try:
                 is_shapefile = path.suffix.lower() in COMPANIONS
                 files = paths_beside(path) if is_shapefile else [path]
                 described += [(each.name, self._content(each)) for each in files]
+                # A raster's side-cars and a folder's tiles, which may be gigabytes, count by date.
+                others = (each for each in files_read_for(name) if each not in files)
+                described += [(str(it), self._stamps.setdefault(it, _stamp(it))) for it in others]
                 if key.startswith("source."):
                     # A saved city's own files are looked for as it opens.
                     described.append(stored_settings(path))

@@ -59,14 +59,22 @@ def _fabric(city: City, settings: Settings, context: StageContext) -> City:
 def _fractal(city: City, settings: Settings, context: StageContext) -> City:
     from ..generate.fractal.breed_city import breed_city
 
-    child = breed_city(city, settings, context.progress, context.load)
+    credits: list[str] = []
+
+    def load(source: str) -> City:
+        credits.extend((parent := context.load(source)).provenance.credits)
+        return parent
+
+    child = breed_city(city, settings, context.progress, load)
+    child = replace(child, provenance=child.provenance.crediting(*credits))
     in_place = settings.fractal.zoom == 1 and child.georeference == city.georeference
     return _with_features_of(city, child, in_place=in_place)
 
 
 def _with_features_of(before: City, after: City, *, in_place: bool = True) -> City:
-    """A city of new buildings, with the earlier tagged features that they do not newly cover."""
+    """A city of new buildings, with the earlier credits, and the features that they do not newly cover."""
     features = before.features
+    after = replace(after, provenance=before.provenance.crediting(*after.provenance.credits))
     if not len(features):
         return after
     covered = features.touching(after.buildings.outlines)

@@ -5,18 +5,21 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..geometry.arrays import Floats, Geometries, Objects
+from ..geometry.arrays import Floats, Geometries, Ints, Objects
 from ..geometry.graph import StreetGraph
 from ..geometry.raster import Grid, Raster
 from ..geometry.shapes import Bounds, bounds_of
 from ..geometry.table import Table, column
-from .edits import BuildingEdit
+from .edits import Edits
 from .georeference import Georeference
+from .provenance import Provenance
 from .settings import Settings
 from .tagged_features import TaggedFeatures
 
 STOREY_HEIGHT = 3.0
 """Metres from floor to floor, where nothing says otherwise."""
+LOT_ID = "lot-"
+"""How the id of a building on a generated lot begins."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +40,24 @@ class Footprints(Table):
 
 def _no_areas() -> Geometries:
     return np.empty(0, dtype=object)
+
+
+@dataclass(frozen=True, eq=False)
+class Displaced:
+    """What the artist's edits took from a generated city, and what they added. See `displaced`."""
+
+    originals: "City"
+    """The rows that were replaced or removed, in a city that is otherwise empty."""
+    rows: Mapping[str, Ints]
+    """By table, in rising order, where those were in the generated city."""
+    added: Mapping[str, Ints]
+    """By table, the rows of the edited city that the generated one lacks."""
+    edits_digest: str = ""
+    """Stands for the edits that the city shows."""
+    losses: tuple[str, ...] = ()
+    """The warnings about edits that could not be applied, which are given only once."""
+    traffic: Floats | None = None
+    """Of the edited streets, from before it was counted again."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,8 +84,12 @@ class City:
     tile_anchor: tuple[float, float] | None = None
     """The south-west corner of the ground when first built. The tile that has it is number 0, 0."""
     features: TaggedFeatures = field(default_factory=TaggedFeatures)
-    edits: tuple[BuildingEdit, ...] = ()
-    """What the artist decided. A finished city's buildings show it already."""
+    edits: Edits = ()
+    """What the artist decided. A finished city shows it already."""
+    provenance: Provenance = field(default_factory=Provenance)
+    displaced: Displaced | None = None
+    inputs: Mapping[str, str] = field(default_factory=dict)
+    """In a scene, a hash of each file and drawing that the plan was made from, by its key."""
 
     @property
     def is_empty(self) -> bool:

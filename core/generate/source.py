@@ -1,10 +1,18 @@
-"""Any footprint file, street file or saved city, as a city."""
+"""Any footprint file, street file, saved city or place, as a city."""
+
+import re
+from dataclasses import replace
 
 from ..city.assets import shipped_or_file
 from ..city.city import City
+from ..city.places import is_download
+from ..city.provenance import OSM_CREDIT, Provenance
 from ..city.settings import Settings
+from ..city.settings.source import SourceSettings
 from ..io.garbage import no_garbage_collection
 from ..progress import Progress
+
+_OSM_ENDING = re.compile(r"(?i)\.(osm|pbf)(\.\w+)?$")
 
 
 def read_source(settings: Settings, progress: Progress) -> City:
@@ -15,6 +23,10 @@ def read_source(settings: Settings, progress: Progress) -> City:
     source = settings.source
     if not source.file and not source.streets_file:
         return City()
+    if is_download(source.file):
+        from .downloaded import downloaded_city
+
+        return downloaded_city(settings, progress, read_source)
     # A town that is grown need not wait for the readers.
     from ..io.map_files import read_map
     from ..io.map_source import city_from_map, with_separate_files
@@ -26,12 +38,21 @@ def read_source(settings: Settings, progress: Progress) -> City:
     if is_picture(path):
         from .tracing.picture_source import city_from_picture
 
-        picture = read_picture(path)
+        picture = read_picture(path, source.crop, source.crs, source.height_unit)
         progress("Tracing the buildings", 0.0)
-        return with_separate_files(city_from_picture(picture, settings), settings)
+        return _credited(
+            with_separate_files(city_from_picture(picture, settings), settings), source
+        )
     with no_garbage_collection():
         layers = read_map(path)
         progress("Reading the source", 0.6)
         if is_saved_city(layers[0]):
             return open_city(layers[0], settings)
-        return city_from_map(layers, settings)
+        city = city_from_map(layers, settings)
+    return _credited(city, source, is_osm=any(layer.is_osm for layer in layers))
+
+
+def _credited(city: City, source: SourceSettings, *, is_osm: bool = False) -> City:
+    separate = (source.streets_file, source.water_file, source.parts_file)
+    is_osm |= any(_OSM_ENDING.search(file) for file in separate)
+    return replace(city, provenance=Provenance((OSM_CREDIT,))) if is_osm else city

@@ -1,8 +1,8 @@
 """The stage that gives a city its terrain.
 
-Heights come from a picture or a GeoTIFF, resampled onto the city's grid, or from spectral
-synthesis: a sum of waves that are lower the shorter they are. Flooding turns the unbuilt land below
-a level into lakes.
+Heights come from a picture, from rasters or downloaded tiles resampled onto the city's grid, or from
+spectral synthesis: a sum of waves that are lower the shorter they are. Flooding turns the unbuilt land
+below a level into lakes.
 """
 
 from dataclasses import replace
@@ -13,15 +13,20 @@ import shapely
 from scipy import ndimage
 
 from ..city.city import City
+from ..city.provenance import TERRAIN_CREDIT
 from ..city.settings import Settings
-from ..geometry.arrays import Bools, Geometries
+from ..geometry.arrays import Bools, Floats, Geometries
 from ..geometry.noise import Waves
 from ..geometry.raster import Grid, Raster, rasterise
 from ..geometry.shapes import Bounds, polygons_of, widened
 from ..io.pictures import Picture, read_picture
-from ..io.placing import filled, raster_in_frame
+from ..io.rasters.encodings import decoded_heights
+from ..io.rasters.height_tiles import height_tiles
+from ..io.rasters.listing import rasters_named
+from ..io.rasters.mosaic import Mosaic, filled
 from ..progress import Progress
 
+_USUAL_CELL = 8.0
 _FINEST_CELL = 4.0
 _MOST_CELLS_ACROSS = 1500
 """The ground's mesh is coarser than either, so finer terrain would only swell a saved city."""
@@ -35,9 +40,18 @@ def shape_terrain(city: City, settings: Settings, progress: Progress) -> City:
     """The city on terrain from a file, or on generated hills. Terrain of its own is otherwise kept."""
     wanted, before = settings.terrain, (city.settings or Settings()).terrain
     terrain = None if before.file or before.hills else city.terrain
+    if (box := city.provenance.box) and city.georeference:
+        if wanted.is_downloaded and terrain is None:
+            from .downloaded import with_downloaded_terrain
+
+            bounds = widened(_extent(city, settings), settings.roads.margin)
+            city = with_downloaded_terrain(city, box, _grid_over(bounds, _USUAL_CELL), progress)
+            terrain = city.terrain
+        elif not wanted.is_downloaded and TERRAIN_CREDIT in city.provenance.credits:
+            terrain, city = None, replace(city, provenance=city.provenance.without(TERRAIN_CREDIT))
     if wanted.file:
         progress("Reading the terrain", 0.0)
-        terrain = _from_picture(read_picture(Path(wanted.file)), city, settings)
+        terrain = _from_files(city, settings, progress)
     elif wanted.hills:
         terrain = _hills(_extent(city, settings), settings)
     if terrain is None or not wanted.flood:
@@ -61,26 +75,36 @@ def _grid_over(bounds: Bounds, cell: float) -> Grid:
     return Grid.covering(bounds, max(cell, _FINEST_CELL, coarsest))
 
 
-def _from_picture(picture: Picture, city: City, settings: Settings) -> Raster:
-    """A GeoTIFF where it belongs; any other picture over the city, with its proportions kept."""
-    extent = _extent(city, settings)
+def _from_files(city: City, settings: Settings, progress: Progress) -> Raster:
+    """Rasters where they belong; any other picture over the city, with its proportions kept."""
+    extent, name = _extent(city, settings), settings.terrain.file
     bounds = widened(extent, settings.roads.margin)
-    raster = raster_in_frame(picture, city.georeference, bounds)
-    if raster is None:
-        values = filled(picture.values)
-        if picture.white:
-            # Blurred a little, or 256 greys would show as terraces.
-            values = ndimage.gaussian_filter(values, 1.0) * (
-                settings.terrain.height / picture.white
-            )
-        west, south, east, north = extent
-        rows, columns = values.shape
-        cell = max((east - west) / columns, (north - south) / rows, 1e-3)
-        corner = (west + east - columns * cell) / 2, (south + north + rows * cell) / 2
-        raster = Raster(values, Grid(*corner, cell, rows, columns))
-    grid = _grid_over(bounds, min(raster.grid.cell, 2 * _FINEST_CELL))
+    if tiles := height_tiles(settings.terrain):
+        mosaic = Mosaic(name, tiles, city.georeference, bounds)
+        grid = _grid_over(bounds, min(mosaic.finest, _USUAL_CELL))
+        heights = mosaic.resampled(grid, lambda done: progress("Reading the terrain", done))
+        return Raster(filled(heights.values), grid)
+    path = Path(name) if Path(name).is_file() else rasters_named(name)[0].path
+    values = _heights_in(read_picture(path, unit=settings.terrain.unit), settings.terrain.height)
+    west, south, east, north = extent
+    rows, columns = values.shape
+    cell = max((east - west) / columns, (north - south) / rows, 1e-3)
+    corner = (west + east - columns * cell) / 2, (south + north + rows * cell) / 2
+    raster = Raster(values, Grid(*corner, cell, rows, columns))
+    grid = _grid_over(bounds, min(cell, _USUAL_CELL))
     places = grid.to_metres(np.indices(grid.shape).reshape(2, -1).T)
     return Raster(raster.sample(places).reshape(grid.shape).astype(np.float32), grid)
+
+
+def _heights_in(picture: Picture, white_height: float) -> Floats:
+    colours = picture.colours
+    if colours is not None and (metres := decoded_heights(colours, picture.values)) is not None:
+        return filled(metres)
+    if not picture.white:
+        return filled(picture.values)
+    # Blurred a little, or 256 greys would show as terraces.
+    greys = ndimage.gaussian_filter(filled(picture.values), 1.0)
+    return np.asarray(greys * (white_height / picture.white))
 
 
 def _hills(extent: Bounds, settings: Settings) -> Raster:

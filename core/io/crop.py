@@ -17,7 +17,7 @@ def pixel_window(crop: str, shape: tuple[int, ...]) -> tuple[slice, slice]:
         return slice(0, rows), slice(0, columns)
     left, top, right, bottom = (
         round(min(max(number * size / 100 if is_share else number, 0), size))
-        for (number, is_share), size in zip(_numbers(crop), (columns, rows) * 2, strict=True)
+        for (number, is_share), size in zip(crop_numbers(crop), (columns, rows) * 2, strict=True)
     )
     if left >= right or top >= bottom:
         raise CitywrightError(
@@ -29,7 +29,7 @@ def pixel_window(crop: str, shape: tuple[int, ...]) -> tuple[slice, slice]:
 
 def map_window(crop: str, system: str) -> tuple[LocalFrame, shapely.Polygon]:
     """A frame about the box that is kept of a map, and that box in the frame's metres."""
-    (west, south, east, north), shares = zip(*_numbers(crop), strict=True)
+    (west, south, east, north), shares = zip(*crop_numbers(crop), strict=True)
     in_range = max(abs(west), abs(east)) <= 360 and max(abs(south), abs(north)) <= 90
     if in_range and system not in PLAIN_UNITS:
         system = DEGREES
@@ -43,7 +43,7 @@ def map_window(crop: str, system: str) -> tuple[LocalFrame, shapely.Polygon]:
     return frame, window
 
 
-def _numbers(crop: str) -> list[tuple[float, bool]]:
+def crop_numbers(crop: str) -> list[tuple[float, bool]]:
     """Four numbers, each with whether it is a percentage."""
     words = re.split(r"[\s,;]+", re.sub(r"\s+%", "%", crop).strip(" []()"))
     try:

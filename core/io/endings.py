@@ -21,8 +21,9 @@ DATA_ENDINGS = {
 }
 OUTPUT_ENDINGS = MODEL_ENDINGS | DATA_ENDINGS
 PICTURE_ENDINGS = (".png", ".jpg", ".jpeg", ".tif", ".tiff", ".webp", ".bmp", ".gif")
+GRID_ENDINGS = (".asc", ".hgt", ".xyz")
 SOURCE_ENDINGS = (
     *(".geojson", ".json", ".geojsonl", ".geojsons", ".ndjson", ".jsonl", ".shp", ".zip", ".gpkg"),
-    *(".osm", ".xml", ".gz", ".bz2", ".pbf", ".toml", ".fractal", *PICTURE_ENDINGS),
+    *(".osm", ".xml", ".gz", ".bz2", ".pbf", ".toml", ".fractal", *GRID_ENDINGS, *PICTURE_ENDINGS),
 )
 """What a file browser shows as sources."""

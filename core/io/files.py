@@ -89,7 +89,7 @@ def _scratch_folder(parent: Path) -> Iterator[Path]:
     lock = _lock_of(scratch).open("xb")
     try:
         with suppress(OSError):  # Some network drives have no locks.
-            _take(lock)
+            take_lock(lock)
         scratch.mkdir()
         yield scratch
     finally:
@@ -102,14 +102,14 @@ def _is_abandoned(scratch: Path) -> bool:
     if scratch.name.startswith(_machine_prefix()) and lock.exists():
         with lock.open("r+b") as file:
             try:
-                _take(file)
+                take_lock(file)
             except OSError:
                 return False
             return True
     return time.time() - (scratch if scratch.exists() else lock).stat().st_mtime > STALE_SECONDS
 
 
-def _take(lock: BinaryIO) -> None:
+def take_lock(lock: BinaryIO) -> None:
     """Hold a file until it is closed, or raise OSError if it is held already."""
     if sys.platform == "win32":
         import msvcrt

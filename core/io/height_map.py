@@ -3,13 +3,12 @@
 from pathlib import Path
 
 import numpy as np
-from PIL import Image
 
 from ..city.city import City
 from ..city.settings import Settings
 from ..geometry.raster import Grid, Raster, rasterise
 from .files import replacing
-from .geotiff import tags_for
+from .rasters.writing import write_geotiff
 
 _MARGIN = 4
 """Pixels of ground around the city."""
@@ -28,9 +27,5 @@ def height_map(city: City, settings: Settings) -> Raster:
 
 def write_height_map(city: City, settings: Settings, path: Path) -> None:
     """Write the height map as a float32 GeoTIFF that knows its scale and place."""
-    heights = height_map(city, settings)
-    tags = tags_for(heights.grid, city.georeference)
     with replacing(path) as draft:
-        Image.fromarray(heights.values).save(
-            draft, "TIFF", tiffinfo=tags, compression="tiff_adobe_deflate"
-        )
+        write_geotiff(height_map(city, settings), city.georeference, city.provenance.credit, draft)

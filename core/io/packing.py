@@ -43,7 +43,7 @@ def unpacked(path: Path, data: bytes) -> bytes:
         opener = next((open_ for mark, open_ in _UNPACKERS.items() if data.startswith(mark)), None)
         if opener is None:
             return data
-        with _unpacking(path), opener(io.BytesIO(data)) as stream:
+        with unpacking(path), opener(io.BytesIO(data)) as stream:
             data = stream.read(_SAFE_TO_KEEP)
             size = len(data)
             while chunk := stream.read(_CHUNK):
@@ -57,7 +57,7 @@ def unpacked(path: Path, data: bytes) -> bytes:
 
 def zip_members(path: Path, data: bytes) -> dict[str, bytes]:
     """The files of a zip by their lower-case names, less the clutter that macOS adds."""
-    with _unpacking(path), zipfile.ZipFile(io.BytesIO(data)) as archive:
+    with unpacking(path), zipfile.ZipFile(io.BytesIO(data)) as archive:
         members = [
             member
             for member in archive.infolist()
@@ -84,7 +84,8 @@ def _reading(path: Path) -> Iterator[None]:
 
 
 @contextmanager
-def _unpacking(path: Path) -> Iterator[None]:
+def unpacking(path: Path) -> Iterator[None]:
+    """Refuse the file if it turns out in the block that it cannot be unpacked."""
     faults = (OSError, EOFError, ValueError, RuntimeError, zlib.error, lzma.LZMAError)
     try:
         yield

@@ -1,4 +1,4 @@
-"""Pictures as arrays of values."""
+"""Pictures as arrays of values. GDAL reads those that have a place or measurements, Pillow the rest."""
 
 import struct
 import warnings
@@ -6,44 +6,21 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
-from PIL import Image, ImageOps, TiffImagePlugin
+from PIL import Image, ImageOps
 
 from ..errors import CitywrightError
 from ..geometry.arrays import Floats
-from .geotiff import NO_DATA, Placement, placement_in
+from .crop import pixel_window
 from .limits import MOST_PIXELS
 from .packing import first_bytes
+from .rasters.encodings import Colours
+from .rasters.listing import RasterEntry, rasters_in
+from .rasters.placement import Placement, Window, crop_window
+from .rasters.raster_file import RasterFile, open_raster
 
 _FORMATS = ("PNG", "JPEG", "TIFF", "BMP", "GIF", "WEBP")
-_SIGNATURES = (
-    b"\x89PNG",
-    b"\xff\xd8\xff",
-    b"II*",
-    b"MM\0*",
-    b"II+",
-    b"MM\0+",
-    b"BM",
-    b"GIF8",
-    b"RIFF",
-)
-_FAULTS = (
-    OSError,
-    ValueError,
-    TypeError,
-    LookupError,
-    SyntaxError,
-    EOFError,
-    MemoryError,
-    struct.error,
-)
-_USUAL_VOIDS = (-9999, -32767, -32768, -99999)
-"""What surveys write for no data, even where they do not say so."""
-_SAMPLE_FORMAT, _SIGNED = 339, 2
-
-# Pillow can unpack the 64-bit floats that numpy and GDAL write, but does not list them for TIFF.
-for _order, _raw in ((TiffImagePlugin.II, "F;64F"), (TiffImagePlugin.MM, "F;64BF")):
-    TiffImagePlugin.OPEN_INFO.setdefault((_order, 1, (3,), 1, (64,), ()), ("F", _raw))
+_ONLY_FOR_PILLOW = (b"BM", b"GIF8")
+_FAULTS = (OSError, ValueError, TypeError, LookupError, SyntaxError, EOFError, struct.error)
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,11 +29,11 @@ class Picture:
 
     path: Path
     values: Floats
-    """Rows by columns of float32, as the file has them; NaN for no data and where transparent."""
+    """Rows by columns of float32: tones, or metres. NaN for no data and where transparent."""
     white: float | None
-    """The value of white, 255 or 65535; None for signed or floating values, which are measurements."""
+    """The value of white, 255 or 65535; None for measurements."""
     placement: Placement | None = None
-    colours: NDArray[np.uint8] | None = None
+    colours: Colours | None = None
     """Red, green and blue, where the picture has them. `values` is then their brightness."""
     is_lossy: bool = False
 
@@ -70,14 +47,60 @@ class Picture:
 
 
 def is_picture(path: Path) -> bool:
-    """Whether a file starts as a picture does."""
-    return first_bytes(path, 8).startswith(_SIGNATURES)
+    """Whether a file is a picture or a grid of heights, or a zip of a grid."""
+    return first_bytes(path, 8).startswith(_ONLY_FOR_PILLOW) or bool(_rasters(path))
 
 
-def read_picture(path: Path) -> Picture:
-    """A PNG, JPEG or TIFF of any depth, with or without palette, colour and alpha."""
+def read_picture(path: Path, crop: str = "", crs: str = "", unit: str = "") -> Picture:
+    """A picture of any depth, with or without palette, colour and alpha; or the part in a crop.
+
+    `crs` is the system in which to look for a crop's box, and `unit` that of bare heights.
+    """
     if not is_picture(path):
-        raise CitywrightError(f"{path}: is not a picture; use a PNG, JPEG or TIFF")
+        raise CitywrightError(
+            f"{path}: is not a picture; use a PNG, JPEG or TIFF, an ASCII grid or an SRTM .hgt"
+        )
+    entries, picture = _rasters(path), None
+    if len(entries) > 1:
+        raise CitywrightError(f"{path}: holds {len(entries):,} rasters; unpack it and name one")
+    if entries and (entries[0].is_grid or entries[0].side_cars):
+        with open_raster(entries[0], unit) as raster:
+            if raster.path != path or not raster.is_plain_picture:
+                picture = _through_gdal(raster, crop, crs)
+    picture = picture or _through_pillow(path, crop)
+    if not np.isnan(picture.values).all():
+        return picture
+    if crop.strip():
+        raise CitywrightError(f"source.crop: {path.name} is empty there; choose another box")
+    raise CitywrightError(f"{path}: is all transparent or without data; choose another picture")
+
+
+def describe_raster(path: Path) -> list[str]:
+    """A few lines on a picture's size, values and place, from its header."""
+    lines = []
+    for entry in _rasters(path):
+        with open_raster(entry) as raster:
+            lines += raster.description()
+    return lines or [f"{path.name}: a picture with no place on Earth"]
+
+
+def _rasters(path: Path) -> list[RasterEntry]:
+    """A zip's pictures are no rasters of their own: a KMZ has icons, and a Shapefile a preview."""
+    return [entry for entry in rasters_in(path) if entry.is_grid or entry.path == path]
+
+
+def _through_gdal(raster: RasterFile, crop: str, crs: str) -> Picture:
+    placement: Placement | None = raster.placement
+    window: Window | None = None
+    if placement and crop.strip():
+        window = crop_window(crop, placement.settled(raster.path, crs), raster.shape)
+    window = window or pixel_window(crop, raster.shape)
+    band = raster.read(window)
+    placement = placement and placement.within(window)
+    return Picture(raster.path, band.values, raster.white, placement, band.colours, raster.is_lossy)
+
+
+def _through_pillow(path: Path, crop: str) -> Picture:
     too_large = f"is over the limit of {MOST_PIXELS:,} pixels; crop it or scale it down"
     try:
         # Pillow warns of sizes that are checked here, and of metadata that is not used. Given a
@@ -91,29 +114,26 @@ def read_picture(path: Path) -> Picture:
                 raise CitywrightError(
                     f"{path}: at {image.width:,} by {image.height:,} it {too_large}"
                 )
-            picture = _decoded(path, image)
+            return _decoded(path, image, crop)
     except Image.DecompressionBombError:
         raise CitywrightError(f"{path}: {too_large}") from None
     except _FAULTS as error:
+        is_worded = isinstance(error, OSError | SyntaxError) and "<" not in str(error)
         raise CitywrightError(
-            f"{path}: is damaged, or a kind of picture that cannot be read ({error}); "
-            "save it again as PNG, or as a TIFF of one band"
+            f"{path}: is damaged or cut short ({error if is_worded else 'its header is unsound'}); "
+            "save it again as PNG"
         ) from None
-    if np.isnan(picture.values).all():
-        raise CitywrightError(f"{path}: is all transparent or without data; choose another picture")
-    return picture
 
 
-def _decoded(path: Path, image: Image.Image) -> Picture:
-    tags, is_lossy = dict(getattr(image, "tag_v2", {})), image.format in ("JPEG", "MPO", "WEBP")
-    placement = placement_in(tags)
+def _decoded(path: Path, image: Image.Image, crop: str) -> Picture:
+    is_lossy = image.format in ("JPEG", "MPO", "WEBP")
     ImageOps.exif_transpose(image, in_place=True)
+    if crop.strip():
+        rows, columns = pixel_window(crop, image.size[::-1])
+        image = image.crop((columns.start, rows.start, columns.stop, rows.stop))
     colours, white = None, 255.0
-    if image.mode == "F" or image.mode.startswith("I"):
-        is_signed = _SIGNED in np.atleast_1d(tags.get(_SAMPLE_FORMAT, ()))
-        is_measured = image.mode == "F" or is_signed or (image.mode == "I" and bool(tags))
-        values, white = np.array(image, dtype=np.float32), 0.0 if is_measured else 65535.0
-        values[np.isin(values, _USUAL_VOIDS) | ~(np.abs(values) < 1e30)] = np.nan
+    if image.mode.startswith("I"):
+        values, white = np.array(image, dtype=np.float32), 65535.0
     elif image.mode in ("1", "L") and not image.has_transparency_data:
         values = np.array(image.convert("L"), dtype=np.float32)
     else:
@@ -122,6 +142,4 @@ def _decoded(path: Path, image: Image.Image) -> Picture:
         values = np.array(with_alpha.convert("L"), dtype=np.float32)
         values[channels[..., 3] < 128] = np.nan
         colours = channels[..., :3] if (channels[..., :2] != channels[..., 1:3]).any() else None
-    if str(tags.get(NO_DATA, "")).strip("\0 "):
-        values[values == np.float32(float(tags[NO_DATA].strip("\0 ")))] = np.nan
-    return Picture(path, values, white or None, placement, colours, is_lossy)
+    return Picture(path, values, white, None, colours, is_lossy)

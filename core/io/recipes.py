@@ -8,6 +8,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from ..city.assets import shipped
+from ..city.places import is_download
 from ..city.settings import Settings, declarations
 from ..city.settings.packed import PackedFile
 from ..errors import CitywrightError
@@ -66,14 +67,25 @@ def presets() -> dict[str, str]:
 
 
 def named_files(settings: Settings) -> dict[str, str]:
-    """The settings that name a user's file, as against nothing, a shipped one or a packed one."""
+    """The settings that name a user's file, as against nothing, a shipped or packed one, or a place."""
+    downloads = named_downloads(settings)
     return {
         key: settings[key]
         for key, declared in declarations().items()
         if declared.is_file
         and settings[key]
         and not isinstance(settings[key], PackedFile)
+        and key not in downloads
         and not (declared.shipped and settings[key] in shipped(declared.shipped))
+    }
+
+
+def named_downloads(settings: Settings) -> dict[str, str]:
+    """The settings that take a source, and name a place or a box."""
+    return {
+        key: settings[key]
+        for key, declared in declarations().items()
+        if (key == "source.file" or declared.shipped == "presets") and is_download(settings[key])
     }
 
 

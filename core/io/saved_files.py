@@ -67,7 +67,7 @@ def find_file(name: str, folder: Path) -> str | None:
     """A stored file: where it is said to be, else at the longest end of its path that the folder has."""
     parts = PureWindowsPath(name).parts[1:]
     ends = [folder.joinpath(*parts[start:]) for start in range(len(parts))]
-    return next((os.path.abspath(it) for it in (folder / name, *ends) if os.path.isfile(it)), None)
+    return next((os.path.abspath(it) for it in (folder / name, *ends) if os.path.exists(it)), None)
 
 
 def with_files_found(settings: Settings, folder: Path) -> tuple[Settings, dict[str, str]]:

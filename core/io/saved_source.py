@@ -28,6 +28,7 @@ from .features import Features, MapFile, unnested
 from .limits import MOST_BYTES, MOST_EXTENT, MOST_HEIGHT, check_bytes
 from .saved_edits import edits_in
 from .saved_layout import AREA_KINDS, METRE_DECIMALS, STREET_PROPERTIES, settings_in
+from .saved_provenance import provenance_in
 from .street_tags import split_at_shared_points
 from .values import is_set
 
@@ -127,6 +128,7 @@ def _described(layer: MapFile) -> City:
                 for name, series in (member.get("records") or {}).items()
             },
             settings=settings,
+            provenance=provenance_in(member.get("provenance")),
             tile_anchor=_anchor(member.get("tile_anchor")),
             edits=edits_in(layer.path, member.get("edits")),
         )

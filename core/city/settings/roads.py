@@ -51,7 +51,29 @@ class RoadSettings:
 class TerrainSettings:
     """The lie of the land."""
 
-    file: str = setting("", "An elevation picture or GeoTIFF", is_file=True)
+    file: str = setting(
+        "", "An elevation picture, GeoTIFF, .asc or .hgt, or a folder or zip of tiles", is_file=True
+    )
+    download: bool = setting(
+        True,
+        "A place that is downloaded comes with its real hills",
+        label="Download with a Place",
+        expert=True,
+        when={"terrain.file": ("",)},
+    )
+    crs: str = setting(
+        "",
+        "The coordinate system of a terrain file that names none, as a code such as EPSG:27700",
+        label="Coordinate System",
+        expert=True,
+    )
+    unit: str = setting(
+        "auto",
+        "What the heights count in a terrain file that does not say",
+        choices={"auto": "Feet if its coordinates are, else metres", "metres": "Metres", "feet": "Feet"},
+        label="Unit of Height",
+        expert=True,
+    )
     height: float = setting(
         60.0,
         "From black to white in an elevation picture. A GeoTIFF has its own metres",
@@ -85,3 +107,8 @@ class TerrainSettings:
         unit="m",
         expert=True,
     )
+
+    @property
+    def is_downloaded(self) -> bool:
+        """Whether a place that is downloaded gets its own terrain."""
+        return self.download and not self.file and not self.hills

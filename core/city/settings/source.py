@@ -10,7 +10,14 @@ class SourceSettings:
     """Which file to read, and how."""
 
     file: str = setting(
-        "", "A footprint picture, a map file or a saved city", is_file=True, shipped="samples"
+        "", "A footprint picture, a map file, a saved city, or place:NAME to download", is_file=True, shipped="samples"
+    )
+    radius: float = setting(
+        500.0,
+        "How far a downloaded place reaches from its middle, to each side",
+        low=20,
+        high=100_000,
+        unit="m",
     )
     metres_per_pixel: float = setting(
         1.0,

@@ -15,11 +15,9 @@ from ...city.settings.source import SourceSettings
 from ...errors import CitywrightError
 from ...geometry.arrays import Bools, Floats, Geometries
 from ...geometry.raster import Grid, Raster
-from ...io.crop import pixel_window
-from ...io.geotiff import Placement
 from ...io.limits import MOST_EXTENT, MOST_FEATURES, MOST_HEIGHT
 from ...io.pictures import Picture
-from ...io.placing import picture_frame, pixel_sizes
+from ...io.rasters.placement import pixel_sizes
 from ...io.water import SURROUNDINGS
 from .footprints import trace_footprints, trace_labels
 from .regions import LEAST_AREA, LEAST_HEIGHT
@@ -40,14 +38,13 @@ _SQUARE_PIXELS = 0.01
 def city_from_picture(picture: Picture, settings: Settings) -> City:
     """The buildings of a picture, with its water and parks where it shows them."""
     source = settings.source
-    picture = _cropped(picture, source.crop)
     if picture.placement is None:
         grid = Grid.centred(picture.values.shape, source.metres_per_pixel)
         return _traced(picture, grid, settings)
 
-    placement = picture.placement
-    frame, system = picture_frame(picture, placement, source.crs)
-    down, across = pixel_sizes(picture, placement, frame, system)
+    placement = picture.placement.settled(picture.path, source.crs)
+    frame, system = placement.frame(picture.values.shape), placement.crs
+    down, across = pixel_sizes(picture.path, placement, frame, np.divide(picture.values.shape, 2))
     grid = Grid.centred(picture.values.shape, round((down * across) ** 0.5, 6))
     city = _traced(picture, grid, settings)
 
@@ -69,20 +66,6 @@ def city_from_picture(picture: Picture, settings: Settings) -> City:
         georeference=frame.georeference,
         picture_grid=kept if is_square else Grid.covering(extent.bounds, min(down, across)),
     )
-
-
-def _cropped(picture: Picture, crop: str) -> Picture:
-    rows, columns = window = pixel_window(crop, picture.values.shape)
-    placement: Placement | None = picture.placement
-    if placement is not None:
-        corner = placement.corner + np.array([rows.start, columns.start]) @ placement.steps
-        placement = replace(placement, corner=corner)
-    if np.isnan(picture.values[window]).all():
-        raise CitywrightError(
-            f"source.crop: {picture.path.name} is empty there; choose another box"
-        )
-    colours = None if picture.colours is None else picture.colours[window]
-    return replace(picture, values=picture.values[window], placement=placement, colours=colours)
 
 
 def _traced(picture: Picture, grid: Grid, settings: Settings) -> City:

@@ -1,0 +1,1 @@
+"""Places by name, their maps and their terrain, from public services."""
