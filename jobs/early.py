@@ -10,8 +10,7 @@ import shapely
 from ..core.build.model import Piece, Revision
 from ..core.city.city import City
 from ..core.features.materials.catalogue import Material
-from ..core.geometry.arrays import Floats
-from ..core.geometry.mesh import Mesh
+from ..core.geometry.arrays import Floats, Ints
 from ..core.geometry.shapes import segments_of
 from .messages import FOCUS, EarlyTiles, PlanLines, early_path, leave_early
 
@@ -59,15 +58,19 @@ class EarlyResults:
             self._count += 1
 
     def without_meshes(self, revision: Revision) -> Revision:
-        """The revision with an empty mesh in the place of each that has been left already."""
+        """The revision in which each mesh that has been left already has only a triangle of each material."""
         model = revision.model
         pieces = [
-            replace(each, mesh=Mesh(), lightmap=None)
+            replace(each, mesh=each.mesh.take(_first_of_each(each.mesh.materials)), lightmap=None)
             if revision.stamps[model.name_of(each)] in self._sent
             else each
             for each in model.pieces
         ]
         return replace(revision, model=replace(model, pieces=pieces))
+
+
+def _first_of_each(values: Ints) -> Ints:
+    return np.unique(values, return_index=True)[1]
 
 
 def _street_segments(city: City) -> Floats:

@@ -210,7 +210,8 @@ class JobOperator(bpy.types.Operator):
         except CitywrightError as error:
             status.fail(str(error))
             outcome = "CANCELLED"
-        except BaseException:
+        except BaseException as error:
+            status.fail(f"The work stopped unexpectedly ({error!r})")
             self._end(context)
             raise
         else:

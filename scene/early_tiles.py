@@ -17,8 +17,8 @@ from .meshes import new_mesh
 from .revising import RevisionDraft
 from .stamps import STAMP
 
-EARLY, COVERS, NUMBERS = "citywright_early", "citywright_covers", "citywright_materials"
-"""On such an object: its piece's stamp, the name of the tile that it hides, and its materials' numbers."""
+EARLY, COVERS = "citywright_early", "citywright_covers"
+"""On such an object: its piece's stamp, and the name of the tile that it hides."""
 _PREFIX = "Next "
 
 
@@ -40,7 +40,7 @@ def show_early(
         _take_away(superseded)
     mesh = ours(new_mesh(name, piece.mesh, materials, piece.lightmap))
     early = bpy.data.objects.new(_PREFIX + name, mesh)
-    early[EARLY], early[NUMBERS] = stamp, piece.mesh.used_materials().tolist()
+    early[EARLY] = stamp
     early.matrix_world = root_of(city).matrix_world @ Matrix.Translation(piece.tile.origin)
     early.hide_select = early.hide_render = True
     names = (piece.stem, piece.name_among(2))
@@ -68,15 +68,17 @@ def uncover_tiles() -> None:
 
 
 class DraftOfEarlyTiles(RevisionDraft):
-    """A draft whose pieces, where they come empty, take the meshes of the early tiles."""
+    """A draft that takes the early tiles' meshes, for which its own pieces only stand in."""
 
     def _add(self, part: Part, made: bpy.types.Object) -> None:
         stamp = self._revision.stamps[self.model.name_of(part)]
         if early := next((each for each in _early_objects() if each[EARLY] == stamp), None):
-            empty, made.data = made.data, early.data
-            bpy.data.meshes.remove(empty)
+            stub, made.data = made.data, early.data
+            for slot, material in enumerate(stub.materials):
+                if made.data.materials[slot] != material:
+                    made.data.materials[slot] = material
+            bpy.data.meshes.remove(stub)
             made.data.name = self.model.name_of(part)
-            self._dress(made.data, list(early[NUMBERS]))
         super()._add(part, made)
 
 

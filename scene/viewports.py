@@ -34,6 +34,9 @@ def frame_city(screens: Screens, city: bpy.types.Collection) -> None:
         low, high = np.min(boxes, axis=(0, 1)), np.max(boxes, axis=(0, 1))
         middle = root_of(city).matrix_basis @ Vector((low + high) / 2)
         frame_viewports(screens, middle, float(np.linalg.norm(high - low)))
+        for space in _viewports(screens):
+            # A dotted line from every tile to the city's root would cross the whole picture.
+            space.overlay.show_relationship_lines = False
 
 
 def size_of(city: bpy.types.Collection) -> float:
