@@ -22,7 +22,6 @@ from ..jobs.messages import (
 from ..scene.backdrop import add_backdrop
 from ..scene.cities import (
     BACKDROP,
-    MODEL,
     OVERLAY,
     PLAN,
     discard,
@@ -33,9 +32,8 @@ from ..scene.cities import (
 )
 from ..scene.modes import back_in_mode, leave_modes
 from ..scene.preview import previews_in, show_preview
-from ..scene.revising import RevisionDraft
+from ..scene.revising import RevisionDraft, shown_in
 from ..scene.sketches import plan_objects, show_plan, sketch_of
-from ..scene.stamps import by_stamp, intact_objects
 from ..scene.viewports import frame_city, frame_viewports, size_of
 from . import pictures
 from .fingerprint import SHOWN_INPUTS, fingerprint
@@ -55,7 +53,8 @@ HEADLINE = "citywright_headline"
 class Delivery(JobOperator):
     """A job that ends in a city and its model."""
 
-    replaces = (MODEL, OVERLAY, BACKDROP)
+    replaces = (OVERLAY, BACKDROP)
+    is_anew = True
     outdates_live = True
     draft_kind = RevisionDraft
     _draft: RevisionDraft | None = None
@@ -80,7 +79,13 @@ class Delivery(JobOperator):
 
     def place(self, job: Job) -> Iterator[float]:
         overrides = own_overrides(bpy.context.scene, self.settings)
-        self._draft = self.draft_kind(self.revision(job), overrides, self.shown())
+        self._draft = self.draft_kind(
+            self.revision(job),
+            overrides,
+            self.shown(),
+            find_city(self._city_id),
+            is_anew=self.is_anew,
+        )
         yield from self._draft.steps()
 
     def finish(self, context: bpy.types.Context, outcome: str) -> None:
@@ -95,9 +100,6 @@ class Delivery(JobOperator):
         else:
             city[SHOWN_INPUTS] = "outdated"
 
-    def replaced(self, objects: list[bpy.types.Object]) -> list[bpy.types.Object]:
-        return self._draft.replaced(objects) if self._draft else objects
-
     def abandon(self) -> None:
         self._revision = None
         if self._draft is not None:
@@ -109,10 +111,11 @@ class Delivery(JobOperator):
         assert self._draft is not None
         backdrops = objects_of(city, BACKDROP) if self._draft.changes_the_land(city) else []
         outdated = backdrops + objects_of(city, OVERLAY)
-        leave_modes(outdated + self._draft.replaced(objects_of(city, MODEL)))
+        leave_modes(outdated)
         if outdated := outdated + previews_in(context.scene):
             discard(outdated)
         self._draft.install(city)
+        job.warnings += self._draft.warnings
         self._installed_id = city.session_uid
         self._draft = None
         if backdrops:
@@ -163,6 +166,8 @@ class CITYWRIGHT_OT_build(Delivery):
 class Updating(Delivery, CityOperator):
     """A job that brings the current city in line with its settings and edits."""
 
+    is_anew = False
+
     def prepare(self, context: bpy.types.Context, job: Job) -> None:
         if self._city_id and self.sent_city() != current_city(context.scene):
             raise CitywrightError(
@@ -181,7 +186,7 @@ class Updating(Delivery, CityOperator):
         self.request(context, job, "update", shown=list(self.shown()))
 
     def shown(self) -> dict[str, bpy.types.ID]:
-        return by_stamp(intact_objects(self.sent_city()))
+        return shown_in(self.sent_city())
 
     def is_outdated(self, context: bpy.types.Context, job: Job) -> bool:
         # The result may count on an object that has since been changed or deleted.

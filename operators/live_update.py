@@ -48,7 +48,7 @@ class CITYWRIGHT_OT_live_update(Updating):
         super().prepare(context, job)
         into_city = root_of(self.sent_city()).matrix_world.inverted_safe()
         job.ask_early((into_city @ point_looked_at(context.screen, context.scene)).xy)
-        self._has_lines, self._batches, self._replaceable = False, 0, set(self.shown())
+        self._has_lines, self._batches = False, 0
 
     def show_early(self, job: Job) -> Iterator[None]:
         if not self._has_lines and (lines := take_early(early_path(job.folder), PlanLines)):
@@ -58,7 +58,7 @@ class CITYWRIGHT_OT_live_update(Updating):
         while tiles := take_early(early_path(job.folder, self._batches), EarlyTiles):
             self._batches += 1
             for stamp, piece in tiles.pieces.items():
-                show_early(self.sent_city(), stamp, piece, tiles.surfaces, self._replaceable)
+                show_early(self.sent_city(), stamp, piece, tiles.surfaces)
                 yield
 
     def own_hindrance(self) -> str:

@@ -1,6 +1,6 @@
 """What the artist does while a job runs, which its result must neither disturb nor drop."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -13,10 +13,8 @@ from ..core.generate.sketches.sketch import Sketch
 from ..scene.cities import ROLE, objects_of
 from ..scene.modes import leave_modes, open_objects
 from ..scene.sketches import SKETCH_OF, sketch_of
+from ..scene.tiles import listed
 from .properties import holder_of
-
-MOST_NAMED = 3
-"""How many things a message lists."""
 
 
 def find_city(session_uid: int) -> bpy.types.Collection | None:
@@ -59,16 +57,12 @@ class Meanwhile:
         raise CitywrightError("The scene was deleted meanwhile")
 
     @contextmanager
-    def kept(
-        self,
-        warnings: list[str],
-        replaced: Callable[[list[bpy.types.Object]], list[bpy.types.Object]],
-    ) -> Iterator[None]:
+    def kept(self, warnings: list[str]) -> Iterator[None]:
         """Around the applying of a result: keep the artist's objects and choices, and say so."""
         self.watch()
         warnings += set_aside(
             each
-            for each in replaced(self._replaced())
+            for each in self._replaced()
             if each.session_uid in self._opened
             or each.matrix_basis != self._places.get(each.session_uid, each.matrix_basis)
         )
@@ -127,17 +121,12 @@ def set_aside(objects: Iterable[bpy.types.Object]) -> list[str]:
         each.pop(SKETCH_OF, None)
         each.name = f"Edited {each.name}"
         names.append(each.name)
-    return [f"Changed meanwhile, and kept as your own: {_listed(names)}"] if names else []
+    return [f"Changed meanwhile, and kept as your own: {listed(names)}"] if names else []
 
 
 def not_in_result(names: Sequence[str]) -> list[str]:
     """The warning for inputs that changed after the job had read them."""
-    return [f"Changed meanwhile, and not applied yet: {_listed(names)}"] if names else []
-
-
-def _listed(names: Sequence[str]) -> str:
-    more = len(names) - MOST_NAMED
-    return ", ".join(names[:MOST_NAMED]) + (f" and {more} more" if more > 0 else "")
+    return [f"Changed meanwhile, and not applied yet: {listed(names)}"] if names else []
 
 
 def running_tools() -> list[bpy.types.Operator]:

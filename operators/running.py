@@ -76,10 +76,6 @@ class JobOperator(bpy.types.Operator):
     def finish(self, context: bpy.types.Context, outcome: str) -> None:
         """Follow `conclude`, once the sidebar is as the artist left it."""
 
-    def replaced(self, objects: list[bpy.types.Object]) -> list[bpy.types.Object]:
-        """Of the objects with the roles in `replaces`, those that the placed result does not keep."""
-        return objects
-
     def abandon(self) -> None:
         """Take back what `place` has done, unless `conclude` has used it."""
 
@@ -188,11 +184,7 @@ class JobOperator(bpy.types.Operator):
                 handlers.remove(before_undo)
 
     def _apply(self, job: Job, meanwhile: Meanwhile) -> None:
-        with (
-            meanwhile.kept(job.warnings, self.replaced)
-            if "UNDO" in self.bl_options
-            else nullcontext()
-        ):
+        with meanwhile.kept(job.warnings) if "UNDO" in self.bl_options else nullcontext():
             outcome = self.conclude(bpy.context, job)
         self.finish(bpy.context, outcome)
         status.messages = [("WARNING", warning) for warning in job.warnings]

@@ -1,7 +1,7 @@
 """Making a model's objects a few at a time, and swapping them into a city all at once."""
 
-import re
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Self
 
 import bpy
@@ -15,6 +15,7 @@ from .materials import images_of, new_material
 from .meshes import new_mesh
 from .modes import leave_modes
 from .overrides import Overrides
+from .seals import plain_name
 
 
 class Draft:
@@ -58,8 +59,17 @@ class Draft:
 
     def install(self, city: bpy.types.Collection, role: str = MODEL) -> None:
         """Put the objects in the city, in place of its earlier ones of that role."""
-        root, earlier = root_of(city), self.replaced(objects_of(city, role))
-        leave_modes(earlier)
+        leave_modes(earlier := objects_of(city, role))
+        self._link(city, role)
+        discard(earlier)
+        self._settle_names()
+
+    def abandon(self) -> None:
+        """Delete what has been made so far."""
+        discard(list(self.objects.values()))
+
+    def _link(self, city: bpy.types.Collection, role: str) -> None:
+        root = root_of(city)
         if self.model.levels > 1:
             add_level_controls(root, self.model.levels, self.model.tile_size)
         for part, made in self.objects.items():
@@ -67,19 +77,13 @@ class Draft:
             city.objects.link(made)
             if self.model.levels > 1:
                 follow_level(made, part, root, self.model.levels)
-        discard(earlier)
+
+    def _settle_names(self) -> None:
+        """Blender numbered the names that the earlier objects still held."""
         for block, name in self._wanted_names:
-            # Blender numbered the names that the earlier objects still held.
-            if block.name != name and not _is_taken(block, name):
-                block.name = name
-
-    def replaced(self, earlier: list[bpy.types.Object]) -> list[bpy.types.Object]:
-        """Those of a city's objects that go when this is installed."""
-        return earlier
-
-    def abandon(self) -> None:
-        """Delete what has been made so far."""
-        discard(list(self.objects.values()))
+            with suppress(ReferenceError):  # It was not wanted after all.
+                if block.name != name and not _is_taken(block, name):
+                    block.name = name
 
     def _add(self, part: Part, made: bpy.types.Object) -> None:
         made.location = part.tile.origin
@@ -114,7 +118,7 @@ class Draft:
         return nodes
 
     def _keep_names(self, *blocks: bpy.types.ID) -> None:
-        self._wanted_names += [(block, re.sub(r"\.\d{3,}$", "", block.name)) for block in blocks]
+        self._wanted_names += [(block, plain_name(block)) for block in blocks]
 
 
 def _is_taken(block: bpy.types.ID, name: str) -> bool:

@@ -19,6 +19,8 @@ STORAGE_VERSION = 2
 """Of the custom properties below, as a .blend holds them."""
 VERSION, SAVED_CITY, SETTINGS = "citywright_version", "citywright_city", "citywright_settings"
 ROLE, MADE = "citywright_role", "citywright_made"
+STAMP = "citywright_stamp"
+"""On an object, a material or a scatter's nodes: a hash of all that it was made from."""
 ROOT, MODEL, OVERLAY, PLAN, BACKDROP = "root", "model", "overlay", "plan", "backdrop"
 
 
@@ -43,6 +45,9 @@ def root_of(city: bpy.types.Collection) -> bpy.types.Object:
     if not (roots := objects_of(city, ROOT)):
         roots = [adopt(city, bpy.data.objects.new(city.name, None), ROOT)]
         roots[0].empty_display_size = 20
+        for orphan in (each for each in objects_of(city, MODEL) if each.parent is None):
+            orphan.parent = roots[0]
+            orphan.pop(STAMP, None)  # Its levels followed the old root, so it is made anew.
     return roots[0]
 
 

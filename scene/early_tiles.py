@@ -5,17 +5,16 @@ stays whole until the revision is installed, and taking them away leaves the sce
 undo keeps data that no step has changed, so they must be taken away before one.
 """
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 
 import bpy
 from mathutils import Matrix
 
 from ..core.build.model import Part, Piece
-from .cities import MODEL, discard, objects_of, ours, root_of
-from .materials import SURFACE
+from .cities import discard, ours, root_of
 from .meshes import new_mesh
 from .revising import RevisionDraft
-from .stamps import STAMP
+from .tiles import Ledger, slot_of
 
 EARLY, COVERS = "citywright_early", "citywright_covers"
 """On such an object: its piece's stamp, and the name of the tile that it hides."""
@@ -23,18 +22,11 @@ _PREFIX = "Next "
 
 
 def show_early(
-    city: bpy.types.Collection,
-    stamp: str,
-    piece: Piece,
-    surfaces: Sequence[str],
-    replaceable: Collection[str],
+    city: bpy.types.Collection, stamp: str, piece: Piece, surfaces: Sequence[str]
 ) -> None:
-    """Show a piece in place of the city's tile, if that has one of the `replaceable` stamps."""
-    tiles = objects_of(city, MODEL)
-    worn = {
-        it.get(SURFACE): it for each in tiles for it in getattr(each.data, "materials", ()) if it
-    }
-    materials = {number: worn.get(name) for number, name in enumerate(surfaces)}
+    """Show a piece in place of the city's tile, unless the artist has changed or hidden that."""
+    ledger, slot = Ledger(city), slot_of(piece)
+    materials = {number: ledger.worn.get(name) for number, name in enumerate(surfaces)}
     name = piece.name_among(piece.level + 1)
     if superseded := [each for each in _early_objects() if each.name == _PREFIX + name]:
         _take_away(superseded)
@@ -43,11 +35,10 @@ def show_early(
     early[EARLY] = stamp
     early.matrix_world = root_of(city).matrix_world @ Matrix.Translation(piece.tile.origin)
     early.hide_select = early.hide_render = True
-    names = (piece.stem, piece.name_among(2))
-    earlier = next((each for each in tiles if each.name.partition(".")[0] in names), None)
-    if piece.level or (
-        earlier and not (earlier.get(STAMP) in replaceable and earlier.visible_get())
-    ):
+    earlier = ledger.tiles.get(slot)
+    if piece.level or (slot in ledger.rows and ledger.change_of(slot)):
+        return
+    if earlier and not earlier.visible_get():
         return
     bpy.context.scene.collection.objects.link(early)
     if earlier:

@@ -1,11 +1,18 @@
 """Thousands of props as one object: points, and geometry nodes that stand a shared mesh on each."""
 
+from collections.abc import Iterator
+
 import bpy
 import numpy as np
 
 from ..core.build.model import Scatter
+from .cities import MADE
+from .growth_nodes import GROWS
 from .meshes import point_mesh, set_attribute
 from .nodes import add_node
+
+KIND_OFFSET = "citywright_kind_offset"
+"""An attribute that is added to a point's kind, to reach one of the artist's own props."""
 
 
 def new_scatter_nodes(prototypes: bpy.types.Collection) -> bpy.types.NodeTree:
@@ -29,6 +36,7 @@ def new_scatter_nodes(prototypes: bpy.types.Collection) -> bpy.types.NodeTree:
         (-1, 1),
         {"Collection": prototypes, "Separate Children": True, "Reset Children": True},
     )
+    summands = {0: attribute("kind", "INT", 2), 1: attribute(KIND_OFFSET, "INT", 5)}
     copies = add_node(
         tree,
         "GeometryNodeInstanceOnPoints",
@@ -37,7 +45,7 @@ def new_scatter_nodes(prototypes: bpy.types.Collection) -> bpy.types.NodeTree:
             "Points": add_node(tree, "NodeGroupInput", (-1, 0)).outputs[0],
             "Instance": members.outputs[0],
             "Pick Instance": True,
-            "Instance Index": attribute("kind", "INT", 2),
+            "Instance Index": add_node(tree, "ShaderNodeMath", (0, 2), summands).outputs[0],
             "Rotation": attribute("turn", "FLOAT_VECTOR", 3),
             "Scale": attribute("size", "FLOAT_VECTOR", 4),
         },
@@ -55,3 +63,21 @@ def new_scatter(name: str, scatter: Scatter, nodes: bpy.types.NodeTree) -> bpy.t
     made = bpy.data.objects.new(name, points)
     made.modifiers.new("Scatter", "NODES").node_group = nodes
     return made
+
+
+def scatter_nodes_of(shown: bpy.types.Object) -> Iterator[bpy.types.NodeTree]:
+    """The nodes of ours with which an object makes copies."""
+    groups = (each.node_group for each in shown.modifiers if each.type == "NODES")
+    return (each for each in groups if each and MADE in each and GROWS not in each)
+
+
+def prototype_collection(nodes: bpy.types.NodeTree) -> bpy.types.Collection | None:
+    """The collection that a scatter's nodes make copies from."""
+    sources = (it.inputs[0].default_value for it in nodes.nodes if it.type == "COLLECTION_INFO")
+    return next(sources, None)
+
+
+def prototypes_of(nodes: bpy.types.NodeTree) -> list[bpy.types.Object]:
+    """Its members, in the order of their kinds."""
+    collection = prototype_collection(nodes)
+    return sorted(collection.objects, key=lambda each: each.name) if collection else []

@@ -45,6 +45,18 @@ def follow_level(shown: bpy.types.Object, part: Part, root: bpy.types.Object, le
         driver.expression = expression
 
 
+def is_following(shown: bpy.types.Object) -> bool:
+    """Whether its level decides if it is hidden."""
+    return bool(shown.animation_data and shown.animation_data.drivers.find("hide_render"))
+
+
+def stop_following(shown: bpy.types.Object) -> None:
+    """Show an object whatever the level."""
+    for hidden in ("hide_viewport", "hide_render") if is_following(shown) else ():
+        shown.driver_remove(hidden)
+        setattr(shown, hidden, False)
+
+
 def _target(driver: bpy.types.Driver, name: str, kind: str, path: str) -> bpy.types.DriverTarget:
     variable = driver.variables.new()
     variable.name, variable.type = name, kind

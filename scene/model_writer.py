@@ -8,7 +8,7 @@ import bpy
 
 from ..core.analysis.viewpoint import viewpoint
 from ..core.build.assemble import make_model
-from ..core.build.model import Model
+from ..core.build.model import Model, Revision
 from ..core.build.workers.executors import Executor
 from ..core.city.city import City
 from ..core.city.settings import Settings
@@ -16,11 +16,11 @@ from ..core.io.packed_city import pack_city
 from ..core.io.quiet import quiet
 from ..core.progress import Progress
 from .backdrop import add_backdrop
-from .building import Draft
 from .cities import new_city, store_city
 from .formats import blender_writing, start_afresh
 from .overrides import Overrides
 from .packing import pack_borrowed_data
+from .revising import RevisionDraft
 from .view import render, set_view, use_cycles
 from .viewports import frame_city
 
@@ -76,7 +76,7 @@ class ModelWriter:
         overrides = self._start_afresh()
         scene, view = bpy.context.scene, self.settings.view
         collection = new_city(scene, "City")
-        Draft(model, overrides).finished().install(collection)
+        RevisionDraft(Revision(model), overrides, {}).finished().install(collection)
         seen_from = viewpoint(self.city, view)
         set_view(scene, collection, seen_from, view)
         frame_city(bpy.data.screens, collection)

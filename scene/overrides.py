@@ -1,91 +1,110 @@
-"""The user's own materials and buildings, in place of ours."""
+"""The user's own materials, buildings and props, in place of ours."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import bpy
 import numpy as np
-from mathutils import Matrix
 
 from ..core.build.model import MATERIAL_PREFIX
 from ..core.city.settings.declare import suggestion
 from ..core.city.settings.library import LibrarySettings
 from ..core.errors import CitywrightError
+from ..core.features.prop_groups import GROUPS
 from ..core.geometry.arrays import Floats
 from .cities import ours
-from .meshes import read_array
+from .own_models import OwnModel, as_props, building_meshes, models_in, prop_meshes, size_of
+
+LENT_LIBRARY = "lent by the scene.blend"
+"""The library that the sidebar writes for an export. Nothing in it is taken for its name alone."""
 
 
 @dataclass(frozen=True)
 class Overrides:
-    """What replaces the generated materials and buildings."""
+    """What replaces the generated materials, buildings and props."""
 
     materials: Mapping[str, bpy.types.Material] = field(default_factory=dict)
     """By the name of the surface that each replaces."""
-    stand_ins: list[bpy.types.Object] = field(default_factory=list)
+    stand_ins: list[OwnModel] = field(default_factory=list)
+    props: list[OwnModel] = field(default_factory=list)
 
     def sizes(self) -> Floats:
         """(M, 3) the width, depth and height of each stand-in."""
-        return np.array([np.ptp(_points(each), axis=0) for each in self.stand_ins]).reshape(-1, 3)
+        return _sizes(self.stand_in_meshes())
 
     def stand_in_meshes(self) -> list[bpy.types.Mesh]:
-        """A copy of each stand-in's mesh, as it is turned and scaled, standing on its own middle."""
-        meshes = []
-        for each in self.stand_ins:
-            points, mesh = _points(each), ours(each.data.copy())
-            foot = (points.min(axis=0) + points.max(axis=0)) / 2
-            foot[2] = points[:, 2].min()
-            mesh.transform(Matrix.Translation(-foot) @ each.matrix_basis.to_3x3().to_4x4())
-            meshes.append(mesh)
-        return meshes
+        """A new mesh of each stand-in, as it is turned and scaled, standing on its own middle."""
+        return building_meshes(self.stand_ins)
 
 
-def stand_ins_of(collection: bpy.types.Collection | None) -> list[bpy.types.Object]:
-    """The meshes of a collection that have a size, in the order of their names."""
+def stand_ins_of(collection: bpy.types.Collection | None) -> list[OwnModel]:
+    """The models of a collection that have a size, in the order of their names."""
     if collection is None:
         return []
-    meshes = [each for each in collection.all_objects if each.type == "MESH" and each.data.polygons]
-    solid = [each for each in meshes if np.ptp(_points(each), axis=0).min() > 0]
-    if not solid:
+    models = models_in(collection, has_folders=True)
+    sizes = _sizes(building_meshes(models))
+    if not (solid := [it for it, size in zip(models, sizes, strict=True) if size.min() > 0]):
         raise CitywrightError(
             f"{collection.name}: this collection has no solid mesh to stand in for a building"
         )
-    return sorted(solid, key=lambda each: each.name)
+    return solid
+
+
+def props_of(
+    chosen: Iterable[tuple[bpy.types.Object | bpy.types.Collection, str, float]],
+) -> list[OwnModel]:
+    """The models of objects and collections, each given with its group and weight, that have a surface."""
+    props = []
+    for source, group, weight in chosen:
+        models = as_props(source, group, weight)
+        sizes = _sizes(prop_meshes(models))
+        if not (shown := [it for it, size in zip(models, sizes, strict=True) if size.any()]):
+            raise CitywrightError(
+                f"{source.name}: it has no surface to show as {group}; choose another, or remove it"
+            )
+        props += [each for each in shown if each.weight > 0]
+    return props
 
 
 def load_library(library: LibrarySettings, chosen: Mapping[str, str]) -> Overrides:
-    """Bring in what a .blend has for us: materials `chosen` for a surface or named after it."""
+    """Bring in what a .blend has for us: materials `chosen` for a surface, and what is named for its use."""
     if not library.file:
         return Overrides()
     from ..core.features.materials.catalogue import Material
 
+    prefix, is_lent = MATERIAL_PREFIX.lower(), Path(library.file).name == LENT_LIBRARY
+    surfaces = set() if is_lent else {each.name.lower() for each in Material}
+    groups = {} if is_lent else {prefix + group: group for group in GROUPS}
     try:
         with bpy.data.libraries.load(str(Path(library.file).absolute())) as (offered, taken):
-            surfaces = {each.name.lower() for each in Material}
-            named = {
-                name.lower().removeprefix(MATERIAL_PREFIX.lower()): name
-                for name in offered.materials
-            }
+            named = {name.lower().removeprefix(prefix): name for name in offered.materials}
             wanted = {**{key: name for key, name in named.items() if key in surfaces}, **chosen}
             names = sorted(set(wanted.values()))
             taken.materials = list(names)
-            collections = list(offered.collections)
-            taken.collections = [name for name in collections if name == library.collection]
+            every = list(offered.collections)
+            used = [name for name in every if name == library.collection or name.lower() in groups]
+            taken.collections = list(used)
     except OSError:
         raise CitywrightError(
             f"{library.file}: missing or not a .blend; mend library.file"
         ) from None
-    if library.collection and not taken.collections:
-        hint = suggestion(library.collection, collections)
+    if library.collection and library.collection not in used:
+        hint = suggestion(library.collection, every)
         raise CitywrightError(
             f"library.collection: {library.file} has none called {library.collection!r};{hint} name another"
         )
     loaded = dict(zip(names, map(ours, taken.materials), strict=True))
-    stand_ins = stand_ins_of(ours(taken.collections[0])) if taken.collections else []
-    return Overrides({surface: loaded[name] for surface, name in wanted.items()}, stand_ins)
+    collections = dict(zip(used, map(ours, taken.collections), strict=True))
+    return Overrides(
+        {surface: loaded[name] for surface, name in wanted.items()},
+        stand_ins_of(collections.get(library.collection)),
+        props_of((collections[it], groups[it.lower()], 1) for it in used if it.lower() in groups),
+    )
 
 
-def _points(stand_in: bpy.types.Object) -> Floats:
-    points = read_array(stand_in.data.vertices, "co", np.float32, 3)
-    return np.asarray(points @ np.array(stand_in.matrix_basis.to_3x3()).T)
+def _sizes(meshes: list[bpy.types.Mesh]) -> Floats:
+    """(M, 3) of meshes that were made for measuring, and are deleted."""
+    sizes = np.array([size_of(each) for each in meshes], float).reshape(-1, 3)
+    bpy.data.batch_remove(meshes)
+    return sizes

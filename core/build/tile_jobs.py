@@ -10,20 +10,23 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from ..city.edits import Stroke
 from ..city.settings import Settings
 from ..features.buildings.mesh import BuildingMesher
 from ..features.buildings.plan import BuildingPlan
 from ..features.buildings.stand_ins import match_stand_ins
+from ..features.fixtures.feature_plan import Fixture
 from ..features.ground.mesh import anchors_of, mesh_site
 from ..features.ground.plan import SitePlan
 from ..features.ground.relief import Relief
 from ..features.layer_names import BUILDINGS, PROPS
+from ..features.mapped import MapPlan
 from ..features.props import place_props, prop_models
 from ..features.surface.region import Region
 from ..features.surface.skin import Skin
 from ..geometry.arrays import Floats, Ints, groups_of
 from ..geometry.mesh import NO_OWNER, Mesh
-from .collision import WALKED_ON, building_hulls, colliders_of, surface_slabs
+from .collision import WALKED_ON, building_hulls, colliders_of, fixture_solids, surface_slabs
 from .lightmap import lightmap_uvs
 from .model import Collider, Piece, Scatter
 from .targets import TARGETS
@@ -137,9 +140,12 @@ class BuildingsJob(TileJob):
 
 @dataclass(frozen=True, eq=False)
 class SiteJob(TileJob):
-    """The region's ground, roads, water and props."""
+    """The region's ground, roads and water, and all but the buildings that stands on them."""
 
     plan: SitePlan
+    mapped: MapPlan
+    paint: tuple[Stroke, ...]
+    """The strokes that trees heed."""
     has_props: bool
     palms: bool
 
@@ -147,10 +153,13 @@ class SiteJob(TileJob):
         """Make the meshes."""
         made, first_kind = TileMeshes(), 0
         sites = [mesh_site(self.plan, self.region, self.settings, it) for it in self.details]
-        props = place_props(sites[0], self.settings, palms=self.palms) if self.has_props else None
+        props = None
+        if self.has_props:
+            props = place_props(sites[0], self.settings, self.mapped, self.paint, palms=self.palms)
         target = TARGETS[self.target]
         for number, (site, detail) in enumerate(zip(sites, self.details, strict=True)):
-            for layer, mesh in site.layers.items():
+            fixtures = self.mapped.fixtures(site, self.region, detail)
+            for layer, mesh in _with_fixtures(site.layers, fixtures).items():
                 anchors = anchors_of(mesh) if self.region.across > 1 else np.zeros((len(mesh), 2))
                 for piece in self._pieces(layer, number, mesh, anchors):
                     made.pieces.append(self._finished(piece))
@@ -158,6 +167,8 @@ class SiteJob(TileJob):
                         solids = [made.pieces[-1].mesh]
                         solids = surface_slabs(piece, self.plan.water) if target.convex else solids
                         made.colliders.extend(colliders_of(piece, solids, target, self.level_count))
+            if target.collider and number == 0:
+                made.colliders.extend(self._fixture_colliders(fixtures, made.pieces))
             if props is not None:
                 shown = props.take(self.region.holds(props.points)).shown_at(detail)
                 positions = np.column_stack([shown.points, site.height_at(shown.points)])
@@ -170,8 +181,32 @@ class SiteJob(TileJob):
         skin = sites[0].skin
         return replace(made, skin=skin.take(self.region.holds(skin.corners.mean(axis=1))))
 
+    def _fixture_colliders(
+        self, fixtures: list[Fixture], pieces: list[Piece]
+    ) -> Iterator[Collider]:
+        target = TARGETS[self.target]
+        for piece in pieces:
+            own = [each.solids for each in fixtures if each.layer == piece.layer]
+            if not own or piece.layer in WALKED_ON:
+                continue
+            solids = np.concatenate(own)
+            for tile, rows in self.grid.sort(self.region, solids.mean(axis=1)):
+                if tile == piece.tile:
+                    meshes = map(_stored, fixture_solids(solids[rows] - tile.origin, target))
+                    yield from colliders_of(piece, meshes, target, self.level_count)
+
+
+def _with_fixtures(layers: dict[str, Mesh], fixtures: list[Fixture]) -> dict[str, Mesh]:
+    joined = dict(layers)
+    for each in fixtures:
+        if len(each.mesh):
+            joined[each.layer] = Mesh.concatenate([joined.get(each.layer, Mesh()), each.mesh])
+    return joined
+
 
 def _stored(mesh: Mesh) -> Mesh:
-    """In the precision of a scene or a file, and without the rows of the job's own buildings."""
-    owners = np.full(len(mesh), NO_OWNER, np.int8)
+    """In the precision of a scene or a file, with its buildings numbered among themselves."""
+    owners: Ints = np.full(len(mesh), NO_OWNER, np.int8)
+    if len(mesh) and mesh.owners.min() > NO_OWNER:
+        owners = (np.cumsum(np.bincount(mesh.owners) > 0) - 1).astype(np.int32)[mesh.owners]
     return replace(mesh, vertices=mesh.vertices.astype(np.float32), owners=owners)

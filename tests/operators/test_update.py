@@ -7,7 +7,8 @@ import pytest
 
 from citywright.jobs.job import release_workers
 from citywright.scene.cities import BACKDROP, MODEL, discard, objects_of
-from citywright.scene.stamps import prototypes_of
+from citywright.scene.instances import prototypes_of
+from citywright.scene.tiles import give_back
 from support.blender import inventory, layer, plan_of, world_points
 from support.village import nearest
 
@@ -33,7 +34,7 @@ def looks(city):
 
 def assert_as_if_made_anew(city):
     revised = looks(city)
-    discard(objects_of(city, MODEL))
+    give_back(city, city.objects.keys())
     release_workers()
     ops.update()
     assert looks(city) == revised
@@ -92,18 +93,6 @@ def test_an_own_material_comes_and_goes_without_a_new_mesh(own, city):
     own.materials.clear()
     assert not replaced() & set(bpy.data.objects.keys())
     assert looks(city)[1] == before
-
-
-def test_a_tile_that_was_deleted_moved_reshaped_or_copied_is_restored(city):
-    before = looks(city)
-    deleted, moved, reshaped, copied = layer(city, "Roads")
-    names = {each.name for each in (deleted, moved, reshaped)}
-    bpy.data.objects.remove(deleted)
-    moved.location.z += 1
-    reshaped.data.vertices[0].co.z += 1
-    city.objects.link(copied.copy())
-    assert replaced() == names
-    assert looks(city) == before
 
 
 def test_a_deleted_building_renumbers_the_plan_for_the_next_edit(city):
