@@ -8,6 +8,7 @@ import numpy as np
 from mathutils import Matrix
 
 from ..core.geometry.arrays import Floats
+from .viewports import redraw_viewports
 
 Colour = tuple[float, float, float, float]
 
@@ -43,22 +44,16 @@ def show_lines(layers: Sequence[tuple[Floats, Colour, float]], placement: Matrix
         gpu.state.blend_set("NONE")
 
     _handlers.append(bpy.types.SpaceView3D.draw_handler_add(draw, (), "WINDOW", "POST_VIEW"))
-    _redraw()
+    redraw_viewports()
 
 
 def hide_lines() -> None:
     """Draw them no more."""
     while _handlers:
         bpy.types.SpaceView3D.draw_handler_remove(_handlers.pop(), "WINDOW")
-        _redraw()
+        redraw_viewports()
 
 
 def are_lines_shown() -> bool:
     """Whether any are being drawn."""
     return bool(_handlers)
-
-
-def _redraw() -> None:
-    for window in bpy.context.window_manager.windows:
-        for area in (each for each in window.screen.areas if each.type == "VIEW_3D"):
-            area.tag_redraw()

@@ -75,6 +75,13 @@ def look_through_camera(screens: Screens) -> None:
         space.region_3d.view_perspective = "CAMERA"
 
 
+def redraw_viewports() -> None:
+    """Have every 3D view drawn again, with its header and its sidebar."""
+    for window in bpy.context.window_manager.windows:
+        for area in (each for each in window.screen.areas if each.type == "VIEW_3D"):
+            area.tag_redraw()
+
+
 def _viewports(screens: Screens) -> list[bpy.types.SpaceView3D]:
     spaces = [space for screen in screens for area in screen.areas for space in area.spaces]
     return [space for space in spaces if space.type == "VIEW_3D"]

@@ -25,6 +25,7 @@ from .arrays import (
     unit,
 )
 from .shapes import lines_of, points_at, polygons_of
+from .street_kinds import USUAL_WIDTHS as USUAL_WIDTHS
 from .street_kinds import Control as Control
 from .street_kinds import StreetClass as StreetClass
 from .table import Table, column
@@ -32,10 +33,6 @@ from .table import Table, column
 PRECISION = 0.001
 """Metres to which crossings are rounded, so that noding is robust."""
 UNPAIRED = -1
-
-
-USUAL_WIDTHS = np.array([2.5, 6.0, 11.0, 17.0, 26.0, 24.0])
-"""Metres across a street of each class, pavements included, where nothing says otherwise."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,6 +2,11 @@
 
 from enum import IntEnum
 
+import numpy as np
+
+USUAL_WIDTHS = np.array([2.5, 6.0, 11.0, 17.0, 26.0, 24.0])
+"""Metres across a street of each class, pavements included, where nothing says otherwise."""
+
 
 class StreetClass(IntEnum):
     """From least to greatest. Files hold the names in lower case."""
