@@ -24,7 +24,7 @@ from .operators import (
     running,
     workspace,
 )
-from .panels import sidebar
+from .panels import sidebar, toolbar
 
 _registered = ExitStack()
 
@@ -54,6 +54,7 @@ def register() -> None:
         undo.callback(release_workers)
         undo.callback(running.stop_job)
         undo.enter_context(live.following_changes())
+        undo.enter_context(toolbar.offering_tools())
         # As a module, Blender disables no add-on at the end, and crashes on what is left of one.
         undo.callback(atexit.unregister, atexit.register(unregister))
         _registered.enter_context(undo.pop_all())

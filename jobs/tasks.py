@@ -15,6 +15,7 @@ from ..core.analysis.viewpoint import viewpoint
 from ..core.build.assemble import for_a_scene
 from ..core.build.calibration import calibrate
 from ..core.build.overlays import fabric_overlay, route_overlay, street_overlay
+from ..core.build.picking.mapping import pick_map_of
 from ..core.build.pipeline import make_city, settings_for
 from ..core.city.city import City
 from ..core.city.places import parse_place
@@ -201,6 +202,10 @@ def _route(work: Work, start: list[float], end: list[float]) -> None:
     leave_model(route_overlay(work.city(), work.settings, start, end), work.folder)
 
 
+def _pick_map(work: Work) -> None:
+    leave_model(pick_map_of(work.city(), work.settings, work.progress), work.folder)
+
+
 def _calibrate(work: Work, kind: int, name: str) -> dict[str, Any]:
     target = type_target(kind) if kind else district_target(work.city(), name, work.progress)
     found = calibrate(target, work.progress, seed=work.settings.seed)
@@ -225,6 +230,7 @@ TASKS: dict[str, Callable[..., Any]] = {
     "colour_streets": _colour_streets,
     "colour_fabric": _colour_fabric,
     "route": _route,
+    "pick_map": _pick_map,
     "calibrate": _calibrate,
     "search": _search,
 }

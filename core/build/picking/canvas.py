@@ -1,0 +1,91 @@
+"""One layer of paint as a picture, for the overlay.
+
+It shows what `core.city.paint` gives at the middle of each cell. Each piece of a stroke touches only
+the window of cells about it, so that the picture keeps up with the brush.
+"""
+
+import colorsys
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...city.edits import PAINT_LAYERS, Place, Stroke
+from ...city.paint import SOFT_RIM, lays_paint
+from ...geometry.arrays import Floats
+
+Colour = tuple[float, float, float]
+
+CELLS = 640
+"""Along each side: as many as go to the graphics card in a few milliseconds."""
+_COLOURS: dict[str, tuple[Colour, ...]] = {
+    "height": ((0.0, 0.2, 1.0), (0.9, 0.9, 0.8), (1.0, 0.3, 0.0), (0.7, 0.0, 0.05)),
+    "density": ((0.0, 0.7, 0.6), (0.9, 0.9, 0.8), (0.5, 0.0, 0.9)),
+    "trees": ((0.8, 0.5, 0.15), (0.2, 0.9, 0.05), (0.0, 0.35, 0.03)),
+    "amount": ((0.1, 0.1, 0.5), (1.0, 0.1, 0.6)),
+    "water": ((0.0, 0.3, 1.0),),
+    "clear": ((1.0, 0.08, 0.05),),
+    "pins": ((1.0, 0.75, 0.0),),
+}
+_STOPS = {"height": (0.2, 1, 2, 8), "density": (0, 1, 2), "trees": (0, 0.5, 1), "amount": (0, 1)}
+"""The values at which a layer of numbers has each of its colours."""
+
+
+def paint_colour(layer: str, value: float | str, styles: Sequence[str]) -> Colour:
+    """The linear colour of a value. Names are spread about the colour wheel."""
+    if isinstance(value, str):
+        names = list(PAINT_LAYERS[layer].choices or styles)
+        hue = names.index(value) / len(names) if value in names else 0.0
+        return colorsys.hsv_to_rgb(hue, 0.95, 0.95)
+    stops = _STOPS.get(layer, (0,))
+    red, green, blue = (
+        np.interp(value, stops, each) for each in zip(*_COLOURS[layer], strict=True)
+    )
+    return float(red), float(green), float(blue)
+
+
+class PaintCanvas:
+    """A square of the ground, with strokes laid on it one after another."""
+
+    def __init__(self, corner: Place, side: float, styles: Sequence[str]) -> None:
+        self.corner, self.side, self._styles = corner, side, styles
+        self.pixels = np.zeros((CELLS, CELLS, 4), np.float32)
+        """Colours times their cover, and the cover. Row 0 is the southmost."""
+        self.strokes: list[Stroke] = []
+        self._under = self.pixels.copy()
+        self._weights = np.zeros((CELLS, CELLS), np.float32)
+        self._laid = 0
+        """How many points of the last stroke are in the picture."""
+
+    def middles(self) -> Floats:
+        """(2, CELLS) the eastings of the columns, and the northings of the rows."""
+        return np.add.outer(self.corner, (np.arange(CELLS) + 0.5) * self.side / CELLS)
+
+    def add(self, stroke: Stroke) -> None:
+        """Lay a new stroke over the others."""
+        self._under[:], self._weights[:], self._laid = self.pixels, 0, 0
+        self.strokes.append(stroke)
+        self.lengthen(stroke)
+
+    def lengthen(self, stroke: Stroke) -> None:
+        """Put in the last stroke's place one that has more points at its end."""
+        self.strokes[-1], path, middles = stroke, np.array(stroke.points), self.middles()
+        paint = np.append(paint_colour(stroke.layer, stroke.value, self._styles), 1)
+        paint = (paint * lays_paint(stroke)).astype(np.float32)
+        for number in range(self._laid, len(path)):
+            start, end = path[max(number - 1, 0)], path[number]
+            limits = np.minimum(start, end) - stroke.radius, np.maximum(start, end) + stroke.radius
+            columns, rows = map(slice, *(map(np.searchsorted, middles, each) for each in limits))
+            offsets = middles[0, columns] - start[0], middles[1, rows, None] - start[1]
+            reach = _distances(*offsets, end - start) / stroke.radius
+            is_soft = stroke.layer in _STOPS
+            laid = stroke.strength * np.minimum((1 - reach) / SOFT_RIM, 1) if is_soft else reach < 1
+            weights, under = self._weights[rows, columns], self._under[rows, columns]
+            np.maximum(weights, laid, out=weights, casting="unsafe")
+            self.pixels[rows, columns] = under + weights[..., None] * (paint - under)
+        self._laid = len(path)
+
+
+def _distances(east: Floats, north: Floats, run: Floats) -> Floats:
+    """From each crossing of columns and rows to a segment that starts at the origin."""
+    along = ((east * run[0] + north * run[1]) / (run @ run or 1)).clip(0, 1)
+    return np.asarray(np.hypot(east - along * run[0], north - along * run[1]))

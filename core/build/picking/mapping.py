@@ -1,0 +1,154 @@
+"""Making a city's pick map. This is the worker's side, which has the libraries."""
+
+from collections.abc import Mapping
+from functools import partial
+
+import numpy as np
+import shapely
+
+from ...city.city import City, Footprints
+from ...city.edits import DIRECTIONS, JunctionEdit, of_kind
+from ...city.settings import Settings
+from ...features.buildings.looks import Looks, choose_looks
+from ...features.buildings.plan import BuildingPlan, plan_buildings
+from ...features.buildings.styles import Roof, Style, read_styles
+from ...features.buildings.tags import colour_named, tagged, tagged_numbers
+from ...features.buildings.volumes import STRAIGHT_ENOUGH, Volumes
+from ...features.buildings.zoning import surroundings_of
+from ...features.roads.sections import fit_sections, read_standard
+from ...geometry.arrays import Floats, Ints, Objects, mask_of, objects
+from ...geometry.graph import StreetGraph
+from ...geometry.rays import HeightField, Prisms, Segments
+from ...geometry.shapes import Bounds, points_at, segments_of, walls_of
+from ...geometry.street_kinds import SectionKind, StreetClass
+from ...io.text import text_file
+from ...progress import Progress
+from ..cache import cached
+from .pick_map import BlockMap, BuildingMap, PickMap, StreetMap
+
+GROUND_POINTS = 512
+"""Along the longer side of the ground."""
+_COVERED = 0.9
+"""The share of a building that its parts must cover for them alone to be its shape."""
+_STAGE = "Mapping the city"
+
+
+def pick_map_of(city: City, settings: Settings, progress: Progress) -> PickMap:
+    """The map of a finished city, with the values that its model shows under these settings."""
+    progress(_STAGE, 0.0)
+    plan = plan_buildings(city, settings, partial(cached, surroundings_of))
+    styles = read_styles(text_file("styles", settings.buildings.style_file or "standard"))
+    progress(_STAGE, 0.3)
+    bounds = city.ground_bounds(settings)
+    buildings = _buildings(city, plan, styles, settings)
+    progress(_STAGE, 0.7)
+    return PickMap(
+        buildings,
+        _streets(city.streets, settings),
+        _blocks(city.streets),
+        _ground(city, bounds),
+        bounds,
+        tuple(styles),
+        tuple((each.at, each.to) for each in of_kind(city.edits, JunctionEdit) if each.to),
+    )
+
+
+def _buildings(
+    city: City, plan: BuildingPlan, styles: Mapping[str, Style], settings: Settings
+) -> BuildingMap:
+    buildings = plan.buildings
+    rows, outlines = np.arange(len(buildings)), buildings.outlines.copy()
+    crooked = shapely.get_num_coordinates(outlines) > min(it.most_corners for it in plan.styles)
+    outlines[crooked] = shapely.simplify(outlines[crooked], STRAIGHT_ENOUGH)
+    volumes = Volumes(**buildings.columns(), owners=rows).with_columns(outlines=outlines)
+    looks = choose_looks(plan, volumes, settings)
+    places = shapely.get_coordinates(shapely.point_on_surface(buildings.outlines))
+    is_flat = looks.roofs[:, None] == Roof.FLAT
+    numbers = {
+        "height": buildings.heights,
+        "storeys": _storeys(buildings, looks),
+        "colour": _as_named(looks.walls),
+        "roof_colour": _as_named(np.where(is_flat, looks.decks, looks.tiles)),
+    }
+    # A plan holds its styles without their names.
+    names = {repr(style): name for name, style in styles.items()}
+    is_clay = settings.buildings.style == "clay"
+    words = {
+        "id": buildings.ids,
+        "style": objects("clay" if is_clay else names[repr(it)] for it in plan.styles)[
+            plan.style_numbers
+        ],
+        "roof": _names(Roof, looks.roofs),
+        "use": tagged(buildings.tags, "building"),
+    }
+    return BuildingMap(places, numbers, words, *_prisms(plan, city.ground_at(places)))
+
+
+def _prisms(plan: BuildingPlan, grounds: Floats) -> tuple[Prisms, Ints]:
+    """The solids of the buildings and their parts, and the building of each."""
+    buildings, parts = plan.buildings, plan.parts
+    covered = np.bincount(plan.part_owners, shapely.area(parts.outlines), len(buildings))
+    is_solid = ~mask_of(plan.part_owners, len(buildings))
+    is_solid |= covered < _COVERED * shapely.area(buildings.outlines)
+    owners = np.append(np.flatnonzero(is_solid), plan.part_owners)
+    order = np.argsort(owners, kind="stable")
+    solids = Footprints.concatenate([buildings.take(is_solid), parts]).take(order)
+    boxes, feet = shapely.bounds(solids.outlines), grounds[owners[order]]
+    return Prisms(
+        Segments(*walls_of(solids.outlines)),
+        np.column_stack([boxes[:, :2], feet + solids.min_heights]),
+        np.column_stack([boxes[:, 2:], feet + solids.heights]),
+    ), owners[order]
+
+
+def _storeys(buildings: Footprints, looks: Looks) -> Floats:
+    """As a map states them, or else as many as fit under the roof of a rectangle like the outline."""
+    half, areas = shapely.length(buildings.outlines) / 2, shapely.area(buildings.outlines)
+    depths = (half - np.sqrt((half**2 - 4 * areas).clip(min=0))) / 2
+    rises = looks.pitches * np.minimum(depths / 2, looks.of_style("slope_depth"))
+    rises = np.minimum(rises, looks.of_style("roof_share") * buildings.heights)
+    walls = buildings.heights - np.where(looks.roofs == Roof.FLAT, looks.of_style("parapet"), rises)
+    stated = tagged_numbers(buildings.tags, "building:levels")
+    return np.where(stated > 0, stated, walls / looks.of_style("storey")).round().clip(min=1)
+
+
+def _as_named(colours: Floats) -> Floats:
+    """The colours (N, 3) that an edit must name for these to appear, since a named one is toned down."""
+    named = np.array([colour_named(each) for each in ("black", "red", "lime", "blue")])
+    return np.asarray((colours - named[0]) @ np.linalg.inv(named[1:] - named[0])).clip(0, 1)
+
+
+def _streets(streets: StreetGraph, settings: Settings) -> StreetMap:
+    standard = read_standard(settings.roads.sections)
+    built = fit_sections(streets, standard, np.zeros(len(streets), bool))
+    numbers = {
+        "width": streets.widths,
+        "lanes": built.forward_lanes + built.backward_lanes,
+        "bridge": streets.levels > 0,
+    }
+    words = {
+        "street_class": _names(StreetClass, streets.classes),
+        "one_way": objects(DIRECTIONS)[streets.one_way.astype(np.int64)],
+        "section": _names(SectionKind, getattr(streets, "sections", 0 * streets.classes)),
+    }
+    middles, lines = points_at(streets.lines, streets.lengths / 2), segments_of(streets.lines)
+    return StreetMap(middles, numbers, words, Segments(*lines), streets.nodes, streets.ends)
+
+
+def _blocks(streets: StreetGraph) -> BlockMap:
+    blocks = streets.take(streets.levels >= 0).faces()
+    places = shapely.get_coordinates(shapely.point_on_surface(blocks))
+    return BlockMap(places, {}, {}, Segments(*walls_of(blocks)))
+
+
+def _ground(city: City, bounds: Bounds) -> HeightField:
+    corner, size = np.array(bounds[:2]), np.subtract(bounds[2:], bounds[:2])
+    spacing = max(size.max(), 1) / (1 if city.terrain is None else GROUND_POINTS)
+    east, north = (np.arange(np.ceil(side / spacing) + 2) * spacing for side in size)
+    places = corner + np.stack(np.meshgrid(east, north), axis=-1)
+    heights = city.ground_at(places.reshape(-1, 2)).reshape(places.shape[:2])
+    return HeightField(heights, (bounds[0], bounds[1]), float(spacing))
+
+
+def _names(kind: type[Roof | StreetClass | SectionKind], numbers: Ints) -> Objects:
+    return objects(each.name.lower() for each in kind)[numbers]

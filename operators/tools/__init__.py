@@ -1,0 +1,1 @@
+"""The tools in the viewport: Pick, Draw Streets and Paint."""
