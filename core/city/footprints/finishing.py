@@ -5,6 +5,7 @@ import shapely
 
 from ...geometry.arrays import Ints, best_of_groups, groups_of, linked_groups, objects
 from ..city import STOREY_HEIGHT, Footprints
+from ..structure_forms import forms_of
 from .heights import with_likely_heights
 from .outlines import mended, separated, unique_ids
 
@@ -29,6 +30,7 @@ def finished(
     tallest_part = np.full(len(buildings), np.nan)
     np.fmax.at(tallest_part, owners, parts.heights)
     heights = np.where(np.isnan(buildings.heights), tallest_part, buildings.heights)
+    heights = np.where(np.isnan(heights), forms_of(buildings.outlines, buildings.tags)[1], heights)
     buildings = buildings.with_columns(heights=heights, ids=unique_ids(buildings.ids))
     buildings = with_likely_heights(buildings, random)
     inherited = np.maximum(buildings.heights[owners], parts.min_heights + STOREY_HEIGHT)

@@ -16,7 +16,7 @@ from ..materials.atlases import FACADES, wall_colours
 from ..materials.catalogue import Material
 from .plan import BuildingPlan
 from .roof_frames import FRAMES
-from .roof_tags import covering_named, shape_named
+from .roof_tags import covering_named, mapped_directions, shape_named
 from .styles import Roof, Style
 from .tags import colour_named, tagged
 from .volumes import Volumes
@@ -100,9 +100,9 @@ def choose_looks(plan: BuildingPlan, volumes: Volumes, settings: Settings) -> Lo
 
 def _choose_frames(looks: Looks, volumes: Volumes) -> None:
     """A frame gives the rarer shapes, and turns the common ones exactly as a map says."""
-    is_directed = tagged(volumes.tags, "roof:direction") + tagged(volumes.tags, "roof:orientation")
+    is_directed = np.isfinite(mapped_directions(volumes.tags)[:, 0])
     is_common = np.isin(looks.roofs, (Roof.GABLED, Roof.GAMBREL, Roof.HIPPED))
-    rows = np.flatnonzero(np.isin(looks.roofs, list(FRAMES)) & ((is_directed != "") | ~is_common))
+    rows = np.flatnonzero(np.isin(looks.roofs, list(FRAMES)) & (is_directed | ~is_common))
     outlines = volumes.outlines[rows]
     has_wings = shapely.area(outlines) < _BOXY * shapely.area(shapely.oriented_envelope(outlines))
     winged = rows[has_wings & (is_common | np.isin(looks.roofs, list(_ON_WINGS)))[rows]]

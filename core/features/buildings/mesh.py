@@ -16,6 +16,7 @@ from .facades import mesh_facades, storeys_of
 from .faces import level_faces, surface, upright, without_slivers
 from .flat import level_roofs, mesh_flat
 from .footing import HeightAt, footing_of
+from .forms import are_formed, mesh_forms, stood
 from .framed_roofs import frame_roofs
 from .fronts import fronts_of
 from .looks import choose_looks
@@ -41,6 +42,9 @@ class BuildingMesher:
         self._plan, self._settings, self._height_at = plan, settings, height_at
         volumes = solid_volumes(plan.buildings, plan.parts, plan.part_owners, plan.streets)
         is_context = plan.is_context[volumes.owners]
+        is_formed = are_formed(volumes) & (settings.buildings.style != "clay") & ~is_context
+        self._formed = volumes.take(is_formed)
+        is_context = is_context | is_formed
         self._with_context = volumes.take(np.argsort(is_context, kind="stable"))
         self._volumes = volumes.take(~is_context)
         self._walls = Walls.of(self._volumes.outlines)
@@ -57,6 +61,13 @@ class BuildingMesher:
 
     def mesh(self, level: int = 0) -> Mesh:
         """The buildings at a level of detail: 0 full, 1 plain volumes, 2 block massing."""
+        houses = self._houses(level)
+        if not len(self._formed):
+            return houses
+        formed = stood(self._formed, self._plan.foundations, self._height_at)
+        return Mesh.concatenate([houses, mesh_forms(formed, details=level == 0)])
+
+    def _houses(self, level: int) -> Mesh:
         if not len(self._volumes):
             return Mesh()
         is_clay, footing = self._settings.buildings.style == "clay", self._footing

@@ -19,6 +19,7 @@ from ...geometry.shapes import Bounds, BoxIndex, widened
 from ...io.text import text_file
 from ..water.levels import FREEBOARD
 from .fronts import PARTY_GAP, STREET_REACH
+from .stands import with_stands_turned
 from .styles import Style, read_styles
 from .tags import shown_tags, tagged
 from .zoning import Surroundings, choose_styles, surroundings_of
@@ -125,6 +126,7 @@ def plan_buildings(
     if len(city.water):
         _, waterside = shapely.STRtree(buildings.outlines).query(city.water, "dwithin", _WATERSIDE)
         foundations[waterside] += FREEBOARD
+    buildings = with_stands_turned(buildings, city.features)
     is_context = np.zeros(len(buildings), bool)
     return BuildingPlan(
         buildings, *_owned_parts(city), styles, numbers, foundations, is_context, city.streets

@@ -40,6 +40,7 @@ _COMPASS = (
     "N", "NNE", "NE", "ENE", "E", "ESE", "SE", "SSE",
     "S", "SSW", "SW", "WSW", "W", "WNW", "NW", "NNW",
 )  # fmt: skip
+_BEARINGS = {way: 22.5 * place for place, way in enumerate(_COMPASS)}
 
 
 def shape_named(text: str) -> Roof | None:
@@ -54,9 +55,6 @@ def covering_named(text: str) -> tuple[Material, Floats] | None:
 
 def mapped_directions(tags: Objects) -> Floats:
     """(V, 2) the way that each roof's main slope falls, or NaN."""
-    named = [
-        22.5 * _COMPASS.index(way.upper()) if way.upper() in _COMPASS else np.nan
-        for way in tagged(tags, "roof:direction")
-    ]
+    named = [_BEARINGS.get(way.upper(), np.nan) for way in tagged(tags, "roof:direction")]
     bearings = np.radians(np.fmax(tagged_numbers(tags, "roof:direction"), named))
     return np.column_stack([np.sin(bearings), np.cos(bearings)])

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ...city.structure_forms import forms_of
 from ...geometry.arrays import Bools, Floats, Ints
 from .fronts import Fronts
 from .looks import Looks
@@ -42,8 +43,9 @@ class Shells:
 
     @cached_property
     def bays(self) -> Ints:
-        """The whole bays along each front: none where there is no room for a window."""
+        """The whole bays along each front: none where there is no room for a window, or it is no house."""
         widths = self.looks.of_style("bay") * self.looks.hashes.uniform("bay", 0.92, 1.1)
+        widths[forms_of(self.volumes.outlines, self.volumes.tags)[0] != ""] = np.inf
         return np.asarray(self.fronts.lengths / widths[self.fronts.volumes] + 0.4, np.int64)
 
     @cached_property

@@ -5,10 +5,11 @@ from functools import lru_cache
 
 import numpy as np
 
+from ...city.structure_forms import FORM_KEYS
 from ...geometry.arrays import Floats, Objects, objects
 from ..materials.pbr import linear
 
-_SHOWN = ("building", "roof", "shop", "bridge", "height")
+_SHOWN = ("building", "roof", "shop", "bridge", "height", *sorted(FORM_KEYS))
 """How the keys begin that change how a building looks. A tile is given no others."""
 
 

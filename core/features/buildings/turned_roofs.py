@@ -2,6 +2,7 @@
 
 import numpy as np
 import shapely
+from shapely import affinity
 
 from ...geometry.arrays import Bools, Floats
 from ...geometry.mesh import Mesh
@@ -20,7 +21,7 @@ PROFILES = {
         *((0.92, 0.46), (0.62, 0.59), (0.28, 0.71), (0.08, 0.84), (0, 1)),
     ),
 }
-_RISE_BY_RADIUS = 2.2
+_RISE_BY_RADIUS, _FLATTEST = 2.2, 1.7
 
 
 def turn_roofs(shells: Shells, wanted: Bools) -> tuple[Mesh, Floats]:
@@ -31,7 +32,12 @@ def turn_roofs(shells: Shells, wanted: Bools) -> tuple[Mesh, Floats]:
     plans, radii = outlines.copy(), np.zeros(len(wanted))
     plans[wanted] = circles_within(outlines[wanted])
     radii[wanted] = np.sqrt(shapely.area(plans[wanted]) / np.pi)
-    eaves = shells.tops - fitted_rises(shells, _RISE_BY_RADIUS * radii, radii)
+    rises = fitted_rises(shells, _RISE_BY_RADIUS * radii, radii)
+    eaves = shells.tops - rises
+    # An onion that is given too little height is made narrower, not squashed.
+    for row in np.flatnonzero(wanted & (looks.roofs == Roof.ONION) & (rises < _FLATTEST * radii)):
+        scale = rises[row] / (_FLATTEST * radii[row])
+        plans[row] = affinity.scale(plans[row], scale, scale, origin="centroid")
     decks, deck = polygons_of(shapely.difference(outlines[wanted], plans[wanted]))
     corners, piece = triangles_of(decks)
     own = np.flatnonzero(wanted)[deck[piece]]

@@ -47,6 +47,7 @@ def solid_volumes(
     volumes = _simple(_with_parts(_bridges_lowered(buildings, streets), parts, part_owners))
     canopies = np.isin(tagged(volumes.tags, "building"), OPEN_SIDED)
     canopies &= (volumes.min_heights == 0) & ~volumes.is_part & (volumes.heights > 2)
+    canopies |= (tagged(volumes.tags, "building:part") == "roof") & (volumes.min_heights == 0)
     undersides = np.where(canopies, volumes.heights - CANOPY_DEPTH, volumes.min_heights)
     undersides = np.minimum(undersides, volumes.heights - 2 * TOUCHING).clip(min=0)
     volumes = volumes.with_columns(min_heights=undersides, is_canopy=canopies)

@@ -113,3 +113,66 @@ def test_narrow_terraced_houses_get_the_chimneys_that_their_ridges_made_way_for(
     mesh = built(town([shapely.box(x, 0, x + 5, 11) for x in range(0, 150, 5)], 14.0), "old_town")
     reach_their_height = set(mesh.owners[mesh.corners[..., 2].max(1) > 13.99])
     assert len(reach_their_height) >= 27
+
+
+def roofed(shape, **tags):
+    tags = {f"roof:{key}": it for key, it in {"shape": shape, "height": "4", **tags}.items()}
+    return built(town([HOUSE], 10.0, tags), "modern", details=False)
+
+
+@pytest.mark.parametrize(
+    ("shape", "heights"),
+    [
+        # At the middle, the middle of the south side, and the middles of the two ends.
+        ("gabled", (10, 6, 10, 10)),
+        ("hipped", (10, 6, 6, 6)),
+        ("half-hipped", (10, 6, 8.4, 8.4)),
+        ("side_hipped", (10, 6, 10, 6)),
+        ("crosspitched", (10, 10, 10, 10)),
+        ("butterfly", (6, 10, 6, 6)),
+    ],
+)
+def test_shapes_are_as_simple_3d_buildings_draws_them(shape, heights):
+    found = top_at(roofed(shape, direction="S"), (8, 4.5), (8, 0), (0, 4.5), (15.99, 4.5))
+    assert [*found[:2], *sorted(found[2:], reverse=True)] == pytest.approx(heights, abs=0.45)
+
+
+def test_no_two_shapes_are_alike():
+    places = [(x, y) for x in np.linspace(0.3, 15.7, 9) for y in np.linspace(0.3, 8.7, 9)]
+    heights = np.array([top_at(roofed(it.name.lower(), direction="S"), *places) for it in Roof])
+    differences = np.abs(heights[:, None] - heights).max(axis=2)
+    assert differences[~np.eye(len(Roof), dtype=bool)].min() > 0.3
+
+
+def test_a_round_roof_is_half_an_ellipse():
+    across = np.array([1.0, 2.5, 4.5])
+    found = top_at(roofed("round"), *[(8, y) for y in across])
+    assert found == pytest.approx(6 + 4 * np.sqrt(1 - (1 - across / 4.5) ** 2), abs=0.1)
+
+
+@pytest.mark.parametrize(
+    ("direction", "low", "high"),
+    [("S", (8, 0), (8, 9)), ("0", (8, 9), (8, 0)), ("E", (16, 4), (0, 4))],
+)
+def test_the_main_slope_faces_the_mapped_direction(direction, low, high):
+    places = np.clip([low, high], 0.01, (15.99, 8.99))
+    assert top_at(roofed("saltbox", direction=direction), *places) == pytest.approx(
+        (6, 7.8), abs=0.4
+    )
+
+
+@pytest.mark.parametrize("shape", ["gabled", "hipped", "half-hipped", "skillion"])
+def test_a_roof_rises_at_its_mapped_angle(shape):
+    low, high = top_at(roofed(shape, height="", angle="20", direction="S"), (8, 1), (8, 3))
+    assert (high - low) / 2 == pytest.approx(np.tan(np.radians(20)), abs=0.005)
+
+
+def test_a_roof_of_no_height_is_flat():
+    assert np.ptp(top_at(roofed("gabled", height="0"), (8, 1), (8, 4.5))) < 1e-6
+
+
+def test_a_roof_is_of_its_mapped_material():
+    copper = roofed("gabled", material="copper")
+    assert Material.TILED_ROOF not in copper.materials
+    red, green, _ = copper.take(copper.materials == Material.FLAT_ROOF).colours[0]
+    assert green > 2 * red
