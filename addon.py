@@ -21,6 +21,7 @@ from .operators import (
     live_update,
     look,
     pictures,
+    places,
     running,
     workspace,
 )
@@ -42,6 +43,7 @@ def register() -> None:
         )
         undo.callback(delattr, bpy.types.Scene, "citywright")
         undo.enter_context(blend_file.watching_files())
+        undo.enter_context(places.finding_places())
         for menu, entry in (
             (bpy.types.TOPBAR_MT_file_import, sidebar.draw_import_entry),
             (bpy.types.TOPBAR_MT_file_export, sidebar.draw_export_entry),

@@ -127,7 +127,7 @@ def _write_exports(
         kind: ModelFormat[Any] = (
             GltfFormat(city, settings, build.prototypes, own)
             if _ending(path) in GLTF_ENDINGS
-            else BlenderFormat(settings, materials)
+            else BlenderFormat(settings, materials, city.provenance.credit)
         )
         written += export_city(city, settings, build, kind, path)
     return written

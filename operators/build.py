@@ -3,11 +3,11 @@
 import random
 from collections.abc import Iterator
 from contextlib import nullcontext
-from pathlib import Path
 
 import bpy
 
 from ..core.build.model import Revision
+from ..core.city.places import source_title
 from ..core.errors import CitywrightError
 from ..core.generate.sketches.sketch import load_sketches, save_sketches
 from ..jobs.job import Job
@@ -126,7 +126,7 @@ class Delivery(JobOperator):
 
     def install_new(self, context: bpy.types.Context, job: Job) -> None:
         """Make a city of the new model at the 3D cursor, and bring it into view."""
-        scene, file = context.scene, Path(self.settings.source.file).name.partition(".")[0]
+        scene, file = context.scene, source_title(self.settings.source.file)
         name = title(file if scene.citywright.preset == OWN else scene.citywright.preset)
         city = new_city(scene, name or "City", scene.cursor.location)
         self.install(context, job, city)

@@ -8,6 +8,7 @@ from ..operators.wording import in_sidebar_words
 from ..operators.workspace import current_city
 from ..scene.cities import cities_in
 from .base import SidebarPanel
+from .places import draw_place_search
 from .widgets import paragraph
 
 _ICONS = {"INFO": "CHECKMARK", "WARNING": "ERROR", "ERROR": "CANCEL"}
@@ -22,6 +23,7 @@ class CITYWRIGHT_PT_city(SidebarPanel):
         gallery = self.layout.column(align=True)
         gallery.template_icon_view(own, "preset", show_labels=True, scale=5, scale_popup=6)
         gallery.prop(own, "preset", text="")
+        draw_place_search(self.layout, context)
         self._draw_sliders(own)
         self._draw_buttons(context)
         self._draw_status(context)

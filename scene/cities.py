@@ -11,7 +11,7 @@ import bpy
 from ..core.city.settings import Settings, declarations
 from ..core.city.settings.packed import PackedFile
 from ..core.errors import CitywrightError
-from ..core.io.packed_head import head_of
+from ..core.io.packed_head import credit_of, head_of
 from ..core.io.saved_files import file_name
 from .stored_settings import as_found, for_new_blend, for_open_blend, moved_path, stored_files
 
@@ -21,6 +21,8 @@ VERSION, SAVED_CITY, SETTINGS = "citywright_version", "citywright_city", "citywr
 ROLE, MADE = "citywright_role", "citywright_made"
 STAMP = "citywright_stamp"
 """On an object, a material or a scatter's nodes: a hash of all that it was made from."""
+CREDIT = "credit"
+"""On a city and its root, which carries it into an export of the artist's own."""
 ROOT, MODEL, OVERLAY, PLAN, BACKDROP = "root", "model", "overlay", "plan", "backdrop"
 
 
@@ -76,6 +78,11 @@ def store_city(
     # Blender garbles bytes that are assigned over earlier ones.
     city.pop(SAVED_CITY, None)
     city[VERSION], city[SAVED_CITY] = STORAGE_VERSION, packed
+    if (credit := credit_of(packed)) != city.get(CREDIT, ""):
+        for holder in (city, root_of(city)):
+            holder.pop(CREDIT, None)
+            if credit:
+                holder[CREDIT] = credit
     city[SETTINGS] = json.dumps(settings.as_dict())
 
 

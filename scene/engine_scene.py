@@ -10,13 +10,19 @@ from ..core.build.model import Collider, Model, Part, Scatter
 from ..core.build.targets import TARGETS, EngineTarget, FileAxes
 from ..core.city.settings.export import ExportSettings
 from .building import Draft
+from .cities import CREDIT
 from .exporters import write_fbx, write_obj, write_usd
 from .meshes import polygon_mesh
 from .overrides import Overrides
 
 
 def export_model(
-    model: Model, overrides: Overrides, export: ExportSettings, path: Path, textures: Path
+    model: Model,
+    overrides: Overrides,
+    export: ExportSettings,
+    path: Path,
+    textures: Path,
+    credit: str = "",
 ) -> None:
     """Fill the empty scene with the model and write FBX, OBJ or USD, with loose pictures in `textures`."""
     target, ending = TARGETS[export.target], path.suffix.lower()
@@ -39,12 +45,14 @@ def export_model(
         _add_copies(objects[scatter], scatter, draft.prototypes[scatter.layer])
     axes = target.axes_of(ending)
     _move_into(axes)
+    if credit and objects:
+        next(iter(objects.values()))[CREDIT] = credit
     if ending == ".fbx":
         write_fbx(path, textures, axes, embed=export.embed_textures)
     elif ending == ".obj":
-        write_obj(path, textures)
+        write_obj(path, textures, credit)
     else:
-        write_usd(path, textures)
+        write_usd(path, textures, with_properties=bool(credit))
 
 
 def _linked(made: bpy.types.Object) -> bpy.types.Object:

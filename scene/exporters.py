@@ -46,15 +46,18 @@ def write_fbx(path: Path, textures: Path, axes: FileAxes, *, embed: bool) -> Non
         shutil.rmtree(textures, ignore_errors=True)
 
 
-def write_obj(path: Path, textures: Path) -> None:
+def write_obj(path: Path, textures: Path, credit: str = "") -> None:
     """Write the scene as OBJ, in the coordinates that it has."""
     _unpack_textures(textures)
     bpy.ops.wm.obj_export(
         filepath=str(path), up_axis="Z", forward_axis="Y", export_colors=True, path_mode="RELATIVE"
     )
+    if credit:
+        with path.open("ab") as file:
+            file.write(f"# {credit}\n".encode())
 
 
-def write_usd(path: Path, textures: Path) -> None:
+def write_usd(path: Path, textures: Path, *, with_properties: bool = False) -> None:
     """Write the scene as USD."""
     if not bpy.app.build_options.usd:
         raise CitywrightError(f"{path.name}: this Blender was built without USD; use .glb or .fbx")
@@ -63,7 +66,7 @@ def write_usd(path: Path, textures: Path) -> None:
         filepath=str(path),
         export_textures_mode="KEEP",
         convert_world_material=False,
-        export_custom_properties=False,
+        export_custom_properties=with_properties,
     )
 
 

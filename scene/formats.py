@@ -23,9 +23,9 @@ from .overrides import Overrides, load_library
 class BlenderFormat:
     """Writes one city's files through Blender's exporters, each from a scene of its own."""
 
-    def __init__(self, settings: Settings, materials: Mapping[str, str]) -> None:
+    def __init__(self, settings: Settings, materials: Mapping[str, str], credit: str = "") -> None:
         """`materials` names, for one of ours, the material in the settings' library that replaces it."""
-        self._settings, self._materials = settings, materials
+        self._settings, self._materials, self._credit = settings, materials, credit
         self.encode: Callable[[Model], Model] = unchanged
         with quiet():
             self.version = _version_of(settings.library, materials)
@@ -48,6 +48,7 @@ class BlenderFormat:
                     self._settings.export,
                     path.with_name(name),
                     texture_folder(path),
+                    self._credit,
                 )
 
 

@@ -59,7 +59,7 @@ class ModelWriter:
         with blender_writing(path):
             if ending == ".png":
                 add_backdrop(self._stage(model))
-                render(bpy.context.scene, path)
+                render(bpy.context.scene, path, self.city.provenance.credit)
             else:
                 store_city(self._stage(model), pack_city(self.city), self.settings, destination)
                 if self.settings.library.file:

@@ -85,12 +85,13 @@ def use_cycles(scene: bpy.types.Scene, samples: int) -> None:
     cycles.denoising_prefilter, cycles.denoising_quality = "FAST", "BALANCED"
 
 
-def render(scene: bpy.types.Scene, path: Path) -> None:
-    """Render the scene to a PNG file."""
+def render(scene: bpy.types.Scene, path: Path, credit: str = "") -> None:
+    """Render the scene to a PNG file, with the credit as a note in its metadata."""
     scene.render.image_settings.file_format, scene.render.image_settings.color_mode = "PNG", "RGB"
     # With no date or timing stamped into the file, the same city gives the same bytes.
     for stamp in (name for name in dir(scene.render) if name.startswith("use_stamp")):
         setattr(scene.render, stamp, False)
+    scene.render.use_stamp_note, scene.render.stamp_note_text = bool(credit), credit
     bpy.ops.render.render(scene=scene.name)
     bpy.data.images["Render Result"].save_render(str(path), scene=scene)
 

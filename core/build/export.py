@@ -60,18 +60,19 @@ def export_city(
     export = settings.export
     axes = TARGETS[export.target].axes_of(path.suffix.lower())
     encoder = _RegionEncoder(kind.encode, export, path.name, axes)
-    looks = export, [variant_of(material, settings) for material in Material]
+    looks = export, [variant_of(material, settings) for material in Material], city.provenance
     checkpoints = Checkpoints(path, digest([code_version(), kind.version, path.name, looks]))
+    credit = {"credit": city.provenance.credit} if city.provenance.credits else {}
     with replacing(path) as draft:
         if export.split:
             entries = _write_tiles(build, kind, encoder, checkpoints, draft)
             index = tile_index(city, entries, build.tile_size, build.levels, axes)
-            _write_beside(draft, "tiles", index)
+            _write_beside(draft, "tiles", index | credit)
         else:
             regions = (region for _, region in build.map(encoder) if region)
             kind.write((file for files, _ in regions for file in files), draft)
         if (gameplay := build.gameplay()) is not None:
-            _write_beside(draft, "gameplay", gameplay_data(city, gameplay, axes))
+            _write_beside(draft, "gameplay", gameplay_data(city, gameplay, axes) | credit)
         written = [path.with_name(each.name) for each in sorted(draft.parent.iterdir())]
     checkpoints.clear()
     return written

@@ -93,7 +93,7 @@ class GltfFormat:
             if (shaded := shaded_mesh(name, mesh, slots))
         }
         shared |= {f"own {kind}": mesh for kind, mesh in enumerate(own.stand_ins)}
-        self._assets = Assets(self._material, shared)
+        self._assets = Assets(self._material, shared, city.provenance.credit)
         is_small = len(city.buildings) <= MOST_BUILDINGS_WITH_TANGENTS
         has_tangents = {"auto": is_small, "always": True, "never": False}[settings.export.tangents]
         self.version = f"{own.version} {has_tangents}"

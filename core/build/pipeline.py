@@ -29,7 +29,7 @@ MOST_NESTED_SOURCES = 4
 
 
 def settings_for(source: str | Path) -> Settings:
-    """The settings that a SOURCE stands for: a preset's name, a recipe, a map file, a saved city or a place."""
+    """The settings that a SOURCE stands for: a preset, a recipe, a map file, a saved city or a place."""
     if is_download(source):
         return Settings().updated({"source.file": source})
     presets, path = shipped("presets"), Path(source)

@@ -59,6 +59,8 @@ def write_graphml(city: City, path: Path) -> None:
         raise CitywrightError(f"{path}: the city has no streets; choose another streets.method")
     graph = to_networkx(city.streets)
     graph.graph["citywright_version"] = GRAPHML_VERSION
+    if city.provenance.credits:
+        graph.graph["credit"] = _NOT_IN_XML.sub("", city.provenance.credit)
     for *_, edge in graph.edges(data=True):
         edge.update(geometry=edge["geometry"].wkt, name=_NOT_IN_XML.sub("", edge["name"]))
     if city.georeference:

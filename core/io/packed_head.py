@@ -1,6 +1,8 @@
 """The start of a packed city, which Blender's own process can read without the libraries."""
 
+import json
 import zlib
+from contextlib import suppress
 
 FEATURES = b',"features":['
 """What ends the head of a saved city."""
@@ -18,3 +20,12 @@ def head_of(packed: bytes) -> bytes:
     if not stream.eof:
         raise zlib.error("it is cut short")
     return bytes(text)
+
+
+def credit_of(packed: bytes) -> str:
+    """Whom a packed city's data must credit, on one line; nothing if the bytes are damaged."""
+    with suppress(zlib.error, ValueError, TypeError):
+        start = zlib.decompressobj().decompress(packed[:_STEP], _STEP).decode()
+        listed = start.partition('"provenance":{"credits":')[2]
+        return ". ".join(json.JSONDecoder().raw_decode(listed)[0])
+    return ""

@@ -95,11 +95,12 @@ def _member(city: City) -> dict[str, Any]:
     origin = city.georeference
     return {
         "version": VERSION,
+        # Near the start, where `packed_head.credit_of` looks for it.
+        "provenance": asdict(city.provenance) if city.provenance.credits else None,
         "origin": origin and [origin.longitude, origin.latitude],
         "settings": city.settings and city.settings.as_dict(),
         "picture_grid": city.picture_grid and asdict(city.picture_grid),
         "tile_anchor": city.tile_anchor,
-        "provenance": asdict(city.provenance) if city.provenance.credits else None,
         "edits": stored_edits(city.edits),
         "records": {name: [*map(_finite, series)] for name, series in city.records.items()},
         "terrain": city.terrain and _packed(city.terrain),

@@ -10,7 +10,10 @@ class SourceSettings:
     """Which file to read, and how."""
 
     file: str = setting(
-        "", "A footprint picture, a map file, a saved city, or place:NAME to download", is_file=True, shipped="samples"
+        "",
+        "A footprint picture, a map file, a saved city, or place:NAME to download",
+        is_file=True,
+        shipped="samples",
     )
     radius: float = setting(
         500.0,

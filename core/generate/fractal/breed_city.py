@@ -66,7 +66,7 @@ def write_code(city: City, settings: Settings, path: Path, progress: Progress = 
             f"{path}: the city has no buildings to encode; write a .geojson instead"
         )
     parent = parent_from_city(city, settings.fractal, progress, exact=True)
-    save_code(parent.code, path, city.georeference)
+    save_code(parent.code, path, city.georeference, city.provenance.credit)
 
 
 def _traced(heights: Raster, roofs: Ints | None, look: str) -> Footprints:

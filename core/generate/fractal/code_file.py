@@ -19,6 +19,8 @@ SUFFIX = ".fractal"
 SIGNATURE = b"citywright fractal code\n"
 VERSION = 1
 LONGEST_HEADER = 4096
+_LONGEST_CREDIT = 300
+"""Letters, each of which may take 12 bytes of the header."""
 HIGHEST_MEAN = 10_000.0
 """Metres."""
 FURTHEST_EDGE = 1e7
@@ -29,7 +31,9 @@ _COLUMNS = {name: np.dtype(f"<{column.dtype.kind}4") for name, column in Genes()
 _GENE_BYTES = sum(kind.itemsize for kind in _COLUMNS.values())
 
 
-def save_code(code: Code, path: Path, georeference: Georeference | None = None) -> None:
+def save_code(
+    code: Code, path: Path, georeference: Georeference | None = None, credit: str = ""
+) -> None:
     """Write a code, with the place on Earth of its origin if it has one."""
     header = {
         "version": VERSION,
@@ -37,6 +41,7 @@ def save_code(code: Code, path: Path, georeference: Georeference | None = None) 
         "block": code.block,
         "genes": len(code.genes),
         "origin": georeference and astuple(georeference),
+        **({"credit": credit[:_LONGEST_CREDIT]} if credit else {}),
     }
     body = b"".join(
         getattr(code.genes, name).astype(kind).tobytes() for name, kind in _COLUMNS.items()

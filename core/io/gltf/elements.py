@@ -113,6 +113,8 @@ class Assets:
 
     material: Callable[[str], Json]
     meshes: Mapping[str, GltfMesh]
+    credit: str = ""
+    """Whom the file must credit for its data."""
 
 
 def index_accessor(indices: Ints, vertex_count: int) -> Accessor:

@@ -92,8 +92,9 @@ class GltfWriter:
         size, lists = self._data.tell(), {k: v.file for k, v in self._lists.items() if v.count}
         beside = self._path.with_suffix(".bin")
         buffer = {"byteLength": size} | ({} if self._is_binary else {"uri": quote(beside.name)})
+        credit = {"copyright": self._assets.credit} if self._assets.credit else {}
         head = {
-            "asset": {"generator": "Citywright", "version": "2.0"},
+            "asset": {"generator": "Citywright", "version": "2.0", **credit},
             "extensionsUsed": sorted(self._extensions | self._required),
             "extensionsRequired": sorted(self._required),
             "scene": 0,
