@@ -17,7 +17,7 @@ class StreetSettings:
         "auto",
         "Where the streets come from",
         choices={
-            "auto": "Keep the source's streets, or infer them if it has none",
+            "auto": "Keep the source's streets, and infer them where it has none",
             "keep": "Keep the source's streets",
             "extract": "Infer streets from the footprints",
             "lsystem": "Grow streets by rules",
@@ -31,6 +31,18 @@ class StreetSettings:
             "lsystem": "Planned",
             "morphogenesis": "Grown",
         },
+    )
+    inference: str = setting(
+        "auto",
+        "How streets are inferred from the footprints",
+        label="Inferred by",
+        choices={
+            "auto": "Learned, unless the streets are left untidy",
+            "ants": "Choose among the middles of the gaps between buildings, as in Marsault's paper",
+            "learned": "Follow where a network trained on real towns expects streets",
+        },
+        expert=True,
+        when=_INFERRED,
     )
     amount: float = setting(
         0.5,

@@ -11,7 +11,7 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from ...geometry.arrays import Bools, Floats, mean_by
+from ...geometry.arrays import Bools, Floats, Geometries, mean_by
 from ...geometry.graph import StreetGraph
 from ...geometry.shapes import centres_of
 from ...geometry.strokes import number_strokes, pair_arms
@@ -19,7 +19,7 @@ from .ants import RoutingGraph
 from .clearance import stations
 from .colony import one_per_square
 from .pruning import dead_ends
-from .transects import Transects
+from .skeleton import Skeleton
 
 SMALLEST_SERVED = 45.0
 """Square metres under which a building is a shed that needs no street."""
@@ -49,12 +49,12 @@ class Doors:
         return np.asarray(tree.query(self.centres)[0] - self.radii)
 
 
-def find_doors(transects: Transects) -> Doors:
+def find_doors(outlines: Geometries, skeleton: Skeleton) -> Doors:
     """Every building but the sheds."""
-    areas = shapely.area(transects.outlines)
+    areas = shapely.area(outlines)
     homes = areas >= min(SMALLEST_SERVED, np.median(areas))
-    centres = centres_of(transects.outlines[homes])
-    return Doors(centres, np.sqrt(areas[homes]) / 2, transects.skeleton.usual_setbacks(centres))
+    centres = centres_of(outlines[homes])
+    return Doors(centres, np.sqrt(areas[homes]) / 2, skeleton.usual_setbacks(centres))
 
 
 def without_idle_ends(streets: StreetGraph, chosen: Bools, merits: Floats, doors: Doors) -> Bools:

@@ -1,10 +1,13 @@
-"""The features that an inferred axis is a main road."""
+"""The features that an inferred axis is a main road, and how wide it is made."""
 
 import numpy as np
 
-from ...geometry.arrays import left_of
+from ...geometry.arrays import Floats, left_of
+from ...geometry.graph import StreetGraph
+from ...geometry.raster import Raster
 from .ants import WIDEST_CLEARANCE
 from .edge_features import EdgeFeatures
+from .pruning import dead_ends
 from .ranking import axis_lengths, axis_means, busyness
 from .transects import SIDES, Transects
 
@@ -19,6 +22,19 @@ NEIGHBOURHOOD = 300.0
 """Metres over which an axis is compared with the streets around it."""
 GAP = 3.0
 """The radius in metres of the ball that finds the walls: it does not slip between two houses."""
+STRAIGHT_ENOUGH, MINOR_NARROWING = 0.9, 12.0
+"""The straightness under which an edge winds, and the metres that a wholly winding axis loses."""
+EXTRA_WIDTH_BY_COVER = ((0.25, 0.4), (0.0, 8.0))
+"""Built shares, and metres added to the usual width: a town is paved to its walls, a suburb is not."""
+
+
+def extra_widths(streets: StreetGraph, cover: Raster) -> Floats:
+    """For each edge of ranked streets, the metres by which its axis is wider than its class's usual."""
+    built = axis_means(streets, cover.sample(streets.nodes)[streets.ends].mean(axis=1))
+    # A road that winds round the town's bays, or leads nowhere, has room but no need for it.
+    is_minor = (streets.straightness < STRAIGHT_ENOUGH) | dead_ends(streets)
+    narrowing = MINOR_NARROWING * axis_means(streets, is_minor.astype(float))
+    return np.asarray(np.interp(built, *EXTRA_WIDTH_BY_COVER) - narrowing)
 
 
 def main_road_features(transects: Transects) -> EdgeFeatures:

@@ -48,7 +48,12 @@ def rank_streets(streets: StreetGraph, settings: Settings, *, classify: bool) ->
     spans = axis_lengths(ranked)
     through = _traffic(ranked, whole_costs(ranked.lengths / spans**0.25), settings)
     merits = busyness(ranked, through) + np.log(spans) / 2
-    return with_classes(ranked, merits, GROWN_SHARES)
+    return with_classes(ranked, classes_by_share(ranked, merits, GROWN_SHARES))
+
+
+def street_traffic(streets: StreetGraph, settings: Settings) -> Floats:
+    """The share of all journeys that use each edge."""
+    return _traffic(streets, valuation(streets, settings.streets.width_preference), settings)
 
 
 def axis_lengths(streets: StreetGraph) -> Floats:
@@ -67,16 +72,18 @@ def busyness(streets: StreetGraph, traffic: Floats) -> Floats:
     return np.asarray(np.log(axis_means(streets, traffic) / usual + 0.1))
 
 
-def with_classes(
-    streets: StreetGraph, merits: Floats, shares: tuple[float, ...], extra: Floats | float = 0.0
-) -> StreetGraph:
-    """Class the axes by merit as far as their walls allow, and give each one width that fits.
+def classes_by_share(streets: StreetGraph, merits: Floats, shares: tuple[float, ...]) -> Ints:
+    """Each edge's class, such that these shares of the length lie below street, avenue and boulevard."""
+    return np.asarray(StreetClass.LANE + np.digitize(shares_below(merits, streets.lengths), shares))
+
+
+def with_classes(streets: StreetGraph, ranks: Ints, extra: Floats | float = 0.0) -> StreetGraph:
+    """Give each axis its class in `ranks` as far as its walls allow, and one width that fits.
 
     Between walls, an axis may be `extra` metres wider than is usual for its class, or narrower.
     """
     fits = np.maximum(np.floor(4 * streets.least_clearance) / 2, NARROWEST)
     room = np.exp(axis_means(streets, np.log(fits)))
-    ranks = StreetClass.LANE + np.digitize(shares_below(merits, streets.lengths), shares)
     classes = np.minimum(ranks, np.searchsorted(LEAST_WIDTHS, room, "right") - 1)
     spans = axis_lengths(streets)
     classes[

@@ -11,9 +11,8 @@ from scipy.spatial import KDTree
 
 from ...geometry.arrays import Bools, Floats, Ints, best_of_groups, pair_keys, unit
 from ...geometry.graph import StreetGraph
-from .access import find_doors, serve, without_idle_ends
+from .access import Doors, serve, without_idle_ends
 from .ants import RoutingGraph, ShortestPathForest
-from .transects import Transects
 
 BRIDGE_COST = 3.0
 """How many metres of unlikely street a metre of bridge is worth."""
@@ -30,10 +29,13 @@ SURE_DEAD_END = 2.1
 
 
 def choose_streets(
-    streets: StreetGraph, chances: Floats, least: float, transects: Transects
+    streets: StreetGraph, chances: Floats, least: float, doors: Doors, effort: Floats | float = 1.0
 ) -> Bools:
-    """The edges whose chance is over `least`, and those that join them up and reach the buildings."""
-    costs = streets.lengths * np.maximum(1 - chances / least, 0.02)
+    """The edges whose chance is over `least`, and those that join them up and reach the buildings.
+
+    `effort` multiplies what each edge costs as a way between them.
+    """
+    costs = effort * streets.lengths * np.maximum(1 - chances / least, 0.02)
     costs *= np.where(streets.levels > 0, BRIDGE_COST, 1 + SQUEEZE / (1 + streets.least_clearance))
     ways = RoutingGraph(streets, costs)
     pieces = streets.components()
@@ -41,7 +43,6 @@ def choose_streets(
     chosen = main & (chances >= min(least, chances[main].max()))
     chosen = _close_gaps(streets, ways, chosen)
     chosen = _connect(streets, ways, chosen, streets.lengths * np.maximum(chances / least - 1, 0))
-    doors = find_doors(transects)
     chosen = _close_gaps(streets, ways, chosen)
     chosen = without_idle_ends(streets, chosen, chances - SURE_DEAD_END * least, doors)
     return _close_gaps(streets, ways, serve(streets, ways, chosen, doors))

@@ -5,6 +5,7 @@ ground is thinned in the order of its distance map, and the cells left are trace
 of every possible street, with its clearance.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,9 +16,10 @@ from ...city.settings.streets import StreetSettings
 from ...geometry.arrays import Bools, Floats, Geometries, objects
 from ...geometry.graph import StreetGraph
 from ...geometry.raster import Grid, Raster, covered_cells
-from ...geometry.shapes import centres_of
+from ...geometry.shapes import BoxIndex, bounds_of, centres_of
 from ...progress import Progress
-from .clearance import TILE, ClearanceMap, stations, with_clearance
+from .clearance import ClearanceMap, stations, with_clearance
+from .sparse_map import TILE
 from .thinning import distance_map, thin
 from .tracing import trace
 
@@ -25,10 +27,14 @@ SETBACK_BY_COVER = ((0.08, 0.25, 0.5), (19.0, 13.0, 9.0))
 """Shares of ground built on, and the usual metres from wall to centre line in such a place."""
 COVER_REACH = 128.0
 """Metres over which the built share is smoothed: a few blocks."""
+COVER_MARGIN = 175.0
+"""Metres beyond the buildings for which it is kept."""
 OPEN_PLACE = 2.4
 """Ground is an open place, and no longer a wide street, where it clears this many setbacks."""
 SMALLEST_HEART = 150.0
 """Square metres that must be so clear. Less is only the middle of a wide crossroads."""
+WINDOW_TILES = 16
+"""Tiles along a window's side. A window of 2,048 cells takes about 200 MB to thin."""
 SETTLING_CELLS = 48
 """Overlap beyond the reach of the distance maps, in which a window's frame stops mattering."""
 
@@ -47,30 +53,59 @@ class Skeleton:
         return np.interp(self.cover.sample(points), *SETBACK_BY_COVER)
 
 
+@dataclass(frozen=True, eq=False)
+class GroundWindow:
+    """One window's cells, with each one's metres to a wall, and to a wall, water or railway."""
+
+    grid: Grid
+    to_walls: Floats
+    to_obstacles: Floats
+    setbacks: Floats | np.float32
+    town: Bools | None
+    """With open outskirts, the cells within the buildings' hull."""
+    country: Bools | None
+    """With open outskirts, the cells beyond the ends of the streets."""
+
+
 def find_skeleton(
-    outlines: Geometries, water: Geometries, options: StreetSettings, progress: Progress
+    outlines: Geometries, barriers: Geometries, options: StreetSettings, progress: Progress
 ) -> Skeleton:
     """The centre lines of all dry ground between the outlines, and round its open places."""
+    return trace_ground(outlines, barriers, options, _centre_lines, progress)
+
+
+def trace_ground(
+    outlines: Geometries,
+    barriers: Geometries,
+    options: StreetSettings,
+    lines_in: Callable[[GroundWindow], Bools],
+    progress: Progress,
+) -> Skeleton:
+    """Join into one graph the lines, one cell wide, that `lines_in` finds in each window."""
     cell = options.resolution
     reach = OPEN_PLACE * (options.setback or max(SETBACK_BY_COVER[1]))
-    clearance = ClearanceMap(outlines, cell, reach)
-    cover = _built_cover(outlines, Grid.covering(clearance.tiles.bounds, COVER_REACH))
+    clearance, cover = ClearanceMap(outlines, cell, reach), built_cover(outlines)
     # An even overlap keeps the thinning's fields in step from one window to the next.
     overlap = 2 * int(reach / cell) + SETTLING_CELLS
-    windows = clearance.windows(overlap)
-    index, water_index = shapely.STRtree(outlines), shapely.STRtree(water)
-    town = None
+    windows = clearance.windows(WINDOW_TILES, overlap)
+    index, barrier_index = BoxIndex(outlines), BoxIndex(barriers)
+    hull = None
     if options.outskirts == "open":
-        town = shapely.convex_hull(shapely.geometrycollections(outlines))
+        hull = objects([shapely.convex_hull(shapely.geometrycollections(outlines))])
     found = []
     for number, (grid, owned) in enumerate(windows):
         progress("Tracing the open ground", number / len(windows))
-        built = draw(outlines[index.query(shapely.box(*grid.bounds))], grid)
-        to_walls = distance_map(~built) * cell
-        setback = np.float32(options.setback) or _setbacks(cover, grid)
-        wet = draw(water[water_index.query(shapely.box(*grid.bounds))], grid)
-        to_obstacles = np.minimum(to_walls, distance_map(~wet) * cell) if wet.any() else to_walls
-        lines = _centre_lines(to_walls, to_obstacles, setback, town, grid)
+        to_walls = distance_map(~draw(index.near(grid.bounds), grid)) * cell
+        barred = draw(barrier_index.near(grid.bounds), grid)
+        to_obstacles = to_walls
+        if barred.any():
+            to_obstacles = np.minimum(to_walls, distance_map(~barred) * cell)
+        town = country = None
+        if hull is not None:
+            town = draw(hull, grid)
+            country = ~draw(shapely.buffer(hull, np.mean(SETBACK_BY_COVER[1]), quad_segs=16), grid)
+        setbacks = np.float32(options.setback) or _setbacks(cover, grid)
+        lines = lines_in(GroundWindow(grid, to_walls, to_obstacles, setbacks, town, country))
         inner = np.s_[overlap:-overlap, overlap:-overlap]
         clearance.store(owned, to_obstacles[inner] - cell / 2)
         found.append((np.argwhere(lines[inner]) + owned.min(axis=0) * TILE).astype(np.int32))
@@ -97,9 +132,10 @@ def local_mean(points: Floats, values: Floats, weights: Floats, grid: Grid, reac
     return Raster(sums / np.maximum(totals, 1e-12), grid)
 
 
-def _built_cover(outlines: Geometries, grid: Grid) -> Raster:
+def built_cover(outlines: Geometries) -> Raster:
     """The built share as a building sees it, so that the country beside a town does not thin it."""
     centres, areas = centres_of(outlines), shapely.area(outlines)
+    grid = Grid.covering(bounds_of(outlines, COVER_MARGIN), COVER_REACH)
     square = np.unique(np.rint(grid.to_cells(centres)) @ (1, 1j), return_inverse=True)[1]
     shares = np.minimum(np.bincount(square, areas) / grid.cell**2, 1)
     return local_mean(centres, shares[square], areas, grid, COVER_REACH)
@@ -133,24 +169,17 @@ def draw(outlines: Geometries, grid: Grid) -> Bools:
     return covered
 
 
-def _centre_lines(
-    to_walls: Floats,
-    to_obstacles: Floats,
-    setback: Floats | np.float32,
-    town: shapely.Geometry | None,
-    grid: Grid,
-) -> Bools:
+def _centre_lines(window: GroundWindow) -> Bools:
     """Thin one window, with the adaptive periphery standing as a wall in its open places.
 
     The periphery is the union of the large balls that fit the open ground, less two setbacks.
     """
-    pieces = ndimage.label(to_walls > OPEN_PLACE * setback)[0]
-    is_place = np.bincount(pieces.ravel()) * grid.cell**2 > SMALLEST_HEART
+    cell, setbacks = window.grid.cell, window.setbacks
+    pieces = ndimage.label(window.to_walls > OPEN_PLACE * setbacks)[0]
+    is_place = np.bincount(pieces.ravel()) * cell**2 > SMALLEST_HEART
     open_places = is_place[pieces] & (pieces > 0)
-    country = None
-    if town is not None:
-        open_places &= draw(objects([town]), grid)
-        country = ~draw(objects([town.buffer(float(np.mean(SETBACK_BY_COVER[1])))]), grid)
-    to_periphery = distance_map(~open_places) * grid.cell - (OPEN_PLACE - 2) * setback
-    room = np.minimum(to_obstacles, to_periphery)
-    return thin(room > 0, np.maximum(room, 0) / grid.cell, country)
+    if window.town is not None:
+        open_places &= window.town
+    to_periphery = distance_map(~open_places) * cell - (OPEN_PLACE - 2) * setbacks
+    room = np.minimum(window.to_obstacles, to_periphery)
+    return thin(room > 0, np.maximum(room, 0) / cell, window.country)

@@ -50,11 +50,11 @@ _POSITIVE_DEFINITE = {
 
 
 def straighten(
-    streets: StreetGraph, clearance: ClearanceMap, buildings: shapely.STRtree
+    streets: StreetGraph, clearance: ClearanceMap, buildings: shapely.STRtree, most_leeway: float
 ) -> StreetGraph:
     """Move the lines, junctions and all, to bend as seldom as the walls allow."""
     pieces, edge = segmented(streets, SPACING)
-    places = _relax(pieces, _throughs(streets, pieces, edge), clearance)
+    places = _relax(pieces, _throughs(streets, pieces, edge), clearance, most_leeway)
     while True:
         lines = shapely.linestrings(places[pieces.ends])
         stuck = pieces.ends[crosses(lines, buildings, 0.3)]
@@ -78,12 +78,15 @@ def _throughs(streets: StreetGraph, pieces: StreetGraph, edge: Ints) -> Ints:
     return np.asarray(pieces.ends.ravel()[np.column_stack([into ^ 1, into, out_of ^ 1])])
 
 
-def _relax(pieces: StreetGraph, throughs: Ints, clearance: ClearanceMap) -> Floats:
+def _relax(
+    pieces: StreetGraph, throughs: Ints, clearance: ClearanceMap, most_leeway: float
+) -> Floats:
     """Trend filtering by reweighted least squares: bends cost by their size, so most vanish."""
     start = pieces.nodes
     room = clearance.at(start)
     spans = np.bincount(pieces.ends.ravel(), pieces.lengths.repeat(2) / 2)
-    holds = spans / (LEEWAY * room * _freedom(start, room, clearance) + 0.3) ** 2
+    leeway = np.minimum(LEEWAY * room * _freedom(start, room, clearance), most_leeway)
+    holds = spans / (leeway + 0.3) ** 2
     # The skeleton swerves towards each side street, so near a junction it is a poor guide.
     junctions = np.flatnonzero(pieces.degrees > 2)
     if len(junctions):

@@ -33,13 +33,16 @@ def distance_map(ground: Bools) -> Floats:
     return np.asarray(np.sqrt(down * down + across * across))
 
 
-def thin(ground: Bools, distance: Floats, country: Bools | None = None) -> Bools:
+def thin(
+    ground: Bools, distance: Floats, country: Bools | None = None, ends: Bools | None = None
+) -> Bools:
     """Wear the ground down to lines one cell wide that keep its pieces and its holes.
 
     Barbs go, but for those up blind alleys. The picture's frame is a wall, which closes the
     skeleton. Ground marked as `country` is never worn away, so the skeleton is open towards it.
+    If `ends` is given, barbs stay where it is set and nowhere else, and `distance` may be any relief.
     """
-    worn = _Wearing(ground, distance, country)
+    worn = _Wearing(ground, distance, country, ends)
     cells = np.flatnonzero(worn.loose)
     # Sorting 16-bit keys is a radix sort, in linear time.
     bands = np.minimum(worn.distance[cells], 2**14 - 1).astype(np.uint16)
@@ -69,7 +72,10 @@ class _Wearing:
     a whole field can be judged and removed at once.
     """
 
-    def __init__(self, ground: Bools, distance: Floats, country: Bools | None) -> None:
+    def __init__(
+        self, ground: Bools, distance: Floats, country: Bools | None, ends: Bools | None
+    ) -> None:
+        self.ends = None if ends is None else np.pad(ends, 1).ravel()
         self.width = ground.shape[1] + 2
         self.alive = np.pad(ground, 1).ravel().view(np.uint8)
         self.loose = np.pad(ground if country is None else ground & ~country, 1).ravel()
@@ -103,11 +109,13 @@ class _Wearing:
             codes |= self.alive[step:].take(corner) << np.uint8(bit)
         verdicts = _verdicts().take(codes)
         tips = np.flatnonzero(verdicts == _TIP)
-        verdicts[tips[self._on_crest(cells[tips])]] = _KEEP
+        verdicts[tips[self._may_end(cells[tips])]] = _KEEP
         gone = verdicts != _KEEP
         self.alive[cells[gone]] = 0
         return np.asarray(gone)
 
-    def _on_crest(self, cells: Ints) -> Bools:
+    def _may_end(self, cells: Ints) -> Bools:
+        if self.ends is not None:
+            return self.ends[cells]
         rises = self.distance[cells[:, None] + self.steps] - self.distance[cells, None]
         return np.asarray((rises / np.hypot(*RING.T)).max(axis=1) < STEEPEST_CREST)

@@ -65,7 +65,7 @@ def possible_streets(
     skeleton: Skeleton, buildings: shapely.STRtree, options: StreetSettings
 ) -> StreetGraph:
     """The skeleton's edges that are wide and long enough to be streets, without their stairs."""
-    cell, streets = options.resolution, skeleton.streets
+    cell, streets = skeleton.clearance.cell, skeleton.streets
     # The threshold S, less what the cells can hide.
     streets = streets.take(streets.least_clearance >= options.narrowest / 2 - cell / 4)
     streets = without_barbs(streets)

@@ -4,7 +4,7 @@ import shapely
 
 from citywright.core.city.settings.streets import StreetSettings
 from citywright.core.errors import CitywrightError
-from citywright.core.generate.streets import clearance
+from citywright.core.generate.streets import skeleton
 from citywright.core.generate.streets.skeleton import find_skeleton
 from citywright.core.geometry.arrays import objects
 from citywright.core.progress import silent
@@ -19,9 +19,9 @@ def test_windows_leave_no_seams(monkeypatch):
     outlines = gridiron(5, 4, without={(1, 1), (2, 1), (4, 3)}, turn=23)
     outlines = outlines[np.random.default_rng(0).random(len(outlines)) < 0.7]
     whole = skeleton_of(outlines).streets
-    monkeypatch.setattr(clearance, "WINDOW_TILES", 2)
+    monkeypatch.setattr(skeleton, "WINDOW_TILES", 2)
     pieced = skeleton_of(outlines)
-    assert len(pieced.clearance.windows(0)) >= 6
+    assert len(pieced.clearance.windows(2, 0)) >= 6
     assert shapely.union_all(whole.lines).equals(shapely.union_all(pieced.streets.lines))
 
 
@@ -32,9 +32,9 @@ def test_a_town_of_too_many_cells_is_refused_before_any_is_drawn():
 
 def test_hamlets_far_apart_take_no_more_cells_than_they_need():
     outlines = np.concatenate([gridiron(1, 1), gridiron(1, 1, shift=(40_000, 30_000))])
-    skeleton = skeleton_of(outlines)
-    assert sum(grid.rows * grid.columns for grid, _ in skeleton.clearance.windows(0)) < 1e6
-    assert len(np.unique(skeleton.streets.components())) == 2
+    found = skeleton_of(outlines)
+    assert sum(grid.rows * grid.columns for grid, _ in found.clearance.windows(2, 0)) < 1e6
+    assert len(np.unique(found.streets.components())) == 2
 
 
 @pytest.mark.parametrize("setback", [8, 25])

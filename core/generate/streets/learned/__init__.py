@@ -1,0 +1,1 @@
+"""Streets where a trained network expects them."""

@@ -1,0 +1,106 @@
+"""From the forecast to one network: the ants walk its ridges at a cost that falls with its odds.
+
+The ridges are cut into short pieces. A piece is likely if the forecast has a street near it that runs
+its way, and less so if it climbs steeply. The likely ones are kept, and joined by the cheapest ways.
+"""
+
+import numpy as np
+import shapely
+from scipy.special import expit
+
+from ....city.settings import Settings
+from ....geometry.arrays import Floats, Geometries, as_complex, denoised, mean_by
+from ....geometry.graph import StreetGraph
+from ....geometry.raster import Raster
+from ....geometry.shapes import segments_of
+from ....progress import Progress
+from ..access import find_doors
+from ..classifier import fitted_weights
+from ..crossings import carry_axes_over, find_crossings
+from ..engineering import engineered
+from ..pruning import segmented
+from ..ranking import rank_streets
+from ..selection import choose_streets
+from ..skeleton import Skeleton
+from .classes import classed_by_evidence
+from .forecast import Output, StreetForecast
+
+LEAST_CHANCES = ((0.0, 0.5, 1.0), (0.85, 0.4, 0.04))
+"""The slider, and the chance that a street must have. The best F1 lies near half its own value."""
+LONGEST_PIECE = 24.0
+WHOLE_EDGE = 0.5
+"""The share of a piece's chance that is its whole edge's, so that a street is not left in parts."""
+CROSSWISE = 0.8
+"""The share of its chance that a piece loses by lying square across the forecast street."""
+GRADES = ((0.12, 0.3), (1.0, 0.1))
+"""Grades, and what is left of a piece's chance: few streets climb more than one in eight."""
+LEEWAY = 2.0
+"""Metres by which straightening may move a line, about the forecast's own error."""
+LINKS = True
+
+
+def learned_streets(
+    ways: Skeleton,
+    forecast: StreetForecast,
+    outlines: Geometries,
+    barriers: Geometries,
+    terrain: Raster | None,
+    settings: Settings,
+    progress: Progress,
+) -> StreetGraph:
+    """The classed network that is chosen from the possible ways."""
+    amount = settings.streets.amount
+    streets = lay_learned_network(ways, forecast, outlines, barriers, terrain, amount, progress)
+    if not len(streets):
+        return streets
+    progress("Ranking the streets", 0.0)
+    streets = rank_streets(ways.clearance.made_exact(streets, outlines), settings, classify=False)
+    built = float(shapely.area(outlines).sum())
+    return classed_by_evidence(streets, forecast, ways.cover, built, fitted_weights())
+
+
+def lay_learned_network(
+    ways: Skeleton,
+    forecast: StreetForecast,
+    outlines: Geometries,
+    barriers: Geometries,
+    terrain: Raster | None,
+    amount: float,
+    progress: Progress,
+) -> StreetGraph:
+    """One connected, planar network along the likely ones of the possible ways."""
+    clearance, buildings = ways.clearance, shapely.STRtree(outlines)
+    least = float(np.interp(amount, *LEAST_CHANCES))
+    progress("Joining the streets", 0.0)
+    pieces, edge = segmented(ways.streets, LONGEST_PIECE)
+    pieces = clearance.measure(pieces)
+    own = _chances(pieces, forecast) * _ease(pieces, terrain)
+    chances = denoised(own + WHOLE_EDGE * (mean_by(edge, own, pieces.lengths)[edge] - own))
+    sure = carry_axes_over(pieces, chances > least, clearance, buildings, barriers)
+    if not LINKS:
+        sure = sure.take(sure.levels > 0)
+    spare = find_crossings(pieces, clearance, buildings, barriers)
+    streets = StreetGraph.concatenate([pieces, sure, spare])
+    chances = np.concatenate([chances, np.ones(len(sure)), np.zeros(len(spare))])
+    doors = find_doors(outlines, ways)
+    chosen = choose_streets(streets, chances, least, doors, 1 / _ease(streets, terrain))
+    progress("Straightening the streets", 0.0)
+    return engineered(streets.take(chosen), clearance, buildings, barriers, LEEWAY)
+
+
+def _chances(pieces: StreetGraph, forecast: StreetForecast) -> Floats:
+    starts, ends, piece = segments_of(shapely.segmentize(pieces.lines, 4.0))
+    outputs, runs = forecast.at((starts + ends) / 2), as_complex(ends - starts)
+    expected = outputs[:, Output.COSINE] + 1j * outputs[:, Output.SINE]
+    along = (expected * (runs.conjugate() / abs(runs)) ** 2).real
+    chances = expit(outputs[:, Output.NEAR]) * (1 + CROSSWISE * along.clip(-1, 0))
+    return mean_by(piece, chances, abs(runs))
+
+
+def _ease(streets: StreetGraph, terrain: Raster | None) -> Floats:
+    """1 for each edge that keeps to a grade, and less the steeper it is."""
+    if terrain is None:
+        return np.ones(len(streets))
+    starts, ends, edge = segments_of(shapely.segmentize(streets.lines, LONGEST_PIECE))
+    climbs = np.bincount(edge, np.abs(terrain.sample(ends) - terrain.sample(starts)), len(streets))
+    return np.asarray(np.interp(climbs * (streets.levels == 0) / streets.lengths, *GRADES))
