@@ -159,6 +159,10 @@ class CITYWRIGHT_PT_props(SidebarPanel):
     bl_label, bl_parent_id, section = section_label("props"), "CITYWRIGHT_PT_look", "props"
 
 
+class CITYWRIGHT_PT_map(SidebarPanel):
+    bl_label, bl_parent_id, section = section_label("map"), "CITYWRIGHT_PT_look", "map"
+
+
 class CITYWRIGHT_PT_materials(SidebarPanel):
     bl_label, bl_parent_id, section = section_label("library"), "CITYWRIGHT_PT_look", "library"
 
@@ -256,6 +260,7 @@ PANELS = (
     CITYWRIGHT_PT_look,
     CITYWRIGHT_PT_roads,
     CITYWRIGHT_PT_props,
+    CITYWRIGHT_PT_map,
     CITYWRIGHT_PT_materials,
     CITYWRIGHT_PT_edit,
     CITYWRIGHT_PT_analysis,

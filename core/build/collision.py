@@ -5,11 +5,12 @@ from collections.abc import Iterable, Iterator
 import shapely
 
 from ..features.buildings.plan import BuildingPlan
+from ..features.fixtures.prisms import prism_mesh
 from ..features.layer_names import BRIDGES, GROUND, ROADS
 from ..features.water.plan import WaterPlan
-from ..geometry.arrays import groups_of
+from ..geometry.arrays import Floats, groups_of
 from ..geometry.mesh import Mesh
-from .convex import prisms, slabs
+from .convex import hull, prisms, slabs
 from .model import Collider, Part, Piece, Tile
 from .targets import EngineTarget
 
@@ -36,6 +37,13 @@ def surface_slabs(piece: Piece, water: WaterPlan) -> list[Mesh]:
         return list(slabs(piece.mesh))
     open_water = shapely.buffer(shapely.union_all(water.bodies), -BANK_ALLOWANCE)
     return list(slabs(piece.mesh, _within(piece.tile, open_water)))
+
+
+def fixture_solids(solids: Floats, target: EngineTarget) -> list[Mesh]:
+    """A fixture's prisms as an engine takes them: a convex mesh for each, or one for all."""
+    if target.convex:
+        return [hull(corners) for corners in solids]
+    return [prism_mesh(solids, 0, "white")] if len(solids) else []
 
 
 def building_hulls(plan: BuildingPlan, piece: Piece) -> Iterator[Mesh]:

@@ -5,15 +5,19 @@ from dataclasses import dataclass, replace
 from weakref import WeakKeyDictionary
 
 from ..city.city import City, Footprints
+from ..city.paint import strokes_of
 from ..city.settings import Settings
 from ..features import props
 from ..features.buildings import mesh as buildings_mesh
 from ..features.buildings.plan import BuildingPlan, plan_buildings
 from ..features.buildings.zoning import Surroundings, surroundings_of
 from ..features.ground import mesh as site_mesh
-from ..features.ground.plan import SitePlan, SiteSource, plan_site
+from ..features.ground.plan import APRON, SitePlan, SiteSource, plan_site
+from ..features.mapped import MapSource, plan_map
 from ..features.surface.region import Region
+from ..features.vegetation import painted
 from ..geometry.arrays import Floats, Geometries, Ints
+from ..geometry.shapes import widened
 from ..io.archive import digest
 from ..progress import Progress
 from .cache import cached
@@ -63,7 +67,10 @@ class CityPlan:
         self._buildings_settings = settings.only(*buildings_mesh.READS, *clay)
         self._site_settings = settings.only(*site_mesh.READS, *props.READS)
         progress("Planning roads and ground", 0.0)
-        source = SiteSource.of(city, settings)
+        mapped = MapSource.of(city, settings)
+        self._mapped, groundwork = cached(plan_map, mapped) if self.is_cached else plan_map(mapped)
+        self._tree_paint = strokes_of(city.edits, *painted.LAYERS)
+        source = SiteSource.of(city, settings, groundwork)
         self.site = cached(plan_site, source) if self.is_cached else plan_site(source)
         self.grid = TileGrid.of(city, settings)
         self.regions = self.grid.regions(self.site.bounds)
@@ -95,10 +102,18 @@ class CityPlan:
 
     def _site_job(self, shared: TileJob, has_props: bool, palms: bool) -> PackedJob:
         known = _site_jobs.setdefault(self.site, {}) if self.is_cached else {}
-        wanted = (*vars(shared).values(), has_props, palms)
+        bounds = shared.region.bounds
+        paint = painted.strokes_near(self._tree_paint, widened(bounds, APRON))
+        wanted = (*vars(shared).values(), self._mapped, paint, has_props, palms)
         if shared.region not in known or known[shared.region][0] != wanted:
-            plan = self.site.near(shared.region.bounds)
-            job = SiteJob(**vars(shared), plan=plan, has_props=has_props, palms=palms)
+            job = SiteJob(
+                **vars(shared),
+                plan=self.site.near(bounds),
+                mapped=self._mapped.near(bounds),
+                paint=paint,
+                has_props=has_props,
+                palms=palms,
+            )
             known[shared.region] = wanted, PackedJob.of(job)
         return known[shared.region][1]
 

@@ -43,6 +43,16 @@ class TaggedFeatures(Table):
         """The rows of one kind."""
         return self.take(self.kinds == kind)
 
+    def tagged(self, key: str, *values: str) -> Self:
+        """The rows that have one of the values under a key."""
+        return self.take(np.array([tags.get(key) in values for tags in self.tags], bool))
+
+    def in_pieces(self) -> Self:
+        """A row for each single point, line or polygon."""
+        pieces, rows = shapely.get_parts(self.shapes, return_index=True)
+        real = ~shapely.is_empty(pieces)
+        return self.take(rows[real]).with_columns(shapes=pieces[real])
+
     def cropped(self, window: shapely.Polygon) -> Self:
         """What lies in the window, cut at its edge."""
         shapes = np.array(self.shapes)

@@ -2,3 +2,4 @@
 
 BUILDINGS, ROADS, MARKINGS, BRIDGES = "Buildings", "Roads", "Markings", "Bridges"
 GROUND, WATER, PROPS = "Ground", "Water", "Props"
+RAIL, STRUCTURES = "Rail", "Structures"

@@ -5,21 +5,29 @@ from dataclasses import dataclass
 from functools import cache, partial
 
 import numpy as np
+import shapely
 
+from ..city.edits import Stroke
 from ..city.position_hash import PositionHash
 from ..city.settings import Settings
-from ..geometry.arrays import Bools, Floats, Ints
+from ..geometry.arrays import Bools, Floats, Ints, as_complex, mask_of, objects
 from ..geometry.mesh import Mesh
-from .furniture import models
-from .furniture.free_space import FreeSpace
-from .furniture.kerbside import controlled_arms, lamp_spots, parked_cars, sign_spots
+from .fixtures.feature_plan import Copies
+from .fixtures.free_space import FreeSpace
+from .furniture import fittings, models
+from .furniture.kerbside import Spots, cars_at, controlled_arms, lamp_spots, parked_cars, sign_spots
 from .ground.site import Site
-from .vegetation.planting import plant
-from .vegetation.trees import SPECIES, palm, tree
+from .mapped import MapPlan
+from .prop_groups import group_of
+from .vegetation.painted import are_spared, painted_trees
+from .vegetation.planting import GREATEST, plant
+from .vegetation.trees import CROWN_RADIUS, SPECIES, bush, palm, stand, tree
 
 READS = ("seed", "props")
 """The settings that `place_props` reads."""
 _SIGNS = ("RedSignal", "GreenSignal", "YieldSign")
+_LIT = 24.0
+"""Metres about a mapped lamp within which none is guessed."""
 
 
 @dataclass(frozen=True)
@@ -36,6 +44,10 @@ class PropKind:
 KINDS = (
     *(PropKind(name, 2, partial(tree, species)) for name, species in SPECIES.items()),
     PropKind("Palm", 2, palm),
+    PropKind("BroadleafStand", 2, partial(stand, ("Oak", "Lime", "Oak", "Plane"))),
+    PropKind("ConiferStand", 2, partial(stand, ("Fir",) * 4)),
+    PropKind("Bush", 1, bush),
+    *(PropKind(name, 1, partial(fittings.fitting, name)) for name in fittings.LARGE),
     PropKind("Lamp", 1, models.lamp),
     *(
         PropKind(f"{name}Car", 1, partial(models.car, rgb))
@@ -44,6 +56,11 @@ KINDS = (
     PropKind("RedSignal", 0, lambda _: models.signal("red")),
     PropKind("GreenSignal", 0, lambda _: models.signal("green")),
     PropKind("YieldSign", 0, lambda _: models.yield_sign()),
+    *(
+        PropKind(name, 0, partial(fittings.fitting, name))
+        for name in fittings.NAMES
+        if name not in fittings.LARGE
+    ),
 )
 """Those that most levels show come first, so that a kind has one number at every level."""
 _NUMBERS = {kind.name: number for number, kind in enumerate(KINDS)}
@@ -75,44 +92,76 @@ def prop_models(level: int) -> dict[str, Mesh]:
     return {kind.name: kind.model(level) for kind in KINDS if level <= kind.coarsest}
 
 
-def place_props(site: Site, settings: Settings, *, palms: bool = False) -> Props:
-    """Trees, lamps, signals and cars, wherever the site's skin reaches."""
+def place_props(
+    site: Site,
+    settings: Settings,
+    mapped: MapPlan | None = None,
+    paint: tuple[Stroke, ...] = (),
+    *,
+    palms: bool = False,
+) -> Props:
+    """What is mapped, and guesses where the map is silent, wherever the site's skin reaches."""
     space, wanted, has_roads = FreeSpace(site), settings.props, len(site.network.roads) > 0
-    placed = _signs(space) if wanted.signals and has_roads else []
+    mapped = mapped or MapPlan()
+    known = {name: plan.copies(space, settings) for name, plan in mapped.plans.items()}
+    posts = [known.get("furniture", Copies())]
+    posts += _signs(space) if wanted.signals and has_roads else []
     if wanted.lamps and has_roads:
-        spots = lamp_spots(space, _joined(placed).points)
-        placed.append(_facing(_NUMBERS["Lamp"], spots.points, spots.facing))
+        posts.append(_lamps(space, Copies.concatenate(posts), mapped))
+    placed = [*(each for name, each in known.items() if name != "furniture"), *posts]
     if wanted.trees:
-        placed.append(_trees(space, settings, _joined(placed).points, palms))
+        surveyed = mapped.trees.trees if mapped.trees else Copies()
+        trees = plant(space, settings, Copies.concatenate(posts).points, surveyed.points)
+        placed.append(_trees(*trees, settings, palms))
     if wanted.cars and has_roads:
         points, facing = parked_cars(space, settings)
-        paints = PositionHash.at(points, settings).integers("paint", len(models.CAR_PAINTS))
-        cars = np.array([_NUMBERS[f"{name}Car"] for name in models.CAR_PAINTS])
-        placed.append(_facing(cars[paints], points, facing))
-    return _joined(placed)
+        placed.append(cars_at(as_complex(points), np.angle(as_complex(facing)), settings))
+    copies = Copies.concatenate(placed)
+    if paint and wanted.trees:
+        copies = _repainted(copies, paint, space, settings, palms)
+    kinds = np.array([_NUMBERS[name] for name in copies.names], np.int64)
+    return Props(kinds, copies.points, copies.turns, copies.scales)
 
 
-def _signs(space: FreeSpace) -> list[Props]:
+def _signs(space: FreeSpace) -> list[Copies]:
     places = [sign_spots(space, arms) for arms in controlled_arms(space.site)]
-    return [
-        _facing(_NUMBERS[name], spots.points, spots.facing)
-        for name, spots in zip(_SIGNS, places, strict=True)
-    ]
+    return [_facing(name, spots) for name, spots in zip(_SIGNS, places, strict=True)]
 
 
-def _trees(space: FreeSpace, settings: Settings, posts: Floats, palms: bool) -> Props:
-    points, scales, shares = plant(space, settings, posts)
-    species = np.array([_NUMBERS[name] for name in (["Palm"] if palms else SPECIES)])
+def _lamps(space: FreeSpace, posts: Copies, mapped: MapPlan) -> Copies:
+    """Along the kerbs, but for where the map has lamps of its own."""
+    spots = lamp_spots(space, posts.points)
+    if mapped.furniture:
+        places = mapped.furniture.places
+        lit = shapely.STRtree(shapely.points(spots.points)).query(
+            places.shapes[places.names == "Lamp"], "dwithin", _LIT
+        )[1]
+        spots = spots.take(~mask_of(lit, len(spots.points)))
+    return _facing("Lamp", spots)
+
+
+def _trees(
+    points: Floats, scales: Floats, shares: Floats, settings: Settings, palms: bool
+) -> Copies:
+    species = objects(["Palm"] if palms else SPECIES)
     turns = PositionHash.at(points, settings).uniform("turn", 0, 2 * np.pi)
-    return Props(species[(shares * len(species)).astype(np.int64)], points, turns, scales)
+    names = species[(shares * len(species)).astype(np.int64)]
+    return Copies(as_complex(points), names, turns, scales)
 
 
-def _facing(kinds: Ints | int, points: Floats, directions: Floats) -> Props:
-    turns = np.arctan2(directions[:, 1], directions[:, 0])
-    return Props(np.broadcast_to(kinds, len(points)), points, turns, np.ones(len(points)))
+def _repainted(
+    copies: Copies, paint: tuple[Stroke, ...], space: FreeSpace, settings: Settings, palms: bool
+) -> Copies:
+    is_tree = np.array([group_of(name) in ("trees", "woods") for name in copies.names], bool)
+    points = painted_trees(paint, space, settings)
+    hashes = PositionHash.at(points, settings)
+    room = space.to_walls(points, GREATEST * CROWN_RADIUS) / CROWN_RADIUS
+    scales = np.minimum(hashes.uniform("size", 0.9, GREATEST), room)
+    added = _trees(points, scales, hashes.uniform("species", 0, 0.86), settings, palms)
+    kept = copies.take(~is_tree | are_spared(paint, copies.points, settings))
+    return Copies.concatenate([kept, added])
 
 
-def _joined(placed: list[Props]) -> Props:
-    none = Props(np.empty(0, np.int64), np.empty((0, 2)), np.empty(0), np.empty(0))
-    columns = zip(*(vars(each).values() for each in (none, *placed)), strict=True)
-    return Props(*map(np.concatenate, columns))
+def _facing(name: str, spots: Spots) -> Copies:
+    turns = np.arctan2(spots.facing[:, 1], spots.facing[:, 0])
+    return Copies(as_complex(spots.points), turns=turns).with_columns(names=name)

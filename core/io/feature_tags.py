@@ -90,7 +90,7 @@ _WANTED: dict[int, dict[str, dict[str, frozenset[str]]]] = {
             "leisure": _values(
                 "park garden common dog_park golf_course pitch track playground marina swimming_pool"
             ),
-            "amenity": _values("parking grave_yard"),
+            "amenity": _values("parking parking_space grave_yard"),
             "aeroway": _values("runway taxiway apron helipad"),
             "man_made": _values("works"),
         },

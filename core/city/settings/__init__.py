@@ -17,6 +17,7 @@ from .fractal import FractalSettings
 from .library import LibrarySettings
 from .lots import LotSettings
 from .lsystem import EvolutionSettings, LSystemSettings
+from .map import MapSettings
 from .morphogenesis import MorphogenesisSettings, SiteSettings
 from .packed import PackedFile
 from .roads import RoadSettings, TerrainSettings
@@ -52,6 +53,7 @@ class Settings:
     buildings: BuildingSettings = field(default_factory=BuildingSettings)
     roads: RoadSettings = field(default_factory=RoadSettings)
     props: PropSettings = field(default_factory=PropSettings)
+    map: MapSettings = field(default_factory=MapSettings)
     library: LibrarySettings = field(default_factory=LibrarySettings)
     view: ViewSettings = field(default_factory=ViewSettings)
     export: ExportSettings = field(default_factory=ExportSettings)

@@ -10,13 +10,14 @@ import shapely
 from ...analysis.flow.turns import priority_arms
 from ...city.position_hash import PositionHash
 from ...city.settings import Settings
-from ...geometry.arrays import Bools, Floats, Ints, left_of, ragged, unit
+from ...geometry.arrays import Bools, Complexes, Floats, Ints, as_xy, left_of, objects, ragged, unit
 from ...geometry.graph import Control, StreetClass, StreetGraph
 from ...geometry.shapes import centres_of
+from ..fixtures.feature_plan import Copies
+from ..fixtures.free_space import FreeSpace, apart
 from ..ground.site import Site
 from ..roads.outlines import CROSSING_ROOM
-from .free_space import FreeSpace, apart
-from .models import CAR_LENGTH
+from .models import CAR_LENGTH, CAR_PAINTS
 
 LAMP_SPACING, PARKING_PLACE = 32.0, 5.8
 POST_SETBACK, POST_CLEARANCE = 0.45, 0.2
@@ -111,7 +112,15 @@ def parked_cars(space: FreeSpace, settings: Settings) -> tuple[Floats, Floats]:
     tips = shapely.get_coordinates(bumpers).reshape(-1, 2, 2)
     tips = tips[space.site.covers(tips.mean(1))]
     tips = tips[PositionHash.at(tips[:, 0], settings).uniform("parked") < settings.props.cars]
+    zebras = centres_of(space.site.plan.crossings)
+    tips = tips[apart(tips.mean(1), CAR_LENGTH, zebras)] if len(zebras) else tips
     rises = np.diff(space.site.height_at(tips.reshape(-1, 2)).reshape(-1, 2))[:, 0]
     tips = tips[np.abs(rises) < STEEPEST_PARKING * CAR_LENGTH]
     tips = tips[apart(tips.mean(1), CAR_LENGTH) & (space.to_walls(tips.mean(1), 2.0) > 1.2)]
     return tips.mean(1), unit(tips[:, 1] - tips[:, 0])
+
+
+def cars_at(places: Complexes, turns: Floats, settings: Settings) -> Copies:
+    """Cars, each in a colour that goes by its place."""
+    paints = PositionHash.at(as_xy(places), settings).integers("paint", len(CAR_PAINTS))
+    return Copies(places, objects(f"{name}Car" for name in CAR_PAINTS)[paints], turns)

@@ -1,4 +1,4 @@
-"""What covers the ground between the roads: yards, gardens, parks, squares, banks and water."""
+"""What covers the ground between the roads: yards, gardens, parks, squares, quays and water."""
 
 import shapely
 
@@ -11,6 +11,7 @@ _APRON = 5.0
 """Metres of paving around an urban building."""
 _LEAST_LAWN = 4.5
 """Half the width of the narrowest lawn among such buildings. Anything less is paved too."""
+_STREAM_TOLERANCE = 0.15
 
 
 class Cover:
@@ -24,11 +25,14 @@ class Cover:
             shapely.convex_hull(urban) if not detail.small_things else shapely.simplify(urban, 1.5)
         )
         self._parks, self._squares = Shapes(plan.parks), Shapes(plan.squares)
-        self._water = Shapes(plan.water.bodies)
+        self._water, self._streams = Shapes(plan.water.bodies), Shapes(plan.water.streams)
+        self._quays = Shapes(plan.water.quays) if plan.cover == "auto" else Shapes()
 
     def paint(self, cell: Cell, roads: shapely.Geometry) -> Paint:
         """The surfaces in a cell, given the outline of its roads. Where there is none, grass shows."""
         yards = cell.surroundings if self._kind == "paved" else self._yards(cell, roads)
+        if not (quays := self._quays.merged(cell)).is_empty:
+            yards = areas(shapely.union(yards, shapely.simplify(quays, self._detail.tolerance)))
         parks, squares, water = (
             shapely.simplify(shapes.merged(cell), self._detail.tolerance)
             for shapes in (self._parks, self._squares, self._water)
@@ -37,6 +41,8 @@ class Cover:
             Surface.YARD: yards,
             Surface.PARK: parks,
             Surface.SQUARE: squares,
+            # The same at every level, as no skirt closes it on level ground.
+            Surface.STREAM: shapely.simplify(self._streams.merged(cell), _STREAM_TOLERANCE),
             Surface.WATER: water,
         }
         if not water.is_empty:

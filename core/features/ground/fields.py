@@ -62,8 +62,14 @@ class GreenParcels:
         wild = np.clip(self._remoteness.sample(points) / (2 * _OUTSKIRTS), 0, 1)[:, None]
         tints = LAWN * (1 - wild) + _MEADOW * wild
         tints[numbers >= 0] = self._tints[numbers[numbers >= 0]]
-        mottle = 1 + _MOTTLE * gradient_noise(points, _MOTTLE_SPACING, self._seed)
-        return np.asarray(tints * mottle[:, None])
+        return mottled(tints, points, self._seed)
+
+
+def mottled(tints: Floats, points: Floats, seed: int) -> Floats:
+    """Colours (P, 3) made lighter and darker over the distance of a field."""
+    return np.asarray(
+        tints * (1 + _MOTTLE * gradient_noise(points, _MOTTLE_SPACING, seed))[:, None]
+    )
 
 
 def remoteness_from(outlines: Geometries, open_spaces: Geometries, bounds: Bounds) -> Raster:

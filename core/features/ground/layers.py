@@ -9,10 +9,13 @@ from ...geometry.arrays import Bools, Floats, Ints, pair_keys
 from ...geometry.mesh import NO_OWNER, Mesh
 from ..layer_names import BRIDGES, GROUND, ROADS, WATER
 from ..materials.catalogue import Material
+from ..materials.tinting import tints_for
 from ..roads.bridges import CONCRETE
 from ..surface.kinds import FIRST_ROAD, MATERIALS, TINTS, Surface
 from ..surface.sides import Sides, upright
 from ..surface.skin import SAME_LEVEL
+from .fields import mottled
+from .groundwork import Patches
 from .paving import main_directions
 from .seams import Seams
 
@@ -37,10 +40,22 @@ class Tints:
     """Of each block, as `block_paving` gives them."""
 
 
-def skin_layers(sides: Sides, tints: Tints, seams: Seams, ground: Floats) -> dict[str, list[Mesh]]:
+@dataclass(frozen=True, eq=False)
+class PatchedFaces:
+    """The faces of a subdivision that look like a mapped patch."""
+
+    patches: Patches
+    rows: Ints
+    """The patch of each face, or -1."""
+    seed: int
+
+
+def skin_layers(
+    sides: Sides, tints: Tints, patched: PatchedFaces, seams: Seams, ground: Floats
+) -> dict[str, list[Mesh]]:
     """The upward surfaces, their skirts, and the walls that close the steps between them, by layer."""
     skin = sides.skin
-    tops = _tops(sides, tints)
+    tops = _tops(sides, tints, patched)
     skirts, hung_from = seams.skirts(sides, tops, ground)
 
     def sheet(chosen: Bools) -> list[Mesh]:
@@ -72,14 +87,17 @@ def skin_layers(sides: Sides, tints: Tints, seams: Seams, ground: Floats) -> dic
     }
 
 
-def _tops(sides: Sides, tints: Tints) -> Mesh:
+def _tops(sides: Sides, tints: Tints, patched: PatchedFaces) -> Mesh:
     """The skin as a mesh, whose triangles share vertices wherever they look alike."""
     skin, regions = sides.skin, sides.regions()
     is_grass = skin.surfaces == Surface.GRASS
     parcels, blocks = tints.parcels[skin.faces], tints.blocks[skin.faces]
-    kinds = pair_keys(regions, np.where(is_grass, parcels, blocks) + 1, _MOST_KINDS)
-    patches = np.unique(kinds, return_inverse=True)[1]
-    keys = pair_keys(patches[:, None], skin.triangles, len(skin.vertices)) + 1j * skin.heights
+    # A road that runs out over a patch's face has its own look.
+    patches = np.where(skin.surfaces < FIRST_ROAD, patched.rows[skin.faces], -1)
+    plots = np.where(patches >= 0, -2 - patches, np.where(is_grass, parcels, blocks))
+    kinds = pair_keys(regions, plots + _MOST_KINDS // 2, _MOST_KINDS)
+    alike = np.unique(kinds, return_inverse=True)[1]
+    keys = pair_keys(alike[:, None], skin.triangles, len(skin.vertices)) + 1j * skin.heights
     _, corner, triangles = np.unique(keys, return_index=True, return_inverse=True)
     vertices, triangle = skin.corners.reshape(-1, 3)[corner], corner // 3
     surface, region, block = skin.surfaces[triangle], regions[triangle], blocks[triangle]
@@ -91,15 +109,20 @@ def _tops(sides: Sides, tints: Tints) -> Mesh:
     colours[grass] = tints.grass(parcels[triangle[grass]], vertices[grass, :2])
 
     uvs = vertices[:, 0] + 1j * vertices[:, 1]
-    paved = np.isin(MATERIALS[surface], (Material.PAVING, Material.STONE))
     grains = np.where(block < 0, _grain(sides, regions)[region], np.append(tints.grains, 0)[block])
+    materials, patch, mapped = MATERIALS[skin.surfaces], patches[triangle], patched.patches
+    materials[patches >= 0] = mapped.materials[patches[patches >= 0]]
+    own = tints_for(mapped.materials, mapped.colours)[patch[patch >= 0]]
+    colours[patch >= 0] = mottled(own, vertices[patch >= 0, :2], patched.seed)
+    grains[patch >= 0] = mapped.grains[patch[patch >= 0]]
+    paved = np.isin(materials[triangle], (Material.PAVING, Material.STONE))
     uvs[paved] *= np.exp(-1j * grains[paved])
     return Mesh(
         vertices,
         np.column_stack([uvs.real, uvs.imag]).astype(np.float32),
         colours.clip(0, 1).astype(np.float32),
         triangles.reshape(-1, 3).astype(np.int32),
-        MATERIALS[skin.surfaces].astype(np.int8),
+        materials.astype(np.int8),
         np.full(len(regions), NO_OWNER, np.int32),
     )
 

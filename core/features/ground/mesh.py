@@ -5,6 +5,7 @@ all, its faces are lifted to their heights, and walls close the steps between th
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 import shapely
@@ -25,7 +26,8 @@ from ..surface.sides import match_sides
 from ..surface.subdivision import Refinement, Subdivision, subdivide
 from .cover import Cover
 from .fields import EARTH, GreenParcels
-from .layers import Tints, skin_layers
+from .groundwork import Patches
+from .layers import PatchedFaces, Tints, skin_layers
 from .paving import block_paving
 from .plan import SitePlan
 from .seams import Seams
@@ -39,6 +41,8 @@ _MOTTLE_CELL = 50.0
 _ROAD_STEP = 0.7
 """A road's vertices on terrain, as a share of the ground's spacing."""
 _BEHIND = 1e-3
+_LEAST_PATCHES = (0.0, 40.0, 600.0)
+"""Square metres of the smallest mapped area that each level of detail shows."""
 
 
 def mesh_site(plan: SitePlan, region: Region, settings: Settings, level: int = 0) -> Site:
@@ -55,15 +59,21 @@ def mesh_site(plan: SitePlan, region: Region, settings: Settings, level: int = 0
     parcels = (
         GreenParcels(plan.remoteness, lots, plan.bounds, settings) if plan.remoteness else None
     )
-    refinement = _refinement(plan, seams, strips, parcels, detail)
+    patches = plan.patches.take(plan.patches.sizes >= _LEAST_PATCHES[level])
+    patches = patches.with_columns(outlines=shapely.simplify(patches.outlines, detail.tolerance))
+    refinement = _refinement(plan, seams, strips, parcels, patches, detail)
     subdivision = subdivide(region, plan.bounds, _painter(plan, levels, detail), refinement)
+    subdivision, face_patches = _with_patches(subdivision, patches)
 
     ground = seams.ground_at(subdivision.vertices)
     kerb_height = network.standard.kerb_height if detail.trim else 0.0
     heights = Heights(network, profile, plan.relief, strips, plan.water, kerb_height)
     site = Site(plan, stack_faces(seams.with_shared_middles(subdivision), levels, heights, ground))
     sides = match_sides(site.skin)
-    parts = skin_layers(sides, _tints(plan, subdivision, parcels, settings), seams, ground)
+    tints = _tints(plan, subdivision, parcels, settings)
+    parts = skin_layers(
+        sides, tints, PatchedFaces(patches, face_patches, settings.seed), seams, ground
+    )
     parts[BRIDGES].append(deck_bodies(sides))
     if detail.trim:
         parts[BRIDGES].append(guards(sides))
@@ -73,7 +83,7 @@ def mesh_site(plan: SitePlan, region: Region, settings: Settings, level: int = 0
         supports = piers(network, profile, region, site.lookup)
         layers[BRIDGES] = Mesh.concatenate([layers[BRIDGES], supports])
     if detail.trim and settings.roads.markings and len(network.roads):
-        layers[MARKINGS] = paint_markings(roads, region, site.lookup)
+        layers[MARKINGS] = paint_markings(roads, plan.crossings, region, site.lookup)
     site.layers.update({name: mesh for name, mesh in layers.items() if len(mesh)})
     return site
 
@@ -108,8 +118,22 @@ def _painter(plan: SitePlan, levels: Ints, detail: Detail) -> Callable[[Cell], l
     return paint
 
 
+def _with_patches(subdivision: Subdivision, patches: Patches) -> tuple[Subdivision, Ints]:
+    """The open ground that patches cover as `LAND`, and the patch that each face looks like, or -1."""
+    rows, surfaces = patches.topmost(subdivision.middles), subdivision.surfaces.copy()
+    is_beach = (surfaces[0] == Surface.BANK) & np.append(patches.is_beach, False)[rows]
+    is_land = (surfaces[0] < Surface.LAND) & (rows >= 0)
+    surfaces[0, is_land] = Surface.LAND
+    return replace(subdivision, surfaces=surfaces), np.where(is_land | is_beach, rows, -1)
+
+
 def _refinement(
-    plan: SitePlan, seams: Seams, strips: Strips, parcels: GreenParcels | None, detail: Detail
+    plan: SitePlan,
+    seams: Seams,
+    strips: Strips,
+    parcels: GreenParcels | None,
+    patches: Patches,
+    detail: Detail,
 ) -> Refinement:
     """The lines that give faces the vertices which their heights and colours need."""
     on_roads = Shapes(shapely.boundary(strips.outlines), strips.ribs)
@@ -118,7 +142,8 @@ def _refinement(
         cell, step = _MOTTLE_CELL if parcels and detail.trim else np.inf, np.inf
     else:
         cell, step = detail.ground_cell, _ROAD_STEP * detail.ground_cell
-    return Refinement(seams.lines, on_roads, on_grass, cell, step)
+    on_land = Shapes(shapely.boundary(patches.outlines))
+    return Refinement(seams.lines, on_roads, on_grass, on_land, cell, step)
 
 
 def _tints(

@@ -13,14 +13,18 @@ from ...geometry.arrays import Geometries
 from ...geometry.graph import StreetGraph
 from ...geometry.raster import Raster
 from ...geometry.shapes import Bounds, BoxIndex, overlap_of, widened
+from ..roads.crossings import with_mapped_crossings
 from ..roads.plan import RoadPlan, plan_roads
 from ..roads.sections import Standard, read_standard
 from ..surface.cells import HALO
 from ..surface.neighbours import BuildingOutlines, Neighbours
+from ..water.banks import MappedShores, Shores
 from ..water.levels import settle_water
 from ..water.plan import WaterPlan
-from ..water.shores import site_water, soft_banks
+from ..water.shores import site_water
+from ..water.streams import deep_and_shallow
 from .fields import FIELD_REACH, remoteness_from
+from .groundwork import Groundwork, Patches
 from .paving import street_blocks
 from .relief import Relief, graded_relief
 
@@ -28,8 +32,8 @@ STEEPEST_GROWN, STEEPEST_FOUND = 8.0, 25.0
 """Per cent. A planned street keeps to the first; real towns have streets as steep as the second."""
 APRON = 8.0
 """Metres past its own borders that a tile lays the ground, to know what it meets there."""
-_SHAPE_REACH = APRON + HALO + 2.0
-_ROAD_REACH = _SHAPE_REACH + 40.0
+SHAPE_REACH = APRON + HALO + 2.0
+_ROAD_REACH = SHAPE_REACH + 40.0
 """Metres from a tile at which a shape, and the centre line of a wide road, can still change it."""
 
 
@@ -53,9 +57,11 @@ class SiteSource:
     side: int
     steepest: float
     cover: str
+    groundwork: Groundwork
+    has_waterfront: bool
 
     @classmethod
-    def of(cls, city: City, settings: Settings) -> SiteSource:
+    def of(cls, city: City, settings: Settings, groundwork: Groundwork | None = None) -> SiteSource:
         """Picked from a city and its settings."""
         roads = settings.roads
         is_grown = settings.streets.method in ("lsystem", "morphogenesis")
@@ -63,7 +69,11 @@ class SiteSource:
         cover = "paved" if is_plain else roads.ground
         # A bare ground, as under a massing model, is the same whatever stands on it.
         is_bare = not (
-            len(city.streets) or len(city.water) or cover == "auto" or settings.props.trees
+            len(city.streets)
+            or len(city.water)
+            or len(city.features)
+            or cover == "auto"
+            or settings.props.trees
         )
         return cls(
             city.bounds(),
@@ -80,6 +90,8 @@ class SiteSource:
             side=1 if roads.driving_side == "left" else -1,
             steepest=(roads.steepest or (STEEPEST_GROWN if is_grown else STEEPEST_FOUND)) / 100,
             cover=cover,
+            groundwork=groundwork or Groundwork(),
+            has_waterfront=settings.map.waterfront,
         )
 
 
@@ -101,11 +113,15 @@ class SitePlan:
     squares: Geometries
     lots: Geometries
     blocks: Geometries
+    patches: Patches
+    crossings: Geometries
+    """The points of those between junctions."""
 
     def near(self, bounds: Bounds) -> SitePlan:
         """All that the meshes within a box depend on, and no trace of the rest."""
-        laid, reach = widened(bounds, APRON), widened(bounds, _SHAPE_REACH)
-        buildings, parks, squares, lots, blocks = self._indices
+        laid, reach = widened(bounds, APRON), widened(bounds, SHAPE_REACH)
+        buildings, parks, squares, lots, blocks, patches, crossings = self._indices
+        pieces, patch = patches.clipped(reach)
         return SitePlan(
             overlap_of(self.town, laid),
             overlap_of(self.bounds, laid),
@@ -119,12 +135,14 @@ class SitePlan:
             squares.clipped(reach)[0],
             lots.near(laid),
             blocks.near(laid),
+            self.patches.take(patch).with_columns(outlines=pieces),
+            crossings.near(reach),
         )
 
     @cached_property
     def _indices(self) -> list[BoxIndex]:
         areas = self.buildings.outlines, self.parks, self.squares, self.lots, self.blocks
-        return [BoxIndex(each) for each in areas]
+        return [BoxIndex(each) for each in (*areas, self.patches.outlines, self.crossings)]
 
 
 def plan_site(source: SiteSource) -> SitePlan:
@@ -132,6 +150,12 @@ def plan_site(source: SiteSource) -> SitePlan:
     bounds, buildings = source.bounds, source.buildings
     neighbours = Neighbours(buildings, bounds)
     bodies = site_water(source.water, source.town, bounds, neighbours)
+    groundwork, streams, mapped = source.groundwork, bodies[:0], None
+    if source.has_waterfront:
+        bodies, streams = deep_and_shallow(bodies)
+        streams, patches = np.append(streams, groundwork.ditches), groundwork.patches
+        beaches = patches.outlines[patches.is_beach]
+        mapped = MappedShores(groundwork.quays, beaches, groundwork.marinas)
     terrain, levels = settle_water(source.terrain, bodies, bounds, source.has_generated_hills)
     roads = plan_roads(
         source.streets,
@@ -142,6 +166,8 @@ def plan_site(source: SiteSource) -> SitePlan:
         side=source.side,
         steepest=source.steepest,
     )
+    roads, crossings = with_mapped_crossings(roads, groundwork.crossings)
+    shores = Shores(bodies, roads.network.roads, neighbours, mapped)
     remoteness, is_urban = None, np.zeros(len(buildings), bool)
     if source.cover == "auto":
         open_spaces = np.append(source.parks, source.squares)
@@ -153,11 +179,13 @@ def plan_site(source: SiteSource) -> SitePlan:
         source.cover,
         roads,
         graded_relief(terrain, roads.network, roads.profile),
-        WaterPlan(bodies, levels, soft_banks(bodies, roads.network.roads, neighbours)),
+        WaterPlan(bodies, levels, streams, shores.banks(), shores.quays(), shores.berths()),
         remoteness,
         buildings.with_columns(is_urban=is_urban),
         source.parks,
         source.squares,
         source.lots,
         street_blocks(roads.network.roads),
+        groundwork.patches,
+        crossings,
     )

@@ -21,8 +21,9 @@ from ..roads.strips import Strips
 from ..surface.kinds import FIRST_ROAD, Surface
 from ..surface.skin import SAME_LEVEL, Skin
 from ..surface.subdivision import Subdivision
+from ..water.banks import BANK_WIDTH
 from ..water.plan import WaterPlan
-from ..water.shores import BANK_WIDTH
+from ..water.streams import STREAM_DEPTH
 from .relief import Relief
 
 _LOWEST_DECK = 2.4
@@ -71,6 +72,7 @@ def stack_faces(subdivision: Subdivision, levels: Ints, heights: Heights, ground
         on_road[triangles[~carried & (surface >= FIRST_ROAD)]] = True
         z[carried] = _welded(triangles[carried].ravel(), free, ground, on_road).reshape(-1, 3)
     z[surface == Surface.CARRIAGEWAY] -= heights.kerb_height
+    z[surface == Surface.STREAM] -= STREAM_DEPTH
 
     wet = np.flatnonzero(np.isin(surface, (Surface.WATER, Surface.BANK)))
     if len(wet):

@@ -12,6 +12,16 @@ SIDE = 512
 NEUTRAL = "#d6d6d6"
 """The mean of every surface that takes its colour from the vertices. Below white, so that trim and
 highlights have room above it."""
+MEANS = {
+    "ASPHALT": "#56575a",
+    "PAVING": "#a5a199",
+    "MARKING": "#e4e2da",
+    "GRASS": "#b4b48c",
+    "STONE": "#a39c8f",
+    "FOLIAGE": "#c8c8c8",
+    **dict.fromkeys(("WALL", "FLAT_ROOF", "TILED_ROOF"), NEUTRAL),
+}
+"""The colour that each of these materials has on white vertices."""
 SWATCHES = {"paint": "#000000", "lamp": "#ffe2ae", "red": "#ff2a14", "green": "#1eff9a"}
 """The stripes of the props' texture, each a metre wide, and the light that each gives at night."""
 LAMPLIGHT = np.array([0.3, 0.24, 0.155])
@@ -21,20 +31,20 @@ LAMPLIGHT = np.array([0.3, 0.24, 0.155])
 def asphalt() -> PbrMaterial:
     """Worn tarmac."""
     shade = 0.035 * tiling_noise(SIDE, 5, 1, 1) + 0.022 * tiling_noise(SIDE, 110, 6, 2)
-    return PbrMaterial(picture(_shaded("#56575a", shade)), (16.0, 16.0), 0.85)
+    return PbrMaterial(picture(_shaded(MEANS["ASPHALT"], shade)), (16.0, 16.0), 0.85)
 
 
 def paving() -> PbrMaterial:
     """Flagstones, 75 by 50 cm."""
     slabs, joints, _ = _bond(16, 24, 3)
     shade = 0.028 * slabs - 0.17 * joints + 0.014 * tiling_noise(SIDE, 90, 3, 4)
-    return PbrMaterial(picture(_shaded("#a5a199", shade)), (12.0, 12.0), 0.85)
+    return PbrMaterial(picture(_shaded(MEANS["PAVING"], shade)), (12.0, 12.0), 0.85)
 
 
 def road_paint() -> PbrMaterial:
     """White paint, scuffed."""
     wear = np.maximum(tiling_noise(128, 30, 2, 5) - 0.6, 0)
-    return PbrMaterial(picture(_shaded("#e4e2da", -0.1 * wear)), (4.0, 4.0), 0.7)
+    return PbrMaterial(picture(_shaded(MEANS["MARKING"], -0.1 * wear)), (4.0, 4.0), 0.7)
 
 
 def grass() -> PbrMaterial:
@@ -59,7 +69,7 @@ def masonry() -> PbrMaterial:
     blocks, joints, _ = _bond(8, 16, 9)
     shade = 0.045 * blocks - 0.2 * joints + 0.022 * tiling_noise(SIDE, 120, 3, 10)
     relief = picture(normals(-0.012 * joints, 6.4 / SIDE))
-    return PbrMaterial(picture(_shaded("#a39c8f", shade)), (6.4, 6.4), 0.9, relief)
+    return PbrMaterial(picture(_shaded(MEANS["STONE"], shade)), (6.4, 6.4), 0.9, relief)
 
 
 def plaster() -> PbrMaterial:
@@ -90,7 +100,7 @@ def foliage() -> PbrMaterial:
     """Sunlit leaves with dark gaps between them."""
     leaves = np.tanh(1.5 * tiling_noise(256, 40, 7, 17) + 0.5)
     relief = picture(normals(0.035 * leaves, 4 / 256))
-    return PbrMaterial(picture(_shaded("#c8c8c8", 0.26 * leaves)), (4.0, 4.0), 0.85, relief)
+    return PbrMaterial(picture(_shaded(MEANS["FOLIAGE"], 0.26 * leaves)), (4.0, 4.0), 0.85, relief)
 
 
 def paintwork() -> PbrMaterial:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from ...geometry.arrays import Bools, Floats, Ints, left_of, ragged, unit
+from ...geometry.arrays import Bools, Floats, Geometries, Ints, left_of, ragged, unit
 from ...geometry.graph import Control, StreetClass
 from ...geometry.mesh import Mesh
 from ...geometry.shapes import segments_of
@@ -14,6 +14,7 @@ from ..materials.catalogue import Material
 from ..surface.kinds import Surface
 from ..surface.lookup import Lookup
 from ..surface.region import Region
+from .crossings import on_roads
 from .junctions import Junctions
 from .network import Network
 from .outlines import CROSSING_ROOM
@@ -46,12 +47,15 @@ class _Strokes(Table):
     widths: Floats = column(_LINE_WIDTH, float)
 
 
-def paint_markings(plan: RoadPlan, region: Region, lookup: Lookup) -> Mesh:
-    """The markings in a region, lying just above the carriageway."""
+def paint_markings(plan: RoadPlan, zebras: Geometries, region: Region, lookup: Lookup) -> Mesh:
+    """The markings in a region, just above the carriageway. `zebras` are crossings between junctions."""
     network, junctions, crossings = plan.network, plan.junctions, plan.crossings
+    _, edges, along = on_roads(network, zebras)
+    firsts = np.clip(along - _CROSSING_LENGTH / 2, 0, None)
     strokes = _Strokes.concatenate(
         [
-            _lane_lines(network, junctions, crossings),
+            _interrupted(_lane_lines(network, junctions, crossings), edges, firsts),
+            _stripes(network, 2 * edges, firsts),
             _crossing_stripes(network, junctions, crossings),
             _stop_lines(network, junctions, crossings),
         ]
@@ -136,12 +140,26 @@ def _on_arms(
 
 def _crossing_stripes(network: Network, junctions: Junctions, crossings: Bools) -> _Strokes:
     arms = np.flatnonzero(crossings)
+    return _stripes(network, arms, junctions.setbacks[arms] + 0.3)
+
+
+def _interrupted(lines: _Strokes, edges: Ints, firsts: Floats) -> _Strokes:
+    """The lines without what lies on the crossings that begin so far along those edges."""
+    for edge, first in zip(edges, firsts, strict=True):
+        low, high = first - _STRIPE, first + _CROSSING_LENGTH + _STRIPE
+        is_cut = (lines.edges == edge) & (lines.starts < high) & (lines.ends > low)
+        cut = lines.take(is_cut)
+        rest = _Strokes.concatenate([cut.with_columns(ends=low), cut.with_columns(starts=high)])
+        lines = _Strokes.concatenate([lines.take(~is_cut), rest.take(rest.ends > rest.starts)])
+    return lines
+
+
+def _stripes(network: Network, arms: Ints, out: Floats) -> _Strokes:
+    """A crossing on each arm, from some metres out."""
     counts = (network.sections.kerbs[arms // 2] / _STRIPE - 0.2).astype(np.int64)
     arm, place = ragged(counts)
     offsets = (2 * place - counts[arm] + 1) * _STRIPE
-    return _on_arms(
-        network, arms[arm], junctions.setbacks[arms[arm]] + 0.3, _CROSSING_LENGTH, offsets, _STRIPE
-    )
+    return _on_arms(network, arms[arm], out[arm], _CROSSING_LENGTH, offsets, _STRIPE)
 
 
 def _stop_lines(network: Network, junctions: Junctions, crossings: Bools) -> _Strokes:

@@ -14,15 +14,19 @@ class Surface(IntEnum):
     YARD = 1
     PARK = 2
     SQUARE = 3
-    BANK = 4
-    WATER = 5
-    PATH = 6
-    PAVEMENT = 7
-    VERGE = 8
-    KERB = 9
-    CARRIAGEWAY = 10
-    ISLAND = 11
-    PLANTING = 12
+    LAND = 4
+    """A mapped patch, which has a material and a colour of its own."""
+    STREAM = 5
+    """Shallow water that follows the ground."""
+    BANK = 6
+    WATER = 7
+    PATH = 8
+    PAVEMENT = 9
+    VERGE = 10
+    KERB = 11
+    CARRIAGEWAY = 12
+    ISLAND = 13
+    PLANTING = 14
 
 
 NOTHING = -1
@@ -35,6 +39,8 @@ _LOOKS = {
     Surface.YARD: (Material.PAVING, (0.68, 0.65, 0.60)),
     Surface.PARK: (Material.GRASS, (0.19, 0.30, 0.15)),
     Surface.SQUARE: (Material.PAVING, (1.0, 0.92, 0.80)),
+    Surface.LAND: (Material.GRASS, LAWN),
+    Surface.STREAM: (Material.WATER, (1.0, 1.0, 1.0)),
     Surface.BANK: (Material.GRASS, (0.20, 0.23, 0.16)),
     Surface.WATER: (Material.WATER, (1.0, 1.0, 1.0)),
     Surface.PATH: (Material.PAVING, (0.88, 0.82, 0.73)),

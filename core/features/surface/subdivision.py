@@ -41,6 +41,7 @@ class Refinement:
     """Those of the tiles, with the vertices that every level of detail has on them."""
     on_roads: Shapes
     on_grass: Shapes
+    on_land: Shapes
     ground_cell: float
     """Metres between the lines of a grid over the ground, or inf."""
     road_step: float
@@ -104,6 +105,7 @@ def _visible_lines(
     )
     for lines, cover in (
         (ruled_lines(eastings, northings, cell.bounds), paved),
+        (lines_of(refinement.on_land.near(cell))[0], paved),
         (lines_of(refinement.on_grass.near(cell))[0], covered),
     ):
         if len(lines):

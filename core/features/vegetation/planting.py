@@ -2,13 +2,14 @@
 
 import numpy as np
 import shapely
+from scipy.spatial import KDTree
 
 from ...city.position_hash import PositionHash
 from ...city.settings import Settings
 from ...geometry.arrays import Floats, ragged
 from ...geometry.raster import Grid, covered_cells
 from ...geometry.shapes import bounds_of, centres_of
-from ..furniture.free_space import FreeSpace, apart, near
+from ..fixtures.free_space import FreeSpace, apart, near
 from ..furniture.kerbside import along_kerbs, road_hashes
 from .trees import CROWN_RADIUS
 
@@ -22,17 +23,23 @@ GARDEN_PER_TREE, MOST_IN_A_GARDEN = 70.0, 14
 SMALLEST, GREATEST = 0.5, 1.6
 GROVE = 45.0
 """Metres across a park's clumps and lawns."""
+SURVEYED = 28.0
+"""Metres about a mapped tree within which the mapper is taken to have missed none."""
 TRUNK_GAP, TREE_SETBACK = 4.5, 0.8
 
 
-def plant(space: FreeSpace, settings: Settings, furniture: Floats) -> tuple[Floats, Floats, Floats]:
+def plant(
+    space: FreeSpace, settings: Settings, furniture: Floats, mapped: Floats
+) -> tuple[Floats, Floats, Floats]:
     """Each tree's place (P, 2), its scale, and a number under 1 that picks its species.
 
-    A row of street trees shares one number, under 0.75.
+    A row of street trees shares one number, under 0.75. None is guessed near the `mapped` trees.
     """
     rows, kinds = _street_trees(space, settings)
     loose = np.concatenate([_park_trees(space, settings), _garden_trees(space, settings)])
     loose = loose[space.site.covers(loose)]
+    patches = space.site.plan.patches
+    loose = loose[np.append(patches.is_garden, True)[patches.topmost(loose)]]
     paved = np.concatenate([space.site.pavements, space.site.paths, space.site.plan.squares])
     loose = loose[space.is_dry_and_off_road(loose, 2.0) & ~near(loose, paved, 0.5)]
     points = np.concatenate([rows, loose])
@@ -42,7 +49,8 @@ def plant(space: FreeSpace, settings: Settings, furniture: Floats) -> tuple[Floa
         in_row, hashes.uniform("size", 0.9, 1.35), hashes.uniform("size", 0.75, GREATEST)
     )
     scales = np.minimum(scales, space.to_walls(points, GREATEST * CROWN_RADIUS) / CROWN_RADIUS)
-    kept = np.flatnonzero(scales >= SMALLEST)
+    is_unmapped = KDTree(mapped).query(points, distance_upper_bound=SURVEYED)[0] > SURVEYED
+    kept = np.flatnonzero((scales >= SMALLEST) & is_unmapped)
     kept = kept[apart(points[kept], TRUNK_GAP, furniture)]
     return points[kept], scales[kept], kinds[kept]
 

@@ -16,18 +16,23 @@ class WaterPlan:
     bodies: Geometries
     levels: Floats
     """The height of each body's surface."""
+    streams: Geometries
+    """Shallow water that follows the ground."""
     banks: Geometries
     """Strips over the shores that slope into the water."""
+    quays: Geometries
+    """Strips over the shores that are paved."""
+    berths: Geometries
+    """A line from stern to bow wherever a boat may lie."""
 
     def near(self, bounds: Bounds) -> WaterPlan:
         """What lies within a box."""
-        bodies, rows = self._bodies.clipped(bounds)
-        return WaterPlan(bodies, self.levels[rows], self._banks.clipped(bounds)[0])
+        bodies, *areas, berths = self._indices
+        within, rows = bodies.clipped(bounds)
+        streams, banks, quays = (each.clipped(bounds)[0] for each in areas)
+        return WaterPlan(within, self.levels[rows], streams, banks, quays, berths.near(bounds))
 
     @cached_property
-    def _bodies(self) -> BoxIndex:
-        return BoxIndex(self.bodies)
-
-    @cached_property
-    def _banks(self) -> BoxIndex:
-        return BoxIndex(self.banks)
+    def _indices(self) -> list[BoxIndex]:
+        shapes = self.bodies, self.streams, self.banks, self.quays, self.berths
+        return [BoxIndex(each) for each in shapes]

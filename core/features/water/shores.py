@@ -1,21 +1,12 @@
-"""The water that is drawn, carried on to the ground's rim where a map cut it off, and its banks."""
+"""The water that is drawn, carried on to the ground's rim where a map cut it off."""
 
 import numpy as np
 import shapely
-from scipy import ndimage
 
-from ...geometry.arrays import Geometries, left_of, mask_of, ragged, unit
-from ...geometry.chainage import Chainage
-from ...geometry.graph import StreetGraph
+from ...geometry.arrays import Geometries, left_of, unit
 from ...geometry.shapes import Bounds, polygons_of
 from ..surface.neighbours import Neighbours
 
-BANK_WIDTH = 4.0
-_SHORE_STEP = 10.0
-_QUAY_REACH = 22.0
-"""A shore this near a road, or among urban buildings, is walled."""
-_SHORTEST_RUN = 11
-"""Steps. Banks and quays come in long runs."""
 _SHORTEST_CUT = 15.0
 _SQUARE = np.cos(np.radians(2.5))
 """A map is cut along meridians and parallels, to within this cosine."""
@@ -35,31 +26,6 @@ def site_water(
     rim = shapely.buffer(shapely.box(*bounds), _OVERHANG, join_style="mitre")
     onward = _continuations(bodies, town, neighbours, rim.length)
     return polygons_of(shapely.intersection(shapely.union_all(np.append(bodies, onward)), rim))[0]
-
-
-def soft_banks(water: Geometries, roads: StreetGraph, neighbours: Neighbours) -> Geometries:
-    """Strips over the shores that slope into the water. All other shores are quays."""
-    if not len(water):
-        return water
-    rings = shapely.remove_repeated_points(shapely.get_rings(shapely.orient_polygons(water)))
-    shores = Chainage(rings)
-    counts = np.ceil(shores.lengths / _SHORE_STEP).astype(np.int64)
-    ring, place = ragged(counts)
-    steps = (shores.lengths / counts)[ring]
-    points, headings = shores.at(ring, (place + 0.5) * steps)
-    walled = neighbours.is_dense(points)
-    streets = shapely.STRtree(roads.lines[roads.levels == 0])
-    walled[streets.query(shapely.points(points), "dwithin", _QUAY_REACH)[0]] = True
-    # Banks would leave nothing of a narrow channel.
-    offshore = shapely.STRtree(shapely.points(points + 2.5 * BANK_WIDTH * left_of(headings)))
-    walled |= ~mask_of(offshore.query(water, "contains")[1], len(points))
-    soft = ~ndimage.median_filter(walled, _SHORTEST_RUN)
-
-    goes_on = soft & np.roll(soft, 1) & (place > 0)
-    first, last = np.flatnonzero(soft & ~goes_on), np.flatnonzero(soft & ~np.roll(goes_on, -1))
-    starts, ends = (place * steps)[first], ((place + 1) * steps)[last]
-    lines = shores.stretches(ring[first], starts, ends, np.zeros(len(first)))
-    return np.asarray(shapely.buffer(lines, BANK_WIDTH, quad_segs=2, cap_style="flat"))
 
 
 def _continuations(

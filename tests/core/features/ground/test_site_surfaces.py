@@ -211,7 +211,7 @@ def test_clay_without_streets_has_a_bare_ground():
 def test_a_river_that_the_map_cut_off_runs_on_to_the_rim():
     river = objects([shapely.box(-200, -20, 200, 20)])
     site = site_of(
-        StreetGraph(), buildings=houses((-200, 60, 200, 80), (-200, -80, 200, -60)), water=river
+        StreetGraph(), buildings=houses((-200, 80, 200, 99), (-200, -99, 200, -80)), water=river
     )
     assert list(surface_at(site, np.array([(-228.0, 1), (228, 1), (0, 18), (0, 22)]))) == [
         Surface.WATER,

@@ -1,0 +1,1 @@
+"""Walls, fences, hedges, gates and steps."""

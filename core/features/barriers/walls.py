@@ -1,0 +1,84 @@
+"""The meshes of walls, hedges and fences: a body, posts, bars and rails, as each look has them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...geometry.arrays import Floats, Objects
+from ...geometry.mesh import Mesh
+from ...geometry.table import column
+from ..fixtures.courses import Course, clear_pieces
+from ..fixtures.feature_plan import Fixture
+from ..fixtures.free_space import obstacles
+from ..fixtures.looks import read_looks
+from ..fixtures.prisms import LEFT, RIGHT, STANDING, TOP, prism_mesh, upright_prisms
+from ..fixtures.shape_table import ShapeTable
+from ..ground.site import Site
+from ..layer_names import STRUCTURES
+from ..materials.catalogue import Material
+from ..surface.kinds import Surface
+from ..surface.region import Region
+
+FOOTING = 0.6
+"""Metres below the ground, which may dip between two points of a course."""
+_STEPS = (5.0, 12.0, 24.0)
+"""Metres between the heights that are taken on hills, at each level of detail."""
+_THIN = 0.035
+_LEAST_SOLID = 0.2
+"""Metres across a fence's collider. A thinner one lets a fast body through."""
+_SIDES = np.isin(np.arange(6), (LEFT, RIGHT))
+
+
+@dataclass(frozen=True, eq=False)
+class Barriers(ShapeTable):
+    """Lines, each with a look of `assets/map/barriers.toml`."""
+
+    looks: Objects = column("", object)
+    heights: Floats = column(1.0, float)
+
+
+def barrier_fixtures(barriers: Barriers, site: Site, region: Region, level: int) -> list[Fixture]:
+    """What stands in a region, with gaps for every road, path, building and water."""
+    looks = {k: it for k, it in read_looks("barriers").items() if it.get("coarsest", 0) >= level}
+    barriers = barriers.take(np.array([name in looks for name in barriers.looks], bool))
+    if not len(barriers):
+        return []
+    lines, row = clear_pieces(barriers.shapes, obstacles(site, Surface.PATH), region)
+    whole, made = Course.on(site, lines, _STEPS[level]), []
+    barriers = barriers.take(row[whole.lines])
+    for name, look in looks.items():
+        if (own := barriers.looks == name).any():
+            course, heights = whole.take(own), barriers.heights[own]
+            mesh = Mesh.concatenate(barrier_parts(course, heights, look, level))
+            solids = course.bars(max(look.get("width", 0), _LEAST_SOLID), -FOOTING, heights)
+            is_closed = "width" in look or "rails" in look
+            made.append(Fixture(STRUCTURES, mesh, solids if is_closed else solids[:0]))
+    return made
+
+
+def barrier_parts(
+    course: Course, heights: Floats, look: dict[str, Any], level: int
+) -> Iterator[Mesh]:
+    """The meshes of one look along a course, with a height for each span."""
+    paint = Material[look.get("material", "wall").upper()], look["colour"]
+    if "width" in look:
+        body = course.bars(look["width"], -FOOTING, heights, taper=look.get("taper", 1))
+        yield prism_mesh(body, *paint, course.shown)
+    if level:
+        return
+    for share in look.get("rails", ()):
+        rail = course.bars(_THIN, share * heights - look.get("rail", _THIN), share * heights)
+        yield prism_mesh(rail, *paint, _SIDES | (np.arange(6) == TOP))
+    uprights = [(*look["posts"], STANDING)] if "posts" in look else []
+    if "bars" in look:
+        uprights.append((look["bars"], _THIN * 0.7, look["rails"][0], look["rails"][-1], _SIDES))
+    for spacing, width, low, high, shown in uprights:
+        points, headings, span = course.stations(spacing)
+        feet = (
+            points[:, 2] + (low * heights[span] - _THIN if low else 0) - FOOTING * (low in (0, 1))
+        )
+        tops = points[:, 2] + high * heights[span]
+        posts = upright_prisms(points[:, :2], headings, (width, width), feet, tops)
+        yield prism_mesh(posts, *paint, shown)

@@ -1,0 +1,98 @@
+"""All that a map has beside buildings and streets: the one list of the packages that build it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, fields, replace
+
+import numpy as np
+
+from ..city.city import City
+from ..city.settings import Settings
+from ..city.tagged_features import TaggedFeatures
+from ..geometry.arrays import Geometries
+from ..geometry.graph import StreetGraph
+from ..geometry.shapes import Bounds, widened
+from .barriers.plan import BarrierPlan, plan_barriers
+from .fixtures.feature_plan import FeaturePlan, Fixture
+from .furniture.mapped import FurniturePlan, marked_crossings, plan_furniture
+from .ground.groundwork import Groundwork
+from .ground.plan import SHAPE_REACH
+from .ground.site import Site
+from .land.plan import LandPlan, plan_land
+from .surface.region import Region
+from .vegetation.mapped import TreePlan, plan_trees
+from .waterfront.plan import WaterfrontPlan, ditches_of, plan_waterfront
+
+
+@dataclass(frozen=True, eq=False)
+class MapSource:
+    """All that the mapped things are planned from."""
+
+    features: TaggedFeatures
+    streets: StreetGraph
+    water: Geometries
+    squares: Geometries
+    palms: bool
+    settings: Settings
+
+    @classmethod
+    def of(cls, city: City, settings: Settings) -> MapSource:
+        """Picked from a city and its settings."""
+        if not len(city.features):
+            city = City()
+        palms = settings.buildings.style == "earth" and len(city.features) > 0
+        own = settings.only("seed", "map")
+        return cls(city.features, city.streets, city.water, city.squares, palms, own)
+
+
+@dataclass(frozen=True, eq=False)
+class MapPlan:
+    """The plan of each package, or None where it is switched off."""
+
+    furniture: FurniturePlan | None = None
+    trees: TreePlan | None = None
+    land: LandPlan | None = None
+    barriers: BarrierPlan | None = None
+    waterfront: WaterfrontPlan | None = None
+
+    @property
+    def plans(self) -> dict[str, FeaturePlan]:
+        """Those that there are, by the names of their fields."""
+        every = {each.name: getattr(self, each.name) for each in fields(self)}
+        return {name: plan for name, plan in every.items() if plan is not None}
+
+    def near(self, bounds: Bounds) -> MapPlan:
+        """All that the meshes within a box depend on, and no trace of the rest."""
+        reach = widened(bounds, SHAPE_REACH)
+        shares = {name: plan.near(reach) for name, plan in self.plans.items()}
+        return replace(self, **shares)  # type: ignore[arg-type]
+
+    def fixtures(self, site: Site, region: Region, level: int) -> list[Fixture]:
+        """The meshes of them all in a region."""
+        return [each for it in self.plans.values() for each in it.fixtures(site, region, level)]
+
+
+def plan_map(source: MapSource) -> tuple[MapPlan, Groundwork]:
+    """What is to stand on the site, and what the site must be laid with."""
+    features, settings, wanted = source.features, source.settings, source.settings.map
+    plan, groundwork, land = MapPlan(), Groundwork(), features.of_kind("land")
+    if wanted.furniture:
+        plan = replace(plan, furniture=plan_furniture(features))
+        groundwork = replace(groundwork, crossings=marked_crossings(features.of_kind("furniture")))
+    if wanted.trees:
+        plan = replace(plan, trees=plan_trees(features, settings, palms=source.palms))
+    if wanted.land:
+        land_plan, patches = plan_land(land, source.streets, source.squares, settings)
+        plan, groundwork = replace(plan, land=land_plan), replace(groundwork, patches=patches)
+    if wanted.barriers:
+        plan = replace(plan, barriers=plan_barriers(features))
+    if wanted.waterfront:
+        waterfront = plan_waterfront(features.of_kind("structure"), source.water, settings)
+        plan = replace(plan, waterfront=waterfront)
+        groundwork = replace(
+            groundwork,
+            ditches=ditches_of(land),
+            quays=np.append(features.tagged("man_made", "quay").shapes, waterfront.decks.shapes),
+            marinas=land.tagged("leisure", "marina").shapes,
+        )
+    return plan, groundwork

@@ -1,0 +1,1 @@
+"""Piers, breakwaters and moored boats."""
