@@ -1,6 +1,5 @@
 """Asking a service: from the cache if possible, else in turn, politely, and a few times at most."""
 
-import math
 import ssl
 import time
 import zlib
@@ -88,7 +87,7 @@ def answer(question: Question, stage: str, progress: Progress, done: float = 0.0
         if (kept := kept_reply(key)) is not None:  # The process that was waited for may have asked.
             return kept
         for attempt in range(question.attempts):
-            turn.wait(lambda left: say(f"asking in {math.ceil(left)} s" if left > 1 else ""))
+            turn.wait(lambda left: say(f"asking in {left:.0f} s" if left > 1 else ""))
             say()
             turn.pause(service.spacing)  # It counts even if this process is killed meanwhile.
             pause = service.spacing

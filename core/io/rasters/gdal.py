@@ -26,6 +26,11 @@ _SIGNATURES = {
 }
 _ENDINGS = {".hgt": "SRTMHGT", ".xyz": "XYZ"}
 """Formats with no signature."""
+_NEEDS = {
+    "SRTMHGT": "is no SRTM tile, which is whole and named as it was served, such as N47E009.hgt; "
+    "fetch it again",
+    "XYZ": "is no grid of x, y and z in rows; export it as a GeoTIFF",
+}
 _OPTIONS = {
     "GDAL_DISABLE_READDIR_ON_OPEN": "EMPTY_DIR",
     "GDAL_PAM_ENABLED": "NO",
@@ -75,7 +80,13 @@ def opened(path: Path, location: str | bytes, driver: str) -> Iterator[Any]:
         if isinstance(location, bytes):
             memory.write(location)
             location = memory.name
-        with rasterio.open(location, driver=driver) as dataset:
+        try:
+            dataset = rasterio.open(location, driver=driver)
+        except rasterio.errors.RasterioIOError as error:
+            if driver in _NEEDS and "not recognized" in str(error):
+                raise CitywrightError(f"{path}: {_NEEDS[driver]}") from None
+            raise
+        with dataset:
             if dataset.tags(ns="OVERVIEWS"):
                 raise CitywrightError(
                     f"{path}: names another file as its overviews, which is never opened; "

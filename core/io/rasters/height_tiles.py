@@ -59,6 +59,6 @@ def _read(entry: RasterEntry, terrain: TerrainSettings, window: Window, step: in
             f"{entry.path.name}: its colours are neither Terrarium nor Terrain-RGB heights, "
             "so their brightness was used, up to terrain.height"
         )
-    elif not white or entry.is_grid or white > _HIGHEST_METRES > np.nanmax(band.values, initial=0):
+    elif not white or entry.is_grid or white > _HIGHEST_METRES > np.nan_to_num(band.values).max():
         return band.values
     return np.asarray(band.values * (terrain.height / (white or 255)))

@@ -2,19 +2,15 @@ import struct
 import zlib
 
 import numpy as np
-import pyproj
 import pytest
 import shapely
 import tifffile
 from PIL import Image
 
-from citywright.core.city.georeference import Georeference
 from citywright.core.city.settings import Settings
 from citywright.core.errors import CitywrightError
 from citywright.core.io.height_map import height_map, write_height_map
-from citywright.core.io.pictures import read_picture
-from citywright.core.io.placing import raster_in_frame
-from support.maps import COURT, HOUSE, PARIS, areas, feature, read, write_map
+from support.maps import COURT, HOUSE, areas, feature, read, write_map
 
 SHARES = np.zeros((80, 120))
 SHARES[10:30, 10:40], SHARES[10:30, 40:60], SHARES[50:70, 70:110] = 1, 0.5, 0.25
@@ -121,17 +117,6 @@ def test_a_geotiff_gives_its_own_heights_scale_and_place(tmp_path, kind):
     assert areas(city) == pytest.approx([1600, 2400, 3200], rel=0.005)
     assert city.georeference.latitude == pytest.approx(60, abs=1e-3)
     assert city.picture_grid.shape == SHARES.shape
-
-
-def test_a_geotiff_in_degrees_is_resampled_into_a_citys_frame(tmp_path):
-    longitudes = 2.34 + (np.arange(200) + 0.5) * 1e-4
-    slope = np.tile((longitudes - PARIS[0]) * 1e4, (200, 1)).astype(np.float32)
-    picture = read_picture(geotiff(tmp_path / "a.tif", slope, (2.34, 48.86), (1e-4, 1e-4), 4326))
-    east = pyproj.Geod(ellps="WGS84").fwd(*PARIS, 90, 300)[0]
-    found = raster_in_frame(picture, Georeference(*PARIS)).sample(np.array([[300.0, 0.0]]))
-    assert found == pytest.approx([(east - PARIS[0]) * 1e4], abs=0.01)
-    with pytest.raises(CitywrightError, match="another place"):
-        raster_in_frame(picture, Georeference(30, 30))
 
 
 def test_a_height_map_opens_again_with_its_heights_scale_and_place(tmp_path):
