@@ -15,6 +15,7 @@ from .operators import (
     analysis,
     blend_file,
     build,
+    decide,
     edit,
     files,
     live,
@@ -35,6 +36,8 @@ def register() -> None:
     check_macos(platform.mac_ver()[0], Path(__file__).with_name("wheels"))
     with ExitStack() as undo:
         undo.callback(pictures.release)
+        # Before the other panels, so that what is picked shows at the top of the sidebar.
+        undo.enter_context(toolbar.offering_tools())
         for each in [*workspace.workspace_classes(), *_interface_classes()]:
             bpy.utils.register_class(each)
             undo.callback(bpy.utils.unregister_class, each)
@@ -56,7 +59,6 @@ def register() -> None:
         undo.callback(release_workers)
         undo.callback(running.stop_job)
         undo.enter_context(live.following_changes())
-        undo.enter_context(toolbar.offering_tools())
         # As a module, Blender disables no add-on at the end, and crashes on what is left of one.
         undo.callback(atexit.unregister, atexit.register(unregister))
         _registered.enter_context(undo.pop_all())
@@ -106,6 +108,7 @@ def _interface_classes() -> list[type]:
         edit.CITYWRIGHT_OT_set_class,
         edit.CITYWRIGHT_OT_set_control,
         edit.CITYWRIGHT_OT_set_height,
+        *decide.CLASSES,
         analysis.CITYWRIGHT_OT_measure,
         analysis.CITYWRIGHT_OT_colour_streets,
         analysis.CITYWRIGHT_OT_colour_fabric,

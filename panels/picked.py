@@ -32,7 +32,7 @@ def draw_picked(layout: bpy.types.UILayout, context: bpy.types.Context) -> None:
         return
     fields, values = layout.column(align=True), context.scene.citywright_picked
     for name in FIELDS[picked.kind]:
-        split, matter = fields.split(factor=0.34, align=True), name.removeprefix("block_")
+        split, matter = fields.split(factor=0.36, align=True), name.removeprefix("block_")
         split.label(text=values.bl_rna.properties[name].name)
         row = split.row(align=True)
         row.prop(values, name, text="")

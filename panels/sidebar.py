@@ -6,6 +6,7 @@ from ..core.city.assets import shipped_or_file
 from ..core.io.endings import PICTURE_ENDINGS
 from ..operators.properties import scene_settings, title
 from ..operators.status import status
+from ..operators.tools.wires import has_wires
 from ..operators.wording import section_label
 from ..operators.workspace import current_city
 from ..scene.cities import OVERLAY, ROOT, objects_of
@@ -15,6 +16,7 @@ from ..scene.preview import previews_in
 from ..scene.sketches import SKETCH_OF
 from .base import SidebarPanel
 from .city import CITYWRIGHT_PT_city
+from .toolbar import draw_tool_buttons
 from .widgets import applying, draw_setting, labelled, paragraph
 
 
@@ -177,7 +179,8 @@ class CITYWRIGHT_PT_edit(SidebarPanel):
     bl_label, needs_city = "Edit", True
 
     def draw(self, context: bpy.types.Context) -> None:
-        row = self.layout.row(align=True)
+        draw_tool_buttons(self.layout, context)
+        row = labelled(self.layout, "Edit the Plan's Wires").row(align=True)
         for layer in ("streets", "footprints"):
             row.operator("citywright.edit_plan", text=title(layer)).layer = layer
         edited = context.edit_object.get(SKETCH_OF) if context.edit_object else None
@@ -192,6 +195,8 @@ class CITYWRIGHT_PT_edit(SidebarPanel):
         elif edited == "footprints":
             paragraph(self.layout, context, "Move, reshape, copy or delete the faces")
             self.layout.operator("citywright.set_height")
+        if has_wires(context):
+            self.layout.operator("citywright.finish_plan", icon="CHECKMARK")
         if not context.scene.citywright.live:
             self.layout.operator("citywright.update", icon="FILE_REFRESH")
 

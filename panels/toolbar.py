@@ -13,7 +13,7 @@ from ..operators.tools.options import CITYWRIGHT_PG_tool_options, tool_options
 from ..operators.tools.overlays import draw_at_pointer, drawing_overlays
 from ..operators.tools.picked_values import CITYWRIGHT_PG_picked
 from ..operators.tools.selection import selection
-from ..operators.tools.state import DRAW, PAINT, PICK, state, watching_city
+from ..operators.tools.state import DRAW, PAINT, PICK, active_tool, state, watching_city
 from ..scene.sketches import SKETCH_OF
 from .picked import (
     FIELDS,
@@ -151,6 +151,15 @@ _CLASSES = (
     CITYWRIGHT_PT_picked,
     CITYWRIGHT_PT_picked_popup,
 )
+
+
+def draw_tool_buttons(layout: bpy.types.UILayout, context: bpy.types.Context) -> None:
+    """The tools again, for the sidebar."""
+    row = layout.row(align=True)
+    row.scale_y, row.enabled = 1.4, context.mode == "OBJECT"
+    for tool in TOOLS:
+        label, is_active = tool.bl_label.partition(" ")[0], active_tool(context) == tool.bl_idname
+        row.operator("wm.tool_set_by_id", text=label, depress=is_active).name = tool.bl_idname
 
 
 @contextmanager

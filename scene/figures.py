@@ -22,7 +22,10 @@ _DISC = np.exp(2j * np.pi * np.arange(13) / 12)
 
 
 class Figure:
-    """Segments (S, 2, D) of a width in pixels, or triangles (T, 3, D), in 2 or 3 dimensions."""
+    """Segments (S, 2, D) of a width in pixels, or triangles (T, 3, D), in 2 or 3 dimensions.
+
+    Its colour is sRGB with alpha.
+    """
 
     def __init__(self, corners: Floats, colour: Sequence[float], width: float = 1.5) -> None:
         if corners.shape[2] == 2:  # Pixels, of which those behind the eye are NaN.

@@ -5,6 +5,7 @@ from bpy.props import StringProperty
 
 from ...core.build.picking.pick_map import BLOCK, BUILDING, STREET
 from ...core.errors import CitywrightError
+from ...scene.own_buildings import replace_by_model, take_out
 from ..workspace import current_city
 from .gesture import ToolOperator
 from .selection import change_of, decide_for_picked, selection
@@ -67,8 +68,6 @@ class CITYWRIGHT_OT_take_out_picked(_OnPicked):
     bl_description = "Make it an object of your own, to model as you like. No update touches it"
 
     def act(self, context: bpy.types.Context) -> None:
-        from ...scene.own_buildings import take_out
-
         places, ids = zip(*selection().targets, strict=True)
         _select(context, take_out(current_city(context.scene), places, ids=ids))
 
@@ -89,8 +88,6 @@ class CITYWRIGHT_OT_replace_picked(_OnPicked):
         self.layout.prop_search(self, "collection", bpy.data, "collections")
 
     def act(self, context: bpy.types.Context) -> None:
-        from ...scene.own_buildings import replace_by_model
-
         model = bpy.data.objects.get(self.model) or bpy.data.collections.get(self.collection)
         if model is None:
             raise CitywrightError(

@@ -19,7 +19,7 @@ from .pick_overlay import ORANGE, WHITE, dots
 from .pointer import Pointer
 from .state import state
 
-BLUE, GREEN = (0.1, 0.55, 1.0), (0.1, 1.0, 0.3)
+BLUE, GREEN = (0.25, 0.7, 1.0), (0.3, 1.0, 0.45)
 NEARBY = 12
 """Junctions show within so many times the pointer's reach."""
 MOST_DOTS = 150

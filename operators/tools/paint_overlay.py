@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import bpy
 import numpy as np
+from mathutils import Color
 
 from ...core.build.picking import highlights
 from ...core.build.picking.canvas import PaintCanvas, paint_colour
@@ -73,7 +74,8 @@ def at_pointer(
     if (place := pointer.on(city_map.ground)) is None:
         return [], ""
     value, erases = brush_value(options), any(it.erase for it in _in_hand()) or options.erase
-    colour = WHITE if erases else paint_colour(options.layer, value, city_map.styles)
+    laid = Color(paint_colour(options.layer, value, city_map.styles)).from_scene_linear_to_srgb()
+    colour = WHITE if erases else laid
     ring = pointer.pixels(highlights.brush_ring(place, options.radius, city_map.ground))
     fan = np.stack(np.broadcast_arrays(pointer.pixel, ring[:-1], ring[1:]), axis=1)
     figures = [

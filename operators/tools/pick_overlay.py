@@ -13,7 +13,7 @@ from .pointer import Pointer
 from .selection import Selection, deleted_things, selection
 from .state import state
 
-ORANGE, WHITE, DARK, RED = (1.0, 0.4, 0.02), (1.0, 1.0, 1.0), (0.02, 0.02, 0.02), (1.0, 0.05, 0.05)
+ORANGE, WHITE, DARK, RED = (1.0, 0.62, 0.12), (1.0, 1.0, 1.0), (0.02, 0.02, 0.02), (1.0, 0.2, 0.2)
 MOST_TINTED = 3000
 """More buildings than this show only the outlines of their roofs, which are made in time."""
 
@@ -68,7 +68,7 @@ def at_pointer(
     if (mark := pointer.grabs(marks)) != NOTHING:
         return [], f"Deleted {deleted[mark][0]}"
     kind, row = thing_under(context, city_map, pointer)
-    if not kind:
+    if not kind or (kind == state.kind and row in selection().rows):
         return [], ""
     rows = np.array([row])
     name = {BUILDING: "height", STREET: "width"}.get(kind)

@@ -98,8 +98,8 @@ class CITYWRIGHT_PG_picked(bpy.types.PropertyGroup):
     )
     style: _choice("style", style_names, "Style", "The architecture")
     roof: _choice("roof", lambda: ROOF_SHAPES, "Roof", "The shape of the roof")
-    colour: _colour("colour", "Walls", "The colour of the walls")
-    roof_colour: _colour("roof_colour", "Roof", "The colour of the roof")
+    colour: _colour("colour", "Wall Colour", "The colour of the walls")
+    roof_colour: _colour("roof_colour", "Roof Colour", "The colour of the roof")
     use: _choice("use", lambda: USES, "Use", "What the building is for")
     locked: BoolProperty(
         name="Lock",

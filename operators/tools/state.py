@@ -16,8 +16,8 @@ import numpy as np
 from bpy.app.handlers import persistent
 
 from ...core.build.picking.pick_map import BUILDING, PickMap, Target
-from ...core.city.changes import KINDS, Change
-from ...core.city.edits import Edits, of_kind
+from ...core.city.changes import Change
+from ...core.city.edits import Edits
 from ...core.errors import CitywrightError
 from ...core.geometry.arrays import Floats
 from ...jobs.job import Job, lasting_worker
@@ -110,7 +110,7 @@ def edits(kind: str) -> Edits:
         city = current_city(bpy.context.scene) if not state.fault else None
         known = state.memos[kind] = (
             state.version,
-            of_kind(edits_of(city) if city else (), KINDS[kind]),
+            edits_of(city, kind) if city else (),
         )
     found: Edits = known[1]
     return found
