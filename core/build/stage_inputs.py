@@ -14,7 +14,7 @@ from ..io.limits import MOST_BYTES
 from ..io.rasters.listing import files_read_for
 from ..io.recipes import named_downloads, named_files
 from ..io.saved_city import stored_settings
-from ..io.shapefiles import COMPANIONS, paths_beside
+from ..io.side_cars import COMPANIONS, paths_beside
 from .stages import ALL_READS
 
 _Stamp = tuple[int, int] | None

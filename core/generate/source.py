@@ -28,8 +28,7 @@ def read_source(settings: Settings, progress: Progress) -> City:
 
         return downloaded_city(settings, progress, read_source)
     # A town that is grown need not wait for the readers.
-    from ..io.map_files import read_map
-    from ..io.map_source import city_from_map, with_separate_files
+    from ..io.map_source import city_from_map, requested_layers, with_separate_files
     from ..io.pictures import is_picture, read_picture
     from ..io.saved_source import is_saved_city, open_city
 
@@ -44,7 +43,7 @@ def read_source(settings: Settings, progress: Progress) -> City:
             with_separate_files(city_from_picture(picture, settings), settings), source
         )
     with no_garbage_collection():
-        layers = read_map(path)
+        layers = requested_layers(path, source)
         progress("Reading the source", 0.6)
         if is_saved_city(layers[0]):
             return open_city(layers[0], settings)

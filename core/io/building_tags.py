@@ -14,18 +14,11 @@ from .limits import MOST_HEIGHT
 from .upper_heights import eaves_of_bare_roofs, roof_heights, skyway_clearances
 from .values import FOOT, parse_count, parse_length
 
-_HEIGHT_KEYS = (
-    "height", "building:height", "building_height", "height_m", "bldg_height", "bldgheight",
-    "render_height", "measuredheight", "hauteur", "hoehe", "höhe", "hoogte", "altura", "altezza",
-    "est_height",
-)  # fmt: skip
-_FEET_KEYS = ("height_ft", "heightroof", "height_roof")
-_LEVEL_KEYS = (
-    "building:levels", "levels", "num_floors", "numfloors", "floors", "storeys", "stories",
-    "nb_etages",
-)  # fmt: skip
+_HEIGHT_KEYS = ("height", "building:height", "est_height")
+_LEVEL_KEYS = ("building:levels", "levels")
+"""OpenStreetMap's. Other sources' columns are in `assets/schemas/heights.toml`."""
 _ID_KEYS = ("osm_id", "@id", "id", "osmid", "osm_way_id", "fid", "objectid")
-_UNITS = {"metres": 1.0, "feet": FOOT, "storeys": STOREY_HEIGHT}
+_UNITS = {"auto": 1.0, "metres": 1.0, "feet": FOOT, "storeys": STOREY_HEIGHT}
 _LEAST_HEIGHT = 0.1
 """Metres. Files write 0 where they know no height."""
 
@@ -39,7 +32,6 @@ def footprints_of(path: Path, features: Features, source: SourceSettings) -> Foo
         return _first_values(tags, [name for name in names if name in keys], bare)
 
     heights = first((named,) if named else _HEIGHT_KEYS, _UNITS[source.height_unit])
-    heights = _or_else(heights, first(_FEET_KEYS, FOOT))
     roofs = roof_heights(features)
     from_levels = first(_LEVEL_KEYS, None) * STOREY_HEIGHT + roofs
     heights = _or_else(heights, np.where(from_levels < MOST_HEIGHT, from_levels, np.nan))

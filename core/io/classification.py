@@ -1,24 +1,42 @@
-"""The features of a map's layers, each given its meaning and its place."""
+"""The features of a map's layers, each given its meaning.
 
-from dataclasses import dataclass
-from pathlib import Path
+In order of weight: what the user has said of a layer, a known source's schema, a feature's own OSM
+tags, its layer's name, a column of classes. What is still bare after that is judged over the whole
+file: outlines are buildings and lines are streets, unless other layers are known to hold those.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import shapely
 
-from ..city.footprints.outlines import mended
+from ..city.settings.declare import suggestion
+from ..city.settings.layer_lists import listed_pairs
+from ..city.settings.source import SourceSettings
+from ..city.tagged_features import AREA, LINE
 from ..errors import CitywrightError
-from ..geometry.arrays import Ints
+from ..geometry.arrays import Bools, Ints, objects
 from ..geometry.table import column
-from .coordinates import PLAIN_UNITS, LocalFrame, settled_system
-from .faults import warn_skipped
+from . import closed_lines
+from .coordinates import metres_per_unit, settled_system
 from .feature_tags import tagged_rows
 from .features import Features, MapFile
-from .roles import Role, role_of, roles_of
+from .roles import OTHER_THINGS, Role, is_bare, role_of, roles_of
+from .schemas.choices import BY_NAME, LayerChoices
+from .schemas.height_columns import gather_heights, has_height, likely_height_column
+from .schemas.segment_rules import with_rules_applied
+from .schemas.tables import NOTHING, LayerUse
+from .schemas.translation import IGNORE, translate
+from .schemas.words import column_named, plain
 
-_AREAS = (Role.BUILDING, Role.PART, Role.WATER, Role.PARK, Role.SQUARE)
-_LAYER_NAMES = {"water": Role.WATER, "river": Role.WATER, "park": Role.PARK, "part": Role.PART}
-"""What the bare outlines of a layer are, by a word in its name, where a file has several."""
+_MOSTLY = 0.9
+"""The share of closed lines from which a file that is no drawing is taken for one of outlines."""
+_FEWEST_BARE_STREETS = 4
+_BUILDINGS_PER_STREET = 50
+"""Fewer bare lines than this leaves are litter, and would stand in for a whole street network."""
+_MOST_DOUBTS = 6
+_STREET_KEYS = frozenset(("class", "fclass", "kind"))
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,71 +54,305 @@ class ClassifiedFeatures(Features):
         return self.take(~np.isin(self.roles, roles))
 
 
-def interpreted(layer: MapFile, crs: str, *, named: bool = False) -> tuple[ClassifiedFeatures, str]:
-    """A layer's features with their roles, and the coordinate system that they are in."""
-    features = _with_rings_filled(layer)
-    roles = roles_of(features, bare_shapes_count=not layer.is_osm)
-    if named:
-        words = layer.name.lower().replace("-", "_").replace(" ", "_").split("_")
-        for word in {word.removesuffix("s") for word in words} & _LAYER_NAMES.keys():
-            roles = _recast(features, roles, _LAYER_NAMES[word])
-    named_system = layer.crs if layer.is_osm else crs or layer.crs
-    system = settled_system(layer.path, named_system, features.shapes)
-    rows = tagged_rows(features.take(roles != Role.TAGGED))
-    return ClassifiedFeatures.concatenate(
-        [
-            ClassifiedFeatures(features.shapes, features.tags, roles),
-            ClassifiedFeatures(rows.shapes, rows.tags, np.full(len(rows), Role.TAGGED)),
+@dataclass
+class ClassifiedLayer:
+    """One layer, and what became of it."""
+
+    file: MapFile
+    features: ClassifiedFeatures = field(default_factory=ClassifiedFeatures)
+    system: str = ""
+    """The coordinate system that it is in; nothing for a layer that is left out."""
+    reasons: list[str] = field(default_factory=list)
+    """What its meaning rests on."""
+    doubts: list[str] = field(default_factory=list)
+    """What was assumed, for the user to check."""
+    bare: Bools = field(default_factory=lambda: np.zeros(0, bool))
+    """The rows that nothing has explained."""
+    unused: int = 0
+    """How many shapes become nothing."""
+
+    def bare_rows(self, dimension: int) -> Ints:
+        """Those of them that are points, lines or areas."""
+        return np.flatnonzero(
+            self.bare & (shapely.get_dimensions(self.features.shapes) == dimension)
+        )
+
+    def assume(self, rows: Ints, dimension: int, reason: str) -> None:
+        """Take bare outlines for buildings, or bare lines for streets."""
+        roles = np.array(self.features.roles)
+        roles[rows] = [
+            role_of(it, dimension, bare_shapes_count=True) for it in self.features.tags[rows]
         ]
-    ), system
+        self.features, self.bare[rows] = self.features.with_columns(roles=roles), False
+        self.reasons += [reason] if len(rows) else []
 
 
-def _with_rings_filled(layer: MapFile) -> Features:
-    """Closed lines as outlines, where they are tagged as buildings or a drawing has nothing else."""
-    shapes, tags = np.array(layer.features.shapes), layer.features.tags
-    lines = np.flatnonzero(shapely.get_dimensions(shapes) == 1)
-    rings = lines[shapely.is_closed(shapes[lines]) & np.isfinite(shapely.length(shapes[lines]))]
-    only_rings = len(rings) > 0.9 * len(shapes) and not layer.is_osm
-    roles = [role_of(tags[ring], 2, bare_shapes_count=only_rings) for ring in rings]
-    rings = rings[np.isin(roles, (Role.BUILDING, Role.PART))]
-    shapes[rings] = shapely.build_area(shapes[rings])
-    return layer.features.with_columns(shapes=shapes)
+def classified(layers: Sequence[MapFile], source: SourceSettings) -> list[ClassifiedLayer]:
+    """Every layer of a file with its features' roles. Their tags are changed in place."""
+    choices, names = LayerChoices(source), [layer.title for layer in layers]
+    choices.check(layers[0].path.name, names)
+    _check_columns(layers, source)
+    is_named = len(layers) > 1 or layers[0].is_drawing
+    results = []
+    for layer in layers:
+        if why := choices.why_left_out(layer.title, names):
+            results.append(ClassifiedLayer(layer, reasons=[why]))
+            continue
+        use = choices.named_use(layer.title) if is_named else None
+        layer = _with_chosen_columns(_joined(layer, layers, choices), source)
+        results.append(_classified(layer, source, choices, use))
+    _assume_buildings(results, choices)
+    _assume_streets(results, choices)
+    for result in results:
+        _finish(result, source, choices)
+    return results
 
 
-def _recast(features: Features, roles: Ints, role: Role) -> Ints:
-    """The roles in a layer that is known to hold one kind of thing."""
-    roles = np.where(roles == Role.BUILDING, role, roles)
-    if role != Role.WATER:
-        return roles
-    is_area = shapely.get_dimensions(features.shapes) == 2
-    roles = np.where(is_area & ~np.isin(roles, (Role.UNDERGROUND, Role.HIDDEN)), role, roles)
-    return np.where(roles == Role.STREET, Role.RIVER, roles)
+def doubts_of(layers: Sequence[ClassifiedLayer]) -> list[str]:
+    """What the user should be told of a file's layers."""
+    said = [
+        f"layer {layer.file.title!r}: {doubt}" if len(layers) > 1 else doubt
+        for layer in layers
+        for doubt in layer.doubts
+    ]
+    if len(said) > _MOST_DOUBTS:
+        said[_MOST_DOUBTS:] = [f"{len(said) - _MOST_DOUBTS:,} more such; see `citywright inspect`"]
+    if unused := [
+        repr(it.file.title) for it in layers if it.reasons == [BY_NAME] and not it.system
+    ]:
+        said.append(
+            f"left out the layers {', '.join(unused[:12])} by their names; see source.layers"
+        )
+    return said
 
 
-def placed(
-    path: Path, features: ClassifiedFeatures, system: str, frame: LocalFrame
-) -> ClassifiedFeatures:
-    """The features that matter, in metres and mended."""
-    warn_skipped(path, len(features.having(Role.UNDERGROUND)), "buildings that lie underground")
-    unreadable = int(shapely.is_missing(features.shapes).sum())
-    features = features.without(Role.OTHER, Role.UNDERGROUND, Role.HIDDEN)
-    shapes, is_area = frame.placed(features.shapes, system), np.isin(features.roles, _AREAS)
-    is_area |= (features.roles == Role.TAGGED) & (shapely.get_dimensions(shapes) == 2)
-    shapes[is_area] = mended(shapes[is_area])
-    unusable = shapely.is_missing(shapes) | shapely.is_empty(shapes)
-    warn_skipped(path, unreadable + int(unusable.sum()), "features with a missing or broken shape")
-    return features.with_columns(shapes=shapes).take(~unusable)
+def _classified(
+    layer: MapFile, source: SourceSettings, choices: LayerChoices, use: LayerUse | None
+) -> ClassifiedLayer:
+    """A layer as far as it explains itself."""
+    crs = layer.crs if layer.is_osm else source.crs or layer.crs
+    result = ClassifiedLayer(layer, system=settled_system(layer.path, crs, layer.features.shapes))
+    chosen, features = choices.chosen_use(layer.title), layer.features
+    known = np.full(len(features), layer.is_osm)
+    if not layer.is_osm:
+        layer = with_rules_applied(layer)
+        known, result.reasons = translate(
+            layer, choices.tables.schemas, np.ones(len(layer.features), bool)
+        )
+        features = layer.features
+    if not layer.is_osm or source.height_field:
+        outlines = (shapely.get_dimensions(features.shapes) == AREA) | shapely.is_closed(
+            features.shapes
+        )
+        columns, unit = set().union(*features.tags[outlines]), metres_per_unit(result.system)
+        doubt = gather_heights(
+            features.tags[outlines], columns, choices.tables.heights, source, unit
+        )
+        result.doubts += [doubt] if doubt else []
+    if chosen:
+        features = _put_to_use(features, chosen, np.ones(len(features), bool), layer, by_force=True)
+        result.reasons, known = ["chosen by source.layers"], np.ones(len(features), bool)
+    elif not known.all():
+        if use is None or use.name not in ("buildings", "parts"):
+            _read_classes(layer, ~known, choices)
+        if use and use.name != NOTHING:
+            features = _put_to_use(features, use, ~known, layer)
+            result.reasons, known = [*result.reasons, BY_NAME], np.ones(len(features), bool)
+    result.features, result.bare = _with_roles(features, known, layer)
+    return result
 
 
-def separate_layer(
-    layer: MapFile, crs: str, roles: tuple[Role, ...], frame: LocalFrame
-) -> ClassifiedFeatures:
-    """The placed features of a layer that was named for these roles. Bare shapes take the first."""
-    try:
-        features, system = interpreted(layer, crs if crs.lower() in PLAIN_UNITS else "")
-    except CitywrightError:
-        # `source.crs` is about the main file, and serves here only if this one has no answer.
-        features, system = interpreted(layer, crs)
-    if not np.isin(features.roles, roles).any() and roles[0] != Role.STREET and not layer.is_osm:
-        features = features.with_columns(roles=_recast(features, features.roles, roles[0]))
-    return placed(layer.path, features.having(*roles), system, frame)
+def _read_classes(layer: MapFile, rows: Bools, choices: LayerChoices) -> None:
+    """Tag the bare rows that a column such as `type` calls a river, a ferry or a lake."""
+    bare = rows & np.array([is_bare(it) and not has_height(it) for it in layer.features.tags], bool)
+    for schema in choices.tables.classes if bare.any() else ():
+        translate(layer, [schema], bare)
+
+
+def _with_roles(
+    features: Features, known: Bools, layer: MapFile
+) -> tuple[ClassifiedFeatures, Bools]:
+    """The features with closed lines filled and roles from their tags; and which are bare."""
+    if layer.is_osm:
+        return ClassifiedFeatures(features.shapes, features.tags, roles_of(features)), ~known
+    ignored = np.array([tags.get(IGNORE) == "yes" for tags in features.tags], bool)
+    tags = np.where(ignored, objects([{}]), features.tags)
+    # Until the rows are settled, the column of roles says which are explained.
+    rows = closed_lines.as_their_tags_say(
+        ClassifiedFeatures(features.shapes, tags, known | ignored)
+    )
+    roles, shapes = roles_of(rows), np.array(rows.shapes)
+    bare = roles == Role.OTHER
+    bare[bare] = [
+        is_bare(its) and (not is_known or (has_height(its) and "subtype" not in its))
+        for its, is_known in zip(rows.tags[bare], rows.roles[bare].tolist(), strict=True)
+    ]
+    rings = closed_lines.are_rings(shapes) & bare
+    if layer.is_drawing or rings.sum() > _MOSTLY * len(shapes):
+        shapes[rings] = closed_lines.filled(shapes[rings])
+    return ClassifiedFeatures(shapes, rows.tags, roles), bare
+
+
+def _put_to_use(
+    features: Features, use: LayerUse, rows: Bools, layer: MapFile, *, by_force: bool = False
+) -> Features:
+    """Give those rows the tags of a layer's use. Their own stand, unless it is by force."""
+    shapes, tags = np.array(features.shapes), features.tags
+    rows = np.array(rows)
+    if use.tags[AREA]:
+        rings = closed_lines.are_rings(shapes) & rows
+        shapes[rings] = closed_lines.filled(shapes[rings])
+        loose = rows & (shapely.get_dimensions(shapes) == LINE)
+        if layer.is_drawing and not use.tags[LINE] and loose.any():
+            walled = closed_lines.enclosed_by(shapes[loose])
+            shapes, rows = (
+                np.append(shapes[~loose], walled),
+                np.append(rows[~loose], np.ones(len(walled), bool)),
+            )
+            tags = np.append(tags[~loose], objects({} for _ in walled))
+    dimensions = shapely.get_dimensions(shapes)
+    for row in np.flatnonzero(rows & (dimensions >= 0)).tolist():
+        its, given = tags[row], dict(use.tags[dimensions[row]])
+        if by_force:
+            own = (
+                {"highway"}
+                if given.get("kind") == "street" and "class" not in given
+                else set(given) - {"class"}
+            )
+            for key in (OTHER_THINGS | {IGNORE, "building:part", "kind", *given}) - own:
+                its.pop(key, None)
+            its.update(
+                {key: given[key] for key in given.keys() - {"building", "highway", "railway"}}
+            )
+        # A school is a building too, if it is in the layer of buildings.
+        if by_force or is_bare(its) or ("building" in given and not role_of(its, AREA)):
+            its.update(given | its)
+    return Features(shapes, tags)
+
+
+def _assume_buildings(layers: list[ClassifiedLayer], choices: LayerChoices) -> None:
+    open_layers = []
+    for layer in layers:
+        rows = layer.bare_rows(AREA)
+        if any(map(has_height, layer.features.tags[rows])):
+            layer.assume(_without_enclosures(layer, rows), AREA, "outlines with heights")
+        elif len(rows):
+            open_layers.append((layer, rows))
+    certain = [it for it in layers if (it.features.roles == Role.BUILDING).any()]
+    for layer, rows in open_layers:
+        title, shapes = layer.file.title, layer.features.shapes[rows]
+        others = [it.features.shapes[its] for it, its in open_layers if it is not layer]
+        if choices.is_listed(title) or layer in certain or not (certain or others):
+            layer.assume(_without_enclosures(layer, rows), AREA, "bare outlines")
+        elif certain or any(closed_lines.surrounds(shapes, other) for other in others):
+            layer.doubts.append(
+                f"left out {len(rows):,} outlines of no known kind; see source.layers"
+            )
+        else:
+            layer.assume(_without_enclosures(layer, rows), AREA, "bare outlines")
+            layer.doubts.append(
+                f"took {len(rows):,} bare outlines for buildings; see source.layers"
+            )
+
+
+def _without_enclosures(layer: ClassifiedLayer, rows: Ints) -> Ints:
+    unmeasured = np.array([not has_height(tags) for tags in layer.features.tags[rows]], bool)
+    if not unmeasured.any():
+        return rows
+    around = closed_lines.are_enclosures(layer.features.shapes[rows]) & unmeasured
+    if around.any():
+        layer.doubts.append(
+            f"left out {around.sum():,} outlines that run around several others, as boundaries; "
+            "see source.layers"
+        )
+    return np.asarray(rows[~around])
+
+
+def _assume_streets(layers: list[ClassifiedLayer], choices: LayerChoices) -> None:
+    certain = [it for it in layers if (it.features.roles == Role.STREET).any()]
+    has_named_buildings = any(
+        BY_NAME in it.reasons and len(it.features.having(Role.BUILDING)) for it in layers
+    )
+    for layer in layers:
+        rows, roles = layer.bare_rows(LINE), layer.features.roles
+        buildings, streets = (int((roles == role).sum()) for role in (Role.BUILDING, Role.STREET))
+        if buildings and len(rows) + streets < max(
+            _FEWEST_BARE_STREETS, buildings / _BUILDINGS_PER_STREET
+        ):
+            rows = (
+                rows[[not _STREET_KEYS.isdisjoint(tags) for tags in layer.features.tags[rows]]]
+                if len(rows)
+                else rows
+            )
+        if not len(rows):
+            continue
+        is_meant = choices.is_listed(layer.file.title) or layer in certain
+        if not is_meant and (certain or (layer.file.is_drawing and has_named_buildings)):
+            layer.doubts.append(f"left out {len(rows):,} lines of no known kind; see source.layers")
+            continue
+        layer.assume(rows, LINE, "bare lines")
+        if not is_meant and (len(layers) > 1 or layer.file.is_drawing):
+            layer.doubts.append(f"took {len(rows):,} bare lines for streets; see source.layers")
+
+
+def _finish(layer: ClassifiedLayer, source: SourceSettings, choices: LayerChoices) -> None:
+    """Cut a drawing's courtyards, look for heights that were missed, and add the tagged features."""
+    features = layer.features
+    built = np.flatnonzero(features.roles == Role.BUILDING)
+    if len(built) and not (
+        layer.file.is_osm or source.height_field or any(map(has_height, features.tags[built]))
+    ):
+        if likely := likely_height_column(features.tags[built], choices.tables.heights):
+            layer.doubts.append(
+                f"found no heights, so they are estimated; if the column {likely!r} holds them, "
+                "name it in source.height_field"
+            )
+        if layer.file.is_drawing:
+            shapes = np.array(features.shapes)
+            shapes[built] = closed_lines.with_courtyards(shapes[built])
+            features = features.with_columns(shapes=shapes).take(shapely.is_geometry(shapes))
+    rows = tagged_rows(features.take(features.roles != Role.TAGGED))
+    others = features.having(Role.OTHER)
+    if not layer.file.is_osm:
+        layer.unused = max(
+            int(shapely.is_geometry(others.shapes).sum()) - len(tagged_rows(others)), 0
+        )
+    tagged = ClassifiedFeatures(rows.shapes, rows.tags, np.full(len(rows), Role.TAGGED))
+    layer.features = ClassifiedFeatures.concatenate([features, tagged])
+
+
+def _joined(layer: MapFile, layers: Sequence[MapFile], choices: LayerChoices) -> MapFile:
+    """The layer with the columns that another one holds for the same things."""
+    group = choices.alternatives_of(layer.title)
+    other = next((it for it in layers if group and plain(it.title) == group.join), layer)
+    if group is None or other is layer:
+        return layer
+    by_key = {tags[group.on]: tags for tags in other.features.tags if group.on in tags}
+    for tags in layer.features.tags:
+        tags.update(by_key.get(tags.get(group.on, ""), {}) | tags)
+    return replace(layer, columns=(*layer.columns, *other.columns))
+
+
+def _check_columns(layers: Sequence[MapFile], source: SourceSettings) -> None:
+    pairs = listed_pairs(source.columns)
+    columns = (
+        sorted({key for it in layers for tags in it.features.tags for key in tags}) if pairs else []
+    )
+    for tag, name in pairs:
+        if not tag or not name:
+            raise CitywrightError(
+                f"source.columns: {tag or name!r} is no pair; write it as name=COLUMN"
+            )
+        if column_named(name, columns) is None:
+            raise CitywrightError(
+                f"source.columns: {layers[0].path.name} has no column {name!r};"
+                f"{suggestion(name.lower(), columns)} it has {', '.join(map(repr, columns[:20])) or 'none'}"
+            )
+
+
+def _with_chosen_columns(layer: MapFile, source: SourceSettings) -> MapFile:
+    for tag, name in listed_pairs(source.columns):
+        for tags in layer.features.tags:
+            if found := column_named(name, tags):
+                tags[tag.lower()] = tags[found]
+    return layer

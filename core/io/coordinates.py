@@ -6,6 +6,7 @@ import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -21,11 +22,18 @@ from .values import FOOT
 DEGREES = "EPSG:4326"
 WEB_MERCATOR = "EPSG:3857"
 PLAIN_UNITS = {"metres": 1.0, "meters": 1.0, "feet": FOOT}
+PLAIN_UNITS |= {"centimetres": 0.01, "millimetres": 0.001, "inches": FOOT / 12}
 """Systems with no place on Earth, and the metres in their unit."""
 
 _PLAIN_DEGREES = re.compile(
     r"(.*(crs:?84|epsg:+([\d.]*:)?(4326|4979))|4326|wgs ?84)", re.IGNORECASE
 )
+_NAMED_FILE = re.compile(
+    r"""(grids|init|file|model)\s*=\s*("[^"]{0,300}|\S{0,300})[/\\]"""
+    r"""|(PARAMETERFILE|PROJ4_GRIDS|GEOIDMODEL)[^\]]{0,300}[/\\]|"value"\s*:\s*"[^"]{0,300}[/\\]""",
+    re.IGNORECASE,
+)
+"""The ways in which a definition can send PROJ to a path or an address."""
 _METRES_PER_DEGREE = 111_320.0
 _NEAR_DEGREES = 5.0
 """Beyond this a point is only known to be far: the tangent plane folds back on the far side."""
@@ -148,6 +156,7 @@ def settled_system(path: Path, named: str, shapes: Geometries) -> str:
 
 def check_system(path: Path, system: str) -> None:
     """Refuse a coordinate system that cannot be turned into degrees."""
+    check_names_no_file(path, system)
     try:
         _transformer(system)
     except (RuntimeError, ValueError):
@@ -155,6 +164,23 @@ def check_system(path: Path, system: str) -> None:
             f"{path}: the coordinate system {system[:60]!r} is not known; "
             "set source.crs to its EPSG code, or to metres or feet"
         ) from None
+
+
+def check_names_no_file(path: Path, definition: str) -> None:
+    """Refuse the definition of a coordinate system that would have PROJ open something."""
+    if _NAMED_FILE.search(definition):
+        raise CitywrightError(
+            f"{path}: its coordinate system points at another file or an address, which is not "
+            "followed; export it with an EPSG code"
+        )
+
+
+def metres_per_unit(system: str) -> float:
+    """Of a system's lengths. Beside degrees, heights are in metres."""
+    if system in PLAIN_UNITS or system == DEGREES:
+        return PLAIN_UNITS.get(system, 1.0)
+    crs = _transformer(system).source_crs
+    return 1.0 if crs.is_geographic else float(crs.axis_info[-1].unit_conversion_factor)
 
 
 def _to_degrees(points: Floats, system: str) -> Floats:
@@ -174,17 +200,18 @@ def _roughly_about(degrees: Floats, origin: Floats) -> Floats:
 
 @lru_cache(maxsize=8)
 def _transformer(system: str) -> Any:
-    return _import_pyproj().Transformer.from_crs(system, DEGREES, always_xy=True)
+    pyproj = import_with_own_libraries("pyproj")
+    pyproj.network.set_network_enabled(False)  # Else the environment may let it fetch grids.
+    return pyproj.Transformer.from_crs(system, DEGREES, always_xy=True)
 
 
-def _import_pyproj() -> Any:
-    # A Linux distribution's Blender has its own PROJ loaded, and crashes if pyproj binds to that.
+def import_with_own_libraries(name: str) -> Any:
+    """A package that brings PROJ. A Linux distribution's Blender has its own, and a mix crashes."""
     get_flags: Callable[[], int] = getattr(sys, "getdlopenflags", lambda: 0)
     set_flags: Callable[[int], None] = getattr(sys, "setdlopenflags", lambda flags: None)
     flags = get_flags()
     set_flags(flags | getattr(os, "RTLD_DEEPBIND", 0))
     try:
-        import pyproj
+        return import_module(name)
     finally:
         set_flags(flags)
-    return pyproj

@@ -24,6 +24,8 @@ PICTURE_ENDINGS = (".png", ".jpg", ".jpeg", ".tif", ".tiff", ".webp", ".bmp", ".
 GRID_ENDINGS = (".asc", ".hgt", ".xyz")
 SOURCE_ENDINGS = (
     *(".geojson", ".json", ".geojsonl", ".geojsons", ".ndjson", ".jsonl", ".shp", ".zip", ".gpkg"),
+    *(".fgb", ".parquet", ".geoparquet", ".kml", ".kmz", ".dxf", ".csv", ".tsv", ".topojson"),
+    *(".graphml", ".xz"),
     *(".osm", ".xml", ".gz", ".bz2", ".pbf", ".toml", ".fractal", *GRID_ENDINGS, *PICTURE_ENDINGS),
 )
 """What a file browser shows as sources."""

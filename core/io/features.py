@@ -4,20 +4,21 @@ import json
 import re
 import sys
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 import shapely
 
 from ..geometry.arrays import Geometries, Objects
+from ..geometry.shapes import Bounds
 from ..geometry.table import Table, column
 
 Tags = dict[str, str]
 """Text under lower-case keys, with no empty values."""
 
 _BLANKS = frozenset(("", "null", "NULL", "None", "nan", "NaN", "N/A"))
-_NESTS = ("tags", "other_tags", "all_tags")
+_NESTS = ("tags", "other_tags", "all_tags", "source_tags")
 _HSTORE_PAIR = re.compile(r'"((?:[^"\\]|\\.){0,255})"=>"((?:[^"\\]|\\.){0,255})"')
 _SYNONYMS = {
     # Shapefiles cut names to ten letters; the others are Overture's and Geofabrik's.
@@ -25,6 +26,22 @@ _SYNONYMS = {
     "building_l": "building:levels",
     "building_levels": "building:levels",
     "building_part": "building:part",
+    "building:p": "building:part",
+    "building_p": "building:part",
+    "building:m": "building:material",
+    "building:c": "building:colour",
+    "roof:heigh": "roof:height",
+    "roof_heigh": "roof:height",
+    "roof:level": "roof:levels",
+    "roof_level": "roof:levels",
+    "roof_levels": "roof:levels",
+    "roof:colou": "roof:colour",
+    "roof:mater": "roof:material",
+    "roof_mater": "roof:material",
+    "facade_col": "building:colour",
+    "facade_mat": "building:material",
+    "is_undergr": "is_underground",
+    "names.primary": "name",
     "roof_shape": "roof:shape",
     "roof_height": "roof:height",
     "roof_color": "roof:colour",
@@ -63,6 +80,31 @@ class MapFile:
     """The `citywright` member of a saved city."""
     properties: list[Any] = field(default_factory=list)
     """Each feature's properties with their types, where the format has types."""
+    format: str = ""
+    columns: tuple[str, ...] = ()
+    """As the file has them, the empty ones too."""
+    total: int = 0
+    """How many features the layer has, where fewer may have been kept."""
+    bounds: Bounds | None = None
+    """Of all those, if the file says."""
+    is_drawing: bool = False
+    """From CAD, where a closed line is an outline."""
+    has_loose_lines: bool = False
+    """Its streets meet wherever they cross, and not only where they share a point."""
+
+    @staticmethod
+    def unread(path: Path, name: str) -> "MapFile":
+        """A layer that was not wanted."""
+        return MapFile(path, Features(), name=name)
+
+    @property
+    def title(self) -> str:
+        """What the user calls the layer."""
+        return self.name or self.path.name.partition(".")[0] or self.path.name
+
+    def with_columns_of_tags(self) -> "MapFile":
+        """The same, with every key of its tags as a column."""
+        return replace(self, columns=tuple(sorted(set().union(*self.features.tags))))
 
 
 def tags_of(properties: object) -> Tags:
@@ -72,11 +114,17 @@ def tags_of(properties: object) -> Tags:
     tags: Tags = {}
     nested: Tags = {}
     for name, value in properties.items():
-        key = sys.intern(name.strip().lower())  # One copy serves a million rows.
-        if key in _NESTS:
+        key = sys.intern(str(name).strip().lower())  # One copy serves a million rows.
+        if key == "names" and isinstance(value, str) and value.startswith("{"):
+            nested |= tags_of({key: unnested(value)})
+        elif key in _NESTS:
             nested |= _flat_tags(unnested(value))
         elif isinstance(value, str | int | float) and (text := str(value).strip()) not in _BLANKS:
             tags[_SYNONYMS.get(key, key)] = text
+        elif key == "names" and isinstance(value, dict):
+            nested |= tags_of({"name": value.get("primary")})
+        elif isinstance(value, list) and all(isinstance(it, str | int | float) for it in value):
+            tags |= tags_of({key: ";".join(map(str, value))})
     return nested | tags if nested else tags
 
 
@@ -87,6 +135,9 @@ def unnested(value: object) -> dict[str, Any]:
             value = json.loads(value)
         except (ValueError, RecursionError):
             value = dict(_HSTORE_PAIR.findall(str(value)))
+    if isinstance(value, list):  # Parquet's maps are lists of pairs.
+        pairs = (it for it in value if isinstance(it, list | tuple) and len(it) == 2)
+        return {str(key): item for key, item in pairs}
     return value if isinstance(value, dict) else {}
 
 

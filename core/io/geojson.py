@@ -13,7 +13,8 @@ from ..city.footprints.outlines import gathered
 from ..errors import CitywrightError
 from ..geometry.arrays import Floats, Geometries, Ints, objects
 from .features import Features, MapFile, tags_of
-from .limits import MOST_NESTING, check_features
+from .limits import MOST_NESTING
+from .solids import FEWEST_FACES, Z_EXTENT, flattened
 
 _BETWEEN_RECORDS = re.compile(r"[\s\x1e\ufeff,]*")
 _DIMENSIONS = {"point": 0, "linestring": 1, "polygon": 2}
@@ -54,24 +55,25 @@ def json_documents(path: Path, text: str) -> list[Any]:
 def read_geojson(path: Path, documents: list[Any]) -> MapFile:
     """The features in parsed GeoJSON."""
     head = documents[0] if documents and isinstance(documents[0], dict) else {}
-    if head.get("type") == "Topology" or "spatialReference" in head:
-        raise CitywrightError(f"{path}: is TopoJSON or Esri JSON; export it as GeoJSON")
     features = list(_features_in(path, documents, 0))
-    check_features(path, len(features))
     properties = [feature.get("properties") for feature in features]
     tags = objects(map(tags_of, properties))
-    for feature, its_tags in zip(features, tags, strict=True):
-        if feature.get("id") is not None:
-            its_tags.setdefault("id", str(feature["id"]))
     _replace_geometries(
         [it for it in features if not isinstance(it.get("geometry"), shapely.Geometry)]
     )
+    for feature, its_tags in zip(features, tags, strict=True):
+        if feature.get("id") is not None:
+            its_tags.setdefault("id", str(feature["id"]))
+        if Z_EXTENT in feature:
+            its_tags[Z_EXTENT] = str(feature[Z_EXTENT])
+    columns = set().union(*(it for it in properties if isinstance(it, dict)))
     return MapFile(
         path,
         Features(objects(feature["geometry"] for feature in features), tags),
-        _named_system(head.get("crs")),
+        system_named_in(head),
         member=head.get("citywright"),
         properties=properties,
+        columns=tuple(sorted(columns)),
     )
 
 
@@ -103,8 +105,33 @@ def shapes_of(geometries: Sequence[Any]) -> Geometries:
 
 def _replace_geometries(features: list[dict[str, Any]]) -> None:
     shapes = shapes_of([feature.get("geometry") for feature in features])
+    many_faced = shapely.get_num_geometries(shapes) >= FEWEST_FACES
+    for row in np.flatnonzero(many_faced & (shapely.get_dimensions(shapes) == 2)):
+        flat, heights = flattened(objects([_with_z(features[row]["geometry"])]))
+        if heights[0] > 0:
+            shapes[row], features[row][Z_EXTENT] = flat[0], f"{heights[0]:.3f}"
     for feature, shape in zip(features, shapes, strict=True):
         feature["geometry"] = shape
+
+
+def _with_z(geometry: Any) -> shapely.Geometry | None:
+    """Polygons that may be the faces of a solid."""
+    try:
+        faces = [
+            face
+            for member in geometry.get("geometries") or [geometry]
+            for face in (
+                member["coordinates"]
+                if member["type"] == "MultiPolygon"
+                else [member["coordinates"]]
+            )
+        ]
+        if len(faces[0][0][0]) < 3:
+            return None
+        with np.errstate(invalid="ignore"):
+            return shapely.MultiPolygon([(face[0], face[1:]) for face in faces])
+    except (*_FAULTS, shapely.GEOSException):
+        return None
 
 
 def _features_in(path: Path, items: list[Any], depth: int) -> Iterator[dict[str, Any]]:
@@ -173,8 +200,9 @@ def _polygons(polygons: list[list[Floats]]) -> Geometries:
     return np.asarray(shapely.polygons(shapely.linearrings(points, indices=ring), indices=polygon))
 
 
-def _named_system(crs: object) -> str:
+def system_named_in(head: dict[str, Any]) -> str:
     """The name in the `crs` member that GeoJSON had before RFC 7946."""
+    crs = head.get("crs")
     if isinstance(crs, dict):
         details = tags_of(crs.get("properties"))
         return f"EPSG:{details['code']}" if "code" in details else details.get("name", "")

@@ -8,7 +8,11 @@ MOST_BYTES = 1_000_000_000
 """Of a file, once unpacked. A million buildings take about 300 MB as GeoJSON and 600 MB as XML."""
 MOST_TEXT_BYTES = 20_000_000
 """Of a recipe or a rule file."""
+MOST_DOCUMENT_BYTES = 250_000_000
+"""Of KML or GraphML, whose readers hold some ten times as much in memory."""
 MOST_FEATURES = 2_000_000
+"""That are kept of a file."""
+MOST_LAYERS = 2000
 MOST_PIXELS = 150_000_000
 """About 12,000 by 12,000."""
 MOST_STREET_CELLS = 1_000_000_000
@@ -25,7 +29,16 @@ def check_features(path: Path, count: int) -> None:
     """Refuse a file of too many features."""
     if count > MOST_FEATURES:
         raise CitywrightError(
-            f"{path}: holds over the limit of {MOST_FEATURES:,} features; cut out a smaller area"
+            f"{path}: holds over the limit of {MOST_FEATURES:,} features; "
+            "choose a smaller area with source.crop"
+        )
+
+
+def check_layers(path: Path, count: int) -> None:
+    """Refuse a file of too many layers."""
+    if count > MOST_LAYERS:
+        raise CitywrightError(
+            f"{path}: holds over the limit of {MOST_LAYERS:,} layers; export those that you need"
         )
 
 

@@ -8,18 +8,21 @@ import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path, PurePosixPath
-from typing import Any
+from typing import IO, Any
 
 from ..errors import CitywrightError
 from .limits import MOST_BYTES, MOST_NESTING, check_bytes
 
-_UNPACKERS: dict[bytes, Callable[[io.BytesIO], Any]] = {
+_UNPACKERS: dict[bytes, Callable[[io.BytesIO | Path], Any]] = {
     b"\x1f\x8b": gzip.open,
     b"BZh": bz2.open,
     b"\xfd7zXZ": lzma.open,
 }
 _CHUNK = 1 << 24
+_HONEST_RATIO = 30
+"""By how much a map shrinks when it is packed, at most. A bomb shrinks a thousand times."""
 _SAFE_TO_KEEP = 1 << 27
 """Bytes that are unpacked on trust. The rest is counted first, so that a bomb fills no memory."""
 
@@ -55,18 +58,68 @@ def unpacked(path: Path, data: bytes) -> bytes:
     raise CitywrightError(f"{path}: is packed over {MOST_NESTING} times; unpack it first")
 
 
-def zip_members(path: Path, data: bytes) -> dict[str, bytes]:
-    """The files of a zip by their lower-case names, less the clutter that macOS adds."""
-    with unpacking(path), zipfile.ZipFile(io.BytesIO(data)) as archive:
-        members = [
-            member
-            for member in archive.infolist()
-            if not member.is_dir() and not PurePosixPath(member.filename).name.startswith(".")
-        ]
-        check_bytes(path, sum(member.file_size for member in members))
-        return {
-            str(PurePosixPath(member.filename.lower())): archive.read(member) for member in members
-        }
+def occurrences(path: Path, mark: bytes) -> int:
+    """How often some bytes occur in a file of any size."""
+    count, overlap = 0, b""
+    with _reading(path), path.open("rb") as file:
+        while chunk := file.read(_CHUNK):
+            count += (overlap + chunk).count(mark)
+            overlap = chunk[1 - len(mark) :]
+    return count
+
+
+class Unpacker:
+    """Unpacks one user's file into a scratch folder, under names of its own, within one limit."""
+
+    def __init__(self, path: Path, scratch: Path, *, is_generous: bool) -> None:
+        """Where only a part will be kept, a large file may unpack to what honest packing gives."""
+        self._path, self._scratch = path, scratch
+        self._most = max(MOST_BYTES, _HONEST_RATIO * path.stat().st_size * is_generous)
+        self._written = self._places = 0
+
+    def new_place(self) -> Path:
+        """A path in the scratch folder that nothing has yet."""
+        self._places += 1
+        return self._scratch / str(self._places)
+
+    def decompressed(self, file: Path) -> Path:
+        """A file without its gzip, bzip2 or xz packing."""
+        for _ in range(MOST_NESTING):
+            start = first_bytes(file, 8)
+            opener = next((it for mark, it in _UNPACKERS.items() if start.startswith(mark)), None)
+            if opener is None:
+                return file
+            with unpacking(self._path), opener(file) as stream:
+                file = self._written_out(stream)
+        raise CitywrightError(f"{self._path}: is packed over {MOST_NESTING} times; unpack it first")
+
+    @contextmanager
+    def members(self, file: Path) -> Iterator[dict[str, Callable[[], Path]]]:
+        """For each file of a zip, a way to unpack it. The clutter that macOS adds is left out."""
+        with unpacking(self._path):
+            archive = zipfile.ZipFile(file)
+        with archive:
+            named = (
+                (PurePosixPath(it.filename.replace("\\", "/")), it) for it in archive.infolist()
+            )
+            yield {
+                str(name): partial(self._extracted, archive, member)
+                for name, member in named
+                if name.name and not name.name.startswith(".") and not member.is_dir()
+            }
+
+    def _extracted(self, archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> Path:
+        check_bytes(self._path, self._written + member.file_size, self._most)
+        with unpacking(self._path), archive.open(member) as stream:
+            return self._written_out(stream)
+
+    def _written_out(self, stream: IO[bytes]) -> Path:
+        with (place := self.new_place()).open("wb") as file:
+            while chunk := stream.read(_CHUNK):
+                self._written += len(chunk)
+                check_bytes(self._path, self._written, self._most)
+                file.write(chunk)
+        return place
 
 
 @contextmanager
@@ -90,6 +143,7 @@ def unpacking(path: Path) -> Iterator[None]:
     try:
         yield
     except (*faults, zipfile.BadZipFile) as error:
+        cause = "it needs a password" if "password" in str(error) else str(error)[:100]
         raise CitywrightError(
-            f"{path}: cannot be unpacked ({error}); fetch it again, or unpack it yourself"
+            f"{path}: cannot be unpacked ({cause}); fetch it again, or unpack it yourself"
         ) from None

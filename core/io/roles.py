@@ -7,7 +7,7 @@ import shapely
 
 from ..city.tagged_features import have_fitting_shapes
 from ..geometry.arrays import Ints, objects
-from .feature_tags import is_covered, is_dry_basin
+from .feature_tags import is_covered, is_dry_basin, kinds_of
 from .features import Features, Tags
 from .values import is_set, parse_count, parse_layer, parse_length
 
@@ -57,26 +57,25 @@ _AREA_VALUES = {
 _SHORES = {"coastline": Role.COAST, "bank": Role.BANK}
 _FLOWING = frozenset(("river", "canal", "stream"))
 _CONTROLS = frozenset(("traffic_signals", "mini_roundabout", "stop", "give_way"))
-_STREET_KEYS = frozenset(("highway", "class", "fclass", "kind"))
-_FEWEST_BARE_STREETS = 4
 _DEPTH_KEYS = frozenset((
     "building:levels:underground", "indoor", "is_underground", "layer", "level", "location",
     "parking", "tunnel", "underground",
 ))  # fmt: skip
-_OTHER_THINGS = frozenset((
-    "admin_level", "aeroway", "amenity", "barrier", "boundary", "building", "highway", "landuse",
-    "leisure", "man_made", "natural", "place", "power", "public_transport", "railway", "route",
-    "waterway",
+OTHER_THINGS = frozenset((
+    "admin_level", "aerialway", "aeroway", "amenity", "area:highway", "barrier", "boundary",
+    "building", "building:part", "geological", "golf", "highway", "historic", "indoor", "landcover",
+    "landuse", "leisure", "man_made", "military", "natural", "piste:type", "place", "playground",
+    "power", "public_transport", "railway", "route", "sport", "tourism", "water", "waterway",
 ))  # fmt: skip
 """Keys that say what a shape is, so that it is not taken for a building or street by default."""
 
 
-def roles_of(features: Features, *, bare_shapes_count: bool) -> Ints:
-    """Each feature's `Role`. Where bare shapes count, an outline is a building and a line a street."""
+def roles_of(features: Features) -> Ints:
+    """Each feature's `Role`, as far as its own tags say."""
     dimensions = shapely.get_dimensions(features.shapes).tolist()
     roles = np.array(
         [
-            role_of(tags, dimension, bare_shapes_count=bare_shapes_count)
+            role_of(tags, dimension)
             for tags, dimension in zip(features.tags, dimensions, strict=True)
         ],
         dtype=np.int64,
@@ -85,25 +84,32 @@ def roles_of(features: Features, *, bare_shapes_count: bool) -> Ints:
     if any(tags.get("kind") == "building" for tags in features.tags):
         kinds = objects(tags.get("kind", "") for tags in features.tags)
         roles[have_fitting_shapes(kinds, features.shapes)] = Role.TAGGED
-    # A few bare lines among buildings are litter, and would stand in for a whole street network.
-    lines, buildings = np.flatnonzero(roles == Role.STREET), (roles == Role.BUILDING).sum()
-    if buildings and len(lines) < max(_FEWEST_BARE_STREETS, buildings / 50):
-        bare = [_STREET_KEYS.isdisjoint(tags) for tags in features.tags[lines]]
-        roles[lines[bare]] = Role.OTHER
     return roles
 
 
+def is_bare(tags: Tags) -> bool:
+    """Whether no tag says what a shape is. A school that has a height may still be a building."""
+    if OTHER_THINGS.isdisjoint(tags):
+        return tags.get("kind") != "lot"
+    has_height = "building" not in tags and ("height" in tags or "building:levels" in tags)
+    return has_height and not any(kinds_of(tags, it) or role_of(tags, it) for it in range(3))
+
+
 def role_of(tags: Tags, dimension: int, *, bare_shapes_count: bool = False) -> Role:
-    """The role of a point (0), line (1) or area (2) with these tags."""
+    """The role of a point (0), line (1) or area (2) with these tags.
+
+    Where bare shapes count, an outline is a building and a line a street.
+    """
     if dimension == 2:
         role = _area_role(tags)
-        if role is Role.OTHER and bare_shapes_count and _may_be_building(tags):
+        if role is Role.OTHER and bare_shapes_count and is_bare(tags):
             role = Role.BUILDING
         if role and _is_underground(tags, role):
             return Role.UNDERGROUND if role in (Role.BUILDING, Role.PART) else Role.HIDDEN
         return role
     if dimension == 1:
-        if "highway" in tags or (bare_shapes_count and _OTHER_THINGS.isdisjoint(tags)):
+        is_street = "highway" in tags or tags.get("kind") == "street"
+        if is_street or (bare_shapes_count and OTHER_THINGS.isdisjoint(tags)):
             return Role.STREET
         if tags.get("natural") in _SHORES:
             return _SHORES[tags["natural"]]
@@ -122,11 +128,6 @@ def _area_role(tags: Tags) -> Role:
             is_dry = role is Role.WATER and (is_dry_basin(tags) or is_covered(tags))
             return Role.HIDDEN if is_dry else role
     return Role.OTHER
-
-
-def _may_be_building(tags: Tags) -> bool:
-    has_height = "building" not in tags and ("height" in tags or "building:levels" in tags)
-    return (has_height or _OTHER_THINGS.isdisjoint(tags)) and tags.get("kind") != "lot"
 
 
 def _is_underground(tags: Tags, role: Role) -> bool:

@@ -1,15 +1,16 @@
 """Text files as people save them."""
 
 import codecs
+import re
 import tomllib
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 
 from ..city.assets import shipped_or_file
 from ..city.settings.packed import PackedFile
 from ..errors import CitywrightError, warn
 from .limits import MOST_TEXT_BYTES
-from .packing import read_bytes
+from .packing import first_bytes, read_bytes
 
 # UTF-32 comes first, because its little-endian mark starts with UTF-16's.
 _MARKS = {
@@ -23,6 +24,9 @@ _LEGACY_LETTERS = {
 }
 _PADDING = "\ufeff\x1a\0"
 """Byte-order marks, and what DOS tools and preallocated downloads leave at the end."""
+_XML_HEADING = re.compile(r"""\s*<\?xml(?:[^>]*?encoding=["']([\w.-]+))?[^>]*>""")
+_LEGACY_BYTES = "citywright-legacy"
+codecs.register_error(_LEGACY_BYTES, lambda fault: _as_legacy(fault))
 
 
 def text_file(folder: str, name: str) -> Path | PackedFile:
@@ -65,6 +69,28 @@ def decoded(path: Path, data: bytes, declared: str = "") -> str:
     warn(f"{path}: is not UTF-8, and was read as Windows-1252; if names look wrong, save as UTF-8")
     # Byte by byte, so that one stray letter does not spoil a file that is otherwise UTF-8.
     return data.decode(errors="surrogateescape").translate(_LEGACY_LETTERS).strip(_PADDING)
+
+
+def opened_text(path: Path, file: Path) -> TextIO:
+    """A file too large to hold, decoded as `decoded` does. `path` is the user's name for it."""
+    start = first_bytes(file, MOST_TEXT_BYTES)
+    if wide := wide_encoding(start):
+        return file.open(encoding=wide, errors="replace")
+    decoded(path, start if len(start) < MOST_TEXT_BYTES else start[: start.rfind(b",")])  # To warn.
+    return file.open(encoding="utf-8-sig", errors=_LEGACY_BYTES)
+
+
+def xml_text(path: Path, data: bytes) -> str:
+    """An XML document in whatever encoding, without the heading that names it."""
+    heading = _XML_HEADING.match(data[:200].decode("ascii", errors="ignore"))
+    text = decoded(path, data, (heading and heading[1]) or "").lstrip()
+    if "<!ENTITY" in text:
+        raise CitywrightError(f"{path}: defines XML entities, which no map needs; export it again")
+    return text[heading.end() :] if (heading := _XML_HEADING.match(text)) else text
+
+
+def _as_legacy(fault: Any) -> tuple[str, int]:
+    return fault.object[fault.start : fault.end].decode("cp1252", "replace"), fault.end
 
 
 def wide_encoding(data: bytes) -> str:

@@ -83,9 +83,31 @@ class SourceSettings:
         label="Height Column",
     )
     height_unit: str = setting(
-        "metres",
+        "auto",
         "What a bare number in the height column counts",
-        choices={"metres": "Metres", "feet": "Feet", "storeys": "Storeys of 3 m"},
+        choices={
+            "auto": "Judge from the column's name, the storeys and the coordinate system",
+            "metres": "Metres",
+            "feet": "Feet",
+            "storeys": "Storeys of 3 m",
+        },
+        expert=True,
+    )
+    layers: str = setting(
+        "",
+        "What a map file's layers become, as in: houses=buildings, plots=nothing. Names alone mean "
+        "that only those are read. Left empty, each is judged by its name and columns",
+        expert=True,
+    )
+    columns: str = setting(
+        "",
+        "Which columns of a map file hold OpenStreetMap's tags, as in: name=LABEL, lanes=NUM_LANES",
+        expert=True,
+    )
+    schemas: str = setting(
+        "",
+        "A TOML file that says what the layers, columns and values of your own source mean",
+        is_file=True,
         expert=True,
     )
     crs: str = setting(

@@ -1,0 +1,134 @@
+"""Lines that stand for outlines, and outlines that stand for something other than a building."""
+
+import numpy as np
+import shapely
+
+from ..city.footprints.outlines import mended
+from ..city.tagged_features import AREA, LINE
+from ..geometry.arrays import Bools, Geometries, Ints, groups_of
+from ..geometry.shapes import polygons_of
+from .feature_tags import kinds_of
+from .features import Features, Tags
+from .roles import role_of
+
+_FEWEST_ENCLOSED = 3
+"""An outline around so many others is a site's or a district's, and not a building with courts."""
+_JOINING_REACH = 0.1
+"""Metres by which a drawn street may miss the one that it is meant to meet."""
+
+
+def are_rings(shapes: Geometries) -> Bools:
+    """Which shapes are closed lines."""
+    is_ring = (shapely.get_dimensions(shapes) == LINE) & shapely.is_closed(shapes)
+    is_ring[is_ring] = np.isfinite(shapely.length(shapes[is_ring]))
+    return np.asarray(is_ring)
+
+
+def filled(rings: Geometries) -> Geometries:
+    """The areas within closed lines."""
+    areas: Geometries = shapely.build_area(rings)
+    crossed = shapely.is_empty(areas) | ~shapely.is_simple(rings)
+    areas[crossed] = shapely.build_area(shapely.node(rings[crossed]))
+    return areas
+
+
+def as_their_tags_say(features: Features) -> Features:
+    """Closed lines that are tagged as areas, filled. osmium writes each as both, and one is kept."""
+    shapes, tags = np.array(features.shapes), features.tags
+    rings = np.flatnonzero(are_rings(shapes))
+    if not len(rings):
+        return features
+    areas = np.flatnonzero(shapely.get_dimensions(shapes) == AREA)
+    twin_of = dict(zip(_marks(features.take(areas)), areas.tolist(), strict=True))
+    kept, to_fill = np.ones(len(shapes), bool), []
+    for ring, mark in zip(rings.tolist(), _marks(features.take(rings)), strict=True):
+        twin = twin_of.get(mark) if tags[ring] else None
+        if twin is not None:
+            kept[ring if _means_an_area(tags[ring]) or not _means_a_line(tags[ring]) else twin] = (
+                False
+            )
+        elif _means_an_area(tags[ring]):
+            to_fill.append(ring)
+    shapes[to_fill] = filled(shapes[to_fill])
+    return features.with_columns(shapes=shapes).take(kept)
+
+
+def enclosed_by(lines: Geometries) -> Geometries:
+    """The outlines that loose lines make together, as the walls of an exploded polyline do."""
+    lines = lines[np.isfinite(shapely.length(lines))]
+    return polygons_of(shapely.polygonize([shapely.union_all(lines)]))[0]
+
+
+def are_enclosures(outlines: Geometries) -> Bools:
+    """Which outlines run around several others, with more open ground than built between them."""
+    areas, found = np.nan_to_num(shapely.area(outlines)), np.zeros(len(outlines), bool)
+    if len(outlines) <= _FEWEST_ENCLOSED:
+        return found
+    large = np.flatnonzero(areas > 2 * _FEWEST_ENCLOSED * np.median(areas))
+    outer, inner = _nested(outlines[large], outlines)
+    counts, covered = (np.bincount(outer, it, len(large)) for it in (None, areas[inner]))
+    found[large] = (counts >= _FEWEST_ENCLOSED) & (covered < areas[large] / 2)
+    return found
+
+
+def surrounds(outer: Geometries, inner: Geometries) -> bool:
+    """Whether most shapes of one layer lie within another's, as buildings do in their parcels."""
+    return 2 * len(np.unique(_nested(outer, inner)[1])) > len(inner)
+
+
+def with_courtyards(outlines: Geometries) -> Geometries:
+    """A drawing has no holes, so an outline within another is cut out of it, and becomes None."""
+    shapes = mended(outlines, least_area=0)
+    outer, inner = shapely.STRtree(shapes).query(shapes, "contains_properly")
+    is_hole = np.bincount(inner, minlength=len(shapes)) == 1
+    outer, inner = outer[is_hole[inner]], inner[is_hole[inner]]
+    for pairs in groups_of(outer):
+        row = outer[pairs[0]]
+        shapes[row] = shapes[row].difference(shapely.union_all(shapes[inner[pairs]]))
+    shapes[is_hole] = None
+    return shapes
+
+
+def meeting_where_they_cross(lines: Geometries) -> Geometries:
+    """Lines in metres, each with a point added wherever another crosses it or ends on it."""
+    first, second = shapely.STRtree(lines).query(lines, "dwithin", _JOINING_REACH)
+    first, second = first[first != second], second[first != second]
+    ordered = np.minimum(first, second), np.maximum(first, second)
+    meetings = shapely.intersection(lines[ordered[0]], lines[ordered[1]])
+    missed = shapely.is_empty(meetings)
+    gaps = shapely.shortest_line(lines[ordered[0][missed]], lines[ordered[1][missed]])
+    meetings[missed] = shapely.get_point(gaps, 0)
+    joined = np.array(lines)
+    for pairs in groups_of(first):
+        row, points = first[pairs[0]], shapely.get_coordinates(meetings[pairs]).round(3)
+        joined[row] = shapely.snap(lines[row], shapely.multipoints(points), _JOINING_REACH)
+    return joined
+
+
+def _nested(outer: Geometries, inner: Geometries) -> tuple[Ints, Ints]:
+    """Pairs of an outline and a clearly smaller one whose middle it holds."""
+    finite = np.where(np.isfinite(shapely.length(inner)), inner, None)
+    around, within = shapely.STRtree(shapely.centroid(finite)).query(
+        mended(np.where(np.isfinite(shapely.length(outer)), outer, None), least_area=0), "contains"
+    )
+    smaller = shapely.area(inner[within]) < 0.8 * shapely.area(outer[around])
+    return around[smaller], within[smaller]
+
+
+def _marks(features: Features) -> list[tuple[object, ...]]:
+    """What a closed way's line and its area have in common."""
+    boxes = shapely.bounds(features.shapes).tolist()
+    said = (
+        frozenset(it for it in tags.items() if it[0] not in ("id", "@id")) for tags in features.tags
+    )
+    return [(*box, tags) for box, tags in zip(boxes, said, strict=True)]
+
+
+def _means_a_line(tags: Tags) -> bool:
+    return bool(role_of(tags, LINE) or kinds_of(tags, LINE))
+
+
+def _means_an_area(tags: Tags) -> bool:
+    has_meaning = role_of(tags, AREA) or kinds_of(tags, AREA)
+    is_line = role_of(tags, LINE) and tags.get("area") != "yes"
+    return bool(has_meaning) and not is_line and tags.get("area") != "no"

@@ -1,0 +1,1 @@
+"""Turning the layers, columns and values of other sources into OpenStreetMap's tags."""

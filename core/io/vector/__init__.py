@@ -1,0 +1,1 @@
+"""A reader for each format of vector map but GeoJSON and OpenStreetMap."""
