@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .api import add_to_scene, build, measure, presets, route, save, street_graph
+    from .api import add_to_scene, build, edit, measure, presets, route, save, street_graph
     from .core.city.city import City
     from .core.errors import CitywrightError, CitywrightWarning
 
@@ -13,6 +13,7 @@ __all__ = [
     "CitywrightWarning",
     "add_to_scene",
     "build",
+    "edit",
     "measure",
     "presets",
     "route",

@@ -10,18 +10,24 @@ from typing import TYPE_CHECKING, Any
 from .core.analysis.report import measure_city
 from .core.build.assemble import for_a_scene
 from .core.build.head_start import FEWEST_BUILDINGS_TO_WAKE_A_POOL, load_meshing
+from .core.build.outdating import outdated_stages
 from .core.build.pipeline import make_city, settings_for
 from .core.build.workers.executors import open_executor
+from .core.city.changes import with_changes
 from .core.city.city import City
 from .core.city.settings import Settings
 from .core.errors import CitywrightError as CitywrightError
 from .core.errors import CitywrightWarning as CitywrightWarning
 from .core.errors import warn
+from .core.generate.decisions.apply_edits import apply_edits, with_fresh_traffic, with_locks_held
+from .core.generate.decisions.finding import FOUND_KINDS, name_at
+from .core.generate.decisions.memo import StepMemo
 from .core.generate.streets.routes import find_routes
 from .core.geometry.arrays import objects
 from .core.io import recipes
 from .core.io.graphml import to_networkx
 from .core.io.saved_city import write_city
+from .core.io.saved_edits import checked
 from .core.progress import Progress, silent
 from .jobs.job import Job, own_session, takes_over_blender
 from .jobs.messages import CITY
@@ -54,6 +60,25 @@ def build(
     """
     changes = {**(settings or {}), **({} if seed is None else {"seed": seed})}
     return make_city(settings_for(source).updated(changes), progress)
+
+
+def edit(city: City, *edits: Mapping[str, Any], progress: Progress = silent) -> City:
+    """The city with more edits or paint, each a dict as a saved city holds it, in the city's metres.
+
+    A value of None gives that matter back to the generator, and `"forget": True` the whole thing.
+    """
+    settings, memo, decided = _settings_of(city, None), StepMemo(), city.edits
+    for change in edits:
+        name = {}
+        if change.get("kind") in FOUND_KINDS and "at" in change and "id" not in change:
+            name = name_at(city, decided, change["kind"], tuple(change["at"]), memo)
+        decided = with_changes(decided, [{**change, **name}])
+    decided = with_locks_held(city, tuple(map(checked, decided)), settings, progress, memo)
+    if outdated_stages(city, set(), decided):
+        raise CitywrightError(
+            "layer: the fractal's paint steers how a city is made; name it in town.edits, and build"
+        )
+    return with_fresh_traffic(apply_edits(city, decided, settings, progress, memo), settings)
 
 
 def save(

@@ -15,6 +15,8 @@ PACKED_CITY, CITY_HEAD, NEW_PACKED_CITY = "city.packed", "city.head", "new city.
 """What the .blend stores, its first line with the files found, and what it is to store next."""
 CITY, MODEL = "city.geojson", "model.archive"
 PLAN_PICTURE, FITNESS, EVOLVED_RULES = "plan.png", "fitness.png", "evolved.rules"
+CHANGES_FILE, PLAN_FOLDER = "changes.json", "plan"
+"""The changes to the edits that wait, and a folder for the sketches of the plan as they now are."""
 NEW_PLAN = "new plan"
 """A folder, for those sketches of the plan that must be shown anew."""
 FOCUS = "focus.json"

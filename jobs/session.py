@@ -13,6 +13,7 @@ from ..core.build.workers.executors import Executor, open_executor
 from ..core.city.city import City
 from ..core.city.settings import Settings
 from ..core.errors import CitywrightError
+from ..core.generate.decisions.memo import StepMemo
 from ..core.generate.sketches.edits import plan_sketch
 from ..core.generate.sketches.sketch import Sketch
 from ..core.generate.source import read_source
@@ -48,6 +49,7 @@ class Session:
     def __init__(self, *, is_worker: bool = False) -> None:
         self._is_worker = is_worker
         self.reviser = Reviser(self.pool, has_pool=is_worker)
+        self.steps = StepMemo()
         self._packer = CityPacker()
         self._cities: dict[str, HeldCity] = {}
         self._unsaved: str | None = None

@@ -16,17 +16,19 @@ from ..core.build.assemble import for_a_scene
 from ..core.build.calibration import calibrate
 from ..core.build.overlays import fabric_overlay, route_overlay, street_overlay
 from ..core.build.picking.mapping import pick_map_of
-from ..core.build.pipeline import make_city, settings_for
+from ..core.build.pipeline import settings_for
 from ..core.city.city import City
+from ..core.city.edits import BuildingEdit
 from ..core.city.places import parse_place
 from ..core.city.settings import Settings
-from ..core.errors import CitywrightError, CitywrightWarning
+from ..core.errors import CitywrightError, CitywrightWarning, warn
+from ..core.features.buildings.plan import check_style
+from ..core.generate.decisions.apply_edits import with_fresh_traffic
+from ..core.generate.decisions.finding import name_at
 from ..core.generate.fabric.targets import district_target, type_target
 from ..core.generate.lsystem.grow_streets import rules_as_grown
-from ..core.generate.sketches.drawn import drawn_start
-from ..core.generate.sketches.edits import apply_edits, plan_sketch
-from ..core.generate.sketches.sketch import Sketch, load_sketches, save_sketches
-from ..core.generate.terrain import shape_terrain
+from ..core.generate.sketches.edits import plan_sketch
+from ..core.generate.sketches.sketch import Sketch, save_sketches
 from ..core.io.download.access import NetworkAccess, granted
 from ..core.io.garbage import no_garbage_collection
 from ..core.io.plan_picture import curve_picture, plan_picture
@@ -39,12 +41,14 @@ from .messages import (
     FITNESS,
     NEW_PACKED_CITY,
     NEW_PLAN,
+    PACKED_CITY,
     PLAN_PICTURE,
     REQUEST,
     WITHDRAWN,
     JobWithdrawn,
     leave_model,
 )
+from .planning import Planner
 from .session import HeldCity, Session
 
 
@@ -63,18 +67,21 @@ class Work:
         return self.session.city_in(self.folder)
 
     def city(self) -> City:
-        """The same, without its sketches."""
-        return self.held_city().city
+        """The same, without its sketches, and with its traffic counted since its last edit."""
+        city = self.held_city().city
+        return with_fresh_traffic(city, city.settings or self.settings)
 
-    def new_city(self) -> City:
-        """A city made from the settings and from whatever the artist drew."""
-        if not (sketches := load_sketches(self.folder)):
-            return make_city(self.settings, self.progress)
-        start, settings = drawn_start(sketches, self.settings, self.folder, self.progress)
-        city = make_city(settings, self.progress, start)
-        # A drawn outline was a file in this job's folder, which nothing may go on naming.
-        own_outline = {"site.outline": self.settings.site.outline}
-        return replace(city, settings=(city.settings or settings).updated(own_outline))
+    def planner(self) -> Planner:
+        """What makes the job's city from its settings and from whatever the artist drew."""
+        return Planner(self.folder, self.settings, self.progress, self.session.steps)
+
+    def earlier_city(self) -> HeldCity | None:
+        """The city that a new one replaces, if there is one and it can be read."""
+        try:
+            return self.held_city() if (self.folder / PACKED_CITY).exists() else None
+        except CitywrightError:
+            warn("the earlier plan is damaged, so its edits could not be kept")
+            return None
 
     def deliver(self, held: HeldCity, stand_ins: list[list[float]], shown: Sequence[str]) -> None:
         """Leave a city, and what a scene that has the stamps `shown` lacks of its model."""
@@ -117,7 +124,9 @@ def run_task(folder: Path, session: Session) -> None:
 
 def _build(work: Work, stand_ins: list[list[float]]) -> str:
     work.session.get_ready(work.settings)
-    city = work.new_city()
+    planner = work.planner()
+    city = planner.built(work.earlier_city())
+    work = replace(work, settings=planner.settings)
     work.deliver(HeldCity(city), stand_ins, ())
     _save_search(work, city)
     return city.headline()
@@ -131,17 +140,11 @@ def _import(work: Work, stand_ins: list[list[float]], path: str) -> dict[str, An
 
 @no_garbage_collection()  # One search through a city would take as long as the edit.
 def _update(work: Work, stand_ins: list[list[float]], shown: list[str]) -> str:
-    held, sketches = work.held_city(), load_sketches(work.folder)
-    unedited = {name: held.sketch(name) for name in sketches}
-    city, outdated = apply_edits(held.city, unedited, sketches, work.settings, work.progress)
-    if city.settings is not None and city.settings.terrain != work.settings.terrain:
-        city = shape_terrain(replace(city, terrain=None), work.settings, work.progress)
-        city = replace(
-            city, settings=replace(city.settings or Settings(), terrain=work.settings.terrain)
-        )
-        outdated = set(sketches)
+    planner = work.planner()
+    city, outdated = planner.updated(work.held_city())
     redrawn = {name: plan_sketch(city, name) for name in outdated}
-    work.deliver(HeldCity(city, sketches | redrawn), stand_ins, shown)
+    held = HeldCity(city, planner.wires | redrawn)
+    replace(work, settings=planner.settings).deliver(held, stand_ins, shown)
     _leave_plan(work, redrawn)
     return city.headline()
 
@@ -150,7 +153,7 @@ def _preview(work: Work) -> dict[str, Any]:
     if work.settings.fractal.operation != "none":
         # The height map is what the artist is choosing, and streets would take far longer than it.
         work = replace(work, settings=work.settings.updated({"streets.method": "none"}))
-    city = work.new_city()
+    city = work.planner().built()
     picture, bounds = plan_picture(city)
     picture.save(work.folder / PLAN_PICTURE)
     _save_search(work, city)
@@ -163,6 +166,14 @@ def _save_search(work: Work, city: City) -> None:
         curve_picture(curve, "Fitness by generation").save(work.folder / FITNESS)
     if "genome" in city.records and work.settings.streets.method == "lsystem":
         (work.folder / EVOLVED_RULES).write_text(rules_as_grown(city), encoding="utf-8")
+
+
+def _name_at(work: Work, kind: str, at: list[float], style: str | None) -> dict[str, Any]:
+    if style:
+        check_style(style, work.settings)
+    held = work.held_city()
+    edits = () if kind == BuildingEdit.KIND else work.planner().decided(held).edits
+    return name_at(held.city, edits, kind, at, work.session.steps)
 
 
 def _plan(work: Work, layer: str) -> None:
@@ -223,6 +234,7 @@ TASKS: dict[str, Callable[..., Any]] = {
     "import": _import,
     "update": _update,
     "preview": _preview,
+    "name_at": _name_at,
     "plan": _plan,
     "write": _write,
     "view": _view,

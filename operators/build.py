@@ -12,10 +12,12 @@ from ..core.errors import CitywrightError
 from ..core.generate.sketches.sketch import load_sketches, save_sketches
 from ..jobs.job import Job
 from ..jobs.messages import (
+    CHANGES_FILE,
     EVOLVED_RULES,
     FITNESS,
     NEW_PACKED_CITY,
     NEW_PLAN,
+    PLAN_FOLDER,
     PLAN_PICTURE,
     take_model,
 )
@@ -30,6 +32,7 @@ from ..scene.cities import (
     root_of,
     store_city,
 )
+from ..scene.decisions import send_changes, settle_changes
 from ..scene.modes import back_in_mode, leave_modes
 from ..scene.preview import previews_in, show_preview
 from ..scene.revising import RevisionDraft, shown_in
@@ -38,7 +41,7 @@ from ..scene.viewports import frame_city, frame_viewports, size_of
 from . import pictures
 from .fingerprint import SHOWN_INPUTS, fingerprint
 from .gestures import gestures
-from .inputs import CityOperator, own_overrides, placement, send_drawings, with_own_files
+from .inputs import CityOperator, own_overrides, placement, send_city, send_drawings, with_own_files
 from .light import follow_light
 from .meanwhile import ShapeSnapshot, find_city, not_in_result, set_aside
 from .properties import scene_settings, title
@@ -121,6 +124,7 @@ class Delivery(JobOperator):
         if backdrops:
             add_backdrop(city)
         store_city(city, (job.folder / NEW_PACKED_CITY).read_bytes(), self.settings)
+        settle_changes(city, job.folder / CHANGES_FILE)
         pictures.keep("plan", None)
         status.report = {}
 
@@ -146,6 +150,12 @@ class CITYWRIGHT_OT_build(Delivery):
             [*_drawings(context.scene), *(objects_of(city, PLAN) if city else [])]
         )
         send_drawings(context.scene, job)
+        if city is not None:
+            try:
+                send_city(context.scene, job)
+                _send_edits(city, self._shapes, job)
+            except CitywrightError:
+                job.warnings.append("the earlier plan is damaged, so its edits could not be kept")
         self.request(context, job, "build")
 
     def conclude(self, context: bpy.types.Context, job: Job) -> str:
@@ -154,7 +164,7 @@ class CITYWRIGHT_OT_build(Delivery):
         if (city := find_city(self._city_id)) is None:
             self.install_new(context, job)
         else:
-            # The new city has another plan, so edits to this one cannot be carried over.
+            # The new city has another plan, so edits that were made meanwhile cannot be carried over.
             job.warnings += set_aside(self._shapes.edited(objects_of(city, PLAN)))
             leave_modes(objects_of(city, PLAN))
             self.install(context, job, city)
@@ -175,14 +185,8 @@ class Updating(Delivery, CityOperator):
             )
         city = self.send_city(context, job)
         self._shapes = ShapeSnapshot(objects_of(city, PLAN))
-        root = root_of(city)
-        sketches = {
-            name: self._shapes.sketch_of(each)
-            if each.parent == root
-            else sketch_of(each, root.matrix_world)
-            for name, each in plan_objects(city).items()
-        }
-        save_sketches(sketches, job.folder)
+        send_drawings(context.scene, job)
+        _send_edits(city, self._shapes, job)
         self.request(context, job, "update", shown=list(self.shown()))
 
     def shown(self) -> dict[str, bpy.types.ID]:
@@ -260,6 +264,18 @@ class CITYWRIGHT_OT_new_seed(bpy.types.Operator):
         # Short enough to note down, and never the same as the last.
         own.seed = (own.seed + random.randrange(1, 100_000)) % 100_000
         return {"FINISHED"}
+
+
+def _send_edits(city: bpy.types.Collection, shapes: ShapeSnapshot, job: Job) -> None:
+    """Give a job the plan's wires as they now are, and the changes that wait."""
+    root, folder = root_of(city), job.folder / PLAN_FOLDER
+    sketches = {
+        name: shapes.sketch_of(each) if each.parent == root else sketch_of(each, root.matrix_world)
+        for name, each in plan_objects(city).items()
+    }
+    folder.mkdir(exist_ok=True)
+    save_sketches(sketches, folder)
+    send_changes(city, job.folder / CHANGES_FILE)
 
 
 def _drawings(scene: bpy.types.Scene) -> list[bpy.types.Object]:

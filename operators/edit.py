@@ -8,7 +8,7 @@ from ..core.generate.sketches.sketch import FOOTPRINTS, STREETS, load_sketches
 from ..core.geometry.street_kinds import Control, StreetClass
 from ..jobs.job import Job
 from ..jobs.messages import NEW_PLAN
-from ..scene.sketches import plan_objects, set_on_selection, show_plan
+from ..scene.sketches import plan_objects, selected_values, set_on_selection, show_plan
 from .inputs import CityOperator
 
 
@@ -115,6 +115,8 @@ class CITYWRIGHT_OT_set_height(_SetOnSelection):
     )
 
     def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> set[str]:
+        if heights := selected_values(context.edit_object, "height"):
+            self.height = max(heights)
         return set(context.window_manager.invoke_props_dialog(self))
 
     def execute(self, context: bpy.types.Context) -> set[str]:

@@ -15,7 +15,7 @@ from ..core.io.packed_head import credit_of, head_of
 from ..core.io.saved_files import file_name
 from .stored_settings import as_found, for_new_blend, for_open_blend, moved_path, stored_files
 
-STORAGE_VERSION = 2
+STORAGE_VERSION = 3
 """Of the custom properties below, as a .blend holds them."""
 VERSION, SAVED_CITY, SETTINGS = "citywright_version", "citywright_city", "citywright_settings"
 ROLE, MADE = "citywright_role", "citywright_made"

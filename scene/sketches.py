@@ -131,6 +131,13 @@ def _mesh_of(name: str, sketch: Sketch) -> bpy.types.Mesh:
     return mesh
 
 
+def selected_values(edited: bpy.types.Object, name: str) -> list[float]:
+    """A number that the faces have which are selected in Edit Mode."""
+    mesh = bmesh.from_edit_mesh(edited.data)
+    layer = mesh.faces.layers.float.get(name)
+    return [] if layer is None else [each[layer] for each in mesh.faces if each.select]
+
+
 def set_on_selection(edited: bpy.types.Object, name: str, value: float) -> int:
     """Set a sketch's value on what is selected in Edit Mode, and say on how many."""
     kind, domain = ATTRIBUTES[name]

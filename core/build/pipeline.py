@@ -5,20 +5,29 @@ it. Its entry holds only the fields of the city that it replaced. One that repla
 on as it got it, so that what follows is still found.
 """
 
+from collections.abc import Collection
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
 
 from ..city.assets import shipped
+from ..city.changes import merged
 from ..city.city import City
-from ..city.editing import with_edits_applied
+from ..city.displaced import as_generated
+from ..city.editing import with_edits_restated
+from ..city.edits import Edits
+from ..city.paint import strokes_of
 from ..city.places import is_download
 from ..city.settings import Settings
 from ..city.settings.declare import suggestion
 from ..errors import CitywrightError
+from ..generate.decisions.apply_edits import apply_edits, shows, with_fresh_traffic
 from ..generate.fractal.code_file import SUFFIX as CODE_SUFFIX
+from ..generate.town_scale import GROWN, scaled_settings, with_heights_scaled
 from ..io.archive import digest
+from ..io.faults import naming
 from ..io.recipes import read_recipe
 from ..io.saved_city import stored_settings
+from ..io.saved_edits import read_edits
 from ..progress import Progress, silent
 from .cache import cached_copy
 from .stage_inputs import StageInputs
@@ -50,6 +59,25 @@ def settings_for(source: str | Path) -> Settings:
 def make_city(settings: Settings, progress: Progress = silent, start: City | None = None) -> City:
     """Run the stages, from `start` if given, else from the source that the settings name."""
     return _Run(settings, progress, start).finish()
+
+
+def generate_city(
+    settings: Settings,
+    progress: Progress,
+    start: City | None,
+    edits: Edits,
+    outdated: Collection[str] | None = None,
+) -> City:
+    """The same with the edits only listed. `outdated` names a finished start's stages that must run."""
+    return _Run(settings, progress, start).generated(edits, outdated)
+
+
+def with_named_edits(edits: Edits, settings: Settings) -> Edits:
+    """The edits, and then those of the file that the settings name."""
+    if not settings.town.edits:
+        return edits
+    with naming("town.edits"):
+        return merged(edits, read_edits(Path(settings.town.edits)))
 
 
 def survey_city(settings: Settings, progress: Progress = silent) -> City:
@@ -91,6 +119,7 @@ class _Run:
         self, settings: Settings, progress: Progress, start: City | None = None, depth: int = 0
     ) -> None:
         self.settings, self.city = settings, start or City()
+        self._scaled = scaled_settings(settings)
         self._key: str | None = None
         """Stands for the city. Its digest is as dear as packing it, and waits until it is needed."""
         self._context = StageContext(progress, lambda source: load_city(source, progress, depth))
@@ -98,34 +127,68 @@ class _Run:
             self._pass_through(SOURCE)
 
     def finish(self, *, infer_streets: bool = True) -> City:
+        settings, edits, made_with = self.settings, self.city.edits, self.city.settings
+        if made_with is None or made_with.town.edits != settings.town.edits:
+            edits = with_named_edits(edits, settings)
+        city = self.generated(edits, None, infer_streets=infer_streets)
+        if shows(city, edits, settings):
+            city = with_edits_restated(city)
+        else:
+            city = apply_edits(city, edits, settings, self._context.progress)
+        return with_fresh_traffic(city, settings)
+
+    def generated(
+        self, edits: Edits, outdated: Collection[str] | None, *, infer_streets: bool = True
+    ) -> City:
         settings, first, made_with = self.settings, self.city, self.city.settings
-        # No stage sees the rest, so none can lose it, and none runs again for its sake.
-        seen = made_with and made_with.only(*ALL_READS)
-        self.city = replace(first, settings=seen, tile_anchor=None, edits=())
-        has_streets = infer_streets or settings.streets.method in ("lsystem", "morphogenesis")
-        # A finished city has been through every stage. It goes through one again only if that
-        # stage's own settings have changed, or an earlier stage has moved the plan.
-        moved = made_with is None
-        for stage in (each for each in STAGES if has_streets or each not in STREET_STAGES):
-            if moved or (made_with and any(made_with[it] != settings[it] for it in stage.owns)):
-                if stage.has_work(settings):
-                    self._pass_through(stage)
-                moved |= stage.moves_plan
-        city = with_edits_applied(replace(self.city, edits=first.edits))
+        stages = self._due(outdated, infer_streets=infer_streets)
+        city, height = first, made_with.town.height if made_with else 1.0
+        if stages:
+            # No stage sees the rest, so none can lose it, and none runs again for its sake.
+            seen = made_with and scaled_settings(made_with).only(*ALL_READS)
+            city, height = with_heights_scaled(as_generated(first), 1 / height), 1.0
+            self.city = replace(city, settings=seen, tile_anchor=None, edits=(), inputs={})
+            for stage in stages:
+                self._pass_through(stage, strokes_of(edits, *stage.paints))
+            city = self.city
+        if height != settings.town.height:
+            city = with_heights_scaled(as_generated(city), settings.town.height / height)
         if city.is_empty:
             raise CitywrightError(
                 "source.file: there is nothing to build; choose a preset, a file, "
                 "a fabric.generator, or a streets.method that grows streets"
             )
-        source = (made_with or settings).source
-        anchor = first.tile_anchor or city.ground_bounds(settings)[:2]
-        return replace(city, tile_anchor=anchor, settings=replace(settings, source=source))
+        return replace(
+            city,
+            edits=edits,
+            tile_anchor=first.tile_anchor or city.ground_bounds(settings)[:2],
+            settings=replace(settings, source=(made_with or settings).source),
+        )
 
-    def _pass_through(self, stage: Stage) -> None:
-        city, settings = self.city, self.settings.only(*stage.reads)
+    def _due(self, outdated: Collection[str] | None, *, infer_streets: bool) -> list[Stage]:
+        """A finished city goes through a stage again only if that is outdated, or the plan has moved."""
+        wanted, made_with = self._scaled, self.city.settings
+        if outdated is None and made_with is not None:
+            before = scaled_settings(made_with)
+            outdated = [
+                it.name for it in STAGES if any(before[key] != wanted[key] for key in it.owns)
+            ]
+        has_streets = infer_streets or wanted.streets.method in GROWN
+        due, moved = [], made_with is None
+        for stage in (each for each in STAGES if has_streets or each not in STREET_STAGES):
+            if moved or stage.name in (outdated or ()):
+                due += [stage] if stage.has_work(wanted) else []
+                moved |= stage.moves_plan
+        return due
+
+    def _pass_through(self, stage: Stage, paint: Edits = ()) -> None:
+        city, settings = (
+            replace(self.city, edits=paint) if paint else self.city,
+            self._scaled.only(*stage.reads),
+        )
         inputs = StageInputs(settings, settings_for, MOST_NESTED_SOURCES)
-        self._key = self._key or digest(city)
-        key = digest([stage.name, inputs.digest, self._key])
+        self._key = self._key or digest(self.city)
+        key = digest([stage.name, inputs.digest, self._key, paint])
         made: list[City] = []
 
         def make() -> _Change:
@@ -135,6 +198,8 @@ class _Run:
         change = cached_copy(key, _Change, make, inputs.are_untouched)
         if not made:
             self._context.progress(f"Reusing the {stage.name}", 1.0)
-        self.city = change.made_to(city)
+        self.city = (
+            replace(change.made_to(city), edits=self.city.edits) if paint else change.made_to(city)
+        )
         if change.names:
             self._key = key if inputs.are_untouched() else None

@@ -155,7 +155,7 @@ class CityPlan:
     def _sorted(self, city: City) -> _Sorted:
         surroundings = _cached_surroundings if self.is_cached else surroundings_of
         plan = plan_buildings(city, self._settings, surroundings)
-        rows = rows_by_region(self.regions, plan.anchors)
+        rows = (it[~plan.is_context[it]] for it in rows_by_region(self.regions, plan.anchors))
         return _Sorted(plan, dict(zip(self.regions, rows, strict=True)))
 
     def _decoded_at(self, detail: int) -> _Sorted:

@@ -11,6 +11,7 @@ from ..city.city import City
 from ..city.settings import Settings
 from ..city.tagged_features import TaggedFeatures
 from ..errors import CitywrightError, warn
+from ..generate.town_scale import cut_to_size, is_cut_to_size
 from ..geometry.graph import StreetGraph
 from ..progress import Progress
 
@@ -37,6 +38,8 @@ class Stage:
     has_work: Callable[[Settings], bool] = lambda _: True
     moves_plan: bool = True
     """Whether a finished city must go through all later stages after this one."""
+    paints: tuple[str, ...] = ()
+    """The layers of paint that it reads, as the edits of the city that it is given."""
 
     @property
     def reads(self) -> tuple[str, ...]:
@@ -48,6 +51,10 @@ def _source(_: City, settings: Settings, context: StageContext) -> City:
     from ..generate.source import read_source
 
     return read_source(settings, context.progress)
+
+
+def _size(city: City, settings: Settings, _: StageContext) -> City:
+    return cut_to_size(city, settings.town.size)
 
 
 def _fabric(city: City, settings: Settings, context: StageContext) -> City:
@@ -144,6 +151,7 @@ STREET_STAGES = (
     Stage("lots", _lots, ("lots",), ("site", "streets.method"), has_work=_has_streets),
 )
 STAGES = (
+    Stage("size", _size, ("town.size",), has_work=is_cut_to_size),
     Stage(
         "fabric",
         _fabric,
@@ -157,10 +165,11 @@ STAGES = (
         ("fractal",),
         ("source.ground",),
         has_work=lambda it: it.fractal.operation != "none",
+        paints=("amount", "pins"),
     ),
     Stage("terrain", _terrain, ("terrain",), ("site.size", "roads.margin"), moves_plan=False),
     *STREET_STAGES,
 )
 """Those after the source."""
-ALL_READS = tuple(dict.fromkeys(key for stage in (SOURCE, *STAGES) for key in stage.reads))
+ALL_READS = ("town", *dict.fromkeys(key for stage in (SOURCE, *STAGES) for key in stage.reads))
 """All the settings that decide a city's plan, as against its look."""

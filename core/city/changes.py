@@ -56,6 +56,7 @@ def with_changes(edits: Edits, changes: Iterable[Change]) -> Edits:
         numbers.setdefault(_key(type(edit), vars(edit)), []).append(number)
     for new, change in enumerate(changes, len(edits)):
         if change.get("forget") and change.keys() <= {"forget", "kind", "layer"}:
+            _taken_apart({"kind": change.get("kind") or Stroke.KIND})
             kept = {number: it for number, it in kept.items() if not _is_among(it, change)}
             continue
         kind, given = _taken_apart({key: change[key] for key in change if key != "forget"})
@@ -72,6 +73,38 @@ def with_changes(edits: Edits, changes: Iterable[Change]) -> Edits:
         if stated(edit) <= {"at", "id"}:
             del kept[number]
     return tuple(kept.values())
+
+
+def check_changes(changes: Iterable[Change]) -> None:
+    """Refuse a change that makes no sense. Values that many buildings are given are checked once."""
+    seen = set()
+    for change in changes:
+        values = repr([(key, it) for key, it in change.items() if key not in ("at", "id")])
+        if values in seen and "at" in change:
+            place_of(change["at"])
+        else:
+            with_changes((), [change])
+        seen.add(values)
+
+
+def without_outdated(
+    waiting: list[dict[str, Any]], new: list[dict[str, Any]], ignoring: str
+) -> list[dict[str, Any]]:
+    """The changes less those that set nothing but what a new one sets again, as a slider's do."""
+
+    def matter(change: Change) -> str:
+        return repr(
+            [
+                change.get("kind"),
+                change.get("at"),
+                change.get("id"),
+                sorted(change.keys() - {ignoring}),
+            ]
+        )
+
+    kinds = (BuildingEdit.KIND, StreetEdit.KIND, BlockEdit.KIND)
+    again = {matter(each) for each in new if each.get("kind") in kinds and "forget" not in each}
+    return [each for each in waiting if matter(each) not in again] if again else waiting
 
 
 def stated(edit: Edit) -> set[str]:
@@ -127,10 +160,15 @@ def _joined(earlier: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
     if isinstance(given.get("locked", ()), bool | None):
         given = {**given, "lock": given["locked"]}
         del given["locked"]
-    is_unlocked = "lock" in given and not given["lock"]
-    if (is_unlocked and not earlier.get("drawn")) or given.get("deleted"):
-        outdated |= {"locked", "lock", "own_object"} if given.get("deleted") else {"locked"}
-    return {key: value for key, value in earlier.items() if key not in outdated} | given
+    joined = {key: value for key, value in earlier.items() if key not in outdated} | given
+    if earlier.get("locked"):
+        joined["at"] = earlier["at"]  # Where the generator put it, though it may have been moved.
+    is_held = any(joined.get(key) for key in ("lock", "own_object", "drawn"))
+    if given.get("deleted"):
+        joined |= dict.fromkeys(("locked", "lock", "own_object", "drawn"))
+    elif given.keys() & {"lock", "own_object"} and not is_held:
+        joined["locked"] = None
+    return joined
 
 
 def _key(kind: type, values: Mapping[str, Any]) -> object:
@@ -143,7 +181,7 @@ def _is_same(edit: Edit, given: Mapping[str, Any]) -> bool:
             return bool(edit.id)
         case BuildingEdit() | StreetEdit() | BlockEdit() | JunctionEdit():
             reach = NAMESAKE_REACH if given.get("id") else SAME_PLACE
-            if isinstance(edit, BuildingEdit) and edit.id and edit.locked:
+            if isinstance(edit, BuildingEdit) and edit.id and edit.drawn:
                 return True  # Its id is its own for good, however far it was moved.
             return math.dist(edit.at, place_of(given.get("at"))) <= reach
         case Stroke() | Rerouting():
@@ -154,3 +192,9 @@ def _is_among(edit: Edit, change: Change) -> bool:
     """Whether an edit is of the kind and the layer that a change names, as far as it names them."""
     is_of_layer = change.get("layer") in (None, getattr(edit, "layer", ""))
     return change.get("kind") in (None, edit.KIND) and is_of_layer
+
+
+def merged(edits: Edits, others: Edits) -> Edits:
+    """The edits, and after them those of the others that they lack."""
+    known = {repr(edit) for edit in edits}
+    return with_changes(edits, (as_stored(it) for it in others if repr(it) not in known))

@@ -1,4 +1,4 @@
-"""Recording what the artist decides about a building, and making a generated city show it.
+"""Making a generated city show what the artist decided about its buildings.
 
 Generators number their buildings afresh, so an edit holds to a place first and to an id second.
 Applying the edits twice gives what applying them once does.
@@ -12,78 +12,130 @@ import shapely
 
 from ..errors import CitywrightError, warn
 from ..geometry.arrays import Ints, mask_of, objects
-from .city import City, Footprints
-from .edits import STYLE_TAG, BuildingEdit, LockedVolume, place_of
-from .footprints.outlines import unique_ids
+from .changes import NAMESAKE_REACH, with_changes
+from .city import LOT_ID, STOREY_HEIGHT, City, Footprints
+from .displaced import as_generated, with_displaced
+from .edits import (
+    OWN_OBJECT_TAG,
+    ROLL_TAG,
+    STYLE_TAG,
+    BuildingEdit,
+    Edits,
+    of_kind,
+    place_of,
+    spoken,
+)
+from .locking import volumes_of, with_locked_buildings
 
-NAMESAKE_REACH = 25.0
-"""Metres within which a building with an edit's id is the same one moved, and no stranger."""
-_SHARED_WALL = 0.05
-"""Metres by which neighbours may overlap."""
-_SAME_OUTLINE = 1e-3
-"""Metres, well over what saving a city rounds away."""
-_NOWHERE = -1
-_HEIGHT_TAGS = ("height", "min_height", "building:levels", "building:min_level", "roof:height")
+HEIGHT_TAGS = ("height", "min_height", "building:levels", "building:min_level", "roof:height")
+"""Those that a new height outdates."""
 _ROOF_TAGS = ("roof:height", "roof:levels", "roof:angle")
+_ROOF_OVER_STOREYS = {"flat": 0.8}
+_USUAL_ROOF = 2.0
+"""Metres added to a number of storeys: for a parapet, or else for a roof that may be pitched."""
+_NOWHERE = -1
 
 
-def edit_building(
-    city: City,
-    at: tuple[float, float],
-    *,
-    height: float | None = None,
-    style: str | None = None,
-    roof: str | None = None,
-    colour: str | None = None,
-    locked: bool | None = None,
-) -> City:
-    """The city with what is named decided for the building at a place. Earlier decisions stay."""
-    at = place_of(tuple(at))
-    row, *rows = _rows_of(city.buildings, (BuildingEdit(at), *city.edits)).tolist()
-    if row == _NOWHERE:
-        raise CitywrightError(f"at: there is no building at {_spoken(at)}; choose a point of one")
-    others = tuple(edit for edit, its in zip(city.edits, rows, strict=True) if its != row)
-    earlier = [edit for edit, its in zip(city.edits, rows, strict=True) if its == row]
-    decided: dict[str, Any] = {}
-    given = {"height": height, "style": style, "roof": roof, "colour": colour}
-    for values in (*map(vars, earlier), given):
-        decided |= {name: values[name] for name in given if values[name] is not None}
-    # The middle, which a slightly different outline still covers.
-    middle = shapely.point_on_surface(city.buildings.outlines[row])
-    edit = BuildingEdit((middle.x, middle.y), city.buildings.ids[row], **decided)
-    city = _changed(city, [(edit, row)])
-    if any(each.locked for each in earlier) if locked is None else locked:
-        edit = replace(edit, locked=_volumes_of(city, row))
-    return replace(city, edits=(*others, edit) if decided or edit.locked else others)
+def edit_building(city: City, at: tuple[float, float], **values: Any) -> City:
+    """The city with what is named decided for the building at a place. Earlier decisions stay.
+
+    It has no edit of another kind: those need `generate.decisions`.
+    """
+    change = {"kind": BuildingEdit.KIND, **building_at(city, at), **values}
+    base = replace(as_generated(city), edits=with_changes(city.edits, [change]))
+    return with_displaced(base, with_edits_applied(base))
+
+
+def building_at(city: City, at: tuple[float, float]) -> dict[str, Any]:
+    """The `at` and the `id` by which an edit names the building at a place, be it deleted or not."""
+    place = place_of(tuple(at))
+    gone = city.displaced.originals.buildings if city.displaced else Footprints()
+    for buildings in (city.buildings, gone):
+        for row in np.flatnonzero(shapely.intersects_xy(buildings.outlines, *place)):
+            return name_of(buildings, row)
+    raise CitywrightError(f"at: there is no building at {spoken(place)}; choose a point of one")
+
+
+def name_of(buildings: Footprints, row: int) -> dict[str, Any]:
+    """A building's id, and its middle, which a slightly different outline still covers."""
+    middle = shapely.point_on_surface(buildings.outlines[row])
+    return {"at": (middle.x, middle.y), "id": buildings.ids[row]}
+
+
+def with_locks_filled(city: City, edits: Edits) -> Edits:
+    """The edits, with each new lock holding its building as this city has it."""
+    wanted = [it for it in of_kind(edits, BuildingEdit) if it.is_locked and not it.locked]
+    rows = dict(zip(map(id, wanted), _rows_of(city.buildings, wanted).tolist(), strict=True))
+    return tuple(
+        replace(edit, locked=volumes_of(city, row), id=city.buildings.ids[row])
+        if isinstance(edit, BuildingEdit) and (row := rows.get(id(edit), _NOWHERE)) != _NOWHERE
+        else edit
+        for edit in edits
+    )
 
 
 def with_edits_applied(city: City) -> City:
-    """The city as its edits have it. One whose building is gone is kept, in case that comes back."""
-    if not city.edits:
+    """The city as its buildings' edits have it. One whose building is gone is kept for its return."""
+    if not of_kind(city.edits, BuildingEdit):
         return city
-    city = _with_locked_buildings(city)
-    found = list(zip(city.edits, _rows_of(city.buildings, city.edits).tolist(), strict=True))
-    for edit in (edit for edit, row in found if row == _NOWHERE):
-        warn(
-            f"the building that you edited at {_spoken(edit.at)} is gone; "
-            "undo the change and lock it, if you want to keep it"
-        )
-    # The edit of a building that had to make way must not fall on the locked one.
-    held = {row for edit, row in found if edit.locked}
-    live = [(edit, row) for edit, row in found if row != _NOWHERE]
-    for edit in (edit for edit, row in live if row in held and not edit.locked):
-        warn(f"the building that you edited at {_spoken(edit.at)} is gone; a locked one is there")
-    return _changed(city, [(edit, row) for edit, row in live if edit.locked or row not in held])
+    city = replace(city, edits=with_locks_filled(city, city.edits))
+    edits = of_kind(city.edits, BuildingEdit)
+    locked, loose = [it for it in edits if it.locked], [it for it in edits if not it.locked]
+    city, held = with_locked_buildings(city, locked)
+    found, taken = list(zip(locked, held.tolist(), strict=True)), set(held.tolist())
+    for edit, row in zip(loose, _rows_of(city.buildings, loose, held).tolist(), strict=True):
+        if row != _NOWHERE and row not in taken:
+            found.append((edit, row))
+        elif not edit.deleted:
+            mend = "a locked one is there" if row in taken else "undo and lock it, to keep it"
+            warn(f"the building that you edited at {spoken(edit.at)} is gone; {mend}")
+    city = _changed(city, found)
+    deleted = [row for edit, row in found if edit.deleted]
+    return without_buildings(city, np.array(deleted, np.int64))
 
 
-def _rows_of(buildings: Footprints, edits: tuple[BuildingEdit, ...]) -> Ints:
-    """Each edit's building: the one at its place, or else its namesake nearby."""
-    places, rows = shapely.points([edit.at for edit in edits]), np.full(len(edits), _NOWHERE)
+def with_edits_restated(city: City) -> City:
+    """A city that shows its edits, with their values put back where a GIS has changed them."""
+    edits = [it for it in of_kind(city.edits, BuildingEdit) if not it.deleted]
+    found = zip(edits, _rows_of(city.buildings, edits).tolist(), strict=True)
+    own = [(it, row) for it, row in found if row != _NOWHERE and city.buildings.ids[row] == it.id]
+    return _changed(city, own) if own else city
+
+
+def without_buildings(city: City, rows: Ints) -> City:
+    """The city less some buildings and their parts."""
+    if not len(rows):
+        return city
+    gone = set(city.buildings.ids[rows])
+    return replace(
+        city,
+        buildings=city.buildings.take(~mask_of(rows, len(city.buildings))),
+        parts=city.parts.take(np.array([name not in gone for name in city.parts.ids], bool)),
+    )
+
+
+def _rows_of(buildings: Footprints, edits: list[BuildingEdit], held: Ints | None = None) -> Ints:
+    """Each edit's building: the one at its place, or else its namesake nearby.
+
+    Where lots were laid out anew it is else the nearest that no other edit has, and that is not `held`.
+    """
+    rows = np.full(len(edits), _NOWHERE)
+    if not edits:
+        return rows
+    places = shapely.points([edit.at for edit in edits])
     edit, near = shapely.STRtree(buildings.outlines).query(places, "dwithin", NAMESAKE_REACH)
     is_namesake = buildings.ids[near] == objects(each.id for each in edits)[edit]
-    is_there = shapely.intersects(buildings.outlines[near], places[edit])
-    for match in (is_namesake, is_there, is_namesake & is_there):
+    distances = shapely.distance(buildings.outlines[near], places[edit])
+    for match in (is_namesake, distances == 0, is_namesake & (distances == 0)):
         rows[edit[match]] = near[match]
+    taken = {*rows.tolist(), *(() if held is None else held.tolist())}
+    waiting = np.flatnonzero(rows[edit] == _NOWHERE)
+    for pair in waiting[np.argsort(distances[waiting], kind="stable")].tolist():
+        its, row = edits[edit[pair]], int(near[pair])
+        are_lots = its.id.startswith(LOT_ID) and buildings.ids[row].startswith(LOT_ID)
+        if are_lots and not its.deleted and rows[edit[pair]] == _NOWHERE and row not in taken:
+            rows[edit[pair]] = row
+            taken.add(row)
     return rows
 
 
@@ -93,15 +145,17 @@ def _changed(city: City, found: list[tuple[BuildingEdit, int]]) -> City:
         {name: np.array(getattr(table, name)) for name in ("heights", "min_heights", "tags")}
         for table in (city.buildings, city.parts)
     )
+    parts_by_id: dict[str, list[int]] = {city.buildings.ids[row]: [] for _, row in found}
+    for part, name in enumerate(city.parts.ids.tolist()):
+        parts_by_id.get(name, []).append(part)
     for edit, row in found:
-        own = np.flatnonzero(city.parts.ids == city.buildings.ids[row])
-        height = buildings["heights"][row]
-        stretch = (edit.height or height) / height
+        own, height = parts_by_id[city.buildings.ids[row]], buildings["heights"][row]
+        wanted = _height_of(edit, buildings["tags"][row]) or height
         top = parts["heights"][own].max(initial=0)
-        _change(buildings, row, edit, stretch, has_roof=True)
-        buildings["heights"][row] = edit.height or height
-        for part in own.tolist():
-            _change(parts, part, edit, stretch, has_roof=parts["heights"][part] == top)
+        _change(buildings, row, edit, wanted / height, is_top=True)
+        buildings["heights"][row] = wanted
+        for part in own:
+            _change(parts, part, edit, wanted / height, is_top=parts["heights"][part] == top)
     return replace(
         city,
         buildings=city.buildings.with_columns(**buildings),
@@ -109,78 +163,33 @@ def _changed(city: City, found: list[tuple[BuildingEdit, int]]) -> City:
     )
 
 
+def _height_of(edit: BuildingEdit, tags: dict[str, str]) -> float | None:
+    if edit.height or not edit.storeys:
+        return edit.height
+    roof = edit.roof or tags.get("roof:shape", "")
+    return edit.storeys * STOREY_HEIGHT + _ROOF_OVER_STOREYS.get(roof, _USUAL_ROOF)
+
+
 def _change(
-    columns: dict[str, Any], row: int, edit: BuildingEdit, stretch: float, *, has_roof: bool
+    columns: dict[str, Any], row: int, edit: BuildingEdit, stretch: float, *, is_top: bool
 ) -> None:
-    tags, roof = columns["tags"][row], edit.roof if has_roof else None
-    outdated = [*(_HEIGHT_TAGS if stretch != 1 else ())]
+    tags, roof = columns["tags"][row], edit.roof if is_top else None
+    outdated = [*(HEIGHT_TAGS if stretch != 1 else ()), *(["shop"] if edit.use else ())]
     outdated += _ROOF_TAGS if roof not in (None, tags.get("roof:shape")) else ()
-    decided = {STYLE_TAG: edit.style, "roof:shape": roof, "building:colour": edit.colour}
+    decided = {
+        STYLE_TAG: edit.style,
+        ROLL_TAG: edit.roll,
+        OWN_OBJECT_TAG: edit.own_object,
+        "roof:shape": roof,
+        "roof:colour": edit.roof_colour,
+        "building:colour": edit.colour,
+        "building:levels": edit.storeys if is_top and not edit.height else None,
+        "building": "retail" if edit.use == "shop" else edit.use,
+        "shop": "yes" if edit.use == "shop" else None,
+    }
     # A new dict, since other rows and other cities share the old one.
-    tags = {key: value for key, value in tags.items() if key not in outdated}
-    columns["tags"][row] = tags | {key: value for key, value in decided.items() if value}
+    new = {key: value for key, value in tags.items() if key not in outdated}
+    new |= {key: str(value) for key, value in decided.items() if value}
+    columns["tags"][row] = tags if new == tags else new
     columns["heights"][row] *= stretch
     columns["min_heights"][row] *= stretch
-
-
-def _volumes_of(city: City, row: int) -> tuple[LockedVolume, ...]:
-    parts = city.parts.take(city.parts.ids == city.buildings.ids[row])
-    own = Footprints.concatenate([city.buildings.take(np.array([row])), parts])
-    outlines = shapely.to_wkt(own.outlines, rounding_precision=-1)
-    columns = outlines, own.heights.tolist(), own.min_heights.tolist(), map(dict, own.tags)
-    return tuple(LockedVolume(*each) for each in zip(*columns, strict=True))
-
-
-def _footprints_of(volumes: tuple[LockedVolume, ...], name: str) -> Footprints:
-    return Footprints(
-        shapely.from_wkt([each.outline for each in volumes]),
-        np.array([each.height for each in volumes]),
-        np.array([each.min_height for each in volumes]),
-        objects(name for _ in volumes),
-        objects(dict(each.tags) for each in volumes),
-    )
-
-
-def _with_locked_buildings(city: City) -> City:
-    """With every locked building as it was, in the place of those that have been put on its ground."""
-    locked = [_footprints_of(edit.locked, edit.id) for edit in city.edits if edit.locked]
-    if not locked:
-        return city
-    index = shapely.STRtree(city.buildings.outlines)
-    lost = [each for each in locked if not _stands(each, city.buildings, index)]
-    if not lost:
-        return city
-    back = Footprints.concatenate(each.take(np.array([0])) for each in lost)
-    cores = shapely.buffer(back.outlines, -_SHARED_WALL)
-    razed = mask_of(index.query(cores, "intersects")[1], len(city.buildings))
-    streets = shapely.STRtree(city.streets.lines[city.streets.levels == 0])
-    for core in cores[np.unique(streets.query(cores, "intersects")[0])]:
-        place = _spoken(shapely.point_on_surface(core).coords[0])
-        warn(f"a street runs through the locked building at {place}; move it, or unlock that")
-    others = city.buildings.take(~razed)
-    ids = unique_ids(np.concatenate([back.ids, others.ids]))
-    renamed = dict(zip(others.ids, ids[len(back) :], strict=True))
-    parts = city.parts.take(np.array([name in renamed for name in city.parts.ids], bool))
-    own_parts = [
-        each.take(np.arange(1, len(each))).with_columns(ids=name)
-        for each, name in zip(lost, ids, strict=False)
-    ]
-    return replace(
-        city,
-        buildings=Footprints.concatenate([others, back]).with_columns(ids=np.roll(ids, -len(back))),
-        parts=Footprints.concatenate(
-            [parts.with_columns(ids=objects(renamed[name] for name in parts.ids)), *own_parts]
-        ),
-    )
-
-
-def _stands(locked: Footprints, buildings: Footprints, index: shapely.STRtree) -> bool:
-    """Whether the building in the first row is among the buildings."""
-    near = buildings.take(index.query(locked.outlines[0]))
-    is_same = shapely.hausdorff_distance(near.outlines, locked.outlines[0]) < _SAME_OUTLINE
-    is_same &= near.heights == locked.heights[0]
-    return any(tags == locked.tags[0] for tags in near.tags[is_same])
-
-
-def _spoken(at: tuple[float, ...]) -> str:
-    return f"({at[0]:.0f}, {at[1]:.0f})"

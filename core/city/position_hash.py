@@ -44,6 +44,11 @@ class PositionHash:
         bits = self.mixed_with([zlib.crc32(name.encode())]).keys >> np.uint64(11)
         return np.asarray(low + bits / 2.0**53 * np.subtract(high, low))
 
+    def normal(self, name: str, deviation: float) -> Floats:
+        """A number about 0 for each thing, by the Box-Muller transform."""
+        radii = deviation * np.sqrt(-2 * np.log1p(-self.uniform(name)))
+        return np.asarray(radii * np.cos(self.uniform(f"{name} phase", 0, 2 * np.pi)))
+
     def integers(self, name: str, counts: ArrayLike) -> Ints:
         """A whole number from 0 to `counts` - 1 for each thing."""
         return self.uniform(name, 0, counts).astype(np.int64)

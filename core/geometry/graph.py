@@ -167,9 +167,11 @@ class StreetGraph(Table):
         return self.take(parent).with_columns(lines=pieces).with_controls_of(self)
 
     def dissolved(
-        self, alike: Sequence[str] = ("classes", "levels", "one_way", "births")
+        self,
+        alike: Sequence[str] = ("classes", "levels", "one_way", "births"),
+        kinds: Ints | None = None,
     ) -> StreetGraph:
-        """Join edges across nodes of degree 2 where the named columns agree.
+        """Join edges across nodes of degree 2 where the named columns agree, and any `kinds`.
 
         A joined edge takes its other columns from its longest piece.
         """
@@ -177,8 +179,11 @@ class StreetGraph(Table):
             return self
         first, second = self.arm_pairs()
         joins = self.degrees[self.ends.ravel()[first]] == 2
-        for name in alike:
-            joins &= getattr(self, name)[first // 2] == getattr(self, name)[second // 2]
+        for values in (
+            *(getattr(self, name) for name in alike),
+            *([] if kinds is None else [kinds]),
+        ):
+            joins &= values[first // 2] == values[second // 2]
         joins &= ~self.one_way[first // 2] | (first % 2 != second % 2)
         partners = np.full(2 * len(self), UNPAIRED)
         partners[first[joins]], partners[second[joins]] = second[joins], first[joins]

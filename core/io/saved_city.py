@@ -24,7 +24,8 @@ from ..geometry.table import Table
 from .files import replacing
 from .garbage import no_garbage_collection
 from .geojson import json_documents
-from .packing import first_bytes, read_bytes
+from .packing import first_bytes, occurrences, read_bytes
+from .saved_displaced import stored_displaced
 from .saved_edits import stored_edits
 from .saved_files import for_saved_city
 from .saved_layout import (
@@ -50,7 +51,8 @@ _json = json.JSONEncoder(
 
 def portable(city: City, folder: Path | None) -> City:
     """The city as it is saved in a folder, to be moved or given away."""
-    return replace(city, settings=city.settings and for_saved_city(city.settings, folder))
+    settings = city.settings and for_saved_city(city.settings, folder)
+    return replace(city, settings=settings, inputs=city.inputs if folder is None else {})
 
 
 def write_city(city: City, path: Path) -> None:
@@ -80,6 +82,9 @@ def stored_settings(path: Path) -> Settings | None:
     encoding = wide_encoding(start) or "utf-8"
     if not start.decode(encoding, errors="ignore").lstrip("\ufeff \t\r\n").startswith("{"):
         return None
+    # Another map may be too large to hold, and is read only as far as it is cropped.
+    if encoding == "utf-8" and not occurrences(path, b'"citywright"'):
+        return None
     data = read_bytes(path)
     if b'"citywright"' not in (data.replace(b"\0", b"") if wide_encoding(data) else data):
         return None
@@ -102,6 +107,8 @@ def _member(city: City) -> dict[str, Any]:
         "picture_grid": city.picture_grid and asdict(city.picture_grid),
         "tile_anchor": city.tile_anchor,
         "edits": stored_edits(city.edits),
+        "displaced": stored_displaced(city),
+        "inputs": dict(city.inputs),
         "records": {name: [*map(_finite, series)] for name, series in city.records.items()},
         "terrain": city.terrain and _packed(city.terrain),
     }
@@ -149,7 +156,10 @@ def _column(values: NDArray[Any]) -> list[Any]:
 
 def _street_rows(streets: StreetGraph) -> list[dict[str, Any]]:
     rows = _rows(streets, STREET_PROPERTIES)
-    return [row | {"class": StreetClass(row["class"]).name.lower()} for row in rows]
+    return [
+        row | {"class": StreetClass(row["class"]).name.lower()} | ({"tags": tags} if tags else {})
+        for row, tags in zip(rows, streets.tags, strict=True)
+    ]
 
 
 def _in_degrees(shapes: Geometries, origin: Georeference) -> list[str | None]:

@@ -8,7 +8,7 @@ from ..errors import CitywrightError, warn
 from .recipes import named_files
 from .saved_files import with_files_found
 
-VERSION = 2
+VERSION = 3
 METRE_DECIMALS = 4
 
 FOOTPRINT_PROPERTIES = {

@@ -26,6 +26,7 @@ from .coordinates import LocalFrame, frame_about, settled_system, strays
 from .faults import warn_skipped
 from .features import Features, MapFile, unnested
 from .limits import MOST_BYTES, MOST_EXTENT, MOST_HEIGHT, check_bytes
+from .saved_displaced import with_stored_displaced
 from .saved_edits import edits_in
 from .saved_layout import AREA_KINDS, METRE_DECIMALS, STREET_PROPERTIES, settings_in
 from .saved_provenance import provenance_in
@@ -79,7 +80,11 @@ def open_city(layer: MapFile, settings: Settings) -> City:
     complete = not np.isnan([*buildings.heights, *parts.heights]).any()
     if not (complete and len(ids) == len(buildings) and ids.issuperset(parts.ids)):
         buildings, parts = finished(buildings, parts, settings.random("heights"))
-    streets = _streets(features.take(kinds == "street"), features.take(kinds == "junction"))
+    streets = _streets(
+        features.take(kinds == "street"),
+        nested[kinds == "street"],
+        features.take(kinds == "junction"),
+    )
     areas: dict[str, Any] = {
         name: features.shapes[kinds == kind] for kind, name in AREA_KINDS.items()
     }
@@ -100,7 +105,20 @@ def open_city(layer: MapFile, settings: Settings) -> City:
         )
     if city.tile_anchor is None and city.settings is not None:
         city = replace(city, tile_anchor=_anchor_of_version_1(city, city.settings))
-    return city
+    try:
+        return with_stored_displaced(city, (layer.member or {}).get("displaced"))
+    except (
+        TypeError,
+        ValueError,
+        LookupError,
+        AttributeError,
+        OverflowError,
+        RecursionError,
+        zlib.error,
+    ):
+        raise CitywrightError(
+            f"{layer.path}: what its edits displaced is damaged; delete the key `displaced`"
+        ) from None
 
 
 def _anchor_of_version_1(city: City, settings: Settings) -> tuple[float, float]:
@@ -131,6 +149,7 @@ def _described(layer: MapFile) -> City:
             provenance=provenance_in(member.get("provenance")),
             tile_anchor=_anchor(member.get("tile_anchor")),
             edits=edits_in(layer.path, member.get("edits")),
+            inputs={str(key): str(it) for key, it in (member.get("inputs") or {}).items()},
         )
     except (TypeError, ValueError, LookupError, AttributeError, OverflowError, zlib.error) as error:
         raise CitywrightError(
@@ -211,7 +230,7 @@ def _footprints(layer: MapFile, features: Features, tags: Objects) -> Footprints
     )
 
 
-def _streets(features: Features, junctions: Features) -> StreetGraph:
+def _streets(features: Features, own_tags: Objects, junctions: Features) -> StreetGraph:
     lines, feature = lines_of(features.shapes)
     features, defaults = features.take(feature), StreetGraph(lines)
     if not len(lines):
@@ -220,6 +239,7 @@ def _streets(features: Features, junctions: Features) -> StreetGraph:
     defaults = defaults.with_columns(widths=USUAL_WIDTHS[classes])
     streets = defaults.with_columns(
         classes=classes,
+        tags=own_tags[feature],
         names=objects(tags.get("name", "") for tags in features.tags),
         one_way=[is_set(tags.get("one_way", "")) for tags in features.tags],
         **{

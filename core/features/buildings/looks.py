@@ -18,7 +18,7 @@ from .plan import BuildingPlan
 from .roof_frames import FRAMES
 from .roof_tags import covering_named, mapped_directions, shape_named
 from .styles import Roof, Style
-from .tags import colour_named, tagged
+from .tags import colour_named, look_hashes, tagged
 from .volumes import Volumes
 
 LARGEST_SHED, TALLEST_SHED = 32.0, 4.6
@@ -83,7 +83,7 @@ class Looks:
 def choose_looks(plan: BuildingPlan, volumes: Volumes, settings: Settings) -> Looks:
     """Dress the volumes in their buildings' styles. What a map's tags say comes first."""
     buildings = plan.buildings
-    hashes = PositionHash.at(centres_of(buildings.outlines), settings)
+    hashes = look_hashes(centres_of(buildings.outlines), buildings.tags, settings)
     uses = tagged(buildings.tags, "building")
     small = (shapely.area(buildings.outlines) < LARGEST_SHED) & (buildings.heights < TALLEST_SHED)
     sheds, own = small | np.isin(uses, OUTBUILDINGS), volumes.owners

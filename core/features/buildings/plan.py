@@ -10,14 +10,14 @@ import numpy as np
 import shapely
 
 from ...city.city import City, Footprints
-from ...city.edits import STYLE_TAG
+from ...city.edits import OWN_OBJECT_TAG, STYLE_TAG
 from ...city.settings import Settings
+from ...city.water_levels import FREEBOARD
 from ...errors import CitywrightError, warn
 from ...geometry.arrays import Bools, Floats, Geometries, Ints, members
 from ...geometry.graph import StreetGraph
 from ...geometry.shapes import Bounds, BoxIndex, widened
 from ...io.text import text_file
-from ..water.levels import FREEBOARD
 from .fronts import PARTY_GAP, STREET_REACH
 from .stands import with_stands_turned
 from .styles import Style, read_styles
@@ -43,7 +43,7 @@ class BuildingPlan:
     foundations: Floats
     """Metres that each building's walls go on below the ground."""
     is_context: Bools
-    """It is here only as a neighbour of those that are to be built."""
+    """It is here only as a neighbour of those that are to be built, or an object stands for it."""
     streets: StreetGraph
 
     @cached_property
@@ -127,10 +127,17 @@ def plan_buildings(
         _, waterside = shapely.STRtree(buildings.outlines).query(city.water, "dwithin", _WATERSIDE)
         foundations[waterside] += FREEBOARD
     buildings = with_stands_turned(buildings, city.features)
-    is_context = np.zeros(len(buildings), bool)
+    is_context = np.array([OWN_OBJECT_TAG in each for each in buildings.tags.tolist()], bool)
     return BuildingPlan(
         buildings, *_owned_parts(city), styles, numbers, foundations, is_context, city.streets
     )
+
+
+def check_style(name: str, settings: Settings) -> None:
+    """Refuse a style that a building could not be given."""
+    named = read_styles(text_file("styles", settings.buildings.style_file or "standard"))
+    if name not in named:
+        raise CitywrightError(f"style: there is no style {name!r}; use one of {', '.join(named)}")
 
 
 def _anonymous(footprints: Footprints) -> Footprints:

@@ -5,6 +5,9 @@ from functools import lru_cache
 
 import numpy as np
 
+from ...city.edits import ROLL_TAG
+from ...city.position_hash import PositionHash
+from ...city.settings import Settings
 from ...city.structure_forms import FORM_KEYS
 from ...geometry.arrays import Floats, Objects, objects
 from ..materials.pbr import linear
@@ -33,6 +36,13 @@ def tagged_numbers(tags: Objects, key: str) -> Floats:
         if match := re.fullmatch(r"\s*(\d{1,4}(?:\.\d*)?)\s*m?\s*", str(values[row])):
             numbers[row] = float(match[1])
     return numbers
+
+
+def look_hashes(centres: Floats, tags: Objects, settings: Settings) -> PositionHash:
+    """The chance from which each building's look is drawn: another for each time that it was rolled."""
+    hashes = PositionHash.at(centres, settings)
+    rolls = np.nan_to_num(tagged_numbers(tags, ROLL_TAG)).astype(np.int64)
+    return PositionHash(np.where(rolls > 0, hashes.mixed_with(rolls).keys, hashes.keys))
 
 
 @lru_cache(maxsize=4096)

@@ -14,7 +14,7 @@ from ...geometry.arrays import Bools, Floats, Geometries, Ints, Objects, mask_of
 from ...geometry.shapes import centres_of
 from .fronts import LOW_NEIGHBOUR, PARTY_GAP
 from .styles import Style
-from .tags import tagged
+from .tags import look_hashes, tagged
 
 NEIGHBOURS = 20
 """The buildings that make up one's surroundings: about a block."""
@@ -78,7 +78,7 @@ def choose_styles(
         "attached": _mean(mask_of(one[party], len(buildings)), around.quarter),
         "tower_distance": towers.query(around.centres, [TOWERS_IN_A_DOWNTOWN])[0][:, 0],
     }
-    hashes = PositionHash.at(around.centres, settings)
+    hashes = look_hashes(around.centres, buildings.tags, settings)
     return _suited(styles, traits, tagged(buildings.tags, "building"), hashes)
 
 

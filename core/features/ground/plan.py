@@ -8,7 +8,9 @@ from functools import cached_property
 import numpy as np
 
 from ...city.city import City
+from ...city.displaced import streets_as_built
 from ...city.settings import Settings
+from ...city.water_levels import settle_water
 from ...geometry.arrays import Geometries
 from ...geometry.graph import StreetGraph
 from ...geometry.raster import Raster
@@ -19,7 +21,6 @@ from ..roads.sections import Standard, read_standard
 from ..surface.cells import HALO
 from ..surface.neighbours import BuildingOutlines, Neighbours
 from ..water.banks import MappedShores, Shores
-from ..water.levels import settle_water
 from ..water.plan import WaterPlan
 from ..water.shores import site_water
 from ..water.streams import deep_and_shallow
@@ -79,7 +80,7 @@ class SiteSource:
             city.bounds(),
             city.ground_bounds(settings),
             BuildingOutlines() if is_bare else BuildingOutlines.of(city.buildings, city.parts),
-            city.streets,
+            streets_as_built(city),
             city.water,
             city.parks,
             city.squares,

@@ -14,7 +14,7 @@ from ..surface.detail import LEVELS
 from ..surface.neighbours import Neighbours
 from .bends import ease_bends
 from .interchanges import with_flyovers
-from .sections import Sections, Standard, fit_sections
+from .sections import Sections, Standard, fit_sections, section_kinds
 
 NARROWEST_ROAD = 3.6
 """Metres: one car and a step on either side."""
@@ -71,7 +71,8 @@ def lay_out_network(
     # Paths stay in pieces: where one ends on a road is how the two are known to meet.
     paths = streets.take(is_path)
     paths = paths.with_columns(widths=np.maximum(paths.widths, NARROWEST_PATH))
-    roads = with_flyovers(streets.take(~is_path).dissolved(_SAME_ROAD), side)
+    roads = streets.take(~is_path)
+    roads = with_flyovers(roads.dissolved(_SAME_ROAD, kinds=section_kinds(roads)), side)
     roads = roads.with_columns(widths=_fitted_widths(roads, neighbours))
     middles = shapely.get_coordinates(
         shapely.line_interpolate_point(roads.lines, roads.lengths / 2)

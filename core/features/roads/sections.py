@@ -7,11 +7,13 @@ from typing import Any
 import numpy as np
 
 from ...city.assets import shipped
+from ...city.edits import SECTION_TAG
 from ...city.settings.declare import Declaration, suggestion
 from ...city.settings.packed import PackedFile
 from ...errors import CitywrightError
 from ...geometry.arrays import Bools, Floats, Ints
 from ...geometry.graph import StreetClass, StreetGraph
+from ...geometry.street_kinds import SectionKind
 from ...geometry.table import Table, column
 from ...io.text import read_toml, text_file
 
@@ -39,6 +41,12 @@ _CLASS_KEYS = {
     "speed": Declaration(0.0, "", 5, 300, "km/h"),
     "markings": Declaration(False, ""),
 }
+_CHOSEN = {
+    SectionKind.PARKING: ("parking", 2.0),
+    SectionKind.MEDIAN: ("median", 2.6),
+    SectionKind.VERGES: ("verge", 1.5),
+}
+"""The key that each choice is about, and its metres on a class of street that has none."""
 _CLASS_NAMES = [kind.name.lower() for kind in StreetClass if kind != StreetClass.PATH]
 
 
@@ -110,9 +118,24 @@ def _checked(
     return keys[key].parse(place + key, value)
 
 
+def section_kinds(streets: StreetGraph) -> Ints:
+    """The `SectionKind` that the artist chose for each street."""
+    names = (each.get(SECTION_TAG, "").upper() for each in streets.tags.tolist())
+    return np.array([SectionKind.__members__.get(name, 0) for name in names], np.int64)
+
+
+def _as_chosen(wish: dict[str, Floats], kinds: Ints, leafy: Bools) -> Bools:
+    """Leave in the wishes of such a street only what was chosen, and say which may have verges."""
+    for kind, (key, least) in _CHOSEN.items():
+        others = np.where(kinds == SectionKind.USUAL, wish[key], 0)
+        wish[key] = np.where(kinds == kind, np.maximum(wish[key], least), others)
+    return np.asarray(leafy | (kinds == SectionKind.VERGES))
+
+
 def fit_sections(roads: StreetGraph, standard: Standard, leafy: Bools) -> Sections:
     """Each road's section, narrowed to its width. Only `leafy` roads get verges."""
     wish = {key: values[roads.classes] for key, values in standard.by_class.items()}
+    leafy = _as_chosen(wish, section_kinds(roads), leafy)
     widths, two_way = roads.widths, ~roads.one_way
     least_pavement = np.minimum(wish["least_pavement"], MOST_PAVEMENT_SHARE * widths)
     room = widths - 2 * least_pavement

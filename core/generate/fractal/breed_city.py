@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from ...city.city import City, Footprints
+from ...city.edits import Edits
 from ...city.settings import Settings
 from ...errors import CitywrightError
 from ...geometry.arrays import Ints
@@ -17,7 +18,7 @@ from .breeding import Child, bred
 from .code_file import read_code, save_code
 from .inheritance import beside, pinned_buildings, with_what_fits, without
 from .levels import as_blocks, redrawn, trace_blocks, zoomed_grid
-from .masks import motif_heights, painted
+from .masks import motif_heights, painted, with_strokes
 from .motifs import substituted
 from .operations import CROSSES, Mating
 from .parents import Parent, encoder_for, other_parent, parent_from_city, parent_from_code
@@ -36,7 +37,7 @@ def breed_city(city: City, settings: Settings, progress: Progress, load: Loader)
     is_as_drawn = wanted.zoom == wanted.detail == 1 and wanted.look == "buildings"
     if wanted.operation == "motif" and is_as_drawn:
         return source
-    child = child_of(first, settings, progress, load)
+    child = child_of(first, settings, progress, load, city.edits)
     progress("Tracing the buildings", 0)
     kept, heights = Footprints(), child.heights
     if child.pinned is not None:
@@ -94,13 +95,15 @@ def first_parent(city: City, settings: Settings, progress: Progress) -> tuple[Ci
     return city, parent_from_city(city, wanted, progress, exact=exact)
 
 
-def child_of(first: Parent, settings: Settings, progress: Progress, load: Loader) -> Child:
+def child_of(
+    first: Parent, settings: Settings, progress: Progress, load: Loader, paint: Edits = ()
+) -> Child:
     """The height map that the operation, the zoom, the detail and the look make of the first parent."""
     wanted = settings.fractal
     if wanted.operation not in CROSSES:
         child = Child(redrawn(first, wanted.detail, wanted.zoom))
     else:
-        child = _crossed(first, settings, progress, load)
+        child = _crossed(first, settings, progress, load, paint)
         if (wanted.zoom, wanted.detail) != (1, 1):
             built = child.heights.values > 0
             grown = Parent(
@@ -112,9 +115,15 @@ def child_of(first: Parent, settings: Settings, progress: Progress, load: Loader
     return child
 
 
-def _crossed(first: Parent, settings: Settings, progress: Progress, load: Loader) -> Child:
+def _crossed(
+    first: Parent, settings: Settings, progress: Progress, load: Loader, paint: Edits
+) -> Child:
     wanted, grid = settings.fractal, first.heights.grid
     pins, amounts = (painted(settings, f"fractal.{key}", grid) for key in ("pins", "amount_map"))
+    if settings.applies("fractal.pins"):
+        pins = with_strokes(pins, paint, "pins", grid, 0.0)
+    if settings.applies("fractal.amount_map"):
+        amounts = with_strokes(amounts, paint, "amount", grid, wanted.amount)
     if pins is not None and wanted.zoom != 1:
         raise CitywrightError(
             "fractal.pins: a zoom would move what is pinned; set fractal.zoom to 1"

@@ -6,6 +6,8 @@ import numpy as np
 from PIL import Image
 
 from ...city.assets import shipped_or_file
+from ...city.edits import Edits
+from ...city.paint import painted_numbers, strokes_of
 from ...city.settings import Settings
 from ...errors import CitywrightError
 from ...geometry.arrays import Floats
@@ -30,6 +32,17 @@ def painted(settings: Settings, key: str, grid: Grid) -> Floats | None:
     shares = np.nan_to_num(picture.values) if is_shares else picture.shares
     image = Image.fromarray(shares.astype(np.float32))
     return np.asarray(image.resize((grid.columns, grid.rows), Image.Resampling.BILINEAR)).clip(0, 1)
+
+
+def with_strokes(
+    picture: Floats | None, paint: Edits, layer: str, grid: Grid, unpainted: float
+) -> Floats | None:
+    """What `painted` gave, under the strokes of one layer of paint, if there are any."""
+    if not strokes_of(paint, layer):
+        return picture
+    places = grid.to_metres(np.indices(grid.shape).reshape(2, -1).T)
+    under = unpainted if picture is None else picture.ravel()
+    return painted_numbers(paint, layer, places, under)[0].reshape(grid.shape).astype(np.float32)
 
 
 def motif_heights(settings: Settings) -> Floats:

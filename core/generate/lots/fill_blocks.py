@@ -8,7 +8,7 @@ import shapely
 from ...city.city import City
 from ...city.settings import Settings
 from ...progress import Progress
-from .infill import BlockPlan, build_lots, is_generated, joined, on_open_streets
+from .infill import BlockPlan, build_lots, is_generated, joined, may_be_built, on_open_streets
 from .open_space import reserve_blocks
 
 
@@ -25,7 +25,9 @@ def fill_blocks(city: City, settings: Settings, progress: Progress) -> City:
     blocks = blocks[on_open_streets(shapely.point_on_surface(blocks), city, settings)]
     random = settings.random("open space")
     reserved = reserve_blocks(blocks, block_plan.centrality.at(blocks), settings.lots, random)
-    return build_lots(joined(city, reserved), block_plan, settings, progress)
+    city, plots = joined(city, reserved), block_plan.plots(settings)
+    plots = plots.take(may_be_built(plots, city, settings))
+    return joined(city, build_lots(city, block_plan, plots, settings, progress))
 
 
 def wants_lots(city: City, settings: Settings) -> bool:

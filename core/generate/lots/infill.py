@@ -1,25 +1,31 @@
 """Lots and buildings along the streets of a city, around whatever is there already."""
 
-from dataclasses import replace
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
 
-from ...city.city import City, Footprints
+from ...city.city import LOT_ID, City, Footprints
 from ...city.roadway import right_of_way
 from ...city.settings import Settings
-from ...geometry.arrays import Bools, Geometries, objects
-from ...geometry.shapes import centres_of, polygons_of, shrunk
+from ...geometry.arrays import Bools, Floats, Geometries, Objects, objects
+from ...geometry.graph import StreetGraph
+from ...geometry.shapes import polygons_of, shrunk
 from ...progress import Progress
 from ..land.land import joinable, site_outline, steepness_of
 from .clipping import overlaps
+from .forms import NUMBERS
 from .frontages import building_lines, split_frontages
 from .massing import raise_buildings
 from .parcels import cut_parcels
 from .plots import Plots, mark_plots
 from .zoning import Centrality, nearest_streets, zone
 
-LOT_ID = "lot-"
+_MOST_IDS = 10**15
+"""So many that no two of a million lots are likely to share one."""
+_PAINTED_CENTRALITY = {"towers": 0.9}
+"""Whoever paints towers at the edge of town wants them as tall as in its heart."""
 _QUAY = 3.0
 """Metres between a lot and the water."""
 _NEIGHBOURS_YARD = 3.0
@@ -28,14 +34,40 @@ _PIECE = 250.0
 """Metres across the pieces of a river, since cutting by a long outline is slow."""
 
 
+@dataclass(frozen=True, eq=False)
+class Relaying:
+    """How lots are laid out again in a part of a finished city."""
+
+    generated_streets: StreetGraph
+    """They tell what is central, so that an edit here changes no zone over there."""
+    held: Bools
+    """The buildings that stay."""
+    forms: tuple[str, ...] = ()
+    forms_at: Callable[[Floats], Objects] | None = None
+    """Which of those forms is painted at each point; empty text for none."""
+
+
 class BlockPlan:
     """The roads' surfaces and the blocks between them, worked out once."""
 
-    def __init__(self, city: City, settings: Settings) -> None:
+    def __init__(self, city: City, settings: Settings, central: StreetGraph | None = None) -> None:
+        """Centrality goes by the `central` streets, if those are not the city's own."""
         self.roads = right_of_way(city.streets)
         self.rings = building_lines(self.roads)
-        self.centrality = Centrality(city.streets, settings)
+        self.centrality = Centrality(central or city.streets, settings)
         self.shores = _tiled(shapely.buffer(city.water, _QUAY, quad_segs=2), city)
+        self.frontages = split_frontages(self.rings)
+        self.zoning = zone(self.frontages, self.rings, city.streets, self.centrality, settings)
+
+    def plots(self, settings: Settings, form: str = "") -> Plots:
+        """The plots along every frontage, of the forms that zoning chose or else all of one."""
+        zoning = self.zoning
+        if form:
+            central = np.maximum(zoning.centrality, _PAINTED_CENTRALITY.get(form, 0))
+            zoning = replace(
+                zoning, forms=np.full_like(zoning.forms, NUMBERS[form]), centrality=central
+            )
+        return mark_plots(self.frontages, zoning, settings.lots.frontage)
 
     def empty_blocks(self, taken: Geometries) -> Geometries:
         """The blocks that hold no water, no other street and none of the taken land."""
@@ -47,21 +79,9 @@ class BlockPlan:
 
 
 def build_lots(
-    city: City,
-    block_plan: BlockPlan,
-    settings: Settings,
-    progress: Progress,
-    *,
-    near: Geometries | None = None,
+    city: City, block_plan: BlockPlan, plots: Plots, settings: Settings, progress: Progress
 ) -> City:
-    """The city with lots and buildings on its free frontages, or on those that touch `near`."""
-    progress("Marking out lots", 0.3)
-    frontages = split_frontages(block_plan.rings)
-    zoning = zone(frontages, block_plan.rings, city.streets, block_plan.centrality, settings)
-    plots = mark_plots(frontages, zoning, settings.lots.frontage, settings.random("plots"))
-    if near is not None:
-        plots = plots.take(np.unique(shapely.STRtree(near).query(plots.doors, "intersects")[0]))
-    plots = plots.take(_may_be_built(plots, city, settings))
+    """The lots and buildings that fit on some plots among all that the city has, and nothing else."""
     strangers = shrunk(city.buildings.outlines[~is_generated(city.buildings)], -_NEIGHBOURS_YARD)
     taken = [
         block_plan.shores,
@@ -74,14 +94,13 @@ def build_lots(
     progress("Marking out lots", 0.5)
     parcels = cut_parcels(plots, block_plan.roads, np.concatenate(taken))
     progress("Raising buildings", 0.0)
-    buildings, parts = raise_buildings(parcels, settings.lots, settings.random("massing"))
-    numbers = [name.removeprefix(LOT_ID) for name in city.buildings.ids]
-    first = max((int(number) for number in numbers if number.isdecimal()), default=0) + 1
+    # An id goes by place, so an edit finds its building again when other lots come and go.
+    names = parcels.plots.hashes.mixed_with(parcels.plots.forms).integers("id", _MOST_IDS)
     buildings, parts = (
-        each.with_columns(ids=objects(f"{LOT_ID}{first + int(plot)}" for plot in each.ids))
-        for each in (buildings, parts)
+        each.with_columns(ids=objects(f"{LOT_ID}{names[int(plot)]}" for plot in each.ids))
+        for each in raise_buildings(parcels, settings.lots)
     )
-    return joined(city, City(buildings, parts, lots=parcels.lots))
+    return City(buildings, parts, lots=parcels.lots)
 
 
 def joined(city: City, addition: City) -> City:
@@ -110,11 +129,12 @@ def on_open_streets(places: Geometries, city: City, settings: Settings) -> Bools
     return np.asarray(is_open[nearest_streets(streets, places)])
 
 
-def _may_be_built(plots: Plots, city: City, settings: Settings) -> Bools:
+def may_be_built(plots: Plots, city: City, settings: Settings) -> Bools:
+    """Which plots are by an open street, within the site and on ground that is not too steep."""
     allowed = on_open_streets(plots.doors, city, settings)
     if not settings.applies("site.outline"):
         return allowed
-    middles = centres_of(plots.strips(0, plots.depths))
+    middles = plots.middles
     if settings.site.outline and (outline := site_outline(city, settings)):
         allowed &= shapely.contains_xy(outline, *middles.T)
     if steepness := steepness_of(city, settings):

@@ -32,46 +32,36 @@ _SHOP_CENTRALITY = 0.75
 """Nearer the centre than this, corner buildings and some others have a shop."""
 
 
-def raise_buildings(
-    parcels: CutPlots, settings: LotSettings, random: np.random.Generator
-) -> tuple[Footprints, Footprints]:
+def raise_buildings(parcels: CutPlots, settings: LotSettings) -> tuple[Footprints, Footprints]:
     """The buildings and their parts. Ids are the parcels' numbers; a lot too small stays empty."""
     plots, forms = parcels.plots, parcels.plots.forms
-    outlines = np.where(
-        stands_free(forms), _free_standing(parcels, random), _attached(parcels, random)
-    )
+    outlines = np.where(stands_free(forms), _free_standing(parcels), _attached(parcels))
     patios = forms == NUMBERS["patios"]
     outlines[patios] = _with_patios(outlines[patios])
-    storeys = _storeys(parcels, settings.height, random)
+    storeys = _storeys(parcels, settings.height)
     spans = shapely.length(shapely.minimum_clearance_line(shapely.oriented_envelope(outlines)))
     roofs = np.minimum(_ROOF_RISE * np.nan_to_num(spans), _HIGHEST_ROOF)
     # A row is one builder's work, so its ridge is level.
     roofs[forms == NUMBERS["terraces"]] = _ROOF_RISE * FORMS["terraces"].frontage
     heights = storeys * STOREY_HEIGHT + np.where(np.isin(forms, _PITCHED), roofs, _PARAPET)
-    heights += trait(forms, "variety") * random.uniform(0, STOREY_HEIGHT, len(plots))
+    heights += trait(forms, "variety") * plots.hashes.uniform("height", 0, STOREY_HEIGHT)
     buildings = Footprints(
         welded(outlines),
         heights.round(2),
         ids=np.arange(len(plots)).astype(str),
-        tags=objects(_tags(parcels, storeys, random)),
+        tags=objects(_tags(parcels, storeys)),
     )
-    buildings, parts = raise_towers(buildings, plots, settings, random)
+    buildings, parts = raise_towers(buildings, plots, settings)
     return buildings.take(~shapely.is_empty(outlines)), parts
 
 
-def _by_frontage(parcels: CutPlots, random: np.random.Generator) -> Floats:
-    """A number from 0 to 1 that the plots of one frontage share."""
-    frontages = parcels.plots.frontages
-    return np.asarray(random.random(frontages.max(initial=0) + 1)[frontages])
-
-
-def _storeys(parcels: CutPlots, factor: float, random: np.random.Generator) -> Ints:
+def _storeys(parcels: CutPlots, factor: float) -> Ints:
     """Higher to the centre and on corners; a frontage has its own level, and each plot strays from it."""
     plots = parcels.plots
     low, high = trait(plots.forms, "storeys").T
     variety = trait(plots.forms, "variety")
-    standing = 0.65 * plots.centrality + 0.35 * _by_frontage(parcels, random)
-    standing += variety * (random.normal(0, 0.8, len(plots)) + plots.on_corner)
+    standing = 0.65 * plots.centrality + 0.35 * plots.frontage_hashes.uniform("level")
+    standing += variety * (plots.hashes.normal("storeys", 0.8) + plots.on_corner)
     storeys = low + (high - low) * standing.clip(0, 1.2)
     storeys = np.minimum(
         storeys, np.maximum(_STOREYS_PER_METRE * plots.street_widths, _ALLEY_STOREYS)
@@ -79,18 +69,18 @@ def _storeys(parcels: CutPlots, factor: float, random: np.random.Generator) -> I
     return np.asarray(np.maximum(np.round(storeys * factor), 1).astype(np.int64))
 
 
-def _attached(parcels: CutPlots, random: np.random.Generator) -> Geometries:
+def _attached(parcels: CutPlots) -> Geometries:
     """The lot's front, wall to wall, and for some a wing along one side of the yard."""
     plots = parcels.plots
-    count, depths = len(plots), plots.depths
+    depths = plots.depths
     in_row = plots.forms == NUMBERS["terraces"]
-    wanted = np.where(in_row, _by_frontage(parcels, random), random.random(count))
+    wanted = np.where(in_row, plots.frontage_hashes.uniform("wing"), plots.hashes.uniform("wing"))
     ends = np.minimum(
-        depths * np.where(in_row, 1.4, random.uniform(1.4, 2.1, count)), plots.gardens
+        depths * np.where(in_row, 1.4, plots.hashes.uniform("wing depth", 1.4, 2.1)), plots.gardens
     )
     shares = np.clip(5.5 / plots.widths, 0.3, 0.58)
     # Neighbours put their wings back to back, and so share the light of one yard.
-    side = np.arange(count) % 2 * 1.0
+    side = plots.numbers % 2 * 1.0
     inner = np.abs(side - shares)
     corners: list[tuple[Floats, Floats | float]] = [
         (side, 0),
@@ -106,15 +96,16 @@ def _attached(parcels: CutPlots, random: np.random.Generator) -> Geometries:
     return np.where(fits, winged, parcels.fronts)
 
 
-def _free_standing(parcels: CutPlots, random: np.random.Generator) -> Geometries:
+def _free_standing(parcels: CutPlots) -> Geometries:
     """A box or an L, set back from the street, as large as leaves its side yards; else nothing."""
     plots = parcels.plots
     count = len(plots)
     sizes = np.array([form.free_standing or (0, 0, 0) for form in FORMS.values()])[plots.forms]
-    sizes *= 1 + trait(plots.forms, "variety")[:, None] * random.uniform(-1, 1, (count, 3))
+    luck = [plots.hashes.uniform(name, -1, 1) for name in ("across", "back", "setback")]
+    sizes *= 1 + trait(plots.forms, "variety")[:, None] * np.column_stack(luck)
     sizes[:, 0] *= np.minimum(plots.widths / trait(plots.forms, "frontage"), 1.3)
-    is_ell = (plots.forms == NUMBERS["houses"]) & (random.random(count) < 0.5)
-    hand = random.choice([-1, 1], count)
+    is_ell = (plots.forms == NUMBERS["houses"]) & (plots.hashes.uniform("ell") < 0.5)
+    hand = 2 * plots.hashes.integers("hand", 2) - 1
     outlines = np.full(count, shapely.Polygon(), dtype=object)
     waiting: Bools = stands_free(plots.forms)
     for scale in _SHRINKINGS:
@@ -140,11 +131,11 @@ def _with_patios(outlines: Geometries) -> Geometries:
     return np.where(roomy, shapely.difference(outlines, patios), outlines)
 
 
-def _tags(parcels: CutPlots, storeys: Ints, random: np.random.Generator) -> list[dict[str, str]]:
+def _tags(parcels: CutPlots, storeys: Ints) -> list[dict[str, str]]:
     plots = parcels.plots
     forms = list(FORMS.values())
     shops = (plots.centrality > _SHOP_CENTRALITY) & ~stands_free(plots.forms)
-    shops &= plots.on_corner | (random.random(len(plots)) < 0.4)
+    shops &= plots.on_corner | (plots.hashes.uniform("shop") < 0.4)
     tags = []
     for form, levels, shop in zip(
         plots.forms.tolist(), storeys.tolist(), shops.tolist(), strict=True

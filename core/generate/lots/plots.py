@@ -13,6 +13,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from ...city.position_hash import PositionHash
 from ...geometry.arrays import (
     Bools,
     Complexes,
@@ -28,7 +29,7 @@ from ...geometry.arrays import (
     ragged,
     unit,
 )
-from ...geometry.shapes import lines_between, segments_of
+from ...geometry.shapes import centres_of, lines_between, segments_of
 from ...geometry.table import Table, column
 from .forms import stands_free, trait
 from .frontages import Frontages
@@ -65,18 +66,35 @@ class Plots(Table):
     """The point of the building line in the middle of the plot."""
     depths: Floats = column(0.0, float)
     gardens: Floats = column(0.0, float)
-    frontages: Ints = column(0, np.int64)
     precedence: Floats = column(0.0, float)
     """Where two plots overlap, the higher keeps the land."""
     on_corner: Bools = column(False, bool)
     forms: Ints = column(0, np.int64)
     centrality: Floats = column(0.0, float)
     street_widths: Floats = column(0.0, float)
+    frontage_keys: NDArray[np.uint64] = column(0, np.uint64)
+    numbers: Ints = column(0, np.int64)
+    """Counted along its frontage."""
+
+    @property
+    def frontage_hashes(self) -> PositionHash:
+        """The chance that the plots of one frontage share."""
+        return PositionHash(self.frontage_keys)
+
+    @property
+    def hashes(self) -> PositionHash:
+        """Each plot's own chance."""
+        return self.frontage_hashes.mixed_with(self.numbers)
 
     @property
     def widths(self) -> Floats:
         """Metres along the street."""
         return np.asarray(np.abs(self.rights - self.lefts))
+
+    @property
+    def middles(self) -> Floats:
+        """(P, 2) the middle of the land that each one's building may fill."""
+        return centres_of(self.strips(0, self.depths))
 
     def shapes(self, corners: Sequence[tuple[Floats | float, Floats | float]]) -> Geometries:
         """A polygon on each plot, its corners given as (share of the way across, metres deep)."""
@@ -99,9 +117,7 @@ class Plots(Table):
         return _polygons([middles + along * (right + 1j * deep) for right, deep in corners])
 
 
-def mark_plots(
-    frontages: Frontages, zoning: Zoning, widening: float, random: np.random.Generator
-) -> Plots:
+def mark_plots(frontages: Frontages, zoning: Zoning, widening: float) -> Plots:
     """Plots side by side along every frontage, each as deep as its form wants and its block allows."""
     standing = shapely.length(frontages.lines) * (1 + _CLASS_PRECEDENCE * zoning.classes)
     # As ranks, so that no corner is left between two equals.
@@ -110,7 +126,8 @@ def mark_plots(
     )
     usual = trait(zoning.forms, "frontage") * widening
     corners = _Corners(frontages, zoning.forms, precedence, usual)
-    frontage, stations, at_ends = _stations(frontages, corners, usual, zoning.forms, random)
+    frontage, numbers, stations, at_ends = _stations(frontages, corners, usual, zoning)
+    hashes = zoning.hashes[frontage].mixed_with(numbers)
     places = shapely.line_interpolate_point(frontages.lines[frontage, None], stations)
     lefts, doors, rights = shapely.get_coordinates(places).reshape(-1, 3, 2).swapaxes(0, 1)
     along = unit(rights - lefts)
@@ -127,7 +144,7 @@ def mark_plots(
     forms = zoning.forms[frontage]
     on_corner = (corners.turned[frontage] & at_ends).any(axis=1)
     variety = np.where(on_corner | stands_free(forms), 0, trait(forms, "variety"))
-    wanted = trait(forms, "depth") * (1 + variety * random.uniform(-0.7, 0.7, len(forms)))
+    wanted = trait(forms, "depth") * (1 + variety * hashes.uniform("depth", -0.7, 0.7))
     room = _room(doors, left_of(along), frontages.lines, 2 * trait(forms, "garden"))
     room = np.minimum(room, _SHORT_OF_APEX * _apex_depths(rights - lefts, left_sides, right_sides))
     plots = Plots(
@@ -138,12 +155,13 @@ def mark_plots(
         doors=shapely.points(doors),
         depths=np.where(wanted + _LEAST_YARD > room, room, wanted),
         gardens=room,
-        frontages=frontage,
         precedence=precedence[frontage],
         on_corner=on_corner,
         forms=forms,
         centrality=zoning.centrality[frontage],
         street_widths=zoning.widths[frontage],
+        frontage_keys=zoning.hashes.keys[frontage],
+        numbers=numbers,
     )
     return plots.take((((rights - lefts) * along).sum(axis=1) > 1) & (plots.depths > 1))
 
@@ -177,20 +195,21 @@ class _Corners:
 
 
 def _stations(
-    frontages: Frontages, corners: _Corners, usual: Floats, forms: Ints, random: np.random.Generator
-) -> tuple[Ints, Floats, Bools]:
-    """Each plot's frontage, the metres along it of its left, middle and right, and if it is at an end."""
+    frontages: Frontages, corners: _Corners, usual: Floats, zoning: Zoning
+) -> tuple[Ints, Ints, Floats, Bools]:
+    """Each plot's frontage, number, metres along of its left, middle and right, and if it is at an end."""
     free = shapely.length(frontages.lines) - corners.given_up.sum(axis=1)
     shared = np.maximum(free - corners.extra.sum(axis=1), 0)
     counts = np.where(free >= _LEAST_SHARE * usual, np.maximum(np.round(shared / usual), 1), 0)
     frontage, place = ragged(counts.astype(np.int64))
     at_ends = np.column_stack([place == 0, place == counts[frontage] - 1])
-    shares = 1 + trait(forms, "variety")[frontage] * random.uniform(-1, 1, len(frontage))
+    luck = zoning.hashes[frontage].mixed_with(place).uniform("width", -1, 1)
+    shares = 1 + trait(zoning.forms, "variety")[frontage] * luck
     widths = shares * usual[frontage] + (corners.extra[frontage] * at_ends).sum(axis=1)
     widths *= free[frontage] / np.bincount(frontage, widths)[frontage]
     walked = np.cumsum(widths) - widths
     lefts = corners.given_up[frontage, 0] + walked - walked[np.arange(len(place)) - place]
-    return frontage, lefts[:, None] + widths[:, None] * [0, 0.5, 1], at_ends
+    return frontage, place, lefts[:, None] + widths[:, None] * [0, 0.5, 1], at_ends
 
 
 def _party_lines(lefts: Floats, rights: Floats, rings: Ints) -> tuple[Floats, Floats, Ints]:

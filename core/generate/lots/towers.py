@@ -25,23 +25,27 @@ _PROFILES = np.array([[1.0, 1.0, 1.0], [0.92, 1.0, 1.0], [0.62, 0.86, 1.0], [0.4
 
 
 def raise_towers(
-    buildings: Footprints, plots: Plots, settings: LotSettings, random: np.random.Generator
+    buildings: Footprints, plots: Plots, settings: LotSettings
 ) -> tuple[Footprints, Footprints]:
     """The buildings with some of the `towers` form grown tall, and the parts of those."""
     rim = 1 - settings.centre_share if settings.centre == "towers" else 0.0
     inward = np.clip((plots.centrality - rim) / max(1 - rim, 0.01), 0, 1)
     areas = shapely.area(buildings.outlines)
     chosen = (plots.forms == NUMBERS["towers"]) & (areas > _LEAST_PLOT)
-    chosen &= random.random(len(plots)) < 0.15 + 0.5 * inward
+    chosen &= plots.hashes.uniform("tower") < 0.15 + 0.5 * inward
     chosen[chosen] = ~shapely.is_empty(shrunk(buildings.outlines[chosen], 8.0))
     podiums, sides = buildings.take(chosen), np.sqrt(areas[chosen])
+    hashes = plots.hashes[chosen]
 
     storeys = np.interp(inward[chosen] ** 2, (0, 1), _STOREYS) * settings.height
     storeys = np.minimum(
-        storeys * random.lognormal(0, _SCATTER, len(sides)), _SLENDEREST * sides / _OFFICE_STOREY
+        storeys * np.exp(hashes.normal("shaft", _SCATTER)), _SLENDEREST * sides / _OFFICE_STOREY
     )
     bases = np.ceil(podiums.heights / _OFFICE_STOREY / 2)
-    shafts = np.maximum(storeys - bases, 4)[:, None] * random.choice(_PROFILES, len(sides))
+    shafts = (
+        np.maximum(storeys - bases, 4)[:, None]
+        * _PROFILES[hashes.integers("profile", len(_PROFILES))]
+    )
     levels = np.column_stack([0 * bases, bases, bases[:, None] + np.round(shafts)]).astype(np.int64)
 
     tiers, tops = [], np.zeros(len(sides), np.int64)

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
+from ...city.position_hash import PositionHash
 from ...city.settings import Settings
 from ...geometry.arrays import Floats, Geometries, Ints
 from ...geometry.graph import StreetGraph
@@ -62,6 +63,8 @@ class Zoning:
     centrality: Floats
     classes: Ints
     widths: Floats
+    hashes: PositionHash
+    """Chance goes by place, so a frontage that is marked out again gets the same buildings."""
 
 
 def zone(
@@ -77,15 +80,17 @@ def zone(
     street = nearest_streets(streets, middles)
     classes = streets.classes[street]
     compact = shapely.is_ccw(rings) & (shapely.area(shapely.polygons(rings)) < _ONE_FORM_AREA)
-    scatter = settings.random("zoning").normal(0, _BLOCK_SCATTER, len(rings))[frontages.rings]
-    central = centrality.at(np.where(compact[frontages.rings], rings[frontages.rings], middles))
+    places = np.where(compact[frontages.rings], rings[frontages.rings], middles)
+    scatter = PositionHash.at(centres_of(places), settings).normal("zoning", _BLOCK_SCATTER)
+    central = centrality.at(places)
     standing = np.clip(central + scatter + _CLASS_LIFT[classes], 0, np.nextafter(1, 0))
     forms = np.select(
         [standing >= 1 - lots.centre_share, standing < lots.outskirts_share],
         [NUMBERS[lots.centre], NUMBERS[lots.outskirts]],
         NUMBERS[lots.middle],
     )
-    return Zoning(forms, standing, classes, streets.widths[street])
+    hashes = PositionHash.at(centres_of(middles), settings)
+    return Zoning(forms, standing, classes, streets.widths[street], hashes)
 
 
 def _picture(streets: StreetGraph, settings: Settings) -> Raster | None:

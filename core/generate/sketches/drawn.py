@@ -9,12 +9,12 @@ from scipy.interpolate import LinearNDInterpolator
 from scipy.spatial import KDTree, QhullError
 
 from ...city.city import City, Footprints
+from ...city.displaced import as_generated
 from ...city.footprints.heights import with_likely_heights
 from ...city.georeference import Georeference
 from ...city.settings import Settings
 from ...errors import CitywrightError
 from ...geometry.arrays import objects
-from ...geometry.graph import StreetGraph
 from ...geometry.raster import Grid, Raster
 from ...progress import Progress
 from ..source import read_source
@@ -34,7 +34,7 @@ def drawn_start(
 
     The outline is written to `folder`.
     """
-    city = replace(read_source(settings, progress), settings=None)
+    city = replace(as_generated(read_source(settings, progress)), settings=None)
     if FOOTPRINTS in sketches:
         islands = _areas(sketches, FOOTPRINTS)
         ids = objects(f"drawn-{number + 1}" for number in range(len(islands.outlines)))
@@ -43,7 +43,7 @@ def drawn_start(
         )
         city = replace(city, buildings=buildings, parts=Footprints())
     if STREETS in sketches:
-        streets = sketched_streets(sketches[STREETS], StreetGraph())
+        streets = sketched_streets(sketches[STREETS])
         if not len(streets):
             raise CitywrightError("Streets object: it has no edges; use curves, or a mesh of edges")
         city = replace(
@@ -55,7 +55,7 @@ def drawn_start(
     if WATER in sketches:
         city = replace(city, water=_areas(sketches, WATER).outlines)
     if TERRAIN in sketches:
-        city = replace(city, terrain=_terrain(sketches[TERRAIN]))
+        city = replace(city, terrain=drawn_terrain(sketches[TERRAIN]))
     if OUTLINE in sketches:
         # A city with no place of its own would be centred on its outline.
         place = city.georeference or Georeference()
@@ -77,7 +77,8 @@ def _areas(sketches: dict[str, Sketch], name: str) -> Islands:
     return islands
 
 
-def _terrain(sketch: Sketch) -> Raster:
+def drawn_terrain(sketch: Sketch) -> Raster:
+    """The top of a mesh, as heights on a grid."""
     # Highest first, so that where a solid has a point above another, its top counts.
     points = sketch.points[np.argsort(-sketch.points[:, 2], kind="stable")]
     points = points[np.unique(points[:, :2].round(2), axis=0, return_index=True)[1]]

@@ -108,14 +108,19 @@ def _new_buildings(
 
     The first from each row keeps its id, and so its look.
     """
-    ids, places, ever, numbers, is_taken = [], [], set(earlier.ids), count(1), stays.copy()
-    for row in rows[is_new].tolist():
+    ids, places, ever, is_taken = [], [], set(earlier.ids), stays.copy()
+    for row, outline in zip(rows[is_new].tolist(), islands.outlines[is_new], strict=True):
         if row >= 0 and not is_taken[row]:
             is_taken[row] = True
             ids.append(earlier.ids[row])
             places.append(row)
         else:
-            ids.append(next(name for number in numbers if (name := f"drawn-{number}") not in ever))
+            # By its place, so that it takes no name that an edit of a deleted building holds.
+            stem = "drawn-{:.0f}-{:.0f}".format(*outline.bounds)
+            ids.append(
+                next(name for number in count(1) if (name := f"{stem}-{number}") not in ever)
+            )
+            ever.add(ids[-1])
             places.append(len(earlier))
     tags = objects(earlier.tags[row] if row >= 0 else {} for row in rows[is_new].tolist())
     made = Footprints(

@@ -5,7 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from ...geometry.arrays import Floats, Geometries, Ints, groups_of, linked_groups, objects, ragged
+from ...geometry.arrays import (
+    Floats,
+    Geometries,
+    Ints,
+    as_complex,
+    groups_of,
+    linked_groups,
+    objects,
+    ragged,
+)
 from ...geometry.graph import PRECISION, StreetGraph
 from ...geometry.shapes import polygons_of
 from .sketch import Sketch
@@ -69,8 +78,11 @@ def _polygonal(area: shapely.Geometry) -> shapely.Geometry:
     return shapely.multipolygons(polygons_of(area)[0])
 
 
-def joined(kept: StreetGraph, drawn: StreetGraph) -> StreetGraph:
-    """One network of both, in which drawn streets meet whatever they cross or nearly reach."""
+def joined(kept: StreetGraph, drawn: StreetGraph, onward: Floats | None = None) -> StreetGraph:
+    """One network of both, in which drawn streets meet whatever they cross or nearly reach.
+
+    `onward` (P, 2) are the ends of streets that are left out of `kept`, where nothing is a dead end.
+    """
     if not len(drawn):
         return kept
     everything = StreetGraph.concatenate([drawn, kept])
@@ -95,7 +107,10 @@ def joined(kept: StreetGraph, drawn: StreetGraph) -> StreetGraph:
     network = StreetGraph.concatenate(
         [everything.take(~touched), everything.take(touched).planarised()]
     )
-    degrees = np.sort(network.degrees[network.ends], axis=1)
+    goes_on = np.isin(
+        as_complex(network.nodes), as_complex(np.empty((0, 2)) if onward is None else onward)
+    )
+    degrees = np.sort((network.degrees + goes_on)[network.ends], axis=1)
     overshoots = (degrees[:, 0] == 1) & (degrees[:, 1] > 2) & (network.lengths < JOIN_WITHIN)
     overshoots[: np.count_nonzero(~touched)] = False
     return network.take(~overshoots)

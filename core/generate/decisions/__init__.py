@@ -1,0 +1,1 @@
+"""Making a generated city show the artist's edits and paint."""
