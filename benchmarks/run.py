@@ -20,6 +20,7 @@ NAMES = (
     "meshing",
     "presets",
     "window",
+    "live",
     "rebuild",
 )
 

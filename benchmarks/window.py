@@ -5,21 +5,16 @@ import os
 import sys
 import tempfile
 from pathlib import Path
+from typing import Any
 
 from districts import BERLIN, district
-from measuring import report, run_command
+from measuring import Run, report, run_command
 
 HERE = Path(__file__).resolve().parent
 
 
-def main() -> None:
-    """Install the zip in a Blender with no other add-on, have it build a district, and print the figures."""
-    if not (blender := os.environ.get("BLENDER")):
-        print(
-            "BLENDER names no Blender executable, so the window is not measured.", file=sys.stderr
-        )
-        return
-    folder = district(BERLIN)
+def seen_in_window(blender: str, timer: str, source: str | Path) -> tuple[dict[str, Any], Run]:
+    """Install the zip in a Blender with no other add-on, and give what a timer's script saw in its window."""
     with tempfile.TemporaryDirectory() as home:
         apart, results = {"BLENDER_USER_RESOURCES": home}, Path(home) / "results.json"
         packer = HERE.parent / "tools" / "build_extension.py"
@@ -29,9 +24,20 @@ def main() -> None:
         display = (
             [] if os.environ.get("DISPLAY") else ["xvfb-run", "-a", "-s", "-screen 0 1280x800x24"]
         )
-        script = ["--python", HERE / "window_timer.py", "--", folder / "buildings.geojson", results]
+        script = ["--python", HERE / timer, "--", source, results]
         session = run_command([*display, blender, "--enable-event-simulate", *script], apart)
-        seen = json.loads(results.read_text())
+        return json.loads(results.read_text()), session
+
+
+def main() -> None:
+    """Have the extension build a district, and print the figures."""
+    if not (blender := os.environ.get("BLENDER")):
+        print(
+            "BLENDER names no Blender executable, so the window is not measured.", file=sys.stderr
+        )
+        return
+    folder = district(BERLIN)
+    seen, session = seen_in_window(blender, "window_timer.py", folder / "buildings.geojson")
     for key, what, target in (
         ("enabling", "Enabling the extension", "target 0.3 s"),
         ("stopping", "Esc, until the build has stopped", "target 1 s"),

@@ -35,8 +35,9 @@ def frame_city(screens: Screens, city: bpy.types.Collection) -> None:
         middle = root_of(city).matrix_basis @ Vector((low + high) / 2)
         frame_viewports(screens, middle, float(np.linalg.norm(high - low)))
         for space in _viewports(screens):
-            # A dotted line from every tile to the city's root would cross the whole picture.
-            space.overlay.show_relationship_lines = False
+            # The grid flickers in the ground, and a dotted line would run from each tile to the root.
+            for name in ("floor", "axis_x", "axis_y", "relationship_lines"):
+                setattr(space.overlay, f"show_{name}", False)
 
 
 def size_of(city: bpy.types.Collection) -> float:

@@ -82,6 +82,22 @@ def test_giving_up_a_job_ends_the_worker(worker):
     assert not job.folder.exists()
 
 
+@pytest.mark.slow
+def test_a_live_job_that_is_given_up_spares_the_worker_and_leaves_nothing(worker, clay):
+    packed, _ = delivered("build", clay)
+    process = psutil.Process(worker.pid)
+    process.suspend()
+    job = Job()
+    job.request("build", settings_for("organic"), stand_ins=[])
+    job.ask_early((0, 0))
+    job.start()
+    job.close()
+    process.resume()
+    assert delivered("update", clay, packed, shown=[])[1].model.pieces
+    assert worker.pid == process.pid
+    assert not job.folder.exists()
+
+
 def test_a_worker_that_dies_at_a_job_is_replaced_and_the_scene_keeps_all_it_has(worker, clay):
     packed, first = delivered("build", clay)
     shown = list(first.stamps.values())

@@ -3,7 +3,9 @@ import subprocess
 import sys
 import threading
 import time
+from contextlib import closing
 
+import psutil
 import pytest
 
 from citywright.core.build.workers.backlog import Backlog
@@ -65,6 +67,16 @@ def test_a_failure_stops_the_run_and_the_pool_goes_on():
         with pytest.raises(CitywrightError, match="Squaring: refused"):
             run_all(pool, square_or_fail, ["refuse", *range(20)], silent, "Squaring")
         assert run_all(pool, square_or_fail, [7, 8], silent, "Squaring") == [49, 64]
+
+
+def test_a_run_that_is_given_up_leaves_the_workers_loaded():
+    with Processes(2) as pool:
+        run_all(pool, square_or_fail, range(20), silent, "Squaring")
+        family = set(psutil.Process().children())
+        with closing(pool.run(square_or_fail, range(50))) as outcomes:
+            next(outcomes)
+        assert run_all(pool, square_or_fail, [7, 8], silent, "Squaring") == [49, 64]
+        assert set(psutil.Process().children()) == family
 
 
 def test_an_owner_that_shares_the_work_waits_for_no_worker():
