@@ -22,6 +22,7 @@ from ..core.errors import CitywrightError, warn
 from ..core.generate.decisions.apply_edits import apply_edits, shows, with_locks_held
 from ..core.generate.decisions.earlier_edits import hand_drawn_streets, hand_edited_buildings
 from ..core.generate.decisions.memo import StepMemo
+from ..core.generate.downloaded import is_kept
 from ..core.generate.sketches.drawn import drawn_start, drawn_terrain
 from ..core.generate.sketches.footprint_edits import with_footprints
 from ..core.generate.sketches.sketch import (
@@ -208,7 +209,9 @@ class Planner:
         """Whether every file and object that the city began with is still there."""
         named = named_files(self.settings.only("source")).values()
         drawn = {key.removeprefix(_DRAWN) for key in city.inputs if key.startswith(_DRAWN)}
-        has_files = all(is_download(name) or Path(name).exists() for name in named)
+        has_files = all(Path(name).exists() for name in named)
+        if is_download(self.settings.source.file):  # An Update goes online only for a new source.
+            has_files &= is_kept(self.settings)
         return has_files and drawn & {STREETS, FOOTPRINTS} <= self._drawings.keys()
 
     def _lasting_settings(self) -> Settings:

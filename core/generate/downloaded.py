@@ -1,6 +1,7 @@
 """A city, and its terrain, from a `place:` or `box:` source."""
 
 import tempfile
+import warnings
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
@@ -12,9 +13,10 @@ from ..city.settings import Settings
 from ..errors import CitywrightError
 from ..geometry.raster import Grid
 from ..io.download.areas import download_area, grown
+from ..io.download.replies import offline_with
 from ..io.download.terrarium import download_heights, stitched_tiles
 from ..io.faults import naming
-from ..progress import Progress
+from ..progress import Progress, silent
 from .bare_earth import bare_earth
 
 _TERRAIN_MARGIN = 400.0
@@ -53,3 +55,13 @@ def fetch_ahead(settings: Settings, progress: Progress) -> None:
         box = download_area(settings.source.file, settings.source.radius, progress)[0].box
     if box and settings.terrain.is_downloaded:
         stitched_tiles(grown(box, _TERRAIN_MARGIN), progress)
+
+
+def is_kept(settings: Settings) -> bool:
+    """Whether a build of the source would need no network."""
+    try:
+        with offline_with({}), warnings.catch_warnings(action="ignore"):
+            fetch_ahead(settings, silent)
+    except CitywrightError:
+        return False
+    return True

@@ -10,9 +10,13 @@ class RoadSettings:
     """The look of roads, and of the ground between them."""
 
     driving_side: str = setting(
-        "right",
+        "auto",
         "The side of the road that traffic keeps to",
-        choices={"right": "As in most of the world", "left": "As in Britain, India and Japan"},
+        choices={
+            "auto": "That of a downloaded place's country, else right",
+            "right": "As in most of the world",
+            "left": "As in Britain, India and Japan",
+        },
     )
     markings: bool = setting(True, "Paint lane lines, stop lines and crossings")
     ground: str = setting(

@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from ...city.city import City
+from ...city.driving_side import keeps_left
 from ...city.displaced import streets_as_built
 from ...city.settings import Settings
 from ...city.water_levels import settle_water
@@ -88,7 +89,7 @@ class SiteSource:
             city.terrain,
             has_generated_hills=settings.terrain.hills > 0 and not settings.terrain.file,
             standard=read_standard(roads.sections),
-            side=1 if roads.driving_side == "left" else -1,
+            side=1 if keeps_left(city, roads) else -1,
             steepest=(roads.steepest or (STEEPEST_GROWN if is_grown else STEEPEST_FOUND)) / 100,
             cover=cover,
             groundwork=groundwork or Groundwork(),

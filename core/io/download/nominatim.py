@@ -91,7 +91,10 @@ def _matches(reply: bytes) -> list[Match]:
 
 
 def _match(place: Any) -> Match:
-    code = str((place.get("address") or {}).get("country_code", "")).upper()
+    address = place.get("address") or {}
+    code = str(address.get("country_code", "")).upper()
+    # These have codes of their own, and traffic that keeps left, but Nominatim gives their state's.
+    code = next((it[3:] for it in address.values() if it in ("CN-HK", "CN-MO", "US-VI")), code)
     kind = _plain(place.get("addresstype") or place.get("type") or "").replace("_", " ")
     south, north, west, east = map(float, place.get("boundingbox") or (-90, 90, -180, 180))
     is_country = kind == "country" or int(place.get("place_rank", _STATE_RANK)) < _STATE_RANK

@@ -19,7 +19,9 @@ from hypothesis import strategies as st
 import citywright
 from citywright import CitywrightError, CitywrightWarning
 from citywright.core.build.cache import forget
+from citywright.core.city.driving_side import keeps_left
 from citywright.core.city.places import PlaceRequest, parse_source
+from citywright.core.city.settings.roads import RoadSettings
 from citywright.core.io.download import fetching, nominatim, overpass
 from citywright.core.io.download.access import DEFAULT_SERVERS, current_access
 from citywright.core.io.download.areas import box_about
@@ -53,6 +55,9 @@ def test_a_name_gives_the_town_on_its_hill_with_its_country_and_credits(services
     assert city.ground_at(np.array([(-100.0, 0), (100, 50)])) == pytest.approx([55, 65], abs=0.1)
     known = city.provenance
     assert (known.place, known.country) == (OXFORD["display_name"], "GB")
+    assert keeps_left(city, RoadSettings())
+    assert not keeps_left(city, RoadSettings(driving_side="right"))
+    assert not keeps_left(citywright.City(), RoadSettings())
     assert known.date == "2026-01-02T03:04:05Z"
     assert "© OpenStreetMap contributors" in known.credit
     assert "U.S. Geological Survey" in known.credit
