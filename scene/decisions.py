@@ -47,6 +47,14 @@ def edits_of(city: bpy.types.Collection, kind: str | None = None) -> Edits:
     return with_changes(shown, waiting)
 
 
+def edit_records(city: bpy.types.Collection) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
+    """The shown edits as they are stored, and the changes that wait: for reading a few among many."""
+    try:
+        return _stored_edits(packed_city(city)), pending_changes(city)
+    except (zlib.error, ValueError, LookupError, TypeError):
+        raise CitywrightError(f"{city.name}: its plan is damaged; build it again") from None
+
+
 def pending_changes(city: bpy.types.Collection) -> list[dict[str, Any]]:
     """What has been recorded since the last update."""
     return [{key: each[key] for key in each if key != _SERIAL} for each in _numbered(city)]

@@ -13,7 +13,7 @@ from .arrays import Floats, Ints, cross, members
 
 NOTHING = -1
 """The row of what was not found."""
-_TINY = 1e-12
+_TINY, _FAR = 1e-12, 1e6
 _MARCH_STEPS, _MARCH_ROUNDS = 256, 3
 """Each round searches one step of the last, so three find the ground to a millimetre in 16 km."""
 
@@ -115,17 +115,20 @@ class HeightField:
 
     def first_hit(self, origin: Floats, direction: Floats) -> float:
         """Where a ray first goes into the ground, or infinity."""
-        lows, highs = np.full((1, 3), -1e6), np.full((1, 3), 1e6)
-        lows[0, 2], highs[0, 2] = self.heights.min() - 1, self.heights.max() + 1
-        (near,), (far,) = _slab_test(lows, highs, origin, direction)
+        # A level ray would step over whole hills, if those within the lattice had no steps of their own.
+        far_corner = self.corner + self.spacing * np.array(self.heights.shape[::-1])
+        lows = np.column_stack([[self.corner, (-_FAR, -_FAR)], [self.heights.min() - 1] * 2])
+        highs = np.column_stack([[far_corner, (_FAR, _FAR)], [self.heights.max() + 1] * 2])
+        entries, exits = _slab_test(lows, highs, origin, direction)
+        is_met = entries <= exits
+        steps = np.sort(np.linspace(entries[is_met], exits[is_met], _MARCH_STEPS), axis=None)
         for _ in range(_MARCH_ROUNDS):
-            steps = np.linspace(near, far, _MARCH_STEPS)
             points = origin + steps[:, None] * direction
             is_above = points[:, 2] > self.at(points[:, :2])
-            if near > far or not len(enters := np.flatnonzero(is_above[:-1] & ~is_above[1:])):
+            if not len(enters := np.flatnonzero(is_above[:-1] & ~is_above[1:])):
                 return np.inf
-            near, far = steps[enters[0]], steps[enters[0] + 1]
-        return float(far)
+            steps = np.linspace(steps[enters[0]], steps[enters[0] + 1], _MARCH_STEPS)
+        return float(steps[-1])
 
 
 def nearest_point(points: Floats, place: Floats, reach: float) -> int:

@@ -9,7 +9,7 @@ from ...core.geometry.rays import NOTHING
 from .gesture import Gesture, GestureOperator
 from .options import tool_options
 from .pointer import GRAB_PIXELS, Pointer
-from .selection import decide_for_picked, deleted_things, pick, selection
+from .selection import check_count, decide_for_picked, deleted_things, pick, selection
 
 HANDLE_PIXELS = 34
 """From a roof up to its handle."""
@@ -84,7 +84,9 @@ class Boxing(Gesture):
             middles[:, 2] += things.numbers["height"] / 2
         low, high = np.sort([self.start.pixel, self.corner], axis=0)
         seen = self.start.pixels(middles)
-        return kind, things.targets(np.flatnonzero(((seen >= low) & (seen <= high)).all(axis=1)))
+        rows = np.flatnonzero(((seen >= low) & (seen <= high)).all(axis=1))
+        check_count(kind, len(rows))
+        return kind, things.targets(rows)
 
 
 class Raising(Gesture):

@@ -14,8 +14,6 @@ from .selection import Selection, deleted_things, selection
 from .state import state
 
 ORANGE, WHITE, DARK, RED = (1.0, 0.62, 0.12), (1.0, 1.0, 1.0), (0.02, 0.02, 0.02), (1.0, 0.2, 0.2)
-MOST_TINTED = 3000
-"""More buildings than this show only the outlines of their roofs, which are made in time."""
 
 
 def dots(pixels: Floats, radius: float, colour: tuple[float, ...], scale: float) -> list[Figure]:
@@ -102,8 +100,7 @@ def _shapes(city_map: PickMap, kind: str, rows: Ints, sizes: Floats) -> tuple[Fl
     """The faces and the edges of some things, at those heights or widths."""
     if kind == BUILDING:
         walls = highlights.building_walls(city_map.buildings, rows, sizes)
-        is_many = len(rows) > MOST_TINTED
-        return (walls[:0], walls[:, 2:]) if is_many else (walls, highlights.wall_edges(walls))
+        return walls, highlights.wall_edges(walls)
     if kind == STREET:
         band = highlights.street_band(city_map.streets.lines.of(rows), sizes, city_map.ground)
         return band, band.reshape(-1, 2, 3)

@@ -9,9 +9,13 @@ import numpy as np
 
 from ...core.build.picking.pick_map import BUILDING, STREET, PickMap, Target
 from ...core.city.changes import stated
+from ...core.errors import CitywrightError
 from ...core.geometry.arrays import Floats, Ints
 from ...core.geometry.rays import NOTHING
 from .state import decide, edits, state
+
+MOST_PICKED = 1000
+"""A change to so many holds the window up for nearly a tenth of a second."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,9 +62,8 @@ def change_of(kind: str, target: Target, **values: object) -> dict[str, object]:
 
 def selection() -> Selection:
     """What is picked now."""
-    found: Selection = state.remembered(
-        _selection, state.map, state.kind, state.picked, edits(state.kind)
-    )
+    known = edits(state.kind, state.remembered(_ids_of, state.picked), "picked")
+    found: Selection = state.remembered(_selection, state.map, state.kind, state.picked, known)
     return found
 
 
@@ -87,15 +90,34 @@ def pick(kind: str, targets: Sequence[Target], how: str = "set") -> None:
         kept = others if is_dropped else others + kept
     elif how == "remove" or (how != "set" and not targets):
         return
+    check_count(kind, len(kept))
     state.kind, state.picked = kind, tuple(kept)
+
+
+def check_count(kind: str, count: int) -> None:
+    """Refuse to pick too many."""
+    if count > MOST_PICKED:
+        raise CitywrightError(
+            f"That is {count:,} {kind}s, and {MOST_PICKED:,} can be picked at once; "
+            "take a smaller box, or use the Paint tool"
+        )
 
 
 def deleted_things() -> tuple[list[tuple[str, Target]], Floats]:
     """The kind and the target of all that edits have deleted, and their points (N, 3)."""
+    buildings = edits(BUILDING, state.remembered(_ever_deleted, state.records), "deleted")
     found: tuple[list[tuple[str, Target]], Floats] = state.remembered(
-        _deleted_things, state.map, edits(BUILDING), edits(STREET)
+        _deleted_things, state.map, buildings, edits(STREET)
     )
     return found
+
+
+def _ids_of(targets: Sequence[Target]) -> frozenset[str]:
+    return frozenset(each.id for each in targets)
+
+
+def _ever_deleted(records: Sequence[list[dict[str, Any]]]) -> frozenset[str]:
+    return frozenset(it.get("id", "") for some in records for it in some if it.get("deleted"))
 
 
 def _deleted_things(city_map: PickMap, *kinds: Any) -> tuple[list[tuple[str, Target]], Floats]:

@@ -16,14 +16,14 @@ import numpy as np
 from bpy.app.handlers import persistent
 
 from ...core.build.picking.pick_map import BUILDING, PickMap, Target
-from ...core.city.changes import Change
+from ...core.city.changes import Change, edit_from, with_changes
 from ...core.city.edits import Edits
 from ...core.errors import CitywrightError
 from ...core.geometry.arrays import Floats
 from ...jobs.job import Job, lasting_worker
 from ...jobs.messages import take_model
 from ...scene.cities import ROOT, SETTINGS, objects_of, packed_city, settings_of
-from ...scene.decisions import CHANGES, edits_of, record
+from ...scene.decisions import CHANGES, edit_records, record
 from ...scene.viewports import redraw_viewports
 from ..gestures import changed_by_user
 from ..inputs import NO_CITY, send_city
@@ -47,6 +47,8 @@ class ToolState:
     root_name: str = ""
     version: tuple[int, int] = (0, 0)
     """Checksums of the stored plan, and of the changes that wait."""
+    records: tuple[list[dict[str, Any]], list[dict[str, Any]]] = ([], [])
+    """As `edit_records` gives them."""
     map: PickMap | None = None
     mapped_plan: int = 0
     """The checksum of the plan that was last mapped, or could not be."""
@@ -103,17 +105,28 @@ def placement() -> Floats:
     return np.array(root.matrix_world) if root else np.eye(4)
 
 
-def edits(kind: str) -> Edits:
-    """The city's edits of a kind. It is the same object until one of the city's edits changes."""
-    known = state.memos.get(kind)
-    if known is None or known[0] != state.version:
-        city = current_city(bpy.context.scene) if not state.fault else None
-        known = state.memos[kind] = (
-            state.version,
-            edits_of(city, kind) if city else (),
-        )
-    found: Edits = known[1]
-    return found
+def edits(kind: str, ids: frozenset[str] | None = None, purpose: str = "") -> Edits:
+    """The city's edits of a kind, or only those with some ids or none.
+
+    Checking thousands would hold the window up. For each purpose, the answer is the same object until
+    one of those edits changes.
+    """
+    key = f"{kind} edits {purpose}"
+    (records, asked, own), found = state.memos.get(key, ((None, None, None), ()))
+    if records is not state.records or asked is not ids:
+        wanted = [
+            [
+                each
+                for each in some
+                if each.get("kind") in (kind, None)
+                and (ids is None or not each.get("id") or each["id"] in ids)
+            ]
+            for some in state.records
+        ]
+        if wanted != own:
+            found = with_changes(tuple(map(edit_from, wanted[0])), wanted[1])
+        state.memos[key] = (state.records, ids, wanted), found
+    return tuple(found)
 
 
 def decide(context: bpy.types.Context, changes: Iterable[Change]) -> None:
@@ -141,9 +154,11 @@ def look_at_city(scene: bpy.types.Scene) -> None:
             state.root_name = next((each.name for each in objects_of(city, ROOT)), "")
         try:
             plan = zlib.crc32(str(city.get(SETTINGS)).encode(), zlib.crc32(packed_city(city)))
-            state.version = plan, zlib.crc32(str(city.get(CHANGES)).encode())
+            version = plan, zlib.crc32(str(city.get(CHANGES)).encode())
+            if version != state.version:
+                state.records, state.version, state.fault = edit_records(city), version, ""
         except CitywrightError as error:
-            state.fault = str(error)
+            state.version, state.fault = (0, 0), str(error)
     if before != (state.city_id, state.version, state.fault):
         redraw_viewports()
 

@@ -68,21 +68,30 @@ class PaintCanvas:
 
     def lengthen(self, stroke: Stroke) -> None:
         """Put in the last stroke's place one that has more points at its end."""
-        self.strokes[-1], path, middles = stroke, np.array(stroke.points), self.middles()
-        paint = np.append(paint_colour(stroke.layer, stroke.value, self._styles), 1)
-        paint = (paint * lays_paint(stroke)).astype(np.float32)
-        for number in range(self._laid, len(path)):
-            start, end = path[max(number - 1, 0)], path[number]
-            limits = np.minimum(start, end) - stroke.radius, np.maximum(start, end) + stroke.radius
-            columns, rows = map(slice, *(map(np.searchsorted, middles, each) for each in limits))
-            offsets = middles[0, columns] - start[0], middles[1, rows, None] - start[1]
+        self.strokes[-1] = stroke
+        path = np.array(stroke.points[max(self._laid - 1, 0) :], np.float32)
+        east, north = self.middles().astype(np.float32)
+        for start, end in zip(path, [*path[1:], path[-1]], strict=True):
+            rows, columns = self._window(np.array([start, end]), stroke.radius)
+            offsets = east[columns] - start[0], north[rows, None] - start[1]
             reach = _distances(*offsets, end - start) / stroke.radius
             is_soft = stroke.layer in _STOPS
             laid = stroke.strength * np.minimum((1 - reach) / SOFT_RIM, 1) if is_soft else reach < 1
-            weights, under = self._weights[rows, columns], self._under[rows, columns]
-            np.maximum(weights, laid, out=weights, casting="unsafe")
-            self.pixels[rows, columns] = under + weights[..., None] * (paint - under)
-        self._laid = len(path)
+            self._weights[rows, columns] = np.maximum(self._weights[rows, columns], laid)
+        colour = paint_colour(stroke.layer, stroke.value, self._styles)
+        paint, window = (
+            np.array([*colour, 1], np.float32) * lays_paint(stroke),
+            self._window(path, stroke.radius),
+        )
+        under = self._under[window]
+        self.pixels[window] = under + self._weights[window][..., None] * (paint - under)
+        self._laid = len(stroke.points)
+
+    def _window(self, points: Floats, reach: float) -> tuple[slice, slice]:
+        """The rows and the columns within reach of the box about some points."""
+        limits = np.column_stack([points.min(axis=0) - reach, points.max(axis=0) + reach])
+        columns, rows = (slice(*each) for each in map(np.searchsorted, self.middles(), limits))
+        return rows, columns
 
 
 def _distances(east: Floats, north: Floats, run: Floats) -> Floats:
