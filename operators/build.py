@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import nullcontext
 
 import bpy
+from bpy.props import BoolProperty
 
 from ..core.build.model import Revision
 from ..core.city.places import source_title
@@ -39,14 +40,17 @@ from ..scene.revising import RevisionDraft, shown_in
 from ..scene.sketches import plan_objects, show_plan, sketch_of
 from ..scene.viewports import frame_city, frame_viewports, size_of
 from . import pictures
+from .city_fields import settle_sources
 from .fingerprint import SHOWN_INPUTS, fingerprint
-from .gestures import gestures
+from .gestures import gestures, is_users_input
+from .growth import ask_for_growth, follow_growth
 from .inputs import CityOperator, own_overrides, placement, send_city, send_drawings, with_own_files
 from .light import follow_light
 from .meanwhile import ShapeSnapshot, find_city, not_in_result, set_aside
 from .properties import scene_settings, title
 from .running import JobOperator
 from .status import status
+from .work_at_stake import draw_question, work_on
 from .workspace import ACROSS, DRAWN, OWN, current_city
 
 HEADLINE = "citywright_headline"
@@ -67,6 +71,7 @@ class Delivery(JobOperator):
     def request(self, context: bpy.types.Context, job: Job, task: str, **arguments: object) -> None:
         """Ask for a model that suits the artist's own buildings."""
         self.settings, self._gestures = scene_settings(context.scene), gestures.count
+        ask_for_growth(find_city(self._city_id), job)
         sizes = own_overrides(context.scene, self.settings).sizes().tolist()
         discard([])  # What a library lent for measuring.
         job.request(task, with_own_files(context.scene, job.folder), stand_ins=sizes, **arguments)
@@ -96,6 +101,8 @@ class Delivery(JobOperator):
             return
         city[HEADLINE], city[ACROSS] = outcome, size_of(city)
         scene = context.scene
+        if city == current_city(scene):
+            settle_sources(scene, city)
         if bpy.app.background or city != current_city(scene):
             city.pop(SHOWN_INPUTS, None)
         elif self._gestures == gestures.count and scene_settings(scene) == self.settings:
@@ -119,6 +126,7 @@ class Delivery(JobOperator):
             discard(outdated)
         self._draft.install(city)
         job.warnings += self._draft.warnings
+        follow_growth(city, job)
         self._installed_id = city.session_uid
         self._draft = None
         if backdrops:
@@ -143,6 +151,28 @@ class CITYWRIGHT_OT_build(Delivery):
     bl_label = "Build"
     bl_description = "Make the city from its source and settings, in place of the current one"
 
+    keep_edits: BoolProperty(
+        name="Keep My Edits and Paint",
+        description="Apply them to the new city where they fit. Off, it starts clean",
+        default=True,
+        options={"SKIP_SAVE"},
+    )
+    _work: tuple[int, list[str]] = (0, [])
+
+    def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> set[str]:
+        if is_users_input() and (city := current_city(context.scene)) is not None:
+            self._work = work_on(city)
+        if not any(self._work):
+            return self.execute(context)
+        return set(
+            context.window_manager.invoke_props_dialog(
+                self, width=340, title="Build this city anew?", confirm_text="Build"
+            )
+        )
+
+    def draw(self, context: bpy.types.Context) -> None:
+        draw_question(self, *self._work)
+
     def prepare(self, context: bpy.types.Context, job: Job) -> None:
         city = current_city(context.scene)
         self._city_id = city.session_uid if city else 0
@@ -150,7 +180,9 @@ class CITYWRIGHT_OT_build(Delivery):
             [*_drawings(context.scene), *(objects_of(city, PLAN) if city else [])]
         )
         send_drawings(context.scene, job)
-        if city is not None:
+        if city is not None and not self.keep_edits:
+            send_changes(city, job.folder / CHANGES_FILE)  # So that they go when it is done.
+        elif city is not None:
             try:
                 send_city(context.scene, job)
                 _send_edits(city, self._shapes, job)
