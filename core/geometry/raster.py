@@ -9,7 +9,7 @@ import numpy as np
 from scipy import ndimage
 
 from ..errors import CitywrightError
-from .arrays import Floats, Geometries, Ints, ragged
+from .arrays import Floats, Geometries, Ints, pair_keys, ragged
 from .shapes import Bounds, walls_of
 
 MOST_CELLS = 400_000_000
@@ -107,11 +107,13 @@ def covered_cells(outlines: Geometries, grid: Grid) -> tuple[Ints, Ints]:
     run = (ends - starts)[wall]
     crossing = starts[wall, 1] + (row - starts[wall, 0]) * run[:, 1] / run[:, 0]
     # Along a row, an outline's crossings alternate between entering and leaving it.
-    order = np.lexsort((crossing, row, outline[wall]))
-    enter, leave = np.ceil(crossing[order]).clip(0, grid.columns).astype(np.int64).reshape(-1, 2).T
-    span, place = ragged(leave - enter)
-    firsts = row[order[::2]] * grid.columns + enter
-    return firsts[span] + place, outline[wall[order[::2]]][span]
+    column = np.ceil(crossing).clip(0, grid.columns).astype(np.int64)
+    # One plain sort of whole numbers is several times quicker than sorting by three keys.
+    keys = np.sort(pair_keys(pair_keys(outline[wall], row, grid.rows), column, grid.columns + 1))
+    line, enter = np.divmod(keys[::2], grid.columns + 1)
+    owner, row = np.divmod(line, grid.rows)
+    span, place = ragged(keys[1::2] - keys[::2])
+    return (row * grid.columns + enter)[span] + place, owner[span]
 
 
 def rasterise(outlines: Geometries, grid: Grid, values: Floats | float = 1.0) -> Raster:
