@@ -111,6 +111,8 @@ class JobOperator(bpy.types.Operator):
         return {"RUNNING_MODAL" if held and not self.is_live else "PASS_THROUGH"}
 
     def cancel(self, context: bpy.types.Context) -> None:
+        if not hasattr(self, "_steps"):  # Its dialog was closed.
+            return
         if status.stop == self._steps.close:
             _say_stopped()
         self._end(context)

@@ -15,36 +15,20 @@ from bl_ext.user_default.citywright.operators.status import status
 from bl_ext.user_default.citywright.scene.cities import stored_city
 
 sys.path.append(str(Path(__file__).parent))
-from driving import in_viewport, play, press, slow_worker, until, worker_pid
+from driving import (
+    click,
+    in_viewport,
+    play,
+    press,
+    put_down_east,
+    slow_worker,
+    take_up,
+    until,
+    worker_pid,
+)
 
 ops, seen = bpy.ops.citywright, {}
 TILE = "Buildings_1_1"
-DIGITS = ["ZERO", "ONE", "TWO", "THREE", "FOUR", "FIVE", "SIX", "SEVEN", "EIGHT", "NINE"]
-
-
-def click(operator, **options):
-    with in_viewport():
-        # True asks for the undo step that a click on the button gives.
-        operator("INVOKE_DEFAULT", True, **options)
-
-
-def tools():
-    running = bpy.context.window_manager.windows[0].modal_operators
-    return [each for each in running if not each.bl_idname.startswith("CITYWRIGHT")]
-
-
-def take_up(key):
-    bpy.context.window_manager.windows[0].event_simulate("MOUSEMOVE", "NOTHING", x=400, y=400)
-    press(key)
-    yield from until(tools)
-
-
-def put_down_east(metres):
-    press("X")
-    for digit in str(metres):
-        press(DIGITS[int(digit)], unicode=digit)
-    press("RET")
-    yield from until(lambda: not tools())
 
 
 def job_ends():
@@ -222,7 +206,7 @@ def one_worker_for_every_job():
 
 def story(name, village):
     own = bpy.context.scene.citywright
-    own.source.file, own.buildings.style = village, "clay"
+    own.source.file, own.buildings.style, own.live = village, "clay", False
     if name == "undoing_during_a_job":
         own.export.tile_size, own.export.levels = 50, 3  # Enough objects to take several steps.
     if name != "one_worker_for_every_job":

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -42,7 +43,9 @@ def blender(tmp_path_factory):
         )
         return done
 
-    run("--command", "extension", "install-file", "-r", "user_default", "-e", build(PLATFORM, home))
+    asked = run("--background", "--python-expr", "import sys; print('Python', sys.version)")
+    archive = build(PLATFORM, re.search(r"Python (3\.\d+)", asked.stdout)[1], home)
+    run("--command", "extension", "install-file", "-r", "user_default", "-e", archive)
     return run
 
 
@@ -86,6 +89,7 @@ def test_enabling_loads_no_heavy_library_and_disabling_leaves_nothing(blender):
     script = """
 import sys, addon_utils, bpy
 assert not {"scipy", "shapely", "PIL", "networkx", "pyproj", "osmium"} & set(sys.modules)
+assert not {"rasterio", "pyogrio", "arro3"} & set(sys.modules)
 assert hasattr(bpy.types, "CITYWRIGHT_PT_city")
 addon_utils.disable("bl_ext.user_default.citywright")
 assert not [name for name in dir(bpy.types) if name.startswith("CITYWRIGHT")]
@@ -126,6 +130,10 @@ def seen_in_window(blender, script, folder, *arguments):
 )
 def test_in_a_window_the_artist_works_on_during_a_job(blender, village_file, tmp_path, story):
     assert seen_in_window(blender, "meanwhile.py", tmp_path, story, village_file) == {"ended": True}
+
+
+def test_in_a_window_live_follows_the_artist_alone(blender, village_file, tmp_path):
+    assert len(seen_in_window(blender, "live.py", tmp_path, village_file)["ended"]) == 7
 
 
 def test_in_a_window_a_build_cancels_finishes_undoes_and_redoes(blender, tmp_path):
