@@ -5,6 +5,7 @@ python benchmarks/viewport_tools.py [FILE]
 Without a file the city is a grid of 27,000 houses. The times are of the processor, without drawing.
 """
 
+import gc
 import sys
 import time
 from collections.abc import Callable
@@ -67,6 +68,7 @@ def main() -> None:
     scene.citywright.city = collection
     print(f"| Step, with {city.headline()} | ms |\n|---|---|")
     pick_map_of(city, Settings(), silent)
+    gc.freeze()  # The city's own objects are the worker's to search through.
     archive = timed(
         "(The worker maps the city)", lambda: pack(pick_map_of(city, Settings(), silent))
     )

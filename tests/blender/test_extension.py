@@ -136,6 +136,11 @@ def test_in_a_window_live_follows_the_artist_alone(blender, village_file, tmp_pa
     assert len(seen_in_window(blender, "live.py", tmp_path, village_file)["ended"]) == 7
 
 
+def test_in_a_window_the_tools_pick_draw_and_paint(blender, village_file, tmp_path):
+    ended = seen_in_window(blender, "toolbar.py", tmp_path, village_file)["ended"]
+    assert ended == ["picking", "drawing", "painting", "disabling"]
+
+
 def test_in_a_window_a_build_cancels_finishes_undoes_and_redoes(blender, tmp_path):
     seen = seen_in_window(blender, "in_window.py", tmp_path)
     assert seen["started"] == ["RUNNING_MODAL"]

@@ -1,4 +1,4 @@
-"""The tools' state, fields and buttons. tests/blender/tools.py drives them with the mouse."""
+"""The tools' state, fields and buttons. tests/blender/toolbar.py drives them with the mouse."""
 
 import bmesh
 import bpy
@@ -96,7 +96,8 @@ def test_a_street_and_a_block_take_their_values(scene, fields):
     click(STREET, (0, 35))
     assert (fields.street_class, fields.one_way, fields.bridge) == ("street", "no", False)
     fields.street_class, fields.width, fields.lanes = "avenue", 15, 3
-    fields.one_way, fields.section = "forward", "plain"
+    fields.one_way, fields.section = "backward", "plain"
+    line = state.map.streets.lines.of(selection().rows).starts
     click(BLOCK, (35, -35))
     fields.block_use = "park"
     assert len(updated(scene).parks)
@@ -105,7 +106,8 @@ def test_a_street_and_a_block_take_their_values(scene, fields):
     shown = [
         selection().shown(it) for it in ("street_class", "width", "lanes", "one_way", "section")
     ]
-    assert shown == ["avenue", 15, 3, "forward", "plain"]
+    assert shown == ["avenue", 15, 3, "backward", "plain"]
+    assert state.map.streets.lines.of(selection().rows).starts == pytest.approx(line)
 
 
 def test_points_snap_to_junctions_then_streets_even_those_not_built_yet(scene, fields):

@@ -6,16 +6,16 @@ from functools import partial
 import numpy as np
 import shapely
 
-from ...city.city import City, Footprints
-from ...city.edits import DIRECTIONS, JunctionEdit, of_kind
+from ...city.city import STOREY_HEIGHT, City, Footprints
+from ...city.edits import DIRECTIONS, JunctionEdit, StreetEdit, of_kind
 from ...city.settings import Settings
-from ...features.buildings.looks import Looks, choose_looks
+from ...features.buildings.looks import choose_looks
 from ...features.buildings.plan import BuildingPlan, plan_buildings
 from ...features.buildings.styles import Roof, Style, read_styles
 from ...features.buildings.tags import colour_named, tagged, tagged_numbers
 from ...features.buildings.volumes import STRAIGHT_ENOUGH, Volumes
 from ...features.buildings.zoning import surroundings_of
-from ...features.roads.sections import fit_sections, read_standard
+from ...features.roads.sections import fit_sections, read_standard, section_kinds
 from ...geometry.arrays import Floats, Ints, Objects, mask_of, objects
 from ...geometry.graph import StreetGraph
 from ...geometry.rays import HeightField, Prisms, Segments
@@ -24,12 +24,14 @@ from ...geometry.street_kinds import SectionKind, StreetClass
 from ...io.text import text_file
 from ...progress import Progress
 from ..cache import cached
-from .pick_map import BlockMap, BuildingMap, PickMap, StreetMap
+from .pick_map import ON_STREET, BlockMap, BuildingMap, PickMap, StreetMap
 
 GROUND_POINTS = 512
 """Along the longer side of the ground."""
 _COVERED = 0.9
 """The share of a building that its parts must cover for them alone to be its shape."""
+_ROOF_HEIGHT = 2.0
+"""Metres: between what an edit adds to its storeys for a parapet, and for a pitched roof."""
 _STAGE = "Mapping the city"
 
 
@@ -44,7 +46,7 @@ def pick_map_of(city: City, settings: Settings, progress: Progress) -> PickMap:
     progress(_STAGE, 0.7)
     return PickMap(
         buildings,
-        _streets(city.streets, settings),
+        _streets(city, settings),
         _blocks(city.streets),
         _ground(city, bounds),
         bounds,
@@ -66,7 +68,7 @@ def _buildings(
     is_flat = looks.roofs[:, None] == Roof.FLAT
     numbers = {
         "height": buildings.heights,
-        "storeys": _storeys(buildings, looks),
+        "storeys": _storeys(buildings),
         "colour": _as_named(looks.walls),
         "roof_colour": _as_named(np.where(is_flat, looks.decks, looks.tiles)),
     }
@@ -101,15 +103,11 @@ def _prisms(plan: BuildingPlan, grounds: Floats) -> tuple[Prisms, Ints]:
     ), owners[order]
 
 
-def _storeys(buildings: Footprints, looks: Looks) -> Floats:
-    """As a map states them, or else as many as fit under the roof of a rectangle like the outline."""
-    half, areas = shapely.length(buildings.outlines) / 2, shapely.area(buildings.outlines)
-    depths = (half - np.sqrt((half**2 - 4 * areas).clip(min=0))) / 2
-    rises = looks.pitches * np.minimum(depths / 2, looks.of_style("slope_depth"))
-    rises = np.minimum(rises, looks.of_style("roof_share") * buildings.heights)
-    walls = buildings.heights - np.where(looks.roofs == Roof.FLAT, looks.of_style("parapet"), rises)
+def _storeys(buildings: Footprints) -> Floats:
+    """As a map states them, or else the number that an edit would give this height for."""
     stated = tagged_numbers(buildings.tags, "building:levels")
-    return np.where(stated > 0, stated, walls / looks.of_style("storey")).round().clip(min=1)
+    fitting = (buildings.heights - _ROOF_HEIGHT) / STOREY_HEIGHT
+    return np.where(stated > 0, stated, fitting).round().clip(min=1)
 
 
 def _as_named(colours: Floats) -> Floats:
@@ -118,7 +116,14 @@ def _as_named(colours: Floats) -> Floats:
     return np.asarray((colours - named[0]) @ np.linalg.inv(named[1:] - named[0])).clip(0, 1)
 
 
-def _streets(streets: StreetGraph, settings: Settings) -> StreetMap:
+def _streets(city: City, settings: Settings) -> StreetMap:
+    # An edit turns a street's line to send traffic backward, but names the ways by the line as it was.
+    turned = [each.at for each in of_kind(city.edits, StreetEdit) if each.one_way == "backward"]
+    lines, places = city.streets.lines.copy(), shapely.points(np.reshape(turned, (-1, 2)))
+    rows = shapely.STRtree(lines).query_nearest(places, ON_STREET, all_matches=False)[1]
+    lines[rows] = shapely.reverse(lines[rows])
+    streets = city.streets.with_columns(lines=lines)
+    ways = np.where(streets.one_way, 1 + mask_of(rows, len(streets)), 0)
     standard = read_standard(settings.roads.sections)
     built = fit_sections(streets, standard, np.zeros(len(streets), bool))
     numbers = {
@@ -128,11 +133,13 @@ def _streets(streets: StreetGraph, settings: Settings) -> StreetMap:
     }
     words = {
         "street_class": _names(StreetClass, streets.classes),
-        "one_way": objects(DIRECTIONS)[streets.one_way.astype(np.int64)],
-        "section": _names(SectionKind, getattr(streets, "sections", 0 * streets.classes)),
+        "one_way": objects(DIRECTIONS)[ways],
+        "section": _names(SectionKind, section_kinds(streets)),
     }
-    middles, lines = points_at(streets.lines, streets.lengths / 2), segments_of(streets.lines)
-    return StreetMap(middles, numbers, words, Segments(*lines), streets.nodes, streets.ends)
+    middles = points_at(lines, streets.lengths / 2)
+    return StreetMap(
+        middles, numbers, words, Segments(*segments_of(lines)), streets.nodes, streets.ends
+    )
 
 
 def _blocks(streets: StreetGraph) -> BlockMap:

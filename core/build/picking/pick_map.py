@@ -14,7 +14,7 @@ from ...geometry.curves import bent_line
 from ...geometry.rays import NOTHING, HeightField, Prisms, Segments, nearest_point
 
 BUILDING, STREET, BLOCK = BuildingEdit.KIND, StreetEdit.KIND, BlockEdit.KIND
-_ON_STREET = 1.0
+ON_STREET = 1.0
 """Metres from a centre line within which a place names that street."""
 
 
@@ -87,7 +87,7 @@ class StreetMap(_Things):
         rows = [
             self._rows_by_place[it.at]
             if it.at in self._rows_by_place
-            else self.lines.nearest(np.array(it.at), _ON_STREET)[0]
+            else self.lines.nearest(np.array(it.at), ON_STREET)[0]
             for it in targets
         ]
         return np.array(rows, np.int64)
