@@ -18,14 +18,19 @@ from .operators import (
     decide,
     edit,
     files,
+    growth,
     live,
     live_update,
     look,
+    map_layers,
+    own_props,
+    own_work,
     pictures,
     places,
     running,
     workspace,
 )
+from .panels import own_work as own_work_panels
 from .panels import sidebar, toolbar
 
 _registered = ExitStack()
@@ -50,6 +55,7 @@ def register() -> None:
         for menu, entry in (
             (bpy.types.TOPBAR_MT_file_import, sidebar.draw_import_entry),
             (bpy.types.TOPBAR_MT_file_export, sidebar.draw_export_entry),
+            (bpy.types.ASSETBROWSER_MT_context_menu, own_work_panels.draw_asset_entry),
         ):
             menu.append(entry)
             undo.callback(menu.remove, entry)
@@ -109,11 +115,21 @@ def _interface_classes() -> list[type]:
         edit.CITYWRIGHT_OT_set_control,
         edit.CITYWRIGHT_OT_set_height,
         *decide.CLASSES,
+        *map_layers.CLASSES,
         analysis.CITYWRIGHT_OT_measure,
         analysis.CITYWRIGHT_OT_colour_streets,
         analysis.CITYWRIGHT_OT_colour_fabric,
         analysis.CITYWRIGHT_OT_route,
         analysis.CITYWRIGHT_OT_clear_overlay,
         analysis.CITYWRIGHT_OT_calibrate,
+        own_work.CITYWRIGHT_OT_give_back,
+        own_work.CITYWRIGHT_OT_take_out_building,
+        own_work.CITYWRIGHT_OT_replace_building,
+        own_work.CITYWRIGHT_OT_show_source,
+        own_props.CITYWRIGHT_OT_add_props,
+        own_props.CITYWRIGHT_OT_remove_props,
+        growth.CITYWRIGHT_OT_animate_growth,
+        growth.CITYWRIGHT_OT_remove_growth,
         *sidebar.PANELS,
+        *own_work_panels.PANELS,
     ]

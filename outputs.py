@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from .core.build.hand_work import HandWork
 from .core.build.workers.executors import Executor, InProcess
 from .core.city.city import City
 from .core.city.settings import Settings
@@ -68,11 +69,13 @@ def write_outputs(
     progress: Progress,
     materials: Mapping[str, str] | None = None,
     executor: Executor | None = None,
+    work: HandWork | None = None,
 ) -> list[Path]:
     """Write each file whole or not at all, and return all that were written, companions too.
 
     A model or a render takes over this process's Blender, except for glTF with no library.
     `materials` is as for `ModelWriter`, and an export's tiles are made by the `executor`.
+    Every model and render has the artist's hand `work` in it.
     """
     check_outputs(paths)
     check_inputs_are_spared(paths, settings)
@@ -84,12 +87,14 @@ def write_outputs(
             _DATA_WRITERS[_ending(path)](stored, settings, draft, progress)
         written.append(path)
     if exports := [path for path in paths if _ending(path) in EXPORT_ENDINGS]:
-        written += _write_exports(city, settings, exports, progress, materials or {}, executor)
+        written += _write_exports(
+            city, settings, exports, progress, materials or {}, executor, work
+        )
     if scenes := [path for path in paths if needs_blender(path) and path not in exports]:
         import_blender()
         from .scene.model_writer import ModelWriter
 
-        writer = ModelWriter(city, settings, progress, materials or {}, executor)
+        writer = ModelWriter(city, settings, progress, materials or {}, executor, work)
         for path in scenes:
             with replacing(path) as draft:
                 writer.write(draft, path.absolute().parent)
@@ -104,32 +109,42 @@ def _write_exports(
     progress: Progress,
     materials: Mapping[str, str],
     executor: Executor | None,
+    work: HandWork | None,
 ) -> list[Path]:
     from .core.build.assemble import TileBuild
     from .core.build.export import ModelFormat, export_city
     from .core.build.gltf_export import GltfFormat, OwnAssets
+    from .core.build.merging import Merging
+    from .core.build.model import Model
+    from .core.build.tiles import TileGrid
 
     has_gltf = any(_ending(path) in GLTF_ENDINGS for path in paths)
     stand_ins, own = None, OwnAssets()
     if settings.library.file or not all(_ending(path) in GLTF_ENDINGS for path in paths):
         import_blender()
         from .scene.formats import BlenderFormat, blender_writing, start_afresh
+        from .scene.hand_work import props_in_library
         from .scene.own_assets import export_own_assets
 
         with blender_writing(paths[0]):
             overrides = start_afresh(settings.library, materials)
+            if overrides.props:
+                work, materials = props_in_library(overrides, materials)
+                overrides = start_afresh(settings.library, materials)
             stand_ins = overrides.sizes()
             own = export_own_assets(overrides) if has_gltf else own
     build = TileBuild(city, settings, progress, executor or InProcess(), stand_ins)
+    bare = Model(build.levels, build.tile_size, prototypes=build.prototypes)
+    merging = Merging(work, TileGrid.of(city, settings), settings.export, bare) if work else None
     written = []
     for path in paths:
         progress(f"Writing {path.name}", 0.0)
         kind: ModelFormat[Any] = (
-            GltfFormat(city, settings, build.prototypes, own)
+            GltfFormat(city, settings, (merging or build).prototypes, own)
             if _ending(path) in GLTF_ENDINGS
             else BlenderFormat(settings, materials, city.provenance.credit)
         )
-        written += export_city(city, settings, build, kind, path)
+        written += export_city(city, settings, build, kind, path, merging)
     return written
 
 

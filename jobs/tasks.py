@@ -14,6 +14,8 @@ from ..core.analysis.report import measure_city, report_lines
 from ..core.analysis.viewpoint import viewpoint
 from ..core.build.assemble import for_a_scene
 from ..core.build.calibration import calibrate
+from ..core.build.growth import growth_map
+from ..core.build.hand_work import HandWork
 from ..core.build.overlays import fabric_overlay, route_overlay, street_overlay
 from ..core.build.picking.mapping import pick_map_of
 from ..core.build.pipeline import settings_for
@@ -29,6 +31,7 @@ from ..core.generate.fabric.targets import district_target, type_target
 from ..core.generate.lsystem.grow_streets import rules_as_grown
 from ..core.generate.sketches.edits import plan_sketch
 from ..core.generate.sketches.sketch import Sketch, save_sketches
+from ..core.io.archive import pack, unpack
 from ..core.io.download.access import NetworkAccess, granted
 from ..core.io.garbage import no_garbage_collection
 from ..core.io.plan_picture import curve_picture, plan_picture
@@ -39,6 +42,8 @@ from .messages import (
     EVENTS,
     EVOLVED_RULES,
     FITNESS,
+    GROWTH,
+    HAND_WORK,
     NEW_PACKED_CITY,
     NEW_PLAN,
     PACKED_CITY,
@@ -92,6 +97,8 @@ class Work:
             held.city, settings, np.array(stand_ins), set(shown), self.progress, early
         )
         leave_model(early.without_meshes(revision) if early else revision, self.folder)
+        if (self.folder / GROWTH).exists():
+            (self.folder / GROWTH).write_bytes(pack(growth_map(held.city)))
         self.progress("Saving the plan", 0.0)
         (self.folder / NEW_PACKED_CITY).write_bytes(session.pack(held))
 
@@ -189,8 +196,14 @@ def _leave_plan(work: Work, sketches: dict[str, Sketch]) -> None:
 
 def _write(work: Work, paths: list[str], materials: dict[str, str]) -> list[str]:
     files, pool = [Path(path) for path in paths], work.session.pool()
-    written = write_outputs(work.city(), work.settings, files, work.progress, materials, pool)
+    sent = work.folder / HAND_WORK
+    own = unpack(sent.read_bytes(), HandWork) if sent.exists() else None
+    written = write_outputs(work.city(), work.settings, files, work.progress, materials, pool, own)
     return [str(path) for path in written]
+
+
+def _growth(work: Work) -> None:
+    (work.folder / GROWTH).write_bytes(pack(growth_map(work.city())))
 
 
 def _view(work: Work) -> dict[str, Any]:
@@ -229,6 +242,13 @@ def _search(work: Work, text: str) -> list[dict[str, Any]]:
     return [asdict(match) for match in search(parse_place(text), work.progress)]
 
 
+def _inspect(work: Work) -> dict[str, Any]:
+    from ..core.io.inspection import inspect_map
+
+    work.progress("Reading the source", 0.0)
+    return asdict(inspect_map(Path(work.settings.source.file), work.settings.source))
+
+
 TASKS: dict[str, Callable[..., Any]] = {
     "build": _build,
     "import": _import,
@@ -238,6 +258,7 @@ TASKS: dict[str, Callable[..., Any]] = {
     "plan": _plan,
     "write": _write,
     "view": _view,
+    "growth": _growth,
     "measure": _measure,
     "colour_streets": _colour_streets,
     "colour_fabric": _colour_fabric,
@@ -245,4 +266,5 @@ TASKS: dict[str, Callable[..., Any]] = {
     "pick_map": _pick_map,
     "calibrate": _calibrate,
     "search": _search,
+    "inspect": _inspect,
 }

@@ -8,13 +8,16 @@ from bpy.props import BoolProperty, EnumProperty, StringProperty
 
 from ..core.city.settings import Settings
 from ..core.errors import CitywrightError
-from ..core.io.endings import OUTPUT_ENDINGS, SOURCE_ENDINGS
+from ..core.io.endings import MODEL_ENDINGS, OUTPUT_ENDINGS, SOURCE_ENDINGS
 from ..core.io.recipes import read_recipe, write_recipe
 from ..jobs.job import Job
+from ..scene.decisions import edits_of
 from .build import Delivery
+from .city_fields import clear_sources, put_away
+from .export_inputs import send_hand_work
 from .inputs import CityOperator, with_rule_text
 from .status import status
-from .workspace import OWN, load_settings
+from .workspace import OWN, current_city, load_settings
 
 
 class _ChoosesFile(bpy.types.Operator):
@@ -59,7 +62,11 @@ class CITYWRIGHT_OT_import_file(_ChoosesFile, Delivery):
         return super().place(job)
 
     def conclude(self, context: bpy.types.Context, job: Job) -> str:
-        context.scene.citywright.preset = OWN
+        own = context.scene.citywright
+        if city := current_city(context.scene):
+            put_away(context.scene, city)
+        own.city, own.preset = None, OWN
+        clear_sources(context.scene)
         self.install_new(context, job)
         return str(job.result["headline"])
 
@@ -80,7 +87,7 @@ class CITYWRIGHT_FH_drop(bpy.types.FileHandler):
 class CITYWRIGHT_OT_export(_ChoosesFile, CityOperator):
     bl_idname = "citywright.export"
     bl_label = "Export"
-    bl_description = "Write the current city, and nothing else of the scene, to a file"
+    bl_description = "Write what you see in the current city's collection to a file"
     bl_options = set[str]()
 
     filepath: _FILEPATH
@@ -112,23 +119,12 @@ class CITYWRIGHT_OT_export(_ChoosesFile, CityOperator):
         return before != (self.filepath, self.ending)
 
     def prepare(self, context: bpy.types.Context, job: Job) -> None:
-        self.send_city(context, job)
-        own, path, settings = (
-            context.scene.citywright,
-            self.chosen_path(),
-            with_rule_text(context.scene),
-        )
-        materials = {slot.name: slot.material for slot in own.materials if slot.material}
-        if materials or own.stand_ins:
-            library, lent = (
-                job.folder / "library.blend",
-                {*materials.values(), own.stand_ins} - {None},
-            )
-            bpy.data.libraries.write(str(library), lent, path_remap="ABSOLUTE", fake_user=True)
-            collection = own.stand_ins.name if own.stand_ins else ""
-            settings = settings.updated({"library.file": library, "library.collection": collection})
-        names = {surface: material.name for surface, material in materials.items()}
-        job.request_files([path if path.suffix else path.with_suffix(self.ending)], settings, names)
+        city, path = self.send_city(context, job), self.chosen_path()
+        path = path if path.suffix else path.with_suffix(self.ending)
+        settings, materials = with_rule_text(context.scene), dict[str, str]()
+        if path.suffix.lower() in MODEL_ENDINGS:
+            settings, materials = send_hand_work(context.scene, city, settings, job)
+        job.request_files([path], settings, materials)
 
     def conclude(self, context: bpy.types.Context, job: Job) -> str:
         first, *others = job.result
@@ -181,6 +177,6 @@ class CITYWRIGHT_OT_save_recipe(_RecipeOperator):
         return before != str(self.filepath)
 
     def act(self, scene: bpy.types.Scene) -> None:
-        write_recipe(
-            with_rule_text(scene), Path(bpy.path.ensure_ext(str(self.chosen_path()), ".toml"))
-        )
+        path = Path(bpy.path.ensure_ext(str(self.chosen_path()), ".toml"))
+        city = current_city(scene)
+        write_recipe(with_rule_text(scene), path, edits=edits_of(city) if city else ())

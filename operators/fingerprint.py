@@ -16,7 +16,7 @@ from .gestures import GESTURE
 
 SHOWN_INPUTS = "citywright_inputs"
 """On a city: the fingerprint that its model was made from."""
-_NOT_INPUTS = {"rna_type", "city", "preset", "live", "size", "view"}
+_NOT_INPUTS = {"rna_type", "city", "shown_city", "preset", "live", "size", "view"}
 
 
 def fingerprint(scene: bpy.types.Scene, city: bpy.types.Collection) -> str:

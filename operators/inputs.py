@@ -11,7 +11,7 @@ from ..core.generate.sketches.sketch import save_sketches
 from ..jobs.job import Job
 from ..jobs.messages import CITY_HEAD, PACKED_CITY
 from ..scene.cities import head_for_job, packed_city, root_of
-from ..scene.overrides import Overrides, load_library, stand_ins_of
+from ..scene.overrides import Overrides, load_library, props_of, stand_ins_of
 from ..scene.sketches import save_image, sketch_of
 from .meanwhile import find_city
 from .properties import mend_paths, scene_settings
@@ -91,10 +91,16 @@ def send_drawings(scene: bpy.types.Scene, job: Job) -> None:
     )
 
 
-def own_overrides(scene: bpy.types.Scene, settings: Settings) -> Overrides:
-    """What the artist has chosen in place of ours: from this file, else from the settings' library."""
+def sidebar_overrides(scene: bpy.types.Scene) -> Overrides:
+    """What the artist has chosen from this file in place of ours."""
     own = scene.citywright
-    materials = {slot.name: slot.material for slot in own.materials if slot.material}
-    if materials or own.stand_ins:
-        return Overrides(materials, stand_ins_of(own.stand_ins))
-    return load_library(settings.library, {})
+    return Overrides(
+        {slot.name: slot.material for slot in own.materials if slot.material},
+        stand_ins_of(own.stand_ins),
+        props_of((row.model(), row.group, row.weight) for row in own.own_props if row.model()),
+    )
+
+
+def own_overrides(scene: bpy.types.Scene, settings: Settings) -> Overrides:
+    """The same, and from the settings' library whatever that leaves as it is."""
+    return sidebar_overrides(scene).over(load_library(settings.library, {}))

@@ -1,5 +1,6 @@
 """All that the sidebar keeps in a scene: the settings, the current city, and the artist's own things."""
 
+from collections.abc import Callable
 from functools import cache
 from typing import Any
 
@@ -9,9 +10,11 @@ from bpy.props import BoolProperty, CollectionProperty, EnumProperty, FloatPrope
 from ..core.city.assets import shipped
 from ..core.city.settings import Settings, declarations
 from ..core.errors import CitywrightError
+from ..core.features.prop_groups import GROUPS
 from ..core.io.recipes import presets, read_recipe
-from ..scene.cities import VERSION, cities_in, settings_of, stored_settings_of
+from ..scene.cities import ROLE, VERSION, cities_in, settings_of, stored_settings_of
 from ..scene.stored_settings import as_found
+from .city_fields import FIELDS, put_away, reveal_unused_sources, show_fields, show_unapplied
 from .pictures import thumbnail
 from .properties import (
     declared_property,
@@ -22,6 +25,7 @@ from .properties import (
     show_settings,
     stable_number,
     title,
+    unannounced,
 )
 from .status import status
 
@@ -49,6 +53,10 @@ PAINTED = (
     "terrain.file",
 )
 """The file settings that an image in this .blend can stand in for."""
+PROP_GROUPS = [
+    (group, title(group), f"In place of: {', '.join(names)}", stable_number(group))
+    for group, names in GROUPS.items()
+]
 
 
 def image_property(key: str) -> str:
@@ -104,15 +112,72 @@ def _shown_size(self: Any) -> float:
 
 def _use_city(self: Any, context: bpy.types.Context) -> None:
     status.report = {}
+    scene, earlier = self.id_data, self.shown_city
     if self.city is not None:
+        is_swapped = earlier != self.city and earlier in cities_in(scene)
+        if is_swapped:
+            put_away(scene, earlier)
+        if is_swapped or (earlier != self.city and FIELDS in self.city):
+            show_fields(scene, self.city)
         try:
             show_settings(self.id_data, settings_of(self.city))
             # A lost file stays in sight until a job has to do without it, and warns.
             stored = stored_settings_of(self.city)
             for key in as_found(stored)[1]:
-                setattr(*holder_of(self.id_data, key), stored[key])
+                with unannounced():
+                    setattr(*holder_of(self.id_data, key), stored[key])
+            show_unapplied(scene, self.city)
         except CitywrightError as error:
             status.fail(str(error))
+    self.shown_city = self.city
+
+
+def _use_source(name: str) -> Callable[[Any, bpy.types.Context], None]:
+    def update(self: Any, context: bpy.types.Context) -> None:
+        reveal_unused_sources()
+        on_change(name)(self, context)
+
+    return update
+
+
+class CITYWRIGHT_PG_own_prop(bpy.types.PropertyGroup):
+    """The user's models for one group of props."""
+
+    group: EnumProperty(
+        name="Kind",
+        description="The props that it replaces",
+        items=PROP_GROUPS,
+        update=on_change("own_props"),
+        options=set(),
+    )
+    collection: PointerProperty(
+        type=bpy.types.Collection,
+        name="Collection",
+        description="Each object in it with its children, and each collection in it, is one model",
+        poll=lambda self, collection: VERSION not in collection,
+        update=on_change("own_props"),
+    )
+    object: PointerProperty(
+        type=bpy.types.Object,
+        name="Object",
+        description="One model, with its children. Its front is -Y",
+        poll=lambda self, chosen: ROLE not in chosen,
+        update=on_change("own_props"),
+    )
+    weight: FloatProperty(
+        name="Weight",
+        description="How often each of its models comes, against the others of this kind",
+        default=1,
+        min=0,
+        max=1000,
+        soft_max=10,
+        update=on_change("own_props"),
+        options=set(),
+    )
+
+    def model(self) -> bpy.types.Collection | bpy.types.Object | None:
+        """Whichever is chosen."""
+        return self.collection or self.object
 
 
 class CITYWRIGHT_PG_own_material(bpy.types.PropertyGroup):
@@ -122,6 +187,7 @@ class CITYWRIGHT_PG_own_material(bpy.types.PropertyGroup):
         type=bpy.types.Material,
         name="Material",
         description="Your material in place of this one of ours",
+        update=on_change("materials"),
     )
 
 
@@ -164,18 +230,26 @@ class CITYWRIGHT_PG_workspace(bpy.types.PropertyGroup):
         poll=lambda self, collection: VERSION in collection,
         update=_use_city,
     )
+    shown_city: PointerProperty(
+        type=bpy.types.Collection,
+        description="The city whose fields the sidebar has, which is the current one but during a change",
+        options={"HIDDEN"},
+    )
     rules_text: PointerProperty(
         type=bpy.types.Text,
         name="Text",
         description="A text in this file with the rules, in place of the rule file",
+        update=on_change("rules_text"),
     )
     stand_ins: PointerProperty(
         type=bpy.types.Collection,
         name="Own Buildings",
-        description="A collection whose meshes stand in for the buildings that they fit",
+        description="A collection whose models stand in for the buildings that they fit",
+        update=on_change("stand_ins"),
         poll=lambda self, collection: VERSION not in collection,
     )
     materials: CollectionProperty(type=CITYWRIGHT_PG_own_material)
+    own_props: CollectionProperty(type=CITYWRIGHT_PG_own_prop)
 
 
 def workspace_classes() -> list[type]:
@@ -189,13 +263,16 @@ def workspace_classes() -> list[type]:
             name=title(name),
             description=help,
             poll=lambda self, drawn: drawn.type in ("MESH", "CURVE"),
+            update=_use_source(f"{name}_object"),
         )
     for key in PAINTED:
         annotations[image_property(key)] = PointerProperty(
             type=bpy.types.Image,
             name="Image",
             description="An image that you painted, in place of the file",
+            update=on_change(key),
         )
     # The thumbnails' icons do not outlast a disabling.
     _preset_items.cache_clear()
-    return [*section_groups().values(), CITYWRIGHT_PG_own_material, CITYWRIGHT_PG_workspace]
+    own = CITYWRIGHT_PG_own_material, CITYWRIGHT_PG_own_prop
+    return [*section_groups().values(), *own, CITYWRIGHT_PG_workspace]

@@ -7,6 +7,7 @@ from contextlib import suppress
 import bpy
 import numpy as np
 
+from ..core.build.hand_work import SLOT_PATTERN
 from ..core.build.model import MATERIAL_PREFIX
 from ..core.errors import CitywrightError
 from .cities import MADE, MODEL, STAMP, objects_of, stored_settings_of
@@ -14,7 +15,7 @@ from .instances import prototypes_of, scatter_nodes_of
 from .materials import SURFACE, images_of
 from .meshes import COLOURS_CHECKSUM, colours_checksum, read_attribute, read_points
 from .seals import SCATTER_OF, SURFACES, plain_name, seal_material, seal_tile
-from .tiles import SLOT, SLOT_PATTERN, Ledger, LedgerRow, layer_of, middle_of
+from .tiles import SLOT, Ledger, LedgerRow, layer_of, middle_of
 from .worn import note_worn
 
 OLD_CHECKSUM = "citywright_checksum"
@@ -48,9 +49,9 @@ def _open_ledger(ledger: Ledger, own: Mapping[str, bpy.types.Material]) -> None:
     for tile in tiles if ledger.tile_size else ():
         names = [plain_name(each) + level for each in (tile, tile.data) for level in ("", "_LOD0")]
         if match := next(filter(None, map(SLOT_PATTERN.fullmatch, names)), None):
-            middle = None if match[2] in (None, "_own") else middle_of(tile)
+            middle = middle_of(tile) if match["suffix"][1:].isdigit() else None
             tile[SLOT], ledger.rows[match[0]] = match[0], LedgerRow(tile.get(STAMP, ""), middle)
-            ledger.levels = max(ledger.levels, int(match[3]) + 1)
+            ledger.levels = max(ledger.levels, int(match["level"]) + 1)
             if "kind" in tile.data.attributes:
                 tile[SCATTER_OF] = layer_of(match[0])
             tile.data[COLOURS_CHECKSUM] = colours_checksum(tile.data)

@@ -70,7 +70,7 @@ def _new_object(
 
 def _group_levels(objects: dict[Part, bpy.types.Object], target: EngineTarget) -> None:
     parents = {}
-    for part, level in objects.items():
+    for part, level in (it for it in objects.items() if not it[0].own_name):
         if part.stem not in parents:
             parents[part.stem] = _new_object(part.stem, None, part.tile.origin)
             if target.marks_groups and not isinstance(part, Scatter):

@@ -10,7 +10,7 @@ import bpy
 
 from ..core.build.assemble import unchanged, without_unused_prototypes
 from ..core.build.export_files import texture_folder
-from ..core.build.materials import materials_of
+from ..core.build.merging import with_materials
 from ..core.build.model import Model
 from ..core.city.settings import Settings
 from ..core.city.settings.library import LibrarySettings
@@ -39,11 +39,10 @@ class BlenderFormat:
             whole.scatters.extend(part.scatters)
             whole.colliders.extend(part.colliders)
         for name, whole in files.items():
-            model = without_unused_prototypes(whole)
-            meshes = [*(piece.mesh for piece in model.pieces), *model.prototypes.values()]
+            model = with_materials(without_unused_prototypes(whole), self._settings)
             with blender_writing(path):
                 export_model(
-                    replace(model, materials=materials_of(meshes, self._settings)),
+                    model,
                     start_afresh(self._settings.library, self._materials),
                     self._settings.export,
                     path.with_name(name),

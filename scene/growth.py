@@ -53,14 +53,21 @@ def add_growth(city: bpy.types.Collection, times: GrowthMap, first: int, last: i
     root[FIRST_FRAME], root[LAST_FRAME] = first, last
     root.id_properties_ui(FIRST_FRAME).update(description="The last frame with no town")
     root.id_properties_ui(LAST_FRAME).update(description="The first frame with the whole town")
-    keep_growth_map(city, times)
-    extend_growth(city)
+    reorder(city, times)
 
 
-def keep_growth_map(city: bpy.types.Collection, times: GrowthMap) -> None:
-    """Store the order in which the tiles that come from now on will grow."""
-    city.pop(GROWTH_MAP, None)
-    city[GROWTH_MAP] = zlib.compress(pack(times), 1)
+def reorder(city: bpy.types.Collection, times: GrowthMap) -> None:
+    """Have the city grow in this order from now on."""
+    if (stored := zlib.compress(pack(times), 1)) != city.get(GROWTH_MAP):
+        city.pop(GROWTH_MAP, None)
+        city[GROWTH_MAP] = stored
+        extend_growth(city, is_reordered=True)
+
+
+def has_unparted_buildings(city: bpy.types.Collection) -> bool:
+    """Whether a tile of buildings is from a release that did not tell them apart."""
+    tiles = (each for each in city.all_objects if layer_of(each.get(SLOT, "")) == BUILDINGS)
+    return any(each.type == "MESH" and _way_of(each) == APPEARING for each in tiles)
 
 
 def remove_growth(city: bpy.types.Collection) -> None:
@@ -93,6 +100,7 @@ def extend_growth(city: bpy.types.Collection, *, is_reordered: bool = False) -> 
         way, has_modifier = _way_of(tile), bool(growth_modifiers(tile))
         if is_reordered or not has_modifier:
             _write_times(tile, way, times)
+            tile.data.update_tag()
         if not has_modifier:
             if way not in groups:
                 groups[way] = new_growth_nodes(way, root, colour)

@@ -7,8 +7,11 @@ from pathlib import Path
 import bpy
 
 from ..core.analysis.viewpoint import viewpoint
-from ..core.build.assemble import make_model
+from ..core.build.assemble import make_model, without_unused_prototypes
+from ..core.build.hand_work import HandWork
+from ..core.build.merging import Merging, with_materials
 from ..core.build.model import Model, Revision
+from ..core.build.tiles import TileGrid
 from ..core.build.workers.executors import Executor
 from ..core.city.city import City
 from ..core.city.settings import Settings
@@ -18,7 +21,8 @@ from ..core.progress import Progress
 from .backdrop import add_backdrop
 from .cities import new_city, store_city
 from .formats import blender_writing, start_afresh
-from .overrides import Overrides
+from .hand_work import mark_as_hand_work
+from .overrides import LENT_LIBRARY, Overrides
 from .packing import pack_borrowed_data
 from .revising import RevisionDraft
 from .view import render, set_view, use_cycles
@@ -35,6 +39,7 @@ class ModelWriter:
         progress: Progress,
         materials: Mapping[str, str],
         executor: Executor | None,
+        work: HandWork | None = None,
     ) -> None:
         """`materials` names, for a surface, the material in the settings' library that replaces it."""
         self.city, self.settings, self.progress, self.materials = (
@@ -43,14 +48,19 @@ class ModelWriter:
             progress,
             materials,
         )
-        self.executor = executor
+        self.executor, self.work = executor, work
 
     @cached_property
     def model(self) -> Model:
         """The city's meshes."""
         with quiet():
             stand_ins = self._start_afresh().sizes()
-        return make_model(self.city, self.settings, self.progress, stand_ins, self.executor)
+        city, settings = self.city, self.settings
+        model = make_model(city, settings, self.progress, stand_ins, self.executor)
+        if self.work is None:
+            return model
+        merging = Merging(self.work, TileGrid.of(city, settings), settings.export, model)
+        return with_materials(without_unused_prototypes(merging.whole(model)), settings)
 
     def write(self, path: Path, destination: Path) -> None:
         """Write a .blend or a render. They will move to `destination`."""
@@ -61,12 +71,18 @@ class ModelWriter:
                 add_backdrop(self._stage(model))
                 render(bpy.context.scene, path, self.city.provenance.credit)
             else:
-                store_city(self._stage(model), pack_city(self.city), self.settings, destination)
+                store_city(self._stage(model), pack_city(self.city), self._lasting(), destination)
                 if self.settings.library.file:
                     pack_borrowed_data()
                 bpy.ops.wm.save_as_mainfile(
                     filepath=str(path), copy=True, compress=True, relative_remap=False
                 )
+
+    def _lasting(self) -> Settings:
+        """The settings to store. A library that only lent materials is not missed."""
+        library = self.settings.library
+        is_spent = Path(library.file).name == LENT_LIBRARY and not library.collection
+        return self.settings.updated({"library.file": ""} if is_spent else {})
 
     def _start_afresh(self) -> Overrides:
         return start_afresh(self.settings.library, self.materials)
@@ -76,7 +92,10 @@ class ModelWriter:
         overrides = self._start_afresh()
         scene, view = bpy.context.scene, self.settings.view
         collection = new_city(scene, "City")
-        RevisionDraft(Revision(model), overrides, {}).finished().install(collection)
+        draft = RevisionDraft(Revision(model), overrides, {}).finished()
+        draft.install(collection)
+        if self.work is not None:
+            mark_as_hand_work(collection, draft.objects, self.work)
         seen_from = viewpoint(self.city, view)
         set_view(scene, collection, seen_from, view)
         frame_city(bpy.data.screens, collection)

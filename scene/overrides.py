@@ -18,6 +18,8 @@ from .own_models import OwnModel, as_props, building_meshes, models_in, prop_mes
 
 LENT_LIBRARY = "lent by the scene.blend"
 """The library that the sidebar writes for an export. Nothing in it is taken for its name alone."""
+PLAIN = ""
+"""In the place of a material's name, for faces that have none."""
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,20 @@ class Overrides:
     """By the name of the surface that each replaces."""
     stand_ins: list[OwnModel] = field(default_factory=list)
     props: list[OwnModel] = field(default_factory=list)
+
+    @property
+    def is_any(self) -> bool:
+        """Whether anything is replaced."""
+        return bool(self.materials or self.stand_ins or self.props)
+
+    def over(self, others: "Overrides") -> "Overrides":
+        """These, and the others' for whatever these leave as it is."""
+        groups = {each.group for each in self.props}
+        return Overrides(
+            {**others.materials, **self.materials},
+            self.stand_ins or others.stand_ins,
+            [*self.props, *(each for each in others.props if each.group not in groups)],
+        )
 
     def sizes(self) -> Floats:
         """(M, 3) the width, depth and height of each stand-in."""
@@ -80,7 +96,7 @@ def load_library(library: LibrarySettings, chosen: Mapping[str, str]) -> Overrid
         with bpy.data.libraries.load(str(Path(library.file).absolute())) as (offered, taken):
             named = {name.lower().removeprefix(prefix): name for name in offered.materials}
             wanted = {**{key: name for key, name in named.items() if key in surfaces}, **chosen}
-            names = sorted(set(wanted.values()))
+            names = sorted(set(wanted.values()) - {PLAIN})
             taken.materials = list(names)
             every = list(offered.collections)
             used = [name for name in every if name == library.collection or name.lower() in groups]
@@ -95,6 +111,8 @@ def load_library(library: LibrarySettings, chosen: Mapping[str, str]) -> Overrid
             f"library.collection: {library.file} has none called {library.collection!r};{hint} name another"
         )
     loaded = dict(zip(names, map(ours, taken.materials), strict=True))
+    if PLAIN in wanted.values():
+        loaded[PLAIN] = ours(bpy.data.materials.new("Plain"))
     collections = dict(zip(used, map(ours, taken.collections), strict=True))
     return Overrides(
         {surface: loaded[name] for surface, name in wanted.items()},

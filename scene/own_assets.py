@@ -28,10 +28,7 @@ def export_own_assets(overrides: Overrides) -> OwnAssets:
     """The user's assets as glTF. The scene must be empty, and is used up."""
     if not overrides.materials and not overrides.stand_ins:
         return OwnAssets()
-    swatches = {
-        name: _shown(new_mesh(name, _SWATCH, {0: material}))
-        for name, material in overrides.materials.items()
-    }
+    swatches = {name: _shown(_swatch(name, each)) for name, each in overrides.materials.items()}
     stand_ins = [_shown(mesh) for mesh in overrides.stand_in_meshes()]
     with tempfile.TemporaryDirectory() as folder:
         write_glb(path := Path(folder) / "own.glb")
@@ -43,6 +40,16 @@ def export_own_assets(overrides: Overrides) -> OwnAssets:
         [_mended(library.meshes[node]) for node in stand_ins],
         hashlib.sha256(glb).hexdigest(),
     )
+
+
+def _swatch(name: str, material: bpy.types.Material) -> bpy.types.Mesh:
+    """Its colours go by the name under which the material reads them."""
+    mesh = new_mesh(name, _SWATCH, {0: material})
+    for node in material.node_tree.nodes if material.node_tree else ():
+        read = getattr(node, "layer_name", "") or getattr(node, "attribute_name", "")
+        if read and read not in mesh.attributes:
+            mesh.color_attributes[0].name = mesh.color_attributes.default_color_name = read
+    return mesh
 
 
 def _shown(mesh: bpy.types.Mesh) -> str:

@@ -5,7 +5,6 @@ every slot, so a deleted tile is told from one that was never made.
 """
 
 import json
-import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -22,8 +21,6 @@ from .worn import borrowed_by, changed_materials, note_worn, worn_by
 
 LEDGER, SLOT = "citywright_tiles", "citywright_tile"
 DELETED, OPEN, RENAMED = "deleted", "open", "renamed"
-SLOT_PATTERN = re.compile(r"([A-Z][a-z]+)_-?\d+_-?\d+(_own|_\d+)?_LOD(\d)")
-"""Its groups are the layer, the suffix and the level."""
 
 
 class LedgerRow(NamedTuple):

@@ -1,8 +1,8 @@
 """Exporting a city region by region, in any format: no more than a region's meshes are held at a time."""
 
 import json
-from collections.abc import Callable, Iterable
-from dataclasses import asdict, dataclass
+from collections.abc import Callable, Collection, Iterable, Iterator
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any, Generic, Protocol, TypeVar
 
@@ -17,6 +17,7 @@ from .assemble import TileBuild
 from .cache import code_version
 from .export_files import TileEntry, model_files, tile_entries, tile_index
 from .gameplay import gameplay_data
+from .merging import Merging, Withholding
 from .model import Model
 from .targets import TARGETS, FileAxes
 
@@ -36,22 +37,41 @@ class ModelFormat(Protocol[Content]):
 
 
 @dataclass(frozen=True)
+class _Encoded(Generic[Content]):
+    """Each file's content, the entries for the index, and the tiles that await the artist's hand work."""
+
+    files: list[tuple[str, Content]]
+    entries: list[TileEntry]
+    withheld: Model | None = None
+
+
+@dataclass(frozen=True)
 class _RegionEncoder(Generic[Content]):
-    """What a worker does with a region: each file's content, and the entries for the index."""
+    """What a worker does with a region."""
 
     encode: Callable[[Model], Content]
     export: ExportSettings
     name: str
     axes: FileAxes
+    withholding: Withholding | None
 
-    def __call__(self, region: Model) -> tuple[list[tuple[str, Content]], list[TileEntry]]:
-        files = model_files(region, self.export, self.name)
+    def __call__(self, region: Model) -> _Encoded[Content]:
+        ready, withheld = self.withholding(region) if self.withholding else (region, None)
+        return replace(self.encoded(ready), withheld=withheld)
+
+    def encoded(self, model: Model) -> _Encoded[Content]:
+        files = model_files(model, self.export, self.name)
         entries = tile_entries(files, self.axes) if self.export.split else []
-        return [(name, self.encode(model)) for name, model in files.items()], entries
+        return _Encoded([(name, self.encode(each)) for name, each in files.items()], entries)
 
 
 def export_city(
-    city: City, settings: Settings, build: TileBuild, kind: ModelFormat[Any], path: Path
+    city: City,
+    settings: Settings,
+    build: TileBuild,
+    kind: ModelFormat[Any],
+    path: Path,
+    merging: Merging | None = None,
 ) -> list[Path]:
     """Write a model with all that belongs beside it, whole or not at all, and return what was written.
 
@@ -59,18 +79,22 @@ def export_city(
     """
     export = settings.export
     axes = TARGETS[export.target].axes_of(path.suffix.lower())
-    encoder = _RegionEncoder(kind.encode, export, path.name, axes)
+    encoder = _RegionEncoder(
+        kind.encode, export, path.name, axes, merging.withholding if merging else None
+    )
     looks = export, [variant_of(material, settings) for material in Material], city.provenance
-    checkpoints = Checkpoints(path, digest([code_version(), kind.version, path.name, looks]))
+    version = kind.version, merging.version if merging else ""
+    checkpoints = Checkpoints(path, digest([code_version(), version, path.name, looks]))
     credit = {"credit": city.provenance.credit} if city.provenance.credits else {}
     with replacing(path) as draft:
         if export.split:
-            entries = _write_tiles(build, kind, encoder, checkpoints, draft)
+            regions = _encoded(build, encoder, merging, checkpoints.finished)
+            entries = _write_tiles(regions, kind, checkpoints, draft)
             index = tile_index(city, entries, build.tile_size, build.levels, axes)
             _write_beside(draft, "tiles", index | credit)
         else:
-            regions = (region for _, region in build.map(encoder) if region)
-            kind.write((file for files, _ in regions for file in files), draft)
+            regions = _encoded(build, encoder, merging)
+            kind.write((file for _, region in regions if region for file in region.files), draft)
         if (gameplay := build.gameplay()) is not None:
             _write_beside(draft, "gameplay", gameplay_data(city, gameplay, axes) | credit)
         written = [path.with_name(each.name) for each in sorted(draft.parent.iterdir())]
@@ -78,21 +102,38 @@ def export_city(
     return written
 
 
-def _write_tiles(
+def _encoded(
     build: TileBuild,
-    kind: ModelFormat[Content],
     encoder: _RegionEncoder[Content],
+    merging: Merging | None,
+    finished: Collection[str] = (),
+) -> Iterator[tuple[str, _Encoded[Content] | None]]:
+    """As `TileBuild.map` gives the regions, and last the tiles with the hand work."""
+    withheld = []
+    for key, region in build.map(encoder, finished):
+        if region is not None and region.withheld is not None:
+            withheld.append(region.withheld)
+            # Under another key, so that an export which goes on makes these tiles again.
+            yield f"{key} in part", region
+        else:
+            yield key, region
+    if merging is not None:
+        yield "hand work", encoder.encoded(merging.merged(withheld))
+
+
+def _write_tiles(
+    regions: Iterable[tuple[str, _Encoded[Content] | None]],
+    kind: ModelFormat[Content],
     checkpoints: Checkpoints,
     draft: Path,
 ) -> list[TileEntry]:
     keys = []
-    for key, region in build.map(encoder, checkpoints.finished):
+    for key, region in regions:
         keys.append(key)
         if region is not None:
-            files, entries = region
-            for file in files:
+            for file in region.files:
                 kind.write([file], draft)
-            checkpoints.keep(key, draft.parent, [asdict(each) for each in entries])
+            checkpoints.keep(key, draft.parent, [asdict(each) for each in region.entries])
     checkpoints.gather(keys, draft.parent)
     return [TileEntry(**entry) for key in keys for entry in checkpoints.notes(key)]
 

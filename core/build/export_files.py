@@ -1,5 +1,6 @@
 """Which parts of a model go into which file, and the index that lists a tiled export."""
 
+import re
 from collections import defaultdict
 from dataclasses import asdict, dataclass, replace
 from operator import attrgetter
@@ -32,11 +33,12 @@ class TileEntry:
 
 
 def model_files(model: Model, export: ExportSettings, name: str) -> dict[str, Model]:
-    """The parts for each file of an export. Its name adds only layer names and numbers to the user's own."""
+    """The parts for each file of an export. Its name adds only letters and numbers to the user's own."""
     target = TARGETS[export.target]
 
     def ending(part: Part) -> str:
-        tile = f"_{part.stem}" if target.convex else f"_{part.tile.column}_{part.tile.row}"
+        stem = re.sub(r"[^\w-]", "_", part.stem)  # The artist's object may be named anything.
+        tile = f"_{stem}" if target.convex else f"_{part.tile.column}_{part.tile.row}"
         level = f"_LOD{part.level}" if part.level and not target.stacks_levels else ""
         return (tile if export.split else "") + level
 

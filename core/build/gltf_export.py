@@ -18,6 +18,7 @@ from ..io.gltf.elements import Assets, Copies, GltfImage, GltfMesh, Json, Node, 
 from ..io.gltf.primitives import MaterialSlot, bare_mesh, shaded_mesh
 from ..io.gltf.writer import GlbTooLargeError, GltfWriter
 from .export_files import texture_folder
+from .hand_work import FIRST_OWN_MATERIAL, own_surface
 from .materials import painted
 from .model import GLOW_STRENGTH, MATERIAL_PREFIX, Model, ModelMaterial, Part, Scatter
 from .targets import TARGETS, FileAxes
@@ -62,7 +63,9 @@ class NodeMaker:
             for part in sorted(nodes, key=lambda part: part.level):
                 groups[part.stem].append(part)
             nodes = {
-                parts[0]: Node(stem, children=[nodes[part] for part in parts])
+                parts[0]: nodes[parts[0]]
+                if parts[0].own_name
+                else Node(stem, children=[nodes[part] for part in parts])
                 for stem, parts in groups.items()
             }
         colliders = [
@@ -87,6 +90,8 @@ class GltfFormat:
             or MaterialSlot(each.name, each in NORMAL_MAPPED)
             for each in Material
         }
+        numbers = range(FIRST_OWN_MATERIAL, FIRST_OWN_MATERIAL + len(own.slots))
+        slots |= {it: own.slots[name] for it in numbers if (name := own_surface(it)) in own.slots}
         shared = {
             f"{PROPS} {kind}": shaded
             for kind, (name, mesh) in enumerate(prototypes.items())

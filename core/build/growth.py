@@ -29,7 +29,9 @@ SPREAD_METRES = 150.0
 
 
 def growth_map(city: City) -> GrowthMap:
-    """The map of a city with streets or buildings."""
+    """The map of a city."""
+    if city.is_empty:
+        return GrowthMap(0, 0, FINEST_CELL, np.zeros((1, 1)), np.zeros((1, 1)))
     bounds = city.bounds(MARGIN)
     across = max(bounds[2] - bounds[0], bounds[3] - bounds[1])
     grid = Grid.covering(bounds, max(FINEST_CELL, across / MOST_CELLS_ACROSS))

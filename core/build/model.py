@@ -35,15 +35,17 @@ class Part:
     level: int
     suffix: str
     """Sets apart several parts of one layer, as where each building is an object."""
+    own_name: str = field(default="", kw_only=True)
+    """Of one of the artist's objects, which has no levels."""
 
     @property
     def stem(self) -> str:
         """The name that the part's levels share."""
-        return f"{self.layer}_{self.tile.column}_{self.tile.row}{self.suffix}"
+        return self.own_name or f"{self.layer}_{self.tile.column}_{self.tile.row}{self.suffix}"
 
     def name_among(self, levels: int) -> str:
         """The name of its object in a model of so many levels."""
-        return f"{self.stem}_LOD{self.level}" if levels > 1 else self.stem
+        return f"{self.stem}_LOD{self.level}" if levels > 1 and not self.own_name else self.stem
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from ...geometry.arrays import Floats, Ints, groups_of
 from ...geometry.mesh import Mesh
+from ...geometry.shaded_mesh import ShadedMesh
 from ...geometry.shading import corner_normals, unit_tangents, uv_handedness, vertex_tangents
 from .elements import Accessor, GltfMesh, Primitive, index_accessor
 
@@ -58,13 +59,17 @@ def shaded_mesh(
     if not len(triangles):
         return None
     points, materials = np.ascontiguousarray(points.T, float), mesh.materials[kept]
+    if isinstance(mesh, ShadedMesh):
+        normals = np.ascontiguousarray(mesh.normals[mesh.triangles[kept].ravel()].T)
+    else:
+        normals = corner_normals(points, triangles)
     corners = _Corners(
         points,
         np.ascontiguousarray(mesh.uvs.T),
         np.ascontiguousarray(mesh.colours.T).clip(0, 1),
         triangles.ravel(),
         mesh.triangles[kept].ravel(),
-        corner_normals(points, triangles),
+        normals,
         None if lightmap is None else np.ascontiguousarray(lightmap[kept].reshape(-1, 2).T),
     )
     looks = _hashed(0, [*corners.uvs * UV_STEPS, *corners.colours * 0xFFFF])
