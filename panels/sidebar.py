@@ -16,6 +16,7 @@ from ..scene.preview import previews_in
 from ..scene.sketches import SKETCH_OF
 from .base import SidebarPanel
 from .city import CITYWRIGHT_PT_city
+from .map_layers import CITYWRIGHT_PT_map_layers
 from .toolbar import draw_tool_buttons
 from .widgets import applying, draw_setting, labelled, paragraph
 
@@ -41,7 +42,8 @@ class CITYWRIGHT_PT_source(SidebarPanel):
         settings = scene_settings(scene)
         file = shipped_or_file("samples", settings.source.file)
         if scene.citywright.source_file_image or file.suffix.lower() in PICTURE_ENDINGS:
-            return ["source.height_field", "source.height_unit"]
+            of_maps = ("height_field", "height_unit", "layers", "columns", "schemas")
+            return [f"source.{name}" for name in of_maps]
         if settings.source.file:
             return ["source.metres_per_pixel", "source.max_height", "source.ground", "source.greys"]
         return [key for key in applying(settings, "source") if key != "source.file"]
@@ -250,6 +252,7 @@ class CITYWRIGHT_PT_export(SidebarPanel):
 PANELS = (
     CITYWRIGHT_PT_city,
     CITYWRIGHT_PT_source,
+    CITYWRIGHT_PT_map_layers,
     CITYWRIGHT_PT_own_objects,
     CITYWRIGHT_PT_fabric,
     CITYWRIGHT_PT_fractal,

@@ -99,8 +99,7 @@ def classified(layers: Sequence[MapFile], source: SourceSettings) -> list[Classi
             results.append(ClassifiedLayer(layer, reasons=[why]))
             continue
         use = choices.named_use(layer.title) if is_named else None
-        layer = _with_chosen_columns(_joined(layer, layers, choices), source)
-        results.append(_classified(layer, source, choices, use))
+        results.append(_classified(_joined(layer, layers, choices), source, choices, use))
     _assume_buildings(results, choices)
     _assume_streets(results, choices)
     for result in results:
@@ -140,6 +139,7 @@ def _classified(
             layer, choices.tables.schemas, np.ones(len(layer.features), bool)
         )
         features = layer.features
+    _copy_chosen_columns(features, source)
     if not layer.is_osm or source.height_field:
         outlines = (shapely.get_dimensions(features.shapes) == AREA) | shapely.is_closed(
             features.shapes
@@ -350,9 +350,8 @@ def _check_columns(layers: Sequence[MapFile], source: SourceSettings) -> None:
             )
 
 
-def _with_chosen_columns(layer: MapFile, source: SourceSettings) -> MapFile:
+def _copy_chosen_columns(features: Features, source: SourceSettings) -> None:
     for tag, name in listed_pairs(source.columns):
-        for tags in layer.features.tags:
+        for tags in features.tags:
             if found := column_named(name, tags):
                 tags[tag.lower()] = tags[found]
-    return layer

@@ -175,6 +175,18 @@ def check_names_no_file(path: Path, definition: str) -> None:
         )
 
 
+def system_title(system: str) -> str:
+    """A coordinate system in a few words."""
+    if not system or system in PLAIN_UNITS:
+        return system and f"{system}, with no place on Earth"
+    try:
+        check_names_no_file(Path(), system)
+        crs = _transformer(system).source_crs
+    except (CitywrightError, RuntimeError, ValueError):
+        return f"not known: {system[:60]}"
+    return f"{crs.name} ({system})" if re.fullmatch(r"\w+:\d+", system) else str(crs.name)
+
+
 def metres_per_unit(system: str) -> float:
     """Of a system's lengths. Beside degrees, heights are in metres."""
     if system in PLAIN_UNITS or system == DEGREES:

@@ -47,7 +47,7 @@ def read_dxf(path: Path, data: bytes, request: MapRequest, folder: Path) -> MapF
     text = decoded(path, data, f"cp{int(code_page[1])}" if code_page else "")
     text = text.replace("\r\n", "\n").replace("\r", "\n").lstrip()
     check_features(path, _copies_in_arrays(text))
-    file = folder / "map.dxf"
+    file, request = folder / "map.dxf", replace(request, sample=None)  # Its layers are mingled.
     file.write_bytes(text.encode(errors="replace"))
     with opened(path, file, _FORMAT) as drawing:
         rows = drawing.rows(request, crs="metres")
