@@ -181,6 +181,10 @@ class Planner:
         settings, start = self.settings, None
         if earlier and _DRAWN + STREETS not in earlier.inputs and STREETS not in self._drawings:
             edits = with_changes(edits, hand_drawn_streets(earlier))
+        if earlier and self.wires and earlier.inputs.get(_ORIGIN) != _BUILT:
+            warn(
+                "streets and outlines that an earlier Citywright reshaped are made anew; undo to keep them"
+            )
         if _is_saved_city(settings.source.file):
             edits = merged(read_edits(Path(settings.source.file)), edits)
         if named:

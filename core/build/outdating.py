@@ -40,11 +40,14 @@ def file_hashes(settings: Settings) -> dict[str, str]:
 def changed_keys(city: City, settings: Settings, hashes: Mapping[str, str]) -> set[str]:
     """The settings of the plan that differ from those that a finished city was made with."""
     before, after = scaled_settings(city.settings or Settings()), scaled_settings(settings)
+    has_source = SOURCE.has_work(before) or SOURCE.has_work(after)
+    has_source |= after.fabric.generator != "none" or after.fractal.operation != "none"
     return {
         key
         for key in declarations()
         if {key, key.partition(".")[0]} & {*ALL_READS}
         and after.applies(key)
+        and (has_source or not key.startswith("source."))
         and not _is_same(key, before[key], after[key], city.inputs.get(key), hashes.get(key))
     }
 

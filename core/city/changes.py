@@ -44,6 +44,8 @@ def as_stored(edit: Edit) -> dict[str, Any]:
 def edit_from(stored: object) -> Edit:
     """The edit that a dict stands for, checked."""
     kind, given = _taken_apart(stored)
+    if isinstance(given.get("locked"), bool):
+        raise CitywrightError("locked: it holds the building; to lock one, write `lock` instead")
     return _made(kind, given)
 
 
@@ -129,8 +131,6 @@ def _made(kind: Any, given: dict[str, Any]) -> Edit:
     values |= {key: value for key, value in given.items() if value is not None}
     if kind is Stroke and values["layer"] is None:
         raise CitywrightError("layer: a stroke needs one; name it")
-    if isinstance(values.get("locked"), bool):
-        values["lock"] = values.pop("locked")
     for key, make in (("locked", _volume), ("courses", _course)):
         try:
             values |= {key: tuple(map(make, values[key]))} if key in values else {}

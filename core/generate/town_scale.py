@@ -14,8 +14,10 @@ from ..errors import CitywrightError, warn
 from ..geometry.shapes import centres_of, lines_of, polygons_of
 
 GROWN = ("lsystem", "morphogenesis")
-_SPACINGS_ACROSS = 3.3
+_SPACINGS_ACROSS = 3.4
 """A grown town's width over its spacing and the root of its settlements: 2.8 to 3.7 in the presets."""
+_OVERSHOOT = 40.0
+"""Metres by which the last blocks that rules draw, and their lots, pass the radius."""
 _SHORTEST_STUB = 5.0
 
 
@@ -26,7 +28,10 @@ def scaled_settings(settings: Settings) -> Settings:
     if size := town.size:
         across = size / (_SPACINGS_ACROSS * settings.morphogenesis.spacing)
         wanted |= dict.fromkeys(("fabric.width", "fabric.length", "fractal.motif_size"), size)
-        wanted |= {"lsystem.radius": size / 2, "morphogenesis.settlements": round(across**2)}
+        wanted |= {
+            "lsystem.radius": size / 2 - _OVERSHOOT,
+            "morphogenesis.settlements": round(across**2),
+        }
         wanted |= {"source.radius": size / 2} if is_download(settings.source.file) else {}
     if (density := town.density) > 1:
         wanted |= {

@@ -8,6 +8,8 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from ..city.assets import shipped
+from ..city.changes import as_stored
+from ..city.edits import Edits
 from ..city.places import is_download
 from ..city.settings import Settings, declarations
 from ..city.settings.packed import PackedFile
@@ -16,6 +18,8 @@ from .files import replacing
 from .text import read_text
 
 RECIPE_VERSION = 1
+EDITS_VERSION = 3
+"""The version of the saved city whose edits a file of edits holds."""
 
 
 def read_recipe(path: Path) -> Settings:
@@ -35,11 +39,15 @@ def anchored(settings: Settings, folder: Path) -> Settings:
     return settings.updated({key: os.path.abspath(folder / file) for key, file in named.items()})
 
 
-def write_recipe(settings: Settings, path: Path, description: str = "") -> None:
+def write_recipe(settings: Settings, path: Path, description: str = "", edits: Edits = ()) -> None:
     """Write the settings that differ from the defaults, with files named from the recipe's folder.
 
-    A packed file is written out beside it.
+    A packed file is written out beside it, and so are any edits.
     """
+    if edits:
+        settings = settings.updated(
+            {"town.edits": path.with_name(f"{path.stem}.edits.json").absolute()}
+        )
     unpacked = _places_for_packed(settings, path)
     named = named_files(settings.updated(unpacked))
     files = {key: _seen_from(path.parent, file) for key, file in named.items()}
@@ -56,9 +64,17 @@ def write_recipe(settings: Settings, path: Path, description: str = "") -> None:
             lines.append(f"{name} = {_toml(value)}")
     with replacing(path) as draft:
         draft.write_text("\n".join(lines) + "\n", encoding="utf-8")
+        if edits:
+            draft.with_name(Path(settings.town.edits).name).write_text(edits_text(edits), "utf-8")
         for key, file in unpacked.items():
             if not file.exists():
                 draft.with_name(file.name).write_text(settings[key].text, encoding="utf-8")
+
+
+def edits_text(edits: Edits) -> str:
+    """A file of edits alone: the member of a saved city, with one edit to a line."""
+    lines = ",\n".join(json.dumps(as_stored(edit)) for edit in edits)
+    return f'{{"citywright": {{"version": {EDITS_VERSION}, "edits": [\n{lines}\n]}}}}\n'
 
 
 def presets() -> dict[str, str]:

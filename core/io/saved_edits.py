@@ -1,6 +1,5 @@
 """The artist's edits in a saved city's `citywright` member, or in a file of their own."""
 
-import json
 import math
 from pathlib import Path
 from typing import Any
@@ -11,11 +10,10 @@ from ..city.changes import as_stored, edit_from
 from ..city.edits import BuildingEdit, Edit, Edits, LockedVolume
 from ..errors import CitywrightError
 from .faults import naming
-from .files import replacing
 from .geojson import json_documents
 from .limits import MOST_EXTENT, MOST_HEIGHT
 from .packing import read_bytes
-from .saved_layout import VERSION, settings_in
+from .saved_layout import settings_in
 from .text import decoded
 
 
@@ -42,14 +40,6 @@ def read_edits(path: Path) -> Edits:
         raise CitywrightError(f"{path}: it holds no edits; name a saved city or a file of edits")
     settings_in(path, {"version": member.get("version")})
     return edits_in(path, member.get("edits"))
-
-
-def write_edits(edits: Edits, path: Path) -> None:
-    """Write a file of edits alone, one to a line."""
-    lines = ",\n".join(map(json.dumps, stored_edits(edits)))
-    with replacing(path) as draft:
-        text = f'{{"citywright": {{"version": {VERSION}, "edits": [\n{lines}\n]}}}}\n'
-        draft.write_text(text, encoding="utf-8")
 
 
 def checked(edit: Edit) -> Edit:

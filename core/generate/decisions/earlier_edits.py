@@ -9,17 +9,24 @@ from ...city.displaced import as_generated
 from ...city.editing import name_of
 from ...city.edits import BuildingEdit, DrawnStreet, of_kind
 from ...city.locking import volumes_of
+from ...city.settings import Settings
 from ...geometry.graph import StreetClass
+from ..lots.landmarks import is_as_designed
 from ..town_scale import GROWN
 
 
 def hand_edited_buildings(city: City) -> list[Change]:
-    """The buildings among generated lots that were drawn, or given a height, which took their storeys."""
+    """The buildings among generated lots that were drawn, or given a height, which drops their storeys."""
     base = as_generated(city)
     buildings, known = base.buildings, {edit.id for edit in of_kind(city.edits, BuildingEdit)}
     changes: list[Change] = []
     for row, name in enumerate(buildings.ids.tolist() if len(base.lots) else []):
-        if name.startswith(LOT_ID) and "building:levels" not in buildings.tags[row]:
+        is_raised = name.startswith(LOT_ID) and "building:levels" not in buildings.tags[row]
+        if name.startswith("landmark-"):
+            is_raised = not is_as_designed(
+                buildings.heights[row] / (city.settings or Settings()).town.height
+            )
+        if is_raised:
             found = {"height": float(np.clip(buildings.heights[row], 1, 1000))}
         elif name.startswith("drawn-") and _is_grown_from_nothing(city):
             found = {"drawn": True, "locked": volumes_of(base, row)}

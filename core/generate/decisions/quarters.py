@@ -7,10 +7,11 @@ import shapely
 
 from ...city.city import City
 from ...city.editing import without_buildings
-from ...city.edits import Edits
+from ...city.edits import Edits, spoken
 from ...city.paint import painted_names, painted_numbers, strokes_of
 from ...city.position_hash import PositionHash
 from ...city.settings import Settings
+from ...errors import warn
 from ...geometry.arrays import Bools, Floats, Geometries, Objects
 from ...geometry.shapes import centres_of
 from ...progress import Progress
@@ -20,6 +21,8 @@ from .painted_areas import painted_areas
 
 _DENSER_FORMS = {1.1: "townhouses", 1.6: "perimeter"}
 """From each painted density on, the form that takes the place of looser ones."""
+_LOT_DEPTH = 20.0
+"""Metres from a street's middle to that of a usual building."""
 _LOOSE_COVER = 0.5
 """The built share of a lot, under which more can be packed on it."""
 
@@ -29,6 +32,11 @@ def with_painted_quarters(
 ) -> City:
     """The city with new lots and buildings wherever a zone or a greater density is painted."""
     areas = np.concatenate([painted_areas(strokes_of(edits, it)) for it in ("zone", "density")])
+    index = shapely.STRtree(city.streets.lines)
+    for area in painted_areas(strokes_of(edits, "zone")):
+        if not len(index.query(area, "dwithin", _LOT_DEPTH)):
+            place = spoken(area.point_on_surface().coords[0])
+            warn(f"the zone painted at {place} has no street to build along; draw one there")
     if not len(areas) or not (city.streets.levels == 0).any():
         return city
 

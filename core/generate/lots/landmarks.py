@@ -56,6 +56,12 @@ _FORECOURT = 2.0
 """The least metres between a landmark and the edge of its square."""
 
 
+def is_as_designed(height: float) -> bool:
+    """Whether any landmark, at any of its scales, is so high."""
+    tops = [max(volume.height for volume in volumes) for volumes in _DESIGNS.values()]
+    return bool(np.isclose(np.outer(tops, np.sqrt(_SCALES)), height).any())
+
+
 def place_landmark(
     kind: str, square: shapely.Polygon, name: str
 ) -> tuple[Footprints, Footprints] | None:

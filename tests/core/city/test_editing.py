@@ -60,7 +60,7 @@ def test_an_edit_changes_its_building_and_its_parts_and_leaves_the_old_city_alon
 def test_later_decisions_join_the_earlier_ones():
     city = edit_building(PAIR, (1, 1), height=40, roof="dome", locked=True)
     (edit,) = edit_building(city, (9, 9), height=30).edits
-    assert (edit.height, edit.roof, edit.locked[0].height) == (30, "dome", 30)
+    assert (edit.height, edit.roof, edit.locked[0].height) == (30, "dome", 20)
     assert not edit_building(edit_building(PAIR, (1, 1), locked=True), (2, 2), locked=False).edits
 
 

@@ -1,6 +1,8 @@
 """An edit through a sketch leaves alone all that it does not touch."""
 
+import tempfile
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -9,10 +11,13 @@ import shapely
 import citywright
 from citywright.core.build.assemble import TileBuild
 from citywright.core.build.job_memo import JobMemo
-from citywright.core.generate.sketches.edits import apply_edits, plan_sketch
+from citywright.core.generate.decisions.memo import StepMemo
+from citywright.core.generate.sketches.edits import plan_sketch
 from citywright.core.generate.sketches.sketch import FOOTPRINTS, STREETS
 from citywright.core.io.archive import digest
 from citywright.core.progress import silent
+from citywright.jobs.planning import Planner
+from citywright.jobs.session import HeldCity
 from support.village import nearest
 
 
@@ -31,7 +36,10 @@ def as_in_blender(city, name):
 
 
 def edited(city, name, sketch):
-    return apply_edits(city, {name: plan_sketch(city, name)}, {name: sketch}, city.settings, silent)
+    with tempfile.TemporaryDirectory() as folder:
+        planner = Planner(Path(folder), city.settings, silent, StepMemo())
+        planner.wires = {name: sketch}
+        return planner.updated(HeldCity(city))
 
 
 def keys(city, memo=None):

@@ -113,9 +113,9 @@ def test_what_is_drawn_in_a_gis_joins_the_city(saved):
 
 
 def test_a_newer_version_is_refused(saved):
-    saved.write_text(saved.read_text().replace('"version":2', '"version":3'))
+    saved.write_text(saved.read_text().replace('"version":3', '"version":4'))
     for opening in (read, stored_settings):
-        with pytest.raises(CitywrightError, match=r"version 3.*update Citywright"):
+        with pytest.raises(CitywrightError, match=r"version 4.*update Citywright"):
             opening(saved)
 
 
@@ -156,7 +156,7 @@ def test_a_tagged_feature_of_the_wrong_shape_is_named_with_its_mend(saved):
         ({"colour": 7}, "colour: '7' is not a colour"),
         ({"at": [1]}, "at: .* is not a place"),
         ({"hieght": 3}, "there is no key 'hieght'"),
-        ({"kind": "street"}, "its kind is not building"),
+        ({"kind": "bridge"}, "its kind is not building"),
         ({"locked": True}, "locked: "),
         ({"locked": [{"outline": "POINT (1 1)", "height": 3}]}, "locked: "),
         ({"locked": [{"outline": "POLYGON ((", "height": 3}]}, "locked: "),
