@@ -174,4 +174,22 @@ class MorphogenesisSettings:
         "Earlier phases and works, such as: 30% construction=0.2 spacing=20; ring; boulevard",
         expert=True,
     )
+    populations: str = setting(
+        "",
+        "Peoples who each build a quarter in their own way, such as: "
+        "old 30% spacing=16 likes=heights; trade 70% likes=water shuns=old",
+        label="Quarters",
+        term="populations",
+        expert=True,
+    )
+    contours: float = setting(
+        0.7,
+        "On hills, how strongly streets keep to valleys and run along the slopes",
+        low=0,
+        high=1,
+        label="Follow the Land",
+    )
+    bridges: int = setting(
+        1, "The fewest bridges that the town builds over its river as it grows", low=0, high=12
+    )
     age: float = setting(1.0, "Show the town when this share of its growth was done", low=0, high=1)

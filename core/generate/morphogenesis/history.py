@@ -10,12 +10,12 @@ import re
 from dataclasses import dataclass
 
 from ...city.settings import Settings
-from ...city.settings.declare import suggestion
+from ...city.settings.declare import Value, suggestion
 from ...city.settings.morphogenesis import MorphogenesisSettings
 from ...errors import CitywrightError
 from ...io.faults import naming
 
-WORKS = ("ring", "boulevard")
+WORKS = ("ring", "boulevard", "bridge")
 PHASE_SETTINGS = (
     "organisation",
     "construction",
@@ -43,7 +43,7 @@ def read_history(settings: Settings) -> list[Phase | str]:
     plain = settings.morphogenesis
     steps: list[Phase | str] = []
     wanted, grown = 0.0, 0
-    for text in filter(None, map(str.strip, re.split(r"[;\n]", plain.history.lower()))):
+    for text in entries_of(plain.history):
         if text in WORKS:
             # Works that come after the last settlement asked for are not yet built.
             steps += [text] * (round(wanted) <= plain.settlements)
@@ -59,23 +59,40 @@ def read_history(settings: Settings) -> list[Phase | str]:
 
 
 def _phase(text: str, settings: Settings) -> tuple[float, MorphogenesisSettings]:
-    closed_up = re.sub(r"\s*([=%])", r"\1", text).replace("= ", "=")
-    first, *words = re.sub(r"[:,]", " ", closed_up).split() or [text]
+    first, *words = words_of(text)
     size = _SIZE.fullmatch(first)
     if not size:
         raise CitywrightError(
             f"{first!r} starts no step;{suggestion(first, WORKS)} write a number of settlements, "
-            f"a share such as 30%, {' or '.join(WORKS)}"
+            f"a share such as 30%, or one of {', '.join(WORKS)}"
         )
+    share, count = size.groups()
+    settlements = float(count or float(share) / 100 * settings.morphogenesis.settlements)
+    own = {f"morphogenesis.{name}": it for name, it in own_rules(words, settings).items()}
+    return settlements, settings.updated(own).morphogenesis
+
+
+def entries_of(text: str) -> list[str]:
+    """What semicolons or line ends part, in lower case."""
+    return list(filter(None, map(str.strip, re.split(r"[;\n]", text.lower()))))
+
+
+def words_of(entry: str) -> list[str]:
+    """At least one. Spaces about `=` and `+` and before `%` part nothing."""
+    closed_up = re.sub(r"\s*%", "%", re.sub(r"\s*([=+])\s*", r"\1", entry))
+    return re.sub(r"[:,]", " ", closed_up).split() or [entry]
+
+
+def own_rules(words: list[str], settings: Settings) -> dict[str, Value]:
+    """The checked values of the `name=value` words of a phase or a population."""
     changes = {}
     for word in words:
         name, _, value = word.partition("=")
         if name not in PHASE_SETTINGS:
             raise CitywrightError(
-                f"a phase cannot set {name!r};{suggestion(name, PHASE_SETTINGS)} "
+                f"a phase or population cannot set {name!r};{suggestion(name, PHASE_SETTINGS)} "
                 f"write name=value for any of {', '.join(PHASE_SETTINGS)}"
             )
-        changes[f"morphogenesis.{name}"] = value
-    share, count = size.groups()
-    settlements = float(count or float(share) / 100 * settings.morphogenesis.settlements)
-    return settlements, settings.updated(changes).morphogenesis
+        changed = settings.updated({f"morphogenesis.{name}": value}).morphogenesis
+        changes[name] = getattr(changed, name)
+    return changes

@@ -14,6 +14,7 @@ from ..land.land import Land
 from ..planar_graph import (
     PlanarGraph,
 )
+from .preferences import Preferences
 from .town import GrowingTown
 
 _MOST_DRAWS = 3000
@@ -22,6 +23,8 @@ _NEAR_A_MINIMUM = 0.5
 _REACH = 4.0
 """In spacings, how far from its streets a town without a window looks: to the potential's lowest."""
 _FEWEST_AT_ONCE, _MOST_PAIRS_AT_ONCE = 8, 30_000
+_CHOICE, _FEWEST_PREFERRED = 25, 400
+"""A preference keeps one free place in so many, out of at least so many draws."""
 _LEAST_DENSITY, _SURE_DENSITY = 0.03, 0.5
 """Between these greys of the density picture, the chance that a place is tried rises from 0 to 1."""
 _SPARSEST = 2.5
@@ -73,19 +76,22 @@ def local_spacings(land: Land, points: Complexes, spacing: float) -> Floats:
 
 def choose_place(
     town: GrowingTown,
-    land: Land,
+    preferences: Preferences,
     organisation: float,
     spacing: float,
     window: float,
     random: np.random.Generator,
 ) -> complex | None:
     """A place for a settlement, or None if the few rounds that were drawn held no free one."""
+    land = preferences.land
     if window:
         low, high = np.full(2, -window / 2), np.full(2, window / 2)
     else:
         margin = _REACH * spacing * (1 if land.density is None else _SPARSEST)
         low, high = town.graph.bounds[0] - margin, town.graph.bounds[1] + margin
     draws = draws_for(organisation, float(np.prod(high - low)), town.junctions, spacing)
+    if preferences.are_felt:
+        draws = min(max(_CHOICE * draws, _FEWEST_PREFERRED), _MOST_DRAWS)
     places = random.uniform(low, high, (math.ceil(_FEWEST_AT_ONCE / draws) * draws, 2))
     points, potentials = as_complex(places), np.zeros(len(places))
     allowed = land.allows(places)
@@ -96,6 +102,10 @@ def choose_place(
     potentials[allowed] = potential(
         town.graph, points[allowed], spacings, np.inf if window else _REACH
     )
+    if preferences.are_felt and len(free := np.flatnonzero(potentials < 0)):
+        # Gumbel noise makes the best few a sample in proportion to the scores' exponentials.
+        scores = preferences.scores(town.graph, points[free]) + random.gumbel(size=len(free))
+        potentials[free[np.argsort(-scores, kind="stable")[1 + len(free) // _CHOICE :]]] = 0
     rounds = zip(points.reshape(-1, draws), potentials.reshape(-1, draws), strict=True)
     for each_round, values in rounds:
         if values.min() < 0:

@@ -6,6 +6,7 @@ land forbids are left out.
 """
 
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
@@ -17,12 +18,11 @@ from ..planar_graph import (
 )
 from .links import AT_A_NODE, meets_squarely, possible_links
 from .potential import choose_place, local_spacings
-from .town import GrowingTown
+from .preferences import Preferences
+from .town import BRIDGE_SPACING, GrowingTown
 
 _PATIENCE = 300
 """Fruitless searches in a row after which the land counts as full."""
-_BRIDGE_SPACING = 170.0
-"""The least metres between the middles of two bridges, which are dear."""
 
 
 @dataclass(frozen=True)
@@ -32,11 +32,14 @@ class Settler:
     town: GrowingTown
     land: Land
     random: np.random.Generator
+    preferences: Preferences
     least_angle: float = 0.0
     """Radians that a link keeps from the streets at its end. The paper has no such rule."""
 
     def settle(self, rules: MorphogenesisSettings, birth: int) -> bool:
         """Add a settlement, unless there is no room for one."""
+        if populations := self.preferences.populations:
+            rules = populations[self.preferences.next_population()].rules_in(rules)
         sprawls = self.random.random() < rules.sprawl
         # Where there is no room left to sprawl, there may still be room between the streets.
         spacings = [rules.spacing * rules.sprawl_spacing] * sprawls + [rules.spacing]
@@ -47,7 +50,7 @@ class Settler:
     def _try(self, rules: MorphogenesisSettings, spacing: float, birth: int) -> bool:
         town = self.town
         place = choose_place(
-            town, self.land, rules.organisation, spacing, rules.window, self.random
+            town, self.preferences, rules.organisation, spacing, rules.window, self.random
         )
         if place is None:
             return False
@@ -61,7 +64,9 @@ class Settler:
             return False
         shortest, *others = np.flatnonzero(usable)
         others = [link for link in others if abs(targets[link] - place) <= longest]
-        built = [shortest, *others[: self.random.binomial(len(others), rules.construction)]]
+        others = others[: self.random.binomial(len(others), rules.construction)]
+        gentle = self.preferences.accepts(place, targets[others], self.random)
+        built = [shortest, *compress(others, gentle)]
         for link in built:
             if split[link] != AT_A_NODE:
                 town.graph.split(int(split[link]), complex(targets[link]))
@@ -70,6 +75,7 @@ class Settler:
                 town.bridges.append((place + targets[link]) / 2)
         town.graph.add_segments(new_segments(place, targets[built], birth, rules.street_width))
         town.junctions += 1
+        self.preferences.note_settled(place)
         return True
 
     def _usable(self, place: complex, targets: Complexes) -> tuple[Bools, Floats]:
@@ -82,6 +88,6 @@ class Settler:
             spans = self.land.spans(starts, ends)
             usable &= self.land.passable(starts, ends) & self.land.is_dry(ends)
             apart = abs((place + targets[:, None]) / 2 - np.array(self.town.bridges))
-            may_bridge = usable & (spans > 0) & (apart > _BRIDGE_SPACING).all(axis=1)
+            may_bridge = usable & (spans > 0) & (apart > BRIDGE_SPACING).all(axis=1)
             usable &= (spans == 0) | (may_bridge & (np.cumsum(may_bridge) == 1))
         return usable, spans

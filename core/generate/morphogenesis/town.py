@@ -4,6 +4,9 @@ from dataclasses import dataclass, field
 
 from ..planar_graph import PlanarGraph
 
+BRIDGE_SPACING = 170.0
+"""The least metres between the middles of two bridges, which are dear."""
+
 
 @dataclass
 class GrowingTown:

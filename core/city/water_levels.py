@@ -4,9 +4,9 @@ import numpy as np
 import shapely
 from scipy import ndimage
 
-from ...geometry.arrays import Floats, Geometries, firsts_of
-from ...geometry.raster import Grid, Raster, covered_cells
-from ...geometry.shapes import Bounds
+from ..geometry.arrays import Floats, Geometries, firsts_of
+from ..geometry.raster import Grid, Raster, covered_cells
+from ..geometry.shapes import Bounds
 
 FREEBOARD = 2.4
 """Metres from the water up to the top of its banks and quays."""
@@ -14,8 +14,8 @@ _SHORE_CELL = 5.0
 _STEEPEST_SHORE = 0.6
 _SHORE_FALL = 0.1
 """Rise over run of the land behind a shore: at most, and where it is banked up to hold the water."""
-_VALLEY_SIDE = 0.07
-"""Generated hills know nothing of the water, so a valley is carved for it."""
+_VALLEY_FLOOR, _VALLEY_CURVE = 0.07, 0.0004
+"""Generated hills know nothing of the water, so a valley is carved for it, which steepens outwards."""
 
 
 def settle_water(
@@ -39,6 +39,6 @@ def settle_water(
     top = top.reshape(grid.shape)
     away, nearest = ndimage.distance_transform_edt(np.isnan(top), grid.cell, return_indices=True)
     top, away = top[tuple(nearest)], np.maximum(away - 2 * grid.cell, 0)
-    rise = _VALLEY_SIDE if is_generated else _STEEPEST_SHORE
+    rise = _VALLEY_FLOOR + _VALLEY_CURVE * away if is_generated else _STEEPEST_SHORE
     land = np.clip(land.reshape(grid.shape), top - _SHORE_FALL * away, top + rise * away)
     return Raster(land, grid), tops - FREEBOARD
