@@ -11,6 +11,7 @@ from ..city.settings import Settings
 from ..city.tagged_features import TaggedFeatures
 from ..geometry.arrays import Geometries
 from ..geometry.graph import StreetGraph
+from ..geometry.raster import Raster
 from ..geometry.shapes import Bounds, widened
 from .barriers.plan import BarrierPlan, plan_barriers
 from .fixtures.feature_plan import FeaturePlan, Fixture
@@ -19,6 +20,7 @@ from .ground.groundwork import Groundwork
 from .ground.plan import SHAPE_REACH
 from .ground.site import Site
 from .land.plan import LandPlan, plan_land
+from .structures.plan import StructurePlan, plan_structures
 from .surface.region import Region
 from .vegetation.mapped import TreePlan, plan_trees
 from .waterfront.plan import WaterfrontPlan, ditches_of, plan_waterfront
@@ -34,6 +36,7 @@ class MapSource:
     squares: Geometries
     palms: bool
     settings: Settings
+    terrain: Raster | None = None
 
     @classmethod
     def of(cls, city: City, settings: Settings) -> MapSource:
@@ -42,7 +45,7 @@ class MapSource:
             city = City()
         palms = settings.buildings.style == "earth" and len(city.features) > 0
         own = settings.only("seed", "map")
-        return cls(city.features, city.streets, city.water, city.squares, palms, own)
+        return cls(city.features, city.streets, city.water, city.squares, palms, own, city.terrain)
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +57,7 @@ class MapPlan:
     land: LandPlan | None = None
     barriers: BarrierPlan | None = None
     waterfront: WaterfrontPlan | None = None
+    structures: StructurePlan | None = None
 
     @property
     def plans(self) -> dict[str, FeaturePlan]:
@@ -76,16 +80,21 @@ def plan_map(source: MapSource) -> tuple[MapPlan, Groundwork]:
     """What is to stand on the site, and what the site must be laid with."""
     features, settings, wanted = source.features, source.settings, source.settings.map
     plan, groundwork, land = MapPlan(), Groundwork(), features.of_kind("land")
+    if not len(features):
+        # Boats lie at the site's own quays, mapped or not.
+        return MapPlan(waterfront=WaterfrontPlan() if wanted.waterfront else None), groundwork
     if wanted.furniture:
         plan = replace(plan, furniture=plan_furniture(features))
         groundwork = replace(groundwork, crossings=marked_crossings(features.of_kind("furniture")))
     if wanted.trees:
         plan = replace(plan, trees=plan_trees(features, settings, palms=source.palms))
     if wanted.land:
-        land_plan, patches = plan_land(land, source.streets, source.squares, settings)
+        land_plan, patches = plan_land(features, source.streets, source.squares, settings)
         plan, groundwork = replace(plan, land=land_plan), replace(groundwork, patches=patches)
     if wanted.barriers:
         plan = replace(plan, barriers=plan_barriers(features))
+    if wanted.structures:
+        plan = replace(plan, structures=plan_structures(features, source.terrain))
     if wanted.waterfront:
         waterfront = plan_waterfront(features.of_kind("structure"), source.water, settings)
         plan = replace(plan, waterfront=waterfront)
