@@ -32,6 +32,8 @@ from .workspace import current_city
 WATCH_SECONDS = 0.04
 PAUSE_SECONDS = 0.1
 """How long a slider must rest. A job for each of its values would be dropped before it had a plan."""
+DOWNLOAD_PAUSE_SECONDS = 2.0
+"""For a place's radius, each of whose values is a query to a public server."""
 MOST_STEPS_REDONE = 8
 """A bound on the steps, such as selections, that may lie between a gesture and its result."""
 
@@ -40,6 +42,7 @@ MOST_STEPS_REDONE = 8
 class _Watch:
     count: int = 0
     changed_at: float = 0.0
+    pause: float = PAUSE_SECONDS
     is_touched: bool = False
     """A watched object has changed, by whoever's hand."""
     last_action: tuple[int, int] = (0, 0)
@@ -98,6 +101,7 @@ def following_changes() -> Iterator[None]:
 def _note_setting(scene: bpy.types.Scene, key: str) -> None:
     if is_users_input():
         gestures.count += 1
+        _watch.pause = DOWNLOAD_PAUSE_SECONDS if key == "source.radius" else PAUSE_SECONDS
         if key in LIGHT_KEYS:
             show_light(scene)
 
@@ -140,9 +144,9 @@ def _follow(context: bpy.types.Context) -> None:
             _stop_live()
         return
     is_busy = status.stop is not None and not status.is_live
-    if is_busy or now < _watch.changed_at + PAUSE_SECONDS or _is_transforming():
+    if is_busy or now < _watch.changed_at + _watch.pause or _is_transforming():
         return
-    gestures.answered = gestures.count
+    gestures.answered, _watch.pause = gestures.count, PAUSE_SECONDS
     inputs = fingerprint(scene, city)
     if status.stop is not None and inputs == gestures.running_inputs:
         return

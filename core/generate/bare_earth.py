@@ -16,8 +16,9 @@ from ..geometry.raster import Grid, Raster, rasterise
 _WIDEST_ROOF = 90.0
 """Metres: three pixels of the usual 30 m model."""
 _BLUR = 25.0
-_TOWN_REACH = 60.0
-"""Metres from a building or street within which the ground is fully smoothed. It fades over as many."""
+_TOWN_REACH = 250.0
+"""Metres from a building or street that are fully smoothed: the real town goes on past the box."""
+_FADE = 100.0
 _DEEPEST_SHORE = -10.0
 """Metres. A town by water that lies mostly below this is by an inland sea, such as the Caspian."""
 
@@ -35,7 +36,7 @@ def bare_earth(surface: Raster, city: City) -> Raster:
     wider = np.pad(heights, rim, mode="reflect", reflect_type="odd")
     smooth = ndimage.gaussian_filter(ndimage.grey_opening(wider, size), sigma)[rim:-rim, rim:-rim]
     distance = ndimage.distance_transform_edt(~town, grid.cell)
-    share = np.clip(2 - distance / _TOWN_REACH, 0, 1)
+    share = np.clip(1 - (distance - _TOWN_REACH) / _FADE, 0, 1)
     return Raster((heights + share * (smooth - heights)).astype(np.float32), grid)
 
 

@@ -13,6 +13,8 @@ from ..io.garbage import no_garbage_collection
 from ..progress import Progress
 
 _OSM_ENDING = re.compile(r"(?i)\.(osm|pbf)(\.\w+)?$")
+_OSM_IDS = {"osm_id", "osm_way_id", "osmid", "@id"}
+"""Columns by which a map that was converted from OSM is known."""
 
 
 def read_source(settings: Settings, progress: Progress) -> City:
@@ -48,7 +50,10 @@ def read_source(settings: Settings, progress: Progress) -> City:
         if is_saved_city(layers[0]):
             return open_city(layers[0], settings)
         city = city_from_map(layers, settings)
-    return _credited(city, source, is_osm=any(layer.is_osm for layer in layers))
+    is_osm = any(
+        it.is_osm or any(_OSM_IDS & {*row} for row in it.features.tags[:9]) for it in layers
+    )
+    return _credited(city, source, is_osm=is_osm)
 
 
 def _credited(city: City, source: SourceSettings, *, is_osm: bool = False) -> City:

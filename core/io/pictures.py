@@ -2,6 +2,7 @@
 
 import struct
 import warnings
+import zipfile
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,14 +13,15 @@ from ..errors import CitywrightError
 from ..geometry.arrays import Floats
 from .crop import pixel_window
 from .limits import MOST_PIXELS
-from .packing import first_bytes
+from .packing import first_bytes, unpacking
 from .rasters.encodings import Colours
-from .rasters.listing import RasterEntry, rasters_in
+from .rasters.listing import ZIP_SIGNATURE, RasterEntry, rasters_in
 from .rasters.placement import Placement, Window, crop_window
 from .rasters.raster_file import RasterFile, open_raster
 
 _FORMATS = ("PNG", "JPEG", "TIFF", "BMP", "GIF", "WEBP")
 _ONLY_FOR_PILLOW = (b"BM", b"GIF8")
+_MAP_ENDINGS = (".shp", ".gpkg", ".geojson", ".fgb", ".kml", ".dxf", ".osm", ".pbf", ".parquet")
 _FAULTS = (OSError, ValueError, TypeError, LookupError, SyntaxError, EOFError, struct.error)
 
 
@@ -85,7 +87,11 @@ def describe_raster(path: Path) -> list[str]:
 
 
 def _rasters(path: Path) -> list[RasterEntry]:
-    """A zip's pictures are no rasters of their own: a KMZ has icons, and a Shapefile a preview."""
+    """A zip stands for its grids only if it holds no map, and never for its icons or previews."""
+    if first_bytes(path, 4) == ZIP_SIGNATURE:
+        with unpacking(path), zipfile.ZipFile(path) as archive:
+            if any(name.lower().endswith(_MAP_ENDINGS) for name in archive.namelist()):
+                return []
     return [entry for entry in rasters_in(path) if entry.is_grid or entry.path == path]
 
 

@@ -7,6 +7,7 @@ import pytest
 from PIL import Image
 
 from citywright.cli import main
+from support.maps import HOUSE, feature, read, write_map
 from support.services import town
 
 SMALL = ["--set=source.radius=110", "--set=roads.margin=20"]
@@ -50,6 +51,12 @@ def test_a_file_asks_no_server_and_is_credited_too(services, osm_file, tmp_path)
     assert main(["build", *osm_file, "-o", str(tmp_path / "a.geojson")]) == 0
     assert CREDIT in (tmp_path / "a.geojson").read_text()
     assert not services.requests
+
+
+@pytest.mark.parametrize("column", ["osm_id", "parcel"])
+def test_a_converted_map_is_credited_only_if_it_came_from_osm(tmp_path, column):
+    city = read(write_map(tmp_path, [feature(HOUSE, {column: "7", "height": 9})]))
+    assert (CREDIT in city.provenance.credit) == (column == "osm_id")
 
 
 @pytest.mark.slow

@@ -6,6 +6,7 @@ is told that the file's folder is empty. `side_cars` reads what belongs beside i
 """
 
 import logging
+import os
 import re
 import warnings
 from collections.abc import Iterator
@@ -31,6 +32,7 @@ _NEEDS = {
     "fetch it again",
     "XYZ": "is no grid of x, y and z in rows; export it as a GeoTIFF",
 }
+_PROJ_NETWORK = "PROJ_NETWORK"
 _OPTIONS = {
     "GDAL_DISABLE_READDIR_ON_OPEN": "EMPTY_DIR",
     "GDAL_PAM_ENABLED": "NO",
@@ -61,10 +63,11 @@ def import_rasterio() -> Any:
 @contextmanager
 def confined(path: Path) -> Iterator[Any]:
     """Give rasterio, set to open no side-car. What GDAL raises becomes a refusal of `path`."""
-    rasterio = import_rasterio()
+    with _without_proj_network():
+        rasterio = import_rasterio()
     faults = (rasterio.errors.RasterioError, rasterio._err.CPLE_BaseError, ValueError)
     try:
-        with rasterio.Env(**_OPTIONS), warnings.catch_warnings():
+        with _without_proj_network(), rasterio.Env(**_OPTIONS), warnings.catch_warnings():
             warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
             yield rasterio
     except faults as error:
@@ -93,6 +96,19 @@ def opened(path: Path, location: str | bytes, driver: str) -> Iterator[Any]:
                     "export it again as a plain GeoTIFF"
                 )
             yield dataset
+
+
+@contextmanager
+def _without_proj_network() -> Iterator[None]:
+    """GDAL has a PROJ of its own, for which rasterio offers no switch but this variable."""
+    before, os.environ[_PROJ_NETWORK] = os.environ.get(_PROJ_NETWORK), "OFF"
+    try:
+        yield
+    finally:
+        if before is None:
+            del os.environ[_PROJ_NETWORK]
+        else:
+            os.environ[_PROJ_NETWORK] = before
 
 
 def _cause(error: BaseException) -> str:

@@ -1,12 +1,15 @@
 """Which rasters a name stands for: a file, those in a zip or a folder, a pattern, or a list."""
 
 import glob
+import io
 import os
 import zipfile
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path, PurePosixPath
+from typing import IO
 
 from ...errors import CitywrightError
 from ..limits import MOST_TEXT_BYTES, check_bytes
@@ -14,6 +17,7 @@ from ..packing import first_bytes, read_bytes, unpacked, unpacking
 from .gdal import HEAD_BYTES, driver_for
 from .side_cars import side_car_names
 
+ZIP_SIGNATURE = b"PK\3\4"
 MOST_FILES = 20_000
 """In a folder of tiles, with its subfolders."""
 _GRID_ENDINGS = (".tif", ".tiff", ".asc", ".hgt", ".xyz")
@@ -30,6 +34,7 @@ class RasterEntry:
     driver: str
     location: Callable[[], str | bytes]
     """Gives GDAL's name for it, or its bytes."""
+    stream: Callable[[], AbstractContextManager[IO[bytes]]]
     side_cars: Mapping[str, Callable[[], bytes]] = field(default_factory=dict)
 
     @property
@@ -61,7 +66,7 @@ def files_read_for(name: str) -> list[Path]:
 def rasters_in(path: Path, listings: "_Listings | None" = None) -> list[RasterEntry]:
     """The raster that a file is, or those that it holds; none if it is something else."""
     head = first_bytes(path, HEAD_BYTES)
-    if head.startswith(b"PK\3\4"):
+    if head.startswith(ZIP_SIGNATURE):
         return _zipped(path)
     listings = listings or _Listings()
     if _is_packed_grid(path):
@@ -75,7 +80,7 @@ def rasters_in(path: Path, listings: "_Listings | None" = None) -> list[RasterEn
         return []
     beside = listings.beside(path).items()
     side_cars = {name: partial(read_bytes, file, MOST_TEXT_BYTES) for name, file in beside}
-    return [RasterEntry(path, driver, location, side_cars)]
+    return [RasterEntry(path, driver, location, partial(_stream_of, location), side_cars)]
 
 
 class _Listings:
@@ -133,11 +138,21 @@ def _unpacked_file(path: Path) -> bytes:
     return unpacked(path, read_bytes(path))
 
 
+def _stream_of(location: Callable[[], str | bytes]) -> IO[bytes]:
+    return io.BytesIO(place) if isinstance(place := location(), bytes) else open(place, "rb")
+
+
+@contextmanager
+def _stream_in_zip(path: Path, member: zipfile.ZipInfo) -> Iterator[IO[bytes]]:
+    with unpacking(path), zipfile.ZipFile(path) as archive, archive.open(member) as file:
+        yield file
+
+
 def _zipped(path: Path) -> list[RasterEntry]:
     def content(member: zipfile.ZipInfo) -> bytes:
         check_bytes(path, member.file_size, MOST_TEXT_BYTES)
-        with unpacking(path), zipfile.ZipFile(path) as archive:
-            return archive.read(member)
+        with _stream_in_zip(path, member) as file:
+            return file.read()
 
     entries = []
     with unpacking(path), zipfile.ZipFile(path) as archive:
@@ -151,8 +166,11 @@ def _zipped(path: Path) -> list[RasterEntry]:
             beside = (inner.with_name(name) for name in side_car_names(inner.name))
             side_cars = {it.name: partial(content, members[it]) for it in beside if it in members}
             location = partial(_location_in_zip, path, member)
+            stream = partial(_stream_in_zip, path, member)
             if driver:
-                entries.append(RasterEntry(path / member.filename, driver, location, side_cars))
+                entries.append(
+                    RasterEntry(path / member.filename, driver, location, stream, side_cars)
+                )
     return entries
 
 
@@ -161,5 +179,5 @@ def _location_in_zip(path: Path, member: zipfile.ZipInfo) -> str | bytes:
     archive = os.path.abspath(path)
     if member.filename.isascii() and not {"{", "}"} & {*archive, *member.filename}:
         return f"/vsizip/{{{archive.replace('/vsi', '/./vsi', 1)}}}/{member.filename}"
-    with unpacking(path), zipfile.ZipFile(path) as opened:
-        return opened.read(member)
+    with _stream_in_zip(path, member) as file:
+        return file.read()

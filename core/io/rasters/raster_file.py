@@ -10,6 +10,7 @@ import numpy as np
 
 from ...errors import CitywrightError, warn
 from ...geometry.arrays import Floats
+from ..coordinates import check_names_no_file, system_title
 from ..limits import MOST_PIXELS
 from ..values import FOOT
 from .encodings import Colours
@@ -17,7 +18,8 @@ from .gdal import opened
 from .listing import RasterEntry
 from .placement import Placement, Window
 from .side_cars import SideCars, read_side_cars
-from .systems import check_self_contained, metres_in, system_of
+from .systems import metres_in, system_of
+from .tiff_text import text_of_geo_keys
 
 _USUAL_VOIDS = (-9999, -32767, -32768, -99999, -999999)
 """What surveys write for no data, even where they do not say so."""
@@ -92,9 +94,7 @@ class RasterFile:
         lines = [f"{self.path.name}: a raster of {columns:,} by {rows:,} pixels of {kind}"]
         if self.placement is None:
             return [*lines, "  It has no place on Earth"]
-        system = (
-            self.placement.crs.split('"')[1] if '"' in self.placement.crs else self.placement.crs
-        )
+        system = system_title(self.placement.crs)
         corners = self.placement.corners(self.shape)
         box = ", ".join(f"{edge:.9g}" for edge in (*corners.min(axis=0), *corners.max(axis=0)))
         return [*lines, f"  Coordinate system: {system or 'none'}", f"  Extent: {box}"]
@@ -187,6 +187,9 @@ class RasterFile:
 def open_raster(entry: RasterEntry, unit: str = "") -> Iterator[RasterFile]:
     """A raster, whose heights are in `unit` if it names none itself."""
     beside = read_side_cars(entry.path, {name: read() for name, read in entry.side_cars.items()})
-    check_self_contained(entry.path, beside.crs)
+    check_names_no_file(entry.path, beside.crs)
+    if entry.driver == "GTiff":
+        with entry.stream() as file:
+            check_names_no_file(entry.path, text_of_geo_keys(file))
     with opened(entry.path, entry.location(), entry.driver) as dataset:
         yield RasterFile(entry, dataset, beside, unit)

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from ...city.georeference import Georeference
-from ...errors import CitywrightError, warn
-from ..coordinates import DEGREES
+from ...errors import warn
+from ..coordinates import DEGREES, check_names_no_file
 from ..values import FOOT
 from .gdal import import_rasterio
 
@@ -20,11 +20,6 @@ _UNITS = (
     (re.compile(r"cm|centimet(er|re)s?"), 0.01),
     (re.compile(r"mm|millimet(er|re)s?"), 0.001),
 )
-_NAMES_A_FILE = re.compile(
-    r"""(?ix) (grids|file|init) \s*=\s* "? [^\s"]* [/\\]
-    | (PARAMETERFILE|EXTENSION) \s*[\[(]\s* "[^"]*" \s*,\s* "[^"]* [/\\]"""
-)
-"""PROJ opens the grid files that a definition names, and fetches those that are addresses."""
 
 
 @dataclass(frozen=True)
@@ -43,7 +38,7 @@ def system_of(path: Path, own: Any, beside: str) -> RasterSystem:
     crs = (beside and _parsed(path, beside)) or own
     if not crs:
         return RasterSystem()
-    check_self_contained(path, text := crs.to_wkt(version="WKT2_2019"))
+    check_names_no_file(path, text := crs.to_wkt(version="WKT2_2019"))
     vertical = re.search(r'VERTCRS\[.*?LENGTHUNIT\["([^"]*)"', text)
     units = re.findall(r'LENGTHUNIT\["[^"]*",([\d.]+)', text.partition("VERTCRS")[0])
     is_in_feet = bool(units) and abs(float(units[-1]) - FOOT) < 1e-3
@@ -76,12 +71,3 @@ def _parsed(path: Path, text: str) -> Any:
     if not text.lower().startswith("projection"):
         warn(f"{path.name}: the coordinate system in the file beside it cannot be read")
     return None
-
-
-def check_self_contained(path: Path, definition: str) -> None:
-    """Refuse a coordinate system that would have PROJ open a path or an address."""
-    if _NAMES_A_FILE.search(definition):
-        raise CitywrightError(
-            f"{path}: its coordinate system names another file, which is never opened; "
-            "export it again with an EPSG code"
-        )

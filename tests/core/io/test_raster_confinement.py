@@ -11,6 +11,7 @@ from contextlib import contextmanager, suppress
 import numpy as np
 import pytest
 import rasterio
+import tifffile
 
 from citywright import CitywrightError
 from support.rasters import UTM, survey, terrain_from, write
@@ -86,7 +87,35 @@ GRID_IN_WKT = (
     'GEOGCS["a",DATUM["b",SPHEROID["c",6378137,298],EXTENSION["PROJ4_GRIDS","{}"]],'
     'PRIMEM["Greenwich",0],UNIT["degree",0.0174532925199433]]'
 )
+OWN_WKT = (
+    'PROJCS["a",GEOGCS["a",DATUM["b",SPHEROID["c",6378137,298]],PRIMEM["Greenwich",0],'
+    'UNIT["degree",0.0174532925199433]],PROJECTION["Mercator_1SP"],UNIT["metre",1],'
+    'EXTENSION["PROJ4","+proj=merc +ellps=GRS80 {}"]]'
+)
+
+
+def own_system(definition, **options):
+    """GeoTIFF has a key for free text, in which Esri's programs keep a whole definition."""
+
+    def make(folder, target):
+        text = f"ESRI PE String = {definition.format(target)}|"
+        keys = (1, 1, 0, 2, 1024, 0, 1, 32767, 3073, 34737, len(text), 0)
+        tags = [(33550, "d", 3, (1, 1, 0)), (33922, "d", 6, (0,) * 6), (34735, "H", 12, keys)]
+        values = np.ones((9, 9), np.float32)
+        tifffile.imwrite(
+            folder / "a.tif", values, extratags=[*tags, (34737, "s", 0, text)], **options
+        )
+        return folder / "a.tif"
+
+    return make
+
+
 TRICKS = {
+    "own grid": own_system(GRID_IN_WKT),
+    "own grid in a big file": own_system(GRID_IN_WKT, bigtiff=True, byteorder=">"),
+    "own proj grid": own_system(OWN_WKT.format("+nadgrids={}")),
+    "own proj file": own_system(OWN_WKT.format("+init={}:1")),
+    "prj file": beside("a.prj", OWN_WKT.format("+init={}:1").format),
     **{ending: under_the_ending(ending) for ending in (".vrt", ".tif", ".asc", ".hgt", ".xyz")},
     "overviews": beside("a.tif.ovr", lambda target: virtual_raster(target, 15)),
     "mask": beside("a.tif.msk", virtual_raster),

@@ -286,6 +286,10 @@ def test_refusals_name_their_cause(tmp_path):
 def test_a_zipped_map_with_a_preview_is_no_raster(tmp_path):
     Image.new("L", (4, 4)).save(tmp_path / "preview.png")
     assert not is_picture(zipped(tmp_path / "map.kmz", [tmp_path / "preview.png"]))
+    (tmp_path / "town.shp").touch()
+    grid = write(tmp_path / "a.tif", HEIGHTS, TRANSFORM)
+    assert not is_picture(zipped(tmp_path / "project.zip", [tmp_path / "town.shp", grid]))
+    assert is_picture(zipped(tmp_path / "grid.zip", [grid]))
 
 
 def test_a_description_gives_the_size_and_the_system(tmp_path):
