@@ -73,6 +73,12 @@ def load_settings(scene: bpy.types.Scene, settings: Settings) -> None:
     show_settings(scene, settings.updated({key: shown[key] for key in silent_on}))
 
 
+def settings_outlasting(scene: bpy.types.Scene, settings: Settings | None = None) -> Settings:
+    """A preset's settings, or else the defaults, with those of the scene that outlast a preset."""
+    shown = scene_settings(scene)
+    return (settings or Settings()).updated({key: shown[key] for key in _OUTLAST_A_PRESET})
+
+
 def current_city(scene: bpy.types.Scene) -> bpy.types.Collection | None:
     """The city that the sidebar works on, unless the user has deleted it from the scene."""
     city = scene.citywright.city
@@ -100,9 +106,8 @@ def _preset_items() -> list[tuple[str, str, str, int, int]]:
 
 def _use_preset(self: Any, context: bpy.types.Context) -> None:
     chosen = shipped("presets").get(self.preset)
-    shown = scene_settings(self.id_data)
-    settings = read_recipe(chosen) if chosen else Settings()
-    load_settings(self.id_data, settings.updated({key: shown[key] for key in _OUTLAST_A_PRESET}))
+    settings = read_recipe(chosen) if chosen else None
+    load_settings(self.id_data, settings_outlasting(self.id_data, settings))
     on_change("preset")(self, context)
 
 

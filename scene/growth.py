@@ -11,12 +11,14 @@ from ..core.build.growth_map import GrowthMap
 from ..core.city.position_hash import PositionHash
 from ..core.city.settings import Settings
 from ..core.features.layer_names import BUILDINGS, GROUND, PROPS, ROADS, WATER
-from ..core.geometry.arrays import Floats, Ints, greatest, mean_by
+from ..core.geometry.arrays import Bools, Floats, Ints, greatest, linked_groups, mean_by, ragged
 from ..core.io.archive import pack, unpack
 from .cities import ROOT, discard, objects_of, root_of
 from .growth_nodes import (
+    ALWAYS,
     APPEARING,
     BIRTH,
+    FADE,
     FIRST_FRAME,
     GROWS,
     HEIGHT,
@@ -26,17 +28,19 @@ from .growth_nodes import (
     PAVING,
     RISING,
     SPROUTING,
+    TENDED,
     growth_modifiers,
     new_growth_nodes,
 )
 from .meshes import BUILDING, COLOURS, read_array, read_attribute, read_points, set_attribute
-from .seals import SCATTER_OF
+from .seals import SCATTER_OF, surfaces_of
 from .tiles import SLOT, layer_of
 
 GROWTH_MAP = "citywright_growth"
 """On a city that grows: its `GrowthMap`, compressed."""
 HOUSE_WAITS = (0.015, 0.11)
 """Shares of the time by which a house follows its street, drawn by lot, so that a row comes one by one."""
+PAVED = ("paving", "asphalt")
 TALLEST_KERB = 0.4
 """Metres. A lower step in a street is levelled while the street is still a meadow."""
 
@@ -75,7 +79,7 @@ def remove_growth(city: bpy.types.Collection) -> None:
     for tile in (each for each in city.all_objects if each.type == "MESH"):
         for modifier in growth_modifiers(tile):
             tile.modifiers.remove(modifier)
-        for name in (BIRTH, HEIGHT, KERB):
+        for name in (BIRTH, HEIGHT, KERB, TENDED):
             if name in tile.data.attributes:
                 tile.data.attributes.remove(tile.data.attributes[name])
     for root in objects_of(city, ROOT):
@@ -92,6 +96,7 @@ def extend_growth(city: bpy.types.Collection, *, is_reordered: bool = False) -> 
     root, scene = root_of(city), bpy.context.scene
     if FIRST_FRAME not in root or LAST_FRAME not in root:  # The root was deleted and made again.
         root[FIRST_FRAME], root[LAST_FRAME] = scene.frame_start, scene.frame_end
+    root.update_tag()  # A driver that once misses its property is switched off for good.
     times = unpack(zlib.decompress(city[GROWTH_MAP]), GrowthMap)
     tiles = [it for it in city.all_objects if it.type == "MESH" and _way_of(it)]
     groups = {it.node_group[GROWS]: it.node_group for o in tiles for it in growth_modifiers(o)}
@@ -99,7 +104,7 @@ def extend_growth(city: bpy.types.Collection, *, is_reordered: bool = False) -> 
     for tile in (each for each in tiles if each.mode != "EDIT" and not each.library):
         way, has_modifier = _way_of(tile), bool(growth_modifiers(tile))
         if is_reordered or not has_modifier:
-            _write_times(tile, way, times)
+            _write_times(tile, way, times, meadow)
             tile.data.update_tag()
         if not has_modifier:
             if way not in groups:
@@ -122,43 +127,59 @@ def _way_of(tile: bpy.types.Object) -> str:
     return "" if layer in (WATER, "") else APPEARING
 
 
-def _write_times(tile: bpy.types.Object, way: str, times: GrowthMap) -> None:
+def _write_times(
+    tile: bpy.types.Object, way: str, times: GrowthMap, meadow: bpy.types.Material | None
+) -> None:
     mesh, matrix = tile.data, np.array(tile.matrix_parent_inverse @ tile.matrix_basis)
     points = read_points(mesh)
     places = (points @ matrix[:3, :3].T + matrix[:3, 3])[:, :2]
     if way == SPROUTING:
-        streets, waits = times.at(places)
-        is_house = tile[SCATTER_OF] != PROPS
-        births = _house_times(places, times) if is_house else streets + waits + HOUSE_WAITS[0]
-        set_attribute(mesh, BIRTH, "FLOAT", "POINT", births.clip(0, 1))
+        births = _house_times(places, times)
+        births[(times.remoteness(places) == 1) & (tile[SCATTER_OF] == PROPS)] = ALWAYS
+        set_attribute(mesh, BIRTH, "FLOAT", "POINT", births)
+    if way == SPROUTING or not mesh.polygons:
         return
     corners = read_attribute(mesh, ".corner_vert", "value", np.int32)
-    sizes = read_array(mesh.polygons, "loop_total", np.int32)
-    if not len(sizes):
-        return
-    faces = np.repeat(np.arange(len(sizes)), sizes)
+    faces = ragged(read_array(mesh.polygons, "loop_total", np.int32))[0]
     # What comes at once: a whole building, or else a face.
-    units = np.arange(len(sizes))
+    units = np.arange(len(mesh.polygons))
     if way == RISING:
         numbers = read_attribute(mesh, BUILDING, "value", np.int32)
         units = np.unique(numbers, return_inverse=True)[1]
     weights = np.ones(len(corners))
     middles = np.column_stack([mean_by(units[faces], it, weights) for it in places[corners].T])
+    births = _house_times(middles, times) if way == RISING else times.street_times(middles)
     if way == RISING:
-        births, heights = _house_times(middles, times), points[corners, 2]
-        spans = sum(greatest(units[faces], sign * heights, len(middles)) for sign in (1, -1))
-        set_attribute(mesh, HEIGHT, "FLOAT", "FACE", np.asarray(spans)[units])
-    else:
-        streets, waits = times.at(middles)
-        births = streets + waits * (layer_of(tile[SLOT]) == GROUND)
-    set_attribute(mesh, BIRTH, "FLOAT", "FACE", births[units].clip(0, 1))
+        top, foot = (
+            greatest(units[faces], it * points[corners, 2], len(middles)) for it in (1, -1)
+        )
+        set_attribute(mesh, HEIGHT, "FLOAT", "FACE", (top + foot)[units])
     if way == PAVING:
+        slots = [slot for slot, material in enumerate(mesh.materials) if material == meadow]
+        is_ground = layer_of(tile[SLOT]) == GROUND
+        is_unpaved = np.isin(_slots_of(mesh), slots) & is_ground
+        if is_ground:
+            births = _by_patch(births, ~is_unpaved, corners, faces)
+        births[is_unpaved | (times.remoteness(middles) == 1)] = ALWAYS
+        tended = (times.times(places).clip(0, 1 - FADE) + FADE) * (
+            1 - times.remoteness(places)
+        ) - FADE
+        starts = np.where(is_unpaved[faces], tended[corners], ALWAYS)
+        set_attribute(mesh, TENDED, "FLOAT", "CORNER", starts)
         set_attribute(mesh, KERB, "FLOAT", "POINT", _kerb_heights(points))
+    set_attribute(mesh, BIRTH, "FLOAT", "FACE", births[units])
 
 
 def _house_times(places: Floats, times: GrowthMap) -> Floats:
-    streets, waits = times.at(places)
-    return streets + waits + PositionHash.at(places, Settings()).uniform("wait", *HOUSE_WAITS)
+    waits = PositionHash.at(places, Settings()).uniform("wait", *HOUSE_WAITS)
+    return np.asarray(np.minimum(times.times(places) + waits, 1))
+
+
+def _by_patch(births: Floats, is_paved: Bools, corners: Ints, faces: Ints) -> Floats:
+    """The faces' times, with one for each paved patch, or a square would come in splinters."""
+    paved, count = is_paved[faces], len(births)
+    patches = linked_groups(faces[paved], count + corners[paved], count + int(corners.max()) + 1)
+    return mean_by(patches[:count], births, np.ones(count))[patches[:count]]
 
 
 def _kerb_heights(points: Floats) -> Floats:
@@ -171,10 +192,12 @@ def _kerb_heights(points: Floats) -> Floats:
 def _meadow_of(
     grounds: Iterable[bpy.types.Object],
 ) -> tuple[bpy.types.Material | None, tuple[float, ...]]:
-    """The material that covers most of the ground, and its mean colour on the tile with most of it."""
+    """The unpaved material that covers most of any tile of ground, and its mean colour there."""
     areas: Counter[tuple[bpy.types.Mesh, int]] = Counter()
-    for mesh in (each.data for each in grounds if each.mode != "EDIT"):
+    for tile in (each for each in grounds if each.mode != "EDIT"):
+        mesh, paved = tile.data, [surface in PAVED for surface in surfaces_of(tile)]
         sums = np.bincount(_slots_of(mesh), read_array(mesh.polygons, "area", np.float32))
+        sums[np.flatnonzero(paved[: len(sums)])] = 0
         areas.update({(mesh, slot): int(it) for slot, it in enumerate(sums[: len(mesh.materials)])})
     if not areas:
         return None, (1, 1, 1, 1)

@@ -6,17 +6,23 @@ import bpy
 
 from .cities import ours
 from .meshes import COLOURS, UV_MAP
-from .nodes import add_node
+from .nodes import MIX_FIRST, MIX_RESULT, MIX_SECOND, add_node
 
 GROWS = "citywright_grows"
 """On one of these node groups: which way its tiles come to be."""
 RISING, APPEARING, PAVING, SPROUTING = "Rising", "Appearing", "Paving", "Sprouting"
 BIRTH, HEIGHT, KERB = "citywright_birth", "citywright_height", "citywright_kerb"
 """Attributes: the share of the time at which a face or a prop comes, and two lengths in metres."""
+TENDED = "citywright_tended"
+"""On a corner of unpaved ground: when its colour starts to turn from the meadow's to its own."""
+ALWAYS = -1.0
+"""The time of what was there before the town."""
 FIRST_FRAME, LAST_FRAME = "growth_start", "growth_end"
 """Properties of the city's root."""
 RISE = 0.04
 """The share of the time that a house takes to rise: ten frames of Blender's usual 250."""
+FADE = 0.1
+"""The share of the time that such a colour takes to turn."""
 MEADOW = "Meadow"
 """The node that holds the material of the land before the town."""
 
@@ -62,7 +68,8 @@ class _GrowthNodes:
         frame = self.add("GeometryNodeInputSceneTime").outputs["Frame"]
         # A little past the end, so that no rounding leaves the last house short.
         now = self.add("ShaderNodeMapRange", {0: frame, 1: first, 2: last, 4: 1.001 + RISE})
-        age = self._math("SUBTRACT", now.outputs[0], self._attribute(BIRTH))
+        self._now = now.outputs[0]
+        age = self._math("SUBTRACT", self._now, self._attribute(BIRTH))
         self._grown = self._math("DIVIDE", age, RISE, use_clamp=True)
         self._is_unborn = self._math("LESS_THAN", age, 1e-6)
 
@@ -91,8 +98,16 @@ class _GrowthNodes:
         unborn = {"Selection": self._is_unborn}
         self._step("GeometryNodeSetMaterial", unborn).name = MEADOW
         position = self.add("GeometryNodeInputPosition").outputs[0]
-        for name, kind, value in ((COLOURS, "BYTE_COLOR", colour), (UV_MAP, "FLOAT2", position)):
-            inputs = {"Name": name, "Value": value, **unborn}
+        tended = self._math("SUBTRACT", self._now, self._attribute(TENDED))
+        turned = self._math("DIVIDE", tended, FADE, use_clamp=True)
+        share = self._math("SUBTRACT", turned, self._is_unborn, use_clamp=True)
+        factors = {0: share, MIX_FIRST: colour, MIX_SECOND: self._attribute(COLOURS, "FLOAT_COLOR")}
+        mixed = self.add("ShaderNodeMix", factors, data_type="RGBA").outputs[MIX_RESULT]
+        for name, kind, value, where in (
+            (COLOURS, "BYTE_COLOR", mixed, self._math("LESS_THAN", share, 1.0)),
+            (UV_MAP, "FLOAT2", position, self._is_unborn),
+        ):
+            inputs = {"Name": name, "Value": value, "Selection": where}
             self._step("GeometryNodeStoreNamedAttribute", inputs, data_type=kind, domain="CORNER")
         self._move_up(self._math("MULTIPLY", self._is_unborn, self._attribute(KERB)))
 

@@ -9,8 +9,10 @@ BY_DISTANCE = -1
 
 
 def add_level_controls(root: bpy.types.Object, levels: int, tile_size: float) -> None:
-    """Give a city's root the two properties that its levels follow."""
-    root[LEVEL], root[STEP] = BY_DISTANCE, max(1.5 * tile_size, 300.0)
+    """Give a city's root the two properties that its levels follow. What the artist has set stays."""
+    root[LEVEL] = min(root.get(LEVEL, BY_DISTANCE), levels - 1)
+    root[STEP] = root.get(STEP, max(1.5 * tile_size, 300.0))
+    root.update_tag()  # A driver that once misses its property is switched off for good.
     root.id_properties_ui(LEVEL).update(
         min=BY_DISTANCE,
         max=levels - 1,

@@ -6,7 +6,7 @@ import bpy
 
 from ..core.build.model import GLOW_STRENGTH, MATERIAL_PREFIX, ModelMaterial
 from .meshes import COLOURS, UV_MAP
-from .nodes import add_node, empty_tree
+from .nodes import MIX_FIRST, MIX_RESULT, MIX_SECOND, add_node, empty_tree
 
 SURFACE, LEGEND = "citywright_surface", "citywright_legend"
 """The custom property that names a city's material, and an overlay's."""
@@ -14,8 +14,6 @@ SOLID_VIEW_LIFT = 0.42
 """The power that a mean colour's brightness is raised to for the Solid view, whose light is dim."""
 _FAINTLY_LIT = ("asphalt", "paving", "marking")
 """Too many triangles, and too dim, to be worth sampling as lamps."""
-# The Mix node has one socket of each name for every data type; these are the colour ones.
-_MIX_FIRST, _MIX_SECOND, _MIX_RESULT = 6, 7, 2
 
 
 def new_material(source: ModelMaterial) -> bpy.types.Material:
@@ -59,9 +57,9 @@ def _textured(tree: bpy.types.NodeTree, source: ModelMaterial) -> dict[str, Any]
             tree.nodes.active = node
 
     tint = add_node(tree, "ShaderNodeVertexColor", (-2, -1), layer_name=COLOURS)
-    factors = {0: 1.0, _MIX_FIRST: pictures["colour"], _MIX_SECOND: tint.outputs["Color"]}
+    factors = {0: 1.0, MIX_FIRST: pictures["colour"], MIX_SECOND: tint.outputs["Color"]}
     mix = add_node(tree, "ShaderNodeMix", (-1, 0), factors, data_type="RGBA", blend_type="MULTIPLY")
-    inputs: dict[str, Any] = {"Base Color": mix.outputs[_MIX_RESULT]}
+    inputs: dict[str, Any] = {"Base Color": mix.outputs[MIX_RESULT]}
     if "roughness" in pictures:
         # From the green channel, where glTF has it, the picture is exported without being redrawn.
         channels = add_node(tree, "ShaderNodeSeparateColor", (-1, 2), {0: pictures["roughness"]})

@@ -5,6 +5,8 @@ from typing import Any
 import bpy
 
 COLUMN_WIDTH, ROW_HEIGHT = 300, 300
+MIX_FIRST, MIX_SECOND, MIX_RESULT = 6, 7, 2
+"""The Mix node has one socket of each name for every data type. These are the colour ones."""
 
 
 def add_node(

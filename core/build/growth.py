@@ -16,22 +16,18 @@ from ..geometry.arrays import Floats, Ints
 from ..geometry.graph import StreetGraph
 from ..geometry.raster import Grid
 from ..geometry.shapes import centres_of, points_along
-from .growth_map import GrowthMap
+from .growth_map import FARTHEST, STREETS_SHARE, GrowthMap
 
 MOST_CELLS_ACROSS, FINEST_CELL = 1024, 2.0
 """The map is stored in the .blend. A cell of 2 m tells a lane from the one beside it."""
-MARGIN = 50.0
+MARGIN = 100.0
 """Metres of the map beyond the town."""
-STREETS_SHARE = 0.85
-"""The share of the time in which the streets come. The last houses follow in the rest."""
-SPREAD_METRES = 150.0
-"""From a street, the distance at which a place has waited for most of that rest."""
 
 
 def growth_map(city: City) -> GrowthMap:
     """The map of a city."""
     if city.is_empty:
-        return GrowthMap(0, 0, FINEST_CELL, np.zeros((1, 1)), np.zeros((1, 1)))
+        return GrowthMap(0, 0, FINEST_CELL, np.zeros((1, 1)), np.zeros((1, 1), np.uint8))
     bounds = city.bounds(MARGIN)
     across = max(bounds[2] - bounds[0], bounds[3] - bounds[1])
     grid = Grid.covering(bounds, max(FINEST_CELL, across / MOST_CELLS_ACROSS))
@@ -40,10 +36,9 @@ def growth_map(city: City) -> GrowthMap:
     cells = np.rint(grid.to_cells(points)).astype(np.int64)
     np.minimum.at(seeded, tuple(cells.T), STREETS_SHARE * times)
     distances, nearest = ndimage.distance_transform_edt(np.isinf(seeded), return_indices=True)
-    waits = (1 - STREETS_SHARE) * (1 - np.exp(-distances * grid.cell / SPREAD_METRES))
-    streets = seeded[tuple(nearest)]
+    streets, metres = seeded[tuple(nearest)], np.minimum(distances * grid.cell, FARTHEST)
     return GrowthMap(
-        grid.west, grid.north, grid.cell, streets.astype(np.float16), waits.astype(np.float16)
+        grid.west, grid.north, grid.cell, streets.astype(np.float16), metres.astype(np.uint8)
     )
 
 

@@ -105,7 +105,7 @@ def test_a_slot_and_a_material_stay_while_the_others_follow_the_night(own, city)
 
 
 def test_a_build_keeps_work_that_still_fits_and_sets_the_rest_aside_with_a_warning(own, city):
-    house, road = layer(city, "Buildings")[0], layer(city, "Roads")[0]
+    house, road = layer(city, "Buildings")[0], layer(city, "Markings")[0]
     name = house.name
     lift(house)
     lift(road)

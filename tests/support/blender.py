@@ -8,6 +8,7 @@ import numpy as np
 
 import citywright
 from citywright.scene.cities import stored_city
+from citywright.scene.meshes import read_array, read_points
 
 KINDS = (
     "objects",
@@ -64,3 +65,33 @@ def add_curve(name, *lines, closed=False):
     made = bpy.data.objects.new(name, curve)
     bpy.context.scene.collection.objects.link(made)
     return made
+
+
+def add_box(name, size, at=(0, 0, 0)):
+    """A box that stands on its origin."""
+    corners = np.array([(x, y, z) for x in (-0.5, 0.5) for y in (-0.5, 0.5) for z in (0, 1)])
+    faces = [(0, 1, 3, 2), (4, 6, 7, 5), (0, 4, 5, 1), (2, 3, 7, 6), (0, 2, 6, 4), (1, 5, 7, 3)]
+    made = add_mesh(name, (corners * size).tolist(), faces=faces)
+    made.location = at
+    return made
+
+
+def instances(objects):
+    """The mesh's name, its number of faces and the place of each instance that the objects show."""
+    return [
+        (it.object.data.name, len(it.object.data.polygons), it.matrix_world.translation[:])
+        for it in bpy.context.evaluated_depsgraph_get().object_instances
+        if it.is_instance and it.parent.original in objects
+    ]
+
+
+def seen_triangles(objects):
+    """(T, 3, 3) in the world, of all that the objects show."""
+    found = [np.empty((0, 3, 3))]
+    for it in bpy.context.evaluated_depsgraph_get().object_instances:
+        owner = (it.parent if it.is_instance else it.object).original
+        if owner in objects and owner.visible_get() and it.object.type == "MESH":
+            mesh, matrix = it.object.data, np.array(it.matrix_world)
+            corners = read_array(mesh.loop_triangles, "vertices", np.int32, 3)
+            found.append(read_points(mesh)[corners] @ matrix[:3, :3].T + matrix[:3, 3])
+    return np.concatenate(found)
