@@ -21,7 +21,8 @@ from .walls import Barriers, barrier_fixtures
 _TALLEST = 5.0
 """Times its usual height. More is a slip, such as centimetres."""
 _GATE_WIDTH, _AT_GATE = 3.0, 0.3
-_TOLERANCE = 0.1
+_STEP = 6.0
+"""Metres between vertices at most, so that a line can be set back along a bend."""
 _STEPS_WIDTH, _WIDEST_STEPS = 2.2, 40.0
 
 
@@ -49,15 +50,13 @@ def plan_barriers(features: TaggedFeatures) -> BarrierPlan:
     lines, looks = lines.take(looks != ""), looks[looks != ""]
     usual = look_values("barriers", looks, "height")
     heights = stated_lengths(lines.tags, "height", usual, _TALLEST * usual)
-    shapes = np.where(
-        shapely.is_closed(lines.shapes), lines.shapes, shapely.simplify(lines.shapes, _TOLERANCE)
-    )
     gates = features.of_kind("furniture").tagged("barrier", "gate", "swing_gate", "lift_gate")
     steps = features.tagged("highway", "steps").in_pieces()
     is_aloft = np.array([is_set(tags.get("bridge", "")) for tags in steps.tags], bool)
     steps = steps.take((shapely.get_dimensions(steps.shapes) == LINE) & ~is_aloft)
+    barriers = _with_gates(_once(Barriers(lines.shapes, looks, heights)), gates)
     return BarrierPlan(
-        _with_gates(_once(Barriers(shapes, looks, heights)), gates),
+        barriers.with_columns(shapes=shapely.segmentize(barriers.shapes, _STEP)),
         Flights(steps.shapes, stated_lengths(steps.tags, "width", _STEPS_WIDTH, _WIDEST_STEPS)),
     )
 

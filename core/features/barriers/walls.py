@@ -5,14 +5,16 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import shapely
 
-from ...geometry.arrays import Floats, Objects
+from ...geometry.arrays import Floats, Geometries, Objects, best_of_groups, unit
+from ...geometry.graph import StreetGraph
 from ...geometry.mesh import Mesh
 from ...geometry.table import column
 from ..fixtures.courses import Course, clear_pieces
 from ..fixtures.feature_plan import Fixture
 from ..fixtures.free_space import obstacles
-from ..fixtures.looks import read_looks
+from ..fixtures.looks import look_values, read_looks
 from ..fixtures.prisms import LEFT, RIGHT, STANDING, TOP, prism_mesh, upright_prisms
 from ..fixtures.shape_table import ShapeTable
 from ..ground.site import Site
@@ -25,6 +27,10 @@ FOOTING = 0.6
 """Metres below the ground, which may dip between two points of a course."""
 _STEPS = (5.0, 12.0, 24.0)
 """Metres between the heights that are taken on hills, at each level of detail."""
+_TOLERANCE = 0.08
+_BEHIND_PAVEMENT = 0.15
+_MOST_SET_BACK, _IN_THE_ROAD = 3.5, 1.5
+"""Metres. What would have to move further, or is nearer to a centre line, is left out there."""
 _THIN = 0.035
 _LEAST_SOLID = 0.2
 """Metres across a fence's collider. A thinner one lets a fast body through."""
@@ -45,7 +51,9 @@ def barrier_fixtures(barriers: Barriers, site: Site, region: Region, level: int)
     barriers = barriers.take(np.array([name in looks for name in barriers.looks], bool))
     if not len(barriers):
         return []
-    lines, row = clear_pieces(barriers.shapes, obstacles(site, Surface.PATH), region)
+    paved = obstacles(site, Surface.PATH, Surface.PAVEMENT, Surface.VERGE)
+    lines, row = clear_pieces(_set_back(barriers, site.network.roads), paved, region)
+    lines = np.where(shapely.is_closed(lines), lines, shapely.simplify(lines, _TOLERANCE))
     whole, made = Course.on(site, lines, _STEPS[level]), []
     barriers = barriers.take(row[whole.lines])
     for name, look in looks.items():
@@ -56,6 +64,26 @@ def barrier_fixtures(barriers: Barriers, site: Site, region: Region, level: int)
             is_closed = "width" in look or "rails" in look
             made.append(Fixture(STRUCTURES, mesh, solids if is_closed else solids[:0]))
     return made
+
+
+def _set_back(barriers: Barriers, roads: StreetGraph) -> Geometries:
+    """The lines, moved behind the pavement wherever a road of guessed width has spread over them."""
+    roads = roads.take(roads.levels == 0)
+    points, line = shapely.get_coordinates(barriers.shapes, return_index=True)
+    clearances = look_values("barriers", barriers.looks, "width", 0)[line] / 2 + _BEHIND_PAVEMENT
+    # Twice, since a step out of one road may be a step into another.
+    for _ in range(2):
+        probes = shapely.points(points)
+        reaches = roads.widths / 2 + clearances.max()
+        road, point = shapely.STRtree(probes).query(roads.lines, "dwithin", reaches)
+        ends = shapely.get_coordinates(shapely.shortest_line(roads.lines[road], probes[point]))
+        outward = ends[1::2] - ends[::2]
+        offsets = np.hypot(*outward.T)
+        shifts = roads.widths[road] / 2 + clearances[point] - offsets
+        shifts[(shifts > _MOST_SET_BACK) | (offsets < _IN_THE_ROAD)] = 0
+        worst = best_of_groups(point, shifts)
+        points[point[worst]] += unit(outward[worst]) * shifts[worst, None].clip(0)
+    return np.asarray(shapely.linestrings(points, indices=line))
 
 
 def barrier_parts(

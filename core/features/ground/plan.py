@@ -8,8 +8,8 @@ from functools import cached_property
 import numpy as np
 
 from ...city.city import City
-from ...city.driving_side import keeps_left
 from ...city.displaced import streets_as_built
+from ...city.driving_side import keeps_left
 from ...city.settings import Settings
 from ...city.water_levels import settle_water
 from ...geometry.arrays import Geometries
@@ -153,10 +153,10 @@ def plan_site(source: SiteSource) -> SitePlan:
     neighbours = Neighbours(buildings, bounds)
     bodies = site_water(source.water, source.town, bounds, neighbours)
     groundwork, streams, mapped = source.groundwork, bodies[:0], None
+    beaches = groundwork.patches.outlines[groundwork.patches.is_beach]
     if source.has_waterfront:
         bodies, streams = deep_and_shallow(bodies)
-        streams, patches = np.append(streams, groundwork.ditches), groundwork.patches
-        beaches = patches.outlines[patches.is_beach]
+        streams = np.append(streams, groundwork.ditches)
         mapped = MappedShores(groundwork.quays, beaches, groundwork.marinas)
     terrain, levels = settle_water(source.terrain, bodies, bounds, source.has_generated_hills)
     roads = plan_roads(
@@ -172,7 +172,7 @@ def plan_site(source: SiteSource) -> SitePlan:
     shores = Shores(bodies, roads.network.roads, neighbours, mapped)
     remoteness, is_urban = None, np.zeros(len(buildings), bool)
     if source.cover == "auto":
-        open_spaces = np.append(source.parks, source.squares)
+        open_spaces = np.concatenate([source.parks, source.squares, beaches])
         remoteness = remoteness_from(buildings.outlines[~buildings.is_part], open_spaces, bounds)
         is_urban[buildings.is_wall] = neighbours.urban
     return SitePlan(

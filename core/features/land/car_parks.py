@@ -47,8 +47,8 @@ class Bays(ShapeTable):
         return Stripes(np.delete(lines, second[first < second]))
 
 
-def car_park_bays(areas: TaggedFeatures, streets: StreetGraph) -> Bays:
-    """For polygons that are car parks or spaces in them."""
+def car_park_bays(areas: TaggedFeatures, streets: StreetGraph, standing: Geometries) -> Bays:
+    """For polygons that are car parks or spaces in them. None is guessed where something is `standing`."""
     is_space = np.array([tags.get("amenity") == "parking_space" for tags in areas.tags], bool)
     is_space &= shapely.area(areas.shapes) < _LARGEST_BAY
     middles, headings, lengths, widths = enclosing_rectangles(areas.shapes[is_space])
@@ -59,6 +59,8 @@ def car_park_bays(areas: TaggedFeatures, streets: StreetGraph) -> Bays:
     lots = np.delete(lots, outer[shapely.area(areas.shapes)[inner] < shapely.area(lots)[outer]])
     ways = streets.take((streets.levels == 0) & (streets.classes > StreetClass.PATH))
     guessed = Bays.concatenate([_along_aisles(lots, ways), _in_rows(lots)])
+    hit = shapely.STRtree(standing).query(shapely.polygons(guessed.corners(0.2)), "intersects")[0]
+    guessed = guessed.take(~mask_of(hit, len(guessed)))
     return Bays.concatenate([mapped.take(lengths > _SHORTEST_BAY), _fitting(guessed, lots, ways)])
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import shapely
+from scipy.spatial import KDTree
 
 from ...city.position_hash import PositionHash
 from ...city.settings import Settings
@@ -31,6 +32,8 @@ from .stripes import Stripes, runway_stripes, stripes_mesh
 
 _LOOSE = frozenset(("grass", "gravel", "earth", "sand"))
 """Surfaces that take no paint."""
+_EQUIPMENT_ROOM, _APART = 0.5, 5.0
+"""Metres from a goal or a slide to a path, and to anything that is scattered."""
 _TAXIWAY_YELLOW = "#d9b43a"
 
 
@@ -58,9 +61,11 @@ class LandPlan(FeaturePlan):
 
     def copies(self, space: FreeSpace, settings: Settings) -> Copies:
         """Woods, graves, goals and parked cars."""
-        equipment = self.equipment.take(space.is_open(self.equipment.points, 0.3))
+        equipment = self.equipment.take(space.is_open(self.equipment.points, _EQUIPMENT_ROOM))
+        spread = scattered(space, settings)
+        gaps = KDTree(self.equipment.points).query(spread.points, distance_upper_bound=_APART)[0]
         return Copies.concatenate(
-            [scattered(space, settings), equipment, self._cars(space, settings)]
+            [spread.take(gaps > _APART), equipment, self._cars(space, settings)]
         )
 
     def _cars(self, space: FreeSpace, settings: Settings) -> Copies:
@@ -78,13 +83,18 @@ class LandPlan(FeaturePlan):
 
 
 def plan_land(
-    land: TaggedFeatures, streets: StreetGraph, squares: Geometries, settings: Settings
+    features: TaggedFeatures, streets: StreetGraph, squares: Geometries, settings: Settings
 ) -> tuple[LandPlan, Patches]:
-    """From a city's features of the kind `land`."""
+    """From all of a city's features."""
+    land = features.of_kind("land")
+    standing = features.shapes[np.isin(features.kinds, ("barrier", "tree", "furniture"))]
     areas, looks = land_areas(land)
     pitch_lines, equipment = marked_pitches(areas)
+    middles = centres_of(shapely.point_on_surface(areas.shapes[looks == "playground"]))
+    slides = Copies(as_complex(middles)).with_columns(names="Slide")
+    equipment = Copies.concatenate([equipment, slides])
     car_parks = areas.take(looks == "car_park")
-    bays = car_park_bays(car_parks, streets)
+    bays = car_park_bays(car_parks, streets, standing)
     is_loose = np.array([it in _LOOSE for it in matching_looks("surfaces", car_parks.tags)], bool)
     unpainted = shapely.STRtree(bays.shapes).query(car_parks.shapes[is_loose], "contains")[1]
     painted = bays.take(np.delete(np.arange(len(bays)), unpainted))

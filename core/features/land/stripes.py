@@ -20,7 +20,7 @@ from ..surface.kinds import Surface
 from ..surface.region import Region
 
 _STEP = 2.0
-_OVERLAP_LIFT = 0.004
+_OVERLAP_LIFT = 0.002
 """Metres between lines of different directions, since two faces in one plane flicker where they meet."""
 _STEEPEST = 0.5
 _DASH, _DASH_PERIOD = 30.0, 50.0

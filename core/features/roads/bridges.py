@@ -80,7 +80,7 @@ def guards(sides: Sides) -> Mesh:
     skin, side = sides.skin, sides.open_sides()
     falls = (sides.heights(side) - sides.heights(sides.solid[side])[:, ::-1]).mean(axis=1)
     beside_road = skin.surfaces[sides.solid[side] // 3] >= FIRST_ROAD
-    wild = Surface.GRASS, Surface.STREAM, Surface.BANK, Surface.WATER
+    wild = Surface.GRASS, Surface.LAND, Surface.STREAM, Surface.BANK, Surface.WATER
     walked = ~np.isin(skin.surfaces[side // 3], wild)
     side = side[(falls > _LEAST_FALL) & (walked | beside_road)]
     if not len(side):

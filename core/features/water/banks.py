@@ -49,7 +49,9 @@ class Shores:
     ) -> None:
         """Without `mapped` there are only banks and walls."""
         self._water = water
-        rings, body = shapely.get_rings(shapely.orient_polygons(water), return_index=True)
+        rings, body = shapely.get_rings(
+            shapely.orient_polygons(shapely.normalize(water)), return_index=True
+        )
         self._chainage = Chainage(shapely.remove_repeated_points(rings))
         counts = np.ceil(self._chainage.lengths / _SHORE_STEP).astype(np.int64)
         self._ring, self._place = ragged(counts)

@@ -61,6 +61,8 @@ class WaterfrontPlan(FeaturePlan):
         """Boats, and the boulders along breakwaters."""
         site = space.site
         keels = np.append(self.berths.shapes, site.plan.water.berths)
+        if not len(keels) and not len(self.boulders):
+            return Copies()
         shares = np.where(
             np.arange(len(keels)) < len(self.berths), _MOORED_AT_PIERS, _MOORED_AT_QUAYS
         )
@@ -93,7 +95,9 @@ def plan_waterfront(
         halves = stated_lengths(own.tags, "width", look["width"], _WIDEST) / 2
         halves[shapely.get_dimensions(own.shapes) == AREA] = 0
         bands = shapely.buffer(own.shapes, halves, cap_style="flat", join_style="mitre")
-        outlines = polygons_of(without(polygons_of(shapely.union_all(bands))[0], decks.shapes))[0]
+        joined = without(polygons_of(shapely.union_all(bands))[0], decks.shapes)
+        # Where a union's ring starts depends on shapes far away, and piles are counted from there.
+        outlines = shapely.normalize(polygons_of(joined)[0])
         decks = Decks.concatenate([decks, Decks(outlines).with_columns(looks=name)])
     is_mound = np.array(
         [read_looks("waterfront")[it].get("solid", False) for it in decks.looks], bool

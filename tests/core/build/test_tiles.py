@@ -13,6 +13,7 @@ from citywright.core.build.cache import forget
 from citywright.core.build.workers.processes import Processes
 from citywright.core.city.city import City, Footprints
 from citywright.core.city.settings import Settings
+from citywright.core.city.tagged_features import TaggedFeatures
 from citywright.core.features.props import place_props
 from citywright.core.geometry.arrays import objects
 from citywright.core.geometry.graph import Control, StreetClass, StreetGraph
@@ -20,6 +21,7 @@ from citywright.core.geometry.mesh import Mesh
 from citywright.core.geometry.raster import Grid, Raster
 from citywright.core.io.archive import digest, pack
 from citywright.core.progress import silent
+from support.mapped import built, features, layer, line, props
 from support.sites import controlled, rays, streets, top, whole_site
 from support.solids import first_hits
 
@@ -262,3 +264,54 @@ def test_no_prop_is_lost_or_doubled_at_a_border():
     whole = place_props(whole_site(city, SETTINGS), SETTINGS).points
     assert len(whole) > 200
     assert sorted(tiled.round(4).tolist()) == sorted(whole.round(4).tolist())
+
+
+def mapped_things(east):
+    """One of each kind about a point on the X axis, most of them across a border through it."""
+    rows = [
+        ("land", shapely.box(-70, -190, 90, -110), "natural=wood"),
+        ("land", shapely.box(-30, 20, 25, 50), "amenity=parking"),
+        ("land", shapely.box(-75, -25, -30, 15), "leisure=pitch sport=soccer"),
+        ("land", shapely.box(-20, 150, 20, 175), "landuse=vineyard"),
+        ("land", line((-60, 140), (60, 145)), "natural=tree_row"),
+        ("barrier", line((-90, -80), (20, -45), (30, 90)), "barrier=wall"),
+        ("barrier", line((0, -100), (0, -50)), "barrier=hedge"),
+        ("structure", line((35, -15), (70, 5)), "man_made=pier"),
+        ("tree", shapely.Point(1, 9), "natural=tree"),
+        ("furniture", shapely.Point(-2, 12), "amenity=bench"),
+    ]
+    table = features(*rows)
+    return table.with_columns(
+        shapes=shapely.transform(table.shapes, lambda at: np.add(at, (east, 0)))
+    )
+
+
+def test_mapped_things_a_kilometre_away_give_the_other_tiles_no_work():
+    city = replace(with_quarter(town(hills()), -600), features=mapped_things(0))
+    both = TaggedFeatures.concatenate([mapped_things(-1860), city.features])
+    before, after = (
+        [job.key for job in TileBuild(each, SETTINGS, silent).jobs()]
+        for each in (city, replace(with_quarter(city, -1860), features=both))
+    )
+    assert before[-8:] == after[-8:]
+
+
+def test_no_mapped_thing_is_lost_or_doubled_at_a_border():
+    # One tile holds the town once it is moved off the axes.
+    def moved(shapes):
+        return shapely.transform(shapes, lambda at: at + 250)
+
+    city = town(None)
+    city = City(
+        city.buildings.with_columns(outlines=moved(city.buildings.outlines)),
+        streets=city.streets.with_columns(lines=moved(city.streets.lines)),
+        water=moved(city.water),
+        features=mapped_things(0).with_columns(shapes=moved(mapped_things(0).shapes)),
+    )
+    tiled, whole = (built(city, {"export.tile_size": size}) for size in (SIZE, 4 * SIZE))
+    assert len({each.tile for each in tiled.pieces if each.layer == "Structures"}) == 4
+    places = [sorted(props(it, *it.prototypes)[:, :2].round(3).tolist()) for it in (tiled, whole)]
+    assert places[0] == places[1]
+    for name in ("Structures", "Markings"):
+        areas = [layer(it, name).area_vectors()[:, 2].clip(0).sum() for it in (tiled, whole)]
+        assert areas[0] == pytest.approx(areas[1], rel=0.002)
