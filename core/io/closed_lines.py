@@ -13,6 +13,8 @@ from .roles import role_of
 
 _FEWEST_ENCLOSED = 3
 """An outline around so many others is a site's or a district's, and not a building with courts."""
+_THREAD = 1e-4
+"""Area over perimeter squared."""
 _JOINING_REACH = 0.1
 """Metres by which a drawn street may miss the one that it is meant to meet."""
 
@@ -64,7 +66,9 @@ def are_enclosures(outlines: Geometries) -> Bools:
     areas, found = np.nan_to_num(shapely.area(outlines)), np.zeros(len(outlines), bool)
     if len(outlines) <= _FEWEST_ENCLOSED:
         return found
-    large = np.flatnonzero(areas > 2 * _FEWEST_ENCLOSED * np.median(areas))
+    # In degrees, a house on the antimeridian is a thread around the Earth.
+    is_compact = areas > _THREAD * shapely.length(outlines) ** 2
+    large = np.flatnonzero((areas > 2 * _FEWEST_ENCLOSED * np.median(areas)) & is_compact)
     outer, inner = _nested(outlines[large], outlines)
     counts, covered = (np.bincount(outer, it, len(large)) for it in (None, areas[inner]))
     found[large] = (counts >= _FEWEST_ENCLOSED) & (covered < areas[large] / 2)

@@ -17,7 +17,8 @@ from ..geometry.table import Table, column
 Tags = dict[str, str]
 """Text under lower-case keys, with no empty values."""
 
-_BLANKS = frozenset(("", "null", "NULL", "None", "nan", "NaN", "N/A"))
+_BLANKS = frozenset(("", "null", "NULL", "None", "nan", "NaN", "N/A", "n/a", "#N/A"))
+_PADDING = " \t\r\n\0\xa0\u3000"
 _NESTS = ("tags", "other_tags", "all_tags", "source_tags")
 _HSTORE_PAIR = re.compile(r'"((?:[^"\\]|\\.){0,255})"=>"((?:[^"\\]|\\.){0,255})"')
 _SYNONYMS = {
@@ -119,7 +120,10 @@ def tags_of(properties: object) -> Tags:
             nested |= tags_of({key: unnested(value)})
         elif key in _NESTS:
             nested |= _flat_tags(unnested(value))
-        elif isinstance(value, str | int | float) and (text := str(value).strip()) not in _BLANKS:
+        elif (
+            isinstance(value, str | int | float)
+            and (text := str(value).strip(_PADDING)) not in _BLANKS
+        ):
             tags[_SYNONYMS.get(key, key)] = text
         elif key == "names" and isinstance(value, dict):
             nested |= tags_of({"name": value.get("primary")})

@@ -2,8 +2,6 @@
 
 import json
 import os
-import re
-import tomllib
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
@@ -15,7 +13,7 @@ from ..city.settings import Settings, declarations
 from ..city.settings.packed import PackedFile
 from ..errors import CitywrightError
 from .files import replacing
-from .text import read_text
+from .text import parsed_toml, read_text
 
 RECIPE_VERSION = 1
 EDITS_VERSION = 3
@@ -119,10 +117,8 @@ def _places_for_packed(settings: Settings, recipe: Path) -> dict[str, Path]:
 
 
 def _parse(path: Path) -> dict[str, object]:
-    # Text pasted from a web page has no-break spaces about its keys.
-    text = re.sub(r"(?m)^[^\"'\n]+", lambda bare: bare[0].replace("\xa0", " "), read_text(path))
     try:
-        document = {key.lower(): value for key, value in tomllib.loads(text).items()}
+        document = {key.lower(): value for key, value in parsed_toml(path).items()}
     except (ValueError, RecursionError) as error:
         raise CitywrightError(f"{path}: not a TOML recipe ({error}); mend that place") from None
     version = document.pop("version", RECIPE_VERSION)

@@ -83,6 +83,7 @@ def streets_of(ways: Features, controls: Features) -> StreetGraph:
 def split_at_shared_points(streets: StreetGraph) -> StreetGraph:
     """Put a node wherever lines have a point in common, and keep one of any twin edges."""
     streets = streets.take(streets.lengths > 0)
+    streets = streets.take(_first_of_twins(streets.lines))  # Else twins are cut at every point.
     if not len(streets):
         return streets
     points, line = shapely.get_coordinates(

@@ -42,16 +42,22 @@ def read_text(path: Path | PackedFile) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
+def parsed_toml(path: Path | PackedFile) -> dict[str, Any]:
+    """A TOML file's tables. Text pasted from a web page has no-break spaces about its keys."""
+    text = re.sub(r"(?m)^[^\"'\n]+", lambda bare: bare[0].replace("\xa0", " "), read_text(path))
+    return tomllib.loads(text)
+
+
 def read_toml(path: Path | PackedFile, what: str, version: int) -> dict[str, Any]:
     """The rest of a TOML file that must state its `version`. `what` it holds is for messages."""
     try:
-        document = tomllib.loads(read_text(path))
+        document = parsed_toml(path)
     except (ValueError, RecursionError) as error:
         raise CitywrightError(
             f"{path}: not a TOML file of {what} ({error}); mend that place"
         ) from None
     stated = document.pop("version", None)
-    if stated != version:
+    if str(stated).strip() not in (str(version), f"{version}.0"):
         found = "no version is given" if stated is None else f"version {stated!r} is not known"
         raise CitywrightError(f"{path}: {found}; this Citywright reads `version = {version}`")
     return document

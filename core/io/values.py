@@ -17,6 +17,8 @@ _FEET_AND_INCHES = re.compile(
     rf"({_NUMBER}) ?(?:'|ft\.?|feet|foot)[ -]*({_NUMBER}) ?(?:\"|in\.?|inch|inches)?"
 )
 _PLAIN_MARKS = str.maketrans({"’": "'", "′": "'", "´": "'", "”": '"', "″": '"', "−": "-", ",": "."})
+_FULL_WIDTH = {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}
+"""The forms of ASCII that East Asian keyboards type."""
 _THOUSANDS = re.compile(r"(?<=\d),(?=\d{3}(?:\.\d+)? ?(?:'|f))")
 
 _METRES_PER = {
@@ -102,7 +104,7 @@ def is_set(text: str) -> bool:
 def _greatest(text: str, units: dict[str, float]) -> float:
     if len(text) > _LONGEST:
         return math.nan
-    plain = _THOUSANDS.sub("", " ".join(text.lower().split()))
+    plain = _THOUSANDS.sub("", " ".join(text.translate(_FULL_WIDTH).lower().split()))
     items = plain.translate(_PLAIN_MARKS).replace("''", '"').split(";")
     values = (_value(item.strip(), units) for item in items)
     return max(filter(math.isfinite, values), default=math.nan)

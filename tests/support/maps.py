@@ -50,6 +50,20 @@ def write_map(folder, features, name="map.geojson", **members):
     return path
 
 
+def write_layer(path, shapes, columns=None, *, layer=None, crs="EPSG:4326", placed=True, **options):
+    """Write shapes in metres through GDAL, with columns of values, and return the path."""
+    from pyogrio import raw
+
+    shapes = [on_earth(shape, crs=crs) if placed else shape for shape in shapes]
+    binaries = [it if isinstance(it, bytes) else it.wkb for it in shapes]
+    values = [
+        np.array(it, object if isinstance(it[0], str) else None) for it in (columns or {}).values()
+    ]
+    options = {"geometry_type": "Unknown", "layer": layer, "crs": crs} | options
+    raw.write(str(path), np.array(binaries, object), values, list(columns or {}), **options)
+    return path
+
+
 def areas(city):
     """The buildings' areas to the square metre, least first."""
     return sorted(np.round(shapely.area(city.buildings.outlines)).tolist())

@@ -1,6 +1,7 @@
 """CAD drawings in AutoCAD's DXF."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,7 +11,7 @@ import shapely
 from ...errors import CitywrightError, warn
 from ...geometry.arrays import Geometries, groups_of, objects
 from ..coordinates import PLAIN_UNITS
-from ..features import Features, MapFile, Tags
+from ..features import Features, MapFile
 from ..limits import check_features
 from ..map_request import MapRequest
 from ..solids import Z_EXTENT, are_walls, flattened, grouped_faces, z_ranges
@@ -20,14 +21,7 @@ from .gdal import GdalFormat, opened
 BINARY_SIGNATURE = b"AutoCAD Binary DXF"
 OPENING = re.compile(r"\s*(999\s*[\r\n][^\r\n]*[\r\n]\s*)*0\s*[\r\n]\s*SECTION", re.IGNORECASE)
 _FORMAT = GdalFormat(
-    "DXF drawing",
-    "DXF",
-    ".dxf",
-    {
-        "DXF_MERGE_BLOCK_GEOMETRIES": "NO",
-        "DXF_INCLUDE_RAW_CODE_VALUES": "YES",
-        "DXF_ENCODING": "UTF-8",
-    },
+    "DXF drawing", "DXF", ".dxf", {"DXF_MERGE_BLOCK_GEOMETRIES": "NO", "DXF_ENCODING": "UTF-8"}
 )
 _UNITS = {1: "inches", 2: "feet", 4: "millimetres", 5: "centimetres", 6: "metres", 21: "feet"}
 """By the header's $INSUNITS."""
@@ -35,7 +29,7 @@ _BUILDING_SIZES = (2.5, 500.0)
 """Metres across the larger outlines of a town plan. Templates often state a unit that is not meant."""
 _STREET_SIZES = (15.0, 10_000.0)
 _ANNOTATION = re.compile("Text|Dimension|Leader|Attribute")
-_THICKNESS = "39 "
+_HANDLE, _THICKNESS = "5", "39"
 _ARRAY_COUNTS = ("70", "71")
 
 
@@ -45,20 +39,26 @@ def read_dxf(path: Path, data: bytes, request: MapRequest, folder: Path) -> MapF
         raise CitywrightError(f"{path}: is binary DXF; save it as ASCII DXF")
     code_page = None if wide_encoding(data) else re.search(rb"ANSI_(\d{3,4})", data[:4096])
     text = decoded(path, data, f"cp{int(code_page[1])}" if code_page else "")
-    text = text.replace("\r\n", "\n").replace("\r", "\n").lstrip()
+    text = "\n".join(line.rstrip() for line in re.split(r"\r\n?|\n", text.lstrip())) + "\n"
     check_features(path, _copies_in_arrays(text))
     file, request = folder / "map.dxf", replace(request, sample=None)  # Its layers are mingled.
     file.write_bytes(text.encode(errors="replace"))
     with opened(path, file, _FORMAT) as drawing:
         rows = drawing.rows(request, crs="metres")
     blank = [None] * len(rows.shapes)
-    layers, classes, paper, codes = (
+    layers, classes, paper, handles = (
         rows.columns.get(name, blank)
-        for name in ("Layer", "SubClasses", "PaperSpace", "RawCodeValues")
+        for name in ("Layer", "SubClasses", "PaperSpace", "EntityHandle")
     )
+    # A polyline's thickness is how high it is drawn. GDAL drops it.
+    raised = {
+        codes[_HANDLE]: {Z_EXTENT: codes[_THICKNESS]}
+        for codes in _entities(text, "(?:LW)?POLYLINE")
+        if _HANDLE in codes and _THICKNESS in codes
+    }
     tags = objects(
-        {"layer": str(layer or "0"), **_raised(its)}
-        for layer, its in zip(layers, codes, strict=True)
+        {"layer": str(layer or "0"), **raised.get(handle, {})}
+        for layer, handle in zip(layers, handles, strict=True)
     )
     drawn = [
         on_paper != 1 and not _ANNOTATION.search(its or "")
@@ -72,22 +72,18 @@ def read_dxf(path: Path, data: bytes, request: MapRequest, folder: Path) -> MapF
 def _copies_in_arrays(text: str) -> int:
     """How many blocks are inserted. One entity may ask for a thousand million, in rows and columns."""
     copies = 0
-    for entity in re.finditer(r"(?mi)^ *0 *\n *INSERT *\n((?: *[1-9]\d* *\n.*\n)*)", text):
-        lines = [line.strip() for line in entity[1].split("\n")]
-        values = dict(zip(lines[::2], lines[1::2], strict=False))
+    for values in _entities(text, "INSERT"):
         counts = (re.match(r"\+?(\d{1,12})", values.get(code, "")) for code in _ARRAY_COUNTS)
         across, down = (max(int(count[1]), 1) if count else 1 for count in counts)
         copies += across * down
     return copies
 
 
-def _raised(codes: object) -> Tags:
-    """A polyline's thickness is how high it is drawn."""
-    listed = codes if isinstance(codes, list) else []
-    stated = [
-        code.removeprefix(_THICKNESS).strip() for code in listed if code.startswith(_THICKNESS)
-    ]
-    return {Z_EXTENT: stated[0]} if stated else {}
+def _entities(text: str, kind: str) -> Iterator[dict[str, str]]:
+    """The values of each entity of a kind, by their group codes."""
+    for entity in re.finditer(rf"(?mi)^ *0 *\n *{kind} *\n((?: *0*[1-9]\d* *\n.*\n)*+)", text):
+        lines = [line.strip() for line in entity[1].split("\n")]
+        yield dict(zip((code.lstrip("0") for code in lines[::2]), lines[1::2], strict=False))
 
 
 def _with_solids(features: Features) -> Features:

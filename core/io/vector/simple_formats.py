@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 from typing import Any
 
+from ...errors import CitywrightError
 from ..coordinates import check_names_no_file
 from ..features import MapFile
 from ..limits import MOST_TEXT_BYTES
@@ -36,8 +37,22 @@ def read_json_through_gdal(
 ) -> list[MapFile]:
     """The layers of a parsed document: a TopoJSON's objects, or Esri's one set of features."""
     check_names_no_file(path, json.dumps([document.get("crs"), document.get("spatialReference")]))
+    _check_transform(path, document)
     ordered = {key: document[key] for key in _KNOWN_BY if key in document} | document
     file = folder / f"map{kind.ending}"
     file.write_text(json.dumps(ordered), encoding="utf-8")
     with opened(path, file, kind) as written:
         return written.layers(request, written.layer_names())
+
+
+def _check_transform(path: Path, document: dict[str, Any]) -> None:
+    """GDAL takes what is no number there for zero, which would move the town."""
+    match document.get("transform"):
+        case None:
+            pass
+        case {"scale": [*scale], "translate": [*shift]} if all(
+            isinstance(it, int | float) and abs(it) < 1e12 for it in (*scale, *shift)
+        ):
+            pass
+        case _:
+            raise CitywrightError(f"{path}: its `transform` is not all numbers; export it again")

@@ -14,6 +14,7 @@ from ..map_request import MapRequest
 
 _USUAL_WIDTHS = {"roads": "roadwidth", "walls": "wallthickness", "rivers": "riverwidth"}
 """For a layer's lines, the member of `values` that gives the width of any with none of its own."""
+_BACKDROPS = ("earth", "districts")
 
 
 def is_watabou(document: dict[str, Any]) -> bool:
@@ -34,7 +35,7 @@ def read_watabou(path: Path, document: dict[str, Any], request: MapRequest) -> l
         name, members = str(item.get("id", "")), item.get("geometries")
         members = members if isinstance(members, list) else [item]
         shapes, member = shapely.get_parts(shapes_of(members), return_index=True)
-        if not len(shapes):
+        if not len(shapes) or name in _BACKDROPS:
             continue
         request.count(path, len(shapes))
         if name == "walls":

@@ -94,7 +94,15 @@ def _layout(path: Path, head: list[str]) -> tuple[str, int, int]:
                 sizes = shapely.get_dimensions(
                     shapes_in_cells([cells[at].strip() for at in columns])
                 )
-                layouts.append((len(cells), delimiter, row, columns[int(np.argmax(sizes))]))
+                has_header = any(len(above) == len(cells) for above in records[:row])
+                layouts.append(
+                    (
+                        (has_header and len(cells) > 1, len(cells)),
+                        delimiter,
+                        row,
+                        columns[int(np.argmax(sizes))],
+                    )
+                )
                 break
     if not layouts:
         raise CitywrightError(
