@@ -28,7 +28,8 @@ def draw_picked(layout: bpy.types.UILayout, context: bpy.types.Context) -> None:
         return
     if own_object := picked.decided("own_object"):
         layout.label(text=own_object, icon="OBJECT_DATA")
-        _take_back(layout, "own_object", "Generate It Again")
+        layout.operator("citywright.put_back_picked", icon="LOOP_BACK")
+        layout.operator("citywright.replace_picked", text="Replace...")
         return
     fields, values = layout.column(align=True), context.scene.citywright_picked
     for name in FIELDS[picked.kind]:
@@ -38,6 +39,9 @@ def draw_picked(layout: bpy.types.UILayout, context: bpy.types.Context) -> None:
         row.prop(values, name, text="")
         if picked.decided(matter) is not None:
             _take_back(row, matter, "")
+    if (picked.decided("colour") or picked.decided("roof_colour")) and _hides_colours(context):
+        show = layout.operator("wm.context_set_enum", text="Show Colours", icon="SHADING_TEXTURE")
+        show.data_path, show.value = "space_data.shading.type", "MATERIAL"
     buttons = layout.column(align=True)
     if picked.kind == BUILDING:
         row = buttons.row(align=True)
@@ -50,6 +54,12 @@ def draw_picked(layout: bpy.types.UILayout, context: bpy.types.Context) -> None:
         buttons.operator("citywright.delete_picked", icon="TRASH")
     if any(edit is not None for edit in picked.edits):
         _take_back(buttons, "", "Take All Back")
+
+
+def _hides_colours(context: bpy.types.Context) -> bool:
+    """The Solid view gives all walls of a material one colour."""
+    shading = getattr(context.space_data, "shading", None)
+    return shading is not None and shading.type == "SOLID" and shading.color_type != "VERTEX"
 
 
 def _take_back(layout: bpy.types.UILayout, matter: str, text: str) -> None:

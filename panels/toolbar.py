@@ -139,6 +139,7 @@ _CLASSES = (
     actions.CITYWRIGHT_OT_delete_picked,
     actions.CITYWRIGHT_OT_take_decision_back,
     actions.CITYWRIGHT_OT_take_out_picked,
+    actions.CITYWRIGHT_OT_put_back_picked,
     actions.CITYWRIGHT_OT_replace_picked,
     draw.CITYWRIGHT_OT_lay_point,
     draw.CITYWRIGHT_OT_finish_street,

@@ -5,7 +5,7 @@ from bpy.props import StringProperty
 
 from ...core.build.picking.pick_map import BLOCK, BUILDING, STREET
 from ...core.errors import CitywrightError
-from ...scene.own_buildings import replace_by_model, take_out
+from ...scene.own_buildings import put_back, replace_by_model, take_out
 from ..workspace import current_city
 from .gesture import ToolOperator
 from .selection import change_of, decide_for_picked, selection
@@ -17,13 +17,16 @@ MOST_ROLLS = 9999
 
 class _OnPicked(ToolOperator):
     kinds: tuple[str, ...] = (BUILDING,)
+    needs_generated = True
 
     @classmethod
     def poll(cls, context: bpy.types.Context) -> bool:
         if not super().poll(context):
             return False
         cls.poll_message_set(f"Pick a {' or a '.join(cls.kinds)} first")
-        return bool(selection()) and selection().kind in cls.kinds
+        # R and X then go on to Blender, and turn or delete the artist's own object.
+        is_own = cls.needs_generated and selection().decided("own_object")
+        return bool(selection()) and selection().kind in cls.kinds and not is_own
 
 
 class CITYWRIGHT_OT_roll_picked(_OnPicked):
@@ -52,7 +55,7 @@ class CITYWRIGHT_OT_take_decision_back(_OnPicked):
     bl_idname = "citywright.take_decision_back"
     bl_label = "Take Back"
     bl_description = "Leave this to the generator again"
-    kinds = (BUILDING, STREET, BLOCK)
+    kinds, needs_generated = (BUILDING, STREET, BLOCK), False
 
     matter: StringProperty(
         description="What an edit calls it; empty for all", options={"SKIP_SAVE"}
@@ -72,10 +75,23 @@ class CITYWRIGHT_OT_take_out_picked(_OnPicked):
         _select(context, take_out(current_city(context.scene), places, ids=ids))
 
 
+class CITYWRIGHT_OT_put_back_picked(_OnPicked):
+    bl_idname = "citywright.put_back_picked"
+    bl_label = "Put Back"
+    bl_description = "Delete the object that stands here, and have the generated building again"
+    needs_generated = False
+
+    def act(self, context: bpy.types.Context) -> None:
+        own = [edit for edit in selection().edits if edit is not None and edit.own_object]
+        put_back(current_city(context.scene), own)
+        announce(context)
+
+
 class CITYWRIGHT_OT_replace_picked(_OnPicked):
     bl_idname = "citywright.replace_picked"
     bl_label = "Replace"
     bl_description = "Put a model of your own in its place"
+    needs_generated = False
 
     model: StringProperty(name="Object", description="The object to stand there")
     collection: StringProperty(name="Or Collection", description="For a model of several objects")

@@ -212,7 +212,7 @@ class CITYWRIGHT_OT_delete_point(GestureOperator):
         return {"FINISHED"}
 
     def _change(self, city_map: PickMap, pointer: Pointer) -> dict[str, object] | None:
-        known, place = network(city_map), pointer.on(city_map.ground)
+        known = network(city_map)
         control = known.control_under(city_map, pointer)
         if control is not None and control[1] % 3 == 0:
             street, curve = (
@@ -225,10 +225,10 @@ class CITYWRIGHT_OT_delete_point(GestureOperator):
                 if is_street
                 else _forgetting(street)
             )
-        for street, line in zip(known.drawn, known.lines, strict=True) if place is not None else ():
-            if (
-                Segments.along(line).nearest(place, pointer.reach(city_map.ground, place))[0]
-                != NOTHING
-            ):
+        if (place := pointer.on(city_map.ground)) is None:
+            return None
+        reach = pointer.reach(city_map.ground, place)
+        for street, line in zip(known.drawn, known.lines, strict=True):
+            if Segments.along(line).nearest(place, reach)[0] != NOTHING:
                 return _forgetting(street)
         return None

@@ -40,7 +40,7 @@ class Network:
         points = city_map.ground.draped(self.controls())
         anchors = np.flatnonzero([number % 3 == 0 for _, number in owned])
         if (found := pointer.grabs(points[anchors])) != NOTHING:
-            return owned[anchors[found]]
+            return owned[int(anchors[found])]
         return None if (found := pointer.grabs(points)) == NOTHING else owned[found]
 
     def junction_under(self, city_map: PickMap, pointer: Pointer) -> int:

@@ -14,6 +14,8 @@ from .selection import Selection, deleted_things, selection
 from .state import state
 
 ORANGE, WHITE, DARK, RED = (1.0, 0.62, 0.12), (1.0, 1.0, 1.0), (0.02, 0.02, 0.02), (1.0, 0.2, 0.2)
+MOST_MARKS = 1000
+"""Of each colour in one view. They are made anew at each drawing."""
 
 
 def dots(pixels: Floats, radius: float, colour: tuple[float, ...], scale: float) -> list[Figure]:
@@ -32,8 +34,9 @@ def in_scene(context: bpy.types.Context, city_map: PickMap) -> list[Figure]:
 
 
 def on_top(context: bpy.types.Context, city_map: PickMap, view: Pointer) -> list[Figure]:
-    """The marks of deleted things, the handle and the box."""
-    figures = dots(view.pixels(deleted_things()[1]), 3.5, RED, view.scale)
+    """The marks of decided and deleted things, the handle and the box."""
+    figures = dots(view.in_sight(city_map.decided)[:MOST_MARKS], 2, ORANGE, view.scale)
+    figures += dots(view.in_sight(deleted_things()[1])[:MOST_MARKS], 3.5, RED, view.scale)
     if (roof := roof_point(city_map)) is not None:
         if isinstance(state.gesture, Raising):
             roof[2] += state.gesture.height - selection().value("height")

@@ -89,7 +89,7 @@ class CITYWRIGHT_PG_picked(bpy.types.PropertyGroup):
         description="From the ground to the top of the roof",
         min=1,
         max=1000,
-        step=50,
+        step=10,
         precision=1,
         subtype="DISTANCE",
     )
@@ -121,7 +121,7 @@ class CITYWRIGHT_PG_picked(bpy.types.PropertyGroup):
         description="Across the street, pavements included",
         min=1,
         max=100,
-        step=50,
+        step=10,
         precision=1,
         subtype="DISTANCE",
     )

@@ -45,6 +45,11 @@ class Pointer:
         depths = np.where(clip[..., 3:] > 0, clip[..., 3:], np.nan)
         return np.asarray((clip[..., :2] / depths + 1) / 2 * self._size)
 
+    def in_sight(self, points: Floats) -> Floats:
+        """The pixels of those of the points (P, 3) that are in the view."""
+        seen = self.pixels(points)
+        return np.asarray(seen[((seen >= 0) & (seen <= self._size)).all(axis=1)])
+
     def metres_per_pixel(self, point: Floats) -> float:
         """Across the view, at a point (3,)."""
         clip = self._to_clip @ np.append(point, 1)

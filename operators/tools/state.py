@@ -124,7 +124,10 @@ def edits(kind: str, ids: frozenset[str] | None = None, purpose: str = "") -> Ed
             for some in state.records
         ]
         if wanted != own:
-            found = with_changes(tuple(map(edit_from, wanted[0])), wanted[1])
+            try:
+                found = with_changes(tuple(map(edit_from, wanted[0])), wanted[1])
+            except CitywrightError as error:
+                found, state.fault = (), f"The city's edits are damaged: {error}"
         state.memos[key] = (state.records, ids, wanted), found
     return tuple(found)
 

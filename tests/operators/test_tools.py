@@ -62,6 +62,7 @@ def test_buildings_show_their_values_take_new_ones_and_give_them_back(scene, fie
     assert (fields.height, fields.roof) == (40, "dome")
     assert np.count_nonzero(updated(scene).buildings.heights == 40) == 2
     assert [selection().shown(it) for it in ("height", "roof", "style")] == [40, "dome", "suburb"]
+    assert state.map.decided[:, 2].tolist() == [40, 40]
     assert selection().shown("roof_colour") == pytest.approx([0, 1, 0], abs=0.01)
 
     click(BUILDING, SECOND, "toggle")
@@ -85,6 +86,9 @@ def test_a_deleted_building_leaves_a_mark_by_which_it_comes_back(scene, fields):
     ops.take_out_picked()
     assert fields.locked
     assert len(updated(scene).buildings) == len(HEIGHTS) - 1
+    assert not ops.delete_picked.poll()
+    ops.put_back_picked()
+    assert not fields.locked
     ((kind, target),), _ = deleted_things()
     pick(kind, [target])
     ops.take_decision_back(matter="deleted")

@@ -90,8 +90,9 @@ class PaintCanvas:
     def _window(self, points: Floats, reach: float) -> tuple[slice, slice]:
         """The rows and the columns within reach of the box about some points."""
         limits = np.column_stack([points.min(axis=0) - reach, points.max(axis=0) + reach])
-        columns, rows = (slice(*each) for each in map(np.searchsorted, self.middles(), limits))
-        return rows, columns
+        east, north = self.middles()
+        (left, right), (low, high) = east.searchsorted(limits[0]), north.searchsorted(limits[1])
+        return slice(low, high), slice(left, right)
 
 
 def _distances(east: Floats, north: Floats, run: Floats) -> Floats:

@@ -1,13 +1,13 @@
 """Making a city's pick map. This is the worker's side, which has the libraries."""
 
 from collections.abc import Mapping
-from functools import partial
+from typing import Any
 
 import numpy as np
 import shapely
 
 from ...city.city import STOREY_HEIGHT, City, Footprints
-from ...city.edits import DIRECTIONS, JunctionEdit, StreetEdit, of_kind
+from ...city.edits import DIRECTIONS, BlockEdit, BuildingEdit, JunctionEdit, StreetEdit, of_kind
 from ...city.settings import Settings
 from ...features.buildings.looks import choose_looks
 from ...features.buildings.plan import BuildingPlan, plan_buildings
@@ -18,13 +18,13 @@ from ...features.buildings.zoning import surroundings_of
 from ...features.roads.sections import fit_sections, read_standard, section_kinds
 from ...geometry.arrays import Floats, Ints, Objects, mask_of, objects
 from ...geometry.graph import StreetGraph
-from ...geometry.rays import HeightField, Prisms, Segments
+from ...geometry.rays import NOTHING, HeightField, Prisms, Segments
 from ...geometry.shapes import Bounds, points_at, segments_of, walls_of
 from ...geometry.street_kinds import SectionKind, StreetClass
 from ...io.text import text_file
 from ...progress import Progress
 from ..cache import cached
-from .pick_map import ON_STREET, BlockMap, BuildingMap, PickMap, StreetMap
+from .pick_map import ON_STREET, BlockMap, BuildingMap, PickMap, StreetMap, Target
 
 GROUND_POINTS = 512
 """Along the longer side of the ground."""
@@ -38,7 +38,7 @@ _STAGE = "Mapping the city"
 def pick_map_of(city: City, settings: Settings, progress: Progress) -> PickMap:
     """The map of a finished city, with the values that its model shows under these settings."""
     progress(_STAGE, 0.0)
-    plan = plan_buildings(city, settings, partial(cached, surroundings_of))
+    plan = plan_buildings(city, settings, lambda *given: cached(surroundings_of, *given))
     styles = read_styles(text_file("styles", settings.buildings.style_file or "standard"))
     progress(_STAGE, 0.3)
     bounds = city.ground_bounds(settings)
@@ -52,7 +52,19 @@ def pick_map_of(city: City, settings: Settings, progress: Progress) -> PickMap:
         bounds,
         tuple(styles),
         tuple((each.at, each.to) for each in of_kind(city.edits, JunctionEdit) if each.to),
+        _decided_points(city, buildings),
     )
+
+
+def _decided_points(city: City, buildings: BuildingMap) -> Floats:
+    standing = [it for it in of_kind(city.edits, BuildingEdit) if not it.deleted]
+    rows = buildings.rows_of([Target(it.at, it.id) for it in standing])
+    rows = rows[rows != NOTHING]
+    streets = [it.at for it in of_kind(city.edits, StreetEdit) if not it.deleted]
+    flat = np.reshape([*streets, *(it.at for it in of_kind(city.edits, BlockEdit))], (-1, 2))
+    places = np.vstack([buildings.places[rows], flat])
+    heights = np.append(buildings.numbers["height"][rows], np.zeros(len(flat)))
+    return np.column_stack([places, city.ground_at(places) + heights])
 
 
 def _buildings(
@@ -107,7 +119,7 @@ def _storeys(buildings: Footprints) -> Floats:
     """As a map states them, or else the number that an edit would give this height for."""
     stated = tagged_numbers(buildings.tags, "building:levels")
     fitting = (buildings.heights - _ROOF_HEIGHT) / STOREY_HEIGHT
-    return np.where(stated > 0, stated, fitting).round().clip(min=1)
+    return np.asarray(np.where(stated > 0, stated, fitting).round().clip(min=1))
 
 
 def _as_named(colours: Floats) -> Floats:
@@ -126,7 +138,7 @@ def _streets(city: City, settings: Settings) -> StreetMap:
     ways = np.where(streets.one_way, 1 + mask_of(rows, len(streets)), 0)
     standard = read_standard(settings.roads.sections)
     built = fit_sections(streets, standard, np.zeros(len(streets), bool))
-    numbers = {
+    numbers: dict[str, Any] = {
         "width": streets.widths,
         "lanes": built.forward_lanes + built.backward_lanes,
         "bridge": streets.levels > 0,

@@ -155,6 +155,8 @@ class PickMap:
     """The names in the city's file of styles."""
     moves: tuple[tuple[Place, Place], ...]
     """The moves of junctions that the streets show already."""
+    decided: Floats
+    """(D, 3) a point on top of each building, street and block that shows an edit."""
 
     def of_kind(self, kind: str) -> BuildingMap | StreetMap | BlockMap:
         """The things that edits of a kind are about."""
