@@ -9,7 +9,7 @@ from window import seen_in_window
 
 
 def main() -> None:
-    """Change the height of a preset and of a large district, then one building, and print the figures."""
+    """Build a preset and a large district, change every height and then one, and print the figures."""
     if not (blender := os.environ.get("BLENDER")):
         print("BLENDER names no Blender executable, so Live is not measured.", file=sys.stderr)
         return

@@ -1,6 +1,6 @@
 """Run by live.py inside Blender: a timer that notes what Live shows, and the window's CPU time between turns.
 
-The viewport draws no meshes meanwhile, as that time is the graphics card's.
+The viewport's own drawing is left out, and draws no meshes, as that time is the graphics card's.
 """
 
 import json
@@ -19,6 +19,12 @@ status = import_module(f"{EXTENSION}.operators.status").status
 gestures = import_module(f"{EXTENSION}.operators.gestures").gestures
 are_lines_shown = import_module(f"{EXTENSION}.scene.plan_lines").are_lines_shown
 seen: dict[str, dict[str, float | str]] = {}
+drawing: list[float] = []
+"""The CPU time at which each drawing of the viewport began, negated, and at which it ended."""
+for sign, moment in ((-1, "PRE_VIEW"), (1, "POST_PIXEL")):
+    bpy.types.SpaceView3D.draw_handler_add(
+        lambda sign: drawing.append(sign * time.thread_time()), (sign,), "WINDOW", moment
+    )
 
 
 def answer(change: str) -> Iterator[None]:
@@ -26,11 +32,18 @@ def answer(change: str) -> Iterator[None]:
     with bpy.context.temp_override(window=bpy.context.window_manager.windows[0]):
         bpy.ops.ed.undo_push(message=change)
     gestures.count += 1
+    yield from follow(change)
+
+
+def follow(change: str) -> Iterator[None]:
+    """Note the moments of the job that is starting."""
     start, moments, stalls = time.perf_counter(), {}, []
     while gestures.count != gestures.answered or status.stop:
         before, stage = time.thread_time(), status.stage if status.stop else "Starting"
+        drawing.clear()
         yield
-        stalls.append((time.thread_time() - before, stage if status.stop else "Swapping in"))
+        stall = time.thread_time() - before - sum(drawing)
+        stalls.append((stall, stage if status.stop else "Swapping in"))
         has_tile = any(each.name.startswith("Next") for each in bpy.context.scene.objects)
         for moment, has_come in (("plan", are_lines_shown()), ("first tile", has_tile)):
             if has_come or (not status.stop and gestures.count == gestures.answered):
@@ -53,8 +66,7 @@ def measure(source: str) -> Iterator[None]:
     setattr(*((own.source, "file") if Path(source).suffix else (own, "preset")), source)
     with bpy.context.temp_override(window=window):
         bpy.ops.citywright.build("INVOKE_DEFAULT", True)
-    while status.stop:
-        yield
+    yield from follow("Build")
     own.town.height = 1.5
     yield from answer("every height")
     tiles = [each for each in own.city.objects if each.name.startswith("Buildings")]
@@ -72,7 +84,7 @@ def tick(steps: Iterator[None] = measure(sys.argv[-2])) -> float | None:  # noqa
     except BaseException:
         bpy.ops.wm.quit_blender()
         raise
-    return 0.001
+    return 0.01
 
 
 bpy.context.preferences.view.show_splash = bpy.context.preferences.view.use_save_prompt = False

@@ -1,8 +1,11 @@
 """What passes between Blender and a worker: the files in a job's private folder."""
 
+from collections.abc import Generator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
+
+import numpy as np
 
 from ..core.build.model import Piece
 from ..core.geometry.arrays import Floats
@@ -23,6 +26,8 @@ HAND_WORK = "hand work.archive"
 """For an export: how the scene differs from the generated model."""
 GROWTH = "growth.archive"
 """When each place comes to be. A job that makes a city fills it in if it is there."""
+BYTES_PER_STEP = 1 << 24
+"""About a hundredth of a second of reading."""
 FOCUS = "focus.json"
 """The point that the artist looks at. A job that has it leaves early results."""
 WITHDRAWN = "withdrawn"
@@ -72,6 +77,17 @@ def leave_model(model: object, folder: Path) -> None:
     """Write a `Model` or a `Revision` for the scene."""
     with (folder / MODEL).open("wb") as file:
         write_archive(model, file)
+
+
+def taking_model(folder: Path, kind: type[Value]) -> Generator[None, None, Value]:
+    """As `take_model`, pausing after each part that it reads."""
+    buffer = np.empty((folder / MODEL).stat().st_size, np.uint8).data
+    for start in range(0, len(buffer), BYTES_PER_STEP):
+        with (folder / MODEL).open("rb") as file:  # Windows deletes no folder with an open file.
+            file.seek(start)
+            file.readinto(buffer[start : start + BYTES_PER_STEP])
+        yield
+    return unpack(buffer.toreadonly(), kind)
 
 
 def take_model(folder: Path, kind: type[Value]) -> Value:

@@ -20,7 +20,7 @@ from ..jobs.messages import (
     NEW_PLAN,
     PLAN_FOLDER,
     PLAN_PICTURE,
-    take_model,
+    taking_model,
 )
 from ..scene.backdrop import add_backdrop
 from ..scene.cities import (
@@ -65,7 +65,6 @@ class Delivery(JobOperator):
     outdates_live = True
     draft_kind = RevisionDraft
     _draft: RevisionDraft | None = None
-    _revision: Revision | None = None
     _installed_id = 0
 
     def request(self, context: bpy.types.Context, job: Job, task: str, **arguments: object) -> None:
@@ -80,15 +79,13 @@ class Delivery(JobOperator):
         """By their stamps, the parts of the earlier model that may stay."""
         return {}
 
-    def revision(self, job: Job) -> Revision:
-        """What the job has made."""
-        self._revision = self._revision or take_model(job.folder, Revision)
-        return self._revision
+    def take_in(self, job: Job) -> Iterator[None]:
+        self.revision = yield from taking_model(job.folder, Revision)
 
     def place(self, job: Job) -> Iterator[float]:
         overrides = own_overrides(bpy.context.scene, self.settings)
         self._draft = self.draft_kind(
-            self.revision(job),
+            self.revision,
             overrides,
             self.shown(),
             find_city(self._city_id),
@@ -111,7 +108,6 @@ class Delivery(JobOperator):
             city[SHOWN_INPUTS] = "outdated"
 
     def abandon(self) -> None:
-        self._revision = None
         if self._draft is not None:
             self._draft.abandon()
             self._draft = None
@@ -226,7 +222,7 @@ class Updating(Delivery, CityOperator):
 
     def is_outdated(self, context: bpy.types.Context, job: Job) -> bool:
         # The result may count on an object that has since been changed or deleted.
-        if not self.revision(job).kept.keys() <= self.shown().keys():
+        if not self.revision.kept.keys() <= self.shown().keys():
             return True
         # The plan's elements are numbered by the city that was sent, so they cannot be kept past it.
         plan = objects_of(self.sent_city(), PLAN)

@@ -57,6 +57,10 @@ class JobOperator(bpy.types.Operator):
         """Show in short steps what the job has left so far."""
         return ()
 
+    def take_in(self, job: Job) -> Iterable[None]:
+        """Read in short steps what the finished job has left."""
+        return ()
+
     def own_hindrance(self) -> str:
         """What the result must wait for, besides what every result does."""
         return ""
@@ -137,6 +141,7 @@ class JobOperator(bpy.types.Operator):
                     yield WAITING
                 yield from (PLACING for _ in self.show_early(job))
                 try:
+                    yield from (PLACING for _ in self.take_in(job))
                     if (yield from self._make_ready(job, meanwhile)):
                         self._apply(job, meanwhile)
                         return

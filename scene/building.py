@@ -37,10 +37,11 @@ class Draft:
         for source in model.materials:
             own = self.overrides.materials.get(source.name)
             materials[source.number] = own or self._material(source)
-        yield 0.0
+            yield 0.0
         for layer in sorted(self._scattered_layers()):
             self.scatter_nodes[layer] = self._scatter_nodes(layer)
         for scatter in model.scatters:
+            yield 0.0
             nodes = self.scatter_nodes[scatter.layer]
             self._add(scatter, new_scatter(model.name_of(scatter), scatter, nodes))
         for done, piece in enumerate(model.pieces):
