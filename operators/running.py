@@ -15,6 +15,7 @@ from .wording import in_sidebar_words
 
 TICK_SECONDS = 0.02
 """After this long at placing a result, the window has its turn."""
+_BUSY = "Citywright is still at work"
 WAITING, PLACING = "waiting", "placing"
 _NAVIGATION = (
     "MOUSEMOVE",
@@ -44,10 +45,9 @@ class JobOperator(bpy.types.Operator):
 
     @classmethod
     def poll(cls, context: bpy.types.Context) -> bool:
-        cls.poll_message_set("Citywright is still at work")
-        return status.stop is None or (
-            status.is_live and (cls.outdates_live or not is_users_input())
-        )
+        cls.poll_message_set(_BUSY)
+        # A button that is greyed under the pointer stays so, and Build is where the pointer rests.
+        return status.stop is None or cls.outdates_live or (status.is_live and not is_users_input())
 
     def prepare(self, context: bpy.types.Context, job: Job) -> None:
         """Put the request and what it needs into the job."""
@@ -88,6 +88,9 @@ class JobOperator(bpy.types.Operator):
         if status.is_live:
             stop_job()
             gestures.count += 1  # Live goes on afterwards, if anything is left to show.
+        elif status.stop is not None:
+            self.report({"WARNING" if self.in_window else "ERROR"}, f"{_BUSY}; Esc stops it")
+            return {"CANCELLED"}
         self._steps = self._run()
         self._phase, self._timer = WAITING, None
         status.messages, status.stage, status.done = [], "Starting", 0.0
