@@ -1,5 +1,7 @@
 """DXF, KML and 3D models for tests, written from their specifications."""
 
+from itertools import pairwise
+
 import numpy as np
 import shapely
 
@@ -36,9 +38,7 @@ def face(layer, corners):
 def prism(outline, foot, top):
     """The floor, roof and walls of an outline with no holes, each as its corners."""
     ring = outline.exterior.coords[:]
-    walls = [
-        [(*a, foot), (*b, foot), (*b, top), (*a, top)] for a, b in zip(ring, ring[1:], strict=False)
-    ]
+    walls = [[(*a, foot), (*b, foot), (*b, top), (*a, top)] for a, b in pairwise(ring)]
     return [[(*point, z) for point in ring[:-1]] for z in (foot, top)] + walls
 
 
@@ -51,7 +51,8 @@ def placemark(shape, z=0, geometry="", more=""):
     points = shapely.get_coordinates(on_earth(shape))
     listed = f"<coordinates>{' '.join(f'{x},{y},{z}' for x, y in points)}</coordinates>"
     if shape.geom_type == "Polygon":
-        body = f"<Polygon>{geometry}<outerBoundaryIs><LinearRing>{listed}</LinearRing></outerBoundaryIs></Polygon>"
+        ring = f"<outerBoundaryIs><LinearRing>{listed}</LinearRing></outerBoundaryIs>"
+        body = f"<Polygon>{geometry}{ring}</Polygon>"
     else:
         body = f"<LineString>{listed}</LineString>"
     return f"<Placemark>{more}{body}</Placemark>"

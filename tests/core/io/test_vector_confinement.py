@@ -108,7 +108,8 @@ def test_kmls_links_styles_and_schemas_are_not_fetched(tmp_path, server, monkeyp
         f"<NetworkLink><Link><href>{it}</href></Link></NetworkLink>"
         for it in (address, tmp_path / "other.kml")
     )
-    styled = f'<styleUrl>{address}/s.kml#a</styleUrl><ExtendedData><SchemaData schemaUrl="{address}/t#a"/></ExtendedData>'
+    styled = f"<styleUrl>{address}/s.kml#a</styleUrl>"
+    styled += f'<ExtendedData><SchemaData schemaUrl="{address}/t#a"/></ExtendedData>'
     (tmp_path / "a.kmz").write_bytes(zipped("doc.kml", kml(*links, placemark(HOUSE, more=styled))))
     with pytest.warns(CitywrightWarning, match="2 links to other files"):
         assert areas(read(tmp_path / "a.kmz")) == [200]
@@ -137,7 +138,7 @@ def test_no_name_of_a_file_means_anything(tmp_path, monkeypatch, name, ending):
 def test_an_address_is_no_file(server):
     address, asked = server
     for name in (f"{address}/a.fgb", f"/vsicurl/{address}/a.gpkg", f"WFS:{address}"):
-        with pytest.raises(CitywrightError, match="no such file|cannot be read"):
+        with pytest.raises(CitywrightError, match=r"no such file|cannot be read"):
             read(name)
     assert not asked
 
@@ -174,7 +175,8 @@ def virtual(name, target):
         virtual("extra", "/vsicurl/{address}/a.geojson"),
         virtual("hidden", "/vsicurl/{address}/a.geojson") + "; INSERT INTO sqlite_master VALUES "
         "('view', 'extra', 'extra', 0, 'CREATE VIEW extra AS SELECT * FROM hidden')",
-        "CREATE VIEW extra AS SELECT fid, geom, gdal_get_pixel_value('/vsicurl/{address}/a.tif', 1, 'pixel', 0, 0) FROM houses",
+        "CREATE VIEW extra AS SELECT fid, geom, "
+        "gdal_get_pixel_value('/vsicurl/{address}/a.tif', 1, 'pixel', 0, 0) FROM houses",
         "CREATE VIEW extra AS WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n) "
         "SELECT fid, geom FROM n, houses WHERE i < 0",
     ],
