@@ -30,7 +30,13 @@ class RoadSettings:
         },
     )
     margin: float = setting(
-        200.0, "How far the ground reaches past the city", low=10, high=3000, unit="m", expert=True
+        200.0,
+        "How far the ground reaches past the city",
+        low=10,
+        high=3000,
+        unit="m",
+        expert=True,
+        label="Ground Past the City",
     )
     steepest: float = setting(
         0.0,
@@ -40,6 +46,7 @@ class RoadSettings:
         high=50,
         unit="%",
         expert=True,
+        label="Steepest Road",
     )
     sections: str = setting(
         "standard",
@@ -48,6 +55,7 @@ class RoadSettings:
         shipped="roads",
         packed=True,
         expert=True,
+        label="Cross-Sections File",
     )
 
 
@@ -56,7 +64,10 @@ class TerrainSettings:
     """The lie of the land."""
 
     file: str = setting(
-        "", "An elevation picture, GeoTIFF, .asc or .hgt, or a folder or zip of tiles", is_file=True
+        "",
+        "An elevation picture, GeoTIFF, .asc or .hgt, or a folder or zip of tiles",
+        is_file=True,
+        label="Height Map",
     )
     download: bool = setting(
         True,
@@ -74,7 +85,11 @@ class TerrainSettings:
     unit: str = setting(
         "auto",
         "What the heights count in a terrain file that does not say",
-        choices={"auto": "Feet if its coordinates are, else metres", "metres": "Metres", "feet": "Feet"},
+        choices={
+            "auto": "Feet if its coordinates are, else metres",
+            "metres": "Metres",
+            "feet": "Feet",
+        },
         label="Unit of Height",
         expert=True,
     )
@@ -85,6 +100,7 @@ class TerrainSettings:
         high=5000,
         unit="m",
         expert=True,
+        label="Height Range",
     )
     hills: float = setting(
         0.0,
@@ -110,6 +126,7 @@ class TerrainSettings:
         high=1000,
         unit="m",
         expert=True,
+        label="Water Level",
     )
 
     @property
