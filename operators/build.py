@@ -51,7 +51,7 @@ from .properties import scene_settings, title
 from .running import JobOperator
 from .status import status
 from .work_at_stake import draw_question, work_on
-from .workspace import ACROSS, DRAWN, OWN, current_city
+from .workspace import ACROSS, DRAWN, OWN, choose_first_preset, current_city
 
 HEADLINE = "citywright_headline"
 """On a city: what it has, in a few words. It is stored so that an undo takes it back too."""
@@ -158,6 +158,8 @@ class CITYWRIGHT_OT_build(Delivery):
     def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> set[str]:
         if is_users_input() and (city := current_city(context.scene)) is not None:
             self._work = work_on(city)
+        elif is_users_input():
+            choose_first_preset(context.scene)
         if not any(self._work):
             return self.execute(context)
         return set(

@@ -11,7 +11,7 @@ from ..core.city.assets import shipped
 from ..core.city.settings import Settings, declarations
 from ..core.errors import CitywrightError
 from ..core.features.prop_groups import GROUPS
-from ..core.io.recipes import presets, read_recipe
+from ..core.io.recipes import FIRST_PRESET, presets, read_recipe
 from ..scene.cities import ROLE, VERSION, cities_in, settings_of, stored_settings_of
 from ..scene.stored_settings import as_found
 from .city_fields import FIELDS, put_away, reveal_unused_sources, show_fields, show_unapplied
@@ -77,6 +77,17 @@ def settings_outlasting(scene: bpy.types.Scene, settings: Settings | None = None
     """A preset's settings, or else the defaults, with those of the scene that outlast a preset."""
     shown = scene_settings(scene)
     return (settings or Settings()).updated({key: shown[key] for key in _OUTLAST_A_PRESET})
+
+
+def choose_first_preset(scene: bpy.types.Scene) -> None:
+    """If nothing says what to build, show the preset that will be built, and keep what the artist has set."""
+    own, shown = scene.citywright, scene_settings(scene)
+    has_source = own.footprints_object or own.streets_object or own.source_file_image
+    if has_source or shown.only("source", "fabric", "fractal", "streets") != Settings():
+        return
+    own.preset = FIRST_PRESET
+    changed = {key: shown[key] for key, it in declarations().items() if shown[key] != it.default}
+    show_settings(scene, scene_settings(scene).updated(changed))
 
 
 def current_city(scene: bpy.types.Scene) -> bpy.types.Collection | None:

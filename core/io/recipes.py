@@ -18,6 +18,8 @@ from .text import parsed_toml, read_text
 RECIPE_VERSION = 1
 EDITS_VERSION = 3
 """The version of the saved city whose edits a file of edits holds."""
+FIRST_PRESET = "organic"
+"""What is built when nothing says what to build."""
 
 
 def read_recipe(path: Path) -> Settings:

@@ -14,6 +14,7 @@ from citywright.operators import live_update
 from citywright.operators.fingerprint import fingerprint
 from citywright.operators.gestures import gestures
 from citywright.operators.wording import FIRST_PANEL, setting_label
+from citywright.operators.workspace import choose_first_preset
 from citywright.panels.sidebar import PANELS
 from citywright.scene.cities import MODEL, objects_of, root_of
 from citywright.scene.meshes import read_points
@@ -121,6 +122,16 @@ def test_a_preset_keeps_the_seed_and_the_light(own):
     own.seed, own.view.time_of_day, own.town.height = 7, 18, 2
     own.preset = "suburb"
     assert (own.seed, own.view.time_of_day, own.town.height) == (7, 18, 1)
+
+
+def test_with_nothing_chosen_the_first_preset_is_shown_with_what_the_artist_set(scene):
+    own = scene.citywright
+    own.town.height, own.source.file = 2, "sample"
+    choose_first_preset(scene)
+    assert own.preset == "own"
+    own.source.file = ""
+    choose_first_preset(scene)
+    assert (own.preset, own.streets.method, own.town.height) == ("organic", "morphogenesis", 2)
 
 
 def test_update_brings_the_night_and_leaves_a_sun_that_was_turned_by_hand(scene, own, city):
