@@ -3,7 +3,17 @@
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .api import add_to_scene, build, edit, measure, presets, route, save, street_graph
+    from .api import (
+        add_to_scene,
+        build,
+        edit,
+        fabric_at,
+        measure,
+        presets,
+        route,
+        save,
+        street_graph,
+    )
     from .core.city.city import City
     from .core.errors import CitywrightError, CitywrightWarning
 
@@ -14,6 +24,7 @@ __all__ = [
     "add_to_scene",
     "build",
     "edit",
+    "fabric_at",
     "measure",
     "presets",
     "route",

@@ -15,6 +15,8 @@ from .core.build.pipeline import make_city, settings_for
 from .core.build.workers.executors import open_executor
 from .core.city.changes import with_changes
 from .core.city.city import City
+from .core.city.edits import place_of
+from .core.city.fabric_patterns import nearest_pattern, shipped_patterns
 from .core.city.settings import Settings
 from .core.errors import CitywrightError as CitywrightError
 from .core.errors import CitywrightWarning as CitywrightWarning
@@ -45,6 +47,11 @@ Changes = Mapping[str, object] | None
 def presets() -> dict[str, str]:
     """Each preset's name and description."""
     return recipes.presets()
+
+
+def fabric_at(x: float, y: float) -> dict[str, Any]:
+    """The settings of the fabric nearest to a point of the plot that `citywright explore` draws."""
+    return nearest_pattern(shipped_patterns(), place_of((x, y))).changes
 
 
 def build(

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ..core.build.cache import code_version
 from ..core.build.outdating import changed_keys, file_hashes, outdated_stages
 from ..core.build.pipeline import generate_city, settings_for, with_named_edits
 from ..core.city.changes import Change, merged, with_changes
@@ -47,6 +48,8 @@ FIRST_PRESET = "organic"
 """What is built when nothing says what to build."""
 _ORIGIN, _BUILT, _OPENED = "origin", "built", "opened"
 """Among a city's inputs: whether its plan was built from them, or only came to be stored with them."""
+_CODE = "code"
+"""Among them too, for as long as building anew would give the same streets."""
 _DRAWN = "drawn "
 _FIRST_STAGES = {"source", "size", "fabric", "fractal"}
 """These read what the stored plan no longer has."""
@@ -120,60 +123,69 @@ class Planner:
 
     def _regenerated(self, city: City, edits: Edits) -> City | None:
         """The generated city with its edits listed, or None if the stored one still serves."""
-        settings, made_with, inputs = self.settings, city.settings or Settings(), self._inputs(city)
+        settings, inputs = self.settings, self._inputs(city)
         keys = changed_keys(city, settings, inputs)
-        redrawn = {
-            key.removeprefix(_DRAWN)
-            for key in inputs.keys() | city.inputs.keys()
-            if key.startswith(_DRAWN) and city.inputs and inputs.get(key) != city.inputs.get(key)
-        }
+        is_from_file = "source.file" in keys and city.inputs
+        if (
+            any(key.startswith("source.") for key in keys)
+            and not is_from_file
+            and _is_saved_city(settings.source.file)
+        ):
+            # The plan remembers the source of the city that was saved, and not that city's file.
+            keys = {key for key in keys if not key.startswith("source.")}
         if self._drawings and not city.inputs:
-            warn(
-                "this plan does not say how its source objects were; if you have changed one, Build"
-            )
+            warn("this plan does not say how its source objects were; if you changed one, Build")
+        elif city.inputs:
+            drawn = (key for key in {*inputs, *city.inputs} if key.startswith(_DRAWN))
+            keys |= {key for key in drawn if inputs.get(key) != city.inputs.get(key)}
         if "town.edits" in keys:
             edits = with_named_edits(edits, settings)
         stages = outdated_stages(city, keys, edits)
-        if not (keys or redrawn or stages):
+        if not (keys or stages):
             return None
-        is_saved = _is_saved_city(settings.source.file)
-        if is_saved and (not city.inputs or "source.file" not in keys):
-            # The plan remembers the source of the city that was saved, and not that city's file.
-            keys, stages = {it for it in keys if not it.startswith("source.")}, stages - {"source"}
-            if not (keys or redrawn or stages):
-                return None
-        is_at_hand = not is_saved and self._has_source(city)
-        is_another_plan = bool(stages & {"streets"} or "seed" in keys)
-        # Lakes, and lots within a drawn outline, cannot be told from the stored plan.
-        is_another_plan |= "terrain" in stages and bool(
-            made_with.terrain.flood or settings.terrain.flood
+        if not self._needs_source(city, keys, stages, inputs):
+            return self._from_stored(city, keys, stages, edits, inputs)
+        base = as_generated(self._anew(city, edits, named=False))
+        is_in_place = base.georeference == city.georeference
+        return replace(base, tile_anchor=city.tile_anchor) if is_in_place else base
+
+    def _needs_source(
+        self, city: City, keys: set[str], stages: set[str], inputs: dict[str, str]
+    ) -> bool:
+        """Whether to begin at the source, and not at the stored plan."""
+        if "source" in stages or any(key.startswith(_DRAWN) for key in keys - {_DRAWN + TERRAIN}):
+            return True
+        floods = (city.settings or Settings()).terrain.flood or self.settings.terrain.flood
+        makes_another_plan = (
+            "seed" in keys
+            or "streets" in stages
+            # The stored plan does not tell lakes, controls or lots from those that it began with.
+            or ("terrain" in stages and floods > 0)
+            or ("junctions" in stages and inputs.get(_CODE) == code_version())
+            or ("lots" in stages and OUTLINE in self._drawings)
         )
-        is_another_plan |= OUTLINE in self._drawings and bool(stages - {"terrain"})
-        if (
-            "source" in stages
-            or redrawn - {TERRAIN}
-            or (is_at_hand and stages & _FIRST_STAGES)
-            or (is_at_hand and is_another_plan and inputs[_ORIGIN] == _BUILT)
-        ):
-            base = self._anew(city, edits, named=False)
-            is_in_place = base.georeference == city.georeference
-            return replace(base, tile_anchor=city.tile_anchor) if is_in_place else base
+        is_wanted = stages & _FIRST_STAGES or (makes_another_plan and inputs[_ORIGIN] == _BUILT)
+        return bool(is_wanted) and self._has_source(city)
+
+    def _from_stored(
+        self, city: City, keys: set[str], stages: set[str], edits: Edits, inputs: dict[str, str]
+    ) -> City:
+        settings, made_with, start = self.settings, city.settings or Settings(), as_generated(city)
         if "fractal" in stages and made_with.fractal.operation != "none":
             warn("the fractal's first parent is not at hand, so it works on the city as it now is")
         if "seed" in keys:
-            stages |= {"streets"} | ({"terrain"} if settings.terrain.hills else set())
-            stages |= (
-                {"fabric"}
-                if settings.fabric.generator != settings.fractal.operation == "none"
-                else set()
-            )
-        start = as_generated(city)
-        if TERRAIN in redrawn or (TERRAIN in self._drawings and "terrain" in stages):
-            terrain = drawn_terrain(self._drawings[TERRAIN]) if TERRAIN in self._drawings else None
+            stages = stages | {"streets"} | ({"terrain"} if settings.terrain.hills else set())
+            if settings.fabric.generator != "none" and settings.fractal.operation == "none":
+                stages |= {"fabric"}
+        drawn = self._drawings.get(TERRAIN)
+        if _DRAWN + TERRAIN in keys or (drawn and "terrain" in stages):
+            untouched = replace(made_with, terrain=Settings().terrain)
             start = replace(
-                start, terrain=terrain, settings=replace(made_with, terrain=Settings().terrain)
+                start, terrain=drawn_terrain(drawn) if drawn else None, settings=untouched
             )
-            stages.add("terrain")
+            stages = stages | {"terrain"}
+        if "terrain" in stages:
+            inputs = {key: inputs[key] for key in inputs if key != _CODE}
         return replace(generate_city(settings, self._progress, start, edits, stages), inputs=inputs)
 
     def _anew(self, earlier: City | None, edits: Edits, *, named: bool) -> City:
@@ -194,7 +206,11 @@ class Planner:
         base = generate_city(settings, self._progress, start, edits)
         origin = _OPENED if _is_saved_city(settings.source.file) else _BUILT
         made_with = replace(self._lasting_settings(), source=(base.settings or settings).source)
-        return replace(base, settings=made_with, inputs=self._inputs(None) | {_ORIGIN: origin})
+        return replace(
+            base,
+            settings=made_with,
+            inputs=self._inputs(None) | {_ORIGIN: origin, _CODE: code_version()},
+        )
 
     def _finished(self, base: City) -> City:
         if shows(base, base.edits, self.settings):
@@ -203,7 +219,7 @@ class Planner:
 
     def _inputs(self, city: City | None) -> dict[str, str]:
         """The hashes of what a plan is made from. A file or a layout that is gone counts as it was."""
-        lasting = {_DRAWN + STREETS, _DRAWN + FOOTPRINTS, _ORIGIN}
+        lasting = {_DRAWN + STREETS, _DRAWN + FOOTPRINTS, _ORIGIN, _CODE}
         lasting |= {key for key in named_files(self.settings) if self.settings.applies(key)}
         kept = {key: it for key, it in (city.inputs if city else {}).items() if key in lasting}
         drawn = {_DRAWN + name: _hash_of(sketch) for name, sketch in self._drawings.items()}
@@ -211,6 +227,10 @@ class Planner:
 
     def _has_source(self, city: City) -> bool:
         """Whether every file and object that the city began with is still there."""
+        if _is_saved_city(self.settings.source.file):
+            return (
+                False  # It is a finished plan itself, and no nearer the source than the stored one.
+            )
         named = named_files(self.settings.only("source")).values()
         drawn = {key.removeprefix(_DRAWN) for key in city.inputs if key.startswith(_DRAWN)}
         has_files = all(Path(name).exists() for name in named)

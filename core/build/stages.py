@@ -13,6 +13,7 @@ from ..city.tagged_features import TaggedFeatures
 from ..errors import CitywrightError, warn
 from ..generate.town_scale import cut_to_size, is_cut_to_size
 from ..geometry.graph import StreetGraph
+from ..io.saved_shapes import as_saved
 from ..progress import Progress
 
 
@@ -99,6 +100,12 @@ def _terrain(city: City, settings: Settings, context: StageContext) -> City:
 
 
 def _streets(city: City, settings: Settings, context: StageContext) -> City:
+    city = _with_streets(city, settings, context)
+    # Lots follow the last digits of the streets, and must be the same after saving and opening.
+    return replace(city, streets=city.streets.with_columns(lines=as_saved(city.streets.lines)))
+
+
+def _with_streets(city: City, settings: Settings, context: StageContext) -> City:
     progress = context.progress
     match settings.streets.method:
         case "none":

@@ -11,10 +11,10 @@ import shapely
 
 from ..city.city import City, Displaced
 from ..city.displaced import TABLES, columns_of, shapes_of, with_table
-from ..city.footprints.outlines import mended
 from ..geometry.arrays import Floats, Geometries, Ints, objects
 from .limits import MOST_BYTES, MOST_EXTENT
 from .saved_layout import METRE_DECIMALS
+from .saved_shapes import as_saved
 
 _SAME_BOX = 0.01
 """Metres within which a feature is the one that an edit added, wherever a GIS has put it in the file."""
@@ -28,7 +28,7 @@ def stored_displaced(city: City) -> str | None:
     tables = {}
     for name, rows in displaced.rows.items():
         columns, added = columns_of(displaced.originals, name), displaced.added[name]
-        shapes = _rounded(columns.pop(next(iter(columns))))
+        shapes = as_saved(columns.pop(next(iter(columns))))
         tables[name] = {
             "rows": rows.tolist(),
             "shapes": shapely.to_wkt(shapes, rounding_precision=METRE_DECIMALS).tolist(),
@@ -66,7 +66,7 @@ def with_stored_displaced(city: City, stored: Any) -> City:
             for key in others
             if key in table["columns"]
         }
-        originals = with_table(originals, name, {first: _rounded(shapes), **columns})
+        originals = with_table(originals, name, {first: as_saved(shapes), **columns})
         rows[name] = np.unique(np.array(table["rows"], np.int64).clip(min=0)).reshape(len(shapes))
         boxes = np.array(table["boxes"], float).reshape(len(table["added"]), 4)
         added[name] = _found(shapes_of(city, name), np.array(table["added"], np.int64), boxes)
@@ -77,15 +77,6 @@ def with_stored_displaced(city: City, stored: Any) -> City:
     return replace(
         city, displaced=Displaced(originals, rows, added, str(document["edits"]), losses, traffic)
     )
-
-
-def _rounded(shapes: Geometries) -> Geometries:
-    """As the features are, so that streets still share their ends."""
-    rounded = shapely.transform(shapes, lambda points: points.round(METRE_DECIMALS) + 0.0)
-    areas = np.flatnonzero(shapely.get_dimensions(rounded) == 2)
-    whole = mended(rounded[areas], least_area=0)
-    rounded[areas] = np.where(shapely.is_missing(whole), rounded[areas], whole)
-    return np.asarray(rounded)
 
 
 def _column(values: list[Any], like: Any) -> Any:

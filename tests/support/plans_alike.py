@@ -29,7 +29,5 @@ def assert_same_plan(city, other):
             waiting[twin] = False
             assert shapes[row].hausdorff_distance(others[twin]) < 0.02, name
             for column, its in zip(values, wanted, strict=True):
-                is_number = column.dtype != object
-                assert column[row] == (
-                    pytest.approx(its[twin], nan_ok=True) if is_number else its[twin]
-                )
+                value = its[twin] if its.dtype == object else pytest.approx(its[twin], nan_ok=True)
+                assert column[row] == value, (name, box, column[row], its[twin])

@@ -7,11 +7,13 @@ import numpy as np
 import shapely
 
 from ...city.city import LOT_ID, City, Footprints
+from ...city.footprints.outlines import unique_ids
+from ...city.position_hash import PositionHash
 from ...city.roadway import right_of_way
 from ...city.settings import Settings
 from ...geometry.arrays import Bools, Floats, Geometries, Objects, objects
 from ...geometry.graph import StreetGraph
-from ...geometry.shapes import polygons_of, shrunk
+from ...geometry.shapes import centres_of, polygons_of, shrunk
 from ...progress import Progress
 from ..land.land import joinable, site_outline, steepness_of
 from .clipping import overlaps
@@ -95,9 +97,12 @@ def build_lots(
     parcels = cut_parcels(plots, block_plan.roads, np.concatenate(taken))
     progress("Raising buildings", 0.0)
     # An id goes by place, so an edit finds its building again when other lots come and go.
-    names = parcels.plots.hashes.mixed_with(parcels.plots.forms).integers("id", _MOST_IDS)
+    doors = PositionHash.at(centres_of(parcels.plots.doors), settings)
+    numbers = doors.mixed_with(parcels.plots.forms).integers("id", _MOST_IDS).tolist()
+    wanted = objects(f"{LOT_ID}{number}" for number in numbers)
+    names = unique_ids(np.concatenate([city.buildings.ids, wanted]))[len(city.buildings) :]
     buildings, parts = (
-        each.with_columns(ids=objects(f"{LOT_ID}{names[int(plot)]}" for plot in each.ids))
+        each.with_columns(ids=objects(names[int(plot)] for plot in each.ids))
         for each in raise_buildings(parcels, settings.lots)
     )
     return City(buildings, parts, lots=parcels.lots)

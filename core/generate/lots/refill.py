@@ -13,6 +13,7 @@ from ...city.settings import Settings
 from ...geometry.arrays import Bools, Geometries, mask_of
 from ...geometry.graph import StreetGraph
 from ...geometry.shapes import polygons_of
+from ...io.saved_shapes import as_saved
 from ...progress import Progress
 from ..land.land import joinable
 from .clipping import clipped
@@ -123,13 +124,18 @@ def _around(city: City, areas: Geometries) -> City:
     def near(shapes: Geometries) -> Bools:
         return mask_of(shapely.STRtree(boxes).query(shapes)[0], len(shapes))
 
+    buildings = city.buildings.take(near(city.buildings.outlines))
+    # As saved, or the last digits would give other lots in a city that was opened again.
+    water, squares, parks, lots = (
+        as_saved(each[near(each)]) for each in (city.water, city.squares, city.parks, city.lots)
+    )
     return City(
-        buildings=city.buildings.take(near(city.buildings.outlines)),
+        buildings.with_columns(outlines=as_saved(buildings.outlines)),
         streets=city.streets.take(near(city.streets.lines)),
-        water=city.water[near(city.water)],
-        squares=city.squares[near(city.squares)],
-        parks=city.parks[near(city.parks)],
-        lots=city.lots[near(city.lots)],
+        water=water,
+        squares=squares,
+        parks=parks,
+        lots=lots,
     )
 
 
