@@ -15,10 +15,15 @@ from towns import places
 
 from citywright.core.build.pipeline import load_city
 from citywright.core.city.building_kinds import OUTBUILDINGS
-from citywright.core.city.footprints.height_model import HEIGHT_WEIGHTS_FILE, height_features
+from citywright.core.city.footprints.height_model import (
+    HEIGHT_WEIGHTS_FILE,
+    KIND_GROUPS,
+    height_features,
+    usual_heights,
+)
 from citywright.core.city.footprints.heights import with_likely_heights
 
-RIDGE = 0.2
+RIDGE = 0.3
 """The penalty on weights of features scaled to unit variance, chosen by leaving out each town."""
 SHED_AREA = 25.0
 
@@ -43,16 +48,19 @@ def fit(examples):
         is_main = ~np.isin(kinds, [*OUTBUILDINGS]) & (shapely.area(buildings.outlines) > SHED_AREA)
         used = np.flatnonzero(mapped & is_main)
         features = height_features(buildings.outlines, kinds, used)
-        rows.append(np.column_stack([*features.values(), np.ones(len(used))]))
-        heights.append(np.log(buildings.heights[used].clip(2.5)))
+        rows.append(np.column_stack([*features.values()]))
+        usual = usual_heights(features["urban"], shapely.area(buildings.outlines[used]))
+        heights.append(np.log(buildings.heights[used].clip(2.5) / usual))
         shares.append(np.full(len(used), 1 / len(used)))
     table, wanted, share = np.vstack(rows), np.concatenate(heights), np.concatenate(shares)
     share = mass = share / share.sum()
-    ridge = np.diag(RIDGE * share @ (table - share @ table) ** 2)
+    variances = share @ (table - share @ table) ** 2
+    # A kind that one town alone tags would otherwise be free to fit that town.
+    ridge = np.diag(RIDGE * np.where(np.isin([*features], [*KIND_GROUPS]), 0.25, variances))
     for _ in range(20):
         weights = np.linalg.solve((table.T * mass) @ table + ridge, table.T @ (mass * wanted))
         mass = share / np.maximum(np.abs(table @ weights - wanted), 0.1)
-    return dict(zip([*features, "constant"], weights.round(3), strict=True))
+    return dict(zip(features, weights.round(3), strict=True))
 
 
 def mean_error(buildings, mapped, share):

@@ -1,9 +1,9 @@
 """A building's height from its shape, its neighbours and the room before it.
 
-It is a linear model of the height's logarithm, which tools/training/fit_heights.py fits to mapped
-heights by least absolute deviations. Few towns have those, so it has few weights, and every feature
-is bounded. Heights are needed before there are streets, so the widest gap beside a building stands
-for its street.
+It is a rule of thumb times a correction. The correction's logarithm is linear in some features, and
+tools/training/fit_heights.py fits it to mapped heights. Few towns have those, so it has few weights,
+and every feature is bounded. Heights are needed before there are streets, so the widest gap beside
+a building stands for its street.
 """
 
 import tomllib
@@ -24,9 +24,12 @@ SECTORS = 6
 WIDEST_GAP = 50.0
 COVERAGE = (0.24, 0.45)
 """The built share of the ground in the densest suburb of houses, and in a town centre."""
-_HOUSE_BY_COVER, _HOUSE_BY_AREA = ((0.12, 0.26), (0.6, 0)), ((250, 500), (1, 0))
-"""How far a building counts as a house without the tag: it does if it is small and among gardens."""
-_KIND_GROUPS = {
+_USUAL_HEIGHTS = (6.0, 16.5)
+"""Metres to the top of an ordinary building in those two places."""
+_ORDINARY_AREA = 150.0
+_GARDEN_BY_COVER, _GARDEN_BY_AREA = ((0.12, 0.24), (1, 0)), ((300, 600), (1, 0))
+"""No district with heights has houses in deep gardens, so for those the correction fades out."""
+KIND_GROUPS = {
     "house": ("house", "detached", "semidetached_house", "bungalow", "farm", "terrace"),
     "flats": ("apartments", "office", "hotel", "dormitory", "hospital"),
     "hall": ("industrial", "warehouse", "hangar", "supermarket", "manufacture", "retail"),
@@ -35,15 +38,21 @@ _KIND_GROUPS = {
 
 @cache
 def height_weights() -> Mapping[str, float]:
-    """The `constant` and each feature's weight."""
+    """Each feature's weight."""
     return dict(tomllib.loads(HEIGHT_WEIGHTS_FILE.read_text(encoding="utf-8"))["weights"])
 
 
-def modelled_heights(features: Mapping[str, Floats]) -> Floats:
+def usual_heights(urban: Floats, areas: Floats) -> Floats:
+    """The rule of thumb, in metres: taller towards a town's centre, and the larger the footprint."""
+    growth = np.clip(areas / _ORDINARY_AREA, 0.2, 4) ** 0.14
+    return np.asarray(np.interp(urban, (0, 1), _USUAL_HEIGHTS) * growth)
+
+
+def modelled_heights(features: Mapping[str, Floats], areas: Floats) -> Floats:
     """Metres to the top of each building."""
     weights = height_weights()
-    logarithms = weights["constant"] + sum(weights[name] * features[name] for name in features)
-    return denoised(np.exp(logarithms))
+    logarithms = sum(weights[name] * features[name] for name in features)
+    return denoised(usual_heights(features["urban"], areas) * np.exp(logarithms))
 
 
 def box_centres(outlines: Geometries) -> Floats:
@@ -66,26 +75,23 @@ def height_features(outlines: Geometries, kinds: list[str], rows: Ints) -> dict[
     cover = np.quantile(coverage[near], 0.75, axis=1)
 
     area, perimeter = areas[rows], np.maximum(shapely.length(outlines[rows]), 4.0)
-    size, sizes = np.log(area), np.log(areas[near])
+    sizes = np.log(areas[near])
     usual = (sizes * np.sqrt(areas[near])).sum(axis=1) / np.sqrt(areas[near]).sum(axis=1)
-    gaps = _gaps(centres, areas, rows, near)
+    gaps, urban = _gaps(centres, areas, rows, near), np.interp(cover, COVERAGE, (0, 1))
     own_kinds = np.array([kinds[row] for row in rows], str)
     features = {
-        "urban": np.interp(cover, COVERAGE, (0, 1)),
-        "cover": cover.clip(0, 0.7),
-        "small": size.clip(np.log(15), np.log(100)),
-        "middling": size.clip(np.log(100), np.log(500)),
-        "large": size.clip(np.log(500), np.log(5000)),
+        "small": np.log(area / 100).clip(-2, 0),
+        "large": np.log(area / 300).clip(0, 3),
         "intricacy": np.log(perimeter**2 / area / 16).clip(0, 1),
-        "neighbours_size": usual.clip(np.log(60), np.log(600)),
-        "mixed_sizes": sizes.std(axis=1).clip(0, 1.5),
+        "neighbours_size": (usual - np.log(200)).clip(-1, 1),
         "attached": (gaps < 2).mean(axis=1),
-        "street": np.log(gaps.max(axis=1) + 5),
+        "street": np.log((gaps.max(axis=1) + 5) / 30),
+        "constant": np.ones(len(rows)),
     }
-    features |= {name: np.isin(own_kinds, its) * 1.0 for name, its in _KIND_GROUPS.items()}
-    in_garden = np.interp(cover, *_HOUSE_BY_COVER) * np.interp(area, *_HOUSE_BY_AREA)
-    features["house"] = np.maximum(features["house"], in_garden * (1 - features["flats"]))
-    return features
+    features |= {name: np.isin(own_kinds, its) * 1.0 for name, its in KIND_GROUPS.items()}
+    in_garden = np.interp(cover, *_GARDEN_BY_COVER) * np.interp(area, *_GARDEN_BY_AREA)
+    known = 1 - in_garden * (1 - features["flats"])
+    return {name: known * its for name, its in features.items()} | {"urban": urban}
 
 
 def _coverage(distances: Floats, areas: Floats) -> Floats:

@@ -1,6 +1,6 @@
 """Likely heights for buildings that have none, from their kind, size and neighbours.
 
-A fitted model suggests a height. That is corrected by how far it errs on the known heights nearby,
+A fitted model suggests a height. That is drawn towards the known heights nearby,
 rounded to storeys, and held within what is usual for the `building` tag.
 """
 
@@ -38,6 +38,8 @@ _SHED_AREA = (40.0, 14.0)
 _NEIGHBOURS = 12
 _ROOF_HEIGHTS = (1.5, 3.0)
 """Metres above the top storey, in those two places."""
+_LOWEST_HEIGHTS = (3.0, 12.6)
+"""Of a house in those two places: a town centre has three storeys and a roof."""
 _TRUST_DISTANCE = 120.0
 """Metres at which a neighbour's known height counts for a third of one next door."""
 _GUESS_WEIGHT = 0.15
@@ -67,7 +69,7 @@ def with_likely_heights(buildings: Footprints, random: np.random.Generator) -> F
     # Luck goes by a building's own area, so that cropping or reordering the file changes nothing.
     luck = random.uniform(-1, 1, (2, 251))[:, np.round(area).astype(np.int64) % 251]
     limits = np.array([_STOREYS_BY_KIND.get(kind, (1, 99)) for kind in kinds])[missing]
-    storeys = np.clip(np.round(storeys + luck[0] * (0.3 + 0.6 * urban)), *limits.T)
+    storeys = np.clip(np.round(storeys + luck[0] * (0.3 + 0.4 * urban)), *limits.T)
     is_nave = np.array([kind in _NAVES for kind in kinds])[missing]
     guessed = np.where(is_nave, np.interp(area, *_NAVE_HEIGHTS), storeys * STOREY_HEIGHT + roofs)
     guessed += 0.5 * luck[1]
@@ -87,7 +89,8 @@ def _corrected_heights(
 ) -> tuple[Floats, Floats]:
     """For the wanted buildings: metres to the top, and 0 among gardens to 1 in a town centre.
 
-    The model's errors on known neighbours are averaged, those of like size counting most.
+    The model is drawn to the known neighbours, those of like size counting most. Neighbours are more
+    alike than it expects, so only half of the difference that it sees between them is kept.
     """
     near, distances = np.empty((wanted.sum(), 0), np.int64), np.empty((wanted.sum(), 0))
     if known.any():
@@ -96,8 +99,10 @@ def _corrected_heights(
         near = np.flatnonzero(known)[near]
     rows = np.flatnonzero(wanted | mask_of(near, len(areas)))
     features, modelled = height_features(buildings.outlines, kinds, rows), np.ones(len(areas))
-    modelled[rows] = modelled_heights(features)
+    lowest = np.interp(features["urban"], (0, 1), _LOWEST_HEIGHTS)
+    modelled[rows] = np.maximum(modelled_heights(features, areas[rows]), lowest)
     weights = np.exp(-distances / _TRUST_DISTANCE - np.log(areas[near] / areas[wanted, None]) ** 2)
-    errors = np.log(np.maximum(buildings.heights[near], STOREY_HEIGHT) / modelled[near])
+    expected = np.sqrt(modelled[near] * modelled[wanted, None])
+    errors = np.log(np.maximum(buildings.heights[near], STOREY_HEIGHT) / expected)
     correction = (weights * errors).sum(axis=1) / (weights.sum(axis=1) + _GUESS_WEIGHT)
     return modelled[wanted] * np.exp(correction), features["urban"][wanted[rows]]
