@@ -3,7 +3,8 @@
     python tools/score_streets.py DISTRICT... [--set KEY=VALUE]...
 
 Both networks are cut into stations about 2 m apart, and a station is matched if the other network
-has one within 10 m: the buffer method. docs/streets.md defines the scores, and docs/districts.md
+has one within 10 m: the buffer method. APLS compares the lengths of routes, so that a network in
+fragments scores badly. docs/streets.md defines the scores, and docs/districts.md
 says what a district's folder holds.
 """
 
@@ -18,6 +19,7 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
+from scipy.sparse import coo_array, csgraph
 from scipy.spatial import KDTree
 from scipy.stats import rankdata
 
@@ -32,6 +34,10 @@ MAIN = ["trunk", "primary", "secondary", "tertiary"]
 MINOR = ["residential", "unclassified", "living_street", "pedestrian"]
 NEUTRAL = ["service", "motorway"]
 """To find one of these is neither right nor wrong."""
+ROUTE_ENDS = 200
+"""Stations between all pairs of which routes are compared."""
+SNAP = 20.0
+"""Metres within which the other network must pass a route's end."""
 CLASSES = ["lane", "street", "avenue", "boulevard", "motorway"]
 
 
@@ -59,7 +65,8 @@ class District:
             if "LineString" in way["geometry"]["type"]
             and way["properties"].get("tunnel") in (None, "no")
         ]
-        points, way = self.stations(self.in_metres(_shapes(ways)))
+        lines = self.in_metres(_shapes(ways))
+        points, way = self.stations(lines)
         tags = [str(each["properties"].get("highway")).removesuffix("_link") for each in ways]
         kinds = np.array(tags, str)[way]
         is_street = np.isin(kinds, MAIN + MINOR)
@@ -69,6 +76,7 @@ class District:
             )
         self.real, self.is_main = points[is_street], np.isin(kinds[is_street], MAIN)
         self.neutral = points[np.isin(kinds, NEUTRAL)]
+        self.roads = lines[np.isin(tags, MAIN + MINOR + NEUTRAL)]
 
     def in_metres(self, shapes):
         """From degrees, by the equirectangular projection."""
@@ -97,6 +105,44 @@ class District:
         precision, recall = right.sum() / (right | wrong).sum(), found.mean()
         auc = area_under_curve(classes[line[nearest[found]]], self.is_main[found])
         return Scores(precision, recall, 2 / (1 / precision + 1 / recall), auc)
+
+    def apls(self, lines):
+        """Average path length similarity (Van Etten and others, 2018), both ways, as a harmonic mean."""
+        real, inferred = Routes(self.roads), Routes(lines)
+        found, true = (
+            real.likeness(inferred, self.real),
+            inferred.likeness(real, self.stations(lines)[0]),
+        )
+        return 2 * found * true / max(found + true, 1e-9)
+
+
+class Routes:
+    """Lines as a graph of their points. They meet where they share one."""
+
+    def __init__(self, lines):
+        dense = shapely.segmentize(shapely.get_parts(lines), 2 * SPACING)
+        points, line = shapely.get_coordinates(dense, return_index=True)
+        points, node = np.unique(points.round(2), axis=0, return_inverse=True)
+        steps = np.column_stack([node.ravel()[:-1], node.ravel()[1:]])[line[:-1] == line[1:]]
+        first, second = np.unique(np.sort(steps), axis=0).T.astype(np.int32)
+        lengths = np.hypot(*(points[first] - points[second]).T)
+        self.graph = coo_array((lengths, (first, second)), shape=(len(points),) * 2).tocsr()
+        self.index = KDTree(points)
+
+    def between(self, ends):
+        """The metres between each two points, infinite if there is no way or no street near one."""
+        gaps, node = self.index.query(ends)
+        metres = csgraph.dijkstra(self.graph, directed=False, indices=node)[:, node]
+        return np.where(np.maximum.outer(gaps, gaps) <= SNAP, metres, np.inf)
+
+    def likeness(self, other, stations):
+        """1 less the mean relative error, at most 1, of the other's routes between some stations."""
+        ends = np.random.default_rng(0).permutation(stations)[:ROUTE_ENDS]
+        ours, theirs = self.between(ends), other.between(ends)
+        exists = np.isfinite(ours) & (ours > 0)
+        if not exists.any():
+            return 0.0
+        return 1 - np.minimum(np.abs(theirs[exists] / ours[exists] - 1), 1).mean()
 
 
 def area_under_curve(values, is_positive):
@@ -139,7 +185,8 @@ def score_inference(folder, settings):
             if each["properties"].get("kind") == "street" and each["properties"]["class"] in CLASSES
         ]
     classes = np.array([CLASSES.index(each["properties"]["class"]) for each in streets])
-    return district.score(district.in_metres(_shapes(streets)), classes)
+    lines = district.in_metres(_shapes(streets))
+    return *district.score(lines, classes), district.apls(lines) if len(lines) else 0.0
 
 
 def print_row(name, values):
@@ -154,7 +201,7 @@ def main():
     parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE")
     arguments = parser.parse_args()
     settings = dict(change.partition("=")[::2] for change in arguments.set)
-    print("| district | precision | recall | F1 | AUC |\n|---|---|---|---|---|")
+    print("| district | precision | recall | F1 | AUC | APLS |\n|---|---|---|---|---|---|")
     rows = []
     for folder in arguments.districts:
         try:
