@@ -24,7 +24,10 @@ from citywright.core.geometry.shapes import bounds_of, segments_of, walls_of
 
 RANKS = {
     **dict.fromkeys(("residential", "unclassified", "living_street", "pedestrian"), 1),
-    **{"tertiary": 2, "secondary": 3, "primary": 3, "trunk": 3},
+    "tertiary": 2,
+    "secondary": 3,
+    "primary": 3,
+    "trunk": 3,
 }
 NEUTRAL = ("service", "motorway")
 CROP = 128

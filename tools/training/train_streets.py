@@ -1,6 +1,6 @@
-"""Train the network that says where streets run, and store its weights as whole numbers.
+"""Train the network that says where streets run. store_streets.py then stores it for the product.
 
-    python tools/training/train_streets.py DATA SCRATCH [--minutes 48] [--write]
+    python tools/training/train_streets.py DATA SCRATCH [--minutes 48] [--resume SHARE]
 
 It needs PyTorch, which nothing else does. DATA holds `training/` and `districts/`. The schedule
 follows the clock, so a run ends on time, and two runs give slightly different weights.
@@ -93,7 +93,7 @@ def losses(network, batch):
     return torch.cat([(errors[:, :2] * weight).mean((0, 2, 3)), on_street.mean((0, 2, 3))])
 
 
-def batches(data, part, scratch, degraded):
+def batches(data, part, scratch, degraded, seed=0):
     """Endless batches. A town with many windows counts for more, but not in proportion."""
     folders, rasters = places(data, part), []
     for folder in folders:
@@ -103,7 +103,7 @@ def batches(data, part, scratch, degraded):
     windows = Counter(map(town_of, folders))
     shares = np.array([len(each["centres"]) for each in rasters]) ** 0.6
     shares /= np.array([windows[town_of(folder)] for folder in folders]) ** 0.3
-    random = np.random.default_rng(0)
+    random = np.random.default_rng(seed)
     while True:
         chosen = random.choice(len(rasters), BATCH, p=shares / shares.sum())
         crops = [random_crop(rasters[place], random, degraded) for place in chosen]
@@ -111,7 +111,7 @@ def batches(data, part, scratch, degraded):
         yield maps.permute(0, 3, 1, 2).bfloat16() / UNIT, targets
 
 
-def train(network, training, validation, minutes, checkpoint):
+def train(network, training, validation, minutes, checkpoint, begun):
     """Muon for the kernels and AdamW for the rest, at a rate that falls to nothing."""
     kernels = [layer.weight for layer in network.layers.values()]
     rest = [each for each in network.parameters() if each.ndim != 2]
@@ -120,9 +120,9 @@ def train(network, training, validation, minutes, checkpoint):
         torch.optim.AdamW(rest, RATE, weight_decay=0, fused=True),
     ]
     importance = torch.tensor([2.0, 1.0, 0.5, 0.2, 0.25])
-    start, reports, recent = time.monotonic(), 0, []
+    start, reports, recent = time.monotonic(), int(begun * 12), []
     for step, batch in enumerate(training, 1):
-        done = min((time.monotonic() - start) / 60 / minutes, 1)
+        done = min(begun + (1 - begun) * (time.monotonic() - start) / 60 / minutes, 1)
         network.train(done < SETTLING)
         parts = losses(network, batch)
         (parts @ importance).backward()
@@ -149,16 +149,28 @@ def main():
     parser.add_argument("data", type=Path)
     parser.add_argument("scratch", type=Path, help="a folder for rasters and the checkpoint")
     parser.add_argument("--minutes", type=float, default=48)
+    parser.add_argument(
+        "--resume",
+        type=float,
+        default=0,
+        metavar="SHARE",
+        help="go on from the checkpoint, with this share of the schedule done",
+    )
     arguments = parser.parse_args()
+    checkpoint, begun = arguments.scratch / "streets.pt", arguments.resume
     arguments.scratch.mkdir(exist_ok=True)
     torch.set_num_threads(1)
     torch.manual_seed(0)
     network = TorchUNet().to(memory_format=torch.channels_last)
+    if begun:
+        network.load_state_dict(torch.load(checkpoint))
     unseen = batches(arguments.data, "validation", arguments.scratch, degraded=0)
     validation = [next(unseen) for _ in range(20)]
-    training = batches(arguments.data, "training", arguments.scratch, degraded=0.25)
+    training = batches(
+        arguments.data, "training", arguments.scratch, degraded=0.25, seed=int(100 * begun)
+    )
     next(training)
-    train(network, training, validation, arguments.minutes, arguments.scratch / "streets.pt")
+    train(network, training, validation, arguments.minutes, checkpoint, begun)
 
 
 if __name__ == "__main__":

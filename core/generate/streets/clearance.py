@@ -10,7 +10,7 @@ from scipy.spatial import KDTree
 
 from ...geometry.arrays import Floats, Geometries, Ints, in_batches
 from ...geometry.graph import StreetGraph
-from .sparse_map import SparseMap
+from .sparse_map import MapWindow, SparseMap
 
 FARTHEST = 60.0
 """Metres past which clearance is not told apart."""
@@ -25,9 +25,9 @@ class ClearanceMap(SparseMap):
     def __init__(self, outlines: Geometries, cell: float, reach: float) -> None:
         super().__init__(outlines, cell, reach, np.array(255, np.uint8))
 
-    def store(self, owned: Ints, metres: Floats) -> None:
-        """Keep the clearance of a window, given without its overlap."""
-        self.write(owned, np.rint(np.clip(metres, 0, FARTHEST) / _STEP).astype(np.uint8))
+    def store(self, window: MapWindow, metres: Floats) -> None:
+        """Keep the clearance of a window."""
+        self.write(window, np.rint(np.clip(metres, 0, FARTHEST) / _STEP).astype(np.uint8))
 
     def at(self, points: Floats) -> Floats:
         """The clearance at points (..., 2), to about half a cell."""

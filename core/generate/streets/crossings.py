@@ -17,6 +17,7 @@ from ...geometry.arrays import (
     cross,
     in_batches,
     mask_of,
+    pair_keys,
     unit,
 )
 from ...geometry.graph import UNPAIRED, StreetGraph
@@ -47,13 +48,25 @@ WORST_BEND = np.radians(30)
 
 
 def find_crossings(
-    streets: StreetGraph, clearance: ClearanceMap, buildings: shapely.STRtree, water: Geometries
+    streets: StreetGraph,
+    clearance: ClearanceMap,
+    buildings: shapely.STRtree,
+    water: Geometries,
+    spacing: float = 0.0,
 ) -> StreetGraph:
-    """Every clear link between neighbouring nodes across open ground. Those over water are bridges."""
-    pairs = _neighbours(streets.nodes)
-    tips = streets.nodes[pairs]
+    """Every clear link between neighbouring nodes across open ground. Those over water are bridges.
+
+    With a spacing, each piece of the network offers only its clearest node in each such square.
+    """
     pieces = np.zeros(len(streets.nodes), np.int64)
     pieces[streets.ends] = streets.components()[:, None]
+    offered = np.arange(len(pieces))
+    if spacing:
+        square = np.unique(np.floor(streets.nodes / spacing) @ (1, 1j), return_inverse=True)[1]
+        keys = pair_keys(pieces, square, len(square))
+        offered = np.sort(best_of_groups(keys, clearance.at(streets.nodes)))
+    pairs = offered[_neighbours(streets.nodes[offered])]
+    tips = streets.nodes[pairs]
     middles, ends = clearance.at(tips.mean(axis=1)), clearance.at(tips).max(axis=1)
     apart = (pieces[pairs[:, 0]] != pieces[pairs[:, 1]]) & (middles > LINK_MARGIN)
     wet = in_batches(lambda some: _are_wet(some, water), tips)

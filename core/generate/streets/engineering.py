@@ -1,13 +1,12 @@
 """From the chosen edges to a planar network of engineered lines."""
 
-import numpy as np
 import shapely
 
 from ...geometry.arrays import Geometries
 from ...geometry.graph import StreetGraph
 from .clearance import ClearanceMap
 from .pruning import crosses, largest_piece, merge_junctions, without_stubs, without_tiny_loops
-from .straighten import straighten
+from .straighten import Straightening, straighten
 
 SHORTEST_STREET = 25.0
 """Metres under which a dead end is a stub."""
@@ -18,13 +17,13 @@ def engineered(
     clearance: ClearanceMap,
     buildings: shapely.STRtree,
     barriers: Geometries,
-    most_leeway: float = np.inf,
+    how: Straightening,
 ) -> StreetGraph:
     """The chosen edges straightened, with clean junctions. What crosses a barrier is at level 1."""
     streets = _cleaned(streets, clearance, buildings)
     if not len(streets):
         return streets
-    streets = _cleaned(straighten(streets, clearance, buildings, most_leeway), clearance, buildings)
+    streets = _cleaned(straighten(streets, clearance, buildings, how), clearance, buildings)
     streets = largest_piece(streets.take(~crosses(streets.lines, buildings)))
     return clearance.measure(
         streets.with_columns(levels=crosses(streets.lines, shapely.STRtree(barriers)))

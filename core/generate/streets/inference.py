@@ -22,6 +22,7 @@ from .pruning import segmented
 from .ranking import classes_by_share, rank_streets, with_classes
 from .selection import choose_streets
 from .skeleton import Skeleton
+from .straighten import Straightening
 from .transects import Transects, sample_transects
 
 LEAST_CHANCES = ((0.0, 0.5, 1.0), (0.9, 0.42, 0.04))
@@ -69,7 +70,7 @@ def lay_network(
     doors = find_doors(transects.outlines, transects.skeleton)
     chosen = choose_streets(streets, chances, least, doors)
     progress("Straightening the streets", 0.0)
-    return engineered(streets.take(chosen), clearance, buildings, barriers)
+    return engineered(streets.take(chosen), clearance, buildings, barriers, Straightening())
 
 
 def ranked_with_features(

@@ -18,7 +18,7 @@ from ...geometry.graph import StreetGraph
 from ...geometry.raster import Grid, Raster, covered_cells
 from ...geometry.shapes import BoxIndex, bounds_of, centres_of
 from ...progress import Progress
-from .clearance import ClearanceMap, stations, with_clearance
+from .clearance import FARTHEST, ClearanceMap, stations, with_clearance
 from .sparse_map import TILE
 from .thinning import distance_map, thin
 from .tracing import trace
@@ -87,13 +87,15 @@ def trace_ground(
     clearance, cover = ClearanceMap(outlines, cell, reach), built_cover(outlines)
     # An even overlap keeps the thinning's fields in step from one window to the next.
     overlap = 2 * int(reach / cell) + SETTLING_CELLS
-    windows = clearance.windows(WINDOW_TILES, overlap)
+    town_box = Grid.covering(bounds_of(outlines, max(FARTHEST, 1.5 * reach)), 2 * cell).bounds
+    windows = clearance.windows(WINDOW_TILES, overlap, town_box)
     index, barrier_index = BoxIndex(outlines), BoxIndex(barriers)
     hull = None
     if options.outskirts == "open":
         hull = objects([shapely.convex_hull(shapely.geometrycollections(outlines))])
     found = []
-    for number, (grid, owned) in enumerate(windows):
+    for number, window in enumerate(windows):
+        grid = window.grid
         progress("Tracing the open ground", number / len(windows))
         to_walls = distance_map(~draw(index.near(grid.bounds), grid)) * cell
         barred = draw(barrier_index.near(grid.bounds), grid)
@@ -106,9 +108,9 @@ def trace_ground(
             country = ~draw(shapely.buffer(hull, np.mean(SETBACK_BY_COVER[1]), quad_segs=16), grid)
         setbacks = np.float32(options.setback) or _setbacks(cover, grid)
         lines = lines_in(GroundWindow(grid, to_walls, to_obstacles, setbacks, town, country))
-        inner = np.s_[overlap:-overlap, overlap:-overlap]
-        clearance.store(owned, to_obstacles[inner] - cell / 2)
-        found.append((np.argwhere(lines[inner]) + owned.min(axis=0) * TILE).astype(np.int32))
+        clearance.store(window, to_obstacles - cell / 2)
+        cells = np.argwhere(lines) + window.corner
+        found.append(cells[window.owns(cells)].astype(np.int32))
     cells, edge = trace(np.concatenate(found))
     if not len(cells):
         return Skeleton(StreetGraph(), clearance, cover)

@@ -4,6 +4,7 @@ It is filled window by window. A window is a block of tiles with an overlap, wid
 worked out on its own tiles owes nothing to its frame.
 """
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -11,13 +12,30 @@ import shapely
 from numpy.typing import NDArray
 
 from ...errors import CitywrightError
-from ...geometry.arrays import Floats, Geometries, Ints, ragged
+from ...geometry.arrays import Bools, Floats, Geometries, Ints, groups_of, pair_keys, ragged
 from ...geometry.raster import Grid
-from ...geometry.shapes import bounds_of
+from ...geometry.shapes import Bounds, bounds_of, overlap_of, widened
 from ...io.limits import MOST_STREET_CELLS
 
 TILE = 128
 """Cells along a tile's side."""
+
+
+@dataclass(frozen=True, eq=False)
+class MapWindow:
+    """A grid to work on, and the tiles (T, 2) whose values are taken from it."""
+
+    grid: Grid
+    owned: Ints
+    corner: Ints
+    """The row and column of its first cell in the whole map."""
+
+    def owns(self, cells: Ints) -> Bools:
+        """Which cells (C, 2) of the whole map lie in the box of its own tiles."""
+        tiles = cells // TILE
+        return np.asarray(
+            ((tiles >= self.owned.min(axis=0)) & (tiles <= self.owned.max(axis=0))).all(axis=1)
+        )
 
 
 class SparseMap:
@@ -46,23 +64,29 @@ class SparseMap:
         self._slots[tuple(self.held.T)] = 1 + np.arange(len(held))
         self._values = np.full((len(held) + 1, TILE, TILE, *elsewhere.shape), elsewhere)
 
-    def windows(self, side: int, overlap: int) -> list[tuple[Grid, Ints]]:
-        """Grids of at most `side` tiles with so many cells to spare, each with the tiles that it owns."""
+    def windows(self, side: int, overlap: int, within: Bounds) -> list[MapWindow]:
+        """Blocks of at most `side` tiles, with so many cells to spare, cut to a box of whole cells."""
         blocks = (self.held - self.held.min(axis=0)) // side
-        block = np.unique(blocks, axis=0, return_inverse=True)[1].ravel()
         windows = []
-        for number in range(block.max() + 1):
-            owned = self.held[block == number]
-            west, north = self.tiles.to_metres(owned.min(axis=0) - 0.5 - overlap / TILE)
-            rows, columns = (np.ptp(owned, axis=0) + 1) * TILE + 2 * overlap
-            windows.append((Grid(west, north, self.cell, int(rows), int(columns)), owned))
+        for rows in groups_of(pair_keys(blocks[:, 0], blocks[:, 1], self.tiles.columns)):
+            owned = self.held[rows]
+            west, north = self.tiles.to_metres(owned.min(axis=0) - 0.5)
+            east, south = self.tiles.to_metres(owned.max(axis=0) + 0.5)
+            box = widened((west, south, east, north), overlap * self.cell)
+            west, south, east, north = overlap_of(box, within)
+            tips = np.rint(self.cells_of(np.array([(west, north), (east, south)]))).astype(np.int64)
+            grid = Grid(west, north, self.cell, *map(int, tips[:, 1] - tips[:, 0]))
+            windows.append(MapWindow(grid, owned, tips[:, 0]))
         return windows
 
-    def write(self, owned: Ints, values: NDArray[Any]) -> None:
-        """Keep the values of a window, given without its overlap."""
-        rows, columns = (owned - owned.min(axis=0)).T
-        tiled = values.reshape(len(values) // TILE, TILE, -1, TILE, *values.shape[2:])
-        self._values[self._slots[tuple(owned.T)]] = tiled[rows, :, columns]
+    def write(self, window: MapWindow, values: NDArray[Any]) -> None:
+        """Keep the values of a window's own tiles."""
+        for tile in window.owned:
+            first = tile * TILE - window.corner
+            part = values[tuple(slice(max(at, 0), max(at + TILE, 0)) for at in first)]
+            top, left = np.maximum(-first, 0)
+            slot = self._slots[tuple(tile)]
+            self._values[slot, top : top + part.shape[0], left : left + part.shape[1]] = part
 
     def cells_of(self, points: Floats) -> tuple[Floats, Floats]:
         """Rows and columns of points (..., 2), counted from the edges of the first cell."""

@@ -5,6 +5,8 @@ most vanish. The lines are then simplified and their corners rounded, wherever t
 of the walls.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 import shapely
 from scipy.sparse import csc_array, diags_array
@@ -18,8 +20,6 @@ from ...geometry.strokes import bends, pair_arms
 from .clearance import ClearanceMap
 from .pruning import crosses, segmented
 
-SPACING = 7.0
-"""Metres between the points that are moved."""
 THROUGH_BEND = np.radians(50)
 """Arms that meet at less than this are made to run straight through their junction."""
 STIFFNESS = 120.0
@@ -33,7 +33,6 @@ OPEN_SIDE = 2.5
 KEPT_ROOM = 0.72
 """The share of its clearance that a point must keep, up to `AMPLE_ROOM` metres."""
 AMPLE_ROOM = 7.0
-ROUNDS = 16
 TOLERANCES = (1.2, 0.4)
 """Metres by which a finished line may be simplified; the smaller serves where walls are close."""
 ARC_STEP = np.radians(12)
@@ -49,12 +48,23 @@ _POSITIVE_DEFINITE = {
 """SuperLU's settings for a symmetric and very sparse system that needs no pivoting."""
 
 
+@dataclass(frozen=True)
+class Straightening:
+    """How hard to work. The defaults suit the skeleton, which swerves at every gap in the walls."""
+
+    spacing: float = 7.0
+    """Metres between the points that are moved."""
+    rounds: int = 16
+    most_leeway: float = np.inf
+    """Metres by which a point may stray, however much room it has."""
+
+
 def straighten(
-    streets: StreetGraph, clearance: ClearanceMap, buildings: shapely.STRtree, most_leeway: float
+    streets: StreetGraph, clearance: ClearanceMap, buildings: shapely.STRtree, how: Straightening
 ) -> StreetGraph:
     """Move the lines, junctions and all, to bend as seldom as the walls allow."""
-    pieces, edge = segmented(streets, SPACING)
-    places = _relax(pieces, _throughs(streets, pieces, edge), clearance, most_leeway)
+    pieces, edge = segmented(streets, how.spacing)
+    places = _relax(pieces, _throughs(streets, pieces, edge), clearance, how)
     while True:
         lines = shapely.linestrings(places[pieces.ends])
         stuck = pieces.ends[crosses(lines, buildings, 0.3)]
@@ -79,13 +89,13 @@ def _throughs(streets: StreetGraph, pieces: StreetGraph, edge: Ints) -> Ints:
 
 
 def _relax(
-    pieces: StreetGraph, throughs: Ints, clearance: ClearanceMap, most_leeway: float
+    pieces: StreetGraph, throughs: Ints, clearance: ClearanceMap, how: Straightening
 ) -> Floats:
     """Trend filtering by reweighted least squares: bends cost by their size, so most vanish."""
     start = pieces.nodes
     room = clearance.at(start)
     spans = np.bincount(pieces.ends.ravel(), pieces.lengths.repeat(2) / 2)
-    leeway = np.minimum(LEEWAY * room * _freedom(start, room, clearance), most_leeway)
+    leeway = np.minimum(LEEWAY * room * _freedom(start, room, clearance), how.most_leeway)
     holds = spans / (leeway + 0.3) ** 2
     # The skeleton swerves towards each side street, so near a junction it is a poor guide.
     junctions = np.flatnonzero(pieces.degrees > 2)
@@ -94,19 +104,19 @@ def _relax(
         holds *= np.clip(gaps / (1.3 * room[junctions[nearest]] + 2), 0.3, 1) ** 2
     holds[np.setdiff1d(pieces.ends, pieces.ends[pieces.levels == 0])] = 1e-3  # Bridges go straight.
     needed = np.minimum(KEPT_ROOM * _room_along(pieces, start, clearance), AMPLE_ROOM)
-    places = start
+    places, pace = start, Straightening.rounds / how.rounds
     rows = np.arange(len(throughs)).repeat(3)
-    for number in range(ROUNDS):
+    for number in range(how.rounds):
         legs = np.linalg.norm(np.diff(places[throughs], axis=1), axis=-1)
         back, on = 1 / np.maximum(legs, 0.5).T
         entries = np.column_stack([back, -back - on, on]).ravel()
         turning = csc_array((entries, (rows, throughs.ravel())), shape=(len(throughs), len(start)))
         turns = np.hypot(*(turning @ places).T) if number else np.full(len(throughs), 0.1)
-        springs = STIFFNESS / (turns + 0.05 * 0.7**number) / (1 + turns / CORNER) / 2
+        springs = STIFFNESS / (turns + 0.05 * 0.7 ** (number * pace)) / (1 + turns / CORNER) / 2
         system = diags_array(holds) + turning.T @ diags_array(springs) @ turning
         places = splu(csc_array(system), **_POSITIVE_DEFINITE).solve(holds[:, None] * start)
         cramped = _room_along(pieces, places, clearance) < needed
-        holds[pieces.ends[cramped]] *= 3
+        holds[pieces.ends[cramped]] *= 3**pace
     return np.asarray(places)
 
 

@@ -9,6 +9,7 @@ import shapely
 from scipy.special import expit
 
 from ....city.settings import Settings
+from ....city.settings.streets import StreetSettings
 from ....geometry.arrays import Floats, Geometries, as_complex, denoised, mean_by
 from ....geometry.graph import StreetGraph
 from ....geometry.raster import Raster
@@ -22,6 +23,7 @@ from ..pruning import segmented
 from ..ranking import rank_streets
 from ..selection import choose_streets
 from ..skeleton import Skeleton
+from ..straighten import Straightening
 from .classes import classed_by_evidence
 from .forecast import Output, StreetForecast
 
@@ -34,8 +36,12 @@ CROSSWISE = 0.8
 """The share of its chance that a piece loses by lying square across the forecast street."""
 GRADES = ((0.12, 0.3), (1.0, 0.1))
 """Grades, and what is left of a piece's chance: few streets climb more than one in eight."""
-LEEWAY = 2.0
-"""Metres by which straightening may move a line, about the forecast's own error."""
+LINK_SPACING = 36.0
+"""Metres between the places where a link over open ground may start."""
+OPEN_END, LONGEST_IDLE_END = 1.6, 70.0
+"""A dead end goes if it stops so many setbacks from any building, and is under so many metres."""
+STRAIGHTENING = Straightening(spacing=12.0, rounds=7, most_leeway=2.0)
+"""The ridges are smooth already, and about 2 m from where they should be."""
 LINKS = True
 
 
@@ -49,8 +55,8 @@ def learned_streets(
     progress: Progress,
 ) -> StreetGraph:
     """The classed network that is chosen from the possible ways."""
-    amount = settings.streets.amount
-    streets = lay_learned_network(ways, forecast, outlines, barriers, terrain, amount, progress)
+    options = settings.streets
+    streets = lay_learned_network(ways, forecast, outlines, barriers, terrain, options, progress)
     if not len(streets):
         return streets
     progress("Ranking the streets", 0.0)
@@ -65,12 +71,12 @@ def lay_learned_network(
     outlines: Geometries,
     barriers: Geometries,
     terrain: Raster | None,
-    amount: float,
+    options: StreetSettings,
     progress: Progress,
 ) -> StreetGraph:
     """One connected, planar network along the likely ones of the possible ways."""
     clearance, buildings = ways.clearance, shapely.STRtree(outlines)
-    least = float(np.interp(amount, *LEAST_CHANCES))
+    least = float(np.interp(options.amount, *LEAST_CHANCES))
     progress("Joining the streets", 0.0)
     pieces, edge = segmented(ways.streets, LONGEST_PIECE)
     pieces = clearance.measure(pieces)
@@ -79,13 +85,24 @@ def lay_learned_network(
     sure = carry_axes_over(pieces, chances > least, clearance, buildings, barriers)
     if not LINKS:
         sure = sure.take(sure.levels > 0)
-    spare = find_crossings(pieces, clearance, buildings, barriers)
+    spare = find_crossings(pieces, clearance, buildings, barriers, LINK_SPACING)
     streets = StreetGraph.concatenate([pieces, sure, spare])
     chances = np.concatenate([chances, np.ones(len(sure)), np.zeros(len(spare))])
     doors = find_doors(outlines, ways)
     chosen = choose_streets(streets, chances, least, doors, 1 / _ease(streets, terrain))
     progress("Straightening the streets", 0.0)
-    return engineered(streets.take(chosen), clearance, buildings, barriers, LEEWAY)
+    streets = streets.take(chosen).dissolved()
+    if options.outskirts == "closed":
+        streets = _without_outward_ends(streets, ways)
+    return engineered(streets, clearance, buildings, barriers, STRAIGHTENING)
+
+
+def _without_outward_ends(streets: StreetGraph, ways: Skeleton) -> StreetGraph:
+    """Less the short ends in open ground. The network learned on cut-out maps, and expects more town."""
+    is_open = ways.clearance.at(streets.nodes) > OPEN_END * ways.usual_setbacks(streets.nodes)
+    idle = ((streets.degrees == 1) & is_open)[streets.ends].any(axis=1)
+    idle &= (streets.lengths < LONGEST_IDLE_END) & (streets.degrees[streets.ends].max(axis=1) > 1)
+    return streets if idle.all() else streets.take(~idle)
 
 
 def _chances(pieces: StreetGraph, forecast: StreetForecast) -> Floats:

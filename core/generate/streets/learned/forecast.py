@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ....geometry.arrays import Complexes, Floats, Geometries, Ints, denoised
 from ....geometry.raster import Grid, covered_cells
-from ....geometry.shapes import Bounds, BoxIndex, bounds_of, overlap_of, walls_of
+from ....geometry.shapes import Bounds, BoxIndex, bounds_of, walls_of
 from ....progress import Progress
 from ..sparse_map import SparseMap
 from .inputs import CELL, FAR, building_traits, input_maps, trait_table
@@ -51,20 +51,13 @@ class StreetForecast(SparseMap):
         super().__init__(outlines, CELL, FAR, _NOTHING)
         town = Grid.covering(bounds_of(outlines, FAR), STRIDE * CELL).bounds
         index = BoxIndex(outlines)
-        windows = self.windows(WINDOW_TILES, OVERLAP)
-        parts = [Grid.covering(overlap_of(grid.bounds, town), CELL) for grid, _ in windows]
-        area = sum(part.rows * part.columns for part in parts) * CELL**2
+        windows = self.windows(WINDOW_TILES, OVERLAP, town)
+        area = sum(window.grid.rows * window.grid.columns for window in windows) * CELL**2
         views = VIEWS[: max(int(VIEWED_AREA / area), 1)]
-        for number, ((grid, owned), part) in enumerate(zip(windows, parts, strict=True)):
+        for number, window in enumerate(windows):
             progress("Looking for streets", number / len(windows))
-            outputs = np.full((*grid.shape, OUTPUTS), _NOTHING)
-            top, left = (
-                round((grid.north - part.north) / CELL),
-                round((part.west - grid.west) / CELL),
-            )
-            found = _forecast(index.near(part.bounds), part.bounds, views)
-            outputs[top : top + part.rows, left : left + part.columns] = found
-            self.write(owned, outputs[OVERLAP:-OVERLAP, OVERLAP:-OVERLAP])
+            bounds = window.grid.bounds
+            self.write(window, _forecast(index.near(bounds), bounds, views))
 
     def at(self, points: Floats) -> Floats:
         """The outputs (P, OUTPUTS) at points, blended between cells."""

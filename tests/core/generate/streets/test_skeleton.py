@@ -21,7 +21,7 @@ def test_windows_leave_no_seams(monkeypatch):
     whole = skeleton_of(outlines).streets
     monkeypatch.setattr(skeleton, "WINDOW_TILES", 2)
     pieced = skeleton_of(outlines)
-    assert len(pieced.clearance.windows(2, 0)) >= 6
+    assert len(pieced.clearance.windows(2, 0, pieced.clearance.tiles.bounds)) >= 6
     assert shapely.union_all(whole.lines).equals(shapely.union_all(pieced.streets.lines))
 
 
@@ -33,7 +33,8 @@ def test_a_town_of_too_many_cells_is_refused_before_any_is_drawn():
 def test_hamlets_far_apart_take_no_more_cells_than_they_need():
     outlines = np.concatenate([gridiron(1, 1), gridiron(1, 1, shift=(40_000, 30_000))])
     found = skeleton_of(outlines)
-    assert sum(grid.rows * grid.columns for grid, _ in found.clearance.windows(2, 0)) < 1e6
+    windows = found.clearance.windows(skeleton.WINDOW_TILES, 0, found.clearance.tiles.bounds)
+    assert sum(np.prod(window.grid.shape) for window in windows) < 1e6
     assert len(np.unique(found.streets.components())) == 2
 
 
