@@ -9,13 +9,14 @@ from ..core.geometry.street_kinds import Control, StreetClass
 from ..jobs.job import Job
 from ..jobs.messages import NEW_PLAN
 from ..scene.sketches import plan_objects, selected_values, set_on_selection, show_plan
+from .fingerprint import no_change_to
 from .inputs import CityOperator
 
 
 class CITYWRIGHT_OT_edit_plan(CityOperator):
     bl_idname = "citywright.edit_plan"
     bl_label = "Edit Plan"
-    bl_description = "Edit this part of the plan as an ordinary mesh. Update applies your edits"
+    bl_description = "Edit this part of the plan as an ordinary mesh"
 
     layer: EnumProperty(
         name="Layer", items=[(name, name.title(), "") for name in (STREETS, FOOTPRINTS)]
@@ -34,7 +35,8 @@ class CITYWRIGHT_OT_edit_plan(CityOperator):
     def conclude(self, context: bpy.types.Context, job: Job) -> str:
         city = self.sent_city()
         if self.layer not in plan_objects(city):  # A redo may have brought it back, with edits.
-            show_plan(city, load_sketches(job.folder / NEW_PLAN))
+            with no_change_to(context.scene, city):
+                show_plan(city, load_sketches(job.folder / NEW_PLAN))
         self._enter(context, city)
         return ""
 

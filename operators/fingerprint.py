@@ -1,6 +1,7 @@
 """A hash of all that a city is made from, to tell whether it shows what the scene now says."""
 
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 
 import bpy
@@ -25,6 +26,15 @@ def fingerprint(scene: bpy.types.Scene, city: bpy.types.Collection) -> str:
     values = [repr(each) for each in _values(own)]
     shapes = [_shape(each) for each in watched_objects(scene, city)]
     return digest([values, own.view.night, city.get(GESTURE), city.get(CHANGES), shapes])
+
+
+@contextmanager
+def no_change_to(scene: bpy.types.Scene, city: bpy.types.Collection) -> Iterator[None]:
+    """Around what alters the fingerprint and not the city, as opening its wires does."""
+    was_shown = SHOWN_INPUTS in city and city[SHOWN_INPUTS] == fingerprint(scene, city)
+    yield
+    if was_shown:
+        city[SHOWN_INPUTS] = fingerprint(scene, city)
 
 
 def watched_objects(scene: bpy.types.Scene, city: bpy.types.Collection) -> list[bpy.types.Object]:

@@ -11,7 +11,7 @@ has it made.
 
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 
@@ -36,6 +36,10 @@ DOWNLOAD_PAUSE_SECONDS = 2.0
 """For a place's radius, each of whose values is a query to a public server."""
 MOST_STEPS_REDONE = 8
 """A bound on the steps, such as selections, that may lie between a gesture and its result."""
+_WAITS = ("WARNING", "Press Update to see your changes")
+_SCRIPT_RUNNERS = ("TEXT_OT_", "CONSOLE_OT_", "SCRIPT_OT_")
+"""These are actions of the artist's, but what they change is a script's doing."""
+_UNKNOWN = (-1, 0)
 
 
 @dataclass
@@ -45,7 +49,7 @@ class _Watch:
     pause: float = PAUSE_SECONDS
     is_touched: bool = False
     """A watched object has changed, by whoever's hand."""
-    last_action: tuple[int, int] = (0, 0)
+    last_action: tuple[int, int] = _UNKNOWN
     shown_before_undo: str | None = None
     has_early_results: bool = False
 
@@ -68,7 +72,7 @@ class CITYWRIGHT_OT_mark_actions(bpy.types.Operator):
 def following_changes() -> Iterator[None]:
     """Have Live at work, if Blender has windows."""
     handlers = bpy.app.handlers
-    hooks = [
+    hooks: list[tuple[list[object], Callable[..., None]]] = [
         (handlers.undo_post, _forget_messages),
         (handlers.redo_post, _forget_messages),
         (handlers.load_post, _forget_messages),
@@ -107,7 +111,7 @@ def _note_setting(scene: bpy.types.Scene, key: str) -> None:
 
 
 def _note_touch(scene: bpy.types.Scene, depsgraph: bpy.types.Depsgraph) -> None:
-    if _watch.is_touched or (city := _live_city(scene)) is None:
+    if _watch.is_touched or (city := current_city(scene)) is None:
         return
     changed = {
         each.id.original
@@ -131,7 +135,7 @@ def _tick() -> float:
 
 def _follow(context: bpy.types.Context) -> None:
     scene, now = context.scene, time.monotonic()
-    city = _live_city(scene)
+    city = current_city(scene)
     if city is None:
         gestures.answered = gestures.count
         _stop_live()
@@ -151,7 +155,11 @@ def _follow(context: bpy.types.Context) -> None:
     if status.stop is not None and inputs == gestures.running_inputs:
         return
     stop_job()
-    if inputs != city.get(SHOWN_INPUTS):
+    if inputs == city.get(SHOWN_INPUTS):
+        status.messages = [each for each in status.messages if each != _WAITS]
+    elif not scene.citywright.live:
+        status.messages = [_WAITS]
+    else:
         gestures.running_inputs, _watch.has_early_results = inputs, True
         bpy.ops.citywright.live_update("INVOKE_DEFAULT", True)
     show_status(context)
@@ -162,10 +170,14 @@ def _notice_moves(context: bpy.types.Context, city: bpy.types.Collection) -> Non
     if _is_transforming():
         return
     actions = context.window_manager.operators
-    if _watch.is_touched and _last_action(actions) != _watch.last_action:
-        gestures.count += 1
+    has_acted = _last_action(actions) != _watch.last_action
+    is_script = bool(actions) and actions[-1].bl_idname.startswith(_SCRIPT_RUNNERS)
+    gestures.count += (
+        _watch.is_touched and has_acted and not is_script and _watch.last_action != _UNKNOWN
+    )
     _watch.is_touched = False
-    if not actions and watched_objects(context.scene, city):
+    may_be_new = has_acted or gestures.count != _watch.count
+    if may_be_new and not actions and watched_objects(context.scene, city):
         bpy.ops.citywright.mark_actions("EXEC_DEFAULT", True)
     _watch.last_action = _last_action(actions)
 
@@ -177,10 +189,6 @@ def _last_action(actions: bpy.types.bpy_prop_collection) -> tuple[int, int]:
 def _is_transforming() -> bool:
     """Whether one of Blender's own tools is in use. An add-on's may only listen, and never end."""
     return any(not hasattr(tool, "modal") for tool in running_tools())
-
-
-def _live_city(scene: bpy.types.Scene) -> bpy.types.Collection | None:
-    return current_city(scene) if scene.citywright.live else None
 
 
 def _stop_live() -> None:
@@ -201,8 +209,8 @@ def _in_window() -> Iterator[None]:
 
 
 def _state() -> tuple[str | None, str] | None:
-    """The fingerprint that the live city was made from, and the one that the scene has now."""
-    if city := _live_city(bpy.context.scene):
+    """The fingerprint that the current city was made from, and the one that the scene has now."""
+    if city := current_city(bpy.context.scene):
         with suppress(CitywrightError):
             return city.get(SHOWN_INPUTS), fingerprint(bpy.context.scene, city)
     return None
@@ -264,6 +272,7 @@ def _before_opening(*_: object) -> None:
     _stop_live()
     gestures.answered = gestures.count
     gestures.answered_states.clear()
+    _watch.last_action = _UNKNOWN
 
 
 def _forget_messages(*_: object) -> None:

@@ -21,7 +21,8 @@ def show_lines(layers: Sequence[tuple[Floats, Colour, float]], placement: Matrix
     from gpu_extras.batch import batch_for_shader
 
     hide_lines()
-    placement, batches, scene_id = placement.copy(), [], bpy.context.scene.session_uid
+    placement, scene_id = placement.copy(), bpy.context.scene.session_uid
+    batches: list[tuple[Any, Colour, float]] = []
 
     def draw() -> None:
         if bpy.context.scene.session_uid != scene_id:

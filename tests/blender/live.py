@@ -50,11 +50,11 @@ def early_tiles():
     return [each for each in bpy.data.objects if each.name.startswith("Next")]
 
 
-def settled():
+def settled(*warnings):
     yield from turns(8)
     yield from until(lambda: status.stop is None and gestures.count == gestures.answered)
     yield from turns(3)
-    assert [level for level, _ in status.messages if level != "INFO"] == [], status
+    assert [text for level, text in status.messages if level != "INFO"] == [*warnings], status
     assert not early_tiles()
     assert not are_lines_shown()
     assert not any(each.hide_get() for each in own().city.objects)
@@ -116,7 +116,7 @@ def a_newer_change_takes_the_place_of_an_older_and_each_is_a_step():
 def with_live_off_a_change_waits():
     own().live, before = False, shown()
     yield from drag(fields["height"], 30)
-    yield from settled()
+    yield from settled("Press Update to see your changes")
     assert shown()[0] > 1
     assert shown()[1:] == before[1:]
     yield from undo()
@@ -150,13 +150,18 @@ def a_source_shows_when_the_artist_moves_it_and_not_when_a_script_does():
     own().water_object.location.x -= 20
     yield from turns(15)
     assert (status.stop, reach("Water", 0)) == (None, before)
-    own().water_object.location.x += 10
+    text = bpy.data.texts.new("Script")
+    text.from_string("import bpy; bpy.context.scene.citywright.water_object.location.x += 10")
+    with bpy.context.temp_override(edit_text=text):
+        click(bpy.ops.text.run_script)
+    yield from turns(15)
+    assert (status.stop, reach("Water", 0)) == (None, before)
     own().water_object.hide_set(False)
     own().water_object.select_set(True)
     yield from take_up("G")
     yield from put_down_east(-15)
     yield from settled()
-    assert reach("Water", 0) < before
+    assert abs(reach("Water", 0) - (before - 25)) < 2
 
 
 def build_asks_the_artist_about_their_work_and_not_a_script():
