@@ -62,6 +62,7 @@ class CITYWRIGHT_PT_fabric(SidebarPanel):
 
     def draw(self, context: bpy.types.Context) -> None:
         self.layout.operator_menu_enum("citywright.calibrate", "target")
+        self.layout.operator("citywright.pick_fabric", icon="POINTCLOUD_DATA")
         self.draw_settings(context)
 
 

@@ -1,8 +1,7 @@
 """Finding the generator, and its settings, whose fabric lies nearest to a target."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,43 +9,13 @@ import numpy as np
 from ..analysis.fabric.europe import form
 from ..analysis.fabric.indicators import PUBLISHED, all_indicators, by_name, published_indicators
 from ..city.settings import Settings, declarations
-from ..city.settings.fabric import FabricSettings
 from ..errors import CitywrightError
-from ..generate.fabric.generators import generate_cells
 from ..generate.fabric.targets import CalibrationTarget
 from ..generate.genetic import Breeding, Gene, evolve
-from ..geometry.arrays import Bools, Floats, Ints
+from ..geometry.arrays import Floats, Ints
 from ..progress import Progress, silent
-from .workers.executors import Executor, InProcess, run_all
-
-Measure = Callable[[Bools], Floats]
-
-SEARCHED = {
-    "hybrid": {
-        "density": Gene(0.03, 0.8),
-        "building_depth": Gene(6, 80),
-        "gap": Gene(0, 40),
-        "block_size": Gene(45, 170),
-        "street_width": Gene(8, 32),
-        "link_chance": Gene(0.55, 1),
-        "halls": Gene(0, 1),
-        "centres": Gene(1, 10, "integer"),
-        "scatter": Gene(0, 600),
-    },
-    "blocks": {
-        "estates": Gene(1, 20, "integer"),
-        "smallest_estate": Gene(10, 200),
-        "largest_estate": Gene(10, 200),
-    },
-    "mixture": {"centres": Gene(1, 10, "integer"), "reach": Gene(10, 200), "threshold": Gene(0, 1)},
-    "percolation": {
-        "link_chance": Gene(0.05, 1),
-        "exits": Gene(1, 40, "integer"),
-        "street_width": Gene(10, 50),
-    },
-    "random": {"density": Gene(0.01, 1)},
-}
-"""Each generator's settings that the search moves, and between what limits: the paper's, for its four."""
+from .fabric_runs import SEARCHED, Measure, fabric_of, hypercube, measure_fabrics
+from .workers.executors import Executor, InProcess
 
 FRESH_SEEDS = range(1, 101)
 """What a calibration is reported on. The search never sees these."""
@@ -57,9 +26,6 @@ HOPELESS = 0.08
 """A generator whose best sample is so far behind an earlier one's result is not refined."""
 FINALIST_STEP, FINAL_REPETITIONS = 4, 40
 """The best noisy score is mostly luck, so every fourth generation sends a finalist to a longer trial."""
-RUNS_PER_TASK = 16
-MOST_TASKS = 2000
-"""Tasks are small enough to share out one generation, and few enough for a scheduler."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -140,7 +106,7 @@ class _Search:
 
     def run(self, samples: int, repetitions: int, to_beat: float) -> tuple[Settings, Floats]:
         """The best settings, and the indicators of their fresh runs."""
-        sampled = self._hypercube(samples)
+        sampled = hypercube(self.genes, samples, self.random)
         scores = self._score(sampled, repetitions, "Sampling")
         ranked = sampled[scores.argsort(kind="stable")]
         is_hopeless = scores.min() > to_beat + HOPELESS
@@ -164,28 +130,8 @@ class _Search:
         scores = self._score(finalists, max(FINAL_REPETITIONS, repetitions), "Choosing")
         return np.asarray(finalists[scores.argmin()])
 
-    def _hypercube(self, count: int) -> Floats:
-        from scipy.stats import qmc  # Half a second, which every other command would wait too.
-
-        shares = qmc.LatinHypercube(len(self.genes), rng=self.random).random(count)
-        # Counts are sampled most closely at their low end, where one more changes the most.
-        columns = [
-            np.floor(gene.low + share**2 * (gene.high - gene.low + 1))
-            if gene.kind == "integer"
-            else gene.low + share * (gene.high - gene.low)
-            for gene, share in zip(self.genes.values(), shares.T, strict=True)
-        ]
-        return np.column_stack(columns)
-
     def _settings(self, genome: Floats) -> Settings:
-        """Three figures are all that matter, and they make a recipe that one can read."""
-        values = {
-            f"fabric.{name}": float(f"{value:.3g}")
-            for name, value in zip(self.genes, genome, strict=True)
-        }
-        sides = [key for key in values if key.endswith("_estate")]
-        values |= zip(sides, sorted(values[key] for key in sides), strict=True)
-        return self.look.updated(values)
+        return fabric_of(self.look, self.genes, genome)
 
     def _score(
         self, genomes: Floats, repetitions: int, step: str, progress: Progress | None = None
@@ -205,25 +151,14 @@ class _Search:
         step: str,
         progress: Progress | None = None,
     ) -> Floats:
-        """The indicators (candidates, seeds, I) of every candidate on every seed."""
-        runs = [(candidate.fabric, seed) for candidate in candidates for seed in seeds.tolist()]
-        size = max(RUNS_PER_TASK, len(runs) // MOST_TASKS)
-        tasks = [runs[first : first + size] for first in range(0, len(runs), size)]
-        work, stage = partial(_measure_runs, measure), f"{step} {self.generator} fabric"
-        results = run_all(self.executor, work, tasks, progress or self.progress, stage)
-        return np.concatenate(results).reshape(len(candidates), len(seeds), -1)
+        stage, progress = f"{step} {self.generator} fabric", progress or self.progress
+        return measure_fabrics(candidates, seeds, measure, self.executor, progress, stage)
 
 
 def _without_idle_settings(settings: Settings) -> Settings:
     """So that the recipe has no line that does nothing."""
     idle = {key: each.default for key, each in declarations().items() if not settings.applies(key)}
     return settings.updated(idle)
-
-
-def _measure_runs(measure: Measure, runs: list[tuple[FabricSettings, int]]) -> Floats:
-    return np.array(
-        [measure(generate_cells(Settings(seed, fabric=fabric))) for fabric, seed in runs]
-    )
 
 
 def _distances(runs: Floats, target: CalibrationTarget) -> Floats:

@@ -4,12 +4,11 @@ The types are Raimbault and Perret's (2019) clusters of real districts. Indicato
 their ranges, and a fabric is of the type whose mean is nearest.
 """
 
-import json
 from functools import cache
 
 import numpy as np
 
-from ...city.assets import ASSETS
+from ...city.fabric_patterns import europe
 from ...geometry.arrays import Floats, Ints
 from .indicators import PUBLISHED
 
@@ -36,6 +35,13 @@ def form(indicators: Floats) -> Floats:
     return np.concatenate([scaled, np.log1p(sizes) / SIZE_RANGE, detour / DETOUR_RANGE], axis=-1)
 
 
+def plane_points(indicators: Floats) -> Floats:
+    """Where (..., 2) indicators (..., I) lie on the real windows' first two principal components."""
+    plane = europe()["plane"]
+    centred = form(indicators[..., : len(PUBLISHED)]) - plane["middle"]
+    return np.asarray(centred @ np.transpose(plane["axes"]))
+
+
 def type_distances(indicators: Floats) -> Floats:
     """How far (..., 4) indicators (..., I) lie from each type."""
     own = form(indicators[..., None, : len(PUBLISHED)])
@@ -57,5 +63,4 @@ def percentiles(indicators: Floats) -> Floats:
 @cache
 def _figures(kind: str) -> Floats:
     """One row of figures for each published indicator."""
-    summary = json.loads((ASSETS / "fabric" / "europe.json").read_text(encoding="utf-8"))
-    return np.array([summary["indicators"][name][kind] for name in PUBLISHED])
+    return np.array([europe()["indicators"][name][kind] for name in PUBLISHED])

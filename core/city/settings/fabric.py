@@ -10,6 +10,7 @@ GENERATORS = {
     "blocks": "Rectangular estates dropped at random",
     "mixture": "Round clusters that merge where they meet",
     "percolation": "Solid town, cut through by a maze of wide streets",
+    "switching": "Estates on open land, which turn into streets and blocks as the town fills",
     "random": "Houses anywhere, with no order at all",
 }
 TYPE_PRESETS = {
@@ -55,6 +56,7 @@ class FabricSettings:
             "blocks": "Estates",
             "mixture": "Clusters",
             "percolation": "Maze",
+            "switching": "Filling In",
             "random": "Scattered",
         },
     )
@@ -63,7 +65,7 @@ class FabricSettings:
         "all", 500.0, "The map's size from south to north", low=100, high=10_000
     )
     density: float = _share(
-        "hybrid random",
+        "hybrid switching random",
         0.35,
         "The share of the ground to build on",
         low=0.01,
@@ -117,10 +119,10 @@ class FabricSettings:
         "hybrid", 65.0, "The distance from one street to the next", low=40, high=250, expert=True
     )
     street_width: float = _metres(
-        "hybrid percolation", 12.0, "From facade to facade", low=6, high=50, expert=True
+        "hybrid percolation switching", 12.0, "From facade to facade", low=6, high=50, expert=True
     )
     link_chance: float = _share(
-        "hybrid percolation",
+        "hybrid percolation switching",
         0.8,
         "The chance that a street joins two crossings. Less gives dead ends and larger blocks",
         low=0.05,
@@ -136,7 +138,7 @@ class FabricSettings:
         label="Large Buildings",
     )
     centres: float = _of(
-        "hybrid mixture",
+        "hybrid mixture switching",
         3.0,
         "How many centres the buildings gather around, in each square of 500 m",
         low=0.01,
@@ -148,7 +150,7 @@ class FabricSettings:
         "hybrid", 200.0, "How far buildings stray from the centres", low=0, high=1000, expert=True
     )
     reach: float = _metres(
-        "mixture",
+        "mixture switching",
         40.0,
         "How far a centre's pull is felt",
         low=10,
@@ -163,8 +165,14 @@ class FabricSettings:
         label="Open Land",
         term="the kernel mixture's threshold",
     )
+    switch: float = _share(
+        "switching",
+        0.35,
+        "How full the ground around must be for streets and solid blocks to take over from estates",
+        label="Town From",
+    )
     exits: int = _of(
-        "percolation",
+        "percolation switching",
         5,
         "The fewest streets that leave a map of 500 m; a larger map has more",
         low=1,
@@ -173,8 +181,12 @@ class FabricSettings:
         label="Roads Out",
     )
     estates: int = _of("blocks", 12, "How many estates lie in each square of 500 m", low=1, high=60)
-    smallest_estate: float = _metres("blocks", 50.0, "An estate's shortest side", low=10, high=300)
-    largest_estate: float = _metres("blocks", 120.0, "An estate's longest side", low=10, high=300)
+    smallest_estate: float = _metres(
+        "blocks switching", 50.0, "An estate's shortest side", low=10, high=300
+    )
+    largest_estate: float = _metres(
+        "blocks switching", 120.0, "An estate's longest side", low=10, high=300
+    )
     zoning: str = _of(
         "all",
         "even",

@@ -5,7 +5,6 @@ streets. Each takes the fabric settings and gives a grid of built and empty cell
 """
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 from scipy import ndimage
@@ -75,11 +74,3 @@ def percolation_cells(fabric: FabricSettings, random: np.random.Generator) -> Bo
         network = network.repeat(stretch, axis)
     streets = ndimage.maximum_filter(network, max(round(fabric.street_width / CELL), 1))
     return np.asarray(~streets[:rows, :columns])
-
-
-CELL_GENERATORS: dict[str, Callable[[FabricSettings, np.random.Generator], Bools]] = {
-    "blocks": block_cells,
-    "mixture": mixture_cells,
-    "percolation": percolation_cells,
-    "random": random_cells,
-}

@@ -2,10 +2,19 @@
 
 from ...city.settings import Settings
 from ...geometry.arrays import Bools, Floats
-from .cells import CELL_GENERATORS, grid_of
+from .cells import block_cells, grid_of, mixture_cells, percolation_cells, random_cells
 from .cutting import cut_buildings
 from .hybrid import hybrid_buildings
 from .quads import cells_under
+from .switching import switching_cells
+
+CELL_GENERATORS = {
+    "blocks": block_cells,
+    "mixture": mixture_cells,
+    "percolation": percolation_cells,
+    "switching": switching_cells,
+    "random": random_cells,
+}
 
 
 def generate_cells(settings: Settings) -> Bools:
