@@ -70,10 +70,16 @@ class Delivery(JobOperator):
     def request(self, context: bpy.types.Context, job: Job, task: str, **arguments: object) -> None:
         """Ask for a model that suits the artist's own buildings."""
         self.settings, self._gestures = scene_settings(context.scene), gestures.count
+        self._inputs = self.inputs(context) if self.in_window else None
         ask_for_growth(find_city(self._city_id), job)
         sizes = own_overrides(context.scene, self.settings).sizes().tolist()
         discard([])  # What a library lent for measuring.
         job.request(task, with_own_files(context.scene, job.folder), stand_ins=sizes, **arguments)
+
+    def inputs(self, context: bpy.types.Context) -> str | None:
+        """The fingerprint of what the job's city is made from, if it has a city yet."""
+        city = find_city(self._city_id)
+        return fingerprint(context.scene, city) if city else None
 
     def shown(self) -> dict[str, bpy.types.ID]:
         """By their stamps, the parts of the earlier model that may stay."""
@@ -115,6 +121,12 @@ class Delivery(JobOperator):
     def install(self, context: bpy.types.Context, job: Job, city: bpy.types.Collection) -> None:
         """Swap the new model into a city."""
         assert self._draft is not None
+        if (
+            self._gestures != gestures.count
+            and self._inputs
+            and self._inputs == self.inputs(context)
+        ):
+            self._gestures = gestures.count  # Those since the start have changed nothing.
         backdrops = objects_of(city, BACKDROP) if self._draft.changes_the_land(city) else []
         outdated = backdrops + objects_of(city, OVERLAY)
         leave_modes(outdated)

@@ -50,6 +50,9 @@ class CITYWRIGHT_OT_live_update(Updating):
         job.ask_early((into_city @ point_looked_at(context.screen, context.scene)).xy)
         self._has_lines, self._batches = False, 0
 
+    def inputs(self, context: bpy.types.Context) -> str:
+        return gestures.running_inputs  # Live's timer has just read them.
+
     def show_early(self, job: Job) -> Iterator[None]:
         if not self._has_lines and (lines := take_early(early_path(job.folder), PlanLines)):
             layers = [(lines.roofs, *ROOF_LINES), (lines.streets, *STREET_LINES)]
@@ -69,7 +72,6 @@ class CITYWRIGHT_OT_live_update(Updating):
 
     def conclude(self, context: bpy.types.Context, job: Job) -> str:
         gestures.answered_states.add((self.sent_city().get(SHOWN_INPUTS), gestures.running_inputs))
-        self._gestures = gestures.count  # Any since the start have left the fingerprint as it was.
         hide_lines()
         uncover_tiles()
         return super().conclude(context, job)
