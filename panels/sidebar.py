@@ -3,7 +3,7 @@
 import bpy
 
 from ..core.city.assets import shipped_or_file
-from ..core.io.endings import PICTURE_ENDINGS
+from ..core.io.endings import GRID_ENDINGS, PICTURE_ENDINGS
 from ..operators.properties import scene_settings, title
 from ..operators.status import status
 from ..operators.tools.wires import has_wires
@@ -19,6 +19,8 @@ from .city import CITYWRIGHT_PT_city
 from .map_layers import CITYWRIGHT_PT_map_layers
 from .toolbar import draw_tool_buttons
 from .widgets import applying, draw_setting, labelled, paragraph
+
+_RASTER_ENDINGS = (*PICTURE_ENDINGS, *GRID_ENDINGS)
 
 
 class CITYWRIGHT_PT_source(SidebarPanel):
@@ -41,11 +43,13 @@ class CITYWRIGHT_PT_source(SidebarPanel):
         """Those that the kind of file has no use for, which no other setting tells."""
         settings = scene_settings(scene)
         file = shipped_or_file("samples", settings.source.file)
-        if scene.citywright.source_file_image or file.suffix.lower() in PICTURE_ENDINGS:
-            of_maps = ("height_field", "height_unit", "layers", "columns", "schemas")
+        if scene.citywright.source_file_image or file.suffix.lower() in _RASTER_ENDINGS:
+            of_maps = ("radius", "height_field", "layers", "columns", "schemas")
             return [f"source.{name}" for name in of_maps]
         if settings.source.file:
-            return ["source.metres_per_pixel", "source.max_height", "source.ground", "source.greys"]
+            # A place's radius is in the first panel.
+            idle = ("radius", "metres_per_pixel", "max_height", "ground", "greys")
+            return [f"source.{name}" for name in idle]
         return [key for key in applying(settings, "source") if key != "source.file"]
 
 

@@ -12,6 +12,7 @@ import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -154,7 +155,8 @@ def plainly_named(file: Path, place: Path) -> Path:
     for link in (os.symlink, os.link):
         with suppress(OSError):
             link(os.path.realpath(file), place)
-            return place
+            if place.exists():  # Wine reports a symbolic link that it has not made.
+                return place
     shutil.copyfile(file, place)
     return place
 
@@ -189,9 +191,7 @@ def _only_driver(pyogrio: Any, kind: GdalFormat) -> Iterator[None]:
 
 def _pyogrio() -> Any:
     import_with_own_libraries("pyproj")  # pyogrio would import it, bound to the wrong PROJ.
-    import pyogrio
-
-    return pyogrio
+    return import_module("pyogrio")
 
 
 def _named(crs: str | None) -> str:

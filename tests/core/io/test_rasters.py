@@ -44,7 +44,7 @@ def zipped(path, files):
 
 
 KINDS = {
-    "big-endian": (HEIGHTS, {"endianness": "big", "compress": "deflate", "predictor": 3}),
+    "big-endian": (HEIGHTS, {"endianness": "big", "compress": "deflate"}),
     "lerc": (HEIGHTS, {"compress": "lerc_zstd"}),
     "scale and offset": (
         np.round((HEIGHTS - 200) * 50).astype(np.uint16),
