@@ -4,13 +4,14 @@ from dataclasses import replace
 
 import bpy
 
-from ..core.city.settings import Settings
+from ..core.city.settings import Settings, declarations
 from ..core.errors import CitywrightError
 from ..core.io.archive import pack
 from ..jobs.job import Job
 from ..jobs.messages import HAND_WORK
 from ..scene.cities import discard, stored_settings_of
 from ..scene.earlier_tiles import ledger_of
+from ..scene.growth import is_growing
 from ..scene.hand_work import STAND_INS, WorkReader, differences_in, lend
 from ..scene.overrides import LENT_LIBRARY
 from ..scene.tiles import listed
@@ -25,6 +26,11 @@ def send_hand_work(
     scene: bpy.types.Scene, city: bpy.types.Collection, settings: Settings, job: Job
 ) -> tuple[Settings, dict[str, str]]:
     """Give a job what differs from the plan. Gives its settings, and its library's materials by surface."""
+    if is_growing(city) and not settings.export.growth_frames:
+        most = declarations()["export.growth_frames"].high
+        settings = settings.updated(
+            {"export.growth_frames": int(min(max(scene.frame_end, 2), most))}
+        )
     chosen, retouched = sidebar_overrides(scene), changed_materials(city)
     changed, others, gone = differences_in(city)
     if not (changed or others or gone or retouched or chosen.is_any):

@@ -51,7 +51,7 @@ class CITYWRIGHT_OT_remove_growth(bpy.types.Operator):
         return (city := current_city(context.scene)) is not None and is_growing(city)
 
     def execute(self, context: bpy.types.Context) -> set[str]:
-        city = current_city(context.scene)
+        city = context.scene.citywright.city
         leave_modes(list(city.all_objects))
         remove_growth(city)
         return {"FINISHED"}

@@ -10,8 +10,6 @@ from .gestures import changed_by_user
 from .status import status
 from .workspace import PROP_GROUPS
 
-Source = bpy.types.Object | bpy.types.Collection
-
 
 class CITYWRIGHT_OT_add_props(bpy.types.Operator):
     bl_idname = "citywright.add_props"
@@ -51,7 +49,7 @@ class CITYWRIGHT_OT_add_props(bpy.types.Operator):
         changed_by_user(context)
         return {"FINISHED"}
 
-    def _chosen(self, context: bpy.types.Context) -> list[Source]:
+    def _chosen(self, context: bpy.types.Context) -> list[bpy.types.ID]:
         if self.model:
             return [model_named(self.model)]
         if self.source == "selected":
@@ -80,7 +78,7 @@ class CITYWRIGHT_OT_remove_props(bpy.types.Operator):
         return {"FINISHED"}
 
 
-def model_named(name: str) -> Source:
+def model_named(name: str) -> bpy.types.ID:
     """The artist's object, or else collection, of that name."""
     found = bpy.data.objects.get(name) or bpy.data.collections.get(name)
     if found is None or VERSION in found or ROLE in found:
@@ -88,7 +86,7 @@ def model_named(name: str) -> Source:
     return found
 
 
-def _selected_assets(context: bpy.types.Context) -> list[Source]:
+def _selected_assets(context: bpy.types.Context) -> list[bpy.types.ID]:
     """Those of the Asset Browser that was clicked in, or of any that is open."""
     assets = list(getattr(context, "selected_assets", None) or [])
     for window in context.window_manager.windows if not assets else ():
@@ -101,7 +99,7 @@ def _selected_assets(context: bpy.types.Context) -> list[Source]:
     return [it.local_id or appended(it.full_library_path, it.id_type, it.name) for it in usable]
 
 
-def appended(file: str, kind: str, name: str) -> Source:
+def appended(file: str, kind: str, name: str) -> bpy.types.Collection:
     """An asset of another .blend, brought into this one. An object comes with its children."""
     try:
         with bpy.data.libraries.load(file) as (offered, taken):
@@ -113,12 +111,11 @@ def appended(file: str, kind: str, name: str) -> Source:
         raise CitywrightError(f"{file}: missing or not a .blend; refresh the library") from None
     if not (loaded := [*taken.collections, *taken.objects]):
         raise CitywrightError(f"{file}: it has no {name!r} any more; refresh the library")
-    if len(loaded) == 1:
-        return loaded[0]
-    # A parent does not keep its children in the file, and a collection does.
+    # Held by one collection, the parts stay in the file and count as one model.
     whole = bpy.data.collections.new(name)
     for each in loaded:
-        whole.objects.link(each)
+        each.asset_clear()
+        (whole.children if kind == "COLLECTION" else whole.objects).link(each)
     return whole
 
 

@@ -106,7 +106,7 @@ def _was_edited(tile: bpy.types.Object) -> bool:
     mesh = tile.data
     if OLD_CHECKSUM in tile:
         place = np.array(tile.matrix_basis, np.float32).tobytes()
-        checksum = f"{zlib.crc32(read_points(mesh), zlib.crc32(place)):08x} ({len(mesh.polygons)},"
+        checksum = f"{zlib.crc32(place + read_points(mesh).tobytes()):08x} ({len(mesh.polygons)},"
         return not str(tile.pop(OLD_CHECKSUM)).startswith(checksum)
     # A new mesh is all triangles and all selected, and hardly any edit leaves it so.
     selected = read_attribute(mesh, ".select_vert", "value", np.bool_)

@@ -179,7 +179,7 @@ def _by_patch(births: Floats, is_paved: Bools, corners: Ints, faces: Ints) -> Fl
     """The faces' times, with one for each paved patch, or a square would come in splinters."""
     paved, count = is_paved[faces], len(births)
     patches = linked_groups(faces[paved], count + corners[paved], count + int(corners.max()) + 1)
-    return mean_by(patches[:count], births, np.ones(count))[patches[:count]]
+    return mean_by(patches[:count], births, np.ones(count)).take(patches[:count])
 
 
 def _kerb_heights(points: Floats) -> Floats:

@@ -101,7 +101,7 @@ def point_mesh(name: str, points: Floats) -> bpy.types.Mesh:
 def colours_checksum(mesh: bpy.types.Mesh) -> str:
     """Of the colours that a mesh has now."""
     colours = read_attribute(mesh, COLOURS, "color_srgb", np.float32, 4)
-    return f"{zlib.crc32(np.rint(255 * colours).astype(np.uint8)):08x}" if len(colours) else ""
+    return f"{zlib.crc32(np.rint(255 * colours).astype(np.uint8).data):08x}" if len(colours) else ""
 
 
 def _paint(mesh: bpy.types.Mesh, colours: Floats, corners: Ints) -> None:
@@ -111,7 +111,7 @@ def _paint(mesh: bpy.types.Mesh, colours: Floats, corners: Ints) -> None:
     stored = opaque.take(corners, axis=0)
     set_attribute(mesh, COLOURS, "BYTE_COLOR", "CORNER", stored * np.float32(1 / 255))
     mesh.color_attributes.active_color_name = mesh.color_attributes.default_color_name = COLOURS
-    mesh[COLOURS_CHECKSUM] = f"{zlib.crc32(stored):08x}" if len(stored) else ""
+    mesh[COLOURS_CHECKSUM] = f"{zlib.crc32(stored.data):08x}" if len(stored) else ""
 
 
 @cache

@@ -8,6 +8,7 @@ import bpy
 
 from ..core.analysis.viewpoint import viewpoint
 from ..core.build.assemble import make_model, without_unused_prototypes
+from ..core.build.growth import growth_map
 from ..core.build.hand_work import HandWork
 from ..core.build.merging import Merging, with_materials
 from ..core.build.model import Model, Revision
@@ -21,6 +22,7 @@ from ..core.progress import Progress
 from .backdrop import add_backdrop
 from .cities import new_city, store_city
 from .formats import blender_writing, start_afresh
+from .growth import add_growth
 from .hand_work import mark_as_hand_work
 from .overrides import LENT_LIBRARY, Overrides
 from .packing import pack_borrowed_data
@@ -71,7 +73,12 @@ class ModelWriter:
                 add_backdrop(self._stage(model))
                 render(bpy.context.scene, path, self.city.provenance.credit)
             else:
-                store_city(self._stage(model), pack_city(self.city), self._lasting(), destination)
+                collection = self._stage(model)
+                if frames := self.settings.export.growth_frames:
+                    scene = bpy.context.scene
+                    scene.frame_end = scene.frame_current = max(frames, 2)
+                    add_growth(collection, growth_map(self.city), 1, scene.frame_end)
+                store_city(collection, pack_city(self.city), self._lasting(), destination)
                 if self.settings.library.file:
                     pack_borrowed_data()
                 bpy.ops.wm.save_as_mainfile(
@@ -79,10 +86,11 @@ class ModelWriter:
                 )
 
     def _lasting(self) -> Settings:
-        """The settings to store. A library that only lent materials is not missed."""
+        """The settings to store, without those that were only for writing this file."""
         library = self.settings.library
         is_spent = Path(library.file).name == LENT_LIBRARY and not library.collection
-        return self.settings.updated({"library.file": ""} if is_spent else {})
+        spent = {"library.file": ""} if is_spent else {}
+        return self.settings.updated({**spent, "export.growth_frames": 0})
 
     def _start_afresh(self) -> Overrides:
         return start_afresh(self.settings.library, self.materials)

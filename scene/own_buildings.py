@@ -92,8 +92,10 @@ def replace_by_model(
     """Stand a copy of a model on the plot of each building, as large as fits without stretching it."""
     found, plots = _buildings_at(city, places), []
     for building, place in zip(found, places, strict=True):
-        own = None if building else _own_building_at(city, place) or _refuse(city, place)
-        plots.append(_plot_of(building.mesh.vertices) if building else Plot(*own[PLOT]))
+        if building:
+            plots.append(_plot_of(building.mesh.vertices))
+        else:
+            plots.append(Plot(*(_own_building_at(city, place) or _refuse(city, place))[PLOT]))
     standing = [(Plot(*each[PLOT]), each) for each in city.all_objects if PLOT in each]
     earlier = [each for plot, each in standing if plot in plots]
     (mesh,) = building_meshes([model_of(model)])
@@ -192,7 +194,8 @@ def _plot_of(points: Floats) -> Plot:
     axes = np.array(Matrix.Rotation(turn, 2))
     turned = (walls - centre) @ axes
     middle = centre + axes @ (turned.min(axis=0) + turned.max(axis=0)) / 2
-    return Plot(*middle.tolist(), low + SUNK, turn, *np.ptp(turned, axis=0).tolist())
+    (east, north), (width, depth) = middle.tolist(), np.ptp(turned, axis=0).tolist()
+    return Plot(east, north, low + SUNK, turn, width, depth)
 
 
 def _buildings_at(city: bpy.types.Collection, places: Sequence[Place]) -> list[_Building | None]:
@@ -248,7 +251,8 @@ def _stand_ins_at(
         model = prototypes[values["kind"].data[row].value]
         stretch, turn = values["size"].data[row].vector, values["turn"].data[row].vector.z
         frame = np.array(Matrix.Rotation(turn, 3, "Z") @ Matrix.Diagonal(stretch))
-        if Plot(*points[row], turn, *(size_of(model.data) * stretch)[:2]).holds(place):
+        (east, north, ground), (width, depth, _) = points[row], size_of(model.data) * stretch
+        if Plot(east, north, ground, turn, width, depth).holds(place):
             mesh = read_mesh(model.data, np.arange(max(len(model.material_slots), 1)))
             stood = replace(mesh, vertices=mesh.vertices @ frame.T + points[row])
             yield number, _Building(stood.take(np.arange(len(mesh))), model, slot, row)

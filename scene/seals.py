@@ -132,4 +132,4 @@ def _is_scatter(modifier: bpy.types.Modifier) -> bool:
 def _place_checksum(tile: bpy.types.Object) -> str:
     # Adding zero makes a negative zero plain.
     place = np.array(tile.matrix_parent_inverse @ tile.matrix_basis, np.float32).round(4) + 0
-    return f"{zlib.crc32(np.ascontiguousarray(place)):08x}"
+    return f"{zlib.crc32(place.tobytes()):08x}"

@@ -12,7 +12,7 @@ from scipy import ndimage
 from scipy.sparse import coo_array, csgraph
 
 from ..city.city import City
-from ..geometry.arrays import Floats, Ints
+from ..geometry.arrays import Floats, Ints, greatest
 from ..geometry.graph import StreetGraph
 from ..geometry.raster import Grid
 from ..geometry.shapes import centres_of, points_along
@@ -22,6 +22,8 @@ MOST_CELLS_ACROSS, FINEST_CELL = 1024, 2.0
 """The map is stored in the .blend. A cell of 2 m tells a lane from the one beside it."""
 MARGIN = 100.0
 """Metres of the map beyond the town."""
+JUNCTION_REACH = 0.8
+"""How far a junction reaches from its node, in widths of its widest street."""
 
 
 def growth_map(city: City) -> GrowthMap:
@@ -31,19 +33,22 @@ def growth_map(city: City) -> GrowthMap:
     bounds = city.bounds(MARGIN)
     across = max(bounds[2] - bounds[0], bounds[3] - bounds[1])
     grid = Grid.covering(bounds, max(FINEST_CELL, across / MOST_CELLS_ACROSS))
-    points, times = _seeds(city, grid.cell / 2)
-    seeded = np.full(grid.shape, np.inf)
-    cells = np.rint(grid.to_cells(points)).astype(np.int64)
-    np.minimum.at(seeded, tuple(cells.T), STREETS_SHARE * times)
-    distances, nearest = ndimage.distance_transform_edt(np.isinf(seeded), return_indices=True)
-    streets, metres = seeded[tuple(nearest)], np.minimum(distances * grid.cell, FARTHEST)
+    points, times, junctions = _seeds(city, grid.cell / 2)
+    nearest, distances = _nearest(grid, points)
+    streets = times[nearest]
+    if len(junctions):
+        # A junction comes whole with its first street, or that street would have a gap in it.
+        nearest, reaches = _nearest(grid, city.streets.nodes)
+        widths = greatest(city.streets.ends.ravel(), city.streets.widths.repeat(2), len(junctions))
+        streets = np.where(reaches <= JUNCTION_REACH * widths[nearest], junctions[nearest], streets)
+    streets, metres = STREETS_SHARE * streets, np.minimum(distances, FARTHEST)
     return GrowthMap(
         grid.west, grid.north, grid.cell, streets.astype(np.float16), metres.astype(np.uint8)
     )
 
 
-def street_order(streets: StreetGraph, middle: Floats) -> Ints:
-    """The edges in the order in which they come."""
+def street_order(streets: StreetGraph, middle: Floats, *, is_from_middle: bool = False) -> Ints:
+    """The edges as they come. In a town that `is_from_middle`, none comes before the way to it."""
     count, from_middle = len(streets.nodes), np.hypot(*(streets.nodes - middle).T)
     costs = np.maximum(streets.lengths, 0.01) / np.sqrt(np.maximum(streets.widths, 1))
     # One more node, with a way across the fields to every other, reaches streets that join no other.
@@ -51,21 +56,45 @@ def street_order(streets: StreetGraph, middle: Floats) -> Ints:
     second = np.concatenate([streets.ends[:, 1], np.arange(count)])
     fields = from_middle - from_middle.min() + 0.01
     ways = coo_array((np.concatenate([costs, fields]), (first, second)), shape=(count + 1,) * 2)
-    reached = csgraph.dijkstra(ways.tocsr(), directed=False, indices=count)
-    return np.lexsort([reached[streets.ends].min(axis=1).round(6), streets.births])
+    reached, previous = csgraph.dijkstra(
+        ways.tocsr(), directed=False, indices=count, return_predecessors=True
+    )
+    births = streets.births
+    if is_from_middle:
+        needed = _least_at_nodes(streets, births).tolist()
+        for node in np.argsort(-reached[:count], kind="stable").tolist():
+            if (parent := previous[node]) < count:
+                needed[parent] = min(needed[parent], needed[node])
+        is_onward = previous[streets.ends] == streets.ends[:, ::-1]
+        births = np.where(is_onward, np.array(needed)[streets.ends], births[:, None]).min(axis=1)
+    return np.asarray(np.lexsort([reached[streets.ends].min(axis=1).round(6), births]))
 
 
-def _seeds(city: City, spacing: float) -> tuple[Floats, Floats]:
-    """Points along the streets, or without any the buildings' middles, with their times from 0 to 1."""
+def _least_at_nodes(streets: StreetGraph, values: Floats | Ints) -> Floats:
+    return -greatest(streets.ends.ravel(), -values.repeat(2), len(streets.nodes))
+
+
+def _nearest(grid: Grid, points: Floats) -> tuple[Ints, Floats]:
+    """For each cell, the nearest of the points, and the metres to it."""
+    owners = np.full(grid.shape, -1, np.int64)
+    owners[tuple(np.rint(grid.to_cells(points)).astype(np.int64).T)] = np.arange(len(points))
+    distances, cells = ndimage.distance_transform_edt(owners < 0, return_indices=True)
+    return owners[tuple(cells)], distances * grid.cell
+
+
+def _seeds(city: City, spacing: float) -> tuple[Floats, Floats, Floats]:
+    """Points along the streets, or else the buildings' middles; their times from 0 to 1; and the nodes'."""
     streets, outlines = city.streets, city.buildings.outlines
     middle = np.median(centres_of(outlines) if len(outlines) else streets.nodes, axis=0)
     if not len(streets):
         points = centres_of(outlines)
         ranks = np.argsort(np.argsort(np.hypot(*(points - middle).T), kind="stable"))
-        return points, ranks / len(points)
-    order, times = street_order(streets, middle), np.empty(len(streets))
+        return points, ranks / len(points), np.empty(0)
+    # An L-system dates a street by its last piece, which may be younger than its side streets.
+    is_ruled = city.settings is not None and city.settings.streets.method == "lsystem"
+    order, times = street_order(streets, middle, is_from_middle=is_ruled), np.empty(len(streets))
     lengths = shapely.length(streets.lines[order])
     # By the square root of what is built, the edge of a round town moves at a steady pace.
     times[order] = np.sqrt((np.cumsum(lengths) - lengths) / lengths.sum())
     points, edges = points_along(streets.lines, spacing)
-    return points, times[edges]
+    return points, times[edges], _least_at_nodes(streets, times)

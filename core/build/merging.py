@@ -13,10 +13,9 @@ import numpy as np
 
 from ..city.settings import Settings
 from ..city.settings.export import ExportSettings
-from ..features.layer_names import BUILDINGS, PROPS
+from ..features.layer_names import BUILDINGS, MARKINGS, PROPS, WATER
 from ..geometry.mesh import Mesh
 from ..io.archive import digest
-from .collision import WALKED_ON
 from .hand_work import FIRST_OWN_MATERIAL, SLOT_PATTERN, HandWork, OwnObject, own_surface
 from .lightmap import lightmap_uvs
 from .materials import materials_of
@@ -169,7 +168,7 @@ class Merging:
         earlier = {f"{each.stem}_LOD{each.level}": each for each in generated.pieces}
         for own in self._work.objects:
             part = self._named(own, self._part_of(own))
-            if part.level or part.layer not in (BUILDINGS, *WALKED_ON) or part.suffix == "_own":
+            if part.level or part.layer in (MARKINGS, WATER, PROPS) or part.suffix == "_own":
                 continue
             mesh = own.mesh.moved(np.negative(part.tile.origin))
             if (

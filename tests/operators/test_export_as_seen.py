@@ -45,7 +45,7 @@ def add_own_things(city):
     statue = add_box("Statue/of ../X", (2, 2, 9), at=(400, 900, 0))
     statue.modifiers.new("Round", "BEVEL")
     statue.scale.x = -1
-    statue.data.materials.append(bpy.data.materials.new("Grass"))
+    statue.data.materials.append(bpy.data.materials.new("Asphalt"))
     sign = bpy.data.objects.new("Sign", bpy.data.curves.new("Sign", "FONT"))
     sign.data.body = "Inn"
     for each in (statue, sign, bpy.data.objects.new("Lamp", bpy.data.lights.new("Lamp", "POINT"))):
@@ -113,8 +113,11 @@ def test_a_city_with_nothing_shown_is_refused(city, tmp_path):
 def test_every_format_has_the_changes_the_statue_and_the_own_props(city, tmp_path, ending):
     change_tiles(city)
     add_own_things(city)
+    ops.animate_growth()
+    bpy.context.scene.frame_set(250)
     seen, path = figures(seen_triangles(set(city.objects))), tmp_path / f"city{ending}"
     before, changed = inventory(), set(hand_changes(city))
+    bpy.context.scene.frame_set(1)
     ops.export(filepath=str(path))
     assert inventory() == before
     assert status.messages[0] == ("WARNING", "Only surfaces are exported, so not Lamp")
@@ -123,9 +126,11 @@ def test_every_format_has_the_changes_the_statue_and_the_own_props(city, tmp_pat
         (city,) = cities_in(bpy.context.scene)
         assert changed < set(hand_changes(city))
         assert figures(seen_triangles(set(city.objects))) == pytest.approx(seen, rel=1e-5, abs=1e-3)
+        bpy.context.scene.frame_set(1)
+        assert not len(seen_triangles(set(layer(city, "Markings"))))
         return
     assert imported_figures(path) == pytest.approx(seen, rel=1e-5, abs=1e-3)
-    assert {"Grass", "Citywright_grass"} <= set(bpy.data.materials.keys())
+    assert {"Asphalt", "Citywright_asphalt"} <= set(bpy.data.materials.keys())
     if ending == ".glb":
         assert_valid_gltf(path)
 

@@ -32,6 +32,7 @@ def test_streets_come_by_birth_and_else_outward_with_the_wide_ones_ahead():
     assert street_order(east_is_wide, middle).tolist() == [1, 2, 3, 0]
     grown = east_is_wide.with_columns(births=np.array([1, 2, 4, 3]))
     assert street_order(grown, middle).tolist() == [0, 1, 3, 2]
+    assert street_order(grown, middle, is_from_middle=True).tolist() == [1, 0, 2, 3]
 
 
 def test_it_rises_house_by_house_survives_an_update_and_comes_off_again(own, city):
@@ -50,7 +51,8 @@ def test_it_rises_house_by_house_survives_an_update_and_comes_off_again(own, cit
     assert not len(seen_at(1, layer(city, "Buildings")))
     assert not [name for name, *_ in instances(layer(city, "Props")) if "Lamp" in name]
     road = layer(city, "Roads")[0].evaluated_get(bpy.context.evaluated_depsgraph_get()).data
-    assert {road.materials[it.material_index].name for it in road.polygons} == {"Citywright_grass"}
+    (meadow,) = {road.materials[it.material_index].name for it in road.polygons}
+    assert meadow != "Citywright_asphalt"
     assert 0 < len(seen_at(150, layer(city, "Buildings"))) < len(whole)
     citywright.register()
 

@@ -110,17 +110,20 @@ def test_a_tile_opened_or_moved_meanwhile_is_kept_as_it_is(city, meanwhile, mode
         tile.location.z += mode == "OBJECT"
 
     meanwhile(act)
+    bpy.context.scene.citywright.export.lightmap = True  # So that every tile is out of date.
     ops.update()
-    assert (tile.name, tile.mode) == (f"Edited {name}", mode)
-    assert tile.name in warnings()
-    assert name in city.objects
+    assert (city.objects[name], tile.mode) == (tile, mode)
+    assert name in warnings()
 
 
-def test_a_tile_that_was_open_before_is_closed_and_replaced(city):
-    before = inventory()
-    open_in("EDIT", layer(city, "Buildings")[0])
+def test_a_tile_that_was_only_open_is_brought_up_to_date_once_it_is_closed(own, city):
+    before, name = inventory(), layer(city, "Buildings")[0].name
+    open_in("EDIT", city.objects[name])
+    own.export.lightmap = True
     ops.update()
-    assert (inventory(), bpy.context.mode) == (before, "OBJECT")
+    bpy.ops.object.mode_set(mode="OBJECT")
+    ops.update()
+    assert (inventory(), len(city.objects[name].data.uv_layers)) == (before, 2)
 
 
 def test_the_artists_own_object_stays_open(city, meanwhile):

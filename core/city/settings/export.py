@@ -74,6 +74,14 @@ class ExportSettings:
         when={"export.target": ("generic",)},
         expert=True,
     )
+    growth_frames: int = setting(
+        0,
+        "In a .blend that is written, the town rises over so many frames. 0 adds no animation",
+        low=0,
+        high=100_000,
+        label="Growth Frames",
+        expert=True,
+    )
     embed_textures: bool = setting(
         True,
         "Keep textures inside an .fbx. A .glb always has them inside, and other formats beside the file",
