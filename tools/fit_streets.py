@@ -1,4 +1,4 @@
-"""Fit the weights that choose and class inferred streets, and score them on districts left out.
+"""Fit the weights that choose and class the streets of `streets.inference=ants`, and score them on districts left out.
 
     python tools/fit_streets.py DISTRICT... [--write]
 
@@ -16,7 +16,7 @@ from scipy.special import expit
 from score_streets import TOLERANCE, District, print_row
 
 from citywright.core.city.settings import Settings
-from citywright.core.generate.streets.classifier import WEIGHTS_FILE, log_odds
+from citywright.core.generate.streets.classifier import WEIGHTS_FILE, fitted_weights, log_odds
 from citywright.core.generate.streets.edge_features import neighbour_features, own_features
 from citywright.core.generate.streets.inference import (
     classify,
@@ -39,7 +39,7 @@ class Example:
 
     def __init__(self, folder):
         self.district = District(folder)
-        self.real, self.is_major = self.district.real, self.district.is_main
+        self.real = self.district.real
         outlines = shapely.make_valid(self.district.buildings, method="structure")
         skeleton = find_skeleton(outlines, NO_WATER, SETTINGS.streets, silent)
         streets = possible_streets(skeleton, shapely.STRtree(outlines), SETTINGS.streets)
@@ -73,17 +73,24 @@ class Example:
 
     def main_roads(self, streets):
         """A network's features, with each edge's share of the real main roads and of the minor ones."""
-        points, edge = self.district.stations(streets.lines)
-        gaps, nearest = KDTree(points).query(self.real)
-        found = [edge[nearest[(gaps <= TOLERANCE) & k]] for k in (self.is_major, ~self.is_major)]
-        shares = [np.bincount(edges, minlength=len(streets)) / len(edges) for edges in found]
-        return ranked_with_features(streets, self.transects, SETTINGS)[1], np.array(shares)
+        counts = main_and_minor(self.district, streets)
+        features = ranked_with_features(streets, self.transects, SETTINGS)[1]
+        return features, counts / counts.sum(axis=1, keepdims=True)
 
     def score(self, streets, weights, settings=SETTINGS):
         """F1 and main-road AUC."""
         streets = classify(streets, self.transects, settings, weights)
         scores = self.district.score(streets.lines, streets.classes)
         return scores.f1, scores.auc
+
+
+def main_and_minor(district, streets):
+    """How many stations of real main roads, and of minor ones, each edge has found: (2, E)."""
+    points, edge = district.stations(streets.lines)
+    gaps, nearest = KDTree(points).query(district.real)
+    kinds = district.is_main, ~district.is_main
+    found = [edge[nearest[(gaps <= TOLERANCE) & kind]] for kind in kinds]
+    return np.array([np.bincount(edges, minlength=len(streets)) for edges in found])
 
 
 def regress(examples):
@@ -110,12 +117,13 @@ def fit_choice(examples):
 
 
 def write(weights):
-    """Store the weights where the product reads them."""
+    """Store some classifiers' weights where the product reads them, and keep the others'."""
+    kept = {name: its for name, its in fitted_weights().items() if name != "version"}
     lines = [
-        "# Written by tools/fit_streets.py. docs/streets.md says what each feature is.",
+        "# Written by tools/fit_streets.py and fit_classes.py. docs/streets.md names the features.",
         "version = 1",
     ]
-    for classifier, values in weights.items():
+    for classifier, values in (kept | weights).items():
         lines += ["", f"[{classifier}]", *(f"{name} = {value}" for name, value in values.items())]
     WEIGHTS_FILE.write_text("\n".join(lines) + "\n", encoding="utf-8")
 

@@ -55,17 +55,17 @@ class District:
 
     def __init__(self, folder):
         self.name = folder.resolve().name
-        boundary = _shapes(read_features(folder / "boundary.geojson"))[0]
+        boundary = shapes_of(read_features(folder / "boundary.geojson"))[0]
         self.origin = shapely.get_coordinates(boundary.centroid)[0]
         self.boundary = self.in_metres(boundary)
-        self.buildings = self.in_metres(_shapes(read_features(folder / "buildings.geojson")))
+        self.buildings = self.in_metres(shapes_of(read_features(folder / "buildings.geojson")))
         ways = [
             way
             for way in read_features(folder / "streets.geojson")
             if "LineString" in way["geometry"]["type"]
             and way["properties"].get("tunnel") in (None, "no")
         ]
-        lines = self.in_metres(_shapes(ways))
+        lines = self.in_metres(shapes_of(ways))
         points, way = self.stations(lines)
         tags = [str(each["properties"].get("highway")).removesuffix("_link") for each in ways]
         kinds = np.array(tags, str)[way]
@@ -168,7 +168,8 @@ def read_features(path):
         return json.load(stream)["features"]
 
 
-def _shapes(features):
+def shapes_of(features):
+    """The geometry of each GeoJSON feature."""
     return np.array([shapely.geometry.shape(each["geometry"]) for each in features], object)
 
 
@@ -185,7 +186,7 @@ def score_inference(folder, settings):
             if each["properties"].get("kind") == "street" and each["properties"]["class"] in CLASSES
         ]
     classes = np.array([CLASSES.index(each["properties"]["class"]) for each in streets])
-    lines = district.in_metres(_shapes(streets))
+    lines = district.in_metres(shapes_of(streets))
     return *district.score(lines, classes), district.apls(lines) if len(lines) else 0.0
 
 

@@ -1,5 +1,7 @@
 """Plans whose streets are known by construction."""
 
+from dataclasses import replace
+
 import numpy as np
 import shapely
 from shapely import affinity
@@ -26,10 +28,14 @@ def gridiron(columns, rows, *, without=(), turn=0.0, shift=(0.0, 0.0)):
     return objects(affinity.translate(house, *shift) for house in houses)
 
 
-def inferred(outlines, water=(), **changes):
-    """The city that the stage makes of these outlines, with the given `streets` settings."""
+def inferred(outlines, water=(), city=None, **changes):
+    """The city that the stage makes of these outlines, with the given `streets` settings.
+
+    A `city` gives what else there is, such as terrain.
+    """
     settings = Settings().updated({f"streets.{name}": value for name, value in changes.items()})
-    return extract_streets(City(Footprints(outlines), water=objects(water)), settings, silent)
+    city = replace(city or City(), buildings=Footprints(outlines), water=objects(water))
+    return extract_streets(city, settings, silent)
 
 
 def lattice(size, spacing=100.0):

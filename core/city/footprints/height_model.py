@@ -1,7 +1,7 @@
 """A building's height from its shape, its neighbours and the room before it.
 
 It is a rule of thumb times a correction. The correction's logarithm is linear in some features, and
-tools/training/fit_heights.py fits it to mapped heights. Few towns have those, so it has few weights,
+tools/fit_heights.py fits it to mapped heights. Few towns have those, so it has few weights,
 and every feature is bounded. Heights are needed before there are streets, so the widest gap beside
 a building stands for its street.
 """

@@ -1,4 +1,4 @@
-"""Logistic regression, with the weights that tools/fit_streets.py fits to real maps.
+"""Logistic regression, with the weights that tools/fit_streets.py and fit_classes.py fit to real maps.
 
 It takes named features, each with a value for every edge, and gives log odds.
 """
@@ -15,7 +15,8 @@ from ...geometry.arrays import Floats
 WEIGHTS_FILE = ASSETS / "street_weights.toml"
 
 Weights = Mapping[str, Mapping[str, float]]
-"""For each classifier (`own`, `neighbours`, `main_road`), a `constant` and each feature's weight."""
+"""For each classifier (`own`, `neighbours`, `main_road`, `learned_main_road`), a `constant` and
+each feature's weight."""
 
 
 @cache

@@ -35,6 +35,8 @@ BRIDGE_SPACING = 120.0
 SPACING_PER_SPAN = 0.6
 """Wider water has them further apart, by this many spans."""
 LONGEST_BRIDGE = 700.0
+BANK_REACH = 0.75
+"""Water that can be walked round within this many spans of the bridge is a pond or a bay."""
 WIDEST_QUAY = 120.0
 """Metres from the end of an axis within which it reaches the water."""
 WIDEST_BOULEVARD = 42.0
@@ -186,7 +188,7 @@ def _bridges(
 
 def _spans(line: shapely.Geometry, water: shapely.Geometry) -> bool:
     """Whether a line goes from bank to bank, and neither along the shore nor over a pond."""
-    around = line.buffer(max(line.intersection(water).length / 2, APPROACH))
+    around = line.buffer(max(line.intersection(water).length * BANK_REACH, APPROACH))
     banks = shapely.get_parts(around.difference(water))
     start, end = (shapely.intersects(banks, shapely.get_point(line, tip)) for tip in (0, -1))
     return not (start & end).any()

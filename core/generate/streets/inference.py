@@ -14,6 +14,7 @@ from ...geometry.graph import StreetGraph
 from ...progress import Progress
 from .access import find_doors
 from .classifier import Weights, fitted_weights, log_odds
+from .clearance import measure_clearance
 from .crossings import carry_axes_over, find_crossings
 from .edge_features import EdgeFeatures, neighbour_features, own_features
 from .engineering import engineered
@@ -78,6 +79,9 @@ def ranked_with_features(
 ) -> tuple[StreetGraph, EdgeFeatures]:
     """The network with its clearance, axes and traffic, and the features of its main roads."""
     exact = transects.skeleton.clearance.made_exact(streets, transects.outlines)
+    # To the map a bridge has no room at all, and the classifier weighs the mean.
+    means = measure_clearance(streets, transects.outlines).mean_clearance
+    exact = exact.with_columns(mean_clearance=means)
     ranked = rank_streets(exact, settings, classify=False)
     return ranked, main_road_features(
         sample_transects(ranked, transects.skeleton, transects.outlines)

@@ -2,7 +2,7 @@
 
 It is a U-Net (Ronneberger, Fischer and Brox, 2015) of residual blocks, on cells of 8 to 64 m. Weights
 and activations are whole numbers, small enough that every sum is exact in float32. So the result is
-the same to the last bit whatever order a BLAS adds in. tools/training/ makes the weights.
+the same to the last bit whatever order a BLAS adds in. tools/train_streets.py makes the weights.
 """
 
 from functools import cache

@@ -1,5 +1,8 @@
+"""The paper's way. learned/ has the default's tests."""
+
 import runpy
 import warnings
+from functools import partial
 
 import numpy as np
 import pytest
@@ -16,9 +19,10 @@ from citywright.core.geometry import arrays
 from citywright.core.geometry.arrays import objects
 from citywright.core.geometry.graph import StreetClass
 from citywright.core.progress import silent
-from support import DISTRICTS, shared
-from support.plans import BLOCK, PITCH, STREET, assert_sound, gridiron, inferred, lattice
+from support import DISTRICTS, plans, shared
+from support.plans import BLOCK, PITCH, STREET, assert_sound, gridiron, lattice
 
+inferred = partial(plans.inferred, inference="ants")
 GAP = {(2, row) for row in range(6)}
 CHANNEL = shapely.box(2 * PITCH + 18, -300, 3 * PITCH - 18, 900)
 

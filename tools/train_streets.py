@@ -1,6 +1,6 @@
 """Train the network that says where streets run. store_streets.py then stores it for the product.
 
-    python tools/training/train_streets.py DATA SCRATCH [--minutes 48] [--resume SHARE]
+    python tools/train_streets.py DATA SCRATCH [--minutes 48] [--resume SHARE]
 
 It needs PyTorch, which nothing else does. DATA holds `training/` and `districts/`. The schedule
 follows the clock, so a run ends on time, and two runs give slightly different weights.
@@ -16,7 +16,7 @@ import torch
 from street_examples import random_crop, rasters_of
 from torch import nn
 from torch.nn import functional
-from towns import places, town_of
+from town_split import places, town_of
 
 from citywright.core.generate.streets.learned.inputs import CHANNELS, UNIT
 

@@ -1,6 +1,6 @@
 """Store a trained street network as whole numbers, where the product reads it.
 
-python tools/training/store_streets.py SCRATCH/streets.pt
+python tools/store_streets.py SCRATCH/streets.pt
 """
 
 import sys

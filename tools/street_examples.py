@@ -4,12 +4,10 @@ Each crop is turned, mirrored and scaled. Some are degraded as footprints traced
 a picture are: terraces merge, sheds and a few houses go missing, and walls wobble.
 """
 
-import gzip
-import json
-
 import numpy as np
 import shapely
 from scipy import ndimage
+from score_streets import read_features, shapes_of
 
 from citywright.core.generate.streets.learned.inputs import (
     CELL,
@@ -41,26 +39,17 @@ NEUTRAL_WEIGHT, COUNTRY_WEIGHT = 0.1, 0.3
 
 def read_place(folder):
     """A folder's boundary, buildings and ways in metres, with the ways' `highway` tags."""
-    boundary = _shapes(_features(folder / "boundary.geojson"))[0]
+    boundary = shapes_of(read_features(folder / "boundary.geojson"))[0]
     origin = shapely.get_coordinates(boundary.centroid)[0]
     scale = 111_320 * np.array([np.cos(np.radians(origin[1])), 1])
     ways = [
         way
-        for way in _features(folder / "streets.geojson")
+        for way in read_features(folder / "streets.geojson")
         if way["geometry"]["type"] == "LineString" and way["properties"].get("tunnel", "no") == "no"
     ]
     kinds = np.array([way["properties"]["highway"].removesuffix("_link") for way in ways])
-    shapes = boundary, _shapes(_features(folder / "buildings.geojson")), _shapes(ways)
+    shapes = boundary, shapes_of(read_features(folder / "buildings.geojson")), shapes_of(ways)
     return *(shapely.transform(each, lambda xy: (xy - origin) * scale) for each in shapes), kinds
-
-
-def _features(path):
-    text = path.read_bytes() if path.exists() else gzip.decompress(open(f"{path}.gz", "rb").read())
-    return json.loads(text)["features"]
-
-
-def _shapes(features):
-    return np.array([shapely.geometry.shape(each["geometry"]) for each in features], object)
 
 
 def rasters_of(folder):

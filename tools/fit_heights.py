@@ -1,6 +1,6 @@
 """Score estimated heights on the districts left out, or with --write fit their model on the others.
 
-    python tools/training/fit_heights.py DATA [--write]
+    python tools/fit_heights.py DATA [--write]
 
 DATA holds `districts/`. Those with fewer than 100 mapped heights or storeys are passed over.
 """
@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 import shapely
-from towns import places
+from town_split import places
 
 from citywright.core.build.pipeline import load_city
 from citywright.core.city.building_kinds import OUTBUILDINGS
@@ -80,7 +80,7 @@ def main():
     warnings.simplefilter("ignore")
     if arguments.write:
         weights = fit(list(districts(arguments.data, "training", "incomplete")))
-        lines = ["# Written by tools/training/fit_heights.py.", "version = 1", "", "[weights]"]
+        lines = ["# Written by tools/fit_heights.py.", "version = 1", "", "[weights]"]
         lines += [f"{name} = {weight}" for name, weight in weights.items()]
         HEIGHT_WEIGHTS_FILE.write_text("\n".join(lines) + "\n", encoding="utf-8")
         return
