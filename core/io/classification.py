@@ -68,6 +68,8 @@ class ClassifiedLayer:
     """What was assumed, for the user to check."""
     bare: Bools = field(default_factory=lambda: np.zeros(0, bool))
     """The rows that nothing has explained."""
+    use: str = ""
+    """What its name or the user says that it holds."""
     unused: int = 0
     """How many shapes become nothing."""
 
@@ -75,6 +77,12 @@ class ClassifiedLayer:
         """Those of them that are points, lines or areas."""
         return np.flatnonzero(
             self.bare & (shapely.get_dimensions(self.features.shapes) == dimension)
+        )
+
+    def holds(self, role: Role, use: str) -> bool:
+        """Whether it has features of a role, or would have had but for the crop."""
+        return bool((self.features.roles == role).any()) or (
+            self.use == use and not len(self.features)
         )
 
     def assume(self, rows: Ints, dimension: int, reason: str) -> None:
@@ -132,6 +140,7 @@ def _classified(
     crs = layer.crs if layer.is_osm else source.crs or layer.crs
     result = ClassifiedLayer(layer, system=settled_system(layer.path, crs, layer.features.shapes))
     chosen, features = choices.chosen_use(layer.title), layer.features
+    result.use = said.name if (said := chosen or use) else ""
     known = np.full(len(features), layer.is_osm)
     if not layer.is_osm:
         layer = with_rules_applied(layer)
@@ -155,11 +164,17 @@ def _classified(
     elif not known.all():
         if use is None or use.name not in ("buildings", "parts"):
             _read_classes(layer, ~known, choices)
-        if use and use.name != NOTHING:
+        if use and use.name != NOTHING and not _is_misnamed(features, use, layer):
             features = _put_to_use(features, use, ~known, layer)
             result.reasons, known = [*result.reasons, BY_NAME], np.ones(len(features), bool)
     result.features, result.bare = _with_roles(features, known, layer)
     return result
+
+
+def _is_misnamed(features: Features, use: LayerUse, layer: MapFile) -> bool:
+    """Outlines in Google Earth's folder `High Street` are what stands along it."""
+    is_all_areas = (shapely.get_dimensions(features.shapes) == AREA).all()
+    return bool(layer.format == "KML" and is_all_areas and not use.tags[AREA])
 
 
 def _read_classes(layer: MapFile, rows: Bools, choices: LayerChoices) -> None:
@@ -177,20 +192,15 @@ def _with_roles(
         return ClassifiedFeatures(features.shapes, features.tags, roles_of(features)), ~known
     ignored = np.array([tags.get(IGNORE) == "yes" for tags in features.tags], bool)
     tags = np.where(ignored, objects([{}]), features.tags)
-    # Until the rows are settled, the column of roles says which are explained.
-    rows = closed_lines.as_their_tags_say(
-        ClassifiedFeatures(features.shapes, tags, known | ignored)
-    )
-    roles, shapes = roles_of(rows), np.array(rows.shapes)
-    bare = roles == Role.OTHER
-    bare[bare] = [
-        is_bare(its) and (not is_known or (has_height(its) and "subtype" not in its))
-        for its, is_known in zip(rows.tags[bare], rows.roles[bare].tolist(), strict=True)
-    ]
+    shapes, kept = closed_lines.as_their_tags_say(features.with_columns(tags=tags))
+    shapes, tags = shapes[kept], tags[kept]
+    roles = roles_of(Features(shapes, tags))
+    bare = (roles == Role.OTHER) & ~(known | ignored)[kept]
+    bare[bare] = [is_bare(its) for its in tags[bare]]
     rings = closed_lines.are_rings(shapes) & bare
     if layer.is_drawing or rings.sum() > _MOSTLY * len(shapes):
         shapes[rings] = closed_lines.filled(shapes[rings])
-    return ClassifiedFeatures(shapes, rows.tags, roles), bare
+    return ClassifiedFeatures(shapes, tags, roles), bare
 
 
 def _put_to_use(
@@ -238,7 +248,7 @@ def _assume_buildings(layers: list[ClassifiedLayer], choices: LayerChoices) -> N
             layer.assume(_without_enclosures(layer, rows), AREA, "outlines with heights")
         elif len(rows):
             open_layers.append((layer, rows))
-    certain = [it for it in layers if (it.features.roles == Role.BUILDING).any()]
+    certain = [it for it in layers if it.holds(Role.BUILDING, "buildings")]
     for layer, rows in open_layers:
         title, shapes = layer.file.title, layer.features.shapes[rows]
         others = [it.features.shapes[its] for it, its in open_layers if it is not layer]
@@ -269,10 +279,8 @@ def _without_enclosures(layer: ClassifiedLayer, rows: Ints) -> Ints:
 
 
 def _assume_streets(layers: list[ClassifiedLayer], choices: LayerChoices) -> None:
-    certain = [it for it in layers if (it.features.roles == Role.STREET).any()]
-    has_named_buildings = any(
-        BY_NAME in it.reasons and len(it.features.having(Role.BUILDING)) for it in layers
-    )
+    certain = [it for it in layers if it.holds(Role.STREET, "streets")]
+    has_named_buildings = any(it.use == "buildings" for it in layers)
     for layer in layers:
         rows, roles = layer.bare_rows(LINE), layer.features.roles
         buildings, streets = (int((roles == role).sum()) for role in (Role.BUILDING, Role.STREET))

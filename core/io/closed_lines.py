@@ -34,12 +34,15 @@ def filled(rings: Geometries) -> Geometries:
     return areas
 
 
-def as_their_tags_say(features: Features) -> Features:
-    """Closed lines that are tagged as areas, filled. osmium writes each as both, and one is kept."""
+def as_their_tags_say(features: Features) -> tuple[Geometries, Bools]:
+    """The shapes, with the closed lines filled that are tagged as areas; and which rows to keep.
+
+    osmium writes each closed way as both a line and an area.
+    """
     shapes, tags = np.array(features.shapes), features.tags
     rings = np.flatnonzero(are_rings(shapes))
     if not len(rings):
-        return features
+        return shapes, np.ones(len(shapes), bool)
     areas = np.flatnonzero(shapely.get_dimensions(shapes) == AREA)
     twin_of = dict(zip(_marks(features.take(areas)), areas.tolist(), strict=True))
     kept, to_fill = np.ones(len(shapes), bool), []
@@ -52,7 +55,7 @@ def as_their_tags_say(features: Features) -> Features:
         elif _means_an_area(tags[ring]):
             to_fill.append(ring)
     shapes[to_fill] = filled(shapes[to_fill])
-    return features.with_columns(shapes=shapes).take(kept)
+    return shapes, kept
 
 
 def enclosed_by(lines: Geometries) -> Geometries:
@@ -111,10 +114,11 @@ def meeting_where_they_cross(lines: Geometries) -> Geometries:
 
 def _nested(outer: Geometries, inner: Geometries) -> tuple[Ints, Ints]:
     """Pairs of an outline and a clearly smaller one whose middle it holds."""
-    finite = np.where(np.isfinite(shapely.length(inner)), inner, None)
-    around, within = shapely.STRtree(shapely.centroid(finite)).query(
-        mended(np.where(np.isfinite(shapely.length(outer)), outer, None), least_area=0), "contains"
-    )
+    outer, inner = np.array(outer), np.array(inner)
+    for shapes in (outer, inner):
+        shapes[~np.isfinite(shapely.length(shapes))] = None
+    index = shapely.STRtree(shapely.centroid(inner))
+    around, within = index.query(mended(outer, least_area=0), "contains")
     smaller = shapely.area(inner[within]) < 0.8 * shapely.area(outer[around])
     return around[smaller], within[smaller]
 

@@ -90,7 +90,7 @@ def read_map(path: Path, request: MapRequest | None = None) -> list[MapFile]:
             ) from None
     if not layers:
         raise CitywrightError(f"{path}: holds no features; export the buildings into it")
-    return [part for layer in layers for part in _by_drawing_layer(layer)]
+    return [part for layer in layers for part in _by_layer_column(layer)]
 
 
 def read_polygons(path: Path, georeference: Georeference | None) -> Geometries:
@@ -264,16 +264,25 @@ def _in(format: str, *layers: MapFile) -> list[MapFile]:
     return [replace(layer, format=format) for layer in layers]
 
 
-def _by_drawing_layer(layer: MapFile) -> list[MapFile]:
-    """A drawing's CAD layers, also after a GIS has made them a column of one table."""
+def _by_layer_column(layer: MapFile) -> list[MapFile]:
+    """A drawing's CAD layers, or any others that a GIS has made a column of one table."""
+    # GDAL calls a drawing's column `Layer`. OpenStreetMap's `layer` is a number.
     columns = {name.lower()[:10] for name in layer.columns}
-    if not (layer.is_drawing or ("layer" in columns and columns & {"entityhand", "subclasses"})):
+    if not layer.is_drawing and "layer" not in columns:
+        return [layer]
+    names = {tags.get("layer", "") for tags in layer.features.tags}
+    is_named = "" not in names and any(re.search(r"[^\W\d]{3}", name) for name in names)
+    is_drawing = layer.is_drawing or not columns.isdisjoint(("entityhand", "subclasses"))
+    is_drawing |= is_named and "Layer" in layer.columns
+    if not (is_drawing or is_named):
         return [layer]
     rows = defaultdict(list)
     for row, tags in enumerate(layer.features.tags):
         rows[tags.pop("layer", "0")].append(row)
     check_layers(layer.path, len(rows))
-    drawing = replace(layer, is_drawing=True, has_loose_lines=True, properties=[], total=0)
+    drawing = replace(
+        layer, is_drawing=is_drawing, has_loose_lines=is_drawing, properties=[], total=0
+    )
     return [
         replace(drawing, name=name, features=layer.features.take(np.array(its)))
         for name, its in rows.items()

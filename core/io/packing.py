@@ -15,7 +15,7 @@ from typing import IO, Any
 from ..errors import CitywrightError
 from .limits import MOST_BYTES, MOST_NESTING, check_bytes
 
-_UNPACKERS: dict[bytes, Callable[[io.BytesIO | Path], Any]] = {
+_UNPACKERS: dict[bytes, Callable[[Any], Any]] = {
     b"\x1f\x8b": gzip.open,
     b"BZh": bz2.open,
     b"\xfd7zXZ": lzma.open,

@@ -80,7 +80,7 @@ def likely_height_column(rows: Objects, table: HeightColumns) -> str:
         is_alike = fits(column, table.alike) and not fits(column, table.not_alike)
         lengths = (parse_length(tags.get(column, "")) for tags in some)
         if is_alike and any(0 < length < MOST_HEIGHT / FOOT for length in lengths):
-            return column
+            return str(column)
     return ""
 
 

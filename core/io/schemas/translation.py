@@ -57,7 +57,9 @@ class _BoundSchema:
         self._present = {name.strip().lower() for name in layer.columns}
         self._columns: Callable[[str], list[str]] = cache(self._find_columns)
         self._effects: Callable[[str, str], Assignments] = cache(self._find_effects)
-        self._fits: Callable[[str, tuple[str]], bool] = cache(fits)
+        self._fits: Callable[[str, str], bool] = cache(
+            lambda text, any_of: fits(text, any_of.split("|"))
+        )
         self.groups = [
             [condition.partition("=")[::2] for condition in group if "=" in condition]
             for group in schema.when
@@ -68,7 +70,7 @@ class _BoundSchema:
     def holds_for(self, tags: Tags) -> bool:
         return any(
             all(
-                (it := self._value(names, tags)) and self._fits(it, (wanted,))
+                (it := self._value(names, tags)) and self._fits(it, wanted)
                 for names, wanted in group
             )
             for group in self.groups

@@ -10,7 +10,7 @@ from shapely import LineString, Point, box
 from citywright.core.errors import CitywrightError, CitywrightWarning
 from citywright.core.geometry.graph import StreetClass
 from support.drawings import solid
-from support.maps import COURT, HOUSE, areas, feature, read, write_layer, write_map
+from support.maps import COURT, HOUSE, areas, feature, on_earth, read, write_layer, write_map
 
 pytestmark = pytest.mark.filterwarnings(
     "error::citywright.core.errors.CitywrightWarning", "ignore:.*skipped .* points and other"
@@ -207,6 +207,25 @@ def test_a_column_that_looks_like_heights_is_pointed_out(tmp_path):
     path = write_map(tmp_path, [feature(HOUSE, {"AVG_HGT": 12, "GROUND_ELEV": 80, "name": "x"})])
     with pytest.warns(CitywrightWarning, match="no heights.*'avg_hgt'.*source.height_field"):
         read(path)
+
+
+def test_overtures_buildings_need_not_have_all_their_columns(tmp_path):
+    said = {"version": 1, "subtype": "residential", "class": "house"}
+    rows = [feature(HOUSE, said), feature(COURT, {"version": 1, "subtype": None, "class": None})]
+    assert areas(read(write_map(tmp_path, rows))) == [200, 1200]
+
+
+@pytest.mark.parametrize(("column", "outline"), [("Layer", HOUSE.exterior), ("layer", HOUSE)])
+def test_a_column_of_layers_names_splits_a_table(tmp_path, column, outline):
+    rows = [(outline, "Houses"), (FIELD, "Lakes"), (ROAD, "Railways")]
+    city = read(write_map(tmp_path, [feature(shape, {column: name}) for shape, name in rows]))
+    assert (areas(city), len(city.water), city.features.kinds.tolist()) == ([200], 1, ["rail"])
+
+
+def test_a_crop_that_misses_the_buildings_makes_none_of_other_outlines(tmp_path):
+    crop = ",".join(map(str, on_earth(FIELD).bounds))
+    with pytest.warns(CitywrightWarning), pytest.raises(CitywrightError, match="no building"):
+        read(layers(tmp_path, houses=[HOUSE], xyz=[FIELD]), crop=crop)
 
 
 def layers(folder, **named):
