@@ -42,7 +42,7 @@ _ROW_STEP, _ROW_FOOT = 5.0, 0.4
 
 def scattered(space: FreeSpace, settings: Settings) -> Copies:
     """The props of every patch on the site."""
-    patches, made = space.site.plan.patches, []
+    patches, made = space.site.plan.patches, list[Copies]()
     for name, look in read_looks("land").items():
         rows = np.flatnonzero(patches.looks == name)
         if "scatter" in look and len(rows):
