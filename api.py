@@ -21,9 +21,6 @@ from .core.city.settings import Settings
 from .core.errors import CitywrightError as CitywrightError
 from .core.errors import CitywrightWarning as CitywrightWarning
 from .core.errors import warn
-from .core.generate.decisions.apply_edits import apply_edits, with_fresh_traffic, with_locks_held
-from .core.generate.decisions.finding import FOUND_KINDS, name_at
-from .core.generate.decisions.memo import StepMemo
 from .core.generate.streets.routes import find_routes
 from .core.geometry.arrays import objects
 from .core.io import recipes
@@ -74,6 +71,14 @@ def edit(city: City, *edits: Mapping[str, Any], progress: Progress = silent) -> 
 
     A value of None gives that matter back to the generator, and `"forget": True` the whole thing.
     """
+    from .core.generate.decisions.apply_edits import (
+        apply_edits,
+        with_fresh_traffic,
+        with_locks_held,
+    )
+    from .core.generate.decisions.finding import FOUND_KINDS, name_at
+    from .core.generate.decisions.memo import StepMemo
+
     settings, memo, decided = _settings_of(city, None), StepMemo(), city.edits
     for change in edits:
         name = {}

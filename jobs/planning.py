@@ -15,7 +15,7 @@ from ..core.build.outdating import changed_keys, file_hashes, outdated_stages
 from ..core.build.pipeline import generate_city, settings_for, with_named_edits
 from ..core.city.changes import Change, merged, with_changes
 from ..core.city.city import City, Displaced
-from ..core.city.displaced import as_generated
+from ..core.city.displaced import as_generated, bits_of
 from ..core.city.edits import Edits
 from ..core.city.places import is_download
 from ..core.city.settings import Settings, declarations
@@ -277,11 +277,7 @@ def _stale_sketches(before: City, after: City, decided: Decided) -> set[str]:
     shown, now = (decided.sketched or before).buildings, after.buildings
     is_same = len(shown) == len(now) and np.allclose(shown.heights, now.heights)
     if is_same:
-        rows = [
-            row
-            for row, pair in enumerate(zip(shown.outlines, now.outlines, strict=True))
-            if pair[0] is not pair[1]
-        ]
+        rows = np.flatnonzero(bits_of(shown.outlines) != bits_of(now.outlines))
         is_same = all(shown.outlines[row].equals_exact(now.outlines[row], 0) for row in rows)
     drawn_from = ("lines", "classes", "start_controls", "end_controls")
     are_same = all(

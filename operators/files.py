@@ -11,7 +11,7 @@ from ..core.errors import CitywrightError
 from ..core.io.endings import MODEL_ENDINGS, OUTPUT_ENDINGS, SOURCE_ENDINGS
 from ..core.io.recipes import read_recipe, write_recipe
 from ..jobs.job import Job
-from ..scene.decisions import edits_of
+from ..scene.decisions import edits_of, pending_changes
 from .build import Delivery
 from .city_fields import clear_sources, put_away
 from .export_inputs import send_hand_work
@@ -124,6 +124,8 @@ class CITYWRIGHT_OT_export(_ChoosesFile, CityOperator):
         settings, materials = with_rule_text(context.scene), dict[str, str]()
         if path.suffix.lower() in MODEL_ENDINGS:
             settings, materials = send_hand_work(context.scene, city, settings, job)
+        if pending_changes(city):
+            job.warnings.append("your latest edits are not in the file; Update, and export again")
         job.request_files([path], settings, materials)
 
     def conclude(self, context: bpy.types.Context, job: Job) -> str:

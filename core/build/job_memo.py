@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 import shapely
 
+from ..city.displaced import differing_rows
 from ..features.buildings.fronts import PARTY_GAP, STREET_REACH
 from ..features.buildings.plan import BuildingPlan
 from ..features.surface.region import Region
@@ -69,9 +70,4 @@ def _changes(before: BuildingPlan, after: BuildingPlan) -> Floats | None:
 
 
 def _differ(before: Table, after: Table) -> Bools:
-    """Which rows are not the same bit for bit. An array of objects gives their addresses."""
-    differs = np.zeros(len(before), bool)
-    for one, other in zip(before.columns().values(), after.columns().values(), strict=True):
-        bits = (np.frombuffer(each.tobytes(), f"u{each.itemsize}") for each in (one, other))
-        differs |= next(bits) != next(bits)
-    return differs
+    return differing_rows(before.columns(), after.columns())

@@ -20,7 +20,6 @@ from ..city.places import is_download
 from ..city.settings import Settings
 from ..city.settings.declare import suggestion
 from ..errors import CitywrightError
-from ..generate.decisions.apply_edits import apply_edits, shows, with_fresh_traffic
 from ..generate.fractal.code_file import SUFFIX as CODE_SUFFIX
 from ..generate.town_scale import GROWN, scaled_settings, with_heights_scaled
 from ..io.archive import digest
@@ -131,6 +130,11 @@ class _Run:
         if made_with is None or made_with.town.edits != settings.town.edits:
             edits = with_named_edits(edits, settings)
         city = self.generated(edits, None, infer_streets=infer_streets)
+        if not edits and city.displaced is None and settings.town.density >= 1:
+            return city
+        # A city with no edit need not wait for this code.
+        from ..generate.decisions.apply_edits import apply_edits, shows, with_fresh_traffic
+
         if shows(city, edits, settings):
             city = with_edits_restated(city)
         else:

@@ -165,9 +165,9 @@ def _joined(earlier: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
         joined["at"] = earlier["at"]  # Where the generator put it, though it may have been moved.
     is_held = any(joined.get(key) for key in ("lock", "own_object", "drawn"))
     if given.get("deleted"):
-        joined |= dict.fromkeys(("locked", "lock", "own_object", "drawn"))
+        joined |= dict.fromkeys(("locked", "lock", "own_object", "drawn", "seed"))
     elif given.keys() & {"lock", "own_object"} and not is_held:
-        joined["locked"] = None
+        joined["locked"] = joined["seed"] = None
     return joined
 
 

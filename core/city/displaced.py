@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..geometry.arrays import Bools, Geometries, Ints, mask_of
+from ..geometry.arrays import Bools, Geometries, Ints, Objects, mask_of
 from ..geometry.graph import StreetGraph
 from ..geometry.table import Table
 from .city import City, Displaced
@@ -77,14 +77,29 @@ def with_displaced(base: City, edited: City) -> City:
 
 def differing_rows(before: dict[str, Any], after: dict[str, Any]) -> Bools:
     """Which rows of two sets of columns are not the same bit for bit, or not the same objects."""
-    return np.asarray(np.any([_bits(before[key]) != _bits(after[key]) for key in before], axis=0))
+    return np.asarray(
+        np.any([bits_of(before[key]) != bits_of(after[key]) for key in before], axis=0)
+    )
+
+
+def rows_among(values: Objects, among: Objects) -> Ints:
+    """For each object its row among the others, or -1. It is far quicker than comparing their values."""
+    new, old = bits_of(values), bits_of(among)
+    if np.array_equal(new, old):
+        return np.arange(len(new))
+    found = np.full(len(new), -1, np.int64)
+    _, rows, alike = np.intersect1d(new, old, return_indices=True)
+    found[rows] = alike
+    return found
 
 
 def _origins(before: dict[str, Any], after: dict[str, Any]) -> Ints:
     """For each later row the earlier one that it still is, or -1."""
-    old, new = (_bits(next(iter(each.values()))) for each in (before, after))
-    origins = np.full(len(new), -1, np.int64)
-    _, rows, alike = np.intersect1d(new, old, return_indices=True)
+    origins = rows_among(*(next(iter(each.values())) for each in (after, before)))
+    rows = np.flatnonzero(origins >= 0)
+    if len(rows) == len(next(iter(before.values()))) == len(origins) and (origins == rows).all():
+        return np.where(differing_rows(before, after), -1, origins)
+    alike = origins[rows]
     earlier, later = (
         {key: values[chosen] for key, values in columns.items()}
         for columns, chosen in ((before, alike), (after, rows))
@@ -93,6 +108,6 @@ def _origins(before: dict[str, Any], after: dict[str, Any]) -> Ints:
     return origins
 
 
-def _bits(values: Any) -> Ints:
-    """An array of objects gives their addresses."""
+def bits_of(values: Any) -> Ints:
+    """A column as whole numbers, to compare it bit for bit. An array of objects gives their addresses."""
     return np.frombuffer(values.tobytes(), f"i{values.itemsize}")

@@ -12,12 +12,14 @@ import shapely
 
 from ..errors import CitywrightError, warn
 from ..geometry.arrays import Ints, mask_of, objects
+from ..geometry.shapes import bounds_of
 from .changes import NAMESAKE_REACH, with_changes
 from .city import LOT_ID, STOREY_HEIGHT, City, Footprints
 from .displaced import as_generated, with_displaced
 from .edits import (
     OWN_OBJECT_TAG,
     ROLL_TAG,
+    SEED_TAG,
     STYLE_TAG,
     BuildingEdit,
     Edits,
@@ -64,10 +66,11 @@ def name_of(buildings: Footprints, row: int) -> dict[str, Any]:
 
 def with_locks_filled(city: City, edits: Edits) -> Edits:
     """The edits, with each new lock holding its building as this city has it."""
+    seed = city.settings.seed if city.settings else None
     wanted = [it for it in of_kind(edits, BuildingEdit) if it.is_locked and not it.locked]
     rows = dict(zip(map(id, wanted), _rows_of(city.buildings, wanted).tolist(), strict=True))
     return tuple(
-        replace(edit, locked=volumes_of(city, row), id=city.buildings.ids[row])
+        replace(edit, locked=volumes_of(city, row), id=city.buildings.ids[row], seed=seed)
         if isinstance(edit, BuildingEdit) and (row := rows.get(id(edit), _NOWHERE)) != _NOWHERE
         else edit
         for edit in edits
@@ -123,7 +126,16 @@ def _rows_of(buildings: Footprints, edits: list[BuildingEdit], held: Ints | None
     if not edits:
         return rows
     places = shapely.points([edit.at for edit in edits])
-    edit, near = shapely.STRtree(buildings.outlines).query(places, "dwithin", NAMESAKE_REACH)
+    # An index of all buildings would take longer than the rest of a single edit.
+    boxes, (west, south, east, north) = (
+        shapely.bounds(buildings.outlines),
+        bounds_of(places, NAMESAKE_REACH),
+    )
+    about = np.flatnonzero(
+        ((boxes[:, :2] <= (east, north)) & (boxes[:, 2:] >= (west, south))).all(axis=1)
+    )
+    edit, near = shapely.STRtree(buildings.outlines[about]).query(places, "dwithin", NAMESAKE_REACH)
+    near = about[near]
     is_namesake = buildings.ids[near] == objects(each.id for each in edits)[edit]
     distances = shapely.distance(buildings.outlines[near], places[edit])
     for match in (is_namesake, distances == 0, is_namesake & (distances == 0)):
@@ -179,6 +191,7 @@ def _change(
     decided = {
         STYLE_TAG: edit.style,
         ROLL_TAG: edit.roll,
+        SEED_TAG: None if edit.seed is None else str(edit.seed),
         OWN_OBJECT_TAG: edit.own_object,
         "roof:shape": roof,
         "roof:colour": edit.roof_colour,

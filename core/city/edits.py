@@ -22,6 +22,8 @@ SECTION_TAG = "citywright:section"
 """Names what one street's cross-section has, whatever its class would."""
 ROLL_TAG = "building:roll"
 """How often a building's look has been rolled again."""
+SEED_TAG = "building:seed"
+"""The seed from which a locked building's look is drawn."""
 OWN_OBJECT_TAG = "citywright:own_object"
 """On a building that no tile holds, since an object of the artist's stands for it."""
 ROOF_SHAPES = (
@@ -124,6 +126,8 @@ class BuildingEdit(_Checked):
     """The building and then its parts, if it is to stand whatever else is generated there."""
     lock: bool = _decided(_FLAG, False)
     """Asks for `locked` to be filled in, from the building as it stands."""
+    seed: int | None = _decided(Declaration(0, "", low=0, high=2**31 - 1))
+    """The city's when it was locked, from which its look goes on being drawn."""
     drawn: bool = _decided(_FLAG, False)
     """The artist drew what `locked` holds."""
     storeys: int | None = _decided(Declaration(0, "", low=1, high=250))

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from ..city.city import City, Footprints
+from ..geometry.arrays import Objects
 from ..geometry.graph import StreetGraph
 from ..geometry.table import Table
 from .garbage import no_garbage_collection
@@ -41,13 +42,15 @@ class CityPacker:
 
     def __init__(self) -> None:
         self._blocks: dict[object, _Block] = {}
+        self._starts: dict[str, tuple[Objects, list[int]]] = {}
+        """The ids last seen in a table, and the rows at which they start blocks."""
 
     def pack(self, city: City) -> bytes:
         """The city's saved file, compressed. The .blend knows where its other files are."""
         earlier, self._blocks = self._blocks, {}
         bare, features = City(georeference=city.georeference), []
         with no_garbage_collection():
-            for name, table, rows in _runs(city):
+            for name, table, rows in self._runs(city):
                 columns = {column: values[rows] for column, values in table.columns().items()}
                 # An array of objects gives their addresses, and none of those is ever changed.
                 key = name, city.georeference, *(each.tobytes() for each in columns.values())
@@ -62,21 +65,22 @@ class CityPacker:
             blocks += [comma, block] if len(blocks) > 1 else [block]
         return _stream([*blocks, _Block.of("\n]}\n")])
 
+    def _runs(self, city: City) -> Iterator[tuple[str, Table, slice]]:
+        """For each block, the city's field, its table and the rows."""
+        for name, table in (("buildings", city.buildings), ("parts", city.parts)):
+            if name not in self._starts or self._starts[name][0].tobytes() != table.ids.tobytes():
+                hashes = [zlib.crc32(it.encode("utf-8", "replace")) for it in table.ids.tolist()]
+                starts = np.flatnonzero(np.array(hashes, np.int64) % ROWS_IN_A_BLOCK == 1)
+                self._starts[name] = table.ids, starts.tolist()
+            for start, end in pairwise([0, *self._starts[name][1], len(table)]):
+                yield name, table, slice(start, end)
+        # Whole, since its junctions follow from all its rows.
+        yield "streets", city.streets, slice(None)
+
 
 def pack_city(city: City) -> bytes:
     """The same, for a city that is packed once."""
     return CityPacker().pack(city)
-
-
-def _runs(city: City) -> Iterator[tuple[str, Table, slice]]:
-    """For each block, the city's field, its table and the rows."""
-    for name, table in (("buildings", city.buildings), ("parts", city.parts)):
-        hashes = [zlib.crc32(each.encode("utf-8", "replace")) for each in table.ids.tolist()]
-        starts = np.flatnonzero(np.array(hashes, np.int64) % ROWS_IN_A_BLOCK == 1)
-        for start, end in pairwise([0, *starts.tolist(), len(table)]):
-            yield name, table, slice(start, end)
-    # Whole, since its junctions follow from all its rows.
-    yield "streets", city.streets, slice(None)
 
 
 def _text(city: City) -> str:

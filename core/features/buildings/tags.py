@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ...city.edits import ROLL_TAG
+from ...city.edits import ROLL_TAG, SEED_TAG
 from ...city.position_hash import PositionHash
 from ...city.settings import Settings
 from ...city.structure_forms import FORM_KEYS
@@ -39,10 +39,16 @@ def tagged_numbers(tags: Objects, key: str) -> Floats:
 
 
 def look_hashes(centres: Floats, tags: Objects, settings: Settings) -> PositionHash:
-    """The chance from which each building's look is drawn: another for each time that it was rolled."""
-    hashes = PositionHash.at(centres, settings)
-    rolls = np.nan_to_num(tagged_numbers(tags, ROLL_TAG)).astype(np.int64)
-    return PositionHash(np.where(rolls > 0, hashes.mixed_with(rolls).keys, hashes.keys))
+    """The chance from which each building's look is drawn. A roll changes it, and a lock holds it."""
+    keys = PositionHash.at(centres, settings).keys
+    for row, each in enumerate(tags.tolist()):
+        if SEED_TAG in each or ROLL_TAG in each:
+            seed, rolls = (each.get(key, "")[:10] for key in (SEED_TAG, ROLL_TAG))
+            own = PositionHash.at(
+                centres[[row]], Settings(int(seed)) if seed.isdecimal() else settings
+            )
+            keys[row] = (own.mixed_with([int(rolls)]) if rolls.isdecimal() else own).keys[0]
+    return PositionHash(keys)
 
 
 @lru_cache(maxsize=4096)

@@ -66,7 +66,7 @@ class SiteSource:
     def of(cls, city: City, settings: Settings, groundwork: Groundwork | None = None) -> SiteSource:
         """Picked from a city and its settings."""
         roads = settings.roads
-        is_grown = settings.streets.method in ("lsystem", "morphogenesis")
+        is_grown = (city.settings or settings).streets.method in ("lsystem", "morphogenesis")
         is_plain = roads.ground == "auto" and settings.buildings.style == "clay"
         cover = "paved" if is_plain else roads.ground
         # A bare ground, as under a massing model, is the same whatever stands on it.

@@ -15,7 +15,7 @@ import shapely
 
 from ...city.changes import NAMESAKE_REACH
 from ...city.city import City
-from ...city.displaced import as_generated, with_displaced
+from ...city.displaced import as_generated, rows_among, with_displaced
 from ...city.editing import with_edits_applied, with_locks_filled
 from ...city.edits import BlockEdit, BuildingEdit, Edits, NetworkEdit, StreetEdit, of_kind
 from ...city.paint import strokes_of
@@ -141,8 +141,7 @@ class _Steps:
         plain = self._memo.step(city, reads, partial(make, city, nobody))
         if not (held := _edited(city, self._edits)).any():
             return plain
-        standing = set(map(id, plain.buildings.outlines))
-        held[held] = [id(each) not in standing for each in city.buildings.outlines[held]]
+        held &= rows_among(city.buildings.outlines, plain.buildings.outlines) < 0
         if not held.any():
             return plain
         return self._memo.step(city, (reads, *np.flatnonzero(held)), partial(make, city, held))
@@ -153,8 +152,7 @@ class _Steps:
             replace(city, streets=streets), earlier, self._settings, self._progress, held
         )
         # Joining splits and rounds the streets that a new one meets, and those stay where they were.
-        known = set(map(id, earlier.lines))
-        is_new = np.array([id(line) not in known for line in streets.lines], bool)
+        is_new = rows_among(streets.lines, earlier.lines) < 0
         old = shapely.STRtree(earlier.lines).query(streets.lines[is_new], "dwithin", 0.01)
         pairs = streets.lines[is_new][old[0]], shapely.buffer(earlier.lines[old[1]], 0.01)
         is_new[np.flatnonzero(is_new)[old[0][shapely.covered_by(*pairs)]]] = False

@@ -8,7 +8,15 @@ import shapely
 from ...city.city import City
 from ...city.settings import Settings
 from ...progress import Progress
-from .infill import BlockPlan, build_lots, is_generated, joined, may_be_built, on_open_streets
+from .infill import (
+    GENERATED_IDS,
+    BlockPlan,
+    build_lots,
+    is_generated,
+    joined,
+    may_be_built,
+    on_open_streets,
+)
 from .open_space import reserve_blocks
 
 
@@ -34,7 +42,7 @@ def wants_lots(city: City, settings: Settings) -> bool:
     """Whether `lots.fill` asks for any lot in this city."""
     if settings.lots.fill == "never" or not (city.streets.levels == 0).any():
         return False
-    has_own_buildings = not is_generated(city.buildings).all()
+    has_own_buildings = any(not name.startswith(GENERATED_IDS) for name in city.buildings.ids)
     return (
         settings.lots.fill == "always" or not has_own_buildings or bool(city.streets.births.any())
     )

@@ -24,6 +24,7 @@ from .parcels import cut_parcels
 from .plots import Plots, mark_plots
 from .zoning import Centrality, nearest_streets, zone
 
+GENERATED_IDS = (LOT_ID, "landmark-")
 _MOST_IDS = 10**15
 """So many that no two of a million lots are likely to share one."""
 _PAINTED_CENTRALITY = {"towers": 0.9}
@@ -122,7 +123,7 @@ def joined(city: City, addition: City) -> City:
 
 def is_generated(buildings: Footprints) -> Bools:
     """Which buildings or parts this stage made."""
-    return np.array([name.startswith((LOT_ID, "landmark-")) for name in buildings.ids], dtype=bool)
+    return np.array([name.startswith(GENERATED_IDS) for name in buildings.ids.tolist()], dtype=bool)
 
 
 def on_open_streets(places: Geometries, city: City, settings: Settings) -> Bools:

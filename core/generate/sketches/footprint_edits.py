@@ -34,11 +34,12 @@ def with_footprints(
     raised = np.flatnonzero(heights != earlier.heights)
     stretch = dict(zip(earlier.ids[raised], heights[raised] / earlier.heights[raised], strict=True))
     gone = set(earlier.ids[~stays])
+    factors = heights / earlier.heights
     parts = city.parts.take(np.array([each not in gone for each in city.parts.ids], bool))
     others, places = _new_buildings(islands, is_new, rows, earlier, stays)
     # A reshaped building keeps its place among the rest.
     places = np.append(np.flatnonzero(stays), places)
-    buildings = Footprints.concatenate([_stretched(earlier, stretch).take(stays), others])
+    buildings = Footprints.concatenate([_stretched(earlier, factors).take(stays), others])
     buildings = buildings.take(np.argsort(places, kind="stable"))
     is_as_drawn = (
         np.array_equal(np.sort(places), np.arange(len(earlier)))
@@ -49,7 +50,8 @@ def with_footprints(
         )
     )
     buildings = with_likely_heights(buildings, settings.random("heights"))
-    return replace(city, buildings=buildings, parts=_stretched(parts, stretch)), bool(is_as_drawn)
+    parts = _stretched(parts, np.array([stretch.get(each, 1.0) for each in parts.ids.tolist()]))
+    return replace(city, buildings=buildings, parts=parts), bool(is_as_drawn)
 
 
 def _touched(unedited: Sketch, sketch: Sketch, size: int) -> tuple[Bools, Bools]:
@@ -89,8 +91,7 @@ def _corners(sketch: Sketch, size: int) -> tuple[Floats, Ints]:
     return corners, numbers[order]
 
 
-def _stretched(footprints: Footprints, stretch: dict[str, float]) -> Footprints:
-    factors = np.array([stretch.get(each, 1.0) for each in footprints.ids.tolist()])
+def _stretched(footprints: Footprints, factors: Floats) -> Footprints:
     tags = footprints.tags.copy()
     for row in np.flatnonzero(factors != 1):
         tags[row] = {key: value for key, value in tags[row].items() if "levels" not in key}
@@ -108,7 +109,7 @@ def _new_buildings(
 
     The first from each row keeps its id, and so its look.
     """
-    ids, places, ever, is_taken = [], [], set(earlier.ids), stays.copy()
+    ids, places, ever, is_taken = [], [], set(earlier.ids if is_new.any() else ()), stays.copy()
     for row, outline in zip(rows[is_new].tolist(), islands.outlines[is_new], strict=True):
         if row >= 0 and not is_taken[row]:
             is_taken[row] = True

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
+from scipy.spatial import KDTree
 
 from ...geometry.arrays import (
     Floats,
@@ -104,9 +105,8 @@ def joined(kept: StreetGraph, drawn: StreetGraph, onward: Floats | None = None) 
         True
     )
     touched &= on_ground
-    network = StreetGraph.concatenate(
-        [everything.take(~touched), everything.take(touched).planarised()]
-    )
+    pieces = _on_nodes(everything.take(touched).planarised(), everything.nodes)
+    network = StreetGraph.concatenate([everything.take(~touched), pieces])
     goes_on = np.isin(
         as_complex(network.nodes), as_complex(np.empty((0, 2)) if onward is None else onward)
     )
@@ -114,3 +114,14 @@ def joined(kept: StreetGraph, drawn: StreetGraph, onward: Floats | None = None) 
     overshoots = (degrees[:, 0] == 1) & (degrees[:, 1] > 2) & (network.lengths < JOIN_WITHIN)
     overshoots[: np.count_nonzero(~touched)] = False
     return network.take(~overshoots)
+
+
+def _on_nodes(streets: StreetGraph, nodes: Floats) -> StreetGraph:
+    """The streets with the ends that noding rounded back on their nodes, where others still meet."""
+    if not len(streets):
+        return streets
+    points, line = shapely.get_coordinates(streets.lines, return_index=True)
+    ends = np.flatnonzero((np.diff(line, prepend=-1) != 0) | (np.diff(line, append=-1) != 0))
+    gaps, nearest = KDTree(nodes).query(points[ends])
+    points[ends[gaps < PRECISION]] = nodes[nearest[gaps < PRECISION]]
+    return streets.with_columns(lines=shapely.linestrings(points, indices=line))

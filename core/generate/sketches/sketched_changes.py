@@ -9,6 +9,7 @@ from scipy.spatial import KDTree
 
 from ...city.changes import Change
 from ...city.city import City
+from ...city.displaced import bits_of, rows_among
 from ...city.editing import name_of
 from ...city.edits import BuildingEdit, DrawnStreet, JunctionEdit, Rerouting, StreetEdit
 from ...city.locking import volumes_of
@@ -54,10 +55,9 @@ def street_changes(streets: StreetGraph, unedited: Sketch, sketch: Sketch) -> li
 def building_changes(before: City, after: City) -> list[Change]:
     """Buildings that were raised, deleted, reshaped and drawn, given the city that the sketch shows."""
     old, new, kind = before.buildings, after.buildings, {"kind": BuildingEdit.KIND}
-    row_of = dict(zip(old.ids.tolist(), range(len(old)), strict=True))
-    rows = np.array([row_of.get(name, -1) for name in new.ids.tolist()], np.int64)
+    rows = rows_among(new.ids, old.ids)
     outlines, heights = np.append(old.outlines, [None])[rows], np.append(old.heights, 0)[rows]
-    is_drawn = np.array([a is not b for a, b in zip(outlines, new.outlines, strict=True)], bool)
+    is_drawn = bits_of(outlines) != bits_of(new.outlines)
     drawn_before = {it.id for it in before.edits if isinstance(it, BuildingEdit) and it.drawn}
     changes: list[Change] = []
     for row in np.flatnonzero(~mask_of(rows[rows >= 0], len(old))).tolist():

@@ -12,6 +12,7 @@ from citywright import CitywrightError, CitywrightWarning
 from citywright.core.build.assemble import TileBuild
 from citywright.core.build.pipeline import make_city
 from citywright.core.city.displaced import TABLES
+from citywright.core.city.settings import Settings
 from citywright.core.features.buildings.plan import plan_buildings
 from citywright.core.features.buildings.tags import look_hashes
 from citywright.core.features.roads.sections import fit_sections, read_standard
@@ -295,3 +296,29 @@ def test_painted_pins_and_amount_steer_the_fractal(tmp_path):
     ]
     assert strays[1] < 0.05
     assert strays[2] < strays[0] / 2
+
+
+@pytest.mark.filterwarnings("ignore::citywright.CitywrightWarning")
+@pytest.mark.parametrize("seed", range(4))
+def test_drawing_and_moving_leave_no_new_loose_end_in_a_grown_town(town, seed):
+    random, streets = np.random.default_rng(seed), town.streets
+    node = random.choice(streets.nodes[streets.degrees > 2])
+    ends = shapely.line_interpolate_point(
+        random.choice(streets.lines, 2, False), 0.4, normalized=True
+    )
+    short_of_them = shapely.get_coordinates(ends) + 1.5
+    after = citywright.edit(
+        town,
+        {"kind": "drawn_street", "points": short_of_them.tolist()},
+        {"kind": "junction", "at": node.tolist(), "to": (node + 3).tolist()},
+    ).streets
+    assert (after.degrees == 1).sum() <= (streets.degrees == 1).sum()
+    assert len(after.faces()) > len(streets.faces())
+
+
+def test_a_locked_building_keeps_its_chance_under_another_seed(village):
+    city = citywright.edit(village, {"kind": "building", "at": HOUSE, "locked": True})
+    places, seeds = np.zeros((len(city.buildings), 2)), (0, 1)
+    keys = [look_hashes(places, city.buildings.tags, Settings(seed)).keys for seed in seeds]
+    assert np.flatnonzero(keys[0] == keys[1]).tolist() == [1]
+    assert (keys[0] == look_hashes(places, village.buildings.tags, Settings()).keys).all()
