@@ -6,6 +6,7 @@ Blender's own process can draw it. docs/fabric.md describes the file.
 
 import base64
 import json
+import zlib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cache
@@ -69,10 +70,10 @@ def real_cloud() -> tuple[_Cells, _Cells]:
 
 
 def share_covered(patterns: Iterable[FabricPattern]) -> float:
-    """The share of the real windows that lie in a cell with one of the patterns."""
-    reached = {tuple(cells_of(np.array(each.point)).tolist()) for each in patterns}
-    cells, counts = real_cloud()
-    return float(counts[[tuple(cell) in reached for cell in cells.tolist()]].sum() / counts.sum())
+    """The share of the real windows whose cell's middle is within a cell's width of a pattern."""
+    (cells, counts), points = real_cloud(), np.reshape([each.point for each in patterns], (-1, 2))
+    gaps = np.linalg.norm((cells[:, None] + 0.5) * PLANE_CELL - points, axis=2)
+    return float(counts[(gaps < PLANE_CELL).any(axis=1)].sum() / counts.sum())
 
 
 def one_for_each_cell(patterns: Iterable[FabricPattern]) -> list[FabricPattern]:
@@ -109,9 +110,11 @@ def patterns_text(patterns: list[FabricPattern]) -> str:
 
 
 def _packed(cells: NDArray[np.bool_]) -> str:
-    return base64.b64encode(np.packbits(cells).tobytes()).decode()
+    return base64.b64encode(zlib.compress(np.packbits(cells).tobytes(), 9)).decode()
 
 
 def _unpacked(text: str) -> NDArray[np.bool_]:
-    bits = np.unpackbits(np.frombuffer(base64.b64decode(text), np.uint8), count=_SIDE**2)
+    bits = np.unpackbits(
+        np.frombuffer(zlib.decompress(base64.b64decode(text)), np.uint8), count=_SIDE**2
+    )
     return bits.reshape(_SIDE, _SIDE).astype(bool)
