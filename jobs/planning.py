@@ -80,7 +80,7 @@ class Planner:
         """A city made anew from the settings and the source objects, with the edits of an earlier one."""
         self.settings = _with_a_generator(self.settings, self._drawings)
         edits = self.decided(earlier).edits if earlier else ()
-        return self._finished(self._anew(earlier and earlier.city, edits, named=True))
+        return self._finished(self._anew(earlier.city if earlier else None, edits, named=True))
 
     def updated(self, held: HeldCity) -> tuple[City, set[str]]:
         """The city as the settings, inputs and edits now have it, and its wires that no longer show it."""

@@ -1,17 +1,17 @@
 """Keeping the buildings' packed jobs from one plan to the next, wherever nothing near has changed."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import shapely
 
-from ..city.displaced import differing_rows
+from ..city.displaced import origins_of
 from ..features.buildings.fronts import PARTY_GAP, STREET_REACH
 from ..features.buildings.plan import BuildingPlan
 from ..features.surface.region import Region
-from ..geometry.arrays import Bools, Floats, Ints
+from ..geometry.arrays import Bools, Floats, Ints, mask_of
 from ..geometry.shapes import widened
-from ..geometry.table import Table
 from ..io.archive import digest
 from .packed_jobs import PackedJob
 
@@ -37,7 +37,7 @@ class JobMemo:
         """What `make` gives, which reads the plan around those rows and what `other_reads` stands for."""
         if plan is not self._plan:
             self._move_on(plan)
-        reads = rows.tobytes(), other_reads
+        reads = plan.buildings.outlines[rows].tobytes(), other_reads
         if region not in self._jobs or self._jobs[region][0] != reads:
             self._jobs[region] = reads, np.array(widened(plan.extent_of(rows), _REACH)), make()
         return self._jobs[region][2]
@@ -54,20 +54,40 @@ class JobMemo:
 
 
 def _changes(before: BuildingPlan, after: BuildingPlan) -> Floats | None:
-    """(N, 4) the boxes of all that differs, as it was and as it is. None if rows have come or gone."""
-    sizes = [(len(it.buildings), len(it.parts), len(it.streets)) for it in (before, after)]
-    if sizes[0] != sizes[1] or digest(before.styles) != digest(after.styles):
+    """(N, 4) the boxes of all that differs, as it was and as it is. None if any job may differ."""
+    if digest(before.styles) != digest(after.styles):
         return None
-    rows = _differ(before.buildings, after.buildings)
-    rows |= (before.style_numbers != after.style_numbers) | (
-        before.foundations != after.foundations
-    )
-    parts = _differ(before.parts, after.parts) | (before.part_owners != after.part_owners)
-    rows[before.part_owners[parts]] = rows[after.part_owners[parts]] = True
-    streets = _differ(before.streets, after.streets)
-    shapes = [(it.buildings.outlines[rows], it.streets.lines[streets]) for it in (before, after)]
-    return np.asarray(shapely.bounds(np.concatenate([*shapes[0], *shapes[1]])))
+    differing = [
+        _differing(*(columns(plan) for plan in (before, after)))
+        for columns in (_buildings, _parts, lambda plan: plan.streets.columns())
+    ]
+    shapes = []
+    for side, plan in enumerate((before, after)):
+        rows = [each[side] for each in differing if each is not None]
+        if len(rows) < len(differing):
+            return None
+        buildings, parts, streets = rows
+        outlines = plan.buildings.outlines
+        shapes += [
+            outlines[buildings],
+            outlines[plan.part_owners[parts]],
+            plan.streets.lines[streets],
+        ]
+    return np.asarray(shapely.bounds(np.concatenate(shapes)))
 
 
-def _differ(before: Table, after: Table) -> Bools:
-    return differing_rows(before.columns(), after.columns())
+def _buildings(plan: BuildingPlan) -> dict[str, Any]:
+    return plan.buildings.columns() | {"styles": plan.style_numbers, "depths": plan.foundations}
+
+
+def _parts(plan: BuildingPlan) -> dict[str, Any]:
+    return plan.parts.columns() | {"owners": plan.buildings.outlines[plan.part_owners]}
+
+
+def _differing(before: dict[str, Any], after: dict[str, Any]) -> tuple[Bools, Bools] | None:
+    """The rows of each that the other lacks; None if the rest are in another order."""
+    origins = origins_of(before, after)
+    kept = origins[origins >= 0]
+    if (np.diff(kept) < 0).any():
+        return None
+    return ~mask_of(kept, len(next(iter(before.values())))), origins < 0

@@ -149,7 +149,8 @@ class CityPlan:
         if memo is None:
             yield packed()
         else:
-            reads = *vars(shared).values(), is_separate, digest([relief, self._stand_ins])
+            numbered = rows.tobytes() if is_separate else None
+            reads = *vars(shared).values(), numbered, digest([relief, self._stand_ins])
             yield memo.job(buildings.plan, shared.region, rows, reads, packed)
 
     def _sorted(self, city: City) -> _Sorted:

@@ -38,7 +38,7 @@ def with_table(city: City, name: str, columns: dict[str, Any]) -> City:
 
 def streets_as_built(city: City) -> StreetGraph:
     """The streets with the traffic by which their junctions were laid out."""
-    traffic = city.displaced and city.displaced.traffic
+    traffic = city.displaced.traffic if city.displaced else None
     is_held = traffic is not None and len(traffic) == len(city.streets)
     return city.streets.with_columns(traffic=traffic) if is_held else city.streets
 
@@ -62,7 +62,7 @@ def with_displaced(base: City, edited: City) -> City:
     originals, rows, added = City(), {}, {}
     for name in (each for each in TABLES if getattr(base, each) is not getattr(edited, each)):
         before, after = columns_of(base, name), columns_of(edited, name)
-        origins = _origins(before, after)
+        origins = origins_of(before, after)
         kept = np.flatnonzero(origins >= 0)
         gone = np.flatnonzero(~mask_of(origins[kept], len(shapes_of(base, name))))
         if (np.diff(origins[kept]) < 0).any():
@@ -75,7 +75,7 @@ def with_displaced(base: City, edited: City) -> City:
     return replace(edited, displaced=Displaced(originals, rows, added))
 
 
-def differing_rows(before: dict[str, Any], after: dict[str, Any]) -> Bools:
+def _differing_rows(before: dict[str, Any], after: dict[str, Any]) -> Bools:
     """Which rows of two sets of columns are not the same bit for bit, or not the same objects."""
     return np.asarray(
         np.any([bits_of(before[key]) != bits_of(after[key]) for key in before], axis=0)
@@ -93,18 +93,18 @@ def rows_among(values: Objects, among: Objects) -> Ints:
     return found
 
 
-def _origins(before: dict[str, Any], after: dict[str, Any]) -> Ints:
+def origins_of(before: dict[str, Any], after: dict[str, Any]) -> Ints:
     """For each later row the earlier one that it still is, or -1."""
     origins = rows_among(*(next(iter(each.values())) for each in (after, before)))
     rows = np.flatnonzero(origins >= 0)
     if len(rows) == len(next(iter(before.values()))) == len(origins) and (origins == rows).all():
-        return np.where(differing_rows(before, after), -1, origins)
+        return np.where(_differing_rows(before, after), -1, origins)
     alike = origins[rows]
     earlier, later = (
         {key: values[chosen] for key, values in columns.items()}
         for columns, chosen in ((before, alike), (after, rows))
     )
-    origins[rows] = np.where(differing_rows(earlier, later), -1, alike)
+    origins[rows] = np.where(_differing_rows(earlier, later), -1, alike)
     return origins
 
 

@@ -33,7 +33,7 @@ def stored_displaced(city: City) -> str | None:
             "rows": rows.tolist(),
             "shapes": shapely.to_wkt(shapes, rounding_precision=METRE_DECIMALS).tolist(),
             "columns": {
-                key: np.where(values == values, values, None).tolist()
+                key: [it if it == it else None for it in values.tolist()]
                 for key, values in columns.items()
             },
             "added": added.tolist(),

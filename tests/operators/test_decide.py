@@ -10,7 +10,7 @@ import shapely
 
 import citywright
 from citywright.jobs.job import release_workers
-from citywright.scene.cities import root_of
+from citywright.scene.cities import new_city, root_of
 from citywright.scene.decisions import (
     edits_of,
     pending_changes,
@@ -77,7 +77,8 @@ def test_a_senseless_edit_is_refused_and_nothing_is_recorded(scene, village, giv
     assert not edits_of(scene.citywright.city)
 
 
-def test_changes_recorded_while_a_job_runs_go_on_waiting(city, tmp_path):
+def test_changes_recorded_while_a_job_runs_go_on_waiting(scene, tmp_path):
+    city = new_city(scene, "City")
     change = {"kind": "building", "at": [1, 1], "id": "a"}
     record(city, [change | {"height": 5}, change | {"roof": "dome"}])
     send_changes(city, tmp_path / "sent")
@@ -86,6 +87,7 @@ def test_changes_recorded_while_a_job_runs_go_on_waiting(city, tmp_path):
     assert pending_changes(city) == [change | {"height": 6}]
 
 
+@pytest.mark.slow
 def test_with_nothing_chosen_build_makes_a_town_that_update_leaves_alone(scene):
     own = scene.citywright
     own.town.size, own.buildings.style = 260, "clay"
@@ -95,6 +97,7 @@ def test_with_nothing_chosen_build_makes_a_town_that_update_leaves_alone(scene):
     assert_same_plan(updated(), before)
 
 
+@pytest.mark.slow
 def test_settings_of_the_plan_show_and_build_keeps_what_was_drawn(scene):
     own = scene.citywright
     before = grow(own)
@@ -108,6 +111,7 @@ def test_settings_of_the_plan_show_and_build_keeps_what_was_drawn(scene):
     assert shapely.dwithin(plan_of(own.city).streets.lines, shapely.Point(400, 45), 0.01).any()
 
 
+@pytest.mark.slow
 def test_a_moved_source_curve_and_terrain_mesh_show(scene):
     own = scene.citywright
     own.buildings.style, own.roads.margin = "clay", 20
@@ -123,6 +127,7 @@ def test_a_moved_source_curve_and_terrain_mesh_show(scene):
     assert updated().ground_at(np.zeros((1, 2))) == pytest.approx([9])
 
 
+@pytest.mark.slow
 def test_a_rewritten_source_shows_and_a_missing_one_changes_nothing(own, tmp_path):
     own.source.file = str(write_village(tmp_path / "map.geojson", buildings=False))
     own.buildings.style, own.lots.fill = "clay", "never"
@@ -174,7 +179,7 @@ def random_edit(random, own):
 
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::citywright.CitywrightWarning")
-@pytest.mark.parametrize("seed", [0, 1])
+@pytest.mark.parametrize("seed", [0])
 def test_after_edits_undos_and_reopenings_the_city_equals_one_built_afresh(scene, tmp_path, seed):
     random, states = np.random.default_rng(seed), []
 

@@ -126,7 +126,8 @@ class _Steps:
             city = self._sparing(city, strokes, self._quarters)
         if (strokes := strokes_of(edits, "density")) or settings.town.density < 1:
             city = self._sparing(city, ("thin", strokes), partial(self._thinned, strokes))
-        if land := (*of_kind(edits, BlockEdit), *strokes_of(edits, "water", "clear")):
+        land: Edits = (*of_kind(edits, BlockEdit), *strokes_of(edits, "water", "clear"))
+        if land:
             city = self._memo.step(city, land, partial(with_open_land, city, land))
         if strokes := strokes_of(edits, "height", "style"):
             city = self._memo.step(city, strokes, partial(with_painted_buildings, city, strokes))

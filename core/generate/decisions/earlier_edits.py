@@ -27,7 +27,7 @@ def hand_edited_buildings(city: City) -> list[Change]:
                 buildings.heights[row] / (city.settings or Settings()).town.height
             )
         if is_raised:
-            found = {"height": float(np.clip(buildings.heights[row], 1, 1000))}
+            found: Change = {"height": float(np.clip(buildings.heights[row], 1, 1000))}
         elif name.startswith("drawn-") and _is_grown_from_nothing(city):
             found = {"drawn": True, "locked": volumes_of(base, row)}
         else:

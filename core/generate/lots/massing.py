@@ -80,7 +80,7 @@ def _attached(parcels: CutPlots) -> Geometries:
     )
     shares = np.clip(5.5 / plots.widths, 0.3, 0.58)
     # Neighbours put their wings back to back, and so share the light of one yard.
-    side = plots.numbers % 2 * 1.0
+    side = (plots.numbers % 2).astype(float)
     inner = np.abs(side - shares)
     corners: list[tuple[Floats, Floats | float]] = [
         (side, 0),

@@ -22,6 +22,7 @@ from .sketch import Sketch
 
 JOIN_WITHIN = 4.0
 """Metres by which a drawn street may stop short of another, or run past it, and still just meet it."""
+_LONGEST_OVERSHOOT = 4 * JOIN_WITHIN
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,7 +112,15 @@ def joined(kept: StreetGraph, drawn: StreetGraph, onward: Floats | None = None) 
         as_complex(network.nodes), as_complex(np.empty((0, 2)) if onward is None else onward)
     )
     degrees = np.sort((network.degrees + goes_on)[network.ends], axis=1)
-    overshoots = (degrees[:, 0] == 1) & (degrees[:, 1] > 2) & (network.lengths < JOIN_WITHIN)
+    is_stub = (degrees[:, 0] == 1) & (degrees[:, 1] > 2)
+    overshoots = is_stub & (network.lengths < JOIN_WITHIN)
+    # Past a shallow crossing a drawn street runs on for longer, and still ends beside the other.
+    stubs = np.flatnonzero(is_stub & (network.lengths < _LONGEST_OVERSHOOT))
+    if len(stubs) and len(kept):
+        ends = network.ends[stubs]
+        tips = shapely.points(network.nodes[ends[(network.degrees + goes_on)[ends] == 1]])
+        gaps = shapely.distance(tips, shapely.multilinestrings(kept.lines))
+        overshoots[stubs] |= (gaps > PRECISION) & (gaps < JOIN_WITHIN)
     overshoots[: np.count_nonzero(~touched)] = False
     return network.take(~overshoots)
 

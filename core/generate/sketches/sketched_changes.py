@@ -56,7 +56,10 @@ def building_changes(before: City, after: City) -> list[Change]:
     """Buildings that were raised, deleted, reshaped and drawn, given the city that the sketch shows."""
     old, new, kind = before.buildings, after.buildings, {"kind": BuildingEdit.KIND}
     rows = rows_among(new.ids, old.ids)
-    outlines, heights = np.append(old.outlines, [None])[rows], np.append(old.heights, 0)[rows]
+    outlines, heights = (
+        np.append(old.outlines, np.empty(1, object))[rows],
+        np.append(old.heights, 0)[rows],
+    )
     is_drawn = bits_of(outlines) != bits_of(new.outlines)
     drawn_before = {it.id for it in before.edits if isinstance(it, BuildingEdit) and it.drawn}
     changes: list[Change] = []

@@ -10,6 +10,7 @@ import shapely
 import citywright
 from citywright import CitywrightError, CitywrightWarning
 from citywright.core.build.assemble import TileBuild
+from citywright.core.build.job_memo import JobMemo
 from citywright.core.build.pipeline import make_city
 from citywright.core.city.displaced import TABLES
 from citywright.core.city.settings import Settings
@@ -78,6 +79,7 @@ def test_forgetting_every_edit_gives_the_generated_city_back_bit_for_bit(town):
     ]
 
 
+@pytest.mark.slow
 def test_a_saved_city_and_a_recipe_carry_the_edits_and_what_they_displaced(town, tmp_path):
     edited = citywright.edit(town, *every_kind(town))
     citywright.save(edited, tmp_path / "town.geojson")
@@ -322,3 +324,17 @@ def test_a_locked_building_keeps_its_chance_under_another_seed(village):
     keys = [look_hashes(places, city.buildings.tags, Settings(seed)).keys for seed in seeds]
     assert np.flatnonzero(keys[0] == keys[1]).tolist() == [1]
     assert (keys[0] == look_hashes(places, village.buildings.tags, Settings()).keys).all()
+
+
+@pytest.mark.slow
+def test_a_memo_gives_the_jobs_that_packing_anew_does_as_rows_come_and_go(town):
+    memo, city = JobMemo(), town
+    earlier = list(TileBuild(city, city.settings, silent).jobs(memo))
+    deleted = {"kind": "building", "at": a_cottage(town), "deleted": True}
+    for change in (deleted, {"kind": "drawn_street", "points": [(600, 0), (650, 0)]}):
+        city = citywright.edit(city, change)
+        build = TileBuild(city, city.settings, silent)
+        jobs = list(build.jobs(memo))
+        assert [job.key for job in jobs] == [job.key for job in build.jobs()]
+        assert any(job is it for job in jobs for it in earlier)
+        earlier = jobs
