@@ -12,6 +12,7 @@ from measuring import HEAD
 HERE = Path(__file__).parent
 NAMES = (
     "reading",
+    "terrain",
     "streets",
     "evolution",
     "morphogenesis",

@@ -43,6 +43,7 @@ def test_a_match_is_chosen_and_a_pasted_address_needs_no_search(scene, online):
         bpy.ops.citywright.choose_place(match=0)
 
 
+@pytest.mark.slow
 def test_a_reopened_place_updates_with_no_network_and_no_cache(scene, online, tmp_path):
     own = scene.citywright
     bpy.ops.citywright.search_place(text="Oxford, England")

@@ -16,9 +16,10 @@ from rasterio.enums import ColorInterp
 
 import citywright
 from citywright import CitywrightError, CitywrightWarning
+from citywright.core.city.georeference import Georeference
 from citywright.core.io.pictures import describe_raster, is_picture, read_picture
 from citywright.core.io.rasters.encodings import decoded_heights
-from support.maps import read
+from support.maps import areas, read
 from support.rasters import GRAZ, UTM, error_of, heights_at, survey, terrain_from, write
 from support.services import terrarium_png, tile_degrees
 
@@ -132,6 +133,24 @@ def test_an_ascii_grid_is_read_plain_packed_or_zipped(tmp_path):
     archive = zipped(tmp_path / "{é}.zip", sorted(tmp_path.iterdir()))
     (tmp_path / "a.asc.gz").write_bytes(gzip.compress(path.read_bytes(), 1))
     assert max(map(error_of, (path, archive, tmp_path / "a.asc.gz"))) < 0.02
+
+
+def test_a_grid_of_points_is_read(tmp_path):
+    rows, columns = np.indices(HEIGHTS.shape).reshape(2, -1) + 0.5
+    points = np.column_stack([*(TRANSFORM @ (columns, rows)), HEIGHTS.ravel()])
+    np.savetxt(tmp_path / "dgm.xyz", points, "%.3f")
+    assert error_of(tmp_path / "dgm.xyz", crs=UTM) < 0.02
+
+
+@pytest.mark.parametrize("name", ["a.png", "a.jpg", "a.webp", "palette.tif"])
+def test_a_plan_with_a_world_file_is_traced_in_its_place(tmp_path, name):
+    plan = Image.new("RGB", (60, 60), "white")
+    plan.paste((90, 20, 20), (20, 20, 40, 40))
+    (plan.quantize(2) if name == "palette.tif" else plan).save(tmp_path / name)
+    world_file((tmp_path / name).with_suffix(".wld"), survey(pixel=2)[1])
+    city = read(tmp_path / name, crs=UTM)
+    assert areas(city) == pytest.approx([1600], rel=0.03)
+    assert city.georeference == Georeference(*GRAZ)
 
 
 def test_srtm_is_placed_by_its_name_zipped_too(tmp_path):
