@@ -12,7 +12,7 @@ from ..city.position_hash import PositionHash
 from ..city.settings import Settings
 from ..geometry.arrays import Bools, Floats, Ints, as_complex, mask_of, objects
 from ..geometry.mesh import Mesh
-from .fixtures.feature_plan import Copies
+from .fixtures.feature_plan import Placements
 from .fixtures.free_space import FreeSpace
 from .furniture import fittings, models
 from .furniture.kerbside import Spots, cars_at, controlled_arms, lamp_spots, parked_cars, sign_spots
@@ -104,31 +104,31 @@ def place_props(
     space, wanted, has_roads = FreeSpace(site), settings.props, len(site.network.roads) > 0
     mapped = mapped or MapPlan()
     known = {name: plan.copies(space, settings) for name, plan in mapped.plans.items()}
-    posts = [known.get("furniture", Copies())]
+    posts = [known.get("furniture", Placements())]
     posts += _signs(space) if wanted.signals and has_roads else []
     if wanted.lamps and has_roads:
-        posts.append(_lamps(space, Copies.concatenate(posts), mapped))
+        posts.append(_lamps(space, Placements.concatenate(posts), mapped))
     placed = [*(each for name, each in known.items() if name != "furniture"), *posts]
     if wanted.trees:
-        surveyed = mapped.trees.trees if mapped.trees else Copies()
-        trees = plant(space, settings, Copies.concatenate(posts).points, surveyed.points)
+        surveyed = mapped.trees.trees if mapped.trees else Placements()
+        trees = plant(space, settings, Placements.concatenate(posts).points, surveyed.points)
         placed.append(_trees(*trees, settings, palms))
     if wanted.cars and has_roads:
         points, facing = parked_cars(space, settings)
         placed.append(cars_at(as_complex(points), np.angle(as_complex(facing)), settings))
-    copies = Copies.concatenate(placed)
+    copies = Placements.concatenate(placed)
     if paint and wanted.trees:
         copies = _repainted(copies, paint, space, settings, palms)
     kinds = np.array([_NUMBERS[name] for name in copies.names], np.int64)
     return Props(kinds, copies.points, copies.turns, copies.scales)
 
 
-def _signs(space: FreeSpace) -> list[Copies]:
+def _signs(space: FreeSpace) -> list[Placements]:
     places = [sign_spots(space, arms) for arms in controlled_arms(space.site)]
     return [_facing(name, spots) for name, spots in zip(_SIGNS, places, strict=True)]
 
 
-def _lamps(space: FreeSpace, posts: Copies, mapped: MapPlan) -> Copies:
+def _lamps(space: FreeSpace, posts: Placements, mapped: MapPlan) -> Placements:
     """Along the kerbs, but for where the map has lamps of its own."""
     spots = lamp_spots(space, posts.points)
     if mapped.furniture:
@@ -142,16 +142,16 @@ def _lamps(space: FreeSpace, posts: Copies, mapped: MapPlan) -> Copies:
 
 def _trees(
     points: Floats, scales: Floats, shares: Floats, settings: Settings, palms: bool
-) -> Copies:
+) -> Placements:
     species = objects(["Palm"] if palms else SPECIES)
     turns = PositionHash.at(points, settings).uniform("turn", 0, 2 * np.pi)
     names = species[(shares * len(species)).astype(np.int64)]
-    return Copies(as_complex(points), names, turns, scales)
+    return Placements(as_complex(points), names, turns, scales)
 
 
 def _repainted(
-    copies: Copies, paint: tuple[Stroke, ...], space: FreeSpace, settings: Settings, palms: bool
-) -> Copies:
+    copies: Placements, paint: tuple[Stroke, ...], space: FreeSpace, settings: Settings, palms: bool
+) -> Placements:
     is_tree = np.array([group_of(name) in ("trees", "woods") for name in copies.names], bool)
     points = painted_trees(paint, space, settings)
     hashes = PositionHash.at(points, settings)
@@ -159,9 +159,9 @@ def _repainted(
     scales = np.minimum(hashes.uniform("size", 0.9, GREATEST), room)
     added = _trees(points, scales, hashes.uniform("species", 0, 0.86), settings, palms)
     kept = copies.take(~is_tree | are_spared(paint, copies.points, settings))
-    return Copies.concatenate([kept, added])
+    return Placements.concatenate([kept, added])
 
 
-def _facing(name: str, spots: Spots) -> Copies:
+def _facing(name: str, spots: Spots) -> Placements:
     turns = np.arctan2(spots.facing[:, 1], spots.facing[:, 0])
-    return Copies(as_complex(spots.points), turns=turns).with_columns(names=name)
+    return Placements(as_complex(spots.points), turns=turns).with_columns(names=name)

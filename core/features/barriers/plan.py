@@ -10,7 +10,7 @@ import shapely
 from ...city.tagged_features import LINE, TaggedFeatures
 from ...geometry.shapes import Bounds, lines_of
 from ...io.values import is_set
-from ..fixtures.courses import without_pairs
+from ..fixtures.alignments import without_pairs
 from ..fixtures.feature_plan import FeaturePlan, Fixture
 from ..fixtures.looks import look_values, matching_looks, stated_lengths
 from ..ground.site import Site

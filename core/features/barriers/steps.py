@@ -7,7 +7,7 @@ import numpy as np
 from ...geometry.arrays import Floats, ragged
 from ...geometry.mesh import Mesh
 from ...geometry.table import column
-from ..fixtures.courses import Course, clear_pieces
+from ..fixtures.alignments import Alignment, clear_pieces
 from ..fixtures.feature_plan import Fixture
 from ..fixtures.free_space import obstacles
 from ..fixtures.looks import read_looks
@@ -40,23 +40,23 @@ def steps_fixtures(flights: Flights, site: Site, region: Region) -> list[Fixture
     if not len(flights):
         return []
     lines, row = clear_pieces(flights.shapes, obstacles(site, Surface.PAVEMENT), region)
-    course = Course.on(site, lines, _STEP)
-    widths = flights.widths[row[course.lines]]
-    treads = _treads(course, widths)
+    alignment = Alignment.on(site, lines, _STEP)
+    widths = flights.widths[row[alignment.lines]]
+    treads = _treads(alignment, widths)
     meshes, rail = [prism_mesh(treads, Material.PAVING, _STONE)], read_looks("barriers")["handrail"]
     for side in (-0.5, 0.5):
-        shifts = np.pad(course.asides * side * widths[:, None, None], ((0, 0), (0, 0), (0, 1)))
-        beside = replace(course, ends=course.ends + shifts)
+        shifts = np.pad(alignment.asides * side * widths[:, None, None], ((0, 0), (0, 0), (0, 1)))
+        beside = replace(alignment, ends=alignment.ends + shifts)
         meshes += barrier_parts(beside, np.full(len(widths), rail["height"]), rail, 0)
     return [Fixture(STRUCTURES, Mesh.concatenate(meshes), treads)]
 
 
-def _treads(course: Course, widths: Floats) -> Floats:
-    runs = course.ends[:, 1] - course.ends[:, 0]
+def _treads(alignment: Alignment, widths: Floats) -> Floats:
+    runs = alignment.ends[:, 1] - alignment.ends[:, 0]
     lengths, rises = np.hypot(*runs.T[:2]), abs(runs[:, 2])
     counts = np.minimum(np.round(rises / RISER), lengths // _SHORTEST_TREAD).astype(np.int64)
     span, place = ragged(counts)
-    middles = course.ends[span, 0] + runs[span] * ((place + 0.5) / counts[span])[:, None]
+    middles = alignment.ends[span, 0] + runs[span] * ((place + 0.5) / counts[span])[:, None]
     half_rises = rises[span] / counts[span] / 2
     return upright_prisms(
         middles[:, :2],

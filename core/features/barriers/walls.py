@@ -11,7 +11,7 @@ from ...geometry.arrays import Floats, Geometries, Objects, best_of_groups, unit
 from ...geometry.graph import StreetGraph
 from ...geometry.mesh import Mesh
 from ...geometry.table import column
-from ..fixtures.courses import Course, clear_pieces
+from ..fixtures.alignments import Alignment, clear_pieces
 from ..fixtures.feature_plan import Fixture
 from ..fixtures.free_space import obstacles
 from ..fixtures.looks import look_values, read_looks
@@ -24,7 +24,7 @@ from ..surface.kinds import Surface
 from ..surface.region import Region
 
 FOOTING = 0.6
-"""Metres below the ground, which may dip between two points of a course."""
+"""Metres below the ground, which may dip between two points of an alignment."""
 _STEPS = (5.0, 12.0, 24.0)
 """Metres between the heights that are taken on hills, at each level of detail."""
 _TOLERANCE = 0.08
@@ -54,13 +54,13 @@ def barrier_fixtures(barriers: Barriers, site: Site, region: Region, level: int)
     paved = obstacles(site, Surface.PATH, Surface.PAVEMENT, Surface.VERGE)
     lines, row = clear_pieces(_set_back(barriers, site.network.roads), paved, region)
     lines = np.where(shapely.is_closed(lines), lines, shapely.simplify(lines, _TOLERANCE))
-    whole, made = Course.on(site, lines, _STEPS[level]), []
+    whole, made = Alignment.on(site, lines, _STEPS[level]), []
     barriers = barriers.take(row[whole.lines])
     for name, look in looks.items():
         if (own := barriers.looks == name).any():
-            course, heights = whole.take(own), barriers.heights[own]
-            mesh = Mesh.concatenate(barrier_parts(course, heights, look, level))
-            solids = course.bars(max(look.get("width", 0), _LEAST_SOLID), -FOOTING, heights)
+            alignment, heights = whole.take(own), barriers.heights[own]
+            mesh = Mesh.concatenate(barrier_parts(alignment, heights, look, level))
+            solids = alignment.bars(max(look.get("width", 0), _LEAST_SOLID), -FOOTING, heights)
             is_closed = "width" in look or "rails" in look
             made.append(Fixture(STRUCTURES, mesh, solids if is_closed else solids[:0]))
     return made
@@ -87,23 +87,23 @@ def _set_back(barriers: Barriers, roads: StreetGraph) -> Geometries:
 
 
 def barrier_parts(
-    course: Course, heights: Floats, look: dict[str, Any], level: int
+    alignment: Alignment, heights: Floats, look: dict[str, Any], level: int
 ) -> Iterator[Mesh]:
-    """The meshes of one look along a course, with a height for each span."""
+    """The meshes of one look along an alignment, with a height for each span."""
     paint = Material[look.get("material", "wall").upper()], look["colour"]
     if "width" in look:
-        body = course.bars(look["width"], -FOOTING, heights, taper=look.get("taper", 1))
-        yield prism_mesh(body, *paint, course.shown)
+        body = alignment.bars(look["width"], -FOOTING, heights, taper=look.get("taper", 1))
+        yield prism_mesh(body, *paint, alignment.shown)
     if level:
         return
     for share in look.get("rails", ()):
-        rail = course.bars(_THIN, share * heights - look.get("rail", _THIN), share * heights)
+        rail = alignment.bars(_THIN, share * heights - look.get("rail", _THIN), share * heights)
         yield prism_mesh(rail, *paint, _SIDES | (np.arange(6) == TOP))
     uprights = [(*look["posts"], STANDING)] if "posts" in look else []
     if "bars" in look:
         uprights.append((look["bars"], _THIN * 0.7, look["rails"][0], look["rails"][-1], _SIDES))
     for spacing, width, low, high, shown in uprights:
-        points, headings, span = course.stations(spacing)
+        points, headings, span = alignment.stations(spacing)
         feet = (
             points[:, 2] + (low * heights[span] - _THIN if low else 0) - FOOTING * (low in (0, 1))
         )

@@ -13,7 +13,7 @@ from ...city.settings import Settings
 from ...geometry.arrays import Bools, Complexes, Floats, Ints, as_xy, left_of, objects, ragged, unit
 from ...geometry.graph import Control, StreetClass, StreetGraph
 from ...geometry.shapes import centres_of
-from ..fixtures.feature_plan import Copies
+from ..fixtures.feature_plan import Placements
 from ..fixtures.free_space import FreeSpace, apart
 from ..ground.site import Site
 from ..roads.outlines import CROSSING_ROOM
@@ -120,7 +120,7 @@ def parked_cars(space: FreeSpace, settings: Settings) -> tuple[Floats, Floats]:
     return tips.mean(1), unit(tips[:, 1] - tips[:, 0])
 
 
-def cars_at(places: Complexes, turns: Floats, settings: Settings) -> Copies:
+def cars_at(places: Complexes, turns: Floats, settings: Settings) -> Placements:
     """Cars, each in a colour that goes by its place."""
     paints = PositionHash.at(as_xy(places), settings).integers("paint", len(CAR_PAINTS))
-    return Copies(places, objects(f"{name}Car" for name in CAR_PAINTS)[paints], turns)
+    return Placements(places, objects(f"{name}Car" for name in CAR_PAINTS)[paints], turns)

@@ -14,7 +14,7 @@ from ...geometry.graph import StreetClass, StreetGraph
 from ...geometry.shapes import Bounds, centres_of
 from ...geometry.table import column
 from ...io.values import parse_count
-from ..fixtures.feature_plan import Copies, FeaturePlan
+from ..fixtures.feature_plan import FeaturePlan, Placements
 from ..fixtures.free_space import FreeSpace, apart
 from ..fixtures.looks import look_values, matching_looks
 from ..fixtures.shape_table import ShapeTable
@@ -48,7 +48,7 @@ class FurniturePlan(FeaturePlan):
         """What lies within a box."""
         return FurniturePlan(self.places.near(bounds))
 
-    def copies(self, space: FreeSpace, settings: Settings) -> Copies:
+    def copies(self, space: FreeSpace, settings: Settings) -> Placements:
         """Each moved out of any road or wall, and facing the nearest way."""
         places = self.places.take((self.places.names != "Lamp") | settings.props.lamps)
         points, is_placed = centres_of(places.shapes), np.zeros(len(places), bool)
@@ -64,7 +64,7 @@ class FurniturePlan(FeaturePlan):
         to_road, beside = _towards(roads, probes)
         is_kerbside = np.isin(places.names, ("Lamp", "Shelter", "StopSign")) & (beside < _KERBSIDE)
         turns = np.where(is_kerbside, to_road, towards)
-        return Copies(
+        return Placements(
             as_complex(points),
             np.where((places.names == "Lamp") & ~is_kerbside, "Lantern", places.names),
             np.where(np.isnan(places.turns), turns, places.turns),

@@ -15,8 +15,8 @@ from ...city.settings import Settings
 from ...geometry.arrays import Bools, Complexes, Floats, Ints, as_complex, as_xy, mask_of, objects
 from ...geometry.mesh import Mesh
 from ...geometry.shapes import lines_between, shrunk
-from ..fixtures.courses import Course, clear_pieces
-from ..fixtures.feature_plan import Copies
+from ..fixtures.alignments import Alignment, clear_pieces
+from ..fixtures.feature_plan import Placements
 from ..fixtures.free_space import FreeSpace, obstacles
 from ..fixtures.looks import read_looks
 from ..fixtures.prisms import prism_mesh
@@ -40,16 +40,16 @@ _HEADLAND = 0.6
 _ROW_STEP, _ROW_FOOT = 5.0, 0.4
 
 
-def scattered(space: FreeSpace, settings: Settings) -> Copies:
+def scattered(space: FreeSpace, settings: Settings) -> Placements:
     """The props of every patch on the site."""
-    patches, made = space.site.plan.patches, list[Copies]()
+    patches, made = space.site.plan.patches, list[Placements]()
     for name, look in read_looks("land").items():
         rows = np.flatnonzero(patches.looks == name)
         if "scatter" in look and len(rows):
             found = [_grid(patches.outlines[row], patches.grains[row], look) for row in rows]
             patch = np.repeat(rows, [len(places) for places in found])
             made += _on_grid(np.concatenate(found), patch, look, space, settings)
-    return Copies.concatenate(made)
+    return Placements.concatenate(made)
 
 
 def _grid(outline: shapely.Geometry, grain: float, look: dict[str, Any]) -> Complexes:
@@ -70,7 +70,7 @@ def _ticks(outline: shapely.Geometry, grain: float, spacing: Floats) -> list[Flo
 
 def _on_grid(
     places: Complexes, patch: Ints, look: dict[str, Any], space: FreeSpace, settings: Settings
-) -> Iterator[Copies]:
+) -> Iterator[Placements]:
     site, scatter = space.site, look["scatter"]
     patches, (along, across) = site.plan.patches, scatter["spacing"]
     is_plant = scatter["props"][0] in _PLANTS
@@ -106,9 +106,9 @@ def _on_grid(
 
 def _chosen(
     places: Complexes, hashes: PositionHash, props: list[str], scales: tuple[float, float]
-) -> Copies:
+) -> Placements:
     names = objects(props)[hashes.integers("prop", len(props))]
-    return Copies(places, names, scales=hashes.uniform("size", *scales))
+    return Placements(places, names, scales=hashes.uniform("size", *scales))
 
 
 def _are_deep(points: Floats, site: Site) -> Bools:
@@ -146,9 +146,9 @@ def rows_mesh(site: Site, region: Region) -> Mesh:
             np.append(blocking, patches.outlines[row + 1 :]),
             region,
         )
-        course = Course.on(site, lines, _ROW_STEP)
-        shades = np.floor(across / spacing).astype(np.int64)[line[course.lines]]
+        alignment = Alignment.on(site, lines, _ROW_STEP)
+        shades = np.floor(across / spacing).astype(np.int64)[line[alignment.lines]]
         colours = objects(rows["colours"])[shades % len(rows["colours"])]
-        bars = course.bars(rows["width"], -_ROW_FOOT, rows["height"], taper=0.7)
-        meshes.append(prism_mesh(bars, Material.FOLIAGE, colours, course.shown))
+        bars = alignment.bars(rows["width"], -_ROW_FOOT, rows["height"], taper=0.7)
+        meshes.append(prism_mesh(bars, Material.FOLIAGE, colours, alignment.shown))
     return Mesh.concatenate(meshes)

@@ -8,7 +8,7 @@ from ...city.settings import Settings
 from ...city.tagged_features import AREA, LINE, TaggedFeatures
 from ...geometry.arrays import Bools, Geometries, Objects, as_complex, mask_of, objects
 from ...geometry.shapes import centres_of, polygons_of, walls_of
-from ..fixtures.courses import without_pairs
+from ..fixtures.alignments import without_pairs
 from ..fixtures.looks import look_values, matching_looks, read_looks, stated_lengths
 from ..ground.groundwork import Patches
 from ..ground.paving import main_directions

@@ -8,7 +8,7 @@ import shapely
 
 from ...city.tagged_features import TaggedFeatures
 from ...geometry.arrays import Complexes, as_xy, objects
-from ..fixtures.feature_plan import Copies
+from ..fixtures.feature_plan import Placements
 from ..fixtures.looks import matching_looks, read_looks
 from .rectangles import enclosing_rectangles
 from .stripes import Stripes
@@ -22,7 +22,7 @@ _LEAST_SCALE, _LEAST_PROP_SCALE = 0.2, 0.55
 _ARC_STEP = np.radians(15)
 
 
-def marked_pitches(areas: TaggedFeatures) -> tuple[Stripes, Copies]:
+def marked_pitches(areas: TaggedFeatures) -> tuple[Stripes, Placements]:
     """For those of some polygons that are pitches of a known sport."""
     areas = areas.take(np.array([tags.get("leisure") == "pitch" for tags in areas.tags], bool))
     lines, props = [], []
@@ -41,7 +41,7 @@ def marked_pitches(areas: TaggedFeatures) -> tuple[Stripes, Copies]:
             lines += [centre + axis * line for line in _lines(sport, size, scale)]
             props += _equipment(sport, centre, axis, size.real, scale)
     shapes = objects(shapely.linestrings(as_xy(line)) for line in lines)
-    return Stripes(shapes), Copies.concatenate(props)
+    return Stripes(shapes), Placements.concatenate(props)
 
 
 def _courts(
@@ -89,7 +89,7 @@ def _arc(radius: float, half_angle: float) -> Complexes:
 
 def _equipment(
     sport: dict[str, Any], centre: complex, axis: complex, length: float, scale: float
-) -> list[Copies]:
+) -> list[Placements]:
     size = sport.get("prop_scale", max(scale, _LEAST_PROP_SCALE))
     placed = []
     if "middle" in sport:
@@ -98,6 +98,6 @@ def _equipment(
         name, inset = sport["ends"]
         placed += [(name, centre - way * (length / 2 - inset), way) for way in (axis, -axis)]
     return [
-        Copies(np.array([place])).with_columns(names=name, turns=np.angle(way), scales=size)
+        Placements(np.array([place])).with_columns(names=name, turns=np.angle(way), scales=size)
         for name, place, way in placed
     ]

@@ -14,7 +14,7 @@ from ...city.tagged_features import LINE, TaggedFeatures
 from ...geometry.arrays import Geometries, as_complex
 from ...geometry.graph import StreetGraph
 from ...geometry.shapes import Bounds, centres_of
-from ..fixtures.feature_plan import Copies, FeaturePlan, Fixture
+from ..fixtures.feature_plan import FeaturePlan, Fixture, Placements
 from ..fixtures.free_space import FreeSpace
 from ..fixtures.looks import matching_looks, read_looks, stated_lengths
 from ..furniture.kerbside import STEEPEST_PARKING, cars_at
@@ -43,7 +43,7 @@ class LandPlan(FeaturePlan):
 
     stripes: Stripes = field(default_factory=Stripes)
     bays: Bays = field(default_factory=Bays)
-    equipment: Copies = field(default_factory=Copies)
+    equipment: Placements = field(default_factory=Placements)
 
     def near(self, bounds: Bounds) -> LandPlan:
         """What lies within a box."""
@@ -59,16 +59,16 @@ class LandPlan(FeaturePlan):
         rows = Fixture(STRUCTURES, rows_mesh(site, region))
         return [rows] if paint is None else [rows, Fixture(MARKINGS, paint)]
 
-    def copies(self, space: FreeSpace, settings: Settings) -> Copies:
+    def copies(self, space: FreeSpace, settings: Settings) -> Placements:
         """Woods, graves, goals and parked cars."""
         equipment = self.equipment.take(space.is_open(self.equipment.points, _EQUIPMENT_ROOM))
         spread = scattered(space, settings)
         gaps = KDTree(self.equipment.points).query(spread.points, distance_upper_bound=_APART)[0]
-        return Copies.concatenate(
+        return Placements.concatenate(
             [spread.take(gaps > _APART), equipment, self._cars(space, settings)]
         )
 
-    def _cars(self, space: FreeSpace, settings: Settings) -> Copies:
+    def _cars(self, space: FreeSpace, settings: Settings) -> Placements:
         hashes = PositionHash.at(centres_of(self.bays.shapes), settings)
         flipped = np.where(hashes.uniform("reversed") < 0.5, -1, 1) * self.bays.headings
         cars = self.bays.with_columns(headings=flipped, lengths=CAR_LENGTH, widths=CAR_WIDTH)
@@ -91,8 +91,8 @@ def plan_land(
     areas, looks = land_areas(land)
     pitch_lines, equipment = marked_pitches(areas)
     middles = centres_of(shapely.point_on_surface(areas.shapes[looks == "playground"]))
-    slides = Copies(as_complex(middles)).with_columns(names="Slide")
-    equipment = Copies.concatenate([equipment, slides])
+    slides = Placements(as_complex(middles)).with_columns(names="Slide")
+    equipment = Placements.concatenate([equipment, slides])
     car_parks = areas.take(looks == "car_park")
     bays = car_park_bays(car_parks, streets, standing)
     is_loose = np.array([it in _LOOSE for it in matching_looks("surfaces", car_parks.tags)], bool)

@@ -9,7 +9,7 @@ from ...geometry.arrays import Floats, Geometries, Objects, ragged, unit
 from ...geometry.chainage import Chainage
 from ...geometry.mesh import Mesh
 from ...geometry.table import column
-from ..fixtures.courses import Course, clear_pieces
+from ..fixtures.alignments import Alignment, clear_pieces
 from ..fixtures.free_space import obstacles
 from ..fixtures.prisms import TOP, prism_mesh
 from ..fixtures.shape_table import ShapeTable
@@ -40,12 +40,12 @@ def stripes_mesh(stripes: Stripes, site: Site, region: Region) -> Mesh:
     """The paint that lies on open land in a region."""
     roads = Surface.PATH, Surface.PAVEMENT, Surface.VERGE
     lines, stripe = clear_pieces(stripes.shapes, obstacles(site, *roads), region)
-    course = Course.on(site, lines, _STEP)
-    runs, middles = course.ends[:, 1] - course.ends[:, 0], course.ends.mean(axis=1)
+    alignment = Alignment.on(site, lines, _STEP)
+    runs, middles = alignment.ends[:, 1] - alignment.ends[:, 0], alignment.ends.mean(axis=1)
     humps = (site.height_at(middles[:, :2]) - middles[:, 2]).clip(0)
     lifts = LIFT + humps + _OVERLAP_LIFT * (1 + unit(runs) @ (0.8, 0.6, 0))
-    row = stripe[course.lines]
-    bars = course.bars(stripes.widths[row], 0.0, lifts)
+    row = stripe[alignment.lines]
+    bars = alignment.bars(stripes.widths[row], 0.0, lifts)
     lies = abs(runs[:, 2]) < _STEEPEST * np.hypot(*runs.T[:2])
     return prism_mesh(bars[lies], Material.MARKING, stripes.colours[row[lies]], np.arange(6) == TOP)
 

@@ -12,7 +12,7 @@ from ...city.settings import Settings
 from ...city.tagged_features import LINE, TaggedFeatures
 from ...geometry.arrays import as_complex, objects
 from ...geometry.shapes import Bounds, centres_of, points_along
-from ..fixtures.feature_plan import Copies, FeaturePlan
+from ..fixtures.feature_plan import FeaturePlan, Placements
 from ..fixtures.free_space import FreeSpace, apart
 from ..fixtures.looks import matching_looks, stated_lengths
 from .planting import SMALLEST
@@ -29,15 +29,15 @@ _USUAL_SCALES = 0.85, 1.35
 class TreePlan(FeaturePlan):
     """Trees at their mapped places."""
 
-    trees: Copies = field(default_factory=Copies)
+    trees: Placements = field(default_factory=Placements)
 
     def near(self, bounds: Bounds) -> TreePlan:
         """Those within a box."""
         return TreePlan(self.trees.within(bounds))
 
-    def copies(self, space: FreeSpace, settings: Settings) -> Copies:
+    def copies(self, space: FreeSpace, settings: Settings) -> Placements:
         """Each moved out of any road or wall, and kept small beside a wall."""
-        trees = self.trees if settings.props.trees else Copies()
+        trees = self.trees if settings.props.trees else Placements()
         points, is_placed = space.nudged(trees.points, _TRUNK_ROOM)
         reach = float(trees.scales.max(initial=1)) * CROWN_RADIUS
         # A crown may touch a wall, but not reach far through it.
@@ -66,4 +66,4 @@ def plan_trees(features: TaggedFeatures, settings: Settings, *, palms: bool) -> 
     hashes = PositionHash.at(points, settings)
     scales = np.where(np.isnan(stated), hashes.uniform("size", *_USUAL_SCALES), stated)
     turns = hashes.uniform("turn", 0, 2 * np.pi)
-    return TreePlan(Copies(as_complex(points), names[source], turns, scales))
+    return TreePlan(Placements(as_complex(points), names[source], turns, scales))

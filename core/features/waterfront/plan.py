@@ -13,8 +13,8 @@ from ...city.tagged_features import AREA, TaggedFeatures
 from ...geometry.arrays import Geometries, as_complex, left_of, objects, ragged
 from ...geometry.chainage import Chainage
 from ...geometry.shapes import Bounds, BoxIndex, points_along, polygons_of, segments_of, shrunk
-from ..fixtures.courses import without
-from ..fixtures.feature_plan import Copies, FeaturePlan, Fixture
+from ..fixtures.alignments import without
+from ..fixtures.feature_plan import FeaturePlan, Fixture, Placements
 from ..fixtures.free_space import FreeSpace
 from ..fixtures.looks import matching_looks, read_looks, stated_lengths
 from ..fixtures.shape_table import ShapeTable
@@ -41,7 +41,7 @@ class WaterfrontPlan(FeaturePlan):
     decks: Decks = field(default_factory=Decks)
     piles: ShapeTable = field(default_factory=ShapeTable)
     berths: ShapeTable = field(default_factory=ShapeTable)
-    boulders: Copies = field(default_factory=Copies)
+    boulders: Placements = field(default_factory=Placements)
 
     def near(self, bounds: Bounds) -> WaterfrontPlan:
         """What lies within a box."""
@@ -57,18 +57,18 @@ class WaterfrontPlan(FeaturePlan):
         """Piers and breakwaters, with their piles at the finest level."""
         return deck_fixtures(self.decks, ShapeTable() if level else self.piles, site, region)
 
-    def copies(self, space: FreeSpace, settings: Settings) -> Copies:
+    def copies(self, space: FreeSpace, settings: Settings) -> Placements:
         """Boats, and the boulders along breakwaters."""
         site = space.site
         keels = np.append(self.berths.shapes, site.plan.water.berths)
         if not len(keels) and not len(self.boulders):
-            return Copies()
+            return Placements()
         shares = np.where(
             np.arange(len(keels)) < len(self.berths), _MOORED_AT_PIERS, _MOORED_AT_QUAYS
         )
         sterns, bows, _ = segments_of(keels)
         hashes = PositionHash.at((sterns + bows) / 2, settings)
-        boats = Copies(
+        boats = Placements(
             as_complex(sterns + bows) / 2,
             objects(GROUPS["boats"])[hashes.integers("boat", len(GROUPS["boats"]))],
             np.angle(as_complex(bows - sterns)) + np.pi * hashes.integers("turned", 2),
@@ -81,7 +81,7 @@ class WaterfrontPlan(FeaturePlan):
         is_moored[index.query(ways.lines, "dwithin", ways.widths / 2 + BOAT_ROOM)[1]] = False
         first, second = index.query(keels, "dwithin", _BOAT_GAP)
         is_moored[second[first < second]] = False
-        floating = Copies.concatenate([boats.take(is_moored), self.boulders])
+        floating = Placements.concatenate([boats.take(is_moored), self.boulders])
         return floating.take(site.lookup.standing(floating.points)[1] == Surface.WATER)
 
 
@@ -107,7 +107,7 @@ def plan_waterfront(
     piles = points_along(shapely.get_rings(insets), _PILE_SPACING)[0]
     stones = points_along(shapely.get_rings(decks.shapes[is_mound]), _BOULDER_SPACING)[0]
     hashes = PositionHash.at(stones, settings)
-    boulders = Copies(
+    boulders = Placements(
         as_complex(stones),
         turns=hashes.uniform("turn", 0, 2 * np.pi),
         scales=hashes.uniform("size", 1.4, 2.3),
