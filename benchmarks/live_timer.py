@@ -69,7 +69,7 @@ def measure(source: str) -> Iterator[None]:
     yield from follow("Build")
     own.town.height = 1.5
     yield from answer("every height")
-    tiles = [each for each in own.city.objects if each.name.startswith("Buildings")]
+    tiles = [each for each in own.city.objects if each.name.startswith("Buildings_")]
     tile = max(tiles, key=lambda each: len(each.data.vertices))
     roof = max(tile.data.polygons, key=lambda each: each.area * (each.normal.z > 0.3))
     bpy.ops.citywright.edit_building(at=(tile.matrix_world @ roof.center).xy, height=60)

@@ -53,8 +53,8 @@ class JobOperator(bpy.types.Operator):
         """Put the request and what it needs into the job."""
         raise NotImplementedError
 
-    def show_early(self, job: Job) -> Iterable[None]:
-        """Show in short steps what the job has left so far."""
+    def show_early(self, job: Job) -> Iterable[str]:
+        """Show in short steps what the job has left so far. After a WAITING, the window has its turn."""
         return ()
 
     def take_in(self, job: Job) -> Iterable[None]:
@@ -140,9 +140,9 @@ class JobOperator(bpy.types.Operator):
                 while not job.is_finished():
                     status.stage, status.done = again + job.stage, job.done
                     meanwhile.watch()
-                    yield from (PLACING for _ in self.show_early(job))
+                    yield from self.show_early(job)
                     yield WAITING
-                yield from (PLACING for _ in self.show_early(job))
+                yield from self.show_early(job)
                 try:
                     yield from (PLACING for _ in self.take_in(job))
                     if (yield from self._make_ready(job, meanwhile)):

@@ -15,35 +15,43 @@ from .cities import discard, ours, root_of
 from .meshes import new_mesh
 from .revising import RevisionDraft
 from .tiles import Ledger, slot_of
+from .worn import worn_by
 
-EARLY, COVERS = "citywright_early", "citywright_covers"
-"""On such an object: its piece's stamp, and the name of the tile that it hides."""
+EARLY, FOR_SLOT, COVERS = "citywright_early", "citywright_early_slot", "citywright_covers"
+"""On such an object: its piece's stamp and slot, and the name of the tile that it hides."""
+_IS_NEW = "citywright_early_new"
 _PREFIX = "Next "
 
 
-def show_early(
+def make_early(
     city: bpy.types.Collection, stamp: str, piece: Piece, surfaces: Sequence[str]
 ) -> None:
-    """Show a piece in place of the city's tile, unless the artist has changed or hidden that."""
-    ledger, slot = Ledger(city), slot_of(piece)
-    materials = {number: ledger.worn.get(name) for number, name in enumerate(surfaces)}
-    name = piece.name_among(piece.level + 1)
-    if superseded := [each for each in _early_objects() if each.name == _PREFIX + name]:
-        _take_away(superseded)
+    """Make a piece's object, in no scene as yet."""
+    worn, name = worn_by(city), piece.name_among(piece.level + 1)
+    materials = {number: worn.get(surface) for number, surface in enumerate(surfaces)}
     mesh = ours(new_mesh(name, piece.mesh, materials, piece.lightmap))
     early = bpy.data.objects.new(_PREFIX + name, mesh)
-    early[EARLY] = stamp
+    early[EARLY], early[FOR_SLOT], early[_IS_NEW] = stamp, slot_of(piece), piece.level == 0
     early.matrix_world = root_of(city).matrix_world @ Matrix.Translation(piece.tile.origin)
     early.hide_select = early.hide_render = True
-    earlier = ledger.tiles.get(slot)
-    if piece.level or (slot in ledger.rows and ledger.change_of(slot)):
-        return
-    if earlier and not earlier.visible_get():
-        return
-    bpy.context.scene.collection.objects.link(early)
-    if earlier:
-        early[COVERS] = earlier.name
-        earlier.hide_set(True)
+
+
+def reveal_early(city: bpy.types.Collection) -> None:
+    """Show the new ones in place of the city's tiles, but for those that the artist changed or hid."""
+    ledger, objects = Ledger(city), _early_objects()
+    fresh = sorted((it for it in objects if it.pop(_IS_NEW, False)), key=lambda it: it.session_uid)
+    new = {each[FOR_SLOT]: each for each in fresh}  # A dropped job may have left an older one.
+    _take_away([each for each in objects if new.get(each[FOR_SLOT], each) != each])
+    for slot, early in new.items():
+        earlier = ledger.tiles.get(slot)
+        if (slot in ledger.rows and ledger.change_of(slot)) or (
+            earlier and not earlier.visible_get()
+        ):
+            continue
+        bpy.context.scene.collection.objects.link(early)
+        if earlier:
+            early[COVERS] = earlier.name
+            earlier.hide_set(True)
 
 
 def clear_early() -> None:
