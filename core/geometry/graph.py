@@ -129,6 +129,9 @@ class StreetGraph(Table):
 
     def with_controls_of(self, other: StreetGraph) -> StreetGraph:
         """A copy whose nodes have the controls of the other graph's nodes in the same places."""
+        if not other.start_controls.any() and not other.end_controls.any():
+            none = Control.UNCONTROLLED
+            return self.with_columns(start_controls=none, end_controls=none)
         distances, node = KDTree(other.nodes).query(self.nodes)
         return self.with_controls(
             np.where(distances <= PRECISION, other.controls[node], Control.UNCONTROLLED)
