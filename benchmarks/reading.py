@@ -5,11 +5,9 @@ import warnings
 from pathlib import Path
 from xml.etree import ElementTree
 
-import numpy as np
-from districts import BERLIN, MANHATTAN, QUEENS, districts, osm_xml
+from districts import BERLIN, QUEENS, districts, osm_xml
 from measuring import alone, report, timed
 
-from citywright.core.city.footprints.heights import with_likely_heights
 from citywright.core.city.settings import Settings
 from citywright.core.generate.source import read_source
 from citywright.core.generate.tracing.footprints import trace_footprints
@@ -93,34 +91,12 @@ def tracing(folder, *, with_peer):
     )
 
 
-def estimating(folder):
-    """Mapped heights, hidden and estimated again."""
-    real = read(folder / "buildings.geojson").buildings
-    mapped = np.array([bool({"height", "building:levels"} & tags.keys()) for tags in real.tags])
-    if mapped.sum() < 20:
-        report(f"{folder.name}, heights estimated", "too few mapped heights to compare with")
-        return
-    random = np.random.default_rng(0)
-    for share in (0.5, 1.0):
-        hidden = mapped & (random.random(len(real)) < share)
-        blanked = real.with_columns(heights=np.where(mapped & ~hidden, real.heights, np.nan))
-        misses = np.abs(with_likely_heights(blanked, random).heights - real.heights)[hidden]
-        flat = np.abs(10 - real.heights[hidden])
-        report(
-            f"{folder.name}, {share:.0%} of the heights estimated",
-            f"median error {np.median(misses):.1f} m",
-            f"10 m for all: {np.median(flat):.1f} m",
-        )
-
-
 def main():
     """Print every figure."""
-    queens, berlin, manhattan = districts(QUEENS, BERLIN, MANHATTAN)
+    queens, berlin = districts(QUEENS, BERLIN)
     reading(queens)
     tracing(berlin, with_peer=True)
     tracing(queens, with_peer=False)
-    for folder in dict.fromkeys((berlin, queens, manhattan)):
-        estimating(folder)
 
 
 if __name__ == "__main__":
