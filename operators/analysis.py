@@ -24,6 +24,8 @@ STREET_MEASURES = {
     "traffic": "The share of all journeys that pass",
     "clearance": "The distance from the middle of the street to the walls",
     "distance": "The number of turns from the most central street",
+    "usual_flow": "Vehicles an hour that could leave the centre with the usual junctions, before tuning",
+    "flow": "Vehicles an hour that can leave the centre with the junctions as they are",
 }
 FABRIC_MEASURES = {
     "type": "The nearest of the four European kinds of fabric",

@@ -44,6 +44,7 @@ _STREETS = {
     "topological_radius": ("Radius in turns", "{}"),
     "topological_diameter": ("Diameter in turns", "{}"),
 }
+_FLOW = {"before": ("Usual junctions", "{:,.0f}"), "after": ("Tuned junctions", "{:,.0f}")}
 _BARS = " ▁▂▃▄▅▆▇█"
 
 
@@ -51,10 +52,12 @@ def measure_city(city: City, settings: Settings, progress: Progress) -> dict[str
     """What `measure --json` prints."""
     fabric = summarise_fabric(city, settings, progress)
     progress("Measuring the streets", 0.0)
+    flows = city.records.get("flow")
     return {
         "buildings": summarise_buildings(city),
         "fabric": fabric,
         "streets": summarise_streets(city.streets),
+        **({"flow": {"before": flows[0], "after": flows[-1]}} if flows else {}),
     }
 
 
@@ -77,6 +80,8 @@ def report_lines(measures: dict[str, Any]) -> dict[str, list[Line]]:
         report["Streets"] = _lines(measures["streets"], _STREETS, french) + _network_lines(
             measures["streets"]
         )
+    if "flow" in measures:
+        report["Vehicles an hour out of the centre"] = _lines(measures["flow"], _FLOW, {})
     return report
 
 

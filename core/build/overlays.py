@@ -11,6 +11,7 @@ from ..analysis.network.topology import topological_distances
 from ..city.city import City
 from ..city.settings import Settings
 from ..errors import CitywrightError
+from ..generate.junctions.control_junctions import street_flows
 from ..generate.streets.routes import find_routes
 from ..geometry.arrays import Floats, Geometries, Ints
 from ..geometry.graph import StreetClass
@@ -22,6 +23,7 @@ from .model import Model, ModelMaterial, Piece, Tile
 BANDS = 6
 LIFT = 2.0
 ROUTE_WIDTH = 7.0
+_FLOW_BANDS = (0, 300, 600, 1000, 1500, 2500)
 _RAMP = np.array(
     [(0.05, 0.1, 0.6), (0.0, 0.5, 0.8), (0.1, 0.7, 0.2), (0.95, 0.8, 0.05), (0.9, 0.04, 0.02)]
 )
@@ -29,7 +31,7 @@ _RAMP = np.array(
 
 
 def street_overlay(city: City, measure: str) -> Model:
-    """The streets coloured by `class`, `traffic`, `clearance` or `distance` in turns from the centre."""
+    """The streets coloured by `class`, `traffic`, `clearance`, `distance`, `flow` or `usual_flow`."""
     streets = city.streets
     if not len(streets):
         raise CitywrightError("This city has no streets to colour; build it with some")
@@ -38,6 +40,12 @@ def street_overlay(city: City, measure: str) -> Model:
         return _overlay(city, ribbons, streets.classes, [each.name.title() for each in StreetClass])
     if measure == "traffic":
         return _banded(city, ribbons, 100 * streets.traffic, "% of trips")
+    if measure in ("flow", "usual_flow"):
+        flows, total = street_flows(city, tuned=measure == "flow")
+        # Fixed bands, so that before and after can be compared.
+        names = [f"Over {low:,} of the {total:,} vehicles an hour" for low in _FLOW_BANDS]
+        bands = np.searchsorted(_FLOW_BANDS, flows[flows > 0]) - 1
+        return _overlay(city, ribbons[flows > 0], bands, names)
     if measure == "clearance":
         clearance = np.where(
             np.isnan(streets.mean_clearance), streets.widths / 2, streets.mean_clearance

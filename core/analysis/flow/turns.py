@@ -119,6 +119,14 @@ class TurnNetwork:
         """The most vehicles an hour that can get from the centre to the exits."""
         return int(csgraph.maximum_flow(self.matrix(capacities), self.source, self.sink).flow_value)
 
+    def narrowest_cut(self, capacities: Ints) -> Ints:
+        """Arcs that part the centre from the exits, and whose capacities sum to the greatest flow."""
+        matrix = self.matrix(capacities)
+        spare = matrix - csgraph.maximum_flow(matrix, self.source, self.sink).flow
+        reached = csgraph.breadth_first_order(spare > 0, self.source, return_predecessors=False)
+        is_near = mask_of(reached, self.size)
+        return np.flatnonzero(is_near[self.tails] & ~is_near[self.heads])
+
     def quickest_flow(self, capacities: Ints) -> Floats:
         """Vehicles an hour on each arc: the greatest flow, routed to take least time in all."""
         from scipy.optimize import linprog  # Slow to import, and most builds never need it.

@@ -8,7 +8,7 @@ from ...analysis.flow.gates import centre_and_exits
 from ...analysis.flow.turns import TurnNetwork
 from ...city.city import City
 from ...city.settings import Settings
-from ...geometry.arrays import Bools, Geometries, Ints
+from ...geometry.arrays import Bools, Floats, Geometries, Ints
 from ...geometry.graph import Control, StreetGraph
 from ...progress import Progress
 from .arteries import find_arteries, widened
@@ -48,6 +48,23 @@ def control_junctions(city: City, settings: Settings, progress: Progress) -> Cit
         streets=streets.with_controls(problem.plan(found.best)[0]),
         records={**city.records, "flow": tuple(np.ceil(flows).tolist())},
     )
+
+
+def street_flows(city: City, *, tuned: bool) -> tuple[Floats, int]:
+    """Vehicles an hour on each street when most leave the centre, and in all.
+
+    That is under the city's controls, or else under the usual ones.
+    """
+    streets, exits = city.streets, (city.settings or Settings()).junctions.exits
+    obstacles = np.concatenate([city.buildings.outlines, city.water])
+    controls = streets.controls if tuned else _as_usual(streets, 0 * streets.controls, obstacles)[0]
+    network = TurnNetwork.of(streets, *centre_and_exits(streets, exits))
+    if not len(network.tails):
+        return np.zeros(len(streets)), 0
+    flow = network.quickest_flow(network.under(controls))
+    leaves = (network.tails % 2 == 1) & (network.tails < network.source)
+    along = np.bincount(network.tails[leaves] // 4, flow[leaves], len(streets))
+    return along, int(flow[network.heads == network.sink].sum())
 
 
 def _given_controls(city: City) -> Ints:

@@ -2,10 +2,12 @@
 
 This is a discrete network design problem, after Eilertsen (2013). The genetic algorithm chooses a
 control for each of the busiest junctions, and a plan's fitness is the maximum flow from the centre
-to the exits.
+to the exits. Most plans are spared that sum: the narrowest cuts of earlier plans bound their flow from
+above, as in Benders' decomposition, and only a plan that would lead by its bound is worked out.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -36,13 +38,15 @@ class Rebuilding:
     sites: Ints
     """The nodes that may change, those first that have first call on the budget."""
     budget: float
+    cuts: list[Ints] = field(default_factory=list)
+    """The arcs of each narrowest cut that has been found."""
 
     @property
     def genes(self) -> list[Gene]:
         """One for each site. 0 is to leave it as it is."""
         return [Gene.category(count) for count in self._offered.sum(axis=1).tolist()]
 
-    @property
+    @cached_property
     def _offered(self) -> Bools:
         is_present = np.arange(len(Control)) == self.controls[self.sites, None]
         return np.asarray(self.possible[self.sites] | is_present)
@@ -50,25 +54,34 @@ class Rebuilding:
     def plan(self, genome: Floats) -> tuple[Ints, float]:
         """Every node's control under a genome, and the cost. What the budget cannot meet is left undone."""
         controls, spent = self.controls.copy(), 0.0
-        for site, offered, pick in zip(
-            self.sites, self._offered, genome.astype(np.int64), strict=True
-        ):
-            if pick:
-                others = [each for each in np.flatnonzero(offered) if each != controls[site]]
-                choice = others[pick - 1]
-                if spent + COSTS[choice] <= self.budget:
-                    controls[site], spent = choice, spent + COSTS[choice]
+        for row in np.flatnonzero(genome):
+            site = self.sites[row]
+            others = [each for each in np.flatnonzero(self._offered[row]) if each != controls[site]]
+            choice = others[int(genome[row]) - 1]
+            if spent + COSTS[choice] <= self.budget:
+                controls[site], spent = choice, spent + COSTS[choice]
         return controls, spent
 
     def fitness(self, genomes: Floats) -> Floats:
-        """Vehicles an hour under each genome, less a trifle for what it changes and costs."""
-        scores = []
-        for controls, spent in map(self.plan, genomes):
-            effort = spent + (controls != self.controls).sum()
-            scores.append(
-                self.network.greatest_flow(self.network.under(controls)) - _THRIFT * effort
-            )
-        return np.array(scores)
+        """Vehicles an hour under each genome, less a trifle for what it changes and costs.
+
+        The first of the greatest is exact. The others may be too high, but never above that one.
+        """
+        controls, spent = map(np.array, zip(*map(self.plan, genomes), strict=True))
+        thrift = _THRIFT * (spent + (controls != self.controls).sum(axis=1))
+        bounds, checked = np.full(len(genomes), np.inf), set()
+        for cut in self.cuts:
+            bounds = np.minimum(bounds, self._capacity(cut, controls))
+        while (leader := int((bounds - thrift).argmax())) not in checked:
+            checked.add(leader)
+            self.cuts.append(self.network.narrowest_cut(self.network.under(controls[leader])))
+            bounds = np.minimum(bounds, self._capacity(self.cuts[-1], controls))
+        return np.asarray(bounds - thrift)
+
+    def _capacity(self, cut: Ints, controls: Ints) -> Ints:
+        """A cut's under each row of controls."""
+        under = self.network.capacities[cut, controls[:, self.network.nodes[cut]]]
+        return np.asarray(under.sum(axis=1, dtype=np.int64))
 
     def search(
         self, generations: int, random: np.random.Generator, progress: Progress = silent

@@ -4,10 +4,11 @@ import shapely
 from hypothesis import given
 from hypothesis import strategies as st
 
+from citywright.core.analysis.report import measure_city
 from citywright.core.build.pipeline import load_city
 from citywright.core.city.city import City, Footprints
 from citywright.core.city.settings import Settings
-from citywright.core.generate.junctions.control_junctions import control_junctions
+from citywright.core.generate.junctions.control_junctions import control_junctions, street_flows
 from citywright.core.generate.junctions.controls import COSTS
 from citywright.core.geometry.graph import Control, StreetClass, StreetGraph
 from citywright.core.progress import silent
@@ -121,3 +122,11 @@ def test_a_real_district_gets_more_flow_and_keeps_its_lines():
     assert city.records["flow"][-1] > city.records["flow"][0] > 0
     assert (city.streets.lines == streets.lines).all()
     assert (city.streets.classes >= streets.classes).all()
+
+
+def test_the_flow_that_is_shown_is_the_one_that_the_search_reports():
+    city = controlled(lattice(7), method="flow", arteries=False, budget=12, generations=8)
+    (_, before), (along, after) = (street_flows(city, tuned=each) for each in (False, True))
+    assert (before, after) == (city.records["flow"][0], city.records["flow"][-1])
+    assert 0 < along.max() < after < along.sum()
+    assert measure_city(city, Settings(), silent)["flow"] == {"before": before, "after": after}
