@@ -58,7 +58,7 @@ def modelled_heights(features: Mapping[str, Floats], areas: Floats) -> Floats:
 def box_centres(outlines: Geometries) -> Floats:
     """The middle (B, 2) of each outline's box, which is quicker to find than its centroid."""
     boxes = shapely.bounds(outlines)
-    return np.asarray(boxes[:, :2] + boxes[:, 2:]) / 2
+    return np.asarray((boxes[:, :2] + boxes[:, 2:]) / 2)
 
 
 def height_features(outlines: Geometries, kinds: list[str], rows: Ints) -> dict[str, Floats]:

@@ -45,7 +45,7 @@ class Doors:
 
     def gaps(self, streets: StreetGraph) -> Floats:
         """Metres from each to the nearest of the streets."""
-        tree = KDTree(stations(streets.lines, SPACING)[0])
+        tree = KDTree(stations(streets.lines, SPACING)[0], balanced_tree=False)
         return np.asarray(tree.query(self.centres)[0] - self.radii)
 
 
@@ -72,7 +72,7 @@ def without_idle_ends(streets: StreetGraph, chosen: Bools, merits: Floats, doors
             return chosen
         needy = doors.gaps(kept.take(~doubtful[run])) > FRONT_GARDEN * doors.setbacks
         points, edge = stations(kept.lines, SPACING)
-        nearest = run[edge[KDTree(points).query(doors.centres[needy])[1]]]
+        nearest = run[edge[KDTree(points, balanced_tree=False).query(doors.centres[needy])[1]]]
         earned = METRES_PER_HOME * np.bincount(nearest, minlength=len(doubtful))
         idle = doubtful & (earned < np.bincount(run, kept.lengths))
         if not idle.any():
@@ -83,6 +83,8 @@ def without_idle_ends(streets: StreetGraph, chosen: Bools, merits: Floats, doors
 def serve(streets: StreetGraph, ways: RoutingGraph, chosen: Bools, doors: Doors) -> Bools:
     """Add ways to the buildings that are far from any street, the cheap ones first."""
     waiting = np.flatnonzero(doors.gaps(streets.take(chosen)) > SERVED_WITHIN)
+    if not len(waiting):
+        return chosen
     forest = ways.spread(np.unique(streets.ends[chosen]))
     reached = np.flatnonzero(np.isfinite(forest.costs))
     distances, near = KDTree(streets.nodes[reached]).query(doors.centres[waiting], 8)

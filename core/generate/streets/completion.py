@@ -18,6 +18,7 @@ from ...geometry.arrays import (
     Geometries,
     best_of_groups,
     denoised,
+    greatest,
     groups_of,
     linked_groups,
     mask_of,
@@ -34,6 +35,9 @@ UNSERVED = 75.0
 """Metres from any way past which a building's street must be missing, and not just a drive."""
 SMALLEST_BLANK = 12
 """Buildings. Fewer may be a farm or a works, whose own roads few maps have."""
+DEEP, WIDESPREAD = 160.0, 0.12
+"""A whole map too has some large blocks. So a blank reaches this many metres from any way, unless the
+blanks together hold this share of the buildings."""
 BLANK_REACH = 90.0
 """Metres from a blank's buildings within which streets are added."""
 CONTEXT = 400.0
@@ -52,10 +56,14 @@ def find_blanks(streets: StreetGraph, outlines: Geometries) -> Geometries:
     homes = np.flatnonzero(areas >= SMALLEST_SERVED)
     ways = KDTree(stations(streets.lines, 20.0)[0], balanced_tree=False)
     centres = shapely.bounds(outlines[homes]).reshape(-1, 2, 2).mean(axis=1)
-    far = np.flatnonzero(ways.query(centres)[0] - np.sqrt(areas[homes]) / 2 > UNSERVED)
+    gaps = ways.query(centres)[0] - np.sqrt(areas[homes]) / 2
+    far = np.flatnonzero(gaps > UNSERVED)
     pairs = KDTree(centres[far]).query_pairs(SERVED_WITHIN, output_type="ndarray")
     group = linked_groups(pairs[:, 0], pairs[:, 1], len(far))
-    return np.asarray(outlines[homes[far[np.bincount(group)[group] >= SMALLEST_BLANK]]])
+    is_blank = np.bincount(group)[group] >= SMALLEST_BLANK
+    if is_blank.sum() < WIDESPREAD * len(homes):
+        is_blank &= greatest(group, gaps[far], len(far))[group] > DEEP
+    return np.asarray(outlines[homes[far[is_blank]]])
 
 
 def are_near(points: Floats, blanks: Geometries, reach: float) -> Bools:

@@ -96,13 +96,17 @@ def without_tiny_loops(streets: StreetGraph) -> StreetGraph:
 
 def merge_junctions(streets: StreetGraph, obstacles: shapely.STRtree) -> StreetGraph:
     """Shrink very short edges to a point, so that a crossroads is one node and not two forks."""
-    refused = np.zeros(len(streets), bool)
+    refused, cleared = np.zeros(len(streets), bool), np.full(len(streets), None)
     while len(links := _links_to_merge(streets, refused)):
         link_at = np.full(len(streets.nodes), -1)
         link_at[streets.ends[links]] = links[:, None]
         lines = _pulled_together(streets, link_at)
         moved = np.setdiff1d(np.flatnonzero((link_at[streets.ends] >= 0).any(axis=1)), links)
-        blocked = link_at[streets.ends[moved[crosses(lines[moved], obstacles, 0.5)]]].ravel()
+        # After a refusal most lines are as they were, and need no second look.
+        changed = moved[~shapely.equals_exact(lines[moved], cleared[moved])]
+        is_blocked = crosses(lines[changed], obstacles, 0.5)
+        cleared[changed[~is_blocked]] = lines[changed[~is_blocked]]
+        blocked = link_at[streets.ends[changed[is_blocked]]].ravel()
         if len(blocked):
             refused[blocked[blocked >= 0]] = True
             continue
@@ -110,6 +114,7 @@ def merge_junctions(streets: StreetGraph, obstacles: shapely.STRtree) -> StreetG
         refused[moved] |= shapely.length(lines[moved]) > SHORTEST_LINK
         rest = np.delete(np.arange(len(streets)), links)
         streets, refused = streets.with_columns(lines=lines).take(rest), refused[rest]
+        cleared = cleared[rest]
     return streets
 
 

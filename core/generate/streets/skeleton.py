@@ -109,8 +109,8 @@ def trace_ground(
         setbacks = np.float32(options.setback) or _setbacks(cover, grid)
         lines = lines_in(GroundWindow(grid, to_walls, to_obstacles, setbacks, town, country))
         clearance.store(window, to_obstacles - cell / 2)
-        cells = np.argwhere(lines) + window.corner
-        found.append(cells[window.owns(cells)].astype(np.int32))
+        marked = np.argwhere(lines) + window.corner
+        found.append(marked[window.owns(marked)].astype(np.int32))
     cells, edge = trace(np.concatenate(found))
     if not len(cells):
         return Skeleton(StreetGraph(), clearance, cover)

@@ -42,7 +42,6 @@ OPEN_END, LONGEST_IDLE_END = 1.6, 70.0
 """A dead end goes if it stops so many setbacks from any building, and is under so many metres."""
 STRAIGHTENING = Straightening(spacing=12.0, rounds=7, most_leeway=2.0)
 """The ridges are smooth already, and about 2 m from where they should be."""
-LINKS = True
 
 
 def learned_streets(
@@ -83,8 +82,6 @@ def lay_learned_network(
     own = _chances(pieces, forecast) * _ease(pieces, terrain)
     chances = denoised(own + WHOLE_EDGE * (mean_by(edge, own, pieces.lengths)[edge] - own))
     sure = carry_axes_over(pieces, chances > least, clearance, buildings, barriers)
-    if not LINKS:
-        sure = sure.take(sure.levels > 0)
     spare = find_crossings(pieces, clearance, buildings, barriers, LINK_SPACING)
     streets = StreetGraph.concatenate([pieces, sure, spare])
     chances = np.concatenate([chances, np.ones(len(sure)), np.zeros(len(spare))])

@@ -62,8 +62,8 @@ def _crests(forecast: StreetForecast, window: GroundWindow) -> Bools:
     relief = np.maximum((relief - LEAST_ODDS + 4) * STEPS, 0)
     may_end = odds > END_ODDS
     ground &= may_end | ~_pits(relief)
-    if window.country is not None:
-        ground |= window.country | (~window.town & (room > 0))
+    if window.town is not None:
+        ground |= ~window.town & (room > 0)
     return thin(ground, relief, window.country, may_end)
 
 

@@ -35,11 +35,11 @@ def stored_layers() -> dict[str, Floats]:
 
 def run_network(maps: NDArray[np.int8]) -> Floats:
     """The outputs (rows, columns, OUTPUTS) for input maps, as whole numbers."""
-    skips, found = [], maps
+    skips: list[Floats] = []
     for level in range(LEVELS):
-        found = _block(f"encode{level}", _layer(f"down{level}", found, stride=2))
-        skips.append(found)
-    skips.pop()
+        halved = _layer(f"down{level}", skips[-1] if skips else maps, stride=2)
+        skips.append(_block(f"encode{level}", halved))
+    found = skips.pop()
     for level in range(LEVELS - 1, 0, -1):
         coarse, found = _layer(f"up{level}", found, lowest=-HIGHEST_ACTIVATION), skips.pop()
         rows, columns, channels = coarse.shape
