@@ -191,12 +191,11 @@ class Planner:
     def _anew(self, earlier: City | None, edits: Edits, *, named: bool) -> City:
         """From the source. With `named`, the edits of the files that the settings name come first."""
         settings, start = self.settings, None
-        if earlier and _DRAWN + STREETS not in earlier.inputs and STREETS not in self._drawings:
-            edits = with_changes(edits, hand_drawn_streets(earlier))
-        if earlier and self.wires and earlier.inputs.get(_ORIGIN) != _BUILT:
-            warn(
-                "streets and outlines that an earlier Citywright reshaped are made anew; undo to keep them"
-            )
+        if earlier and earlier.inputs.get(_ORIGIN) != _BUILT:
+            if STREETS not in self._drawings:
+                edits = with_changes(edits, hand_drawn_streets(earlier))
+            if self.wires:
+                warn("what was reshaped with an earlier Citywright is made anew; undo, to keep it")
         if _is_saved_city(settings.source.file):
             edits = merged(read_edits(Path(settings.source.file)), edits)
         if named:

@@ -7,8 +7,10 @@ import bpy
 import numpy as np
 import pytest
 import shapely
+from mathutils import Vector
 
 import citywright
+from citywright.core.generate.sketches.edits import plan_sketch
 from citywright.jobs.job import release_workers
 from citywright.scene.cities import new_city, root_of
 from citywright.scene.decisions import (
@@ -18,6 +20,7 @@ from citywright.scene.decisions import (
     send_changes,
     settle_changes,
 )
+from citywright.scene.sketches import plan_objects, selected_values, show_plan
 from support.blender import add_curve, add_mesh, layer, plan_of, world_points
 from support.plans_alike import assert_same_plan
 from support.released import copied, folder_of, open_blend, shape_of
@@ -75,6 +78,17 @@ def test_a_senseless_edit_is_refused_and_nothing_is_recorded(scene, village, giv
     with pytest.raises(RuntimeError, match=message):
         ops.edit_building(**given)
     assert not edits_of(scene.citywright.city)
+
+
+def test_set_height_can_start_from_the_selected_buildings_height(scene, village):
+    city = new_city(scene, "City")
+    show_plan(city, {"footprints": plan_sketch(village, "footprints")})
+    bpy.context.view_layer.objects.active = wires = plan_objects(city)["footprints"]
+    bpy.ops.object.mode_set(mode="EDIT")
+    mesh = bmesh.from_edit_mesh(wires.data)
+    for face in mesh.faces:
+        face.select = (face.calc_center_median().xy - Vector(HOUSE)).length < 3
+    assert selected_values(wires, "height") == [HEIGHTS[1]]
 
 
 def test_changes_recorded_while_a_job_runs_go_on_waiting(scene, tmp_path):
