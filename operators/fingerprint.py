@@ -1,6 +1,6 @@
 """A hash of all that a city is made from, to tell whether it shows what the scene now says."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
@@ -17,13 +17,13 @@ from .gestures import GESTURE
 
 SHOWN_INPUTS = "citywright_inputs"
 """On a city: the fingerprint that its model was made from."""
-_NOT_INPUTS = {"rna_type", "city", "shown_city", "preset", "live", "size", "view"}
+_NOT_INPUTS = {"city", "shown_city", "preset", "live", "size", "view"}
 
 
 def fingerprint(scene: bpy.types.Scene, city: bpy.types.Collection) -> str:
     """Of the sidebar but for the camera and the sun, the city's waiting edits and the watched shapes."""
     own = scene.citywright
-    values = [repr(each) for each in _values(own)]
+    values = [repr(each) for each in _values(own, _NOT_INPUTS)]
     shapes = [_shape(each) for each in watched_objects(scene, city)]
     return digest([values, own.view.night, city.get(GESTURE), city.get(CHANGES), shapes])
 
@@ -44,9 +44,9 @@ def watched_objects(scene: bpy.types.Scene, city: bpy.types.Collection) -> list[
     return [*objects_of(city, PLAN), *filter(None, (getattr(own, name) for name in names))]
 
 
-def _values(group: bpy.types.PropertyGroup) -> Iterator[object]:
+def _values(group: bpy.types.PropertyGroup, without: Collection[str] = ()) -> Iterator[object]:
     for declared in group.bl_rna.properties:
-        if declared.identifier in _NOT_INPUTS:
+        if declared.identifier in ("rna_type", *without):
             continue
         value = getattr(group, declared.identifier)
         if declared.type == "COLLECTION":

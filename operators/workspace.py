@@ -9,6 +9,7 @@ from bpy.props import BoolProperty, CollectionProperty, EnumProperty, FloatPrope
 
 from ..core.city.assets import shipped
 from ..core.city.settings import Settings, declarations
+from ..core.city.town_size import generators_size
 from ..core.errors import CitywrightError
 from ..core.features.prop_groups import GROUPS
 from ..core.io.recipes import FIRST_PRESET, presets, read_recipe
@@ -123,7 +124,8 @@ def _use_preset(self: Any, context: bpy.types.Context) -> None:
 
 
 def _shown_size(self: Any) -> float:
-    return float(self.town.size or (self.city.get(ACROSS, 0) if self.city else 0))
+    measured = self.city.get(ACROSS, 0) if self.city else 0
+    return float(self.town.size or generators_size(scene_settings(self.id_data)) or measured)
 
 
 def _use_city(self: Any, context: bpy.types.Context) -> None:

@@ -33,7 +33,7 @@ class CITYWRIGHT_PT_city(SidebarPanel):
     def _draw_sliders(self, own: bpy.types.PropertyGroup) -> None:
         shape = self.layout.column(align=True)
         size = shape.row(align=True)
-        size.prop(own, "size", slider=True, text="Size" if own.size else "Size (the preset's)")
+        size.prop(own, "size", slider=True, text="Size" if own.size else "Size (automatic)")
         shape.prop(own.town, "density", slider=True)
         shape.prop(own.town, "height", slider=True)
         style = self.layout.split(factor=0.3)

@@ -171,6 +171,10 @@ class CITYWRIGHT_PT_props(SidebarPanel):
 class CITYWRIGHT_PT_map(SidebarPanel):
     bl_label, bl_parent_id, section = section_label("map"), "CITYWRIGHT_PT_look", "map"
 
+    @classmethod
+    def poll(cls, context: bpy.types.Context) -> bool:
+        return bool(context.scene.citywright.source.file)
+
 
 class CITYWRIGHT_PT_materials(SidebarPanel):
     bl_label, bl_parent_id, section = section_label("library"), "CITYWRIGHT_PT_look", "library"

@@ -6,6 +6,7 @@ import blf
 import bpy
 
 from ..core.city.settings import Settings, declarations
+from ..core.city.town_size import sized_settings
 from ..operators.properties import holder_of
 from ..operators.workspace import PAINTED, image_property
 
@@ -35,9 +36,9 @@ def draw_section(
 
 def applying(settings: Settings, section: str) -> list[str]:
     """The keys of a section's settings that have an effect."""
-    return [
-        key for key in declarations() if key.startswith(f"{section}.") and settings.applies(key)
-    ]
+    keys = (key for key in declarations() if key.startswith(f"{section}."))
+    overruled = sized_settings(settings)
+    return [key for key in keys if settings.applies(key) and key not in overruled]
 
 
 def draw_setting(layout: bpy.types.UILayout, scene: bpy.types.Scene, key: str) -> None:

@@ -8,16 +8,12 @@ import shapely
 
 from ..city.city import LOT_ID, City, Footprints
 from ..city.editing import without_buildings
-from ..city.places import is_download
 from ..city.settings import Settings, declarations
+from ..city.town_size import sized_settings
 from ..errors import CitywrightError, warn
 from ..geometry.shapes import centres_of, lines_of, polygons_of
 
 GROWN = ("lsystem", "morphogenesis")
-_SPACINGS_ACROSS = 3.4
-"""A grown town's width over its spacing and the root of its settlements: 2.8 to 3.7 in the presets."""
-_OVERSHOOT = 40.0
-"""Metres by which the last blocks that rules draw, and their lots, pass the radius."""
 _SHORTEST_STUB = 5.0
 
 
@@ -25,14 +21,7 @@ def scaled_settings(settings: Settings) -> Settings:
     """The settings as the stages see them, with the generators' own following the town's."""
     town, lots = settings.town, settings.lots
     wanted: dict[str, Any] = {"lots.height": lots.height * town.height}
-    if size := town.size:
-        across = size / (_SPACINGS_ACROSS * settings.morphogenesis.spacing)
-        wanted |= dict.fromkeys(("fabric.width", "fabric.length", "fractal.motif_size"), size)
-        wanted |= {
-            "lsystem.radius": size / 2 - _OVERSHOOT,
-            "morphogenesis.settlements": round(across**2),
-        }
-        wanted |= {"source.radius": size / 2} if is_download(settings.source.file) else {}
+    wanted |= sized_settings(settings)
     if (density := town.density) > 1:
         wanted |= {
             "lots.centre_share": 1 - (1 - lots.centre_share) / density**2,

@@ -8,11 +8,13 @@ import pytest
 import shapely
 
 from citywright.core.city.settings import declarations
+from citywright.core.city.town_size import sized_settings
 from citywright.jobs.job import Job
 from citywright.jobs.messages import EarlyTiles, PlanLines, early_path, take_early
 from citywright.operators import live_update
 from citywright.operators.fingerprint import fingerprint
 from citywright.operators.gestures import gestures
+from citywright.operators.properties import holder_of, scene_settings
 from citywright.operators.wording import FIRST_PANEL, setting_label
 from citywright.operators.workspace import choose_first_preset
 from citywright.panels.sidebar import PANELS
@@ -109,6 +111,29 @@ def test_the_fingerprint_follows_what_a_city_is_made_from_and_nothing_else(scene
     assert changes(bpy.context.active_object.data.vertices[0], "co", (1, 2, 0))
     assert not changes(own.view, "time_of_day", 7)
     assert not changes(root_of(city), "location", (1234.5, 6, 0))
+
+
+def test_every_setting_but_the_camera_and_the_sun_changes_the_fingerprint(scene):
+    city, unseen = bpy.data.collections.new("City"), []
+    before = fingerprint(scene, city)
+    for key, declared in declarations().items():
+        usual = declared.default
+        others = [not usual] if isinstance(usual, bool) else [declared.low, declared.high]
+        others = [*declared.choices, "other"] if isinstance(usual, str) else others
+        setattr(*holder_of(scene, key), type(usual)(next(it for it in others if it != usual)))
+        before, earlier = fingerprint(scene, city), before
+        unseen += [key] if before == earlier else []
+    assert unseen == [it for it in declarations() if it.startswith("view.") and it != "view.night"]
+
+
+@pytest.mark.parametrize("preset", ["organic", "grid"])
+def test_the_size_slider_starts_where_it_would_change_nothing(scene, preset):
+    own = scene.citywright
+    own.preset = preset
+    before, own.size = scene_settings(scene), own.size
+    sized = sized_settings(scene_settings(scene))
+    applying = {key: it for key, it in sized.items() if before.applies(key)}
+    assert applying == pytest.approx({key: before[key] for key in applying}) != {}
 
 
 def test_a_script_makes_no_gesture(own):
