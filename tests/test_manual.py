@@ -13,6 +13,7 @@ from citywright.cli import _parser
 from citywright.commands.arguments import settings_from
 from citywright.core.build.batch import files_by_seed, parse_seeds
 from citywright.core.city.assets import shipped
+from citywright.core.city.places import is_download, parse_source
 from citywright.core.city.settings import Settings, declarations
 from citywright.core.city.settings.declare import Declaration
 from citywright.core.errors import CitywrightError
@@ -45,10 +46,13 @@ def check_command(words):
     assert {path.suffix for path in outputs} <= set(OUTPUT_ENDINGS)
     if not hasattr(arguments, "source"):
         return
-    if "." in arguments.source:  # The reader's own file, for which the sample stands in.
+    if is_download(arguments.source):
+        parse_source(arguments.source)
+    elif "." in arguments.source:  # The reader's own file, for which the sample stands in.
         settings_from(argparse.Namespace(**vars(arguments) | {"source": "sample"}))
         return
-    assert arguments.source in shipped("presets")
+    else:
+        assert arguments.source in shipped("presets")
     settings = settings_from(arguments)
     keys = [change.partition("=")[0] for change in arguments.changes]
     assert [key for key in keys if not settings.applies(key)] == []
@@ -77,6 +81,7 @@ def test_commands_are_found_across_lines_and_without_their_comments():
     [
         "bild grid",
         "build gird",
+        "build box:1,2,3",
         "build grid --seeds 3",
         "build grid -o city.doc",
         "build map.osm --set streets.methd=keep",
