@@ -1,10 +1,10 @@
 """The thesis's evolution, the search against random trials, and junction control."""
 
 import numpy as np
-from districts import QUEENS, district
 from measuring import alone, report, timed
 
-from citywright.core.build.pipeline import load_city, make_city
+import citywright
+from citywright.core.build.pipeline import make_city
 from citywright.core.city.city import City
 from citywright.core.city.settings import Settings
 from citywright.core.generate.genetic import random_genomes
@@ -78,18 +78,20 @@ def against_random_search():
     )
 
 
-def junctions(folder):
-    """The seconds to place the controls of a real district for the most flow."""
-    city = load_city(str(folder / "streets.geojson"))
+def junctions():
+    """The seconds to place the controls of a large grid for the most flow, and its streets."""
+    changes = {"town.size": 7600, "lots.fill": "never", "junctions.method": "none"}
+    city = citywright.build("grid", changes)
     settings = Settings().updated({"junctions.method": "flow"})
-    return timed(lambda: control_junctions(city, settings, silent))[1]
+    return timed(lambda: control_junctions(city, settings, silent))[1], len(city.streets)
 
 
 def main():
     """Print every figure."""
-    folder = district(QUEENS)
-    seconds, memory = alone(junctions, folder)
-    report(f"{folder.name}, junctions tuned by flow", f"{seconds:.1f} s", "", memory)
+    (seconds, count), memory = alone(junctions)
+    report(
+        f"Junctions of {count:,} streets tuned by flow", f"{seconds:.1f} s", "target 5 s", memory
+    )
     (seconds, moves), memory = alone(thesis_evolution)
     report("Evolution, 50 × 100", f"{seconds:.1f} s", "target 30 s", memory)
     report("Its best network, in moves of the turtle", f"{moves:.0f}", "the thesis's: 94")

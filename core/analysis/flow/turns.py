@@ -12,11 +12,12 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy.sparse import coo_array, csgraph, csr_array
+from scipy.sparse import csgraph, csr_array
 
 from ...geometry.arrays import Bools, Floats, Ints, best_of_groups, mask_of
 from ...geometry.graph import Control, StreetGraph
 from ...geometry.strokes import straightness_through
+from .routing import route_flow
 
 USUAL_LANES = np.array([0, 1, 2, 3, 4, 4])
 """In both directions together, by class. An avenue's third is for turning."""
@@ -127,20 +128,9 @@ class TurnNetwork:
         is_near = mask_of(reached, self.size)
         return np.flatnonzero(is_near[self.tails] & ~is_near[self.heads])
 
-    def quickest_flow(self, capacities: Ints) -> Floats:
-        """Vehicles an hour on each arc: the greatest flow, routed to take least time in all."""
-        from scipy.optimize import linprog  # Slow to import, and most builds never need it.
-
-        arcs = np.tile(np.arange(len(self.tails)), 2)
-        signs = np.repeat([1.0, -1.0], len(self.tails))
-        balance = coo_array(
-            (signs, (np.concatenate([self.tails, self.heads]), arcs)), (self.size, len(self.tails))
-        )
-        supply = np.zeros(self.size)
-        supply[-2:] = np.array([1.0, -1.0]) * self.greatest_flow(capacities)
-        bounds = np.column_stack([np.zeros(len(capacities)), capacities])
-        flow = linprog(self.seconds, A_eq=balance, b_eq=supply, bounds=bounds).x
-        return np.asarray(np.round(flow))
+    def quickest_flow(self, capacities: Ints) -> Ints:
+        """Vehicles an hour on each arc: the greatest flow, routed to take little time."""
+        return route_flow(self.tails, self.heads, capacities, self.seconds, self.source, self.sink)
 
     @cached_property
     def _pattern(self) -> tuple[Ints, Ints]:

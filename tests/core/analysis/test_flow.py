@@ -106,3 +106,20 @@ def test_the_search_beats_random_plans_at_equal_evaluations():
         found = problem.search(25, random)
         drawn = random_genomes(problem.genes, found.evaluations, random)
         assert found.fitness > problem.fitness(drawn).max()
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_routed_flow_is_whole_and_nearly_as_quick_as_networkx_s(seed):
+    streets, network, random = random_network(7, seed)
+    capacities = network.under(random.integers(len(Control), size=len(streets.nodes)))
+    flow, ticks = network.quickest_flow(capacities), np.round(100 * network.seconds)
+    peer = nx.DiGraph()
+    for tail, head, most, time in zip(network.tails, network.heads, capacities, ticks, strict=True):
+        peer.add_edge(int(tail), int(head), capacity=int(most), weight=int(time))
+    least = nx.cost_of_flow(peer, nx.max_flow_min_cost(peer, network.source, network.sink))
+    assert least <= flow @ ticks < 1.1 * least
+    assert ((flow >= 0) & (flow <= capacities)).all()
+    arriving, leaving = (
+        np.bincount(it, flow, network.size) for it in (network.heads, network.tails)
+    )
+    assert np.array_equal(arriving[:-2], leaving[:-2])
