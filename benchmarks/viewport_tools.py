@@ -99,6 +99,7 @@ def main() -> None:
             timed("Show that", lambda: (selection().value("height"), show()))
     canvas, path = PaintCanvas((0, 0), 1000, ()), np.linspace((0, 0), (1000, 1000), 15).tolist()
     timed("Show a stroke right across", lambda: canvas.add(Stroke("height", path, 300)))
+    gc.unfreeze()  # Or Blender hangs as it ends.
     citywright.unregister()
 
 
