@@ -52,6 +52,7 @@ def _draw_layer(layout: bpy.types.UILayout, context: bpy.types.Context, layer: A
         next(iter(layer["becomes"]), "nothing").removesuffix(" features")
     )
     shapes = " and ".join(layer["shapes"]) or "features"
+    shapes = shapes.removesuffix("s") if layer["features"] == 1 else shapes
     paragraph(layout, context, f"{layer['name']}: {layer['features']:,} {shapes}")
     layout.separator()
     text = title(chosen) if chosen else judged

@@ -45,7 +45,7 @@ def read_text(path: Path | PackedFile) -> str:
 def parsed_toml(path: Path | PackedFile) -> dict[str, Any]:
     """A TOML file's tables. Text pasted from a web page has no-break spaces about its keys."""
     text = re.sub(r"(?m)^[^\"'\n]+", lambda bare: bare[0].replace("\xa0", " "), read_text(path))
-    return tomllib.loads(text)
+    return tomllib.loads(re.sub(r'(?m)^("[^"\n]*")\xa0+=', r"\1 =", text))
 
 
 def read_toml(path: Path | PackedFile, what: str, version: int) -> dict[str, Any]:

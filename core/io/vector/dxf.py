@@ -2,15 +2,18 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
 import shapely
 
 from ...errors import CitywrightError, warn
-from ...geometry.arrays import Geometries, groups_of, objects
+from ...geometry.arrays import Floats, Geometries, groups_of, objects
 from ..coordinates import PLAIN_UNITS
+from ..faults import warn_skipped
 from ..features import Features, MapFile
 from ..limits import check_features
 from ..map_request import MapRequest
@@ -53,7 +56,7 @@ def read_dxf(path: Path, data: bytes, request: MapRequest, folder: Path) -> MapF
     # A polyline's thickness is how high it is drawn. GDAL drops it.
     raised = {
         codes[_HANDLE]: {Z_EXTENT: codes[_THICKNESS]}
-        for codes in _entities(text, "(?:LW)?POLYLINE")
+        for codes in map(dict, _entities(text, "(?:LW)?POLYLINE"))
         if _HANDLE in codes and _THICKNESS in codes
     }
     tags = objects(
@@ -64,7 +67,8 @@ def read_dxf(path: Path, data: bytes, request: MapRequest, folder: Path) -> MapF
         on_paper != 1 and not _ANNOTATION.search(its or "")
         for on_paper, its in zip(paper, classes, strict=True)
     ]
-    features = _with_solids(Features(rows.shapes, tags).take(np.array(drawn, bool)))
+    features = Features(rows.shapes, tags).take(np.array(drawn, bool))
+    features = _with_solids(Features.concatenate([features, _meshes(path, text)]))
     layer = MapFile(path, features, is_drawing=True)
     return replace(layer, crs="metres" if request.crs else _unit(path, text, features.shapes))
 
@@ -72,18 +76,41 @@ def read_dxf(path: Path, data: bytes, request: MapRequest, folder: Path) -> MapF
 def _copies_in_arrays(text: str) -> int:
     """How many blocks are inserted. One entity may ask for a thousand million, in rows and columns."""
     copies = 0
-    for values in _entities(text, "INSERT"):
+    for values in map(dict, _entities(text, "INSERT")):
         counts = (re.match(r"\+?(\d{1,12})", values.get(code, "")) for code in _ARRAY_COUNTS)
         across, down = (max(int(count[1]), 1) if count else 1 for count in counts)
         copies += across * down
     return copies
 
 
-def _entities(text: str, kind: str) -> Iterator[dict[str, str]]:
-    """The values of each entity of a kind, by their group codes."""
+def _entities(text: str, kind: str) -> Iterator[list[tuple[str, str]]]:
+    """The group codes and values of each entity of a kind."""
     for entity in re.finditer(rf"(?mi)^ *0 *\n *{kind} *\n((?: *0*[1-9]\d* *\n.*\n)*+)", text):
         lines = [line.strip() for line in entity[1].split("\n")]
-        yield dict(zip((code.lstrip("0") for code in lines[::2]), lines[1::2], strict=False))
+        yield list(zip((code.lstrip("0") for code in lines[::2]), lines[1::2], strict=False))
+
+
+def _meshes(path: Path, text: str) -> Features:
+    """The MESH entities outside blocks, which GDAL passes over, each as its faces."""
+    shapes, tags, entities = [], [], text.rpartition("\nENTITIES\n")[2]
+    for pairs in _entities(entities, "MESH"):
+        with suppress(ValueError, IndexError, OverflowError, shapely.GEOSException):
+            shapes.append(shapely.MultiPolygon([(face, []) for face in _faces_of_mesh(pairs)]))
+            tags.append({"layer": dict(pairs).get("8", "0")})
+    unread = sum(1 for _ in _entities(text, "(?:MESH|3DSOLID)")) - len(shapes)
+    warn_skipped(path, unread, "solids or meshes that cannot be read; explode them into faces")
+    return Features(objects(shapes), objects(tags))
+
+
+def _faces_of_mesh(pairs: list[tuple[str, str]]) -> Iterator[Floats]:
+    """Code 92 opens the corners, and 93 the faces: each a count, then so many corners' numbers."""
+    codes, values = [code for code, _ in pairs], [value for _, value in pairs]
+    corners_at = codes.index("92", codes.index("91"))
+    faces_at = codes.index("93", corners_at)
+    corners = np.array(values[corners_at + 1 : faces_at], dtype=float).reshape(-1, 3)
+    listed = map(int, values[faces_at + 1 : faces_at + 1 + int(values[faces_at])])
+    for count in listed:
+        yield corners[list(islice(listed, count))]
 
 
 def _with_solids(features: Features) -> Features:

@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import shapely
 
 from ...errors import CitywrightError
 from ...geometry.arrays import Bools, Geometries, objects
@@ -18,6 +17,7 @@ from ..geojson import shapes_of
 from ..limits import check_features
 from ..map_request import MapRequest, boxes_meeting, meeting
 from .rows import layer_of_rows, shapes_from_wkb
+from .wkt_tables import shapes_in_cells
 
 SIGNATURE = b"PAR1"
 _BATCH = 16_384
@@ -116,7 +116,7 @@ class _Reader:
                 [{"type": self._encoding, "coordinates": _nested(it)} for it in values]
             )
         if any(isinstance(value, str) for value in values):
-            return np.asarray(shapely.from_wkt(objects(values), on_invalid="fix"))
+            return shapes_in_cells([value or "" for value in values])
         return shapes_from_wkb(values)
 
 

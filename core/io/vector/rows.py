@@ -15,7 +15,10 @@ from ..solids import Z_EXTENT, flattened
 
 _PLAIN_KINDS = {15: 6, 16: 6, 17: 3}
 """Polyhedral surfaces, TINs and triangles are laid out as multipolygons and polygons are."""
-_OLD_Z_FLAG = 0x80000000
+_HAS_Z, _HAS_M, _HAS_SRID = 0x80000000, 0x40000000, 0x20000000
+"""PostGIS's flags on a shape's kind."""
+_SHALLOW = 2000
+"""Bytes in which collections cannot nest so deeply that GEOS, which recurses, runs out of stack."""
 
 
 def layer_of_rows(
@@ -42,7 +45,7 @@ def _plain(binary: Any) -> bytes | None:
     if not isinstance(binary, bytes) or len(binary) < 9:
         return None
     kind = int.from_bytes(binary[1:5], "little" if binary[0] else "big") & 0xFFFF
-    if kind % 1000 < 7:
+    if kind % 1000 < 4 or (kind % 1000 < 7 and len(binary) < _SHALLOW):
         return binary
     data = bytearray(binary)
     try:
@@ -56,12 +59,13 @@ def _rename_kinds(data: bytearray, start: int, depth: int) -> int:
     """Rewrite the shape that starts there, and say where it ends."""
     number = "<I" if data[start] else ">I"
     (code,) = struct.unpack_from(number, data, start + 1)
-    axes, kind = divmod(code & ~_OLD_Z_FLAG, 1000)
-    point = 8 * (2 + (axes > 0 or code >= _OLD_Z_FLAG) + (axes == 3))
+    axes, kind = divmod(code & 0xFFFF, 1000)
+    point = 8 * (2 + bool(axes & 1 or code & _HAS_Z) + bool(axes & 2 or code & _HAS_M))
     plain = _PLAIN_KINDS.get(kind, kind)
     if not 1 <= plain <= 7 or depth > MOST_NESTING:
         raise ValueError("a curve, or no shape")
     struct.pack_into(number, data, start + 1, code - kind + plain)
+    start += 4 * bool(code & _HAS_SRID)
     if plain == 1:
         return int(start + 5 + point)
     (count,) = struct.unpack_from(number, data, start + 5)

@@ -61,7 +61,8 @@ def _layer(path: Path, stream: TextIO, request: MapRequest) -> MapFile:
     example = next(records)
     names = _header(above, column, len(example))
     stated = re.match(_WKT, example[column].strip(), re.IGNORECASE)
-    crs = f"EPSG:{stated[1]}" if stated and stated[1] else ""
+    code = stated[1] if stated else shapely.get_srid(shapes_in_cells([example[column].strip()]))[0]
+    crs = f"EPSG:{code}" if code else ""
 
     shapes, kept, box, total = [objects(())], [], None, 0
     rows = (row for row in chain([example], records) if "".join(row).strip() and row != names)

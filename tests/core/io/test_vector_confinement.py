@@ -18,7 +18,7 @@ import pytest
 from citywright.core.errors import CitywrightError, CitywrightWarning
 from citywright.core.io.vector.gdal import GdalFormat, opened
 from support.drawings import dxf, kml, placemark, polyline
-from support.maps import COURT, HOUSE, areas, feature, read, write_layer, write_map
+from support.maps import COURT, HOUSE, areas, feature, on_earth, read, write_layer, write_map
 
 pytestmark = pytest.mark.filterwarnings("ignore::citywright.core.errors.CitywrightWarning")
 
@@ -213,8 +213,8 @@ def test_a_coordinate_system_cannot_name_a_file_or_an_address(tmp_path, server, 
 @pytest.mark.slow
 def test_proj_fetches_no_grid_though_the_environment_allows_it(tmp_path, server):
     address, asked = server
-    rows = [feature(HOUSE, about=(-0.1, 51.5), crs="EPSG:27700")]
-    path = write_map(tmp_path, rows, crs="EPSG:27700")
+    house = on_earth(HOUSE, (-0.1, 51.5), "EPSG:27700")
+    path = write_layer(tmp_path / "a.gpkg", [house], crs="EPSG:27700", placed=False)
     online = {
         "PROJ_NETWORK": "ON",
         "PROJ_NETWORK_ENDPOINT": address,
@@ -229,6 +229,7 @@ def test_proj_fetches_no_grid_though_the_environment_allows_it(tmp_path, server)
         "--json",
         "--set",
         "streets.method=none",
+        "--set=source.crop=-0.11,51.49,-0.09,51.51",
     ]
     done = subprocess.run(words, env=os.environ | online, capture_output=True, check=True)
     assert json.loads(done.stdout)

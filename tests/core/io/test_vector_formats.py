@@ -124,6 +124,23 @@ def test_a_drawings_heights_come_from_faces_and_thickness(tmp_path):
     assert (areas(city), heights(city)) == ([100, 200, 300], [9, 14, 25])
 
 
+def test_a_drawings_mesh_is_a_building(tmp_path):
+    faces = prism(HOUSE, 3, 21)
+    corners = "".join(f"10\n{x}\n20\n{y}\n30\n{z}\n" for corners in faces for x, y, z in corners)
+    listed = "".join(f"90\n{it}\n" for at in range(0, 24, 4) for it in (4, *range(at, at + 4)))
+    mesh = f"0\nMESH\n8\nbuildings\n71\n2\n91\n0\n92\n24\n{corners}93\n30\n{listed}94\n0\n90\n0\n"
+    city = read(written(tmp_path, "a.dxf", dxf([mesh])))
+    assert (areas(city), heights(city)) == ([200], [18])
+
+
+def test_binary_shapes_may_be_postgiss_but_not_nested_without_end(tmp_path):
+    ring = shapely.MultiPolygon([on_grid(HOUSE).segmentize(0.2)])
+    good = shapely.to_wkb(shapely.set_srid(ring, 2154), hex=True, include_srid=True)
+    endless = (struct.pack("<BII", 1, 6, 1) * 100_000).hex()
+    with pytest.warns(CitywrightWarning, match="skipped 1 features"):
+        assert areas(read(written(tmp_path, "a.csv", f"geom\n{good}\n{endless}"))) == [200]
+
+
 def test_topojson_shares_an_arc_between_two_houses(tmp_path):
     arcs = [
         [[10, 0], [0, 10]],
