@@ -19,6 +19,8 @@ SECONDS_PER_DRAWING = 0.01
 
 _found: dict[int, str] = {}
 """By a tile's `session_uid`."""
+_materials: dict[int, list[str]] = {}
+"""By a city's, the names of its changed materials."""
 
 
 def listed_changes(city: bpy.types.Collection) -> dict[str, str]:
@@ -39,9 +41,12 @@ def listed_changes(city: bpy.types.Collection) -> dict[str, str]:
             change, is_complete = "", False
         if change:
             changes[ledger.name_of(slot)] = change
-    if not is_complete and not bpy.app.timers.is_registered(draw_again):
+    if not (is_complete or bpy.app.background or bpy.app.timers.is_registered(draw_again)):
         bpy.app.timers.register(draw_again, first_interval=0.05)
-    changes |= {each.name: "material" for each in changed_materials(city).values()}
+    # Reading every material's nodes takes longer than all the rest.
+    if (key := city.session_uid) not in _materials:
+        _materials[key] = [each.name for each in changed_materials(city).values()]
+    changes |= dict.fromkeys(_materials[key], "material")
     with suppress(CitywrightError):  # Reported when the city is used.
         changes |= dict.fromkeys(own_buildings(city), "own object")
     return changes
@@ -49,13 +54,15 @@ def listed_changes(city: bpy.types.Collection) -> dict[str, str]:
 
 def forget_changed(scene: bpy.types.Scene, depsgraph: bpy.types.Depsgraph) -> None:
     """Have the tiles that Blender reports looked at again."""
+    _materials.clear()
     for update in depsgraph.updates if _found else ():
         _found.pop(update.id.original.session_uid, None)
 
 
 def forget_all(*_: object) -> None:
-    """Have every tile looked at again."""
+    """Have every tile and material looked at again."""
     _found.clear()
+    _materials.clear()
 
 
 def draw_again() -> None:

@@ -10,6 +10,7 @@ from ..scene.earlier_tiles import ledger_of
 from ..scene.modes import leave_modes
 from ..scene.own_buildings import own_buildings, put_back, replace_by_model, take_out
 from ..scene.tiles import give_back, hand_changes
+from .changes_list import forget_all
 from .gestures import changed_by_user, is_users_input
 from .inputs import NO_CITY
 from .own_props import model_named
@@ -72,6 +73,7 @@ class CITYWRIGHT_OT_give_back(_HandsOver):
         names = {self.part} if self.part else {*changed, *buildings}
         leave_modes([each for each in tiles.values() if each.name in names])
         give_back(city, names)
+        forget_all()
         if edits := [edit for name, edit in buildings.items() if name in names]:
             put_back(city, edits)
 

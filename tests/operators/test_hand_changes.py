@@ -94,7 +94,9 @@ def test_a_slot_and_a_material_stay_while_the_others_follow_the_night(own, city)
     ops.update()
     assert tile.data.materials[slot] == gold
     assert all(asphalt in each.data.materials[:] for each in layer(city, "Roads"))
-    assert listed_changes(city) == {tile.name: "materials", asphalt.name: "material"}
+    for _ in city.objects:  # Each drawing has time for one tile at least.
+        listed = listed_changes(city)
+    assert listed == {tile.name: "materials", asphalt.name: "material"}
     ops.build()
     assert asphalt in tile.data.materials[:]
     ops.give_back(part=asphalt.name)
