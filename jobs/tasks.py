@@ -207,7 +207,7 @@ def _growth(work: Work) -> None:
 
 
 def _view(work: Work) -> dict[str, Any]:
-    return asdict(viewpoint(work.city(), work.settings.view))
+    return asdict(viewpoint(work.held_city().city, work.settings.view))
 
 
 def _measure(work: Work) -> dict[str, Any]:
@@ -227,7 +227,7 @@ def _route(work: Work, start: list[float], end: list[float]) -> None:
 
 
 def _pick_map(work: Work) -> None:
-    leave_model(pick_map_of(work.city(), work.settings, work.progress), work.folder)
+    leave_model(pick_map_of(work.held_city().city, work.settings, work.progress), work.folder)
 
 
 def _calibrate(work: Work, kind: int, name: str) -> dict[str, Any]:

@@ -59,7 +59,7 @@ def _changes(before: BuildingPlan, after: BuildingPlan) -> Floats | None:
         return None
     differing = [
         _differing(*(columns(plan) for plan in (before, after)))
-        for columns in (_buildings, _parts, lambda plan: plan.streets.columns())
+        for columns in (_buildings, _parts, BuildingPlan.street_columns)
     ]
     shapes = []
     for side, plan in enumerate((before, after)):

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import shapely
@@ -63,13 +64,16 @@ class BuildingPlan:
         (west, south), (east, north) = boxes[:, :2].min(0).tolist(), boxes[:, 2:].max(0).tolist()
         return west, south, east, north
 
+    def street_columns(self) -> dict[str, Any]:
+        """All that buildings' meshes read of the streets."""
+        return {it: getattr(self.streets, it) for it in ("lines", "classes", "widths", "levels")}
+
     def around(self, rows: Ints) -> tuple[BuildingPlan, Ints]:
         """All that some buildings' meshes depend on, and no trace of the rest; and its rows here."""
         extent = self.extent_of(rows)
         near = self._outlines.rows(widened(extent, 2 * PARTY_GAP))
         owners, parts = members(self.part_owners, near)
         street = self._streets.rows(widened(extent, STREET_REACH), "intersects")
-        columns = ("lines", "classes", "widths", "levels")
         used, numbers = np.unique(self.style_numbers[near], return_inverse=True)
         share = replace(
             self,
@@ -80,7 +84,7 @@ class BuildingPlan:
             style_numbers=numbers,
             foundations=self.foundations[near],
             is_context=~np.isin(near, rows),
-            streets=StreetGraph(**{name: getattr(self.streets, name)[street] for name in columns}),
+            streets=StreetGraph(**{name: it[street] for name, it in self.street_columns().items()}),
         )
         return share, near
 

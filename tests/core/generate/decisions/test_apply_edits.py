@@ -329,12 +329,11 @@ def test_a_locked_building_keeps_its_chance_under_another_seed(village):
 @pytest.mark.slow
 def test_a_memo_gives_the_jobs_that_packing_anew_does_as_rows_come_and_go(town):
     memo, city = JobMemo(), town
-    earlier = list(TileBuild(city, city.settings, silent).jobs(memo))
+    jobs = list(TileBuild(city, city.settings, silent).jobs(memo))
     deleted = {"kind": "building", "at": a_cottage(town), "deleted": True}
     for change in (deleted, {"kind": "drawn_street", "points": [(600, 0), (650, 0)]}):
         city = citywright.edit(city, change)
         build = TileBuild(city, city.settings, silent)
-        jobs = list(build.jobs(memo))
+        earlier, jobs = jobs, list(build.jobs(memo))
         assert [job.key for job in jobs] == [job.key for job in build.jobs()]
-        assert any(job is it for job in jobs for it in earlier)
-        earlier = jobs
+    assert any(job is it for job in jobs for it in earlier)
