@@ -137,7 +137,6 @@ def _add_features_and_an_edit(path: Path) -> None:
     import shapely
 
     import citywright
-    from citywright.core.city.editing import edit_building
     from citywright.core.city.tagged_features import KINDS, TaggedFeatures
 
     city = citywright.build(path)
@@ -147,15 +146,16 @@ def _add_features_and_an_edit(path: Path) -> None:
         list(KINDS),
         [{"name": kind} for kind in KINDS],
     )
-    city = edit_building(
-        replace(city, features=features),
-        city.buildings.outlines[0].point_on_surface().coords[0],
-        height=city.buildings.heights[0],
-        style="pavilions",
-        roof="dome",
-        colour="#4080c0",
-        locked=True,
-    )
+    edit = {
+        "kind": "building",
+        "at": city.buildings.outlines[0].point_on_surface().coords[0],
+        "height": city.buildings.heights[0],
+        "style": "pavilions",
+        "roof": "dome",
+        "colour": "#4080c0",
+        "locked": True,
+    }
+    city = citywright.edit(replace(city, features=features), edit)
     citywright.save(city, path)
 
 

@@ -13,9 +13,8 @@ import shapely
 from ..errors import CitywrightError, warn
 from ..geometry.arrays import Ints, mask_of, objects
 from ..geometry.shapes import bounds_of
-from .changes import NAMESAKE_REACH, with_changes
+from .changes import NAMESAKE_REACH
 from .city import LOT_ID, STOREY_HEIGHT, City, Footprints
-from .displaced import as_generated, with_displaced
 from .edits import (
     OWN_OBJECT_TAG,
     ROLL_TAG,
@@ -36,16 +35,6 @@ _ROOF_OVER_STOREYS = {"flat": 0.8}
 _USUAL_ROOF = 2.0
 """Metres added to a number of storeys: for a parapet, or else for a roof that may be pitched."""
 _NOWHERE = -1
-
-
-def edit_building(city: City, at: tuple[float, float], **values: Any) -> City:
-    """The city with what is named decided for the building at a place. Earlier decisions stay.
-
-    It has no edit of another kind: those need `generate.decisions`.
-    """
-    change = {"kind": BuildingEdit.KIND, **building_at(city, at), **values}
-    base = replace(as_generated(city), edits=with_changes(city.edits, [change]))
-    return with_displaced(base, with_edits_applied(base))
 
 
 def building_at(city: City, at: tuple[float, float]) -> dict[str, Any]:

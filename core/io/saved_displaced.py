@@ -37,7 +37,7 @@ def stored_displaced(city: City) -> str | None:
                 for key, values in columns.items()
             },
             "added": added.tolist(),
-            "boxes": (shapely.bounds(shapes_of(city, name)[added]).round(3) + 0.0).tolist(),
+            "boxes": shapely.bounds(as_saved(shapes_of(city, name)[added])).tolist(),
         }
     document = {
         "tables": tables,

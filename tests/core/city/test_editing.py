@@ -8,7 +8,7 @@ import citywright
 from citywright import CitywrightError, CitywrightWarning
 from citywright.core.build.pipeline import make_city
 from citywright.core.city.city import City, Footprints
-from citywright.core.city.editing import edit_building, with_edits_applied
+from citywright.core.city.editing import with_edits_applied
 from citywright.core.city.edits import ROOF_SHAPES
 from citywright.core.city.settings import Settings
 from citywright.core.features.buildings.plan import plan_buildings
@@ -18,6 +18,10 @@ from citywright.core.io.archive import digest
 from citywright.core.io.text import text_file
 
 pytestmark = pytest.mark.filterwarnings("error::citywright.CitywrightWarning")
+
+
+def edit_building(city, at, **values):
+    return citywright.edit(city, {"kind": "building", "at": at, **values})
 
 
 def boxes(*wests):

@@ -84,6 +84,8 @@ def test_a_saved_city_and_a_recipe_carry_the_edits_and_what_they_displaced(town,
     edited = citywright.edit(town, *every_kind(town))
     citywright.save(edited, tmp_path / "town.geojson")
     opened = citywright.build(tmp_path / "town.geojson")
+    citywright.save(opened, tmp_path / "again.geojson")
+    assert (tmp_path / "again.geojson").read_bytes() == (tmp_path / "town.geojson").read_bytes()
     assert opened.edits == edited.edits
     assert_same_plan(opened, edited)
     assert_same_plan(citywright.edit(opened, {"forget": True}), town)
