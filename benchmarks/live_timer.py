@@ -7,6 +7,7 @@ import json
 import sys
 import time
 from collections.abc import Iterator
+from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
 
@@ -71,8 +72,10 @@ def measure(source: str) -> Iterator[None]:
     yield from answer("every height")
     tiles = [each for each in own.city.objects if each.name.startswith("Buildings_")]
     tile = max(tiles, key=lambda each: len(each.data.vertices))
-    roof = max(tile.data.polygons, key=lambda each: each.area * (each.normal.z > 0.3))
-    bpy.ops.citywright.edit_building(at=(tile.matrix_world @ roof.center).xy, height=60)
+    for roof in sorted(tile.data.polygons, key=lambda each: -each.area * each.normal.z):
+        with suppress(RuntimeError):  # A roof may reach past its footprint.
+            bpy.ops.citywright.edit_building(at=(tile.matrix_world @ roof.center).xy, height=60)
+            break
     yield from answer("one building")
     Path(sys.argv[-1]).write_text(json.dumps(seen))
 
