@@ -13,7 +13,7 @@ from ...core.geometry.rays import NOTHING, Segments
 from ...core.geometry.street_kinds import USUAL_WIDTHS, StreetClass
 from ...scene.figures import Figure
 from .draw import Reshaping, usual_pull
-from .network import ON_JUNCTION, Network, aimed_place, network
+from .network import ON_JUNCTION, PresentNetwork, aimed_place, network
 from .options import tool_options
 from .pick_overlay import ORANGE, WHITE, dots
 from .pointer import Pointer
@@ -121,7 +121,7 @@ def _centre_lines(city_map: PickMap, streets: StreetMap) -> Figure:
     return Figure(highlights.draped_lines(streets.lines, city_map.ground), (*WHITE, 0.55), 1.2)
 
 
-def _drawn_lines(city_map: PickMap, known: Network) -> list[Figure]:
+def _drawn_lines(city_map: PickMap, known: PresentNetwork) -> list[Figure]:
     lines = (highlights.draped_lines(Segments.along(it), city_map.ground) for it in known.lines)
     return [Figure(np.concatenate([np.empty((0, 2, 3)), *lines]), (*BLUE, 1), 3)]
 

@@ -20,7 +20,7 @@ SHARED_JUNCTION = 4
 
 
 @dataclass(frozen=True, eq=False)
-class Network:
+class PresentNetwork:
     """The streets, with what has been drawn and moved since they were mapped."""
 
     streets: StreetMap
@@ -74,15 +74,15 @@ class Network:
         return (feet[nearest_point(feet, place, np.inf)], ON_STREET) if len(feet) else (place, "")
 
 
-def network(city_map: PickMap) -> Network:
+def network(city_map: PickMap) -> PresentNetwork:
     """The network as it is now."""
-    found: Network = state.remembered(
+    found: PresentNetwork = state.remembered(
         _network, city_map, edits(DrawnStreet.KIND), edits(JunctionEdit.KIND)
     )
     return found
 
 
-def _network(city_map: PickMap, drawn: Any, junctions: Any) -> Network:
+def _network(city_map: PickMap, drawn: Any, junctions: Any) -> PresentNetwork:
     streets, named = city_map.streets, [each for each in drawn if each.id]
     for move in (it for it in junctions if it.to and (it.at, it.to) not in city_map.moves):
         streets = streets.with_junction_moved(move.at, move.to)
@@ -91,7 +91,7 @@ def _network(city_map: PickMap, drawn: Any, junctions: Any) -> Network:
         own if street.smooth else curve_through(own, np.zeros_like(own))
         for street, own in zip(named, points, strict=True)
     ]
-    return Network(streets, named, curves, [bezier_line(each) for each in curves])
+    return PresentNetwork(streets, named, curves, [bezier_line(each) for each in curves])
 
 
 def aimed_place(

@@ -29,13 +29,30 @@ def _setter(name: str, stored: Callable[[Any], Any] = lambda value: value) -> An
     return set_all
 
 
-def _number(name: str, kind: type, /, **details: Any) -> Any:
-    make = {int: IntProperty, float: FloatProperty, bool: BoolProperty}[kind]
-    return make(
-        get=lambda self: kind(selection().value(name) or 0),
-        set=_setter(name, lambda value: round(value, 2) if kind is float else value),
+def _metres(name: str, label: str, help: str, most: float) -> Any:
+    return FloatProperty(
+        name=label,
+        description=help,
+        min=1,
+        max=most,
+        step=10,
+        precision=1,
+        subtype="DISTANCE",
+        get=lambda self: selection().value(name) or 0.0,
+        set=_setter(name, lambda metres: round(metres, 2)),
         options=set(),
-        **details,
+    )
+
+
+def _count(name: str, label: str, help: str, most: int) -> Any:
+    return IntProperty(
+        name=label,
+        description=help,
+        min=1,
+        max=most,
+        get=lambda self: round(selection().value(name) or 0),
+        set=_setter(name),
+        options=set(),
     )
 
 
@@ -82,20 +99,8 @@ def _names_of(kind: type[StreetClass | SectionKind]) -> tuple[str, ...]:
 
 
 class CITYWRIGHT_PG_picked(bpy.types.PropertyGroup):
-    height: _number(
-        "height",
-        float,
-        name="Height",
-        description="From the ground to the top of the roof",
-        min=1,
-        max=1000,
-        step=10,
-        precision=1,
-        subtype="DISTANCE",
-    )
-    storeys: _number(
-        "storeys", int, name="Storeys", description="Floors under the roof", min=1, max=250
-    )
+    height: _metres("height", "Height", "From the ground to the top of the roof", 1000)
+    storeys: _count("storeys", "Storeys", "Floors under the roof", 250)
     style: _choice("style", style_names, "Style", "The architecture")
     roof: _choice("roof", lambda: ROOF_SHAPES, "Roof", "The shape of the roof")
     colour: _colour("colour", "Wall Colour", "The colour of the walls")
@@ -114,20 +119,8 @@ class CITYWRIGHT_PG_picked(bpy.types.PropertyGroup):
         "Class",
         "It brings its usual width and lanes",
     )
-    width: _number(
-        "width",
-        float,
-        name="Width",
-        description="Across the street, pavements included",
-        min=1,
-        max=100,
-        step=10,
-        precision=1,
-        subtype="DISTANCE",
-    )
-    lanes: _number(
-        "lanes", int, name="Lanes", description="In both directions together", min=1, max=12
-    )
+    width: _metres("width", "Width", "Across the street, pavements included", 100)
+    lanes: _count("lanes", "Lanes", "In both directions together", 12)
     one_way: _choice(
         "one_way",
         lambda: DIRECTIONS,
@@ -137,5 +130,11 @@ class CITYWRIGHT_PG_picked(bpy.types.PropertyGroup):
     section: _choice(
         "section", lambda: _names_of(SectionKind), "Section", "What there is beside the lanes"
     )
-    bridge: _number("bridge", bool, name="Bridge", description="Carry it over what it crosses")
+    bridge: BoolProperty(
+        name="Bridge",
+        description="Carry it over what it crosses",
+        get=lambda self: bool(selection().value("bridge")),
+        set=_setter("bridge"),
+        options=set(),
+    )
     block_use: _choice("use", lambda: BLOCK_USES, "Use", "What the whole block becomes")
