@@ -79,7 +79,7 @@ def test_changed_tiles_are_written_as_seen_with_no_second_blender(city, tmp_path
     assert imported_figures(path) == pytest.approx(seen, rel=1e-5, abs=1e-3)
 
 
-@pytest.mark.parametrize("target", ["unity", "unreal"])
+@pytest.mark.parametrize("target", ["unity", pytest.param("unreal", marks=pytest.mark.slow)])
 def test_levels_colliders_and_the_index_follow_the_changes(own, city, tmp_path, target):
     gone, stacked = change_tiles(city), layer(city, "Buildings")[0]
     top = seen_triangles({stacked})[..., 2].max()

@@ -120,6 +120,7 @@ def test_a_build_keeps_work_that_still_fits_and_sets_the_rest_aside_with_a_warni
     assert house.name not in bpy.context.view_layer.objects
 
 
+@pytest.mark.slow
 def test_work_on_a_tile_follows_it_into_a_model_with_levels(own, city):
     edited, deleted = layer(city, "Buildings")[:2]
     names = edited.name, deleted.name
@@ -134,6 +135,7 @@ def test_work_on_a_tile_follows_it_into_a_model_with_levels(own, city):
     assert not [each for each in city.objects if each.name.startswith(names[1])]
 
 
+@pytest.mark.slow
 def test_a_separate_building_is_known_by_its_place_when_the_numbers_change(own):
     own.export.separate_buildings = True
     ops.build()
