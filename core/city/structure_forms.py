@@ -75,11 +75,13 @@ _FORMS = {
 }
 """The first key that has a form decides."""
 FORM_KEYS = frozenset(_FORMS)
+_RARE_KEYS = FORM_KEYS - {"building"}
 
 
 def form_of(tags: Mapping[str, str]) -> str:
     """A key of `SIZES`, or empty text for an ordinary building."""
-    if FORM_KEYS.isdisjoint(tags):
+    # Asked of every building in every update, so the common answer comes at once.
+    if tags.get("building") not in _FORMS["building"] and _RARE_KEYS.isdisjoint(tags):
         return ""
     return next((forms[tags[key]] for key, forms in _FORMS.items() if tags.get(key) in forms), "")
 
