@@ -37,15 +37,13 @@ from ..core.generate.sketches.sketch import (
 from ..core.generate.sketches.sketched_changes import building_changes, street_changes
 from ..core.generate.town_scale import GROWN
 from ..core.io.archive import digest
-from ..core.io.recipes import named_files
+from ..core.io.recipes import FIRST_PRESET, named_files
 from ..core.io.saved_city import stored_settings
 from ..core.io.saved_edits import checked, read_edits
 from ..core.progress import Progress
 from .messages import CHANGES_FILE, PLAN_FOLDER
 from .session import HeldCity
 
-FIRST_PRESET = "organic"
-"""What is built when nothing says what to build."""
 _ORIGIN, _BUILT, _OPENED = "origin", "built", "opened"
 """Among a city's inputs: whether its plan was built from them, or only came to be stored with them."""
 _CODE = "code"
