@@ -23,6 +23,8 @@ class Gestures:
     """The mouse button that began the latest change is still down."""
     running_inputs: str = ""
     """The fingerprint that Live's job was started with."""
+    unread_warnings: list[str] = field(default_factory=list)
+    """Those of the job before, which Live's is to give again."""
     answered_states: set[tuple[str | None, str]] = field(default_factory=set)
     """The fingerprints of the city and of the scene just before each of Live's results."""
 

@@ -23,7 +23,7 @@ from .fingerprint import SHOWN_INPUTS, fingerprint, watched_objects
 from .gestures import gestures, is_users_input
 from .light import LIGHT_KEYS, show_light
 from .live_update import hide_early_results
-from .meanwhile import running_tools
+from .meanwhile import NOT_APPLIED, running_tools
 from .properties import change_listeners
 from .running import stop_job
 from .status import show_status, status
@@ -51,6 +51,7 @@ class _Watch:
     """A watched object has changed, by whoever's hand."""
     last_action: tuple[int, int] = _UNKNOWN
     shown_before_undo: str | None = None
+    has_waited: bool = False
     has_early_results: bool = False
 
 
@@ -148,18 +149,26 @@ def _follow(context: bpy.types.Context) -> None:
             _stop_live()
         return
     is_busy = status.stop is not None and not status.is_live
+    _watch.has_waited |= is_busy
     if is_busy or now < _watch.changed_at + _watch.pause or _is_transforming():
         return
     gestures.answered, _watch.pause = gestures.count, PAUSE_SECONDS
+    has_waited, _watch.has_waited = _watch.has_waited, False
     inputs = fingerprint(scene, city)
     if status.stop is not None and inputs == gestures.running_inputs:
         return
     stop_job()
-    if inputs == city.get(SHOWN_INPUTS):
-        status.messages = [each for each in status.messages if each != _WAITS]
-    elif not scene.citywright.live:
-        status.messages = [_WAITS]
-    else:
+    status.messages = [each for each in status.messages if each != _WAITS]
+    is_outdated = inputs != city.get(SHOWN_INPUTS)
+    if is_outdated and not scene.citywright.live:
+        status.messages = [*(each for each in status.messages if each[0] != "INFO"), _WAITS]
+    elif is_outdated:
+        # The artist has had no time to read those of a job that Live waited for.
+        gestures.unread_warnings = [
+            text
+            for level, text in status.messages
+            if has_waited and level == "WARNING" and not text.startswith(NOT_APPLIED)
+        ]
         gestures.running_inputs, _watch.has_early_results = inputs, True
         bpy.ops.citywright.live_update("INVOKE_DEFAULT", True)
     show_status(context)

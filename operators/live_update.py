@@ -54,6 +54,7 @@ class CITYWRIGHT_OT_live_update(Updating):
         return super().modal(context, event)
 
     def prepare(self, context: bpy.types.Context, job: Job) -> None:
+        job.warnings += gestures.unread_warnings
         super().prepare(context, job)
         into_city = root_of(self.sent_city()).matrix_world.inverted_safe()
         job.ask_early((into_city @ point_looked_at(context.screen, context.scene)).xy)

@@ -16,6 +16,8 @@ from ..scene.sketches import SKETCH_OF, sketch_of
 from ..scene.tiles import listed
 from .properties import holder_of
 
+NOT_APPLIED = "Changed meanwhile, and not applied yet"
+
 
 def find_city(session_uid: int) -> bpy.types.Collection | None:
     """A city by the number that stays the same through renaming and undo."""
@@ -126,7 +128,7 @@ def set_aside(objects: Iterable[bpy.types.Object]) -> list[str]:
 
 def not_in_result(names: Sequence[str]) -> list[str]:
     """The warning for inputs that changed after the job had read them."""
-    return [f"Changed meanwhile, and not applied yet: {listed(names)}"] if names else []
+    return [f"{NOT_APPLIED}: {listed(names)}"] if names else []
 
 
 def running_tools() -> list[bpy.types.Operator]:

@@ -23,6 +23,7 @@ from driving import (
     put_down_east,
     slow_worker,
     take_up,
+    turns,
     until,
     worker_pid,
 )
@@ -118,7 +119,8 @@ def moving_during_other_jobs():
         assert kept.mode == "EDIT"
         mesh = bmesh.from_edit_mesh(kept.data)
         assert round(max(each.co.x for each in mesh.verts)) == 70 + 10 * number
-    assert "Edited Plan_Streets" in status.messages[0][1]
+    yield from turns(8)
+    assert any("Edited Plan_Streets" in text for _, text in status.messages), status
 
 
 def undoing_during_a_job():
