@@ -69,7 +69,7 @@ def render(name: str) -> None:
     """Mesh a place once, and write its pictures."""
     source, changes = PLACES[name]
     settings = settings_for(source).updated(changes | SIZE)
-    writer = ModelWriter(make_city(settings), settings, silent, {})
+    writer = ModelWriter(make_city(settings), settings, silent, {}, None)
     for picture, view in views_of(name).items():
         writer.settings = settings.updated(view)
         with tempfile.TemporaryDirectory() as scratch:
