@@ -72,6 +72,7 @@ def test_gdal_left_to_itself_does_follow_a_vrt(tmp_path, server):
     assert asked
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ending", ["shp", "gpkg", "fgb", "kml", "dxf", "csv", "vrt", "parquet"])
 def test_a_vrt_is_not_followed_under_any_name_or_packing(tmp_path, server, ending):
     address, asked = server
