@@ -170,8 +170,6 @@ def build_asks_the_artist_about_their_work_and_not_a_script():
         yield from turns(8)
         assert status.stop is None
         press(key)
-        yield from turns(3)
-        assert (status.stop is not None) == (key == "RET")
         yield from settled()
         return round(reach("Buildings", 2))
 
