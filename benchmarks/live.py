@@ -18,7 +18,8 @@ def main() -> None:
         seen, _ = seen_in_window(blender, "live_timer.py", source)
         for change, moments in seen.items():
             times = ", ".join(f"{moments[it]:.2f} s" for it in ("plan", "first tile", "end"))
-            report(f"{name}, {change}: the plan, the first tile, the end", times)
+            if change != "Build":  # It shows nothing before its end.
+                report(f"{name}, {change}: the plan, the first tile, the end", times)
             stall = f"{moments['stall']:.3f} s of CPU, at: {moments['stalled at']}"
             report(f"{name}, {change}: longest stall", stall, "target 0.1 s")
 
