@@ -73,7 +73,7 @@ def render(name: str) -> None:
     for picture, view in views_of(name).items():
         writer.settings = settings.updated(view)
         with tempfile.TemporaryDirectory() as scratch:
-            writer.write(Path(scratch) / "view.png")
+            writer.write(Path(scratch) / "view.png", Path(scratch) / "view.png")
             with Image.open(Path(scratch) / "view.png") as image:
                 image.save(GALLERY / f"{picture}.jpg", quality=82)
                 if picture in presets():
