@@ -13,7 +13,7 @@ OPERATIONS = {
     "fuse": "Genes from this city and from a second parent",
     "patchwork": "Patches of other parents, and empty ones, painted over this city",
     "filter": "Clear the places that the code copies most, or least",
-    "search": "Evolve the mix of districts that comes nearest to a density, height and fabric",
+    "search": "Evolve the mix of districts that comes nearest to a density, skyline, alignment and fabric",
     "motif": "A city from a small picture that is repeated inside itself",
 }
 
@@ -71,6 +71,22 @@ class FractalSettings:
         low=0,
         high=1,
         when=_during("interpolate", "mutate", "fuse", "patchwork", "filter"),
+    )
+    fidelity: float = setting(
+        1.0,
+        "1 keeps the parents' streets and plots. 0 builds only what the crossed codes draw: new "
+        "streets, and terraced buildings that neither parent has",
+        low=0,
+        high=1,
+        when=_BREEDING,
+        label="True to Parents",
+    )
+    genome: str = setting(
+        "",
+        "One child among many, as breeding from favourites names it",
+        expert=True,
+        when=_during("interpolate", "mutate", "fuse", "patchwork", "filter", "search", "motif"),
+        label="Chosen Child",
     )
     amount_map: str = setting(
         "",
@@ -207,6 +223,30 @@ class FractalSettings:
         high=4,
         when=_SEARCH,
         label="Wanted District",
+    )
+    target_alignment: float = setting(
+        0.0,
+        "Near 0, walls run every way; at 1, all follow one grid. 0 itself for any",
+        low=0,
+        high=1,
+        when=_SEARCH,
+        label="Wanted Alignment",
+    )
+    target_heights: str = setting(
+        "",
+        "Heights in metres, each with its share of the built ground, as in 9:70, 30:25, 90:5",
+        when=_SEARCH,
+        label="Wanted Skyline",
+    )
+    search_over: str = setting(
+        "districts",
+        "What the search chooses",
+        choices={
+            "districts": "A parent for each district",
+            "genes": "Also each gene's height, and its parent where the fidelity is low",
+        },
+        when=_SEARCH,
+        label="Search Among",
     )
     generations: int = setting(
         40,

@@ -16,10 +16,12 @@ from ...progress import Progress, silent
 from ..tracing.footprints import trace_footprints, trace_labels
 from .breeding import Child, bred
 from .code_file import read_code, save_code
+from .decode import rescaled
 from .inheritance import beside, pinned_buildings, with_what_fits, without
 from .levels import as_blocks, redrawn, trace_blocks, zoomed_grid
 from .masks import motif_heights, painted, with_strokes
 from .motifs import substituted
+from .offspring import FractalGenome, chance
 from .operations import CROSSES, Mating
 from .parents import Parent, encoder_for, other_parent, parent_from_city, parent_from_code
 from .plots import with_party_walls
@@ -60,6 +62,17 @@ def breed_city(city: City, settings: Settings, progress: Progress, load: Loader)
     )
 
 
+def child_picture(
+    city: City, settings: Settings, progress: Progress, load: Loader, side: int = 128
+) -> Raster:
+    """The heights of what `breed_city` would build, on about `side` cells along the longer way."""
+    first = first_parent(city, settings, progress)[1]
+    heights = first.heights
+    if settings.fractal.operation in CROSSES:
+        heights = child_of(first, settings, progress, load, city.edits).heights
+    return rescaled(heights, side / max(heights.grid.shape))
+
+
 def write_code(city: City, settings: Settings, path: Path, progress: Progress = silent) -> None:
     """Save the code of a city's buildings, to serve as `fractal.code` or as another parent."""
     if not len(city.buildings):
@@ -82,7 +95,7 @@ def first_parent(city: City, settings: Settings, progress: Progress) -> tuple[Ci
     """The city that is bred from, which a motif or a saved code may replace, and its height map."""
     wanted = settings.fractal
     if wanted.operation == "motif":
-        random = settings.random("fractal motif")
+        random = chance(settings, "fractal motif")
         buildings = substituted(
             motif_heights(settings), wanted.motif_size, wanted.motif_rounds, random
         )
@@ -123,6 +136,9 @@ def _crossed(
     if settings.applies("fractal.pins"):
         pins = with_strokes(pins, paint, "pins", grid, 0.0)
     if settings.applies("fractal.amount_map"):
+        if wanted.genome:
+            shifts = FractalGenome.parse(wanted.genome).shifts(grid.shape)
+            amounts = (shifts + (wanted.amount if amounts is None else amounts)).clip(0, 1)
         amounts = with_strokes(amounts, paint, "amount", grid, wanted.amount)
     if pins is not None and wanted.zoom != 1:
         raise CitywrightError(
@@ -131,7 +147,7 @@ def _crossed(
     if amounts is None:
         amounts = np.broadcast_to(np.float32(wanted.amount), grid.shape)
     others = [other_parent(key, first, wanted, progress, load) for key in _other_parents(settings)]
-    mating = Mating([first, *others], amounts, wanted, settings.random("fractal"), progress)
+    mating = Mating([first, *others], amounts, wanted, chance(settings, "fractal"), progress)
     return bred(mating, None if pins is None else pins > 0.5)
 
 

@@ -50,7 +50,7 @@ class Genes(Table):
     ratios: Ints = column(RATIOS[0], np.int64)
     isometries: Ints = column(0, np.int64)
 
-    def read(self, values: Floats | Ints) -> Floats:
+    def read(self, values: Floats | Ints | Bools) -> Floats:
         """A map's value at the middle of each range block; the map's last cells stand for the margin."""
         rows = np.minimum(self.tops + self.sizes // 2, values.shape[0] - 1)
         columns = np.minimum(self.lefts + self.sizes // 2, values.shape[1] - 1)

@@ -11,13 +11,15 @@ import numpy as np
 import shapely
 from scipy import ndimage
 
-from ...geometry.arrays import Bools, Floats, Ints, halfway_sums, pair_keys
-from ...geometry.raster import Grid, rasterise
+from ...geometry.arrays import Bools, Floats, Ints, denoised, halfway_sums, pair_keys
+from ...geometry.raster import Grid, Raster, rasterise
 from .tidy import flat_cores
 
 EMPTY = -1
 """The owner of ground that no parent builds on. Parents are numbered from 0."""
 FEWEST_DISTRICTS_ACROSS = 3
+SMALL_DISTRICT = 130.0
+"""Metres: two town blocks, so that a slider takes the ground in small steps."""
 DISTRICT_JITTER = 0.35
 """How far a district's centre strays from a square lattice, as a share of its width."""
 AVENUE_WIDTH = 14.0
@@ -59,9 +61,25 @@ def shared_out(
 
     first, second = map(fullness, built)
     order = np.argsort(first - second + random.random(len(areas)), kind="stable")
+    return np.asarray(amounts > _turns(order, areas)[districts], np.int8)
+
+
+def highest_districts(heights: Raster, share: float, random: np.random.Generator) -> Bools:
+    """The cells of the small districts in a map's highest quarters, up to a share of its ground."""
+    districts = draw_districts(heights.grid, SMALL_DISTRICT, random)
+    areas = np.maximum(np.bincount(districts.ravel()), 1)
+    # Smoothed over several districts, so that those chosen lie together and need few avenues.
+    reach = max(round(2 * SMALL_DISTRICT / heights.grid.cell), 1)
+    around = ndimage.uniform_filter(heights.values, reach)
+    means = np.bincount(districts.ravel(), around.ravel()) / areas
+    return np.asarray(share > _turns(np.argsort(-denoised(means), kind="stable"), areas)[districts])
+
+
+def _turns(order: Ints, areas: Ints) -> Floats:
+    """For each district, the share of the ground that has gone when it goes."""
     turns = np.empty(len(areas), np.float32)
     turns[order] = halfway_sums(areas[order]) / areas.sum()
-    return np.asarray(amounts > turns[districts], np.int8)
+    return turns
 
 
 def cut_together(roofs: Sequence[Ints], owners: Ints, cell: float) -> Ints:

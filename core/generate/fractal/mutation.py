@@ -29,6 +29,17 @@ def mutant(code: Code, part: str, amounts: Floats, random: np.random.Generator) 
     return replace(code, genes=Genes.concatenate([genes.take(~struck), changed]))
 
 
+def steady_mutant(code: Code, part: str, amounts: Floats, random: np.random.Generator) -> Code:
+    """As `mutant`, for unsplit blocks, but what a block becomes does not depend on the amounts.
+
+    So a higher amount adds to the mutations that there are, and children inherit them.
+    """
+    lots = random.random(amounts.shape, np.float32)
+    struck, whole = lots < amounts, mutant(code, part, np.ones_like(lots), random).genes
+    spared = code.genes.take(code.genes.read(struck) == 0)
+    return replace(code, genes=Genes.concatenate([spared, whole.take(whole.read(struck) != 0)]))
+
+
 def with_drift(fine: Code, coarse: Code, drifted: Code) -> Collage:
     """The fine code's iteration, plus whatever mutation changed in a code of whole blocks.
 
@@ -62,6 +73,12 @@ def filtered_out(code: Code, roofs: Ints, share: float, *, most_used: bool) -> B
     cleared = np.zeros(len(areas), bool)
     cleared[order] = np.cumsum(areas[order]) <= share * areas.sum()
     return np.asarray(cleared[roofs] & built)
+
+
+def filtered_cells(code: Code, built: Bools, share: float, *, most_used: bool) -> Bools:
+    """As `filtered_out`, cell by cell."""
+    cells = np.cumsum(built.ravel()).reshape(built.shape) * built
+    return filtered_out(code, cells, share, most_used=most_used)
 
 
 def _height(genes: Genes, shape: tuple[int, int], random: np.random.Generator) -> Genes:

@@ -8,12 +8,14 @@ import numpy as np
 
 from ...city.settings.fractal import FractalSettings
 from ...geometry.arrays import Floats, Ints
+from ...geometry.raster import Raster
 from ...progress import Progress
 from .cache import code_of
 from .crossing import mixed_codes, mixed_iterations, modulated
 from .decode import Collage, collage
 from .districts import EMPTY, draw_districts, shared_out
-from .mutation import filtered_out, mutant, with_drift
+from .gene_search import search_genes, search_gains
+from .mutation import filtered_cells, filtered_out, mutant, steady_mutant, with_drift
 from .parents import Parent
 from .patchwork import paint_patches
 from .search import search_fusions
@@ -32,6 +34,8 @@ class Mating:
     wanted: FractalSettings
     random: np.random.Generator
     progress: Progress
+    is_bare: bool = False
+    """Whether the parents are codes of unsplit blocks, with no plan of their own."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +51,8 @@ class Cross:
     keeps_volume: bool = True
     """Whether genes draw across other parents' streets, so that the plots must make up for it."""
     records: Mapping[str, tuple[float, ...]] = field(default_factory=dict)
+    gains: Floats | float = 1.0
+    """For each cell, how many times as high it is built as its gene draws it."""
 
 
 def _interpolate(mating: Mating) -> Cross:
@@ -75,20 +81,23 @@ def _fuse(mating: Mating) -> Cross:
 
 
 def _mutate(mating: Mating) -> Cross:
-    first = mating.parents[0]
+    first, wanted = mating.parents[0], mating.wanted
+    mutate = steady_mutant if mating.is_bare or wanted.genome else mutant
+    if mating.is_bare:
+        code = mutate(first.code, wanted.mutation, mating.amounts, mating.random)
+        return Cross(partial(collage, code), _all_first(mating))
     coarse = code_of(first.heights, first.code.block, False, mating.progress)
-    drifted = mutant(coarse, mating.wanted.mutation, mating.amounts, mating.random)
+    drifted = mutate(coarse, wanted.mutation, mating.amounts, mating.random)
     return Cross(with_drift(first.code, coarse, drifted), _all_first(mating))
 
 
 def _filter(mating: Mating) -> Cross:
     first, wanted = mating.parents[0], mating.wanted
-    cleared = filtered_out(
-        first.code,
-        first.roofs,
-        wanted.amount * MOST_FILTERED,
-        most_used=wanted.filter == "low_pass",
-    )
+    share, most_used = wanted.amount * MOST_FILTERED, wanted.filter == "low_pass"
+    if mating.is_bare:
+        cleared = filtered_cells(first.code, first.built, share, most_used=most_used)
+    else:
+        cleared = filtered_out(first.code, first.roofs, share, most_used=most_used)
     owners = np.where(cleared, EMPTY, 0).astype(np.int8)
     return Cross(partial(collage, first.code), owners, whole_buildings=True, keeps_volume=False)
 
@@ -102,15 +111,20 @@ def _patchwork(mating: Mating) -> Cross:
 
 
 def _search(mating: Mating) -> Cross:
+    wanted, random, progress = mating.wanted, mating.random, mating.progress
+    if wanted.search_over == "genes" and mating.is_bare:
+        step, curve = search_genes([it.code for it in mating.parents], wanted, random, progress)
+        return Cross(step, _all_first(mating), records={"fractal_fitness": curve})
     maps = [parent.heights for parent in mating.parents]
-    districts = draw_districts(maps[0].grid, mating.wanted.district_size, mating.random)
-    owners, curve = search_fusions(maps, districts, mating.wanted, mating.random, mating.progress)
-    return Cross(
-        _genes_by_owner(mating, owners),
-        owners,
-        keeps_volume=False,
-        records={"fractal_fitness": curve},
-    )
+    districts = draw_districts(maps[0].grid, wanted.district_size, random)
+    owners, curve = search_fusions(maps, districts, wanted, random, progress)
+    gains: Floats | float = 1.0
+    if wanted.search_over == "genes":
+        plan = np.choose(owners - EMPTY, [np.float32(0), *(each.values for each in maps)])
+        block = mating.parents[0].code.block
+        gains, curve = search_gains(Raster(plan, maps[0].grid), block, wanted, random, progress)
+    step, records = _genes_by_owner(mating, owners), {"fractal_fitness": curve}
+    return Cross(step, owners, keeps_volume=False, records=records, gains=gains)
 
 
 def _genes_by_owner(mating: Mating, owners: Ints) -> Collage:

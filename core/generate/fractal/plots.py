@@ -94,24 +94,33 @@ def _with_yards(roofs: Ints, cell: float) -> Ints:
 
 
 def _divided(lots: Ints, width: float) -> Ints:
-    """Each lot cut evenly, along and across its own walls, into plots about `width` cells wide."""
-    rows, columns = np.nonzero(lots)
-    lot = lots[rows, columns]
+    return _without_slivers(lattice_plots(lots, lots, width), lots)
+
+
+def lattice_plots(lots: Ints, zones: Ints, width: float) -> Ints:
+    """The box of each lot cut evenly, along and across its walls, into plots about `width` cells wide.
+
+    They are numbered from 1, in the cells where `zones` has the lot's number.
+    """
+    rows, columns = np.nonzero(zones)
+    lot, is_own = zones[rows, columns], lots[rows, columns] > 0
     angles = _bearings(lots)
     cosine, sine = np.cos(angles)[lot], np.sin(angles)[lot]
     numbers, counts = np.zeros(len(lot), np.int64), np.ones(len(angles), np.int64)
+    in_box = np.ones(len(lot), bool)
     for along in (columns * cosine + rows * sine, rows * cosine - columns * sine):
         low, high = np.full(len(angles), along.max()), np.full(len(angles), along.min())
-        np.minimum.at(low, lot, along)
-        np.maximum.at(high, lot, along)
+        np.minimum.at(low, lot[is_own], along[is_own])
+        np.maximum.at(high, lot[is_own], along[is_own])
         length = np.maximum(high - low, 0) + 1
         parts = np.maximum(np.rint(denoised(length / width)), 1).astype(np.int64) * (high >= low)
         part = denoised((along - low[lot]) * (parts / length)[lot]).astype(np.int64)
+        in_box &= (along >= low[lot]) & (along <= high[lot])
         numbers = numbers * parts[lot] + part
         counts *= parts
     plots = np.zeros(lots.shape, np.int32)
-    plots[rows, columns] = 1 + numbers + firsts_of(counts)[lot]
-    return _without_slivers(plots, lots)
+    plots[rows, columns] = (1 + numbers + firsts_of(counts)[lot]) * in_box
+    return plots
 
 
 def _bearings(lots: Ints) -> Floats:

@@ -1,4 +1,4 @@
-"""Evolving a fusion: which parent each district comes from, for a wanted density, height and fabric.
+"""Evolving a fusion: which parent each district comes from, to come near the targets.
 
 A genome names a parent for each district, and the genetic algorithm searches among those. It gives
 each cell's owner.
@@ -17,6 +17,7 @@ from ...geometry.raster import Raster
 from ...progress import Progress
 from ..genetic import Breeding, Gene, evolve
 from .districts import EMPTY
+from .targets import misses, tallies
 
 POPULATION = 24
 MUTATIONS_PER_CHILD = 1.5
@@ -36,24 +37,19 @@ def search_fusions(
     """Each cell's owner in the best fusion found, and the best fitness at each generation."""
     count = int(districts.max()) + 1
     layers = [*(own.values for own in maps), np.zeros_like(maps[0].values)]
-    areas = np.array([np.bincount(districts[own > 0], minlength=count) for own in layers])
-    volumes = np.array([np.bincount(districts.ravel(), own.ravel(), count) for own in layers])
-    windows = _windows(districts.shape, maps[0].grid.cell)
+    sums = np.array([tallies(own, districts, count, wanted) for own in layers])
+    windows = fabric_windows(districts.shape, maps[0].grid.cell)
     built_seen = np.array([own[windows] > 0 for own in layers])
     districts_seen = districts[windows]
 
     def fitness(genomes: Floats) -> Floats:
         owners = genomes.astype(np.int64)
-        area, volume = (table[owners, np.arange(count)].sum(axis=1) for table in (areas, volumes))
-        misses = EMPTINESS_COST * (owners == len(maps)).mean(axis=1)
-        if wanted.target_density:
-            misses += np.abs(area / districts.size / wanted.target_density - 1)
-        if wanted.target_height:
-            misses += np.abs(volume / np.maximum(area, 1) / wanted.target_height - 1)
+        missed = misses(sums[owners, np.arange(count)].sum(axis=1), districts.size, wanted)
+        missed += EMPTINESS_COST * (owners == len(maps)).mean(axis=1)
         if wanted.target_fabric:
             seen = (np.choose(own[districts_seen], built_seen) for own in owners)
-            misses += [_distance_from_type(built, wanted.target_fabric) for built in seen]
-        return np.where(area > 0, -misses, -np.inf)
+            missed += [distance_from_type(built, wanted.target_fabric) for built in seen]
+        return -missed
 
     breeding = Breeding(POPULATION, wanted.generations, mutation_rate=MUTATIONS_PER_CHILD / count)
     found = evolve(
@@ -69,7 +65,7 @@ def search_fusions(
     return owners[districts], found.curve
 
 
-def _windows(shape: tuple[int, ...], cell: float) -> tuple[Ints, Ints]:
+def fabric_windows(shape: tuple[int, ...], cell: float) -> tuple[Ints, Ints]:
     """An index that takes (down, across, WINDOW, WINDOW) fabric cells from a map, mirrored if small."""
     lines = []
     for side in shape:
@@ -81,7 +77,8 @@ def _windows(shape: tuple[int, ...], cell: float) -> tuple[Ints, Ints]:
     return lines[0][:, None, :, None], lines[1][None, :, None, :]
 
 
-def _distance_from_type(windows: Bools, number: int) -> float:
+def distance_from_type(windows: Bools, number: int) -> float:
+    """The windows' mean distance from a type of fabric."""
     indicators = np.array(
         [published_indicators(one) for one in windows.reshape(-1, WINDOW, WINDOW)]
     )
