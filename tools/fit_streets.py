@@ -1,4 +1,4 @@
-"""Fit the weights that choose and class the streets of `streets.inference=ants`, and score them on districts left out.
+"""Fit the weights of `streets.inference=ants`, and score them on districts left out.
 
     python tools/fit_streets.py DISTRICT... [--write]
 

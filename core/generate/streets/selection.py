@@ -29,7 +29,12 @@ SURE_DEAD_END = 2.1
 
 
 def choose_streets(
-    streets: StreetGraph, chances: Floats, least: float, doors: Doors, effort: Floats | float = 1.0
+    streets: StreetGraph,
+    chances: Floats,
+    least: float,
+    doors: Doors,
+    effort: Floats | float = 1.0,
+    sure_dead_end: float = SURE_DEAD_END,
 ) -> Bools:
     """The edges whose chance is over `least`, and those that join them up and reach the buildings.
 
@@ -44,7 +49,7 @@ def choose_streets(
     chosen = _close_gaps(streets, ways, chosen)
     chosen = _connect(streets, ways, chosen, streets.lengths * np.maximum(chances / least - 1, 0))
     chosen = _close_gaps(streets, ways, chosen)
-    chosen = without_idle_ends(streets, chosen, chances - SURE_DEAD_END * least, doors)
+    chosen = without_idle_ends(streets, chosen, chances - sure_dead_end * least, doors)
     return _close_gaps(streets, ways, serve(streets, ways, chosen, doors))
 
 

@@ -16,7 +16,6 @@ from ....geometry.raster import Raster
 from ....geometry.shapes import segments_of
 from ....progress import Progress
 from ..access import find_doors
-from ..classifier import fitted_weights
 from ..crossings import carry_axes_over, find_crossings
 from ..engineering import engineered
 from ..pruning import segmented
@@ -27,13 +26,14 @@ from ..straighten import Straightening
 from .classes import classed_by_evidence
 from .forecast import Output, StreetForecast
 
-LEAST_CHANCES = ((0.0, 0.5, 1.0), (0.85, 0.4, 0.04))
+LEAST_CHANCES = ((0.0, 0.5, 1.0), (0.85, 0.35, 0.06))
 """The slider, and the chance that a street must have. The best F1 lies near half its own value."""
 LONGEST_PIECE = 24.0
-WHOLE_EDGE = 0.5
+"""Metres: about one plot's frontage, which is as finely as a street's end can be placed."""
+WHOLE_EDGE = 0.7
 """The share of a piece's chance that is its whole edge's, so that a street is not left in parts."""
-CROSSWISE = 0.8
-"""The share of its chance that a piece loses by lying square across the forecast street."""
+CROSSWISE = 1.6
+"""How fast a piece loses its chance as it turns past 45° from the forecast street."""
 GRADES = ((0.12, 0.3), (1.0, 0.1))
 """Grades, and what is left of a piece's chance: few streets climb more than one in eight."""
 LINK_SPACING = 36.0
@@ -60,8 +60,7 @@ def learned_streets(
         return streets
     progress("Ranking the streets", 0.0)
     streets = rank_streets(ways.clearance.made_exact(streets, outlines), settings, classify=False)
-    built = float(shapely.area(outlines).sum())
-    return classed_by_evidence(streets, forecast, ways.cover, built, fitted_weights())
+    return classed_by_evidence(streets, forecast, ways.cover, outlines)
 
 
 def lay_learned_network(
@@ -86,7 +85,9 @@ def lay_learned_network(
     streets = StreetGraph.concatenate([pieces, sure, spare])
     chances = np.concatenate([chances, np.ones(len(sure)), np.zeros(len(spare))])
     doors = find_doors(outlines, ways)
-    chosen = choose_streets(streets, chances, least, doors, 1 / _ease(streets, terrain))
+    effort = 1 / _ease(streets, terrain)
+    # The network knows dead ends, so they need be no likelier than other streets.
+    chosen = choose_streets(streets, chances, least, doors, effort, sure_dead_end=1.0)
     progress("Straightening the streets", 0.0)
     streets = streets.take(chosen).dissolved()
     if options.outskirts == "closed":
@@ -107,7 +108,7 @@ def _chances(pieces: StreetGraph, forecast: StreetForecast) -> Floats:
     outputs, runs = forecast.at((starts + ends) / 2), as_complex(ends - starts)
     expected = outputs[:, Output.COSINE] + 1j * outputs[:, Output.SINE]
     along = (expected * (runs.conjugate() / abs(runs)) ** 2).real
-    chances = expit(outputs[:, Output.NEAR]) * (1 + CROSSWISE * along.clip(-1, 0))
+    chances = expit(outputs[:, Output.NEAR]) * (1 + CROSSWISE * along).clip(0, 1)
     return mean_by(piece, chances, abs(runs))
 
 
