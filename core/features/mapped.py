@@ -20,8 +20,10 @@ from .ground.groundwork import Groundwork
 from .ground.plan import SHAPE_REACH
 from .ground.site import Site
 from .land.plan import LandPlan, plan_land
+from .rail.plan import RailPlan
 from .structures.plan import StructurePlan, plan_structures
 from .surface.region import Region
+from .trackbed.tracks import MappedRailway
 from .vegetation.mapped import TreePlan, plan_trees
 from .waterfront.plan import WaterfrontPlan, ditches_of, plan_waterfront
 
@@ -58,6 +60,7 @@ class MapPlan:
     barriers: BarrierPlan | None = None
     waterfront: WaterfrontPlan | None = None
     structures: StructurePlan | None = None
+    rail: RailPlan | None = None
 
     @property
     def plans(self) -> dict[str, FeaturePlan]:
@@ -95,6 +98,9 @@ def plan_map(source: MapSource) -> tuple[MapPlan, Groundwork]:
         plan = replace(plan, barriers=plan_barriers(features))
     if wanted.structures:
         plan = replace(plan, structures=plan_structures(features, source.terrain))
+    if wanted.rail:
+        plan = replace(plan, rail=RailPlan())
+        groundwork = replace(groundwork, railway=MappedRailway.of(features))
     if wanted.waterfront:
         waterfront = plan_waterfront(features.of_kind("structure"), source.water, settings)
         plan = replace(plan, waterfront=waterfront)

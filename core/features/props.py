@@ -26,6 +26,8 @@ from .vegetation.trees import CROWN_RADIUS, SPECIES, bush, palm, stand, tree
 READS = ("seed", "props")
 """The settings that `place_props` reads."""
 _SIGNS = ("RedSignal", "GreenSignal", "YieldSign")
+_TRACK_ROOM = {"woods": 9.0, "trees": 1.5, "shrubs": 1.0, "cars": 0.6}
+"""Metres that the props of a group need beside a track, over what vehicles do."""
 _LIT = 24.0
 """Metres about a mapped lamp within which none is guessed."""
 
@@ -119,8 +121,16 @@ def place_props(
     copies = Placements.concatenate(placed)
     if paint and wanted.trees:
         copies = _repainted(copies, paint, space, settings, palms)
+    copies = _off_the_tracks(copies, site)
     kinds = np.array([_NUMBERS[name] for name in copies.names], np.int64)
     return Props(kinds, copies.points, copies.turns, copies.scales)
+
+
+def _off_the_tracks(copies: Placements, site: Site) -> Placements:
+    if not len(site.plan.railway.spans):
+        return copies
+    rooms = np.array([_TRACK_ROOM.get(group_of(name), 0.0) for name in copies.names], float)
+    return copies.take(~site.plan.railway.is_in_the_way(shapely.points(copies.points), rooms))
 
 
 def _signs(space: FreeSpace) -> list[Placements]:

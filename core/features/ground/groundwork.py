@@ -9,6 +9,7 @@ import shapely
 
 from ...geometry.arrays import Bools, Floats, Geometries, Ints, Objects
 from ...geometry.table import Table, column
+from ..trackbed.tracks import MappedRailway
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,3 +57,4 @@ class Groundwork:
     """Areas in which every shore has berths."""
     crossings: Geometries = field(default_factory=_none)
     """Points at which a marked crossing leads over a road."""
+    railway: MappedRailway = field(default_factory=MappedRailway)

@@ -1,4 +1,4 @@
-"""The height of the ground: the terrain, cut and filled to meet the roads.
+"""The height of the ground: the terrain, cut and filled to meet the tracks and then the roads.
 
 Near a way, the ground is Shepard's blend of the planes of its nearest stations, and over the width
 of a batter it returns to the terrain. It is a function of the point, the same for every tile.
@@ -6,7 +6,7 @@ of a batter it returns to the terrain. It is a function of the point, the same f
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -17,6 +17,7 @@ from ...geometry.raster import Raster
 from ...geometry.shapes import Bounds, widened
 from ..roads.network import Network
 from ..roads.profile import Profile
+from ..trackbed.earthworks import Earthworks
 
 _NEAREST = 10
 _REACH = 100.0
@@ -26,6 +27,8 @@ _LEAST_BATTER = 7.0
 _BATTER_RUN = 2.2
 """A cutting or bank takes these metres, and these more for each metre of its height."""
 _ON_GROUND = 1.5
+_STEEPEST_BATTER = 2.5
+"""Metres that a slope takes at least, between a road and a track at another height."""
 _BATCH = 100_000
 
 
@@ -60,44 +63,60 @@ class Formation:
 
 @dataclass(frozen=True, eq=False)
 class Relief:
-    """The height of ground and pavement anywhere. Without terrain it is 0."""
+    """The height of ground and pavement anywhere. Without terrain or earthworks it is 0."""
 
     terrain: Raster | None = None
     formation: Formation | None = None
+    earthworks: Earthworks | None = None
+
+    @property
+    def is_level(self) -> bool:
+        """Whether it is 0 everywhere."""
+        return self.terrain is None and self.earthworks is None
 
     def at(self, points: Floats) -> Floats:
         """Heights at points (P, 2)."""
-        if self.terrain is None:
-            return np.zeros(len(points))
-        heights = self.terrain.sample(points)
-        if self.formation is not None:
-            for start in range(0, len(points), _BATCH):
-                batch = slice(start, start + _BATCH)
-                heights[batch] = _cut_and_filled(self.formation, points[batch], heights[batch])
+        heights = np.zeros(len(points)) if self.terrain is None else self.terrain.sample(points)
+        for start in range(0, len(points), _BATCH):
+            batch = slice(start, start + _BATCH)
+            to_bed = np.full(len(heights[batch]), np.inf)
+            if self.earthworks is not None:
+                heights[batch], to_bed = self.earthworks.shaped(points[batch], heights[batch])
+            if self.formation is not None:
+                heights[batch] = _cut_and_filled(
+                    self.formation, points[batch], heights[batch], to_bed
+                )
         return heights
 
     def near(self, bounds: Bounds) -> Relief:
         """As much as gives the same heights within a box."""
+        earthworks = self.earthworks and self.earthworks.near(bounds)
+        if self.terrain is None and earthworks is None:
+            return Relief()
         return Relief(
             self.terrain and self.terrain.window(bounds),
             self.formation and self.formation.within(widened(bounds, _REACH)),
+            earthworks,
         )
 
 
-def graded_relief(terrain: Raster | None, network: Network, profile: Profile | None) -> Relief:
-    """The terrain as it is once the ways are built."""
-    if terrain is None or profile is None:
-        return Relief(terrain)
+def graded_relief(land: Relief, network: Network, profile: Profile | None) -> Relief:
+    """The land, which has no formation yet, as it is once the ways are built."""
+    if land.is_level or profile is None:
+        return land
     stations, ways = profile.stations, network.ways
     number = np.arange(len(stations))
     behind = np.maximum(number - 1, stations.firsts[stations.ways])
     ahead = np.minimum(number + 1, stations.firsts[stations.ways + 1] - 1)
     run = np.maximum(stations.along[ahead] - stations.along[behind], 1.0)
     grades = (profile.graded[ahead] - profile.graded[behind]) / run
-    depths = (profile.graded - terrain.sample(stations.points)).round(3)
-    kept = (ways.levels[stations.ways] == 0) | (depths < _ON_GROUND)
+    natural, shaped = Relief(land.terrain).at(stations.points), land.at(stations.points)
+    depths = (profile.graded - natural).round(3)
+    # A bridge leaves the cutting or the bank under it alone.
+    is_abutment = (depths < _ON_GROUND) & (abs(shaped - natural) < _ON_GROUND / 10)
+    kept = (ways.levels[stations.ways] == 0) | is_abutment
     if not kept.any():
-        return Relief(terrain)
+        return land
     half_widths = np.minimum(ways.widths[stations.ways][kept] / 2 + _SHOULDER, _REACH / 2)
     formation = Formation(
         stations.points[kept],
@@ -107,10 +126,10 @@ def graded_relief(terrain: Raster | None, network: Network, profile: Profile | N
         np.minimum(_LEAST_BATTER + _BATTER_RUN * abs(depths[kept]), _REACH - half_widths),
         np.where(stations.ways < len(network.roads), 1.0, 0.002)[kept],
     )
-    return Relief(terrain, formation)
+    return replace(land, formation=formation)
 
 
-def _cut_and_filled(formation: Formation, points: Floats, land: Floats) -> Floats:
+def _cut_and_filled(formation: Formation, points: Floats, land: Floats, to_bed: Floats) -> Floats:
     distances, near = formation.index.query(points, _NEAREST, distance_upper_bound=_REACH)
     found = np.isfinite(distances)
     distances, near = np.minimum(distances, _REACH), near * found
@@ -122,5 +141,7 @@ def _cut_and_filled(formation: Formation, points: Floats, land: Floats) -> Float
     fade = (1 - distances / (distances[:, -1:] + 1e-3)) ** 2
     weights = found * formation.weights[near] * fade / (gaps + 0.7) ** 3
     road = (weights * planes).sum(axis=1) / np.where(found[:, 0], weights.sum(axis=1), 1)
-    out = np.where(found, gaps / formation.batters[near], 1).min(axis=1).clip(max=1)
+    # A slope ends where the bed of a track begins.
+    batters = np.minimum(formation.batters[near], (gaps + to_bed[:, None]).clip(_STEEPEST_BATTER))
+    out = np.where(found, gaps / batters, 1).min(axis=1).clip(max=1)
     return np.where(out < 1, road + (land - road) * out * out * (3 - 2 * out), land)

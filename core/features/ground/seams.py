@@ -47,8 +47,8 @@ class Seams:
     def __init__(self, region: Region, bounds: Bounds, relief: Relief, network: Network) -> None:
         self._relief, self._seams = relief, list[_Seam]()
         low, high = np.reshape(bounds, (2, 2))
-        spacing = np.inf if relief.terrain is None else LEVELS[0].ground_cell
-        edges = np.empty((2, 0, 2)) if relief.terrain is None else _way_edges(network)
+        spacing = np.inf if relief.is_level else LEVELS[0].ground_cell
+        edges = np.empty((2, 0, 2)) if relief.is_level else _way_edges(network)
         for axis, other in ((0, 1), (1, 0)):
             ends, borders = (low[other], high[other]), region.borders[axis]
             fixed = np.concatenate([ends, region.borders[other], region.lattice(spacing, *ends)])
@@ -104,7 +104,7 @@ class Seams:
             on_seam = (skin.vertices[:, seam.axis] == seam.place)[skin.triangles]
             on_border |= on_seam & np.roll(on_seam, -1, axis=1)
         deepest = (skin.heights - ground[skin.triangles]).min(initial=0)
-        if self._relief.terrain is None and deepest > -SAME_LEVEL:
+        if self._relief.is_level and deepest > -SAME_LEVEL:
             # Level ground lies at 0 on both sides.
             on_border[skin.surfaces < FIRST_ROAD] = False
         # A deck's edge or a wall may stand on the border, and two faces in one plane flicker.

@@ -1,0 +1,1 @@
+"""The meshes of railways and trams, on the courses and heights that `trackbed` gives them."""
