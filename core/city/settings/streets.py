@@ -37,7 +37,7 @@ class StreetSettings:
         "How streets are inferred from the footprints",
         label="Inferred by",
         choices={
-            "auto": "Learned, unless the streets are left untidy",
+            "auto": "Learned, unless that finds none or the streets are left untidy",
             "ants": "Choose among the middles of the gaps between buildings, as in Marsault's paper",
             "learned": "Follow where a network trained on real towns expects streets",
         },

@@ -36,6 +36,9 @@ def extract_streets(city: City, settings: Settings, progress: Progress) -> City:
     if settings.streets.river and not len(city.water):
         city = replace(city, water=_guessed_river(city))
     streets, skeleton = _infer(city, outlines, settings, progress)
+    if not len(streets) and settings.streets.inference == "auto":
+        by_ants = settings.updated({"streets.inference": "ants"})
+        streets, skeleton = _infer(city, outlines, by_ants, progress)
     if not settings.streets.tidy:
         return replace(city, streets=streets)
     if not len(streets):

@@ -1,4 +1,4 @@
-"""The paper's way. learned/ has the default's tests."""
+"""The paper's way, and what holds for both. learned/ has the rest of the default's tests."""
 
 import runpy
 import warnings
@@ -22,6 +22,7 @@ from citywright.core.progress import silent
 from support import DISTRICTS, plans, shared
 from support.plans import BLOCK, PITCH, STREET, assert_sound, gridiron, lattice
 
+both_ways = pytest.mark.parametrize("inference", ["ants", "learned"])
 inferred = partial(plans.inferred, inference="ants")
 GAP = {(2, row) for row in range(6)}
 CHANNEL = shapely.box(2 * PITCH + 18, -300, 3 * PITCH - 18, 900)
@@ -136,9 +137,10 @@ def test_a_bridge_that_lands_among_sheds_goes_on_to_the_streets():
     assert streets.degrees[streets.ends[streets.levels > 0]].min() > 1
 
 
-def test_far_hamlets_keep_their_streets_and_are_joined_by_a_road():
+@both_ways
+def test_far_hamlets_keep_their_streets_and_are_joined_by_a_road(inference):
     outlines = np.concatenate([gridiron(2, 2), gridiron(1, 1, shift=(3000, 900))])
-    streets = inferred(outlines).streets
+    streets = inferred(outlines, inference=inference).streets
     assert_sound(streets, outlines)
     assert shapely.distance(outlines, shapely.union_all(streets.lines)).max() < 60
 
@@ -160,20 +162,23 @@ def test_the_slider_gives_fewer_or_more_streets():
 
 
 @pytest.mark.parametrize("side", [0.3, 10, 300])
-def test_a_single_building_gets_a_street(side):
+@both_ways
+def test_a_single_building_gets_a_street(side, inference):
     outlines = objects([shapely.box(0, 0, side, side)])
-    assert_sound(inferred(outlines).streets, outlines)
+    assert_sound(inferred(outlines, inference=inference).streets, outlines)
 
 
-def test_no_room_for_a_street_is_a_warning():
+@both_ways
+def test_no_room_for_a_street_is_a_warning(inference):
     with pytest.warns(CitywrightWarning, match="no room"):
-        city = inferred(gridiron(1, 1), [shapely.box(-500, -500, 500, 500)])
+        city = inferred(gridiron(1, 1), [shapely.box(-500, -500, 500, 500)], inference=inference)
     assert not len(city.streets)
 
 
+@both_ways
 @settings(max_examples=10, phases=[Phase.generate])
 @given(st.integers(0, 10_000), st.integers(2, 60), st.floats(0, 1), st.booleans())
-def test_any_scatter_of_buildings_gets_a_sound_network(seed, count, amount, wet):
+def test_any_scatter_of_buildings_gets_a_sound_network(inference, seed, count, amount, wet):
     random = np.random.default_rng(seed)
     corners = random.uniform(0, 220, (count, 2))
     boxes = shapely.box(*corners.T, *(corners + random.uniform(1, 45, (count, 2))).T)
@@ -181,7 +186,9 @@ def test_any_scatter_of_buildings_gets_a_sound_network(seed, count, amount, wet)
     stream = [shapely.LineString([(-200, 60), (500, 170)]).buffer(9)] if wet else []
     with warnings.catch_warnings():
         warnings.simplefilter("error")
-        assert_sound(inferred(outlines, stream, amount=amount).streets, outlines)
+        assert_sound(
+            inferred(outlines, stream, amount=amount, inference=inference).streets, outlines
+        )
 
 
 def test_the_same_footprints_give_the_same_streets():

@@ -14,6 +14,8 @@ from citywright.core.progress import silent
 from support import shared
 from support.plans import PITCH, gridiron
 
+VIEWS = forecast.VIEWS
+
 
 def test_the_weights_are_small_versioned_and_credited():
     assert unet.NETWORK_FILE.stat().st_size < 4e6
@@ -59,14 +61,14 @@ def test_an_output_owes_nothing_to_what_lies_beyond_the_overlap():
 def test_windows_leave_no_seams(monkeypatch):
     outlines = gridiron(20, 2, turn=3)
     outlines = outlines[np.random.default_rng(0).random(len(outlines)) < 0.7]
-    monkeypatch.setattr(forecast, "VIEWS", forecast.VIEWS[1:2])
+    monkeypatch.setattr(forecast, "VIEWS", VIEWS[1:2])
     points = np.concatenate([centres_of(outlines) + shift for shift in (0, 13, -21)])
     whole = StreetForecast(outlines, silent).at(points)
     monkeypatch.setattr(forecast, "WINDOW_TILES", 1)
     assert np.array_equal(StreetForecast(outlines, silent).at(points), whole)
 
 
-@pytest.mark.parametrize("view", forecast.VIEWS)
+@pytest.mark.parametrize("view", VIEWS)
 def test_each_view_finds_a_street_and_its_direction(view, monkeypatch):
     monkeypatch.setattr(forecast, "VIEWS", (view,))
     heading = np.exp(1j * np.radians(25))

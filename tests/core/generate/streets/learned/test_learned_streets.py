@@ -1,29 +1,17 @@
-import warnings
-
 import numpy as np
 import pytest
 import shapely
-from hypothesis import Phase, given, settings
-from hypothesis import strategies as st
 from score_streets import District
 from shapely import affinity
 from town_split import places
 
 from citywright.core.city.city import City
 from citywright.core.city.tagged_features import TaggedFeatures
-from citywright.core.generate.streets.learned import forecast
 from citywright.core.geometry.arrays import objects
 from citywright.core.geometry.graph import StreetClass
 from citywright.core.geometry.raster import Grid, Raster
 from support import shared
 from support.plans import PITCH, assert_sound, gridiron, inferred
-
-
-@pytest.fixture(autouse=True)
-def one_view(request, monkeypatch):
-    """The other views would take most of these tests' time."""
-    if not request.node.get_closest_marker("slow"):
-        monkeypatch.setattr(forecast, "VIEWS", forecast.VIEWS[:1])
 
 
 def metres_in(streets, *box):
@@ -107,32 +95,6 @@ def test_the_settings_keep_their_meaning():
     assert len(inferred(apart, tidy=False).streets.faces()) == len(apart)
     few, many = (inferred(apart, amount=amount).streets.lengths.sum() for amount in (0, 1))
     assert few < many
-
-
-def test_far_hamlets_are_joined_by_a_road():
-    outlines = np.concatenate([gridiron(2, 2), gridiron(1, 1, shift=(9000, 900))])
-    streets = inferred(outlines).streets
-    assert_sound(streets, outlines)
-    assert shapely.distance(outlines, shapely.union_all(streets.lines)).max() < 60
-
-
-@pytest.mark.parametrize("side", [0.3, 10, 300])
-def test_a_single_building_gets_a_street(side):
-    outlines = objects([shapely.box(0, 0, side, side)])
-    assert_sound(inferred(outlines).streets, outlines)
-
-
-@settings(max_examples=10, phases=[Phase.generate])
-@given(st.integers(0, 10_000), st.integers(2, 60), st.floats(0, 1), st.booleans())
-def test_any_scatter_of_buildings_gets_a_sound_network(seed, count, amount, wet):
-    random = np.random.default_rng(seed)
-    corners = random.uniform(0, 220, (count, 2))
-    boxes = shapely.box(*corners.T, *(corners + random.uniform(1, 45, (count, 2))).T)
-    outlines = objects(affinity.rotate(box, random.uniform(0, 90)) for box in boxes)
-    stream = [shapely.LineString([(-200, 60), (500, 170)]).buffer(9)] if wet else []
-    with warnings.catch_warnings():
-        warnings.simplefilter("error")
-        assert_sound(inferred(outlines, stream, amount=amount).streets, outlines)
 
 
 @pytest.mark.slow
