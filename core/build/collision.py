@@ -2,8 +2,10 @@
 
 from collections.abc import Iterable, Iterator
 
+import numpy as np
 import shapely
 
+from ..features.buildings.openings import Openings
 from ..features.buildings.plan import BuildingPlan
 from ..features.fixtures.prisms import prism_mesh
 from ..features.layer_names import BRIDGES, GROUND, ROADS
@@ -46,8 +48,8 @@ def fixture_solids(solids: Floats, target: EngineTarget) -> list[Mesh]:
     return [prism_mesh(solids, 0, "white")] if len(solids) else []
 
 
-def building_hulls(plan: BuildingPlan, piece: Piece) -> Iterator[Mesh]:
-    """Convex prisms for the buildings in a piece of plain volumes."""
+def building_hulls(plan: BuildingPlan, piece: Piece, openings: Openings) -> Iterator[Mesh]:
+    """Convex prisms for the buildings in a piece of plain volumes, which leave the passages open."""
     buildings, parts = plan.buildings, plan.parts
     heights = piece.mesh.corners[:, :, 2]
     for triangles in groups_of(piece.mesh.owners):
@@ -68,7 +70,13 @@ def building_hulls(plan: BuildingPlan, piece: Piece) -> Iterator[Mesh]:
         )
         for outline, underside, top in volumes:
             bottom = ground + underside if underside else own.min()
-            yield from prisms(_within(piece.tile, outline), bottom, max(ground + top, bottom + 0.1))
+            roof, solid = max(ground + top, bottom + 0.1), outline
+            for row in np.flatnonzero((openings.owners == owner) & (openings.ceilings > bottom)):
+                lintel = shapely.intersection(solid, openings.outlines[row])
+                solid = shapely.difference(solid, openings.outlines[row])
+                if roof > openings.ceilings[row] + 0.1:
+                    yield from prisms(_within(piece.tile, lintel), openings.ceilings[row], roof)
+            yield from prisms(_within(piece.tile, solid), bottom, roof)
 
 
 def _within(tile: Tile, geometry: shapely.Geometry) -> shapely.Geometry:

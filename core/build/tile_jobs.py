@@ -22,6 +22,7 @@ from ..features.ground.relief import Relief
 from ..features.layer_names import BUILDINGS, PROPS
 from ..features.mapped import MapPlan
 from ..features.props import place_props, prop_models
+from ..features.rail.plan import standing_heights
 from ..features.surface.region import Region
 from ..features.surface.skin import Skin
 from ..geometry.arrays import Floats, Ints, groups_of
@@ -113,7 +114,8 @@ class BuildingsJob(TileJob):
         target = TARGETS[self.target]
         if target.collider:
             for piece in self._building_pieces(meshes.get(PLAIN) or mesher.mesh(PLAIN), 0):
-                hulls = building_hulls(self.plan, piece) if target.convex else [_stored(piece.mesh)]
+                convex = building_hulls(self.plan, piece, mesher.openings)
+                hulls = convex if target.convex else [_stored(piece.mesh)]
                 made.colliders.extend(colliders_of(piece, hulls, target, self.level_count))
         doors = mesher.entrances()[~self.plan.is_context] if self.gameplay else None
         return replace(made, entrances=doors)
@@ -171,7 +173,7 @@ class SiteJob(TileJob):
                 made.colliders.extend(self._fixture_colliders(fixtures, made.pieces))
             if props is not None:
                 shown = props.take(self.region.holds(props.points)).shown_at(detail)
-                positions = np.column_stack([shown.points, site.height_at(shown.points)])
+                positions = np.column_stack([shown.points, standing_heights(site, shown.points)])
                 columns = first_kind + shown.kinds, positions, shown.turns
                 scales = np.outer(shown.scales, np.ones(3))
                 made.scatters.extend(self._scatters(PROPS, "", number, *columns, scales))

@@ -173,10 +173,12 @@ class StreetGraph(Table):
         self,
         alike: Sequence[str] = ("classes", "levels", "one_way", "births"),
         kinds: Ints | None = None,
+        directed: Bools | None = None,
     ) -> StreetGraph:
         """Join edges across nodes of degree 2 where the named columns agree, and any `kinds`.
 
-        A joined edge takes its other columns from its longest piece.
+        A joined edge takes its other columns from its longest piece. One-way edges, and any that
+        are `directed`, join only where one ends and the other starts.
         """
         if not len(self):
             return self
@@ -187,7 +189,8 @@ class StreetGraph(Table):
             *([] if kinds is None else [kinds]),
         ):
             joins &= values[first // 2] == values[second // 2]
-        joins &= ~self.one_way[first // 2] | (first % 2 != second % 2)
+        directed = self.one_way if directed is None else directed | self.one_way
+        joins &= ~directed[first // 2] | (first % 2 != second % 2)
         partners = np.full(2 * len(self), UNPAIRED)
         partners[first[joins]], partners[second[joins]] = second[joins], first[joins]
         entries, chain = follow_chains(partners)

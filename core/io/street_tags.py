@@ -7,6 +7,8 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
+from ..city.passages import THROUGH_BUILDINGS
+from ..city.tagged_sections import PARKING_WIDTH, tagged_section
 from ..errors import warn
 from ..geometry.arrays import Geometries, Ints, as_complex, objects
 from ..geometry.graph import USUAL_WIDTHS, Control, StreetClass, StreetGraph
@@ -132,8 +134,10 @@ def _lanes(tags: Tags, direction: int) -> float:
         parse_count(tags.get(f"lanes{way}", ""))
         for way in ("", ":forward", ":backward", ":both_ways")
     )
-    if total >= 1 or (math.isnan(forward) and math.isnan(backward)):
+    if total >= 1:
         return total
+    if math.isnan(forward) and math.isnan(backward):
+        return tags["turn:lanes"].count("|") + 1 if direction and "turn:lanes" in tags else total
     each_way = np.nan_to_num([forward, backward], nan=0 if direction else 1)
     return float(each_way.sum() + np.nan_to_num(shared))
 
@@ -154,7 +158,8 @@ def _level(tags: Tags) -> int:
     layer, tunnel = parse_layer(tags.get("layer", "")), tags.get("tunnel", "")
     if is_set(tags.get("bridge", "")):
         return max(layer, 1)
-    # A passage through a building stays on the ground, but there is no room to draw it there.
+    if tunnel in THROUGH_BUILDINGS:
+        return 0
     if is_set(tunnel) or tags.get("location") == "underground":
         return min(layer, -1)
     return 0
@@ -168,7 +173,9 @@ def _is_drawn(tags: Tags) -> bool:
         return False
     if is_set(tags.get("indoor", "")) or tags.get("area") == "yes":
         return False
-    below = min(_level(tags), *(parse_layer(tags.get(key, "")) for key in ("layer", "level"))) < 0
+    # A passage often has layer=-1 only to say that the building is above it.
+    keys = ("level",) if tags.get("tunnel") in THROUGH_BUILDINGS else ("layer", "level")
+    below = min(_level(tags), *(parse_layer(tags.get(key, "")) for key in keys)) < 0
     is_platform = "platform" in (tags.get("railway"), tags.get("public_transport"))
     is_sidewalk = not _NOT_STREETS.isdisjoint(set(uses) - {"no"})
     return not (on_foot and (below or is_platform or is_sidewalk))
@@ -189,15 +196,17 @@ def _traits(tags: Tags) -> tuple[float, ...]:
     lanes = _lanes(tags, direction)
     if not 1 <= lanes <= _MOST_LANES:
         lanes = 1 if _kind(tags).endswith("_link") and direction else 0
-    stated = parse_length(tags.get("width", ""))
+    stated, section = parse_length(tags.get("width", "")), tagged_section(tags, direction != 0)
+    parking = PARKING_WIDTH * ((section.near_parking > 0) + (section.far_parking > 0))
+    counted = lanes * _LANE_WIDTH + _VERGES[street_class] + parking
     if 1 <= stated <= _WIDEST:
         # OpenStreetMap measures from kerb to kerb.
         width = stated + (_VERGES[street_class] if "highway" in tags else 0)
     elif lanes and street_class > StreetClass.STREET:
-        width = lanes * _LANE_WIDTH + _VERGES[street_class]
+        width = counted + section.cycleways
     else:
         usual = (_ONE_WAY_WIDTHS if direction else USUAL_WIDTHS)[street_class]
-        width = max(usual, lanes * _LANE_WIDTH + _VERGES[street_class])
+        width = max(usual, counted) + section.cycleways
     return street_class, width, _level(tags), direction, math.floor(lanes), _speed(tags)
 
 

@@ -15,7 +15,8 @@ from ...features.buildings.styles import Roof, Style, read_styles
 from ...features.buildings.tags import colour_named, tagged, tagged_numbers
 from ...features.buildings.volumes import STRAIGHT_ENOUGH, Volumes
 from ...features.buildings.zoning import surroundings_of
-from ...features.roads.sections import fit_sections, read_standard, section_kinds
+from ...features.roads.sections import fit_sections, section_kinds
+from ...features.roads.standard import read_standard
 from ...geometry.arrays import Floats, Ints, Objects, mask_of, objects
 from ...geometry.graph import StreetGraph
 from ...geometry.rays import NOTHING, HeightField, Prisms, Segments

@@ -21,6 +21,7 @@ from .framed_roofs import frame_roofs
 from .fronts import fronts_of
 from .looks import choose_looks
 from .massing import block_massing, plain_volumes
+from .openings import Openings, openings_in, pierced
 from .pitched import mesh_pitched, pitch_roofs
 from .plan import BuildingPlan
 from .shells import Shells
@@ -49,12 +50,17 @@ class BuildingMesher:
         self._volumes = volumes.take(~is_context)
         self._walls = Walls.of(self._volumes.outlines)
         self._footing = footing_of(self._volumes, self._walls, plan.foundations, height_at)
+        self.openings: Openings = openings_in(
+            self._volumes, self._footing.bottoms, plan.passages, height_at
+        )
+        """Those of the full level of detail."""
 
     @cached_property
     def shells(self) -> Shells:
         """There must be at least one volume."""
         volumes, walls, footing = self._volumes, self._walls, self._footing
-        fronts = fronts_of(self._with_context, walls, self._plan.streets)
+        around = Volumes.concatenate([self._with_context, self.openings.as_neighbours()])
+        fronts = fronts_of(around, walls, self._plan.streets)
         looks = choose_looks(self._plan, volumes, self._settings)
         grounds = footing.ground_at(fronts.walls, (fronts.starts + fronts.ends) / 2)
         return Shells(volumes, walls, fronts, looks, footing.bottoms, footing.tops, grounds)
@@ -72,12 +78,20 @@ class BuildingMesher:
             return Mesh()
         is_clay, footing = self._settings.buildings.style == "clay", self._footing
         if level:
-            coarse = self._coarse_shells(level)
-            clay = coarse.volumes, coarse.walls, coarse.bottoms, coarse.tops
-            return without_slivers(_clay(*clay) if is_clay else _plain(coarse))
-        if is_clay:
-            return without_slivers(_clay(self._volumes, self._walls, footing.bottoms, footing.tops))
-        return without_slivers(_full(self.shells, self._settings, self._height_at))
+            shells, passages = self._coarse_shells(level), self._plan.passages
+            volumes, bottoms, tops = shells.volumes, shells.bottoms, shells.tops
+            mesh = _clay(volumes, shells.walls, bottoms, tops) if is_clay else _plain(shells)
+            shown = passages.take(~passages.is_path | LEVELS[level].small_things)
+            openings = openings_in(volumes, bottoms, shown, self._height_at)
+        else:
+            volumes, bottoms, tops = self._volumes, footing.bottoms, footing.tops
+            openings = self.openings
+            if is_clay:
+                mesh = _clay(volumes, self._walls, bottoms, tops)
+            else:
+                mesh = _full(shells := self.shells, self._settings, self._height_at)
+        colours = np.ones((len(volumes), 3)) if is_clay else shells.looks.walls
+        return pierced(without_slivers(mesh), openings, volumes, bottoms, tops, colours)
 
     def entrances(self) -> Floats:
         """Each building's front door (B, 3): the middle of its sill, on the wall, at the ground's height.

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -12,13 +12,16 @@ import shapely
 
 from ...city.city import City, Footprints
 from ...city.edits import OWN_OBJECT_TAG, STYLE_TAG
+from ...city.passages import Passages, passages_of
 from ...city.settings import Settings
+from ...city.tagged_features import TaggedFeatures
 from ...city.water_levels import FREEBOARD
 from ...errors import CitywrightError, warn
 from ...geometry.arrays import Bools, Floats, Geometries, Ints, members
 from ...geometry.graph import StreetGraph
 from ...geometry.shapes import Bounds, BoxIndex, widened
 from ...io.text import text_file
+from ..trackbed.sheds import track_passages, with_roofs_raised
 from .fronts import PARTY_GAP, STREET_REACH
 from .stands import with_stands_turned
 from .styles import Style, read_styles
@@ -46,6 +49,7 @@ class BuildingPlan:
     is_context: Bools
     """It is here only as a neighbour of those that are to be built, or an object stands for it."""
     streets: StreetGraph
+    passages: Passages = field(default_factory=Passages)
 
     @cached_property
     def boxes(self) -> Floats:
@@ -85,6 +89,7 @@ class BuildingPlan:
             foundations=self.foundations[near],
             is_context=~np.isin(near, rows),
             streets=StreetGraph(**{name: it[street] for name, it in self.street_columns().items()}),
+            passages=self.passages.take(self._passages.rows(extent)),
         )
         return share, near
 
@@ -95,6 +100,10 @@ class BuildingPlan:
     @cached_property
     def _streets(self) -> BoxIndex:
         return BoxIndex(self.streets.lines)
+
+    @cached_property
+    def _passages(self) -> BoxIndex:
+        return BoxIndex(self.passages.bands)
 
 
 def plan_buildings(
@@ -132,8 +141,11 @@ def plan_buildings(
         foundations[waterside] += FREEBOARD
     buildings = with_stands_turned(buildings, city.features)
     is_context = np.array([OWN_OBJECT_TAG in each for each in buildings.tags.tolist()], bool)
+    tracks = track_passages(city.features if settings.map.rail else TaggedFeatures())
+    buildings = with_roofs_raised(buildings, tracks)
+    ways = city.streets, Passages.concatenate([passages_of(city.streets), tracks])
     return BuildingPlan(
-        buildings, *_owned_parts(city), styles, numbers, foundations, is_context, city.streets
+        buildings, *_owned_parts(city), styles, numbers, foundations, is_context, *ways
     )
 
 

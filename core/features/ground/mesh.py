@@ -13,11 +13,12 @@ import shapely
 from ...city.settings import Settings
 from ...geometry.arrays import Floats, Geometries, Ints, unit
 from ...geometry.mesh import Mesh
-from ..layer_names import BRIDGES, MARKINGS
+from ..layer_names import BRIDGES, MARKINGS, STRUCTURES
 from ..roads.bridges import deck_bodies, guards, piers
 from ..roads.markings import paint_markings
 from ..roads.outlines import RoadOutlines
 from ..roads.strips import Strips, raised_strips
+from ..surface.bores import Bores, bore_meshes, hollowed
 from ..surface.cells import EMPTY, Cell, Paint, Shapes
 from ..surface.detail import LEVELS, Detail
 from ..surface.kinds import LAWN, Surface
@@ -78,9 +79,10 @@ def mesh_site(plan: SitePlan, region: Region, settings: Settings, level: int = 0
     if detail.trim:
         parts[BRIDGES].append(guards(sides))
     layers = {name: Mesh.concatenate(meshes) for name, meshes in parts.items()}
+    layers = _with_bores(layers, roads.bores)
     layers = {name: _within(region, mesh) for name, mesh in layers.items()}
     if profile is not None and detail.small_things and site.skin.is_deck.any():
-        supports = piers(network, profile, region, site.lookup)
+        supports = piers(network, profile, region, site.lookup, plan.railway.is_in_the_way)
         layers[BRIDGES] = Mesh.concatenate([layers[BRIDGES], supports])
     if detail.trim and settings.roads.markings and len(network.roads):
         layers[MARKINGS] = paint_markings(roads, plan.crossings, region, site.lookup)
@@ -96,6 +98,14 @@ def anchors_of(mesh: Mesh) -> Floats:
     )
 
 
+def _with_bores(layers: dict[str, Mesh], bores: Bores) -> dict[str, Mesh]:
+    if not len(bores):
+        return layers
+    floors, shells = bore_meshes(bores)
+    opened = {name: hollowed(mesh, bores) for name, mesh in layers.items()}
+    return opened | {BRIDGES: Mesh.concatenate([opened[BRIDGES], floors]), STRUCTURES: shells}
+
+
 def _within(region: Region, mesh: Mesh) -> Mesh:
     return mesh.take(region.holds(anchors_of(mesh))) if len(mesh) else mesh
 
@@ -105,7 +115,7 @@ def _painter(plan: SitePlan, levels: Ints, detail: Detail) -> Callable[[Cell], l
     network, cover = plan.roads.network, Cover(plan, detail)
     outlines = []
     if len(network.ways):
-        walls = Shapes(plan.buildings.outlines[plan.buildings.is_wall])
+        walls = Shapes(plan.roads.passages.cut_from(plan.buildings.outlines[plan.buildings.is_wall]))
         outlines = [
             RoadOutlines(network, plan.roads.junctions, level, walls, detail)
             for level in levels.tolist()
@@ -138,7 +148,7 @@ def _refinement(
     """The lines that give faces the vertices which their heights and colours need."""
     on_roads = Shapes(shapely.boundary(strips.outlines), strips.ribs)
     on_grass = Shapes(shapely.boundary(parcels.outlines)) if parcels else Shapes()
-    if plan.relief.terrain is None:
+    if plan.relief.is_level:
         cell, step = _MOTTLE_CELL if parcels and detail.trim else np.inf, np.inf
     else:
         cell, step = detail.ground_cell, _ROAD_STEP * detail.ground_cell

@@ -18,17 +18,22 @@ from ...geometry.raster import Raster
 from ...geometry.shapes import Bounds, BoxIndex, overlap_of, widened
 from ..roads.crossings import with_mapped_crossings
 from ..roads.plan import RoadPlan, plan_roads
-from ..roads.sections import Standard, read_standard
+from ..roads.standard import Standard, read_standard
 from ..surface.cells import HALO
 from ..surface.neighbours import BuildingOutlines, Neighbours
+from ..trackbed.earthworks import Earthworks
+from ..trackbed.plan import Trackbed
+from ..trackbed.railway import Railway
 from ..water.banks import MappedShores, Shores
 from ..water.plan import WaterPlan
 from ..water.shores import site_water
 from ..water.streams import deep_and_shallow
+from .ballast import railway_patches
 from .fields import FIELD_REACH, remoteness_from
 from .groundwork import Groundwork, Patches
 from .paving import street_blocks
 from .relief import Relief, graded_relief
+from .terraces import terraces
 
 STEEPEST_GROWN, STEEPEST_FOUND = 8.0, 25.0
 """Per cent. A planned street keeps to the first; real towns have streets as steep as the second."""
@@ -118,6 +123,7 @@ class SitePlan:
     patches: Patches
     crossings: Geometries
     """The points of those between junctions."""
+    railway: Railway
 
     def near(self, bounds: Bounds) -> SitePlan:
         """All that the meshes within a box depend on, and no trace of the rest."""
@@ -139,12 +145,38 @@ class SitePlan:
             blocks.near(laid),
             self.patches.take(patch).with_columns(outlines=pieces),
             crossings.near(reach),
+            self.railway.near(reach),
         )
 
     @cached_property
     def _indices(self) -> list[BoxIndex]:
         areas = self.buildings.outlines, self.parks, self.squares, self.lots, self.blocks
         return [BoxIndex(each) for each in (*areas, self.patches.outlines, self.crossings)]
+
+
+def _with_earthworks(
+    groundwork: Groundwork,
+    roads: RoadPlan,
+    terrain: Raster | None,
+    water: Geometries,
+    neighbours: Neighbours,
+    bounds: Bounds,
+) -> tuple[RoadPlan, Relief, Railway]:
+    """The roads once they have given way to the tracks, the ground as built, and the railway."""
+    mapped = groundwork.railway
+    tracks = mapped.tracks.within(bounds)
+    bed, works = None, Earthworks()
+    if terrain is not None:
+        works = terraces(groundwork.patches, terrain, roads.network.roads.lines, neighbours)
+    if (tracks.levels >= 0).any():
+        bed, roads = Trackbed.of(tracks, roads, terrain, water)
+        works = Earthworks.concatenate(
+            [works, bed.earthworks(terrain, mapped.platforms, neighbours)]
+        )
+    relief = graded_relief(Relief(terrain, earthworks=works or None), roads.network, roads.profile)
+    if bed is None:
+        return roads, relief, Railway(platforms=mapped.platforms)
+    return roads, relief, bed.railway(mapped, roads, relief.at, neighbours.outlines, water)
 
 
 def plan_site(source: SiteSource) -> SitePlan:
@@ -169,6 +201,9 @@ def plan_site(source: SiteSource) -> SitePlan:
         steepest=source.steepest,
     )
     roads, crossings = with_mapped_crossings(roads, groundwork.crossings)
+    roads, relief, railway = _with_earthworks(
+        groundwork, roads, terrain, bodies, neighbours, bounds
+    )
     shores = Shores(bodies, roads.network.roads, neighbours, mapped)
     remoteness, is_urban = None, np.zeros(len(buildings), bool)
     if source.cover == "auto":
@@ -180,7 +215,7 @@ def plan_site(source: SiteSource) -> SitePlan:
         bounds,
         source.cover,
         roads,
-        graded_relief(terrain, roads.network, roads.profile),
+        relief,
         WaterPlan(bodies, levels, streams, shores.banks(), shores.quays(), shores.berths()),
         remoteness,
         buildings.with_columns(is_urban=is_urban),
@@ -188,6 +223,7 @@ def plan_site(source: SiteSource) -> SitePlan:
         source.squares,
         source.lots,
         street_blocks(roads.network.roads),
-        groundwork.patches,
+        Patches.concatenate([groundwork.patches, railway_patches(railway, source.squares)]),
         crossings,
+        railway,
     )

@@ -77,9 +77,7 @@ class Site:
             & (roads.levels == 0)
             & (roads.classes != StreetClass.MOTORWAY)
         )
-        far, edge = np.nonzero(usable & (sections.parking_sides > np.array([[0], [1]])))
-        offsets = (
-            self.network.side * (1 - 2 * far) * (sections.kerbs - sections.parking_widths / 2)[edge]
-        )
+        far, edge = np.nonzero(usable & np.stack([sections.parks_near, sections.parks_far]))
+        offsets = self.network.side * (1 - 2 * far) * sections.take(edge).parking_middle(far == 1)
         lines = self.network.chainage.stretches(edge, starts[edge], ends[edge], offsets)
         return np.where((far == 1) & ~roads.one_way[edge], shapely.reverse(lines), lines)

@@ -5,7 +5,18 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from ...geometry.arrays import Bools, Floats, Geometries, Ints, Objects, cross, firsts_of, ragged
+from ...city.tagged_sections import Movement
+from ...geometry.arrays import (
+    Bools,
+    Floats,
+    Geometries,
+    Ints,
+    Objects,
+    cross,
+    firsts_of,
+    groups_of,
+    ragged,
+)
 from ...geometry.graph import StreetClass
 from ...geometry.shapes import lines_between, lines_of, segments_of
 from ...geometry.table import Table, column
@@ -227,6 +238,7 @@ def _allowed(site: Site, sources: _Tracks, targets: _Tracks, source: Ints, angle
     )
     allowed &= ~slip | kerbside
     doubles_back = arrival == targets.entries
+    allowed = _as_signed(site, sources, targets, np.where(doubles_back, np.pi, angles), allowed)
     gentle = (
         abs(angles) < np.where(motorway, _SHARPEST_MOTORWAY_TURN, _SHARPEST_TURN)
     ) & ~doubles_back
@@ -239,6 +251,46 @@ def _allowed(site: Site, sources: _Tracks, targets: _Tracks, source: Ints, angle
     )
 
 
+def _as_signed(
+    site: Site, sources: _Tracks, targets: _Tracks, angles: Floats, usual: Bools
+) -> Bools:
+    """The turns that the arrows allow, at junctions that have a way out for each arrow; else `usual`.
+
+    Lanes that turn side by side keep their order. A lane without an arrow goes straight on.
+    """
+    network, arrival = site.network, sources.entries ^ 1
+    allowed = usual.copy()
+    is_junction = network.roads.degrees[network.roads.ends.ravel()[arrival]] > 2
+    signed = np.flatnonzero((network.sections.turns[arrival] != "") & is_junction)
+    signed = signed[abs(angles[signed]) < _SHARPEST_TURN]
+    for group in groups_of(arrival[signed]):
+        rows = signed[group]
+        arrows = network.sections.movements(arrival[rows], sources.places[rows])
+        made = _movements(angles[rows], np.bitwise_or.reduce(arrows))
+        arrows = np.where(arrows > 0, arrows, int(Movement.THROUGH))
+        if np.bitwise_or.reduce(arrows) & ~np.bitwise_or.reduce(made):
+            continue
+        allowed[rows] = False
+        for movement in np.unique(made):
+            turns = rows[(made == movement) & (arrows & movement > 0)]
+            lanes, rank = np.unique(sources.places[turns], return_inverse=True)
+            places, last = targets.places[turns], targets.counts[turns] - 1
+            if movement == (Movement.RIGHT if network.side > 0 else Movement.LEFT):
+                rank, places = len(lanes) - 1 - rank, last - places
+            # The last of those lanes also feeds any further ones, if it goes straight on.
+            reach = np.minimum(places, len(lanes) - 1) if movement == Movement.THROUGH else places
+            allowed[turns] = np.minimum(rank, last) == reach
+    return allowed
+
+
+def _movements(angles: Floats, signed: int) -> Ints:
+    """The `Movement` of each turn from one arm. At a fork, the branch that is less straight turns."""
+    sideways = np.where(angles > 0, int(Movement.LEFT), int(Movement.RIGHT))
+    is_straightest = abs(angles) == abs(angles).min()
+    is_slight = ~is_straightest & (sideways & signed > 0)
+    return np.where((abs(angles) < _STRAIGHT) & ~is_slight, int(Movement.THROUGH), sideways)
+
+
 def _pavements(site: Site, off_road: _Obstacles) -> Geometries:
     """Along each side of each road, round its corners, and along each path, less what is blocked."""
     network, sections, roads = site.network, site.network.sections, site.network.roads
@@ -246,7 +298,11 @@ def _pavements(site: Site, off_road: _Obstacles) -> Geometries:
     walked = roads.classes != StreetClass.MOTORWAY
     aside = (sections.kerbs + sections.verges + roads.widths / 2) / 2
     edge = np.repeat(np.flatnonzero(walked), 2)
-    offsets = aside[edge] * np.resize([1, -1], len(edge))
+    signs = np.resize([1, -1], len(edge))
+    paved = np.where(
+        signs == network.side, sections.near_pavements[edge], sections.far_pavements[edge]
+    )
+    edge, offsets = edge[paved], (aside[edge] * signs)[paved]
     sides = chainage.stretches(
         edge, setbacks[2 * edge], roads.lengths[edge] - setbacks[2 * edge + 1], offsets
     )

@@ -1,10 +1,13 @@
 """What holds decks up and keeps people on them: undersides, edges, piers, parapets and railings."""
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...geometry.arrays import Floats, Ints, left_of, ragged, unit
+from ...geometry.arrays import Bools, Floats, Geometries, Ints, left_of, ragged, unit
 from ...geometry.mesh import Mesh
+from ...geometry.shapes import lines_between
 from ..materials.catalogue import Material
 from ..surface.kinds import FIRST_ROAD, Surface
 from ..surface.lookup import Lookup
@@ -44,8 +47,14 @@ def deck_bodies(sides: Sides) -> Mesh:
     return Mesh.concatenate([soffits, upright(tops[shown], feet[shown], Material.STONE, CONCRETE)])
 
 
-def piers(network: Network, profile: Profile, region: Region, lookup: Lookup) -> Mesh:
-    """Walls across under the decks, a span apart, wherever no road or path is in the way."""
+def piers(
+    network: Network,
+    profile: Profile,
+    region: Region,
+    lookup: Lookup,
+    is_on_track: Callable[[Geometries], Bools],
+) -> Mesh:
+    """Walls across under the decks, a span apart, wherever no road, path or track is in the way."""
     ways = network.ways
     bridges = np.flatnonzero(ways.levels > 0)
     counts = np.maximum(np.round(ways.lengths[bridges] / _SPAN).astype(np.int64), 2)
@@ -69,6 +78,7 @@ def piers(network: Network, profile: Profile, region: Region, lookup: Lookup) ->
     feet = np.full(len(way), np.inf)
     np.minimum.at(feet, pier[below], heights[below] - 0.3)
     stands = np.isfinite(feet) & (blocked == 0) & region.holds(centres)
+    stands &= ~is_on_track(lines_between(centres - reach, centres + reach))
 
     ends = np.stack([centres - reach, centres + reach], axis=1)[stands]
     thickness = np.minimum(_PIER_THICKNESS, 0.25 * ways.widths[way])[stands]

@@ -6,6 +6,7 @@ import shapely
 from ...geometry.arrays import Bools, Floats, Ints, left_of, objects
 from ...geometry.chainage import Chainage
 from ...geometry.graph import PRECISION, Control, StreetClass, StreetGraph
+from .sections import section_groups
 
 _SLIP_WIDTH = 5.0
 _SLIP_SPEED = 50.0
@@ -45,9 +46,8 @@ def with_flyovers(roads: StreetGraph, side: int) -> StreetGraph:
     ramps = StreetGraph(objects(slips)).with_columns(
         classes=StreetClass.MOTORWAY, widths=_SLIP_WIDTH, one_way=True, lanes=1, speeds=_SLIP_SPEED
     )
-    return StreetGraph.concatenate([main, ramps]).dissolved(
-        ("classes", "levels", "one_way", "widths")
-    )
+    roads = StreetGraph.concatenate([main, ramps])
+    return roads.dissolved(("classes", "levels", "one_way", "widths"), *section_groups(roads))
 
 
 def _crossings(roads: StreetGraph) -> tuple[Bools, Bools]:

@@ -20,6 +20,7 @@ from .network import Network
 from .outlines import CROSSING_ROOM
 from .plan import RoadPlan
 from .profile import Profile
+from .symbols import lane_symbols
 
 LIFT = 0.025
 """Metres above the road: enough for a depth buffer, too little to cast a shadow that shows."""
@@ -27,6 +28,7 @@ _LINE_WIDTH = 0.14
 _DASH, _DASH_PERIOD = 3.0, 8.0
 _STRIPE, _CROSSING_LENGTH = 0.5, 3.0
 _STOP_WIDTH = 0.4
+_CYCLE_LINE_WIDTH = 0.25
 _SHORTEST_RUN = 6.0
 _LONGEST_PIECE = 24.0
 _LESSER_ROAD = 0.7
@@ -71,7 +73,13 @@ def paint_markings(plan: RoadPlan, zebras: Geometries, region: Region, lookup: L
     aside = left_of(unit(ends - starts))[kept] * strokes.widths[stroke, None] / 2
     starts, ends = starts[kept], ends[kept]
     pieces = np.stack([starts - aside, ends - aside, ends + aside, starts + aside], axis=1)
-    corners = _draped(pieces, strokes.edges[stroke], network, plan.profile, lookup)
+    symbols, edges = lane_symbols(network, junctions.setbacks, crossings)
+    here = region.holds(symbols.mean(axis=1))
+    pieces, edges = (
+        np.vstack([pieces, symbols[here]]),
+        np.append(strokes.edges[stroke], edges[here]),
+    )
+    corners = _draped(pieces, edges, network, plan.profile, lookup)
     return Mesh.from_faces(corners, corners[..., :2], Material.MARKING)
 
 
@@ -85,7 +93,8 @@ def _lane_lines(network: Network, junctions: Junctions, crossings: Bools) -> _St
         -1, 2
     ) * at_junction + at_junction
     starts, ends = gaps[:, 0], roads.lengths - gaps[:, 1]
-    marked = sections.marked & (ends - starts > _SHORTEST_RUN)
+    is_cycled = sections.near_cycleways + sections.far_cycleways > 0
+    marked = (sections.marked | is_cycled) & (ends - starts > _SHORTEST_RUN)
     ahead, back, lane = sections.forward_lanes, sections.backward_lanes, sections.lane_widths
     near, far = sections.from_kerb(np.array(False)), sections.from_kerb(np.array(True))
     middle = near - ahead * lane - sections.medians / 2
@@ -101,11 +110,16 @@ def _lane_lines(network: Network, junctions: Junctions, crossings: Bools) -> _St
             lines(ahead > number, near - number * lane),
             lines(back > number, number * lane - far),
         ]
-    edged = (roads.classes >= StreetClass.AVENUE) & (sections.parking_sides > 0)
-    solid = [
-        lines(motorway | edged, near - 0.25 * motorway),
-        lines(motorway | edged & (sections.parking_sides > 1), 0.25 * motorway - far),
-    ]
+    solid, is_main = [], roads.classes >= StreetClass.AVENUE
+    for sign, edge, parks in ((1, near, sections.parks_near), (-1, far, sections.parks_far)):
+        inner, outer = sections.cycleway(np.array(sign < 0))
+        is_cycled = outer > inner
+        is_edged = motorway | is_main & parks & (~is_cycled | sections.has_tracks)
+        solid += [
+            lines(is_edged, sign * (edge - 0.25 * motorway)),
+            lines(is_cycled, sign * inner).with_columns(widths=_CYCLE_LINE_WIDTH),
+            lines(is_cycled & parks & ~sections.has_tracks, sign * outer),
+        ]
     for sign in (1.0, -1.0):
         solid += [
             lines(undivided & (ahead > 1), middle + sign * _LINE_WIDTH),

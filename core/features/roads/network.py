@@ -6,7 +6,8 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from ...geometry.arrays import Bools, Floats, Geometries, firsts_of
+from ...city.passages import covered_widths
+from ...geometry.arrays import Bools, Floats, Geometries, Ints, firsts_of
 from ...geometry.chainage import Chainage
 from ...geometry.graph import StreetClass, StreetGraph
 from ...geometry.shapes import points_along
@@ -14,7 +15,8 @@ from ..surface.detail import LEVELS
 from ..surface.neighbours import Neighbours
 from .bends import ease_bends
 from .interchanges import with_flyovers
-from .sections import Sections, Standard, fit_sections, section_kinds
+from .sections import Sections, fit_sections, section_groups
+from .standard import Standard
 
 NARROWEST_ROAD = 3.6
 """Metres: one car and a step on either side."""
@@ -66,20 +68,35 @@ def lay_out_network(
     """Make the streets ready to build. Tunnels are left out, and whatever crosses water is a bridge."""
     streets = streets.take((streets.levels >= 0) & (streets.lengths >= _SHORTEST_EDGE))
     streets = streets.with_columns(lines=shapely.remove_repeated_points(streets.lines))
-    streets = streets.with_columns(levels=np.maximum(streets.levels, _wet(streets.lines, water)))
+    streets = streets.with_columns(levels=_bridged_levels(streets, water))
+    streets = streets.with_columns(widths=covered_widths(streets))
     is_path = streets.classes == StreetClass.PATH
     # Paths stay in pieces: where one ends on a road is how the two are known to meet.
     paths = streets.take(is_path)
     paths = paths.with_columns(widths=np.maximum(paths.widths, NARROWEST_PATH))
     roads = streets.take(~is_path)
-    roads = with_flyovers(roads.dissolved(_SAME_ROAD, kinds=section_kinds(roads)), side)
+    roads = with_flyovers(roads.dissolved(_SAME_ROAD, *section_groups(roads)), side)
     roads = roads.with_columns(widths=_fitted_widths(roads, neighbours))
     middles = shapely.get_coordinates(
         shapely.line_interpolate_point(roads.lines, roads.lengths / 2)
     )
-    sections = fit_sections(roads, standard, ~neighbours.is_dense(middles))
+    sections = fit_sections(roads, standard, ~neighbours.is_dense(middles), side)
     radii = standard.by_class["bend_radius"]
     return Network(_eased(roads, radii), _eased(paths, radii), sections, standard, side)
+
+
+def _bridged_levels(streets: StreetGraph, water: Geometries) -> Ints:
+    """Levels with all that crosses water a bridge, and whatever passed over that still above it."""
+    levels = np.maximum(streets.levels, _wet(streets.lines, water))
+    if (levels == streets.levels).all():
+        return np.asarray(levels)
+    bridges = np.flatnonzero(streets.levels > 0)
+    bridge, lower = shapely.STRtree(streets.lines).query(streets.lines[bridges], "crosses")
+    upper = bridges[bridge]
+    for level in np.unique(streets.levels[upper]):
+        over = (streets.levels[upper] == level) & (streets.levels[lower] < level)
+        np.maximum.at(levels, upper[over], levels[lower[over]] + 1)
+    return np.asarray(levels)
 
 
 def _wet(lines: Geometries, water: Geometries) -> Bools:

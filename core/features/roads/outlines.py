@@ -40,7 +40,10 @@ class RoadOutlines:
 
         corners = junctions.corners[(junctions.corner_levels == level) & detail.small_things]
         self._carriageways = Shapes(*self._swept(sections.kerbs, junctions.circle_kerbs), corners)
-        self._pavements = Shapes(*self._swept(roads.widths / 2, junctions.circles))
+        paved = np.stack([sections.near_pavements, sections.far_pavements])
+        bare = np.minimum(sections.kerbs + network.standard.kerb_width, roads.widths / 2)
+        halves = np.where(paved.all(axis=0), roads.widths / 2, bare)
+        self._pavements = Shapes(*self._swept(halves, junctions.circles), self._one_sided(paved))
         islands = self._discs(junctions.islands, 2)
         self._islands = Shapes(
             islands, self._medians(junctions) if detail.small_things else islands[:0]
@@ -109,6 +112,13 @@ class RoadOutlines:
             self._tapers(widest[tapered], second[tapered], halves),
             self._circles(circles, halves),
         ]
+
+    def _one_sided(self, paved: Bools) -> Geometries:
+        """From the centre line to the back of the pavement, of roads that are `paved` (2, E) on one side."""
+        roads = self._network.roads
+        edges = np.flatnonzero(self._here & (paved[0] != paved[1]))
+        reach = self._network.side * np.where(paved[0], 1, -1)[edges] * roads.widths[edges] / 2
+        return np.asarray(shapely.buffer(roads.lines[edges], reach, quad_segs=2, single_sided=True))
 
     def _discs(self, radii: Floats, fineness: int = 1) -> Geometries:
         steps = max(2, self._detail.quarter_steps * fineness)

@@ -2,22 +2,25 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
+from ...city.passages import Passages, passages_of
 from ...geometry.arrays import Bools, Geometries, Ints, mask_of
 from ...geometry.graph import Control, StreetClass, StreetGraph
 from ...geometry.raster import Raster
 from ...geometry.shapes import Bounds, BoxIndex
+from ..surface.bores import Bores
 from ..surface.detail import LEVELS
 from ..surface.neighbours import Neighbours
 from .junctions import Junctions, plan_junctions
 from .network import Network, lay_out_network
 from .outlines import CROSSING_ROOM
+from .portals import find_mouths, fit_bores
 from .profile import Profile, design_profile
-from .sections import Standard
+from .standard import Standard
 
 _BUILT_FROM = ("lines", "classes", "widths", "levels", "one_way", "start_controls", "end_controls")
 """The columns that meshes are made from. Others, such as traffic, change all over with any edit."""
@@ -33,6 +36,8 @@ class RoadPlan:
     """(2E,) which arms have a pedestrian crossing."""
     profile: Profile | None
     """None if all lie at 0."""
+    passages: Passages = field(default_factory=Passages)
+    bores: Bores = field(default_factory=Bores)
 
     def near(self, bounds: Bounds) -> RoadPlan:
         """The ways that meet a box, and the roads that join those, so that their junctions are whole."""
@@ -59,7 +64,17 @@ class RoadPlan:
         profile = self.profile and self.profile.of_ways(np.append(edges, paths))
         if profile and not profile.heights.any() and not network.ways.levels.any():
             profile = None
-        return RoadPlan(network, junctions, self.crossings[arms], profile)
+        passages = self.passages.take(self._passages.rows(bounds))
+        bores = self.bores.take(self._bores.rows(bounds))
+        return RoadPlan(network, junctions, self.crossings[arms], profile, passages, bores)
+
+    @cached_property
+    def _passages(self) -> BoxIndex:
+        return BoxIndex(self.passages.bands)
+
+    @cached_property
+    def _bores(self) -> BoxIndex:
+        return BoxIndex(self.bores.lines)
 
     @cached_property
     def _ways(self) -> BoxIndex:
@@ -83,8 +98,11 @@ def plan_roads(
     """`side` is as in `Network`, and `steepest` is rise over run."""
     network = lay_out_network(streets, water, neighbours, standard, side)
     junctions = plan_junctions(network, streets, neighbours, LEVELS[0].quarter_steps)
-    profile = design_profile(network, terrain, water, neighbours, steepest)
-    return RoadPlan(network, junctions, _crossing_arms(network, junctions, neighbours), profile)
+    mouths = find_mouths(streets, network, neighbours)
+    profile = design_profile(network, terrain, water, neighbours, steepest, mouths.descents())
+    crossings = _crossing_arms(network, junctions, neighbours)
+    bores = fit_bores(mouths, network, profile, terrain)
+    return RoadPlan(network, junctions, crossings, profile, passages_of(streets), bores)
 
 
 def _as_built(streets: StreetGraph, rows: Ints) -> StreetGraph:

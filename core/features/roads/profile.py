@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 import shapely
 
-from ...geometry.arrays import Bools, Floats, Geometries, Ints, greatest
+from ...geometry.arrays import Bools, Floats, Geometries, Ints, greatest, linked_groups
 from ...geometry.graph import StreetClass
 from ...geometry.raster import Raster
 from ..surface.neighbours import Neighbours
@@ -20,6 +20,7 @@ PATH_HEADROOM = 2.5
 _SPARE_HEADROOM = 0.35
 """What easing the crest of a ramp may take off again."""
 _RAMP_GRADE = 0.06
+_TUNNEL_GRADE, _GARAGE_GRADE = 0.08, 0.14
 _STEEPEST_RAMP = 0.2
 """Allowed only where the map leaves no room for a proper ramp."""
 _STAIRS_GRADE = 0.4
@@ -65,6 +66,15 @@ class Profile:
 
 
 @dataclass(frozen=True, eq=False)
+class Descents:
+    """Ends of roads that are to lie some metres below the land at a point nearby."""
+
+    arms: Ints
+    depths: Floats
+    points: Floats
+
+
+@dataclass(frozen=True, eq=False)
 class _Crossings:
     """Places where one way passes over another. Row 0 is the upper."""
 
@@ -80,10 +90,12 @@ def design_profile(
     water: Geometries,
     neighbours: Neighbours,
     steepest: float,
+    descents: Descents,
 ) -> Profile | None:
     """The ways' heights, or None if they all lie at 0. `steepest` is rise over run."""
     ways = network.ways
-    if not len(ways) or (terrain is None and not ways.levels.any()):
+    is_grounded = not ways.levels.any() and not len(descents.arms)
+    if not len(ways) or (terrain is None and is_grounded):
         return None
     stations = set_out(network)
     on_path = (stations.ways >= len(network.roads))[stations.links].any(axis=0)
@@ -92,7 +104,7 @@ def design_profile(
     if terrain is not None:
         graded = _graded(network, stations, terrain, limits).round(_DECIMALS) + 0.0
     unlinked = stations.of_ways(np.arange(len(ways)))[0]
-    if not ways.levels.any():
+    if is_grounded:
         return Profile(unlinked, graded, graded)
 
     # A ramp takes only what grade the hill has left over.
@@ -104,6 +116,7 @@ def design_profile(
 
     crossings = _find_crossings(network)
     heights = graded + _arches(network, stations, water)
+    heights = heights - _approaches(network, stations, descents, terrain, heights)
     heights = heights - _cuttings(
         network, stations, crossings, heights, falls, (neighbours.index, shapely.STRtree(water))
     )
@@ -138,6 +151,33 @@ def _arches(network: Network, stations: LinkedStations, water: Geometries) -> Fl
     return np.asarray(_ARCH_RISE * np.tanh(from_land * _ARCH_GRADE / _ARCH_RISE))
 
 
+def _approaches(
+    network: Network,
+    stations: LinkedStations,
+    descents: Descents,
+    terrain: Raster | None,
+    heights: Floats,
+) -> Floats:
+    """How far roads sink toward their tunnels. Streets that they meet on the way stay where they are."""
+    roads, edge = network.roads, descents.arms // 2
+    if not len(edge):
+        return np.zeros(len(stations))
+    along = roads.lengths[edge] * (descents.arms % 2)
+    land = terrain.sample(descents.points) if terrain else 0.0
+    needs = stations.interpolate(heights, edge, along) + descents.depths - land
+    station, descent = stations.marked(edge, along, np.full(len(edge), _EASING))
+    peaks = greatest(station, np.where(needs > 0, needs, -np.inf)[descent], len(stations))
+    is_lane = (network.ways.classes[stations.ways[stations.links]] <= StreetClass.LANE).all(axis=0)
+    depths = stations.spread(peaks, np.where(is_lane, _GARAGE_GRADE, _TUNNEL_GRADE) * stations.runs)
+
+    first, second = roads.arm_pairs()
+    goes_on = roads.degrees[roads.ends.ravel()[first]] == 2
+    chain = linked_groups(first[goes_on] // 2, second[goes_on] // 2, len(roads))
+    is_free = np.isin(chain, chain[edge]) | (roads.classes == StreetClass.MOTORWAY)
+    is_held = np.pad(~is_free | (roads.levels > 0), (0, len(network.paths)))
+    return _within_reach(network, stations, depths, is_held[stations.ways], _STEEPEST_RAMP)
+
+
 def _find_crossings(network: Network) -> _Crossings:
     ways = network.ways
     bridges = np.flatnonzero(ways.levels > 0)
@@ -150,10 +190,14 @@ def _find_crossings(network: Network) -> _Crossings:
     pairs = pairs[:, pair]
     along = shapely.line_locate_point(ways.lines[pairs], shapely.points(points))
     ends = ways.nodes[ways.ends[pairs]]
-    # A road is often split under a bridge, so a lower end counts only if it is a path's or a joint.
-    at_end = np.linalg.norm(ends - points[:, None], axis=-1).min(axis=-1) < _MEETING
+    at_end = np.linalg.norm(ends - points[:, None], axis=-1) < _MEETING
     joined = (ways.ends[pairs[0], :, None] == ways.ends[pairs[1], None, :]).any(axis=(1, 2))
-    meets = (at_end & (pairs >= len(network.roads))).any(axis=0) | at_end.all(axis=0) & joined
+    # Ways are often split at a bridge. A path meets another only where it stops or comes to land.
+    lowest = -greatest(ways.ends, -ways.levels[:, None], len(ways.nodes))
+    stops = at_end & (ways.degrees[ways.ends[pairs]] == 1)
+    stops[0] |= at_end[0] & (lowest[ways.ends[pairs[0]]] <= ways.levels[pairs[1], None])
+    meets = (stops.any(axis=2) & (pairs >= len(network.roads))).any(axis=0)
+    meets |= at_end.any(axis=2).all(axis=0) & joined
     pairs, along = pairs[:, ~meets], along[:, ~meets]
 
     upper, under = (network.chainage.at(*each)[1] for each in zip(pairs, along, strict=True))

@@ -8,6 +8,7 @@ import shapely
 from scipy import ndimage
 
 from ...city.city import Footprints
+from ...city.footprints.heights import is_bridge
 from ...geometry.arrays import Bools, Floats, Geometries
 from ...geometry.raster import Grid, Raster, rasterise
 from ...geometry.recall import recalled
@@ -41,6 +42,8 @@ class BuildingOutlines(Table):
     def of(cls, buildings: Footprints, parts: Footprints) -> "BuildingOutlines":
         """Only the tall are urban as yet: `Neighbours.urban` has the rest."""
         is_wall = buildings.min_heights < HEADROOM
+        # A road bridge that a map calls a building stands in the way of nothing.
+        is_wall &= ~np.array([is_bridge(tags) for tags in buildings.tags.tolist()], bool)
         is_tall = is_wall & (buildings.heights > _TALL)
         whole = cls(buildings.outlines, is_wall=is_wall, is_urban=is_tall)
         return cls.concatenate(

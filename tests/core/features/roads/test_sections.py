@@ -7,7 +7,8 @@ from scipy.special import fresnel
 
 from citywright.core.errors import CitywrightError
 from citywright.core.features.roads.bends import ease_bends
-from citywright.core.features.roads.sections import fit_sections, read_standard
+from citywright.core.features.roads.sections import fit_sections
+from citywright.core.features.roads.standard import read_standard
 from citywright.core.geometry.arrays import objects
 from citywright.core.geometry.graph import StreetClass
 from support.sites import streets

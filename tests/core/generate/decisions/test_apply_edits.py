@@ -16,7 +16,8 @@ from citywright.core.city.displaced import TABLES
 from citywright.core.city.settings import Settings
 from citywright.core.features.buildings.plan import plan_buildings
 from citywright.core.features.buildings.tags import look_hashes
-from citywright.core.features.roads.sections import fit_sections, read_standard
+from citywright.core.features.roads.sections import fit_sections
+from citywright.core.features.roads.standard import read_standard
 from citywright.core.geometry.graph import Control, StreetClass
 from citywright.core.io.archive import digest
 from citywright.core.io.recipes import write_recipe
