@@ -11,6 +11,7 @@ from ..jobs.job import Job
 from ..jobs.messages import HAND_WORK
 from ..scene.cities import discard, stored_settings_of
 from ..scene.earlier_tiles import ledger_of
+from ..scene.fractal_levels import detail_of
 from ..scene.growth import is_growing
 from ..scene.hand_work import STAND_INS, WorkReader, differences_in, lend
 from ..scene.overrides import LENT_LIBRARY
@@ -31,6 +32,8 @@ def send_hand_work(
         settings = settings.updated(
             {"export.growth_frames": int(min(max(scene.frame_end, 2), most))}
         )
+    if (detail := detail_of(city)) and not settings.export.fractal_detail:
+        settings = settings.updated({"export.fractal_detail": min(max(detail, 0), 1)})
     chosen, retouched = sidebar_overrides(scene), changed_materials(city)
     changed, others, gone = differences_in(city)
     if not (changed or others or gone or retouched or chosen.is_any):

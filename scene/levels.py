@@ -6,6 +6,9 @@ from ..core.build.model import Part
 
 LEVEL, STEP = "level", "level_distance"
 BY_DISTANCE = -1
+COVERED = "citywright_covered"
+"""On a tile that something else is shown in place of."""
+_ALWAYS = "1 or "
 
 
 def add_level_controls(root: bpy.types.Object, levels: int, tile_size: float) -> None:
@@ -57,6 +60,28 @@ def stop_following(shown: bpy.types.Object) -> None:
     for hidden in ("hide_viewport", "hide_render") if is_following(shown) else ():
         shown.driver_remove(hidden)
         setattr(shown, hidden, False)
+
+
+def cover(shown: bpy.types.Object) -> None:
+    """Hide a tile at every level. A driver does it, so that it does not count as hidden by hand."""
+    is_hidden_by_hand = (shown.hide_viewport or shown.hide_render) and not is_following(shown)
+    if COVERED in shown or is_hidden_by_hand:
+        return
+    shown[COVERED], has_levels = True, is_following(shown)
+    for hidden in ("hide_viewport", "hide_render"):
+        driver = shown.driver_add(hidden).driver
+        driver.expression = _ALWAYS + (driver.expression if has_levels else "0")
+        setattr(shown, hidden, True)
+
+
+def uncover(shown: bpy.types.Object) -> None:
+    """Undo `cover`."""
+    del shown[COVERED]
+    drivers = shown.animation_data.drivers if shown.animation_data else []
+    for driver in (each.driver for each in drivers if each.data_path.startswith("hide_")):
+        driver.expression = driver.expression.removeprefix(_ALWAYS)
+    if is_following(shown) and drivers.find("hide_render").driver.expression == "0":
+        stop_following(shown)
 
 
 def _target(driver: bpy.types.Driver, name: str, kind: str, path: str) -> bpy.types.DriverTarget:

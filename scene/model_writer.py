@@ -16,12 +16,14 @@ from ..core.build.tiles import TileGrid
 from ..core.build.workers.executors import Executor
 from ..core.city.city import City
 from ..core.city.settings import Settings
+from ..core.generate.fractal.refinement import city_automaton
 from ..core.io.packed_city import pack_city
 from ..core.io.quiet import quiet
 from ..core.progress import Progress
 from .backdrop import add_backdrop
 from .cities import new_city, store_city
 from .formats import blender_writing, start_afresh
+from .fractal_levels import show_fractal_levels
 from .growth import add_growth
 from .hand_work import mark_as_hand_work
 from .overrides import LENT_LIBRARY, Overrides
@@ -90,7 +92,7 @@ class ModelWriter:
         library = self.settings.library
         is_spent = Path(library.file).name == LENT_LIBRARY and not library.collection
         spent = {"library.file": ""} if is_spent else {}
-        return self.settings.updated({**spent, "export.growth_frames": 0})
+        return self.settings.updated({**spent, "export.growth_frames": 0, "export.fractal_detail": 0})
 
     def _start_afresh(self) -> Overrides:
         return start_afresh(self.settings.library, self.materials)
@@ -106,6 +108,9 @@ class ModelWriter:
             mark_as_hand_work(collection, draft.objects, self.work)
         seen_from = viewpoint(self.city, view)
         set_view(scene, collection, seen_from, view)
+        detail = self.settings.export.fractal_detail
+        if detail and (automaton := city_automaton(self.city, self.settings, self.progress)):
+            show_fractal_levels(collection, automaton, detail)
         frame_city(bpy.data.screens, collection)
         use_cycles(scene, view.samples)
         return collection

@@ -82,6 +82,14 @@ class ExportSettings:
         label="Growth Frames",
         expert=True,
     )
+    fractal_detail: float = setting(
+        0.0,
+        "In a .blend or a picture that is written, the buildings are decoded from their fractal "
+        "code, the finer the higher this is and the nearer the camera. 0 leaves them as modelled",
+        low=0,
+        high=1,
+        expert=True,
+    )
     embed_textures: bool = setting(
         True,
         "Keep textures inside an .fbx. A .glb always has them inside, and other formats beside the file",

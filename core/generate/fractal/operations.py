@@ -14,7 +14,7 @@ from .cache import code_of
 from .crossing import mixed_codes, mixed_iterations, modulated
 from .decode import Collage, collage
 from .districts import EMPTY, draw_districts, shared_out
-from .gene_search import search_genes, search_gains
+from .gene_search import search_gains, search_genes
 from .mutation import filtered_cells, filtered_out, mutant, steady_mutant, with_drift
 from .parents import Parent
 from .patchwork import paint_patches
