@@ -1,6 +1,13 @@
-"""The side of the road, by the setting or by the city's country."""
+"""The side of the road, by the setting, the city's country, or its place on Earth."""
 
+import tomllib
+from dataclasses import replace
+
+import shapely
+
+from .assets import ASSETS
 from .city import City
+from .georeference import Georeference
 from .settings.roads import RoadSettings
 
 _LEFT_HAND_TRAFFIC = {
@@ -14,7 +21,23 @@ _LEFT_HAND_TRAFFIC = {
 
 
 def keeps_left(city: City, roads: RoadSettings) -> bool:
-    """A city whose country is not known keeps right."""
+    """A city of which neither the country nor the place is known keeps right."""
     if roads.driving_side != "auto":
         return roads.driving_side == "left"
-    return any(city.provenance.country in codes.split() for codes in _LEFT_HAND_TRAFFIC.values())
+    if not (country := city.provenance.country):
+        return city.provenance.driving_side == "left"
+    return any(country in codes.split() for codes in _LEFT_HAND_TRAFFIC.values())
+
+
+def with_driving_side(city: City) -> City:
+    """A city that was just read, with its side noted: it keeps that, whatever the table later says."""
+    if city.provenance.country or not city.georeference or not _is_left_hand(city.georeference):
+        return city
+    return replace(city, provenance=replace(city.provenance, driving_side="left"))
+
+
+def _is_left_hand(place: Georeference) -> bool:
+    table = tomllib.loads((ASSETS / "left_hand_traffic.toml").read_text(encoding="utf-8"))
+    areas = [shapely.box(*box) for box in table["boxes"].values()]
+    areas += [shapely.Polygon(ring) for ring in table["outlines"].values()]
+    return bool(shapely.contains_xy(areas, place.longitude, place.latitude).any())

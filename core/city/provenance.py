@@ -24,6 +24,8 @@ class Provenance:
     """What was downloaded."""
     date: str = ""
     """When the downloaded map was last brought up to date, in ISO 8601."""
+    driving_side: str = ""
+    """`left` if the city's place on Earth said so when its source was read."""
 
     @property
     def credit(self) -> str:

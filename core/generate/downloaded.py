@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ..city.city import City
+from ..city.driving_side import with_driving_side
 from ..city.places import Box
 from ..city.provenance import TERRAIN_CREDIT
 from ..city.settings import Settings
@@ -38,7 +39,7 @@ def downloaded_city(
             city = read(settings.updated({"source.file": path, "source.crop": crop}), progress)
         except CitywrightError as error:
             raise CitywrightError(str(error).replace(str(path), _MAP_NAME)) from None
-    return replace(city, provenance=provenance)
+    return with_driving_side(replace(city, provenance=provenance))
 
 
 def with_downloaded_terrain(city: City, box: Box, grid: Grid, progress: Progress) -> City:

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from ..city.assets import shipped_or_file
 from ..city.city import City
+from ..city.driving_side import with_driving_side
 from ..city.places import is_download
 from ..city.provenance import OSM_CREDIT, Provenance
 from ..city.settings import Settings
@@ -59,4 +60,6 @@ def read_source(settings: Settings, progress: Progress) -> City:
 def _credited(city: City, source: SourceSettings, *, is_osm: bool = False) -> City:
     separate = (source.streets_file, source.water_file, source.parts_file)
     is_osm |= any(_OSM_ENDING.search(file) for file in separate)
-    return replace(city, provenance=Provenance((OSM_CREDIT,))) if is_osm else city
+    return with_driving_side(
+        replace(city, provenance=Provenance((OSM_CREDIT,))) if is_osm else city
+    )

@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from ..city.city import City
 from ..city.footprints.outlines import mended
 from ..city.georeference import Georeference
+from ..city.provenance import Provenance
 from ..city.settings import Settings
 from ..geometry.arrays import Geometries, as_complex, mask_of
 from ..geometry.graph import Control, StreetClass, StreetGraph
@@ -101,7 +102,7 @@ def _member(city: City) -> dict[str, Any]:
     return {
         "version": VERSION,
         # Near the start, where `packed_head.credit_of` looks for it.
-        "provenance": asdict(city.provenance) if city.provenance.credits else None,
+        "provenance": asdict(city.provenance) if city.provenance != Provenance() else None,
         "origin": origin and [origin.longitude, origin.latitude],
         "settings": city.settings and city.settings.as_dict(),
         "picture_grid": city.picture_grid and asdict(city.picture_grid),

@@ -22,4 +22,5 @@ def provenance_in(stored: Any) -> Provenance:
     # A credit goes into other files' comments, which a line break would end.
     credits = tuple(" ".join(line.split()) for line in stored.get("credits", ()))
     place, date = (str(stored.get(key, "")) for key in ("place", "date"))
-    return Provenance(credits, place, country, box or None, date)
+    side = "left" if stored.get("driving_side") == "left" else ""
+    return Provenance(credits, place, country, box or None, date, side)

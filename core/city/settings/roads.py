@@ -13,7 +13,7 @@ class RoadSettings:
         "auto",
         "The side of the road that traffic keeps to",
         choices={
-            "auto": "That of a downloaded place's country, else right",
+            "auto": "That of the country where the city lies, else right",
             "right": "As in most of the world",
             "left": "As in Britain, India and Japan",
         },
