@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from .api import (
         add_to_scene,
+        breed,
         build,
         edit,
         fabric_at,
@@ -22,6 +23,7 @@ __all__ = [
     "CitywrightError",
     "CitywrightWarning",
     "add_to_scene",
+    "breed",
     "build",
     "edit",
     "fabric_at",

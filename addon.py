@@ -14,11 +14,14 @@ from .jobs.job import release_workers
 from .operators import (
     analysis,
     blend_file,
+    breeding,
+    breeding_grid,
     build,
     decide,
     edit,
     fabric_plot,
     files,
+    fractal_levels,
     growth,
     live,
     live_update,
@@ -31,6 +34,7 @@ from .operators import (
     running,
     workspace,
 )
+from .panels import fractal_levels as fractal_levels_panel
 from .panels import own_work as own_work_panels
 from .panels import sidebar, toolbar
 
@@ -42,6 +46,7 @@ def register() -> None:
     check_macos(platform.mac_ver()[0], Path(__file__).with_name("wheels"))
     with ExitStack() as undo:
         undo.callback(pictures.release)
+        undo.callback(breeding.generations.clear)
         # Before the other panels, so that what is picked shows at the top of the sidebar.
         undo.enter_context(toolbar.offering_tools())
         for each in [*workspace.workspace_classes(), *_interface_classes()]:
@@ -123,6 +128,9 @@ def _interface_classes() -> list[type]:
         analysis.CITYWRIGHT_OT_route,
         analysis.CITYWRIGHT_OT_clear_overlay,
         analysis.CITYWRIGHT_OT_calibrate,
+        breeding.CITYWRIGHT_OT_breed,
+        breeding.CITYWRIGHT_OT_take_child,
+        breeding_grid.CITYWRIGHT_OT_breed_by_eye,
         fabric_plot.CITYWRIGHT_OT_pick_fabric,
         own_work.CITYWRIGHT_OT_give_back,
         own_work.CITYWRIGHT_OT_take_out_building,
@@ -132,6 +140,9 @@ def _interface_classes() -> list[type]:
         own_props.CITYWRIGHT_OT_remove_props,
         growth.CITYWRIGHT_OT_animate_growth,
         growth.CITYWRIGHT_OT_remove_growth,
+        fractal_levels.CITYWRIGHT_OT_add_fractal_levels,
+        fractal_levels.CITYWRIGHT_OT_remove_fractal_levels,
         *sidebar.PANELS,
         *own_work_panels.PANELS,
+        fractal_levels_panel.CITYWRIGHT_PT_fractal_levels,
     ]

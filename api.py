@@ -31,7 +31,7 @@ from .core.progress import Progress, silent
 from .jobs.job import Job, own_session, takes_over_blender
 from .jobs.messages import CITY
 from .jobs.session import HeldCity
-from .outputs import check_outputs, write_outputs
+from .outputs import check_inputs_are_spared, check_outputs, write_outputs
 
 if TYPE_CHECKING:
     import bpy
@@ -63,7 +63,38 @@ def build(
     `settings` are keys and values as for `--set`. Blender is not needed.
     """
     changes = {**(settings or {}), **({} if seed is None else {"seed": seed})}
-    return make_city(settings_for(source).updated(changes), progress)
+    with open_executor(0) as executor:
+        return make_city(settings_for(source).updated(changes), progress, executor=executor)
+
+
+def breed(
+    source: str | Path,
+    settings: Changes = None,
+    *,
+    picks: Sequence[Sequence[int]] = (),
+    kind: str | None = None,
+    sheet: str | Path | None = None,
+    seed: int | None = None,
+    progress: Progress = silent,
+) -> dict[int, dict[str, Any]]:
+    """A generation of street rules or fractal children: by its number, the `settings` that build each.
+
+    `picks` lists the favourites of every generation before it. `sheet` names a .png for its thumbnails.
+    """
+    from .core.build.broods import Breeder, write_sheet
+
+    if sheet is not None and Path(sheet).suffix.lower() != ".png":
+        raise CitywrightError(f"{sheet}: a contact sheet is a PNG; end its name in .png")
+    changes = {**(settings or {}), **({} if seed is None else {"seed": seed})}
+    wanted = settings_for(source).updated(changes)
+    if sheet is not None:
+        check_outputs([Path(sheet)])
+        check_inputs_are_spared([Path(sheet)], wanted)
+    with open_executor(0) as executor:
+        brood = Breeder(wanted, kind, executor, progress).after(picks)
+    if sheet is not None:
+        write_sheet(brood, Path(sheet))
+    return {number: changes | child.changes for number, child in enumerate(brood, 1)}
 
 
 def edit(city: City, *edits: Mapping[str, Any], progress: Progress = silent) -> City:

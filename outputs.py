@@ -28,6 +28,7 @@ _DATA_WRITERS: dict[str, Callable[[City, Settings, Path, Progress], None]] = {
     ".tif": lambda city, settings, path, progress: write_height_map(city, settings, path),
     ".graphml": lambda city, settings, path, progress: write_graphml(city, path),
     ".fractal": lambda city, settings, path, progress: _write_code(city, settings, path, progress),
+    ".rules": lambda city, settings, path, progress: _write_rules(city, path),
 }
 _SPELLINGS = {".tiff": ".tif", ".json": ".geojson"}
 
@@ -161,6 +162,12 @@ def import_blender() -> None:
         raise CitywrightError(
             f"Blender's Python module does not load ({error}); {BLENDER_NEEDS}"
         ) from None
+
+
+def _write_rules(city: City, path: Path) -> None:
+    from .core.generate.lsystem.grow_streets import rules_as_grown
+
+    path.write_bytes(rules_as_grown(city).encode())
 
 
 def _write_code(city: City, settings: Settings, path: Path, progress: Progress) -> None:

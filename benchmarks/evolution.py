@@ -1,18 +1,25 @@
 """The thesis's evolution, the search against random trials, and junction control."""
 
+import time
+
 import numpy as np
 from measuring import alone, report, timed
 
 import citywright
-from citywright.core.build.pipeline import make_city
+from citywright.core.build.pipeline import load_city, make_city
 from citywright.core.city.city import City
 from citywright.core.city.settings import Settings
-from citywright.core.generate.genetic import random_genomes
 from citywright.core.generate.junctions.control_junctions import control_junctions
-from citywright.core.generate.lsystem.evolution import evolve_rules, genome_fitness
-from citywright.core.generate.lsystem.fitness import weighted_score
+from citywright.core.generate.lsystem.evolution import (
+    GrowthSite,
+    evolve_rules,
+    one_by_one,
+    trial_terms,
+)
+from citywright.core.generate.lsystem.fitness import likeness_to, weighted_score
+from citywright.core.generate.lsystem.genome import RuleGenes, tuned_text
 from citywright.core.generate.lsystem.grow_streets import chosen_rules
-from citywright.core.generate.lsystem.growth import Growth
+from citywright.core.generate.lsystem.model_towns import character_to_take_after
 from citywright.core.generate.lsystem.sites import ground_of
 from citywright.core.progress import silent
 
@@ -28,6 +35,8 @@ THESIS = Settings().updated(
         "evolution.crossover": "one_point",
         "evolution.crossover_rate": 0.5,
         "evolution.mutation_range": 1,
+        "evolution.structure": 0,
+        "evolution.elite": 1,
         # Its one term is length.
         **{
             f"evolution.{term}_weight": 0
@@ -35,21 +44,23 @@ THESIS = Settings().updated(
         },
     }
 )
-AGAINST_RANDOM = Settings().updated(
-    {"lsystem.rules": "thesis-blocks", "lsystem.steps": 6, "evolution.generations": 20}
-)
-
-
-def problem(settings):
-    """The rules, a way to grow them, and a genome's fitness."""
-    rules, ground = chosen_rules(settings), ground_of(City(), settings)
-
-    def grow(rules):
-        growth = Growth(rules, ground, City().streets, settings)
-        growth.run()
-        return growth.streets(tidy=True)
-
-    return rules, genome_fitness(rules, grow, weighted_score(settings.evolution, grow(rules)))
+AGAINST_RANDOM = {
+    "`thesis-blocks`, by weights": {
+        "lsystem.rules": "thesis-blocks",
+        "lsystem.steps": 6,
+        "evolution.goal": "weights",
+        "evolution.generations": 20,
+    },
+    "`grid`, like Copenhagen": {
+        "lsystem.radius": 300,
+        "evolution.goal": "like",
+        "evolution.like": "copenhagen",
+    },
+}
+SEEDS = range(100, 110)
+"""None of these had a part in choosing the search's constants."""
+MOST_RANDOM_EDITS = 24
+"""A random trial has 0 to so many edits of the structure, which spans what winners have."""
 
 
 def thesis_evolution():
@@ -58,24 +69,51 @@ def thesis_evolution():
     return seconds, city.streets.lengths.sum() / chosen_rules(THESIS).length
 
 
-def against_random_search():
-    """The best fitness after equally many trials, over ten seeds."""
-    bred, drawn = [], []
-    for seed in range(10):
-        settings = AGAINST_RANDOM.updated({"seed": seed})
-        rules, fitness = problem(settings)
-        found = evolve_rules(rules, fitness, settings, silent)
-        genes = [tunable.gene for tunable in rules.tunables]
-        bred.append(found.fitness)
-        drawn.append(
-            max(map(fitness, random_genomes(genes, found.evaluations, settings.random(""))))
-        )
-    wins, losses = np.greater(bred, drawn).sum(), np.less(bred, drawn).sum()
-    report(
-        "Evolved fitness, mean of 10 seeds",
-        f"{np.mean(bred):.3f}; better in {wins}, worse in {losses}",
-        f"random search {np.mean(drawn):.3f}",
+def race(settings):
+    """The fitness as written, and the best of evolution, of random search, and of random numbers alone.
+
+    Each random search goes on until it has had as many towns as evolution, and as much CPU time.
+    """
+    rules, options = chosen_rules(settings), settings.evolution
+    site = GrowthSite(ground_of(City(), settings), City().streets, settings)
+    first = site.grow(rules)
+    if options.goal == "weights":
+        score = weighted_score(options, first)
+    else:
+        score = likeness_to(character_to_take_after(options.like, load_city), first)
+    began = time.process_time()
+    found = evolve_rules(rules, site, score, one_by_one, silent)
+    seconds, genes = time.process_time() - began, RuleGenes(rules, options)
+
+    def random_search(site, most_edits):
+        random, end = settings.random("random search"), time.process_time() + seconds
+        scores = [score(first)]
+        while len(scores) < found.evaluations or time.process_time() < end:
+            genome = genes.drawn(1, random, random.uniform(0, most_edits))[0]
+            terms = trial_terms(site, score, tuned_text(rules, genome.tolist()))
+            scores.append(-np.inf if terms is None else float(score.combined(terms)))
+        return max(scores)
+
+    return (
+        score(first),
+        found.fitness,
+        random_search(site.for_mutants_of(rules), MOST_RANDOM_EDITS),
+        random_search(site, 0),
     )
+
+
+def against_random_search(name, seeds=SEEDS):
+    """How often evolution wins, and how much of its gain random search gets."""
+    settings = Settings().updated(AGAINST_RANDOM[name])
+    races = [race(settings.updated({"seed": seed})) for seed in seeds]
+    first, bred, *rivals = np.transpose(races)
+    for rival, drawn in zip(("random search", "random numbers alone"), rivals, strict=True):
+        share = (drawn - first).mean() / (bred - first).mean()
+        report(
+            f"Evolved fitness, {name}",
+            f"{first.mean():.3f} to {bred.mean():.3f}; better in {(bred > drawn).sum()} of {len(bred)}",
+            f"{rival}: {drawn.mean():.3f}, {share:.0%} of the gain",
+        )
 
 
 def junctions():
@@ -95,7 +133,8 @@ def main():
     (seconds, moves), memory = alone(thesis_evolution)
     report("Evolution, 50 × 100", f"{seconds:.1f} s", "target 30 s", memory)
     report("Its best network, in moves of the turtle", f"{moves:.0f}", "the thesis's: 94")
-    against_random_search()
+    for name in AGAINST_RANDOM:
+        against_random_search(name)
 
 
 if __name__ == "__main__":

@@ -34,6 +34,7 @@ def run(arguments: argparse.Namespace, progress: Progress) -> int:
         if has_model:
             load_meshing(executor)
         # Only now, so that the workers load their libraries while this process loads its own.
+        from ..core.analysis.network.character import likeness_lines, measure_likeness
         from ..core.build.pipeline import make_city
         from ..outputs import check_inputs_are_spared, check_outputs, write_outputs
 
@@ -42,9 +43,11 @@ def run(arguments: argparse.Namespace, progress: Progress) -> int:
         check_inputs_are_spared(arguments.outputs, settings)
         if has_model:
             paint_ahead(executor, settings)
-        city = make_city(settings, progress)
+        city = make_city(settings, progress, executor=executor)
         written = write_outputs(city, settings, arguments.outputs, progress, executor=executor)
     print(city.headline())
+    for label, value, beside in likeness_lines(measure_likeness(city)):
+        print(f"  {label:<20}{value:<8}{beside}".rstrip())
     print(
         *map(str, written) if written else ["Nothing was written: name a file with -o."], sep="\n"
     )

@@ -6,6 +6,7 @@ import sys
 
 from ..core.analysis.report import measure_city, report_lines
 from ..core.build.pipeline import survey_city
+from ..core.build.workers.executors import open_executor
 from ..core.progress import Progress
 from .arguments import add_source, settings_from
 
@@ -19,7 +20,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace, progress: Progress) -> int:
     """Print the measures."""
     settings = settings_from(arguments)
-    measures = measure_city(survey_city(settings, progress), settings, progress)
+    with open_executor(0) as executor:
+        city = survey_city(settings, progress, executor)
+    measures = measure_city(city, settings, progress)
     if arguments.json:
         print(json.dumps(measures, indent=2))
         return 0

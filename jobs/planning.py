@@ -13,6 +13,7 @@ import numpy as np
 from ..core.build.cache import code_version
 from ..core.build.outdating import changed_keys, file_hashes, outdated_stages
 from ..core.build.pipeline import generate_city, settings_for, with_named_edits
+from ..core.build.workers.executors import Executor
 from ..core.city.changes import Change, merged, with_changes
 from ..core.city.city import City, Displaced
 from ..core.city.displaced import as_generated, bits_of
@@ -68,17 +69,28 @@ class Planner:
     """One job's work on a plan. The folder has the artist's source objects, wires and waiting changes."""
 
     def __init__(
-        self, folder: Path, settings: Settings, progress: Progress, memo: StepMemo
+        self,
+        folder: Path,
+        settings: Settings,
+        progress: Progress,
+        memo: StepMemo,
+        executor: Executor | None = None,
     ) -> None:
         self._folder, self._progress, self._memo = folder, progress, memo
         self._drawings, self.wires = load_sketches(folder), load_sketches(folder / PLAN_FOLDER)
-        self.settings = settings
+        self.settings, self._executor = settings, executor
 
     def built(self, earlier: HeldCity | None = None) -> City:
         """A city made anew from the settings and the source objects, with the edits of an earlier one."""
         self.settings = _with_a_generator(self.settings, self._drawings)
         edits = self.decided(earlier).edits if earlier else ()
         return self._finished(self._anew(earlier.city if earlier else None, edits, named=True))
+
+    def beginning(self) -> tuple[City | None, Settings]:
+        """What the stages start from: the source with the artist's objects, if there are any."""
+        if not self._drawings:
+            return None, self.settings
+        return drawn_start(self._drawings, self.settings, self._folder, self._progress)
 
     def updated(self, held: HeldCity) -> tuple[City, set[str]]:
         """The city as the settings, inputs and edits now have it, and its wires that no longer show it."""
@@ -184,11 +196,12 @@ class Planner:
             stages = stages | {"terrain"}
         if "terrain" in stages:
             inputs = {key: inputs[key] for key in inputs if key != _CODE}
-        return replace(generate_city(settings, self._progress, start, edits, stages), inputs=inputs)
+        base = generate_city(settings, self._progress, start, edits, stages, self._executor)
+        return replace(base, inputs=inputs)
 
     def _anew(self, earlier: City | None, edits: Edits, *, named: bool) -> City:
         """From the source. With `named`, the edits of the files that the settings name come first."""
-        settings, start = self.settings, None
+        settings = self.settings
         if earlier and earlier.inputs.get(_ORIGIN) != _BUILT:
             if STREETS not in self._drawings:
                 edits = with_changes(edits, hand_drawn_streets(earlier))
@@ -198,9 +211,8 @@ class Planner:
             edits = merged(read_edits(Path(settings.source.file)), edits)
         if named:
             edits = merged(with_named_edits((), settings), edits)
-        if self._drawings:
-            start, settings = drawn_start(self._drawings, settings, self._folder, self._progress)
-        base = generate_city(settings, self._progress, start, edits)
+        start, settings = self.beginning()
+        base = generate_city(settings, self._progress, start, edits, executor=self._executor)
         origin = _OPENED if _is_saved_city(settings.source.file) else _BUILT
         made_with = replace(self._lasting_settings(), source=(base.settings or settings).source)
         return replace(

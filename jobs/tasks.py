@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from ..core.analysis.network.character import likeness_lines, measure_likeness
 from ..core.analysis.report import measure_city, report_lines
 from ..core.analysis.viewpoint import viewpoint
 from ..core.build.assemble import for_a_scene
@@ -39,16 +40,19 @@ from ..core.progress import Progress
 from ..outputs import write_outputs
 from .early import EarlyResults
 from .messages import (
+    AUTOMATON,
     EVENTS,
     EVOLVED_RULES,
     FITNESS,
     GROWTH,
     HAND_WORK,
+    LIKENESS,
     NEW_PACKED_CITY,
     NEW_PLAN,
     PACKED_CITY,
     PLAN_PICTURE,
     REQUEST,
+    THUMBNAILS,
     WITHDRAWN,
     JobWithdrawn,
     leave_model,
@@ -78,7 +82,8 @@ class Work:
 
     def planner(self) -> Planner:
         """What makes the job's city from its settings and from whatever the artist drew."""
-        return Planner(self.folder, self.settings, self.progress, self.session.steps)
+        session = self.session
+        return Planner(self.folder, self.settings, self.progress, session.steps, session.pool())
 
     def earlier_city(self) -> HeldCity | None:
         """The city that a new one replaces, if there is one and it can be read."""
@@ -99,6 +104,8 @@ class Work:
         leave_model(early.without_meshes(revision) if early else revision, self.folder)
         if (self.folder / GROWTH).exists():
             (self.folder / GROWTH).write_bytes(pack(growth_map(held.city)))
+        if (self.folder / AUTOMATON).exists():
+            _automaton(self, held.city)
         self.progress("Saving the plan", 0.0)
         (self.folder / NEW_PACKED_CITY).write_bytes(session.pack(held))
 
@@ -148,11 +155,14 @@ def _import(work: Work, stand_ins: list[list[float]], path: str) -> dict[str, An
 @no_garbage_collection()  # One search through a city would take as long as the edit.
 def _update(work: Work, stand_ins: list[list[float]], shown: list[str]) -> str:
     planner = work.planner()
-    city, outdated = planner.updated(work.held_city())
+    earlier = work.held_city()
+    city, outdated = planner.updated(earlier)
     redrawn = {name: plan_sketch(city, name) for name in outdated}
     held = HeldCity(city, planner.wires | redrawn)
     replace(work, settings=planner.settings).deliver(held, stand_ins, shown)
     _leave_plan(work, redrawn)
+    if city.records.get("fitness") != earlier.city.records.get("fitness"):
+        _save_search(work, city)
     return city.headline()
 
 
@@ -171,8 +181,22 @@ def _save_search(work: Work, city: City) -> None:
     """Leave what a genetic search has to show: its curve, and the rules that it bred."""
     if curve := city.records.get("fitness") or city.records.get("fractal_fitness"):
         curve_picture(curve, "Fitness by generation").save(work.folder / FITNESS)
+    if likeness := measure_likeness(city):
+        (work.folder / LIKENESS).write_text(json.dumps(likeness_lines(likeness)), encoding="utf-8")
     if "genome" in city.records and work.settings.streets.method == "lsystem":
         (work.folder / EVOLVED_RULES).write_text(rules_as_grown(city), encoding="utf-8")
+
+
+def _breed(work: Work, kind: str, number: int, favourites: list[Any]) -> list[dict[str, Any]]:
+    from ..core.build.broods import Breeder
+
+    planner, earlier = work.planner(), work.earlier_city()
+    start, settings = planner.beginning()
+    edits = planner.decided(earlier).edits if earlier else ()
+    breeder = Breeder(settings, kind, work.session.pool(), work.progress, start, edits)
+    brood = breeder.generation(number, favourites)
+    np.save(work.folder / THUMBNAILS, np.stack([np.asarray(child.picture) for child in brood]))
+    return [{"changes": it.changes, "heredity": it.heredity, "caption": it.caption} for it in brood]
 
 
 def _name_at(work: Work, kind: str, at: list[float], style: str | None) -> dict[str, Any]:
@@ -204,6 +228,13 @@ def _write(work: Work, paths: list[str], materials: dict[str, str]) -> list[str]
 
 def _growth(work: Work) -> None:
     (work.folder / GROWTH).write_bytes(pack(growth_map(work.city())))
+
+
+def _automaton(work: Work, city: City | None = None) -> None:
+    from ..core.generate.fractal.refinement import city_automaton
+
+    found = city_automaton(city or work.held_city().city, work.settings, work.progress)
+    (work.folder / AUTOMATON).write_bytes(pack(found) if found else b"")
 
 
 def _view(work: Work) -> dict[str, Any]:
@@ -254,11 +285,13 @@ TASKS: dict[str, Callable[..., Any]] = {
     "import": _import,
     "update": _update,
     "preview": _preview,
+    "breed": _breed,
     "name_at": _name_at,
     "plan": _plan,
     "write": _write,
     "view": _view,
     "growth": _growth,
+    "automaton": _automaton,
     "measure": _measure,
     "colour_streets": _colour_streets,
     "colour_fabric": _colour_fabric,

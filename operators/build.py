@@ -1,5 +1,6 @@
 """Building, updating and previewing a city."""
 
+import json
 import random
 from collections.abc import Iterator
 from contextlib import nullcontext
@@ -16,6 +17,7 @@ from ..jobs.messages import (
     CHANGES_FILE,
     EVOLVED_RULES,
     FITNESS,
+    LIKENESS,
     NEW_PACKED_CITY,
     NEW_PLAN,
     PLAN_FOLDER,
@@ -42,6 +44,7 @@ from ..scene.viewports import frame_city, frame_viewports, size_of
 from . import pictures
 from .city_fields import settle_sources
 from .fingerprint import SHOWN_INPUTS, fingerprint
+from .fractal_levels import ask_for_automaton, follow_automaton
 from .gestures import gestures, is_users_input
 from .growth import ask_for_growth, follow_growth
 from .inputs import CityOperator, own_overrides, placement, send_city, send_drawings, with_own_files
@@ -72,6 +75,7 @@ class Delivery(JobOperator):
         self.settings, self._gestures = scene_settings(context.scene), gestures.count
         self._inputs = self.inputs(context) if self.in_window else None
         ask_for_growth(find_city(self._city_id), job)
+        ask_for_automaton(find_city(self._city_id), job)
         sizes = own_overrides(context.scene, self.settings).sizes().tolist()
         discard([])  # What a library lent for measuring.
         job.request(task, with_own_files(context.scene, job.folder), stand_ins=sizes, **arguments)
@@ -135,6 +139,7 @@ class Delivery(JobOperator):
         self._draft.install(city)
         job.warnings += self._draft.warnings
         follow_growth(city, job)
+        follow_automaton(city, job)
         self._installed_id = city.session_uid
         self._draft = None
         if backdrops:
@@ -250,6 +255,8 @@ class Updating(Delivery, CityOperator):
             self.install(context, job, city)
             show_plan(city, redrawn)
         follow_light(context.scene)
+        if (job.folder / FITNESS).exists():
+            _show_search(job)
         return str(job.result)
 
 
@@ -326,6 +333,8 @@ def _drawings(scene: bpy.types.Scene) -> list[bpy.types.Object]:
 
 def _show_search(job: Job) -> None:
     pictures.keep("fitness", job.folder / FITNESS)
+    likeness = job.folder / LIKENESS
+    status.likeness = json.loads(likeness.read_bytes()) if likeness.exists() else []
     if (job.folder / EVOLVED_RULES).exists():
         # A new text each time, as the artist may have gone on with the last.
         bpy.data.texts.new("Evolved Rules").from_string(

@@ -20,6 +20,8 @@ class Status:
     """Each with its level: INFO, WARNING or ERROR."""
     report: dict[str, list[list[str]]] = field(default_factory=dict)
     """The measures of the current city, under their headings."""
+    likeness: list[list[str]] = field(default_factory=list)
+    """The measures of the last evolved town, beside those of the town that it takes after."""
 
     def fail(self, message: str) -> None:
         """Show an error in place of the earlier messages."""

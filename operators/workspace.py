@@ -35,6 +35,8 @@ SLIDER_SIZES = (200, 3000)
 """Metres across: from a hamlet to what Live can follow. Any other size can be typed."""
 ACROSS = "citywright_across"
 """On a city: its size in metres, at which the slider stands until it is moved."""
+BRED = "citywright_bred"
+"""On a text of rules that were bred by eye, which give way to a preset's."""
 _OUTLAST_A_PRESET = ("seed", "view.time_of_day", "view.night")
 DRAWN = {
     "footprints": "Faces, blocks or closed curves to build on, in place of the file's buildings",
@@ -120,6 +122,8 @@ def _use_preset(self: Any, context: bpy.types.Context) -> None:
     chosen = shipped("presets").get(self.preset)
     settings = read_recipe(chosen) if chosen else None
     load_settings(self.id_data, settings_outlasting(self.id_data, settings))
+    if self.rules_text and BRED in self.rules_text:
+        self.rules_text = None
     on_change("preset")(self, context)
 
 

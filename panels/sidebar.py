@@ -75,6 +75,8 @@ class CITYWRIGHT_PT_fractal(SidebarPanel):
 
     def draw(self, context: bpy.types.Context) -> None:
         self.draw_settings(context)
+        if scene_settings(context.scene).applies("fractal.genome"):
+            self.layout.operator("citywright.breed_by_eye", icon="IMGDISPLAY").kind = "fractal"
         if context.scene.citywright.fractal.operation != "none":
             self.layout.operator("citywright.preview", text="Preview Heights")
             self.draw_picture("plan")
@@ -111,8 +113,11 @@ class CITYWRIGHT_PT_evolution(SidebarPanel):
     )
 
     def draw(self, context: bpy.types.Context) -> None:
+        self.layout.operator("citywright.breed_by_eye", icon="IMGDISPLAY").kind = "streets"
         self.draw_settings(context)
         self.draw_picture("fitness")
+        for label, value, beside in status.likeness:
+            paragraph(self.layout, context, f"{label}: {value} ({beside})")
 
 
 class CITYWRIGHT_PT_morphogenesis(SidebarPanel):

@@ -125,10 +125,13 @@ def draw_in_scene(figures: Sequence[Figure | DrapedPicture], placement: Floats) 
                 figure.draw(share)
 
 
-def draw_on_top(figures: Iterable[Figure], origin: Sequence[float] = (0, 0)) -> None:
-    """Draw figures in pixels."""
+def draw_on_top(
+    figures: Iterable[Figure | DrapedPicture], origin: Sequence[float] = (0, 0), scale: float = 1
+) -> None:
+    """Draw figures in units of so many pixels."""
     with gpu.matrix.push_pop(), _restored():
         gpu.matrix.translate(origin)
+        gpu.matrix.scale_uniform(scale)
         for figure in figures:
             figure.draw()
 

@@ -7,6 +7,7 @@ from ..city.city import City
 from ..city.settings import Settings
 from ..progress import Progress
 from .fabric.summary import summarise_buildings, summarise_fabric
+from .network.character import likeness_lines, measure_likeness
 from .network.summary import FRENCH_TOWNS, summarise_streets
 
 Line = tuple[str, str, str]
@@ -52,12 +53,13 @@ def measure_city(city: City, settings: Settings, progress: Progress) -> dict[str
     """What `measure --json` prints."""
     fabric = summarise_fabric(city, settings, progress)
     progress("Measuring the streets", 0.0)
-    flows = city.records.get("flow")
+    flows, likeness = city.records.get("flow"), measure_likeness(city)
     return {
         "buildings": summarise_buildings(city),
         "fabric": fabric,
         "streets": summarise_streets(city.streets),
         **({"flow": {"before": flows[0], "after": flows[-1]}} if flows else {}),
+        **({"likeness": likeness} if likeness else {}),
     }
 
 
@@ -80,6 +82,8 @@ def report_lines(measures: dict[str, Any]) -> dict[str, list[Line]]:
         report["Streets"] = _lines(measures["streets"], _STREETS, french) + _network_lines(
             measures["streets"]
         )
+    if "likeness" in measures:
+        report["Beside the town that it takes after"] = likeness_lines(measures["likeness"])
     if "flow" in measures:
         report["Vehicles an hour out of the centre"] = _lines(measures["flow"], _FLOW, {})
     return report

@@ -31,6 +31,7 @@ from ..progress import Progress, silent
 from .cache import cached_copy
 from .stage_inputs import StageInputs
 from .stages import ALL_READS, SOURCE, STAGES, STREET_STAGES, Stage, StageContext
+from .workers.executors import Executor, InProcess
 
 MOST_NESTED_SOURCES = 4
 """A recipe may name another as a parent or a model. Any deeper, they are naming one another."""
@@ -55,9 +56,14 @@ def settings_for(source: str | Path) -> Settings:
     return (stored_settings(path) or Settings()).updated({"source.file": path.absolute()})
 
 
-def make_city(settings: Settings, progress: Progress = silent, start: City | None = None) -> City:
+def make_city(
+    settings: Settings,
+    progress: Progress = silent,
+    start: City | None = None,
+    executor: Executor | None = None,
+) -> City:
     """Run the stages, from `start` if given, else from the source that the settings name."""
-    return _Run(settings, progress, start).finish()
+    return _Run(settings, progress, start, executor=executor).finish()
 
 
 def generate_city(
@@ -66,9 +72,17 @@ def generate_city(
     start: City | None,
     edits: Edits,
     outdated: Collection[str] | None = None,
+    executor: Executor | None = None,
 ) -> City:
     """The same with the edits only listed. `outdated` names a finished start's stages that must run."""
-    return _Run(settings, progress, start).generated(edits, outdated)
+    return _Run(settings, progress, start, executor=executor).generated(edits, outdated)
+
+
+def given_to_stage(
+    name: str, settings: Settings, progress: Progress, start: City | None, edits: Edits
+) -> tuple[City, Settings]:
+    """The city and the settings that a stage is handed, for trying it many ways."""
+    return _Run(settings, progress, start).up_to(name, with_named_edits(edits, settings))
 
 
 def with_named_edits(edits: Edits, settings: Settings) -> Edits:
@@ -79,9 +93,11 @@ def with_named_edits(edits: Edits, settings: Settings) -> Edits:
         return merged(edits, read_edits(Path(settings.town.edits)))
 
 
-def survey_city(settings: Settings, progress: Progress = silent) -> City:
+def survey_city(
+    settings: Settings, progress: Progress = silent, executor: Executor | None = None
+) -> City:
     """The city to measure. A file of streets alone stays so, where `make_city` would build along them."""
-    run = _Run(settings, progress)
+    run = _Run(settings, progress, executor=executor)
     streets_alone = len(run.city.streets) and not len(run.city.buildings)
     is_kept = streets_alone and settings.streets.method in ("auto", "keep")
     return run.city if is_kept else run.finish()
@@ -115,13 +131,20 @@ class _Run:
     """One pass down the stages. It begins by reading the source, unless it is given a start."""
 
     def __init__(
-        self, settings: Settings, progress: Progress, start: City | None = None, depth: int = 0
+        self,
+        settings: Settings,
+        progress: Progress,
+        start: City | None = None,
+        depth: int = 0,
+        executor: Executor | None = None,
     ) -> None:
         self.settings, self.city = settings, start or City()
         self._scaled = scaled_settings(settings)
         self._key: str | None = None
         """Stands for the city. Its digest is as dear as packing it, and waits until it is needed."""
-        self._context = StageContext(progress, lambda source: load_city(source, progress, depth))
+        self._context = StageContext(
+            progress, lambda source: load_city(source, progress, depth), executor or InProcess()
+        )
         if start is None and SOURCE.has_work(settings):
             self._pass_through(SOURCE)
 
@@ -168,6 +191,14 @@ class _Run:
             tile_anchor=first.tile_anchor or city.ground_bounds(settings)[:2],
             settings=replace(settings, source=(made_with or settings).source),
         )
+
+    def up_to(self, name: str, edits: Edits) -> tuple[City, Settings]:
+        place, due = [it.name for it in STAGES].index(name), self._due(None, infer_streets=True)
+        self.city = replace(as_generated(self.city), edits=())
+        for stage in (it for it in STAGES[:place] if it in due):
+            self._pass_through(stage, strokes_of(edits, *stage.paints))
+        paint = strokes_of(edits, *STAGES[place].paints)
+        return replace(self.city, edits=paint), self._scaled.only(*STAGES[place].reads)
 
     def _due(self, outdated: Collection[str] | None, *, infer_streets: bool) -> list[Stage]:
         """A finished city goes through a stage again only if that is outdated, or the plan has moved."""

@@ -5,7 +5,8 @@ build waits only for the code that it needs.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import partial
 
 from ..city.city import City
 from ..city.settings import Settings
@@ -15,6 +16,7 @@ from ..generate.town_scale import cut_to_size, is_cut_to_size
 from ..geometry.graph import StreetGraph
 from ..io.saved_shapes import as_saved
 from ..progress import Progress
+from .workers.executors import Executor, InProcess, run_all
 
 
 @dataclass(frozen=True)
@@ -24,6 +26,7 @@ class StageContext:
     progress: Progress
     load: Callable[[str], City]
     """Gives the city of another source, which one of the stage's settings names."""
+    executor: Executor = field(default_factory=InProcess)
 
 
 @dataclass(frozen=True)
@@ -101,6 +104,14 @@ def _terrain(city: City, settings: Settings, context: StageContext) -> City:
 
 def _streets(city: City, settings: Settings, context: StageContext) -> City:
     city = _with_streets(city, settings, context)
+    if settings.applies("site.railway") and settings.site.railway:
+        from ..generate.facilities.railway import with_railway
+
+        city = with_railway(city)
+    if settings.applies("site.harbour") and settings.site.harbour:
+        from ..generate.facilities.harbour import with_harbour
+
+        city = with_harbour(city)
     # Lots follow the last digits of the streets, and must be the same after saving and opening.
     return replace(city, streets=city.streets.with_columns(lines=as_saved(city.streets.lines)))
 
@@ -113,7 +124,8 @@ def _with_streets(city: City, settings: Settings, context: StageContext) -> City
         case "lsystem":
             from ..generate.lsystem.grow_streets import grow_by_rules
 
-            return grow_by_rules(city, settings, progress, context.load)
+            on_all_cores = partial(run_all, context.executor)
+            return grow_by_rules(city, settings, progress, context.load, on_all_cores)
         case "morphogenesis":
             from ..generate.morphogenesis.grow_streets import grow_by_settlements
 

@@ -88,12 +88,16 @@ def evolve(
     start: Floats | None = None,
     progress: Progress = silent,
     stage: str = "Evolving",
+    mutation: Callable[[Floats, np.random.Generator], Floats] | None = None,
 ) -> Evolved:
-    """Search for the fittest genome. The rows of `start` replace the first random individuals."""
+    """Search for the fittest genome. The rows of `start` replace the first random individuals.
+
+    A `mutation` of the caller's own takes the place of `mutate`.
+    """
     population = random_genomes(genes, breeding.population, random)
     if start is not None:
         given = np.atleast_2d(start)[: len(population)]
-        population[: len(given)] = _within(genes, given)
+        population[: len(given)] = within(genes, given)
     scores = _scored(fitness, population)
     best, evaluations = population[0], len(population)
     curve: list[float] = []
@@ -112,7 +116,9 @@ def evolve(
         count = len(scores) - len(elite)
         mothers, fathers = population[select(scores, (2, (count + 1) // 2), breeding, random)]
         children = cross_over(mothers, fathers, breeding, random)[:count]
-        children = mutate(genes, children, breeding, random)
+        children = (
+            mutation(children, random) if mutation else mutate(genes, children, breeding, random)
+        )
         population = np.concatenate([population[elite], children])
         scores = np.concatenate([scores[elite], _scored(fitness, children)])
         evaluations += count
@@ -168,7 +174,7 @@ def mutate(
     is_category = np.array([gene.kind == "category" for gene in genes], bool)
     changed = np.where(is_category, low + (others - low) % (high - low + 1), moved)
     struck = random.random(genomes.shape) < breeding.mutation_rate
-    return _within(genes, np.where(struck, changed, genomes))
+    return within(genes, np.where(struck, changed, genomes))
 
 
 def _limits(genes: Sequence[Gene]) -> tuple[Floats, Floats, Bools]:
@@ -179,7 +185,8 @@ def _limits(genes: Sequence[Gene]) -> tuple[Floats, Floats, Bools]:
     )
 
 
-def _within(genes: Sequence[Gene], genomes: Floats) -> Floats:
+def within(genes: Sequence[Gene], genomes: Floats) -> Floats:
+    """The nearest genomes that the genes allow."""
     low, high, whole = _limits(genes)
     return np.asarray(np.clip(np.where(whole, np.round(genomes), genomes), low, high))
 

@@ -18,6 +18,7 @@ DATA_ENDINGS = {
     ".tif": "Height Map",
     ".graphml": "Street Graph",
     ".fractal": "Fractal Code",
+    ".rules": "Street Rules",
 }
 OUTPUT_ENDINGS = MODEL_ENDINGS | DATA_ENDINGS
 PICTURE_ENDINGS = (".png", ".jpg", ".jpeg", ".tif", ".tiff", ".webp", ".bmp", ".gif")

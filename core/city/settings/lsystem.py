@@ -150,6 +150,16 @@ class EvolutionSettings:
         label="Rounds",
         term="generations",
     )
+    structure: float = setting(
+        3.0,
+        "How many edits of the rules themselves a child gains on average, such as a side street, "
+        "a curve or a cut branch. 0 changes only their numbers, by the plain genetic algorithm",
+        low=0,
+        high=20,
+        expert=True,
+        label="Rule Edits",
+        term="structural mutation",
+    )
     selection: str = _breeding(
         "tournament",
         "How parents are chosen",
@@ -171,7 +181,7 @@ class EvolutionSettings:
         term="the tournament's size",
     )
     elite: int = _breeding(
-        1,
+        3,
         "How many of the best live on unchanged",
         low=0,
         high=100,

@@ -88,6 +88,17 @@ class Tunable:
 
 
 @dataclass(frozen=True)
+class WrittenModule:
+    """A module on the right of a rule, as the text has it."""
+
+    symbol: str
+    values: tuple[str, ...] | None
+    """Each parameter's expression; None is `()`."""
+    place: TextPosition
+    width: int
+
+
+@dataclass(frozen=True)
 class RuleSet:
     """A whole rule file."""
 
@@ -101,6 +112,9 @@ class RuleSet:
     """By the predecessor's symbol."""
     constants: Mapping[str, Expression] = field(default_factory=dict)
     tunables: Sequence[Tunable] = ()
+    written: Sequence[WrittenModule] = ()
+    symbols: frozenset[str] = frozenset()
+    """Every letter that may be a symbol of these rules."""
     steps: int = 10
     length: float = 60.0
     angle: float = 90.0

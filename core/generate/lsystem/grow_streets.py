@@ -1,6 +1,6 @@
 """The stage that grows streets by rules."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,44 +11,40 @@ from ...city.city import City
 from ...city.settings import Settings
 from ...city.settings.declare import suggestion
 from ...errors import CitywrightError
-from ...geometry.graph import StreetClass, StreetGraph
 from ...io.text import read_text, text_file
-from ...progress import Progress, silent
+from ...progress import Progress
 from ..land.site_files import site_georeference
 from ..regrowth import before_growth
 from ..streets.ranking import rank_streets
 from .conversion import joined_up
-from .evolution import evolve_rules, genome_fitness, tuned
-from .fitness import Score, likeness_to, weighted_score
+from .evolution import GrowthSite, RunAll, evolve_rules, one_by_one
+from .fitness import likeness_to, weighted_score
+from .genome import tuned
 from .grammar import RuleSet
-from .growth import Growth
+from .model_towns import character_to_take_after
 from .parser import read_rules
 from .sites import ground_of
+from .structure import structure_genes
 
-_EVOLUTION_RECORDS = ("fitness", "mean_fitness", "genome")
+_EVOLUTION_RECORDS = ("fitness", "mean_fitness", "genome", "structure", "like")
 
 
 def grow_by_rules(
-    city: City, settings: Settings, progress: Progress, load: Callable[[str], City]
+    city: City,
+    settings: Settings,
+    progress: Progress,
+    load: Callable[[str], City],
+    run_all: RunAll = one_by_one,
 ) -> City:
     """The city with streets grown by an L-system, ranked. `load` gives a town to evolve towards."""
     city = before_growth(city, settings)
     rules, ground = chosen_rules(settings), ground_of(city, settings)
-
-    def grow(rules: RuleSet, progress: Progress = silent) -> StreetGraph:
-        growth = Growth(rules, ground, city.streets, settings)
-        growth.run(progress)
-        return growth.streets(tidy=settings.streets.tidy)
-
+    site = GrowthSite(ground, city.streets, settings)
     records = {key: city.records[key] for key in city.records if key not in _EVOLUTION_RECORDS}
     if settings.evolution.goal != "none":
-        fitness = genome_fitness(rules, grow, _score(rules, grow, settings, load))
-        found = evolve_rules(rules, fitness, settings, progress)
-        series = found.curve, found.means, tuple(found.best)
-        for key, values in zip(_EVOLUTION_RECORDS, series, strict=True):
-            records[key] = tuple(np.nan_to_num(values, neginf=0).tolist())
-        rules = tuned(rules, records["genome"])
-    streets = grow(rules, progress)
+        records |= _evolution_records(rules, site, load, run_all, progress)
+        rules = tuned(rules, records["genome"] + records.get("structure", ()))
+    streets = site.grow(rules, progress)
     if not len(streets):
         raise CitywrightError(
             f"{rules.origin}: these rules draw no street on this site; "
@@ -83,33 +79,33 @@ def rules_as_grown(city: City) -> str:
     """The text of the rules that grew a finished city, with whatever evolution changed in them."""
     if city.settings is None or city.settings.streets.method != "lsystem":
         raise CitywrightError("streets.method: this city was not grown by rules; use lsystem")
-    rules, genome = chosen_rules(city.settings), city.records.get("genome")
-    if genome and len(genome) != len(rules.tunables):
+    rules = chosen_rules(city.settings)
+    if "genome" not in city.records:
+        return rules.text
+    numbers, structure = city.records["genome"], city.records.get("structure", ())
+    if len(numbers) != len(rules.tunables) or len(structure) not in (
+        0,
+        len(structure_genes(rules)),
+    ):
         raise CitywrightError(f"{rules.origin}: the rules have changed since; build again")
-    return tuned(rules, genome).text if genome else rules.text
+    return tuned(rules, [*numbers, *structure]).text
 
 
-def _score(
+def _evolution_records(
     rules: RuleSet,
-    grow: Callable[[RuleSet], StreetGraph],
-    settings: Settings,
+    site: GrowthSite,
     load: Callable[[str], City],
-) -> Score:
-    options = settings.evolution
-    if not rules.tunables:
-        raise CitywrightError(
-            f"{rules.origin}: there is nothing to evolve; give a rule a probability or a leading ?, "
-            "or a let a range, as in `let block = 80 in 60..120`"
-        )
+    run_all: RunAll,
+    progress: Progress,
+) -> dict[str, tuple[float, ...]]:
+    options, series = site.settings.evolution, dict[str, Sequence[float]]()
     if options.goal == "weights":
-        return weighted_score(options, grow(rules))
-    if not options.like:
-        raise CitywrightError("evolution.like: no town is named; name a map file or a preset")
-    model = load(options.like).streets
-    # Rules grow streets, so a map's footpaths would only mislead.
-    model = model.take(model.classes > StreetClass.PATH)
-    if not len(model):
-        raise CitywrightError(
-            f"evolution.like: {options.like} has no streets to take after; name a file of streets"
-        )
-    return likeness_to(model)
+        score = weighted_score(options, site.grow(rules))
+    else:
+        wanted = character_to_take_after(options.like, load)
+        score, series["like"] = likeness_to(wanted, site.grow(rules)), list(wanted.values())
+    found = evolve_rules(rules, site, score, run_all, progress)
+    numbers, structure = np.split(found.best, [len(rules.tunables)])
+    series |= {"fitness": found.curve, "mean_fitness": found.means, "genome": numbers.tolist()}
+    series |= {"structure": structure.tolist()} if structure.any() else {}
+    return {key: tuple(np.nan_to_num(it, neginf=0).tolist()) for key, it in series.items()}

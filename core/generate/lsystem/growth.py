@@ -19,13 +19,13 @@ from .conversion import lay_existing, streets_of
 from .expressions import Scope
 from .grammar import BRANCH, RuleSet, Word
 from .ground import Ground
-from .rewriting import ENTRY, Behind, Rewriter
+from .rewriting import ENTRY, MOST_EFFORT, Behind, Rewriter
 from .sites import sprouting_places
 from .turtle import Interpreter, Turtle
 
 MOST_MOVES = 1_500_000
 """Modules walked, and streets looked at on the way. A town of 10,000 blocks needs a quarter of that."""
-_LOOKS_PER_MOVE = 5
+_LOOKS_PER_MOVE, _MOVES_PER_CHECK = 5, 64
 
 
 @dataclass(slots=True)
@@ -46,14 +46,21 @@ class Growth:
         self.rules, self.ground, self.existing = rules, ground, existing
         self.options = options = settings.lsystem
         self.constraints = LocalConstraints(options.snap * options.scale, options.sharpest)
-        self._moves = 0
+        self._moves, self._budget = 0, math.inf
         self._turtle = Turtle(ground.centre, options.direction)
         self._scope = Scope(settings.random("lsystem"), rules.turns, self._sense)
         self._interpreter = Interpreter(rules, self.constraints, ground, self._scope, options.scale)
         self._rewriter = Rewriter(rules, self._scope)
 
-    def run(self, progress: Progress = silent) -> None:
+    @property
+    def cost(self) -> float:
+        """The work done so far, in moves. Unlike time, it is the same on every machine."""
+        looking = self.constraints.graph.effort / _LOOKS_PER_MOVE
+        return self._moves + looking + self._rewriter.effort * MOST_MOVES / MOST_EFFORT
+
+    def run(self, progress: Progress = silent, budget: float = math.inf) -> None:
         """Grow until the last step, or until no branch has anything left to rewrite."""
+        self._budget = budget
         steps = self.options.steps or self.rules.steps
         lay_existing(self.constraints.graph, self.existing)
         self._rewriter.define_constants()
@@ -64,6 +71,7 @@ class Growth:
             for shoot in shoots:
                 self._turtle = shoot.turtle
                 self._rewrite(shoot)
+                self._keep_to_budget()
             shoots = self._walk(shoots, is_last=self._rewriter.step == steps)
 
     def streets(self, *, tidy: bool) -> StreetGraph:
@@ -113,11 +121,17 @@ class Growth:
 
     def _count_move(self) -> None:
         self._moves += 1
+        if not self._moves % _MOVES_PER_CHECK:
+            self._keep_to_budget()
         if self._moves + self.constraints.graph.effort / _LOOKS_PER_MOVE > MOST_MOVES:
             raise CitywrightError(
                 f"{self.rules.origin}: the turtle makes over {MOST_MOVES:,} moves by step "
                 f"{self._rewriter.step}; use fewer steps or a smaller lsystem.radius"
             )
+
+    def _keep_to_budget(self) -> None:
+        if self._budget < math.inf and self.cost > self._budget:
+            raise CitywrightError(f"{self.rules.origin}: growth is over its budget")
 
     def _sense(self, name: str) -> float:
         """Lengths are in the rules' own metres, from the centre and along the town's direction."""

@@ -9,7 +9,17 @@ from ...city.settings.lsystem import MOST_STEPS
 from ...errors import CitywrightError
 from ..genetic import Gene
 from .expressions import Expression, read_expression
-from .grammar import BRANCH, MOST_NESTING, NOTHING, Pattern, Rule, RuleSet, Template, Tunable
+from .grammar import (
+    BRANCH,
+    MOST_NESTING,
+    NOTHING,
+    Pattern,
+    Rule,
+    RuleSet,
+    Template,
+    Tunable,
+    WrittenModule,
+)
 from .scanner import NAME, Scanner, TextPosition
 
 RULES_VERSION = 1
@@ -51,6 +61,8 @@ def read_rules(text: str, origin: str) -> RuleSet:
         rules=reader.rules,
         constants=reader.constants,
         tunables=reader.tunables,
+        written=reader.written,
+        symbols=frozenset(reader.symbols),
         skips_branches=reader.headings.pop("branches", True),
         **reader.headings,
     )
@@ -64,6 +76,8 @@ class _Reader:
         self.rules: dict[str, list[Rule]] = {}
         self.constants: dict[str, Expression] = {}
         self.tunables: list[Tunable] = []
+        self.written: list[WrittenModule] = []
+        self.symbols: set[str] = set()
 
     def read_line(self, scanner: Scanner) -> None:
         place = scanner.place
@@ -97,7 +111,7 @@ class _Reader:
             case "axiom" | "sprout":
                 if name == "axiom" and not scanner.next:
                     raise scanner.expected("a word such as F")
-                return self._word(scanner, ())
+                return self._word(scanner, (), [])
             case "steps":
                 if (steps := _number(scanner, 0, MOST_STEPS)) % 1:
                     raise place.error("steps are counted in whole numbers; drop the fraction")
@@ -148,7 +162,8 @@ class _Reader:
         if not scanner.take("->", "→"):
             raise scanner.expected("'->'")
         chance = self._chance(scanner, formals)
-        successor = self._word(scanner, formals)
+        successor = self._word(scanner, formals, self.written)
+        self.symbols.update(_symbols_in([*left, *middle, *right]))
         return Rule(
             left,
             middle[0],
@@ -177,28 +192,39 @@ class _Reader:
         self.tunables.append(Tunable(Gene(0, 1), number, place, len(_since(scanner, place))))
         return lambda scope: number
 
-    def _word(self, scanner: Scanner, formals: Sequence[str], depth: int = 0) -> list[Template]:
+    def _word(
+        self, scanner: Scanner, formals: Sequence[str], written: list[WrittenModule], depth: int = 0
+    ) -> list[Template]:
         word = []
         while scanner.next and not (depth and scanner.next == "]"):
             children: list[Template] | None = []
-            symbol = _symbol(scanner, depth)
+            place, symbol = scanner.place, _symbol(scanner, depth)
             if symbol == BRANCH:
-                children = self._word(scanner, formals, depth + 1) or None
+                children = self._word(scanner, formals, written, depth + 1) or None
                 scanner.expect("]", "to close the branch")
             elif not symbol:
                 raise scanner.expected("a letter, one of + - | # ! @ %, or '['")
-            word.append(Template(symbol, self._values(scanner, formals), children))
+            values, texts = self._values(scanner, formals)
+            word.append(Template(symbol, values, children))
+            self.symbols.add(symbol)
+            if children is not None:
+                written.append(WrittenModule(symbol, texts, place, len(_since(scanner, place))))
         return word
 
-    def _values(self, scanner: Scanner, formals: Sequence[str]) -> tuple[Expression, ...] | None:
+    def _values(
+        self, scanner: Scanner, formals: Sequence[str]
+    ) -> tuple[tuple[Expression, ...] | None, tuple[str, ...] | None]:
         if scanner.match(_EMPTY):
-            return None
+            return None, None
         values: list[Expression] = []
+        texts = []
         if scanner.take("("):
             while not values or scanner.take(","):
+                place = scanner.place
                 values.append(read_expression(scanner, self.constants, formals))
+                texts.append(_since(scanner, place))
             scanner.expect(")", "or ',' after a value")
-        return tuple(values)
+        return tuple(values), tuple(texts)
 
 
 def _tunable(scanner: Scanner) -> Tunable:
@@ -228,6 +254,10 @@ def _patterns(scanner: Scanner, formals: list[str], depth: int = 0) -> list[Patt
             scanner.expect("]", "to close the branch")
         names = () if scanner.match(_EMPTY) else _names(scanner, formals)
         patterns.append(Pattern(symbol, names, children))
+
+
+def _symbols_in(patterns: Sequence[Pattern]) -> set[str]:
+    return {it for each in patterns for it in (each.symbol, *_symbols_in(each.children))}
 
 
 def _names(scanner: Scanner, formals: list[str]) -> tuple[str, ...]:

@@ -34,6 +34,11 @@ class Rewriter:
         self.rules, self.scope = rules, scope
         self.step = self._modules = self._effort = 0
 
+    @property
+    def effort(self) -> int:
+        """The work done so far, in characters of the rules tried."""
+        return self._effort
+
     def define_constants(self) -> None:
         """Work out each `let`, once."""
         for name, expression in self.rules.constants.items():
