@@ -16,7 +16,7 @@ from ..geometry.shapes import Bounds, widened
 from .barriers.plan import BarrierPlan, plan_barriers
 from .fixtures.feature_plan import FeaturePlan, Fixture
 from .furniture.mapped import FurniturePlan, marked_crossings, plan_furniture
-from .ground.groundwork import Groundwork
+from .ground.groundwork import Groundwork, Patches
 from .ground.plan import SHAPE_REACH
 from .ground.site import Site
 from .land.plan import LandPlan, plan_land
@@ -25,7 +25,7 @@ from .structures.plan import StructurePlan, plan_structures
 from .surface.region import Region
 from .trackbed.tracks import MappedRailway
 from .vegetation.mapped import TreePlan, plan_trees
-from .waterfront.plan import WaterfrontPlan, ditches_of, plan_waterfront
+from .waterfront.plan import WaterfrontPlan, ditches_of, landings, plan_waterfront
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,6 +106,7 @@ def plan_map(source: MapSource) -> tuple[MapPlan, Groundwork]:
         plan = replace(plan, waterfront=waterfront)
         groundwork = replace(
             groundwork,
+            patches=Patches.concatenate([groundwork.patches, landings(waterfront.decks)]),
             ditches=ditches_of(land),
             quays=np.append(features.tagged("man_made", "quay").shapes, waterfront.decks.shapes),
             marinas=land.tagged("leisure", "marina").shapes,

@@ -26,7 +26,7 @@ from .vegetation.trees import CROWN_RADIUS, SPECIES, bush, palm, stand, tree
 READS = ("seed", "props")
 """The settings that `place_props` reads."""
 _SIGNS = ("RedSignal", "GreenSignal", "YieldSign")
-_TRACK_ROOM = {"woods": 9.0, "trees": 1.5, "shrubs": 1.0, "cars": 0.6}
+_TRACK_ROOM = {"woods": 9.0, "trees": 2.5, "shrubs": 2.5, "cars": 0.6}
 """Metres that the props of a group need beside a track, over what vehicles do."""
 _LIT = 24.0
 """Metres about a mapped lamp within which none is guessed."""

@@ -84,6 +84,12 @@ class LotSettings:
     squares: int = setting(
         3, "How many small central blocks are left as squares", low=0, high=100, when=_FILLING
     )
+    pitches: int = setting(
+        0, "How many sports pitches to lay out, where they fit", low=0, high=100, when=_FILLING
+    )
+    car_parks: int = setting(
+        0, "How many car parks to lay out, where they fit", low=0, high=100, when=_FILLING
+    )
     landmarks: int = setting(
         2, "How many landmarks stand on squares of their own", low=0, high=100, when=_FILLING
     )

@@ -53,6 +53,8 @@ class SiteSettings:
         unit="m",
         when={"site.waterside": ("river", "estuary")},
     )
+    railway: bool = setting(False, "Run a railway through the town, with a station")
+    harbour: bool = setting(False, "Build a quay with piers on the town's widest water")
     longest_bridge: float = setting(
         160.0, "Streets cross no more water than this", low=0, high=5000, unit="m", expert=True
     )

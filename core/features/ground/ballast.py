@@ -9,7 +9,8 @@ from ..trackbed.plan import ballast_of
 from ..trackbed.railway import HOOD_LENGTH, Railway
 from .groundwork import Patches
 
-BALLAST = "#5f5850"
+BALLAST, BALLAST_FINENESS = "#625b53", 9.0
+"""Masonry at a ninth of its size passes for crushed stone, and needs no material of its own."""
 _OVER_PORTAL = "#56613f"
 
 
@@ -25,8 +26,10 @@ def railway_patches(railway: Railway, squares: Geometries) -> Patches:
     )
     patches = [
         Patches(shapely.polygons(turf) if len(turf) else portals.points).with_columns(
-            colours=_OVER_PORTAL
+            colours=_OVER_PORTAL, materials=Material.GRASS
         ),
-        Patches(ballast_of(railway.spans, squares)).with_columns(colours=BALLAST),
+        Patches(ballast_of(railway.spans, squares)).with_columns(
+            colours=BALLAST, materials=Material.STONE, fineness=BALLAST_FINENESS
+        ),
     ]
-    return Patches.concatenate(patches).with_columns(materials=Material.GRASS)
+    return Patches.concatenate(patches)

@@ -30,6 +30,10 @@ class Patches(Table):
     """The map does not say what grows there, so trees may be guessed."""
     is_beach: Bools = column(False, bool)
     """It shelves into the water."""
+    is_levelled: Bools = column(False, bool)
+    """On a hill, the ground is cut and filled to make it level."""
+    fineness: Floats = column(1.0, float)
+    """How many times smaller than usual its material's texture is."""
 
     def topmost(self, points: Floats) -> Ints:
         """The row that shows at each point (P, 2), or -1."""

@@ -115,6 +115,7 @@ def _tops(sides: Sides, tints: Tints, patched: PatchedFaces) -> Mesh:
     own = tints_for(mapped.materials, mapped.colours)[patch[patch >= 0]]
     colours[patch >= 0] = mottled(own, vertices[patch >= 0, :2], patched.seed)
     grains[patch >= 0] = mapped.grains[patch[patch >= 0]]
+    uvs[patch >= 0] *= mapped.fineness[patch[patch >= 0]]
     paved = np.isin(materials[triangle], (Material.PAVING, Material.STONE))
     uvs[paved] *= np.exp(-1j * grains[paved])
     return Mesh(

@@ -55,7 +55,10 @@ def mesh_site(plan: SitePlan, region: Region, settings: Settings, level: int = 0
     network, profile = roads.network, roads.profile
     levels = np.union1d([0], network.ways.levels)
     strips = raised_strips(network, roads.junctions, profile, detail)
-    seams = Seams(region, plan.bounds, plan.relief, network)
+    terraces = shapely.get_rings(plan.patches.outlines[plan.patches.is_levelled])
+    seams = Seams(
+        region, plan.bounds, plan.relief, network, np.append(plan.railway.bed_lines, terraces)
+    )
     lots = plan.lots if detail.trim else plan.lots[:0]
     parcels = (
         GreenParcels(plan.remoteness, lots, plan.bounds, settings) if plan.remoteness else None
@@ -115,7 +118,9 @@ def _painter(plan: SitePlan, levels: Ints, detail: Detail) -> Callable[[Cell], l
     network, cover = plan.roads.network, Cover(plan, detail)
     outlines = []
     if len(network.ways):
-        walls = Shapes(plan.roads.passages.cut_from(plan.buildings.outlines[plan.buildings.is_wall]))
+        walls = Shapes(
+            plan.roads.passages.cut_from(plan.buildings.outlines[plan.buildings.is_wall])
+        )
         outlines = [
             RoadOutlines(network, plan.roads.junctions, level, walls, detail)
             for level in levels.tolist()
@@ -152,7 +157,10 @@ def _refinement(
         cell, step = _MOTTLE_CELL if parcels and detail.trim else np.inf, np.inf
     else:
         cell, step = detail.ground_cell, _ROAD_STEP * detail.ground_cell
-    on_land = Shapes(shapely.boundary(patches.outlines))
+    beds = (
+        plan.railway.bed_lines if detail.trim and not plan.relief.is_level else patches.outlines[:0]
+    )
+    on_land = Shapes(shapely.boundary(patches.outlines), beds)
     return Refinement(seams.lines, on_roads, on_grass, on_land, cell, step)
 
 

@@ -1,7 +1,7 @@
 """Where tiles meet. Each is meshed alone and at any level of detail, yet no crack may show.
 
 Along a border the ground follows one polyline, whose vertices depend on the plan alone: a regular
-lattice, and the places where the edges of ways cross. Every level has those vertices, and puts any
+lattice, and the places where the edges of ways, tracks and terraces cross. Every level has those vertices, and puts any
 others on that line. What lies off the ground, as a kerb, a ramp or a bank does, may differ a little
 from one side to the other, so a skirt hangs from every border, as is usual for terrain.
 """
@@ -44,11 +44,14 @@ class _Seam:
 class Seams:
     """The borders of a region's tiles, within a box."""
 
-    def __init__(self, region: Region, bounds: Bounds, relief: Relief, network: Network) -> None:
+    def __init__(
+        self, region: Region, bounds: Bounds, relief: Relief, network: Network, breaks: Geometries
+    ) -> None:
+        """`breaks` are the other lines along which the ground bends."""
         self._relief, self._seams = relief, list[_Seam]()
         low, high = np.reshape(bounds, (2, 2))
         spacing = np.inf if relief.is_level else LEVELS[0].ground_cell
-        edges = np.empty((2, 0, 2)) if relief.is_level else _way_edges(network)
+        edges = np.empty((2, 0, 2)) if relief.is_level else _edges(network, breaks)
         for axis, other in ((0, 1), (1, 0)):
             ends, borders = (low[other], high[other]), region.borders[axis]
             fixed = np.concatenate([ends, region.borders[other], region.lattice(spacing, *ends)])
@@ -125,13 +128,13 @@ class Seams:
         return walls, np.repeat(top, 2)
 
 
-def _way_edges(network: Network) -> Floats:
-    """(2, S, 2) the starts and ends of the straight pieces of both edges of every way."""
+def _edges(network: Network, breaks: Geometries) -> Floats:
+    """(2, S, 2) the starts and ends of the straight pieces of the breaks and the ways' edges."""
     ways = network.ways
     way = np.repeat(np.arange(len(ways)), 2)
     offsets = ways.widths[way] * np.resize([0.5, -0.5], len(way))
     edges = network.chainage.stretches(way, np.zeros(len(way)), ways.lengths[way], offsets)
-    return np.stack(segments_of(edges)[:2])
+    return np.stack(segments_of(np.append(edges, breaks))[:2])
 
 
 def _crossings(segments: Floats, axis: int, place: float) -> Floats:

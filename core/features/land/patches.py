@@ -68,6 +68,7 @@ def patches_of(
         looks,
         look_values("land", looks, "garden", False),
         is_beach,
+        look_values("land", looks, "level", False),
     )
     return patches.take(~shapely.is_empty(outlines))
 

@@ -6,6 +6,7 @@ from ...geometry.arrays import Bools, Floats, as_xy, best_of_groups, ragged, uni
 from ...geometry.mesh import Mesh
 from ..fixtures.alignments import Alignment
 from ..fixtures.prisms import LEFT, RIGHT, TOP, prism_mesh, upright_prisms
+from ..ground.ballast import BALLAST
 from ..ground.site import Site
 from ..materials.catalogue import Material
 from ..surface.kinds import FIRST_ROAD, Surface
@@ -19,6 +20,7 @@ _GROOVE_WIDTH = 0.05
 _FLUSH = 0.03
 """Metres above a road, which clears its paint."""
 _PROBE_STEP = 1.5
+_FILL_WIDTH, _FOOTING = 2.9, 0.5
 _SLEEPER_PITCH, _SLEEPER_WIDTH, _SLEEPER_OVERHANG = 0.65, 0.26, 0.55
 _SLEEPER_TOP, _LAYERS, _LAYER = 0.04, 8, 0.002
 """Tracks overlap at a switch, and faces in one plane flicker, so each lies in one of some thin layers."""
@@ -50,6 +52,7 @@ def track_mesh(spans: TrackSpans, site: Site, level: int) -> Mesh:
         *_raised_rails(ramps, spans.gauges, meets, level),
         *_flush_rails(pieces.take(is_paved), spans.gauges, site, level),
     ]
+    meshes += [_fill(each, spans, site) for each in (laid, ramps)]
     if level == 0:
         meshes += [_sleepers(each, spans.gauges) for each in (laid, ramps)]
     return Mesh.concatenate(meshes)
@@ -86,6 +89,17 @@ def _laid(line: Alignment, spans: TrackSpans, site: Site) -> Alignment:
     kept = np.where(is_close, np.maximum(ground, ends[..., 2]), ends[..., 2])
     ends[..., 2] = np.where(spans.is_draped[line.lines, None], ground, kept)
     return Alignment(ends, line.asides, line.lines, line.is_open)
+
+
+def _fill(line: Alignment, spans: TrackSpans, site: Site) -> Mesh:
+    """A walled bank wherever the ground falls short of a track, as it does close beside a low road."""
+    line = line.take(((spans.decks == 0) & ~spans.is_draped)[line.lines])
+    corners = line.bars(_FILL_WIDTH, 0, 0)[:, :4]
+    ground = site.height_at(corners[..., :2].reshape(-1, 2)).reshape(-1, 4)
+    depths = (corners[..., 2] - ground).max(axis=1)
+    line, depths = line.take(depths > RAIL_HEIGHT), depths[depths > RAIL_HEIGHT]
+    banks = line.bars(_FILL_WIDTH, -depths - _FOOTING, _layers(line))
+    return prism_mesh(banks, Material.STONE, BALLAST)
 
 
 def _layers(line: Alignment) -> Floats:

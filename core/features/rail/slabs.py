@@ -1,6 +1,7 @@
 """Platforms and bridge decks: polygons with a thickness, whose tops follow the tracks."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 import shapely
@@ -11,7 +12,7 @@ from ...geometry.shapes import lines_of, polygons_of, triangles_of, walls_of
 from ..fixtures.alignments import Alignment, clear_pieces, without
 from ..fixtures.feature_plan import Fixture
 from ..fixtures.prisms import BOTTOM, RIGHT, TOP, prism_mesh
-from ..ground.ballast import BALLAST
+from ..ground.ballast import BALLAST, BALLAST_FINENESS
 from ..ground.site import Site
 from ..layer_names import RAIL
 from ..materials.catalogue import Material
@@ -61,7 +62,7 @@ def platform_fixtures(site: Site, region: Region, level: int) -> list[Fixture]:
         )
         return np.asarray(np.minimum(np.fmax(ground, on_deck), top) - _FOOTING)
 
-    made = [_slab(outlines, region, tops, bottoms, (Material.PAVING, _PAVING))]
+    made = [_slab(outlines, region, tops, bottoms, (Material.PAVING, _PAVING, 1.0))]
     if level == 0 and len(railway.spans):
         insets, row = polygons_of(shapely.buffer(outlines, -_LINE_INSET, join_style="mitre"))
         rings, inset = shapely.get_rings(insets, return_index=True)
@@ -100,7 +101,7 @@ def _bridges(site: Site, region: Region, deck: int, *, has_parapets: bool) -> li
     def bottoms(points: Floats, _: Ints) -> Floats:
         return tops(points) - _DECK_TOP - RAIL_DECK_DEPTH
 
-    made = [_slab(outlines, region, tops, bottoms, (Material.GRASS, BALLAST))]
+    made = [_slab(outlines, region, tops, bottoms, (Material.STONE, BALLAST, BALLAST_FINENESS))]
     if has_parapets:
         joined = railway.spans.lines[
             abs(railway.spans.decks - deck) <= deck * (railway.spans.decks == 0)
@@ -132,9 +133,13 @@ def _streets_across(site: Site) -> Geometries:
 
 
 def _slab(
-    outlines: Geometries, region: Region, tops: _Heights, bottoms: _Heights, look: tuple[int, str]
+    outlines: Geometries,
+    region: Region,
+    tops: _Heights,
+    bottoms: _Heights,
+    look: tuple[int, str, float],
 ) -> Fixture:
-    """The part in a region, cut along a lattice that all tiles share."""
+    """The part in a region, cut along the tiles' lattice. `look` is the top's, as a patch has it."""
     west, south, east, north = region.bounds
     eastings, northings = (
         np.concatenate([[low], region.lattice(_CELL, low, high), [high]])
@@ -160,8 +165,10 @@ def _slab(
     edges = shapely.boundary(outlines)[row[pair[piece]]]
     is_outer = shapely.dwithin(edges, shapely.points((starts + ends) / 2), 2 * GRID)
     sides = prisms(np.stack([starts, ends, ends, starts], axis=1)[is_outer], piece[is_outer])
+    material, colour, fineness = look
+    top = prism_mesh(solids, material, colour, np.arange(6) == TOP)
     meshes = [
-        prism_mesh(solids, *look, np.arange(6) == TOP),
+        replace(top, uvs=(fineness * top.vertices[:, :2]).astype(np.float32)),
         prism_mesh(solids, Material.STONE, CONCRETE, np.arange(6) == BOTTOM),
         prism_mesh(sides, Material.STONE, CONCRETE, np.arange(6) == RIGHT),
     ]

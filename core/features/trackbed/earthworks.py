@@ -11,16 +11,29 @@ from scipy.spatial import KDTree
 from ...geometry.arrays import Complexes, Floats, as_complex, as_xy
 from ...geometry.shapes import Bounds
 from ...geometry.table import Table, column
+from ..surface.neighbours import Neighbours
 from .layout import BED_WIDTH, SPACING
 
 REACH = 70.0
 """Metres from a station past which it leaves the land alone."""
 _NEAREST = 12
+_LEAST_BATTER, _BATTER_RUN, _LONGEST_BATTER = 1.5, 1.6, 50.0
+"""A cutting or bank takes these metres, and these more for each metre of its height, up to the last."""
+
+
+def batters_for(
+    points: Floats, depths: Floats, half_widths: Floats | float, neighbours: Neighbours
+) -> Floats:
+    """The width of the slopes about beds at points (P, 2). A slope ends at a wall."""
+    wanted = np.minimum(_LEAST_BATTER + _BATTER_RUN * depths, _LONGEST_BATTER)
+    return np.maximum(
+        neighbours.clearance(points, wanted + half_widths) - half_widths, _LEAST_BATTER
+    )
 
 
 @dataclass(frozen=True, eq=False)
 class Earthworks(Table):
-    """The stations of tracks on the ground. Each stands for a plane rectangle of the bed."""
+    """Points of tracks and terraces. Each stands for a plane rectangle of their bed."""
 
     places: Complexes = column([], complex)
     headings: Complexes = column(1.0, complex)
@@ -55,6 +68,8 @@ class Earthworks(Table):
         )
         # A station's weight fades to nothing just as it drops out of the nearest, so no seam shows.
         weights = found * (1 - distances / (distances[:, -1:] + 1e-3)) ** 2 / (gaps + 0.3) ** 3
+        # Where the beds of two tracks overlap, each keeps its own height under its rails.
+        weights /= np.maximum(abs(steps.imag), 1.0) ** 6
         planes = self.heights[near] + self.grades[near] * steps.real
         bed = (weights * planes).sum(axis=1) / weights.sum(axis=1)
         out = np.where(found, gaps / self.batters[near], 1).min(axis=1).clip(max=1)

@@ -22,14 +22,14 @@ from ...geometry.arrays import (
     unit,
 )
 from ...geometry.raster import Raster
-from ...geometry.shapes import lines_between, polygons_of
+from ...geometry.shapes import bounds_of, lines_between, polygons_of
 from ..roads.network import Network
 from ..roads.plan import RoadPlan
 from ..roads.profile import Profile
 from ..roads.stations import set_out
 from ..surface.neighbours import Neighbours
-from .earthworks import REACH, Earthworks
-from .heights import fitted_roads, track_heights
+from .earthworks import REACH, Earthworks, batters_for
+from .heights import RAIL_DECK_DEPTH, fitted_roads, track_heights
 from .layout import BED_WIDTH, SAME_POINT, SPACING, TrackLayout, are_ends, lay_out_tracks
 from .railway import RailDecks, Railway, TrackPoints, TrackSpans
 from .supports import SPAN, place_supports
@@ -38,13 +38,12 @@ from .tracks import MappedRailway, Platforms, Tracks
 DECK_HALF_WIDTH = 3.3
 _BALLAST_HALF_WIDTH, _YARD_GAP = 2.5, 5.0
 """Metres. Ballast also fills any gap between two tracks' own that is under the second."""
-_LEAST_BATTER, _BATTER_RUN = 1.5, 1.6
-"""A cutting or bank takes these metres, and these more for each metre of its height."""
 _AT_PLATFORM, _PLATFORM_BED = 4.0, 8.0
 _PLATFORM_EDGE, _TRAM_PLATFORM_EDGE = 1.65, 1.3
 """Metres from the middle of a track."""
 _PIER_STATIONS = 3
 _GATE_SETBACK = 1.2
+_MAP_EDGE, _BURIED = 12.0, 0.1
 _ONE_PORTAL = 8.0
 _LONGEST_SPAN = 1.5 * SPAN
 
@@ -80,31 +79,37 @@ class Trackbed:
 
     def earthworks(
         self, terrain: Raster | None, platforms: Platforms, neighbours: Neighbours
-    ) -> Earthworks | None:
-        """What must be cut and filled, if anything."""
+    ) -> Earthworks:
+        """What must be cut and filled."""
         layout, stations, heights = self.layout, self.layout.stations, self.heights
-        depths = abs(heights - (0 if terrain is None else terrain.sample(stations.points))).round(3)
-        kept = (layout.levels == 0) & ~self.is_draped
+        land = np.zeros(len(heights)) if terrain is None else terrain.sample(stations.points)
+        # A bridge in a cutting needs the cutting too.
+        is_buried = (layout.levels > 0) & (land > heights + _BURIED)
+        heights = heights - RAIL_DECK_DEPTH * is_buried
+        depths = abs(heights - land).round(3)
+        kept = ((layout.levels == 0) | is_buried) & ~self.is_draped
         if terrain is None:
             moved = KDTree(stations.points[kept & (depths > 0)])
             kept &= np.isfinite(moved.query(stations.points, distance_upper_bound=REACH)[0])
         if not kept.any():
-            return None
+            return Earthworks()
         behind, ahead = (each[kept] for each in self._neighbours())
         probes = shapely.points(stations.points[kept])
         served = shapely.STRtree(probes).query(platforms.outlines, "dwithin", _AT_PLATFORM)[1]
         halves = np.where(mask_of(served, len(probes)), _PLATFORM_BED, BED_WIDTH / 2)
-        batters = np.minimum(_LEAST_BATTER + _BATTER_RUN * depths[kept], REACH - 2 * _PLATFORM_BED)
-        # A slope ends at a wall, and narrows toward a portal, behind which the land is whole.
-        batters = neighbours.clearance(stations.points[kept], batters + halves) - halves
-        batters = np.minimum(batters, layout.distances_from(layout.is_portal)[kept].round(3) / 2)
+        batters = batters_for(stations.points[kept], depths[kept], halves, neighbours)
+        # Slopes narrow toward a portal, behind which the land is whole.
+        batters = np.minimum(
+            batters, layout.distances_from(layout.is_portal)[kept].round(3) / 2 + 1
+        )
         return Earthworks(
             as_complex(stations.points[kept]),
             as_complex(stations.headings[kept]),
             heights[kept],
-            (heights[ahead] - heights[behind]) / (stations.along[ahead] - stations.along[behind]),
+            (self.heights[ahead] - self.heights[behind])
+            / (stations.along[ahead] - stations.along[behind]),
             halves,
-            np.maximum(batters, _LEAST_BATTER),
+            batters,
         )
 
     def railway(
@@ -125,7 +130,7 @@ class Trackbed:
         sags = 1 - (1 - np.minimum(2 * from_support / SPAN, 1)) ** 2
         sags[~tracks.is_wired[stations.ways] | (from_support > _LONGEST_SPAN)] = np.nan
         indoors = shapely.STRtree(shapely.points(stations.points)).query(buildings, "contains")[1]
-        sags[indoors[layout.levels[indoors] == 0]] = np.nan
+        sags[indoors[tracks.is_wired[stations.ways[indoors]]]] = 1
 
         behind, ahead = self._neighbours()
         asides = 1j * as_complex(unit(stations.points[ahead] - stations.points[behind]))
@@ -226,6 +231,9 @@ class Trackbed:
         is_dead = (
             are_ends(stations) & (met == 1) & (tracks.is_siding & ~tracks.is_tram)[stations.ways]
         )
+        # A siding that ends at the edge of the map was cut off there.
+        low, high = np.reshape(bounds_of(mapped.tracks.lines, -_MAP_EDGE), (2, 2))
+        is_dead &= ((stations.points > low) & (stations.points < high)).all(axis=1)
         stop, station = index.query_nearest(mapped.buffer_stops, SPACING, all_matches=False)
         taken = index.query(mapped.buffer_stops[stop], "dwithin", SPACING / 2)[1]
         return np.asarray(

@@ -8,8 +8,8 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from ...geometry.arrays import Bools, Complexes, Floats, Geometries, Ints, mask_of
-from ...geometry.shapes import Bounds, BoxIndex, widened
+from ...geometry.arrays import Bools, Complexes, Floats, Geometries, Ints, as_xy, mask_of
+from ...geometry.shapes import Bounds, BoxIndex, lines_between, widened
 from ...geometry.table import Table, column
 from .supports import Supports
 from .tracks import STANDARD_GAUGE, Platforms
@@ -18,6 +18,7 @@ PLATFORM_REACH = 20.0
 """Metres from a track within which a platform takes its height."""
 HOOD_LENGTH = 6.0
 """Metres from a portal's face to where the land is whole again."""
+_SHOULDER = 1.9
 _LOADING_GAUGE = 2.0
 """Metres either side of a track's middle that vehicles need."""
 
@@ -113,6 +114,16 @@ class Railway:
         """Whether each shape, grown by a margin, would stand where vehicles pass."""
         index = shapely.STRtree(self.spans.lines)
         return mask_of(index.query(shapes, "dwithin", _LOADING_GAUGE + margins)[0], len(shapes))
+
+    @property
+    def bed_lines(self) -> Geometries:
+        """Lines past the ends of the sleepers, along which uneven ground needs vertices."""
+        spans = self.spans.take((self.spans.decks == 0) & ~self.spans.is_draped)
+        asides = as_xy(np.column_stack([spans.start_asides, spans.end_asides]))
+        lines = np.concatenate(
+            [spans.points[..., :2] + it * asides for it in (-_SHOULDER, _SHOULDER)]
+        )
+        return lines_between(lines[:, 0], lines[:, 1])
 
     @cached_property
     def clearways(self) -> Geometries:

@@ -1,6 +1,7 @@
 """What each stretch of shore is: a sloping bank, a bare wall, or a paved quay with berths."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 import shapely
@@ -24,6 +25,8 @@ _LEAST_HARBOUR = 15_000.0
 """A shore within so many metres of an urban building, on water of so many square metres, is a quay."""
 _LEAST_FAIRWAY = 24.0
 """Metres of open water off a berth. A narrower river is taken to be too shallow for boats."""
+_QUAY_OVERRUN = 7
+"""Steps that a quay is shortened by, half at each end."""
 _SHORTEST_RUN = 11
 """Steps. Banks and quays come in long runs."""
 
@@ -69,20 +72,22 @@ class Shores:
             return
         in_town = self._within(neighbours.outlines[neighbours.urban], _TOWN_REACH)
         in_town &= (shapely.area(water) > _LEAST_HARBOUR)[body[self._ring]]
+        # The reach also runs along the shore, where it would carry the quay past the last house.
+        in_town = ndimage.minimum_filter1d(_in_runs(in_town), _QUAY_OVERRUN, mode="wrap")
         is_beach = self._within(mapped.beaches, BANK_WIDTH)
         is_marina = self._within(mapped.marinas, BANK_WIDTH)
         is_mapped = self._within(mapped.quays, _SHORE_STEP / 2) | is_marina
-        self._is_quay = (_in_runs(in_town) | is_mapped) & ~is_beach
+        self._is_quay = (in_town | is_mapped) & ~is_beach
         self._is_soft = self._is_soft & ~self._is_quay | is_beach
         self._is_berth = self._is_quay & (is_marina | self._is_wet(_LEAST_FAIRWAY))
 
     def banks(self) -> Geometries:
         """Strips over the shores that slope into the water. All other shores are walls."""
-        return self._strips(self._is_soft, BANK_WIDTH)
+        return self._strips(self._is_soft, BANK_WIDTH, "flat")
 
     def quays(self) -> Geometries:
         """Strips over the shores that are paved."""
-        return self._strips(self._is_quay, _QUAY_WIDTH)
+        return self._strips(self._is_quay, _QUAY_WIDTH, "round")
 
     def berths(self) -> Geometries:
         """Lines from stern to bow beside the quays."""
@@ -98,13 +103,13 @@ class Shores:
         offshore = shapely.STRtree(shapely.points(self._points + out * left_of(self._headings)))
         return mask_of(offshore.query(self._water, "contains")[1], len(self._points))
 
-    def _strips(self, chosen: Bools, width: float) -> Geometries:
+    def _strips(self, chosen: Bools, width: float, cap: Literal["flat", "round"]) -> Geometries:
         goes_on = chosen & np.roll(chosen, 1) & (self._place > 0)
         first: Ints = np.flatnonzero(chosen & ~goes_on)
         last = np.flatnonzero(chosen & ~np.roll(goes_on, -1))
         starts, ends = (self._place * self._steps)[first], ((self._place + 1) * self._steps)[last]
         lines = self._chainage.stretches(self._ring[first], starts, ends, np.zeros(len(first)))
-        return np.asarray(shapely.buffer(lines, width, quad_segs=2, cap_style="flat"))
+        return np.asarray(shapely.buffer(lines, width, quad_segs=2, cap_style=cap))
 
 
 def afloat(middles: Floats, headings: Floats, water: Geometries) -> Geometries:

@@ -18,7 +18,9 @@ from ..fixtures.feature_plan import FeaturePlan, Fixture, Placements
 from ..fixtures.free_space import FreeSpace
 from ..fixtures.looks import matching_looks, read_looks, stated_lengths
 from ..fixtures.shape_table import ShapeTable
+from ..ground.groundwork import Patches
 from ..ground.site import Site
+from ..materials.catalogue import Material
 from ..prop_groups import GROUPS
 from ..surface.kinds import Surface
 from ..surface.region import Region
@@ -31,6 +33,7 @@ _MOORED_AT_QUAYS, _MOORED_AT_PIERS = 0.25, 0.7
 """The shares of the berths that hold a boat."""
 _BOAT_GAP = 1.5
 """Metres between two keels, below which the later berth stays empty."""
+_LANDING, _LANDING_COLOUR = 0.4, "#8c8a85"
 _DITCH_WIDTH, _WIDEST_DITCH = 1.2, 6.0
 
 
@@ -118,6 +121,12 @@ def plan_waterfront(
         ShapeTable(_berths(piers.shapes, water)),
         boulders.with_columns(names="Boulder"),
     )
+
+
+def landings(decks: Decks) -> Patches:
+    """The ground at the roots of piers, along which a quay has no parapet."""
+    outlines = shapely.buffer(decks.shapes, _LANDING, join_style="mitre")
+    return Patches(outlines).with_columns(materials=Material.PAVING, colours=_LANDING_COLOUR)
 
 
 def ditches_of(land: TaggedFeatures) -> Geometries:

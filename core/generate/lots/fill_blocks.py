@@ -7,7 +7,11 @@ import shapely
 
 from ...city.city import City
 from ...city.settings import Settings
+from ...geometry.arrays import Geometries
 from ...progress import Progress
+from ..facilities.grounds import with_grounds
+from ..facilities.railway import station_houses
+from ..facilities.rows import reserved_land, without_rows
 from .infill import (
     GENERATED_IDS,
     BlockPlan,
@@ -27,15 +31,24 @@ def fill_blocks(city: City, settings: Settings, progress: Progress) -> City:
         return city
     progress("Marking out lots", 0.0)
     block_plan = BlockPlan(city, settings)
-    blocks = block_plan.empty_blocks(
-        np.concatenate([city.buildings.outlines, city.parks, city.squares])
-    )
+    city = joined(city, City(station_houses(city)))
+    blocks = block_plan.empty_blocks(_taken_land(city))
     blocks = blocks[on_open_streets(shapely.point_on_surface(blocks), city, settings)]
     random = settings.random("open space")
     reserved = reserve_blocks(blocks, block_plan.centrality.at(blocks), settings.lots, random)
     city, plots = joined(city, reserved), block_plan.plots(settings)
+    if settings.lots.pitches or settings.lots.car_parks:
+        streets = city.streets
+        middles = shapely.line_interpolate_point(streets.lines, streets.lengths / 2)
+        streets = streets.take(on_open_streets(middles, city, settings))
+        taken = np.concatenate([_taken_land(city), block_plan.roads, block_plan.shores])
+        city = with_grounds(city, streets, taken, block_plan.centrality.at, settings.lots)
     plots = plots.take(may_be_built(plots, city, settings))
     return joined(city, build_lots(city, block_plan, plots, settings, progress))
+
+
+def _taken_land(city: City) -> Geometries:
+    return np.concatenate([city.buildings.outlines, city.parks, city.squares, reserved_land(city)])
 
 
 def wants_lots(city: City, settings: Settings) -> bool:
@@ -50,7 +63,7 @@ def wants_lots(city: City, settings: Settings) -> bool:
 
 def without_infill(city: City) -> City:
     """The city as it was before `fill_blocks`, so that a finished city can be made anew."""
-    generated = is_generated(city.buildings)
+    city, generated = without_rows(city, "lots"), is_generated(city.buildings)
     if not generated.any():
         return city
     # Open space is of the same making as the building nearest to it.

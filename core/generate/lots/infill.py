@@ -15,6 +15,7 @@ from ...geometry.arrays import Bools, Floats, Geometries, Objects, objects
 from ...geometry.graph import StreetGraph
 from ...geometry.shapes import centres_of, polygons_of, shrunk
 from ...progress import Progress
+from ..facilities.rows import reserved_land
 from ..land.land import joinable, site_outline, steepness_of
 from .clipping import overlaps
 from .forms import NUMBERS
@@ -93,6 +94,7 @@ def build_lots(
         city.squares,
         city.buildings.outlines,
         strangers,
+        reserved_land(city),
     ]
     progress("Marking out lots", 0.5)
     parcels = cut_parcels(plots, block_plan.roads, np.concatenate(taken))

@@ -277,6 +277,8 @@ def mapped_things(east):
         ("barrier", line((-90, -80), (20, -45), (30, 90)), "barrier=wall"),
         ("barrier", line((0, -100), (0, -50)), "barrier=hedge"),
         ("structure", line((35, -15), (70, 5)), "man_made=pier"),
+        ("rail", line((-90, -100), (-20, -97), (90, -102)), "railway=rail electrified=yes"),
+        ("structure", shapely.box(-40, -96, 30, -91), "railway=platform"),
         ("tree", shapely.Point(1, 9), "natural=tree"),
         ("furniture", shapely.Point(-2, 12), "amenity=bench"),
     ]
