@@ -20,6 +20,7 @@ import shapely
 
 import citywright
 from citywright.core.build.plan import CityPlan
+from citywright.core.build.workers.executors import open_executor
 from citywright.core.city.city import City
 from citywright.core.city.georeference import Georeference
 from citywright.core.features.ground.mesh import mesh_site
@@ -29,6 +30,7 @@ from citywright.core.geometry.arrays import Floats, Ints, greatest
 from citywright.core.geometry.graph import StreetClass, StreetGraph
 from citywright.core.geometry.mesh import Mesh
 from citywright.core.progress import silent
+from citywright.outputs import write_outputs
 
 ROAD_CLEARANCE, PATH_CLEARANCE = 4.5, 2.3
 MEETING = 2.0
@@ -97,10 +99,12 @@ def low_bridges(city: City) -> tuple[int, list[str]]:
     ]
 
 
-def model_faults(city: City, checker: Path) -> list[str]:
+def model_faults(city: City, checker: Path, jobs: int) -> list[str]:
     """What the checker prints after its first line, which has its figures."""
-    with tempfile.TemporaryDirectory() as folder:
-        (model, *_) = citywright.save(city, Path(folder, "city.glb"))
+    assert city.settings
+    with tempfile.TemporaryDirectory() as folder, open_executor(jobs) as executor:
+        model = Path(folder, "city.glb")
+        write_outputs(city, city.settings, [model], silent, executor=executor)
         ran = subprocess.run(
             [sys.executable, checker, model], capture_output=True, text=True, check=False
         )
@@ -123,6 +127,7 @@ def main() -> int:
     parser.add_argument("--checker", type=Path)
     parser.add_argument("--hills", type=float, action="append", help="metres; 0 is level")
     parser.add_argument("--crop", type=float, help="build only a square of these metres")
+    parser.add_argument("--jobs", type=int, default=0, help="workers; all cores by default")
     arguments, count = parser.parse_args(), 0
     warnings.simplefilter("ignore")
     for district in arguments.districts:
@@ -131,7 +136,9 @@ def main() -> int:
         for hills in arguments.hills or (0, 60):
             city = citywright.build(source, {"source.crop": crop, "terrain.hills": hills})
             crossings, faults = low_bridges(city)
-            faults += model_faults(city, arguments.checker) if arguments.checker else []
+            faults += (
+                model_faults(city, arguments.checker, arguments.jobs) if arguments.checker else []
+            )
             head = f"{district.name}, hills {hills:g}: {crossings} crossings, {len(faults)} faults"
             print(head, *faults, sep="\n    ", flush=True)
             count += len(faults)

@@ -2,12 +2,12 @@
 
 import tomllib
 from dataclasses import replace
+from functools import lru_cache
 
 import shapely
 
 from .assets import ASSETS
 from .city import City
-from .georeference import Georeference
 from .settings.roads import RoadSettings
 
 _LEFT_HAND_TRAFFIC = {
@@ -31,13 +31,15 @@ def keeps_left(city: City, roads: RoadSettings) -> bool:
 
 def with_driving_side(city: City) -> City:
     """A city that was just read, with its side noted: it keeps that, whatever the table later says."""
-    if city.provenance.country or not city.georeference or not _is_left_hand(city.georeference):
+    if city.provenance.country or not (place := city.georeference):
+        return city
+    if not shapely.contains_xy(_left_hand_areas(), place.longitude, place.latitude).any():
         return city
     return replace(city, provenance=replace(city.provenance, driving_side="left"))
 
 
-def _is_left_hand(place: Georeference) -> bool:
+@lru_cache(maxsize=1)
+def _left_hand_areas() -> list[shapely.Polygon]:
     table = tomllib.loads((ASSETS / "left_hand_traffic.toml").read_text(encoding="utf-8"))
-    areas = [shapely.box(*box) for box in table["boxes"].values()]
-    areas += [shapely.Polygon(ring) for ring in table["outlines"].values()]
-    return bool(shapely.contains_xy(areas, place.longitude, place.latitude).any())
+    boxes = [shapely.box(*box) for box in table["boxes"].values()]
+    return boxes + [shapely.Polygon(ring) for ring in table["outlines"].values()]

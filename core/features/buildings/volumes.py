@@ -6,9 +6,9 @@ import numpy as np
 import shapely
 
 from ...city.building_kinds import CANOPY_DEPTH, OPEN_SIDED
-from ...city.city import Footprints
+from ...city.city import STOREY_HEIGHT, Footprints
 from ...city.footprints.heights import is_bridge
-from ...geometry.arrays import Bools, Geometries, Ints, as_complex, mask_of, members
+from ...geometry.arrays import Bools, Geometries, Ints, as_complex, greatest, mask_of, members
 from ...geometry.graph import StreetClass, StreetGraph
 from ...geometry.shapes import opened, polygons_of
 from ...geometry.table import column
@@ -23,6 +23,8 @@ TOUCHING = 0.05
 MOST_ROUNDS = 4
 """Each round of cutting can leave pieces that overlap one another. Real maps need two."""
 BRIDGE_SLAB = 1.0
+REMNANT, MAIN_PART = 0.4, 0.02
+"""Shares of an outline: the most that is a remnant beside its parts, and the least that is no turret."""
 _GRID = 1e-4
 """Metres to which the corners of cut outlines are rounded."""
 
@@ -79,17 +81,34 @@ def _with_parts(buildings: Volumes, parts: Footprints, owners: Ints) -> Volumes:
         return buildings
     part, rows = members(buildings.owners, owners)
     parts = parts.take(part)
-    # A part takes its building's colours, but not its roof or its number of storeys.
-    not_passed_on = ("shape", "height", "levels")
-    inherited = [
-        {key: value for key, value in tags.items() if not key.endswith(not_passed_on)}
-        for tags in buildings.tags[rows]
-    ]
+    inherited = map(_passed_on, buildings.tags[rows])
     tags = [whole | own for whole, own in zip(inherited, parts.tags, strict=True)]
     pieces = Volumes(**parts.columns(), owners=buildings.owners[rows])
     pieces = pieces.with_columns(tags=tags, is_part=True)
     rest = _without(buildings.outlines, rows, parts.outlines)
-    return Volumes.concatenate([buildings.with_columns(outlines=rest), pieces])
+    return Volumes.concatenate([_as_remnants(buildings, rest, pieces, rows), pieces])
+
+
+def _as_remnants(buildings: Volumes, rest: Geometries, parts: Volumes, rows: Ints) -> Volumes:
+    """The buildings on what their parts leave of their outlines; the parts have those rows.
+
+    Where that is little, and a part accounts for the building's height, it is porches and buttresses.
+    """
+    areas = shapely.area(buildings.outlines)
+    is_main = (parts.min_heights == 0) & (shapely.area(parts.outlines) > MAIN_PART * areas[rows])
+    lowest = -greatest(rows[is_main], -parts.heights[is_main], len(buildings))
+    is_remnant = (shapely.area(rest) < REMNANT * areas) & (buildings.min_heights == 0)
+    is_remnant &= greatest(rows, parts.heights, len(buildings)) > buildings.heights - STOREY_HEIGHT
+    tags = buildings.tags.copy()
+    for row in np.flatnonzero(is_remnant & (lowest < buildings.heights)):
+        tags[row] = _passed_on(tags[row])
+    heights = np.where(is_remnant, np.minimum(buildings.heights, lowest), buildings.heights)
+    return buildings.with_columns(outlines=rest, heights=heights, tags=tags)
+
+
+def _passed_on(tags: dict[str, str]) -> dict[str, str]:
+    """A piece of a building takes its colours, but not its roof or its number of storeys."""
+    return {key: tags[key] for key in tags if not key.endswith(("shape", "height", "levels"))}
 
 
 def _cut_overlaps(volumes: Volumes) -> tuple[Volumes, bool]:

@@ -11,6 +11,7 @@ from ...geometry.arrays import (
     Ints,
     best_of_groups,
     firsts_of,
+    greatest,
     pair_keys,
     ragged,
 )
@@ -132,6 +133,7 @@ def _carriers(middles: Floats, surfaces: Ints, level: int, heights: Heights) -> 
     face, way = asked[probe], own[way]
     halves = np.where(surfaces[face] >= Surface.KERB, network.kerbs[way], ways.widths[way] / 2)
     gaps = shapely.distance(probes[face], ways.lines[way]) - halves
+    gaps = np.maximum(gaps, _past_abutments(network, way, middles[face]))
     foreign = (surfaces[face] == Surface.PATH) != (way >= len(network.roads))
     nearest = best_of_groups(face, -gaps - reach * foreign)
     face, way = face[nearest], way[nearest]
@@ -140,6 +142,19 @@ def _carriers(middles: Floats, surfaces: Ints, level: int, heights: Heights) -> 
     carriers = np.full(len(probes), _ON_THE_GROUND)
     carriers[face[raised]] = way[raised]
     return carriers
+
+
+def _past_abutments(network: Network, way: Ints, points: Floats) -> Floats:
+    """Metres by which points lie past an end of their way at which a bridge takes over; else -inf."""
+    ways, past = network.ways, np.full(len(way), -np.inf)
+    highest = greatest(ways.ends, ways.levels[:, None], len(ways.nodes))
+    for end in (0, 1):
+        rows = np.flatnonzero(highest[ways.ends[way, end]] > ways.levels[way])
+        tips, inward = network.chainage.on_arm(2 * way[rows] + end, np.zeros(len(rows)))
+        beyond = ((tips - points[rows]) * inward).sum(axis=1)
+        is_past = (beyond > 0) & (np.hypot(*(tips - points[rows]).T) < ways.widths[way[rows]])
+        past[rows[is_past]] = beyond[is_past]
+    return past
 
 
 def _welded(vertex: Ints, heights: Floats, ground: Floats, on_road: Bools) -> Floats:

@@ -38,6 +38,15 @@ def test_the_outline_is_built_where_no_part_covers_it():
     assert top_at(built(city, "clay"), (5, 5), (20, 5)) == pytest.approx((5, 12))
 
 
+def test_buttresses_beside_the_parts_do_not_rise_to_the_height_of_the_tower():
+    tower, nave = (shapely.box(0, 0, 10, 10), 0, 70), (shapely.box(10, 0, 50, 10), 0, 20)
+    church = shapely.box(0, 0, 50, 10) | shapely.box(30, 10, 32, 13)
+    mesh = built(with_parts(church, 70.0, tower, nave), "clay")
+    assert top_at(mesh, (5, 5), (31, 12)) == pytest.approx((70, 20))
+    only_the_nave = built(with_parts(church, 70.0, nave), "clay")
+    assert top_at(only_the_nave, (5, 5)) == pytest.approx(70)
+
+
 def test_a_raised_part_leaves_a_way_through_and_has_a_ceiling():
     whole = shapely.box(0, 0, 30, 10)
     mesh = built(with_parts(whole, 12.0, (shapely.box(10, 0, 20, 10), 6, 12)))
