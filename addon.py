@@ -46,7 +46,6 @@ def register() -> None:
     check_macos(platform.mac_ver()[0], Path(__file__).with_name("wheels"))
     with ExitStack() as undo:
         undo.callback(pictures.release)
-        undo.callback(breeding.generations.clear)
         # Before the other panels, so that what is picked shows at the top of the sidebar.
         undo.enter_context(toolbar.offering_tools())
         for each in [*workspace.workspace_classes(), *_interface_classes()]:

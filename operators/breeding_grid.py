@@ -1,6 +1,6 @@
 """The grid of thumbnails in which the artist picks favourites, breeds again and takes a child."""
 
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from typing import Any
 
 import bpy
@@ -19,6 +19,7 @@ from .workspace import current_city
 _BACK, _BREED, _CLOSE = "back", "breed", "close"
 _KEYS = {"BACK_SPACE": _BACK, "RET": _BREED, "NUMPAD_ENTER": _BREED, "ESC": _CLOSE}
 _REDRAW_SECONDS = 0.25
+_shown = ExitStack()
 
 
 class CITYWRIGHT_OT_breed_by_eye(bpy.types.Operator):
@@ -37,6 +38,12 @@ class CITYWRIGHT_OT_breed_by_eye(bpy.types.Operator):
         is_in_viewport = context.area is not None and context.area.type == "VIEW_3D"
         return is_in_viewport and not cls._is_open and (status.stop is None or status.is_live)
 
+    @classmethod
+    def unregister(cls) -> None:
+        # Blender ends a running operator without cancelling it.
+        _shown.close()
+        generations.clear()
+
     def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> set[str]:
         cls, source = type(self), (self.kind, with_rule_text(context.scene))
         if cls._bred_from != source:
@@ -44,11 +51,12 @@ class CITYWRIGHT_OT_breed_by_eye(bpy.types.Operator):
         cls._bred_from, cls._is_open = source, True
         self._area, self._title = context.area, ""
         self._pointed: Target | None = None
-        self._handle = bpy.types.SpaceView3D.draw_handler_add(
-            self._draw, (), "WINDOW", "POST_PIXEL"
-        )
-        manager = context.window_manager
-        self._timer = manager.event_timer_add(_REDRAW_SECONDS, window=context.window)
+        space, manager = bpy.types.SpaceView3D, context.window_manager
+        handle = space.draw_handler_add(self._draw, (), "WINDOW", "POST_PIXEL")
+        timer = manager.event_timer_add(_REDRAW_SECONDS, window=context.window)
+        _shown.callback(space.draw_handler_remove, handle, "WINDOW")
+        _shown.callback(lambda: bpy.context.window_manager.event_timer_remove(timer))
+        _shown.callback(setattr, cls, "_is_open", False)
         manager.modal_handler_add(self)
         if not generations:
             self._breed()
@@ -75,9 +83,7 @@ class CITYWRIGHT_OT_breed_by_eye(bpy.types.Operator):
         return {"RUNNING_MODAL" if is_kept else "PASS_THROUGH"}
 
     def cancel(self, context: Any) -> None:
-        type(self)._is_open = False
-        bpy.types.SpaceView3D.draw_handler_remove(self._handle, "WINDOW")
-        context.window_manager.event_timer_remove(self._timer)
+        _shown.close()
         redraw_viewports()
 
     def _act(self, context: bpy.types.Context, target: Target) -> set[str]:
