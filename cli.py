@@ -27,7 +27,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status."""
     if argv is None:  # The process is the command's own.
         atexit.register(fall_silent)
-        atexit.register(gc.freeze)  # Spares Python a last search of every object.
+        atexit.register(_spare_last_collection)
     escape_unprintable(sys.stdout)
     escape_unprintable(sys.stderr)
     terminal = Terminal(sys.stderr)
@@ -50,6 +50,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         return int(stop.code or 0)
     finally:
         terminal.clear()
+
+
+def _spare_last_collection() -> None:
+    """Python searches every object as it ends. Blender as a module shuts down only by that, or else hangs."""
+    if "bpy" not in sys.modules:
+        gc.freeze()
 
 
 def _parser(chosen: str = "") -> argparse.ArgumentParser:
