@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ..city.city import City
 from ..city.driving_side import with_driving_side
-from ..city.places import Box
+from ..city.places import Box, parse_source
 from ..city.provenance import TERRAIN_CREDIT
 from ..city.settings import Settings
 from ..errors import CitywrightError
@@ -30,6 +30,7 @@ def downloaded_city(
 ) -> City:
     """The map is fetched, and then `read` as any other file is, cropped to its box."""
     source = settings.source
+    parse_source(source.file)  # Its refusals name the source themselves.
     name = " ".join(source.file.split())[:80]
     with naming(name), tempfile.TemporaryDirectory(prefix="citywright-") as folder:
         provenance, reply = download_area(source.file, source.radius, progress)

@@ -20,8 +20,9 @@ _FAILURE = re.compile(r"error|timed out|out of memory", re.IGNORECASE)
 _FAULTS = (KeyError, ValueError, TypeError, AttributeError, OverflowError)
 
 
-class IncompleteReplyError(CitywrightError):
-    """Overpass gave only part of what was asked for."""
+def tells_of_failure(remark: str) -> bool:
+    """Overpass answers with part of the map when it fails, and says so only in a remark."""
+    return bool(_FAILURE.search(remark))
 
 
 def read_osm_xml(path: Path, data: bytes, box: Bounds | None = None) -> MapFile:
@@ -183,10 +184,9 @@ def _exists(attributes: dict[str, str]) -> bool:
 
 
 def _check_remark(path: Path, remark: object) -> None:
-    """Overpass answers with part of the map when it fails, and says so only here."""
     words = " ".join(str(remark or "").split())
-    if _FAILURE.search(words):
-        raise IncompleteReplyError(
+    if tells_of_failure(words):
+        raise CitywrightError(
             f"{path}: is incomplete, since Overpass stopped with {words[:160]!r}; "
             "download a smaller area, or allow more time"
         )

@@ -188,7 +188,9 @@ class _Handler(BaseHTTPRequestHandler):
             return
         elif fault == "half":
             body = body[: len(body) // 2]
-        elif isinstance(fault, str) and fault.startswith("runtime"):
+        elif fault == "garbled":
+            body = body.replace(b"/>", b"", 2)
+        elif isinstance(fault, str) and fault.startswith(("runtime", "Query")):
             body = body.replace(b"</osm>", f"<remark> {fault} </remark>\n</osm>".encode())
         self.send_response(fault if isinstance(fault, int) else 200)
         if service == "overpass" and "gzip" in self.headers.get("Accept-Encoding", ""):

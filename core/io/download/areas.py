@@ -58,6 +58,10 @@ def _likeliest(matches: list[Match]) -> Match:
             f"{first.name} is a whole country, which is too large to download; name a town or a "
             "street in it, or build from an extract, as from download.geofabrik.de"
         )
+    if first.is_region:
+        warn(
+            f"{first.name} is a whole region, of which only the middle is built; name a town in it"
+        )
     if others := list(dict.fromkeys(it.name for it in matches if it.name != first.name)):
         warn(
             f"several places match; took {first.name}. For another, such as {others[0]}, "

@@ -19,6 +19,7 @@ _STATE_RANK = 8
 """A country has the rank 4, and a city 16. A state may be a city, as Berlin is."""
 _WIDEST_CITY_STATE = 1.2
 """Degrees. Singapore with its waters is a little narrower."""
+_WIDEST_COUNTY = 3.0
 _CITY_ZOOM = 10
 _STAGE = "Looking up the place"
 
@@ -34,6 +35,8 @@ class Match:
     country: str = ""
     kind: str = ""
     is_country: bool = False
+    is_region: bool = False
+    """Far wider than a town, so that its middle may be open country."""
 
 
 def search(wanted: PlaceRequest, progress: Progress) -> list[Match]:
@@ -97,14 +100,19 @@ def _match(place: Any) -> Match:
     code = next((it[3:] for it in address.values() if it in ("CN-HK", "CN-MO", "US-VI")), code)
     kind = _plain(place.get("addresstype") or place.get("type") or "").replace("_", " ")
     south, north, west, east = map(float, place.get("boundingbox") or (-90, 90, -180, 180))
-    is_country = kind == "country" or int(place.get("place_rank", _STATE_RANK)) < _STATE_RANK
+    across = max(north - south, east - west)
+    is_wide = "boundingbox" in place and across > _WIDEST_COUNTY
+    # Another geocoder may give no rank.
+    rank = int(place.get("place_rank", 0 if is_wide else _STATE_RANK))
+    is_country = kind == "country" or rank < _STATE_RANK
     return Match(
         _plain(place["display_name"]),
         float(place["lon"]),
         float(place["lat"]),
         code if re.fullmatch("[A-Z]{2}", code) else "",
         kind,
-        is_country and max(north - south, east - west) > _WIDEST_CITY_STATE,
+        is_country and across > _WIDEST_CITY_STATE,
+        is_wide and kind not in ("city", "town"),
     )
 
 

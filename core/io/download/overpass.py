@@ -1,13 +1,16 @@
 """The map within a box, from Overpass, whole or not at all."""
 
 import html
+import json
 import re
 from urllib.parse import urlencode
+from xml.parsers import expat
 
 from ...city.places import Box
 from ...errors import CitywrightError
 from ...progress import Progress
 from ..feature_tags import KEYS
+from ..osm_files import tells_of_failure
 from .fetching import FailedAttemptError, Question, Service, answer
 
 USE_AN_EXTRACT = (
@@ -20,7 +23,7 @@ SERVICE = Service(
 )
 _FABRIC_KEYS = ("building", "building:part", "highway", "area:highway", "waterway", "water")
 _OTHER_KEYS = ("natural", "landuse", "leisure", "amenity", "man_made")
-_REMARK = re.compile(rb'(?s)<remark>(.*?)</remark>|"remark"\s*:\s*"((?:[^"\\]|\\.)*)"\s*}\s*$')
+_REMARK = re.compile(rb"<remark>([^<]*)")
 _TOO_MUCH = re.compile(r"(?i)timed out|out of memory")
 _ELEMENT = re.compile(rb'<(way|relation)\b|"type"\s*:\s*"(way|relation)"')
 _DATE = re.compile(rb'osm_base"?\s*[=:]\s*"([-\d]{10}T[\d:]{8}Z)"')
@@ -58,24 +61,34 @@ def date_of(reply: bytes) -> str:
 
 
 def _check(reply: bytes) -> None:
-    start, end = reply[:2000].lstrip(), reply[-4000:].rstrip()
+    start = reply[:2000].lstrip()
     is_xml, is_json = b"<osm" in start, start.startswith(b"{") and b'"elements"' in start
     if not (is_xml or is_json):
         stated = re.search(rb"(?s)Error</strong>:(.*?)</p>", reply[:20_000])
         cause = f" ({_words(stated[1])})" if stated else ""
         raise FailedAttemptError(f"sent an error page in place of a map{cause}")
-    if (remark := _REMARK.search(end) or _REMARK.search(start)) and b"error" in remark[0].lower():
-        words = _words(remark[1] or remark[2])
+    if tells_of_failure(words := _words(_remarks(reply, is_xml=is_xml))):
         if _TOO_MUCH.search(words):
             raise CitywrightError(f"Overpass's reply is incomplete ({words}); {USE_AN_EXTRACT}")
         raise FailedAttemptError(f"sent an incomplete reply ({words})")
-    if not re.search(rb"</osm>$" if is_xml else rb'\]\s*(,\s*"remark".*)?}$', end, re.DOTALL):
-        raise FailedAttemptError("sent an incomplete reply")
     if not _ELEMENT.search(reply):
         raise CitywrightError(
             "OpenStreetMap has no building or street there; "
             "check the order of the coordinates, or raise source.radius"
         )
+
+
+def _remarks(reply: bytes, *, is_xml: bool) -> bytes:
+    """The whole reply is parsed, since one that is cached is never asked for again."""
+    try:
+        if not is_xml:
+            return str(json.loads(reply).get("remark", "")).encode(errors="replace")
+        remarks = b" ".join(it for it in _REMARK.findall(reply) if tells_of_failure(_words(it)))
+        if not remarks:
+            expat.ParserCreate().Parse(reply, True)
+    except (ValueError, RecursionError, expat.ExpatError):
+        raise FailedAttemptError("sent an incomplete reply") from None
+    return remarks
 
 
 def _words(text: bytes) -> str:

@@ -177,6 +177,16 @@ def test_what_cannot_be_downloaded_is_refused_before_overpass_is_asked(
     assert not services.asked("overpass")
 
 
+def test_a_region_is_named_as_one_and_with_no_rank_is_a_country(services):
+    state = OXFORD | {"addresstype": "state", "boundingbox": ["45", "55", "-5", "5"]}
+    unranked = {key: state[key] for key in state if key != "place_rank"}
+    services.places |= {"Wessex": [state], "Albion": [unranked]}
+    with pytest.warns(CitywrightWarning, match="whole region"):
+        build("place:Wessex", terrain_download=False)
+    with pytest.raises(CitywrightError, match="whole country"):
+        build("place:Albion")
+
+
 def test_an_empty_place_says_so(services):
     with pytest.raises(CitywrightError, match="no building or street there"):
         build("place:-1.2577,51.752")
@@ -199,7 +209,7 @@ def test_a_server_that_is_no_web_address_is_refused(services, monkeypatch, tmp_p
 
 
 @pytest.mark.parametrize(
-    "fault", [504, "page", "half", "dropped", "silent", "runtime error: open64"]
+    "fault", [504, "page", "half", "garbled", "dropped", "silent", "runtime error: open64"]
 )
 def test_a_fault_is_tried_again_three_times_and_never_kept(services, monkeypatch, fault):
     if fault == "silent":
@@ -213,7 +223,10 @@ def test_a_fault_is_tried_again_three_times_and_never_kept(services, monkeypatch
     assert len(services.asked("overpass")) == 5
 
 
-@pytest.mark.parametrize(("fault", "said"), [(TIMED_OUT, "incomplete.*extract"), (400, "HTTP 400")])
+@pytest.mark.parametrize(
+    ("fault", "said"),
+    [(TIMED_OUT, "incomplete.*extract"), ("Query ran out of memory", "extract"), (400, "HTTP 400")],
+)
 def test_what_would_fail_again_is_asked_once_and_never_kept(services, fault, said):
     services.faults["overpass"] = [fault]
     with pytest.raises(CitywrightError, match=said):
