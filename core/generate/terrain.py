@@ -15,6 +15,7 @@ from scipy import ndimage
 from ..city.city import City
 from ..city.provenance import TERRAIN_CREDIT
 from ..city.settings import Settings
+from ..errors import warn
 from ..geometry.arrays import Bools, Floats, Geometries
 from ..geometry.noise import Waves
 from ..geometry.raster import Grid, Raster, rasterise
@@ -32,6 +33,8 @@ _MOST_CELLS_ACROSS = 1500
 """The ground's mesh is coarser than either, so finer terrain would only swell a saved city."""
 _ROUGHNESS = 1.7
 """A wave's height goes with its length to this power: rolling country, not crags."""
+_FEW_VOIDS = 0.2
+"""The share of buildings on gaps in a survey, such as by water, that is not worth a warning."""
 _LEAST_LAKE = 2500.0
 _DRY_AROUND_BUILDINGS = 8.0
 
@@ -83,6 +86,7 @@ def _from_files(city: City, settings: Settings, progress: Progress) -> Raster:
         mosaic = Mosaic(name, tiles, city.georeference, bounds)
         grid = _grid_over(bounds, min(mosaic.finest, _USUAL_CELL))
         heights = mosaic.resampled(grid, lambda done: progress("Reading the terrain", done))
+        _warn_if_uncovered(name, heights, city)
         return Raster(filled(heights.values), grid)
     path = Path(name) if Path(name).is_file() else rasters_named(name)[0].path
     values = _heights_in(read_picture(path, unit=settings.terrain.unit), settings.terrain.height)
@@ -94,6 +98,16 @@ def _from_files(city: City, settings: Settings, progress: Progress) -> Raster:
     grid = _grid_over(bounds, min(cell, _USUAL_CELL))
     places = grid.to_metres(np.indices(grid.shape).reshape(2, -1).T)
     return Raster(raster.sample(places).reshape(grid.shape).astype(np.float32), grid)
+
+
+def _warn_if_uncovered(name: str, heights: Raster, city: City) -> None:
+    places = shapely.get_coordinates(shapely.centroid(city.buildings.outlines))
+    voids = Raster(np.isnan(heights.values).astype(np.float32), heights.grid)
+    if len(places) and (share := (voids.sample(places) > 0.99).mean()) > _FEW_VOIDS:
+        warn(
+            f"{Path(name).name}: has no heights under {share:.0%} of the buildings, so the nearest "
+            "were used; add the tiles that cover them to terrain.file"
+        )
 
 
 def _heights_in(picture: Picture, white_height: float) -> Floats:

@@ -60,7 +60,8 @@ def read_picture(path: Path, crop: str = "", crs: str = "", unit: str = "") -> P
     """
     if not is_picture(path):
         raise CitywrightError(
-            f"{path}: is not a picture; use a PNG, JPEG or TIFF, an ASCII grid or an SRTM .hgt"
+            f"{path}: is not a picture; use a PNG, JPEG or TIFF, an ASCII grid or an SRTM .hgt, "
+            "and convert any other raster to GeoTIFF"
         )
     entries, picture = _rasters(path), None
     if len(entries) > 1:

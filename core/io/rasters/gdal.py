@@ -23,10 +23,11 @@ _SIGNATURES = {
     "PNG": re.compile(rb"\x89PNG"),
     "JPEG": re.compile(rb"\xff\xd8\xff"),
     "WEBP": re.compile(rb"(?s)RIFF....WEBP"),
-    "AAIGrid": re.compile(rb"(?i)(ncols|nrows|[xy]llc(orner|enter)|cellsize)\s"),
+    "AAIGrid": re.compile(rb"(?i)[\s\xef\xbb\xbf]*(ncols|nrows|[xy]llc(orner|enter)|cellsize)\s"),
 }
 _ENDINGS = {".hgt": "SRTMHGT", ".xyz": "XYZ"}
 """Formats with no signature."""
+_SRTM_NAME = re.compile(r"(?i)[NS]\d\d[EW]\d{3}")
 _NEEDS = {
     "SRTMHGT": "is no SRTM tile, which is whole and named as it was served, such as N47E009.hgt; "
     "fetch it again",
@@ -45,6 +46,12 @@ def driver_for(name: str, head: bytes) -> str | None:
     """The one driver that may open a file, by its first bytes or its name."""
     by_head = (driver for driver, signature in _SIGNATURES.items() if signature.match(head))
     return next(by_head, _ENDINGS.get(Path(name).suffix.lower()))
+
+
+def served_name(name: str) -> str:
+    """The name by which GDAL places an SRTM tile, where a browser or a user has added to it."""
+    tile = _SRTM_NAME.search(name)
+    return f"{tile[0]}.hgt" if tile and name.lower().endswith(".hgt") else name
 
 
 @cache
@@ -79,7 +86,7 @@ def confined(path: Path) -> Iterator[Any]:
 @contextmanager
 def opened(path: Path, location: str | bytes, driver: str) -> Iterator[Any]:
     """The dataset at a location, or in bytes. `path` is what the user calls it."""
-    with confined(path) as rasterio, rasterio.MemoryFile(filename=path.name) as memory:
+    with confined(path) as rasterio, rasterio.MemoryFile(filename=served_name(path.name)) as memory:
         if isinstance(location, bytes):
             memory.write(location)
             location = memory.name

@@ -12,9 +12,9 @@ from pathlib import Path, PurePosixPath
 from typing import IO
 
 from ...errors import CitywrightError
-from ..limits import MOST_TEXT_BYTES, check_bytes
+from ..limits import MOST_BYTES, MOST_TEXT_BYTES, check_bytes
 from ..packing import first_bytes, read_bytes, unpacked, unpacking
-from .gdal import HEAD_BYTES, driver_for
+from .gdal import HEAD_BYTES, driver_for, served_name
 from .side_cars import side_car_names
 
 ZIP_SIGNATURE = b"PK\3\4"
@@ -23,6 +23,8 @@ MOST_FILES = 20_000
 _GRID_ENDINGS = (".tif", ".tiff", ".asc", ".hgt", ".xyz")
 _TILE_ENDINGS = (*_GRID_ENDINGS, ".png", ".webp")
 _PACKED_ENDINGS = (".gz", ".bz2", ".xz")
+_BLANK_START = b"\xef\xbb\xbf \t\r\n"
+"""A byte-order mark and white space, which an editor may leave above an ASCII grid."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,6 +80,8 @@ def rasters_in(path: Path, listings: "_Listings | None" = None) -> list[RasterEn
         location = partial(str, os.path.abspath(path).replace("/vsi", "/./vsi", 1))
     if (driver := driver_for(path.name, head[:HEAD_BYTES])) is None:
         return []
+    if _needs_copy(path.name, driver, head):
+        location = partial(_content, partial(_stream_of, location), path, driver)
     beside = listings.beside(path).items()
     side_cars = {name: partial(read_bytes, file, MOST_TEXT_BYTES) for name, file in beside}
     return [RasterEntry(path, driver, location, partial(_stream_of, location), side_cars)]
@@ -105,11 +109,18 @@ def _files_named(name: str) -> list[Path]:
         return [Path(name)]
     if ";" in name:
         first, *others = (part.strip() for part in name.strip("; ").split(";"))
-        parts = [first, *(os.path.join(os.path.dirname(first), other) for other in others)]
+        parts = [first, *(_near(first, other) for other in others)]
         return [file for part in parts for file in _files_named(part)]
-    if "*" in name:
-        return _tiles_among(name, map(Path, glob.iglob(glob.escape(name).replace("[*]", "*"))))
+    if "*" in name or "?" in name:
+        pattern = glob.escape(name).replace("[*]", "*").replace("[?]", "?")
+        return _tiles_among(name, map(Path, glob.iglob(pattern)))
     return [Path(name)]
+
+
+def _near(first: str, other: str) -> str:
+    """A later name of a list. It may repeat the folders that the first one was given with."""
+    places = [folder / other for folder in Path(first).parents[: max(len(Path(other).parts), 1)]]
+    return str(next((it for it in places if it.exists()), places[0] if places else other))
 
 
 def _tiles_among(name: str, files: Iterable[Path]) -> list[Path]:
@@ -138,6 +149,21 @@ def _unpacked_file(path: Path) -> bytes:
     return unpacked(path, read_bytes(path))
 
 
+def _needs_copy(name: str, driver: str, head: bytes) -> bool:
+    """Whether GDAL would not know the file as it lies."""
+    is_renamed = not name.lower().startswith(served_name(name).lower().removesuffix("hgt"))
+    return is_renamed or (driver == "AAIGrid" and head[0] in _BLANK_START)
+
+
+def _content(
+    stream: Callable[[], AbstractContextManager[IO[bytes]]], path: Path, driver: str
+) -> bytes:
+    with stream() as file:
+        data = file.read(MOST_BYTES + 1)
+    check_bytes(path, len(data))
+    return data.lstrip(_BLANK_START) if driver == "AAIGrid" else data
+
+
 def _stream_of(location: Callable[[], str | bytes]) -> IO[bytes]:
     return io.BytesIO(place) if isinstance(place := location(), bytes) else open(place, "rb")
 
@@ -162,12 +188,14 @@ def _zipped(path: Path) -> list[RasterEntry]:
                 continue
             check_bytes(path, member.file_size)
             with archive.open(member) as file:
-                driver = driver_for(inner.name, file.read(HEAD_BYTES))
+                driver = driver_for(inner.name, head := file.read(HEAD_BYTES))
             beside = (inner.with_name(name) for name in side_car_names(inner.name))
             side_cars = {it.name: partial(content, members[it]) for it in beside if it in members}
             location = partial(_location_in_zip, path, member)
             stream = partial(_stream_in_zip, path, member)
             if driver:
+                if _needs_copy(inner.name, driver, head):
+                    location = partial(_content, stream, path, driver)
                 entries.append(
                     RasterEntry(path / member.filename, driver, location, stream, side_cars)
                 )

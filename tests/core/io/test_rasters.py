@@ -133,6 +133,8 @@ def test_an_ascii_grid_is_read_plain_packed_or_zipped(tmp_path):
     archive = zipped(tmp_path / "{é}.zip", sorted(tmp_path.iterdir()))
     (tmp_path / "a.asc.gz").write_bytes(gzip.compress(path.read_bytes(), 1))
     assert max(map(error_of, (path, archive, tmp_path / "a.asc.gz"))) < 0.02
+    path.write_bytes(b"\xef\xbb\xbf\r\n " + path.read_bytes())
+    assert error_of(path) < 0.02
 
 
 def test_a_grid_of_points_is_read(tmp_path):
@@ -160,6 +162,7 @@ def test_srtm_is_placed_by_its_name_zipped_too(tmp_path):
     heights.tofile(path := tmp_path / "S34W071.hgt")
     for each in (path, zipped(tmp_path / "download.zip", [path])):
         assert error_of(each, middle) < 0.5
+    assert error_of(path := path.rename(tmp_path / "srtm_S34W071 (1).hgt"), middle) < 0.5
     with pytest.raises(CitywrightError, match="named as it was served"):
         error_of(path.rename(tmp_path / "chile.hgt"), middle)
 
@@ -183,8 +186,11 @@ def test_tiles_make_one_terrain_with_no_seam_however_they_are_named(tmp_path):
     (tmp_path / "tiles" / "licence.txt").write_text("Free to use")
     listed = ";".join([str(tiles[0]), *(tile.name for tile in tiles[1:])])
     archive = zipped(tmp_path / "all.zip", tiles)
-    for name in (tmp_path / "tiles", tmp_path / "tiles" / "*0.tif", listed, archive):
+    with_folders = ";".join([str(tiles[0]), *(f"tiles/{tile.name}" for tile in tiles[1:])])
+    for name in (tmp_path / "tiles", tmp_path / "tiles" / "*0.ti?", listed, with_folders, archive):
         assert error_of(name) < 0.02
+    with pytest.warns(CitywrightWarning, match="no heights under 50% of the buildings"):
+        terrain_from(tiles[1])
     whole = terrain_from(write(tmp_path / "whole.tif", HEIGHTS, TRANSFORM), middle=None)
     assert terrain_from(archive, middle=None).values == pytest.approx(whole.values, abs=0.01)
 
