@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import cache
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar, get_type_hints
 
@@ -18,6 +19,7 @@ from ..errors import CitywrightWarning, warn
 from ..io.archive import digest, pack, unpack
 from ..io.disk_cache import shared_cache
 
+_OTHER_LIBRARIES = ("scipy", "pyproj", "osmium", "rasterio", "pyogrio")
 Reads = ParamSpec("Reads")
 Result = TypeVar("Result")
 
@@ -114,7 +116,15 @@ def forget() -> None:
 @cache
 def code_version() -> str:
     """A hash of our code, our assets and the libraries that decide a result's last bits."""
-    return hashlib.sha256(f"{source_version()} {library_versions()}".encode()).hexdigest()
+    versions = (source_version(), library_versions(), *map(_installed_as, _OTHER_LIBRARIES))
+    return hashlib.sha256(" ".join(versions).encode()).hexdigest()
+
+
+def _installed_as(package: str) -> str:
+    """Its name and version, without the wait of importing it. A wheel fixes its GDAL or PROJ too."""
+    origin = getattr(find_spec(package), "origin", None)
+    records = Path(origin).parents[1].glob(f"{package}-*.dist-info") if origin else ()
+    return " ".join(sorted(record.stem for record in records))
 
 
 def library_versions() -> str:
