@@ -1,12 +1,11 @@
 """The features of a map's layers, each given its meaning.
 
 In order of weight: what the user has said of a layer, a known source's schema, a feature's own OSM
-tags, its layer's name, a column of classes. What is still bare after that is judged over the whole
-file: outlines are buildings and lines are streets, unless other layers are known to hold those.
+tags, its layer's name, a column of classes. What is still bare after that is left to `bare_shapes`.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 import numpy as np
 import shapely
@@ -14,11 +13,12 @@ import shapely
 from ..city.settings.declare import suggestion
 from ..city.settings.layer_lists import listed_pairs
 from ..city.settings.source import SourceSettings
-from ..city.tagged_features import AREA, LINE
+from ..city.tagged_features import AREA, LINE, POINT
 from ..errors import CitywrightError
-from ..geometry.arrays import Bools, Ints, objects
-from ..geometry.table import column
+from ..geometry.arrays import Bools, objects
 from . import closed_lines
+from .bare_shapes import STREET_KEYS, assume_buildings, assume_streets
+from .classified_layers import ClassifiedFeatures, ClassifiedLayer
 from .coordinates import metres_per_unit, settled_system
 from .feature_tags import tagged_rows
 from .features import Features, MapFile
@@ -32,67 +32,9 @@ from .schemas.words import column_named, plain
 
 _MOSTLY = 0.9
 """The share of closed lines from which a file that is no drawing is taken for one of outlines."""
-_FEWEST_BARE_STREETS = 4
-_BUILDINGS_PER_STREET = 50
-"""Fewer bare lines than this leaves are litter, and would stand in for a whole street network."""
 _MOST_DOUBTS = 6
-_STREET_KEYS = frozenset(("class", "fclass", "kind"))
-
-
-@dataclass(frozen=True, eq=False)
-class ClassifiedFeatures(Features):
-    """Features that have been given a meaning."""
-
-    roles: Ints = column(Role.OTHER, np.int64)
-
-    def having(self, *roles: Role) -> "ClassifiedFeatures":
-        """Those with one of the roles."""
-        return self.take(np.isin(self.roles, roles))
-
-    def without(self, *roles: Role) -> "ClassifiedFeatures":
-        """Those with none of the roles."""
-        return self.take(~np.isin(self.roles, roles))
-
-
-@dataclass
-class ClassifiedLayer:
-    """One layer, and what became of it."""
-
-    file: MapFile
-    features: ClassifiedFeatures = field(default_factory=ClassifiedFeatures)
-    system: str = ""
-    """The coordinate system that it is in; nothing for a layer that is left out."""
-    reasons: list[str] = field(default_factory=list)
-    """What its meaning rests on."""
-    doubts: list[str] = field(default_factory=list)
-    """What was assumed, for the user to check."""
-    bare: Bools = field(default_factory=lambda: np.zeros(0, bool))
-    """The rows that nothing has explained."""
-    use: str = ""
-    """What its name or the user says that it holds."""
-    unused: int = 0
-    """How many shapes become nothing."""
-
-    def bare_rows(self, dimension: int) -> Ints:
-        """Those of them that are points, lines or areas."""
-        return np.flatnonzero(
-            self.bare & (shapely.get_dimensions(self.features.shapes) == dimension)
-        )
-
-    def holds(self, role: Role, use: str) -> bool:
-        """Whether it has features of a role, or would have had but for the crop."""
-        return bool((self.features.roles == role).any()) or (
-            self.use == use and not len(self.features)
-        )
-
-    def assume(self, rows: Ints, dimension: int, reason: str) -> None:
-        """Take bare outlines for buildings, or bare lines for streets."""
-        roles = np.array(self.features.roles)
-        roles[rows] = [
-            role_of(it, dimension, bare_shapes_count=True) for it in self.features.tags[rows]
-        ]
-        self.features, self.bare[rows] = self.features.with_columns(roles=roles), False
-        self.reasons += [reason] if len(rows) else []
+_FEWEST_OSM_KEYS = 3
+_OSM_KEYS = OTHER_THINGS | {"shop", "office", "craft", "healthcare", "addr:interpolation"}
 
 
 def classified(layers: Sequence[MapFile], source: SourceSettings) -> list[ClassifiedLayer]:
@@ -108,8 +50,8 @@ def classified(layers: Sequence[MapFile], source: SourceSettings) -> list[Classi
             continue
         use = choices.named_use(layer.title) if is_named else None
         results.append(_classified(_joined(layer, layers, choices), source, choices, use))
-    _assume_buildings(results, choices)
-    _assume_streets(results, choices)
+    assume_buildings(results, choices)
+    assume_streets(results, choices)
     for result in results:
         _finish(result, source, choices)
     return results
@@ -178,7 +120,7 @@ def _is_misnamed(features: Features, use: LayerUse, layer: MapFile) -> bool:
 
 
 def _read_classes(layer: MapFile, rows: Bools, choices: LayerChoices) -> None:
-    """Tag the bare rows that a column such as `type` calls a river, a ferry or a lake."""
+    """Tag the bare rows by their usual columns, such as a `type` that calls one a river."""
     bare = rows & np.array([is_bare(it) and not has_height(it) for it in layer.features.tags], bool)
     for schema in choices.tables.classes if bare.any() else ():
         translate(layer, [schema], bare)
@@ -197,6 +139,11 @@ def _with_roles(
     roles = roles_of(Features(shapes, tags))
     bare = (roles == Role.OTHER) & ~(known | ignored)[kept]
     bare[bare] = [is_bare(its) for its in tags[bare]]
+    if bare.any() and len(_OSM_KEYS.intersection(layer.columns)) >= _FEWEST_OSM_KEYS:
+        # It was converted from OSM, where a shape with other tags is some other thing.
+        bare[bare] = [
+            not its or has_height(its) or not STREET_KEYS.isdisjoint(its) for its in tags[bare]
+        ]
     rings = closed_lines.are_rings(shapes) & bare
     if layer.is_drawing or rings.sum() > _MOSTLY * len(shapes):
         shapes[rings] = closed_lines.filled(shapes[rings])
@@ -212,6 +159,9 @@ def _put_to_use(
     if use.tags[AREA]:
         rings = closed_lines.are_rings(shapes) & rows
         shapes[rings] = closed_lines.filled(shapes[rings])
+        if layer.is_drawing and use.tags[POINT]:  # A circle is a draughtsman's sign for a tree.
+            signs = rows & closed_lines.are_circles(shapes)
+            shapes[signs] = shapely.centroid(shapes[signs])
         loose = rows & (shapely.get_dimensions(shapes) == LINE)
         if layer.is_drawing and not use.tags[LINE] and loose.any():
             walled = closed_lines.enclosed_by(shapes[loose])
@@ -238,69 +188,6 @@ def _put_to_use(
         if by_force or is_bare(its) or ("building" in given and not role_of(its, AREA)):
             its.update(given | its)
     return Features(shapes, tags)
-
-
-def _assume_buildings(layers: list[ClassifiedLayer], choices: LayerChoices) -> None:
-    open_layers = []
-    for layer in layers:
-        rows = layer.bare_rows(AREA)
-        if any(map(has_height, layer.features.tags[rows])):
-            layer.assume(_without_enclosures(layer, rows), AREA, "outlines with heights")
-        elif len(rows):
-            open_layers.append((layer, rows))
-    certain = [it for it in layers if it.holds(Role.BUILDING, "buildings")]
-    for layer, rows in open_layers:
-        title, shapes = layer.file.title, layer.features.shapes[rows]
-        others = [it.features.shapes[its] for it, its in open_layers if it is not layer]
-        if choices.is_listed(title) or layer in certain or not (certain or others):
-            layer.assume(_without_enclosures(layer, rows), AREA, "bare outlines")
-        elif certain or any(closed_lines.surrounds(shapes, other) for other in others):
-            layer.doubts.append(
-                f"left out {len(rows):,} outlines of no known kind; see source.layers"
-            )
-        else:
-            layer.assume(_without_enclosures(layer, rows), AREA, "bare outlines")
-            layer.doubts.append(
-                f"took {len(rows):,} bare outlines for buildings; see source.layers"
-            )
-
-
-def _without_enclosures(layer: ClassifiedLayer, rows: Ints) -> Ints:
-    unmeasured = np.array([not has_height(tags) for tags in layer.features.tags[rows]], bool)
-    if not unmeasured.any():
-        return rows
-    around = closed_lines.are_enclosures(layer.features.shapes[rows]) & unmeasured
-    if around.any():
-        layer.doubts.append(
-            f"left out {around.sum():,} outlines that run around several others, as boundaries; "
-            "see source.layers"
-        )
-    return np.asarray(rows[~around])
-
-
-def _assume_streets(layers: list[ClassifiedLayer], choices: LayerChoices) -> None:
-    certain = [it for it in layers if it.holds(Role.STREET, "streets")]
-    has_named_buildings = any(it.use == "buildings" for it in layers)
-    for layer in layers:
-        rows, roles = layer.bare_rows(LINE), layer.features.roles
-        buildings, streets = (int((roles == role).sum()) for role in (Role.BUILDING, Role.STREET))
-        if buildings and len(rows) + streets < max(
-            _FEWEST_BARE_STREETS, buildings / _BUILDINGS_PER_STREET
-        ):
-            rows = (
-                rows[[not _STREET_KEYS.isdisjoint(tags) for tags in layer.features.tags[rows]]]
-                if len(rows)
-                else rows
-            )
-        if not len(rows):
-            continue
-        is_meant = choices.is_listed(layer.file.title) or layer in certain
-        if not is_meant and (certain or (layer.file.is_drawing and has_named_buildings)):
-            layer.doubts.append(f"left out {len(rows):,} lines of no known kind; see source.layers")
-            continue
-        layer.assume(rows, LINE, "bare lines")
-        if not is_meant and (len(layers) > 1 or layer.file.is_drawing):
-            layer.doubts.append(f"took {len(rows):,} bare lines for streets; see source.layers")
 
 
 def _finish(layer: ClassifiedLayer, source: SourceSettings, choices: LayerChoices) -> None:

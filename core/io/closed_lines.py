@@ -5,7 +5,7 @@ import shapely
 
 from ..city.footprints.outlines import mended
 from ..city.tagged_features import AREA, LINE
-from ..geometry.arrays import Bools, Geometries, Ints, groups_of
+from ..geometry.arrays import Bools, Floats, Geometries, Ints, groups_of
 from ..geometry.shapes import polygons_of
 from .feature_tags import kinds_of
 from .features import Features, Tags
@@ -13,8 +13,10 @@ from .roles import role_of
 
 _FEWEST_ENCLOSED = 3
 """An outline around so many others is a site's or a district's, and not a building with courts."""
-_THREAD = 1e-4
+_THREAD = 1e-3
 """Area over perimeter squared."""
+_ROUND = 0.97
+"""An area, over that of the circle with its perimeter. A shape of twelve sides has 0.977."""
 _JOINING_REACH = 0.1
 """Metres by which a drawn street may miss the one that it is meant to meet."""
 
@@ -24,6 +26,11 @@ def are_rings(shapes: Geometries) -> Bools:
     is_ring = (shapely.get_dimensions(shapes) == LINE) & shapely.is_closed(shapes)
     is_ring[is_ring] = np.isfinite(shapely.length(shapes[is_ring]))
     return np.asarray(is_ring)
+
+
+def are_circles(outlines: Geometries) -> Bools:
+    """Which outlines are round."""
+    return np.asarray(4 * np.pi * shapely.area(outlines) > _ROUND * shapely.length(outlines) ** 2)
 
 
 def filled(rings: Geometries) -> Geometries:
@@ -64,14 +71,19 @@ def enclosed_by(lines: Geometries) -> Geometries:
     return polygons_of(shapely.polygonize([shapely.union_all(lines)]))[0]
 
 
+def compact_areas(outlines: Geometries) -> Floats:
+    """Their areas; 0 for a thread, such as a house with a stray corner, or on the antimeridian."""
+    with np.errstate(all="ignore"):
+        areas = shapely.area(outlines)
+        return np.where(areas > _THREAD * shapely.length(outlines) ** 2, areas, 0.0)
+
+
 def are_enclosures(outlines: Geometries) -> Bools:
     """Which outlines run around several others, with more open ground than built between them."""
     areas, found = np.nan_to_num(shapely.area(outlines)), np.zeros(len(outlines), bool)
     if len(outlines) <= _FEWEST_ENCLOSED:
         return found
-    # In degrees, a house on the antimeridian is a thread around the Earth.
-    is_compact = areas > _THREAD * shapely.length(outlines) ** 2
-    large = np.flatnonzero((areas > 2 * _FEWEST_ENCLOSED * np.median(areas)) & is_compact)
+    large = np.flatnonzero(compact_areas(outlines) > 2 * _FEWEST_ENCLOSED * np.median(areas))
     outer, inner = _nested(outlines[large], outlines)
     counts, covered = (np.bincount(outer, it, len(large)) for it in (None, areas[inner]))
     found[large] = (counts >= _FEWEST_ENCLOSED) & (covered < areas[large] / 2)

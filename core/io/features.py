@@ -1,6 +1,5 @@
 """What every map file comes down to: shapes with properties, in some coordinate system."""
 
-import json
 import re
 import sys
 from collections.abc import Mapping
@@ -13,6 +12,7 @@ import shapely
 from ..geometry.arrays import Geometries, Objects
 from ..geometry.shapes import Bounds
 from ..geometry.table import Table, column
+from .nested_values import nested_value
 
 Tags = dict[str, str]
 """Text under lower-case keys, with no empty values."""
@@ -135,10 +135,8 @@ def tags_of(properties: object) -> Tags:
 def unnested(value: object) -> dict[str, Any]:
     """A nested set of tags, which a GIS may have turned into JSON or hstore text."""
     if isinstance(value, str):
-        try:
-            value = json.loads(value)
-        except (ValueError, RecursionError):
-            value = dict(_HSTORE_PAIR.findall(str(value)))
+        is_listed = value.lstrip().startswith(("{", "["))
+        value = nested_value(value) if is_listed else dict(_HSTORE_PAIR.findall(value))
     if isinstance(value, list):  # Parquet's maps are lists of pairs.
         pairs = (it for it in value if isinstance(it, list | tuple) and len(it) == 2)
         return {str(key): item for key, item in pairs}

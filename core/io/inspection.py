@@ -9,7 +9,8 @@ import shapely
 
 from ..city.settings.source import SourceSettings
 from ..errors import CitywrightError
-from .classification import ClassifiedLayer, classified
+from .classification import classified
+from .classified_layers import ClassifiedLayer
 from .coordinates import system_title
 from .features import MapFile
 from .map_files import read_map

@@ -231,7 +231,9 @@ class _MapReader:
             by_lower_case = {str(name).lower(): members[str(name)] for name in names}
             for name in maps:
                 if name.suffix.lower() != ".shp":
-                    found = self.layers(members[str(name)](), depth + 1)
+                    member = members[str(name)]()
+                    is_index = len(maps) > 1 and kml.only_links(first_bytes(member, _START))
+                    found = [] if is_index else self.layers(member, depth + 1)
                     layers += [replace(layer, name=layer.name or name.stem) for layer in found]
                 elif self._request.wants(name.stem, [it.stem for it in maps]):
                     beside = {

@@ -18,7 +18,8 @@ from ..errors import CitywrightError, warn
 from ..geometry.arrays import Geometries, Ints, objects
 from ..geometry.shapes import Bounds, bounds_of, polygons_of
 from .building_tags import check_height_field, footprints_of
-from .classification import ClassifiedFeatures, ClassifiedLayer, classified, doubts_of
+from .classification import classified, doubts_of
+from .classified_layers import ClassifiedFeatures, ClassifiedLayer
 from .closed_lines import meeting_where_they_cross
 from .coordinates import PLAIN_UNITS, LocalFrame, frame_about, settled_system, strays
 from .crop import map_window
@@ -30,6 +31,7 @@ from .map_request import MapRequest
 from .roles import Role
 from .schemas.choices import LayerChoices
 from .street_tags import streets_of
+from .upper_heights import with_bare_roofs_raised
 from .water import SURROUNDINGS, between_banks, rivers_of, sea_of
 
 _FABRIC = (Role.BUILDING, Role.PART, Role.STREET)
@@ -76,6 +78,7 @@ def city_from_map(layers: list[MapFile], settings: Settings) -> City:
     stated = footprints_of(path, features.having(Role.BUILDING), source)
     parts = footprints_of(path, features.having(Role.PART), source)
     buildings, parts = finished(stated, parts, settings.random("heights"))
+    parts = with_bare_roofs_raised(parts)
     warn_skipped(
         path, max(len(stated) - len(buildings), 0), "outlines that other buildings already cover"
     )

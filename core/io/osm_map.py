@@ -20,7 +20,7 @@ from .faults import warn_skipped
 from .feature_tags import kinds_of
 from .features import Features, MapFile, Tags
 from .limits import check_features
-from .osm_crop import in_box, with_surroundings
+from .osm_crop import in_box, spanning, with_surroundings
 from .roles import Role, role_of
 
 _BUILT = (Role.BUILDING, Role.PART)
@@ -151,15 +151,24 @@ class _Locator:
 
 
 def _cropped(osm: OsmMap, locate: _Locator, box: Bounds) -> OsmMap:
-    """The ways with a node in or near the box, and all the ways of the areas that have one."""
+    """The ways that come near the box or reach around it, and all the ways of such areas."""
     around, ways = with_surroundings(box), list(osm.ways.values())
     way, points = _way_points(ways, locate)
-    near = {ways[row].id for row in np.unique(way[in_box(points, around)]).tolist()}
-    relations = {
-        number: relation
-        for number, relation in osm.relations.items()
-        if relation.is_area and any(way in near for way, _ in relation.members)
-    }
+    bounds, firsts = np.full((len(ways), 4), np.nan), np.flatnonzero(np.diff(way, prepend=-1))
+    if len(firsts):
+        bounds[way[firsts]] = np.hstack([it.reduceat(points, firsts) for it in (np.fmin, np.fmax)])
+    is_near = spanning(bounds, box)
+    is_near[way[in_box(points, around)]] = True
+    near, rows = set(compress(osm.ways, is_near)), {it: row for row, it in enumerate(osm.ways)}
+
+    def reaches(relation: Relation) -> bool:
+        own = [rows[member] for member, _ in relation.members if member in rows]
+        if not own:
+            return False
+        whole = np.append(np.fmin.reduce(bounds[own, :2]), np.fmax.reduce(bounds[own, 2:]))
+        return bool(is_near[own].any() or spanning(whole[None], box)[0])
+
+    relations = {number: it for number, it in osm.relations.items() if it.is_area and reaches(it)}
     near |= {way for relation in relations.values() for way, _ in relation.members}
     inside = in_box(locate(np.fromiter(osm.node_tags, np.int64)), around)
     return replace(

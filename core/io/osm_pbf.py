@@ -2,7 +2,8 @@
 
 The file is read a few blocks at a time. For a box, as `osmium extract` does, it takes the nodes in the
 box, the ways that use them, the areas that those ways belong to, and then whatever these need to be
-whole. So memory holds the district and never the country.
+whole. Land and water that cross a strip beside the box are taken too, since they may surround it. So
+memory holds the district and never the country.
 """
 
 from array import array
@@ -18,7 +19,7 @@ from ..geometry.shapes import Bounds
 from .feature_tags import KEYS
 from .features import MapFile, Tags
 from .limits import check_features
-from .osm_crop import in_box, with_surroundings
+from .osm_crop import in_box, strip_beside, with_surroundings
 from .osm_map import OsmMap, Relation, Way, osm_layer
 from .pbf_blocks import PbfBlock, block_at, blocks_from
 
@@ -50,6 +51,8 @@ class _PbfReader:
         self.header = getattr(block_at(stream, 0), "stored", b"")
         self.later_blocks: list[int] = []
         """Where those start that may hold ways or relations."""
+        self.beside = [np.empty(0, np.int64)]
+        """The ids of the nodes in the strip beside the box."""
 
     def add_nodes(self) -> None:
         """Their places come first, and a count of the ways, to learn soon if a file is too large."""
@@ -61,6 +64,8 @@ class _PbfReader:
                 check_features(self.path, ways)
             ids, places = packed or self._unpacked_nodes(block)
             kept = in_box(places, self.box) if self.box else np.ones(len(ids), bool)
+            if self.box:
+                self.beside.append(ids[in_box(places, strip_beside(self.box))])
             if kept.any():
                 self.osm.add_nodes(ids[kept], places[kept])
                 with_tags.append(block.start)
@@ -79,6 +84,12 @@ class _PbfReader:
         osm, types = self.osm, self.osmium.osm
         inside = np.unique(np.frombuffer(osm.node_ids, np.int64))
         self._add_ways(self._matching(types.WAY, "add_node", inside, "contains_filter"))
+        beside = self._matching(
+            types.WAY, "add_node", np.concatenate(self.beside), "contains_filter"
+        )
+        self._add_ways(
+            it for it in beside if "building" not in it.tags and "highway" not in it.tags
+        )
         self._add_relations(self._matching(types.RELATION, "add_way", osm.ways, "contains_filter"))
         members = {way for relation in osm.relations.values() for way, _ in relation.members}
         self._add_ways(self._matching(types.WAY, "add_way", members - osm.ways.keys(), "id_filter"))

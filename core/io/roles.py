@@ -66,6 +66,11 @@ OTHER_THINGS = frozenset((
     "building", "building:part", "geological", "golf", "highway", "historic", "indoor", "landcover",
     "landuse", "leisure", "man_made", "military", "natural", "piste:type", "place", "playground",
     "power", "public_transport", "railway", "route", "sport", "tourism", "water", "waterway",
+    *(
+        f"{state}:{key}"
+        for state in ("abandoned", "demolished", "disused", "proposed", "razed", "removed", "was")
+        for key in ("building", "highway", "railway")
+    ),
 ))  # fmt: skip
 """Keys that say what a shape is, so that it is not taken for a building or street by default."""
 

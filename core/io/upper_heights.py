@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from ..city.building_kinds import CANOPY_DEPTH
-from ..city.city import STOREY_HEIGHT
+from ..city.city import STOREY_HEIGHT, Footprints
 from ..geometry.arrays import Floats, Objects
 from .features import Features, Tags
 from .values import parse_count, parse_layer, parse_length
@@ -47,6 +47,14 @@ def eaves_of_bare_roofs(tags: Objects, heights: Floats, roofs: Floats) -> Floats
     is_bare = np.array([its.get("building:part") == "roof" for its in tags], dtype=bool)
     eaves = heights - np.minimum(roofs, heights / 2) - CANOPY_DEPTH
     return np.where(is_bare, eaves.clip(min=0), np.nan)
+
+
+def with_bare_roofs_raised(parts: Footprints) -> Footprints:
+    """For the roofs that had no height until they took their building's."""
+    roofs = roof_heights(Features(parts.outlines, parts.tags))
+    eaves = np.nan_to_num(eaves_of_bare_roofs(parts.tags, parts.heights, roofs))
+    is_on_ground = parts.min_heights == 0
+    return parts.with_columns(min_heights=np.where(is_on_ground, eaves, parts.min_heights))
 
 
 def _rise_by_angle(outline: shapely.Geometry, tags: Tags) -> float:

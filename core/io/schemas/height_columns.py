@@ -17,11 +17,20 @@ from .tables import HeightColumns
 from .words import column_named, fits
 
 HEIGHT, STOREYS = "height", "building:levels"
+_ROOF = "roof:height"
+"""What a column `roof_height` is read as, though some files mean the whole height by it."""
 _BARE_NUMBER = re.compile(r"[\d.,]+")
 _LEAST_STOREY_IN_FEET = 7.5
 """No town's storeys are so many metres high, and hardly any are fewer feet."""
 _FEWEST_TO_JUDGE = 3
 _SAMPLE = 2000
+_PREFIX = r"(?:b(?:ui)?ld(?:in)?g?|max)?"
+_PLAINLY_HEIGHT = re.compile(rf"{_PREFIX}(?:height|hgt|ht)(?:in)?(m|mete?r?s?|metres?|ft|feet)?")
+_PLAINLY_STOREYS = re.compile(
+    rf"{_PREFIX}(?:n|no|nr|num|number)?(?:of)?(?:floors?|storeys?|stories)"
+)
+_NAMED_FEET = re.compile(r"(?:height|hgt|[\W_])(?:ft|feet)\W*$")
+_NAMED_METRES = re.compile(r"(?:height|hgt|[\W_])(?:m|mete?r?s?|metres?)\W*$")
 
 
 def has_height(tags: Tags) -> bool:
@@ -47,6 +56,20 @@ def gather_heights(
             table.ground_elevations, table.storeys,
         )
     )  # fmt: skip
+    assumed = ""
+    if not (source.height_field or unstated or metres or feet or (roofs and grounds) or storeys):
+        if guessed := _spelled_as(_PLAINLY_HEIGHT, columns):
+            unit_named = feet if _NAMED_FEET.search(guessed) else unstated
+            (metres if _NAMED_METRES.search(guessed) else unit_named).append(guessed)
+            assumed = f"took the column {guessed!r} for heights; see source.height_field"
+        elif guessed := _spelled_as(_PLAINLY_STOREYS, columns):
+            storeys.append(guessed)
+            assumed = f"took the column {guessed!r} for storeys; see source.height_field"
+        elif roofs and Z_EXTENT not in columns:
+            assumed = (
+                f"found no heights, so they are estimated: {roofs[0]!r} counts from the sea, and "
+                "no column has the ground; export the layer with the ground's elevation"
+            )
     if storeys not in ([], [STOREYS]):
         for tags in rows:
             if counted := next(
@@ -56,7 +79,6 @@ def gather_heights(
     if named := source.height_field.strip().lower():
         return _read_named(rows, named, columns, table, source, unit)
 
-    assumed = ""
     if source.height_unit == "auto" and unstated and (reason := _why_feet(rows, unstated[0], unit)):
         assumed = _said_to_be_feet(unstated[0], reason)
         _in_feet(rows, [*unstated, "min_height"])
@@ -76,11 +98,12 @@ def gather_heights(
 def likely_height_column(rows: Objects, table: HeightColumns) -> str:
     """A column whose name and values look like heights, for a layer in which none was found."""
     some = rows[:_SAMPLE]
-    for column in sorted(set().union(*some)):
+    for column in sorted(columns := set().union(*some)):
         is_alike = fits(column, table.alike) and not fits(column, table.not_alike)
+        is_alike |= column == _ROOF and "roof:shape" not in columns
         lengths = (parse_length(tags.get(column, "")) for tags in some)
         if is_alike and any(0 < length < MOST_HEIGHT / FOOT for length in lengths):
-            return str(column)
+            return "roof_height" if column == _ROOF else str(column)
     return ""
 
 
@@ -96,19 +119,18 @@ def _read_named(
         return ""
     for tags in rows if column != named else ():
         if column in tags:
-            tags[named] = tags[column]
-    if source.height_unit != "auto" or _present(table.metres, [column]) or column.endswith("_m"):
+            tags[named] = tags.pop(column) if column == _ROOF else tags[column]
+    is_metres = _present(table.metres, [column]) or _NAMED_METRES.search(named)
+    if source.height_unit != "auto" or is_metres:
         return ""
-    if _present(table.storeys, [column]):
+    if _present(table.storeys, [column]) or _spelled_as(_PLAINLY_STOREYS, [column]):
         for tags in rows:
-            if (count := parse_count(tags.get(named, ""))) > 0 and named != STOREYS:
-                tags[named] = f"{count * STOREY_HEIGHT:g} m"
-            elif named == STOREYS and count > 0:
-                tags[named] = (
-                    f"{count:g} storeys"  # No length, so it is read as the count that it is.
-                )
+            if (count := parse_count(tags.get(named, ""))) > 0:
+                # OSM's own key must stay a count, and as no length it is read as one.
+                as_length = f"{count * STOREY_HEIGHT:g} m"
+                tags[named] = f"{count:g} storeys" if named == STOREYS else as_length
         return ""
-    is_known = _present(table.feet, [column]) or named.endswith(("_ft", "feet"))
+    is_known = _present(table.feet, [column]) or _NAMED_FEET.search(named)
     reason = "" if is_known else _why_feet(rows, named, unit)
     if is_known or reason:
         _in_feet(rows, [named])
@@ -117,6 +139,11 @@ def _read_named(
 
 def _present(names: Iterable[str], columns: Collection[str]) -> list[str]:
     return list(dict.fromkeys(it for name in names if (it := column_named(name, columns))))
+
+
+def _spelled_as(spelling: re.Pattern[str], columns: Collection[str]) -> str:
+    """The first column whose letters alone fit, as those of `Bldg_Ht (ft)` do."""
+    return next((it for it in sorted(columns) if spelling.fullmatch(re.sub(r"[\W_]", "", it))), "")
 
 
 def _why_feet(rows: Objects, column: str, unit: float) -> str:

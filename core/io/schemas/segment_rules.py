@@ -5,7 +5,6 @@ only `between` two fractions of its length (linear referencing). A segment is cu
 starts or ends, and each piece gets the tags of the rules that hold along it.
 """
 
-import json
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
@@ -16,10 +15,12 @@ import shapely
 
 from ...geometry.arrays import Floats, objects
 from ..features import Features, MapFile, Tags
+from ..nested_values import nested_value
 
 _FLAGS = {
     "is_bridge": {"bridge": "yes"},
     "is_tunnel": {"tunnel": "yes"},
+    "is_link": {"subclass": "link"},
     "is_covered": {"covered": "yes"},
     "is_indoor": {"indoor": "yes"},
     **{
@@ -59,8 +60,9 @@ def with_rules_applied(layer: MapFile) -> MapFile:
 
 def _rules(row: dict[str, Any]) -> Iterator[_Rule]:
     for column in _RULE_COLUMNS:
-        listed = _parsed(row.get(column))
-        for rule in map(_parsed, listed if isinstance(listed, list) else ()):
+        listed = nested_value(row.get(column))
+        for item in listed if isinstance(listed, list) else ():
+            rule = nested_value(item) or {"values": [item]}  # Early releases list bare flags.
             try:
                 start, end = map(float, rule.get("between") or (0, 1))
                 said = _tags_of_rule(column, rule)
@@ -68,14 +70,6 @@ def _rules(row: dict[str, Any]) -> Iterator[_Rule]:
                 continue
             if said and 0 <= start < end <= 1:
                 yield start, end, said
-
-
-def _parsed(value: Any) -> Any:
-    """A GeoPackage or a CSV holds the lists as JSON."""
-    try:
-        return json.loads(value) if isinstance(value, str) else value
-    except (ValueError, RecursionError):
-        return None
 
 
 def _tags_of_rule(column: str, rule: dict[str, Any]) -> Tags:

@@ -110,8 +110,9 @@ def _joined(paths: list[Path]) -> SchemaTables:
 
 
 def _add(tables: SchemaTables, document: dict[str, Any]) -> None:
-    _table(document, "the file", "schema use alternatives heights classes")
+    _table(document, "the file", "schema hint use alternatives heights classes")
     tables.schemas += map(_schema, _entries(document, "schema"))
+    tables.classes += map(_schema, _entries(document, "hint"))
     for entry in _entries(document, "use"):
         _table(entry, "[[use]]", f"name words unless {' '.join(SHAPES)}")
         tags = tuple(_assignments(entry, shape) for shape in SHAPES)

@@ -33,6 +33,6 @@ def name_fits(name: str, patterns: Collection[str]) -> bool:
 def column_named(name: str, columns: Collection[str]) -> str | None:
     """The column of that name, as it is or as a Shapefile or a database has changed it."""
     name = name.strip().lower()
-    forms = (name, re.sub(r"[:\s]", "_", name), name.replace("_", " "))
+    forms = (name, re.sub(r"[:\s]", "_", name), name.replace("_", " "), name.replace("_", ":"))
     cut = (form[:_SHAPEFILE_NAME] for form in forms)
     return next((form for form in (*forms, *cut) if form in columns), None)

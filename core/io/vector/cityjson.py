@@ -38,9 +38,7 @@ def read_cityjson(path: Path, documents: list[Any], request: MapRequest) -> MapF
     head, box = documents[0], None
     shapes, tags, left_out = [], [], 0
     try:
-        stated = str((head.get("metadata") or {}).get("referenceSystem") or "")
-        code = re.search(r"(?i)EPSG\D+(?:[\d.]+[/:])?(\d+)/?$", stated)
-        crs = f"EPSG:{code[1]}" if code else stated or "metres"
+        crs = _system(str((head.get("metadata") or {}).get("referenceSystem") or ""))
         for document in documents:
             things, vertices = document["CityObjects"], _vertices(document, head)
             left_out += sum(
@@ -59,6 +57,14 @@ def read_cityjson(path: Path, documents: list[Any], request: MapRequest) -> MapF
         raise CitywrightError(f"{path}: is not valid CityJSON ({cause}); export it again") from None
     warn_skipped(path, left_out, "objects that are no building, water or plant cover")
     return MapFile(path, Features(objects(shapes), objects(tags)), crs).with_columns_of_tags()
+
+
+def _system(stated: str) -> str:
+    """Of a compound system the first part, which places the outlines. The AdV's names are Germany's."""
+    if code := re.search(r"(?i)EPSG\D+(?:[\d.]+[/:])?(\d{4,})", stated):
+        return f"EPSG:{code[1]}"
+    zone = re.search(r"adv:crs:ETRS89_UTM(3[23])", stated)
+    return f"EPSG:258{zone[1]}" if zone else stated or "metres"
 
 
 def _vertices(document: Any, head: Any) -> Floats:

@@ -14,6 +14,7 @@ from ..features import MapFile
 from ..geojson import read_geojson, shapes_of, system_named_in
 from ..map_request import MapRequest, meeting
 from ..text import opened_text
+from .held_rows import HeldRows
 
 _LIST = re.compile(r'"features"\s*:\s*\[')
 _FEATURE = re.compile(r'"type"\s*:\s*"Feature"')
@@ -41,8 +42,7 @@ def read_part_of_geojson(path: Path, file: Path, request: MapRequest) -> MapFile
         else:
             is_listed, text = text.startswith("["), text.removeprefix("[")
         crs, box, total = system_named_in(head), None, 0
-        kept: list[Any] = []
-        records = _Records(path, stream, text, is_listed=is_listed)
+        kept, records = HeldRows(), _Records(path, stream, text, is_listed=is_listed)
         features = iter(records)
         while batch := list(islice(features, _BATCH)):
             shapes = shapes_of(
@@ -52,8 +52,9 @@ def read_part_of_geojson(path: Path, file: Path, request: MapRequest) -> MapFile
             if not (request.sample and request.kept >= request.sample):
                 inside = meeting(shapes, box)
                 request.count(path, int(inside.sum()))
-                kept += compress(batch, inside)
-    return replace(read_geojson(path, [records.tail | head | {"features": kept}]), total=total)
+                kept.extend(list(compress(batch, inside)))
+    document = records.tail | head | {"features": kept.unpacked()}
+    return replace(read_geojson(path, [document]), total=total)
 
 
 class _Records:

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterator
 from contextlib import suppress
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
@@ -26,6 +27,8 @@ _UNUSED = frozenset(
     ("bbox", "sources", "connectors", "routes", "destinations", "prohibited_transitions")
 )
 """Overture's bulkiest columns."""
+_USUAL_NAMES = ("geometry", "geom", "the_geom", "wkb_geometry", "shape", "wkb", "wkt")
+"""Of the column of shapes, in a plain Parquet file from a database."""
 _SIDES = ("xmin", "ymin", "xmax", "ymax")
 
 
@@ -59,7 +62,9 @@ class _Reader:
             schema = arro3.io.read_parquet(stream).schema
         self._names = list(schema.names)
         described = json.loads(schema.metadata.get(b"geo", b"{}"))
-        self._geometry = described.get("primary_column", "geometry")
+        self._geometry = described.get("primary_column") or next(
+            (name for name in self._names if name.lower() in _USUAL_NAMES), ""
+        )
         if self._geometry not in self._names:
             raise CitywrightError(f"{path}: has no column of shapes; export it as GeoParquet")
         details = described.get("columns", {}).get(self._geometry, {})
@@ -129,6 +134,6 @@ def _nested(value: Any) -> Any:
 
 def _values(column: Any) -> list[Any]:
     try:
-        return list(column.to_pylist())
+        return [float(it) if isinstance(it, Decimal) else it for it in column.to_pylist()]
     except Exception:  # Some kinds of time have no Python type here, and none is needed.
         return [None] * len(column)

@@ -27,6 +27,11 @@ _CELLS = re.compile(
 )
 
 
+def only_links(start: bytes) -> bool:
+    """Whether a document is a mere index of others, as GDAL puts at the top of a KMZ."""
+    return b"NetworkLink" in start and b"</kml>" in start and b"Placemark" not in start
+
+
 def read_kml(path: Path, text: str, request: MapRequest, folder: Path) -> list[MapFile]:
     """The placemarks. Links to other files and addresses are not followed."""
     links = len(re.findall(r"<(?:kml:)?NetworkLink[\s>]", text))

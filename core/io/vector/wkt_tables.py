@@ -5,7 +5,7 @@ import json
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from itertools import chain, islice
+from itertools import chain, compress, islice
 from pathlib import Path
 from typing import TextIO
 
@@ -20,6 +20,7 @@ from ..limits import MOST_TEXT_BYTES, check_features
 from ..map_request import MapRequest, meeting
 from ..packing import occurrences
 from ..text import opened_text
+from .held_rows import HeldRows
 from .rows import layer_of_rows, shapes_from_wkb
 
 _WKT = r"(?:SRID=(\d{1,9});\s*)?((?:MULTI)?(?:POLYGON|LINESTRING|POINT)|GEOMETRYCOLLECTION)\s*Z?M?\s*\("
@@ -64,23 +65,28 @@ def _layer(path: Path, stream: TextIO, request: MapRequest) -> MapFile:
     code = stated[1] if stated else shapely.get_srid(shapes_in_cells([example[column].strip()]))[0]
     crs = f"EPSG:{code}" if code else ""
 
-    shapes, kept, box, total = [objects(())], [], None, 0
+    def shapes_in(batch: list[list[str]]) -> Geometries:
+        return shapes_in_cells([row[column].strip() if column < len(row) else "" for row in batch])
+
+    held, box, total = HeldRows(), None, 0
     rows = (row for row in chain([example], records) if "".join(row).strip() and row != names)
     while batch := list(islice(rows, _BATCH)):
-        found = shapes_in_cells([row[column].strip() if column < len(row) else "" for row in batch])
-        box, total = box or request.box_for(path, crs, found), total + len(batch)
-        inside = np.flatnonzero(meeting(found, box))
-        request.count(path, len(inside))
-        shapes.append(found[inside])
-        kept += [[*batch[row][:column], "", *batch[row][column + 1 :]] for row in inside]
+        total += len(batch)
+        if request.crop.strip():
+            found = shapes_in(batch)
+            box = box or request.box_for(path, crs, found)
+            batch = list(compress(batch, meeting(found, box)))
+        request.count(path, len(batch))
+        held.extend(batch)
         if request.sample and request.kept >= request.sample:
             total += sum(1 for _ in rows)
+    kept = held.unpacked()
     columns = {
         name.strip(): [row[at] if at < len(row) else "" for row in kept]
         for at, name in enumerate(names)
         if at != column and name.strip()
     }
-    return layer_of_rows(path, np.concatenate(shapes), columns, crs=crs, total=total)
+    return layer_of_rows(path, shapes_in(kept), columns, crs=crs, total=total)
 
 
 def _layout(path: Path, head: list[str]) -> tuple[str, int, int]:
