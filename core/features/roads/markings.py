@@ -111,7 +111,7 @@ def _lane_lines(network: Network, junctions: Junctions, crossings: Bools) -> _St
             lines(back > number, number * lane - far),
         ]
     solid, is_main = [], roads.classes >= StreetClass.AVENUE
-    for sign, edge, parks in ((1, near, sections.parks_near), (-1, far, sections.parks_far)):
+    for sign, edge, parks in ((1.0, near, sections.parks_near), (-1.0, far, sections.parks_far)):
         inner, outer = sections.cycleway(np.array(sign < 0))
         is_cycled = outer > inner
         is_edged = motorway | is_main & parks & (~is_cycled | sections.has_tracks)

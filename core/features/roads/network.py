@@ -27,6 +27,8 @@ _SHORTEST_EDGE = 0.01
 _PROBE_SPACING = 12.0
 _PINCHED_SHARE = 0.25
 """The share of a street's length along which walls may cut into its pavements."""
+_SHARED_PAVEMENTS = 1.2
+"""Times their distance that two roads may be wide, so that only their pavements overlap."""
 _SAME_ROAD = ("classes", "levels", "one_way", "lanes", "widths", "speeds")
 
 
@@ -66,6 +68,7 @@ def lay_out_network(
     side: int,
 ) -> Network:
     """Make the streets ready to build. Tunnels are left out, and whatever crosses water is a bridge."""
+    tunnels = streets.lines[(streets.levels < 0) & (streets.classes > StreetClass.PATH)]
     streets = streets.take((streets.levels >= 0) & (streets.lengths >= _SHORTEST_EDGE))
     streets = streets.with_columns(lines=shapely.remove_repeated_points(streets.lines))
     streets = streets.with_columns(levels=_bridged_levels(streets, water))
@@ -77,6 +80,7 @@ def lay_out_network(
     roads = streets.take(~is_path)
     roads = with_flyovers(roads.dissolved(_SAME_ROAD, *section_groups(roads)), side)
     roads = roads.with_columns(widths=_fitted_widths(roads, neighbours))
+    roads = roads.with_columns(widths=_widths_beside_ramps(roads, tunnels))
     middles = shapely.get_coordinates(
         shapely.line_interpolate_point(roads.lines, roads.lengths / 2)
     )
@@ -121,6 +125,29 @@ def _fitted_widths(roads: StreetGraph, neighbours: Neighbours) -> Floats:
     counts = np.bincount(line, minlength=len(tight))
     chosen = firsts_of(counts) + (counts * _PINCHED_SHARE).astype(np.int64)
     widths[tight] = np.maximum(2 * gaps[np.lexsort((gaps, line))][chosen], NARROWEST_ROAD)
+    return widths
+
+
+def _widths_beside_ramps(roads: StreetGraph, tunnels: Geometries) -> Floats:
+    """Widths with which a ramp into a tunnel and the roads that flank it keep off each other."""
+    widths = roads.widths.copy()
+    if not len(tunnels) or not len(roads):
+        return widths
+    dead_ends = np.flatnonzero(roads.degrees[roads.ends.ravel()] == 1)
+    tips = shapely.points(roads.nodes[roads.ends.ravel()[dead_ends]])
+    arms = dead_ends[
+        np.unique(shapely.STRtree(shapely.boundary(tunnels)).query(tips, "intersects")[0])
+    ]
+    arms = arms[roads.lengths[arms // 2] > 3 * _PROBE_SPACING]
+    ramps = arms // 2
+    along = np.where(arms % 2, roads.lengths[ramps] - _PROBE_SPACING, _PROBE_SPACING)
+    probes = shapely.line_interpolate_point(roads.lines[ramps], along)
+    others = np.setdiff1d(np.flatnonzero(roads.levels == 0), ramps)
+    probe, flank = shapely.STRtree(roads.lines[others]).query(probes, "dwithin", widths.max())
+    pairs = np.stack([ramps[probe], others[flank]])
+    gaps = shapely.distance(probes[probe], roads.lines[pairs[1]])
+    shares = _SHARED_PAVEMENTS * gaps / widths[pairs].mean(axis=0)
+    np.minimum.at(widths, pairs, np.maximum(widths[pairs] * shares, NARROWEST_ROAD))
     return widths
 
 

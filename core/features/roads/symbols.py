@@ -56,7 +56,8 @@ def _bicycle() -> Floats:
     ]
     frame = (0, -0.28), (0, -0.03), (0.3, 0.18), (0.3, -0.12), (0, -0.28)
     fork = (0, 0.28), (0.44, 0.14), (0.44, 0.02)
-    return np.concatenate([*wheels, _strokes(0.05, *frame), _strokes(0.05, *fork)]) * (1.8, 1.0)
+    quads = np.concatenate([*wheels, _strokes(0.05, *frame), _strokes(0.05, *fork)])
+    return np.asarray(quads * (1.8, 1.0))
 
 
 def lane_symbols(network: Network, setbacks: Floats, crossings: Bools) -> tuple[Floats, Ints]:

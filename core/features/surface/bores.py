@@ -124,7 +124,9 @@ def bore_meshes(bores: Bores) -> tuple[Mesh, Mesh]:
     ]
     closed = rings.lasts[~bores.is_through]
     section = (outer, deep), (-outer, deep), (-outer, roof), (outer, roof)
-    ends = np.stack([rings.at(rings.bore[closed], rings.along[closed], *it) for it in section], 1)
+    ends = np.stack(
+        [rings.at(rings.bore[closed], rings.along[closed], left, up) for left, up in section], 1
+    )
     shell += [
         _faces(ends, Material.ASPHALT, _DARKEST),
         _faces(ends[:, ::-1], Material.WALL, _CONCRETE).moved(_inward(ends)),
@@ -148,12 +150,12 @@ def _headwalls(bores: Bores, rings: _Rings) -> Mesh:
     tops = bores.heights + SHELL + _HEADWALL_MARGIN
 
     def wall(start: tuple[Floats, Floats], end: tuple[Floats, Floats], foot: Floats) -> Mesh:
-        line = np.stack([rings.at(bore, *place, tops) for place in (start, end)], axis=1)
+        line = np.stack([rings.at(bore, along, left, tops) for along, left in (start, end)], axis=1)
         return upright(line, (bores.floors + foot)[:, None].repeat(2, axis=1), Material.STONE)
 
     deep = level - _FOOTING
     plan = (front, wide), (front, -wide), (back, -wide), (back, wide)
-    coping = np.stack([rings.at(bore, *place, tops) for place in plan], axis=1)
+    coping = np.stack([rings.at(bore, along, left, tops) for along, left in plan], axis=1)
     return Mesh.concatenate(
         [
             wall((front, wide), (front, half), deep),

@@ -58,6 +58,13 @@ def test_a_junction_near_the_mouth_stays_level_and_the_tunnel_dives():
     assert top(upward(site, "Structures"), [(28, 0.3)]) < 0.5
 
 
+def test_roads_that_flank_a_ramp_leave_it_its_carriageway():
+    flanks = streets([(-150, 7), (100, 7)], [(-150, -7), (100, -7)], widths=14.0)
+    site = site_of(flanks.concatenate([tunnel(200), flanks]))
+    assert (top(upward(site, "Roads"), [(x, y) for x in (-5, -15) for y in (-2.4, 2.4)]) < -3).all()
+    assert (top(upward(site, "Roads"), [(x, y) for x in (-5, -15) for y in (-5, 5)]) > -0.3).all()
+
+
 def test_a_tunnel_that_opens_in_a_building_gets_no_ramp():
     site = site_of(tunnel(200), buildings=houses((0, -10, 200, 10)))
     assert road_at(site, -3) == pytest.approx(-0.12)
