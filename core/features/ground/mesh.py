@@ -19,10 +19,10 @@ from ..roads.markings import paint_markings
 from ..roads.outlines import RoadOutlines
 from ..roads.strips import Strips, raised_strips
 from ..surface.bores import Bores, bore_meshes, hollowed
-from ..surface.cells import EMPTY, Cell, Paint, Shapes
+from ..surface.cells import EMPTY, Cell, Paint, Shapes, areas
 from ..surface.detail import LEVELS, Detail
 from ..surface.kinds import LAWN, Surface
-from ..surface.region import Region
+from ..surface.region import GRID, Region
 from ..surface.sides import match_sides
 from ..surface.subdivision import Refinement, Subdivision, subdivide
 from .cover import Cover
@@ -116,7 +116,7 @@ def _within(region: Region, mesh: Mesh) -> Mesh:
 def _painter(plan: SitePlan, levels: Ints, detail: Detail) -> Callable[[Cell], list[Paint]]:
     """What gives a cell's surfaces at each of the levels."""
     network, cover = plan.roads.network, Cover(plan, detail)
-    outlines = []
+    outlines, tramways = [], Shapes(plan.railway.tramways if detail.trim else plan.lots[:0])
     if len(network.ways):
         walls = Shapes(
             plan.roads.passages.cut_from(plan.buildings.outlines[plan.buildings.is_wall])
@@ -128,9 +128,26 @@ def _painter(plan: SitePlan, levels: Ints, detail: Detail) -> Callable[[Cell], l
 
     def paint(cell: Cell) -> list[Paint]:
         lowest, *upper = [each.paint(cell) for each in outlines] or [{}]
+        lowest = _with_tramways(lowest, tramways.merged(cell))
         return [lowest | cover.paint(cell, lowest.get(Surface.PAVEMENT, EMPTY)), *upper]
 
     return paint
+
+
+def _with_tramways(roads: Paint, tramways: shapely.Geometry) -> Paint:
+    """A street's section is a guess, so no kerb or island of it may stand in a tram's way."""
+    if tramways.is_empty or Surface.CARRIAGEWAY not in roads:
+        return roads
+    in_street = areas(
+        shapely.intersection(shapely.simplify(tramways, GRID), roads[Surface.PAVEMENT])
+    )
+    raised = {
+        surface: areas(shapely.difference(shape, in_street))
+        for surface, shape in roads.items()
+        if surface > Surface.CARRIAGEWAY
+    }
+    driven = areas(shapely.union(roads[Surface.CARRIAGEWAY], in_street))
+    return roads | raised | {Surface.CARRIAGEWAY: driven}
 
 
 def _with_patches(subdivision: Subdivision, patches: Patches) -> tuple[Subdivision, Ints]:

@@ -1,9 +1,10 @@
 """Where tiles meet. Each is meshed alone and at any level of detail, yet no crack may show.
 
 Along a border the ground follows one polyline, whose vertices depend on the plan alone: a regular
-lattice, and the places where the edges of ways, tracks and terraces cross. Every level has those vertices, and puts any
-others on that line. What lies off the ground, as a kerb, a ramp or a bank does, may differ a little
-from one side to the other, so a skirt hangs from every border, as is usual for terrain.
+lattice, and the places where the edges of ways, tracks and terraces cross. Every level has those
+vertices, and puts any others on that line. What lies off the ground, as a kerb, a ramp or a bank
+does, may differ a little from one side to the other, so a skirt hangs from every border, as is usual
+for terrain.
 """
 
 from dataclasses import dataclass, replace

@@ -38,7 +38,7 @@ def terraces(
         road = index.query_nearest(outline, _ENTRANCE, all_matches=False)
         if look == "car_park" and len(road):
             height = land[shapely.distance(shapely.points(rim), roads[road[0]]).argmin()]
-        depths = abs(land - height).round(3)
+        depths = np.asarray(abs(land - height), float).round(3)
         if depths.max() <= _DEEPEST:
             terrace = Earthworks(
                 as_complex(points), batters=batters_for(points, depths, SPACING / 2, neighbours)

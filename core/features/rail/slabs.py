@@ -16,9 +16,11 @@ from ..ground.ballast import BALLAST, BALLAST_FINENESS
 from ..ground.site import Site
 from ..layer_names import RAIL
 from ..materials.catalogue import Material
+from ..surface.kinds import Surface
 from ..surface.region import GRID, Region
 from ..trackbed.heights import RAIL_DECK_DEPTH
 from ..trackbed.railway import PLATFORM_REACH
+from ..trackbed.tracks import TRAM_PLATFORM_HEIGHT
 from .permanent_way import RAIL_HEIGHT
 
 CONCRETE = "#938f87"
@@ -27,6 +29,9 @@ _CELL = 16.0
 _PAVING, _EDGE_LINE = "#9a968f", "#d8d4c4"
 _LINE_WIDTH, _LINE_INSET, _PAINT = 0.25, 0.75, 0.015
 _LEAST_STEP, _FOOTING = 0.15, 0.6
+_UNDERPASS = 2.0
+_AT_EDGE = 1.2
+"""Metres from the room that trains need within which a platform's edge has its line."""
 _DECK_TOP = 0.02
 """Metres over the bed, so that the ground under a deck's end does not flicker through it."""
 _PARAPET_WIDTH, _PARAPET_HEIGHT, _OPEN_END = 0.25, 1.0, 2.7
@@ -41,7 +46,8 @@ def platform_tops(site: Site, points: Floats, rows: Ints) -> Floats:
     railway, ground = site.plan.railway, site.plan.relief.at(points)
     beds = railway.spans.heights_near(points, PLATFORM_REACH)
     rails = np.where(np.isnan(beds), ground, beds)
-    rails += RAIL_HEIGHT * (railway.platforms.heights[rows] > 2 * _LEAST_STEP)
+    # A tram's rails are flush with the ground.
+    rails += RAIL_HEIGHT * (railway.platforms.heights[rows] > TRAM_PLATFORM_HEIGHT)
     return np.asarray(np.maximum(rails + railway.platforms.heights[rows], ground + _LEAST_STEP))
 
 
@@ -66,11 +72,11 @@ def platform_fixtures(site: Site, region: Region, level: int) -> list[Fixture]:
     if level == 0 and len(railway.spans):
         insets, row = polygons_of(shapely.buffer(outlines, -_LINE_INSET, join_style="mitre"))
         rings, inset = shapely.get_rings(insets, return_index=True)
-        lines, ring = clear_pieces(
-            lines_of(shapely.boundary(shapely.polygons(rings)))[0], outlines[:0], region
-        )
+        lines, ring = clear_pieces(shapely.boundary(shapely.polygons(rings)), outlines[:0], region)
         edge = Alignment.over(lines, lambda points: np.zeros(len(points)), _CELL / 4)
-        edge = edge.take(railway.is_in_the_way(shapely.points(edge.ends.mean(axis=1)[:, :2]), 1.2))
+        edge = edge.take(
+            railway.is_in_the_way(shapely.points(edge.ends.mean(axis=1)[:, :2]), _AT_EDGE)
+        )
         rows = np.repeat(row[inset[ring[edge.lines]]], 2)
         edge.ends[..., 2] = tops(edge.ends[..., :2].reshape(-1, 2), rows).reshape(-1, 2)
         paint = edge.bars(_LINE_WIDTH, -_LEAST_STEP, _PAINT)
@@ -103,9 +109,7 @@ def _bridges(site: Site, region: Region, deck: int, *, has_parapets: bool) -> li
 
     made = [_slab(outlines, region, tops, bottoms, (Material.STONE, BALLAST, BALLAST_FINENESS))]
     if has_parapets:
-        joined = railway.spans.lines[
-            abs(railway.spans.decks - deck) <= deck * (railway.spans.decks == 0)
-        ]
+        joined = railway.spans.lines[np.isin(railway.spans.decks, (0, deck))]
         ways = np.append(shapely.buffer(joined, _OPEN_END, quad_segs=2), railway.platforms.outlines)
         lines = clear_pieces(lines_of(shapely.boundary(outlines))[0], ways, region)[0]
         edge = Alignment.over(lines, tops, _CELL / 2)
@@ -116,20 +120,13 @@ def _bridges(site: Site, region: Region, deck: int, *, has_parapets: bool) -> li
 
 
 def _streets_across(site: Site) -> Geometries:
-    """The carriageways that lie at about the height of the tracks beside them."""
-    skin = site.skin
-    faces = site.carriageways
-    faces = faces[
-        np.unique(
-            shapely.STRtree(faces).query(site.plan.railway.platforms.outlines, "intersects")[1]
-        )
-    ]
-    points = shapely.get_coordinates(shapely.point_on_surface(faces))
-    rises = site.height_at(points) - site.plan.railway.spans.heights_near(points, PLATFORM_REACH)
-    is_bridge = np.isin(
-        shapely.to_wkb(faces), shapely.to_wkb(skin.polygons[np.unique(skin.faces[skin.is_deck])])
-    )
-    return np.asarray(faces[~(abs(rises) > 2 * RAIL_DECK_DEPTH) & ~is_bridge])
+    """The carriageways at the platforms that lie at about the height of the tracks."""
+    skin, railway = site.skin, site.plan.railway
+    is_driven = (skin.surfaces == Surface.CARRIAGEWAY) & ~skin.is_deck
+    faces, first = np.unique(skin.faces[is_driven], return_index=True)
+    middles = skin.corners[is_driven][first].mean(axis=1)
+    rises = middles[:, 2] - railway.spans.heights_near(middles[:, :2], PLATFORM_REACH)
+    return np.asarray(skin.polygons[faces[np.nan_to_num(abs(rises)) < _UNDERPASS]])
 
 
 def _slab(

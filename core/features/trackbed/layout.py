@@ -91,7 +91,7 @@ def lay_out_tracks(every: Tracks, network: Network, water: Geometries) -> TrackL
     joins |= tracks.is_tram[track] & (tracks.levels[track] > 0) & (ways.levels[way] > 0)
     is_over = tracks.levels[track] > ways.levels[way]
     is_under = ~is_over & (ways.levels[way] > 0)
-    over_tracks, sines = _meetings(tracks.lines, beds, tracks.lines, beds)
+    over_tracks = _meetings(tracks.lines, beds, tracks.lines, beds)[0]
     over_tracks = over_tracks.take(_are_flyovers(tracks, over_tracks))
 
     stations = _set_out(tracks, over_tracks)
@@ -135,7 +135,9 @@ def _meetings(
     lines: Geometries, widths: Floats, others: Geometries, their_widths: Floats
 ) -> tuple[Meetings, Floats]:
     """With the sine of the angle at each."""
-    line, other = shapely.STRtree(others).query(lines, "intersects")
+    pairs = shapely.STRtree(others).query(lines, "intersects")
+    # The order of a tree's answers depends on all that it holds.
+    line, other = pairs[:, np.lexsort(pairs)]
     line, other = (each[(lines is not others) | (line != other)] for each in (line, other))
     shared = shapely.intersection(lines[line], others[other])
     points, pair = shapely.get_coordinates(shared, return_index=True)

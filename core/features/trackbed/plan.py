@@ -33,7 +33,7 @@ from .heights import RAIL_DECK_DEPTH, fitted_roads, track_heights
 from .layout import BED_WIDTH, SAME_POINT, SPACING, TrackLayout, are_ends, lay_out_tracks
 from .railway import RailDecks, Railway, TrackPoints, TrackSpans
 from .supports import SPAN, place_supports
-from .tracks import MappedRailway, Platforms, Tracks
+from .tracks import TRAM_PLATFORM_HEIGHT, MappedRailway, Platforms, Tracks
 
 DECK_HALF_WIDTH = 3.3
 _BALLAST_HALF_WIDTH, _YARD_GAP = 2.5, 5.0
@@ -138,7 +138,12 @@ class Trackbed:
         end, own_levels = start + 1, layout.levels * ~layout.is_carried
         spans = TrackSpans(
             lines_between(stations.points[start], stations.points[end]),
-            *(values[at] for values in (heights, asides, sags) for at in (start, end)),
+            heights[start],
+            heights[end],
+            asides[start],
+            asides[end],
+            sags[start],
+            sags[end],
             tracks.gauges[stations.ways[start]],
             np.maximum(own_levels[start], own_levels[end]),
             tracks.is_tram[stations.ways[start]],
@@ -288,7 +293,7 @@ def _beside_tracks(platforms: Platforms, spans: TrackSpans) -> Platforms:
         left = shapely.difference(outline, shapely.union_all([*taken, *earlier]))
         outlines[row] = shapely.simplify(left, 0.05)
         if len(near) and spans.is_tram[near].all():
-            heights[row] = min(heights[row], SAME_POINT)
+            heights[row] = min(heights[row], TRAM_PLATFORM_HEIGHT)
     pieces, rows = polygons_of(outlines)
     return Platforms(pieces, heights[rows]).take(shapely.area(pieces) > 1)
 

@@ -18,7 +18,7 @@ PLATFORM_REACH = 20.0
 """Metres from a track within which a platform takes its height."""
 HOOD_LENGTH = 6.0
 """Metres from a portal's face to where the land is whole again."""
-_SHOULDER = 1.9
+_SHOULDER, _TRAMWAY = 1.9, 1.25
 _LOADING_GAUGE = 2.0
 """Metres either side of a track's middle that vehicles need."""
 
@@ -124,6 +124,12 @@ class Railway:
             [spans.points[..., :2] + it * asides for it in (-_SHOULDER, _SHOULDER)]
         )
         return lines_between(lines[:, 0], lines[:, 1])
+
+    @property
+    def tramways(self) -> Geometries:
+        """Polygons under the trams that follow the streets."""
+        lines = self.spans.lines[self.spans.is_draped]
+        return np.asarray(shapely.buffer(lines, _TRAMWAY, cap_style="square"))
 
     @cached_property
     def clearways(self) -> Geometries:

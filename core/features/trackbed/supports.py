@@ -23,7 +23,7 @@ _ASIDE = np.arange(2.5, 60.0, 0.5)
 _FROM_TRACK, _FROM_KERB, _FROM_BRIDGE = (2.85, 2.1), 0.5, 2.0
 """Metres. In a yard too wide for a gantry, a mast makes do with the second distance from a track."""
 _TRIES = 24
-_LONGEST_ARM = 12.0
+_LONGEST_ARM, _OTHER_LEVEL = 12.0, 4.0
 _PAIR = 6.0
 """Metres between the outer tracks that cantilevers can still hold."""
 
@@ -98,7 +98,7 @@ def place_supports(
         level, left = int(layout.levels[station]), left_of(heading)
         feet = np.array([side * obstacles.foot(point, side * left, level) for side in (-1, 1)])
         near = np.array(index.query_ball_point(point, _ASIDE[-1] + SPAN), np.int64)
-        near = near[is_wired[near] & (abs(heights[near] - heights[station]) < _PAIR)]
+        near = near[is_wired[near] & (abs(heights[near] - heights[station]) < _OTHER_LEVEL)]
         steps = stations.points[near] - point
         ahead, aside = abs(steps @ heading), cross(heading, steps)
         low, high = np.where(np.isfinite(feet), feet, (-_PAIR, _PAIR))

@@ -22,7 +22,7 @@ _MAIN_LINE_GRADE = 0.025
 """Rise over run at most."""
 _HIGHEST_LEVEL = 5
 _SHORTEST = 0.5
-_PLATFORM_HEIGHT, _TRAM_PLATFORM_HEIGHT, _HIGHEST_PLATFORM = 0.76, 0.25, 1.5
+_PLATFORM_HEIGHT, TRAM_PLATFORM_HEIGHT, _HIGHEST_PLATFORM = 0.76, 0.25, 1.5
 _PLATFORM_WIDTH = 3.0
 
 
@@ -120,6 +120,6 @@ def _platforms(structures: TaggedFeatures) -> Platforms:
     outlines, row = polygons_of(shapely.buffer(rows.shapes, halves, cap_style="flat"))
     stated = np.array([parse_length(its.get("height", "")) for its in rows.tags], float)
     is_low = np.array([its.get("tram") == "yes" for its in rows.tags], bool)
-    usual = np.where(is_low, _TRAM_PLATFORM_HEIGHT, _PLATFORM_HEIGHT)
+    usual = np.where(is_low, TRAM_PLATFORM_HEIGHT, _PLATFORM_HEIGHT)
     heights = np.where((stated > 0) & (stated <= _HIGHEST_PLATFORM), stated, usual)
     return Platforms(outlines, heights[row])

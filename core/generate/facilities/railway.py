@@ -29,6 +29,8 @@ _PLATFORM = 130.0, 3.85, 8.5
 _HOUSE = 46.0, 12.0, 25.0
 _FORECOURT = 62.0, 25.0, 48.0
 """The length of each, and the metres from the line's middle to its near and far sides."""
+_CURVED = 100.0
+"""Metres of length from which an area bends with the line."""
 _HOUSE_HEIGHT = 12.0
 _STATION_STEP, _LONGEST_APPROACH = 20.0, 250.0
 _MAJOR_COST = 30.0
@@ -46,9 +48,7 @@ class _Station:
 
     def area(self, length: float, near: float, far: float) -> shapely.Polygon:
         """Beside the line. A negative distance is on the side away from the house."""
-        along = self.along + np.linspace(
-            -length / 2, length / 2, 2 + int(length / _HOUSE[0] / 1.5) * 6
-        )
+        along = self.along + np.linspace(-length / 2, length / 2, 2 if length < _CURVED else 8)
         rows = np.zeros(len(along), np.int64)
         inner, outer = (self.line.at(rows, along, self.side * it)[0] for it in (near, far))
         return shapely.Polygon(np.vstack([inner, outer[::-1]]))
@@ -138,7 +138,8 @@ def _cleared(streets: StreetGraph, line: shapely.LineString, station: _Station) 
     in_station &= streets.births > 0
     is_closed = in_the_way(streets, shapely.STRtree(streets.lines), line) & _may_close(streets)
     is_closed |= in_station
-    parts = linked_groups(*streets.ends[~is_closed].T, len(streets.nodes))
+    firsts, lasts = streets.ends[~is_closed].T
+    parts = linked_groups(firsts, lasts, len(streets.nodes))
     is_served = mask_of(streets.ends[~is_closed], len(streets.nodes))
     for street in np.flatnonzero(is_closed & ~in_station):
         one, other = parts[streets.ends[street]]

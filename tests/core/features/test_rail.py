@@ -1,5 +1,7 @@
 """Tracks lie where they are mapped, at heights that trains and traffic can both use."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 import shapely
@@ -68,6 +70,12 @@ def test_a_tram_lies_flush_in_its_street_and_no_mast_or_car_is_in_its_way():
     assert shapely.distance(shapely.points(props(model, *GROUPS["cars"])[:, :2]), tram).min() > 2
 
 
+def test_a_kerb_gives_way_to_a_tram_that_straddles_it():
+    model = built(village(("rail", line((40, ROAD + 4.3), (220, ROAD + 4.3)), "railway=tram")))
+    across = np.column_stack([np.full(3, 100), ROAD + np.array([0, 3.6, 5.0])])
+    assert np.ptp(top(tops(layer(model, "Roads")), across)) < 1e-3
+
+
 def test_a_yard_has_gantries_and_no_mast_on_a_track():
     tracks = [line((EAST + 4.8 * n, 50), (EAST + 4.8 * n, 350)) for n in range(6)]
     rail = layer(built(town(*(("rail", each, RAIL) for each in tracks))), "Rail")
@@ -114,9 +122,7 @@ def test_a_rail_bridge_clears_the_road_from_an_embankment():
 
 def test_a_road_bridge_clears_the_wires_and_sets_no_pier_on_the_track():
     xs = (-100, EAST - 28, EAST + 28, 360)
-    ways = streets(
-        *([(a, ROAD), (b, ROAD)] for a, b in zip(xs, xs[1:], strict=False)), levels=[0, 1, 0]
-    )
+    ways = streets(*([(a, ROAD), (b, ROAD)] for a, b in pairwise(xs)), levels=[0, 1, 0])
     model = built(town(("rail", ACROSS, RAIL), streets=ways))
     bridge, rail = layer(model, "Bridges"), layer(model, "Rail").vertices
     over = bridge.vertices[abs(bridge.vertices[:, 0] - EAST) < 2]
