@@ -3,6 +3,7 @@
 import warnings
 from dataclasses import replace
 from functools import cache
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -17,10 +18,13 @@ from citywright.core.errors import CitywrightWarning
 from citywright.core.features.buildings.mesh import BuildingMesher
 from citywright.core.features.buildings.plan import plan_buildings
 from citywright.core.features.ground.relief import Relief
-from citywright.core.generate.fractal.breed_city import breed_city
-from citywright.core.generate.fractal.decode import decode
+from citywright.core.generate.fractal.bare import of_genes_alone, standing_out
+from citywright.core.generate.fractal.breed_city import breed_city, child_of, first_parent
+from citywright.core.generate.fractal.decode import attractor, decode
 from citywright.core.generate.fractal.encode import encode
 from citywright.core.generate.fractal.levels import LEVEL_DETAILS, buildings_at
+from citywright.core.generate.fractal.operations import CROSSES, Mating
+from citywright.core.generate.fractal.parents import other_parent
 from citywright.core.generate.fractal.tidy import whole_storeys
 from citywright.core.geometry.raster import Grid, rasterise
 from citywright.core.progress import silent
@@ -77,6 +81,28 @@ def blending(first: Path, second: Path) -> tuple[str, str]:
     return f"{seconds:.1f} s, built share {built_share(child):.3f}", f"between {parents}"
 
 
+def likenesses(first: Path, second: Path, operation: str, fidelity: float) -> str:
+    """A child's footprints against its source's, a paste of its parents', and what the crossed codes draw."""
+    changes = {"operation": operation, "fidelity": fidelity, "second_parent": str(second)}
+    settings = Settings().updated({f"fractal.{key}": value for key, value in changes.items()})
+    wanted, source = settings.fractal, first_parent(city_in(first), settings, silent)[1]
+    child = child_of(source, settings, silent, city_in).heights.values > 0
+    parents = [source]
+    if operation != "mutate":
+        parents.append(other_parent("second_parent", source, wanted, silent, city_in))
+    amounts = np.full(child.shape, wanted.amount, np.float32)
+    mating = Mating(parents, amounts, wanted, settings.random("fractal"), silent)
+    cross = CROSSES[operation](mating)
+    pasted = np.choose(cross.owners, [each.built for each in parents])
+    if fidelity < 1:
+        parents, random = of_genes_alone(parents, wanted, silent), settings.random("fractal")
+        cross = CROSSES[operation](replace(mating, parents=parents, random=random, is_bare=True))
+    drawn = standing_out(attractor(cross.step, parents[0].code))
+    others = {"source": source.built, "paste": pasted, "attractor": drawn}
+    ious = (f"{name} {(child & it).sum() / (child | it).sum():.2f}" for name, it in others.items())
+    return "IoU with the " + ", ".join(ious)
+
+
 def height_map(folder: Path):
     """The middle of a district, 2048 cells of 1 m a side."""
     buildings = city_in(folder).buildings
@@ -125,6 +151,9 @@ def main() -> None:
         report(f"Recode {folder.name}", ours, "IoU 0.95", memory)
     figures, memory = alone(blending, berlin, manhattan)
     report(f"Half-way from {berlin.name} to {manhattan.name}", *figures, memory)
+    for operation, fidelity in product(("interpolate", "mutate"), (1, 0.5, 0)):
+        ours = likenesses(berlin, manhattan, operation, fidelity)
+        report(f"{berlin.name}: {operation} at fidelity {fidelity}", ours, "")
     check_levels(rouen)
 
 

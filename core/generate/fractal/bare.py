@@ -6,6 +6,7 @@ each mass is squared on a lattice of its own, as terraces that follow the map's 
 """
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from scipy import ndimage
@@ -17,7 +18,7 @@ from ...geometry.raster import Raster
 from ...progress import Progress
 from ..tracing.regions import connected_areas
 from .cache import code_of
-from .code import BLOCKS
+from .code import BLOCKS, Code
 from .decode import decode
 from .parents import Parent
 from .plots import lattice_plots
@@ -27,6 +28,9 @@ from .tidy import whole_storeys
 GENE_WIDTH = 16.0
 """Metres. A gene must be as large as a building, or it draws only a piece of wall, and any cross of
 such genes is a plain mix of the parents."""
+LEAST_LIKENESS = 0.7
+"""The intersection over union with its own footprints under which a parent's genes are halved. A town of
+one grain has nothing larger to copy, and its code fades to a haze."""
 GRAIN = 1.5
 """Metres over which the map is smoothed: finer detail would make ragged walls."""
 SURROUNDINGS = 60.0
@@ -44,12 +48,29 @@ TERRACE_STEP = 1.3
 """The ratio of heights between one terrace and the next."""
 
 
-def of_genes_alone(parent: Parent, wanted: FractalSettings, progress: Progress) -> Parent:
-    """A parent as its code of unsplit blocks draws it, with no trace of its own plan."""
-    block, cells = int(wanted.block), GENE_WIDTH / parent.heights.grid.cell
+def of_genes_alone(
+    parents: Sequence[Parent], wanted: FractalSettings, progress: Progress
+) -> list[Parent]:
+    """The parents as their codes of unsplit blocks draw them, with no trace of their own plans."""
+    block, cells = int(wanted.block), GENE_WIDTH / parents[0].heights.grid.cell
     if wanted.adaptive:
         block = min(block, min(BLOCKS, key=lambda side: abs(math.log(side / cells))))
-    code = code_of(parent.heights, block, False, progress)
+    drawn = [_drawn_by(code_of(each.heights, block, False, progress)) for each in parents]
+    if (
+        wanted.adaptive
+        and block > min(BLOCKS)
+        and min(map(_likeness, parents, drawn)) < LEAST_LIKENESS
+    ):
+        drawn = [_drawn_by(code_of(each.heights, block // 2, False, progress)) for each in parents]
+    return drawn
+
+
+def _likeness(parent: Parent, drawn: Parent) -> float:
+    built = parent.heights.values > 0
+    return float((built & drawn.built).sum() / max((built | drawn.built).sum(), 1))
+
+
+def _drawn_by(code: Code) -> Parent:
     decoded = decode(code)
     built = standing_out(decoded)
     heights = Raster(decoded.values.clip(0) * built, decoded.grid)

@@ -68,7 +68,7 @@ def _decoded(cross: Cross, mating: Mating, pinned: Bools | None, source: Parent)
 
 def _bare(mating: Mating, pinned: Bools | None) -> Child:
     source, wanted = mating.parents[0], mating.wanted
-    parents = [of_genes_alone(each, wanted, mating.progress) for each in mating.parents]
+    parents = of_genes_alone(mating.parents, wanted, mating.progress)
     mating = replace(mating, parents=parents, is_bare=True)
     cross = CROSSES[wanted.operation](mating)
     decoded = _decoded(cross, mating, pinned, source)

@@ -92,7 +92,7 @@ def _gene_at(code: Code) -> Ints:
 
 
 def _copied_squares(squares: Ints, genes: Genes, gene_at: Ints) -> tuple[Ints, Floats, Ints]:
-    """For squares (top, left, size): the squares of the quadtree that they copy, how strongly, and how turned."""
+    """For each square (top, left, size): the state's square that it copies, the gain, and the turn."""
     # An isometry as a matrix, from where the cells in the south are taken.
     west, east = (2 * _QUARTERS - 1)[isometry_orders(2)[:, 2:].T]
     matrices = np.stack([east + west, east - west], axis=2) // 2

@@ -1,4 +1,3 @@
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -17,8 +16,6 @@ from citywright.core.errors import CitywrightError
 from citywright.core.generate.fractal import cache
 from citywright.core.generate.fractal.breed_city import (
     breed_city,
-    child_of,
-    first_parent,
     write_code,
 )
 from citywright.core.generate.fractal.code import BLOCKS
@@ -27,14 +24,9 @@ from citywright.core.geometry.graph import StreetGraph
 from citywright.core.geometry.raster import Grid
 from citywright.core.progress import silent
 from support import DISTRICTS, shared
-from support.towns_to_breed import SIDE, courtyard_town, heights_of, overlap, tower_town
+from support.breeding import FIRST, SECOND, bred, previewed, settings_with
+from support.towns_to_breed import SIDE, heights_of, overlap
 
-FIRST, SECOND = courtyard_town(), tower_town()
-OTHERS = {
-    "towers": SECOND,
-    "hamlet": City(Footprints([shapely.box(0, 0, 20, 10), shapely.box(40, 30, 60, 40)], 6.0)),
-    "nothing": City(),
-}
 BLENDS = [
     {"operation": "interpolate"},
     {"operation": "interpolate", "interpolation": "iterations"},
@@ -43,22 +35,8 @@ BLENDS = [
 ]
 ON_FIRST_PLAN = [{"operation": "mutate"}, {"operation": "fuse"}, {"operation": "filter"}]
 SHORT_SEARCH = {"operation": "search", "target_fabric": 1, "generations": 1}
+GENE_SEARCH = SHORT_SEARCH | {"search_over": "genes", "target_heights": "9:3, 30:1"}
 PATCHES = {"operation": "patchwork", "largest_patch": 160, "smallest_patch": 80}
-
-
-def settings_with(seed=0, **fractal):
-    changes = {"second_parent": "towers"} | fractal
-    return Settings(seed).updated({f"fractal.{key}": value for key, value in changes.items()})
-
-
-def bred(source=FIRST, **fractal):
-    return breed_city(source, settings_with(**fractal), silent, OTHERS.__getitem__)
-
-
-def previewed(source=FIRST, **fractal):
-    settings = settings_with(**fractal)
-    first = first_parent(source, settings, silent)[1]
-    return child_of(first, settings, silent, OTHERS.__getitem__).heights.values
 
 
 def share(city):
@@ -263,12 +241,15 @@ def test_what_is_missing_is_named(source, fractal, message):
 
 
 @given(
-    st.sampled_from([*BLENDS, *ON_FIRST_PLAN, PATCHES, {"operation": "recode"}, SHORT_SEARCH]),
+    st.sampled_from(
+        [*BLENDS, *ON_FIRST_PLAN, PATCHES, {"operation": "recode"}, SHORT_SEARCH, GENE_SEARCH]
+    ),
     st.lists(st.tuples(*[st.floats(0, 60)] * 2, *[st.floats(0.3, 40)] * 3), min_size=1, max_size=4),
     st.fixed_dictionaries(
         {},
         optional={
             "amount": st.floats(0, 1),
+            "fidelity": st.sampled_from([0, 0.5]),
             "block": st.sampled_from(BLOCKS),
             "adaptive": st.booleans(),
             "cell": st.sampled_from([0.7, 20]),
@@ -281,8 +262,18 @@ def test_what_is_missing_is_named(source, fractal, message):
 def test_any_few_boxes_under_any_settings_give_sound_buildings_or_our_error(operation, boxes, more):
     east, north, width, depth, heights = np.array(boxes).T
     source = City(Footprints(shapely.box(east, north, east + width, north + depth), heights))
-    with suppress(CitywrightError):
+    try:
         buildings = bred(source, **operation, **more, second_parent="hamlet").buildings
+    except CitywrightError as error:
+        # Only two things may go wrong, and each only for the cause that it names.
+        no_cell = str(error).startswith("fractal.cell: no building covers a cell")
+        assert no_cell or "left no building" in str(error)  # noqa: PT017
+        cell = more.get("cell", 1)
+        is_stout = (np.minimum(width, depth) > (cell if no_cell else 12 * cell)).any()
+        is_thinned = operation["operation"] not in ("recode", "mutate") or more.get("zoom", 1) < 1
+        assert not is_stout or (not no_cell and (is_thinned or more.get("fidelity", 1) < 1))
+    else:
+        assert len(buildings)
         assert shapely.is_valid(buildings.outlines).all()
         assert (buildings.heights >= 3).all()
 
@@ -302,7 +293,7 @@ def test_half_way_between_real_districts_the_built_share_is_between_theirs(first
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("preset", ["fractal-motif", "fractal-blend"])
+@pytest.mark.parametrize("preset", ["fractal-motif", "fractal-blend", "fractal-citadel"])
 def test_the_presets_go_on_to_get_streets(preset):
     city = make_city(settings_for(preset))
     assert len(city.buildings) > 400
