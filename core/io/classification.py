@@ -114,9 +114,12 @@ def _classified(
 
 
 def _is_misnamed(features: Features, use: LayerUse, layer: MapFile) -> bool:
-    """Outlines in Google Earth's folder `High Street` are what stands along it."""
+    """Outlines in a layer `High Street` stand along it, if they have heights or are Google Earth's."""
     is_all_areas = (shapely.get_dimensions(features.shapes) == AREA).all()
-    return bool(layer.format == "KML" and is_all_areas and not use.tags[AREA])
+    is_likely = layer.format == "KML" or (
+        use.name == "streets" and any(map(has_height, features.tags))
+    )
+    return bool(is_likely and is_all_areas and not use.tags[AREA])
 
 
 def _read_classes(layer: MapFile, rows: Bools, choices: LayerChoices) -> None:

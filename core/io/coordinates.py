@@ -184,7 +184,8 @@ def system_title(system: str) -> str:
         crs = _transformer(system).source_crs
     except (CitywrightError, RuntimeError, ValueError):
         return f"not known: {system[:60]}"
-    return f"{crs.name} ({system})" if re.fullmatch(r"\w+:\d+", system) else str(crs.name)
+    name = str(crs.name).partition(" (with axis order")[0]
+    return f"{name} ({system})" if re.fullmatch(r"\w+:\d+", system) else name
 
 
 def metres_per_unit(system: str) -> float:

@@ -246,6 +246,8 @@ class _MapReader:
                     layers.append(
                         replace(MapFile.unread(self._path, name.stem), format="Shapefile")
                     )
+        if not maps and any(name.suffix.lower() == ".gdbtable" for name in names):
+            raise CitywrightError(f"{self._path}: is a file geodatabase; convert it to GeoPackage")
         if not maps:
             raise CitywrightError(
                 f"{self._path}: holds no map; zip a Shapefile's .shp, .dbf and .prj together"

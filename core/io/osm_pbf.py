@@ -51,7 +51,7 @@ class _PbfReader:
         self.header = getattr(block_at(stream, 0), "stored", b"")
         self.later_blocks: list[int] = []
         """Where those start that may hold ways or relations."""
-        self.beside = [np.empty(0, np.int64)]
+        self.beside: list[Ints] = [np.empty(0, np.int64)]
         """The ids of the nodes in the strip beside the box."""
 
     def add_nodes(self) -> None:

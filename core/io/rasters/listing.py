@@ -191,7 +191,7 @@ def _zipped(path: Path) -> list[RasterEntry]:
                 driver = driver_for(inner.name, head := file.read(HEAD_BYTES))
             beside = (inner.with_name(name) for name in side_car_names(inner.name))
             side_cars = {it.name: partial(content, members[it]) for it in beside if it in members}
-            location = partial(_location_in_zip, path, member)
+            location: Callable[[], str | bytes] = partial(_location_in_zip, path, member)
             stream = partial(_stream_in_zip, path, member)
             if driver:
                 if _needs_copy(inner.name, driver, head):

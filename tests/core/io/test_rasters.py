@@ -162,7 +162,8 @@ def test_srtm_is_placed_by_its_name_zipped_too(tmp_path):
     heights.tofile(path := tmp_path / "S34W071.hgt")
     for each in (path, zipped(tmp_path / "download.zip", [path])):
         assert error_of(each, middle) < 0.5
-    assert error_of(path := path.rename(tmp_path / "srtm_S34W071 (1).hgt"), middle) < 0.5
+    path = path.rename(tmp_path / "srtm_S34W071 (1).hgt")
+    assert error_of(path, middle) < 0.5
     with pytest.raises(CitywrightError, match="named as it was served"):
         error_of(path.rename(tmp_path / "chile.hgt"), middle)
 

@@ -108,6 +108,13 @@ def test_a_layer_is_not_known_by_its_first_word_alone(tmp_path):
     assert (areas(city), len(city.water), city.features.kinds.tolist()) == ([200], 0, ["tree"])
 
 
+@pytest.mark.parametrize("name", ["Site", "Park_Avenue", "textured", "buildings_with_addresses"])
+def test_outlines_with_heights_are_buildings_under_such_a_name(tmp_path, name):
+    path = write_layer(tmp_path / "town.gpkg", [HOUSE], {"height": [7]}, layer=name)
+    write_layer(path, [ROAD], {"number": [1]}, layer="roads")
+    assert read(path).buildings.heights.tolist() == [7]
+
+
 def test_a_kmz_as_gdal_writes_it_is_read(tmp_path):
     path = write_layer(tmp_path / "town.kmz", [HOUSE], {"height": [7]}, driver="LIBKML")
     assert b"NetworkLink" in zipfile.ZipFile(path).read("doc.kml")
