@@ -160,7 +160,7 @@ def test_the_headline_f1_is_the_mean_of_the_districts_outside_the_fit():
         (ROOT / name).read_text("utf-8")
         for name in ("docs/streets.md", "docs/districts.md", "README.md")
     )
-    unseen = re.findall(r"(?m)^\| ([\w-]+) \|.*\| no \|$", districts)
+    unseen = re.findall(r"(?m)^\| ([\w-]+) \|.*\| held out \|$", districts)
     rows = [re.findall(rf"(?m)^\| {name} \|.*", streets) for name in unseen]
     assert {len(found) for found in rows} == {1}
     mean = sum(float(found[0].split("|")[4]) for found in rows) / len(rows)

@@ -1,6 +1,6 @@
 """Train the network that says where streets run. store_streets.py then stores it for the product.
 
-    python tools/train_streets.py DATA SCRATCH [--minutes 48] [--resume SHARE]
+    python tools/train_streets.py DATA SCRATCH [--minutes 30] [--resume SHARE]
 
 It needs PyTorch, which nothing else does. DATA holds `training/` and `districts/`. The schedule
 follows the clock, so a run ends on time, and two runs give slightly different weights.
@@ -148,7 +148,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("data", type=Path)
     parser.add_argument("scratch", type=Path, help="a folder for rasters and the checkpoint")
-    parser.add_argument("--minutes", type=float, default=48)
+    parser.add_argument("--minutes", type=float, default=30)
     parser.add_argument(
         "--resume",
         type=float,
