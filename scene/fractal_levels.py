@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import bpy
 import numpy as np
 
-from ..core.city.city import STOREY_HEIGHT
+from ..core.city.building_kinds import STOREY_HEIGHT
 from ..core.features.layer_names import BUILDINGS
 from ..core.generate.fractal.automaton import Automaton
 from .cities import MODEL, ROOT, adopt, discard, objects_of, ours, root_of

@@ -26,6 +26,13 @@ def test_every_package_is_listed_for_the_wheel():
     assert set(PROJECT["tool"]["setuptools"]["packages"]) == {"citywright", *found}
 
 
+def test_registering_loads_no_heavy_library():
+    code = "import sys, citywright; citywright.register(); print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True, timeout=300).split()
+    assert "citywright.addon" in loaded
+    assert not {"scipy", "shapely", "PIL", "networkx", "pyproj", "rasterio"} & set(loaded)
+
+
 def test_the_manifest_is_valid_and_has_the_packages_version():
     blender_extension_tool("validate", str(ROOT))
     assert (

@@ -1,5 +1,7 @@
-"""Groups of the values of the `building` tag."""
+"""Groups of the values of the `building` tag, and the usual sizes that go with them."""
 
+STOREY_HEIGHT = 3.0
+"""Metres from floor to floor, where nothing says otherwise."""
 OPEN_SIDED = ("carport", "roof")
 """A roof on posts."""
 CANOPY_DEPTH = 0.45

@@ -10,14 +10,13 @@ from ..geometry.graph import StreetGraph
 from ..geometry.raster import Grid, Raster
 from ..geometry.shapes import Bounds, bounds_of
 from ..geometry.table import Table, column
+from .building_kinds import STOREY_HEIGHT as STOREY_HEIGHT
 from .edits import Edits
 from .georeference import Georeference
 from .provenance import Provenance
 from .settings import Settings
 from .tagged_features import TaggedFeatures
 
-STOREY_HEIGHT = 3.0
-"""Metres from floor to floor, where nothing says otherwise."""
 LOT_ID = "lot-"
 """How the id of a building on a generated lot begins."""
 
