@@ -57,10 +57,10 @@ AGAINST_RANDOM = {
         "evolution.like": "copenhagen",
     },
 }
-SEEDS = range(100, 110)
+SEEDS = range(110, 120)
 """None of these had a part in choosing the search's constants."""
-MOST_RANDOM_EDITS = 24
-"""A random trial has 0 to so many edits of the structure, which spans what winners have."""
+RANDOM_EDITS = 8
+"""A random trial has 0 to twice so many edits of the structure, which spans what winners have."""
 
 
 def thesis_evolution():
@@ -70,49 +70,41 @@ def thesis_evolution():
 
 
 def race(settings):
-    """The fitness as written, and the best of evolution, of random search, and of random numbers alone.
+    """The fitness as written, and the best and the CPU seconds of evolution and its two rivals.
 
-    Each random search goes on until it has had as many towns as evolution, and as much CPU time.
+    Those draw as many rule sets as it does: with edits of the structure, and with numbers alone.
     """
     rules, options = chosen_rules(settings), settings.evolution
     site = GrowthSite(ground_of(City(), settings), City().streets, settings)
-    first = site.grow(rules)
+    first, genes = site.grow(rules), RuleGenes(rules, options)
     if options.goal == "weights":
         score = weighted_score(options, first)
     else:
         score = likeness_to(character_to_take_after(options.like, load_city), first)
-    began = time.process_time()
+    clock = [time.process_time()]
     found = evolve_rules(rules, site, score, one_by_one, silent)
-    seconds, genes = time.process_time() - began, RuleGenes(rules, options)
-
-    def random_search(site, most_edits):
-        random, end = settings.random("random search"), time.process_time() + seconds
-        scores = [score(first)]
-        while len(scores) < found.evaluations or time.process_time() < end:
-            genome = genes.drawn(1, random, random.uniform(0, most_edits))[0]
-            terms = trial_terms(site, score, tuned_text(rules, genome.tolist()))
-            scores.append(-np.inf if terms is None else float(score.combined(terms)))
-        return max(scores)
-
-    return (
-        score(first),
-        found.fitness,
-        random_search(site.for_mutants_of(rules), MOST_RANDOM_EDITS),
-        random_search(site, 0),
-    )
+    clock.append(time.process_time())
+    bests = [found.fitness]
+    for rivals_site, edits in ((site.for_mutants_of(rules), RANDOM_EDITS), (site, 0)):
+        genomes = genes.drawn(found.evaluations, settings.random("random search"), edits)
+        trials = (trial_terms(rivals_site, score, tuned_text(rules, it)) for it in genomes.tolist())
+        bests.append(max(score(first), *(score.combined(it) for it in trials if it is not None)))
+        clock.append(time.process_time())
+    return score(first), *bests, *np.diff(clock)
 
 
-def against_random_search(name, seeds=SEEDS):
+def against_random_search(name):
     """How often evolution wins, and how much of its gain random search gets."""
     settings = Settings().updated(AGAINST_RANDOM[name])
-    races = [race(settings.updated({"seed": seed})) for seed in seeds]
-    first, bred, *rivals = np.transpose(races)
-    for rival, drawn in zip(("random search", "random numbers alone"), rivals, strict=True):
-        share = (drawn - first).mean() / (bred - first).mean()
+    races = np.transpose([race(settings.updated({"seed": seed})) for seed in SEEDS])
+    (first, bred, *rivals), (own, *others) = races[:4], races[4:].mean(axis=1)
+    names = "random rules", "random numbers"
+    for rival, drawn, seconds in zip(names, rivals, others, strict=True):
+        share, wins = (drawn - first).mean() / (bred - first).mean(), (bred > drawn).sum()
         report(
             f"Evolved fitness, {name}",
-            f"{first.mean():.3f} to {bred.mean():.3f}; better in {(bred > drawn).sum()} of {len(bred)}",
-            f"{rival}: {drawn.mean():.3f}, {share:.0%} of the gain",
+            f"{first.mean():.3f} to {bred.mean():.3f} in {own:.1f} s; wins {wins} of {len(bred)}",
+            f"{rival}: {drawn.mean():.3f} in {seconds:.1f} s, {share:.0%} of the gain",
         )
 
 

@@ -21,6 +21,8 @@ Target = tuple[str, int]
 FAVOUR, TAKE = "favour", "take"
 _GAP, _BAR, _BUTTON = 10, 26, 104
 """Pixels before the interface's scale."""
+_GAMMA = 2.2
+"""The viewport takes a texture's colours as linear."""
 _PLATE, _GREY, _LIT = (0.1, 0.1, 0.1, 0.94), (0.3, 0.3, 0.3, 1.0), (0.28, 0.45, 0.7, 1.0)
 _FAVOURITE = (1.0, 0.62, 0.1, 1.0)
 
@@ -38,7 +40,8 @@ class Thumbnails:
         square = np.array([[(0.0, 1, 0), (1, 1, 0)], [(0, 0, 0), (1, 0, 0)]])
         pictures = [DrapedPicture(square, 1.0) for _ in self.pixels]
         for picture, pixels in zip(pictures, self.pixels, strict=True):
-            picture.show(np.dstack([pixels / 255, np.ones(pixels.shape[:2])]).astype(np.float32))
+            linear = (pixels / 255) ** _GAMMA
+            picture.show(np.dstack([linear, np.ones(pixels.shape[:2])]).astype(np.float32))
         return pictures
 
 

@@ -28,6 +28,7 @@ from ..generate.lsystem.grow_streets import chosen_rules
 from ..generate.lsystem.parser import read_rules
 from ..generate.lsystem.sites import ground_of
 from ..generate.regrowth import before_growth
+from ..geometry.graph import StreetClass
 from ..geometry.shapes import Bounds
 from ..io.files import replacing
 from ..io.thumbnails import THUMBNAIL_PIXELS, contact_sheet, height_thumbnail, street_thumbnail
@@ -42,7 +43,7 @@ _MOST_ATTEMPTS = 6
 """Rounds of replacing the children that are stunted, or the same as a sibling or a parent."""
 _LEAST_LENGTH = 0.5
 """Of the streets of the rules as written. A child with less is stunted."""
-_MARGIN = 0.06
+_MARGIN = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,7 +119,9 @@ class Breeder:
             raise CitywrightError(
                 f"{rules.origin}: these rules draw no street; let them reach an F"
             )
-        bounds = shapely.total_bounds(as_written.lines)
+        # Main roads run on out of town, and would leave it small in its frame.
+        is_minor = as_written.classes <= StreetClass.STREET
+        bounds = shapely.total_bounds(as_written.lines[is_minor | ~is_minor.any()])
         bounds += _MARGIN * (bounds[2:] - bounds[:2]).max() * np.array([-1, -1, 1, 1])
         scene = City(buildings=city.buildings, water=site.ground.land.water)
         least = _LEAST_LENGTH * total_length(as_written)

@@ -34,7 +34,7 @@ def street_thumbnail(city: City, bounds: Bounds) -> Image.Image:
     picture = Image.fromarray(ground)
     pen, is_main = ImageDraw.Draw(picture), city.streets.classes > StreetClass.STREET
     lines = shapely.transform(city.streets.lines, lambda it: (it - corner) * (1, -1) / grid.cell)
-    for chosen, colour, width in ((~is_main, _MINOR, 4), (is_main, _MAIN, 7)):
+    for chosen, colour, width in ((~is_main, _MINOR, 5), (is_main, _MAIN, 9)):
         for segment in np.hstack(segments_of(lines[chosen])[:2]).tolist():
             pen.line(segment, colour, width)
     return picture.reduce(_FINER)

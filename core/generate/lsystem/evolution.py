@@ -31,6 +31,8 @@ RunAll = Callable[[Trial, Sequence[str], Progress, str], list[Floats | None]]
 _STAGE = "Evolving the rules"
 _MUTANTS, _KEPT_MUTANTS = 24, 3
 """Of each child, so many are guessed at. Only so many of those may be grown, to keep variety."""
+_CURIOSITY = 1.0
+"""Standard deviations of fitness for full doubt. With none, edits that do nothing look the safest."""
 _MOST_COST, _LEAST_BUDGET = 10, 10_000
 """A mutant may cost so many times what the rules as written do, or so many moves: a small town's."""
 _REMEMBERED = 256
@@ -133,8 +135,10 @@ class _Search:
         if not self._fit:
             return mutants[::_MUTANTS]
         tried, terms = map(np.array, zip(*self._fit[-_REMEMBERED:], strict=True))
-        guessed = guessed_terms(self.genes.shares(tried), terms, self.genes.shares(mutants))
-        ranking = np.argsort(-denoised(self._score.combined(guessed)), kind="stable")
+        guessed, doubt = guessed_terms(self.genes.shares(tried), terms, self.genes.shares(mutants))
+        combined = self._score.combined
+        promise = combined(guessed) + _CURIOSITY * combined(terms).std() * doubt
+        ranking = np.argsort(-denoised(promise), kind="stable")
         chosen: dict[str, int] = {}
         taken = np.zeros(len(children), np.int64)
         for row in ranking.tolist():

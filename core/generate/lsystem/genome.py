@@ -69,9 +69,11 @@ class RuleGenes:
         if not self.structure:
             return structure
         is_edit = structure != 0
+        # Some children refine, and some leap.
+        counts = random.uniform(0, 2 * edits, (len(structure), 1))
         made = np.maximum(is_edit.sum(axis=1, keepdims=True), 1)
-        is_new = random.random(is_edit.shape) < edits * (1 - revisited) / len(self.structure)
-        is_revisited = is_edit & (random.random(is_edit.shape) < edits * revisited / made)
+        is_new = random.random(is_edit.shape) < counts * (1 - revisited) / len(self.structure)
+        is_revisited = is_edit & (random.random(is_edit.shape) < counts * revisited / made)
         anew = random_genomes(self.structure, len(structure), random)
         is_undone = is_revisited & (random.random(is_edit.shape) < _UNDONE)
         nudged = structure + random.normal(0, _NUDGE, structure.shape)

@@ -120,7 +120,8 @@ def _move(rules: RuleSet, module: WrittenModule, edits: _MoveEdits, letters: _Le
     angle = _FORK_ANGLES[0] + abs(edits.fork) * (_FORK_ANGLES[1] - _FORK_ANGLES[0])
     fork = f" [{module.symbol}({math.copysign(angle, edits.fork):.0f})]" if edits.fork else ""
     if module.values is None:
-        return f"{branches}{symbol}(){fork}"
+        # A copy has no length of its own to change, so it stretches by being laid twice.
+        return branches + f"{symbol}()" * (2 if edits.stretch else 1) + fork
     turn = _scattered(turn, edits.wander * _MOST_WANDER)
     values = [turn, length, _scattered(bend, edits.curve * _MOST_CURVE), *rest]
     # A rule that names a move's parameters fits only so many.

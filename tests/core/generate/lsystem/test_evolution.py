@@ -134,7 +134,7 @@ def test_a_scrap_of_a_town_is_not_like_it_whatever_its_ratios():
 def test_the_surrogate_finds_the_few_genes_that_matter():
     genomes = np.random.default_rng(0).random((300, 40))
     terms = np.column_stack([genomes[:, 3] - genomes[:, 17] ** 2, genomes[:, 3] * genomes[:, 5]])
-    errors = guessed_terms(genomes[:100], terms[:100], genomes[100:]) - terms[100:]
+    errors = guessed_terms(genomes[:100], terms[:100], genomes[100:])[0] - terms[100:]
     assert (errors.std(axis=0) < 0.4 * terms.std(axis=0)).all()
 
 
