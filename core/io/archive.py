@@ -137,9 +137,8 @@ def _rebuilt(described: Any, kind: Any, blocks: memoryview) -> Any:
 def _member_for(described: Any, kinds: tuple[Any, ...]) -> Any:
     """Of a union's types the one that is not None, or the dataclass with the fields described."""
     first, *others = (each for each in kinds if each is not NoneType)
-    fitting = (
-        each for each in others if is_dataclass(each) and _field_names(each) == list(described)
-    )
+    classes: list[Any] = [each for each in others if is_dataclass(each)]
+    fitting = (each for each in classes if _field_names(each) == list(described))
     return next(fitting, first)
 
 
