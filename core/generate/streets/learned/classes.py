@@ -56,6 +56,8 @@ def classed_by_evidence(
     is_town = np.minimum(shapely.area(in_town), LARGEST_COUNTED).sum() >= SMALLEST_TOWN
     cuts = LEAST_CHANCES if is_town else VILLAGE_CHANCES
     ranks = StreetClass.LANE + np.digitize(denoised(expit(odds)), cuts)
+    # Where a map is cut off, a main road ends in a field, and would look absurd as a boulevard.
+    ranks = np.minimum(ranks, np.where(dead_ends(streets), StreetClass.AVENUE, ranks))
     first, second = _following(streets)
     alike = ranks[first] == ranks[second]
     streets = streets.with_columns(axes=linked_groups(first[alike], second[alike], len(streets)))

@@ -98,3 +98,12 @@ def test_no_town_is_in_two_parts_of_the_split():
     ]
     assert towns[2] == HELD_OUT
     assert sum(map(len, towns)) == len(set().union(*towns))
+
+
+def test_a_swapped_view_sees_the_traits_of_the_mirrored_building():
+    slab = objects([affinity.rotate(shapely.box(0, 0, 40, 10), 20)])
+    # Rows run south and columns east.
+    mirrored = shapely.transform(slab, lambda points: -points[:, ::-1])
+    before, after = (building_traits(*walls_of(each), 1) for each in (slab, mirrored))
+    assert forecast._mirrored(before[1], 2, is_swapped=True) == pytest.approx(after[1])
+    assert forecast._mirrored(before[2], 4, is_swapped=True) == pytest.approx(after[2])
