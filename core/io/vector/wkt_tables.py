@@ -30,6 +30,7 @@ _DELIMITERS = ",;\t|"
 _HEAD_ROWS = 100
 """Within which a shape must come: titles and rows with no shape may be above it."""
 _BATCH = 5000
+_NUMBER = re.compile(r"-?\d+([.,]\d+)?")
 _PLACE_COLUMNS = re.compile(r"(?i)\b(lat|latitude)\b")
 
 
@@ -69,7 +70,9 @@ def _layer(path: Path, stream: TextIO, request: MapRequest) -> MapFile:
         return shapes_in_cells([row[column].strip() if column < len(row) else "" for row in batch])
 
     held, box, total = HeldRows(), None, 0
-    rows = (row for row in chain([example], records) if "".join(row).strip() and row != names)
+    shapeless = above[above.index(names) + 1 :] if names in above else []
+    below = chain(shapeless, [example], records)
+    rows = (row for row in below if "".join(row).strip() and row != names)
     while batch := list(islice(rows, _BATCH)):
         total += len(batch)
         if request.crop.strip():
@@ -127,6 +130,8 @@ def _header(above: list[list[str]], column: int, width: int) -> list[str]:
     """The last row above the shapes that names their column. Open Buildings' tiles have none."""
     named = [row for row in above if len(row) > column and row[column].strip()]
     named = [row for row in named if not re.search(r"[({]|\bEMPTY$", row[column])] or named[:1]
+    # A row with a number in it is a feature whose shape is damaged.
+    named = [row for row in named if not any(map(_NUMBER.fullmatch, row))] or named
     return named[-1] if named else [f"column_{at + 1}" for at in range(width)]
 
 

@@ -156,6 +156,12 @@ def test_rows_that_a_crop_has_compressed_come_back(tmp_path, monkeypatch, name):
     assert read(tmp_path / name, crop=crop).buildings.heights.tolist() == [5, 6, 7]
 
 
+def test_a_first_row_with_no_shape_is_counted_and_is_no_header(tmp_path):
+    (path := tmp_path / "town.csv").write_text(f'height,wkt\n9,lost\n7,"{on_earth(HOUSE).wkt}"\n')
+    with pytest.warns(CitywrightWarning, match="skipped 1 features with a missing"):
+        assert read(path).buildings.heights.tolist() == [7]
+
+
 def write_osm(path, ways, relation=None):
     nodes = {}
     rings = [
