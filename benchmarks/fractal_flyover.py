@@ -1,9 +1,5 @@
-"""Continuous fractal levels in a fly-over: how much the picture changes from frame to frame.
+"""Continuous fractal levels in a fly-over: how much the picture changes from frame to frame."""
 
-python benchmarks/fractal_flyover.py [FOLDER], which keeps the frames.
-"""
-
-import sys
 import tempfile
 import time
 from pathlib import Path
@@ -38,8 +34,18 @@ def fly(scene: bpy.types.Scene) -> None:
     scene.display.render_aa = "FXAA"
 
 
-def main(folder: Path) -> None:
-    """Print every figure."""
+def greatest_rise(scene: bpy.types.Scene, decoder: bpy.types.Object, step: float) -> float:
+    """The most metres by which any of 2,000 spots rises or sinks in one step, over two frames."""
+    spots, tops = np.random.default_rng(0).uniform(-450, 450, (2000, 2)), []
+    for moment in np.arange(FRAMES - 2, FRAMES + step / 2, step):
+        scene.frame_set(int(moment), subframe=moment % 1)
+        shown = decoder.evaluated_get(bpy.context.evaluated_depsgraph_get())
+        tops.append([shown.ray_cast((*spot, 1000), (0, 0, -1))[1].z for spot in spots])
+    return float(np.abs(np.diff(np.clip(tops, 0, None), axis=0)).max())
+
+
+def measure(folder: Path) -> None:
+    """Render the flight into a folder, and print every figure."""
     bpy.ops.wm.read_factory_settings(use_empty=True)
     scene, settings = bpy.context.scene, settings_for("fractal-citadel")
     city = make_city(settings.updated({"streets.method": "none"}))
@@ -52,6 +58,11 @@ def main(folder: Path) -> None:
         scene.frame_set(frame)
         boxes = len(decoder.evaluated_get(bpy.context.evaluated_depsgraph_get()).data.vertices) // 8
         report(f"Frame {frame}", f"{boxes:,} boxes, {time.process_time() - start:.2f} s of CPU", "")
+    # A pop is as high in a short step as in a long one.
+    for step in (1, 1 / 8):
+        report(
+            f"Greatest rise in {step:g} frame", f"{greatest_rise(scene, decoder, step):.2f} m", ""
+        )
     scene.render.filepath = f"{folder}/"
     bpy.ops.render.render(animation=True)
     frames = np.array([Image.open(it).convert("L") for it in sorted(folder.glob("*.png"))], float)
@@ -60,6 +71,11 @@ def main(folder: Path) -> None:
     report("Greatest change of a frame over its neighbours'", f"{jumps.max():.2f}", "near 1")
 
 
-if __name__ == "__main__":
+def main() -> None:
+    """Print every figure."""
     with tempfile.TemporaryDirectory() as scratch:
-        main(Path(sys.argv[1] if sys.argv[1:] else scratch).resolve())
+        measure(Path(scratch))
+
+
+if __name__ == "__main__":
+    main()

@@ -17,6 +17,7 @@ NAMES = (
     "evolution",
     "morphogenesis",
     "fractal",
+    "fractal_flyover",
     "fabric",
     "meshing",
     "presets",

@@ -43,6 +43,12 @@ AERIAL: dict[str, Changes] = {
     "manhattan": {"view.zoom": 2.1, "view.tilt": 16},
     "berlin": {"view.zoom": 6},
     "bilbao": {"view.zoom": 2.4, "view.tilt": 16},
+    "fractal-citadel": {
+        "view.zoom": 1.1,
+        "view.tilt": 19,
+        "view.north": 260,
+        "view.time_of_day": 16.5,
+    },
     "grid": {"view.zoom": 1.35, "view.tilt": 24},
     "night": {"view.zoom": 1.35, "view.tilt": 24},
     "sample": {"view.zoom": 1.25, "view.bearing": 15},

@@ -12,7 +12,7 @@ import numpy as np
 
 from ...geometry.arrays import Bools, Floats, Ints
 from ...geometry.raster import Raster
-from .bare import of_genes_alone, terraced
+from .bare import of_genes_alone, standing_out, terraced
 from .crossing import condensed
 from .decode import attractor
 from .districts import EMPTY, cut_together, highest_districts, kept_whole, mostly
@@ -74,7 +74,7 @@ def _bare(mating: Mating, pinned: Bools | None) -> Child:
     decoded = _decoded(cross, mating, pinned, source)
     decoded = Raster(decoded.values * (cross.owners != EMPTY), decoded.grid)
     if wanted.look == "blocks":
-        heights = Raster(whole_storeys(decoded.values), decoded.grid)
+        heights = Raster(whole_storeys(decoded.values * standing_out(decoded)), decoded.grid)
         roofs: Ints = (heights.values > 0).astype(np.int32)
     else:
         heights, roofs = terraced(decoded, mating.random)
