@@ -74,9 +74,9 @@ class CITYWRIGHT_PT_fractal(SidebarPanel):
     bl_label, bl_parent_id, section = section_label("fractal"), "CITYWRIGHT_PT_source", "fractal"
 
     def draw(self, context: bpy.types.Context) -> None:
-        self.draw_settings(context)
         if scene_settings(context.scene).applies("fractal.genome"):
             self.layout.operator("citywright.breed_by_eye", icon="IMGDISPLAY").kind = "fractal"
+        self.draw_settings(context)
         if context.scene.citywright.fractal.operation != "none":
             self.layout.operator("citywright.preview", text="Preview Heights")
             self.draw_picture("plan")

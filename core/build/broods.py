@@ -132,7 +132,8 @@ class Breeder:
             tasks = [(genome, tuned_text(rules, genome)) for genome in genomes]
             return list(filter(None, run_all(self.executor, work, tasks, self.progress, _STAGE)))
 
-        seen, brood = {it.picture.tobytes() for it in grown(favourites)}, list[Offspring]()
+        parents = grown(favourites or [genes.as_written.tolist()])
+        seen, brood = {it.picture.tobytes() for it in parents}, list[Offspring]()
         for _ in range(_MOST_ATTEMPTS):
             for child in grown(
                 genes.children(favourites, BROOD_SIZE - len(brood), random).tolist()

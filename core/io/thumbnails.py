@@ -28,10 +28,10 @@ def street_thumbnail(city: City, bounds: Bounds) -> Image.Image:
     side, pixels = max(east - west, north - south), _FINER * THUMBNAIL_PIXELS
     corner = np.array([west + east - side, south + north + side]) / 2
     grid = Grid(corner[0], corner[1], side / pixels, pixels, pixels)
-    ground = np.full((pixels, pixels, 3), PAPER, np.uint8)
-    for areas, colour in ((city.water, WATER), (city.buildings.outlines, tuple(LOW))):
-        ground[rasterise(areas, grid).values > 0] = colour
-    picture = Image.fromarray(ground)
+    picture = Image.new("RGB", (pixels, pixels), PAPER)
+    for areas, colour in ((city.water, WATER), (city.buildings.outlines, tuple(LOW.tolist()))):
+        if len(areas):
+            picture.paste(colour, mask=Image.fromarray(rasterise(areas, grid).values > 0))
     pen, is_main = ImageDraw.Draw(picture), city.streets.classes > StreetClass.STREET
     lines = shapely.transform(city.streets.lines, lambda it: (it - corner) * (1, -1) / grid.cell)
     for chosen, colour, width in ((~is_main, _MINOR, 5), (is_main, _MAIN, 9)):
