@@ -77,4 +77,4 @@ def _blended(streets: StreetGraph, values: Floats) -> Floats:
     ties = 2 * STEADINESS**2 / (streets.lengths[first] + streets.lengths[second])
     links = coo_array((ties, (first, second)), shape=(len(streets), len(streets)))
     system = diags_array(streets.lengths) + csgraph.laplacian(links + links.T)
-    return np.atleast_1d(spsolve(csc_array(system), streets.lengths * values))
+    return np.asarray(spsolve(csc_array(system), streets.lengths * values)).ravel()
