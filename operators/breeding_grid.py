@@ -127,9 +127,9 @@ class CITYWRIGHT_OT_breed_by_eye(bpy.types.Operator):
         if bpy.context.area != self._area:
             return
         last = generations[-1] if generations else None
-        favourites = last.favourites if last else set()
+        thumbnails, favourites = (last.thumbnails, last.favourites) if last else (None, set())
         labels = {_BACK: "Back", _BREED: "Breed Again" if favourites else "Others", _CLOSE: "Close"}
-        self._layout().draw(_title(), labels, last and last.thumbnails, favourites, self._pointed)
+        self._layout().draw(_title(), labels, thumbnails, favourites, self._pointed)
 
 
 def _is_busy() -> bool:

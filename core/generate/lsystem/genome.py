@@ -55,7 +55,7 @@ class RuleGenes:
     def shares(self, genomes: Floats) -> Floats:
         """The genomes with each number as a share of its range."""
         spans = [gene.high - gene.low or 1 for gene in self.numbers] + [1] * len(self.structure)
-        return genomes / np.array(spans)
+        return np.asarray(genomes / np.array(spans))
 
     def mutated(self, genomes: Floats, random: np.random.Generator) -> Floats:
         """Numbers move as in any genome. Only a few of the structure's genes change, as most must stay 0."""
