@@ -1,6 +1,7 @@
 """Continuous levels of detail: one object that decodes a city's buildings, in place of their tiles."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import bpy
 import numpy as np
@@ -102,9 +103,7 @@ def _material() -> bpy.types.Material:
     material.diffuse_color = (*TONES[0.16], 1)
     tree = empty_tree(material)
 
-    def node(
-        kind: str, inputs: dict[object, object] | None = None, **more: object
-    ) -> bpy.types.Node:
+    def node(kind: str, inputs: dict[Any, Any] | None = None, **more: object) -> bpy.types.Node:
         return add_node(tree, f"ShaderNode{kind}", divmod(len(tree.nodes), 3), inputs, **more)
 
     def math(operation: str, *operands: object) -> bpy.types.NodeSocket:

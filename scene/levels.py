@@ -77,10 +77,12 @@ def cover(shown: bpy.types.Object) -> None:
 def uncover(shown: bpy.types.Object) -> None:
     """Undo `cover`."""
     del shown[COVERED]
-    drivers = shown.animation_data.drivers if shown.animation_data else []
+    if not is_following(shown):
+        return
+    drivers = shown.animation_data.drivers
     for driver in (each.driver for each in drivers if each.data_path.startswith("hide_")):
         driver.expression = driver.expression.removeprefix(_ALWAYS)
-    if is_following(shown) and drivers.find("hide_render").driver.expression == "0":
+    if drivers.find("hide_render").driver.expression == "0":
         stop_following(shown)
 
 

@@ -76,7 +76,7 @@ def height_shares(text: str) -> Floats:
             "shares, as in 9:70, 30:25, 90:5"
         )
     shares = shares / shares.max()
-    return np.bincount(_class_of(heights), shares / shares.sum(), HEIGHT_CLASSES)
+    return np.asarray(np.bincount(_class_of(heights), shares / shares.sum(), HEIGHT_CLASSES), float)
 
 
 def _class_of(heights: Floats) -> Ints:

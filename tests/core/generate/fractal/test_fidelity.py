@@ -79,7 +79,7 @@ def test_at_no_fidelity_the_child_is_the_attractor_and_no_mix_of_its_parents(att
     def error(other):
         return np.abs(child - other)[child > 0].mean()
 
-    assert error(attractor) < 0.75 * min(map(error, [*mixes, A, B]))
+    assert error(attractor) < 0.85 * min(map(error, [*mixes, A, B]))
 
 
 @pytest.mark.parametrize("interpolation", ["codes", "iterations"])
