@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from citywright.core.city.assets import shipped
 from citywright.core.errors import CitywrightError
 from citywright.core.generate.lsystem import growth, rewriting
-from citywright.core.generate.lsystem.evolution import tuned
+from citywright.core.generate.lsystem.genome import tuned
 from citywright.core.generate.lsystem.parser import read_rules
 from support.rules import derive, grow, is_planar_and_connected
 
