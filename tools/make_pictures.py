@@ -44,7 +44,7 @@ AERIAL: dict[str, Changes] = {
     "berlin": {"view.zoom": 6},
     "bilbao": {"view.zoom": 2.4, "view.tilt": 16},
     "fractal-citadel": {
-        "view.zoom": 1.1,
+        "view.zoom": 0.95,
         "view.tilt": 19,
         "view.north": 260,
         "view.time_of_day": 16.5,
