@@ -1,5 +1,6 @@
 """The base of every operator that waits on a job: modal in a window, blocking in a script."""
 
+import math
 import time
 from collections.abc import Generator, Iterable
 from contextlib import closing, nullcontext, suppress
@@ -13,8 +14,9 @@ from .meanwhile import Meanwhile
 from .status import show_status, status
 from .wording import in_sidebar_words
 
-TICK_SECONDS = 0.02
-"""After this long at placing a result, the window has its turn."""
+TICK_SECONDS, SLOW_TICK_SECONDS = 0.02, 0.06
+"""After this long at placing a result, the window has its turn; later, if it is slow to draw."""
+_SLOW_TURN = 0.25
 _BUSY = "Citywright is still at work"
 WAITING, PLACING = "waiting", "placing"
 _NAVIGATION = (
@@ -40,6 +42,7 @@ class JobOperator(bpy.types.Operator):
     outdates_live = False
     """It makes the city anew, so the artist need not wait for Live to end."""
     _city_id = 0
+    _paused_at = math.inf
     _pauses = 0
     """How often the window has had its turn, in which the artist may have changed something."""
 
@@ -202,7 +205,8 @@ class JobOperator(bpy.types.Operator):
 
     def _advance(self, context: bpy.types.Context) -> set[str] | None:
         """Work for one tick. Gives the operator's outcome once there is one."""
-        until, shown = time.monotonic() + TICK_SECONDS, (status.stage, status.done)
+        now, shown = time.monotonic(), (status.stage, status.done)
+        until = now + (SLOW_TICK_SECONDS if now - self._paused_at > _SLOW_TURN else TICK_SECONDS)
         try:
             self._phase = next(self._steps)
             while self._phase == PLACING and time.monotonic() < until:
@@ -218,6 +222,7 @@ class JobOperator(bpy.types.Operator):
             raise
         else:
             self._pauses += self.in_window
+            self._paused_at = time.monotonic()
             if shown != (status.stage, status.done):
                 show_status(context)
             return None

@@ -335,10 +335,10 @@ def test_gltf_with_own_assets_is_valid(village, tmp_path, own_library):
 def test_a_stopped_split_export_through_blender_goes_on(village, tmp_path, monkeypatch):
     options, written, stop_at = {"split": True, "tile_size": 4000, "props.trees": 0}, [], [2]
 
-    def logged(path, textures):
+    def logged(path, *rest):
         if len(written) in stop_at:
             raise KeyboardInterrupt
-        write_obj(path, textures)
+        write_obj(path, *rest)
         written.append(path.name)
 
     monkeypatch.setattr("citywright.scene.engine_scene.write_obj", logged)
