@@ -6,6 +6,8 @@ import shapely
 
 from citywright.core.build.assemble import make_model
 from citywright.core.build.pipeline import make_city, settings_for
+from citywright.core.city.footprints.heights import is_bridge
+from citywright.core.city.passages import passages_of
 from citywright.core.features.lanes.graph import lane_graph
 from citywright.core.geometry.shapes import triangles_of
 from citywright.core.progress import silent
@@ -26,9 +28,10 @@ def test_real_streets_pass_the_model_check_and_carry_their_lanes(district, hills
     city = make_city(settings)
     site = whole_site(city, settings)
 
-    roofs = np.pad(
-        triangles_of(city.buildings.outlines)[0], ((0, 0), (0, 0), (0, 1)), constant_values=999
-    )
+    # Roads rightly run through passages, and under bridges that the map calls buildings.
+    solid = city.buildings.outlines[[not is_bridge(tags) for tags in city.buildings.tags]]
+    plans = triangles_of(passages_of(city.streets).cut_from(solid))[0]
+    roofs = np.pad(plans, ((0, 0), (0, 0), (0, 1)), constant_values=999)
     layers = {name: mesh.corners for name, mesh in site.layers.items()} | {"Buildings": roofs}
     assert checker.faults(checker.road_figures(layers)) == []
     graph = lane_graph(site)
