@@ -70,9 +70,10 @@ def thesis_evolution():
 
 
 def race(settings):
-    """The fitness as written, and the best and the CPU seconds of evolution and its two rivals.
+    """The fitness as written, and the best and the CPU seconds of evolution and its three rivals.
 
-    Those draw as many rule sets as it does: with edits of the structure, and with numbers alone.
+    Two draw as many rule sets as it does: with edits of the structure, and with numbers alone. The
+    third is the first, going on until it has had as much time.
     """
     rules, options = chosen_rules(settings), settings.evolution
     site = GrowthSite(ground_of(City(), settings), City().streets, settings)
@@ -90,15 +91,21 @@ def race(settings):
         trials = (trial_terms(rivals_site, score, tuned_text(rules, it)) for it in genomes.tolist())
         bests.append(max(score(first), *(score.combined(it) for it in trials if it is not None)))
         clock.append(time.process_time())
-    return score(first), *bests, *np.diff(clock)
+    seconds, best, random = np.diff(clock), bests[1], settings.random("more")
+    site, end = site.for_mutants_of(rules), time.process_time() + seconds[0] - seconds[1]
+    while time.process_time() < end:
+        text = tuned_text(rules, genes.drawn(1, random, RANDOM_EDITS)[0].tolist())
+        if (terms := trial_terms(site, score, text)) is not None:
+            best = max(best, score.combined(terms))
+    return score(first), *bests, best, *seconds, max(seconds[:2])
 
 
 def against_random_search(name):
     """How often evolution wins, and how much of its gain random search gets."""
     settings = Settings().updated(AGAINST_RANDOM[name])
     races = np.transpose([race(settings.updated({"seed": seed})) for seed in SEEDS])
-    (first, bred, *rivals), (own, *others) = races[:4], races[4:].mean(axis=1)
-    names = "random rules", "random numbers"
+    (first, bred, *rivals), (own, *others) = races[:5], races[5:].mean(axis=1)
+    names = "random rules", "random numbers", "random rules for as long"
     for rival, drawn, seconds in zip(names, rivals, others, strict=True):
         share, wins = (drawn - first).mean() / (bred - first).mean(), (bred > drawn).sum()
         report(
