@@ -5,7 +5,8 @@ import json
 from pathlib import Path
 
 from ..core.analysis.fabric.europe import TYPE_NAMES
-from ..core.build.calibration import SAMPLES, SEARCHED, Calibration, calibrate
+from ..core.build.calibration import SAMPLES, Calibration, calibrate
+from ..core.build.fabric_runs import SEARCHED
 from ..core.build.pipeline import load_city
 from ..core.build.workers.executors import open_executor
 from ..core.errors import CitywrightError

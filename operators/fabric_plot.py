@@ -15,7 +15,9 @@ from .workspace import OWN, load_settings, settings_outlasting
 class CITYWRIGHT_OT_pick_fabric(bpy.types.Operator):
     bl_idname = "citywright.pick_fabric"
     bl_label = "Pick from Real Districts"
-    bl_description = "Plot real European districts, and take on the fabric at the point that you click"
+    bl_description = (
+        "Plot real European districts, and take on the fabric at the point that you click"
+    )
     bl_options = {"UNDO"}
 
     at: FloatVectorProperty(name="Point", size=2, options={"SKIP_SAVE"})

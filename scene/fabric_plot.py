@@ -6,7 +6,7 @@ import numpy as np
 from ..core.city.fabric_patterns import FabricPattern, nearest_pattern, shipped_patterns
 from ..core.city.fabric_plot import AXES, BACKGROUND, COLOURS, FabricPlot
 from ..core.city.settings import declarations
-from ..core.geometry.arrays import Floats
+from ..core.geometry.arrays import Floats, Ints
 from .figures import Figure, draw_on_top, draw_words
 
 _SQUARE = np.array([(0, 0), (1, 0), (1, 1), (0, 1)])
@@ -81,7 +81,7 @@ class ShownPlot:
             draw_on_top([ring], tuple(origin))
 
 
-def _squares(cells: Floats, side: float, colour: tuple[int, ...]) -> Figure:
+def _squares(cells: Floats | Ints, side: float, colour: tuple[int, ...]) -> Figure:
     return Figure.of_quads((cells[:, None] + _SQUARE) * float(side), _opaque(colour))
 
 

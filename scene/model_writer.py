@@ -92,7 +92,9 @@ class ModelWriter:
         library = self.settings.library
         is_spent = Path(library.file).name == LENT_LIBRARY and not library.collection
         spent = {"library.file": ""} if is_spent else {}
-        return self.settings.updated({**spent, "export.growth_frames": 0, "export.fractal_detail": 0})
+        return self.settings.updated(
+            {**spent, "export.growth_frames": 0, "export.fractal_detail": 0}
+        )
 
     def _start_afresh(self) -> Overrides:
         return start_afresh(self.settings.library, self.materials)

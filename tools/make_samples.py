@@ -183,6 +183,11 @@ def _save_small(path: Path) -> None:
     for image in (each for each in bpy.data.images if each.packed_file):
         image.scale(4, 4)
         image.pack()
+    # The thumbnails are not the artist's work.
+    for material in (each for each in bpy.data.materials if "citywright_seal" in each):
+        from citywright.scene.seals import seal_material
+
+        seal_material(material)
     for screen in bpy.data.screens:
         for space in (space for area in screen.areas for space in area.spaces):
             if space.type == "FILE_BROWSER" and space.params:

@@ -65,6 +65,7 @@ def novel_genomes(
     is_whole = np.array([gene.kind == "integer" for gene in genes.values()])
     hits: dict[tuple[int, ...], int] = {}
     archive: dict[tuple[int, ...], Floats] = {}
+    least, most = np.log(_MUTATION_RANGES)
     done, genomes = 0, hypercube(genes, min(first_generation, runs), random)
     while len(genomes):
         progress(f"Exploring {generator} fabric", done / runs)
@@ -82,7 +83,7 @@ def novel_genomes(
         rows = random.choice(len(weights), (2, count), p=weights / weights.sum())
         mothers, fathers = np.array(list(archive.values()))[rows]
         children = np.where(random.random(mothers.shape) < 0.2, fathers, mothers)
-        ranges = np.exp(random.uniform(*np.log(_MUTATION_RANGES), (count, 1))) * (high - low)
+        ranges = np.exp(random.uniform(least, most, (count, 1))) * (high - low)
         steps = random.normal(0, ranges) * (random.random(children.shape) < _MUTATION_RATE)
         children = np.clip(children + steps, low, high)
         genomes = np.where(is_whole, np.round(children), children)

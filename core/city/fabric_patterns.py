@@ -53,7 +53,7 @@ class FabricPattern:
 
 def cells_of(points: _Points) -> _Cells:
     """The column and row of the plane's cell that each point (..., 2) lies in."""
-    return np.floor(np.asarray(points) / PLANE_CELL).astype(np.int64)
+    return np.asarray(np.floor(points / PLANE_CELL), np.int64)
 
 
 @cache

@@ -85,7 +85,7 @@ class ExportSettings:
     fractal_detail: float = setting(
         0.0,
         "In a .blend or a picture that is written, the buildings are decoded from their fractal "
-        "code, the finer the higher this is and the nearer the camera. 0 leaves them as modelled",
+        "code. More is finer, and so is nearer to the camera. 0 leaves them as modelled",
         low=0,
         high=1,
         expert=True,

@@ -14,7 +14,7 @@ from functools import partial
 import numpy as np
 
 from ...city.settings.fractal import FractalSettings
-from ...geometry.arrays import Floats, Ints, pair_keys
+from ...geometry.arrays import Floats, Ints, pair_keys, pair_keys
 from ...geometry.raster import Raster
 from ...progress import Progress
 from ..genetic import Breeding, Gene, evolve
@@ -50,7 +50,7 @@ def search_genes(
 
     def code_from(genome: Floats) -> Code:
         parents, gains = genome.reshape(2, count)[:, loci]
-        genes = pool.take(parents.astype(np.int64) * len(loci) + np.arange(len(loci)))
+        genes = pool.take(pair_keys(parents.astype(np.int64), np.arange(len(loci)), len(loci)))
         # The contrast stays: a gene copies the child, whose heights have changed already.
         return replace(frame, genes=genes.with_columns(means=genes.means * np.exp(gains)))
 

@@ -64,7 +64,7 @@ def street_flows(city: City, *, tuned: bool) -> tuple[Floats, int]:
     flow = network.quickest_flow(network.under(controls))
     leaves = (network.tails % 2 == 1) & (network.tails < network.source)
     along = np.bincount(network.tails[leaves] // 4, flow[leaves], len(streets))
-    return along, int(flow[network.heads == network.sink].sum())
+    return along.astype(float), int(flow[network.heads == network.sink].sum())
 
 
 def _given_controls(city: City) -> Ints:

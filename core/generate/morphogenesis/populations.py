@@ -66,7 +66,7 @@ def _population(text: str, settings: Settings) -> Population:
     stated = _SHARE.fullmatch(share)
     if not _NAME.fullmatch(name) or not stated or not float(stated[1]):
         raise CitywrightError("start with a name and a share above 0, as in: merchants 40%")
-    feelings, others = {}, []
+    feelings, others = dict[str, float](), []
     for word in filter(None, words):
         verb, _, objects = word.partition("=")
         if verb in _FEELINGS:
