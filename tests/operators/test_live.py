@@ -7,6 +7,8 @@ import numpy as np
 import pytest
 import shapely
 
+from citywright.core.build import revising
+from citywright.core.build.workers.executors import InProcess, as_done
 from citywright.core.city.settings import declarations
 from citywright.core.city.town_size import sized_settings
 from citywright.jobs.job import Job
@@ -75,6 +77,8 @@ def test_tiles_come_nearest_the_view_first(own, city, early, monkeypatch, corner
     looked_at = root_of(city).location.copy()
     looked_at.xy = 5000 + 90 * corner[0], 90 * corner[1]
     monkeypatch.setattr(live_update, "point_looked_at", lambda *_: looked_at)
+    # A pool takes the jobs in this order too, but may finish the second before the first.
+    monkeypatch.setattr(revising, "as_done", lambda _, *rest: as_done(InProcess(), *rest))
     own.town.height = 2
     ops.live_update()
     first = early["pieces"][0].tile

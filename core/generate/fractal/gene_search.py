@@ -14,7 +14,7 @@ from functools import partial
 import numpy as np
 
 from ...city.settings.fractal import FractalSettings
-from ...geometry.arrays import Floats, Ints, pair_keys, pair_keys
+from ...geometry.arrays import Floats, Ints, pair_keys
 from ...geometry.raster import Raster
 from ...progress import Progress
 from ..genetic import Breeding, Gene, evolve

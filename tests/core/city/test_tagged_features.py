@@ -52,7 +52,8 @@ def test_a_map_that_names_our_kinds_fills_the_table_within_its_crop(tmp_path):
     settings = {"source.crs": "metres", "source.crop": "0,0,10,10", "streets.method": "none"}
     city = citywright.build(tmp_path / "map.json", settings)
     assert len(city.buildings) == 1
-    assert list(city.features.tags) == [{"name": kind} for kind in ("rail", "land", "tree")]
+    assert list(city.features.kinds) == ["rail", "land", "tree"]
+    assert [tags["name"] for tags in city.features.tags] == ["rail", "land", "tree"]
     assert city.features.of_kind("rail").shapes[0].length == pytest.approx(10)
 
 
