@@ -96,7 +96,7 @@ def barrier_parts(
         yield prism_mesh(body, *paint, alignment.shown)
     if level:
         return
-    for share in look.get("rails", ()):
+    for share in map(float, look.get("rails", ())):
         rail = alignment.bars(_THIN, share * heights - look.get("rail", _THIN), share * heights)
         yield prism_mesh(rail, *paint, _SIDES | (np.arange(6) == TOP))
     uprights = [(*look["posts"], STANDING)] if "posts" in look else []

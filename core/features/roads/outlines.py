@@ -117,7 +117,7 @@ class RoadOutlines:
         """From the centre line to the back of the pavement, of roads that are `paved` (2, E) on one side."""
         roads = self._network.roads
         edges = np.flatnonzero(self._here & (paved[0] != paved[1]))
-        reach = self._network.side * np.where(paved[0], 1, -1)[edges] * roads.widths[edges] / 2
+        reach = self._network.side * np.where(paved[0], 1.0, -1.0)[edges] * roads.widths[edges] / 2
         return np.asarray(shapely.buffer(roads.lines[edges], reach, quad_segs=2, single_sided=True))
 
     def _discs(self, radii: Floats, fineness: int = 1) -> Geometries:

@@ -214,7 +214,7 @@ class Trackbed:
     def _gates(self, network: Network) -> TrackPoints:
         """On the traffic's side of each road that leads to a level crossing, outside all its tracks."""
         passes, tracks = self.layout.level_crossings.other, self.layout.tracks
-        road, signs = np.tile(passes.lines, 2), np.repeat([1, -1], len(passes))
+        road, signs = np.tile(passes.lines, 2), np.repeat([1.0, -1.0], len(passes))
         along = np.tile(passes.along, 2) - signs * (np.tile(passes.reach, 2) + _GATE_SETBACK)
         offsets = signs * network.side * (network.kerbs[road] + _GATE_SETBACK / 2)
         points, headings = network.chainage.at(road, along, offsets)

@@ -39,7 +39,7 @@ def cut_streets(heights: Raster, random: np.random.Generator) -> Bools:
     grid = heights.grid
     stride = max(round(SAMPLE / grid.cell), 1)
     values, spacing = heights.values[::stride, ::stride], stride * grid.cell
-    east, north = grid.to_metres(np.indices(values.shape).reshape(2, -1).T * stride).T
+    east, north = grid.to_metres(np.indices(values.shape, np.int64).reshape(2, -1).T * stride).T
     places, weights = east + 1j * north, np.sqrt(values.ravel())
     is_stranded = (_to_street(values > 0, spacing) > REACH).ravel() & (weights > 0)
     pending, streets = [(shapely.box(*grid.bounds), np.arange(len(places)), 1 + 0j)], []
