@@ -14,6 +14,9 @@ from pathlib import Path
 import addon_utils
 import bpy
 
+sys.path.append(str(Path(__file__).parent))
+from window_steps import take_in_turns
+
 EXTENSION = "bl_ext.user_default.citywright"
 addon_utils.enable(EXTENSION, default_set=True)
 status = import_module(f"{EXTENSION}.operators.status").status
@@ -80,15 +83,4 @@ def measure(source: str) -> Iterator[None]:
     Path(sys.argv[-1]).write_text(json.dumps(seen))
 
 
-def tick(steps: Iterator[None] = measure(sys.argv[-2])) -> float | None:  # noqa: B008
-    """Take one step, and close Blender after the last or a failure."""
-    try:
-        next(steps)
-    except BaseException:
-        bpy.ops.wm.quit_blender()
-        raise
-    return 0.01
-
-
-bpy.context.preferences.view.show_splash = bpy.context.preferences.view.use_save_prompt = False
-bpy.app.timers.register(tick, first_interval=1)
+take_in_turns(measure(sys.argv[-2]))

@@ -11,6 +11,9 @@ import addon_utils
 import bmesh
 import bpy
 
+sys.path.append(str(Path(__file__).parent))
+from window_steps import take_in_turns
+
 EXTENSION = "bl_ext.user_default.citywright"
 seen = {}
 
@@ -78,15 +81,4 @@ def measure() -> Iterator[None]:
     Path(sys.argv[-1]).write_text(json.dumps(seen))
 
 
-def tick(steps: Iterator[None] = measure()) -> float | None:  # noqa: B008
-    """Take one step, and close Blender after the last or a failure."""
-    try:
-        next(steps)
-    except BaseException:
-        bpy.ops.wm.quit_blender()
-        raise
-    return 0.01
-
-
-bpy.context.preferences.view.show_splash = bpy.context.preferences.view.use_save_prompt = False
-bpy.app.timers.register(tick, first_interval=1)
+take_in_turns(measure())
