@@ -116,7 +116,7 @@ class HeightField:
     def first_hit(self, origin: Floats, direction: Floats) -> float:
         """Where a ray first goes into the ground, or infinity."""
         # A level ray would step over whole hills, if those within the lattice had no steps of their own.
-        far_corner = self.corner + self.spacing * np.array(self.heights.shape[::-1])
+        far_corner = self.corner + self.spacing * np.array(self.heights.shape[::-1], float)
         lows = np.column_stack([[self.corner, (-_FAR, -_FAR)], [self.heights.min() - 1] * 2])
         highs = np.column_stack([[far_corner, (_FAR, _FAR)], [self.heights.max() + 1] * 2])
         entries, exits = _slab_test(lows, highs, origin, direction)

@@ -69,7 +69,9 @@ def _plots(
     chainage = Chainage(shapely.remove_repeated_points(streets.lines))
     points, headings = chainage.at(street, streets.lengths[street] / 2)
     # A street's right of way is a little wider than the street, and it may bend.
-    backs = (0.55 * streets.widths[street] + 0.5)[:, None] + kind.depth * np.array([0, 0, 1, 1])
+    backs = (0.55 * streets.widths[street] + 0.5)[:, None] + kind.depth * np.array(
+        [0.0, 0.0, 1.0, 1.0]
+    )
     steps = kind.length / 2 * np.array([-1, 1, 1, -1]) + 1j * backs
     corners = as_xy(as_complex(points)[:, None] + steps * (sides * as_complex(headings))[:, None])
     plots = shapely.polygons(corners)
