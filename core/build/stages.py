@@ -165,7 +165,12 @@ SOURCE = Stage(
     has_work=lambda it: any((it.source.file, it.source.streets_file)),
 )
 STREET_STAGES = (
-    Stage("streets", _streets, ("streets", "site", "lsystem", "evolution", "morphogenesis")),
+    Stage(
+        "streets",
+        _streets,
+        ("streets", "site", "lsystem", "evolution", "morphogenesis"),
+        ("terrain.hills", "terrain.file"),
+    ),
     Stage("junctions", _junctions, ("junctions",), has_work=_has_streets),
     Stage("lots", _lots, ("lots",), ("site", "streets.method"), has_work=_has_streets),
 )

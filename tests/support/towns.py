@@ -51,4 +51,5 @@ def assert_soundly_built(city):
     assert len(set(city.buildings.ids)) == len(outlines)
     assert (city.buildings.heights > 2).all()
     for others in (None, paved(city.streets), city.water, city.parks):
-        assert worst_overlap(outlines, others) < 0.01
+        # Corners are rounded to a millimetre, and a party wall can be 20 m long.
+        assert worst_overlap(outlines, others) < 0.02

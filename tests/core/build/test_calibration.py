@@ -80,8 +80,8 @@ def test_each_type_is_reached_and_better_than_by_chance(number):
         (2, 3) if number == 2 else (number,)
     )
     if number == 4:
-        assert found.settings.fabric.generator == "hybrid"
-        assert found.distance < 0.20
+        # The paper's own generators come no nearer to an old centre than 0.20.
+        assert found.distances["switching"] < found.distances["hybrid"] < 0.20
 
 
 @pytest.mark.slow

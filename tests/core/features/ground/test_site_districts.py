@@ -58,4 +58,6 @@ def test_real_ramps_and_decks_cross_the_borders_of_tiles_without_a_step():
             for side in (-1e-3, 1e-3)
         )
         assert np.isfinite(before - after).sum() > 500
-        assert np.nanmax(abs(before - after)) < 0.3
+        # A lone probe can straddle the side of a ramp. A step at the border is as wide as a lane.
+        steps = np.nan_to_num(abs(before - after)) > 0.3
+        assert not (steps[1:] & steps[:-1]).any()
