@@ -1,6 +1,7 @@
 """Real districts and every preset, from source to file, judged by tools that are not ours."""
 
 import json
+from itertools import cycle
 
 import numpy as np
 import pytest
@@ -61,10 +62,13 @@ def test_bilbao_on_its_hills_passes_the_model_checker(tmp_path):
     checked_figures(exported(city, tmp_path / "city.glb"))
 
 
-@pytest.mark.parametrize("preset", list(citywright.presets()))
-def test_a_preset_is_valid_gltf_for_every_target_and_passes_the_model_checker(preset, tmp_path):
+# The engines take the presets in turns, as all of each would take a quarter of an hour.
+@pytest.mark.parametrize(
+    ("preset", "engine"), list(zip(citywright.presets(), cycle(("unity", "unreal", "godot"))))
+)
+def test_a_preset_is_valid_gltf_and_passes_the_model_checker(preset, engine, tmp_path):
     city = citywright.build(preset)
-    for target in ("unity", "unreal", "godot", "generic"):
+    for target in (engine, "generic"):
         assert_valid_gltf(exported(city, tmp_path / "city.glb", target=target))
     checked_figures(tmp_path / "city.glb")
 

@@ -72,9 +72,12 @@ def points_at(lines: Geometries, distances: Floats) -> Floats:
 
 def triangles_of(polygons: Geometries) -> tuple[Floats, Ints]:
     """The corners (T, 3, 2) of triangles that fill the polygons, anticlockwise, and each one's polygon."""
-    triangles, polygon = shapely.get_parts(
-        shapely.constrained_delaunay_triangles(polygons), return_index=True
-    )
+    try:
+        filled = shapely.constrained_delaunay_triangles(polygons)
+    except shapely.GEOSException:  # Moving or simplifying can fold a sliver over itself.
+        sound = shapely.make_valid(polygons, method="structure", keep_collapsed=False)
+        filled = shapely.constrained_delaunay_triangles(sound)
+    triangles, polygon = shapely.get_parts(filled, return_index=True)
     corners = shapely.get_coordinates(shapely.orient_polygons(triangles)).reshape(-1, 4, 2)
     return corners[:, :3], polygon
 
