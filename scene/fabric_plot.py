@@ -60,7 +60,7 @@ class ShownPlot:
     def _draw(self) -> None:
         if bpy.context.area != self._area:
             return
-        origin, (width, height) = np.array([_LEFT, _BOTTOM]), self._plot.size
+        origin, height = np.array([_LEFT, _BOTTOM]), self._plot.size[1]
         draw_on_top(self._figures, tuple(origin))
         for name, pixel in self._plot.landmarks().items():
             draw_words(name, origin + pixel)
@@ -70,7 +70,7 @@ class ShownPlot:
         for pattern in self._pointed:
             cells, colour = pattern.cells[::-1].T, COLOURS[pattern.generator]
             side = _PREVIEW_CELL * len(cells)
-            corner = origin + np.array([width / 2 - side, height - side - 8])
+            corner = origin + np.array([8, height - side - 8])
             ground = _squares(np.zeros((1, 2)), side, (BACKGROUND // 2,) * 3)
             draw_on_top([ground, _squares(np.argwhere(cells), _PREVIEW_CELL, colour)], corner)
             draw_words(
