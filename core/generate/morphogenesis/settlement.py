@@ -21,6 +21,8 @@ from .potential import choose_place, local_spacings
 from .preferences import Preferences
 from .town import BRIDGE_SPACING, GrowingTown
 
+_CHOOSINESS = 20
+"""Fruitless searches after which a settlement takes any place."""
 _PATIENCE = 300
 """Fruitless searches in a row after which the land counts as full."""
 
@@ -43,15 +45,16 @@ class Settler:
         sprawls = self.random.random() < rules.sprawl
         # Where there is no room left to sprawl, there may still be room between the streets.
         spacings = [rules.spacing * rules.sprawl_spacing] * sprawls + [rules.spacing]
-        return any(
-            self._try(rules, spacing, birth) for spacing in spacings for _ in range(_PATIENCE)
-        )
+        # The places that are liked best may all be out of reach, as across a river.
+        tastes = [self.preferences] * (_CHOOSINESS * self.preferences.are_felt)
+        tastes += [Preferences(self.land)] * _PATIENCE
+        return any(self._try(rules, spacing, birth, it) for spacing in spacings for it in tastes)
 
-    def _try(self, rules: MorphogenesisSettings, spacing: float, birth: int) -> bool:
+    def _try(
+        self, rules: MorphogenesisSettings, spacing: float, birth: int, taste: Preferences
+    ) -> bool:
         town = self.town
-        place = choose_place(
-            town, self.preferences, rules.organisation, spacing, rules.window, self.random
-        )
+        place = choose_place(town, taste, rules.organisation, spacing, rules.window, self.random)
         if place is None:
             return False
         widening = float(local_spacings(self.land, np.array([place]), 1.0)[0])

@@ -117,3 +117,9 @@ def test_populations_are_read_as_people_type_them():
 def test_a_fault_in_the_populations_is_named(text, cause):
     with pytest.raises(CitywrightError, match=f"morphogenesis.populations.*{cause}"):
         read_populations(growing(populations=text))
+
+
+def test_a_town_still_grows_where_all_that_it_likes_is_out_of_reach():
+    land = Land(waters=(shapely.box(45, -3000, 60, 3000),), longest_bridge=0.0)
+    segments = grown(EAST.clip(60) - 60, land, populations="a 1 likes=heights", contours=0)
+    assert segments["birth"].max() == 51
