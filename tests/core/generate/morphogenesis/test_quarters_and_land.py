@@ -3,6 +3,7 @@ import pytest
 import shapely
 from scipy.spatial import KDTree
 
+import citywright
 from citywright.core.city.settings import Settings
 from citywright.core.errors import CitywrightError, CitywrightWarning
 from citywright.core.generate.land.land import Land
@@ -119,7 +120,6 @@ def test_a_fault_in_the_populations_is_named(text, cause):
         read_populations(growing(populations=text))
 
 
-def test_a_town_still_grows_where_all_that_it_likes_is_out_of_reach():
-    land = Land(waters=(shapely.box(45, -3000, 60, 3000),), longest_bridge=0.0)
-    segments = grown(EAST.clip(60) - 60, land, populations="a 1 likes=heights", contours=0)
-    assert segments["birth"].max() == 51
+def test_the_hill_town_grows_whole_though_its_best_places_are_at_first_out_of_reach():
+    city = citywright.build("hill-town", {"lots.fill": "never"})
+    assert city.streets.births.max() > city.settings.morphogenesis.settlements
