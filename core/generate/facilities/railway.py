@@ -25,6 +25,8 @@ _HALF_SPACING = 2.2
 _BANK = 15.0
 """The same to the foot of an embankment."""
 _ABUTMENT = 5.0
+_SEAM = 0.25
+"""Metres left open between the verge and the station's grounds."""
 _PLATFORM = 130.0, 3.85, 8.5
 _HOUSE = 46.0, 12.0, 25.0
 _FORECOURT = 62.0, 25.0, 48.0
@@ -78,7 +80,8 @@ def with_railway(city: City) -> City:
     length, near, far = _PLATFORM
     platforms = objects(station.area(length, side * near, side * far) for side in (-1, 1))
     verge = shapely.buffer(line, _BANK if is_elevated else CORRIDOR, cap_style="flat")
-    verge = shapely.difference(verge, station.grounds)
+    # Where the two are of one width, their difference leaves slivers that vary with the system.
+    verge = shapely.difference(verge, shapely.buffer(station.grounds, _SEAM, join_style="mitre"))
     return with_rows(
         replace(city, streets=streets),
         generated_rows("streets", "rail", shapely.difference(tracks, bridges), **_TRACK),
