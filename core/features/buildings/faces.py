@@ -1,9 +1,10 @@
 """The plain faces and solids that buildings are put together from."""
 
 import numpy as np
+import shapely
 from numpy.typing import ArrayLike
 
-from ...geometry.arrays import Floats, Ints, left_of, unit
+from ...geometry.arrays import Floats, Geometries, Ints, left_of, unit
 from ...geometry.mesh import Mesh
 from ..materials.catalogue import Material
 from ..materials.pbr import linear
@@ -70,6 +71,11 @@ def rectangles(
     across = left_of(directions) * np.reshape(widths, (-1, 1)) / 2
     steps = np.stack([-along - across, along - across, along + across, across - along], 1)
     return np.asarray(centres[:, None] + steps)
+
+
+def rectangle_sides(boxes: Geometries) -> Floats:
+    """(R, 2, 2) two neighbouring sides of each rectangle, as vectors."""
+    return np.diff(shapely.get_coordinates(boxes).reshape(-1, 5, 2)[:, :3], axis=1)
 
 
 def posts(plans: Floats, bottoms: Floats, tops: Floats, colours: Floats, owners: Ints) -> Mesh:

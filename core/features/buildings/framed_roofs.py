@@ -17,7 +17,7 @@ from ...geometry.arrays import (
 from ...geometry.mesh import Mesh
 from ...geometry.shapes import polygons_of, triangles_of, walls_of
 from ..materials.catalogue import Material
-from .faces import lifted, surface, upright
+from .faces import lifted, rectangle_sides, surface, upright
 from .pitched import mesh_cornice
 from .roof_frames import FRAMES, MAIN_RUNS, TOOTH_WIDTH
 from .roof_rises import fitted_rises
@@ -75,7 +75,7 @@ def _across(shells: Shells, wanted: Bools) -> Floats:
     walls, tags = shells.walls, shells.volumes.tags
     across = np.zeros((len(wanted), 2))
     boxes = shapely.oriented_envelope(shells.volumes.outlines[wanted])
-    sides = np.diff(shapely.get_coordinates(boxes).reshape(-1, 5, 2)[:, :3], axis=1)
+    sides = rectangle_sides(boxes)
     # The bias settles which way a square's ridge runs.
     lengths = np.linalg.norm(sides, axis=2) * (1 + 1e-3 * np.abs(unit(sides) @ (0.8, 0.6)))
     across[wanted] = unit(sides[np.arange(len(sides)), lengths.argmin(1)])

@@ -8,7 +8,7 @@ from ...geometry.mesh import Mesh
 from ...geometry.shapes import centres_of, polygons_of, triangles_of, walls_of
 from ..materials.catalogue import Material
 from ..materials.pbr import linear
-from .faces import lifted, rectangles, surface, upright
+from .faces import lifted, rectangle_sides, rectangles, surface, upright
 from .struts import struts
 
 SPAN, PITCH, PANE = 5.0, 0.42, 1.5
@@ -23,7 +23,7 @@ def mesh_greenhouses(outlines: Geometries, heights: Floats, owners: Ints, *, det
         return Mesh()
     foundations, grounds, tops = heights.T
     boxes = shapely.oriented_envelope(outlines)
-    sides = np.diff(shapely.get_coordinates(boxes).reshape(-1, 5, 2)[:, :3], axis=1)
+    sides = rectangle_sides(boxes)
     sizes = np.linalg.norm(sides, axis=2)
     across, widths = unit(sides[np.arange(len(sides)), sizes.argmin(1)]), sizes.min(1)
     counts = 2 * np.maximum(np.round(widths / SPAN), 1).astype(np.int64)

@@ -11,7 +11,7 @@ from ...geometry.mesh import Mesh
 from ...geometry.shapes import centres_of, polygons_of, triangles_of, walls_of
 from ..materials.catalogue import Material
 from ..materials.pbr import linear
-from .faces import lifted, rectangles, surface, upright
+from .faces import lifted, rectangle_sides, rectangles, surface, upright
 from .struts import struts
 from .tags import tagged
 
@@ -28,8 +28,7 @@ _CONCRETE, _SEATS, _STEEL = linear("#a9a69e"), linear("#2f5a93"), linear("#c2c5c
 def turns_to_pitches(outlines: Geometries, features: TaggedFeatures) -> Floats:
     """Radians: the way across each outline's rectangle that looks towards the nearest pitch."""
     pitches = features.shapes[np.isin(tagged(features.tags, "leisure"), ("pitch", "track"))]
-    corners = shapely.get_coordinates(shapely.oriented_envelope(outlines)).reshape(-1, 5, 2)
-    sides = np.diff(corners[:, :3], axis=1)
+    sides = rectangle_sides(shapely.oriented_envelope(outlines))
     across = unit(sides[np.arange(len(sides)), np.linalg.norm(sides, axis=2).argmin(1)])
     towards = np.tile((0.6, -0.8), (len(outlines), 1))
     stand, pitch = shapely.STRtree(pitches).query_nearest(outlines, _PITCH_REACH, all_matches=False)
