@@ -198,10 +198,10 @@ class CITYWRIGHT_OT_add_paint(_Recording):
     bl_label = "Add Paint"
     bl_description = "Paint one stroke on the ground"
 
-    layer: _text("Layer", "zone, style, height, density, trees, water, clear, amount or pins")
+    layer: _text("Layer", "zone, style, height, density, trees, water, clear, amount, pins or era")
     points: _POINTS
     radius: _metres("Radius", "Of the brush")
-    value: _text("Value", "The zone's or the style's name, or a number as text")
+    value: _text("Value", "The name of the zone, style or era, or a number as text")
     strength: FloatProperty(name="Strength", default=1, options=_ONCE)
     erase: _flag("Erase", "Take paint off")
 

@@ -13,6 +13,7 @@ from ..errors import CitywrightError
 from ..geometry.street_kinds import Control, SectionKind, StreetClass
 from .settings.declare import Declaration
 from .settings.lots import FORM_CHOICES
+from .settings.roads import ERA_CHOICES
 
 Place = tuple[float, float]
 
@@ -58,6 +59,7 @@ PAINT_LAYERS = {
     "clear": Declaration(True, "No building or tree stands here"),
     "amount": Declaration(1.0, "How far the fractal operation goes here", 0, 1),
     "pins": Declaration(True, "The fractal operation leaves the buildings here as they are"),
+    "era": Declaration("medieval", "The age of the streets here", choices=ERA_CHOICES),
 }
 """What can be painted, each with the brush's usual value. A new layer is a new row."""
 

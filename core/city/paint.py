@@ -22,6 +22,18 @@ def strokes_of(edits: Edits, *layers: str) -> tuple[Stroke, ...]:
     return tuple(each for each in of_kind(edits, Stroke) if each.layer in layers)
 
 
+def strokes_reaching(
+    strokes: tuple[Stroke, ...], bounds: tuple[float, float, float, float]
+) -> tuple[Stroke, ...]:
+    """Those that may reach a box."""
+    return tuple(
+        each
+        for each in strokes
+        if (np.min(each.points, axis=0) - each.radius <= bounds[2:]).all()
+        and (np.max(each.points, axis=0) + each.radius >= bounds[:2]).all()
+    )
+
+
 def painted_numbers(
     edits: Edits, layer: str, points: Floats, unpainted: Floats | float
 ) -> tuple[Floats, Floats]:
@@ -35,7 +47,7 @@ def painted_numbers(
 
 
 def painted_names(edits: Edits, layer: str, points: Floats) -> Objects:
-    """The zone or the style at each point, and empty text where none is painted."""
+    """The zone, the style or the era at each point, and empty text where none is painted."""
     names = np.full(len(points), "", object)
     for stroke, rows, _ in _reached(edits, layer, points):
         names[rows] = "" if stroke.erase else stroke.value

@@ -25,6 +25,7 @@ _LAYERS = {
     "clear": ("Keep Clear", "CANCEL"),
     "amount": ("Fractal Amount", "TEXTURE"),
     "pins": ("Fractal Pins", "PINNED"),
+    "era": ("Era", "TIME"),
 }
 """The label and the icon of each layer of paint."""
 
@@ -141,3 +142,4 @@ class CITYWRIGHT_PG_tool_options(bpy.types.PropertyGroup):
     density: _layer_value("density")
     trees: _layer_value("trees")
     amount: _layer_value("amount")
+    era: _layer_value("era")

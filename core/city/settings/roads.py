@@ -4,6 +4,12 @@ from dataclasses import dataclass
 
 from .declare import setting
 
+ERA_CHOICES = {
+    "medieval": "Cobbles and earth with no kerbs, lanterns on posts, and wells",
+    "nineteenth_century": "Setts between stone kerbs, gas lamps and cast iron",
+    "modern": "Asphalt with markings, steel lamps, signals and signs",
+}
+
 
 @dataclass(frozen=True)
 class RoadSettings:
@@ -56,6 +62,12 @@ class RoadSettings:
         packed=True,
         expert=True,
         label="Cross-Sections File",
+    )
+    era: str = setting(
+        "modern",
+        "The age of the streets: their surfaces, kerbs, markings, lamps, furniture and vehicles. "
+        "The Paint tool gives a quarter another",
+        choices=ERA_CHOICES,
     )
 
 

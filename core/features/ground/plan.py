@@ -10,6 +10,7 @@ import numpy as np
 from ...city.city import City
 from ...city.displaced import streets_as_built
 from ...city.driving_side import keeps_left
+from ...city.eras import Eras
 from ...city.settings import Settings
 from ...city.water_levels import settle_water
 from ...geometry.arrays import Geometries
@@ -66,6 +67,7 @@ class SiteSource:
     cover: str
     groundwork: Groundwork
     has_waterfront: bool
+    eras: Eras
 
     @classmethod
     def of(cls, city: City, settings: Settings, groundwork: Groundwork | None = None) -> SiteSource:
@@ -99,6 +101,7 @@ class SiteSource:
             cover=cover,
             groundwork=groundwork or Groundwork(),
             has_waterfront=settings.map.waterfront,
+            eras=Eras.of(city.edits, settings),
         )
 
 
@@ -124,6 +127,7 @@ class SitePlan:
     crossings: Geometries
     """The points of those between junctions."""
     railway: Railway
+    eras: Eras
 
     def near(self, bounds: Bounds) -> SitePlan:
         """All that the meshes within a box depend on, and no trace of the rest."""
@@ -146,6 +150,7 @@ class SitePlan:
             self.patches.take(patch).with_columns(outlines=pieces),
             crossings.near(reach),
             self.railway.near(reach),
+            self.eras.near(widened(bounds, _ROAD_REACH)),
         )
 
     @cached_property
@@ -226,4 +231,5 @@ def plan_site(source: SiteSource) -> SitePlan:
         Patches.concatenate([groundwork.patches, railway_patches(railway, source.squares)]),
         crossings,
         railway,
+        source.eras,
     )

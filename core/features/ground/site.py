@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from ...geometry.arrays import Bools, Floats, Geometries
+from ...geometry.arrays import Bools, Floats, Geometries, Ints
 from ...geometry.graph import StreetClass
 from ...geometry.mesh import Mesh
 from ..roads.outlines import CROSSING_ROOM
@@ -29,6 +29,10 @@ class Site:
         """Whether the skin reaches each point (P, 2)."""
         low, high = np.reshape(self.plan.bounds, (2, 2))
         return np.asarray(((points >= low) & (points <= high)).all(axis=1))
+
+    def era_at(self, points: Floats) -> Ints:
+        """The `Era` at each point (P, 2)."""
+        return self.plan.eras.at(points)
 
     def height_at(self, points: Floats) -> Floats:
         """The height of the surface, be it ground, pavement or road, at points (P, 2)."""
