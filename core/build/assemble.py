@@ -17,6 +17,7 @@ from ..features.ground.site import Site
 from ..features.lanes.graph import lane_graph
 from ..features.layer_names import PROPS
 from ..features.props import prop_models
+from ..features.surface.detail import CLOSE, COARSEST, MIDDLE
 from ..features.surface.region import Region
 from ..features.surface.skin import Skin
 from ..geometry.arrays import Floats
@@ -31,7 +32,7 @@ from .model import Model
 from .packed_jobs import PackedJob
 from .plan import CityPlan, Levels
 from .targets import TARGETS, level_count
-from .tile_jobs import COARSEST, TileMeshes
+from .tile_jobs import TileMeshes
 from .workers.executors import Executor, InProcess, in_order
 
 Converted = TypeVar("Converted")
@@ -52,6 +53,7 @@ class TileBuild:
     ) -> None:
         """`stand_ins` (M, 3) are the sizes of the user's own buildings."""
         self._city, self._export, self._progress = city, settings.export, progress
+        self._detail = settings.model.detail
         self._executor = executor or InProcess()
         self._plan = CityPlan(city, settings, progress, stand_ins)
         self._underfoot: dict[Region, list[TileMeshes]] = {}
@@ -125,7 +127,7 @@ class TileBuild:
     def _levels_within_budget(self) -> Levels:
         """The finest level that the triangle budget allows, and the coarser ones after it."""
         budget = self._export.triangles
-        for first in range(COARSEST + 1):
+        for first in range(CLOSE if self._detail == "close" else MIDDLE, COARSEST + 1):
             last = min(first + level_count(self._export) - 1, COARSEST)
             levels = Levels(tuple(range(first, last + 1)))
             if not budget:

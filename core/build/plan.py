@@ -14,6 +14,7 @@ from ..features.buildings.zoning import Surroundings, surroundings_of
 from ..features.ground import mesh as site_mesh
 from ..features.ground.plan import APRON, SitePlan, SiteSource, plan_site
 from ..features.mapped import MapSource, plan_map
+from ..features.surface.detail import MIDDLE, PLAIN
 from ..features.surface.region import Region
 from ..features.vegetation import painted
 from ..geometry.arrays import Floats, Geometries, Ints
@@ -24,7 +25,7 @@ from .cache import cached
 from .job_memo import JobMemo
 from .packed_jobs import PackedJob
 from .targets import TARGETS
-from .tile_jobs import PLAIN, BuildingsJob, SiteJob, TileJob
+from .tile_jobs import BuildingsJob, SiteJob, TileJob
 from .tiles import TileGrid, rows_by_region
 
 MOST_BUILDINGS_CACHED = 150_000
@@ -119,7 +120,7 @@ class CityPlan:
 
     def _buildings_jobs(self, shared: TileJob, memo: JobMemo | None) -> Iterator[PackedJob]:
         details = shared.details
-        decoded = [each for each in details if each and self._settings.export.fractal_levels]
+        decoded = [it for it in details if it > MIDDLE and self._settings.export.fractal_levels]
         own = tuple(each for each in details if each not in decoded)
         yield from self._buildings_job(replace(shared, details=own), self._buildings, memo)
         for number, detail in enumerate(decoded, len(own)):

@@ -23,6 +23,7 @@ from ..features.layer_names import BUILDINGS, PROPS
 from ..features.mapped import MapPlan
 from ..features.props import place_props, prop_models
 from ..features.rail.plan import standing_heights
+from ..features.surface.detail import PLAIN
 from ..features.surface.region import Region
 from ..features.surface.skin import Skin
 from ..geometry.arrays import Floats, Ints, groups_of
@@ -32,9 +33,6 @@ from .lightmap import lightmap_uvs
 from .model import Collider, Piece, Scatter
 from .targets import TARGETS
 from .tiles import TileGrid
-
-PLAIN, COARSEST = 1, 2
-"""Levels of detail after the full one, which is 0."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +69,13 @@ class TileJob:
         raise NotImplementedError
 
     def _pieces(self, layer: str, number: int, mesh: Mesh, anchors: Floats) -> Iterator[Piece]:
+        anchors = np.concatenate(
+            [
+                anchors[:, :2],
+                *(np.repeat(it.positions[:, :2], len(it.model), 0) for it in mesh.copies),
+            ]
+        )
+        mesh = mesh.realised()
         for tile, triangles in self.grid.sort(self.region, anchors):
             whole = mesh if len(triangles) == len(mesh) else mesh.take(triangles)
             yield Piece(layer, tile, number, "", whole.moved(np.negative(tile.origin)))

@@ -1,4 +1,4 @@
-"""The one mesh type."""
+"""The one mesh type, and copies of a small mesh in many places."""
 
 from __future__ import annotations
 
@@ -33,6 +33,8 @@ class Mesh:
     """(T,) a `Material` each."""
     owners: Ints = field(default_factory=lambda: np.empty(0, np.int32))
     """(T,) the row of the building that a triangle belongs to, or `NO_OWNER`."""
+    copies: tuple[Copies, ...] = ()
+    """Instances that go with it. They are no part of its triangles, and `take` leaves them all."""
 
     def __len__(self) -> int:
         return len(self.triangles)
@@ -77,6 +79,7 @@ class Mesh:
             np.concatenate([mesh.triangles + at for mesh, at in zip(every, firsts, strict=True)]),
             np.concatenate([mesh.materials for mesh in every]),
             np.concatenate([mesh.owners for mesh in every]),
+            tuple(each for mesh in every for each in mesh.copies),
         )
 
     @property
@@ -108,6 +111,7 @@ class Mesh:
             renumbered.reshape(-1, 3).astype(np.int32),
             self.materials[triangles],
             self.owners[triangles],
+            self.copies,
         )
 
     def welded(self) -> tuple[Floats, Ints, Bools]:
@@ -132,5 +136,74 @@ class Mesh:
         return self.vertices[is_first], triangles[kept], kept
 
     def moved(self, offset: ArrayLike) -> Mesh:
-        """The mesh shifted by one offset, or by one for each vertex."""
-        return replace(self, vertices=self.vertices + np.asarray(offset))
+        """The mesh shifted by one offset, or, if it has no copies, by one for each vertex."""
+        offset = np.asarray(offset)
+        copies = tuple(replace(each, positions=each.positions + offset) for each in self.copies)
+        return replace(self, vertices=self.vertices + offset, copies=copies)
+
+    def realised(self) -> Mesh:
+        """The mesh with its copies as triangles of its own."""
+        own = replace(self, copies=())
+        return Mesh.concatenate([own, *(each.realised() for each in self.copies)])
+
+
+@dataclass(frozen=True, eq=False)
+class Copies:
+    """A model in many places: scaled along its own axes, then turned about Z, then moved."""
+
+    model: Mesh
+    positions: Floats
+    """(P, 3)"""
+    turns: Floats
+    """(P,) radians anticlockwise."""
+    scales: Floats
+    """(P, 3), all positive."""
+    owners: Ints
+    """(P,) as `Mesh.owners`."""
+    name: str
+    """What the model is, such as `Window`. Different models may share it."""
+
+    def __len__(self) -> int:
+        return len(self.positions)
+
+    @classmethod
+    def of(
+        cls,
+        name: str,
+        model: Mesh,
+        positions: Floats,
+        turns: ArrayLike = 0.0,
+        scales: ArrayLike = 1.0,
+        owners: ArrayLike = NO_OWNER,
+    ) -> Copies:
+        """Turns, scales (3,) and owners are one for all or one for each copy."""
+        count = len(positions)
+        return cls(
+            model,
+            np.asarray(positions, float),
+            np.broadcast_to(turns, count).astype(float),
+            np.broadcast_to(scales, (count, 3)).astype(float),
+            np.broadcast_to(owners, count).astype(np.int32),
+            name,
+        )
+
+    def take(self, rows: Ints | Bools) -> Copies:
+        """The chosen copies."""
+        columns = ("positions", "turns", "scales", "owners")
+        return replace(self, **{name: getattr(self, name)[rows] for name in columns})
+
+    def realised(self) -> Mesh:
+        """All the copies as one mesh."""
+        model, count = self.model, len(self)
+        scaled = model.vertices * self.scales[:, None]
+        turned = (scaled[..., 0] + 1j * scaled[..., 1]) * np.exp(1j * self.turns)[:, None]
+        vertices = np.dstack([turned.real, turned.imag, scaled[..., 2]]) + self.positions[:, None]
+        firsts = len(model.vertices) * np.arange(count, dtype=np.int64)
+        return Mesh(
+            vertices.reshape(-1, 3),
+            np.tile(model.uvs, (count, 1)),
+            np.tile(model.colours, (count, 1)),
+            (model.triangles + firsts[:, None, None]).reshape(-1, 3).astype(np.int32),
+            np.tile(model.materials, count),
+            np.repeat(self.owners, len(model)).astype(np.int32),
+        )

@@ -18,6 +18,7 @@ from .library import LibrarySettings
 from .lots import LotSettings
 from .lsystem import EvolutionSettings, LSystemSettings
 from .map import MapSettings
+from .model import ModelSettings
 from .morphogenesis import MorphogenesisSettings, SiteSettings
 from .packed import PackedFile
 from .roads import RoadSettings, TerrainSettings
@@ -50,6 +51,7 @@ class Settings:
     morphogenesis: MorphogenesisSettings = field(default_factory=MorphogenesisSettings)
     junctions: JunctionSettings = field(default_factory=JunctionSettings)
     lots: LotSettings = field(default_factory=LotSettings)
+    model: ModelSettings = field(default_factory=ModelSettings)
     buildings: BuildingSettings = field(default_factory=BuildingSettings)
     roads: RoadSettings = field(default_factory=RoadSettings)
     props: PropSettings = field(default_factory=PropSettings)

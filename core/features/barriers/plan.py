@@ -40,7 +40,7 @@ class BarrierPlan(FeaturePlan):
     def fixtures(self, site: Site, region: Region, level: int) -> list[Fixture]:
         """Walls, hedges and fences, and at the finest level steps."""
         made = barrier_fixtures(self.barriers, site, region, level)
-        return made + (steps_fixtures(self.flights, site, region) if level == 0 else [])
+        return made + (steps_fixtures(self.flights, site, region) if level <= 0 else [])
 
 
 def plan_barriers(features: TaggedFeatures) -> BarrierPlan:

@@ -54,7 +54,7 @@ def barrier_fixtures(barriers: Barriers, site: Site, region: Region, level: int)
     paved = obstacles(site, Surface.PATH, Surface.PAVEMENT, Surface.VERGE)
     lines, row = clear_pieces(_set_back(barriers, site.network.roads), paved, region)
     lines = np.where(shapely.is_closed(lines), lines, shapely.simplify(lines, _TOLERANCE))
-    whole, made = Alignment.on(site, lines, _STEPS[level]), []
+    whole, made = Alignment.on(site, lines, _STEPS[max(level, 0)]), []
     barriers = barriers.take(row[whole.lines])
     for name, look in looks.items():
         if (own := barriers.looks == name).any():
@@ -94,7 +94,7 @@ def barrier_parts(
     if "width" in look:
         body = alignment.bars(look["width"], -FOOTING, heights, taper=look.get("taper", 1))
         yield prism_mesh(body, *paint, alignment.shown)
-    if level:
+    if level > 0:
         return
     for share in map(float, look.get("rails", ())):
         rail = alignment.bars(_THIN, share * heights - look.get("rail", _THIN), share * heights)

@@ -71,13 +71,13 @@ class BuildingMesher:
         if not len(self._formed):
             return houses
         formed = stood(self._formed, self._plan.foundations, self._height_at)
-        return Mesh.concatenate([houses, mesh_forms(formed, details=level == 0)])
+        return Mesh.concatenate([houses, mesh_forms(formed, details=level <= 0)])
 
     def _houses(self, level: int) -> Mesh:
         if not len(self._volumes):
             return Mesh()
         is_clay, footing = self._settings.buildings.style == "clay", self._footing
-        if level:
+        if level > 0:
             shells, passages = self._coarse_shells(level), self._plan.passages
             volumes, bottoms, tops = shells.volumes, shells.bottoms, shells.tops
             mesh = _clay(volumes, shells.walls, bottoms, tops) if is_clay else _plain(shells)

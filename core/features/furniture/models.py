@@ -22,11 +22,11 @@ def lamp(level: int) -> Mesh:
     """A street lamp whose arm reaches over the road."""
     path = [(0, 0, -0.3), (0, 0, 1.0), (0, 0, 6.3), (0.3, 0, 6.85), (1.1, 0, LAMP_HEIGHT)]
     pole = (
-        tube(path, (0.11, 0.075, 0.05, 0.04, 0.04), 5) if level == 0 else tube(path[::2], 0.07, 3)
+        tube(path, (0.11, 0.075, 0.05, 0.04, 0.04), 5) if level <= 0 else tube(path[::2], 0.07, 3)
     )
     head = block((1.4, 0, LAMP_HEIGHT), (0.8, 0.32, 0.1))
     light = block((1.45, 0, LAMP_HEIGHT - 0.11), (0.6, 0.26, 0.12))
-    if level:
+    if level > 0:
         return Mesh.concatenate([painted(pole, _STEEL), painted(head[4:], "#d8d8d0", "lamp")])
     return Mesh.concatenate(
         [
@@ -70,9 +70,9 @@ def car(paint: str, level: int) -> Mesh:
     belt = level_ring(-nose + 0.08, nose - 0.3, side - 0.05, 0.9)
     roof = level_ring(-1.45, 0.3, 0.62, 1.44)
     cabin = level_ring(-nose + 0.15, 1.1, side - 0.07, 0.9)
-    body = loft([sill, belt] if level else [sill, hip, belt])
+    body = loft([sill, belt] if level > 0 else [sill, hip, belt])
     glass = loft([cabin, roof])
-    if level:
+    if level > 0:
         return Mesh.concatenate([painted([*body, belt, roof], paint), painted(glass, _GLASS)])
     # Each window is its side of the cabin, shrunk to leave pillars and set just proud of it.
     middles = glass.mean(1, keepdims=True)

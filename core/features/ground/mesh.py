@@ -63,7 +63,7 @@ def mesh_site(plan: SitePlan, region: Region, settings: Settings, level: int = 0
     parcels = (
         GreenParcels(plan.remoteness, lots, plan.bounds, settings) if plan.remoteness else None
     )
-    patches = plan.patches.take(plan.patches.sizes >= _LEAST_PATCHES[level])
+    patches = plan.patches.take(plan.patches.sizes >= _LEAST_PATCHES[max(level, 0)])
     patches = patches.with_columns(outlines=shapely.simplify(patches.outlines, detail.tolerance))
     refinement = _refinement(plan, seams, strips, parcels, patches, detail)
     subdivision = subdivide(region, plan.bounds, _painter(plan, levels, detail), refinement)

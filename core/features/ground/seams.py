@@ -16,7 +16,7 @@ from ...geometry.arrays import Floats, Geometries, Ints, greatest, objects, unit
 from ...geometry.mesh import Mesh
 from ...geometry.shapes import Bounds, segments_of
 from ..roads.network import Network
-from ..surface.detail import LEVELS
+from ..surface.detail import COARSEST, LEVELS
 from ..surface.kinds import FIRST_ROAD
 from ..surface.region import Region, on_grid
 from ..surface.sides import Sides
@@ -24,7 +24,7 @@ from ..surface.skin import SAME_LEVEL
 from ..surface.subdivision import Subdivision
 from .relief import Relief
 
-_SKIRT_DEPTH = LEVELS[-1].sag
+_SKIRT_DEPTH = LEVELS[COARSEST].sag
 """Metres below the lowest that the other side could lie."""
 _DECK_SKIRT_DEPTH = 0.4
 

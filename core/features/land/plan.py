@@ -53,7 +53,7 @@ class LandPlan(FeaturePlan):
 
     def fixtures(self, site: Site, region: Region, level: int) -> list[Fixture]:
         """Paint, vines and beds, which only the finest level has."""
-        if level:
+        if level > 0:
             return []
         paint = stripes_mesh(self.stripes, site, region) if len(self.stripes) else None
         rows = Fixture(STRUCTURES, rows_mesh(site, region))

@@ -53,7 +53,7 @@ def track_mesh(spans: TrackSpans, site: Site, level: int) -> Mesh:
         *_flush_rails(pieces.take(is_paved), spans.gauges, site, level),
     ]
     meshes += [_fill(each, spans, site) for each in (laid, ramps)]
-    if level == 0:
+    if level <= 0:
         meshes += [_sleepers(each, spans.gauges) for each in (laid, ramps)]
     return Mesh.concatenate(meshes)
 
@@ -108,22 +108,22 @@ def _layers(line: Alignment) -> Floats:
 
 
 def _raised_rails(line: Alignment, gauges: Floats, dips: Bools, level: int) -> list[Mesh]:
-    width, tops = _HEAD_WIDTHS[level], RAIL_HEIGHT + _layers(line) / 4
+    width, tops = _HEAD_WIDTHS[max(level, 0)], RAIL_HEIGHT + _layers(line) / 4
     offsets = (gauges[line.lines] + width) / 2
     bars = np.concatenate([line.bars(width, 0, tops, offset=side * offsets) for side in (-1, 1)])
     bars[:, 4:, 2] -= np.tile(dips[:, [0, 1, 1, 0]], (2, 1)) * (RAIL_HEIGHT - 2 * _FLUSH)
     heads = prism_mesh(bars, Material.WALL, _STEEL, _TOP)
-    return [heads] if level else [heads, prism_mesh(bars, Material.WALL, _RUST, _SIDES)]
+    return [heads] if level > 0 else [heads, prism_mesh(bars, Material.WALL, _RUST, _SIDES)]
 
 
 def _flush_rails(line: Alignment, gauges: Floats, site: Site, level: int) -> list[Mesh]:
-    width, halves = _HEAD_WIDTHS[level], gauges[line.lines] / 2
+    width, halves = _HEAD_WIDTHS[max(level, 0)], gauges[line.lines] / 2
     strips = [
         (width, halves + width / 2, _STEEL),
         (_GROOVE_WIDTH, halves - _GROOVE_WIDTH / 2, _GROOVE),
     ]
     meshes = []
-    for across, offsets, colour in strips[: 1 if level else 2]:
+    for across, offsets, colour in strips[: 1 if level > 0 else 2]:
         bars = np.concatenate([line.bars(across, 0, 0, offset=side * offsets) for side in (-1, 1)])
         probes = bars[:, :4]
         under = _surface_under(probes.reshape(-1, 3), site)[0].reshape(-1, 4)

@@ -47,7 +47,7 @@ class RailPlan(FeaturePlan):
         ]
         if level <= 1:
             made.append(support_fixture(railway.supports, site, region))
-        if level == 0:
+        if level <= 0:
             made.append(Fixture(RAIL, wire_mesh(spans)))
             made.append(buffer_stop_fixture(own(railway.buffer_stops), site))
             if len(gates := own(railway.gates)):

@@ -69,7 +69,7 @@ def platform_fixtures(site: Site, region: Region, level: int) -> list[Fixture]:
         return np.asarray(np.minimum(np.fmax(ground, on_deck), top) - _FOOTING)
 
     made = [_slab(outlines, region, tops, bottoms, (Material.PAVING, _PAVING, 1.0))]
-    if level == 0 and len(railway.spans):
+    if level <= 0 and len(railway.spans):
         insets, row = polygons_of(shapely.buffer(outlines, -_LINE_INSET, join_style="mitre"))
         rings, inset = shapely.get_rings(insets, return_index=True)
         lines, ring = clear_pieces(shapely.boundary(shapely.polygons(rings)), outlines[:0], region)

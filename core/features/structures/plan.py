@@ -68,8 +68,8 @@ class StructurePlan(FeaturePlan):
         grounds = site.height_at(centres)
         heights = grounds - _FOUNDATION, grounds, grounds + own.heights
         volumes = FormedVolumes(own.shapes, own.tags, *heights, own.turns)
-        spans = self.spans.take(region.holds(centres_of(self.spans.shapes)) & (level == 0))
-        mesh = Mesh.concatenate([mesh_forms(volumes, details=level == 0), mesh_wires(spans)])
+        spans = self.spans.take(region.holds(centres_of(self.spans.shapes)) & (level <= 0))
+        mesh = Mesh.concatenate([mesh_forms(volumes, details=level <= 0), mesh_wires(spans)])
         headings = np.column_stack([np.cos(own.turns), np.sin(own.turns)])
         solids = upright_prisms(centres, headings, (widths, widths), heights[0], heights[2])
         return [Fixture(STRUCTURES, mesh, solids)] if len(mesh) else []

@@ -1,6 +1,9 @@
 """What each level of detail keeps."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+CLOSE, MIDDLE, PLAIN, COARSEST = range(-1, 3)
+"""The levels of detail: modelled facades, painted ones, plain volumes, and block massing."""
 
 
 @dataclass(frozen=True)
@@ -19,10 +22,14 @@ class Detail:
     """Raised kerbs, verges, markings, railings and the patchwork of gardens."""
     small_things: bool
     """Paths, medians, river banks, piers and rounded corners."""
+    close: bool = False
+    """All that shows only from the pavement."""
 
 
-LEVELS = (
-    Detail(0.03, 5, 12.0, 0.025, trim=True, small_things=True),
-    Detail(0.4, 2, 28.0, 0.2, trim=False, small_things=True),
-    Detail(1.5, 1, 64.0, 0.6, trim=False, small_things=False),
-)
+_MIDDLE = Detail(0.03, 5, 12.0, 0.025, trim=True, small_things=True)
+LEVELS = {
+    CLOSE: replace(_MIDDLE, close=True),
+    MIDDLE: _MIDDLE,
+    PLAIN: Detail(0.4, 2, 28.0, 0.2, trim=False, small_things=True),
+    COARSEST: Detail(1.5, 1, 64.0, 0.6, trim=False, small_things=False),
+}

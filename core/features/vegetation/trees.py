@@ -50,10 +50,10 @@ def tree(species: Species, level: int, *, in_stand: bool = False) -> Mesh:
     """A tree at a level of detail."""
     random = np.random.default_rng(round(100 * species.top))
     middle = (species.base + species.top) / 2
-    if in_stand and level == 0:
+    if in_stand and level <= 0:
         crown = _leafy_crown(random, _STAND_BOUGHS, _STAND_SPRAYS)
         trunk = tube([(0, 0, -_STAND_ROOTS), (0, 0, middle)], (0.27, 0.12), 4)
-    elif level == 0:
+    elif level <= 0:
         crown = _leafy_crown(random, BOUGHS, SPRAYS)
         trunk = tube(
             [(0, 0, -0.3), (0.06, 0, species.base), (-0.1, 0.1, middle)], (0.27, 0.18, 0.08), 5
@@ -96,7 +96,7 @@ def bush(level: int) -> Mesh:
 
 def palm(level: int) -> Mesh:
     """A date palm."""
-    fronds, top = (18, 7, 4)[level], PALM_HEIGHT
+    fronds, top = (18, 7, 4)[max(level, 0)], PALM_HEIGHT
     turns = np.arange(fronds) * _GOLDEN_ANGLE
     out = np.column_stack([np.cos(turns), np.sin(turns), 0 * turns])
     side = 0.42 * np.cross((0, 0, 1), out)
@@ -113,9 +113,11 @@ def palm(level: int) -> Mesh:
     undersides = [(heart, bend + side, bend - side), (bend - side, bend + side, tip)]
     whole = [(heart, tip - side, tip + side)]
     corners = np.concatenate(
-        [np.stack(face, 1) for face in (whole if level else blades + undersides)]
+        [np.stack(face, 1) for face in (whole if level > 0 else blades + undersides)]
     )
-    trunk = tube([(0, 0, -0.3), (0.05, 0, 4), (0.3, 0, top)], (0.26, 0.19, 0.2), 3 if level else 5)
+    trunk = tube(
+        [(0, 0, -0.3), (0.05, 0, 4), (0.3, 0, top)], (0.26, 0.19, 0.2), 3 if level > 0 else 5
+    )
     leaves = surface(corners, Material.FOLIAGE, linear("#5c7640"), np.array(NO_OWNER))
     return leaves if level == 2 else Mesh.concatenate([leaves, painted(trunk, "#7a654c")])
 

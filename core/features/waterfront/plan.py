@@ -58,7 +58,7 @@ class WaterfrontPlan(FeaturePlan):
 
     def fixtures(self, site: Site, region: Region, level: int) -> list[Fixture]:
         """Piers and breakwaters, with their piles at the finest level."""
-        return deck_fixtures(self.decks, ShapeTable() if level else self.piles, site, region)
+        return deck_fixtures(self.decks, ShapeTable() if level > 0 else self.piles, site, region)
 
     def copies(self, space: FreeSpace, settings: Settings) -> Placements:
         """Boats, and the boulders along breakwaters."""
