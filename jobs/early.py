@@ -9,7 +9,7 @@ import shapely
 
 from ..core.build.model import Piece, Revision
 from ..core.city.city import City
-from ..core.features.materials.catalogue import Material
+from ..core.features.materials.catalogue import MATERIAL_COUNT, SURFACE_NAMES
 from ..core.geometry.arrays import Floats, Ints
 from ..core.geometry.shapes import segments_of
 from .messages import FOCUS, EarlyTiles, PlanLines, early_path, leave_early
@@ -52,7 +52,7 @@ class EarlyResults:
     def leave_tiles(self, pieces: dict[str, Piece]) -> None:
         """Some finished meshes, by their stamps."""
         if pieces:
-            names = [each.name.lower() for each in Material]
+            names = [SURFACE_NAMES.get(number, "") for number in range(MATERIAL_COUNT)]
             leave_early(EarlyTiles(pieces, names), early_path(self.folder, self._count))
             self._sent |= pieces.keys()
             self._count += 1

@@ -36,9 +36,9 @@ class WorkReader:
 
     def __init__(self, overrides: Overrides, worn: Mapping[str, bpy.types.Material]) -> None:
         """`worn` are the city's materials by surface, which the export knows without being lent them."""
-        from ..core.features.materials.catalogue import Material
+        from ..core.features.materials.catalogue import SURFACE_NAMES
 
-        known = {each.name.lower(): int(each) for each in Material}
+        known = {name: number for number, name in SURFACE_NAMES.items()}
         self._numbers = {it: known[surface] for surface, it in worn.items() if surface in known}
         self.materials: dict[str, bpy.types.Material | None] = {}
         """The artist's, by the names under which the export asks for them."""

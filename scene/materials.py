@@ -21,13 +21,16 @@ def new_material(source: ModelMaterial) -> bpy.types.Material:
     material = bpy.data.materials.new(MATERIAL_PREFIX + source.name)
     material[SURFACE if source.pictures else LEGEND] = source.name
     material.diffuse_color = solid_colour(source) if source.pictures else (*source.tint, 1.0)
-    material.use_backface_culling = True
+    material.use_backface_culling = not source.two_sided
     if source.name in _FAINTLY_LIT and hasattr(material, "cycles"):
         material.cycles.emission_sampling = "NONE"
     tree = empty_tree(material)
     inputs = _textured(tree, source) if source.pictures else {"Base Color": material.diffuse_color}
     shader = add_node(
-        tree, "ShaderNodeBsdfPrincipled", (0, 0), {"Roughness": source.roughness, **inputs}
+        tree,
+        "ShaderNodeBsdfPrincipled",
+        (0, 0),
+        {"Roughness": source.roughness, "Metallic": source.metalness, **inputs},
     )
     add_node(tree, "ShaderNodeOutputMaterial", (1, 0), {"Surface": shader.outputs[0]})
     return material
@@ -54,12 +57,15 @@ def _textured(tree: bpy.types.NodeTree, source: ModelMaterial) -> dict[str, Any]
         )
         pictures[use] = node.outputs["Color"]
         if use == "colour":
-            tree.nodes.active = node
+            tree.nodes.active, alpha = node, node.outputs["Alpha"]
 
     tint = add_node(tree, "ShaderNodeVertexColor", (-2, -1), layer_name=COLOURS)
     factors = {0: 1.0, MIX_FIRST: pictures["colour"], MIX_SECOND: tint.outputs["Color"]}
     mix = add_node(tree, "ShaderNodeMix", (-1, 0), factors, data_type="RGBA", blend_type="MULTIPLY")
     inputs: dict[str, Any] = {"Base Color": mix.outputs[MIX_RESULT]}
+    if source.cut_out:
+        cut = add_node(tree, "ShaderNodeMath", (-1, -1), {0: alpha}, operation="ROUND")
+        inputs["Alpha"] = cut.outputs[0]
     if "roughness" in pictures:
         # From the green channel, where glTF has it, the picture is exported without being redrawn.
         channels = add_node(tree, "ShaderNodeSeparateColor", (-1, 2), {0: pictures["roughness"]})

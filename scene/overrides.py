@@ -87,10 +87,10 @@ def load_library(library: LibrarySettings, chosen: Mapping[str, str]) -> Overrid
     """Bring in what a .blend has for us: materials `chosen` for a surface, and what is named for its use."""
     if not library.file:
         return Overrides()
-    from ..core.features.materials.catalogue import Material
+    from ..core.features.materials.catalogue import SURFACE_NAMES
 
     prefix, is_lent = MATERIAL_PREFIX.lower(), Path(library.file).name == LENT_LIBRARY
-    surfaces = set() if is_lent else {each.name.lower() for each in Material}
+    surfaces = set() if is_lent else set(SURFACE_NAMES.values())
     groups = {} if is_lent else {prefix + group: group for group in GROUPS}
     try:
         with bpy.data.libraries.load(str(Path(library.file).absolute())) as (offered, taken):

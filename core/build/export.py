@@ -9,7 +9,6 @@ from typing import Any, Generic, Protocol, TypeVar
 from ..city.city import City
 from ..city.settings import Settings
 from ..city.settings.export import ExportSettings
-from ..features.materials.catalogue import Material, variant_of
 from ..io.archive import digest
 from ..io.checkpoints import Checkpoints
 from ..io.files import replacing
@@ -19,6 +18,7 @@ from .export_files import TileEntry, model_files, tile_entries, tile_index
 from .gameplay import gameplay_data
 from .merging import Merging, Withholding
 from .model import Model
+from .painters import all_looks
 from .targets import TARGETS, FileAxes
 
 Content = TypeVar("Content")
@@ -82,7 +82,7 @@ def export_city(
     encoder = _RegionEncoder(
         kind.encode, export, path.name, axes, merging.withholding if merging else None
     )
-    looks = export, [variant_of(material, settings) for material in Material], city.provenance
+    looks = export, all_looks(settings), city.provenance
     version = kind.version, merging.version if merging else ""
     checkpoints = Checkpoints(path, digest([code_version(), version, path.name, looks]))
     credit = {"credit": city.provenance.credit} if city.provenance.credits else {}

@@ -12,7 +12,7 @@ from ..city.city import City
 from ..city.settings import Settings
 from ..errors import CitywrightError
 from ..features.layer_names import PROPS
-from ..features.materials.catalogue import NORMAL_MAPPED, Material
+from ..features.materials.catalogue import NORMAL_MAPPED, SURFACE_NAMES
 from ..geometry.mesh import Mesh
 from ..io.gltf.elements import Assets, Copies, GltfImage, GltfMesh, Json, Node, Texture
 from ..io.gltf.primitives import MaterialSlot, bare_mesh, shaded_mesh
@@ -26,6 +26,7 @@ from .targets import TARGETS, FileAxes
 MOST_BUILDINGS_WITH_TANGENTS = 10_000
 """For `export.tangents=auto`. The file is about 45 MB by then."""
 _AXES = FileAxes("Y")
+_OURS = "surface "
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,9 +87,8 @@ class GltfFormat:
     ) -> None:
         self._settings, self._own = settings, own
         slots = {
-            int(each): own.slots.get(each.name.lower())
-            or MaterialSlot(each.name, each in NORMAL_MAPPED)
-            for each in Material
+            number: own.slots.get(name) or MaterialSlot(f"{_OURS}{number}", number in NORMAL_MAPPED)
+            for number, name in SURFACE_NAMES.items()
         }
         numbers = range(FIRST_OWN_MATERIAL, FIRST_OWN_MATERIAL + len(own.slots))
         slots |= {it: own.slots[name] for it in numbers if (name := own_surface(it)) in own.slots}
@@ -128,7 +128,7 @@ class GltfFormat:
     def _material(self, key: str) -> Json:
         if key in self._own.materials:
             return self._own.materials[key]
-        return gltf_material(painted(Material[key], self._settings))
+        return gltf_material(painted(int(key.removeprefix(_OURS)), self._settings))
 
 
 def gltf_material(source: ModelMaterial) -> Json:
@@ -145,10 +145,14 @@ def gltf_material(source: ModelMaterial) -> Json:
     }
     base: Json = {
         "baseColorTexture": maps["colour"],
-        "metallicFactor": 0,
+        "metallicFactor": source.metalness,
         "roughnessFactor": source.roughness,
     }
     material: Json = {"name": MATERIAL_PREFIX + source.name, "pbrMetallicRoughness": base}
+    if source.cut_out:
+        material["alphaMode"] = "MASK"
+    if source.two_sided:
+        material["doubleSided"] = True
     if "roughness" in maps:
         base["metallicRoughnessTexture"] = maps["roughness"]
     if "normal" in maps:

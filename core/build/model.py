@@ -91,6 +91,11 @@ class ModelMaterial:
     """Its mean colour in this city, linear, for where no texture is shown."""
     pictures: dict[str, bytes]
     """By use: colour, and perhaps roughness, normal and glow. With none, it is its tint."""
+    metalness: float = 0.0
+    two_sided: bool = False
+    cut_out: bool = False
+    """Whether the colour has an alpha, below half of which there is a hole."""
+    translucency: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)

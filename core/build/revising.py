@@ -14,9 +14,9 @@ from typing import Protocol
 import numpy as np
 
 from ..city.city import City
+from ..city.regions import with_region
 from ..city.settings import Settings
 from ..features.layer_names import PROPS
-from ..features.materials.catalogue import Material, variant_of
 from ..geometry.arrays import Floats
 from ..io.archive import digest, unpack
 from ..progress import Progress
@@ -26,6 +26,7 @@ from .job_memo import JobMemo
 from .materials import colour_sums, tinted_materials
 from .model import Model, Piece, Revision, Scatter
 from .packed_jobs import PackedJob
+from .painters import look_of
 from .tile_jobs import TileMeshes
 from .workers.executors import Executor, InProcess, as_done
 
@@ -78,6 +79,7 @@ class Reviser:
         watcher: TileWatcher | None = None,
     ) -> Revision:
         """What turns a scene that has the stamps `shown` into the city's model."""
+        settings = with_region(settings, city)
         build = TileBuild(city, settings, progress, stand_ins=stand_ins)
         if len(self._summaries) > MOST_SUMMARIES:
             self._summaries.clear()
@@ -111,8 +113,8 @@ class Reviser:
         )
         kept = {it: slots for each in wanted.values() for it, slots in each.items() if it in shown}
         for material in tinted_materials(colours, settings):
-            variant = variant_of(Material(material.number), settings)
-            stamp = stamps[material.name] = digest([code_version(), material.name, str(variant)])
+            variant = look_of(material.number, settings)
+            stamp = stamps[material.name] = digest([code_version(), material.name, variant])
             if stamp in shown:
                 material, kept[stamp] = replace(material, pictures={}), []
             model.materials.append(material)

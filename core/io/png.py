@@ -7,11 +7,11 @@ import numpy as np
 from PIL import Image
 
 _SIGNATURE = b"\x89PNG\r\n\x1a\n"
-_COLOUR_TYPES = {"L": 0, "RGB": 2}
+_COLOUR_TYPES = {"L": 0, "RGB": 2, "RGBA": 6}
 
 
 def png_bytes(image: Image.Image) -> bytes:
-    """A grey or RGB picture as a file, unfiltered and at the fastest compression."""
+    """A grey, RGB or RGBA picture as a file, unfiltered and at the fastest compression."""
     width, height = image.size
     pixels = np.frombuffer(image.tobytes(), np.uint8).reshape(height, -1)
     rows = np.zeros((height, 1 + pixels.shape[1]), np.uint8)  # Each starts with its filter, none.

@@ -15,7 +15,7 @@ class PbrMaterial:
     """A physically based material, in terms that every export format carries."""
 
     colour: Image.Image
-    """sRGB, tiling; multiplied with the vertex colours."""
+    """sRGB, tiling; multiplied with the vertex colours. If RGBA, it is cut out below half alpha."""
     size: tuple[float, float]
     """Metres across and up that the pictures span."""
     roughness: float | Image.Image = 0.9
@@ -23,6 +23,10 @@ class PbrMaterial:
     """Tangent space, green up."""
     glow: Image.Image | None = None
     """Light given off, sRGB."""
+    metalness: float = 0.0
+    two_sided: bool = False
+    translucency: float = 0.0
+    """The share of light that passes through, as through a leaf. Only the scene shows it."""
 
 
 @lru_cache(maxsize=1024)
@@ -40,13 +44,14 @@ def linear(colours: str | ArrayLike) -> Floats:
 
 
 def picture(values: Floats) -> Image.Image:
-    """Values (rows, columns[, 3]) from 0 to 1 as an 8-bit picture. Row 0 is at the bottom, as in UVs."""
+    """Values (rows, columns[, 3 or 4]) from 0 to 1 as an 8-bit picture. Row 0 is at the bottom, as in UVs."""
     levels = values[::-1] * 255
     levels += 0.5
     pixels = levels.clip(0, 255, out=levels).astype(np.uint8)
     if pixels.ndim == 2:
         return Image.fromarray(pixels)
-    return Image.merge("RGB", [Image.fromarray(pixels[..., channel]) for channel in range(3)])
+    bands = [Image.fromarray(pixels[..., channel]) for channel in range(pixels.shape[2])]
+    return Image.merge("RGBA"[: len(bands)], bands)
 
 
 def channels_last(planes: Floats) -> Floats:

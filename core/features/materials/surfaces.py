@@ -19,7 +19,14 @@ MEANS = {
     "GRASS": "#b4b48c",
     "STONE": "#a39c8f",
     "FOLIAGE": "#c8c8c8",
-    **dict.fromkeys(("WALL", "FLAT_ROOF", "TILED_ROOF"), NEUTRAL),
+    "SETTS": "#8f8b85",
+    "EARTH": "#b39c7d",
+    "GRAVEL": "#b5ada0",
+    "SAND": "#dcc9a2",
+    "PAVERS": "#b8b0a6",
+    "BRICK": "#b07a62",
+    **dict.fromkeys(("WALL", "FLAT_ROOF", "TILED_ROOF", "PALE_BRICK", "RUBBLE", "ASHLAR"), NEUTRAL),
+    **dict.fromkeys(("TIMBER", "CONCRETE", "METAL", "SLATE", "THATCH"), NEUTRAL),
 }
 """The colour that each of these materials has on white vertices."""
 SWATCHES = {"paint": "#000000", "lamp": "#ffe2ae", "red": "#ff2a14", "green": "#1eff9a"}
@@ -115,6 +122,11 @@ def paintwork() -> PbrMaterial:
 def clay() -> PbrMaterial:
     """No pattern at all."""
     return PbrMaterial(picture(_shaded(NEUTRAL, np.zeros((4, 4)))), (1.0, 1.0))
+
+
+def plain(name: str) -> PbrMaterial:
+    """A material's mean colour alone."""
+    return PbrMaterial(picture(_shaded(MEANS.get(name, "white"), np.zeros((4, 4)))), (1.0, 1.0))
 
 
 def lamplit(pbr: PbrMaterial, share: float) -> PbrMaterial:
