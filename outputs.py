@@ -8,6 +8,7 @@ from typing import Any
 from .core.build.hand_work import HandWork
 from .core.build.workers.executors import Executor, InProcess
 from .core.city.city import City
+from .core.city.regions import with_region
 from .core.city.settings import Settings
 from .core.errors import CitywrightError
 from .core.io.endings import EXPORT_ENDINGS, GLTF_ENDINGS, MODEL_ENDINGS, OUTPUT_ENDINGS
@@ -134,6 +135,7 @@ def _write_exports(
                 overrides = start_afresh(settings.library, materials)
             stand_ins = overrides.sizes()
             own = export_own_assets(overrides) if has_gltf else own
+    settings = with_region(settings, city)
     build = TileBuild(city, settings, progress, executor or InProcess(), stand_ins)
     bare = Model(build.levels, build.tile_size, prototypes=build.prototypes)
     merging = Merging(work, TileGrid.of(city, settings), settings.export, bare) if work else None

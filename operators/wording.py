@@ -25,6 +25,7 @@ FIRST_PANEL = (
     "town.size",
     "town.density",
     "town.height",
+    "buildings.region",
     "buildings.style",
     "view.time_of_day",
     "view.night",

@@ -36,9 +36,10 @@ class CITYWRIGHT_PT_city(SidebarPanel):
         size.prop(own, "size", slider=True, text="Size" if own.size else "Size (automatic)")
         shape.prop(own.town, "density", slider=True)
         shape.prop(own.town, "height", slider=True)
-        style = self.layout.split(factor=0.3)
-        style.label(text="Style")
-        style.prop(own.buildings, "style", text="")
+        for name in ("region", "style"):
+            choice = self.layout.split(factor=0.3)
+            choice.label(text=name.title())
+            choice.prop(own.buildings, name, text="")
         light = self.layout.row(align=True)
         hour = light.row(align=True)
         hour.active = not own.view.night

@@ -11,6 +11,7 @@ from typing import TypeVar
 import numpy as np
 
 from ..city.city import City
+from ..city.regions import with_region
 from ..city.settings import Settings
 from ..errors import warn
 from ..features.ground.site import Site
@@ -148,6 +149,7 @@ def make_model(
     executor: Executor | None = None,
 ) -> Model:
     """The whole model at once, with its materials. The arguments are those of `TileBuild`."""
+    settings = with_region(settings, city)
     build = TileBuild(city, settings, progress, executor, stand_ins)
     regions = [region for _, region in build.map(unchanged) if region is not None]
     model = Model(

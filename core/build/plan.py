@@ -6,6 +6,7 @@ from weakref import WeakKeyDictionary
 
 from ..city.city import City, Footprints
 from ..city.paint import strokes_of
+from ..city.regions import with_region
 from ..city.settings import Settings
 from ..features import props
 from ..features.buildings import mesh as buildings_mesh
@@ -61,6 +62,7 @@ class CityPlan:
         self, city: City, settings: Settings, progress: Progress, stand_ins: Floats | None = None
     ) -> None:
         """`stand_ins` (M, 3) are the sizes of the user's own buildings."""
+        settings = with_region(settings, city)
         self._city, self._settings, self._progress = city, settings, progress
         self._stand_ins = stand_ins if stand_ins is not None and len(stand_ins) else None
         self.is_cached = len(city.buildings) <= MOST_BUILDINGS_CACHED

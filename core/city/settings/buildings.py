@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from .declare import setting
+from .locales import locales
 
 STYLES = {
     "auto": "Chosen for each building by its size, its use and its neighbours",
@@ -13,6 +14,10 @@ STYLES = {
     "suburb": "Boarded and brick houses under low roofs",
     "earth": "Earth-coloured walls with small windows and roof terraces",
     "clay": "Bare volumes in one colour, the quickest to build",
+}
+_REGIONS = {
+    "auto": "From where the city lies on Earth; Classic if it lies nowhere",
+    **{name: locale.description for name, locale in locales().items()},
 }
 _DRESSED = {"buildings.style": tuple(name for name in STYLES if name != "clay")}
 
@@ -45,6 +50,11 @@ class BuildingSettings:
         high=20,
         expert=True,
         label="Stretch Own Buildings",
+    )
+    region: str = setting(
+        "auto",
+        "The part of the world that the city looks like: its mix of styles, its plants and its signs",
+        choices=_REGIONS,
     )
 
 
