@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -128,6 +128,9 @@ class SitePlan:
     """The points of those between junctions."""
     railway: Railway
     eras: Eras
+    drives: Geometries = field(default_factory=lambda: np.empty(0, object))
+    door_paths: Geometries = field(default_factory=lambda: np.empty(0, object))
+    """Straight lines from plots to their roads' centre lines. A tile's job adds them, at close detail."""
 
     def near(self, bounds: Bounds) -> SitePlan:
         """All that the meshes within a box depend on, and no trace of the rest."""
