@@ -8,6 +8,7 @@ import bpy
 import numpy as np
 from mathutils import Matrix
 
+from ..core.city.settings.view import ViewSettings
 from ..core.io.archive import digest
 from ..scene.cities import PLAN, objects_of
 from ..scene.decisions import CHANGES
@@ -25,7 +26,8 @@ def fingerprint(scene: bpy.types.Scene, city: bpy.types.Collection) -> str:
     own = scene.citywright
     values = [repr(each) for each in _values(own, _NOT_INPUTS)]
     shapes = [_shape(each) for each in watched_objects(scene, city)]
-    return digest([values, own.view.night, city.get(GESTURE), city.get(CHANGES), shapes])
+    is_dark = ViewSettings(time_of_day=own.view.time_of_day, night=own.view.night).is_dark
+    return digest([values, is_dark, city.get(GESTURE), city.get(CHANGES), shapes])
 
 
 @contextmanager

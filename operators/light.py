@@ -6,7 +6,10 @@ from ..scene.view import lacks_light, set_light
 from ..scene.viewports import show_lighting
 from .properties import scene_settings
 
-LIGHT_KEYS = ("view.time_of_day", "view.night", "view.sun_bearing", "view.sun_height")
+LIGHT_KEYS = tuple(
+    f"view.{name}"
+    for name in ("time_of_day", "night", "haze", "clouds", "sun_bearing", "sun_height")
+)
 
 
 def show_light(scene: bpy.types.Scene) -> None:

@@ -34,8 +34,8 @@ class CITYWRIGHT_OT_set_view(CityOperator):
         set_view(context.scene, city, Viewpoint(**job.result), view)
         add_backdrop(city)
         look_through_camera([context.screen] if context.screen else [])
-        if view.night != settings_of(city).view.night:
-            return f"Press Update to switch the windows {'on' if view.night else 'off'}"
+        if view.is_dark != settings_of(city).view.is_dark:
+            return f"Press Update to switch the windows {'on' if view.is_dark else 'off'}"
         return ""
 
 

@@ -8,21 +8,29 @@ import bpy
 from mathutils import Matrix, Vector
 
 from ..core.city.camera import EYE_HEIGHT, Viewpoint
-from ..core.city.daylight import SKY_HEIGHTS, Daylight, daylight
+from ..core.city.daylight import daylight
 from ..core.city.settings.view import ViewSettings
-from ..core.features.layer_names import BRIDGES, ROADS
+from ..core.features.layer_names import BRIDGES, GROUND, ROADS
 from .cities import root_of
-from .nodes import add_node, empty_tree
+from .haze import HAZE, new_haze_mesh, spread_haze, tint_haze
+from .sky import SKY, sky_world
 from .viewports import widen_viewports
 
-CAMERA, SUN, SKY = "Citywright Camera", "Citywright Sun", "Citywright Sky"
+CAMERA, SUN = "Citywright Camera", "Citywright Sun"
 LIT_AS = "citywright_light"
 """On the sun: the light that it was last given, so that a sun turned by hand stays till that changes."""
-_GRADIENT, _FILL = "Gradient", "Fill"
-STREET_EXPOSURE, AERIAL_EXPOSURE = 0.1, -0.1
+STREET_EXPOSURE, AERIAL_EXPOSURE = 0.25, 0.1
 """In stops, under an open sky."""
-ADAPTATION, LEAST_SKY = 0.45, 0.1
-"""The eye adapts to a deep street: exposure and fill each make up this power of the sky that is lost."""
+FILL_ADAPTATION, EYE_ADAPTATION, LEAST_SKY = 0.6, 0.2, 0.1
+"""In a deep street, the fill and the exposure make up these powers of the sky that is lost."""
+AERIAL_FILL = 0.7
+"""From the air all surfaces are open to the sky, and less fill keeps the shadows readable."""
+HAZE_SEEN = {"street": 1.0, "aerial": 0.3, "plan": 0.0}
+"""The share of the haze that each camera gets: from the air all of the city is far away."""
+SUN_WIDTH = 0.8
+"""Degrees: a little over the real sun's, for shadows that are sharp near what casts them."""
+LEAF_LAYERS = 48
+"""How many cut-out leaves a ray may pass before it goes black."""
 SAMPLES_FOR_NOISE = 5
 """How many times the samples a render takes where there is no denoiser."""
 
@@ -35,13 +43,16 @@ def set_view(
 ) -> None:
     """Light and frame a city. The user's own camera, lights and world stay in the file."""
     _place_camera(scene, city, seen_from)
-    lift = max(seen_from.open_sky, LEAST_SKY) ** -ADAPTATION
-    set_light(scene, view, lift)
+    open_sky = max(seen_from.open_sky, LEAST_SKY)
+    haze = _own_object(scene, HAZE, new_haze_mesh)
+    spread_haze(haze, root_of(city).matrix_basis, _highest_ground(city), seen_from.reach)
+    set_light(scene, view, open_sky**-FILL_ADAPTATION if seen_from.on_street else AERIAL_FILL)
     scene.render.resolution_x, scene.render.resolution_y = view.width, view.height
-    scene.view_settings.view_transform = "Filmic"
-    scene.view_settings.look = "Medium High Contrast" if seen_from.on_street else "High Contrast"
+    # It keeps the materials' own colours, where Filmic and AgX pale whatever the sun reaches.
+    scene.view_settings.view_transform, scene.view_settings.look = "Khronos PBR Neutral", "None"
     exposure = STREET_EXPOSURE if seen_from.on_street else AERIAL_EXPOSURE
-    scene.view_settings.exposure = exposure + math.log2(lift)
+    scene.view_settings.exposure = exposure - EYE_ADAPTATION * math.log2(open_sky)
+    scene.cycles.transparent_max_bounces = max(scene.cycles.transparent_max_bounces, LEAF_LAYERS)
     widen_viewports(bpy.data.screens, seen_from.reach)
 
 
@@ -49,22 +60,25 @@ def set_light(scene: bpy.types.Scene, view: ViewSettings, lift: float | None = N
     """Give a scene the sun and sky of an hour, or of the night. `lift` brightens the shade."""
     light = daylight(view)
     sun = _own_object(scene, SUN, lambda: bpy.data.lights.new(SUN, "SUN"))
-    sun[LIT_AS] = repr(light)
+    sun[LIT_AS] = _light_stamp(view)
     sun.data.color, sun.data.energy = light.colour, light.strength
-    sun.data.angle = math.radians(1.5)
+    sun.data.angle = math.radians(SUN_WIDTH)
     sun.rotation_euler = (math.radians(90 - light.height), 0, math.radians(180 - light.bearing))
     if scene.world and scene.world.name != SKY:
         scene.world.use_fake_user = True
-    if (sky := _sky(light, lift)) != scene.world:
+    sunward = sun.rotation_euler.to_matrix() @ Vector((0, 0, 1))
+    if (sky := sky_world(light, view.clouds, sunward, lift)) != scene.world:
         scene.world = sky
+    if haze := _named(scene, HAZE):
+        tint_haze(haze, light.sky[0], HAZE_SEEN[view.camera] * view.haze)
 
 
 def lacks_light(scene: bpy.types.Scene, view: ViewSettings) -> bool:
     """Whether our sun is of another hour. A scene without it lacks only the night."""
-    sun = next((each for each in scene.objects if each.name.startswith(SUN)), None)
+    sun = _named(scene, SUN)
     if sun is None or LIT_AS not in sun:
-        return view.night
-    return bool(sun[LIT_AS] != repr(daylight(view)))
+        return view.is_dark
+    return bool(sun[LIT_AS] != _light_stamp(view))
 
 
 def use_cycles(scene: bpy.types.Scene, samples: int) -> None:
@@ -126,46 +140,24 @@ def _road_height(city: bpy.types.Collection, eye: Vector) -> float:
     return float(eye.z) - EYE_HEIGHT
 
 
+def _highest_ground(city: bpy.types.Collection) -> float:
+    tiles = [each for each in city.all_objects if each.name.startswith(GROUND)]
+    return max((each.location.z + each.bound_box[6][2] for each in tiles), default=0.0)
+
+
+def _light_stamp(view: ViewSettings) -> str:
+    return repr((daylight(view), view.clouds, view.haze))
+
+
+def _named(scene: bpy.types.Scene, name: str) -> bpy.types.Object | None:
+    return next((each for each in scene.objects if each.name.startswith(name)), None)
+
+
 def _own_object(
     scene: bpy.types.Scene, name: str, new_data: Callable[[], bpy.types.ID]
 ) -> bpy.types.Object:
-    found = next((each for each in scene.objects if each.name.startswith(name)), None)
+    found = _named(scene, name)
     if found is None:
         found = bpy.data.objects.new(name, new_data())
         scene.collection.objects.link(found)
     return found
-
-
-def _sky(light: Daylight, lift: float | None) -> bpy.types.World:
-    """A gradient to see and to mirror. Matt surfaces get the paler fill, or shade would be deep blue."""
-    world = bpy.data.worlds.get(SKY) or bpy.data.worlds.new(SKY)
-    # Nodes that stay need no new shader, so the sky keeps up with a slider.
-    if world.node_tree is None or not {_GRADIENT, _FILL} <= set(world.node_tree.nodes.keys()):
-        _add_sky_nodes(world)
-    nodes = world.node_tree.nodes
-    stops = nodes[_GRADIENT].color_ramp.elements
-    while len(stops) < len(SKY_HEIGHTS):
-        stops.new(1.0)
-    for stop, position, colour in zip(stops, SKY_HEIGHTS, light.sky, strict=False):
-        stop.position, stop.color = position, (*colour, 1.0)
-    nodes[_FILL].inputs["Color"].default_value = (*light.fill, 1.0)
-    if lift is not None:
-        nodes[_FILL].inputs["Strength"].default_value = lift
-    return world
-
-
-def _add_sky_nodes(world: bpy.types.World) -> None:
-    tree = empty_tree(world)
-    sight = add_node(tree, "ShaderNodeTexCoord", (-4, 0)).outputs["Generated"]
-    height = add_node(tree, "ShaderNodeSeparateXYZ", (-3, 0), {0: sight}).outputs["Z"]
-    share = add_node(tree, "ShaderNodeMapRange", (-2, 0), {0: height, 1: -1.0})
-    ramp = add_node(tree, "ShaderNodeValToRGB", (-1, 0), {0: share.outputs[0]}, name=_GRADIENT)
-    seen = add_node(tree, "ShaderNodeBackground", (0, 0), {"Color": ramp.outputs[0]})
-    felt = add_node(tree, "ShaderNodeBackground", (0, 1), name=_FILL)
-    is_matt = add_node(tree, "ShaderNodeLightPath", (0, -1)).outputs["Is Diffuse Ray"]
-    light = add_node(
-        tree, "ShaderNodeMixShader", (1, 0), {0: is_matt, 1: seen.outputs[0], 2: felt.outputs[0]}
-    )
-    add_node(tree, "ShaderNodeOutputWorld", (2, 0), {"Surface": light.outputs[0]})
-    # An even sky gains nothing from being sampled as a lamp, which would hide the kind of ray.
-    world.cycles.sampling_method = "NONE"

@@ -127,7 +127,12 @@ def test_every_setting_but_the_camera_and_the_sun_changes_the_fingerprint(scene)
         setattr(*holder_of(scene, key), type(usual)(next(it for it in others if it != usual)))
         before, earlier = fingerprint(scene, city), before
         unseen += [key] if before == earlier else []
-    assert unseen == [it for it in declarations() if it.startswith("view.") and it != "view.night"]
+    seen = "view.time_of_day"  # Midnight lights the windows, and Night then changes nothing.
+    assert unseen == [it for it in declarations() if it.startswith("view.") and it != seen]
+    scene.citywright.view.time_of_day = 12
+    assert fingerprint(scene, city) == before
+    scene.citywright.view.night = False
+    assert fingerprint(scene, city) != before
 
 
 @pytest.mark.parametrize("preset", ["organic", "grid"])

@@ -23,12 +23,16 @@ class ViewSettings:
     )
     time_of_day: float = setting(
         AFTERNOON,
-        "The hour, from dawn to sunset. It moves the sun and colours the sky",
-        low=SUNRISE,
-        high=SUNSET,
+        "The hour. It moves the sun and colours the sky. Lamps and windows are lit from 19 to 5",
+        low=0,
+        high=24,
         when={"view.night": (False,)},
     )
-    night: bool = setting(False, "After dusk, with lit windows and lamps")
+    night: bool = setting(False, "After dusk whatever the hour, with lit windows and lamps")
+    haze: float = setting(
+        1.0, "How much distance pales things: 0 is clear air, 10 a mist", low=0, high=50
+    )
+    clouds: float = setting(0.35, "How much of the sky is cloud", low=0, high=1)
     zoom: float = setting(
         1.0,
         "1 shows the whole city; more moves in",
@@ -106,3 +110,8 @@ class ViewSettings:
     samples: int = setting(
         12, "More give a cleaner picture and a longer wait", low=1, high=4096, expert=True
     )
+
+    @property
+    def is_dark(self) -> bool:
+        """Whether the sun is down, so that lamps and windows are lit."""
+        return self.night or not SUNRISE <= self.time_of_day <= SUNSET
