@@ -94,7 +94,7 @@ class Variant(NamedTuple):
 def variant_of(material: Material, settings: Settings) -> Variant:
     """Which of its looks a material has under these settings."""
     is_bare = material in (Material.WALL, Material.FLAT_ROOF)
-    return Variant(settings.view.night, is_bare and settings.buildings.style == "clay")
+    return Variant(settings.view.is_dark, is_bare and settings.buildings.style == "clay")
 
 
 def paint_material(material: Material, settings: Settings) -> PbrMaterial:
