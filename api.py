@@ -155,8 +155,10 @@ def add_to_scene(
 ) -> bpy.types.Collection:
     """Build a city's objects in the current scene, as a new collection that the sidebar can go on with."""
     import bpy
+    from mathutils import Matrix
 
     from .scene.cities import new_city, store_city
+    from .scene.eyes import eyes_of
     from .scene.overrides import load_library
     from .scene.revising import RevisionDraft
     from .scene.stored_settings import blend_folder
@@ -169,7 +171,10 @@ def add_to_scene(
     # The plan is packed first, while the pool's processes are still loading.
     city = _with_own_tables(city)
     packed = session.pack(HeldCity(city))
-    revision = session.reviser.revise(city, for_a_scene(wanted), overrides.sizes(), (), progress)
+    eyes = eyes_of(bpy.context.scene, Matrix())
+    revision = session.reviser.revise(
+        city, for_a_scene(wanted), overrides.sizes(), (), progress, eyes=eyes
+    )
     collection = new_city(bpy.context.scene, name)
     RevisionDraft(revision, overrides, {}).finished().install(collection)
     # Only the enabled extension can follow the .blend to where it is saved.

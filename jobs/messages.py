@@ -33,6 +33,8 @@ BYTES_PER_STEP = 1 << 24
 """About a hundredth of a second of reading."""
 FOCUS = "focus.json"
 """The point that the artist looks at. A job that has it leaves early results."""
+EYES = "eyes.json"
+"""Where the scene's camera stands or passes, for the close detail about it."""
 WITHDRAWN = "withdrawn"
 """An empty file, which tells the worker to drop the job."""
 

@@ -22,6 +22,7 @@ from ..core.build.picking.mapping import pick_map_of
 from ..core.build.pipeline import settings_for
 from ..core.city.city import City
 from ..core.city.edits import BuildingEdit
+from ..core.city.nearness import Eyes
 from ..core.city.places import parse_place
 from ..core.city.settings import Settings
 from ..core.errors import CitywrightError, CitywrightWarning, warn
@@ -43,6 +44,7 @@ from .messages import (
     AUTOMATON,
     EVENTS,
     EVOLVED_RULES,
+    EYES,
     FITNESS,
     GROWTH,
     HAND_WORK,
@@ -93,13 +95,18 @@ class Work:
             warn("the earlier plan is damaged, so its edits could not be kept")
             return None
 
+    def eyes(self) -> Eyes:
+        """Where the scene's camera stands."""
+        file = self.folder / EYES
+        return list(json.loads(file.read_bytes())) if file.exists() else []
+
     def deliver(self, held: HeldCity, stand_ins: list[list[float]], shown: Sequence[str]) -> None:
         """Leave a city, and what a scene that has the stamps `shown` lacks of its model."""
         session, settings = self.session, for_a_scene(self.settings)
         if early := EarlyResults.asked_for(self.folder):
             early.leave_plan(held.city, session.city_in(self.folder).city)
         revision = session.reviser.revise(
-            held.city, settings, np.array(stand_ins), set(shown), self.progress, early
+            held.city, settings, np.array(stand_ins), set(shown), self.progress, early, self.eyes()
         )
         leave_model(early.without_meshes(revision) if early else revision, self.folder)
         if (self.folder / GROWTH).exists():

@@ -7,8 +7,10 @@ from contextlib import nullcontext
 
 import bpy
 from bpy.props import BoolProperty
+from mathutils import Matrix
 
 from ..core.build.model import Revision
+from ..core.city.nearness import Eyes
 from ..core.city.places import source_title
 from ..core.errors import CitywrightError
 from ..core.generate.sketches.sketch import load_sketches, save_sketches
@@ -16,6 +18,7 @@ from ..jobs.job import Job
 from ..jobs.messages import (
     CHANGES_FILE,
     EVOLVED_RULES,
+    EYES,
     FITNESS,
     LIKENESS,
     NEW_PACKED_CITY,
@@ -36,6 +39,7 @@ from ..scene.cities import (
     store_city,
 )
 from ..scene.decisions import send_changes, settle_changes
+from ..scene.eyes import eyes_of
 from ..scene.modes import back_in_mode, leave_modes
 from ..scene.preview import previews_in, show_preview
 from ..scene.revising import RevisionDraft, shown_in
@@ -43,7 +47,7 @@ from ..scene.sketches import plan_objects, show_plan, sketch_of
 from ..scene.viewports import frame_city, frame_viewports, size_of
 from . import pictures
 from .city_fields import settle_sources
-from .fingerprint import SHOWN_INPUTS, fingerprint
+from .fingerprint import SHOWN_INPUTS, camera_tiles, fingerprint
 from .fractal_levels import ask_for_automaton, follow_automaton
 from .gestures import gestures, is_users_input
 from .growth import ask_for_growth, follow_growth
@@ -76,9 +80,16 @@ class Delivery(JobOperator):
         self._inputs = self.inputs(context) if self.in_window else None
         ask_for_growth(find_city(self._city_id), job)
         ask_for_automaton(find_city(self._city_id), job)
+        (job.folder / EYES).write_text(json.dumps(self._eyes(context.scene)), encoding="utf-8")
         sizes = own_overrides(context.scene, self.settings).sizes().tolist()
         discard([])  # What a library lent for measuring.
         job.request(task, with_own_files(context.scene, job.folder), stand_ins=sizes, **arguments)
+
+    def _eyes(self, scene: bpy.types.Scene) -> Eyes:
+        city = find_city(self._city_id)
+        stands = root_of(city).matrix_world if city else Matrix.Translation(scene.cursor.location)
+        self._camera_tiles = camera_tiles(scene, stands)
+        return eyes_of(scene, stands)
 
     def inputs(self, context: bpy.types.Context) -> str | None:
         """The fingerprint of what the job's city is made from, if it has a city yet."""
@@ -112,7 +123,11 @@ class Delivery(JobOperator):
             settle_sources(scene, city)
         if bpy.app.background or city != current_city(scene):
             city.pop(SHOWN_INPUTS, None)
-        elif self._gestures == gestures.count and scene_settings(scene) == self.settings:
+        elif (
+            self._gestures == gestures.count
+            and scene_settings(scene) == self.settings
+            and self._camera_tiles == camera_tiles(scene, root_of(city).matrix_world)
+        ):
             city[SHOWN_INPUTS] = fingerprint(scene, city)
         else:
             city[SHOWN_INPUTS] = "outdated"

@@ -8,10 +8,12 @@ import bpy
 import numpy as np
 from mathutils import Matrix
 
+from ..core.city.nearness import CLOSE_REACH, tiles_near
 from ..core.city.settings.view import ViewSettings
 from ..core.io.archive import digest
-from ..scene.cities import PLAN, objects_of
+from ..scene.cities import PLAN, objects_of, root_of
 from ..scene.decisions import CHANGES
+from ..scene.eyes import eyes_of
 from ..scene.meshes import read_array
 from ..scene.sketches import sketch_of
 from .gestures import GESTURE
@@ -22,12 +24,22 @@ _NOT_INPUTS = {"city", "shown_city", "preset", "live", "size", "view"}
 
 
 def fingerprint(scene: bpy.types.Scene, city: bpy.types.Collection) -> str:
-    """Of the sidebar but for the camera and the sun, the city's waiting edits and the watched shapes."""
+    """Of the sidebar but for the view, the camera's tiles, the waiting edits and the watched shapes."""
     own = scene.citywright
     values = [repr(each) for each in _values(own, _NOT_INPUTS)]
     shapes = [_shape(each) for each in watched_objects(scene, city)]
+    values.append(repr(camera_tiles(scene, root_of(city).matrix_world)))
     is_dark = ViewSettings(time_of_day=own.view.time_of_day, night=own.view.night).is_dark
     return digest([values, is_dark, city.get(GESTURE), city.get(CHANGES), shapes])
+
+
+def camera_tiles(scene: bpy.types.Scene, city_matrix: Matrix) -> object:
+    """Something that changes whenever other tiles may come near the camera, if the detail follows it."""
+    own = scene.citywright
+    eyes = eyes_of(scene, city_matrix) if own.model.detail == "auto" else []
+    # Only the worker knows how high the ground is.
+    heights = {round(4 * height / CLOSE_REACH) for _, _, height in eyes}
+    return sorted(tiles_near(eyes, own.export.tile_size)), sorted(heights)
 
 
 @contextmanager

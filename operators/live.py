@@ -19,7 +19,8 @@ import bpy
 from bpy.app.handlers import persistent
 
 from ..core.errors import CitywrightError
-from .fingerprint import SHOWN_INPUTS, fingerprint, watched_objects
+from ..scene.cities import ROOT, objects_of
+from .fingerprint import SHOWN_INPUTS, camera_tiles, fingerprint, watched_objects
 from .gestures import gestures, is_users_input
 from .light import LIGHT_KEYS, show_light
 from .live_update import hide_early_results
@@ -51,6 +52,7 @@ class _Watch:
     """A watched object has changed, by whoever's hand."""
     last_action: tuple[int, int] = _UNKNOWN
     shown_before_undo: str | None = None
+    camera_tiles: object = None
     has_waited: bool = False
     has_early_results: bool = False
 
@@ -142,6 +144,7 @@ def _follow(context: bpy.types.Context) -> None:
         _stop_live()
         return
     _notice_moves(context, city)
+    _notice_camera(scene, city)
     if gestures.count != _watch.count:
         _watch.count, _watch.changed_at = gestures.count, now
     if gestures.count == gestures.answered:
@@ -189,6 +192,15 @@ def _notice_moves(context: bpy.types.Context, city: bpy.types.Collection) -> Non
     if may_be_new and not actions and watched_objects(context.scene, city):
         bpy.ops.citywright.mark_actions("EXEC_DEFAULT", True)
     _watch.last_action = _last_action(actions)
+
+
+def _notice_camera(scene: bpy.types.Scene, city: bpy.types.Collection) -> None:
+    """Count as a gesture that the camera has come near other tiles."""
+    roots = objects_of(city, ROOT)
+    if roots and scene.citywright.live and not bpy.context.screen.is_animation_playing:
+        tiles = camera_tiles(scene, roots[0].matrix_world)
+        gestures.count += _watch.camera_tiles not in (None, tiles)
+        _watch.camera_tiles = tiles
 
 
 def _last_action(actions: bpy.types.bpy_prop_collection) -> tuple[int, int]:
@@ -281,7 +293,7 @@ def _before_opening(*_: object) -> None:
     _stop_live()
     gestures.answered = gestures.count
     gestures.answered_states.clear()
-    _watch.last_action = _UNKNOWN
+    _watch.last_action, _watch.camera_tiles = _UNKNOWN, None
 
 
 def _forget_messages(*_: object) -> None:

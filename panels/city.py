@@ -40,6 +40,9 @@ class CITYWRIGHT_PT_city(SidebarPanel):
             choice = self.layout.split(factor=0.3)
             choice.label(text=name.title())
             choice.prop(own.buildings, name, text="")
+        detail = self.layout.split(factor=0.3)
+        detail.label(text="Detail")
+        detail.row().prop(own.model, "detail", expand=True)
         light = self.layout.row(align=True)
         hour = light.row(align=True)
         hour.active = not own.view.night

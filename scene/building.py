@@ -8,6 +8,7 @@ import bpy
 
 from ..core.build.model import Model, ModelMaterial, Part
 from ..core.features.layer_names import PROPS
+from ..core.geometry.mesh import Mesh
 from .cities import MODEL, ROLE, discard, objects_of, ours, root_of
 from .instances import new_scatter, new_scatter_nodes
 from .levels import add_level_controls, follow_level
@@ -15,6 +16,7 @@ from .materials import images_of, new_material
 from .meshes import new_mesh
 from .modes import leave_modes
 from .overrides import Overrides
+from .parts import new_piece
 from .seals import plain_name
 
 
@@ -29,6 +31,7 @@ class Draft:
         self.materials: dict[int, bpy.types.Material] = {}
         self.scatter_nodes: dict[str, bpy.types.NodeTree] = {}
         """For each layer that has copies."""
+        self._part_models: dict[str, bpy.types.Mesh] = {}
         self._wanted_names: list[tuple[bpy.types.ID, str]] = []
 
     def steps(self) -> Iterator[float]:
@@ -46,11 +49,11 @@ class Draft:
             self._add(scatter, new_scatter(model.name_of(scatter), scatter, nodes))
         for done, piece in enumerate(model.pieces):
             yield done / len(model.pieces)
+            for copies in (it for it in piece.mesh.copies if it.name not in self._part_models):
+                self._part_models[copies.name] = self._shared_mesh(copies.name, copies.model)
+                yield done / len(model.pieces)
             name = model.name_of(piece)
-            self._add(
-                piece,
-                bpy.data.objects.new(name, new_mesh(name, piece.mesh, materials, piece.lightmap)),
-            )
+            self._add(piece, new_piece(name, piece, materials, self._part_models))
 
     def finished(self) -> Self:
         """The draft with every step taken."""
@@ -96,14 +99,16 @@ class Draft:
         self._keep_names(material, *map(ours, images_of(material)))
         return material
 
+    def _shared_mesh(self, name: str, source: Mesh) -> bpy.types.Mesh:
+        self._keep_names(mesh := ours(new_mesh(name, source, self.materials)))
+        return mesh
+
     def _scattered_layers(self) -> set[str]:
         return {scatter.layer for scatter in self.model.scatters}
 
     def _scatter_nodes(self, layer: str) -> bpy.types.NodeTree:
         if layer == PROPS:
-            named = self.model.prototypes.items()
-            meshes = [ours(new_mesh(name, mesh, self.materials)) for name, mesh in named]
-            self._keep_names(*meshes)
+            meshes = [self._shared_mesh(*each) for each in self.model.prototypes.items()]
         else:
             meshes = self.overrides.stand_in_meshes()
         collection = ours(bpy.data.collections.new(f"Citywright {layer}"))

@@ -13,6 +13,7 @@ from mathutils import Matrix
 from ..core.build.model import Part, Piece
 from .cities import discard, ours, root_of
 from .meshes import new_mesh
+from .parts import new_piece
 from .revising import RevisionDraft
 from .tiles import Ledger, slot_of
 from .worn import worn_by
@@ -29,8 +30,9 @@ def make_early(
     """Make a piece's object, in no scene as yet."""
     worn, name = worn_by(city), piece.name_among(piece.level + 1)
     materials = {number: worn.get(surface) for number, surface in enumerate(surfaces)}
-    mesh = ours(new_mesh(name, piece.mesh, materials, piece.lightmap))
-    early = bpy.data.objects.new(_PREFIX + name, mesh)
+    models = {it.name: ours(new_mesh(it.name, it.model, materials)) for it in piece.mesh.copies}
+    early = new_piece(_PREFIX + name, piece, materials, models)
+    ours(early.data)
     early[EARLY], early[FOR_SLOT], early[_IS_NEW] = stamp, slot_of(piece), piece.level == 0
     early.matrix_world = root_of(city).matrix_world @ Matrix.Translation(piece.tile.origin)
     early.hide_select = early.hide_render = True

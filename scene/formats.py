@@ -8,8 +8,9 @@ from pathlib import Path
 
 import bpy
 
-from ..core.build.assemble import unchanged, without_unused_prototypes
+from ..core.build.assemble import without_unused_prototypes
 from ..core.build.export_files import texture_folder
+from ..core.build.instancing import with_parts_merged
 from ..core.build.merging import with_materials
 from ..core.build.model import Model
 from ..core.city.settings import Settings
@@ -26,7 +27,7 @@ class BlenderFormat:
     def __init__(self, settings: Settings, materials: Mapping[str, str], credit: str = "") -> None:
         """`materials` names, for one of ours, the material in the settings' library that replaces it."""
         self._settings, self._materials, self._credit = settings, materials, credit
-        self.encode: Callable[[Model], Model] = unchanged
+        self.encode: Callable[[Model], Model] = with_parts_merged
         with quiet():
             self.version = _version_of(settings.library, materials)
 

@@ -25,7 +25,9 @@ from .growth_nodes import (
     KERB,
     LAST_FRAME,
     MEADOW,
+    PART_BIRTH,
     PAVING,
+    RISE,
     RISING,
     SPROUTING,
     TENDED,
@@ -33,6 +35,7 @@ from .growth_nodes import (
     new_growth_nodes,
 )
 from .meshes import BUILDING, COLOURS, read_array, read_attribute, read_points, set_attribute
+from .parts import PART, PART_OWNER
 from .seals import SCATTER_OF, surfaces_of
 from .tiles import SLOT, layer_of
 
@@ -79,7 +82,7 @@ def remove_growth(city: bpy.types.Collection) -> None:
     for tile in (each for each in city.all_objects if each.type == "MESH"):
         for modifier in growth_modifiers(tile):
             tile.modifiers.remove(modifier)
-        for name in (BIRTH, HEIGHT, KERB, TENDED):
+        for name in (BIRTH, HEIGHT, KERB, PART_BIRTH, TENDED):
             if name in tile.data.attributes:
                 tile.data.attributes.remove(tile.data.attributes[name])
     for root in objects_of(city, ROOT):
@@ -145,7 +148,7 @@ def _write_times(
     units = np.arange(len(mesh.polygons))
     if way == RISING:
         numbers = read_attribute(mesh, BUILDING, "value", np.int32)
-        units = np.unique(numbers, return_inverse=True)[1]
+        numbers, units = np.unique(numbers, return_inverse=True)
     weights = np.ones(len(corners))
     middles = np.column_stack([mean_by(units[faces], it, weights) for it in places[corners].T])
     births = _house_times(middles, times) if way == RISING else times.street_times(middles)
@@ -168,6 +171,13 @@ def _write_times(
         set_attribute(mesh, TENDED, "FLOAT", "CORNER", starts)
         set_attribute(mesh, KERB, "FLOAT", "POINT", _kerb_heights(points))
     set_attribute(mesh, BIRTH, "FLOAT", "FACE", births[units])
+    if PART in mesh.attributes:
+        parts = _house_times(places, times)
+        if way == RISING:
+            owners = read_attribute(mesh, PART_OWNER, "value", np.int32)
+            parts = births.take(np.searchsorted(numbers, owners), mode="clip") + RISE
+        is_part = read_attribute(mesh, PART, "value", np.int32) > 0
+        set_attribute(mesh, PART_BIRTH, "FLOAT", "POINT", np.where(is_part, parts, ALWAYS))
 
 
 def _house_times(places: Floats, times: GrowthMap) -> Floats:

@@ -15,6 +15,8 @@ BIRTH, HEIGHT, KERB = "citywright_birth", "citywright_height", "citywright_kerb"
 """Attributes: the share of the time at which a face or a prop comes, and two lengths in metres."""
 TENDED = "citywright_tended"
 """On a corner of unpaved ground: when its colour starts to turn from the meadow's to its own."""
+PART_BIRTH = "citywright_part_birth"
+"""On the point of an instanced part: when it comes, which is once its building has risen."""
 ALWAYS = -1.0
 """The time of what was there before the town."""
 FIRST_FRAME, LAST_FRAME = "growth_start", "growth_end"
@@ -41,6 +43,8 @@ def new_growth_nodes(
 ) -> bpy.types.NodeTree:
     """The nodes for one way of coming to be."""
     nodes = _GrowthNodes(way, root)
+    if way != SPROUTING:
+        nodes.delete_unborn_parts()
     if way == PAVING:
         nodes.show_meadow(meadow_colour)
     else:
@@ -78,6 +82,10 @@ class _GrowthNodes:
 
     def delete_unborn(self, domain: str) -> None:
         self._step("GeometryNodeDeleteGeometry", {"Selection": self._is_unborn}, domain=domain)
+
+    def delete_unborn_parts(self) -> None:
+        is_unborn = self._math("LESS_THAN", self._now, self._attribute(PART_BIRTH))
+        self._step("GeometryNodeDeleteGeometry", {"Selection": is_unborn}, domain="POINT")
 
     def lift_out_of_the_ground(self) -> None:
         is_rising = self._math("LESS_THAN", self._grown, 1.0)

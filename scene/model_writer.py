@@ -14,6 +14,7 @@ from ..core.build.merging import Merging, with_materials
 from ..core.build.model import Model, Revision
 from ..core.build.tiles import TileGrid
 from ..core.build.workers.executors import Executor
+from ..core.city.camera import Viewpoint
 from ..core.city.city import City
 from ..core.city.settings import Settings
 from ..core.generate.fractal.refinement import city_automaton
@@ -55,12 +56,18 @@ class ModelWriter:
         self.executor, self.work = executor, work
 
     @cached_property
+    def viewpoints(self) -> list[Viewpoint]:
+        """The cameras that the model is made for: that of the settings, unless others are set."""
+        return [viewpoint(self.city, self.settings.view)]
+
+    @cached_property
     def model(self) -> Model:
         """The city's meshes."""
         with quiet():
             stand_ins = self._start_afresh().sizes()
         city, settings = self.city, self.settings
-        model = make_model(city, settings, self.progress, stand_ins, self.executor)
+        eyes = [each.eye for each in self.viewpoints if not each.plan_width]
+        model = make_model(city, settings, self.progress, stand_ins, self.executor, eyes)
         if self.work is None:
             return model
         merging = Merging(self.work, TileGrid.of(city, settings), settings.export, model)
@@ -72,10 +79,10 @@ class ModelWriter:
         self.progress("Rendering" if ending == ".png" else f"Writing {path.name}", 0.0)
         with blender_writing(path):
             if ending == ".png":
-                add_backdrop(self._stage(model))
+                add_backdrop(self.stage(model))
                 render(bpy.context.scene, path, self.city.provenance.credit)
             else:
-                collection = self._stage(model)
+                collection = self.stage(model)
                 if frames := self.settings.export.growth_frames:
                     scene = bpy.context.scene
                     scene.frame_end = scene.frame_current = max(frames, 2)
@@ -99,7 +106,7 @@ class ModelWriter:
     def _start_afresh(self) -> Overrides:
         return start_afresh(self.settings.library, self.materials)
 
-    def _stage(self, model: Model) -> bpy.types.Collection:
+    def stage(self, model: Model) -> bpy.types.Collection:
         """The city in a scene, lit and framed."""
         overrides = self._start_afresh()
         scene, view = bpy.context.scene, self.settings.view
@@ -108,8 +115,7 @@ class ModelWriter:
         draft.install(collection)
         if self.work is not None:
             mark_as_hand_work(collection, draft.objects, self.work)
-        seen_from = viewpoint(self.city, view)
-        set_view(scene, collection, seen_from, view)
+        set_view(scene, collection, self.viewpoints[0], view)
         detail = self.settings.export.fractal_detail
         if detail and (automaton := city_automaton(self.city, self.settings, self.progress)):
             show_fractal_levels(collection, automaton, detail)

@@ -24,6 +24,7 @@ from .instances import prototypes_of, scatter_nodes_of
 from .meshes import BUILDING, new_mesh, read_array, read_attribute, read_mesh, read_points
 from .modes import leave_modes
 from .own_models import building_meshes, model_of, size_of
+from .parts import PART, PART_OWNER, PartPoints, show_parts
 from .seals import SCATTER_OF, SURFACES, surfaces_of
 from .tiles import layer_of
 
@@ -62,6 +63,8 @@ class _Building:
     wearer: bpy.types.Object
     slot: str
     number: int
+    parts: PartPoints | None = None
+    """In the city's metres."""
 
 
 def take_out(
@@ -79,6 +82,9 @@ def take_out(
         surfaces = dict(enumerate(surfaces_of(wearer)))
         mesh[SURFACES] = " ".join(surfaces.get(it, "?") for it in shape.used_materials().tolist())
         made.append(_stood(city, ours(mesh), plot, Matrix.Translation(foot)))
+        if (parts := building.parts) is not None and len(parts.kinds):
+            replace(parts, positions=parts.positions - foot, owners=0 * parts.owners).add_to(mesh)
+            show_parts(made[-1], next(scatter_nodes_of(wearer)))
     _hand_over(city, places, ids, made, buildings)
     return made
 
@@ -163,6 +169,10 @@ def _cut_out(tile: bpy.types.Object, numbers: set[int]) -> None:
         owners = mesh.faces.layers.int[BUILDING]
         faces = [each for each in mesh.faces if each[owners] in numbers]
         bmesh.ops.delete(mesh, geom=faces, context="FACES")
+        if (part := mesh.verts.layers.int.get(PART)) is not None:
+            owners = mesh.verts.layers.int[PART_OWNER]
+            points = [each for each in mesh.verts if each[part] and each[owners] in numbers]
+            bmesh.ops.delete(mesh, geom=points)
     mesh.to_mesh(tile.data)
     mesh.free()
 
@@ -233,11 +243,18 @@ def _meshes_at(
         vertices=mesh.vertices @ matrix[:3, :3].T + matrix[:3, 3],
         owners=read_attribute(tile.data, BUILDING, "value", np.int32)[faces],
     )
+    parts = PartPoints.read(tile.data)
+    parts = replace(
+        parts,
+        positions=parts.positions @ matrix[:3, :3].T + matrix[:3, 3],
+        turns=parts.turns + math.atan2(matrix[1, 0], matrix[0, 0]),
+    )
     tree = BVHTree.FromPolygons(mesh.vertices.tolist(), mesh.triangles.tolist(), all_triangles=True)
     for number in np.flatnonzero(is_near).tolist():
         if (triangle := tree.ray_cast((*flat[number], _ABOVE_ALL), _DOWN)[2]) is not None:
             owner = int(mesh.owners[triangle])
-            yield number, _Building(mesh.take(mesh.owners == owner), tile, slot, owner)
+            own = parts.take(parts.owners == owner) if any(scatter_nodes_of(tile)) else None
+            yield number, _Building(mesh.take(mesh.owners == owner), tile, slot, owner, own)
 
 
 def _stand_ins_at(

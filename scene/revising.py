@@ -8,11 +8,12 @@ import numpy as np
 
 from ..core.build.model import ModelMaterial, Part, Piece, Revision
 from ..core.features.layer_names import BUILDINGS, GROUND, PROPS, WATER
+from ..core.geometry.mesh import Mesh
 from .building import Draft
 from .cities import MADE, MODEL, STAMP, discard
 from .earlier_tiles import ledger_of
 from .growth import extend_growth
-from .instances import prototypes_of, scatter_nodes_of
+from .instances import scatter_nodes_of
 from .materials import solid_colour
 from .modes import leave_modes
 from .overrides import Overrides
@@ -129,9 +130,9 @@ class RevisionDraft(Draft):
 
     def _wear(self, ledger: Ledger) -> None:
         city, old, new, own = ledger.city, ledger.worn, self._new_worn(), self.overrides.materials
-        groups = {group for each in ledger.tiles.values() for group in scatter_nodes_of(each)}
-        holders = [*city.all_objects, *(it for each in groups for it in generated_prototypes(each))]
-        redress(holders, old, new)
+        groups = {group for each in city.all_objects for group in scatter_nodes_of(each)}
+        models = [it for each in groups for it in generated_prototypes(each)]
+        redress([*city.all_objects, *models], old, new)
         outdated = []
         for source in self.model.materials:
             material, colour = new[source.name], solid_colour(source)
@@ -146,7 +147,7 @@ class RevisionDraft(Draft):
                 seal_material(material)
         if outdated:
             self.warnings.append(f"Changed by hand, so not updated: {listed(outdated)}")
-        wanted = {it for each in ledger.tiles.values() for it in surfaces_of(each)}
+        wanted = {it for each in [*ledger.tiles.values(), *models] for it in surfaces_of(each)}
         others = (wanted | self._changed_materials.keys()) & old.keys() - new.keys()
         borrowed = (own.keys() & new.keys()) | (borrowed_by(city) & others)
         note_worn(city, {surface: old[surface] for surface in others} | new, borrowed)
@@ -179,6 +180,10 @@ class RevisionDraft(Draft):
         seal_material(material)
         return material
 
+    def _shared_mesh(self, name: str, source: Mesh) -> bpy.types.Mesh:
+        self._dress(mesh := super()._shared_mesh(name, source), source.used_materials().tolist())
+        return mesh
+
     def _scattered_layers(self) -> set[str]:
         kept = (self._shown[stamp] for stamp in self._revision.kept)
         return super()._scattered_layers() | {it[SCATTER_OF] for it in kept if SCATTER_OF in it}
@@ -191,10 +196,6 @@ class RevisionDraft(Draft):
         if nodes is None or len(generated_prototypes(nodes)) != len(self.model.prototypes):
             nodes = super()._scatter_nodes(layer)
             nodes[STAMP] = stamp
-            for made, source in zip(
-                prototypes_of(nodes), self.model.prototypes.values(), strict=True
-            ):
-                self._dress(made.data, source.used_materials().tolist())
         return nodes
 
 

@@ -12,6 +12,7 @@ import numpy as np
 from .cities import MADE
 from .growth_nodes import growth_modifiers
 from .meshes import COLOURS, COLOURS_CHECKSUM, colours_checksum, read_array
+from .parts import HAS_PARTS
 
 SEAL, SURFACES = "citywright_seal", "citywright_surfaces"
 """The note, and on a mesh the name of the surface in each of its material slots."""
@@ -44,7 +45,9 @@ def tile_change(tile: bpy.types.Object, worn: Mapping[str, bpy.types.Material]) 
     if place != _place_checksum(tile) or tile.constraints or is_animated:
         return "moved"
     modifiers = [each for each in tile.modifiers if each not in growth_modifiers(tile)]
-    if [_is_scatter(each) for each in modifiers] != [True] * (SCATTER_OF in tile):
+    if [_is_scatter(each) for each in modifiers] != [True] * (
+        SCATTER_OF in tile or HAS_PARTS in tile
+    ):
         return "modifiers"
     given = [worn.get(surface, surface) for surface in surfaces_of(tile)]
     if [slot.material for slot in tile.material_slots] != given:

@@ -72,12 +72,12 @@ def views_of(name: str) -> dict[str, Changes]:
 
 
 def render(name: str) -> None:
-    """Mesh a place once, and write its pictures."""
+    """Write a place's pictures."""
     source, changes = PLACES[name]
     settings = settings_for(source).updated(changes | SIZE)
-    writer = ModelWriter(make_city(settings), settings, silent, {}, None)
+    city = make_city(settings)
     for picture, view in views_of(name).items():
-        writer.settings = settings.updated(view)
+        writer = ModelWriter(city, settings.updated(view), silent, {}, None)
         with tempfile.TemporaryDirectory() as scratch:
             writer.write(Path(scratch) / "view.png", Path(scratch) / "view.png")
             with Image.open(Path(scratch) / "view.png") as image:

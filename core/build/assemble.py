@@ -2,7 +2,8 @@
 
 import math
 from collections import deque
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Generator, Iterator
+from contextlib import closing
 from copy import deepcopy
 from dataclasses import replace
 from functools import partial
@@ -11,33 +12,37 @@ from typing import TypeVar
 import numpy as np
 
 from ..city.city import City
+from ..city.nearness import Eyes
 from ..city.regions import with_region
 from ..city.settings import Settings
 from ..errors import warn
 from ..features.ground.site import Site
 from ..features.lanes.graph import lane_graph
 from ..features.layer_names import PROPS
-from ..features.props import prop_models
 from ..features.surface.detail import CLOSE, COARSEST, MIDDLE
 from ..features.surface.region import Region
 from ..features.surface.skin import Skin
 from ..geometry.arrays import Floats
-from ..geometry.mesh import Mesh
 from ..io.archive import digest, unpack
 from ..progress import Progress
 from .cache import code_version
 from .gameplay import Gameplay
 from .job_memo import JobMemo
+from .levels import ALL_LEVELS, Levels, regions_near
 from .materials import materials_of
 from .model import Model
 from .packed_jobs import PackedJob
-from .plan import CityPlan, Levels
+from .plan import CityPlan
 from .targets import TARGETS, level_count
 from .tile_jobs import TileMeshes
 from .workers.executors import Executor, InProcess, in_order
 
 Converted = TypeVar("Converted")
 
+AUTO_BUDGET = 3_000_000
+"""Triangles within which `model.detail=auto` exports the close level, unless the user sets a budget."""
+FEWEST_CLOSE_TRIANGLES = 800
+"""To a building, with its share of the streets. A city that is past the budget even so is not tried."""
 _STAGE = "Meshing tiles"
 
 
@@ -51,16 +56,21 @@ class TileBuild:
         progress: Progress,
         executor: Executor | None = None,
         stand_ins: Floats | None = None,
+        eyes: Eyes | None = None,
     ) -> None:
-        """`stand_ins` (M, 3) are the sizes of the user's own buildings."""
+        """`stand_ins` (M, 3) are the sizes of the user's own buildings.
+
+        A model for a scene has `eyes`, even if they are none, and one for an export has None.
+        """
         self._city, self._export, self._progress = city, settings.export, progress
-        self._detail = settings.model.detail
         self._executor = executor or InProcess()
         self._plan = CityPlan(city, settings, progress, stand_ins)
         self._underfoot: dict[Region, list[TileMeshes]] = {}
-        self._levels = self._levels_within_budget()
+        self._levels = self._chosen_levels(settings, eyes)
+        self._underfoot.clear()  # It may be of levels that were tried and refused.
+        self.details = self._levels.details
         self.levels, self.tile_size = len(self._levels.details), settings.export.tile_size
-        self.prototypes = _prototypes(self._levels)
+        self.prototypes = self._levels.prototypes
         """Every prop's mesh at every level, used or not. A scatter's kinds count in these."""
 
     def jobs(
@@ -106,7 +116,7 @@ class TileBuild:
         levels: Levels,
         convert: Callable[[Model], Converted],
         skip: Collection[str] = frozenset(),
-    ) -> Iterator[tuple[str, Converted | None]]:
+    ) -> Generator[tuple[str, Converted | None], None, None]:
         keys: deque[str] = deque()
 
         def tasks() -> Iterator[list[PackedJob]]:
@@ -115,30 +125,56 @@ class TileBuild:
                 keys.append(digest([code_version(), *(job.key for job in jobs)]))
                 yield [] if keys[-1] in skip else jobs
 
-        empty = Model(len(levels.details), self._export.tile_size, prototypes=_prototypes(levels))
+        empty = Model(len(levels.details), self._export.tile_size, prototypes=levels.prototypes)
         work = partial(_meshed, empty, self._plan.is_cached, convert)
         results = in_order(self._executor, work, tasks(), _STAGE, _weight)
         self._progress(_STAGE, 0.0)
-        for done, (region, result) in enumerate(zip(regions, results, strict=True), 1):
-            self._progress(_STAGE, done / len(regions))
-            if result is not None:
-                self._underfoot[region] = result[1]
-            yield keys.popleft(), None if result is None else result[0]
+        with closing(results):
+            for done, (region, result) in enumerate(zip(regions, results, strict=True), 1):
+                self._progress(_STAGE, done / len(regions))
+                if result is not None:
+                    self._underfoot[region] = result[1]
+                yield keys.popleft(), None if result is None else result[0]
 
-    def _levels_within_budget(self) -> Levels:
+    def _chosen_levels(self, settings: Settings, eyes: Eyes | None) -> Levels:
+        count, detail = level_count(self._export), settings.model.detail
+        if detail == "close" or count == len(ALL_LEVELS):
+            return self._levels_within_budget(CLOSE)
+        if detail == "middle" or settings.buildings.style == "clay":
+            return self._levels_within_budget(MIDDLE)
+        if eyes is None:
+            close, budget = Levels.starting_at(CLOSE, count), self._export.triangles or AUTO_BUDGET
+            could_fit = len(self._city.buildings) * FEWEST_CLOSE_TRIANGLES <= budget
+            if could_fit and sum(self._triangles_up_to(close, budget)) <= budget:
+                return close
+        levels = self._levels_within_budget(MIDDLE)
+        if eyes and levels.details[0] == MIDDLE and not self._export.triangles:
+            return replace(levels, near=regions_near(eyes, self._city, self._plan.regions))
+        return levels
+
+    def _levels_within_budget(self, finest: int) -> Levels:
         """The finest level that the triangle budget allows, and the coarser ones after it."""
         budget = self._export.triangles
-        for first in range(CLOSE if self._detail == "close" else MIDDLE, COARSEST + 1):
-            last = min(first + level_count(self._export) - 1, COARSEST)
-            levels = Levels(tuple(range(first, last + 1)))
+        for first in range(finest, COARSEST + 1):
+            levels = Levels.starting_at(first, level_count(self._export))
             if not budget:
                 return levels
-            counts = self._mapped(self._plan.regions, levels, partial(_triangles, detail=first))
-            fixed, props = np.sum([count for _, count in counts if count], axis=0).tolist()
-            if fixed <= budget:
+            fixed, props = self._triangles_up_to(levels, budget if first == CLOSE else math.inf)
+            # Painted facades among trees look better than modelled ones in a bare town.
+            if fixed + props * (first == CLOSE) <= budget:
                 return replace(levels, has_props=fixed + props <= budget)
         warn(f"export.triangles: even the coarsest level has {fixed:,}; crop the city")
         return replace(levels, has_props=False)
+
+    def _triangles_up_to(self, levels: Levels, limit: float) -> tuple[int, int]:
+        """Those of the finest level's pieces and props. The count stops once they pass the limit."""
+        fixed = props = 0
+        with closing(self._mapped(self._plan.regions, levels, _triangles)) as counts:
+            for own, copied in (count for _, count in counts if count):
+                fixed, props = fixed + own, props + copied
+                if fixed + props > limit:
+                    break
+        return fixed, props
 
 
 def make_model(
@@ -147,10 +183,11 @@ def make_model(
     progress: Progress,
     stand_ins: Floats | None = None,
     executor: Executor | None = None,
+    eyes: Eyes = (),
 ) -> Model:
-    """The whole model at once, with its materials. The arguments are those of `TileBuild`."""
+    """The whole model for a scene at once, with its materials. The arguments are those of `TileBuild`."""
     settings = with_region(settings, city)
-    build = TileBuild(city, settings, progress, executor, stand_ins)
+    build = TileBuild(city, settings, progress, executor, stand_ins, eyes)
     regions = [region for _, region in build.map(unchanged) if region is not None]
     model = Model(
         build.levels,
@@ -162,21 +199,12 @@ def make_model(
     )
     model = without_unused_prototypes(model)
     progress("Painting textures", 0.0)
-    meshes = [*(piece.mesh for piece in model.pieces), *model.prototypes.values()]
-    return replace(model, materials=materials_of(meshes, settings))
+    return replace(model, materials=materials_of(model.meshes, settings))
 
 
 def for_a_scene(settings: Settings) -> Settings:
     """The settings without what belongs to an export alone: collision, gameplay and an engine's levels."""
     return settings.updated({"export.target": "generic", "export.gameplay": False})
-
-
-def _prototypes(levels: Levels) -> dict[str, Mesh]:
-    return {
-        name + (f"_LOD{number}" if len(levels.details) > 1 else ""): mesh
-        for number, detail in enumerate(levels.details if levels.has_props else ())
-        for name, mesh in prop_models(detail).items()
-    }
 
 
 def _weight(jobs: list[PackedJob]) -> int:
@@ -207,12 +235,11 @@ def unchanged(model: Model) -> Model:
     return model
 
 
-def _triangles(model: Model, detail: int) -> tuple[int, int]:
-    """How many an engine draws of the pieces and of the props in the finest level, which has `detail`."""
-    fixed = sum(len(piece.mesh) for piece in model.pieces if piece.level == 0)
-    sizes = np.array([len(mesh) for mesh in prop_models(detail).values()], np.int64)
+def _triangles(model: Model) -> tuple[int, int]:
+    """How many an engine draws of the pieces and of the props in the finest level."""
+    fixed = sum(piece.mesh.drawn_triangles for piece in model.pieces if piece.level == 0)
     props = (each for each in model.scatters if (each.layer, each.level) == (PROPS, 0))
-    return fixed, sum(int(sizes[each.kinds].sum()) for each in props)
+    return fixed, sum(len(it) * len(it.model) for each in props for it in model.copies_in(each))
 
 
 def without_unused_prototypes(model: Model) -> Model:
@@ -223,5 +250,4 @@ def without_unused_prototypes(model: Model) -> Model:
         replace(each, kinds=np.searchsorted(used, each.kinds)) if each.layer == PROPS else each
         for each in model.scatters
     ]
-    named = list(model.prototypes.items())
-    return replace(model, scatters=scatters, prototypes=dict(named[kind] for kind in used))
+    return replace(model, scatters=scatters, prototypes=model.prototypes_among(used.tolist()))

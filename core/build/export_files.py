@@ -13,6 +13,7 @@ from ..city.city import City
 from ..city.settings.export import ExportSettings
 from ..features.layer_names import PROPS
 from ..geometry.arrays import Floats
+from ..geometry.mesh import Copies
 from .model import Model, Part, Tile
 from .targets import TARGETS, FileAxes, axes_header
 
@@ -84,21 +85,16 @@ def tile_index(
 
 def _entry(tile: Tile, files: dict[str, Model], axes: FileAxes) -> TileEntry:
     first = next(iter(files.values()))
-    shapes = list(first.prototypes.values())
-    sizes = np.array([len(shape) for shape in shapes])
-    boxes = np.array([_box_at_any_turn(shape.vertices) for shape in shapes])
     points, triangles = [], [0] * first.levels
     for model in files.values():
         for piece in model.pieces:
-            points.append(piece.mesh.vertices)
-            triangles[piece.level] += len(piece.mesh)
+            points += [piece.mesh.vertices, *map(_reach_of, piece.mesh.copies)]
+            triangles[piece.level] += piece.mesh.drawn_triangles
         for scatter in model.scatters:
-            if scatter.layer == PROPS:
-                triangles[scatter.level] += int(sizes[scatter.kinds].sum())
-                reaches = boxes[scatter.kinds] * scatter.scales[:, None]
-                points.append((scatter.positions[:, None] + reaches).reshape(-1, 3))
-            else:
-                points.append(scatter.positions)
+            points.append(scatter.positions)
+            for copies in model.copies_in(scatter) if scatter.layer == PROPS else ():
+                points.append(_reach_of(copies))
+                triangles[scatter.level] += len(copies) * len(copies.model)
     points = points or [each.mesh.vertices for model in files.values() for each in model.colliders]
     placed = axes.place(np.concatenate(points) + tile.origin).round(3)
     return TileEntry(
@@ -111,6 +107,13 @@ def _entry(tile: Tile, files: dict[str, Model], axes: FileAxes) -> TileEntry:
     )
 
 
-def _box_at_any_turn(points: Floats) -> list[tuple[float, float, float]]:
-    radius = np.hypot(points[:, 0], points[:, 1]).max()
-    return [(-radius, -radius, points[:, 2].min()), (radius, radius, points[:, 2].max())]
+def _reach_of(copies: Copies) -> Floats:
+    """Opposite corners of a box about each copy."""
+    low, high = copies.model.vertices.min(axis=0), copies.model.vertices.max(axis=0)
+    radii = np.hypot(*(np.maximum(-low, high) * copies.scales)[:, :2].T)
+    corners = [
+        copies.positions
+        + np.column_stack([side * radii, side * radii, height * copies.scales[:, 2]])
+        for side, height in ((-1, low[2]), (1, high[2]))
+    ]
+    return np.concatenate(corners)

@@ -1,9 +1,10 @@
 """A model as glTF: its objects as nodes, and its materials and props as the file's assets."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -13,19 +14,22 @@ from ..city.settings import Settings
 from ..errors import CitywrightError
 from ..features.layer_names import PROPS
 from ..features.materials.catalogue import NORMAL_MAPPED, SURFACE_NAMES
+from ..geometry.arrays import Floats
 from ..geometry.mesh import Mesh
-from ..io.gltf.elements import Assets, Copies, GltfImage, GltfMesh, Json, Node, Texture
+from ..io.gltf.elements import Accessor, Assets, CopyNodes, GltfImage, GltfMesh, Json, Node, Texture
 from ..io.gltf.primitives import MaterialSlot, bare_mesh, shaded_mesh
 from ..io.gltf.writer import GlbTooLargeError, GltfWriter
 from .export_files import texture_folder
 from .hand_work import FIRST_OWN_MATERIAL, own_surface
 from .materials import painted
-from .model import GLOW_STRENGTH, MATERIAL_PREFIX, Model, ModelMaterial, Part, Scatter
-from .targets import TARGETS, FileAxes
+from .model import GLOW_STRENGTH, MATERIAL_PREFIX, Model, ModelMaterial, Part, Piece, Scatter
+from .targets import TARGETS, FileAxes, instancing_of
 
 MOST_BUILDINGS_WITH_TANGENTS = 10_000
 """For `export.tangents=auto`. The file is about 45 MB by then."""
 _AXES = FileAxes("Y")
+_STAND_IN = "own"
+_INSTANCE_ATTRIBUTES = ("TRANSLATION", "ROTATION", "SCALE")
 _OURS = "surface "
 
 
@@ -47,18 +51,18 @@ class NodeMaker:
 
     slots: dict[int, MaterialSlot]
     groups_levels: bool
+    instancing: str
+    """A choice of `export.instancing` other than `auto`."""
 
     def __call__(self, model: Model) -> list[Node]:
         """The model's objects, each standing at the middle of its tile."""
         nodes: dict[Part, Node] = {}
         for piece in model.pieces:
-            name = model.name_of(piece)
-            nodes[piece] = Node(
-                name, mesh=shaded_mesh(name, piece.mesh, self.slots, piece.lightmap)
-            )
+            nodes[piece] = self._piece_node(model.name_of(piece), piece)
         for scatter in model.scatters:
-            name = model.name_of(scatter)
-            nodes[scatter] = Node(name, copies=_copies(name, scatter))
+            source = PROPS if scatter.layer == PROPS else _STAND_IN
+            keys = {kind: f"{source} {kind}" for kind in np.unique(scatter.kinds).tolist()}
+            nodes[scatter] = self._parent_of_copies(model.name_of(scatter), scatter, keys)
         if self.groups_levels and model.levels > 1:
             groups = defaultdict(list)
             for part in sorted(nodes, key=lambda part: part.level):
@@ -78,12 +82,36 @@ class NodeMaker:
             for part, node in [*nodes.items(), *colliders]
         ]
 
+    def _piece_node(self, name: str, piece: Piece) -> Node:
+        mesh = piece.mesh if self.instancing == "gpu" else piece.mesh.realised()
+        node = Node(name)
+        if mesh.copies:
+            models = {it.name: shaded_mesh(it.name, it.model, self.slots) for it in mesh.copies}
+            children = [
+                _instanced(f"{name}_{number}", it.name, it.positions, it.turns, it.scales)
+                for number, it in enumerate(mesh.copies)
+                if models[it.name]
+            ]
+            node = Node(name, children=children, brings={k: v for k, v in models.items() if v})
+        return replace(node, mesh=shaded_mesh(name, mesh, self.slots, piece.lightmap))
+
+    def _parent_of_copies(self, name: str, scatter: Scatter, keys: dict[int, str]) -> Node:
+        columns = scatter.positions, scatter.turns, scatter.scales
+        if self.instancing != "gpu":
+            meshes = [keys[kind] for kind in scatter.kinds.tolist()]
+            return Node(name, copies=CopyNodes.placed(name, meshes, *_transforms(*columns)))
+        children = [
+            _instanced(f"{name}_{number}", key, *(it[scatter.kinds == kind] for it in columns))
+            for number, (kind, key) in enumerate(keys.items())
+        ]
+        return Node(name, children=children)
+
 
 class GltfFormat:
     """Writes one city's glTF files."""
 
     def __init__(
-        self, city: City, settings: Settings, prototypes: dict[str, Mesh], own: OwnAssets
+        self, city: City, settings: Settings, prototypes: Mapping[str, Mesh], own: OwnAssets
     ) -> None:
         self._settings, self._own = settings, own
         slots = {
@@ -92,20 +120,15 @@ class GltfFormat:
         }
         numbers = range(FIRST_OWN_MATERIAL, FIRST_OWN_MATERIAL + len(own.slots))
         slots |= {it: own.slots[name] for it in numbers if (name := own_surface(it)) in own.slots}
-        shared = {
-            f"{PROPS} {kind}": shaded
-            for kind, (name, mesh) in enumerate(prototypes.items())
-            if (shaded := shaded_mesh(name, mesh, slots))
-        }
-        shared |= {f"own {kind}": mesh for kind, mesh in enumerate(own.stand_ins)}
-        self._assets = Assets(self._material, shared, city.provenance.credit)
+        self._prototypes, self._slots = prototypes, slots
+        self._assets = Assets(self._material, cache(self._shared_mesh), city.provenance.credit)
         is_small = len(city.buildings) <= MOST_BUILDINGS_WITH_TANGENTS
         has_tangents = {"auto": is_small, "always": True, "never": False}[settings.export.tangents]
         self.version = f"{own.version} {has_tangents}"
         if not has_tangents:
             slots = {number: replace(slot, needs_tangents=False) for number, slot in slots.items()}
         self.encode: Callable[[Model], list[Node]] = NodeMaker(
-            slots, TARGETS[settings.export.target].groups_levels
+            slots, TARGETS[settings.export.target].groups_levels, instancing_of(settings)
         )
 
     def write(self, contents: Iterable[tuple[str, list[Node]]], path: Path) -> None:
@@ -124,6 +147,15 @@ class GltfFormat:
         except GlbTooLargeError as error:
             mend = "lower export.tile_size" if self._settings.export.split else "set export.split"
             raise CitywrightError(f"{error}; {mend}, for more and smaller files") from None
+
+    def _shared_mesh(self, key: str) -> GltfMesh:
+        source, _, kind = key.partition(" ")
+        if source == _STAND_IN:
+            return self._own.stand_ins[int(kind)]
+        name = list(self._prototypes)[int(kind)]
+        mesh = shaded_mesh(name, self._prototypes[name], self._slots)
+        assert mesh is not None
+        return mesh
 
     def _material(self, key: str) -> Json:
         if key in self._own.materials:
@@ -166,14 +198,16 @@ def gltf_material(source: ModelMaterial) -> Json:
     return material
 
 
-def _copies(name: str, scatter: Scatter) -> Copies:
-    source = PROPS if scatter.layer == PROPS else "own"
-    about_y = np.zeros((len(scatter.turns), 4))
-    about_y[:, 1], about_y[:, 3] = np.sin(scatter.turns / 2), np.cos(scatter.turns / 2)
-    return Copies.placed(
-        name,
-        [f"{source} {kind}" for kind in scatter.kinds.tolist()],
-        _AXES.place(scatter.positions),
-        about_y,
-        scatter.scales[:, [0, 2, 1]],
-    )
+def _instanced(name: str, key: str, positions: Floats, turns: Floats, scales: Floats) -> Node:
+    columns = zip(_INSTANCE_ATTRIBUTES, _transforms(positions, turns, scales), strict=True)
+    instances = {use: Accessor(values.astype("<f4"), len(values)) for use, values in columns}
+    if (scales == 1).all():
+        del instances["SCALE"]
+    return Node(name, shared_mesh=key, instances=instances)
+
+
+def _transforms(positions: Floats, turns: Floats, scales: Floats) -> tuple[Floats, Floats, Floats]:
+    """Translations, quaternions and scales in the file's axes."""
+    about_y = np.zeros((len(turns), 4))
+    about_y[:, 1], about_y[:, 3] = np.sin(turns / 2), np.cos(turns / 2)
+    return _AXES.place(positions), about_y, scales[:, [0, 2, 1]]

@@ -6,7 +6,7 @@ every other tile goes its usual way. A level that the scene lacks follows the sc
 """
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -22,6 +22,7 @@ from .materials import materials_of
 from .model import Collider, Model, ModelMaterial, Part, Piece, Scatter, Tile
 from .own_collision import own_colliders
 from .own_props import PropShare, own_kinds
+from .prototypes import Prototypes
 from .targets import TARGETS
 from .tiles import TileGrid
 
@@ -46,7 +47,7 @@ class Withholding:
         region = replace(
             region,
             scatters=[self._with_own_props(each, names) for each in region.scatters],
-            prototypes=region.prototypes | self.prototypes,
+            prototypes=Prototypes.joined(region.prototypes, self.prototypes),
         )
         held = self._among(region, is_held=True)
         return self._among(region, is_held=False), held if _has_parts(held) else None
@@ -80,7 +81,7 @@ class Merging:
         own: dict[str, Mesh] = {}
         for name, mesh in work.prototypes.items():
             own[f"{name}.{len(own)}" if name in bare.prototypes else name] = mesh
-        self.prototypes = bare.prototypes | own
+        self.prototypes = Prototypes.joined(bare.prototypes, own)
         self._empty = Model(bare.levels, bare.tile_size, prototypes=self.prototypes)
         parts = [*map(self._part_in, work.slots), *map(self._part_of, work.objects)]
         tiles = frozenset((part.tile.column, part.tile.row) for part in parts)
@@ -184,12 +185,9 @@ class Merging:
         yield from (it for it in generated.colliders if f"{it.piece.stem}_LOD0" not in outdated)
 
     def _copies_of(self, own: OwnObject, tile: Tile) -> Iterator[Mesh]:
-        shapes = list(self._work.prototypes.values())
-        rows = zip(own.kinds, own.positions - tile.origin, own.turns, own.scales, strict=True)
-        for kind, position, turn, scale in rows:
-            cosine, sine = math.cos(turn), math.sin(turn)
-            turning = np.array([(cosine, sine, 0), (-sine, cosine, 0), (0, 0, 1)])
-            yield replace(shapes[kind], vertices=shapes[kind].vertices * scale @ turning + position)
+        scatter = Scatter(PROPS, tile, 0, "", own.kinds, own.positions, own.turns, own.scales)
+        for copies in Model(1, 0, prototypes=self._work.prototypes).copies_in(scatter):
+            yield copies.realised().moved(np.negative(tile.origin))
 
 
 def joined(empty: Model, models: Iterable[Model]) -> Model:
@@ -205,7 +203,7 @@ def joined(empty: Model, models: Iterable[Model]) -> Model:
 
 def with_materials(model: Model, settings: Settings) -> Model:
     """The model with each material that it uses. The artist's are only named."""
-    meshes: Sequence[Mesh] = [*(each.mesh for each in model.pieces), *model.prototypes.values()]
+    meshes = model.meshes
     used = {number for mesh in meshes for number in mesh.used_materials().tolist()}
     own = [
         ModelMaterial(number, own_surface(number), (1, 1), 1, (1, 1, 1), {})

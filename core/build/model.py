@@ -1,9 +1,10 @@
 """The finished model: what a scene is made from. It needs numpy alone, so Blender takes it quickly."""
 
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
-from ..geometry.arrays import Floats, Ints
-from ..geometry.mesh import Mesh
+from ..geometry.arrays import Floats, Ints, groups_of
+from ..geometry.mesh import Copies, Mesh
 
 MATERIAL_PREFIX = "Citywright_"
 GLOW_STRENGTH = 4.0
@@ -106,13 +107,36 @@ class Model:
     tile_size: float
     pieces: list[Piece] = field(default_factory=list)
     scatters: list[Scatter] = field(default_factory=list)
-    prototypes: dict[str, Mesh] = field(default_factory=dict)
+    prototypes: Mapping[str, Mesh] = field(default_factory=dict)
     materials: list[ModelMaterial] = field(default_factory=list)
     colliders: list[Collider] = field(default_factory=list)
 
     def name_of(self, part: Part) -> str:
         """The name of a part's object."""
         return part.name_among(self.levels)
+
+    @property
+    def meshes(self) -> list[Mesh]:
+        """Every mesh that it has, each once."""
+        models = {it.name: it.model for piece in self.pieces for it in piece.mesh.copies}
+        return [*(it.mesh for it in self.pieces), *models.values(), *self.prototypes.values()]
+
+    def prototypes_among(self, kinds: Iterable[int]) -> dict[str, Mesh]:
+        """Those of these kinds."""
+        names = list(self.prototypes)
+        return {names[kind]: self.prototypes[names[kind]] for kind in kinds}
+
+    def copies_in(self, scatter: Scatter) -> list[Copies]:
+        """A scatter of props as one set of copies for each of its prototypes."""
+        names = list(self.prototypes)
+        return [
+            Copies.of(
+                name := names[scatter.kinds[rows[0]]],
+                self.prototypes[name],
+                *(each[rows] for each in (scatter.positions, scatter.turns, scatter.scales)),
+            )
+            for rows in groups_of(scatter.kinds)
+        ]
 
 
 @dataclass(frozen=True, eq=False)

@@ -24,6 +24,7 @@ from ..io.archive import digest
 from ..progress import Progress
 from .cache import cached
 from .job_memo import JobMemo
+from .levels import Levels
 from .packed_jobs import PackedJob
 from .targets import TARGETS
 from .tile_jobs import BuildingsJob, SiteJob, TileJob
@@ -36,15 +37,6 @@ _site_jobs: WeakKeyDictionary[SitePlan, dict[Region, tuple[object, PackedJob]]] 
     WeakKeyDictionary()
 )
 """The last job cut from a plan for each region, and what for. An edit to a building seldom changes it."""
-
-
-@dataclass(frozen=True)
-class Levels:
-    """What a model is made of."""
-
-    details: tuple[int, ...]
-    """The level of detail of each of its levels."""
-    has_props: bool = True
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,7 +84,7 @@ class CityPlan:
             self.grid,
             region,
             0,
-            levels.details,
+            levels.details_in(region),
             len(levels.details),
             export.target,
             export.gameplay or bool(TARGETS[export.target].collider),
@@ -100,21 +92,23 @@ class CityPlan:
             self._site_settings,
         )
         buildings = self._buildings_jobs(replace(shared, settings=self._buildings_settings), memo)
-        site = self._site_job(shared, levels.has_props, settings.buildings.style == "earth")
+        site = self._site_job(
+            shared, levels.first_kinds(region), settings.buildings.style == "earth"
+        )
         return [*buildings, site]
 
-    def _site_job(self, shared: TileJob, has_props: bool, palms: bool) -> PackedJob:
+    def _site_job(self, shared: TileJob, first_kinds: tuple[int, ...], palms: bool) -> PackedJob:
         known = _site_jobs.setdefault(self.site, {}) if self.is_cached else {}
         bounds = shared.region.bounds
         paint = painted.strokes_near(self._tree_paint, widened(bounds, APRON))
-        wanted = (*vars(shared).values(), self._mapped, paint, has_props, palms)
+        wanted = (*vars(shared).values(), self._mapped, paint, first_kinds, palms)
         if shared.region not in known or known[shared.region][0] != wanted:
             job = SiteJob(
                 **vars(shared),
                 plan=self.site.near(bounds),
                 mapped=self._mapped.near(bounds),
                 paint=paint,
-                has_props=has_props,
+                first_kinds=first_kinds,
                 palms=palms,
             )
             known[shared.region] = wanted, PackedJob.of(job)

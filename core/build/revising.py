@@ -14,6 +14,7 @@ from typing import Protocol
 import numpy as np
 
 from ..city.city import City
+from ..city.nearness import Eyes
 from ..city.regions import with_region
 from ..city.settings import Settings
 from ..features.layer_names import PROPS
@@ -77,10 +78,11 @@ class Reviser:
         shown: Collection[str],
         progress: Progress,
         watcher: TileWatcher | None = None,
+        eyes: Eyes = (),
     ) -> Revision:
         """What turns a scene that has the stamps `shown` into the city's model."""
         settings = with_region(settings, city)
-        build = TileBuild(city, settings, progress, stand_ins=stand_ins)
+        build = TileBuild(city, settings, progress, stand_ins=stand_ins, eyes=eyes)
         if len(self._summaries) > MOST_SUMMARIES:
             self._summaries.clear()
         progress(_STAGE, 0.0)
@@ -89,8 +91,8 @@ class Reviser:
         made = meshed([job for job in jobs if self._lacks_pieces(job, shown)])
         summaries = {job.key: self._summaries[job.key] for job in jobs}
         kinds = sorted(set().union(*(each.kinds for each in summaries.values())))
-        named = list(build.prototypes.items())
-        model = Model(build.levels, build.tile_size, prototypes=dict(named[it] for it in kinds))
+        model = Model(build.levels, build.tile_size, prototypes=build.prototypes)
+        model = replace(model, prototypes=model.prototypes_among(kinds))
         # A scatter's kinds count among the prototypes in use, so it changes when those do.
         stamps = {PROPS: digest([code_version(), model.prototypes])}
 
@@ -157,7 +159,7 @@ def _summarised(levels: int, job: PackedJob) -> tuple[_Summary, TileMeshes]:
         {digest([context, each]): each.mesh.used_materials().tolist() for each in made.pieces},
         [digest([context, each]) for each in made.scatters],
         {kind for it in made.scatters if it.layer == PROPS for kind in it.kinds.tolist()},
-        colour_sums(each.mesh for each in made.pieces),
+        colour_sums(it for each in made.pieces for it in each.mesh.with_models),
     ), made
 
 

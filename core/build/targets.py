@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..city.city import City
+from ..city.settings import Settings
 from ..city.settings.export import ExportSettings
 from ..geometry.arrays import Floats
 
@@ -39,6 +40,7 @@ class EngineTarget:
     """That parent is written to FBX as a LOD group."""
     stacks_levels: bool = True
     """Levels may share a file, as the engine does not draw them all at once."""
+    reads_gpu_instances: bool = True
     axes: FileAxes = FileAxes("Y")
     """For the formats that leave the choice open."""
 
@@ -60,13 +62,24 @@ TARGETS = {
         marks_groups=True,
         axes=FileAxes("Z", 100.0),
     ),
-    "godot": EngineTarget(collider="{stem}-colonly", stacks_levels=False),
+    "godot": EngineTarget(
+        collider="{stem}-colonly", stacks_levels=False, reads_gpu_instances=False
+    ),
 }
 
 
 def level_count(export: ExportSettings) -> int:
     """How many levels of detail to make."""
     return export.levels or TARGETS[export.target].levels
+
+
+def instancing_of(settings: Settings) -> str:
+    """How a glTF holds what repeats: `gpu` or `nodes`."""
+    export = settings.export
+    if export.instancing != "auto":
+        return export.instancing
+    is_unbounded = settings.model.detail == "close" or export.levels == 4
+    return "gpu" if is_unbounded and TARGETS[export.target].reads_gpu_instances else "nodes"
 
 
 def axes_header(city: City, axes: FileAxes) -> dict[str, Any]:

@@ -21,14 +21,15 @@ from ..features.ground.plan import SitePlan
 from ..features.ground.relief import Relief
 from ..features.layer_names import BUILDINGS, PROPS
 from ..features.mapped import MapPlan
-from ..features.props import place_props, prop_models
+from ..features.props import place_props
 from ..features.rail.plan import standing_heights
 from ..features.surface.detail import PLAIN
 from ..features.surface.region import Region
 from ..features.surface.skin import Skin
-from ..geometry.arrays import Floats, Ints, groups_of
-from ..geometry.mesh import NO_OWNER, Mesh
+from ..geometry.arrays import Floats, Ints, groups_of, mask_of
+from ..geometry.mesh import NO_OWNER, Copies, Mesh
 from .collision import WALKED_ON, building_hulls, colliders_of, fixture_solids, surface_slabs
+from .instancing import with_copies_of, with_shared_models
 from .lightmap import lightmap_uvs
 from .model import Collider, Piece, Scatter
 from .targets import TARGETS
@@ -69,16 +70,22 @@ class TileJob:
         raise NotImplementedError
 
     def _pieces(self, layer: str, number: int, mesh: Mesh, anchors: Floats) -> Iterator[Piece]:
-        anchors = np.concatenate(
-            [
-                anchors[:, :2],
-                *(np.repeat(it.positions[:, :2], len(it.model), 0) for it in mesh.copies),
-            ]
-        )
-        mesh = mesh.realised()
-        for tile, triangles in self.grid.sort(self.region, anchors):
-            whole = mesh if len(triangles) == len(mesh) else mesh.take(triangles)
-            yield Piece(layer, tile, number, "", whole.moved(np.negative(tile.origin)))
+        """`anchors` decide each triangle's tile. A copy goes by `_copy_anchors`."""
+        if self.lightmap and mesh.copies:  # Baked light needs a patch for every face.
+            copied = (np.repeat(self._copy_anchors(it), len(it.model), 0) for it in mesh.copies)
+            mesh, anchors = mesh.realised(), np.vstack([anchors[:, :2], *copied])
+        places = np.vstack([anchors[:, :2], *map(self._copy_anchors, mesh.copies)])
+        firsts = np.cumsum([len(mesh), *map(len, mesh.copies)])
+        for tile, rows in self.grid.sort(self.region, places):
+            part = mesh
+            if len(rows) < len(places):
+                is_own, *are_copied = np.split(mask_of(rows, len(places)), firsts[:-1])
+                copies = tuple(map(Copies.take, mesh.copies, are_copied))
+                part = replace(mesh.take(is_own), copies=copies)
+            yield Piece(layer, tile, number, "", part.moved(np.negative(tile.origin)))
+
+    def _copy_anchors(self, copies: Copies) -> Floats:
+        return copies.positions[:, :2]
 
     def _scatters(
         self, layer: str, suffix: str, number: int, kinds: Ints, *columns: Floats
@@ -93,7 +100,7 @@ class TileJob:
 
     def _finished(self, piece: Piece) -> Piece:
         lightmap = lightmap_uvs(piece.mesh) if self.lightmap else None
-        return replace(piece, mesh=_stored(piece.mesh), lightmap=lightmap)
+        return replace(piece, mesh=_stored(with_shared_models(piece.mesh)), lightmap=lightmap)
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,14 +132,18 @@ class BuildingsJob(TileJob):
         doors = mesher.entrances()[~self.plan.is_context] if self.gameplay else None
         return replace(made, entrances=doors)
 
+    def _copy_anchors(self, copies: Copies) -> Floats:
+        return np.asarray(self.plan.anchors[copies.owners, :2])
+
     def _building_pieces(self, mesh: Mesh, number: int) -> Iterator[Piece]:
         for piece in self._pieces(BUILDINGS, number, mesh, self.plan.anchors[mesh.owners]):
             if self.numbers is None:
                 yield piece
                 continue
             for rows in groups_of(piece.mesh.owners):
-                suffix = f"_{self.numbers[piece.mesh.owners[rows[0]]]}"
-                yield replace(piece, suffix=suffix, mesh=piece.mesh.take(rows))
+                owner = piece.mesh.owners[rows[:1]]
+                own = with_copies_of(piece.mesh.take(rows), owner)
+                yield replace(piece, suffix=f"_{self.numbers[owner[0]]}", mesh=own)
 
     def _stood_in(self, mesh: Mesh, sizes: Floats, doors: Floats, made: TileMeshes) -> Mesh:
         """The mesh less the buildings that the user's own replace, whose copies are added to `made`."""
@@ -142,7 +153,8 @@ class BuildingsJob(TileJob):
         )
         columns = found.models, found.positions, found.turns, found.scales
         made.scatters.extend(self._scatters(BUILDINGS, "_own", 0, *columns))
-        return mesh.take(~np.isin(mesh.owners, own[found.rows]))
+        left = np.delete(own, found.rows)
+        return with_copies_of(mesh.take(np.isin(mesh.owners, left)), left)
 
 
 @dataclass(frozen=True, eq=False)
@@ -153,15 +165,16 @@ class SiteJob(TileJob):
     mapped: MapPlan
     paint: tuple[Stroke, ...]
     """The strokes that trees heed."""
-    has_props: bool
+    first_kinds: tuple[int, ...]
+    """For each level, where its props begin among the model's prototypes. Empty for no props."""
     palms: bool
 
     def run(self) -> TileMeshes:
         """Make the meshes."""
-        made, first_kind = TileMeshes(), 0
+        made = TileMeshes()
         sites = [mesh_site(self.plan, self.region, self.settings, it) for it in self.details]
         props = None
-        if self.has_props:
+        if self.first_kinds:
             props = place_props(sites[0], self.settings, self.mapped, self.paint, palms=self.palms)
         target = TARGETS[self.target]
         for number, (site, detail) in enumerate(zip(sites, self.details, strict=True)):
@@ -171,7 +184,7 @@ class SiteJob(TileJob):
                 for piece in self._pieces(layer, number, mesh, anchors):
                     made.pieces.append(self._finished(piece))
                     if target.collider and number == 0 and layer in WALKED_ON:
-                        solids = [made.pieces[-1].mesh]
+                        solids = [replace(made.pieces[-1].mesh, copies=())]
                         solids = surface_slabs(piece, self.plan.water) if target.convex else solids
                         made.colliders.extend(colliders_of(piece, solids, target, self.level_count))
             if target.collider and number == 0:
@@ -179,10 +192,9 @@ class SiteJob(TileJob):
             if props is not None:
                 shown = props.take(self.region.holds(props.points)).shown_at(detail)
                 positions = np.column_stack([shown.points, standing_heights(site, shown.points)])
-                columns = first_kind + shown.kinds, positions, shown.turns
+                columns = self.first_kinds[number] + shown.kinds, positions, shown.turns
                 scales = np.outer(shown.scales, np.ones(3))
                 made.scatters.extend(self._scatters(PROPS, "", number, *columns, scales))
-                first_kind += len(prop_models(detail))
         if not self.gameplay:
             return made
         skin = sites[0].skin
@@ -206,7 +218,7 @@ class SiteJob(TileJob):
 def _with_fixtures(layers: dict[str, Mesh], fixtures: list[Fixture]) -> dict[str, Mesh]:
     joined = dict(layers)
     for each in fixtures:
-        if len(each.mesh):
+        if each.mesh.drawn_triangles:
             joined[each.layer] = Mesh.concatenate([joined.get(each.layer, Mesh()), each.mesh])
     return joined
 
@@ -214,6 +226,10 @@ def _with_fixtures(layers: dict[str, Mesh], fixtures: list[Fixture]) -> dict[str
 def _stored(mesh: Mesh) -> Mesh:
     """In the precision of a scene or a file, with its buildings numbered among themselves."""
     owners: Ints = np.full(len(mesh), NO_OWNER, np.int8)
+    copies = [replace(it, owners=np.full(len(it), NO_OWNER, np.int8)) for it in mesh.copies]
     if len(mesh) and mesh.owners.min() > NO_OWNER:
-        owners = (np.cumsum(np.bincount(mesh.owners) > 0) - 1).astype(np.int32)[mesh.owners]
-    return replace(mesh, vertices=mesh.vertices.astype(np.float32), owners=owners)
+        numbers = (np.cumsum(np.bincount(mesh.owners) > 0) - 1).astype(np.int32)
+        owners = numbers[mesh.owners]
+        copies = [replace(it, owners=numbers.take(it.owners, mode="clip")) for it in mesh.copies]
+    vertices = mesh.vertices.astype(np.float32)
+    return replace(mesh, vertices=vertices, owners=owners, copies=tuple(copies))

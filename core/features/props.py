@@ -85,13 +85,24 @@ class Props:
 
     def shown_at(self, level: int) -> "Props":
         """Those that a level of detail has."""
-        return self.take(self.kinds < len(prop_models(level)))
+        return self.take(self.kinds < len(prop_names(level)))
 
 
 @cache
+def prop_names(level: int) -> tuple[str, ...]:
+    """The props that a level of detail shows, in the order of their kinds."""
+    return tuple(kind.name for kind in KINDS if level <= kind.coarsest)
+
+
+@cache
+def prop_model(name: str, level: int) -> Mesh:
+    """A prop's mesh at a level of detail."""
+    return KINDS[_NUMBERS[name]].model(level)
+
+
 def prop_models(level: int) -> dict[str, Mesh]:
-    """The models that a level of detail shows, by name and in the order of their kinds."""
-    return {kind.name: kind.model(level) for kind in KINDS if level <= kind.coarsest}
+    """Every model that a level of detail shows."""
+    return {name: prop_model(name, level) for name in prop_names(level)}
 
 
 def place_props(

@@ -33,7 +33,7 @@ class Mesh:
     """(T,) a `Material` each."""
     owners: Ints = field(default_factory=lambda: np.empty(0, np.int32))
     """(T,) the row of the building that a triangle belongs to, or `NO_OWNER`."""
-    copies: tuple[Copies, ...] = ()
+    copies: tuple[Copies, ...] = field(default=(), kw_only=True)
     """Instances that go with it. They are no part of its triangles, and `take` leaves them all."""
 
     def __len__(self) -> int:
@@ -79,7 +79,7 @@ class Mesh:
             np.concatenate([mesh.triangles + at for mesh, at in zip(every, firsts, strict=True)]),
             np.concatenate([mesh.materials for mesh in every]),
             np.concatenate([mesh.owners for mesh in every]),
-            tuple(each for mesh in every for each in mesh.copies),
+            copies=tuple(each for mesh in every for each in mesh.copies),
         )
 
     @property
@@ -111,7 +111,7 @@ class Mesh:
             renumbered.reshape(-1, 3).astype(np.int32),
             self.materials[triangles],
             self.owners[triangles],
-            self.copies,
+            copies=self.copies,
         )
 
     def welded(self) -> tuple[Floats, Ints, Bools]:
@@ -141,8 +141,20 @@ class Mesh:
         copies = tuple(replace(each, positions=each.positions + offset) for each in self.copies)
         return replace(self, vertices=self.vertices + offset, copies=copies)
 
+    @property
+    def with_models(self) -> list[Mesh]:
+        """Itself, and what its copies are copies of."""
+        return [self, *(each.model for each in self.copies)]
+
+    @property
+    def drawn_triangles(self) -> int:
+        """Its own and those of its copies."""
+        return len(self) + sum(len(each) * len(each.model) for each in self.copies)
+
     def realised(self) -> Mesh:
         """The mesh with its copies as triangles of its own."""
+        if not self.copies:
+            return self
         own = replace(self, copies=())
         return Mesh.concatenate([own, *(each.realised() for each in self.copies)])
 

@@ -95,7 +95,7 @@ def in_order(
     tasks: Iterable[Task],
     stage: str,
     weight: Callable[[Task], float] | None = None,
-) -> Iterator[Result]:
+) -> Generator[Result, None, None]:
     """Likewise, each as soon as those before it are done. Only a window of tasks and results is held."""
     early: dict[int, Result] = {}
     due = 0

@@ -25,9 +25,10 @@ class ExportSettings:
     )
     levels: int = setting(
         0,
-        "Levels of detail: full, plain volumes, block massing. 0 takes as many as the target likes",
+        "Levels of detail: full, plain volumes, block massing; 4 has both the close and the middle "
+        "level before those two. 0 takes as many as the target likes",
         low=0,
-        high=3,
+        high=4,
         label="Levels (0 is auto)",
     )
     fractal_levels: bool = setting(
@@ -64,6 +65,16 @@ class ExportSettings:
             "auto": "Up to 10,000 buildings; beyond, they are left out to save a fifth of the file",
             "always": "In a city of any size",
             "never": "Only for the shared meshes of props",
+        },
+        expert=True,
+    )
+    instancing: str = setting(
+        "auto",
+        "How a glTF holds what repeats",
+        choices={
+            "auto": "On the GPU where the whole city is asked for at close detail, but not for Godot",
+            "gpu": "One node for all the copies of a model in a tile, by EXT_mesh_gpu_instancing",
+            "nodes": "For any program: a node for each prop, and windows merged into their walls",
         },
         expert=True,
     )

@@ -5,7 +5,7 @@ node can be made in another process, knowing nothing of the rest of the file.
 """
 
 import json
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -48,7 +48,7 @@ class GltfMesh:
 
 
 @dataclass(frozen=True, eq=False)
-class Copies:
+class CopyNodes:
     """Child nodes that show shared meshes. A city has so many that they are kept as text."""
 
     meshes: list[str] = field(default_factory=list)
@@ -59,7 +59,7 @@ class Copies:
     @classmethod
     def placed(
         cls, stem: str, meshes: list[str], translations: Floats, rotations: Floats, scales: Floats
-    ) -> "Copies":
+    ) -> "CopyNodes":
         """Nodes named `<stem>_<number>`, from translations (N, 3), quaternions (N, 4) and scales (N, 3)."""
         name = json.dumps(stem)[:-1]
         rows = zip(
@@ -84,7 +84,13 @@ class Node:
     translation: tuple[float, ...] = (0.0, 0.0, 0.0)
     mesh: GltfMesh | None = None
     children: list["Node"] = field(default_factory=list)
-    copies: Copies = field(default_factory=Copies)
+    copies: CopyNodes = field(default_factory=CopyNodes)
+    instances: dict[str, Accessor] = field(default_factory=dict)
+    """The attributes of `EXT_mesh_gpu_instancing`."""
+    shared_mesh: str = ""
+    """In place of a mesh of its own, the key of a shared one."""
+    brings: dict[str, GltfMesh] = field(default_factory=dict)
+    """Shared meshes that the file's assets lack, for the nodes under it."""
 
 
 @dataclass(frozen=True)
@@ -112,7 +118,7 @@ class Assets:
     """What the keys of materials and of shared meshes stand for."""
 
     material: Callable[[str], Json]
-    meshes: Mapping[str, GltfMesh]
+    mesh: Callable[[str], GltfMesh]
     credit: str = ""
     """Whom the file must credit for its data."""
 

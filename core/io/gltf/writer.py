@@ -32,6 +32,7 @@ _LISTS = (
     *("nodes", "meshes", "materials", "textures"),
     *("images", "samplers", "accessors", "bufferViews"),
 )
+_INSTANCING = "EXT_mesh_gpu_instancing"
 _COPY_BYTES = 2**20
 _to_json = json.JSONEncoder(separators=(",", ":"), allow_nan=False).encode
 
@@ -135,6 +136,8 @@ class GltfWriter:
         )
 
     def _node(self, node: Node) -> int:
+        for key, mesh in node.brings.items():
+            self._shared_mesh(key, mesh)
         children = [self._node(child) for child in node.children]
         shared = {key: self._shared_mesh(key) for key in dict.fromkeys(node.copies.meshes)}
         copies = zip(node.copies.meshes, node.copies.members, strict=True)
@@ -144,15 +147,21 @@ class GltfWriter:
         item: Json = {"name": node.name}
         if node.mesh:
             item["mesh"] = self._mesh(node.mesh)
+        elif node.shared_mesh:
+            item["mesh"] = self._shared_mesh(node.shared_mesh)
+        if node.instances:
+            attributes = {name: self._accessor(it, 0) for name, it in node.instances.items()}
+            item["extensions"] = {_INSTANCING: {"attributes": attributes}}
+            self._required.add(_INSTANCING)
         if any(node.translation):
             item["translation"] = node.translation
         if children:
             item["children"] = children
         return self._lists["nodes"].add(item)
 
-    def _shared_mesh(self, key: str) -> int:
+    def _shared_mesh(self, key: str, mesh: GltfMesh | None = None) -> int:
         if ("meshes", key) not in self._numbers:
-            self._numbers["meshes", key] = self._mesh(self._assets.meshes[key])
+            self._numbers["meshes", key] = self._mesh(mesh or self._assets.mesh(key))
         return self._numbers["meshes", key]
 
     def _mesh(self, mesh: GltfMesh) -> int:
@@ -186,7 +195,8 @@ class GltfWriter:
     def _view_of(self, accessor: Accessor, target: int) -> int:
         rows = np.broadcast_to(accessor.values, (accessor.count, accessor.values.shape[1]))
         if accessor.series is None:
-            return self._view(np.ascontiguousarray(rows).data, target=target)
+            purpose = {"target": target} if target else {}
+            return self._view(np.ascontiguousarray(rows).data, **purpose)
         # All level ground, for one, reads its normals from the same bytes.
         if self._series.get(accessor.series, (0, 0))[1] < accessor.count:
             stride = {"byteStride": rows[0].nbytes} if target == _VERTICES else {}

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from PIL import Image
 
 from citywright.core.geometry.mesh import Mesh
-from citywright.core.io.gltf.elements import Assets, Copies, Node
+from citywright.core.io.gltf.elements import Assets, CopyNodes, Node
 from citywright.core.io.gltf.primitives import MaterialSlot, bare_mesh, shaded_mesh
 from citywright.core.io.gltf.writer import GltfWriter
 from citywright.core.io.png import png_bytes
@@ -19,7 +19,7 @@ SLOTS = {0: MaterialSlot("plain"), 1: MaterialSlot("bumpy", needs_tangents=True)
 
 
 def write(path, nodes, meshes=None):
-    assets = Assets(lambda key: {"name": key}, meshes or {})
+    assets = Assets(lambda key: {"name": key}, (meshes or {}).get)
     with GltfWriter(path, assets, path.with_name("textures")) as writer:
         for node in nodes:
             writer.add([node])
@@ -80,7 +80,7 @@ def test_a_floor_shares_its_vertices_and_takes_16_bit_indices_while_they_fit(
 def test_copies_stand_where_they_are_put_and_only_used_meshes_are_written(tmp_path, ending):
     meshes = {name: shaded_mesh(name, floor(1), SLOTS) for name in ("unused", "used")}
     quarter_turn = np.array([(0, 0.5**0.5, 0, 0.5**0.5)])
-    copies = Copies.placed(
+    copies = CopyNodes.placed(
         'é"', ["used"], np.array([(10, 0, 0)]), quarter_turn, np.array([(2, 1, 3)])
     )
     path = write(tmp_path / f"a {ending}", [Node("a", (0, 5, 0), copies=copies)], meshes)
