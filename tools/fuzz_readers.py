@@ -36,7 +36,7 @@ PYTHON_OBJECT = re.compile(r"<\w+ object|<class |ZipInfo|NoneType|array\(|Traceb
 def reader_of(kind: str) -> Callable[[Path], object]:
     """What takes a file of that kind as far as a city, or as settings."""
     from citywright.core.city.settings import Settings
-    from citywright.core.features.buildings.styles import read_styles
+    from citywright.core.features.buildings.style_file import read_styles
     from citywright.core.features.roads.standard import read_standard
     from citywright.core.generate.lsystem.parser import read_rules
     from citywright.core.generate.source import read_source

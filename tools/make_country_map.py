@@ -56,7 +56,7 @@ def main(topology: str, iso_codes: str) -> None:
 def _unwrapped(polygon: shapely.Polygon) -> shapely.Polygon:
     ring = shapely.get_coordinates(polygon.exterior)
     ring[:, 0] = np.unwrap(ring[:, 0], period=360)
-    return shapely.Polygon(ring + [360 * (ring[:, 0].min() < -180), 0])
+    return shapely.Polygon(ring + np.array([360, 0]) * (ring[:, 0].min() < -180))
 
 
 if __name__ == "__main__":

@@ -50,6 +50,13 @@ def parsed_toml(path: Path | PackedFile) -> dict[str, Any]:
 
 def read_toml(path: Path | PackedFile, what: str, version: int) -> dict[str, Any]:
     """The rest of a TOML file that must state its `version`. `what` it holds is for messages."""
+    return read_versioned_toml(path, what, version, oldest=version)[1]
+
+
+def read_versioned_toml(
+    path: Path | PackedFile, what: str, newest: int, oldest: int = 1
+) -> tuple[int, dict[str, Any]]:
+    """As `read_toml`, for a format with several versions; and the one that the file states."""
     try:
         document = parsed_toml(path)
     except (ValueError, RecursionError) as error:
@@ -57,10 +64,11 @@ def read_toml(path: Path | PackedFile, what: str, version: int) -> dict[str, Any
             f"{path}: not a TOML file of {what} ({error}); mend that place"
         ) from None
     stated = document.pop("version", None)
-    if str(stated).strip() not in (str(version), f"{version}.0"):
-        found = "no version is given" if stated is None else f"version {stated!r} is not known"
-        raise CitywrightError(f"{path}: {found}; this Citywright reads `version = {version}`")
-    return document
+    for version in range(oldest, newest + 1):
+        if str(stated).strip() in (str(version), f"{version}.0"):
+            return version, document
+    found = "no version is given" if stated is None else f"version {stated!r} is not known"
+    raise CitywrightError(f"{path}: {found}; this Citywright reads `version = {newest}`")
 
 
 def decoded(path: Path, data: bytes, declared: str = "") -> str:

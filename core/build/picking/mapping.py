@@ -1,6 +1,5 @@
 """Making a city's pick map. This is the worker's side, which has the libraries."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,8 @@ from ...city.edits import DIRECTIONS, BlockEdit, BuildingEdit, JunctionEdit, Str
 from ...city.settings import Settings
 from ...features.buildings.looks import choose_looks
 from ...features.buildings.plan import BuildingPlan, plan_buildings
-from ...features.buildings.styles import Roof, Style, read_styles
+from ...features.buildings.style_file import read_styles, style_path
+from ...features.buildings.styles import Roof
 from ...features.buildings.tags import colour_named, tagged, tagged_numbers
 from ...features.buildings.volumes import STRAIGHT_ENOUGH, Volumes
 from ...features.buildings.zoning import surroundings_of
@@ -22,7 +22,6 @@ from ...geometry.graph import StreetGraph
 from ...geometry.rays import NOTHING, HeightField, Prisms, Segments
 from ...geometry.shapes import Bounds, points_at, segments_of, walls_of
 from ...geometry.street_kinds import SectionKind, StreetClass
-from ...io.text import text_file
 from ...progress import Progress
 from ..cache import cached
 from .pick_map import ON_STREET, BlockMap, BuildingMap, PickMap, StreetMap, Target
@@ -40,10 +39,10 @@ def pick_map_of(city: City, settings: Settings, progress: Progress) -> PickMap:
     """The map of a finished city, with the values that its model shows under these settings."""
     progress(_STAGE, 0.0)
     plan = plan_buildings(city, settings, lambda *given: cached(surroundings_of, *given))
-    styles = read_styles(text_file("styles", settings.buildings.style_file or "standard"))
+    styles = read_styles(style_path(settings)).styles
     progress(_STAGE, 0.3)
     bounds = city.ground_bounds(settings)
-    buildings = _buildings(city, plan, styles, settings)
+    buildings = _buildings(city, plan, settings)
     progress(_STAGE, 0.7)
     return PickMap(
         buildings,
@@ -68,9 +67,7 @@ def _decided_points(city: City, buildings: BuildingMap) -> Floats:
     return np.column_stack([places, city.ground_at(places) + heights])
 
 
-def _buildings(
-    city: City, plan: BuildingPlan, styles: Mapping[str, Style], settings: Settings
-) -> BuildingMap:
+def _buildings(city: City, plan: BuildingPlan, settings: Settings) -> BuildingMap:
     buildings = plan.buildings
     rows, outlines = np.arange(len(buildings)), buildings.outlines.copy()
     crooked = shapely.get_num_coordinates(outlines) > min(it.most_corners for it in plan.styles)
@@ -85,14 +82,10 @@ def _buildings(
         "colour": _as_named(looks.walls),
         "roof_colour": _as_named(np.where(is_flat, looks.decks, looks.tiles)),
     }
-    # A plan holds its styles without their names.
-    names = {repr(style): name for name, style in styles.items()}
     is_clay = settings.buildings.style == "clay"
     words = {
         "id": buildings.ids,
-        "style": objects("clay" if is_clay else names[repr(it)] for it in plan.styles)[
-            plan.style_numbers
-        ],
+        "style": objects("clay" if is_clay else it.name for it in plan.styles)[plan.style_numbers],
         "roof": _names(Roof, looks.roofs),
         "use": tagged(buildings.tags, "building"),
     }

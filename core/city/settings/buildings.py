@@ -6,14 +6,36 @@ from .declare import setting
 from .locales import locales
 
 STYLES = {
-    "auto": "Chosen for each building by its size, its use and its neighbours",
+    "auto": "Chosen for each building by its region, its size, its use and its neighbours",
     "old_town": "Plaster, shutters and half-timbering under steep gables",
     "nineteenth_century": "Stucco and brick blocks with cornices, mansards and shops",
     "modern": "Flat roofs, balconies and ribbon windows",
-    "towers": "Glass, stone piers and brick, with plant on the roofs",
+    "towers": "Curtain walls and stone piers, with a podium and a crown",
     "suburb": "Boarded and brick houses under low roofs",
     "earth": "Earth-coloured walls with small windows and roof terraces",
     "clay": "Bare volumes in one colour, the quickest to build",
+    # The sidebar stores a choice by its place, so new ones go last.
+    "medieval": "Timber frames and steep gables to the street",
+    "cottage": "Whitewash and timber under thatch",
+    "mediterranean": "Ochre plaster, shutters and iron balconies under low tiled roofs",
+    "haussmann": "Cream stone, long iron balconies and slate mansards",
+    "central_european": "Stucco tenements with pediments and oriels, under red tiles",
+    "dutch": "Narrow brick fronts with stepped and bell gables",
+    "hanseatic": "Painted and brick merchants' houses with shaped gables",
+    "british_terrace": "Brick rows with sash windows, slate roofs and chimney pots",
+    "british_semi": "Brick and render with bay windows, under hipped roofs",
+    "european_house": "Rendered houses under tiled gables",
+    "nordic": "Red, yellow and white boards with white trim",
+    "alpine": "Timber above plaster, with balconies under deep eaves",
+    "slabs": "Prefabricated panels and loggias",
+    "new_york": "Brownstones with stoops, and brick with fire escapes",
+    "tenements": "Brick walk-ups with shops, fire escapes and water tanks",
+    "japanese": "Low houses with lattices, under hipped, dark tiled roofs",
+    "japanese_flats": "Tiled blocks with a balcony along every floor",
+    "self_built": "Bare brick and bright paint, with water tanks and unfinished top floors",
+    "tropical": "Painted block walls and verandas under sheet roofs",
+    "desert_flats": "Sand-coloured flats with balconies and air conditioners",
+    "works": "Sheet-metal halls and brick mills, with saw-tooth roofs",
 }
 _REGIONS = {
     "auto": "From where the city lies on Earth; Classic if it lies nowhere",

@@ -15,15 +15,19 @@ from ...io.values import parse_length
 from ..materials.atlases import FACADES, wall_colours
 from ..materials.catalogue import Material
 from .plan import BuildingPlan
+from .quarters import quarter_hashes
 from .roof_frames import FRAMES
 from .roof_tags import covering_named, mapped_directions, shape_named
-from .styles import Roof, Style
+from .styles import COVERINGS, Roof, Style
 from .tags import colour_named, look_hashes, tagged
 from .volumes import Volumes
 
 LARGEST_SHED, TALLEST_SHED = 32.0, 4.6
 WIDEST_PITCHED = 3.3
 """Twice area over perimeter, in slope depths, past which a pitched roof gives way to a flat one."""
+_WEAR = np.array([0.8, 0.9, 1.0], np.float32)
+"""How roofs darken with age, so that neighbours of one colour are told apart from the air."""
+_NO_COLOUR = np.full(3, np.nan)
 _BOXY = 0.75
 """The share of its rectangle that an outline must fill, for a roof to be laid on that rectangle."""
 _ON_WINGS = {
@@ -66,6 +70,17 @@ class Looks:
     """The material of the slopes."""
     is_framed: Bools
     """The roof is laid on the rectangle around the outline, and not on its straight skeleton."""
+    own_trims: Floats
+    """NaN where the style names no colour for them."""
+    gables: Objects
+    """What each gable is faced with: `wall`, `boards` or `frame`."""
+    wall_materials: Ints
+
+    @property
+    def trims(self) -> Floats:
+        """Of fascias, verge boards and cornices: the style's, or a paler, greyer version of the wall."""
+        pale = 0.6 * self.walls + 0.55 * self.walls.max(1, keepdims=True)
+        return np.where(np.isnan(self.own_trims), pale, self.own_trims)
 
     def take(self, rows: Ints) -> "Looks":
         """The looks of the chosen volumes."""
@@ -83,14 +98,17 @@ class Looks:
 def choose_looks(plan: BuildingPlan, volumes: Volumes, settings: Settings) -> Looks:
     """Dress the volumes in their buildings' styles. What a map's tags say comes first."""
     buildings = plan.buildings
-    hashes = look_hashes(centres_of(buildings.outlines), buildings.tags, settings)
+    centres = centres_of(buildings.outlines)
+    hashes = look_hashes(centres, buildings.tags, settings)
+    quarters = quarter_hashes(centres, buildings.tags, settings)
     uses = tagged(buildings.tags, "building")
     small = (shapely.area(buildings.outlines) < LARGEST_SHED) & (buildings.heights < TALLEST_SHED)
     sheds, own = small | np.isin(uses, OUTBUILDINGS), volumes.owners
-    looks = _drawn(plan.styles, plan.style_numbers[own], hashes[own], sheds[own])
+    looks = _drawn(plan.styles, plan.style_numbers[own], hashes[own], quarters[own], sheds[own])
     width = 2 * shapely.area(volumes.outlines) / shapely.length(volumes.outlines)
     too_wide = width > WIDEST_PITCHED * looks.of_style("slope_depth")
     too_fussy = shapely.get_num_coordinates(volumes.outlines) > looks.of_style("most_corners")
+    looks.roofs[looks.is_outbuilding & (looks.roofs == Roof.SAWTOOTH)] = Roof.FLAT
     looks.roofs[volumes.is_part | too_wide | too_fussy] = Roof.FLAT
     _follow_tags(looks, volumes.tags)
     looks.roofs[volumes.is_loaded | volumes.is_canopy] = Roof.FLAT
@@ -110,33 +128,62 @@ def _choose_frames(looks: Looks, volumes: Volumes) -> None:
     looks.is_framed[np.setdiff1d(rows, winged)] = True
 
 
-def _drawn(styles: Sequence[Style], numbers: Ints, hashes: PositionHash, sheds: Bools) -> Looks:
-    """Looks by chance alone."""
-    facades, roofs = np.zeros((2, len(numbers)), np.int64)
-    walls, tiles, decks = np.zeros((3, len(numbers), 3), np.float32)
-    pitches = np.zeros(len(numbers))
-    for number, style in enumerate(styles):
-        rows = np.flatnonzero(numbers == number)
-        roofs[rows] = hashes[rows].choice("roof", style.roofs)
-        pitches[rows] = np.tan(np.radians(hashes[rows].uniform("pitch", *style.pitch)))
-        tiles[rows] = _shade_of(style.tile_colours, hashes[rows], "tiles")
-        decks[rows] = _shade_of(style.flat_colours, hashes[rows], "deck")
-        kinds = hashes[rows].choice("walls", [cladding.share for cladding in style.walls])
+def _drawn(
+    styles: Sequence[Style],
+    numbers: Ints,
+    hashes: PositionHash,
+    quarters: PositionHash,
+    sheds: Bools,
+) -> Looks:
+    """Looks by chance alone. Each choice is the quarter's, as often as the style is uniform."""
+    facades, roofs, coverings = np.zeros((3, len(numbers)), np.int64)
+    walls, tiles, decks, trims = np.zeros((4, len(numbers), 3), np.float32)
+    pitches, gables = np.zeros(len(numbers)), np.full(len(numbers), "wall", object)
+    uniformity = np.array([style.uniformity for style in styles])[numbers]
+    for_walls, for_paint, for_roof = (
+        PositionHash(np.where(hashes.uniform(it) < uniformity, quarters.keys, hashes.keys))
+        for it in ("usual walls", "usual paint", "usual roof")
+    )
+    for number in np.unique(numbers):
+        style, rows = styles[number], np.flatnonzero(numbers == number)
+        roofs[rows] = for_roof[rows].choice("roof", style.roofs)
+        pitches[rows] = np.tan(np.radians(for_roof[rows].uniform("pitch", *style.pitch)))
+        decks[rows] = _one_of(style.flat_colours, hashes[rows], "deck")
+        kinds = for_roof[rows].choice("covering", [covering.share for covering in style.slopes])
+        for kind, covering in enumerate(style.slopes):
+            covered = rows[kinds == kind]
+            coverings[covered] = COVERINGS[covering.surface]
+            tiles[covered] = _one_of(covering.colours, for_roof[covered], "tiles")
+        kinds = for_walls[rows].choice("walls", [cladding.share for cladding in style.walls])
         for kind, cladding in enumerate(style.walls):
             clad = rows[kinds == kind]
-            facades[clad] = _FACADE_NUMBERS[cladding.facade]
-            walls[clad] = _shade_of(cladding.colours, hashes[clad], "paint")
+            facades[clad], gables[clad] = _FACADE_NUMBERS[cladding.facade], cladding.gable
+            walls[clad] = _one_of(cladding.colours, for_paint[clad], "paint")
+        trims[rows] = _one_of(style.trim_colours or [_NO_COLOUR], for_paint[rows], "trim")
         if style.outbuildings:
             facades[rows[sheds[rows]]] = _FACADE_NUMBERS[style.outbuildings]
-    coverings, framed = np.full(len(numbers), Material.TILED_ROOF), np.zeros(len(numbers), bool)
-    drawn = facades, roofs, pitches, walls, tiles, decks, coverings, framed
-    return Looks(styles, numbers, hashes, sheds, *drawn)
+    wear = _WEAR[hashes.integers("wear", len(_WEAR)), None]
+    return Looks(
+        styles=styles,
+        style_numbers=numbers,
+        hashes=hashes,
+        is_outbuilding=sheds,
+        facades=facades,
+        roofs=roofs,
+        pitches=pitches,
+        walls=walls,
+        tiles=tiles * wear,
+        decks=decks * wear,
+        coverings=coverings,
+        is_framed=np.zeros(len(numbers), bool),
+        own_trims=trims,
+        gables=gables,
+        wall_materials=np.full(len(numbers), Material.WALL),
+    )
 
 
-def _shade_of(palette: Sequence[Floats], hashes: PositionHash, question: str) -> Floats:
-    """A colour of the palette, a little weathered, so that no two neighbours are quite alike."""
-    colours = np.array(palette)[hashes.integers(question, len(palette))]
-    return np.asarray(colours * hashes.uniform(f"{question} wear", 0.8, 1.0)[:, None])
+def _one_of(palette: Sequence[Floats], hashes: PositionHash, question: str) -> Floats:
+    return np.asarray(np.array(palette)[hashes.integers(question, len(palette))])
 
 
 def _follow_tags(looks: Looks, tags: Objects) -> None:

@@ -12,7 +12,9 @@ import shapely
 
 from ...city.city import City, Footprints
 from ...city.edits import OWN_OBJECT_TAG, STYLE_TAG
+from ...city.eras import Eras
 from ...city.passages import Passages, passages_of
+from ...city.regions import locale_of, with_region
 from ...city.settings import Settings
 from ...city.tagged_features import TaggedFeatures
 from ...city.water_levels import FREEBOARD
@@ -20,13 +22,13 @@ from ...errors import CitywrightError, warn
 from ...geometry.arrays import Bools, Floats, Geometries, Ints, members
 from ...geometry.graph import StreetGraph
 from ...geometry.shapes import Bounds, BoxIndex, widened
-from ...io.text import text_file
 from ..trackbed.sheds import track_passages, with_roofs_raised
 from .fronts import PARTY_GAP, STREET_REACH
 from .stands import with_stands_turned
-from .styles import Style, read_styles
+from .style_file import read_styles, style_path
+from .styles import Style
 from .tags import shown_tags, tagged
-from .zoning import Surroundings, choose_styles, surroundings_of
+from .zoning import Surroundings, choose_rules, surroundings_of
 
 HILL_FOUNDATION = 1.5
 """Metres that walls go on below the ground on terrain, whose mesh only approximates it."""
@@ -112,29 +114,8 @@ def plan_buildings(
     surroundings: Callable[[Geometries, Settings], Surroundings] = surroundings_of,
 ) -> BuildingPlan:
     """Choose the styles and the depth of the foundations. `surroundings` may be a cached one."""
-    buildings, wanted = city.buildings, settings.buildings.style
-    path = text_file("styles", settings.buildings.style_file or "standard")
-    named = read_styles(path)
-    if wanted not in ("auto", "clay", *named):
-        raise CitywrightError(
-            f"{path}: it has no style [{wanted}]; add it, or set buildings.style to auto"
-        )
-    names = list(named) if wanted in ("auto", "clay") else [*named[wanted].beside, wanted]
-    styles = tuple(named[name] for name in names)
-    numbers: Ints = np.zeros(len(buildings), np.int64)
-    if wanted != "clay" and len(styles) > 1 and len(buildings):
-        around = surroundings(buildings.outlines, settings.only("seed"))
-        numbers = choose_styles(buildings, around, styles, settings)
-    if wanted != "clay":
-        asked = tagged(buildings.tags, STYLE_TAG)
-        for name in sorted(set(asked) - {""}):
-            if name not in named:
-                warn(f"{path}: it has no style [{name}], which a building asks for; add it")
-                continue
-            if name not in names:
-                names, styles = [*names, name], (*styles, named[name])
-            numbers[asked == name] = names.index(name)
-
+    buildings = city.buildings
+    styles, numbers = _styled(city, settings, surroundings)
     foundations = np.full(len(buildings), 0.0 if city.terrain is None else HILL_FOUNDATION)
     if len(city.water):
         _, waterside = shapely.STRtree(buildings.outlines).query(city.water, "dwithin", _WATERSIDE)
@@ -149,9 +130,40 @@ def plan_buildings(
     )
 
 
+def _styled(
+    city: City, settings: Settings, surroundings: Callable[[Geometries, Settings], Surroundings]
+) -> tuple[tuple[Style, ...], Ints]:
+    """The file's styles, and each building's number among them."""
+    buildings, wanted, path = city.buildings, settings.buildings.style, style_path(settings)
+    found = read_styles(path)
+    names, styles = list(found.styles), tuple(found.styles.values())
+    if wanted == "clay":
+        return styles[:1], np.zeros(len(buildings), np.int64)
+    if wanted == "auto":
+        rules = found.rules(locale_of(with_region(settings, city)).mix)
+    elif wanted in names:
+        rules = found.rules_for(wanted)
+    else:
+        raise CitywrightError(
+            f"{path}: it has no style [{wanted}]; add it, or set buildings.style to auto"
+        )
+    chosen: Ints = np.zeros(len(buildings), np.int64)
+    if len({rule.style for rule in rules}) > 1 and len(buildings):
+        around = surroundings(buildings.outlines, settings.only("seed"))
+        chosen = choose_rules(buildings, around, rules, Eras.of(city.edits, settings), settings)
+    numbers = np.array([names.index(rule.style) for rule in rules], np.int64)[chosen]
+    asked = tagged(buildings.tags, STYLE_TAG)
+    for name in sorted(set(asked) - {""}):
+        if name in names:
+            numbers[asked == name] = names.index(name)
+        else:
+            warn(f"{path}: it has no style [{name}], which a building asks for; add it")
+    return styles, numbers
+
+
 def check_style(name: str, settings: Settings) -> None:
     """Refuse a style that a building could not be given."""
-    named = read_styles(text_file("styles", settings.buildings.style_file or "standard"))
+    named = read_styles(style_path(settings)).styles
     if name not in named:
         raise CitywrightError(f"style: there is no style {name!r}; use one of {', '.join(named)}")
 

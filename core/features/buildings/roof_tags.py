@@ -20,10 +20,10 @@ _COVERINGS = {
     name: (material, linear(colour))
     for names, material, colour in (
         ("roof_tiles tiles tile clay_tiles", Material.TILED_ROOF, "#9c5a44"),
-        ("slate", Material.TILED_ROOF, "#4d5158"),
-        ("wood shingles wood_shingles", Material.TILED_ROOF, "#6f5f4e"),
-        ("asphalt_shingle eternit stone", Material.TILED_ROOF, "#6c6b69"),
-        ("metal metal_sheet tin zinc steel aluminium", Material.FLAT_ROOF, "#8f969b"),
+        ("slate", Material.SLATE, "#4d5158"),
+        ("wood shingles wood_shingles", Material.SLATE, "#6f5f4e"),
+        ("asphalt_shingle eternit stone", Material.SLATE, "#6c6b69"),
+        ("metal metal_sheet tin zinc steel aluminium", Material.METAL, "#8f969b"),
         ("lead", Material.FLAT_ROOF, "#686d73"),
         ("copper", Material.FLAT_ROOF, "#5f9481"),
         ("gold", Material.WALL, "#c9a23f"),
@@ -31,7 +31,7 @@ _COVERINGS = {
         ("concrete gravel", Material.FLAT_ROOF, "#9b9890"),
         ("glass acrylic_glass plastic", Material.WALL, "#7f9aa6"),
         ("solar_panels", Material.WALL, "#222c45"),
-        ("thatch palm_leaves", Material.FLAT_ROOF, "#857454"),
+        ("thatch palm_leaves", Material.THATCH, "#857454"),
         ("grass plants", Material.FLAT_ROOF, "#5e7440"),
     )
     for name in names.split()

@@ -1,6 +1,6 @@
 """Giving each building the style that suits it and its surroundings."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,13 +8,16 @@ import shapely
 from scipy.spatial import KDTree
 
 from ...city.city import Footprints
+from ...city.eras import Era, Eras
 from ...city.position_hash import PositionHash
 from ...city.settings import Settings
-from ...geometry.arrays import Bools, Floats, Geometries, Ints, Objects, mask_of
+from ...geometry.arrays import Bools, Floats, Geometries, Ints, mask_of
 from ...geometry.shapes import centres_of
 from .fronts import LOW_NEIGHBOUR, PARTY_GAP
-from .styles import Style
+from .quarters import quarter_hashes
+from .styles import Suits
 from .tags import look_hashes, tagged
+from .uses import uses_of
 
 NEIGHBOURS = 20
 """The buildings that make up one's surroundings: about a block."""
@@ -61,10 +64,14 @@ def surroundings_of(outlines: Geometries, settings: Settings) -> Surroundings:
     )
 
 
-def choose_styles(
-    buildings: Footprints, around: Surroundings, styles: Sequence[Style], settings: Settings
+def choose_rules(
+    buildings: Footprints,
+    around: Surroundings,
+    rules: Sequence[Suits],
+    eras: Eras,
+    settings: Settings,
 ) -> Ints:
-    """For each building the first of the styles that suits it, or else the last."""
+    """For each building the first of the rules that suits it, or else the last."""
     one, other = around.touching
     heights, undersides = buildings.heights, buildings.min_heights
     party = (undersides[other] <= undersides[one]) & (heights[other] > LOW_NEIGHBOUR * heights[one])
@@ -72,6 +79,7 @@ def choose_styles(
     traits = {
         "height": heights,
         "area": around.areas,
+        "joined": np.bincount(one[party], minlength=len(buildings)),
         "cover": around.cover,
         "skyline": _mean(heights, around.block),
         "grain": around.grain,
@@ -79,7 +87,26 @@ def choose_styles(
         "tower_distance": towers.query(around.centres, [TOWERS_IN_A_DOWNTOWN])[0][:, 0],
     }
     hashes = look_hashes(around.centres, buildings.tags, settings)
-    return _suited(styles, traits, tagged(buildings.tags, "building"), hashes)
+    quarters = quarter_hashes(around.centres, buildings.tags, settings)
+    kinds, uses = tagged(buildings.tags, "building"), uses_of(buildings.tags)
+    ages = eras.at(around.centres)
+
+    chosen, left = np.full(len(buildings), len(rules) - 1), np.arange(len(buildings))
+    for number, rule in enumerate(rules):
+        rows = left
+        for name, values in traits.items():
+            least, most = getattr(rule, name)
+            if least > 0 or most < np.inf:
+                rows = rows[(least <= values[rows]) & (values[rows] <= most)]
+        if rule.era:
+            rows = rows[ages[rows] == Era[rule.era.upper()]]
+        if rule.uses:
+            rows = rows[np.isin(kinds[rows], rule.uses) | np.isin(uses[rows], rule.uses)]
+        rows = rows[hashes[rows].uniform(f"is {rule.style}") < rule.chance]
+        rows = rows[quarters[rows].uniform(f"has {rule.style}") < rule.quarters]
+        chosen[rows] = number
+        left = left[~mask_of(rows, len(buildings))[left]]
+    return chosen
 
 
 def _nearest(centres: Floats, among: Bools) -> tuple[Floats, Ints]:
@@ -97,19 +124,3 @@ def _touching(outlines: Geometries) -> Ints:
 
 def _mean(values: Floats | Bools, rows: Ints) -> Floats:
     return np.asarray(np.append(values, 0)[rows].sum(axis=1) / (rows >= 0).sum(axis=1))
-
-
-def _suited(
-    styles: Sequence[Style], traits: Mapping[str, Floats], uses: Objects, hashes: PositionHash
-) -> Ints:
-    numbers = np.full(len(uses), len(styles) - 1)
-    for number, style in reversed(list(enumerate(styles))):
-        for suits in style.suits:
-            fits = hashes.mixed_with([number]).uniform("style") < suits.chance
-            if suits.uses:
-                fits &= np.isin(uses, suits.uses)
-            for name, values in traits.items():
-                least, most = getattr(suits, name)
-                fits &= (least <= values) & (values <= most)
-            numbers[fits] = number
-    return numbers
