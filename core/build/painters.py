@@ -6,6 +6,7 @@ from typing import NamedTuple
 from ..city.settings import Settings
 from ..features.materials.catalogue import Material, paint_material, variant_of
 from ..features.materials.pbr import PbrMaterial
+from ..features.roads.textures import ROAD_MATERIALS, paint_road_material
 
 
 class Painter(NamedTuple):
@@ -20,7 +21,9 @@ _CATALOGUE = Painter(
     lambda number, settings: paint_material(Material(number), settings),
     lambda number, settings: variant_of(Material(number), settings),
 )
-_PAINTERS: dict[int, Painter] = {}
+_PAINTERS: dict[int, Painter] = {
+    **dict.fromkeys(ROAD_MATERIALS, Painter(paint_road_material, lambda number, settings: None)),
+}
 """By the material's number, for those that the catalogue does not paint."""
 
 

@@ -33,6 +33,11 @@ class Eras:
         """From a city's edits and its settings."""
         return cls(int(Era[settings.roads.era.upper()]), strokes_of(edits, "era"))
 
+    @property
+    def is_modern(self) -> bool:
+        """Whether it is modern everywhere."""
+        return self.unpainted == Era.MODERN and not self.strokes
+
     def near(self, bounds: tuple[float, float, float, float]) -> Eras:
         """Without the strokes that cannot reach a box."""
         return replace(self, strokes=strokes_reaching(self.strokes, bounds))

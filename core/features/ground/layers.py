@@ -11,6 +11,7 @@ from ..layer_names import BRIDGES, GROUND, ROADS, WATER
 from ..materials.catalogue import Material
 from ..materials.tinting import tints_for
 from ..roads.bridges import CONCRETE
+from ..roads.kerbs import KerbLine
 from ..surface.kinds import FIRST_ROAD, MATERIALS, TINTS, Surface
 from ..surface.sides import Sides, upright
 from ..surface.skin import SAME_LEVEL
@@ -51,11 +52,13 @@ class PatchedFaces:
 
 
 def skin_layers(
-    sides: Sides, tints: Tints, patched: PatchedFaces, seams: Seams, ground: Floats
+    sides: Sides, tops: Mesh, seams: Seams, ground: Floats, kerb_line: KerbLine | None
 ) -> dict[str, list[Mesh]]:
-    """The upward surfaces, their skirts, and the walls that close the steps between them, by layer."""
+    """The upward surfaces, their skirts, and the walls that close the steps between them, by layer.
+
+    With a `kerb_line`, the faces of kerbs are in stones.
+    """
     skin = sides.skin
-    tops = _tops(sides, tints, patched)
     skirts, hung_from = seams.skirts(sides, tops, ground)
 
     def sheet(chosen: Bools) -> list[Mesh]:
@@ -70,11 +73,11 @@ def skin_layers(
     kerb = by_road & ~by_water & ~on_deck & ((ends[..., 2] - feet).max(axis=1) < SAME_LEVEL)
     retaining = by_road & ~by_water & ~kerb
     quay = ~kerb & ~retaining
+    kerbs = upright(ends[kerb], feet[kerb], Material.STONE)
+    if kerb_line:
+        kerbs = kerb_line.in_stones(kerbs, np.ones(len(kerbs), bool))
     return {
-        ROADS: [
-            *sheet(is_road & ~skin.is_deck),
-            upright(ends[kerb], feet[kerb], Material.STONE),
-        ],
+        ROADS: [*sheet(is_road & ~skin.is_deck), kerbs],
         BRIDGES: [
             *sheet(skin.is_deck),
             upright(ends[retaining], feet[retaining], Material.STONE, CONCRETE),
@@ -87,7 +90,7 @@ def skin_layers(
     }
 
 
-def _tops(sides: Sides, tints: Tints, patched: PatchedFaces) -> Mesh:
+def skin_mesh(sides: Sides, tints: Tints, patched: PatchedFaces) -> Mesh:
     """The skin as a mesh, whose triangles share vertices wherever they look alike."""
     skin, regions = sides.skin, sides.regions()
     is_grass = skin.surfaces == Surface.GRASS

@@ -15,9 +15,13 @@ from ...geometry.arrays import Floats, Geometries, Ints, unit
 from ...geometry.mesh import Mesh
 from ..layer_names import BRIDGES, MARKINGS, STRUCTURES
 from ..roads.bridges import deck_bodies, guards, piers
+from ..roads.kerb_drops import KerbDrops, find_kerb_drops
+from ..roads.kerbs import KerbLine
 from ..roads.markings import paint_markings
 from ..roads.outlines import RoadOutlines
+from ..roads.pavings import UNSTATED
 from ..roads.strips import Strips, raised_strips
+from ..roads.surfacing import Surfacing
 from ..surface.bores import Bores, bore_meshes, hollowed
 from ..surface.cells import EMPTY, Cell, Paint, Shapes, areas
 from ..surface.detail import LEVELS, Detail
@@ -28,7 +32,7 @@ from ..surface.subdivision import Refinement, Subdivision, subdivide
 from .cover import Cover
 from .fields import EARTH, GreenParcels
 from .groundwork import Patches
-from .layers import PatchedFaces, Tints, skin_layers
+from .layers import PatchedFaces, Tints, skin_layers, skin_mesh
 from .paving import block_paving
 from .plan import SitePlan
 from .seams import Seams
@@ -42,6 +46,8 @@ _MOTTLE_CELL = 50.0
 _ROAD_STEP = 0.7
 """A road's vertices on terrain, as a share of the ground's spacing."""
 _BEHIND = 1e-3
+_KERB_LIP = 0.025
+"""Metres that a dropped kerb stands above the carriageway."""
 _LEAST_PATCHES = (0.0, 40.0, 600.0)
 """Square metres of the smallest mapped area that each level of detail shows."""
 
@@ -65,19 +71,30 @@ def mesh_site(plan: SitePlan, region: Region, settings: Settings, level: int = 0
     )
     patches = plan.patches.take(plan.patches.sizes >= _LEAST_PATCHES[max(level, 0)])
     patches = patches.with_columns(outlines=shapely.simplify(patches.outlines, detail.tolerance))
-    refinement = _refinement(plan, seams, strips, parcels, patches, detail)
-    subdivision = subdivide(region, plan.bounds, _painter(plan, levels, detail), refinement)
+    surfacing, drops = (
+        Surfacing(roads, plan.eras, detail, is_desert=plan.cover == "earth"),
+        KerbDrops(),
+    )
+    if detail.close:
+        drops = find_kerb_drops(roads, plan.eras, plan.crossings, plan.drives, plan.door_paths)
+    refinement = _refinement(plan, seams, strips, parcels, patches, surfacing, drops, detail)
+    subdivision = subdivide(region, plan.bounds, _painter(plan, levels, drops, detail), refinement)
     subdivision, face_patches = _with_patches(subdivision, patches)
 
     ground = seams.ground_at(subdivision.vertices)
-    kerb_height = network.standard.kerb_height if detail.trim else 0.0
-    heights = Heights(network, profile, plan.relief, strips, plan.water, kerb_height)
+    kerbs = network.standard.kerb_height * detail.trim * surfacing.kerb_shares(subdivision.vertices)
+    dips = (kerbs - _KERB_LIP).clip(0) * drops.depths(subdivision.vertices)
+    heights = Heights(network, profile, plan.relief, strips, plan.water, kerbs, dips)
     site = Site(plan, stack_faces(seams.with_shared_middles(subdivision), levels, heights, ground))
     sides = match_sides(site.skin)
     tints = _tints(plan, subdivision, parcels, settings)
-    parts = skin_layers(
-        sides, tints, PatchedFaces(patches, face_patches, settings.seed), seams, ground
-    )
+    tops = skin_mesh(sides, tints, PatchedFaces(patches, face_patches, settings.seed))
+    tops, pavings = surfacing.paved(tops, site.skin, subdivision.middles, drops)
+    if detail.close:
+        site.drops, site.kerb_line, site.pavings = drops, KerbLine(sides), pavings
+        is_kerb = (site.skin.surfaces == Surface.KERB) & (pavings == UNSTATED)
+        tops = site.kerb_line.in_stones(tops, is_kerb)
+    parts = skin_layers(sides, tops, seams, ground, site.kerb_line)
     parts[BRIDGES].append(deck_bodies(sides))
     if detail.trim:
         parts[BRIDGES].append(guards(sides))
@@ -88,7 +105,7 @@ def mesh_site(plan: SitePlan, region: Region, settings: Settings, level: int = 0
         supports = piers(network, profile, region, site.lookup, plan.railway.is_in_the_way)
         layers[BRIDGES] = Mesh.concatenate([layers[BRIDGES], supports])
     if detail.trim and settings.roads.markings and len(network.roads):
-        layers[MARKINGS] = paint_markings(roads, plan.crossings, region, site.lookup)
+        layers[MARKINGS] = paint_markings(roads, plan.eras, plan.crossings, region, site.lookup)
     site.layers.update({name: mesh for name, mesh in layers.items() if len(mesh)})
     return site
 
@@ -113,7 +130,9 @@ def _within(region: Region, mesh: Mesh) -> Mesh:
     return mesh.take(region.holds(anchors_of(mesh))) if len(mesh) else mesh
 
 
-def _painter(plan: SitePlan, levels: Ints, detail: Detail) -> Callable[[Cell], list[Paint]]:
+def _painter(
+    plan: SitePlan, levels: Ints, drops: KerbDrops, detail: Detail
+) -> Callable[[Cell], list[Paint]]:
     """What gives a cell's surfaces at each of the levels."""
     network, cover = plan.roads.network, Cover(plan, detail)
     outlines, tramways = [], Shapes(plan.railway.tramways if detail.trim else plan.lots[:0])
@@ -126,9 +145,14 @@ def _painter(plan: SitePlan, levels: Ints, detail: Detail) -> Callable[[Cell], l
             for level in levels.tolist()
         ]
 
+    aprons = Shapes(drops.aprons())
+
     def paint(cell: Cell) -> list[Paint]:
         lowest, *upper = [each.paint(cell) for each in outlines] or [{}]
         lowest = _with_tramways(lowest, tramways.merged(cell))
+        if len(crossing := aprons.touching(lowest.get(Surface.VERGE, EMPTY))):
+            verges = shapely.difference(lowest[Surface.VERGE], shapely.union_all(crossing))
+            lowest[Surface.VERGE] = areas(verges)
         return [lowest | cover.paint(cell, lowest.get(Surface.PAVEMENT, EMPTY)), *upper]
 
     return paint
@@ -165,10 +189,13 @@ def _refinement(
     strips: Strips,
     parcels: GreenParcels | None,
     patches: Patches,
+    surfacing: Surfacing,
+    drops: KerbDrops,
     detail: Detail,
 ) -> Refinement:
     """The lines that give faces the vertices which their heights and colours need."""
-    on_roads = Shapes(shapely.boundary(strips.outlines), strips.ribs)
+    ramps, eras = shapely.boundary(strips.outlines), surfacing.era_lines
+    on_roads = Shapes(ramps, strips.ribs, surfacing.road_lines, drops.lines, eras)
     on_grass = Shapes(shapely.boundary(parcels.outlines)) if parcels else Shapes()
     if plan.relief.is_level:
         cell, step = _MOTTLE_CELL if parcels and detail.trim else np.inf, np.inf
@@ -177,8 +204,10 @@ def _refinement(
     beds = (
         plan.railway.bed_lines if detail.trim and not plan.relief.is_level else patches.outlines[:0]
     )
-    on_land = Shapes(shapely.boundary(patches.outlines), beds)
-    return Refinement(seams.lines, on_roads, on_grass, on_land, cell, step)
+    on_land = Shapes(shapely.boundary(patches.outlines), beds, eras)
+    return Refinement(
+        seams.lines, on_roads, Shapes(surfacing.path_lines), on_grass, on_land, cell, step
+    )
 
 
 def _tints(

@@ -8,6 +8,8 @@ import shapely
 from ...geometry.arrays import Bools, Floats, Geometries, Ints
 from ...geometry.graph import StreetClass
 from ...geometry.mesh import Mesh
+from ..roads.kerb_drops import KerbDrops
+from ..roads.kerbs import KerbLine
 from ..roads.outlines import CROSSING_ROOM
 from ..surface.kinds import Surface
 from ..surface.lookup import Lookup
@@ -24,6 +26,10 @@ class Site:
         self.network, self.junctions, self.profile = roads.network, roads.junctions, roads.profile
         self.layers: dict[str, Mesh] = {}
         """By layer name: Roads, Markings, Bridges, Ground and Water, once meshed and if it has any."""
+        self.drops = KerbDrops()
+        self.kerb_line: KerbLine | None = None
+        self.pavings: Ints = np.empty(0, np.int64)
+        """These three only at close detail. The last has a `Paving` for each triangle of the skin."""
 
     def covers(self, points: Floats) -> Bools:
         """Whether the skin reaches each point (P, 2)."""

@@ -42,7 +42,9 @@ class Heights:
     relief: Relief
     strips: Strips
     water: WaterPlan
-    kerb_height: float
+    kerb_heights: Floats
+    dips: Floats
+    """By vertex, the metres below the ground of a carriageway, and of a pavement at a dropped kerb."""
 
     def on_ways(self, way: Ints, points: Floats) -> Floats:
         """The height at each point of its own way, level across; of the ground where it has none."""
@@ -72,7 +74,11 @@ def stack_faces(subdivision: Subdivision, levels: Ints, heights: Heights, ground
         on_road = np.zeros(len(ground), bool)
         on_road[triangles[~carried & (surface >= FIRST_ROAD)]] = True
         z[carried] = _welded(triangles[carried].ravel(), free, ground, on_road).reshape(-1, 3)
-    z[surface == Surface.CARRIAGEWAY] -= heights.kerb_height
+    driven = surface == Surface.CARRIAGEWAY
+    z[driven] -= heights.kerb_heights[triangles[driven]]
+    walked = np.isin(surface, (Surface.PAVEMENT, Surface.VERGE, Surface.KERB))
+    walked &= piece < len(subdivision.faces)
+    z[walked] -= heights.dips[triangles[walked]]
     z[surface == Surface.STREAM] -= STREAM_DEPTH
 
     wet = np.flatnonzero(np.isin(surface, (Surface.WATER, Surface.BANK)))

@@ -1,12 +1,15 @@
 """The few materials of a city, and what each looks like."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from enum import IntEnum
 from typing import NamedTuple
 
+from ...city.regions import locale_of
 from ...city.settings import Settings
-from . import surfaces
+from . import grounds, roofs, rooms, signs, surfaces, walls
 from .atlases import paint_atlas
+from .canvas import Canvas
 from .pbr import PbrMaterial
 
 
@@ -49,6 +52,9 @@ class Material(IntEnum):
     LEAVES = 33
     BARK = 34
     BILLBOARDS = 35
+    WORN_ASPHALT = 40
+    RUTTED_EARTH = 41
+    KERBSTONE = 42
 
 
 FIRST_ATLAS, MATERIAL_COUNT = 64, 128
@@ -61,27 +67,54 @@ SURFACE_NAMES = {int(material): material.name.lower() for material in Material} 
 FACADE_ATLASES = tuple(material for material in Material if material.name.endswith("_FACADES"))
 """The material of each atlas of facades, in the atlases' order."""
 
-NORMAL_MAPPED = frozenset[int](
-    {Material.WATER, Material.STONE, Material.TILED_ROOF, Material.FOLIAGE, *FACADE_ATLASES}
-).union(range(FIRST_ATLAS, MATERIAL_COUNT))
-"""Known without painting, as a mesh needs tangents for them."""
+NORMAL_MAPPED = frozenset[int]({*FACADE_ATLASES}).union(range(FIRST_ATLAS, MATERIAL_COUNT))
+"""The materials with a normal map among those that other packages paint."""
 
-_SURFACES = {
-    Material.ASPHALT: surfaces.asphalt,
-    Material.PAVING: surfaces.paving,
-    Material.MARKING: surfaces.road_paint,
-    Material.GRASS: surfaces.grass,
-    Material.WATER: surfaces.water,
-    Material.STONE: surfaces.masonry,
-    Material.PROPS: surfaces.paintwork,
-    Material.CAR_PAINT: surfaces.paintwork,
-    Material.WALL: surfaces.plaster,
-    Material.FLAT_ROOF: surfaces.roofing_felt,
-    Material.TILED_ROOF: surfaces.roof_tiles,
-    Material.FOLIAGE: surfaces.foliage,
+
+class _Tiling(NamedTuple):
+    """A surface that repeats."""
+
+    paint: Callable[[Canvas], PbrMaterial]
+    fine: Canvas
+    """For the eye at 2 m, which wants about 4 mm to a pixel."""
+    coarse: Canvas
+    """For middle detail, where a wide span matters more, and a normal map costs tangents."""
+    weathering: float
+
+
+_FINE, _SMALL = Canvas(1024, 3.6), Canvas(512, 2.4)
+_COARSE, _WIDE = Canvas(256, 3.6, has_relief=False), Canvas(256, 12.0, has_relief=False)
+_TILINGS = {
+    Material.ASPHALT: _Tiling(grounds.asphalt, Canvas(1024, 4.0), Canvas(256, 16.0, False), 0.2),
+    Material.PAVING: _Tiling(grounds.flagstones, Canvas(1024, 6.0), Canvas(512, 12.0, False), 0.14),
+    Material.MARKING: _Tiling(grounds.road_paint, Canvas(512, 2.4, False), _COARSE, 0.1),
+    Material.SETTS: _Tiling(grounds.setts, Canvas(1024, 4.0), _COARSE, 0.2),
+    Material.PAVERS: _Tiling(grounds.pavers, _SMALL, _COARSE, 0.16),
+    Material.EARTH: _Tiling(grounds.earth, Canvas(1024, 5.0), _WIDE, 0.22),
+    Material.GRAVEL: _Tiling(grounds.gravel, Canvas(512, 2.0), _WIDE, 0.16),
+    Material.SAND: _Tiling(grounds.sand, Canvas(512, 3.6), _WIDE, 0.1),
+    Material.GRASS: _Tiling(grounds.grass, Canvas(1024, 5.0), Canvas(512, 36.0, False), 0.24),
+    Material.WATER: _Tiling(grounds.water, Canvas(512, 24.0), Canvas(256, 48.0), 0.2),
+    Material.FOLIAGE: _Tiling(grounds.foliage, Canvas(512, 4.0), Canvas(256, 4.0), 0.2),
+    Material.WALL: _Tiling(walls.plaster, _FINE, _WIDE, 0.1),
+    Material.BRICK: _Tiling(walls.red_brick, _FINE, _COARSE, 0.16),
+    Material.PALE_BRICK: _Tiling(walls.pale_brick, _FINE, _COARSE, 0.14),
+    Material.STONE: _Tiling(walls.coursed_stone, Canvas(1024, 4.8), Canvas(256, 4.8), 0.2),
+    Material.ASHLAR: _Tiling(walls.ashlar, Canvas(1024, 4.8), Canvas(256, 4.8, False), 0.13),
+    Material.RUBBLE: _Tiling(walls.rubble, Canvas(1024, 4.0), _COARSE, 0.18),
+    Material.TIMBER: _Tiling(walls.timber, _SMALL, _COARSE, 0.1),
+    Material.CONCRETE: _Tiling(walls.concrete, Canvas(1024, 4.8), Canvas(256, 9.6, False), 0.16),
+    Material.METAL: _Tiling(walls.sheet_metal, Canvas(512, 4.0), Canvas(256, 4.0, False), 0.12),
+    Material.TILED_ROOF: _Tiling(roofs.pantiles, Canvas(1024, 4.8), Canvas(256, 4.8), 0.22),
+    Material.SLATE: _Tiling(roofs.slates, Canvas(512, 3.2), _COARSE, 0.18),
+    Material.THATCH: _Tiling(roofs.thatch, _SMALL, _COARSE, 0.22),
+    Material.FLAT_ROOF: _Tiling(
+        roofs.roofing_felt, Canvas(512, 12.0, False), Canvas(256, 24.0, False), 0.18
+    ),
 }
-_LAMPLIT = {Material.ASPHALT: 1.0, Material.PAVING: 0.55, Material.MARKING: 1.0}
-"""How much of the street lamps' light each catches."""
+PAINT_ROUGHNESS = {Material.PROPS: 0.5, Material.CAR_PAINT: 0.16}
+"""Of the materials that are plain colour."""
+_GLOWING = (*PAINT_ROUGHNESS, Material.GLASS, Material.SIGNS, *FACADE_ATLASES)
 
 
 class Variant(NamedTuple):
@@ -89,12 +122,41 @@ class Variant(NamedTuple):
 
     night: bool = False
     clay: bool = False
+    fine: bool = False
+    language: str = "en"
 
 
 def variant_of(material: Material, settings: Settings) -> Variant:
     """Which of its looks a material has under these settings."""
     is_bare = material in (Material.WALL, Material.FLAT_ROOF)
-    return Variant(settings.view.is_dark, is_bare and settings.buildings.style == "clay")
+    return Variant(
+        settings.view.is_dark and material in _GLOWING,
+        is_bare and settings.buildings.style == "clay",
+        settings.model.detail != "middle",
+        locale_of(settings).language if material == Material.SIGNS else "en",
+    )
+
+
+def span_of(material: Material, variant: Variant) -> tuple[float, float] | None:
+    """The `size` that a material will have, if that is known without painting it."""
+    if canvas := _canvas_of(material, variant):
+        return canvas.span, canvas.span
+    spans = {Material.GLASS: rooms.ROOMS_SPAN, Material.SIGNS: signs.SIGNS_SPAN}
+    return surfaces.SWATCHES_SPAN if material in PAINT_ROUGHNESS else spans.get(material)
+
+
+def has_normal_map(number: int, settings: Settings) -> bool:
+    """Known without painting, as a mesh needs tangents for it."""
+    if number not in _TILINGS:
+        return number in NORMAL_MAPPED
+    canvas = _canvas_of(Material(number), variant_of(Material(number), settings))
+    return canvas is not None and canvas.has_relief
+
+
+def _canvas_of(material: Material, variant: Variant) -> Canvas | None:
+    if material not in _TILINGS or variant.clay:
+        return None
+    return _TILINGS[material].fine if variant.fine else _TILINGS[material].coarse
 
 
 def paint_material(material: Material, settings: Settings) -> PbrMaterial:
@@ -106,11 +168,13 @@ def paint_variant(material: Material, variant: Variant) -> PbrMaterial:
     """One of a material's looks."""
     if material in FACADE_ATLASES:
         return paint_atlas(FACADE_ATLASES.index(material), night=variant.night)
-    if variant.clay:
-        return surfaces.clay()
-    if material not in _SURFACES:
-        return surfaces.plain(material.name)
-    pbr = _SURFACES[material]()
-    if not variant.night:
-        return replace(pbr, glow=None)
-    return surfaces.lamplit(pbr, _LAMPLIT[material]) if material in _LAMPLIT else pbr
+    if canvas := _canvas_of(material, variant):
+        tiling = _TILINGS[material]
+        return replace(tiling.paint(canvas), weathering=tiling.weathering)
+    if material in PAINT_ROUGHNESS:
+        return surfaces.paintwork(PAINT_ROUGHNESS[material], night=variant.night)
+    if material == Material.GLASS:
+        return rooms.glass(1024 if variant.fine else 512, night=variant.night)
+    if material == Material.SIGNS:
+        return signs.signs(1024, variant.language, night=variant.night)
+    return surfaces.plain(surfaces.NEUTRAL)

@@ -11,6 +11,8 @@ from .network import Network
 from .outlines import CROSSING_ROOM
 from .plan import RoadPlan
 
+CROSSING_LENGTH, CROSSING_SETBACK = 3.0, 0.3
+"""Metres along its road that a crossing takes, and that it keeps from its junction."""
 _ON_THE_ROAD = 2.0
 """Metres from a centre line, whose bends have been eased since it was mapped."""
 _AT_JUNCTION = 2 * CROSSING_ROOM

@@ -10,6 +10,7 @@ from ...city.passages import covered_widths
 from ...geometry.arrays import Bools, Floats, Geometries, Ints, firsts_of
 from ...geometry.chainage import Chainage
 from ...geometry.graph import StreetClass, StreetGraph
+from ...geometry.raster import Raster
 from ...geometry.shapes import points_along
 from ..surface.detail import LEVELS
 from ..surface.neighbours import Neighbours
@@ -17,6 +18,7 @@ from .bends import ease_bends
 from .interchanges import with_flyovers
 from .sections import Sections, fit_sections, section_groups
 from .standard import Standard
+from .steep_lanes import split_off_stairways
 
 NARROWEST_ROAD = 3.6
 """Metres: one car and a step on either side."""
@@ -66,6 +68,8 @@ def lay_out_network(
     neighbours: Neighbours,
     standard: Standard,
     side: int,
+    terrain: Raster | None,
+    steepest: float,
 ) -> Network:
     """Make the streets ready to build. Tunnels are left out, and whatever crosses water is a bridge."""
     tunnels = streets.lines[(streets.levels < 0) & (streets.classes > StreetClass.PATH)]
@@ -81,6 +85,8 @@ def lay_out_network(
     roads = with_flyovers(roads.dissolved(_SAME_ROAD, *section_groups(roads)), side)
     roads = roads.with_columns(widths=_fitted_widths(roads, neighbours))
     roads = roads.with_columns(widths=_widths_beside_ramps(roads, tunnels))
+    roads, stairways = split_off_stairways(roads, terrain, steepest)
+    paths = StreetGraph.concatenate([paths, stairways])
     middles = shapely.get_coordinates(
         shapely.line_interpolate_point(roads.lines, roads.lengths / 2)
     )

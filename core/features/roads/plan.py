@@ -13,7 +13,7 @@ from ...geometry.graph import Control, StreetClass, StreetGraph
 from ...geometry.raster import Raster
 from ...geometry.shapes import Bounds, BoxIndex
 from ..surface.bores import Bores
-from ..surface.detail import LEVELS
+from ..surface.detail import LEVELS, MIDDLE
 from ..surface.neighbours import Neighbours
 from .junctions import Junctions, plan_junctions
 from .network import Network, lay_out_network
@@ -21,6 +21,7 @@ from .outlines import CROSSING_ROOM
 from .portals import find_mouths, fit_bores
 from .profile import Profile, design_profile
 from .standard import Standard
+from .traits import WayTraits, way_traits
 
 _BUILT_FROM = ("lines", "classes", "widths", "levels", "one_way", "start_controls", "end_controls")
 """The columns that meshes are made from. Others, such as traffic, change all over with any edit."""
@@ -36,6 +37,7 @@ class RoadPlan:
     """(2E,) which arms have a pedestrian crossing."""
     profile: Profile | None
     """None if all lie at 0."""
+    traits: WayTraits
     passages: Passages = field(default_factory=Passages)
     bores: Bores = field(default_factory=Bores)
 
@@ -66,7 +68,8 @@ class RoadPlan:
             profile = None
         passages = self.passages.take(self._passages.rows(bounds))
         bores = self.bores.take(self._bores.rows(bounds))
-        return RoadPlan(network, junctions, self.crossings[arms], profile, passages, bores)
+        traits = self.traits.take(np.append(edges, paths))
+        return RoadPlan(network, junctions, self.crossings[arms], profile, traits, passages, bores)
 
     @cached_property
     def _passages(self) -> BoxIndex:
@@ -96,13 +99,14 @@ def plan_roads(
     steepest: float,
 ) -> RoadPlan:
     """`side` is as in `Network`, and `steepest` is rise over run."""
-    network = lay_out_network(streets, water, neighbours, standard, side)
-    junctions = plan_junctions(network, streets, neighbours, LEVELS[0].quarter_steps)
+    network = lay_out_network(streets, water, neighbours, standard, side, terrain, steepest)
+    junctions = plan_junctions(network, streets, neighbours, LEVELS[MIDDLE].quarter_steps)
     mouths = find_mouths(streets, network, neighbours)
     profile = design_profile(network, terrain, water, neighbours, steepest, mouths.descents())
     crossings = _crossing_arms(network, junctions, neighbours)
     bores = fit_bores(mouths, network, profile, terrain)
-    return RoadPlan(network, junctions, crossings, profile, passages_of(streets), bores)
+    traits = way_traits(network, neighbours)
+    return RoadPlan(network, junctions, crossings, profile, traits, passages_of(streets), bores)
 
 
 def _as_built(streets: StreetGraph, rows: Ints) -> StreetGraph:

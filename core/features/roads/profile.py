@@ -12,6 +12,7 @@ from ...geometry.raster import Raster
 from ..surface.neighbours import Neighbours
 from .network import Network
 from .stations import SPACING, LinkedStations, Stations, set_out
+from .steep_lanes import is_stairway
 
 DECK_DEPTH = 0.9
 HEADROOM = 4.7
@@ -100,6 +101,9 @@ def design_profile(
     stations = set_out(network)
     on_path = (stations.ways >= len(network.roads))[stations.links].any(axis=0)
     limits = np.where(on_path, 2.0, 1.0) * steepest * _GRADE_MARGIN * stations.runs
+    is_stairs = np.array([is_stairway(tags) for tags in ways.tags.tolist()], bool)
+    on_stairs = is_stairs[stations.ways][stations.links].all(axis=0)
+    limits = np.maximum(limits, on_stairs * _STAIRS_GRADE * stations.runs)
     graded = np.zeros(len(stations))
     if terrain is not None:
         graded = _graded(network, stations, terrain, limits).round(_DECIMALS) + 0.0

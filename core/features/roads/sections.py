@@ -17,6 +17,7 @@ from ...geometry.arrays import Bools, Floats, Ints, Objects, objects
 from ...geometry.graph import StreetClass, StreetGraph
 from ...geometry.street_kinds import SectionKind
 from ...geometry.table import Table, column
+from .pavings import Paving, stated_paving
 from .standard import Standard
 
 MOST_PAVEMENT_SHARE = 0.15
@@ -112,12 +113,14 @@ def _as_chosen(wish: dict[str, Floats], kinds: Ints, leafy: Bools) -> Bools:
 
 
 def section_groups(roads: StreetGraph) -> tuple[Ints, Bools]:
-    """A number that roads share if their tags ask for one section; and whose two sides differ.
+    """A number that roads share if their tags ask for one section and paving; and whose two sides differ.
 
     Such a road can be joined only to one that runs the same way.
     """
-    tagged, numbers = _tagged(roads, -1), dict[tuple[TaggedSection, int], int]()
-    keys = zip(tagged, section_kinds(roads).tolist(), strict=True)
+    tagged, numbers = _tagged(roads, -1), dict[tuple[TaggedSection, int, int], int]()
+    # Maps state asphalt for some pieces of a street and not for others.
+    pavings = (max(stated_paving(tags), Paving.ASPHALT) for tags in roads.tags.tolist())
+    keys = zip(tagged, section_kinds(roads).tolist(), pavings, strict=True)
     groups = [numbers.setdefault(key, len(numbers)) for key in keys]
     is_sided = [it[::2] != it[1::2] for it in tagged]
     return np.array(groups, np.int64), np.array(is_sided, bool)

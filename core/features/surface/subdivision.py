@@ -40,6 +40,7 @@ class Refinement:
     borders: Geometries
     """Those of the tiles, with the vertices that every level of detail has on them."""
     on_roads: Shapes
+    on_paths: Shapes
     on_grass: Shapes
     on_land: Shapes
     ground_cell: float
@@ -94,6 +95,11 @@ def _visible_lines(
             if surface >= FIRST_ROAD
             else outlines
         )
+        if surface == Surface.PATH and len(lines := refinement.on_paths.near(cell)):
+            on_paths = shapely.intersection(
+                shapely.multilinestrings(lines), grown(shown[surface], 2 * GRID)
+            )
+            yield outside(on_paths, covered)
         covered = shapely.union(covered, shown[surface])
         paved = covered if surface >= Surface.WATER else paved
     if not is_ground:
