@@ -14,6 +14,7 @@ if TYPE_CHECKING:
         route,
         save,
         street_graph,
+        view,
     )
     from .core.city.city import City
     from .core.errors import CitywrightError, CitywrightWarning
@@ -32,6 +33,7 @@ __all__ = [
     "route",
     "save",
     "street_graph",
+    "view",
 ]
 
 

@@ -110,6 +110,7 @@ def _interface_classes() -> list[type]:
         files.CITYWRIGHT_OT_import_file,
         files.CITYWRIGHT_FH_drop,
         files.CITYWRIGHT_OT_export,
+        files.CITYWRIGHT_OT_view_in_browser,
         files.CITYWRIGHT_OT_load_recipe,
         files.CITYWRIGHT_OT_save_recipe,
         look.CITYWRIGHT_OT_set_view,

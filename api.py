@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import tempfile
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -28,9 +29,10 @@ from .core.io.graphml import to_networkx
 from .core.io.saved_city import write_city
 from .core.io.saved_edits import checked
 from .core.progress import Progress, silent
-from .jobs.job import Job, own_session, takes_over_blender
+from .jobs.job import Job, keep_serving, own_session, takes_over_blender
 from .jobs.messages import CITY
 from .jobs.session import HeldCity
+from .jobs.viewing import MODEL_NAME, Viewer, for_the_viewer
 from .outputs import check_inputs_are_spared, check_outputs, write_outputs
 
 if TYPE_CHECKING:
@@ -148,6 +150,17 @@ def save(
     for message in job.warnings:
         warn(message)
     return [Path(path) for path in job.result]
+
+
+def view(
+    city: City, *, settings: Changes = None, port: int = 0, progress: Progress = silent
+) -> str:
+    """Serve a city to a browser on this machine for as long as the script runs, and return its address."""
+    wanted = for_the_viewer(_settings_of(city, settings), port)
+    with tempfile.TemporaryDirectory(prefix="citywright-") as folder:
+        save(city, Path(folder, MODEL_NAME), settings=wanted.as_dict(), progress=progress)
+        keep_serving(viewer := Viewer(Path(folder), port))
+    return viewer.address
 
 
 def add_to_scene(

@@ -13,7 +13,17 @@ from .commands.terminal import Terminal, escape_unprintable
 from .core.errors import CitywrightError, CitywrightWarning
 from .core.io.quiet import fall_silent
 
-COMMANDS = ("build", "inspect", "measure", "calibrate", "explore", "breed", "batch", "presets")
+COMMANDS = (
+    "build",
+    "view",
+    "inspect",
+    "measure",
+    "calibrate",
+    "explore",
+    "breed",
+    "batch",
+    "presets",
+)
 """The modules in `commands`."""
 BAD_INPUT, INTERRUPTED = 2, 130
 

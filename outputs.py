@@ -11,7 +11,14 @@ from .core.city.city import City
 from .core.city.regions import with_region
 from .core.city.settings import Settings
 from .core.errors import CitywrightError
-from .core.io.endings import EXPORT_ENDINGS, GLTF_ENDINGS, MODEL_ENDINGS, OUTPUT_ENDINGS
+from .core.io.endings import (
+    EXPORT_ENDINGS,
+    GLTF_ENDINGS,
+    MODEL_ENDINGS,
+    OUTPUT_ENDINGS,
+    TILESET,
+    output_ending,
+)
 from .core.io.files import check_writable, replacing
 from .core.io.graphml import write_graphml
 from .core.io.height_map import write_height_map
@@ -31,18 +38,17 @@ _DATA_WRITERS: dict[str, Callable[[City, Settings, Path, Progress], None]] = {
     ".fractal": lambda city, settings, path, progress: _write_code(city, settings, path, progress),
     ".rules": lambda city, settings, path, progress: _write_rules(city, path),
 }
-_SPELLINGS = {".tiff": ".tif", ".json": ".geojson"}
 
 
 def needs_blender(path: Path) -> bool:
     """Whether a file is a model or a render."""
-    return _ending(path) in MODEL_ENDINGS
+    return output_ending(path) in MODEL_ENDINGS
 
 
 def check_outputs(paths: Sequence[Path]) -> None:
     """Refuse a file that cannot be written, before any long work is done."""
     for path in paths:
-        if _ending(path) not in OUTPUT_ENDINGS:
+        if output_ending(path) not in OUTPUT_ENDINGS:
             raise CitywrightError(
                 f"{path}: cannot write this kind of file; end its name in one of {' '.join(OUTPUT_ENDINGS)}"
             )
@@ -84,14 +90,22 @@ def write_outputs(
     written: list[Path] = []
     for path in (path for path in paths if not needs_blender(path)):
         progress(f"Writing {path.name}", 0.0)
-        stored = portable(city, path.absolute().parent) if _ending(path) == ".geojson" else city
-        with replacing(path) as draft:
-            _DATA_WRITERS[_ending(path)](stored, settings, draft, progress)
-        written.append(path)
-    if exports := [path for path in paths if _ending(path) in EXPORT_ENDINGS]:
-        written += _write_exports(
-            city, settings, exports, progress, materials or {}, executor, work
+        stored = (
+            portable(city, path.absolute().parent) if output_ending(path) == ".geojson" else city
         )
+        with replacing(path) as draft:
+            _DATA_WRITERS[output_ending(path)](stored, settings, draft, progress)
+        written.append(path)
+    exports = [path for path in paths if output_ending(path) in EXPORT_ENDINGS]
+    tilesets = [path for path in exports if output_ending(path) == TILESET]
+    for files, wanted in (
+        ([path for path in exports if path not in tilesets], settings),
+        (tilesets, settings.updated({"export.target": "web", "export.split": True})),
+    ):
+        if files:
+            written += _write_exports(
+                city, wanted, files, progress, materials or {}, executor, work
+            )
     if scenes := [path for path in paths if needs_blender(path) and path not in exports]:
         import_blender()
         from .scene.model_writer import ModelWriter
@@ -118,11 +132,13 @@ def _write_exports(
     from .core.build.gltf_export import GltfFormat, OwnAssets
     from .core.build.merging import Merging
     from .core.build.model import Model
+    from .core.build.targets import with_streamed_levels
     from .core.build.tiles import TileGrid
 
-    has_gltf = any(_ending(path) in GLTF_ENDINGS for path in paths)
+    settings = with_streamed_levels(settings, city)
+    has_gltf = any(output_ending(path) in GLTF_ENDINGS for path in paths)
     stand_ins, own = None, OwnAssets()
-    if settings.library.file or not all(_ending(path) in GLTF_ENDINGS for path in paths):
+    if settings.library.file or not all(output_ending(path) in GLTF_ENDINGS for path in paths):
         import_blender()
         from .scene.formats import BlenderFormat, blender_writing, start_afresh
         from .scene.hand_work import props_in_library
@@ -144,15 +160,11 @@ def _write_exports(
         progress(f"Writing {path.name}", 0.0)
         kind: ModelFormat[Any] = (
             GltfFormat(city, settings, (merging or build).prototypes, own)
-            if _ending(path) in GLTF_ENDINGS
+            if output_ending(path) in GLTF_ENDINGS
             else BlenderFormat(settings, materials, city.provenance.credit)
         )
         written += export_city(city, settings, build, kind, path, merging)
     return written
-
-
-def _ending(path: Path) -> str:
-    return _SPELLINGS.get(path.suffix.lower(), path.suffix.lower())
 
 
 def import_blender() -> None:

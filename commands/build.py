@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ..core.build.head_start import load_meshing, paint_ahead
 from ..core.build.workers.executors import open_executor
-from ..core.io.endings import MODEL_ENDINGS, OUTPUT_ENDINGS
+from ..core.io.endings import MODEL_ENDINGS, OUTPUT_ENDINGS, output_ending
 from ..core.progress import Progress
 from .arguments import add_source, settings_from
 from .workers import add_workers
@@ -29,7 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace, progress: Progress) -> int:
     """Build, write, and print what was made."""
-    has_model = any(path.suffix.lower() in MODEL_ENDINGS for path in arguments.outputs)
+    has_model = any(output_ending(path) in MODEL_ENDINGS for path in arguments.outputs)
     with open_executor(arguments.jobs, arguments.dask) as executor:
         if has_model:
             load_meshing(executor)

@@ -17,7 +17,7 @@ from typing import TYPE_CHECKING, Any
 from ..core.city.settings import Settings
 from ..core.errors import CitywrightError
 from ..core.io.download.access import current_access
-from ..core.io.endings import GLTF_ENDINGS, MODEL_ENDINGS
+from ..core.io.endings import GLTF_ENDINGS, MODEL_ENDINGS, output_ending
 from ..core.io.files import clear_stale_scratch
 from ..core.progress import Progress, silent
 from .messages import EVENTS, FOCUS, REQUEST
@@ -25,6 +25,7 @@ from .worker import Worker
 
 if TYPE_CHECKING:
     from .session import Session
+    from .viewing import Viewer
 
 POLL_SECONDS = 0.02
 ATTEMPTS = 2
@@ -52,6 +53,11 @@ def own_session() -> "Session":
     return session
 
 
+def keep_serving(viewer: "Viewer") -> None:
+    """Have a viewer's server last as the workers do."""
+    _lasting.callback(viewer.close)
+
+
 def release_workers() -> None:
     """End every process that outlasts a job, and free what is kept for the next."""
     _lasting.close()
@@ -61,7 +67,7 @@ def release_workers() -> None:
 
 def takes_over_blender(paths: Sequence[Path], settings: Settings) -> bool:
     """Whether writing these files needs bpy, and clears its data."""
-    models = {path.suffix.lower() for path in paths} & set(MODEL_ENDINGS)
+    models = set(map(output_ending, paths)) & set(MODEL_ENDINGS)
     return bool(models if settings.library.file else models - set(GLTF_ENDINGS))
 
 

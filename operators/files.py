@@ -8,9 +8,10 @@ from bpy.props import BoolProperty, EnumProperty, StringProperty
 
 from ..core.city.settings import Settings
 from ..core.errors import CitywrightError
-from ..core.io.endings import MODEL_ENDINGS, OUTPUT_ENDINGS, SOURCE_ENDINGS
+from ..core.io.endings import MODEL_ENDINGS, OUTPUT_ENDINGS, SOURCE_ENDINGS, TILESET, output_ending
 from ..core.io.recipes import read_recipe, write_recipe
-from ..jobs.job import Job
+from ..jobs.job import Job, keep_serving
+from ..jobs.viewing import MODEL_NAME, Viewer, for_the_viewer
 from ..scene.decisions import edits_of, pending_changes
 from .build import Delivery
 from .city_fields import clear_sources, put_away
@@ -100,7 +101,8 @@ class CITYWRIGHT_OT_export(_ChoosesFile, CityOperator):
 
     def suggested_name(self, context: bpy.types.Context) -> str:
         self._shown_ending = self.ending
-        return str(bpy.path.clean_name(context.scene.citywright.city.name).lower() + self.ending)
+        stem = bpy.path.clean_name(context.scene.citywright.city.name).lower()
+        return TILESET if self.ending == TILESET else str(stem + self.ending)
 
     def draw(self, context: bpy.types.Context) -> None:
         self.layout.prop(self, "ending")
@@ -111,26 +113,55 @@ class CITYWRIGHT_OT_export(_ChoosesFile, CityOperator):
         """Keep the name's ending and the format in step, whichever the user changed."""
         name = str(self.filepath)
         typed, before = Path(name).suffix.lower(), (name, self.ending)
-        if typed in OUTPUT_ENDINGS and self.ending == getattr(self, "_shown_ending", None):
-            self.ending = typed
+        kind = TILESET if Path(name).name == TILESET else typed
+        if kind in OUTPUT_ENDINGS and self.ending == getattr(self, "_shown_ending", None):
+            self.ending = kind
+        elif TILESET in (self.ending, kind):
+            own = self.suggested_name(context)
+            self.filepath = name.removesuffix(bpy.path.basename(name)) + own
         elif bpy.path.basename(self.filepath):
             self.filepath = name[: -len(typed) if typed in OUTPUT_ENDINGS else None] + self.ending
         self._shown_ending = self.ending
         return before != (self.filepath, self.ending)
 
     def prepare(self, context: bpy.types.Context, job: Job) -> None:
-        city, path = self.send_city(context, job), self.chosen_path()
-        path = path if path.suffix else path.with_suffix(self.ending)
-        settings, materials = with_rule_text(context.scene), dict[str, str]()
-        if path.suffix.lower() in MODEL_ENDINGS:
-            settings, materials = send_hand_work(context.scene, city, settings, job)
-        if pending_changes(city):
-            job.warnings.append("your latest edits are not in the file; Update, and export again")
-        job.request_files([path], settings, materials)
+        if not (path := self.chosen_path()).suffix:
+            path = path / TILESET if self.ending == TILESET else path.with_suffix(self.ending)
+        city = self.send_city(context, job)
+        _request_export(context.scene, city, with_rule_text(context.scene), path, job)
 
     def conclude(self, context: bpy.types.Context, job: Job) -> str:
         first, *others = job.result
         return f"Wrote {Path(first).name}" + (f" and {len(others)} more" if others else "")
+
+
+class CITYWRIGHT_OT_view_in_browser(CityOperator):
+    bl_idname = "citywright.view_in_browser"
+    bl_label = "View in Browser"
+    bl_description = "Show the city in your browser, to orbit or to walk in, while Blender is open"
+    bl_options = set[str]()
+
+    def prepare(self, context: bpy.types.Context, job: Job) -> None:
+        settings = for_the_viewer(with_rule_text(context.scene))
+        path = job.folder / "viewed" / MODEL_NAME
+        _request_export(context.scene, self.send_city(context, job), settings, path, job)
+
+    def conclude(self, context: bpy.types.Context, job: Job) -> str:
+        keep_serving(viewer := Viewer(job.folder / "viewed"))
+        if not bpy.app.background:
+            bpy.ops.wm.url_open(url=viewer.address)
+        return f"Shown at {viewer.address}"
+
+
+def _request_export(
+    scene: bpy.types.Scene, city: bpy.types.Collection, settings: Settings, path: Path, job: Job
+) -> None:
+    materials: dict[str, str] = {}
+    if output_ending(path) in MODEL_ENDINGS:
+        settings, materials = send_hand_work(scene, city, settings, job)
+    if pending_changes(city):
+        job.warnings.append("your latest edits are not in the file; Update, and export again")
+    job.request_files([path], settings, materials)
 
 
 class _RecipeOperator(_ChoosesFile):

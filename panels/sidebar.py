@@ -254,6 +254,7 @@ class CITYWRIGHT_PT_export(SidebarPanel):
 
     def draw(self, context: bpy.types.Context) -> None:
         self.layout.operator("citywright.export", text="Export...", icon="EXPORT")
+        self.layout.operator("citywright.view_in_browser", icon="URL")
         city = current_city(context.scene)
         for root in objects_of(city, ROOT) if city else []:
             if LEVEL in root:

@@ -10,6 +10,8 @@ import tempfile
 import tomllib
 from pathlib import Path
 
+from viewer_library import fetch_library
+
 ROOT = Path(__file__).resolve().parents[1]
 PYTHONS = ("3.11", "3.13")
 MOST_BYTES = 200_000_000
@@ -95,6 +97,8 @@ def main() -> None:
     if arguments.pins:
         print(*pinned(arguments.pins))
         return
+    if hindrance := fetch_library():
+        sys.exit(hindrance)
     arguments.output.mkdir(parents=True, exist_ok=True)
     for platform in arguments.platform or PLATFORM_TAGS:
         for python in arguments.python or PYTHONS:

@@ -68,7 +68,7 @@ class TileBuild:
         self._underfoot: dict[Region, list[TileMeshes]] = {}
         self._levels = self._chosen_levels(settings, eyes)
         self._underfoot.clear()  # It may be of levels that were tried and refused.
-        self.details = self._levels.details
+        self.details, self.switch_distances = self._levels.details, self._levels.switch_distances
         self.levels, self.tile_size = len(self._levels.details), settings.export.tile_size
         self.prototypes = self._levels.prototypes
         """Every prop's mesh at every level, used or not. A scatter's kinds count in these."""

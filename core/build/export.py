@@ -11,15 +11,17 @@ from ..city.settings import Settings
 from ..city.settings.export import ExportSettings
 from ..io.archive import digest
 from ..io.checkpoints import Checkpoints
+from ..io.endings import TILESET, output_ending
 from ..io.files import replacing
 from .assemble import TileBuild
 from .cache import code_version
-from .export_files import TileEntry, model_files, tile_entries, tile_index
+from .export_files import TileEntry, levels_header, model_files, tile_entries, tile_index
 from .gameplay import gameplay_data
 from .merging import Merging, Withholding
 from .model import Model
 from .painters import all_looks
 from .targets import TARGETS, FileAxes
+from .tileset import CONTENT_NAME, tileset, with_errors
 
 Content = TypeVar("Content")
 
@@ -54,6 +56,7 @@ class _RegionEncoder(Generic[Content]):
     name: str
     axes: FileAxes
     withholding: Withholding | None
+    measures_errors: bool
 
     def __call__(self, region: Model) -> _Encoded[Content]:
         ready, withheld = self.withholding(region) if self.withholding else (region, None)
@@ -62,6 +65,8 @@ class _RegionEncoder(Generic[Content]):
     def encoded(self, model: Model) -> _Encoded[Content]:
         files = model_files(model, self.export, self.name)
         entries = tile_entries(files, self.axes) if self.export.split else []
+        if self.measures_errors:
+            entries = [with_errors(each, model) for each in entries]
         return _Encoded([(name, self.encode(each)) for name, each in files.items()], entries)
 
 
@@ -78,23 +83,30 @@ def export_city(
     A split export that was stopped goes on from the last region that it finished.
     """
     export = settings.export
-    axes = TARGETS[export.target].axes_of(path.suffix.lower())
+    is_tileset = output_ending(path) == TILESET
+    name = CONTENT_NAME if is_tileset else path.name
+    axes = TARGETS[export.target].axes_of(Path(name).suffix.lower())
     encoder = _RegionEncoder(
-        kind.encode, export, path.name, axes, merging.withholding if merging else None
+        kind.encode, export, name, axes, merging.withholding if merging else None, is_tileset
     )
     looks = export, all_looks(settings), city.provenance
     version = kind.version, merging.version if merging else ""
     checkpoints = Checkpoints(path, digest([code_version(), version, path.name, looks]))
     credit = {"credit": city.provenance.credit} if city.provenance.credits else {}
     with replacing(path) as draft:
+        header = levels_header(city, build.switch_distances, axes) | credit
         if export.split:
             regions = _encoded(build, encoder, merging, checkpoints.finished)
-            entries = _write_tiles(regions, kind, checkpoints, draft)
-            index = tile_index(city, entries, build.tile_size, build.levels, axes)
-            _write_beside(draft, "tiles", index | credit)
+            entries = _write_tiles(regions, kind, checkpoints, draft.with_name(name))
+            if is_tileset:
+                _write_json(draft, tileset(city, entries))
+            else:
+                _write_beside(draft, "tiles", tile_index(header, entries, build.tile_size, axes))
         else:
             regions = _encoded(build, encoder, merging)
             kind.write((file for _, region in regions if region for file in region.files), draft)
+            if build.levels > 1:
+                _write_beside(draft, "levels", header)
         if (gameplay := build.gameplay()) is not None:
             _write_beside(draft, "gameplay", gameplay_data(city, gameplay, axes) | credit)
         written = [path.with_name(each.name) for each in sorted(draft.parent.iterdir())]
@@ -140,6 +152,8 @@ def _write_tiles(
 
 def _write_beside(path: Path, subject: str, content: dict[str, Any]) -> None:
     # Named with the ending, as one city's .glb and .fbx can differ in their coordinates.
-    path.with_name(f"{path.name}.{subject}.json").write_text(
-        json.dumps(content, separators=(",", ":")), encoding="utf-8"
-    )
+    _write_json(path.with_name(f"{path.name}.{subject}.json"), content)
+
+
+def _write_json(path: Path, content: dict[str, Any]) -> None:
+    path.write_text(json.dumps(content, separators=(",", ":")), encoding="utf-8")

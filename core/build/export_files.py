@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from operator import attrgetter
 from pathlib import Path
 from typing import Any
@@ -31,6 +31,8 @@ class TileEntry:
     triangles: list[int]
     """By level."""
     files: list[str]
+    errors: list[float] = field(default_factory=list)
+    """By level, for a tileset alone: the geometric errors."""
 
 
 def model_files(model: Model, export: ExportSettings, name: str) -> dict[str, Model]:
@@ -56,6 +58,12 @@ def model_files(model: Model, export: ExportSettings, name: str) -> dict[str, Mo
     return {path.stem + added + path.suffix: part for added, part in sorted(files.items())}
 
 
+def level_of_file(name: str) -> int:
+    """The level in a file of a target that does not stack them."""
+    match = re.search(r"_LOD(\d)\.\w+$", name)
+    return int(match[1]) if match else 0
+
+
 def texture_folder(path: Path) -> Path:
     """Where the loose pictures of an export go, for all its files to share."""
     return path.with_name(f"{path.stem}_textures")
@@ -70,16 +78,27 @@ def tile_entries(files: dict[str, Model], axes: FileAxes) -> list[TileEntry]:
     return [_entry(tile, held, axes) for tile, held in contents.items()]
 
 
-def tile_index(
-    city: City, entries: list[TileEntry], tile_size: float, levels: int, axes: FileAxes
-) -> dict[str, Any]:
-    """What a game needs to stream the tiles."""
+def levels_header(city: City, switch_distances: list[float], axes: FileAxes) -> dict[str, Any]:
+    """What a game needs to choose among the levels."""
     return {
         "version": INDEX_VERSION,
         **axes_header(city, axes),
+        "levels": len(switch_distances) + 1,
+        "switch_distances": [each * axes.units_per_metre for each in switch_distances],
+    }
+
+
+def tile_index(
+    header: dict[str, Any], entries: list[TileEntry], tile_size: float, axes: FileAxes
+) -> dict[str, Any]:
+    """What a game needs to stream the tiles."""
+    return {
+        **header,
         "tile_size": tile_size * axes.units_per_metre,
-        "levels": levels,
-        "tiles": [asdict(each) for each in sorted(entries, key=attrgetter("column", "row"))],
+        "tiles": [
+            {key: value for key, value in asdict(each).items() if key != "errors"}
+            for each in sorted(entries, key=attrgetter("column", "row"))
+        ],
     }
 
 

@@ -9,11 +9,13 @@ import numpy as np
 from ..city.city import City
 from ..city.nearness import CLOSE_REACH, Eyes, tiles_near
 from ..features.props import prop_names
-from ..features.surface.detail import CLOSE, COARSEST, MIDDLE
+from ..features.surface.detail import CLOSE, COARSEST, MIDDLE, PLAIN
 from ..features.surface.region import Region
 from .prototypes import Prototypes
 
 ALL_LEVELS = tuple(range(CLOSE, COARSEST + 1))
+SWITCH_DISTANCES = {MIDDLE: CLOSE_REACH, PLAIN: 600.0, COARSEST: 1500.0}
+"""Metres from a tile's box beyond which a level will do: what it lacks is then a few pixels high."""
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,11 @@ class Levels:
         if count == len(ALL_LEVELS):
             return cls(ALL_LEVELS[ALL_LEVELS.index(first) :])
         return cls((first, *range(max(first, MIDDLE) + 1, COARSEST + 1))[:count])
+
+    @property
+    def switch_distances(self) -> list[float]:
+        """Metres beyond which each level after the first takes over."""
+        return [SWITCH_DISTANCES[detail] for detail in self.details[1:]]
 
     def details_in(self, region: Region) -> tuple[int, ...]:
         """The level of detail of each of a region's levels."""

@@ -10,6 +10,9 @@ from ..city.settings import Settings
 from ..city.settings.export import ExportSettings
 from ..geometry.arrays import Floats
 
+MOST_BUILDINGS_STREAMED_CLOSE = 5000
+"""For `model.detail=auto`. The close level of more would keep the user waiting for minutes."""
+
 
 @dataclass(frozen=True)
 class FileAxes:
@@ -41,6 +44,8 @@ class EngineTarget:
     stacks_levels: bool = True
     """Levels may share a file, as the engine does not draw them all at once."""
     reads_gpu_instances: bool = True
+    is_compact: bool = False
+    """Its glTF is quantised, and all that repeats is instanced."""
     axes: FileAxes = FileAxes("Y")
     """For the formats that leave the choice open."""
 
@@ -65,6 +70,7 @@ TARGETS = {
     "godot": EngineTarget(
         collider="{stem}-colonly", stacks_levels=False, reads_gpu_instances=False
     ),
+    "web": EngineTarget(stacks_levels=False, is_compact=True),
 }
 
 
@@ -73,13 +79,24 @@ def level_count(export: ExportSettings) -> int:
     return export.levels or TARGETS[export.target].levels
 
 
+def with_streamed_levels(settings: Settings, city: City) -> Settings:
+    """Tiles for the web get every level, as only the near ones are loaded in full."""
+    export, detail = settings.export, settings.model.detail
+    if not (TARGETS[export.target].is_compact and export.split) or export.levels:
+        return settings
+    is_small = len(city.buildings) <= MOST_BUILDINGS_STREAMED_CLOSE
+    is_close = detail == "close" or (detail == "auto" and is_small)
+    return settings.updated({"export.levels": 4 if is_close else 3})
+
+
 def instancing_of(settings: Settings) -> str:
     """How a glTF holds what repeats: `gpu` or `nodes`."""
     export = settings.export
     if export.instancing != "auto":
         return export.instancing
-    is_unbounded = settings.model.detail == "close" or export.levels == 4
-    return "gpu" if is_unbounded and TARGETS[export.target].reads_gpu_instances else "nodes"
+    target = TARGETS[export.target]
+    is_wanted = target.is_compact or settings.model.detail == "close" or export.levels == 4
+    return "gpu" if is_wanted and target.reads_gpu_instances else "nodes"
 
 
 def axes_header(city: City, axes: FileAxes) -> dict[str, Any]:

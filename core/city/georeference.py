@@ -23,12 +23,12 @@ class Georeference:
 
     def to_metres(self, degrees: Floats) -> Floats:
         """East and north (P, 2) of longitudes and latitudes (P, 2)."""
-        origin, frame = self._frame()
+        origin, frame = self.frame()
         return np.asarray(np.einsum("pj,ij->pi", _on_earth(degrees) - origin, frame[:2]))
 
     def to_degrees(self, metres: Floats) -> Floats:
         """Longitudes and latitudes (P, 2) of points east and north (P, 2)."""
-        origin, frame = self._frame()
+        origin, frame = self.frame()
         # Scaled so that the Earth is the unit sphere, the drop onto it is a quadratic's near root.
         above = (origin + np.einsum("pi,ij->pj", metres, frame[:2])) / _RADII
         up = frame[2] / _RADII
@@ -37,7 +37,7 @@ class Georeference:
         x, y, z = ((above - drop[:, None] * up) / _RADII).T
         return np.asarray(np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))])).T
 
-    def _frame(self) -> tuple[Floats, Floats]:
+    def frame(self) -> tuple[Floats, Floats]:
         """The origin from the Earth's centre, and the rows east, north and up."""
         place = np.array([[self.longitude, self.latitude]])
         up = _vertical(place)[0]

@@ -25,6 +25,7 @@ class Checkpoints:
         """`recipe` is a hash of all that the files depend on, other than their steps' keys."""
         self._folder, self._recipe = output.with_name(f".{output.name}.partial"), recipe
         self._records: dict[str, dict[str, Any]] = {}
+        self._shared: dict[str, str] = {}
         whole: set[str] = set()
         # Unlike glob, isdir raises nothing for a name that is too long.
         for file in self._folder.glob(f"*{_RECORD}") if os.path.isdir(self._folder) else ():
@@ -41,12 +42,21 @@ class Checkpoints:
         return frozenset(self._records)
 
     def keep(self, key: str, written: Path, notes: Any) -> None:
-        """Move away all the files in a folder as one step's, with any JSON that describes them."""
+        """Move away the files in a folder as one step's, with any JSON that describes them.
+
+        Those in its subfolders are shared by all steps, so they stay, and are copied once.
+        """
         self._folder.mkdir(exist_ok=True)
         files = {}
         for file in sorted(each for each in written.rglob("*") if each.is_file()):
-            files[file.relative_to(written).as_posix()] = content = _hash_of_file(file)
-            file.replace(self._folder / content)
+            name = file.relative_to(written).as_posix()
+            if file.parent == written:
+                files[name] = _hash_of_file(file)
+                file.replace(self._folder / files[name])
+            elif name not in self._shared:
+                self._shared[name] = _hash_of_file(file)
+                shutil.copyfile(file, self._folder / self._shared[name])
+        files |= self._shared
         self._records[key] = {"recipe": self._recipe, "key": key, "files": files, "notes": notes}
         text = json.dumps(self._records[key]).encode()
         signature = _hash_of(text)
@@ -60,7 +70,7 @@ class Checkpoints:
         """Put the files of these steps in a folder under their own names, and go on keeping them."""
         files = {name: at for key in keys for name, at in self._records[key]["files"].items()}
         linked = set()
-        for name, content in files.items():
+        for name, content in (it for it in files.items() if it[0] not in self._shared):
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
             # Two equal files must not be one, or editing either would change both.
             if content not in linked:

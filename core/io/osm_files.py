@@ -8,6 +8,7 @@ from xml.parsers import expat
 
 from ..errors import CitywrightError
 from ..geometry.shapes import Bounds
+from .faults import cause_of
 from .features import MapFile, Tags, tags_of
 from .osm_map import OsmMap, Relation, Way, osm_layer
 from .osm_runs import add_nodes, add_ways, plain_runs
@@ -48,7 +49,7 @@ def read_osm_xml(path: Path, data: bytes, box: Bounds | None = None) -> MapFile:
     except _FAULTS as error:
         raise CitywrightError(
             f"{path}: line {parser.CurrentLineNumber} is not valid OpenStreetMap XML "
-            f"({str(error)[:80]!r}); download or export it again"
+            f"({cause_of(error)}); download or export it again"
         ) from None
 
 
@@ -62,7 +63,7 @@ def read_overpass_json(path: Path, document: dict[str, Any], box: Bounds | None 
         return osm_layer(path, osm, box)
     except _FAULTS as error:
         raise CitywrightError(
-            f"{path}: is not valid Overpass JSON ({str(error)[:80]!r}); export it as GeoJSON"
+            f"{path}: is not valid Overpass JSON ({cause_of(error)}); export it as GeoJSON"
         ) from None
 
 

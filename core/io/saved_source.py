@@ -23,7 +23,7 @@ from ..geometry.raster import Grid, Raster
 from ..geometry.shapes import lines_of
 from .building_tags import footprints_of
 from .coordinates import LocalFrame, frame_about, settled_system, strays
-from .faults import warn_skipped
+from .faults import cause_of, warn_skipped
 from .features import Features, MapFile, unnested
 from .limits import MOST_BYTES, MOST_EXTENT, MOST_HEIGHT, check_bytes
 from .saved_displaced import with_stored_displaced
@@ -153,7 +153,7 @@ def _described(layer: MapFile) -> City:
         )
     except (TypeError, ValueError, LookupError, AttributeError, OverflowError, zlib.error) as error:
         raise CitywrightError(
-            f"{layer.path}: its `citywright` member is damaged ({str(error)[:80]!r}); "
+            f"{layer.path}: its `citywright` member is damaged ({cause_of(error)}); "
             "delete that member, or save the city again"
         ) from None
 

@@ -17,6 +17,7 @@ class ExportSettings:
             "unity": "Unity: levels for LOD Groups, and collider meshes",
             "unreal": "Unreal Engine: LOD groups, centimetres and convex collision",
             "godot": "Godot: one level, and collision by node name",
+            "web": "The web: the smallest glTF that three.js loads, quantised and instanced",
         },
         label="Made For",
     )
@@ -72,7 +73,7 @@ class ExportSettings:
         "auto",
         "How a glTF holds what repeats",
         choices={
-            "auto": "On the GPU where the whole city is asked for at close detail, but not for Godot",
+            "auto": "On the GPU for the web, and for a whole city at close detail unless it is for Godot",
             "gpu": "One node for all the copies of a model in a tile, by EXT_mesh_gpu_instancing",
             "nodes": "For any program: a node for each prop, and windows merged into their walls",
         },

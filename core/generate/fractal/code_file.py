@@ -12,6 +12,7 @@ import numpy as np
 from ...city.georeference import Georeference
 from ...errors import CitywrightError
 from ...geometry.raster import Grid
+from ...io.faults import cause_of
 from ...io.files import replacing
 from .code import BLOCKS, FINEST_CELL, ISOMETRIES, MOST_CELLS, RATIOS, Code, Genes, padded_shape
 
@@ -73,7 +74,8 @@ def read_code(path: Path) -> tuple[Code, Georeference | None]:
             f"{path}: cannot be read ({error.strerror}); check the name"
         ) from None
     except (ValueError, TypeError, KeyError, OverflowError, RecursionError, zlib.error) as error:
-        raise CitywrightError(f"{path}: the code is damaged ({error}); write it again") from None
+        cause = error if isinstance(error, ValueError | zlib.error) else cause_of(error)
+        raise CitywrightError(f"{path}: the code is damaged ({cause}); write it again") from None
 
 
 def _require(holds: object, fault: str) -> None:

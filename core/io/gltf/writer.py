@@ -63,7 +63,11 @@ class GltfWriter:
     A .gltf gets a .bin beside it, and its images in `image_folder`, which must be beside it too.
     """
 
-    def __init__(self, path: Path, assets: Assets, image_folder: Path) -> None:
+    def __init__(
+        self, path: Path, assets: Assets, image_folder: Path, *, shares_images: bool = False
+    ) -> None:
+        """A .glb that `shares_images` has them in that folder too."""
+        self._shares_images = shares_images
         self._path, self._assets, self._image_folder = path, assets, image_folder
         self._is_binary = path.suffix.lower() == ".glb"
         self._files = ExitStack()
@@ -236,7 +240,7 @@ class GltfWriter:
     def _image(self, image: GltfImage) -> int:
         if ("images", image) not in self._numbers:
             item: Json = {"name": image.name, "mimeType": image.mime_type}
-            if self._is_binary:
+            if self._is_binary and not self._shares_images:
                 item["bufferView"] = self._view(memoryview(image.content))
             else:
                 item["uri"] = quote(f"{self._image_folder.name}/{self._saved(image)}")
@@ -250,7 +254,8 @@ class GltfWriter:
         ending = re.sub(r"\W", "", image.mime_type.removeprefix("image/")).replace("jpeg", "jpg")
         file = self._image_folder / f"{stem}.{ending}"
         file.parent.mkdir(exist_ok=True)
-        file.write_bytes(image.content)
+        if not file.exists():
+            file.write_bytes(image.content)
         return file.name
 
 

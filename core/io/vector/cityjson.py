@@ -10,7 +10,7 @@ import shapely
 
 from ...errors import CitywrightError
 from ...geometry.arrays import Floats, Geometries, objects
-from ..faults import warn_skipped
+from ..faults import cause_of, warn_skipped
 from ..features import Features, MapFile, Tags, tags_of
 from ..map_request import MapRequest, meeting
 from ..solids import Z_EXTENT, are_walls, seen_from_above, z_ranges
@@ -53,7 +53,7 @@ def read_cityjson(path: Path, documents: list[Any], request: MapRequest) -> MapF
                         shapes.append(shape)
                         tags.append(its)
     except _FAULTS as error:
-        cause = f"it lacks {error}" if isinstance(error, KeyError) else "a value is out of place"
+        cause = cause_of(error)
         raise CitywrightError(f"{path}: is not valid CityJSON ({cause}); export it again") from None
     warn_skipped(path, left_out, "objects that are no building, water or plant cover")
     return MapFile(path, Features(objects(shapes), objects(tags)), crs).with_columns_of_tags()

@@ -9,6 +9,7 @@ import shapely
 
 from ...errors import CitywrightError
 from ...geometry.arrays import objects
+from ..faults import cause_of
 from ..features import Features, MapFile, tags_of
 from ..map_request import MapRequest, meeting
 from .wkt_tables import shapes_in_cells
@@ -24,9 +25,9 @@ def read_graphml(path: Path, text: str, request: MapRequest) -> MapFile:
         with warnings.catch_warnings(action="ignore"):
             graph = nx.parse_graphml(text, force_multigraph=True)
     except (ParseError, nx.NetworkXError, *_FAULTS) as error:
-        raise CitywrightError(
-            f"{path}: is not valid GraphML ({str(error)[:100]}); save it again"
-        ) from None
+        is_worded = isinstance(error, ParseError | nx.NetworkXError)
+        cause = str(error)[:100] if is_worded else cause_of(error)
+        raise CitywrightError(f"{path}: is not valid GraphML ({cause}); save it again") from None
     try:
         places = {node: (float(its["x"]), float(its["y"])) for node, its in graph.nodes.items()}
     except _FAULTS:
