@@ -89,9 +89,8 @@ def declared_property(key: str) -> Any:
         items = choice_items(declared.choices, declared.choice_labels)
         return EnumProperty(name=label, items=items, **shared)
     if declared.is_file:
-        return StringProperty(
-            name=label, subtype="FILE_PATH", **shared | {"options": _BLEND_RELATIVE}
-        )
+        subtype = "DIR_PATH" if declared.is_folder else "FILE_PATH"
+        return StringProperty(name=label, subtype=subtype, **shared | {"options": _BLEND_RELATIVE})
     if isinstance(declared.default, str):
         return StringProperty(name=label, **shared)
     return _number_property(label, declared, shared)

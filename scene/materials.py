@@ -4,35 +4,46 @@ from typing import Any
 
 import bpy
 
-from ..core.build.model import GLOW_STRENGTH, MATERIAL_PREFIX, ModelMaterial
+from ..core.build.model import (
+    GLOW_STRENGTH,
+    MATERIAL_PREFIX,
+    PICTURE_USES,
+    ModelMaterial,
+    picture_ending,
+)
 from .meshes import COLOURS, UV_MAP
 from .nodes import MIX_FIRST, MIX_RESULT, MIX_SECOND, add_node, empty_tree
+from .shading import SCENE_ONLY_PICTURE, bypass_scene_only, room_uvs, scene_only, weathered
 
 SURFACE, LEGEND = "citywright_surface", "citywright_legend"
 """The custom property that names a city's material, and an overlay's."""
 SOLID_VIEW_LIFT = 0.42
 """The power that a mean colour's brightness is raised to for the Solid view, whose light is dim."""
-_FAINTLY_LIT = ("asphalt", "paving", "marking")
-"""Too many triangles, and too dim, to be worth sampling as lamps."""
+_BETWEEN = ("MIX", "SEPARATE_COLOR")
+_COLOUR_USES = ("colour", "glow", "rooms", "lit_rooms")
+
+Images = dict[bytes, bpy.types.Image]
+"""By their content, the pictures that several materials may share."""
 
 
-def new_material(source: ModelMaterial) -> bpy.types.Material:
+def new_material(source: ModelMaterial, images: Images | None = None) -> bpy.types.Material:
     """A material with its pictures packed."""
     material = bpy.data.materials.new(MATERIAL_PREFIX + source.name)
     material[SURFACE if source.pictures else LEGEND] = source.name
     material.diffuse_color = solid_colour(source) if source.pictures else (*source.tint, 1.0)
     material.use_backface_culling = not source.two_sided
-    if source.name in _FAINTLY_LIT and hasattr(material, "cycles"):
+    if hasattr(material, "cycles"):
+        # As lamps to sample, thousands of lit panes make a render slow and noisy.
         material.cycles.emission_sampling = "NONE"
     tree = empty_tree(material)
-    inputs = _textured(tree, source) if source.pictures else {"Base Color": material.diffuse_color}
-    shader = add_node(
-        tree,
-        "ShaderNodeBsdfPrincipled",
-        (0, 0),
-        {"Roughness": source.roughness, "Metallic": source.metalness, **inputs},
-    )
-    add_node(tree, "ShaderNodeOutputMaterial", (1, 0), {"Surface": shader.outputs[0]})
+    inputs: dict[str, Any] = {"Base Color": material.diffuse_color}
+    if source.pictures:
+        inputs = _textured(tree, source, {} if images is None else images)
+    numbers = {"Roughness": source.roughness, "Metallic": source.metalness, "IOR": source.ior}
+    shader = add_node(tree, "ShaderNodeBsdfPrincipled", (0, 0), numbers | inputs).outputs[0]
+    if source.translucency:
+        shader = _translucent(tree, shader, inputs, source.translucency)
+    add_node(tree, "ShaderNodeOutputMaterial", (3, 0), {"Surface": shader})
     return material
 
 
@@ -42,29 +53,31 @@ def solid_colour(source: ModelMaterial) -> tuple[float, ...]:
     return (*(lift * each for each in source.tint), 1.0)
 
 
-def _textured(tree: bpy.types.NodeTree, source: ModelMaterial) -> dict[str, Any]:
+def _textured(tree: bpy.types.NodeTree, source: ModelMaterial, images: Images) -> dict[str, Any]:
     """Add the nodes that feed a shader from a material's pictures, and give its inputs."""
-    uvs = add_node(tree, "ShaderNodeUVMap", (-4, 0), uv_map=UV_MAP)
-    repeats = (1 / source.size[0], 1 / source.size[1], 1.0)
-    mapping = add_node(
-        tree, "ShaderNodeMapping", (-3, 0), {"Vector": uvs.outputs[0], "Scale": repeats}
-    )
-    pictures = {}
-    for row, (use, png) in enumerate(source.pictures.items()):
-        image = packed_image(f"{source.name}_{use}", png, is_colour=use in ("colour", "glow"))
-        node = add_node(
-            tree, "ShaderNodeTexImage", (-2, row), {"Vector": mapping.outputs[0]}, image=image
-        )
-        pictures[use] = node.outputs["Color"]
-        if use == "colour":
-            tree.nodes.active, alpha = node, node.outputs["Alpha"]
-
-    tint = add_node(tree, "ShaderNodeVertexColor", (-2, -1), layer_name=COLOURS)
-    factors = {0: 1.0, MIX_FIRST: pictures["colour"], MIX_SECOND: tint.outputs["Color"]}
-    mix = add_node(tree, "ShaderNodeMix", (-1, 0), factors, data_type="RGBA", blend_type="MULTIPLY")
-    inputs: dict[str, Any] = {"Base Color": mix.outputs[MIX_RESULT]}
+    nodes = _picture_nodes(tree, source, images)
+    tree.nodes.active = nodes["colour"]
+    pictures = {use: node.outputs["Color"] for use, node in nodes.items()}
+    if "rooms" in pictures:
+        is_open = add_node(
+            tree, "ShaderNodeMath", (-3, 4), {0: 1.0, 1: pictures["covers"]}, operation="SUBTRACT"
+        ).outputs[0]
+        for row, (use, room) in enumerate([("colour", "rooms"), ("glow", "lit_rooms")], 3):
+            if use in pictures:
+                pictures[use] = scene_only(tree, (-2, row), is_open, pictures[use], pictures[room])
+    colour = pictures["colour"]
+    if source.weathering:
+        colour = weathered(tree, colour, source.weathering)
+    if source.is_tinted:
+        tint = add_node(tree, "ShaderNodeVertexColor", (-2, -1), layer_name=COLOURS)
+        factors = {0: 1.0, MIX_FIRST: colour, MIX_SECOND: tint.outputs["Color"]}
+        colour = add_node(
+            tree, "ShaderNodeMix", (-1, 0), factors, data_type="RGBA", blend_type="MULTIPLY"
+        ).outputs[MIX_RESULT]
+    inputs: dict[str, Any] = {"Base Color": colour}
     if source.cut_out:
-        cut = add_node(tree, "ShaderNodeMath", (-1, -1), {0: alpha}, operation="ROUND")
+        alpha = {0: nodes["colour"].outputs["Alpha"]}
+        cut = add_node(tree, "ShaderNodeMath", (-1, -1), alpha, operation="ROUND")
         inputs["Alpha"] = cut.outputs[0]
     if "roughness" in pictures:
         # From the green channel, where glTF has it, the picture is exported without being redrawn.
@@ -79,14 +92,54 @@ def _textured(tree: bpy.types.NodeTree, source: ModelMaterial) -> dict[str, Any]
     return inputs
 
 
+def _picture_nodes(
+    tree: bpy.types.NodeTree, source: ModelMaterial, images: Images
+) -> dict[str, bpy.types.Node]:
+    uvs = add_node(tree, "ShaderNodeUVMap", (-6, 0), uv_map=UV_MAP).outputs[0]
+
+    def scaled(vector: bpy.types.NodeSocket, row: int) -> bpy.types.NodeSocket:
+        if tuple(source.size) == (1, 1):
+            return vector
+        inputs = {"Vector": vector, "Scale": (1 / source.size[0], 1 / source.size[1], 1.0)}
+        return add_node(tree, "ShaderNodeMapping", (-5, row), inputs).outputs[0]
+
+    flat = scaled(uvs, 0)
+    deep = scaled(room_uvs(tree, uvs), 6) if "rooms" in source.pictures else flat
+    nodes = {}
+    for row, (use, content) in enumerate(source.pictures.items()):
+        if content not in images:
+            name = f"{source.name}_{use}"
+            images[content] = packed_image(name, content, is_colour=use in _COLOUR_USES)
+        nodes[use] = add_node(
+            tree,
+            "ShaderNodeTexImage",
+            (-4, row),
+            {"Vector": deep if use.endswith("rooms") else flat},
+            image=images[content],
+            label="" if use in PICTURE_USES else SCENE_ONLY_PICTURE,
+        )
+    return nodes
+
+
+def _translucent(
+    tree: bpy.types.NodeTree, front: bpy.types.NodeSocket, inputs: dict[str, Any], share: float
+) -> bpy.types.NodeSocket:
+    """The shader with light passing through. It is added, so the lit side looks as in an export."""
+    colour = inputs["Base Color"]
+    for column, factor in enumerate([(share,) * 3, inputs.get("Alpha", (1, 1, 1))], -1):
+        colour = add_node(
+            tree, "ShaderNodeVectorMath", (column, 3), {0: colour, 1: factor}, operation="MULTIPLY"
+        ).outputs[0]
+    back = add_node(tree, "ShaderNodeBsdfTranslucent", (1, 3), {"Color": colour})
+    return add_node(tree, "ShaderNodeAddShader", (2, 0), {0: front, 1: back.outputs[0]}).outputs[0]
+
+
 def show_textures_directly(material: bpy.types.Material) -> None:
     """Link tinted and split pictures straight to the shader, the one place where FBX, OBJ and USD look."""
+    bypass_scene_only(material)
     tree, shortcuts = material.node_tree, []
     for link in tree.links if tree else []:
-        if link.to_node.type == "BSDF_PRINCIPLED" and link.from_node.type in (
-            "MIX",
-            "SEPARATE_COLOR",
-        ):
+        if link.to_node.type == "BSDF_PRINCIPLED" and link.from_node.type in _BETWEEN:
             feeds = [each.links[0] for each in link.from_node.inputs if each.is_linked]
             pictures = [feed.from_socket for feed in feeds if feed.from_node.type == "TEX_IMAGE"]
             shortcuts += [(picture, link.to_socket) for picture in pictures[:1]]
@@ -94,12 +147,12 @@ def show_textures_directly(material: bpy.types.Material) -> None:
         tree.links.new(picture, socket)
 
 
-def packed_image(name: str, png: bytes, *, is_colour: bool = True) -> bpy.types.Image:
+def packed_image(name: str, content: bytes, *, is_colour: bool = True) -> bpy.types.Image:
     """An image that lives inside the .blend."""
     image = bpy.data.images.new(name, 1, 1)
-    image.pack(data=png, data_len=len(png))
+    image.pack(data=content, data_len=len(content))
     image.source = "FILE"
-    image.filepath_raw = f"//textures/{name}.png"
+    image.filepath_raw = f"//textures/{name}.{picture_ending(content)}"
     if not is_colour:
         image.colorspace_settings.name = "Non-Color"
     return image

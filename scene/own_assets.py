@@ -18,6 +18,7 @@ from ..core.io.gltf.reader import GltfLibrary, read_library
 from .exporters import write_glb
 from .meshes import new_mesh
 from .overrides import Overrides
+from .shading import bypass_scene_only
 
 _CORNERS = np.array([[(0.0, 0, 0), (1, 0, 0), (0, 1, 0)]])
 _SWATCH = Mesh.from_faces(_CORNERS, _CORNERS[..., :2], 0, (0.5, 0.5, 0.5))
@@ -44,6 +45,7 @@ def export_own_assets(overrides: Overrides) -> OwnAssets:
 
 def _swatch(name: str, material: bpy.types.Material) -> bpy.types.Mesh:
     """Its colours go by the name under which the material reads them."""
+    bypass_scene_only(material)
     mesh = new_mesh(name, _SWATCH, {0: material})
     for node in material.node_tree.nodes if material.node_tree else ():
         read = getattr(node, "layer_name", "") or getattr(node, "attribute_name", "")

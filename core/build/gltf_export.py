@@ -13,7 +13,7 @@ from ..city.city import City
 from ..city.settings import Settings
 from ..errors import CitywrightError
 from ..features.layer_names import PROPS
-from ..features.materials.catalogue import NORMAL_MAPPED, SURFACE_NAMES
+from ..features.materials.catalogue import SURFACE_NAMES, has_normal_map
 from ..geometry.arrays import Floats
 from ..geometry.mesh import Mesh
 from ..io.gltf.elements import Accessor, Assets, CopyNodes, GltfImage, GltfMesh, Json, Node, Texture
@@ -22,7 +22,16 @@ from ..io.gltf.writer import GlbTooLargeError, GltfWriter
 from .export_files import texture_folder
 from .hand_work import FIRST_OWN_MATERIAL, own_surface
 from .materials import painted
-from .model import GLOW_STRENGTH, MATERIAL_PREFIX, Model, ModelMaterial, Part, Piece, Scatter
+from .model import (
+    GLOW_STRENGTH,
+    MATERIAL_PREFIX,
+    Model,
+    ModelMaterial,
+    Part,
+    Piece,
+    Scatter,
+    picture_ending,
+)
 from .targets import TARGETS, FileAxes, instancing_of
 
 MOST_BUILDINGS_WITH_TANGENTS = 10_000
@@ -30,6 +39,7 @@ MOST_BUILDINGS_WITH_TANGENTS = 10_000
 _AXES = FileAxes("Y")
 _STAND_IN = "own"
 _INSTANCE_ATTRIBUTES = ("TRANSLATION", "ROTATION", "SCALE")
+_MIME_TYPES = {"png": "image/png", "jpg": "image/jpeg"}
 _OURS = "surface "
 
 
@@ -115,7 +125,8 @@ class GltfFormat:
     ) -> None:
         self._settings, self._own = settings, own
         slots = {
-            number: own.slots.get(name) or MaterialSlot(f"{_OURS}{number}", number in NORMAL_MAPPED)
+            number: own.slots.get(name)
+            or MaterialSlot(f"{_OURS}{number}", has_normal_map(number, settings))
             for number, name in SURFACE_NAMES.items()
         }
         numbers = range(FIRST_OWN_MATERIAL, FIRST_OWN_MATERIAL + len(own.slots))
@@ -139,7 +150,12 @@ class GltfFormat:
                 for name, nodes in contents:
                     if name not in writers:
                         writers[name] = open_files.enter_context(
-                            GltfWriter(path.with_name(name), self._assets, texture_folder(path))
+                            GltfWriter(
+                                path.with_name(name),
+                                self._assets,
+                                texture_folder(path),
+                                shares_images=self._settings.export.split,
+                            )
                         )
                     writers[name].add(nodes)
                 for writer in writers.values():
@@ -170,7 +186,9 @@ def gltf_material(source: ModelMaterial) -> Json:
     transform = {"offset": [0, 1 - 1 / up], "scale": [1 / across, 1 / up]}
     maps = {
         use: {
-            "index": Texture(GltfImage(f"{source.name}_{use}", png)),
+            "index": Texture(
+                GltfImage(f"{source.name}_{use}", png, _MIME_TYPES[picture_ending(png)])
+            ),
             "extensions": {"KHR_texture_transform": transform},
         }
         for use, png in source.pictures.items()

@@ -1,4 +1,4 @@
-"""Materials made ready for a scene or a file: pictures as PNG files, and a mean colour."""
+"""Materials made ready for a scene or a file: pictures as files, and a mean colour."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -10,7 +10,7 @@ from ..city.settings import Settings
 from ..features.materials.catalogue import MATERIAL_COUNT, SURFACE_NAMES
 from ..geometry.arrays import Floats
 from ..geometry.mesh import Mesh
-from ..io.png import png_bytes
+from ..io.png import picture_bytes
 from .cache import cached_under
 from .model import ModelMaterial
 from .painters import look_of, paint
@@ -40,7 +40,8 @@ def tinted_materials(colours: Floats, settings: Settings) -> list[ModelMaterial]
     tinted = []
     for material in np.flatnonzero(counts).tolist():
         plain = painted(material, settings)
-        red, green, blue = (plain.tint * sums[:, material] / counts[material]).tolist()
+        mean = sums[:, material] / counts[material] if plain.is_tinted else np.ones(3)
+        red, green, blue = (plain.tint * mean).tolist()
         tinted.append(replace(plain, tint=(red, green, blue)))
     return tinted
 
@@ -60,6 +61,7 @@ def _paint(material: int, settings: Settings) -> ModelMaterial:
         "roughness": pbr.roughness,
         "normal": pbr.normal,
         "glow": pbr.glow,
+        **pbr.layers,
     }
     return ModelMaterial(
         int(material),
@@ -67,9 +69,16 @@ def _paint(material: int, settings: Settings) -> ModelMaterial:
         pbr.size,
         1.0 if isinstance(pbr.roughness, Image.Image) else pbr.roughness,
         (red, green, blue),
-        {use: png_bytes(image) for use, image in uses.items() if isinstance(image, Image.Image)},
+        {
+            use: picture_bytes(image)
+            for use, image in uses.items()
+            if isinstance(image, Image.Image)
+        },
         pbr.metalness,
         pbr.two_sided,
         pbr.colour.mode == "RGBA",
         pbr.translucency,
+        pbr.ior,
+        pbr.is_tinted,
+        pbr.weathering,
     )

@@ -1,14 +1,21 @@
 """The finished model: what a scene is made from. It needs numpy alone, so Blender takes it quickly."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from ..geometry.arrays import Floats, Ints, groups_of
 from ..geometry.mesh import Copies, Mesh
+from ..geometry.shaded_mesh import ShadedMesh
 
 MATERIAL_PREFIX = "Citywright_"
+PICTURE_USES = ("colour", "roughness", "normal", "glow")
 GLOW_STRENGTH = 4.0
 """Bright enough for a lit window to hold its own against the night sky."""
+
+
+def picture_ending(content: bytes) -> str:
+    """Of a file that holds one of a material's pictures."""
+    return "png" if content.startswith(b"\x89PNG") else "jpg"
 
 
 @dataclass(frozen=True)
@@ -81,7 +88,7 @@ class Collider:
 
 @dataclass(frozen=True)
 class ModelMaterial:
-    """A material, with its pictures as the bytes of PNG files."""
+    """A material, with its pictures as the bytes of PNG or JPEG files."""
 
     number: int
     """What `Mesh.materials` calls it."""
@@ -91,12 +98,24 @@ class ModelMaterial:
     tint: tuple[float, float, float]
     """Its mean colour in this city, linear, for where no texture is shown."""
     pictures: dict[str, bytes]
-    """By use: colour, and perhaps roughness, normal and glow. With none, it is its tint."""
+    """By use: colour, and perhaps roughness, normal and glow. With none, it is its tint.
+
+    Glass has further ones, for the scene's shader alone.
+    """
     metalness: float = 0.0
     two_sided: bool = False
     cut_out: bool = False
     """Whether the colour has an alpha, below half of which there is a hole."""
     translucency: float = 0.0
+    ior: float = 1.5
+    is_tinted: bool = True
+    """Whether the vertex colours apply."""
+    weathering: float = 0.0
+
+    def portable(self) -> "ModelMaterial":
+        """Without what only Blender's nodes can show."""
+        pictures = {use: it for use, it in self.pictures.items() if use in PICTURE_USES}
+        return replace(self, pictures=pictures, weathering=0.0, translucency=0.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,7 +126,7 @@ class Model:
     tile_size: float
     pieces: list[Piece] = field(default_factory=list)
     scatters: list[Scatter] = field(default_factory=list)
-    prototypes: Mapping[str, Mesh] = field(default_factory=dict)
+    prototypes: Mapping[str, Mesh | ShadedMesh] = field(default_factory=dict)
     materials: list[ModelMaterial] = field(default_factory=list)
     colliders: list[Collider] = field(default_factory=list)
 

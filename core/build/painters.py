@@ -4,9 +4,11 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from ..city.settings import Settings
-from ..features.materials.catalogue import Material, paint_material, variant_of
+from ..features.materials.catalogue import Material, own_maps_of, paint_material, variant_of
 from ..features.materials.pbr import PbrMaterial
 from ..features.roads.textures import ROAD_MATERIALS, paint_road_material
+from ..features.vegetation.billboards import paint_bark, paint_billboards
+from ..features.vegetation.sprays import paint_sprays
 
 
 class Painter(NamedTuple):
@@ -21,20 +23,37 @@ _CATALOGUE = Painter(
     lambda number, settings: paint_material(Material(number), settings),
     lambda number, settings: variant_of(Material(number), settings),
 )
+_ROADS = Painter(
+    paint_road_material,
+    lambda _, settings: [variant_of(it, settings) for it in (Material.ASPHALT, Material.EARTH)],
+)
 _PAINTERS: dict[int, Painter] = {
-    **dict.fromkeys(ROAD_MATERIALS, Painter(paint_road_material, lambda number, settings: None)),
+    Material.LEAVES: Painter(
+        lambda _, settings: paint_sprays(settings.props.season),
+        lambda _, settings: settings.props.season,
+    ),
+    Material.BILLBOARDS: Painter(
+        lambda _, settings: paint_billboards(settings.props.season),
+        lambda _, settings: settings.props.season,
+    ),
+    Material.BARK: Painter(lambda *_: paint_bark(), lambda *_: None),
+    **dict.fromkeys(ROAD_MATERIALS, _ROADS),
 }
 """By the material's number, for those that the catalogue does not paint."""
 
 
+def _painter(number: int, settings: Settings) -> Painter:
+    return _CATALOGUE if own_maps_of(number, settings) else _PAINTERS.get(number, _CATALOGUE)
+
+
 def paint(number: int, settings: Settings) -> PbrMaterial:
     """How a material looks under these settings."""
-    return _PAINTERS.get(number, _CATALOGUE).paint(number, settings)
+    return _painter(number, settings).paint(number, settings)
 
 
 def look_of(number: int, settings: Settings) -> str:
     """Stands for all of the settings that a material's look depends on."""
-    return str(_PAINTERS.get(number, _CATALOGUE).variant(number, settings))
+    return str(_painter(number, settings).variant(number, settings))
 
 
 def all_looks(settings: Settings) -> list[str]:

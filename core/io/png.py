@@ -1,5 +1,6 @@
-"""Quick PNG files. Pillow tries every filter on every row, which takes longer than painting a texture."""
+"""Quick picture files. Pillow's PNG tries every filter on every row, which takes longer than painting."""
 
+import io
 import struct
 import zlib
 
@@ -8,6 +9,18 @@ from PIL import Image
 
 _SIGNATURE = b"\x89PNG\r\n\x1a\n"
 _COLOUR_TYPES = {"L": 0, "RGB": 2, "RGBA": 6}
+JPEG_QUALITY = 90
+_MOST_LOSSLESS_PIXELS = 128**2
+
+
+def picture_bytes(image: Image.Image) -> bytes:
+    """A texture as a file: JPEG, five times smaller and quicker, unless it is tiny or has an alpha."""
+    if image.mode == "RGBA" or image.width * image.height <= _MOST_LOSSLESS_PIXELS:
+        return png_bytes(image)
+    file = io.BytesIO()
+    # Colour is kept at full size, as a normal map's directions are in it.
+    image.save(file, "JPEG", quality=JPEG_QUALITY, subsampling=0)
+    return file.getvalue()
 
 
 def png_bytes(image: Image.Image) -> bytes:

@@ -28,6 +28,7 @@ class Declaration:
     unit: str = ""
     choices: Mapping[str, str] = field(default_factory=dict)
     is_file: bool = False
+    is_folder: bool = False
     shipped: str = ""
     packed: bool = False
     read_again: bool = False
@@ -98,8 +99,9 @@ def setting(default: Value, help: str, *, term: str = "", **details: Any) -> Any
     """Declare a field of a settings dataclass.
 
     `help` is the tooltip, in an artist's words. A number has `low`, `high` and perhaps a `unit`.
-    `choices` maps each allowed word to its own help. `is_file` marks a file to read; with `shipped`,
-    the name of a file in that folder of the assets serves too. A stored city holds the text of a
+    `choices` maps each allowed word to its own help. `is_file` marks a file to read, which
+    `is_folder` if it must be one; with `shipped`, the name of a file in that folder of the assets
+    serves too. A stored city holds the text of a
     `packed` file, and has to find one that is `read_again` after the plan is made. `label` replaces
     the field's name in the sidebar, where an `expert` setting is folded away and any is shown only
     `when` it applies. `choice_labels` do the same for choices. `term` is what the literature calls

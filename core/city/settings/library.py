@@ -7,7 +7,7 @@ from .declare import setting
 
 @dataclass(frozen=True)
 class LibrarySettings:
-    """A .blend of things to use in place of the generated ones."""
+    """A .blend and a folder of things to use in place of the generated ones."""
 
     file: str = setting(
         "",
@@ -22,4 +22,13 @@ class LibrarySettings:
         "A collection in the library whose meshes stand in for the buildings that they fit",
         label="Its Buildings",
         expert=True,
+    )
+    surfaces: str = setting(
+        "",
+        "A folder of PBR maps, as from ambientCG or Poly Haven. Those in a folder within it that is "
+        "named like one of our materials, such as brick, replace that one",
+        is_file=True,
+        is_folder=True,
+        read_again=True,
+        label="Own Maps",
     )

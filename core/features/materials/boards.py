@@ -51,9 +51,14 @@ def street_boards(chances: ArrayLike) -> Ints:
     return names + (BOARDS - STREET_NAMES)
 
 
+def is_street_board(board: int) -> bool:
+    """Whether it names a street."""
+    return board >= BOARDS - STREET_NAMES
+
+
 def board_paint(board: int) -> tuple[str, str]:
     """The written colours of a board and of its letters."""
-    return STREET_PAINT if board >= BOARDS - STREET_NAMES else PAINTS[board % len(PAINTS)]
+    return STREET_PAINT if is_street_board(board) else PAINTS[board % len(PAINTS)]
 
 
 def board_colours(boards: ArrayLike) -> Floats:

@@ -10,6 +10,7 @@ from ...city.settings import Settings
 from . import grounds, roofs, rooms, signs, surfaces, walls
 from .atlases import paint_atlas
 from .canvas import Canvas
+from .own_maps import MapSet, find_maps, read_maps
 from .pbr import PbrMaterial
 
 
@@ -67,7 +68,9 @@ SURFACE_NAMES = {int(material): material.name.lower() for material in Material} 
 FACADE_ATLASES = tuple(material for material in Material if material.name.endswith("_FACADES"))
 """The material of each atlas of facades, in the atlases' order."""
 
-NORMAL_MAPPED = frozenset[int]({*FACADE_ATLASES}).union(range(FIRST_ATLAS, MATERIAL_COUNT))
+NORMAL_MAPPED = frozenset[int](
+    {Material.WORN_ASPHALT, Material.RUTTED_EARTH, *FACADE_ATLASES}
+).union(range(FIRST_ATLAS, MATERIAL_COUNT))
 """The materials with a normal map among those that other packages paint."""
 
 
@@ -114,6 +117,12 @@ _TILINGS = {
 }
 PAINT_ROUGHNESS = {Material.PROPS: 0.5, Material.CAR_PAINT: 0.16}
 """Of the materials that are plain colour."""
+_NOT_IN_METRES = {
+    **dict.fromkeys((Material.GLASS, Material.LEAVES, Material.BILLBOARDS), (1.0, 1.0)),
+    Material.SIGNS: signs.SIGNS_SPAN,
+}
+"""The UVs that a user's map spans on these."""
+_OWN_WEATHERING = 0.14
 _GLOWING = (*PAINT_ROUGHNESS, Material.GLASS, Material.SIGNS, *FACADE_ATLASES)
 
 
@@ -124,6 +133,8 @@ class Variant(NamedTuple):
     clay: bool = False
     fine: bool = False
     language: str = "en"
+    maps: MapSet | None = None
+    """The user's, in the place of ours."""
 
 
 def variant_of(material: Material, settings: Settings) -> Variant:
@@ -134,11 +145,22 @@ def variant_of(material: Material, settings: Settings) -> Variant:
         is_bare and settings.buildings.style == "clay",
         settings.model.detail != "middle",
         locale_of(settings).language if material == Material.SIGNS else "en",
+        own_maps_of(material, settings),
     )
+
+
+def own_maps_of(material: int, settings: Settings) -> MapSet | None:
+    """The user's maps for a material, if there are any."""
+    if not settings.library.surfaces or material >= FIRST_ATLAS:
+        return None
+    names = [each.name.lower() for each in Material]
+    return find_maps(settings.library.surfaces, names).get(SURFACE_NAMES[material])
 
 
 def span_of(material: Material, variant: Variant) -> tuple[float, float] | None:
     """The `size` that a material will have, if that is known without painting it."""
+    if variant.maps:
+        return None
     if canvas := _canvas_of(material, variant):
         return canvas.span, canvas.span
     spans = {Material.GLASS: rooms.ROOMS_SPAN, Material.SIGNS: signs.SIGNS_SPAN}
@@ -147,6 +169,8 @@ def span_of(material: Material, variant: Variant) -> tuple[float, float] | None:
 
 def has_normal_map(number: int, settings: Settings) -> bool:
     """Known without painting, as a mesh needs tangents for it."""
+    if maps := own_maps_of(number, settings):
+        return maps.has_normals
     if number not in _TILINGS:
         return number in NORMAL_MAPPED
     canvas = _canvas_of(Material(number), variant_of(Material(number), settings))
@@ -166,6 +190,11 @@ def paint_material(material: Material, settings: Settings) -> PbrMaterial:
 
 def paint_variant(material: Material, variant: Variant) -> PbrMaterial:
     """One of a material's looks."""
+    if variant.maps:
+        own = read_maps(variant.maps)
+        if material in _NOT_IN_METRES:
+            return replace(own, size=_NOT_IN_METRES[material], two_sided=own.colour.mode == "RGBA")
+        return replace(own, weathering=_OWN_WEATHERING)
     if material in FACADE_ATLASES:
         return paint_atlas(FACADE_ATLASES.index(material), night=variant.night)
     if canvas := _canvas_of(material, variant):

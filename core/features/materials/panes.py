@@ -13,6 +13,8 @@ WHOLE = np.array([(0.0, 0.0), (1.0, 0.0), (1.0, 1.0), (0.0, 1.0)])
 """A rectangle's corners, anticlockwise from the lower left as seen from outside."""
 PANE_MARGIN = 0.04
 """The share of a room's side that no pane shows, so that its neighbour does not bleed in."""
+BACK_WALL = 0.56
+"""The side of a room's back wall in its picture, as a share of the window's."""
 
 
 class Interior(IntEnum):

@@ -1,6 +1,6 @@
 """What a material is made of, and the steps from arrays to its pictures."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 
 import numpy as np
@@ -27,6 +27,13 @@ class PbrMaterial:
     two_sided: bool = False
     translucency: float = 0.0
     """The share of light that passes through, as through a leaf. Only the scene shows it."""
+    ior: float = 1.5
+    is_tinted: bool = True
+    """Whether the vertex colours apply."""
+    weathering: float = 0.0
+    """The share by which the scene varies its brightness over many metres, which hides the repeat."""
+    layers: dict[str, Image.Image] = field(default_factory=dict)
+    """Further pictures, for the scene's shader alone."""
 
 
 @lru_cache(maxsize=1024)

@@ -8,6 +8,7 @@ from PIL import Image
 
 from ...geometry.arrays import Floats
 from .catalogue import Material, Variant, paint_variant
+from .own_maps import MapSet
 from .pbr import PbrMaterial, linear
 
 _LINEAR = linear(np.arange(256) / 255).astype(np.float32)
@@ -25,9 +26,14 @@ class SurfaceSample(NamedTuple):
     """(..., 3) linear: the light that it gives at night."""
 
 
-def sample_surface(material: Material, uvs: Floats, pixel: float) -> SurfaceSample:
-    """A surface at UVs (..., 2), averaged over squares whose side is `pixel` in those UVs."""
-    (across, up), table = _table(material, pixel)
+def sample_surface(
+    material: Material, uvs: Floats, pixel: float, maps: MapSet | None = None
+) -> SurfaceSample:
+    """A surface at UVs (..., 2), averaged over squares whose side is `pixel` in those UVs.
+
+    The user's `maps` take its place if given.
+    """
+    (across, up), table = _table(material, pixel, maps)
     rows, columns = table.shape[:2]
     column = np.floor(uvs[..., 0] * (columns / across)).astype(np.int64) % columns
     row = np.floor(uvs[..., 1] * (rows / up)).astype(np.int64) % rows
@@ -36,9 +42,11 @@ def sample_surface(material: Material, uvs: Floats, pixel: float) -> SurfaceSamp
 
 
 @lru_cache(maxsize=32)
-def _table(material: Material, pixel: float) -> tuple[tuple[float, float], Floats]:
+def _table(
+    material: Material, pixel: float, maps: MapSet | None
+) -> tuple[tuple[float, float], Floats]:
     """The span of a surface, and its ten channels at about that size of pixel."""
-    pbr = _painted(material)
+    pbr = _painted(material, maps)
     width, height = (
         int(np.clip(round(span / pixel), 1, most))
         for span, most in zip(pbr.size, pbr.colour.size, strict=True)
@@ -58,5 +66,5 @@ def _table(material: Material, pixel: float) -> tuple[tuple[float, float], Float
 
 
 @lru_cache(maxsize=16)
-def _painted(material: Material) -> PbrMaterial:
-    return paint_variant(material, Variant(night=True))
+def _painted(material: Material, maps: MapSet | None) -> PbrMaterial:
+    return paint_variant(material, Variant(night=True, maps=maps))
