@@ -4,7 +4,13 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from ..city.settings import Settings
-from ..features.materials.catalogue import Material, own_maps_of, paint_material, variant_of
+from ..features.materials.catalogue import (
+    Material,
+    own_maps_of,
+    paint_material,
+    span_of,
+    variant_of,
+)
 from ..features.materials.pbr import PbrMaterial
 from ..features.roads.textures import ROAD_MATERIALS, paint_road_material
 from ..features.vegetation.billboards import paint_bark, paint_billboards
@@ -12,16 +18,19 @@ from ..features.vegetation.sprays import paint_sprays
 
 
 class Painter(NamedTuple):
-    """Two functions of a material's number and the settings."""
+    """Functions of a material's number and the settings."""
 
     paint: Callable[[int, Settings], PbrMaterial]
     variant: Callable[[int, Settings], object]
     """All that the look depends on, as a value whose text tells it from any other."""
+    span: Callable[[int, Settings], tuple[float, float] | None] = lambda number, settings: None
+    """The `size` that it will have, if that is known without painting it."""
 
 
 _CATALOGUE = Painter(
     lambda number, settings: paint_material(Material(number), settings),
     lambda number, settings: variant_of(Material(number), settings),
+    lambda number, settings: span_of(Material(number), variant_of(Material(number), settings)),
 )
 _ROADS = Painter(
     paint_road_material,
@@ -54,6 +63,11 @@ def paint(number: int, settings: Settings) -> PbrMaterial:
 def look_of(number: int, settings: Settings) -> str:
     """Stands for all of the settings that a material's look depends on."""
     return str(_painter(number, settings).variant(number, settings))
+
+
+def foretold_span(number: int, settings: Settings) -> tuple[float, float] | None:
+    """The UVs that a material's pictures span, if that is known without painting them."""
+    return _painter(number, settings).span(number, settings)
 
 
 def all_looks(settings: Settings) -> list[str]:
