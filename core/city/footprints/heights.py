@@ -13,6 +13,7 @@ from scipy.spatial import KDTree
 from ...geometry.arrays import Bools, Floats, mask_of
 from ..building_kinds import OUTBUILDINGS
 from ..city import STOREY_HEIGHT, Footprints
+from ..uses import CHURCHES, use_of
 from .height_model import box_centres, height_features, modelled_heights
 
 _STOREYS_BY_KIND = {
@@ -27,9 +28,13 @@ _STOREYS_BY_KIND = {
     "tower": (7, 99),
 }
 """The fewest and the most storeys' worth of height."""
-_NAVES = frozenset(("cathedral", "chapel", "church", "mosque", "synagogue", "temple"))
-_NAVE_HEIGHTS = ((30, 300, 1500, 6000), (6, 15, 27, 42))
-"""Square metres, and metres to the ridge: from a wayside chapel to a cathedral."""
+_SACRED_AREAS = (30, 300, 1500, 6000)
+_SACRED_HEIGHTS = {
+    **dict.fromkeys(("synagogue", "temple"), (6, 15, 27, 42)),
+    **dict.fromkeys(CHURCHES, (6, 25, 50, 80)),
+    "mosque": (6, 25, 40, 60),
+}
+"""Metres to the top, tower and all, at those square metres: from a wayside chapel to a cathedral."""
 _OUTBUILDING_HEIGHT = 3.0
 _CANOPY_HEIGHT = 5.0
 """Clear of a lorry."""
@@ -70,8 +75,10 @@ def with_likely_heights(buildings: Footprints, random: np.random.Generator) -> F
     luck = random.uniform(-1, 1, (2, 251))[:, np.round(area).astype(np.int64) % 251]
     limits = np.array([_STOREYS_BY_KIND.get(kind, (1, 99)) for kind in kinds])[missing]
     storeys = np.clip(np.round(storeys + luck[0] * (0.3 + 0.4 * urban)), *limits.T)
-    is_nave = np.array([kind in _NAVES for kind in kinds])[missing]
-    guessed = np.where(is_nave, np.interp(area, *_NAVE_HEIGHTS), storeys * STOREY_HEIGHT + roofs)
+    guessed = storeys * STOREY_HEIGHT + roofs
+    for row, tags in enumerate(buildings.tags[missing]):
+        if tall := _SACRED_HEIGHTS.get(use_of(tags).lower()):
+            guessed[row] = np.interp(area[row], _SACRED_AREAS, tall)
     guessed += 0.5 * luck[1]
 
     is_shed = minor[missing] | ((area < np.interp(urban, (0, 1), _SHED_AREA)) & (limits[:, 0] == 1))

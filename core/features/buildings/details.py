@@ -1,65 +1,29 @@
-"""What breaks a building's outline: chimneys, dormers, balconies, awnings and posts."""
+"""What breaks a building's outline: dormers, balconies, awnings and posts."""
 
 import numpy as np
-import shapely
 
-from ...geometry.arrays import Bools, Floats, Ints, best_of_groups, cross, mask_of, members, ragged
+from ...geometry.arrays import Bools, Floats, Ints, cross, mask_of, members, ragged
 from ...geometry.mesh import Mesh
 from ..materials.catalogue import Material
 from ..materials.pbr import linear
 from .facades import Storeys, facade_faces
-from .faces import boxes, lifted, posts, rectangles, surface, upright
+from .faces import lifted, posts, rectangles, surface, upright
 from .footing import SINKAGE, HeightAt
 from .pitched import PitchedRoofs
 from .plan import HILL_FOUNDATION
 from .shells import Shells
 from .styles import Roof
 
-ROOF_PER_CHIMNEY, MOST_CHIMNEYS = 110.0, 8
-"""Square metres, and the most on one roof."""
-TALLEST_CHIMNEY = 2.6
 DORMER_WIDTH, DORMER_HEIGHT, DORMER_SILL = 1.25, 1.35, 0.55
 DORMER_PEAK = 0.35
 PROJECTION = 0.55
 """Metres that a balcony or an awning stands out: like eaves, they must not reach over the road."""
 BALCONY_HEIGHT, MOST_BALCONY_STOREYS = 1.0, 14
 POST_SPACING, POST_WIDTH = 7.0, 0.25
-_BRICK, _SOOT, _STEEL = linear("#94695a"), linear("#4b4643"), linear("#8e9194")
+_STEEL = linear("#8e9194")
 _CANVAS = np.array(
     [linear(c) for c in ("#8c2f2b", "#2c5343", "#c9bfa6", "#2d4166", "#b3772f", "#38383b")]
 )
-
-
-def chimneys(shells: Shells, roofs: PitchedRoofs) -> Mesh:
-    """Stacks just off the ridges, whose tops are the buildings' tops."""
-    face = np.flatnonzero(roofs.has_chimneys[roofs.volumes] & ~roofs.is_gable)
-    volume, corners = roofs.volumes[face], roofs.corners[face]
-    hashes = shells.looks.hashes[volume].mixed_with(
-        np.round(corners[..., :2].sum((1, 2))).astype(np.int64)
-    )
-    luck = np.column_stack([hashes.uniform(corner, 0.15, 1) for corner in "abc"])
-    weights = (corners[..., 2] + 0.1) ** 2 * luck
-    spots = (corners * weights[..., None]).sum(1) / weights.sum(1, keepdims=True)
-    roof = roofs.eave_heights[volume] + roofs.profiles.rise_at(volume, spots[:, 2:])[:, 0]
-    areas = shapely.area(shells.volumes.outlines)
-    wanted = np.minimum(np.ceil(areas / ROOF_PER_CHIMNEY), MOST_CHIMNEYS).astype(np.int64)
-    lengths = hashes.uniform("length", 0.7, np.where(wanted[volume] > 2, 2.0, 1.2))
-    plans = rectangles(spots[:, :2], roofs.eaves.outwards[roofs.walls[face]], lengths, 0.6)
-    fit = np.flatnonzero(shells.tops[volume] - roof < TALLEST_CHIMNEY)
-    stacks = shapely.polygons(plans[fit])
-    within = shapely.contains_properly(shells.volumes.outlines[volume[fit]], stacks)
-    fit, stacks = fit[within], stacks[within]
-    # The faces are dealt into as many groups as chimneys, and a high spot of each is taken.
-    groups = volume * MOST_CHIMNEYS + hashes.integers("group", wanted[volume])
-    best = best_of_groups(groups[fit], (roof + hashes.uniform("rank"))[fit])
-    one, other = shapely.STRtree(stacks[best]).query(stacks[best])
-    kept = fit[np.delete(best, one[one > other])]
-    colours = np.where(
-        hashes.uniform("brick")[:, None] < 0.6, _BRICK, 0.8 * shells.looks.walls[volume]
-    )
-    volume = volume[kept]
-    bottoms, owners = roofs.eave_heights[volume], shells.volumes.owners[volume]
-    return boxes(plans[kept], bottoms, shells.tops[volume], colours[kept], _SOOT, owners)
 
 
 def dormers(shells: Shells, roofs: PitchedRoofs) -> Mesh:

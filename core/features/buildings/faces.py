@@ -5,14 +5,17 @@ import shapely
 from numpy.typing import ArrayLike
 
 from ...geometry.arrays import Floats, Geometries, Ints, left_of, unit
-from ...geometry.mesh import Mesh
+from ...geometry.mesh import NO_OWNER, Mesh
 from ..materials.catalogue import Material
 from ..materials.pbr import linear
 from ..materials.surfaces import NEUTRAL
+from ..materials.tinting import tints_on
 from .walls import Walls
 
 SMALLEST_FACE = 1e-5
 """Square metres: ten times what engines call degenerate, to allow for their single precision."""
+_PAINT_SWATCH = np.array([(0.3, 0.4), (0.5, 0.3), (0.7, 0.4), (0.7, 0.6), (0.5, 0.7), (0.3, 0.6)])
+"""UVs within the paint that does not glow. Engines dislike UVs with no area."""
 
 
 def lifted(points: Floats, heights: ArrayLike) -> Floats:
@@ -43,12 +46,25 @@ def between(lower: Walls, upper: Walls, lower_heights: Floats, upper_heights: Fl
 
 def surface(corners: Floats, material: ArrayLike, colours: ArrayLike, owners: Ints) -> Mesh:
     """Flat convex faces that should appear in these colours, with their texture level and to scale."""
+    return Mesh.from_faces(corners, _level_uvs(corners), material, tint(colours), owners)
+
+
+def faced(
+    corners: Floats, materials: ArrayLike, colours: ArrayLike, owners: ArrayLike = NO_OWNER
+) -> Mesh:
+    """As `surface`, for any material: brick, whose picture has a colour, and plain paint too."""
+    kinds, uvs = np.broadcast_to(materials, len(corners)), _level_uvs(corners)
+    is_paint = kinds == Material.PROPS
+    uvs[is_paint] = _PAINT_SWATCH[np.arange(corners.shape[1]) % len(_PAINT_SWATCH)]
+    return Mesh.from_faces(corners, uvs, kinds, tints_on(kinds, colours), owners)
+
+
+def _level_uvs(corners: Floats) -> Floats:
     spokes = corners[:, 1:] - corners[:, :1]
     normals = unit(np.cross(spokes[:, :-1], spokes[:, 1:]).sum(1))
     is_level = np.abs(normals[:, 2:]) > 0.999
     across = lifted(np.where(is_level, (1.0, 0.0), unit(left_of(normals[:, :2]))), 0.0)
-    uvs = corners @ np.stack([across, np.cross(normals, across)], axis=-1)
-    return Mesh.from_faces(corners, uvs, material, tint(colours), owners)
+    return np.asarray(corners @ np.stack([across, np.cross(normals, across)], axis=-1))
 
 
 def tint(colours: ArrayLike) -> Floats:
@@ -78,22 +94,35 @@ def rectangle_sides(boxes: Geometries) -> Floats:
     return np.diff(shapely.get_coordinates(boxes).reshape(-1, 5, 2)[:, :3], axis=1)
 
 
-def posts(plans: Floats, bottoms: Floats, tops: Floats, colours: Floats, owners: Ints) -> Mesh:
+def posts(
+    plans: Floats,
+    bottoms: Floats,
+    tops: Floats,
+    colours: Floats,
+    owners: Ints,
+    materials: ArrayLike = Material.WALL,
+) -> Mesh:
     """The sides of upright solids on convex plans (P, K, 2), with neither top nor bottom."""
     row = np.repeat(np.arange(len(plans)), plans.shape[1])
     starts, ends = plans.reshape(-1, 2), np.roll(plans, -1, axis=1).reshape(-1, 2)
     sides = upright(starts, ends, bottoms[row], tops[row])
-    return surface(
-        sides, Material.WALL, np.broadcast_to(colours, (len(plans), 3))[row], owners[row]
-    )
+    kinds = np.broadcast_to(materials, len(plans))[row]
+    return faced(sides, kinds, np.broadcast_to(colours, (len(plans), 3))[row], owners[row])
 
 
 def boxes(
-    plans: Floats, bottoms: Floats, tops: Floats, colours: Floats, top_colours: Floats, owners: Ints
+    plans: Floats,
+    bottoms: Floats,
+    tops: Floats,
+    colours: Floats,
+    top_colours: Floats,
+    owners: Ints,
+    materials: ArrayLike = Material.WALL,
 ) -> Mesh:
     """Upright solids on convex plans (P, K, 2) that stand on something, and so have no bottom."""
-    lid = surface(lifted(plans, tops), Material.FLAT_ROOF, top_colours, owners)
-    return Mesh.concatenate([posts(plans, bottoms, tops, colours, owners), lid])
+    lids = np.where(np.equal(materials, Material.PROPS), Material.PROPS, Material.FLAT_ROOF)
+    lid = faced(lifted(plans, tops), lids, top_colours, owners)
+    return Mesh.concatenate([posts(plans, bottoms, tops, colours, owners, materials), lid])
 
 
 def without_slivers(mesh: Mesh) -> Mesh:

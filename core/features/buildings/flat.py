@@ -10,16 +10,19 @@ from ...geometry.mesh import Mesh
 from ...geometry.shapes import centres_of
 from ..materials.catalogue import Material
 from ..materials.pbr import linear
-from .faces import between, boxes, level_faces, lifted, posts, rectangles, surface, upright
-from .pitched import mesh_cornice
+from .cornices import mesh_cornice
+from .faces import between, boxes, faced, level_faces, lifted, posts, rectangles, surface, upright
+from .rooftops import CISTERN_HEIGHT, MERLON_HEIGHT, mesh_cisterns, mesh_merlons, mesh_unfinished
 from .shells import Shells
-from .walls import Walls
+from .walls import LONGEST_MITRE, Walls
 
 PARAPET_THICKNESS = 0.3
 STAIR_HEAD, PLANT_ROOM = 2.5, 6.0
 """Metres from the deck to the top of the least and the greatest house on a roof."""
 HEADROOM_SHARE = 0.14
 """The most of a building's height that is given up to what stands above its parapet."""
+LOWEST_FURNISHED, UNFINISHED_SHARE, UNFINISHED_HEIGHTS = 4.0, 0.2, (1.3, 2.6)
+"""Metres under which a roof has nothing on it; and how much of the height an unfinished storey takes."""
 CLUTTER_SPACING, MOST_CLUTTER_ACROSS = 3.6, 12
 TANK_RADIUS, TANK_HEIGHT = 1.25, 3.4
 _MACHINES = np.array([linear(colour) for colour in ("#b9bcbd", "#9a9ea0", "#c9c7bf", "#74797d")])
@@ -40,6 +43,9 @@ class FlatRoofs:
     directions: Floats
     head_sizes: Floats
     """(V, 2), along and across the volume's longest wall."""
+    has_merlons: Bools
+    has_cistern: Bools
+    is_unfinished: Bools
 
 
 def level_roofs(shells: Shells, flat: Bools, *, details: bool) -> FlatRoofs:
@@ -74,33 +80,59 @@ def level_roofs(shells: Shells, flat: Bools, *, details: bool) -> FlatRoofs:
     heads[heads] = _on_deck(
         shells, np.flatnonzero(heads), rectangles(centres, directions, *(sizes + 1.2).T)[heads]
     )
-    decks = shells.tops - np.where(heads, np.maximum(tall, parapets), parapets)
-    return FlatRoofs(flat, inner, decks, decks + parapets, heads, centres, directions, sizes)
+    merlons, cisterns, unfinished = (
+        details & usable & (heights > LOWEST_FURNISHED) & shells.looks.has(key)
+        for key in ("merlons", "cisterns", "unfinished")
+    )
+    standing = [
+        parapets + MERLON_HEIGHT * merlons,
+        tall * heads,
+        (CISTERN_HEIGHT + 0.1) * cisterns,
+        (UNFINISHED_SHARE * heights).clip(*UNFINISHED_HEIGHTS) * unfinished,
+    ]
+    decks = shells.tops - np.max(standing, axis=0)
+    furnished = merlons, cisterns, unfinished
+    return FlatRoofs(
+        flat, inner, decks, decks + parapets, heads, centres, directions, sizes, *furnished
+    )
 
 
-def mesh_flat(shells: Shells, roofs: FlatRoofs, *, details: bool) -> Mesh:
+def mesh_flat(shells: Shells, roofs: FlatRoofs, *, details: bool, close: bool = False) -> Mesh:
     """The decks with all that is on them."""
     looks, owners = shells.looks, shells.volumes.owners
     fenced = (roofs.copings > roofs.decks)[shells.walls.volumes]
     walls = shells.walls.take(fenced)
     on_street = np.bincount(shells.fronts.walls, shells.fronts.on_street)[fenced] > 0
     projecting = on_street & ~shells.party_walls[fenced]
-    rim = walls.offset(np.where(projecting, looks.of_style("eaves")[walls.volumes], 0))
+    overhangs = np.minimum(looks.of_style("eaves"), LONGEST_MITRE)
+    rim = walls.offset(np.where(projecting, overhangs[walls.volumes], 0))
     inner, volume = roofs.inner.take(fenced), walls.volumes
     copings = between(rim, inner, roofs.copings, roofs.copings)
     backs = upright(inner.ends, inner.starts, roofs.decks[volume], roofs.copings[volume])
     meshes = [
-        mesh_cornice(shells, walls, rim, roofs.decks, roofs.copings),
-        surface(copings, Material.WALL, 0.6 * looks.walls[volume] + 0.16, owners[volume]),
-        surface(backs, Material.WALL, 0.8 * looks.walls[volume], owners[volume]),
+        mesh_cornice(shells, walls, rim, roofs.decks, roofs.copings, close=close),
+        surface(copings, Material.WALL, looks.walls[volume], owners[volume]),
+        faced(backs, looks.wall_materials[volume], looks.walls[volume], owners[volume]),
+        mesh_merlons(shells, roofs.inner, roofs.has_merlons, roofs.copings, close=close),
+        mesh_unfinished(shells, roofs.inner, roofs.is_unfinished, roofs.decks, close=close),
+        mesh_cisterns(shells, roofs.has_cistern, roofs.decks, close=close),
     ]
     for edge in (inner, shells.walls.take(roofs.is_built[shells.walls.volumes] & ~fenced)):
         corners, volume = level_faces(edge, roofs.decks)
         meshes.append(surface(corners, Material.FLAT_ROOF, looks.decks[volume], owners[volume]))
     volume = np.flatnonzero(roofs.has_head)
     plans = rectangles(roofs.centres, roofs.directions, *roofs.head_sizes.T)[volume]
-    colours = 0.7 * looks.walls[volume] + 0.04, 0.85 * looks.decks[volume]
-    meshes.append(boxes(plans, roofs.decks[volume], shells.tops[volume], *colours, owners[volume]))
+    colours = looks.walls[volume], looks.decks[volume]
+    meshes.append(
+        boxes(
+            plans,
+            roofs.decks[volume],
+            shells.tops[volume],
+            *colours,
+            owners[volume],
+            looks.wall_materials[volume],
+        )
+    )
     return Mesh.concatenate([*meshes, _clutter(shells, roofs)] if details else meshes)
 
 
@@ -141,7 +173,13 @@ def _clutter(shells: Shells, roofs: FlatRoofs) -> Mesh:
     colours = _MACHINES[hashes.integers("paint", len(_MACHINES))]
     rest, heights = ~tanks, np.minimum(room[volume], TANK_HEIGHT + 1)
     machines = boxes(
-        plans[rest], decks[rest], tops[rest], 0.8 * colours[rest], colours[rest], owners[rest]
+        plans[rest],
+        decks[rest],
+        tops[rest],
+        0.8 * colours[rest],
+        colours[rest],
+        owners[rest],
+        Material.PROPS,
     )
     return Mesh.concatenate(
         [machines, _tanks(centres[tanks], decks[tanks], heights[tanks], owners[tanks])]
@@ -158,10 +196,12 @@ def _tanks(centres: Floats, decks: Floats, heights: Floats, owners: Ints) -> Mes
     cones = np.stack([ring, np.roll(ring, -1, axis=1), points], 2).reshape(-1, 3, 3)
     return Mesh.concatenate(
         [
-            posts(centres[:, None] + 0.8 * circle[::2], decks, floors, _IRON, owners),
-            surface(lifted(rims[:, ::-1], floors), Material.WALL, _IRON, owners),
-            posts(rims, floors, eaves, _STAVES, owners),
-            surface(cones, Material.WALL, 1.4 * _STAVES, np.repeat(owners, len(circle))),
+            posts(
+                centres[:, None] + 0.8 * circle[::2], decks, floors, _IRON, owners, Material.PROPS
+            ),
+            faced(lifted(rims[:, ::-1], floors), Material.PROPS, _IRON, owners),
+            posts(rims, floors, eaves, _STAVES, owners, Material.PROPS),
+            faced(cones, Material.PROPS, 1.4 * _STAVES, np.repeat(owners, len(circle))),
         ]
     )
 

@@ -21,6 +21,8 @@ from .towers import PROFILES, mesh_towers
 from .volumes import Volumes
 from .walls import Walls
 
+WHOLE_FORM_TAG = "citywright:whole_form"
+"""On a part that is built by its form, as a minaret that is added to a mosque is."""
 _ROUND = ("chimney", "cooling_tower", "gasometer", "lighthouse", "television_tower", "windmill")
 """Round, whatever the outline."""
 _LEAST_CONVEX = 0.85
@@ -45,6 +47,7 @@ def are_formed(volumes: Volumes) -> Bools:
     """Which are built by their form. What a map gives parts or a tower's roof keeps its mapped shape."""
     forms = forms_of(volumes.outlines, volumes.tags)[0]
     is_shaped = np.isin(volumes.owners, volumes.owners[volumes.is_part]) | (volumes.min_heights > 0)
+    is_shaped &= tagged(volumes.tags, WHOLE_FORM_TAG) == ""
     is_shaped |= (forms == "tower") & (tagged(volumes.tags, "roof:shape") != "")
     return np.asarray((forms != "") & ~is_shaped)
 

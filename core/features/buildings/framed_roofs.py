@@ -17,8 +17,10 @@ from ...geometry.arrays import (
 from ...geometry.mesh import Mesh
 from ...geometry.shapes import polygons_of, triangles_of, walls_of
 from ..materials.catalogue import Material
-from .faces import lifted, rectangle_sides, surface, upright
-from .pitched import mesh_cornice
+from .cornices import mesh_cornice
+from .faces import faced, lifted, rectangle_sides, surface, upright
+from .overhangs import eaves_over, overhangs_of
+from .roof_edges import with_edges
 from .roof_frames import FRAMES, MAIN_RUNS, TOOTH_WIDTH
 from .roof_rises import fitted_rises
 from .roof_tags import mapped_directions
@@ -38,7 +40,7 @@ _BESIDE = 1e-3
 _GLAZING = np.array([0.06, 0.09, 0.11])
 
 
-def frame_roofs(shells: Shells, wanted: Bools) -> tuple[Mesh, Floats]:
+def frame_roofs(shells: Shells, wanted: Bools, *, close: bool = False) -> tuple[Mesh, Floats]:
     """The roofs of the wanted volumes, and the tops of all the volumes' walls."""
     if not wanted.any():
         return Mesh(), shells.tops
@@ -47,8 +49,9 @@ def frame_roofs(shells: Shells, wanted: Bools) -> tuple[Mesh, Floats]:
     is_low = np.abs((walls.outwards * across[walls.volumes]).sum(1)) > 0.7
     is_low |= np.isin(looks.roofs, _HIPPED_ALL_ROUND)[walls.volumes]
     is_low &= ~shells.party_walls[wanted[shells.walls.volumes]]
-    overhangs = looks.of_style("eaves") * ~np.isin(looks.roofs, _FLUSH) * ~shells.volumes.is_part
-    eaves = walls.offset(overhangs[walls.volumes] * is_low)
+    overhanging = ~np.isin(looks.roofs, _FLUSH)
+    overhangs = overhangs_of(shells, "eaves") * overhanging
+    eaves = eaves_over(shells, walls, overhangs[walls.volumes] * is_low)
 
     pieces, volume, planes, widths = _cut_faces(shells, eaves, across)
     plan, piece = triangles_of(pieces)
@@ -64,8 +67,9 @@ def frame_roofs(shells: Shells, wanted: Bools) -> tuple[Mesh, Floats]:
 
     corners, own = np.dstack([plan, _share_at(planes[piece], plan)]), volume[piece]
     slopes = surface(corners, looks.coverings[own], looks.tiles[own], shells.volumes.owners[own])
+    slopes = with_edges(shells, slopes, own, overhanging, close=close)
     cornices = np.minimum(looks.of_style("cornice"), 0.05 * (eave_heights - shells.bottoms))
-    rim = mesh_cornice(shells, walls, eaves, eave_heights - cornices, eave_heights)
+    rim = mesh_cornice(shells, walls, eaves, eave_heights - cornices, eave_heights, close=close)
     steps = _steps(shells, pieces, volume, planes, eave_heights)
     return Mesh.concatenate([slopes, rim, steps]), eave_heights - cornices
 
@@ -144,7 +148,10 @@ def _steps(shells: Shells, pieces: Geometries, volume: Ints, planes: Floats, eav
     lows[edge] = _share_at(planes[beyond], tips[edge])
     corners = upright(starts, ends, lows[:, 0], highs[:, 0])
     corners[:, 1], corners[:, 2] = lifted(ends, lows[:, 1]), lifted(ends, highs[:, 1])
-    colours = 0.93 * shells.looks.walls[own]
-    colours[edge[shells.looks.roofs[own[edge]] == Roof.SAWTOOTH]] = _GLAZING
+    colours, materials = shells.looks.walls[own], shells.looks.wall_materials[own]
+    glazed = edge[shells.looks.roofs[own[edge]] == Roof.SAWTOOTH]
+    colours[glazed], materials[glazed] = _GLAZING, Material.PROPS
     shown = (highs - lows).mean(1) > _BESIDE
-    return surface(corners[shown], Material.WALL, colours[shown], shells.volumes.owners[own[shown]])
+    return faced(
+        corners[shown], materials[shown], colours[shown], shells.volumes.owners[own[shown]]
+    )

@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
-from ...geometry.arrays import Floats, Geometries, Ints
+from ...geometry.arrays import Floats, Geometries, Ints, as_xy, objects
 from ...geometry.shapes import centres_of
 from .faces import lifted
 from .walls import Walls
@@ -44,3 +44,9 @@ def turned(
     quads = np.stack([rings[:, :-1], onward[:, :-1], onward[:, 1:], rings[:, 1:]], axis=2)
     steps = len(scales) - 1
     return quads.reshape(-1, 4, 3), plan.repeat(steps), np.tile(np.arange(steps), len(walls))
+
+
+def revolved(profile: ArrayLike, sides: int) -> Floats:
+    """Quads (Q, 4, 3) about the Z axis, from radii and heights (K, 2) that are listed upwards."""
+    circle = shapely.Polygon(as_xy(np.exp(2j * np.pi * np.arange(sides) / sides)))
+    return turned(objects([circle]), np.zeros(1), np.ones(1), profile)[0]

@@ -12,6 +12,7 @@ from ...geometry.mesh import Mesh
 from ..materials.catalogue import Material
 from ..surface.detail import LEVELS
 from . import details
+from .chimneys import mesh_chimneys
 from .facades import mesh_facades, storeys_of
 from .faces import level_faces, surface, upright, without_slivers
 from .flat import level_roofs, mesh_flat
@@ -24,10 +25,11 @@ from .massing import block_massing, plain_volumes
 from .openings import Openings, openings_in, pierced
 from .pitched import mesh_pitched, pitch_roofs
 from .plan import BuildingPlan
+from .shaping import shaped_volumes
 from .shells import Shells
 from .styles import Roof
 from .turned_roofs import PROFILES, turn_roofs
-from .volumes import Volumes, solid_volumes
+from .volumes import Volumes
 from .walls import Walls
 
 READS = ("seed", "buildings.details", "buildings.stand_in_stretch")
@@ -41,7 +43,7 @@ class BuildingMesher:
 
     def __init__(self, plan: BuildingPlan, settings: Settings, height_at: HeightAt) -> None:
         self._plan, self._settings, self._height_at = plan, settings, height_at
-        volumes = solid_volumes(plan.buildings, plan.parts, plan.part_owners, plan.streets)
+        volumes = shaped_volumes(plan, settings)
         is_context = plan.is_context[volumes.owners]
         is_formed = are_formed(volumes) & (settings.buildings.style != "clay") & ~is_context
         self._formed = volumes.take(is_formed)
@@ -89,7 +91,7 @@ class BuildingMesher:
             if is_clay:
                 mesh = _clay(volumes, self._walls, bottoms, tops)
             else:
-                mesh = _full(shells := self.shells, self._settings, self._height_at)
+                mesh = _full(shells := self.shells, self._settings, self._height_at, level)
         colours = np.ones((len(volumes), 3)) if is_clay else shells.looks.walls
         return pierced(without_slivers(mesh), openings, volumes, bottoms, tops, colours)
 
@@ -120,11 +122,11 @@ class BuildingMesher:
         return plain_volumes(shells) if level == 1 else block_massing(shells)
 
 
-def _full(shells: Shells, settings: Settings, height_at: HeightAt) -> Mesh:
-    detailed = settings.buildings.details
+def _full(shells: Shells, settings: Settings, height_at: HeightAt, level: int) -> Mesh:
+    detailed, close = settings.buildings.details, LEVELS[level].close
     is_framed, is_turned = shells.looks.is_framed, np.isin(shells.looks.roofs, list(PROFILES))
     others = ~is_framed & ~is_turned
-    framed, framed_tops = frame_roofs(shells, is_framed)
+    framed, framed_tops = frame_roofs(shells, is_framed, close=close)
     turned, turned_tops = turn_roofs(shells, is_turned)
     pitched = pitch_roofs(shells, others & (shells.looks.roofs != Roof.FLAT), details=detailed)
     flat = level_roofs(shells, others & ~pitched.is_built, details=detailed)
@@ -136,15 +138,15 @@ def _full(shells: Shells, settings: Settings, height_at: HeightAt) -> Mesh:
     storeys = storeys_of(shells, wall_tops)
     meshes = [
         mesh_facades(shells, storeys),
-        mesh_pitched(shells, pitched),
+        mesh_pitched(shells, pitched, close=close),
         framed,
         turned,
-        mesh_flat(shells, flat, details=detailed),
+        mesh_flat(shells, flat, details=detailed, close=close),
         _undersides(shells.volumes, shells.walls, shells.bottoms, 0.7 * shells.looks.walls),
         details.canopy_posts(shells, height_at),
     ]
     if detailed:
-        meshes += [details.chimneys(shells, pitched), details.dormers(shells, pitched)]
+        meshes += [mesh_chimneys(shells, pitched, close=close), details.dormers(shells, pitched)]
         meshes += [details.balconies(shells, storeys), details.awnings(shells, storeys)]
     return Mesh.concatenate(meshes)
 

@@ -4,10 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...geometry.arrays import Bools, Floats, Ints, greatest
+from ...geometry.arrays import Bools, Floats, Ints, greatest, mask_of
 from ...geometry.mesh import Mesh
 from ..materials.catalogue import Material
-from .faces import between, surface, tint, upright
+from ..materials.tinting import tints_on
+from .cornices import mesh_cornice
+from .gables import Gables, gables_of, mesh_gable_frames, mesh_gable_walls, mesh_shaped_gables
+from .overhangs import eaves_over, overhangs_of
+from .roof_edges import with_edges
 from .roof_rises import fitted_rises, mapped_rises
 from .roof_shapes import choose_gables, cut_level, roof_faces
 from .shells import Shells
@@ -19,6 +23,8 @@ CROWN_PITCH = 0.08
 """Of the nearly flat top of a roof too deep to slope all the way."""
 CHIMNEY_HEADROOM = 0.8
 """Metres that a ridge is kept under the building's height, so that chimneys stand above it."""
+LOWEST_SHAPED = 7.0
+"""Metres. A lower house has no room for a shaped gable."""
 _DOME_ANGLES = np.radians([0, 20, 38, 55, 72, 90])
 
 
@@ -53,11 +59,14 @@ class PitchedRoofs:
     """Which of the eaves each triangle rises from."""
     is_gable: Bools
     profiles: Profiles
+    gables: Gables
     is_built: Bools
+    is_shaped: Bools
+    """Its gables to the street are parapets."""
     eave_heights: Floats
     wall_tops: Floats
     has_chimneys: Bools
-    """These four are for every volume of the shells."""
+    """These five are for every volume of the shells."""
 
     @property
     def volumes(self) -> Ints:
@@ -70,9 +79,18 @@ def pitch_roofs(shells: Shells, wanted: Bools, *, details: bool) -> PitchedRoofs
     looks, count = shells.looks, len(shells.volumes)
     pitched = wanted[shells.walls.volumes]
     walls, gables = shells.walls.take(pitched), choose_gables(shells, pitched)
-    has_eaves = ~np.isin(looks.roofs, (Roof.DOME, Roof.SKILLION)) & ~shells.volumes.is_part
-    overhangs = looks.of_style("eaves") * has_eaves * np.where(looks.is_outbuilding, 0.5, 1)
-    eaves = walls.offset(overhangs[walls.volumes] * ~gables * ~shells.party_walls[pitched])
+    is_free, heights = (
+        ~shells.party_walls[pitched],
+        shells.volumes.heights - shells.volumes.min_heights,
+    )
+    is_front = mask_of(shells.fronts.walls[shells.fronts.has_entrance], len(pitched))[pitched]
+    is_shaped = mask_of(walls.volumes[gables & is_front & is_free], count) & looks.has(
+        "shaped_gables"
+    )
+    is_shaped &= (looks.roofs == Roof.GABLED) & (heights > LOWEST_SHAPED)
+    has_eaves = ~np.isin(looks.roofs, (Roof.DOME, Roof.SKILLION)) & ~is_shaped
+    overhangs = overhangs_of(shells, "eaves") * has_eaves
+    eaves = eaves_over(shells, walls, overhangs[walls.volumes] * ~gables * is_free)
     corners, wall, is_gable = roof_faces(shells, eaves, gables)
     reach = greatest(eaves.volumes[wall], corners[..., 2].max(1), count, 0)
     profiles = _profiles(shells, reach)
@@ -81,16 +99,18 @@ def pitch_roofs(shells: Shells, wanted: Bools, *, details: bool) -> PitchedRoofs
             corners, source = cut_level(corners, knee[eaves.volumes[wall]])
             wall, is_gable = wall[source], is_gable[source]
 
-    heights = shells.volumes.heights - shells.volumes.min_heights
     mapped = mapped_rises(shells, reach)
     chimneys = details & looks.has("chimneys") & (heights > 5) & (reach > 2)
     chimneys &= (looks.roofs <= Roof.GAMBREL) & ~shells.volumes.is_part
-    headroom = CHIMNEY_HEADROOM * (chimneys & ~(mapped > heights / 2))
+    is_shaped &= ~(mapped > heights / 2)
+    chimneys &= ~(mapped > heights / 2)
+    headroom = np.minimum(CHIMNEY_HEADROOM, 0.1 * heights) * (chimneys | is_shaped)
     rises = fitted_rises(shells, profiles.rises[:, -1], reach, headroom)
     scale = rises / np.maximum(profiles.rises[:, -1], 1e-9)
     profiles = Profiles(profiles.runs, profiles.rises * scale[:, None])
     eave_heights = shells.tops - headroom - rises
     cornices = np.minimum(looks.of_style("cornice"), 0.05 * (heights - rises))
+    upright = _raised(corners[is_gable], eaves.volumes[wall[is_gable]], profiles, eave_heights)
     return PitchedRoofs(
         eaves=eaves,
         wall_numbers=np.flatnonzero(pitched),
@@ -98,51 +118,66 @@ def pitch_roofs(shells: Shells, wanted: Bools, *, details: bool) -> PitchedRoofs
         walls=wall,
         is_gable=is_gable,
         profiles=profiles,
+        gables=gables_of(eaves, upright, wall[is_gable], eave_heights),
         is_built=reach > 0,
+        is_shaped=is_shaped,
         eave_heights=eave_heights,
         wall_tops=eave_heights - cornices,
-        has_chimneys=headroom > 0,
+        has_chimneys=chimneys,
     )
 
 
-def mesh_pitched(shells: Shells, roofs: PitchedRoofs) -> Mesh:
+def mesh_pitched(shells: Shells, roofs: PitchedRoofs, *, close: bool = False) -> Mesh:
     """The slopes and gables, and what closes the gap between them and the walls."""
-    looks, volume, eaves, wall = shells.looks, roofs.volumes, roofs.eaves, roofs.walls
-    runs = roofs.corners[..., 2]
-    rises = roofs.profiles.rise_at(volume, runs)
-    corners = np.dstack([roofs.corners[..., :2], roofs.eave_heights[volume, None] + rises])
+    looks, eaves, gables = shells.looks, roofs.eaves, roofs.gables
+    corners = _raised(roofs.corners, roofs.volumes, roofs.profiles, roofs.eave_heights)
+    volume, is_free = roofs.volumes[~roofs.is_gable], ~shells.party_walls[roofs.wall_numbers]
+    has_verge = np.isin(looks.roofs, (Roof.GABLED, Roof.GAMBREL)) & ~roofs.is_shaped
+    slopes = with_edges(shells, _slopes(shells, roofs, corners), volume, has_verge, close=close)
+
+    on_street = np.bincount(shells.fronts.walls, shells.fronts.on_street)[roofs.wall_numbers] > 0
+    shaped = (
+        roofs.is_shaped[gables.volumes] & gables.is_triangle & (on_street & is_free)[gables.eaves]
+    )
+    framed = (looks.gables == "frame")[gables.volumes] & gables.is_triangle & is_free[gables.eaves]
+    plain = roofs.is_gable & ~np.isin(roofs.walls, gables.eaves[shaped])
+    walls = shells.walls.take(roofs.is_built[shells.walls.volumes])
+    rim = eaves.take(roofs.is_built[eaves.volumes])
+    return Mesh.concatenate(
+        [
+            slopes,
+            mesh_gable_walls(
+                shells, corners[plain], roofs.volumes[plain], is_free[roofs.walls[plain]]
+            ),
+            mesh_shaped_gables(shells, eaves, gables.take(shaped)),
+            mesh_gable_frames(shells, eaves, gables.take(framed & ~shaped)),
+            mesh_cornice(shells, walls, rim, roofs.wall_tops, roofs.eave_heights, close=close),
+        ]
+    )
+
+
+def _raised(corners: Floats, volume: Ints, profiles: Profiles, eave_heights: Floats) -> Floats:
+    """Triangles with their heights in place of their runs."""
+    rises = profiles.rise_at(volume, corners[..., 2])
+    return np.dstack([corners[..., :2], eave_heights[volume, None] + rises])
+
+
+def _slopes(shells: Shells, roofs: PitchedRoofs, raised: Floats) -> Mesh:
+    looks, eaves, rows = shells.looks, roofs.eaves, ~roofs.is_gable
+    corners, runs = raised[rows], roofs.corners[rows, :, 2]
+    volume, wall = roofs.volumes[rows], roofs.walls[rows]
     along = ((corners[..., :2] - eaves.starts[wall, None]) * eaves.directions[wall, None]).sum(-1)
-    up = np.where(roofs.is_gable[:, None], rises, np.hypot(runs, rises))
+    up = np.hypot(runs, corners[..., 2] - roofs.eave_heights[volume, None])
     shifts = np.column_stack([looks.hashes.uniform(axis, 0, 20) for axis in "uv"])[volume, None]
 
     is_crown = runs.mean(1) > roofs.profiles.runs[volume, 1]
     is_crown &= np.isin(looks.roofs[volume], (Roof.GABLED, Roof.HIPPED, Roof.MANSARD))
-    kind = np.where(roofs.is_gable, 2, is_crown)
-    materials = np.choose(kind, [looks.coverings[volume], Material.FLAT_ROOF, Material.WALL])
-    colours = tint(np.stack([looks.tiles, looks.decks, 0.93 * looks.walls]))[kind, volume]
-    uvs = np.dstack([along, up]) + shifts
-    slopes = Mesh.from_faces(corners, uvs, materials, colours, shells.volumes.owners[volume])
-    built = roofs.is_built[eaves.volumes]
-    walls = shells.walls.take(roofs.is_built[shells.walls.volumes])
-    rim = mesh_cornice(shells, walls, eaves.take(built), roofs.wall_tops, roofs.eave_heights)
-    return Mesh.concatenate([slopes, rim])
-
-
-def mesh_cornice(shells: Shells, walls: Walls, rim: Walls, bottoms: Floats, tops: Floats) -> Mesh:
-    """A band between two heights that stands out from the walls as far as the rim, and its underside."""
-    volume, looks = walls.volumes, shells.looks
-    projects = np.abs(((rim.starts - walls.starts) * walls.outwards).sum(1)) > 0.01
-    colours = looks.walls[volume]
-    # Trim is a paler, greyer version of its wall.
-    colours = np.where(
-        projects[:, None], 0.6 * colours + 0.55 * colours.max(1, keepdims=True), 0.93 * colours
+    materials = np.where(is_crown, Material.FLAT_ROOF, looks.coverings[volume])
+    colours = tints_on(
+        materials, np.where(is_crown[:, None], looks.decks[volume], looks.tiles[volume])
     )
-    soffits = between(walls, rim, bottoms, bottoms)
-    bands = upright(rim.starts, rim.ends, bottoms[volume], tops[volume])
-    shown = np.concatenate([projects, tops[volume] > bottoms[volume]])
-    row = np.tile(np.arange(len(walls)), 2)[shown]
-    corners = np.concatenate([soffits, bands])[shown]
-    return surface(corners, Material.WALL, colours[row], shells.volumes.owners[volume[row]])
+    uvs = np.dstack([along, up]) + shifts
+    return Mesh.from_faces(corners, uvs, materials, colours, shells.volumes.owners[volume])
 
 
 def _profiles(shells: Shells, reach: Floats) -> Profiles:

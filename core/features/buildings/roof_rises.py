@@ -28,7 +28,8 @@ def fitted_rises(
     """What a map gives; or else the natural rise, as far as it leaves the walls and the mapped storeys."""
     heights = shells.volumes.heights - shells.volumes.min_heights
     storeys = tagged_numbers(shells.volumes.tags, "building:levels")
-    walls = np.fmax(0.9 * STOREY_HEIGHT * storeys, LOWEST_WALL)
+    storey = np.minimum(shells.looks.of_style("storey"), STOREY_HEIGHT)
+    walls = np.fmax(0.9 * storey * storeys, LOWEST_WALL)
     room = np.minimum(shells.looks.of_style("roof_share") * heights, heights - walls) - headroom
     fitted = np.minimum(natural, np.maximum(room, LEAST_SHARE * heights))
     mapped = mapped_rises(shells, runs)

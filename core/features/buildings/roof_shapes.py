@@ -24,17 +24,40 @@ from .walls import Walls
 SAME_WAY = 0.75
 """The cosine within which two walls face the same way."""
 NARROWEST_GABLE = 2.2
+WIDEST_STREET_GABLE = 13.0
+_SHALLOWEST = 0.75
+"""The least depth, over its width, of a house that turns its gable to the street."""
 
 
 def choose_gables(shells: Shells, pitched: Bools) -> Bools:
-    """Which of the pitched walls carry a gable: party walls, and the free ends of wings."""
+    """Which of the pitched walls carry a gable: party walls, and the free ends of wings.
+
+    A narrow house whose style says so has one to the street instead, and eaves on its party walls.
+    """
     walls, party = shells.walls.take(pitched), shells.party_walls[pitched]
+    usual, fronts = _gables(shells, walls, party, 1.0), shells.fronts
+    is_turned = shells.looks.has("street_gables") & (shells.looks.roofs == Roof.GABLED)
+    if not is_turned.any():
+        return usual
+    is_turned &= tagged(shells.volumes.tags, "roof:orientation") == ""
+    is_front = mask_of(fronts.walls[fronts.has_entrance], len(pitched))[pitched]
+    is_front &= (walls.lengths < WIDEST_STREET_GABLE) & is_turned[walls.volumes]
+    facing = np.zeros((len(is_turned), 2))
+    facing[walls.volumes[is_front]] = walls.outwards[is_front]
+    is_abreast = np.abs((walls.outwards * facing[walls.volumes]).sum(1)) > SAME_WAY
+    turned = _gables(shells, walls, party & is_abreast, np.where(is_abreast, _SHALLOWEST, 1))
+    succeeds = mask_of(walls.volumes[is_front & turned], len(is_turned))
+    return np.where(succeeds[walls.volumes], turned, usual)
+
+
+def _gables(shells: Shells, walls: Walls, party: Bools, favours: Floats | float) -> Bools:
+    """`favours` shorten some walls, which makes them likelier to count as ends."""
     roofs = shells.looks.roofs[walls.volumes]
     before, after, directions = walls.preceding, walls.following, walls.directions
     convex = cross(directions[before], directions) > 0.5
     is_end = convex & convex[after] & ((directions[before] * directions[after]).sum(1) < -0.85)
     # The bias settles which way a square's ridge runs.
-    lengths = walls.lengths * (1 + 0.02 * np.abs(directions @ (0.8, 0.6)))
+    lengths = favours * walls.lengths * (1 + 0.02 * np.abs(directions @ (0.8, 0.6)))
     across = (tagged(shells.volumes.tags, "roof:orientation") == "across")[walls.volumes]
     lengths = np.where(across, 1 / lengths, lengths)
     is_end &= lengths < np.maximum(lengths[before], lengths[after])

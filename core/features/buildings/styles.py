@@ -22,8 +22,6 @@ COVERINGS = {
     "metal": Material.METAL,
     "felt": Material.FLAT_ROOF,
 }
-KERBSIDE_EAVES = 0.55
-"""Metres that eaves may stand out past the edge of a street."""
 
 Range = tuple[float, float]
 

@@ -9,9 +9,9 @@ from ...city.edits import ROLL_TAG, SEED_TAG
 from ...city.position_hash import PositionHash
 from ...city.settings import Settings
 from ...city.structure_forms import FORM_KEYS
+from ...city.uses import USE_KEYS
 from ...geometry.arrays import Floats, Objects, objects
 from ..materials.pbr import linear
-from .uses import USE_KEYS
 
 _SHOWN = ("building", "roof", "shop", "bridge", "height", *sorted(FORM_KEYS | USE_KEYS))
 """How the keys begin that change how a building looks. A tile is given no others."""

@@ -124,15 +124,16 @@ class Walls:
         corners[backwards] = corners[backwards, ::-1]
         return np.concatenate([fans, corners[..., 2].astype(np.int64)]), sound
 
-    def offset(self, distances: Floats) -> Walls:
+    def offset(self, distances: Floats, longest: Floats | float = LONGEST_MITRE) -> Walls:
         """The same walls, each moved outwards by its distance, or inwards if that is negative.
 
-        A volume whose corners would fly out or whose walls would cross is moved less, or not at all.
+        A volume whose corners would move further than `longest`, or whose walls would cross, is
+        moved less, or not at all.
         """
         before = self.preceding
         moves = meeting(self.outwards[before], distances[before], self.outwards, distances)
         shrinkage = ((moves - moves[self.following]) * self.directions).sum(1) / self.lengths
-        excess = np.maximum(np.hypot(*moves.T) / LONGEST_MITRE, shrinkage / MOST_SHRINKAGE)
+        excess = np.maximum(np.hypot(*moves.T) / longest, shrinkage / MOST_SHRINKAGE)
         volume = np.unique(self.volumes, return_inverse=True)[1]
         worst = greatest(volume, excess, volume.max(initial=-1) + 1, otherwise=1)
         moves /= worst[volume, None]

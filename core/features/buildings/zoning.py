@@ -11,13 +11,13 @@ from ...city.city import Footprints
 from ...city.eras import Era, Eras
 from ...city.position_hash import PositionHash
 from ...city.settings import Settings
+from ...city.uses import CHURCHES, uses_of
 from ...geometry.arrays import Bools, Floats, Geometries, Ints, mask_of
 from ...geometry.shapes import centres_of
 from .fronts import LOW_NEIGHBOUR, PARTY_GAP
 from .quarters import quarter_hashes
 from .styles import Suits
 from .tags import look_hashes, tagged
-from .uses import uses_of
 
 NEIGHBOURS = 20
 """The buildings that make up one's surroundings: about a block."""
@@ -75,7 +75,8 @@ def choose_rules(
     one, other = around.touching
     heights, undersides = buildings.heights, buildings.min_heights
     party = (undersides[other] <= undersides[one]) & (heights[other] > LOW_NEIGHBOUR * heights[one])
-    towers = KDTree(around.centres[heights >= TOWER_HEIGHT])
+    kinds, uses = tagged(buildings.tags, "building"), uses_of(buildings.tags)
+    towers = KDTree(around.centres[(heights >= TOWER_HEIGHT) & ~np.isin(uses, CHURCHES)])
     traits = {
         "height": heights,
         "area": around.areas,
@@ -88,7 +89,6 @@ def choose_rules(
     }
     hashes = look_hashes(around.centres, buildings.tags, settings)
     quarters = quarter_hashes(around.centres, buildings.tags, settings)
-    kinds, uses = tagged(buildings.tags, "building"), uses_of(buildings.tags)
     ages = eras.at(around.centres)
 
     chosen, left = np.full(len(buildings), len(rules) - 1), np.arange(len(buildings))

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from ...geometry.arrays import Objects, objects
+from ..geometry.arrays import Objects, objects
 
 CHURCHES = ("church", "cathedral", "chapel", "basilica")
 _VAGUE = frozenset(("", "yes", "retail", "commercial", "public", "civic", "religious"))
@@ -21,20 +21,19 @@ _USES = {
     "public_transport": {"station": "train_station"},
 }
 _PLACES_OF_WORSHIP = {"christian": "church", "muslim": "mosque", "jewish": "synagogue"}
-USE_KEYS = frozenset((*_USES, "religion"))
+USE_KEYS = frozenset((*_USES, "religion", "denomination"))
 """The tags that are read beside `building`."""
 
 
 def uses_of(tags: Objects) -> Objects:
     """Each row's `building` tag, or a more exact word where its other tags give one."""
-    return objects(
-        [it.get("building", "") if USE_KEYS.isdisjoint(it) else _use(it) for it in tags.tolist()]
-    )
+    return objects([use_of(it) for it in tags.tolist()])
 
 
-def _use(tags: Mapping[str, str]) -> str:
+def use_of(tags: Mapping[str, str]) -> str:
+    """As `uses_of`, for one building."""
     building = tags.get("building", "")
-    if building not in _VAGUE:
+    if building not in _VAGUE or USE_KEYS.isdisjoint(tags):
         return building
     if tags.get("amenity") == "place_of_worship" or building == "religious":
         return _PLACES_OF_WORSHIP.get(tags.get("religion", ""), "temple")
