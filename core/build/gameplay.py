@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from ..city.city import City
-from ..features.lanes.graph import LaneGraph
+from ..features.lanes.tables import LaneGraph
 from ..geometry.arrays import Floats, Geometries
 from ..geometry.street_kinds import Control, StreetClass
 from .targets import FileAxes, axes_header

@@ -11,19 +11,20 @@ from ...geometry.arrays import (
     Floats,
     Geometries,
     Ints,
-    Objects,
     cross,
     firsts_of,
     groups_of,
     ragged,
 )
-from ...geometry.graph import StreetClass
+from ...geometry.graph import StreetClass, StreetGraph
 from ...geometry.shapes import lines_between, lines_of, segments_of
 from ...geometry.table import Table, column
 from ..ground.site import Site
 from ..roads.junctions import neighbouring_arms
 from ..surface.kinds import FIRST_ROAD, Surface
+from .tables import LaneGraph, Lanes, Turns
 from .turn_paths import Mouths, smooth_curves, turn_paths
+from .ways_on import with_tunnels, with_ways_back
 
 _STRAIGHT = np.radians(35.0)
 _SHARPEST_TURN = np.radians(150.0)
@@ -33,49 +34,6 @@ _INWARD_STEPS = (1.0, 0.6, 0.3, 0.0)
 _STEP_ON_SLOPES = 3.0
 _CLEAR = 0.03
 """Metres kept from the edge of the surface, so that rounding in an engine does not miss it."""
-
-
-@dataclass(frozen=True, eq=False)
-class Lanes(Table):
-    """Each runs from one junction to the next."""
-
-    lines: Geometries = column([], object)
-    """3D, in the direction of travel."""
-    speeds: Floats = column(0.0, float)
-    """km/h"""
-    widths: Floats = column(0.0, float)
-    classes: Ints = column(StreetClass.STREET, np.int8)
-    names: Objects = column("", object)
-    starts: Ints = column(0, np.int64)
-    ends: Ints = column(0, np.int64)
-    """Junction numbers."""
-
-
-@dataclass(frozen=True, eq=False)
-class Turns(Table):
-    """Each leads from the end of one lane to the start of another."""
-
-    lines: Geometries = column([], object)
-    sources: Ints = column(0, np.int64)
-    targets: Ints = column(0, np.int64)
-    junctions: Ints = column(0, np.int64)
-    kinds: Objects = column("straight", object)
-    """`straight`, `left`, `right` or `u_turn`."""
-    gives_way: Bools = column(False, bool)
-
-
-@dataclass(frozen=True, eq=False)
-class LaneGraph:
-    """What a game needs to move traffic and people."""
-
-    lanes: Lanes
-    turns: Turns
-    junctions: Floats
-    """(J, 3)"""
-    controls: Ints
-    """(J,) a `Control` each."""
-    pavements: Geometries
-    """3D lines down the middle of pavements and paths."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,8 +75,11 @@ class _Obstacles:
         return pieces, owners[piece]
 
 
-def lane_graph(site: Site) -> LaneGraph:
-    """The lanes of a site made at level 0. One that a building blocks is left out, with its turns."""
+def lane_graph(site: Site, streets: StreetGraph | None = None) -> LaneGraph:
+    """The lanes of a site, each with a way on. One that a building blocks is left out, with its turns.
+
+    The city's `streets` are needed for their tunnels, which a site does not have.
+    """
     roads, skin = site.network.roads, site.skin
     kerbed = _Obstacles(site, skin.surfaces == Surface.CARRIAGEWAY)
     off_road = _Obstacles(site, skin.surfaces >= FIRST_ROAD)
@@ -132,11 +93,14 @@ def lane_graph(site: Site) -> LaneGraph:
         roads.names[edge],
         node[tracks.entries],
         node[tracks.entries ^ 1],
+        tracks.entries ^ 1,
+        tracks.places,
     )
     arms = np.unique(node, return_index=True)[1]
     expected = _expected(site, arms // 2, roads.nodes)
     junctions = np.column_stack([roads.nodes, site.lookup.nearest(roads.nodes, expected)[0]])
     turns = _turns(site, tracks, kerbed, off_road)
+    turns = with_ways_back(lanes, with_tunnels(site, lanes, turns, streets or StreetGraph()))
     return LaneGraph(lanes, turns, junctions, roads.controls, _pavements(site, off_road))
 
 
