@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import cache
+from textwrap import shorten
 from typing import Any
 
 import bpy
@@ -57,7 +58,7 @@ PAINTED = (
 )
 """The file settings that an image in this .blend can stand in for."""
 PROP_GROUPS = [
-    (group, title(group), f"In place of: {', '.join(names)}", stable_number(group))
+    (group, title(group), f"In place of: {shorten(', '.join(names), 120)}", stable_number(group))
     for group, names in GROUPS.items()
 ]
 

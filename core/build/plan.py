@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from weakref import WeakKeyDictionary
 
 from ..city.city import City, Footprints
-from ..city.paint import strokes_of
+from ..city.paint import strokes_of, strokes_reaching
 from ..city.regions import with_region
 from ..city.settings import Settings
 from ..features import props
@@ -100,7 +100,7 @@ class CityPlan:
     def _site_job(self, shared: TileJob, first_kinds: tuple[int, ...], palms: bool) -> PackedJob:
         known = _site_jobs.setdefault(self.site, {}) if self.is_cached else {}
         bounds = shared.region.bounds
-        paint = painted.strokes_near(self._tree_paint, widened(bounds, APRON))
+        paint = strokes_reaching(self._tree_paint, widened(bounds, APRON))
         wanted = (*vars(shared).values(), self._mapped, paint, first_kinds, palms)
         if shared.region not in known or known[shared.region][0] != wanted:
             job = SiteJob(

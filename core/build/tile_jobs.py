@@ -24,6 +24,7 @@ from ..features.mapped import MapPlan
 from ..features.props import place_props
 from ..features.rail.plan import standing_heights
 from ..features.surface.detail import PLAIN
+from ..features.streetscape.fixtures import street_fixtures
 from ..features.surface.region import Region
 from ..features.surface.skin import Skin
 from ..geometry.arrays import Floats, Ints, groups_of, mask_of
@@ -175,10 +176,18 @@ class SiteJob(TileJob):
         sites = [mesh_site(self.plan, self.region, self.settings, it) for it in self.details]
         props = None
         if self.first_kinds:
-            props = place_props(sites[0], self.settings, self.mapped, self.paint, palms=self.palms)
+            props = place_props(
+                sites[0],
+                self.settings,
+                self.mapped,
+                self.paint,
+                palms=self.palms,
+                finest=self.details[0],
+            )
         target = TARGETS[self.target]
         for number, (site, detail) in enumerate(zip(sites, self.details, strict=True)):
             fixtures = self.mapped.fixtures(site, self.region, detail)
+            fixtures += street_fixtures(site, self.region, self.settings, detail)
             for layer, mesh in _with_fixtures(site.layers, fixtures).items():
                 anchors = anchors_of(mesh) if self.region.across > 1 else np.zeros((len(mesh), 2))
                 for piece in self._pieces(layer, number, mesh, anchors):

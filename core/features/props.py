@@ -1,35 +1,46 @@
-"""Trees and street furniture: their models, and the places where copies of those stand."""
+"""Plants, street furniture, vehicles and people: their models, and where copies of those stand."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cache, partial
 
 import numpy as np
 import shapely
 
 from ..city.edits import Stroke
-from ..city.position_hash import PositionHash
 from ..city.settings import Settings
-from ..geometry.arrays import Bools, Floats, Ints, as_complex, mask_of, objects
+from ..city.settings.buildings import PropSettings
+from ..geometry.arrays import Bools, Floats, Ints
 from ..geometry.mesh import Mesh
 from .fixtures.feature_plan import Placements
 from .fixtures.free_space import FreeSpace
-from .furniture import fittings, models
-from .furniture.kerbside import Spots, cars_at, controlled_arms, lamp_spots, parked_cars, sign_spots
+from .furniture.along_streets import furniture_along_streets
+from .furniture.kinds import MODELS
+from .furniture.posts import in_their_eras, street_posts
 from .ground.site import Site
 from .mapped import MapPlan
+from .people.cast import ON_FOOT, PEOPLE, SITTING
+from .people.crowds import crowds, with_people
+from .people.figures import figure_mesh
 from .prop_groups import group_of
-from .vegetation.painted import are_spared, painted_trees
-from .vegetation.planting import GREATEST, plant
-from .vegetation.trees import CROWN_RADIUS, SPECIES, bush, palm, stand, tree
+from .surface.detail import CLOSE, COARSEST, MIDDLE, PLAIN
+from .vegetation.choosing import with_individuals
+from .vegetation.painted import repainted
+from .vegetation.plant_meshes import plant_mesh, stand_mesh
+from .vegetation.planting import plant
+from .vegetation.species import SPECIES, STANDS
+from .vehicles.fleet import VEHICLES
+from .vehicles.models import vehicle_mesh
+from .vehicles.parking import parked_cars, with_vehicles
 
-READS = ("seed", "props")
-"""The settings that `place_props` reads."""
-_SIGNS = ("RedSignal", "GreenSignal", "YieldSign")
-_TRACK_ROOM = {"woods": 9.0, "trees": 2.5, "shrubs": 2.5, "cars": 0.6}
+READS = (
+    "seed",
+    "buildings.region",
+    *(f"props.{it.name}" for it in fields(PropSettings) if it.name != "season"),
+)
+"""The settings that `place_props` reads. The season changes only materials."""
+_TRACK_ROOM = {"woods": 9.0, "trees": 2.5, "shrubs": 2.5, "cars": 0.6, "carts": 0.6}
 """Metres that the props of a group need beside a track, over what vehicles do."""
-_LIT = 24.0
-"""Metres about a mapped lamp within which none is guessed."""
 
 
 @dataclass(frozen=True)
@@ -43,27 +54,31 @@ class PropKind:
     """Gives its mesh at a level."""
 
 
-KINDS = (
-    *(PropKind(name, 2, partial(tree, species)) for name, species in SPECIES.items()),
-    PropKind("Palm", 2, palm),
-    PropKind("BroadleafStand", 2, partial(stand, ("Oak", "Lime", "Oak", "Plane"))),
-    PropKind("ConiferStand", 2, partial(stand, ("Fir",) * 4)),
-    PropKind("Bush", 1, bush),
-    *(PropKind(name, 1, partial(fittings.fitting, name)) for name in fittings.LARGE),
-    PropKind("Lamp", 1, models.lamp),
+_COARSEST_OF = {"trees": COARSEST, "bicycles": CLOSE, "carts": MIDDLE}
+"""By group, for plants and vehicles. Any other shows to `PLAIN`."""
+_LISTED = (
     *(
-        PropKind(f"{name}Car", 1, partial(models.car, rgb))
-        for name, rgb in models.CAR_PAINTS.items()
+        PropKind(
+            name,
+            CLOSE if each.close_only else _COARSEST_OF.get(each.group, PLAIN),
+            partial(plant_mesh, each, number),
+        )
+        for each in SPECIES.values()
+        for number, name in enumerate(each.names)
     ),
-    PropKind("RedSignal", 0, lambda _: models.signal("red")),
-    PropKind("GreenSignal", 0, lambda _: models.signal("green")),
-    PropKind("YieldSign", 0, lambda _: models.yield_sign()),
+    *(PropKind(name, COARSEST, partial(stand_mesh, trees)) for name, trees in STANDS.items()),
     *(
-        PropKind(name, 0, partial(fittings.fitting, name))
-        for name in fittings.NAMES
-        if name not in fittings.LARGE
+        PropKind(name, _COARSEST_OF.get(each.group, PLAIN), partial(vehicle_mesh, name))
+        for name, each in VEHICLES.items()
     ),
+    *(
+        PropKind(name + pose, CLOSE, partial(figure_mesh, name, pose))
+        for name in PEOPLE
+        for pose in (*ON_FOOT, SITTING)
+    ),
+    *(PropKind(name, *model) for name, model in MODELS.items()),
 )
+KINDS = tuple(sorted(_LISTED, key=lambda kind: -kind.coarsest))
 """Those that most levels show come first, so that a kind has one number at every level."""
 _NUMBERS = {kind.name: number for number, kind in enumerate(KINDS)}
 
@@ -100,11 +115,6 @@ def prop_model(name: str, level: int) -> Mesh:
     return KINDS[_NUMBERS[name]].model(level)
 
 
-def prop_models(level: int) -> dict[str, Mesh]:
-    """Every model that a level of detail shows."""
-    return {name: prop_model(name, level) for name in prop_names(level)}
-
-
 def place_props(
     site: Site,
     settings: Settings,
@@ -112,29 +122,45 @@ def place_props(
     paint: tuple[Stroke, ...] = (),
     *,
     palms: bool = False,
+    finest: int = MIDDLE,
 ) -> Props:
-    """What is mapped, and guesses where the map is silent, wherever the site's skin reaches."""
+    """What is mapped, and guesses where the map is silent, wherever the site's skin reaches.
+
+    What shows only at finer levels than `finest` may be left out.
+    """
     space, wanted, has_roads = FreeSpace(site), settings.props, len(site.network.roads) > 0
     mapped = mapped or MapPlan()
     known = {name: plan.copies(space, settings) for name, plan in mapped.plans.items()}
     posts = [known.get("furniture", Placements())]
-    posts += _signs(space) if wanted.signals and has_roads else []
-    if wanted.lamps and has_roads:
-        posts.append(_lamps(space, Placements.concatenate(posts), mapped))
+    posts.append(street_posts(space, settings, posts[0], mapped.furniture))
     placed = [*(each for name, each in known.items() if name != "furniture"), *posts]
     if wanted.trees:
         surveyed = mapped.trees.trees if mapped.trees else Placements()
-        trees = plant(space, settings, Placements.concatenate(posts).points, surveyed.points)
-        placed.append(_trees(*trees, settings, palms))
+        furniture = Placements.concatenate(posts).points
+        placed.append(plant(space, settings, furniture, surveyed.points, palms=palms))
     if wanted.cars and has_roads:
-        points, facing = parked_cars(space, settings)
-        placed.append(cars_at(as_complex(points), np.angle(as_complex(facing)), settings))
+        placed.append(parked_cars(space, settings))
     copies = Placements.concatenate(placed)
     if paint and wanted.trees:
-        copies = _repainted(copies, paint, space, settings, palms)
-    copies = _off_the_tracks(copies, site)
+        copies = repainted(copies, paint, space, settings)
+    copies = in_their_eras(copies, site)
+    if finest == CLOSE:
+        copies = Placements.concatenate([copies, furniture_along_streets(space, settings, copies)])
+    if wanted.people and finest == CLOSE:
+        copies = Placements.concatenate([copies, crowds(space, settings, copies, walkers=True)])
+    copies = _off_the_tracks(_switched_on(copies, wanted), site)
+    copies = with_individuals(copies, settings, palms=palms)
+    copies = with_people(with_vehicles(copies, site, settings), site, settings)
     kinds = np.array([_NUMBERS[name] for name in copies.names], np.int64)
     return Props(kinds, copies.points, copies.turns, copies.scales)
+
+
+def _switched_on(copies: Placements, wanted: PropSettings) -> Placements:
+    off = [] if wanted.trees else ["trees", "woods"]
+    off += [] if wanted.people else ["people", "seated_people"]
+    if not off:
+        return copies
+    return copies.take(np.array([group_of(name) not in off for name in copies.names], bool))
 
 
 def _off_the_tracks(copies: Placements, site: Site) -> Placements:
@@ -142,47 +168,3 @@ def _off_the_tracks(copies: Placements, site: Site) -> Placements:
         return copies
     rooms = np.array([_TRACK_ROOM.get(group_of(name), 0.0) for name in copies.names], float)
     return copies.take(~site.plan.railway.is_in_the_way(shapely.points(copies.points), rooms))
-
-
-def _signs(space: FreeSpace) -> list[Placements]:
-    places = [sign_spots(space, arms) for arms in controlled_arms(space.site)]
-    return [_facing(name, spots) for name, spots in zip(_SIGNS, places, strict=True)]
-
-
-def _lamps(space: FreeSpace, posts: Placements, mapped: MapPlan) -> Placements:
-    """Along the kerbs, but for where the map has lamps of its own."""
-    spots = lamp_spots(space, posts.points)
-    if mapped.furniture:
-        places = mapped.furniture.places
-        lit = shapely.STRtree(shapely.points(spots.points)).query(
-            places.shapes[places.names == "Lamp"], "dwithin", _LIT
-        )[1]
-        spots = spots.take(~mask_of(lit, len(spots.points)))
-    return _facing("Lamp", spots)
-
-
-def _trees(
-    points: Floats, scales: Floats, shares: Floats, settings: Settings, palms: bool
-) -> Placements:
-    species = objects(["Palm"] if palms else SPECIES)
-    turns = PositionHash.at(points, settings).uniform("turn", 0, 2 * np.pi)
-    names = species[(shares * len(species)).astype(np.int64)]
-    return Placements(as_complex(points), names, turns, scales)
-
-
-def _repainted(
-    copies: Placements, paint: tuple[Stroke, ...], space: FreeSpace, settings: Settings, palms: bool
-) -> Placements:
-    is_tree = np.array([group_of(name) in ("trees", "woods") for name in copies.names], bool)
-    points = painted_trees(paint, space, settings)
-    hashes = PositionHash.at(points, settings)
-    room = space.to_walls(points, GREATEST * CROWN_RADIUS) / CROWN_RADIUS
-    scales = np.minimum(hashes.uniform("size", 0.9, GREATEST), room)
-    added = _trees(points, scales, hashes.uniform("species", 0, 0.86), settings, palms)
-    kept = copies.take(~is_tree | are_spared(paint, copies.points, settings))
-    return Placements.concatenate([kept, added])
-
-
-def _facing(name: str, spots: Spots) -> Placements:
-    turns = np.arctan2(spots.facing[:, 1], spots.facing[:, 0])
-    return Placements(as_complex(spots.points), turns=turns).with_columns(names=name)

@@ -82,15 +82,35 @@ class BuildingSettings:
 
 @dataclass(frozen=True)
 class PropSettings:
-    """Trees and street furniture."""
+    """Plants, street furniture, parked vehicles and people."""
 
     trees: float = setting(
         1.0, "How thickly trees stand in streets, parks and gardens; 0 for none", low=0, high=3
     )
+    season: str = setting(
+        "summer",
+        "The time of year that trees, shrubs and flowers show",
+        choices={
+            "spring": "Young leaves and blossom",
+            "summer": "Full leaf",
+            "autumn": "Yellow, brown and red leaves",
+            "winter": "Bare branches, but for the evergreens",
+        },
+    )
     lamps: bool = setting(True, "Street lamps along the kerbs")
     signals: bool = setting(
-        True, "Traffic lights and yield signs at junctions", expert=True, label="Traffic Lights"
+        True, "Traffic lights, yield signs and street names at junctions", expert=True, label="Traffic Lights"
     )
     cars: float = setting(
         0.25, "The share of parking places that hold a car", low=0, high=1, label="Parked Cars"
+    )
+    people: float = setting(
+        1.0, "How many people stand, walk and sit about, at close detail; 0 for none", low=0, high=4
+    )
+    furniture: float = setting(
+        1.0,
+        "How many benches, bins, café tables and the like line the streets, at close detail; 0 for none",
+        low=0,
+        high=4,
+        label="Street Furniture",
     )

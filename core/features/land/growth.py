@@ -25,7 +25,7 @@ from ..materials.catalogue import Material
 from ..prop_groups import GROUPS
 from ..surface.kinds import Surface
 from ..surface.region import Region
-from ..vegetation.trees import CROWN_RADIUS
+from ..vegetation.species import CROWN_RADIUS
 
 _DEEP = 13.0
 """Metres from every edge, road and wall at which one stand of trees does for four single ones."""

@@ -17,13 +17,12 @@ from ...geometry.shapes import Bounds, centres_of
 from ..fixtures.feature_plan import FeaturePlan, Fixture, Placements
 from ..fixtures.free_space import FreeSpace
 from ..fixtures.looks import matching_looks, read_looks, stated_lengths
-from ..furniture.kerbside import STEEPEST_PARKING, cars_at
-from ..furniture.models import CAR_LENGTH, CAR_WIDTH
 from ..ground.groundwork import Patches
 from ..ground.site import Site
 from ..layer_names import MARKINGS, STRUCTURES
 from ..surface.kinds import Surface
 from ..surface.region import Region
+from ..vehicles.parking import CAR_LENGTH, CAR_WIDTH, STEEPEST_PARKING
 from .car_parks import Bays, car_park_bays
 from .growth import rows_mesh, scattered
 from .patches import WIDEST_LINE, land_areas, patches_of
@@ -79,7 +78,9 @@ class LandPlan(FeaturePlan):
         stands &= space.to_walls(wheels, 0.4) >= 0.4
         is_level = np.ptp(heights.reshape(-1, 4), axis=1) < STEEPEST_PARKING * CAR_LENGTH
         cars = cars.take(stands.reshape(-1, 4).all(axis=1) & is_level)
-        return cars_at(as_complex(centres_of(cars.shapes)), np.angle(cars.headings), settings)
+        return Placements(
+            as_complex(centres_of(cars.shapes)), turns=np.angle(cars.headings)
+        ).with_columns(names="Car")
 
 
 def plan_land(

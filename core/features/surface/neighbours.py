@@ -37,6 +37,8 @@ class BuildingOutlines(Table):
     """A whole building, too near the ground for a road to run under it."""
     is_urban: Bools = column(False, bool)
     """It stands in paving and not in a garden."""
+    is_shop: Bools = column(False, bool)
+    """By its tags."""
 
     @classmethod
     def of(cls, buildings: Footprints, parts: Footprints) -> "BuildingOutlines":
@@ -46,6 +48,7 @@ class BuildingOutlines(Table):
         is_wall &= ~np.array([is_bridge(tags) for tags in buildings.tags.tolist()], bool)
         is_tall = is_wall & (buildings.heights > _TALL)
         whole = cls(buildings.outlines, is_wall=is_wall, is_urban=is_tall)
+        whole = whole.with_columns(is_shop=[_is_shop(tags) for tags in buildings.tags.tolist()])
         return cls.concatenate(
             [whole, cls(parts.outlines).with_columns(is_part=True, is_wall=False)]
         )
@@ -94,6 +97,11 @@ class Neighbours:
         gaps = np.array(most, float)
         np.minimum.at(gaps, probe, shapely.distance(probes[probe], self.outlines[building]))
         return gaps
+
+
+def _is_shop(tags: dict[str, str]) -> bool:
+    serves = tags.get("amenity") in ("cafe", "restaurant", "pub", "bar", "fast_food", "marketplace")
+    return serves or "shop" in tags or tags.get("building") in ("retail", "supermarket", "kiosk")
 
 
 @recalled

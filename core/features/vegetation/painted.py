@@ -1,16 +1,18 @@
 """Trees where the artist has painted them in or out."""
 
 import numpy as np
-import shapely
 
 from ...city.edits import Stroke
 from ...city.paint import is_painted, painted_numbers
 from ...city.position_hash import PositionHash
 from ...city.settings import Settings
-from ...geometry.arrays import Bools, Floats
+from ...geometry.arrays import Bools, Floats, as_complex
 from ...geometry.raster import Grid
-from ...geometry.shapes import Bounds, widened
+from ..fixtures.feature_plan import Placements
 from ..fixtures.free_space import FreeSpace
+from ..prop_groups import group_of
+from .planting import GREATEST
+from .species import CROWN_RADIUS
 
 LAYERS = ("trees", "clear")
 """The layers of paint that trees heed."""
@@ -18,26 +20,27 @@ _WOOD_SPACING = 7.5
 _TRUNK_ROOM = 2.0
 
 
-def strokes_near(strokes: tuple[Stroke, ...], bounds: Bounds) -> tuple[Stroke, ...]:
-    """Those that may reach a box."""
-    box = shapely.box(*bounds)
-    return tuple(
-        each
-        for each in strokes
-        if box.intersects(
-            shapely.box(*widened(shapely.MultiPoint(each.points).bounds, each.radius))
-        )
-    )
+def repainted(
+    copies: Placements, strokes: tuple[Stroke, ...], space: FreeSpace, settings: Settings
+) -> Placements:
+    """The props less the trees that were painted out, and with those that were painted in."""
+    is_tree = np.array([group_of(name) in ("trees", "woods") for name in copies.names], bool)
+    points = _painted_trees(strokes, space, settings)
+    room = space.to_walls(points, GREATEST * CROWN_RADIUS) / CROWN_RADIUS
+    scales = np.minimum(PositionHash.at(points, settings).uniform("size", 0.9, GREATEST), room)
+    added = Placements(as_complex(points), scales=scales).with_columns(names="GardenTree")
+    kept = copies.take(~is_tree | _are_spared(strokes, copies.points, settings))
+    return Placements.concatenate([kept, added])
 
 
-def are_spared(strokes: tuple[Stroke, ...], points: Floats, settings: Settings) -> Bools:
+def _are_spared(strokes: tuple[Stroke, ...], points: Floats, settings: Settings) -> Bools:
     """Which trees the paint leaves standing. Where it is thick, only its own trees grow."""
     cover = painted_numbers(strokes, "trees", points, 0.0)[1]
     is_spared = PositionHash.at(points, settings).uniform("painted over") >= cover
     return is_spared & ~is_painted(strokes, "clear", points)
 
 
-def painted_trees(strokes: tuple[Stroke, ...], space: FreeSpace, settings: Settings) -> Floats:
+def _painted_trees(strokes: tuple[Stroke, ...], space: FreeSpace, settings: Settings) -> Floats:
     """The places (P, 2) of the trees that the paint adds."""
     grid = Grid.covering(space.site.plan.bounds, _WOOD_SPACING)
     points = grid.to_metres(np.indices(grid.shape).reshape(2, -1).T)

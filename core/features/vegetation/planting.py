@@ -6,12 +6,14 @@ from scipy.spatial import KDTree
 
 from ...city.position_hash import PositionHash
 from ...city.settings import Settings
-from ...geometry.arrays import Floats, ragged
+from ...geometry.arrays import Floats, as_complex, ragged
 from ...geometry.raster import Grid, covered_cells
 from ...geometry.shapes import bounds_of, centres_of
+from ..fixtures.feature_plan import Placements
 from ..fixtures.free_space import FreeSpace, apart, near
 from ..furniture.kerbside import along_kerbs, road_hashes
-from .trees import CROWN_RADIUS
+from .choosing import species_for
+from .species import CROWN_RADIUS
 
 STREET_SPACING, PARK_SPACING = 12.0, 9.0
 LINED = np.array([0.0, 0.2, 0.55, 0.85, 1.0, 0.0])
@@ -29,13 +31,10 @@ TRUNK_GAP, TREE_SETBACK = 4.5, 0.8
 
 
 def plant(
-    space: FreeSpace, settings: Settings, furniture: Floats, mapped: Floats
-) -> tuple[Floats, Floats, Floats]:
-    """Each tree's place (P, 2), its scale, and a number under 1 that picks its species.
-
-    A row of street trees shares one number, under 0.75. None is guessed near the `mapped` trees.
-    """
-    rows, kinds = _street_trees(space, settings)
+    space: FreeSpace, settings: Settings, furniture: Floats, mapped: Floats, *, palms: bool
+) -> Placements:
+    """Trees clear of the furniture. A street has one species. None is guessed near `mapped` trees."""
+    rows, draws = _street_trees(space, settings)
     loose = np.concatenate([_park_trees(space, settings), _garden_trees(space, settings)])
     loose = loose[space.site.covers(loose)]
     patches = space.site.plan.patches
@@ -44,7 +43,10 @@ def plant(
     loose = loose[space.is_dry_and_off_road(loose, 2.0) & ~near(loose, paved, 0.5)]
     points = np.concatenate([rows, loose])
     hashes, in_row = PositionHash.at(points, settings), np.arange(len(points)) < len(rows)
-    kinds = np.concatenate([kinds, hashes[~in_row].uniform("species", 0, 0.86)])
+    names = np.full(len(points), "GardenTree", object)
+    names[in_row] = species_for(
+        np.full(len(rows), "StreetTree", object), draws, settings, palms=palms
+    )
     scales = np.where(
         in_row, hashes.uniform("size", 0.9, 1.35), hashes.uniform("size", 0.75, GREATEST)
     )
@@ -52,7 +54,7 @@ def plant(
     is_unmapped = KDTree(mapped).query(points, distance_upper_bound=SURVEYED)[0] > SURVEYED
     kept = np.flatnonzero((scales >= SMALLEST) & is_unmapped)
     kept = kept[apart(points[kept], TRUNK_GAP, furniture)]
-    return points[kept], scales[kept], kinds[kept]
+    return Placements(as_complex(points), names, scales=scales).take(kept)
 
 
 def _street_trees(space: FreeSpace, settings: Settings) -> tuple[Floats, Floats]:
@@ -63,7 +65,7 @@ def _street_trees(space: FreeSpace, settings: Settings) -> tuple[Floats, Floats]
     lined = hashes.uniform("lined") < LINED[roads.classes] * settings.props.trees
     spots = along_kerbs(space, lined, lined, STREET_SPACING, TREE_SETBACK)
     spots = spots.take(PositionHash.at(spots.points, settings).uniform("alive") < SURVIVAL)
-    return spots.points, hashes.uniform("species", 0, 0.75)[spots.roads]
+    return spots.points, hashes.uniform("species")[spots.roads]
 
 
 def _park_trees(space: FreeSpace, settings: Settings) -> Floats:

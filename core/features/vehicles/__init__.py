@@ -1,0 +1,1 @@
+"""Cars, buses, bicycles and carts: their sizes, their models, and where they are parked."""
