@@ -15,7 +15,7 @@ demo: $(VENV)/product
 test: $(VENV)/development
 	$(ALONE) $(BIN)/$(PYTEST) $(TESTS)
 
-test-slow: $(VENV)/development $(VENV)/validator
+test-slow: $(VENV)/development $(VENV)/npm
 	NODE_PATH=$(abspath $(VENV))/node_modules $(ALONE) $(BIN)/$(PYTEST) -m slow $(TESTS)
 
 # Core on the numpy of the oldest Blender, with the libraries that the zip holds and no bpy.
@@ -74,7 +74,8 @@ $(VENV)/benchmarks: pyproject.toml
 	sh tools/make_environment.sh $(VENV) -e '.[test,benchmark]'
 	touch $@
 
-$(VENV)/validator: $(VENV)/development
-	@command -v npm >/dev/null || { echo "The glTF validator needs Node.js and npm; install them." >&2; exit 1; }
-	npm install --silent --no-save --no-package-lock --prefix $(VENV) gltf-validator@2.0.0-dev.3.10
+$(VENV)/npm: $(VENV)/development
+	@command -v npm >/dev/null || { echo "The slow tests need Node.js and npm; install them." >&2; exit 1; }
+	npm install --silent --no-save --no-package-lock --legacy-peer-deps --prefix $(VENV) \
+		gltf-validator@2.0.0-dev.3.10 playwright-core@1.64.1 three@0.188.0 3d-tiles-renderer@0.5.3
 	touch $@

@@ -1,5 +1,6 @@
 """Reading exported models back with tools that are not ours."""
 
+import functools
 import json
 import os
 import shutil
@@ -7,10 +8,14 @@ import struct
 import subprocess
 import sys
 
+import numpy as np
 import pytest
+from scipy.spatial.transform import Rotation
 
 from . import shared
 
+_COMPONENTS = {5120: "i1", 5121: "u1", 5122: "<i2", 5123: "<u2", 5125: "<u4", 5126: "<f4"}
+_TRANSFORM = {"translation", "rotation", "scale"}
 _VALIDATE = """
 const fs = require('fs'), path = require('path'), file = process.argv[1];
 const read = name => new Uint8Array(fs.readFileSync(name));
@@ -49,3 +54,45 @@ def checked_figures(path):
     )
     assert done.returncode == 0, done.stdout + done.stderr
     return json.loads(done.stdout.splitlines()[0])
+
+
+def instanced_triangles(path):
+    """(T, 3, 3) all that a .glb draws, read by the specification with its instancing and quantisation."""
+    content, document = path.read_bytes(), gltf_document(path)
+    data = content[28 + struct.unpack_from("<I", content, 12)[0] :]
+
+    def values(number):
+        accessor = document["accessors"][number]
+        view = document["bufferViews"][accessor["bufferView"]]
+        kind = np.dtype(_COMPONENTS[accessor["componentType"]])
+        width = {"SCALAR": 1}.get(accessor["type"]) or int(accessor["type"][-1])
+        strides = view.get("byteStride", width * kind.itemsize), kind.itemsize
+        start = view["byteOffset"] + accessor.get("byteOffset", 0)
+        rows = np.ndarray((accessor["count"], width), kind, data, start, strides)
+        return rows / np.iinfo(kind).max if accessor.get("normalized") else rows
+
+    def placed(points, translation=(0, 0, 0), rotation=(0, 0, 0, 1), scale=(1, 1, 1)):
+        turns = Rotation.from_quat(np.reshape(rotation, (-1, 4))).as_matrix()
+        turns = turns * np.reshape(scale, (-1, 1, 3))
+        return (points @ turns.transpose(0, 2, 1) + np.reshape(translation, (-1, 1, 3))).reshape(
+            -1, 3
+        )
+
+    @functools.cache
+    def corners_of(mesh):
+        primitives = document["meshes"][mesh]["primitives"]
+        return np.vstack(
+            [values(it["attributes"]["POSITION"])[values(it["indices"])[:, 0]] for it in primitives]
+        )
+
+    def corners(number):
+        node = document["nodes"][number]
+        own = corners_of(node["mesh"]) if "mesh" in node else np.empty((0, 3))
+        if copies := node.get("extensions", {}).get("EXT_mesh_gpu_instancing"):
+            own = placed(
+                own, **{key.lower(): values(it) for key, it in copies["attributes"].items()}
+            )
+        whole = np.vstack([own, *map(corners, node.get("children", ()))])
+        return placed(whole, **{key: node[key] for key in node.keys() & _TRANSFORM})
+
+    return np.vstack([corners(each) for each in document["scenes"][0]["nodes"]]).reshape(-1, 3, 3)
