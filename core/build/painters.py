@@ -13,7 +13,8 @@ from ..features.materials.catalogue import (
 )
 from ..features.materials.pbr import PbrMaterial
 from ..features.roads.textures import ROAD_MATERIALS, paint_road_material
-from ..features.vegetation.billboards import paint_bark, paint_billboards
+from ..features.vegetation.bark import paint_bark
+from ..features.vegetation.billboards import paint_billboards, paint_canopy
 from ..features.vegetation.sprays import paint_sprays
 
 
@@ -27,6 +28,13 @@ class Painter(NamedTuple):
     """The `size` that it will have, if that is known without painting it."""
 
 
+def _by_season(painting: Callable[[str], PbrMaterial]) -> Painter:
+    return Painter(
+        lambda _, settings: painting(settings.props.season),
+        lambda _, settings: settings.props.season,
+    )
+
+
 _CATALOGUE = Painter(
     lambda number, settings: paint_material(Material(number), settings),
     lambda number, settings: variant_of(Material(number), settings),
@@ -37,14 +45,9 @@ _ROADS = Painter(
     lambda _, settings: [variant_of(it, settings) for it in (Material.ASPHALT, Material.EARTH)],
 )
 _PAINTERS: dict[int, Painter] = {
-    Material.LEAVES: Painter(
-        lambda _, settings: paint_sprays(settings.props.season),
-        lambda _, settings: settings.props.season,
-    ),
-    Material.BILLBOARDS: Painter(
-        lambda _, settings: paint_billboards(settings.props.season),
-        lambda _, settings: settings.props.season,
-    ),
+    Material.LEAVES: _by_season(paint_sprays),
+    Material.CANOPY: _by_season(paint_canopy),
+    Material.BILLBOARDS: _by_season(paint_billboards),
     Material.BARK: Painter(lambda *_: paint_bark(), lambda *_: None),
     **dict.fromkeys(ROAD_MATERIALS, _ROADS),
 }

@@ -56,6 +56,7 @@ class Material(IntEnum):
     WORN_ASPHALT = 40
     RUTTED_EARTH = 41
     KERBSTONE = 42
+    CANOPY = 43
 
 
 FIRST_ATLAS, MATERIAL_COUNT = 64, 128
@@ -118,7 +119,8 @@ _TILINGS = {
 PAINT_ROUGHNESS = {Material.PROPS: 0.5, Material.CAR_PAINT: 0.16}
 """Of the materials that are plain colour."""
 _NOT_IN_METRES = {
-    **dict.fromkeys((Material.GLASS, Material.LEAVES, Material.BILLBOARDS), (1.0, 1.0)),
+    **dict.fromkeys((Material.GLASS, Material.LEAVES), (1.0, 1.0)),
+    **dict.fromkeys((Material.CANOPY, Material.BILLBOARDS), (1.0, 1.0)),
     Material.SIGNS: signs.SIGNS_SPAN,
 }
 """The UVs that a user's map spans on these."""

@@ -1,4 +1,4 @@
-"""Where each plant's pictures lie in the materials LEAVES, BILLBOARDS and BARK."""
+"""Where each plant's pictures lie in the materials LEAVES, CANOPY, BILLBOARDS and BARK."""
 
 from dataclasses import dataclass
 
@@ -52,7 +52,9 @@ HEDGE, HEDGE_FRINGE, TRUNKS = "hedge", "hedge fringe", "trunks"
 SEEN_FROM_AFAR = [each for each in SPECIES.values() if not each.close_only]
 SPRAYS = CardAtlas((*SPECIES, HEDGE, HEDGE_FRINGE), 256)
 """LEAVES: a twig of each species."""
-CLUMPS = CardAtlas(
-    (*(f"{each.name}{view}" for each in SEEN_FROM_AFAR for view in ("", " side")), TRUNKS), 128
+CLUMPS = CardAtlas((*(each.name for each in SEEN_FROM_AFAR), TRUNKS), 128)
+"""CANOPY: a lobe of each species' foliage, and the barks."""
+VIEWS = CardAtlas(
+    tuple(f"{each.name} {view}" for each in SEEN_FROM_AFAR for view in ("side", "top")), 128
 )
-"""BILLBOARDS: a lobe of each species' foliage, the whole plant from the side, and the barks."""
+"""BILLBOARDS: each whole plant from the side and from above."""

@@ -76,7 +76,7 @@ def _round_about(turns: Floats) -> Floats:
     return np.column_stack([np.cos(turns), np.sin(turns), np.zeros(len(turns))])
 
 
-def _spiral(count: int, random: np.random.Generator) -> Floats:
+def spiral(count: int, random: np.random.Generator) -> Floats:
     """Level directions that never line up, as in the spiral of leaves about a stem."""
     return _round_about(np.arange(count) * _GOLDEN_ANGLE + random.normal(0, 0.25, count))
 
@@ -90,7 +90,7 @@ def _branching(species: Species, random: np.random.Generator, close: bool) -> Cr
     widest = species.widest + random.uniform(-0.1, 0.12)
     beyond = np.where(up < widest, 0.72 * (widest - up) / widest, (up - widest) / (1 - widest))
     reach = np.sqrt(1 - beyond ** (1.3 + 2 * widest)) * random.uniform(0.7, 1.08, count)
-    out = _spiral(count, random)
+    out = spiral(count, random)
     lobes = out * radius * reach[:, None] + np.outer(low + up * (high - low), _UP)
     lobes += random.normal(0, 0.15 * size, (count, 3))
     sizes = size * random.uniform(0.8, 1.2, count)
@@ -104,7 +104,8 @@ def _branching(species: Species, random: np.random.Generator, close: bool) -> Cr
         facing[count:] = across(out[lobe[count:]], _UP) + 0.4 * facing[count:]
         facing = unit(facing + 0.25 * _UP / species.flatten**3 / (1 + species.lift**2))
         lengths = np.maximum(2.6 * sizes[lobe], 0.22 * depth)
-        cards = _facing_cards(lobes[lobe], facing, lengths, random.normal(0, 1, facing.shape))
+        lengths = np.minimum(lengths, 2.4 * (lobes[lobe, 2] - species.base + 0.4))
+        cards = _facing_cards(lobes[lobe], facing, lengths, outwards[lobe] + 1.5 * _UP)
         return Crown(cards, branches)
     lobe = np.repeat(np.arange(count), round(_SPRAYS * species.density))
     aside = unit(random.normal(0, 1, (len(lobe), 3)) + 0.35 * outwards[lobe])
@@ -173,7 +174,7 @@ def _spire(species: Species, random: np.random.Generator, close: bool) -> Crown:
     """Boughs about one straight stem, which droop the more the lower they are."""
     count = round((170 if close else 30) * species.density)
     up = 1 - (1 - (np.arange(count) + 0.5) / count) ** 0.8
-    depth, out = species.height - species.base, _spiral(count, random)
+    depth, out = species.height - species.base, spiral(count, random)
     reach = (species.radius * (1 - up) ** 0.9 + 0.3) * random.uniform(0.78, 1.05, count)
     slopes = 0.75 * up**2 - 0.36 + random.normal(0, 0.08, count) if close else -0.9 - 1.3 * up
     ahead = out + np.outer(slopes, _UP)
@@ -199,7 +200,7 @@ def _palm(species: Species, random: np.random.Generator, close: bool) -> Crown:
     stem = np.outer(up**2, lean) + np.outer(up * (species.base + ROOT_DEPTH) - ROOT_DEPTH, _UP)
     radii = species.trunk * np.interp(up, (0, 0.15, 0.86, 1), (1.55, 1.05, 0.88, 1.2))
     count, pieces = round((28 if close else 14) * species.density), 4 if close else 2
-    out = _spiral(count, random)[:, None]
+    out = spiral(count, random)[:, None]
     ages = (np.arange(count)[:, None] + 0.5) / count
     along = (np.arange(pieces) + 0.5) / pieces
     rises = 1.5 - 1.75 * ages - (1.5 - 0.5 * ages) * along**1.5 + random.normal(0, 0.1, (count, 1))
@@ -222,7 +223,7 @@ def _mound(species: Species, random: np.random.Generator, close: bool) -> Crown:
     """A shrub: sprays that rise from the stool, and others that clothe its outside."""
     count = round((10 + 30 * species.radius**2 * species.density) if close else 7)
     up = (np.arange(count) + 0.5) / count
-    outwards = _spiral(count, random) * np.sqrt(1 - up**2)[:, None] + np.outer(up, _UP)
+    outwards = spiral(count, random) * np.sqrt(1 - up**2)[:, None] + np.outer(up, _UP)
     is_inner = (np.arange(count) % 3 == 0) & close
     shape = np.array([species.radius, species.radius, 0.85 * species.height])
     reach = np.where(is_inner, 0.45, 0.62 if close else 0.45) * random.uniform(0.8, 1.2, count)
@@ -240,7 +241,7 @@ def _bed(species: Species, random: np.random.Generator, close: bool) -> Crown:
     """Two rows of low plants along X, each of a few sprays that lean apart."""
     rows = np.array([(x, y, 0) for x in np.linspace(-0.7, 0.7, 4) for y in (-0.14, 0.14)])
     roots = np.repeat(rows * species.radius, 3, axis=0)
-    out = _spiral(len(roots), random)
+    out = spiral(len(roots), random)
     ahead = unit(out + _UP * random.uniform(0.6, 1.6, (len(roots), 1)))
     lengths = random.uniform(0.42, 0.52, len(roots))
     middles = roots + ahead * lengths[:, None] / 2 - 0.12 * out - 0.05 * _UP

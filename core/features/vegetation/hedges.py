@@ -14,9 +14,9 @@ from .crowns import CARD_CORNERS
 _GREEN = "#4f6c38"
 _FOOT = 0.3
 """Metres that it reaches into the ground, which may slope across it."""
-_PANEL = 1.25
+_PANEL = 1.5
 """Metres of hedge that one picture of leaves covers."""
-_TAPER, _FRINGE = 0.85, 0.3
+_TAPER, _FRINGE = 0.85, 0.48
 """The top's share of the width, and the metres that shoots reach from their root inside it."""
 _UP = np.array([0.0, 0.0, 1.0])
 
@@ -38,20 +38,28 @@ def hedge_mesh(
     piece, place = ragged(counts)
     shares = (place[:, None] + (0, 1)) / counts[piece, None]
     lines = starts[piece, None] + shares[..., None] * (ends - starts)[piece, None]
-    half, rise = halves[piece, None], rises[piece, None]
+    return _leafy(lines, halves[piece, None], rises[piece, None], shares)
+
+
+def _leafy(lines: Floats, half: Floats, rise: Floats, shares: Floats) -> Mesh:
+    """Panels on lines (N, 2, 3), which lie between two `shares` of their piece's length."""
     # Swellings go by the place, so that two panels agree where they meet.
     waves = np.sin(lines[..., :1] * 1.9 + lines[..., 1:2] * 2.3)
-    feet = [lines + sign * half - _FOOT * _UP for sign in (-1, 1)]
-    tops = [lines + sign * half * (_TAPER + 0.1 * waves) + rise * (0.95 + 0.025 * sign * waves)
-            for sign in (-1, 1)]  # fmt: skip
+    feet, tops, shoots = [], [], []
+    for sign in (-1, 1):
+        foot, out = lines + sign * half - _FOOT * _UP, sign * unit(half)
+        top = (
+            lines + sign * half * (_TAPER - 0.1 + 0.1 * waves) + rise * (0.9 + 0.03 * sign * waves)
+        )
+        # Shoots round off the top edge, and roughen the side.
+        shoulder, waist = top - 0.1 * out - 0.1 * _UP, 0.5 * (foot + top) - 0.08 * out
+        shoots.append(_between(shoulder, shoulder + _FRINGE * unit(_UP + 0.3 * out)))
+        shoots.append(_between(waist, top + 0.16 * out + 0.12 * _UP))
+        feet.append(foot)
+        tops.append(top)
     faces = [_between(feet[0], tops[0]), _between(*tops), _between(tops[1], feet[1])]
-    outline = np.stack([feet[0], tops[0], tops[1], feet[1]], 2)[:, :, [3, 0, 1, 2]]
-    faces += [outline[place == 0, 0], outline[place == counts[piece] - 1, 1][:, [1, 0, 3, 2]]]
-    shoots = [
-        _between(top - 0.5 * reach, top + 0.5 * reach)
-        for top, sign in zip(tops, (-1, 1), strict=True)
-        for reach in [_FRINGE * unit(_UP + 0.45 * sign * left[piece, None])]
-    ]
+    faces.append(np.stack([feet[1], feet[0], tops[0], tops[1]], 2)[shares[:, 0] == 0, 0])
+    faces.append(np.stack([feet[0], feet[1], tops[1], tops[0]], 2)[shares[:, 1] == 1, 1])
     return Mesh.concatenate([_cards(faces, HEDGE), _cards(shoots, HEDGE_FRINGE)])
 
 

@@ -7,7 +7,7 @@ from ...geometry.shaded_mesh import ShadedMesh
 from ..materials.catalogue import Material
 from ..sculpting import grid_quads, joined, rings_along, shifted, smooth_quads, textured
 from ..surface.detail import CLOSE, MIDDLE
-from .atlas import BARK_HEIGHT, BARK_STRIPES, BARKS, CLUMPS, SPRAYS, TRUNKS
+from .atlas import BARK_HEIGHT, BARK_STRIPES, BARKS, CLUMPS, SPRAYS, TRUNKS, VIEWS
 from .crowns import CARD_CORNERS, crown_of
 from .species import SPECIES, Species
 
@@ -59,7 +59,7 @@ def _in_a_stand(species: Species, individual: int, level: int) -> ShadedMesh:
 
 
 def _clumps(cards: Floats, spans: Floats, species: Species) -> ShadedMesh:
-    return textured(cards, CLUMPS.uvs(species.name, spans), Material.BILLBOARDS)
+    return textured(cards, CLUMPS.uvs(species.name, spans), Material.CANOPY)
 
 
 def _limb_rings(path: Floats, sides: int) -> Floats:
@@ -72,7 +72,7 @@ def _plain_limb(path: Floats, species: Species) -> ShadedMesh:
     quads, normals = smooth_quads(_limb_rings(path, 3))
     stripe = (list(BARKS).index(species.bark) + 0.4 + 0.2 * CARD_CORNERS[:, 0]) / len(BARKS)
     places = np.column_stack([stripe, 0.3 + 0.4 * CARD_CORNERS[:, 1]])
-    return textured(quads, CLUMPS.uvs(TRUNKS, places), Material.BILLBOARDS, normals)
+    return textured(quads, CLUMPS.uvs(TRUNKS, places), Material.CANOPY, normals)
 
 
 def _barked(branches: list[Floats], species: Species) -> list[ShadedMesh]:
@@ -96,10 +96,9 @@ def _billboard(species: Species, planes: int) -> ShadedMesh:
     turns = np.pi * np.arange(planes)[:, None] / planes
     out, up = species.radius * (2 * CARD_CORNERS[:, 0] - 1), species.height * CARD_CORNERS[:, 1]
     upright = np.dstack([out * np.cos(turns), out * np.sin(turns), up + 0 * turns])
-    sides = textured(upright, CLUMPS.uvs(f"{species.name} side", CARD_CORNERS), Material.BILLBOARDS)
-    if species.form == "palm":
-        return sides
+    sides = textured(upright, VIEWS.uvs(f"{species.name} side", CARD_CORNERS), Material.BILLBOARDS)
     share = 0.2 if species.form == "spire" else 0.5
     height = species.base + share * (species.height - species.base)
     level = np.column_stack([species.radius * (2 * CARD_CORNERS - 1), np.full(4, height)])
-    return joined([sides, _clumps(level[None], CARD_CORNERS, species)])
+    top = textured(level[None], VIEWS.uvs(f"{species.name} top", CARD_CORNERS), Material.BILLBOARDS)
+    return joined([sides, top])

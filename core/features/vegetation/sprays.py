@@ -63,10 +63,12 @@ def spray_picture(species: Species, season: str, side: int) -> Image.Image:
     if species.leaf == "frond":
         _draw_frond(card, foliage, random)
         return card
-    starts, ends = _shoots(random, 11 if species.leaf == "needle" else 8)
-    pen = ImageDraw.Draw(card)
+    starts, ends = _shoots(
+        random, (11 if species.leaf == "needle" else 8) * side // SPRAYS.side + 1
+    )
+    pen, widths = ImageDraw.Draw(card), (3, 2, 1) if side == SPRAYS.side else (1, 1, 1)
     for number, line in enumerate(_pixels(np.column_stack([starts, ends]), side)):
-        pen.line(line, (*as_bytes(wood).tolist(), 255), 3 if number < 1 else 1 + (number < 18))
+        pen.line(line, (*as_bytes(wood).tolist(), 255), widths[min(-(-number // 18), 2)])
     _draw_leaves_on(card, starts, ends, species, foliage, random)
     if foliage.blossom is not None:
         _draw_blossom(card, starts, ends, species, foliage.blossom, foliage.leaves, random)
@@ -123,9 +125,8 @@ def _draw_leaves_on(
 def _draw_leaves(
     card: Image.Image, stalks: Complexes, runs: Complexes, half: Complexes, colours: Ints
 ) -> None:
-    """Leaves whose tips would leave the card are not drawn."""
-    tips = as_xy(stalks + runs)
-    kept = (np.abs(tips - 0.5) < 0.485).all(1)
+    """Leaves whose tips would leave the card are not drawn, unless it is opaque and so has no outline."""
+    kept = (np.abs(as_xy(stalks + runs) - 0.5) < 0.485).all(1) | (np.asarray(card)[0, 0, 3] > 0)
     stalks, runs, colours = stalks[kept, None], runs[kept, None], colours[kept]
     pen, whole = ImageDraw.Draw(card), np.append(half, half[-2:0:-1].conj())
     outlines = _pixels(stalks + runs * whole, card.width)
@@ -175,12 +176,13 @@ def _draw_frond(card: Image.Image, foliage: Foliage, random: np.random.Generator
 def _hedge_picture(*, is_fringe: bool) -> Image.Image:
     """A clipped face of leaves, or the shoots that have grown out of one since."""
     random, foliage = np.random.default_rng(int(is_fringe)), foliage_of(_HEDGE, "summer")
-    card, count = blank_card(foliage.colour, SPRAYS.side), 700 if is_fringe else 2600
+    card, count = blank_card(foliage.colour, SPRAYS.side), 1100 if is_fringe else 3000
     stalks = random.random(count) + 1j * random.random(count)
     if is_fringe:
-        tufts = random.uniform(0.3, 1, 16)[(16 * stalks.real).astype(np.int64)]
-        stalks = stalks.real + 1j * tufts * stalks.imag**1.6 * 0.9
+        tufts = np.interp(stalks.real, np.linspace(0, 1, 12), random.uniform(0.35, 1, 12))
+        stalks = stalks.real + 1j * tufts * stalks.imag**1.3 * 0.9
     else:
+        stalks = 1.1 * stalks - 0.05 - 0.07j
         card.paste((*as_bytes(0.62 * foliage.colour).tolist(), 255), (0, 0, *card.size))
     runs = _HEDGE.leaf_size * np.exp(1j * random.normal(np.pi / 2, 1.4, count))
     colours = foliage.colours(np.linspace(-1.3, 0.7, count) + random.normal(0, 0.4, count), random)
