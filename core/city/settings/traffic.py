@@ -1,4 +1,4 @@
-"""Settings for junction controls."""
+"""Settings for junction controls, and for the traffic that moves."""
 
 from dataclasses import dataclass
 from typing import ClassVar
@@ -6,6 +6,7 @@ from typing import ClassVar
 from .declare import Condition, setting
 
 _BY_FLOW: Condition = {"junctions.method": ("flow",)}
+_ANIMATED: Condition = {"traffic.animate": (True,)}
 
 
 @dataclass(frozen=True)
@@ -59,4 +60,34 @@ class JunctionSettings:
         when=_BY_FLOW,
         label="Search Length",
         term="generations",
+    )
+
+
+@dataclass(frozen=True)
+class TrafficSettings:
+    """Vehicles and people on the move."""
+
+    animate: bool = setting(
+        False,
+        "Vehicles drive, signals change and people walk. It plays and renders without the extension",
+        label="Animate Traffic",
+    )
+    vehicles: float = setting(
+        1.0,
+        "How many vehicles drive: 1 is an ordinary day, 2 the rush hour",
+        low=0,
+        high=4,
+        when=_ANIMATED,
+    )
+    people: float = setting(
+        1.0, "How many people walk", low=0, high=5, when=_ANIMATED, label="Pedestrians"
+    )
+    seconds: float = setting(
+        30.0,
+        "How long the traffic runs before it starts again",
+        low=1,
+        high=300,
+        unit="s",
+        when=_ANIMATED,
+        label="Length",
     )
