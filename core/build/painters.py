@@ -42,7 +42,9 @@ _CATALOGUE = Painter(
 )
 _ROADS = Painter(
     paint_road_material,
-    lambda _, settings: [variant_of(it, settings) for it in (Material.ASPHALT, Material.EARTH)],
+    lambda _, settings: [
+        variant_of(it, settings) for it in (Material.ASPHALT, Material.EARTH, Material.SETTS)
+    ],
 )
 _PAINTERS: dict[int, Painter] = {
     Material.LEAVES: _by_season(paint_sprays),

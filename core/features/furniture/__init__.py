@@ -1,1 +1,1 @@
-"""Lamps, signals, signs and parked cars."""
+"""Lamps, signals, signs and the furniture of each era."""

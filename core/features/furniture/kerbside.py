@@ -1,31 +1,27 @@
-"""Places along the kerbs: for lamps, signals, signs, parked cars and rows of trees."""
+"""Places along the kerbs: for lamps, signals, signs and rows of trees."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
 
 import numpy as np
-import shapely
 
 from ...analysis.flow.turns import priority_arms
+from ...city.eras import Era
 from ...city.position_hash import PositionHash
 from ...city.settings import Settings
-from ...geometry.arrays import Bools, Complexes, Floats, Ints, as_xy, left_of, objects, ragged, unit
+from ...geometry.arrays import Bools, Floats, Ints, left_of, ragged
 from ...geometry.graph import Control, StreetClass, StreetGraph
 from ...geometry.shapes import centres_of
-from ..fixtures.feature_plan import Placements
 from ..fixtures.free_space import FreeSpace, apart
 from ..ground.site import Site
 from ..roads.outlines import CROSSING_ROOM
-from .models import CAR_LENGTH, CAR_PAINTS
 
-LAMP_SPACING, PARKING_PLACE = 32.0, 5.8
+LAMP_SPACING = 32.0
 POST_SETBACK, POST_CLEARANCE = 0.45, 0.2
 """Metres from the kerb to a post, and the least from a post to a carriageway or a wall."""
 SIGN_TRIES = CROSSING_ROOM + np.array([0.0, -2.0, 2.0, 5.0])
 """Metres back from a junction at which a sign may stand, the best first."""
-STEEPEST_PARKING = 0.06
-"""A copy cannot tilt, so on a steeper street a car's wheels would hang in the air."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,11 +75,12 @@ def lamp_spots(space: FreeSpace, others: Floats) -> Spots:
 
 
 def controlled_arms(site: Site) -> tuple[Bools, Bools, Bools]:
-    """Which arms of the site's roads have a red light, a green light, and a yield sign."""
+    """Which arms of the site's modern roads have a red light, a green light, and a yield sign."""
     roads = site.network.roads
     node, road = roads.ends.ravel(), np.arange(2 * len(roads)) // 2
     arriving = (~roads.one_way[road] | (np.arange(len(node)) % 2 == 1)) & (roads.degrees[node] > 2)
     arriving &= (roads.classes[road] != StreetClass.MOTORWAY) & (roads.levels[road] == 0)
+    arriving &= (site.era_at(roads.nodes) == Era.MODERN)[node]
     controls = np.where(arriving, roads.controls[node], Control.UNCONTROLLED)
     lights, has_priority = controls == Control.SIGNALS, priority_arms(roads)
     yields = site.junctions.gives_way & ~lights & (controls != Control.UNCONTROLLED)
@@ -101,26 +98,3 @@ def sign_spots(space: FreeSpace, arms: Bools) -> Spots:
     spots = Spots(arm, *network.chainage.on_arm(arm, out, aside)).clear(space)
     spots = spots.take(np.unique(spots.roads, return_index=True)[1])
     return Spots(spots.roads // 2, spots.points, spots.facing)
-
-
-def parked_cars(space: FreeSpace, settings: Settings) -> tuple[Floats, Floats]:
-    """The middle (P, 2) of each car in the parking strips, and the way that it faces."""
-    lines = space.site.parking
-    line, place = ragged((shapely.length(lines) / PARKING_PLACE).astype(np.int64))
-    stations = (place[:, None] + 0.5) * PARKING_PLACE + CAR_LENGTH * np.array([-0.5, 0.5])
-    bumpers = shapely.line_interpolate_point(lines[line, None], stations)
-    tips = shapely.get_coordinates(bumpers).reshape(-1, 2, 2)
-    tips = tips[space.site.covers(tips.mean(1))]
-    tips = tips[PositionHash.at(tips[:, 0], settings).uniform("parked") < settings.props.cars]
-    zebras = centres_of(space.site.plan.crossings)
-    tips = tips[apart(tips.mean(1), CAR_LENGTH, zebras)] if len(zebras) else tips
-    rises = np.diff(space.site.height_at(tips.reshape(-1, 2)).reshape(-1, 2))[:, 0]
-    tips = tips[np.abs(rises) < STEEPEST_PARKING * CAR_LENGTH]
-    tips = tips[apart(tips.mean(1), CAR_LENGTH) & (space.to_walls(tips.mean(1), 2.0) > 1.2)]
-    return tips.mean(1), unit(tips[:, 1] - tips[:, 0])
-
-
-def cars_at(places: Complexes, turns: Floats, settings: Settings) -> Placements:
-    """Cars, each in a colour that goes by its place."""
-    paints = PositionHash.at(as_xy(places), settings).integers("paint", len(CAR_PAINTS))
-    return Placements(places, objects(f"{name}Car" for name in CAR_PAINTS)[paints], turns)

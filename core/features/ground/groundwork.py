@@ -10,6 +10,7 @@ import shapely
 from ...geometry.arrays import Bools, Floats, Geometries, Ints, Objects
 from ...geometry.table import Table, column
 from ..trackbed.tracks import MappedRailway
+from .retaining import MappedWalls
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,3 +63,4 @@ class Groundwork:
     crossings: Geometries = field(default_factory=_none)
     """Points at which a marked crossing leads over a road."""
     railway: MappedRailway = field(default_factory=MappedRailway)
+    retaining_walls: MappedWalls = field(default_factory=MappedWalls)

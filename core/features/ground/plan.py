@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -34,6 +34,7 @@ from .fields import FIELD_REACH, remoteness_from
 from .groundwork import Groundwork, Patches
 from .paving import street_blocks
 from .relief import Relief, graded_relief
+from .retaining import plan_retaining_walls
 from .terraces import terraces
 
 STEEPEST_GROWN, STEEPEST_FOUND = 8.0, 25.0
@@ -212,6 +213,13 @@ def plan_site(source: SiteSource) -> SitePlan:
     roads, relief, railway = _with_earthworks(
         groundwork, roads, terrain, bodies, neighbours, bounds
     )
+    if terrain is not None:
+        levelled = groundwork.patches.outlines[groundwork.patches.is_levelled]
+        fixed = [bodies, streams, levelled, source.squares, railway.bed_lines, railway.clearways]
+        solids = buildings.outlines, np.concatenate([*fixed, roads.bores.lines])
+        heights = replace(relief, formation=None).at, relief.at
+        walls = plan_retaining_walls(groundwork.retaining_walls, roads, solids, heights)
+        relief = replace(relief, walls=walls)
     shores = Shores(bodies, roads.network.roads, neighbours, mapped)
     remoteness, is_urban = None, np.zeros(len(buildings), bool)
     if source.cover == "auto":

@@ -12,12 +12,13 @@ from functools import cached_property
 import numpy as np
 from scipy.spatial import KDTree
 
-from ...geometry.arrays import Floats, Ints
+from ...geometry.arrays import Floats, Geometries, Ints
 from ...geometry.raster import Raster
 from ...geometry.shapes import Bounds, widened
 from ..roads.network import Network
 from ..roads.profile import Profile
 from ..trackbed.earthworks import Earthworks
+from .retaining import RetainingWalls
 
 _NEAREST = 10
 _REACH = 100.0
@@ -68,6 +69,17 @@ class Relief:
     terrain: Raster | None = None
     formation: Formation | None = None
     earthworks: Earthworks | None = None
+    walls: RetainingWalls | None = None
+
+    @property
+    def wall_outlines(self) -> Geometries:
+        """Where retaining walls stand."""
+        return np.empty(0, object) if self.walls is None else self.walls.outlines
+
+    @property
+    def wall_breaks(self) -> Geometries:
+        """The lines along which retaining walls bend the ground."""
+        return np.empty(0, object) if self.walls is None else self.walls.breaks
 
     @property
     def is_level(self) -> bool:
@@ -86,6 +98,8 @@ class Relief:
                 heights[batch] = _cut_and_filled(
                     self.formation, points[batch], heights[batch], to_bed
                 )
+            if self.walls is not None:
+                heights[batch] += self.walls.steps_at(points[batch])
         return heights
 
     def near(self, bounds: Bounds) -> Relief:
@@ -97,6 +111,7 @@ class Relief:
             self.terrain and self.terrain.window(bounds),
             self.formation and self.formation.within(widened(bounds, _REACH)),
             earthworks,
+            self.walls and self.walls.near(bounds),
         )
 
 

@@ -56,6 +56,7 @@ class Material(IntEnum):
     WORN_ASPHALT = 40
     RUTTED_EARTH = 41
     KERBSTONE = 42
+    WORN_SETTS = 43
     CANOPY = 43
 
 
@@ -70,7 +71,7 @@ FACADE_ATLASES = tuple(material for material in Material if material.name.endswi
 """The material of each atlas of facades, in the atlases' order."""
 
 NORMAL_MAPPED = frozenset[int](
-    {Material.WORN_ASPHALT, Material.RUTTED_EARTH, *FACADE_ATLASES}
+    {Material.WORN_ASPHALT, Material.RUTTED_EARTH, Material.WORN_SETTS, *FACADE_ATLASES}
 ).union(range(FIRST_ATLAS, MATERIAL_COUNT))
 """The materials with a normal map among those that other packages paint."""
 
@@ -116,7 +117,7 @@ _TILINGS = {
         roofs.roofing_felt, Canvas(512, 12.0, False), Canvas(256, 24.0, False), 0.18
     ),
 }
-PAINT_ROUGHNESS = {Material.PROPS: 0.5, Material.CAR_PAINT: 0.16}
+PAINT_ROUGHNESS = {Material.PROPS: 0.62, Material.CAR_PAINT: 0.16}
 """Of the materials that are plain colour."""
 _NOT_IN_METRES = {
     **dict.fromkeys((Material.GLASS, Material.LEAVES), (1.0, 1.0)),

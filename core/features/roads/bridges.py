@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...geometry.arrays import Bools, Floats, Geometries, Ints, left_of, ragged, unit
+from ...geometry.arrays import Bools, Floats, Geometries, left_of, ragged, unit
 from ...geometry.mesh import Mesh
 from ...geometry.shapes import lines_between
 from ..materials.catalogue import Material
@@ -95,7 +95,7 @@ def guards(sides: Sides) -> Mesh:
     side = side[(falls > _LEAST_FALL) & (walked | beside_road)]
     if not len(side):
         return Mesh()
-    ends, inward = sides.ends(side), _mitres(sides, side)
+    ends, inward = sides.ends(side), sides.mitres(side)
     parapets = _beams(
         ends, inward, (0, _PARAPET_WIDTH), (0, _PARAPET_HEIGHT), Material.STONE, CONCRETE
     )
@@ -104,20 +104,6 @@ def guards(sides: Sides) -> Mesh:
     up = _RAIL_HEIGHT - _RAIL_WIDTH, _RAIL_HEIGHT
     rails = _beams(ends[railed], inward[railed], across, up, Material.MARKING, _STEEL)
     return Mesh.concatenate([parapets, rails, _rail_posts(ends[railed])])
-
-
-def _mitres(sides: Sides, side: Ints) -> Floats:
-    """(S, 2, 3) the step inward at each side's ends that keeps a metre from it and from the next."""
-    ends = sides.ends(side)
-    normals = np.repeat(left_of(unit((ends[:, 1] - ends[:, 0])[:, :2])), 2, axis=0)
-    joint = np.unique(sides.vertices(side) + 1j * np.round(ends[..., 2]), return_inverse=True)[
-        1
-    ].ravel()
-    sums = np.column_stack([np.bincount(joint, axis) for axis in normals.T])
-    bisectors = unit(sums[joint])
-    agreement = (bisectors * normals).sum(axis=1, keepdims=True)
-    steps = np.where(agreement > 0.6, bisectors / np.maximum(agreement, 0.6), normals)
-    return np.pad(steps, ((0, 0), (0, 1))).reshape(-1, 2, 3)
 
 
 def _beams(

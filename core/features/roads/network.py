@@ -18,7 +18,7 @@ from .bends import ease_bends
 from .interchanges import with_flyovers
 from .sections import Sections, fit_sections, section_groups
 from .standard import Standard
-from .steep_lanes import split_off_stairways
+from .steep_lanes import with_stairways
 
 NARROWEST_ROAD = 3.6
 """Metres: one car and a step on either side."""
@@ -85,8 +85,7 @@ def lay_out_network(
     roads = with_flyovers(roads.dissolved(_SAME_ROAD, *section_groups(roads)), side)
     roads = roads.with_columns(widths=_fitted_widths(roads, neighbours))
     roads = roads.with_columns(widths=_widths_beside_ramps(roads, tunnels))
-    roads, stairways = split_off_stairways(roads, terrain, steepest)
-    paths = StreetGraph.concatenate([paths, stairways])
+    roads, paths = with_stairways(roads, paths, terrain, steepest)
     middles = shapely.get_coordinates(
         shapely.line_interpolate_point(roads.lines, roads.lengths / 2)
     )

@@ -22,9 +22,10 @@ class Paving(IntEnum):
     COBBLES = 6
     PLANKS = 7
     TACTILE = 8
-    GRAVEL = 9
-    EARTH = 10
-    SAND = 11
+    SLABS = 9
+    GRAVEL = 10
+    EARTH = 11
+    SAND = 12
 
 
 UNSTATED = -1
@@ -35,12 +36,13 @@ _LOOKS = {
     Paving.FLAGS: (Material.PAVING, "#99958e", 1.0),
     Paving.PAVERS: (Material.PAVERS, "#96918a", 1.0),
     Paving.BRICKS: (Material.PAVERS, "#8f6a5a", 1.0),
-    Paving.SETTS: (Material.SETTS, "#7b7976", 1.0),
-    Paving.COBBLES: (Material.SETTS, "#877f73", 1.2),
+    Paving.SETTS: (Material.SETTS, "#686665", 1.0),
+    Paving.COBBLES: (Material.SETTS, "#70675b", 1.2),
     Paving.PLANKS: (Material.TIMBER, "#857460", 1.0),
     Paving.TACTILE: (Material.PAVING, "#a5946c", 2.0),
+    Paving.SLABS: (Material.SETTS, "#7f776a", 0.4),
     Paving.GRAVEL: (Material.GRAVEL, "#9d9485", 1.0),
-    Paving.EARTH: (Material.EARTH, "#9a866b", 1.0),
+    Paving.EARTH: (Material.EARTH, "#8a775e", 1.0),
     Paving.SAND: (Material.SAND, "#c4b190", 1.0),
 }
 """The material, its colour, and how many times smaller than usual its pattern is."""
@@ -83,11 +85,11 @@ def _table(*rows: str) -> Ints:
 
 # The columns are the classes, from path to motorway.
 _TRAVELLED = _table(
-    "earth/cobbles earth/earth earth/cobbles earth/cobbles cobbles/cobbles cobbles/cobbles",
+    "earth/cobbles earth/earth earth/cobbles earth/cobbles earth/earth earth/earth",
     "gravel/flags earth/setts gravel/setts setts/setts setts/setts setts/setts",
     "flags/flags asphalt/asphalt asphalt/asphalt asphalt/asphalt asphalt/asphalt asphalt/asphalt",
 )
-_FOOTWAYS = _table("earth/cobbles", "flags/flags", "flags/flags")[:, 0]
+_FOOTWAYS = _table("earth/slabs", "flags/flags", "flags/flags")[:, 0]
 
 
 def stated_paving(tags: Mapping[str, str]) -> int:

@@ -54,7 +54,12 @@ _JUNCTION_REACH = 30.0
 """Metres past its arms' setbacks that a junction's face may reach. A larger face has leaked."""
 _ERA_RAMP = 3.0
 _NO_WAY = -1
-_TRACKED = {Paving.ASPHALT: Material.WORN_ASPHALT, Paving.EARTH: Material.RUTTED_EARTH}
+_TRACKED = {
+    Paving.ASPHALT: Material.WORN_ASPHALT,
+    Paving.SETTS: Material.WORN_SETTS,
+    Paving.COBBLES: Material.WORN_SETTS,
+    Paving.EARTH: Material.RUTTED_EARTH,
+}
 
 
 class Surfacing:
@@ -168,7 +173,7 @@ class Surfacing:
         # Courses run across a carriageway, and along a pavement.
         frames *= np.where(is_driven[own] | (surfaces[own] == Surface.PATH), 1j, 1)
         uvs, colours = tops.uvs.copy(), tops.colours.copy()
-        uvs[rows] = as_xy(frames * PAVING_FINENESS[pavings[own]])
+        uvs[rows] = as_xy(frames * np.where(tracked, 1, PAVING_FINENESS[pavings[own]]))
         # Flags keep the shade of their block.
         tinted = (pavings[own] != Paving.FLAGS) | is_driven[own]
         colours[rows[tinted]] = PAVING_TINTS[pavings[own[tinted]]]
@@ -222,11 +227,13 @@ class Surfacing:
             surfaces, (Surface.KERB, Surface.ISLAND)
         )
         pavings[walked] = footway_pavings(eras[walked], is_urban[walked])
-        pavings[is_old & (surfaces == Surface.SQUARE)] = Paving.SETTS
-        pavings[is_old & (surfaces == Surface.YARD)] = Paving.COBBLES
+        pavings[is_old & (surfaces == Surface.SQUARE)] = Paving.COBBLES
+        pavings[is_old & (surfaces == Surface.YARD)] = Paving.EARTH
         if self._is_desert:
             is_stated = travelled & (np.append(traits.stated_pavings, UNSTATED)[ways] != UNSTATED)
-            pavings[is_old & (pavings == Paving.COBBLES) & ~is_stated] = Paving.EARTH
+            pavings[is_old & (pavings != UNSTATED) & (surfaces != Surface.SQUARE) & ~is_stated] = (
+                Paving.EARTH
+            )
         if not self._detail.close:
             plain = np.where(surfaces == Surface.CARRIAGEWAY, Paving.ASPHALT, Paving.FLAGS)
             pavings[pavings == plain] = UNSTATED

@@ -19,6 +19,7 @@ _HALF_GAUGE = 0.78
 _WEAR = {
     Material.WORN_ASPHALT: (Material.ASPHALT, 0.1, -0.13, 0.28),
     Material.RUTTED_EARTH: (Material.EARTH, -0.17, 0.05, 0.17),
+    Material.WORN_SETTS: (Material.SETTS, 0.1, -0.2, 0.22),
 }
 """What each is made from; the shade of the tracks and of the strip between them, and their breadth."""
 ROAD_MATERIALS = (*_WEAR, Material.KERBSTONE)

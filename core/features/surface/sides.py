@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...geometry.arrays import Bools, Floats, Ints, linked_groups, pair_keys, ragged, unit
+from ...geometry.arrays import Bools, Floats, Ints, left_of, linked_groups, pair_keys, ragged, unit
 from ...geometry.mesh import WHITE, Mesh
 from ..materials.catalogue import Material
 from .skin import SAME_LEVEL, Skin
@@ -48,6 +48,19 @@ class Sides:
     def open_sides(self) -> Ints:
         """The sides past which there is nothing at their own height."""
         return np.flatnonzero((self.level == _NONE) & (self.solid != _NONE))
+
+    def mitres(self, side: Ints) -> Floats:
+        """(S, 2, 3) the step inward at each side's ends that keeps a metre from it and from the next."""
+        ends = self.ends(side)
+        normals = np.repeat(left_of(unit((ends[:, 1] - ends[:, 0])[:, :2])), 2, axis=0)
+        joint = np.unique(self.vertices(side) + 1j * np.round(ends[..., 2]), return_inverse=True)[
+            1
+        ].ravel()
+        sums = np.column_stack([np.bincount(joint, axis) for axis in normals.T])
+        bisectors = unit(sums[joint])
+        agreement = (bisectors * normals).sum(axis=1, keepdims=True)
+        steps = np.where(agreement > 0.6, bisectors / np.maximum(agreement, 0.6), normals)
+        return np.pad(steps, ((0, 0), (0, 1))).reshape(-1, 2, 3)
 
     def regions(self) -> Ints:
         """For each triangle, a number that it shares with all of its unbroken stretch of surface."""

@@ -1,0 +1,1 @@
+"""What the streets have beyond their surface: gutters, repairs, name signs, stairways and walls."""
