@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 from ..city.settings import Settings
 from ..features.materials.catalogue import (
+    FIRST_ATLAS,
+    MATERIAL_COUNT,
     Material,
     own_maps_of,
     paint_material,
@@ -16,6 +18,7 @@ from ..features.roads.textures import ROAD_MATERIALS, paint_road_material
 from ..features.vegetation.bark import paint_bark
 from ..features.vegetation.billboards import paint_billboards, paint_canopy
 from ..features.vegetation.sprays import paint_sprays
+from .facade_painter import facades_span, facades_variant, paint_facades
 
 
 class Painter(NamedTuple):
@@ -52,6 +55,9 @@ _PAINTERS: dict[int, Painter] = {
     Material.BILLBOARDS: _by_season(paint_billboards),
     Material.BARK: Painter(lambda *_: paint_bark(), lambda *_: None),
     **dict.fromkeys(ROAD_MATERIALS, _ROADS),
+    **dict.fromkeys(
+        range(FIRST_ATLAS, MATERIAL_COUNT), Painter(paint_facades, facades_variant, facades_span)
+    ),
 }
 """By the material's number, for those that the catalogue does not paint."""
 

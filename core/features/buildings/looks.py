@@ -12,8 +12,8 @@ from ...city.settings import Settings
 from ...geometry.arrays import Bools, Floats, Ints, Objects
 from ...geometry.shapes import centres_of
 from ...io.values import parse_length
-from ..materials.atlases import FACADES, wall_colours
 from ..materials.catalogue import Material
+from .atlases import choose_colourways
 from .plan import BuildingPlan
 from .quarters import quarter_hashes
 from .roof_frames import FRAMES
@@ -37,17 +37,7 @@ _ON_WINGS = {
     Roof.QUADRUPLE_SALTBOX: Roof.MANSARD,
 }
 """What each becomes on an outline with wings, whose ridge must turn corners."""
-_LOOK_KEYS = frozenset((
-    "roof:shape", "roof:colour", "roof:material", "roof:height", "building:colour",
-    "building:material",
-))  # fmt: skip
-_FACADE_OF_MATERIAL = {
-    "brick": "brick",
-    "glass": "glass",
-    "timber_framing": "timber",
-    "wood": "siding",
-}
-_FACADE_NUMBERS = {name: number for number, name in enumerate(FACADES)}
+_LOOK_KEYS = frozenset(("roof:shape", "roof:colour", "roof:material", "roof:height"))
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +49,9 @@ class Looks:
     hashes: PositionHash
     """A building's volumes share theirs."""
     is_outbuilding: Bools
-    facades: Ints
+    facades: Objects
+    """By name."""
+    colourways: Objects
     roofs: Ints
     pitches: Floats
     """Rise over run."""
@@ -111,6 +103,7 @@ def choose_looks(plan: BuildingPlan, volumes: Volumes, settings: Settings) -> Lo
     looks.roofs[looks.is_outbuilding & (looks.roofs == Roof.SAWTOOTH)] = Roof.FLAT
     looks.roofs[volumes.is_part | too_wide | too_fussy] = Roof.FLAT
     _follow_tags(looks, volumes.tags)
+    _dress_walls(looks, volumes.tags)
     looks.roofs[volumes.is_loaded | volumes.is_canopy] = Roof.FLAT
     _choose_frames(looks, volumes)
     return looks
@@ -136,7 +129,8 @@ def _drawn(
     sheds: Bools,
 ) -> Looks:
     """Looks by chance alone. Each choice is the quarter's, as often as the style is uniform."""
-    facades, roofs, coverings = np.zeros((3, len(numbers)), np.int64)
+    roofs, coverings = np.zeros((2, len(numbers)), np.int64)
+    facades = np.full(len(numbers), "", object)
     walls, tiles, decks, trims = np.zeros((4, len(numbers), 3), np.float32)
     pitches, gables = np.zeros(len(numbers)), np.full(len(numbers), "wall", object)
     uniformity = np.array([style.uniformity for style in styles])[numbers]
@@ -157,11 +151,11 @@ def _drawn(
         kinds = for_walls[rows].choice("walls", [cladding.share for cladding in style.walls])
         for kind, cladding in enumerate(style.walls):
             clad = rows[kinds == kind]
-            facades[clad], gables[clad] = _FACADE_NUMBERS[cladding.facade], cladding.gable
+            facades[clad], gables[clad] = cladding.facade, cladding.gable
             walls[clad] = _one_of(cladding.colours, for_paint[clad], "paint")
         trims[rows] = _one_of(style.trim_colours or [_NO_COLOUR], for_paint[rows], "trim")
         if style.outbuildings:
-            facades[rows[sheds[rows]]] = _FACADE_NUMBERS[style.outbuildings]
+            facades[rows[sheds[rows]]] = style.outbuildings
     wear = _WEAR[hashes.integers("wear", len(_WEAR)), None]
     return Looks(
         styles=styles,
@@ -169,6 +163,7 @@ def _drawn(
         hashes=hashes,
         is_outbuilding=sheds,
         facades=facades,
+        colourways=np.empty(len(numbers), object),
         roofs=roofs,
         pitches=pitches,
         walls=walls,
@@ -199,12 +194,17 @@ def _follow_tags(looks: Looks, tags: Objects) -> None:
             looks.decks[row] = looks.tiles[row]
         if (colour := colour_named(each.get("roof:colour", ""))) is not None:
             looks.tiles[row] = looks.decks[row] = colour
-        if facade := _FACADE_OF_MATERIAL.get(each.get("building:material", "")):
-            looks.facades[row] = _FACADE_NUMBERS[facade]
-            looks.walls[row] = 0.8 * wall_colours()[looks.facades[row]]
-        if (colour := colour_named(each.get("building:colour", ""))) is not None:
-            looks.walls[row] = colour
-            # Red brick cannot be tinted to just any colour.
-            is_brick = "brick" in list(FACADES)[looks.facades[row]]
-            if is_brick and (colour > wall_colours()[looks.facades[row]]).any():
-                looks.facades[row] = _FACADE_NUMBERS["stucco"]
+
+
+def _dress_walls(looks: Looks, tags: Objects) -> None:
+    """Settle each wall's colourway, colour and surface, as near as may be to what a map says."""
+    is_coloured = np.zeros(len(tags), bool)
+    written = tagged(tags, "building:colour")
+    for row in np.flatnonzero(written != ""):
+        if (colour := colour_named(written[row])) is not None:
+            looks.walls[row], is_coloured[row] = colour, True
+    chosen = looks.styles, looks.style_numbers, looks.facades, looks.walls, looks.hashes
+    mapped = tagged(tags, "building:material"), is_coloured
+    looks.colourways[:], looks.walls[:] = choose_colourways(*chosen, *mapped)
+    looks.facades[:] = [each.facade.name for each in looks.colourways]
+    looks.wall_materials[:] = [each.facade.material for each in looks.colourways]

@@ -7,19 +7,22 @@ import numpy as np
 import shapely
 
 from ...city.settings import Settings
-from ...geometry.arrays import Floats
+from ...geometry.arrays import Floats, as_xy
 from ...geometry.mesh import Mesh
 from ..materials.catalogue import Material
 from ..surface.detail import LEVELS
 from . import details
 from .chimneys import mesh_chimneys
-from .facades import mesh_facades, storeys_of
+from .doors import BuildingDoors, doors_of
+from .elevations import Entries, entries_of
+from .facades import mesh_facades
 from .faces import level_faces, surface, upright, without_slivers
 from .flat import level_roofs, mesh_flat
 from .footing import HeightAt, footing_of
 from .forms import are_formed, mesh_forms, stood
 from .framed_roofs import frame_roofs
 from .fronts import fronts_of
+from .gable_windows import with_gable_windows
 from .looks import choose_looks
 from .massing import block_massing, plain_volumes
 from .openings import Openings, openings_in, pierced
@@ -67,6 +70,10 @@ class BuildingMesher:
         grounds = footing.ground_at(fronts.walls, (fronts.starts + fronts.ends) / 2)
         return Shells(volumes, walls, fronts, looks, footing.bottoms, footing.tops, grounds)
 
+    @cached_property
+    def _entries(self) -> Entries:
+        return entries_of(self.shells, self._height_at)
+
     def mesh(self, level: int = 0) -> Mesh:
         """The buildings at a level of detail: 0 full, 1 plain volumes, 2 block massing."""
         houses = self._houses(level)
@@ -82,7 +89,11 @@ class BuildingMesher:
         if level > 0:
             shells, passages = self._coarse_shells(level), self._plan.passages
             volumes, bottoms, tops = shells.volumes, shells.bottoms, shells.tops
-            mesh = _clay(volumes, shells.walls, bottoms, tops) if is_clay else _plain(shells)
+            mesh = (
+                _clay(volumes, shells.walls, bottoms, tops)
+                if is_clay
+                else _plain(shells, self._height_at, level)
+            )
             shown = passages.take(~passages.is_path | LEVELS[level].small_things)
             openings = openings_in(volumes, bottoms, shown, self._height_at)
         else:
@@ -91,9 +102,15 @@ class BuildingMesher:
             if is_clay:
                 mesh = _clay(volumes, self._walls, bottoms, tops)
             else:
-                mesh = _full(shells := self.shells, self._settings, self._height_at, level)
+                mesh = _full(
+                    shells := self.shells, self._entries, self._settings, self._height_at, level
+                )
         colours = np.ones((len(volumes), 3)) if is_clay else shells.looks.walls
         return pierced(without_slivers(mesh), openings, volumes, bottoms, tops, colours)
+
+    def doors(self) -> BuildingDoors:
+        """The doors and garage doors of the ground floors. Nothing is meshed for them."""
+        return doors_of(self.shells, self._entries) if len(self._volumes) else BuildingDoors()
 
     def entrances(self) -> Floats:
         """Each building's front door (B, 3): the middle of its sill, on the wall, at the ground's height.
@@ -104,9 +121,9 @@ class BuildingMesher:
         if len(self._volumes):
             shells = self.shells
             front = np.flatnonzero(shells.fronts.has_entrance)
-            shares = (shells.door_bays[front] + 0.5) / np.maximum(shells.bays[front], 1)
-            owners = shells.volumes.owners[shells.fronts.volumes[front]]
-            points[owners] = shells.along(front, shares)
+            points[shells.volumes.owners[shells.fronts.volumes[front]]] = shells.along(front, 0.5)
+            doors = self.doors()
+            points[doors.owners[doors.is_main]] = as_xy(doors.places[doors.is_main])
         return np.column_stack([points, self._height_at(points)])
 
     def _coarse_shells(self, level: int) -> Shells:
@@ -122,7 +139,9 @@ class BuildingMesher:
         return plain_volumes(shells) if level == 1 else block_massing(shells)
 
 
-def _full(shells: Shells, settings: Settings, height_at: HeightAt, level: int) -> Mesh:
+def _full(
+    shells: Shells, entries: Entries, settings: Settings, height_at: HeightAt, level: int
+) -> Mesh:
     detailed, close = settings.buildings.details, LEVELS[level].close
     is_framed, is_turned = shells.looks.is_framed, np.isin(shells.looks.roofs, list(PROFILES))
     others = ~is_framed & ~is_turned
@@ -135,27 +154,29 @@ def _full(shells: Shells, settings: Settings, height_at: HeightAt, level: int) -
         [framed_tops, turned_tops, pitched.wall_tops],
         flat.decks,
     )
-    storeys = storeys_of(shells, wall_tops)
+    roofs = Mesh.concatenate([mesh_pitched(shells, pitched, close=close), framed, turned])
     meshes = [
-        mesh_facades(shells, storeys),
-        mesh_pitched(shells, pitched, close=close),
-        framed,
-        turned,
+        mesh_facades(shells, entries, wall_tops, height_at, level, details=detailed),
+        with_gable_windows(shells, roofs, wall_tops, level),
         mesh_flat(shells, flat, details=detailed, close=close),
         _undersides(shells.volumes, shells.walls, shells.bottoms, 0.7 * shells.looks.walls),
         details.canopy_posts(shells, height_at),
     ]
     if detailed:
-        meshes += [mesh_chimneys(shells, pitched, close=close), details.dormers(shells, pitched)]
-        meshes += [details.balconies(shells, storeys), details.awnings(shells, storeys)]
+        meshes += [
+            mesh_chimneys(shells, pitched, close=close),
+            details.dormers(shells, pitched, level),
+        ]
     return Mesh.concatenate(meshes)
 
 
-def _plain(shells: Shells) -> Mesh:
+def _plain(shells: Shells, height_at: HeightAt, level: int) -> Mesh:
     corners, volume = level_faces(shells.walls, shells.tops)
     return Mesh.concatenate(
         [
-            mesh_facades(shells, storeys_of(shells, shells.tops)),
+            mesh_facades(
+                shells, entries_of(shells, height_at), shells.tops, height_at, level, details=True
+            ),
             surface(
                 corners,
                 Material.FLAT_ROOF,

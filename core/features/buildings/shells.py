@@ -1,5 +1,6 @@
 """The shells of buildings: all that is settled about them before any triangle is made."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -7,6 +8,9 @@ import numpy as np
 
 from ...city.structure_forms import forms_of
 from ...geometry.arrays import Bools, Floats, Ints
+from ..facades.colourways import Colourway
+from ..facades.grammar import Condition, Facade
+from ..facades.sheets import sheet_of
 from .fronts import Fronts
 from .looks import Looks
 from .tags import tagged
@@ -17,6 +21,7 @@ SHOP_SETBACK = 4.5
 """Metres from the street past which nobody opens a shop."""
 TRADE = np.array([0.3, 0.6, 1.0, 1.8, 2.0, 0.0])
 """How much likelier than its style says a shop is, on a street of each class."""
+NARROWEST_BAND = 0.6
 _SHOPS = ("retail", "commercial", "supermarket", "kiosk")
 
 
@@ -42,11 +47,74 @@ class Shells:
         return np.bincount(fronts.walls, (fronts.ends - fronts.starts) * beside) > 0.5
 
     @cached_property
+    def colourways(self) -> tuple[list[Colourway], Ints]:
+        """Those that are used, and the number of each volume's among them."""
+        used: dict[Colourway, int] = {}
+        numbers = [used.setdefault(each, len(used)) for each in self.looks.colourways.tolist()]
+        return list(used), np.array(numbers, np.int64)
+
+    def of_facade(self, value: Callable[[Facade], float]) -> Floats:
+        """Something about each volume's facade."""
+        colourways, numbers = self.colourways
+        return np.array([value(each.facade) for each in colourways], float)[numbers]
+
+    def coats(self, paint: str, volume: Ints) -> tuple[Ints, Floats]:
+        """The material and the colour of one of their facades' paints, on the chosen volumes."""
+        colourways, numbers = self.colourways
+        coats, number = [each.coat(paint) for each in colourways], numbers[volume]
+        follows = np.array([each.follows_wall for each in coats])[number, None]
+        colours = np.array([each.colour for each in coats])[number]
+        materials = np.array([each.material for each in coats], np.int64)[number]
+        return materials, colours * np.where(follows, self.looks.walls[volume], 1)
+
+    @cached_property
+    def storey_heights(self) -> Floats:
+        """The usual one of each volume. An outbuilding has its own facade's."""
+        own = self.of_facade(lambda it: it.storey)
+        return np.where(self._are_sheds, own, self.looks.of_style("storey"))
+
+    @cached_property
+    def is_public(self) -> Bools:
+        """Whether each front has its facade's street side."""
+        return self.fronts.on_street & ~self.fronts.is_party
+
+    @cached_property
+    def sides(self) -> Ints:
+        """The side of its facade that each front shows."""
+        others = np.where(self.fronts.is_party, Condition.PARTY, Condition.BACK)
+        return np.where(self.is_public, Condition.STREET, others).astype(np.int64)
+
+    @cached_property
+    def has_sheet(self) -> Bools:
+        """Whether each front's facade has rules for its side, as few have for party walls."""
+        has_rules = self.of_facade(lambda it: sheet_of(it, Condition.PARTY).is_used) > 0
+        return np.asarray(~self.fronts.is_party | has_rules[self.fronts.volumes])
+
+    @cached_property
     def bays(self) -> Ints:
         """The whole bays along each front: none where there is no room for a window, or it is no house."""
-        widths = self.looks.of_style("bay") * self.looks.hashes.uniform("bay", 0.92, 1.1)
-        widths[forms_of(self.volumes.outlines, self.volumes.tags)[0] != ""] = np.inf
-        return np.asarray(self.fronts.lengths / widths[self.fronts.volumes] + 0.4, np.int64)
+        own, lengths = self.fronts.volumes, self.fronts.lengths
+        usual = np.where(
+            self._are_sheds, self.of_facade(lambda it: it.bay), self.looks.of_style("bay")
+        )
+        widths = usual * self.looks.hashes.uniform("bay", 0.92, 1.1)
+        strips = [
+            self.of_facade(lambda it, side=side: sheet_of(it, side).corner_strips)[own]  # type: ignore[misc]
+            for side in (Condition.STREET, Condition.BACK)
+        ]
+        counts = np.asarray(
+            (lengths - np.where(self.is_public, *strips)) / widths[own] + 0.4, np.int64
+        )
+        # A band of glass goes on round the short sides of a curve.
+        is_banded = self.of_facade(lambda it: sheet_of(it, Condition.BACK).is_continuous)[own] > 0
+        counts = np.maximum(counts, is_banded & (lengths > NARROWEST_BAND))
+        is_house = forms_of(self.volumes.outlines, self.volumes.tags)[0] == ""
+        return np.asarray(counts * is_house[own])
+
+    @cached_property
+    def _are_sheds(self) -> Bools:
+        names = np.array([style.outbuildings for style in self.looks.styles], object)
+        return np.asarray(names[self.looks.style_numbers] == self.looks.facades)
 
     @cached_property
     def shops(self) -> Bools:
@@ -59,15 +127,6 @@ class Shells:
         mapped = mapped[fronts.volumes] & fronts.on_street
         grounded = self.volumes.min_heights[fronts.volumes] == 0
         return np.asarray((drawn | mapped) & grounded & (self.bays > 0) & (fronts.hidden == 0))
-
-    @cached_property
-    def door_bays(self) -> Ints:
-        """The bay of each front that has the door, if it has one. A shop's door is in an even bay."""
-        middles = (
-            np.maximum(self.bays - self.looks.hashes.integers("door", 2)[self.fronts.volumes], 0)
-            // 2
-        )
-        return np.where(self.shops, middles // 2 * 2, middles)
 
     def along(self, fronts: Ints, shares: Floats | float) -> Floats:
         """The points (P, 2) that lie those shares of the way along the given fronts."""

@@ -14,6 +14,8 @@ from ...errors import CitywrightError
 from ...io.text import read_text, read_versioned_toml, text_file
 from ...io.toml_lines import naming_lines
 from ...io.toml_values import declared_values, items, listed, name_in, table
+from ..facades.reading import read_facades, shipped_facades
+from .atlases import with_atlases
 from .styles import Style, Suits
 
 STYLES_VERSION = 2
@@ -66,7 +68,7 @@ def _read(name: str, text: str) -> StyleFile:
 
 def _from_tables(document: Mapping[str, Any]) -> StyleFile:
     """Version 1, in which every table is a style."""
-    return StyleFile(_styles("", document, {}), {})
+    return StyleFile(with_atlases(_styles("", document, {}), shipped_facades(), ""), {})
 
 
 def _from_sections(document: Mapping[str, Any]) -> StyleFile:
@@ -80,6 +82,7 @@ def _from_sections(document: Mapping[str, Any]) -> StyleFile:
         files = shipped("styles")
         base = read_styles(files[name_in("extends", document["extends"], files)])
     styles = _styles("styles.", document.get("styles", {}), base.styles)
+    styles = with_atlases(styles, read_facades(document.get("facades", {})), "styles.")
     known = {_EVERYWHERE, *(locale.mix for locale in locales().values())}
     mixes = {
         name: sum(listed(f"mixes.{name}", given, lambda key, it: _rules(key, it, styles)), ())

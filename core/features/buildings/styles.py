@@ -10,7 +10,7 @@ from ...city.eras import Era
 from ...errors import CitywrightError
 from ...geometry.arrays import Floats
 from ...io.toml_values import declared, items, listed, name_in, number, span, table
-from ..materials.atlases import FACADES
+from ..facades.colourways import Atlas
 from ..materials.catalogue import Material
 from ..materials.pbr import linear
 from .skeleton import MOST_WALLS
@@ -100,7 +100,7 @@ class Suits:
 class Cladding:
     """One kind of wall in a style."""
 
-    facade: str = declared("panels", name_in, known=FACADES)
+    facade: str = declared("panels", _word)
     share: float = declared(1.0, _share)
     colours: tuple[Floats, ...] = declared((linear("#d0ccc2"),), _colours)
     gable: str = declared("wall", name_in, known=("wall", "boards", "frame"))
@@ -127,7 +127,7 @@ class Style:
     walls: tuple[Cladding, ...] = declared(
         (Cladding(),), listed, read=partial(table, kind=Cladding)
     )
-    outbuildings: str = declared("", name_in, known=FACADES)
+    outbuildings: str = declared("", _word)
     storey: float = declared(3.0, number, low=2, high=12)
     bay: float = declared(3.0, number, low=1.5, high=12)
     shops: float = declared(0.0, number)
@@ -163,6 +163,8 @@ class Style:
     cisterns: float = declared(0.0, number)
 
     name: str = ""
+    atlas: Atlas = Atlas()
+    """Its facades, in its colours."""
 
     @property
     def slopes(self) -> tuple[Covering, ...]:

@@ -8,7 +8,6 @@ from typing import NamedTuple
 from ...city.regions import locale_of
 from ...city.settings import Settings
 from . import grounds, roofs, rooms, signs, surfaces, walls
-from .atlases import paint_atlas
 from .canvas import Canvas
 from .own_maps import MapSet, find_maps, read_maps
 from .pbr import PbrMaterial
@@ -28,11 +27,6 @@ class Material(IntEnum):
     FLAT_ROOF = 8
     TILED_ROOF = 9
     FOLIAGE = 10
-    HOUSE_FACADES = 11
-    BLOCK_FACADES = 12
-    MODERN_FACADES = 13
-    TOWER_FACADES = 14
-    BRICK_AND_SHOP_FACADES = 15
     SETTS = 16
     EARTH = 17
     GRAVEL = 18
@@ -67,11 +61,8 @@ SURFACE_NAMES = {int(material): material.name.lower() for material in Material} 
 }
 """Of every material, by its number."""
 
-FACADE_ATLASES = tuple(material for material in Material if material.name.endswith("_FACADES"))
-"""The material of each atlas of facades, in the atlases' order."""
-
 NORMAL_MAPPED = frozenset[int](
-    {Material.WORN_ASPHALT, Material.RUTTED_EARTH, Material.WORN_SETTS, *FACADE_ATLASES}
+    {Material.WORN_ASPHALT, Material.RUTTED_EARTH, Material.WORN_SETTS}
 ).union(range(FIRST_ATLAS, MATERIAL_COUNT))
 """The materials with a normal map among those that other packages paint."""
 
@@ -126,7 +117,7 @@ _NOT_IN_METRES = {
 }
 """The UVs that a user's map spans on these."""
 _OWN_WEATHERING = 0.14
-_GLOWING = (*PAINT_ROUGHNESS, Material.GLASS, Material.SIGNS, *FACADE_ATLASES)
+_GLOWING = (*PAINT_ROUGHNESS, Material.GLASS, Material.SIGNS)
 
 
 class Variant(NamedTuple):
@@ -198,8 +189,6 @@ def paint_variant(material: Material, variant: Variant) -> PbrMaterial:
         if material in _NOT_IN_METRES:
             return replace(own, size=_NOT_IN_METRES[material], two_sided=own.colour.mode == "RGBA")
         return replace(own, weathering=_OWN_WEATHERING)
-    if material in FACADE_ATLASES:
-        return paint_atlas(FACADE_ATLASES.index(material), night=variant.night)
     if canvas := _canvas_of(material, variant):
         tiling = _TILINGS[material]
         return replace(tiling.paint(canvas), weathering=tiling.weathering)

@@ -1,0 +1,1 @@
+"""The elements of facades. Each is a function that draws on a bay; its keywords are its parameters."""
