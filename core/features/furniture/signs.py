@@ -7,7 +7,7 @@ import numpy as np
 
 from ...geometry.mesh import Mesh
 from ..surface.detail import CLOSE
-from .lamps import SIGNAL_LENSES
+from .lights import SIGNAL_LENSES
 from .solids import STEEL, WHITE_PAINT, boxes, disc, lathed, loft, painted, turned_round
 
 _POLE, _BLACK, _RED = "#4a4f52", "#1d1e20", "#c1221e"
