@@ -67,7 +67,9 @@ def church_parts(church: Footprints, chance: float) -> Footprints:
     rest = plan.difference(shapely.union_all([it[0] for it in towers if not it[2]]))
     roof = {"roof:shape": "gabled", "roof:height": f"{min(_PITCH * width / 2, 0.4 * ridge):.2f}"}
     if has_aisles:
-        nave = _nave(body, width).intersection(rest)
+        # It starts behind a single tower, so that no slivers of it flank that.
+        start = towers[0][0].bounds[2] if len(towers) == 1 else body.west - _BUTTRESS
+        nave = _nave(body, start, width).intersection(rest)
         aisle_top = _AISLE_SHARE * ridge
         parts: list[Part] = [(nave, aisle_top, 0.0, {}), (nave, ridge, aisle_top, roof)]
         parts += _aisles(rest.difference(nave), body, bearing, aisle_top, width)
@@ -160,11 +162,11 @@ def _towers(
     return towers
 
 
-def _nave(body: _Body, width: float) -> shapely.Geometry:
+def _nave(body: _Body, start: float, width: float) -> shapely.Geometry:
     """With its three-sided apse, which an ambulatory passes behind in a wide church; and the transept."""
     end = body.east - (body.width - width) / 4 * (body.width > 2 * AISLED_FROM)
     apse = body.box(end - 0.35 * width, end, 0.42 * width)
-    nave = body.box(body.west - _BUTTRESS, end - 0.35 * width, width).union(apse).convex_hull
+    nave = body.box(start, end - 0.35 * width, width).union(apse).convex_hull
     arms = body.box(body.crossing - width / 2, body.crossing + width / 2, body.transept)
     return nave.union(arms) if body.transept else nave
 

@@ -11,7 +11,7 @@ from .lathe import circles_within
 _HALL_SHARE, _HALL_HEIGHTS = 0.3, (3.5, 13.0)
 _DOME_SHARE, _WIDEST_DOME, _DOME_TOP = 0.66, 13.0, 0.75
 """Of the widest circle in the hall; metres of radius; and the most of the whole height that it reaches."""
-_MINARET_SLENDERNESS, _MINARET_RADII = 17.0, (1.0, 2.6)
+_MINARET_SLENDERNESS, _MINARET_RADII = 15.0, (1.0, 2.8)
 """Height over radius, and metres."""
 TWO_MINARETS_FROM = 1500.0
 """Square metres."""
@@ -26,7 +26,12 @@ def mosque_parts(mosque: Footprints, chance: float) -> Footprints:
     radius = min(radius, (_DOME_TOP * top - hall) / 1.5)
     drum = room.centroid.buffer(radius, quad_segs=4)
     dome = {"building": "drum", "roof:shape": "dome", "roof:height": f"{radius:.2f}"}
-    parts = [(outline, hall, 0.0, {"roof:shape": "flat"}), (drum, hall + 1.5 * radius, hall, dome)]
+    flat = {"roof:shape": "flat"}
+    parts = [
+        (outline.difference(drum), hall, 0.0, flat),
+        (drum, hall, 0.0, flat),
+        (drum, hall + 1.5 * radius, hall, dome),
+    ]
 
     width = float(np.clip(top / _MINARET_SLENDERNESS, *_MINARET_RADII))
     corners = shapely.points(
@@ -35,15 +40,14 @@ def mosque_parts(mosque: Footprints, chance: float) -> Footprints:
     corners = corners[shapely.distance(corners, drum) > width]
     # Ordered by place, since the first corner of a ring differs between systems.
     corners = corners[np.argsort(shapely.get_coordinates(corners) @ (0.8, 0.6), kind="stable")]
-    if len(corners):
-        first = corners[int(chance * len(corners))]
-        furthest = corners[np.argmax(shapely.distance(corners, first).round(3))]
-        has_two = outline.area >= TWO_MINARETS_FROM and first.distance(furthest) > 4 * width
-        tags = {"building": "minaret", WHOLE_FORM_TAG: "yes"}
-        spots = [first, furthest][: 1 + has_two]
-        parts += [(spot.buffer(width, quad_segs=2), top, 0.0, tags) for spot in spots]
-    else:
+    if not len(corners):
         return Footprints()
+    first = corners[int(chance * len(corners))]
+    furthest = corners[np.argmax(shapely.distance(corners, first).round(3))]
+    has_two = outline.area >= TWO_MINARETS_FROM and first.distance(furthest) > 4 * width
+    tags = {"building": "minaret", WHOLE_FORM_TAG: "yes"}
+    spots = [first, furthest][: 1 + has_two]
+    parts += [(spot.buffer(width, quad_segs=2), top, 0.0, tags) for spot in spots]
     plans, tops, undersides, every_tags = zip(*parts, strict=True)
     return Footprints(
         objects(plans), np.array(tops), np.array(undersides), tags=objects(every_tags)

@@ -8,6 +8,8 @@ from .walls import LONGEST_MITRE, Walls
 
 _MITRE = 1.45
 """How much further than its sides the corner of a rectangle moves, with a little to spare."""
+_SETBACK_ERROR = 1.0
+"""Metres by which a setback may be too great, as it is measured to points along the street."""
 _OUTBUILDING_SHARE, _OUTBUILDING_MOST = 0.5, 0.3
 
 
@@ -27,4 +29,5 @@ def eaves_over(shells: Shells, walls: Walls, overhangs: Floats) -> Walls:
 
 def _room(shells: Shells) -> Floats:
     fronts = shells.fronts
-    return LONGEST_MITRE - greatest(fronts.volumes, -fronts.setbacks, len(shells.volumes))
+    nearest = -greatest(fronts.volumes, -fronts.setbacks, len(shells.volumes))
+    return LONGEST_MITRE + np.maximum(nearest - _SETBACK_ERROR, 0)
