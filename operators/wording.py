@@ -12,6 +12,7 @@ SECTION_LABELS = {
     "lsystem": "Planned Streets",
     "evolution": "Breeding",
     "morphogenesis": "Grown Streets",
+    "plots": "Plots and Country",
     "props": "Trees and Props",
     "map": "From the Map",
     "library": "Materials",

@@ -169,8 +169,16 @@ class CITYWRIGHT_PT_roads(SidebarPanel):
     bl_label, bl_parent_id, section = section_label("roads"), "CITYWRIGHT_PT_look", "roads"
 
 
+class CITYWRIGHT_PT_plots(SidebarPanel):
+    bl_label, bl_parent_id, section = section_label("plots"), "CITYWRIGHT_PT_look", "plots"
+
+
 class CITYWRIGHT_PT_props(SidebarPanel):
     bl_label, bl_parent_id, section = section_label("props"), "CITYWRIGHT_PT_look", "props"
+
+
+class CITYWRIGHT_PT_traffic(SidebarPanel):
+    bl_label, bl_parent_id, section = section_label("traffic"), "CITYWRIGHT_PT_look", "traffic"
 
 
 class CITYWRIGHT_PT_map(SidebarPanel):
@@ -282,7 +290,9 @@ PANELS = (
     CITYWRIGHT_PT_lots,
     CITYWRIGHT_PT_look,
     CITYWRIGHT_PT_roads,
+    CITYWRIGHT_PT_plots,
     CITYWRIGHT_PT_props,
+    CITYWRIGHT_PT_traffic,
     CITYWRIGHT_PT_map,
     CITYWRIGHT_PT_materials,
     CITYWRIGHT_PT_edit,

@@ -15,11 +15,13 @@ from ..features.buildings.zoning import Surroundings, surroundings_of
 from ..features.ground import mesh as site_mesh
 from ..features.ground.plan import APRON, SitePlan, SiteSource, plan_site
 from ..features.mapped import MapSource, plan_map
-from ..features.surface.detail import MIDDLE, PLAIN
+from ..features.plots import source as plot_source
+from ..features.surface.detail import CLOSE, MIDDLE, PLAIN
 from ..features.surface.region import Region
 from ..features.vegetation import painted
 from ..geometry.arrays import Floats, Geometries, Ints
-from ..geometry.shapes import widened
+from ..geometry.graph import StreetGraph
+from ..geometry.shapes import Bounds, widened
 from ..io.archive import digest
 from ..progress import Progress
 from .cache import cached
@@ -66,6 +68,8 @@ class CityPlan:
         self._mapped, groundwork = cached(plan_map, mapped) if self.is_cached else plan_map(mapped)
         self._tree_paint = strokes_of(city.edits, *painted.LAYERS)
         source = SiteSource.of(city, settings, groundwork)
+        if len(roads_out := mapped.guesses.roads_out):
+            source = replace(source, streets=StreetGraph.concatenate([source.streets, roads_out]))
         self.site = cached(plan_site, source) if self.is_cached else plan_site(source)
         self.grid = TileGrid.of(city, settings)
         self.regions = self.grid.regions(self.site.bounds)
@@ -101,7 +105,15 @@ class CityPlan:
         known = _site_jobs.setdefault(self.site, {}) if self.is_cached else {}
         bounds = shared.region.bounds
         paint = strokes_reaching(self._tree_paint, widened(bounds, APRON))
-        wanted = (*vars(shared).values(), self._mapped, paint, first_kinds, palms)
+        plots = self._plot_source(bounds) if CLOSE in shared.details else None
+        wanted = (
+            *vars(shared).values(),
+            self._mapped,
+            paint,
+            first_kinds,
+            palms,
+            plots and digest(plots),
+        )
         if shared.region not in known or known[shared.region][0] != wanted:
             job = SiteJob(
                 **vars(shared),
@@ -110,9 +122,19 @@ class CityPlan:
                 paint=paint,
                 first_kinds=first_kinds,
                 palms=palms,
+                plots=plots,
             )
             known[shared.region] = wanted, PackedJob.of(job)
         return known[shared.region][1]
+
+    def _plot_source(self, bounds: Bounds) -> plot_source.PlotSource | None:
+        settings = self._settings
+        if not settings.plots.gardens or settings.buildings.style == "clay":
+            return None
+        reads = settings.only(*plot_source.READS)
+        return plot_source.PlotSource.about(
+            bounds, self._buildings.plan, self.site, self._mapped.standing_in, reads
+        )
 
     def _buildings_jobs(self, shared: TileJob, memo: JobMemo | None) -> Iterator[PackedJob]:
         details = shared.details

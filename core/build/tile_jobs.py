@@ -21,6 +21,8 @@ from ..features.ground.plan import SitePlan
 from ..features.ground.relief import Relief
 from ..features.layer_names import BUILDINGS, PROPS
 from ..features.mapped import MapPlan
+from ..features.plots.plan import lay_out_plots
+from ..features.plots.source import PlotSource
 from ..features.props import place_props
 from ..features.rail.plan import standing_heights
 from ..features.surface.detail import PLAIN
@@ -169,9 +171,13 @@ class SiteJob(TileJob):
     first_kinds: tuple[int, ...]
     """For each level, where its props begin among the model's prototypes. Empty for no props."""
     palms: bool
+    plots: PlotSource | None = None
+    """Only at close detail, so that no other job of the site reads doors and styles."""
 
     def run(self) -> TileMeshes:
         """Make the meshes."""
+        if self.plots is not None:
+            return self._with_plots(self.plots).run()
         made = TileMeshes()
         sites = [mesh_site(self.plan, self.region, self.settings, it) for it in self.details]
         props = None
@@ -208,6 +214,13 @@ class SiteJob(TileJob):
             return made
         skin = sites[0].skin
         return replace(made, skin=skin.take(self.region.holds(skin.corners.mean(axis=1))))
+
+    def _with_plots(self, source: PlotSource) -> SiteJob:
+        """The job with the plots laid out, as the kerbs must drop at their drives."""
+        laid = lay_out_plots(source)
+        plan = replace(self.plan, drives=laid.drives.last_legs, door_paths=laid.paths.last_legs)
+        mapped = replace(self.mapped, plots=laid.layout.near(self.plan.bounds))
+        return replace(self, plan=plan, mapped=mapped, plots=None)
 
     def _fixture_colliders(
         self, fixtures: list[Fixture], pieces: list[Piece]

@@ -31,13 +31,20 @@ GROUPS = {
         "TrestleTable",
     ),
     "boats": ("Motorboat", "Yacht"),
-    "monuments": ("Fountain", "Obelisk", "Statue", "MemorialStone", "Cross", "Graves"),
+    "monuments": ("Fountain", "TownFountain", "Obelisk", "Statue", "MemorialStone", "Cross", "Graves"),
     "fittings": (
         "Shelter", "Bin", "Bollard", "Flagpole", "PostBox", "CycleStands", "Container",
         "Swing", "Slide", "Goal", "Hoop", "Net", "Boulder",
         "Hydrant", "Cabinet", "TicketMachine", "IronBin", "IronBollard", "PillarBox", "Pump",
         "AdvertisingColumn", "Trough", "GuardStone", "Barrels", "Crates", "Woodpile", "Well",
     ),
+    "garden_things": (
+        "WheelieBins", "WasteContainer", "GardenTable", "WashingLine", "Mailbox", "Skip", "Pallets",
+        "Sandpit", "Seesaw", "ClimbingFrame", "HayBale", "Reeds",
+    ),
+    "sheds": ("Shed", "PaintedShed", "Glasshouse"),
+    "stalls": ("RedStall", "GreenStall", "BlueStall"),
+    "farms": ("Farmhouse", "Barn", "Silo"),
 }  # fmt: skip
 """The names of the props in each group. One of `woods` is a clump of four trees, 15 m across."""
 

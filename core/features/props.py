@@ -12,6 +12,8 @@ from ..city.settings import Settings
 from ..city.settings.buildings import PropSettings
 from ..geometry.arrays import Bools, Floats, Ints
 from ..geometry.mesh import Mesh
+from .country.bankside import bank_plants
+from .country.models import MODELS as COUNTRY_MODELS
 from .fixtures.feature_plan import Placements
 from .fixtures.free_space import FreeSpace
 from .furniture.along_streets import furniture_along_streets
@@ -22,6 +24,7 @@ from .mapped import MapPlan
 from .people.cast import ON_FOOT, PEOPLE, SITTING
 from .people.crowds import crowds, with_people
 from .people.figures import figure_mesh
+from .plots.models import MODELS as PLOT_MODELS
 from .prop_groups import group_of
 from .surface.detail import CLOSE, COARSEST, MIDDLE, PLAIN
 from .vegetation.choosing import with_individuals
@@ -76,7 +79,7 @@ _LISTED = (
         for name in PEOPLE
         for pose in (*ON_FOOT, SITTING)
     ),
-    *(PropKind(name, *model) for name, model in MODELS.items()),
+    *(PropKind(name, *model) for name, model in (MODELS | PLOT_MODELS | COUNTRY_MODELS).items()),
 )
 KINDS = tuple(sorted(_LISTED, key=lambda kind: -kind.coarsest))
 """Those that most levels show come first, so that a kind has one number at every level."""
@@ -137,7 +140,10 @@ def place_props(
     if wanted.trees:
         surveyed = mapped.trees.trees if mapped.trees else Placements()
         furniture = Placements.concatenate(posts).points
-        placed.append(plant(space, settings, furniture, surveyed.points, palms=palms))
+        trees = plant(space, settings, furniture, surveyed.points, palms=palms)
+        placed.append(trees.take(~mapped.is_taken(trees.points)))
+    if mapped.country and finest == CLOSE:
+        placed.append(bank_plants(space, settings))
     if wanted.cars and has_roads:
         placed.append(parked_cars(space, settings))
     copies = Placements.concatenate(placed)

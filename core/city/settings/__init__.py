@@ -21,11 +21,12 @@ from .map import MapSettings
 from .model import ModelSettings
 from .morphogenesis import MorphogenesisSettings, SiteSettings
 from .packed import PackedFile
+from .plots import PlotSettings
 from .roads import RoadSettings, TerrainSettings
 from .source import SourceSettings
 from .streets import StreetSettings
 from .town import TownSettings
-from .traffic import JunctionSettings
+from .traffic import JunctionSettings, TrafficSettings
 from .view import ViewSettings
 
 if TYPE_CHECKING:
@@ -54,11 +55,13 @@ class Settings:
     model: ModelSettings = field(default_factory=ModelSettings)
     buildings: BuildingSettings = field(default_factory=BuildingSettings)
     roads: RoadSettings = field(default_factory=RoadSettings)
+    plots: PlotSettings = field(default_factory=PlotSettings)
     props: PropSettings = field(default_factory=PropSettings)
     map: MapSettings = field(default_factory=MapSettings)
     library: LibrarySettings = field(default_factory=LibrarySettings)
     view: ViewSettings = field(default_factory=ViewSettings)
     export: ExportSettings = field(default_factory=ExportSettings)
+    traffic: TrafficSettings = field(default_factory=TrafficSettings)
 
     def __getitem__(self, key: str) -> Any:
         return reduce(getattr, key.split("."), self)

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import shapely
+from numpy.typing import ArrayLike
 
 from ...geometry.arrays import Floats, Geometries, Objects, best_of_groups, unit
 from ...geometry.graph import StreetGraph
@@ -15,13 +16,16 @@ from ..fixtures.alignments import Alignment, clear_pieces
 from ..fixtures.feature_plan import Fixture
 from ..fixtures.free_space import obstacles
 from ..fixtures.looks import look_values, read_looks
-from ..fixtures.prisms import LEFT, RIGHT, STANDING, TOP, prism_mesh, upright_prisms
+from ..fixtures.prisms import FACES, LEFT, RIGHT, STANDING, TOP, prism_mesh, upright_prisms
 from ..fixtures.shape_table import ShapeTable
+from ..furniture.solids import painted
 from ..ground.site import Site
 from ..layer_names import STRUCTURES
 from ..materials.catalogue import Material
+from ..surface.detail import CLOSE, MIDDLE
 from ..surface.kinds import Surface
 from ..surface.region import Region
+from ..vegetation.hedges import hedge_mesh
 
 FOOTING = 0.6
 """Metres below the ground, which may dip between two points of an alignment."""
@@ -31,7 +35,7 @@ _TOLERANCE = 0.08
 _BEHIND_PAVEMENT = 0.15
 _MOST_SET_BACK, _IN_THE_ROAD = 3.5, 1.5
 """Metres. What would have to move further, or is nearer to a centre line, is left out there."""
-_THIN = 0.035
+_THIN, _BAR, _COPING = 0.035, 0.025, 0.05
 _LEAST_SOLID = 0.2
 """Metres across a fence's collider. A thinner one lets a fast body through."""
 _SIDES = np.isin(np.arange(6), (LEFT, RIGHT))
@@ -44,25 +48,43 @@ class Barriers(ShapeTable):
     looks: Objects = column("", object)
     heights: Floats = column(1.0, float)
 
+    @classmethod
+    def of(cls, lines: Geometries, looks: ArrayLike) -> Self:
+        """At their usual heights. Looks are one for all or one for each line, and an empty one is none."""
+        barriers = cls(lines, np.asarray(looks, object))
+        barriers = barriers.take(barriers.looks != "")
+        return barriers.with_columns(heights=look_values("barriers", barriers.looks, "height"))
+
+    def shown_at(self, level: int) -> Self:
+        """Those that a level of detail has."""
+        return self.take(look_values("barriers", self.looks, "coarsest", MIDDLE) >= level)
+
 
 def barrier_fixtures(barriers: Barriers, site: Site, region: Region, level: int) -> list[Fixture]:
+    """As `standing_barriers`, for mapped lines, which may lie under a road of guessed width."""
+    if not len(barriers := barriers.shown_at(level)):
+        return []
+    moved = barriers.with_columns(shapes=_set_back(barriers, site.network.roads))
+    return standing_barriers(moved, site, region, level)
+
+
+def standing_barriers(barriers: Barriers, site: Site, region: Region, level: int) -> list[Fixture]:
     """What stands in a region, with gaps for every road, path, building and water."""
-    looks = {k: it for k, it in read_looks("barriers").items() if it.get("coarsest", 0) >= level}
-    barriers = barriers.take(np.array([name in looks for name in barriers.looks], bool))
-    if not len(barriers):
+    if not len(barriers := barriers.shown_at(level)):
         return []
     paved = obstacles(site, Surface.PATH, Surface.PAVEMENT, Surface.VERGE)
-    lines, row = clear_pieces(_set_back(barriers, site.network.roads), paved, region)
-    lines = np.where(shapely.is_closed(lines), lines, shapely.simplify(lines, _TOLERANCE))
+    lines, row = clear_pieces(barriers.shapes, paved, region)
+    is_bent = (shapely.get_num_points(lines) > 2) & ~shapely.is_closed(lines)
+    lines[is_bent] = shapely.simplify(lines[is_bent], _TOLERANCE)
     whole, made = Alignment.on(site, lines, _STEPS[max(level, 0)]), []
     barriers = barriers.take(row[whole.lines])
-    for name, look in looks.items():
-        if (own := barriers.looks == name).any():
-            alignment, heights = whole.take(own), barriers.heights[own]
-            mesh = Mesh.concatenate(barrier_parts(alignment, heights, look, level))
-            solids = alignment.bars(max(look.get("width", 0), _LEAST_SOLID), -FOOTING, heights)
-            is_closed = "width" in look or "rails" in look
-            made.append(Fixture(STRUCTURES, mesh, solids if is_closed else solids[:0]))
+    for name in sorted(set(barriers.looks)):
+        own, look = barriers.looks == name, read_looks("barriers")[name]
+        alignment, heights = whole.take(own), barriers.heights[own]
+        mesh = Mesh.concatenate(barrier_parts(alignment, heights, look, level))
+        solids = alignment.bars(max(look.get("width", 0), _LEAST_SOLID), -FOOTING, heights)
+        is_closed = ("width" in look or "rails" in look) and not look.get("passable")
+        made.append(Fixture(STRUCTURES, mesh, solids if is_closed else solids[:0]))
     return made
 
 
@@ -90,23 +112,51 @@ def barrier_parts(
     alignment: Alignment, heights: Floats, look: dict[str, Any], level: int
 ) -> Iterator[Mesh]:
     """The meshes of one look along an alignment, with a height for each span."""
-    paint = Material[look.get("material", "wall").upper()], look["colour"]
-    if "width" in look:
-        body = alignment.bars(look["width"], -FOOTING, heights, taper=look.get("taper", 1))
-        yield prism_mesh(body, *paint, alignment.shown)
-    if level > 0:
+    if look.get("leafy"):
+        yield hedge_mesh(alignment.ends[:, 0], alignment.ends[:, 1], look["width"], heights, level)
         return
+    paint = Material[look.get("material", "wall").upper()], look["colour"]
+    tops = heights * look.get("body", 1)
+    if "width" in look:
+        body = alignment.bars(look["width"], -FOOTING, tops, taper=look.get("taper", 1))
+        yield prism_mesh(body, *paint, alignment.shown)
+    if level > MIDDLE:
+        return
+    if "coping" in look and level == CLOSE:
+        slabs = alignment.bars(look["width"] + 2 * _COPING, tops, tops + _COPING)
+        yield prism_mesh(slabs, Material.CONCRETE, look["coping"], alignment.shown)
+    # Plain paint costs an export no material of its own.
+    thin = look.get("top", look["colour"])
     for share in map(float, look.get("rails", ())):
         rail = alignment.bars(_THIN, share * heights - look.get("rail", _THIN), share * heights)
-        yield prism_mesh(rail, *paint, _SIDES | (np.arange(6) == TOP))
-    uprights = [(*look["posts"], STANDING)] if "posts" in look else []
+        yield _painted(rail, thin, _SIDES | (np.arange(6) == TOP))
+    if "posts" in look:
+        spacing, width, low, high = look["posts"]
+        posts = _uprights(alignment, heights, spacing, (width, width), low, high)
+        yield prism_mesh(posts, *paint) if "material" in look else _painted(posts, thin, STANDING)
     if "bars" in look:
-        uprights.append((look["bars"], _THIN * 0.7, look["rails"][0], look["rails"][-1], _SIDES))
-    for spacing, width, low, high, shown in uprights:
-        points, headings, span = alignment.stations(spacing)
-        feet = (
-            points[:, 2] + (low * heights[span] - _THIN if low else 0) - FOOTING * (low in (0, 1))
+        low, high = look["rails"][0], look["rails"][-1]
+        # Boards stand before their rails, and reach past them.
+        size, reach = ((look["bar"], 1.5 * _THIN), 0.15) if "bar" in look else ((_BAR, _BAR), 0)
+        bars = _uprights(
+            alignment, heights, look["bars"], size, max(low - reach, 0.05), high + reach
         )
-        tops = points[:, 2] + high * heights[span]
-        posts = upright_prisms(points[:, :2], headings, (width, width), feet, tops)
-        yield prism_mesh(posts, *paint, shown)
+        yield _painted(bars, thin, _SIDES)
+
+
+def _uprights(
+    alignment: Alignment,
+    heights: Floats,
+    spacing: float,
+    size: tuple[float, float],
+    low: float,
+    high: float,
+) -> Floats:
+    """Prisms along an alignment, between two shares of its heights."""
+    points, headings, span = alignment.stations(spacing)
+    feet = points[:, 2] + (low * heights[span] - _THIN if low else 0) - FOOTING * (low in (0, 1))
+    return upright_prisms(points[:, :2], headings, size, feet, points[:, 2] + high * heights[span])
+
+
+def _painted(prisms: Floats, colour: str, shown: ArrayLike) -> Mesh:
+    return painted(prisms[:, FACES[np.asarray(shown)]].reshape(-1, 4, 3), colour)

@@ -1,31 +1,28 @@
-"""Fields beyond the town and gardens within it, and the colours of all that grows."""
+"""Fields beyond the town and gardens within it, and the ground that suits the climate."""
+
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import shapely
 from scipy import ndimage
 
 from ...city.position_hash import PositionHash
+from ...city.regions import locale_of
 from ...city.settings import Settings
-from ...geometry.arrays import Floats, Geometries, Ints, as_complex, as_xy, greatest
+from ...geometry.arrays import Complexes, Floats, Geometries, Ints, as_complex, as_xy, objects
+from ...geometry.mesh import Mesh
 from ...geometry.noise import gradient_noise
 from ...geometry.raster import Grid, Raster
-from ...geometry.shapes import Bounds, centres_of, points_along
-from ..surface.kinds import LAWN
+from ...geometry.shapes import Bounds, centres_of
+from ...geometry.table import Table, column
+from ..map_looks import read_looks
+from ..materials.catalogue import Material
+from ..materials.tinting import tints_for
+from ..surface.kinds import Surface
 from ..surface.region import on_grid
 
 EARTH = (0.95, 0.66, 0.58)
-_MEADOW = (0.27, 0.30, 0.19)
-_CROPS = np.array(
-    [
-        (0.52, 0.43, 0.29),  # wheat
-        (0.42, 0.38, 0.27),  # stubble
-        (0.31, 0.24, 0.24),  # plough
-        (0.32, 0.34, 0.20),  # hay
-        (0.23, 0.30, 0.16),  # pasture
-        (0.26, 0.32, 0.19),
-        (0.18, 0.25, 0.15),  # young corn
-    ]
-)
 _FIELD = np.array([75.0, 130.0])
 _CELL = 20.0
 _OUTSKIRTS = 30.0
@@ -33,36 +30,102 @@ _OUTSKIRTS = 30.0
 _TOWN_GAP = 70.0
 """Open land that is reached only through gaps of twice this is in the town, and is not farmed."""
 _MOTTLE, _MOTTLE_SPACING = 0.09, 110.0
-_LAWN_SHADES = {"red": (0.8, 1.25), "green": (0.88, 1.08), "blue": (0.85, 1.15)}
+_LAWN_SHADES = np.array([(1, 1, 1), (0.88, 0.96, 0.92), (1.14, 1.04, 1.02)])
+"""As one lawn differs from the next: average, lush and dry."""
 _UNEVENNESS = 0.3
 """The share of a field by which a line between fields may be shifted."""
+_PROBES = np.linspace(0, 1, 6, endpoint=False)
+"""Shares of the way along each side of a field, at which it must be out of town."""
 FIELD_REACH = 280.0
 """Metres from corner to corner of the largest field."""
 
 
+@dataclass(frozen=True, eq=False)
+class Fields(Table):
+    """Four-sided polygons, of which the second and the fourth side are the long ones."""
+
+    shapes: Geometries = column([], object)
+    files: Ints = column(0, np.int64)
+    """Fields that lie end to end share a number."""
+    crops: Ints = column(0, np.int64)
+    """Among those of the climate."""
+
+    @property
+    def corners(self) -> Complexes:
+        """(F, 4), anticlockwise."""
+        return as_complex(shapely.get_coordinates(self.shapes).reshape(-1, 5, 2)[:, :4])
+
+
+def climate_of(settings: Settings) -> dict[str, Any]:
+    """The table of `assets/map/climates.toml` for the city's region."""
+    return read_looks("climates")[locale_of(settings).climate]
+
+
+def farmed_fields(remoteness: Raster, bounds: Bounds, settings: Settings) -> Fields:
+    """The fields that meet a box. `remoteness` must cover it and `FIELD_REACH` about it."""
+    fields = _field_pattern(bounds, settings)
+    corners = fields.corners[..., None]
+    probes = as_xy((corners + (np.roll(corners, -1, axis=1) - corners) * _PROBES).ravel())
+    is_remote = remoteness.sample(probes).reshape(-1, 4 * len(_PROBES)) > _OUTSKIRTS
+    fields = fields.take(is_remote.all(axis=1))
+    shares = [crop["share"] for crop in climate_of(settings)["crops"]]
+    crops = PositionHash.at(centres_of(fields.shapes), settings).choice("crop", shares)
+    return fields.with_columns(crops=crops)
+
+
 class GreenParcels:
-    """The pieces of green land in a box, each with a colour of its own."""
+    """The pieces of open land in a box, each with a colour of its own."""
 
     def __init__(
-        self, remoteness: Raster, lots: Geometries, bounds: Bounds, settings: Settings
+        self,
+        remoteness: Raster,
+        lots: Geometries,
+        bounds: Bounds,
+        settings: Settings,
+        *,
+        close: bool = False,
     ) -> None:
         """`remoteness` must cover the box and `FIELD_REACH` about it."""
         self._remoteness, self._seed = remoteness, settings.seed
-        fields = _field_pattern(bounds, settings)
-        probes, field = points_along(shapely.boundary(fields), _CELL)
-        fields = fields[-greatest(field, -remoteness.sample(probes), len(fields)) > _OUTSKIRTS]
-        crops = PositionHash.at(centres_of(fields), settings).integers("crop", len(_CROPS))
-        hashes = PositionHash.at(centres_of(lots), settings)
-        shades = [hashes.uniform(channel, *ends) for channel, ends in _LAWN_SHADES.items()]
-        self.outlines: Geometries = np.concatenate([fields, lots])
-        self._tints = np.vstack([_CROPS[crops], LAWN * np.column_stack(shades)])
+        climate, fields = climate_of(settings), farmed_fields(remoteness, bounds, settings)
+        self._material = Material[climate.get("material", "grass").upper()]
+        self._town, self._wild = tints_for(
+            np.full(2, self._material), objects([climate["town"], climate["wild"]])
+        )
+        self._park = tints_for(np.array([Material.GRASS]), objects([climate["park"]]))[0]
+        materials = np.array(
+            [
+                Material[
+                    "EARTH" if close and it.get("bare") else it.get("material", "grass").upper()
+                ]
+                for it in climate["crops"]
+            ]
+        )
+        crops = tints_for(materials, objects(it["colour"] for it in climate["crops"]))
+        shades = PositionHash.at(centres_of(lots), settings).integers("lawn", len(_LAWN_SHADES))
+        shades *= self._material == Material.GRASS
+        self.outlines: Geometries = np.concatenate([fields.shapes, lots])
+        self._tints = np.vstack([crops[fields.crops], self._town * _LAWN_SHADES[shades]])
+        self._materials = np.append(materials[fields.crops], np.full(len(lots) + 1, self._material))
 
     def tints(self, numbers: Ints, points: Floats) -> Floats:
-        """The colours (P, 3) of grass at points in the given parcels."""
+        """The colours (P, 3) of open ground at points in the given parcels."""
         wild = np.clip(self._remoteness.sample(points) / (2 * _OUTSKIRTS), 0, 1)[:, None]
-        tints = LAWN * (1 - wild) + _MEADOW * wild
+        tints = self._town * (1 - wild) + self._wild * wild
         tints[numbers >= 0] = self._tints[numbers[numbers >= 0]]
         return mottled(tints, points, self._seed)
+
+    def in_climate(self, ground: Mesh, surfaces: Ints, numbers: Ints) -> Mesh:
+        """The skin's mesh with the climate's ground for its grass, given each triangle's parcel."""
+        materials, colours = ground.materials.copy(), ground.colours.copy()
+        is_open, is_verge = (
+            surfaces == Surface.GRASS,
+            np.isin(surfaces, (Surface.VERGE, Surface.PLANTING)),
+        )
+        materials[is_open], materials[is_verge] = self._materials[numbers[is_open]], self._material
+        colours[ground.triangles[is_verge]] = self._town
+        colours[ground.triangles[surfaces == Surface.PARK]] = self._park
+        return replace(ground, materials=materials, colours=colours)
 
 
 def mottled(tints: Floats, points: Floats, seed: int) -> Floats:
@@ -87,7 +150,7 @@ def remoteness_from(outlines: Geometries, open_spaces: Geometries, bounds: Bound
     return Raster(ndimage.distance_transform_edt(~town, grid.cell).clip(max=4 * _OUTSKIRTS), grid)
 
 
-def _field_pattern(bounds: Bounds, settings: Settings) -> Geometries:
+def _field_pattern(bounds: Bounds, settings: Settings) -> Fields:
     """Four-sided fields over a box: part of an endless grid, spaced unevenly, turned and warped."""
     turn = np.exp(1j * settings.random("fields").uniform(0, np.pi))
     box = shapely.box(*bounds)
@@ -108,4 +171,4 @@ def _field_pattern(bounds: Bounds, settings: Settings) -> Geometries:
         [places[:-1, :-1], places[1:, :-1], places[1:, 1:], places[:-1, 1:]], axis=-1
     )
     fields = shapely.polygons(on_grid(as_xy(corners)).reshape(-1, 4, 2))
-    return np.asarray(fields[shapely.intersects(fields, box)])
+    return Fields(fields, nodes[:-1, :-1, 0].ravel()).take(shapely.intersects(fields, box))

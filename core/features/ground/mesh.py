@@ -39,7 +39,7 @@ from .seams import Seams
 from .site import Site
 from .stacking import Heights, stack_faces
 
-READS = ("seed", "roads.markings")
+READS = ("seed", "buildings.region", "roads.markings")
 """The settings that `mesh_site` reads. The plan has taken in the rest."""
 _MOTTLE_CELL = 50.0
 """Level grass gets vertices this far apart, only to carry its changes of colour."""
@@ -62,12 +62,13 @@ def mesh_site(plan: SitePlan, region: Region, settings: Settings, level: int = 0
     levels = np.union1d([0], network.ways.levels)
     strips = raised_strips(network, roads.junctions, profile, detail)
     terraces = shapely.get_rings(plan.patches.outlines[plan.patches.is_levelled])
-    seams = Seams(
-        region, plan.bounds, plan.relief, network, np.append(plan.railway.bed_lines, terraces)
-    )
+    breaks = np.concatenate([plan.railway.bed_lines, terraces, plan.relief.wall_breaks])
+    seams = Seams(region, plan.bounds, plan.relief, network, breaks)
     lots = plan.lots if detail.trim else plan.lots[:0]
     parcels = (
-        GreenParcels(plan.remoteness, lots, plan.bounds, settings) if plan.remoteness else None
+        GreenParcels(plan.remoteness, lots, plan.bounds, settings, close=detail.close)
+        if plan.remoteness
+        else None
     )
     patches = plan.patches.take(plan.patches.sizes >= _LEAST_PATCHES[max(level, 0)])
     patches = patches.with_columns(outlines=shapely.simplify(patches.outlines, detail.tolerance))
@@ -89,6 +90,8 @@ def mesh_site(plan: SitePlan, region: Region, settings: Settings, level: int = 0
     sides = match_sides(site.skin)
     tints = _tints(plan, subdivision, parcels, settings)
     tops = skin_mesh(sides, tints, PatchedFaces(patches, face_patches, settings.seed))
+    if parcels:
+        tops = parcels.in_climate(tops, site.skin.surfaces, tints.parcels[site.skin.faces])
     tops, pavings = surfacing.paved(tops, site.skin, subdivision.middles, drops)
     if detail.close:
         site.drops, site.kerb_line, site.pavings = drops, KerbLine(sides), pavings
@@ -204,7 +207,8 @@ def _refinement(
     beds = (
         plan.railway.bed_lines if detail.trim and not plan.relief.is_level else patches.outlines[:0]
     )
-    on_land = Shapes(shapely.boundary(patches.outlines), beds, eras)
+    walls = plan.relief.wall_breaks if detail.small_things else beds[:0]
+    on_land = Shapes(shapely.boundary(patches.outlines), beds, eras, walls)
     return Refinement(
         seams.lines, on_roads, Shapes(surfacing.path_lines), on_grass, on_land, cell, step
     )
