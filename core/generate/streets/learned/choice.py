@@ -26,8 +26,16 @@ from ..straighten import Straightening
 from .classes import classed_by_evidence
 from .forecast import Output, StreetForecast
 
-LEAST_CHANCES = ((0.0, 0.5, 1.0), (0.85, 0.35, 0.06))
-"""The slider, and the chance that a street must have. The best F1 lies near half its own value."""
+FEWEST_STREETS, MOST_STREETS = 0.85, 0.06
+"""The chance that a street must have at the two ends of the slider."""
+USUAL_CHANCES = ((0.38, 0.8), (0.2, 0.42))
+"""How sure the forecast is of a town, and the chance that a street must have at the slider's middle.
+The best F1 lies near half its own value, so a slab estate needs a lower bar than an old centre."""
+MAIN_ROAD_BONUS = ((25.0, 35.0), (0.2, 0.0))
+"""A piece's clearance, and the share of its odds of being a main road that is added to its own.
+A main road often has two carriageways, so more is lost with it. In open country it is only a guess."""
+USUAL_MAIN_ODDS = -2.0
+"""The log odds of a main road that earn no bonus."""
 LONGEST_PIECE = 24.0
 """Metres: about one plot's frontage, which is as finely as a street's end can be placed."""
 WHOLE_EDGE = 0.7
@@ -74,11 +82,12 @@ def lay_learned_network(
 ) -> StreetGraph:
     """One connected, planar network along the likely ones of the possible ways."""
     clearance, buildings = ways.clearance, shapely.STRtree(outlines)
-    least = float(np.interp(options.amount, *LEAST_CHANCES))
     progress("Joining the streets", 0.0)
     pieces, edge = segmented(ways.streets, LONGEST_PIECE)
     pieces = clearance.measure(pieces)
-    own = _chances(pieces, forecast) * _ease(pieces, terrain)
+    on_the_flat = _chances(pieces, forecast)
+    least = least_chance(on_the_flat, pieces.lengths, options.amount)
+    own = on_the_flat * _ease(pieces, terrain)
     chances = denoised(own + WHOLE_EDGE * (mean_by(edge, own, pieces.lengths)[edge] - own))
     sure = carry_axes_over(pieces, chances > least, clearance, buildings, barriers)
     spare = find_crossings(pieces, clearance, buildings, barriers, LINK_SPACING)
@@ -95,6 +104,14 @@ def lay_learned_network(
     return engineered(streets, clearance, buildings, barriers, STRAIGHTENING)
 
 
+def least_chance(chances: Floats, lengths: Floats, amount: float) -> float:
+    """The chance that a street must have, among pieces with these chances and lengths."""
+    # The mean chance of a metre of true street, if the chances are right.
+    sureness = (lengths * chances**2).sum() / max((lengths * chances).sum(), 1e-9)
+    usual = np.interp(round(sureness, 3), *USUAL_CHANCES)
+    return float(np.interp(amount, (0.0, 0.5, 1.0), (FEWEST_STREETS, usual, MOST_STREETS)))
+
+
 def _without_outward_ends(streets: StreetGraph, ways: Skeleton) -> StreetGraph:
     """Less the short ends in open ground. The network learned on cut-out maps, and expects more town."""
     is_open = ways.clearance.at(streets.nodes) > OPEN_END * ways.usual_setbacks(streets.nodes)
@@ -108,7 +125,9 @@ def _chances(pieces: StreetGraph, forecast: StreetForecast) -> Floats:
     outputs, runs = forecast.at((starts + ends) / 2), as_complex(ends - starts)
     expected = outputs[:, Output.COSINE] + 1j * outputs[:, Output.SINE]
     along = (expected * (runs.conjugate() / abs(runs)) ** 2).real
-    chances = expit(outputs[:, Output.NEAR]) * (1 + CROSSWISE * along).clip(0, 1)
+    bonus = np.interp(pieces.mean_clearance, *MAIN_ROAD_BONUS)[piece]
+    odds = outputs[:, Output.NEAR] + bonus * (outputs[:, Output.MAIN] - USUAL_MAIN_ODDS)
+    chances = expit(odds) * (1 + CROSSWISE * along).clip(0, 1)
     return mean_by(piece, chances, abs(runs))
 
 

@@ -7,6 +7,7 @@ from town_split import places
 
 from citywright.core.city.city import City
 from citywright.core.city.tagged_features import TaggedFeatures
+from citywright.core.generate.streets.learned.choice import least_chance
 from citywright.core.geometry.arrays import objects
 from citywright.core.geometry.graph import StreetClass
 from citywright.core.geometry.raster import Grid, Raster
@@ -95,6 +96,21 @@ def test_the_settings_keep_their_meaning():
     assert len(inferred(apart, tidy=False).streets.faces()) == len(apart)
     few, many = (inferred(apart, amount=amount).streets.lengths.sum() for amount in (0, 1))
     assert few < many
+
+
+def test_an_unsure_forecast_has_a_lower_bar_and_the_slider_keeps_its_order():
+    random, lengths = np.random.default_rng(0), np.ones(5000)
+    usual = []
+    for spread in (0.1, 0.4, 1.0):
+        chances = random.beta(spread, 3 * spread, len(lengths))
+        bars = [least_chance(chances, lengths, amount) for amount in np.linspace(0, 1, 5)]
+        assert (np.diff(bars) < 0).all()
+        usual.append(bars[2])
+        # If the chances are true, this is the F1 of keeping the likeliest one, two, three...
+        ranked = np.sort(chances)[::-1]
+        expected = 2 * ranked.cumsum() / (lengths.cumsum() + ranked.sum())
+        assert expected[(chances > bars[2]).sum()] > expected.max() - 0.02
+    assert (np.diff(usual) < -0.05).all()
 
 
 @pytest.mark.slow
