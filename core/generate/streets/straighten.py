@@ -65,12 +65,13 @@ def straighten(
     """Move the lines, junctions and all, to bend as seldom as the walls allow."""
     pieces, edge = segmented(streets, how.spacing)
     places = _relax(pieces, _throughs(streets, pieces, edge), clearance, how)
-    while True:
-        lines = shapely.linestrings(places[pieces.ends])
-        stuck = pieces.ends[crosses(lines, buildings, 0.3)]
-        if np.array_equal(places[stuck], pieces.nodes[stuck]):
-            break
+    moved = pieces.ends
+    while len(moved):
+        stuck = np.unique(moved[crosses(shapely.linestrings(places[moved]), buildings, 0.3)])
+        stuck = stuck[(places[stuck] != pieces.nodes[stuck]).any(axis=1)]
         places[stuck] = pieces.nodes[stuck]
+        moved = pieces.ends[np.isin(pieces.ends, stuck).any(axis=1)]
+    lines = shapely.linestrings(places[pieces.ends])
     relaxed = clearance.measure(pieces.with_columns(lines=lines).dissolved())
     return _drafted(relaxed, clearance, buildings)
 
