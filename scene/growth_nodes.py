@@ -7,6 +7,7 @@ import bpy
 from .cities import ours
 from .meshes import COLOURS, UV_MAP
 from .nodes import MIX_FIRST, MIX_RESULT, MIX_SECOND, add_node
+from .parts import PART
 
 GROWS = "citywright_grows"
 """On one of these node groups: which way its tiles come to be."""
@@ -43,8 +44,7 @@ def new_growth_nodes(
 ) -> bpy.types.NodeTree:
     """The nodes for one way of coming to be."""
     nodes = _GrowthNodes(way, root)
-    if way != SPROUTING:
-        nodes.delete_unborn_parts()
+    parts = None if way == SPROUTING else nodes.set_parts_aside()
     if way == PAVING:
         nodes.show_meadow(meadow_colour)
     else:
@@ -53,6 +53,8 @@ def new_growth_nodes(
         nodes.lift_out_of_the_ground()
     if way == SPROUTING:
         nodes.scale_up()
+    if parts is not None:
+        nodes.join(parts)
     nodes.add("NodeGroupOutput", {0: nodes.geometry})
     return nodes.tree
 
@@ -83,9 +85,17 @@ class _GrowthNodes:
     def delete_unborn(self, domain: str) -> None:
         self._step("GeometryNodeDeleteGeometry", {"Selection": self._is_unborn}, domain=domain)
 
-    def delete_unborn_parts(self) -> None:
+    def set_parts_aside(self) -> bpy.types.NodeSocket:
+        """The points of the parts that have come. Deleting faces would take loose points too."""
+        both = self.add(
+            "GeometryNodeSeparateGeometry", {0: self.geometry, 1: self._attribute(PART)}
+        )
+        self.geometry = both.outputs["Inverted"]
         is_unborn = self._math("LESS_THAN", self._now, self._attribute(PART_BIRTH))
-        self._step("GeometryNodeDeleteGeometry", {"Selection": is_unborn}, domain="POINT")
+        return self.add("GeometryNodeDeleteGeometry", {0: both.outputs[0], 1: is_unborn}).outputs[0]
+
+    def join(self, more: bpy.types.NodeSocket) -> None:
+        self.tree.links.new(more, self._step("GeometryNodeJoinGeometry", {}).inputs[0])
 
     def lift_out_of_the_ground(self) -> None:
         is_rising = self._math("LESS_THAN", self._grown, 1.0)
