@@ -7,25 +7,34 @@ import numpy as np
 from mathutils import Matrix
 
 from ..core.build.model import Collider, Model, Part, Scatter
+from ..core.build.stock_materials import KnownTints
 from ..core.build.targets import TARGETS, EngineTarget, FileAxes
-from ..core.city.settings.export import ExportSettings
+from ..core.city.settings import Settings
 from .building import Draft
 from .cities import CREDIT
 from .exporters import write_fbx, write_obj, write_usd
 from .meshes import polygon_mesh
 from .overrides import Overrides
+from .stock_scene import dressed_for_export, with_back_faces
 
 
 def export_model(
     model: Model,
     overrides: Overrides,
-    export: ExportSettings,
+    settings: Settings,
+    known: KnownTints,
     path: Path,
     textures: Path,
     credit: str = "",
 ) -> None:
     """Fill the empty scene with the model and write FBX, OBJ or USD, with loose pictures in `textures`."""
-    target, ending = TARGETS[export.target], path.suffix.lower()
+    export, ending = settings.export, path.suffix.lower()
+    target = TARGETS[export.target]
+    # The user's own materials may read vertex colours.
+    colours = export.colours == "vertices" or overrides.is_any
+    model, overrides = dressed_for_export(model, overrides, settings, known)
+    if export.target != "generic" and ending in (".fbx", ".obj"):
+        model = with_back_faces(model)
     draft = Draft(model, overrides).finished()
     objects: dict[Part, bpy.types.Object] = {
         piece: _linked(draft.objects[piece]) for piece in model.pieces
@@ -48,11 +57,11 @@ def export_model(
     if credit and objects:
         next(iter(objects.values()))[CREDIT] = credit
     if ending == ".fbx":
-        write_fbx(path, textures, axes, embed=export.embed_textures)
+        write_fbx(path, textures, axes, embed=export.embed_textures, colours=colours)
     elif ending == ".obj":
-        write_obj(path, textures, credit)
+        write_obj(path, textures, credit, colours)
     else:
-        write_usd(path, textures, with_properties=bool(credit))
+        write_usd(path, textures, with_properties=bool(credit), colours=colours)
 
 
 def _linked(made: bpy.types.Object) -> bpy.types.Object:

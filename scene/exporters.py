@@ -24,7 +24,9 @@ def write_glb(path: Path) -> None:
     )
 
 
-def write_fbx(path: Path, textures: Path, axes: FileAxes, *, embed: bool) -> None:
+def write_fbx(
+    path: Path, textures: Path, axes: FileAxes, *, embed: bool, colours: bool = True
+) -> None:
     """Write the scene as FBX, with its unit and axes in the vertices and not in the transforms."""
     _unpack_textures(textures)
     _enable("io_scene_fbx")
@@ -37,6 +39,7 @@ def write_fbx(path: Path, textures: Path, axes: FileAxes, *, embed: bool) -> Non
         axis_forward="-Z" if axes.up == "Y" else "Y",
         use_mesh_modifiers=False,
         mesh_smooth_type="FACE",
+        colors_type="LINEAR" if colours else "NONE",
         use_custom_props=True,
         bake_anim=False,
         path_mode="COPY" if embed else "RELATIVE",
@@ -46,25 +49,32 @@ def write_fbx(path: Path, textures: Path, axes: FileAxes, *, embed: bool) -> Non
         shutil.rmtree(textures, ignore_errors=True)
 
 
-def write_obj(path: Path, textures: Path, credit: str = "") -> None:
+def write_obj(path: Path, textures: Path, credit: str = "", colours: bool = True) -> None:
     """Write the scene as OBJ, in the coordinates that it has."""
     _unpack_textures(textures)
     bpy.ops.wm.obj_export(
-        filepath=str(path), up_axis="Z", forward_axis="Y", export_colors=True, path_mode="RELATIVE"
+        filepath=str(path),
+        up_axis="Z",
+        forward_axis="Y",
+        export_colors=colours,
+        path_mode="RELATIVE",
     )
     if credit:
         with path.open("ab") as file:
             file.write(f"# {credit}\n".encode())
 
 
-def write_usd(path: Path, textures: Path, *, with_properties: bool = False) -> None:
+def write_usd(
+    path: Path, textures: Path, *, with_properties: bool = False, colours: bool = True
+) -> None:
     """Write the scene as USD."""
     if not bpy.app.build_options.usd:
         raise CitywrightError(f"{path.name}: this Blender was built without USD; use .glb or .fbx")
-    _unpack_textures(textures)
+    _unpack_textures(textures, keeps_cutoff=True)
     bpy.ops.wm.usd_export(
         filepath=str(path),
         export_textures_mode="KEEP",
+        export_mesh_colors=colours,
         convert_world_material=False,
         export_custom_properties=with_properties,
     )
@@ -76,11 +86,11 @@ def _enable(exporter: str) -> None:
         addon_utils.enable(exporter)
 
 
-def _unpack_textures(folder: Path) -> None:
+def _unpack_textures(folder: Path, *, keeps_cutoff: bool = False) -> None:
     """Put every picture in a file, and where an exporter that follows only plain links finds it."""
     saved: dict[bpy.types.Image, Path] = {}
     for material in (each for each in bpy.data.materials if each.users):
-        show_textures_directly(material)
+        show_textures_directly(material, keeps_cutoff=keeps_cutoff)
         for image in (image for image in images_of(material) if image not in saved):
             original = Path(bpy.path.abspath(image.filepath_raw, library=image.library))
             if not image.packed_file and not original.is_file():

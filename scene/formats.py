@@ -11,8 +11,8 @@ import bpy
 from ..core.build.assemble import without_unused_prototypes
 from ..core.build.export_files import texture_folder
 from ..core.build.instancing import with_parts_merged
-from ..core.build.merging import with_materials
 from ..core.build.model import Model
+from ..core.build.stock_materials import KnownTints
 from ..core.city.settings import Settings
 from ..core.city.settings.library import LibrarySettings
 from ..core.errors import CitywrightError
@@ -28,6 +28,7 @@ class BlenderFormat:
         """`materials` names, for one of ours, the material in the settings' library that replaces it."""
         self._settings, self._materials, self._credit = settings, materials, credit
         self.encode: Callable[[Model], Model] = with_parts_merged
+        self._known = KnownTints()
         with quiet():
             self.version = _version_of(settings.library, materials)
 
@@ -40,12 +41,12 @@ class BlenderFormat:
             whole.scatters.extend(part.scatters)
             whole.colliders.extend(part.colliders)
         for name, whole in files.items():
-            model = with_materials(without_unused_prototypes(whole), self._settings)
             with blender_writing(path):
                 export_model(
-                    model,
+                    without_unused_prototypes(whole),
                     start_afresh(self._settings.library, self._materials),
-                    self._settings.export,
+                    self._settings,
+                    self._known,
                     path.with_name(name),
                     texture_folder(path),
                     self._credit,

@@ -20,7 +20,7 @@ SURFACE, LEGEND = "citywright_surface", "citywright_legend"
 SOLID_VIEW_LIFT = 0.42
 """The power that a mean colour's brightness is raised to for the Solid view, whose light is dim."""
 _BETWEEN = ("MIX", "SEPARATE_COLOR")
-_COLOUR_USES = ("colour", "glow", "rooms", "lit_rooms")
+COLOUR_USES = ("colour", "glow", "rooms", "lit_rooms")
 
 Images = dict[bytes, bpy.types.Image]
 """By their content, the pictures that several materials may share."""
@@ -40,7 +40,10 @@ def new_material(source: ModelMaterial, images: Images | None = None) -> bpy.typ
     if source.pictures:
         inputs = _textured(tree, source, {} if images is None else images)
     numbers = {"Roughness": source.roughness, "Metallic": source.metalness, "IOR": source.ior}
-    shader = add_node(tree, "ShaderNodeBsdfPrincipled", (0, 0), numbers | inputs).outputs[0]
+    principled = add_node(tree, "ShaderNodeBsdfPrincipled", (0, 0), numbers | inputs)
+    if source.pictures:  # FBX writes this beside the picture, and some readers multiply them.
+        principled.inputs["Base Color"].default_value = (1, 1, 1, 1)
+    shader = principled.outputs[0]
     if source.translucency:
         shader = _translucent(tree, shader, inputs, source.translucency)
     add_node(tree, "ShaderNodeOutputMaterial", (3, 0), {"Surface": shader})
@@ -109,7 +112,7 @@ def _picture_nodes(
     for row, (use, content) in enumerate(source.pictures.items()):
         if content not in images:
             name = f"{source.name}_{use}"
-            images[content] = packed_image(name, content, is_colour=use in _COLOUR_USES)
+            images[content] = packed_image(name, content, is_colour=use in COLOUR_USES)
         nodes[use] = add_node(
             tree,
             "ShaderNodeTexImage",
@@ -134,12 +137,17 @@ def _translucent(
     return add_node(tree, "ShaderNodeAddShader", (2, 0), {0: front, 1: back.outputs[0]}).outputs[0]
 
 
-def show_textures_directly(material: bpy.types.Material) -> None:
-    """Link tinted and split pictures straight to the shader, the one place where FBX, OBJ and USD look."""
+def show_textures_directly(material: bpy.types.Material, *, keeps_cutoff: bool = False) -> None:
+    """Link tinted and split pictures straight to the shader, the one place where FBX, OBJ and USD look.
+
+    Of the three, only USD `keeps_cutoff`: it understands an alpha that is rounded on its way.
+    """
     bypass_scene_only(material)
     tree, shortcuts = material.node_tree, []
     for link in tree.links if tree else []:
-        if link.to_node.type == "BSDF_PRINCIPLED" and link.from_node.type in _BETWEEN:
+        is_cutoff = link.to_socket.name == "Alpha" and link.from_node.type == "MATH"
+        is_between = link.from_node.type in _BETWEEN or (is_cutoff and not keeps_cutoff)
+        if link.to_node.type == "BSDF_PRINCIPLED" and is_between:
             feeds = [each.links[0] for each in link.from_node.inputs if each.is_linked]
             pictures = [feed.from_socket for feed in feeds if feed.from_node.type == "TEX_IMAGE"]
             shortcuts += [(picture, link.to_socket) for picture in pictures[:1]]

@@ -16,22 +16,21 @@ from ..features.layer_names import PROPS
 from ..features.materials.catalogue import SURFACE_NAMES, has_normal_map
 from ..geometry.arrays import Floats
 from ..geometry.mesh import Mesh
-from ..io.gltf.elements import Accessor, Assets, CopyNodes, GltfImage, GltfMesh, Json, Node, Texture
+from ..io.gltf.elements import Accessor, Assets, CopyNodes, GltfMesh, Json, Node
 from ..io.gltf.primitives import MaterialSlot, bare_mesh, shaded_mesh
 from ..io.gltf.writer import GlbTooLargeError, GltfWriter
 from .export_files import texture_folder
+from .gltf_materials import gltf_material, key_of, merged_keys, tinted_surface
 from .hand_work import FIRST_OWN_MATERIAL, own_surface
 from .materials import painted
 from .model import (
-    GLOW_STRENGTH,
-    MATERIAL_PREFIX,
     Model,
-    ModelMaterial,
     Part,
     Piece,
     Scatter,
-    picture_ending,
 )
+from .stock_materials import stock_material
+from .stock_meshes import FIRST_TINTED, TYPICAL_COPIES, StockMesher, TintedSurface
 from .targets import TARGETS, FileAxes, instancing_of
 
 MOST_BUILDINGS_WITH_TANGENTS = 10_000
@@ -39,8 +38,6 @@ MOST_BUILDINGS_WITH_TANGENTS = 10_000
 _AXES = FileAxes("Y")
 _STAND_IN = "own"
 _INSTANCE_ATTRIBUTES = ("TRANSLATION", "ROTATION", "SCALE")
-_MIME_TYPES = {"png": "image/png", "jpg": "image/jpeg"}
-_OURS = "surface "
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,10 +53,29 @@ class OwnAssets:
 
 
 @dataclass(frozen=True)
+class MeshMaker:
+    """Turns a mesh into primitives."""
+
+    mesher: StockMesher
+    slots: dict[int, MaterialSlot]
+
+    def __call__(
+        self, name: str, mesh: Mesh, lightmap: Floats | None = None, copies: int = 1
+    ) -> GltfMesh | None:
+        """None if it has no triangle with an area. It is drawn about so many times."""
+        made, tinted = self.mesher(mesh, copies)
+        slots = self.slots | {
+            number: MaterialSlot(key_of(each), self.slots[each.surface].needs_tangents, False)
+            for number, each in enumerate(tinted, FIRST_TINTED)
+        }
+        return shaded_mesh(name, made, slots, lightmap)
+
+
+@dataclass(frozen=True)
 class NodeMaker:
     """Turns a model into nodes. It is small and pure, to be sent to workers."""
 
-    slots: dict[int, MaterialSlot]
+    make_mesh: MeshMaker
     groups_levels: bool
     instancing: str
     """A choice of `export.instancing` other than `auto`."""
@@ -96,14 +112,16 @@ class NodeMaker:
         mesh = piece.mesh if self.instancing == "gpu" else piece.mesh.realised()
         node = Node(name)
         if mesh.copies:
-            models = {it.name: shaded_mesh(it.name, it.model, self.slots) for it in mesh.copies}
+            models = {
+                it.name: self.make_mesh(it.name, it.model, copies=len(it)) for it in mesh.copies
+            }
             children = [
                 _instanced(f"{name}_{number}", it.name, it.positions, it.turns, it.scales)
                 for number, it in enumerate(mesh.copies)
                 if models[it.name]
             ]
             node = Node(name, children=children, brings={k: v for k, v in models.items() if v})
-        return replace(node, mesh=shaded_mesh(name, mesh, self.slots, piece.lightmap))
+        return replace(node, mesh=self.make_mesh(name, mesh, piece.lightmap))
 
     def _parent_of_copies(self, name: str, scatter: Scatter, keys: dict[int, str]) -> Node:
         columns = scatter.positions, scatter.turns, scatter.scales
@@ -124,22 +142,31 @@ class GltfFormat:
         self, city: City, settings: Settings, prototypes: Mapping[str, Mesh], own: OwnAssets
     ) -> None:
         self._settings, self._own = settings, own
+        mesher = StockMesher.of(settings, [k for k, v in SURFACE_NAMES.items() if v in own.slots])
         slots = {
             number: own.slots.get(name)
-            or MaterialSlot(f"{_OURS}{number}", has_normal_map(number, settings))
+            or MaterialSlot(
+                key_of(TintedSurface(number)),
+                has_normal_map(number, settings),
+                number not in mesher.untinted,
+            )
             for number, name in SURFACE_NAMES.items()
         }
         numbers = range(FIRST_OWN_MATERIAL, FIRST_OWN_MATERIAL + len(own.slots))
         slots |= {it: own.slots[name] for it in numbers if (name := own_surface(it)) in own.slots}
-        self._prototypes, self._slots = prototypes, slots
-        self._assets = Assets(self._material, cache(self._shared_mesh), city.provenance.credit)
+        self._prototypes, self._make_shared = prototypes, MeshMaker(mesher, slots)
+        self._assets = Assets(
+            self._material, cache(self._shared_mesh), city.provenance.credit, merged_keys
+        )
         is_small = len(city.buildings) <= MOST_BUILDINGS_WITH_TANGENTS
         has_tangents = {"auto": is_small, "always": True, "never": False}[settings.export.tangents]
         self.version = f"{own.version} {has_tangents}"
         if not has_tangents:
             slots = {number: replace(slot, needs_tangents=False) for number, slot in slots.items()}
         self.encode: Callable[[Model], list[Node]] = NodeMaker(
-            slots, TARGETS[settings.export.target].groups_levels, instancing_of(settings)
+            MeshMaker(mesher, slots),
+            TARGETS[settings.export.target].groups_levels,
+            instancing_of(settings),
         )
 
     def write(self, contents: Iterable[tuple[str, list[Node]]], path: Path) -> None:
@@ -169,51 +196,18 @@ class GltfFormat:
         if source == _STAND_IN:
             return self._own.stand_ins[int(kind)]
         name = list(self._prototypes)[int(kind)]
-        mesh = shaded_mesh(name, self._prototypes[name], self._slots)
+        mesh = self._make_shared(name, self._prototypes[name], copies=TYPICAL_COPIES)
         assert mesh is not None
         return mesh
 
     def _material(self, key: str) -> Json:
         if key in self._own.materials:
             return self._own.materials[key]
-        return gltf_material(painted(int(key.removeprefix(_OURS)), self._settings))
-
-
-def gltf_material(source: ModelMaterial) -> Json:
-    """A metallic-roughness material whose textures span their size on UVs in metres."""
-    across, up = source.size
-    # The offset keeps the picture's foot at v = 0 of the mesh, now that v runs downwards.
-    transform = {"offset": [0, 1 - 1 / up], "scale": [1 / across, 1 / up]}
-    maps = {
-        use: {
-            "index": Texture(
-                GltfImage(f"{source.name}_{use}", png, _MIME_TYPES[picture_ending(png)])
-            ),
-            "extensions": {"KHR_texture_transform": transform},
-        }
-        for use, png in source.pictures.items()
-    }
-    base: Json = {
-        "baseColorTexture": maps["colour"],
-        "metallicFactor": source.metalness,
-        "roughnessFactor": source.roughness,
-    }
-    material: Json = {"name": MATERIAL_PREFIX + source.name, "pbrMetallicRoughness": base}
-    if source.cut_out:
-        material["alphaMode"] = "MASK"
-    if source.two_sided:
-        material["doubleSided"] = True
-    if "roughness" in maps:
-        base["metallicRoughnessTexture"] = maps["roughness"]
-    if "normal" in maps:
-        material["normalTexture"] = maps["normal"]
-    if "glow" in maps:
-        material |= {
-            "emissiveTexture": maps["glow"],
-            "emissiveFactor": [1, 1, 1],
-            "extensions": {"KHR_materials_emissive_strength": {"emissiveStrength": GLOW_STRENGTH}},
-        }
-    return material
+        (surface, tint, _), mesher = tinted_surface(key), self._make_shared.mesher
+        if mesher.keeps_colours:
+            return gltf_material(painted(surface, self._settings).portable())
+        source = stock_material(surface, self._settings, uses_palette=mesher.uses_palette(surface))
+        return gltf_material(source, tint)
 
 
 def _instanced(name: str, key: str, positions: Floats, turns: Floats, scales: Floats) -> Node:

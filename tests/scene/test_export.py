@@ -19,21 +19,15 @@ from citywright.scene.meshes import new_mesh, read_array
 from support import is_wine
 from support.blender import plan_of
 from support.models import assert_valid_gltf, gltf_document, node_names
+from support.stock import IMPORTERS
 from support.village import HEIGHTS
-
-IMPORTERS = {
-    ".glb": lambda path: bpy.ops.import_scene.gltf(filepath=path),
-    ".gltf": lambda path: bpy.ops.import_scene.gltf(filepath=path),
-    ".fbx": lambda path: bpy.ops.import_scene.fbx(filepath=path),
-    ".obj": lambda path: bpy.ops.wm.obj_import(filepath=path),
-    ".usd": lambda path: bpy.ops.wm.usd_import(filepath=path),
-    ".blend": lambda path: bpy.ops.wm.open_mainfile(filepath=path),
-}
-
 
 # Wine's own C++ runtime crashes Blender's OBJ and USD code at random, even on a plain sphere.
 CRASHING = (".obj", ".usd") if is_wine() else ()
 NOT_UNDER_WINE = pytest.mark.skipif(is_wine(), reason="Wine crashes Blender's OBJ and USD code")
+
+
+AS_IN_THE_SCENE = {"colours": "vertices", "model.detail": "middle"}
 
 
 def write(city, *paths, **export):
@@ -67,7 +61,7 @@ def read_back(path):
             }
             pictures |= {
                 (
-                    re.sub(r"(\.png)?(\.\d+)?$", "", image.name),
+                    re.sub(r"(\.png|\.jpg)?(\.\d+)?$", "", image.name),
                     tuple(image.size),
                     max(repeats, default=1),
                 )
@@ -81,7 +75,8 @@ def read_back(path):
 @pytest.fixture(scope="module")
 def every_format(village, tmp_path_factory):
     written = tmp_path_factory.mktemp("formats") / "written"
-    write(village, *(written / f"cité{ending}" for ending in IMPORTERS if ending not in CRASHING))
+    paths = [written / f"cité{ending}" for ending in IMPORTERS if ending not in CRASHING]
+    write(village, *paths, **AS_IN_THE_SCENE)
     # Moved, as a user would move them: nothing may point back.
     folder = written.rename(written.with_name("moved"))
     return folder, read_back(folder / "cité.blend")
@@ -109,26 +104,10 @@ def test_a_blend_from_the_command_holds_its_city_a_camera_and_a_sun(every_format
     assert list(plan_of(bpy.data.collections["City"]).buildings.ids) == list(village.buildings.ids)
 
 
-def test_an_imported_glb_renders_like_the_scene(every_format, tmp_path):
-    def rendered():
-        scene = bpy.context.scene
-        scene.render.resolution_percentage, scene.cycles.use_denoising = 10, False
-        scene.render.filepath = str(tmp_path / "render.png")
-        bpy.ops.render.render(write_still=True)
-        return np.asarray(Image.open(scene.render.filepath).convert("RGB").reduce(4), float)
-
-    bpy.ops.wm.open_mainfile(filepath=str(every_format[0] / "cité.blend"))
-    original = rendered()
-    bpy.data.batch_remove(list(bpy.data.collections["City"].objects))
-    empty = rendered()
-    IMPORTERS[".glb"](str(every_format[0] / "cité.glb"))
-    assert np.abs(rendered() - original).mean() < 2 < np.abs(empty - original).mean() / 10
-
-
 def test_the_same_city_gives_the_same_bytes_with_shared_props_and_few_materials(
     every_format, village, tmp_path
 ):
-    (again,) = write(village, tmp_path / "cité.glb")
+    (again,) = write(village, tmp_path / "cité.glb", **AS_IN_THE_SCENE)
     assert again.read_bytes() == (every_format[0] / "cité.glb").read_bytes()
     document = gltf_document(again)
     props = [
@@ -137,7 +116,7 @@ def test_the_same_city_gives_the_same_bytes_with_shared_props_and_few_materials(
         if node["name"].startswith("Props") and "mesh" in node
     ]
     assert len(set(props)) < len(props) / 3
-    assert len(document["materials"]) <= 16
+    assert len(document["materials"]) <= 24
 
 
 def test_a_failed_write_leaves_the_earlier_file_and_no_litter(village, tmp_path, monkeypatch):

@@ -59,6 +59,17 @@ class ExportSettings:
         label="Lightmap UVs",
         expert=True,
     )
+    colours: str = setting(
+        "materials",
+        "Where an export carries the city's colours",
+        choices={
+            "materials": "In a few materials for each surface, which an engine shows with no shader to write",
+            "vertices": "In vertex colours, with UVs in metres: exact, and one material for each surface, "
+            "but your shader must multiply them in",
+        },
+        label="Colours In",
+        expert=True,
+    )
     tangents: str = setting(
         "auto",
         "Whether a glTF holds the tangents of its normal maps. Without, an engine works them out on import",

@@ -50,6 +50,11 @@ def linear(colours: str | ArrayLike) -> Floats:
     return np.where(values <= 0.04045, values / 12.92, ((values + 0.055) / 1.055) ** 2.4)
 
 
+def encoded(colours: Floats) -> Floats:
+    """The sRGB values of linear ones."""
+    return np.where(colours <= 0.0031308, 12.92 * colours, 1.055 * colours ** (1 / 2.4) - 0.055)
+
+
 def picture(values: Floats) -> Image.Image:
     """Values (rows, columns[, 3 or 4]) from 0 to 1 as an 8-bit picture. Row 0 is at the bottom, as in UVs."""
     levels = values[::-1] * 255

@@ -121,6 +121,8 @@ class Assets:
     mesh: Callable[[str], GltfMesh]
     credit: str = ""
     """Whom the file must credit for its data."""
+    merged: Callable[[list[str]], list[str]] = list
+    """Given the keys of all of a file's materials, the key to write for each. Several may get one."""
 
 
 def index_accessor(indices: Ints, vertex_count: int) -> Accessor:

@@ -33,6 +33,8 @@ _LISTS = (
     *("images", "samplers", "accessors", "bufferViews"),
 )
 _INSTANCING = "EXT_mesh_gpu_instancing"
+_MATERIAL = re.compile(rb'"material":(\d+)')
+"""It cannot match within a name, where quotes are escaped."""
 _COPY_BYTES = 2**20
 _to_json = json.JSONEncoder(separators=(",", ":"), allow_nan=False).encode
 
@@ -78,6 +80,8 @@ class GltfWriter:
         """Of what is written once: by its list, and its key or value."""
         self._series: dict[str, tuple[int, int]] = {}
         """For each, its longest buffer view so far, and the number of rows in that."""
+        self._material_keys: dict[str, int] = {}
+        """The number that stands for each in the meshes until the end."""
         self._extensions: set[str] = set()
         self._required: set[str] = set()
 
@@ -94,6 +98,7 @@ class GltfWriter:
 
     def finish(self) -> None:
         """Put the file together."""
+        self._add_materials()
         size, lists = self._data.tell(), {k: v.file for k, v in self._lists.items() if v.count}
         beside = self._path.with_suffix(".bin")
         buffer = {"byteLength": size} | ({} if self._is_binary else {"uri": quote(beside.name)})
@@ -177,10 +182,21 @@ class GltfWriter:
         item = {"attributes": attributes, "indices": self._accessor(primitive.indices, _INDICES)}
         if (key := primitive.material) is None:
             return item
-        if ("materials", key) not in self._numbers:
-            material = self._numbered(self._assets.material(key))
-            self._numbers["materials", key] = self._lists["materials"].add(material)
-        return item | {"material": self._numbers["materials", key]}
+        return item | {"material": self._material_keys.setdefault(key, len(self._material_keys))}
+
+    def _add_materials(self) -> None:
+        """Write the materials, now that all are known, and give the primitives their numbers."""
+        keys = self._assets.merged(list(self._material_keys))
+        numbers = {
+            key: self._lists["materials"].add(self._numbered(self._assets.material(key)))
+            for key in dict.fromkeys(keys)
+        }
+        meshes = self._lists["meshes"].file
+        meshes.seek(0)
+        text = _MATERIAL.sub(lambda it: b'"material":%d' % numbers[keys[int(it[1])]], meshes.read())
+        meshes.seek(0)
+        meshes.write(text)
+        meshes.truncate()
 
     def _accessor(self, accessor: Accessor, target: int) -> int:
         values, width = accessor.values, accessor.values.shape[1]

@@ -1,0 +1,77 @@
+"""Our materials as glTF, and the keys by which primitives ask for them."""
+
+import json
+from collections.abc import Sequence
+
+from ..geometry.mesh import WHITE
+from ..io.gltf.elements import GltfImage, Json, Texture
+from .model import GLOW_STRENGTH, MATERIAL_PREFIX, ModelMaterial, picture_ending
+from .stock_materials import file_tints, picture_name, tinted_name
+from .stock_meshes import TintedSurface
+
+_OURS = "surface "
+_MIME_TYPES = {"png": "image/png", "jpg": "image/jpeg"}
+_WITHOUT_MIPMAPS = (("magFilter", 9729), ("minFilter", 9729))
+"""For the palette, whose cells would blend in the distance."""
+_DEFAULT_IOR = 1.5
+
+
+def key_of(tinted: TintedSurface) -> str:
+    """What a primitive calls one of our materials."""
+    return _OURS + json.dumps(tinted)
+
+
+def tinted_surface(key: str) -> TintedSurface:
+    """The reverse of `key_of`."""
+    surface, tint, area = json.loads(key.removeprefix(_OURS))
+    return TintedSurface(surface, tuple(tint), area)
+
+
+def merged_keys(keys: list[str]) -> list[str]:
+    """A file's keys, with the tints of ours rounded to the file's few."""
+    ours = [key for key in keys if key.startswith(_OURS)]
+    rounded = dict(zip(ours, file_tints(list(map(tinted_surface, ours))), strict=True))
+    return [key_of(rounded[key]) if key in rounded else key for key in keys]
+
+
+def gltf_material(source: ModelMaterial, tint: Sequence[float] = WHITE) -> Json:
+    """A metallic-roughness material whose textures span their size in UVs."""
+    maps = {use: _texture_of(source, use) for use in source.pictures}
+    base: Json = {
+        "baseColorTexture": maps["colour"],
+        "metallicFactor": source.metalness,
+        "roughnessFactor": source.roughness,
+    }
+    name = MATERIAL_PREFIX + tinted_name(source.name, tint)
+    material: Json = {"name": name, "pbrMetallicRoughness": base}
+    extensions: Json = {}
+    if tuple(tint) != WHITE:
+        base["baseColorFactor"] = [*tint, 1]
+    if source.cut_out:
+        material["alphaMode"] = "MASK"
+    if source.two_sided:
+        material["doubleSided"] = True
+    if source.ior != _DEFAULT_IOR:
+        extensions["KHR_materials_ior"] = {"ior": source.ior}
+    if "roughness" in maps:
+        base["metallicRoughnessTexture"] = maps["roughness"]
+    if "normal" in maps:
+        material["normalTexture"] = maps["normal"]
+    if "glow" in maps:
+        material |= {"emissiveTexture": maps["glow"], "emissiveFactor": [1, 1, 1]}
+        extensions["KHR_materials_emissive_strength"] = {"emissiveStrength": GLOW_STRENGTH}
+    return material | ({"extensions": extensions} if extensions else {})
+
+
+def _texture_of(source: ModelMaterial, use: str) -> Json:
+    content = source.pictures[use]
+    name = picture_name(source.name, use, content)
+    image = GltfImage(name, content, _MIME_TYPES[picture_ending(content)])
+    if not name.startswith(source.name):
+        return {"index": Texture(image, _WITHOUT_MIPMAPS)}
+    across, up = source.size
+    if across == up == 1:
+        return {"index": Texture(image)}
+    # The offset keeps the picture's foot at v = 0 of the mesh, now that v runs downwards.
+    transform = {"offset": [0, 1 - 1 / up], "scale": [1 / across, 1 / up]}
+    return {"index": Texture(image), "extensions": {"KHR_texture_transform": transform}}
