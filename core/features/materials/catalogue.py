@@ -47,11 +47,11 @@ class Material(IntEnum):
     LEAVES = 33
     BARK = 34
     BILLBOARDS = 35
+    CANOPY = 36
     WORN_ASPHALT = 40
     RUTTED_EARTH = 41
     KERBSTONE = 42
     WORN_SETTS = 43
-    CANOPY = 43
 
 
 FIRST_ATLAS, MATERIAL_COUNT = 64, 128
