@@ -20,6 +20,7 @@ NAMES = (
     "fractal_flyover",
     "fabric",
     "meshing",
+    "plants",
     "presets",
     "window",
     "live",

@@ -39,6 +39,7 @@ from .vehicles.parking import parked_cars, with_vehicles
 READS = (
     "seed",
     "buildings.region",
+    "traffic.animate",
     *(f"props.{it.name}" for it in fields(PropSettings) if it.name != "season"),
 )
 """The settings that `place_props` reads. The season changes only materials."""
@@ -153,7 +154,7 @@ def place_props(
     if finest == CLOSE:
         copies = Placements.concatenate([copies, furniture_along_streets(space, settings, copies)])
     if wanted.people and finest == CLOSE:
-        copies = Placements.concatenate([copies, crowds(space, settings, copies, walkers=True)])
+        copies = Placements.concatenate([copies, crowds(space, settings, copies)])
     copies = _off_the_tracks(_switched_on(copies, wanted), site)
     copies = with_individuals(copies, settings, palms=palms)
     copies = with_people(with_vehicles(copies, site, settings), site, settings)

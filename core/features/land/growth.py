@@ -22,7 +22,7 @@ from ..fixtures.looks import read_looks
 from ..fixtures.prisms import prism_mesh
 from ..ground.site import Site
 from ..materials.catalogue import Material
-from ..prop_groups import GROUPS
+from ..prop_groups import group_of
 from ..surface.kinds import Surface
 from ..surface.region import Region
 from ..vegetation.species import CROWN_RADIUS
@@ -34,7 +34,6 @@ _TRUNK_ROOM, _FITTING_ROOM = 1.5, 3.2
 _FITTING_INSET = 2.0
 _STEEPEST_FITTING = 0.2
 """A copy cannot tilt, so on a steeper slope one end would hang in the air."""
-_PLANTS = (*GROUPS["trees"], *GROUPS["shrubs"], "Boulder")
 _HEADLAND = 0.6
 """The share of the rows' spacing that is left bare about them."""
 _ROW_STEP, _ROW_FOOT = 5.0, 0.4
@@ -73,8 +72,9 @@ def _on_grid(
 ) -> Iterator[Placements]:
     site, scatter = space.site, look["scatter"]
     patches, (along, across) = site.plan.patches, scatter["spacing"]
-    is_plant = scatter["props"][0] in _PLANTS
-    thickness = min(settings.props.trees, 1) if scatter["props"][0] in GROUPS["trees"] else 1
+    group = group_of(scatter["props"][0])
+    is_plant = group in ("trees", "shrubs") or scatter["props"][0] == "Boulder"
+    thickness = min(settings.props.trees, 1) if group == "trees" else 1
     if "wood" in look:
         is_deep = patches.topmost(as_xy(places)) == patch
         is_deep[is_deep] = _are_deep(as_xy(places[is_deep]), site)

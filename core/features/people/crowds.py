@@ -23,9 +23,9 @@ from .cast import SITTING, STANDING, STRIDING, TALKING, WALKING
 from .figures import figures_of
 
 _STEP, _SQUARE_CELL = 3.0, 4.0
-_QUIET, _BY_SHOPS, _ON_SQUARES = 0.012, 0.16, 0.2
+_QUIET, _BY_SHOPS, _ON_SQUARES = 0.014, 0.18, 0.22
 """The chance of a party at each step of a pavement, and in each cell of a square."""
-_TRADE = np.array([0.2, 0.2, 0.4, 0.8, 1.0, 0.0])
+_TRADE = np.array([0.3, 0.45, 0.65, 1.0, 1.0, 0.0])
 """How much a town's street of each class is like one of shops, where no shop is mapped."""
 _SHOP_REACH, _FRONT_REACH = 9.0, 5.0
 _PARTY_SIZES = (0.68, 0.25, 0.07)
@@ -34,16 +34,22 @@ _ELBOW_ROOM = 0.33
 """Metres from a person's middle to a kerb or a wall, and half the least to another's."""
 _WALKERS_LANE = 0.75
 """Metres about the middle of a pavement that are left to the people whom traffic animates."""
-_ROOMS = {"cars": 2.8, "carts": 2.8, "monuments": 4.0, "shrubs": 1.6, "lamps": 0.6, "trees": 0.9}
-_USUAL_ROOM, _SHELTER_ROOM = 1.5, 2.4
-"""Metres that a person keeps from the middle of a prop, at its scale 1."""
+_USUAL_ROOM = 1.6
+_ROOMS = {
+    **dict.fromkeys(("lamps", "signs"), 0.6),
+    **dict.fromkeys(("cars", "carts", "stalls", "Shelter", "CycleStands"), 2.8),
+    "trees": 0.9,
+    "monuments": 4.0,
+}
+"""Metres that a person keeps from the middle of a prop at its scale 1, by its name or its group."""
 _BENCH, _CHAIRS = ((-0.42j, 0.0), (0.42j, 0.0)), ((-0.62j, np.pi / 2), (0.62j, -np.pi / 2))
 _SEATS = {
     **dict.fromkeys(("Bench", "IronBench", "PlankBench"), _BENCH),
     **dict.fromkeys(("CafeTable", "ParasolTable"), _CHAIRS),
+    "TrestleTable": ((-0.68j, np.pi / 2), (0.68j, -np.pi / 2)),
 }
 """Each seat's place on its prop, and its turn."""
-_SEATS_TAKEN = 0.25
+_SEATS_TAKEN = 0.2
 _POSES = {
     "Person": (STANDING, STANDING, TALKING),
     "Walker": (WALKING, STRIDING),
@@ -51,9 +57,12 @@ _POSES = {
 }
 
 
-def crowds(space: FreeSpace, settings: Settings, props: Placements, *, walkers: bool) -> Placements:
-    """People among the props, and on those that are seats. Some are in mid-stride if `walkers`."""
-    site = space.site
+def crowds(space: FreeSpace, settings: Settings, props: Placements) -> Placements:
+    """People among the props, and on those that are seats.
+
+    Where traffic is animated it brings those who walk, so here nobody is frozen in mid-stride.
+    """
+    site, walkers = space.site, not settings.traffic.animate
     people = Placements.concatenate(
         [_along_ways(space, settings, walkers), _on_squares(site, settings)]
     )
@@ -94,15 +103,12 @@ def _along_ways(space: FreeSpace, settings: Settings, walkers: bool) -> Placemen
     hashes = PositionHash.at(kerbs, settings)
     draws = hashes.uniform("party") / settings.props.people
     rows = np.flatnonzero((draws < _QUIET + _BY_SHOPS) & space.site.covers(kerbs))
-    trade = _trade_at(
-        space,
-        kerbs[rows],
-        _TRADE[ways.classes[way[rows]]],
-        ways.widths[way[rows]] / 2 - network.kerbs[way[rows]],
-    )
+    pavements = (ways.widths / 2 - network.kerbs)[way[rows]]
+    trade = _trade_at(space, kerbs[rows], _TRADE[ways.classes[way[rows]]], pavements)
     rows = rows[draws[rows] < _QUIET + _BY_SHOPS * trade]
     way, sides, hashes = way[rows], sides[rows], hashes[rows]
-    inner = np.where(ways.classes[way] == StreetClass.PATH, 0, network.kerbs[way] + _ELBOW_ROOM)
+    edges = network.sections.kerbs + network.sections.verges + _ELBOW_ROOM
+    inner = np.pad(edges, (0, len(network.paths)))[way]
     outer = ways.widths[way] / 2 - _ELBOW_ROOM
     aside = hashes.uniform("aside", inner, outer) if walkers else outer
     along = stations[rows] + hashes.uniform("along", -0.5, 0.5) * _STEP
@@ -148,12 +154,7 @@ def _parties(places: Complexes, headings: Complexes, hashes: PositionHash) -> Pl
 
 
 def _are_clear_of(props: Placements, points: Floats) -> Bools:
-    rooms = [
-        _SHELTER_ROOM
-        if "Shelter" in name or "Stall" in name
-        else _ROOMS.get(group_of(name), _USUAL_ROOM)
-        for name in props.names
-    ]
+    rooms = [_ROOMS.get(name) or _ROOMS.get(group_of(name), _USUAL_ROOM) for name in props.names]
     index = shapely.STRtree(shapely.points(points))
     touched = index.query(
         shapely.points(props.points), "dwithin", rooms * np.maximum(props.scales, 1)

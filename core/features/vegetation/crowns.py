@@ -10,6 +10,7 @@ beds have simpler rules. Every level of detail comes from the same lobes, so out
 import zlib
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cache
 
 import numpy as np
 
@@ -22,7 +23,7 @@ ROOT_DEPTH = 0.5
 CARD_CORNERS = np.array([(0, 0), (1, 0), (1, 1), (0, 1)], float)
 _UP = np.array([0.0, 0.0, 1.0])
 _GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
-_LOBES, _SPRAYS = 26, 14
+_LOBES, _SPRAYS = 26, 13
 """Of a crown of usual density, and the cards of each lobe at close detail."""
 _FORKS = 7
 _DIRECTNESS = 0.62
@@ -42,6 +43,7 @@ class Crown:
     """(C, 4, 2) the part of its picture that each card shows, if not the whole."""
 
 
+@cache
 def crown_of(species: Species, individual: int, *, close: bool) -> Crown:
     """One individual, whose leaves just reach the species' height and radius."""
     random = np.random.default_rng([zlib.crc32(species.name.encode()), individual])

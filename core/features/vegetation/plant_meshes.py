@@ -45,14 +45,19 @@ def stand_mesh(members: list[str], level: int) -> ShadedMesh:
 def _in_a_stand(species: Species, individual: int, level: int) -> ShadedMesh:
     if level > MIDDLE:
         return _billboard(species, 2)
-    crown = crown_of(species, individual, close=False)
+    crown = crown_of(species, individual % species.individuals, close=False)
     cards, trunk = crown.cards, crown.branches[0].copy()
+    spans = CARD_CORNERS if crown.spans is None else crown.spans
     trunk[0, 2] = -_STAND_ROOTS
     if level == MIDDLE and crown.spans is None:
         cards = cards[np.linspace(2, len(cards) - 1, _STAND_CARDS).astype(np.int64)]
         middles = cards.mean(1, keepdims=True)
         cards = middles + _STAND_SWELL * (cards - middles)
-    clumps = _clumps(cards, CARD_CORNERS if crown.spans is None else crown.spans, species)
+    elif level == MIDDLE:
+        # A palm keeps every other frond, each of two cards.
+        is_kept = np.arange(len(cards)) // 2 % 2 == 0
+        cards, spans = cards[is_kept], spans[is_kept]
+    clumps = _clumps(cards, spans, species)
     if level == MIDDLE:
         return joined([clumps, _plain_limb(trunk[[0, -1]], species)])
     return joined([clumps, *_barked([trunk], species)])

@@ -28,10 +28,10 @@ _HALF_LEAVES = {
     "frond": (0, 0.2 + 0.035j, 0.6 + 0.03j, 1),
 }
 """One side of each shape of leaf, from its stalk at 0 to its tip at 1."""
-_COVER = 0.62
+_COVER = 0.46
 """The area of a twig's leaves as a share of its card. They overlap, so light gets through more."""
 _TWIG_SHADE = 0.7
-_HEDGE = Species("Hedge", "mound", 1, 1, "oval", "#557838", leaf_size=0.05)
+_HEDGE = Species("Hedge", "mound", 1, 1, "oval", "#587440", leaf_size=0.05)
 
 
 def paint_sprays(season: str) -> PbrMaterial:

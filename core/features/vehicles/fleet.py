@@ -12,6 +12,7 @@ Lamp = tuple[float, float, float]
 class Vehicle:
     """A body in one paint. docs/plants.md explains the keys."""
 
+    body: str
     paint: str
     size: list[float]
     wheel: float
@@ -72,7 +73,7 @@ class Vehicle:
 
 _FILE = tomllib.loads((ASSETS / "vehicles.toml").read_text(encoding="utf-8"))
 VEHICLES = {
-    paint + body: Vehicle(_FILE["paints"][paint], **table)
+    paint + body: Vehicle(body, _FILE["paints"][paint], **table)
     for body, table in _FILE["bodies"].items()
     for paint in table["paints"]
 }

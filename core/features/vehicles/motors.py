@@ -34,6 +34,8 @@ _ARCH_GAP, _ARCH_POINTS, _TYRE_WIDTH = 0.05, 7, 0.21
 _SHOULDER, _TUMBLEHOME = 0.075, 0.13
 """Metres by which the cabin is narrower than the body on each side, and its roof than its foot."""
 _OCTAGON = np.array([(0, 1, 2, 3), (0, 3, 4, 7), (4, 5, 6, 7)])
+_LETTERS = (-0.19, -0.135, -0.055, 0.0, 0.08, 0.135, 0.19)
+"""Metres from the middle of a number plate to the marks that stand for its letters."""
 _PROUD = 0.004
 """Metres that a seam or a plate lies off the body."""
 
@@ -106,7 +108,7 @@ def _body(vehicle: Vehicle, level: int, coats: list[Coat]) -> ShadedMesh:
     which = np.full((len(x) - 1, len(points) - 1), _PAINT)
     if level == CLOSE:
         which[:, 0], which[-2:, 1], which[-1, 3] = _DARK, _DARK, _DARK
-        which[-3:-1, 3], which[1:4, 3] = _HEAD, _TAIL
+        which[-3:-1, 3], which[1:4, 3], which[:2, 1] = _HEAD, _TAIL, _DARK
     elif level == MIDDLE:
         which[-1, 1], which[-2, 1], which[1, 1] = _DARK, _HEAD, _TAIL
     rings, which = _whole(half, which)
@@ -211,9 +213,13 @@ def _side_fittings(vehicle: Vehicle, paint: Coat) -> Iterator[ShadedMesh]:
 
 def _end_fittings(vehicle: Vehicle, lit: bool) -> Iterator[ShadedMesh]:
     """Number plates; and a bus's destination board and the plant on its roof."""
-    nose, plate = vehicle.length / 2, Coat("#d9d8d0")
-    yield box((nose - 0.015, 0, vehicle.floor + 0.25), (0.03, 0.5, 0.11), plate)
-    yield box((0.015 - nose, 0, vehicle.lamps[0] - 0.2), (0.03, 0.5, 0.11), plate)
+    nose, plate = vehicle.length / 2, Coat("#c9c8c0")
+    for sign, z in ((1, vehicle.floor + 0.25), (-1, vehicle.lamps[0] - 0.2)):
+        yield box((sign * (nose - 0.02), 0, z), (0.04, 0.53, 0.135), TRIM)
+        face = np.array([(0, -1, -1), (0, 1, -1), (0, 1, 1), (0, -1, 1)]) * (1, sign, 1)
+        yield coated(face * (0, 0.25, 0.055) + (sign * (nose + _PROUD), 0, z), plate)
+        marks = [(sign * (nose + 2 * _PROUD), y, z) for y in _LETTERS]
+        yield coated(face * (0, 0.017, 0.032) + np.array(marks)[:, None], TRIM)
     if vehicle.doors:
         x, z = vehicle.cabin[2] - 0.06, vehicle.height - vehicle.roof / 2 - 0.04
         yield box((x, 0, z), (0.12, 1.7, 0.28), TRIM)

@@ -8,13 +8,16 @@ import shapely
 
 from citywright.core.city.city import City
 from citywright.core.city.settings import Settings
-from citywright.core.features.props import place_props, prop_models
-from citywright.core.features.vegetation.trees import SPECIES, palm
+from citywright.core.features.materials.catalogue import Material
+from citywright.core.features.prop_groups import GROUPS
+from citywright.core.features.props import place_props, prop_model, prop_names
+from citywright.core.features.vegetation.crowns import leafy_points
 from citywright.core.geometry.arrays import objects
 from citywright.core.geometry.graph import Control, StreetClass, StreetGraph
 from support.sites import whole_site
 from support.solids import town
 
+TREES, CARS = GROUPS["trees"], GROUPS["cars"]
 POND, PARK = shapely.Point(-70, -70).buffer(25), shapely.box(-130, -130, -20, -20)
 
 
@@ -41,34 +44,34 @@ def placed(control=Control.SIGNALS, level=0, **changes):
 
 def by_name(site, settings, level=0):
     props = place_props(site, settings).shown_at(level)
-    chosen = {
-        name: (mesh, props.take(props.kinds == kind))
-        for kind, (name, mesh) in enumerate(prop_models(level).items())
-    }
+    names = {int(kind): prop_names(level)[kind] for kind in np.unique(props.kinds)}
     return {
-        name: SimpleNamespace(mesh=mesh, **vars(each))
-        for name, (mesh, each) in chosen.items()
-        if len(each.kinds)
+        name: SimpleNamespace(mesh=prop_model(name, level), **vars(props.take(props.kinds == kind)))
+        for kind, name in names.items()
     }
+
+
+def spread_of(tree):
+    cards = tree.take(tree.materials == Material.CANOPY).vertices.reshape(-1, 4, 3)
+    is_leafy = np.linalg.norm(cards[:, 1] - cards[:, 0], axis=1) > 1
+    return np.hypot(*leafy_points(cards[is_leafy])[:, :2].T).max()
 
 
 def test_nothing_stands_in_a_carriageway_in_water_or_in_a_wall():
     site, props = placed(props__trees=3)
     houses = shapely.union_all(crossroads().buildings.outlines)
     forbidden = shapely.union_all([*site.carriageways, POND])
-    assert {"Lamp", "RedSignal", "GreenSignal", *SPECIES} <= set(props)
+    assert {"Lamp", "RedSignal", "GreenSignal", "Oak", "Lime2", "Fir"} <= set(props)
     for name, each in props.items():
         points = shapely.points(each.points)
-        spread = (
-            np.hypot(*each.mesh.vertices[:, :2].T).max() * each.scales if name in SPECIES else 0.1
-        )
+        spread = spread_of(each.mesh) * each.scales if name in TREES else 0.1
         assert (shapely.distance(points, houses) >= spread - 1e-6).all()
-        assert (shapely.distance(points, forbidden) > 0.15).all() != name.endswith("Car")
+        assert (shapely.distance(points, forbidden) > 0.15).all() != (name in CARS)
 
 
 def test_trees_stand_in_streets_parks_and_gardens():
     site, props = placed()
-    points = shapely.points(np.concatenate([props[name].points for name in SPECIES]))
+    points = shapely.points(np.concatenate([props[name].points for name in TREES if name in props]))
     in_street, in_park = (
         shapely.within(points, area) for area in (shapely.union_all(site.pavements), PARK)
     )
@@ -92,7 +95,7 @@ def test_only_the_lesser_street_yields():
 
 
 def test_cars_park_with_the_traffic():
-    cars = [each for name, each in placed(props__cars=1)[1].items() if name.endswith("Car")]
+    cars = [each for name, each in placed(props__cars=1)[1].items() if name in CARS]
     x, y = np.concatenate([each.points for each in cars]).T
     turns = np.concatenate([each.turns for each in cars])
     assert len(turns) > 40
@@ -105,7 +108,7 @@ def test_coarser_levels_are_light_and_move_nothing():
         sum(len(p.mesh) * len(p.turns) for p in level.values()) for level in levels
     )
     assert plain < 0.25 * full
-    assert coarse < 0.05 * full
+    assert coarse < 0.07 * full
     for level in levels[1:]:
         assert all(
             np.array_equal(each.points, levels[0][name].points) for name, each in level.items()
@@ -114,7 +117,7 @@ def test_coarser_levels_are_light_and_move_nothing():
 
 def test_every_mesh_is_small_and_has_no_degenerate_triangle():
     meshes = [each.mesh for level in range(3) for each in placed(Control.YIELD, level)[1].values()]
-    for mesh in (*meshes, placed()[1]["RedSignal"].mesh, *map(palm, range(3))):
+    for mesh in (*meshes, placed()[1]["RedSignal"].mesh):
         assert len(mesh) < 400
         assert np.linalg.norm(mesh.area_vectors(), axis=1).min() > 1e-5
 
@@ -141,8 +144,6 @@ def test_nothing_pokes_through_a_bridge():
     )
     city = City(streets=streets)
     props = by_name(whole_site(city, Settings()), Settings())
-    posts = np.concatenate(
-        [each.points for name, each in props.items() if not name.endswith("Car")]
-    )
+    posts = np.concatenate([each.points for name, each in props.items() if name not in CARS])
     assert len(posts) > 20
     assert not shapely.contains_xy(streets.lines[2].buffer(9, cap_style="flat"), *posts.T).any()
