@@ -170,11 +170,14 @@ def add_to_scene(
     import bpy
     from mathutils import Matrix
 
+    from .core.build.traffic import bake_traffic
     from .scene.cities import new_city, store_city
     from .scene.eyes import eyes_of
+    from .scene.lamplight import show_lamplight
     from .scene.overrides import load_library
     from .scene.revising import RevisionDraft
     from .scene.stored_settings import blend_folder
+    from .scene.traffic import show_traffic
 
     wanted = _settings_of(city, settings)
     overrides = load_library(wanted.library, {})
@@ -188,8 +191,11 @@ def add_to_scene(
     revision = session.reviser.revise(
         city, for_a_scene(wanted), overrides.sizes(), (), progress, eyes=eyes
     )
+    traffic = bake_traffic(city, wanted, progress)
     collection = new_city(bpy.context.scene, name)
     RevisionDraft(revision, overrides, {}).finished().install(collection)
+    show_traffic(collection, traffic, overrides, wanted.view.is_dark)
+    show_lamplight(collection, wanted.view.is_dark)
     # Only the enabled extension can follow the .blend to where it is saved.
     is_followed = hasattr(bpy.context.scene, "citywright")
     store_city(

@@ -10,7 +10,7 @@ from .core.build.workers.executors import Executor, InProcess
 from .core.city.city import City
 from .core.city.regions import with_region
 from .core.city.settings import Settings
-from .core.errors import CitywrightError
+from .core.errors import CitywrightError, warn
 from .core.io.endings import (
     EXPORT_ENDINGS,
     GLTF_ENDINGS,
@@ -97,6 +97,8 @@ def write_outputs(
             _DATA_WRITERS[output_ending(path)](stored, settings, draft, progress)
         written.append(path)
     exports = [path for path in paths if output_ending(path) in EXPORT_ENDINGS]
+    if settings.traffic.animate and exports and len(exports) == sum(map(needs_blender, paths)):
+        warn("traffic.animate: an export has no moving traffic; write a .blend for that")
     tilesets = [path for path in exports if output_ending(path) == TILESET]
     for files, wanted in (
         ([path for path in exports if path not in tilesets], settings),

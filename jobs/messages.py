@@ -29,6 +29,8 @@ AUTOMATON = "automaton.archive"
 """The buildings' fractal code, for the scene to decode. Filled in as the next is; empty if there are none."""
 GROWTH = "growth.archive"
 """When each place comes to be. A job that makes a city fills it in if it is there."""
+TRAFFIC = "traffic.archive"
+"""The baked traffic of a city that has it."""
 BYTES_PER_STEP = 1 << 24
 """About a hundredth of a second of reading."""
 FOCUS = "focus.json"

@@ -20,6 +20,7 @@ from ..core.build.hand_work import HandWork
 from ..core.build.overlays import fabric_overlay, route_overlay, street_overlay
 from ..core.build.picking.mapping import pick_map_of
 from ..core.build.pipeline import settings_for
+from ..core.build.traffic import bake_traffic
 from ..core.city.city import City
 from ..core.city.edits import BuildingEdit
 from ..core.city.nearness import Eyes
@@ -55,6 +56,7 @@ from .messages import (
     PLAN_PICTURE,
     REQUEST,
     THUMBNAILS,
+    TRAFFIC,
     WITHDRAWN,
     JobWithdrawn,
     leave_model,
@@ -113,6 +115,8 @@ class Work:
             (self.folder / GROWTH).write_bytes(pack(growth_map(held.city)))
         if (self.folder / AUTOMATON).exists():
             _automaton(self, held.city)
+        if traffic := bake_traffic(held.city, settings, self.progress):
+            (self.folder / TRAFFIC).write_bytes(pack(traffic))
         self.progress("Saving the plan", 0.0)
         (self.folder / NEW_PACKED_CITY).write_bytes(session.pack(held))
 

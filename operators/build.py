@@ -44,6 +44,7 @@ from ..scene.modes import back_in_mode, leave_modes
 from ..scene.preview import previews_in, show_preview
 from ..scene.revising import RevisionDraft, shown_in
 from ..scene.sketches import plan_objects, show_plan, sketch_of
+from ..scene.traffic import release_traffic
 from ..scene.viewports import frame_city, frame_viewports, size_of
 from . import pictures
 from .city_fields import settle_sources
@@ -57,6 +58,7 @@ from .meanwhile import ShapeSnapshot, find_city, not_in_result, set_aside
 from .properties import scene_settings, title
 from .running import JobOperator
 from .status import status
+from .traffic import follow_traffic
 from .work_at_stake import draw_question, work_on
 from .workspace import ACROSS, DRAWN, OWN, choose_first_preset, current_city
 
@@ -151,7 +153,9 @@ class Delivery(JobOperator):
         leave_modes(outdated)
         if outdated := outdated + previews_in(context.scene):
             discard(outdated)
+        release_traffic(city)
         self._draft.install(city)
+        follow_traffic(city, job, self._draft.overrides, self.settings)
         job.warnings += self._draft.warnings
         follow_growth(city, job)
         follow_automaton(city, job)

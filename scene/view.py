@@ -7,13 +7,15 @@ from pathlib import Path
 import bpy
 from mathutils import Matrix, Vector
 
-from ..core.city.camera import EYE_HEIGHT, Viewpoint
+from ..core.city.camera import Viewpoint
 from ..core.city.daylight import daylight
 from ..core.city.settings.view import ViewSettings
-from ..core.features.layer_names import BRIDGES, GROUND, ROADS
-from .cities import root_of
+from ..core.features.layer_names import GROUND
+from .cities import cities_in, objects_of, root_of
 from .haze import HAZE, new_haze_mesh, spread_haze, tint_haze
+from .lamplight import LAMPLIGHT, show_lamplight
 from .sky import SKY, sky_world
+from .standpoints import standpoint
 from .viewports import widen_viewports
 
 CAMERA, SUN = "Citywright Camera", "Citywright Sun"
@@ -71,6 +73,9 @@ def set_light(scene: bpy.types.Scene, view: ViewSettings, lift: float | None = N
         scene.world = sky
     if haze := _named(scene, HAZE):
         tint_haze(haze, light.sky[0], HAZE_SEEN[view.camera] * view.haze)
+    for city in cities_in(scene):
+        if view.is_dark != bool(objects_of(city, LAMPLIGHT)) and not city.library:
+            show_lamplight(city, view.is_dark)
 
 
 def lacks_light(scene: bpy.types.Scene, view: ViewSettings) -> bool:
@@ -112,10 +117,10 @@ def render(scene: bpy.types.Scene, path: Path, credit: str = "") -> None:
 
 def _place_camera(scene: bpy.types.Scene, city: bpy.types.Collection, seen_from: Viewpoint) -> None:
     camera = scene.camera = _own_object(scene, CAMERA, lambda: bpy.data.cameras.new(CAMERA))
-    eye = Vector(seen_from.eye)
+    eye, direction = Vector(seen_from.eye), Vector(seen_from.direction)
     if seen_from.on_street:
-        eye.z = _road_height(city, eye) + EYE_HEIGHT
-    turn = None if seen_from.plan_width else Vector(seen_from.direction).to_track_quat("-Z", "Y")
+        eye, direction = standpoint(city, seen_from)
+    turn = None if seen_from.plan_width else direction.to_track_quat("-Z", "Y")
     camera.matrix_world = root_of(city).matrix_basis @ Matrix.LocRotScale(eye, turn, None)
     camera.data.type = "ORTHO" if seen_from.plan_width else "PERSP"
     camera.data.lens, camera.data.ortho_scale = seen_from.lens, seen_from.plan_width or 1.0
@@ -123,21 +128,6 @@ def _place_camera(scene: bpy.types.Scene, city: bpy.types.Collection, seen_from:
         0.3 if seen_from.on_street else 2.0,
         seen_from.reach,
     )
-
-
-def _road_height(city: bpy.types.Collection, eye: Vector) -> float:
-    """Roads are cut into the hills and banked over the hollows, so only the mesh knows."""
-    bpy.context.view_layer.update()
-    for road in city.all_objects:
-        if (
-            road.name.startswith((ROADS, BRIDGES))
-            and road.type == "MESH"
-            and not road.hide_viewport
-        ):
-            hit, place, *_ = road.ray_cast(eye - road.location + Vector((0, 0, 100)), (0, 0, -1))
-            if hit:
-                return float(place.z)
-    return float(eye.z) - EYE_HEIGHT
 
 
 def _highest_ground(city: bpy.types.Collection) -> float:

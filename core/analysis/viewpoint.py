@@ -7,13 +7,18 @@ from scipy.spatial import KDTree
 from ..city.camera import AERIAL_LENS, EYE_HEIGHT, STREET_LENS, Viewpoint
 from ..city.city import City, Footprints
 from ..city.settings.view import ViewSettings
-from ..geometry.arrays import Floats, as_xy, greatest, unit
+from ..geometry.arrays import Floats, as_xy, greatest, mask_of, unit
+from ..geometry.chainage import Chainage
 from ..geometry.graph import StreetClass
 from ..geometry.shapes import lines_between
 
 FILM_WIDTH = 36.0
 STREET_VIEW_DEPTH = 70.0
 """Metres ahead over which a street should run straight and be lined with buildings."""
+STREET_TILT = 0.1
+"""The rise of a street camera's line of sight."""
+_STEPS_IN, _INSETS, _FROM_WALLS = (12.0, 16.0, 20.0, 24.0, 28.0, 32.0), (1.7, 1.0), 0.7
+"""Metres to where a camera may stand: from the junction, from the street's edge, and from any wall."""
 FILLED = 0.96
 """How much of the picture an aerial view fills with the city."""
 HORIZON = 40.0
@@ -85,21 +90,35 @@ def _along_street(city: City, view: ViewSettings, target: Floats, size: float) -
             + 0.5
         )
     arm = int(np.argmax(score))
-    along = min(8.0, streets.lengths[arm // 2] / 4)
-    station = shapely.line_interpolate_point(streets.lines[arm // 2], -along if arm % 2 else along)
-    # Out of the middle, where a median's trees would stand in the way.
-    aside = 0.14 * streets.widths[arm // 2] * np.array([headings[arm, 1], -headings[arm, 0]])
-    eye = shapely.get_coordinates(station) + aside
-    direction = unit(np.array([*headings[arm], 0.1]))
-    height = float(city.ground_at(eye)[0]) + EYE_HEIGHT
+    places = _places_to_stand(city, arm)
+    eye, ahead = places[0, :2], places[0, 2:]
+    middle = starts[arm] + headings[arm] * (STREET_VIEW_DEPTH / 3 + _STEPS_IN[0])
     return Viewpoint(
-        [*eye[0].tolist(), height],
-        direction.tolist(),
+        [*eye.tolist(), float(city.ground_at(eye[None])[0]) + EYE_HEIGHT],
+        [*ahead.tolist(), STREET_TILT],
         HORIZON * size,
         STREET_LENS,
         on_street=True,
-        open_sky=open_sky(city.buildings, eye[0] + headings[arm] * STREET_VIEW_DEPTH / 3),
+        open_sky=open_sky(city.buildings, middle),
+        other_places=places[1:].tolist(),
     )
+
+
+def _places_to_stand(city: City, arm: int) -> Floats:
+    """(P, 4) points on an arm's pavements that are clear of walls, each with the direction to look in."""
+    streets, edge = city.streets, arm // 2
+    side, inset, out = (it.ravel() for it in np.meshgrid([-1, 1], _INSETS, _STEPS_IN))
+    # The last is in the middle, for an alley that is narrower than its map says.
+    offsets = np.append(side * np.maximum(streets.widths[edge] / 2 - inset, 0), 0)
+    out = np.append(out, _STEPS_IN[0]) * min(streets.lengths[edge] / STREET_VIEW_DEPTH, 1)
+    chainage = Chainage(shapely.remove_repeated_points(streets.lines[[edge]]))
+    arms = np.full(len(out), arm % 2)
+    points = chainage.on_arm(arms, out, offsets)[0]
+    ahead = unit(chainage.on_arm(arms, out + STREET_VIEW_DEPTH / 2)[0] - points)
+    walls = shapely.STRtree(city.buildings.outlines)
+    is_tight = mask_of(walls.query(shapely.points(points), "dwithin", _FROM_WALLS)[0], len(out))
+    is_tight[-1] = not is_tight[:-1].all()
+    return np.asarray(np.hstack([points, ahead])[~is_tight])
 
 
 def open_sky(buildings: Footprints, place: Floats) -> float:

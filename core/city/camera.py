@@ -1,6 +1,6 @@
 """A camera as plain data."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 EYE_HEIGHT = 1.8
 AERIAL_LENS, STREET_LENS = 50.0, 24.0
@@ -22,3 +22,5 @@ class Viewpoint:
     """The eye's height is above the road, wherever that turns out to lie."""
     open_sky: float = 1.0
     """The share of the sky's light that the buildings let down to the street in view."""
+    other_places: list[list[float]] = field(default_factory=list)
+    """On a street, where to stand if something is in the way: east, north, and the direction's two."""

@@ -17,7 +17,7 @@ class ViewSettings:
         "Where the city is seen from",
         choices={
             "aerial": "From the air, at a slant",
-            "street": "At eye level, along a street near the point looked at",
+            "street": "From the pavement of a street near the point looked at",
             "plan": "Straight down, north up",
         },
     )

@@ -5,7 +5,6 @@ from enum import IntEnum
 
 import numpy as np
 
-from ...city.eras import Era
 from ...geometry.arrays import Floats, Ints
 from ..furniture.kerbside import controlled_arms
 from ..ground.site import Site
@@ -56,9 +55,8 @@ def plan_signals(site: Site, lanes: Lanes) -> SignalPlan:
     """Phases for the lanes that arrive at signals, which only the modern era has."""
     second, first, _ = controlled_arms(site)
     places = site.network.roads.nodes[lanes.ends]
-    phases = np.select([first[lanes.arms], second[lanes.arms]], [0, 1], NO_SIGNAL)
     return SignalPlan(
-        np.where(site.era_at(places) == Era.MODERN, phases, NO_SIGNAL),
+        np.select([first[lanes.arms], second[lanes.arms]], [0, 1], NO_SIGNAL),
         np.round(places.sum(axis=1) / WAVE_SPEED) % CYCLE,
         site.plan.roads.crossings[lanes.arms] * CROSSING_ROOM,
     )

@@ -37,6 +37,8 @@ ZONE_CELLS = 4
 """Right of way is given for zones of this many cells, which is cheaper than for each."""
 SHORTEST_WAITING_TURN = 40.0
 """Metres. A turn as long, such as a tunnel, may have bays."""
+_HEAD_ON = -0.3
+"""The cosine between headings below which vehicles meet, even on one link, as in a U-turn."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,15 +76,16 @@ class Conflicts:
         poses[size, cell] = np.arange(len(cell))
         halves = np.array([(it.length / 2, it.width / 2) for it in envelopes])[size]
         first, second = _clashing(links, cell, halves)
-        crosses = ~_in_line(links, cell[first], cell[second])
-        one, other = first[crosses], second[crosses]
+        is_in_line, is_joined = _relations(links, cell[first], cell[second])
+        one, other = first[~is_in_line], second[~is_in_line]
 
         link, place = of_cells[cell], cell - links.firsts[of_cells[cell]]
         zones = np.cumsum(place % ZONE_CELLS == 0) - 1
         to_line = (links.counts[link] - place - 0.5) * links.spans[cell] - halves[:, 0]
         is_past = to_line < np.pad(stop_gaps, (0, len(links.turns)))[link]
         is_clear = (links.lengths > SHORTEST_WAITING_TURN)[of_cells] | (of_cells < len(links.lanes))
-        is_clear[cell[np.concatenate([one, other, np.flatnonzero(is_past)])]] = False
+        for in_the_way in (first[~is_joined], second[~is_joined], is_past):
+            is_clear[cell[in_the_way]] = False
         opens = is_clear & ~np.append(False, is_clear[:-1] & (of_cells[1:] == of_cells[:-1]))
         bays = np.where(is_clear, np.cumsum(opens) - 1, NOWHERE)
         every = np.arange(len(cell))
@@ -135,8 +138,12 @@ def _near_pairs(points: Floats, radii: Floats) -> Iterator[Ints]:
             yield np.stack([groups[one][near["i"]], groups[other][near["j"]]])
 
 
-def _in_line(links: Links, first: Ints, second: Ints) -> Bools:
-    """Whether vehicles in two cells follow one another, or part from the same lane."""
+def _relations(links: Links, first: Ints, second: Ints) -> tuple[Bools, Bools]:
+    """Whether vehicles in two cells are in line, and whether their links are moreover joined.
+
+    In line, one may follow the other, or both part from one lane. Joined, nobody passes through one
+    of the cells without the other.
+    """
     of_cells, sources, targets, count = (
         links.of_cells,
         links.sources,
@@ -146,12 +153,12 @@ def _in_line(links: Links, first: Ints, second: Ints) -> Bools:
     keys, pair = np.unique(pair_keys(of_cells[first], of_cells[second], count), return_inverse=True)
     one, other = np.divmod(keys, count)
     steps = pair_keys(sources, targets, count)
-    related = sources[one] == sources[other]
+    in_line, joined = sources[one] == sources[other], one == other
     for behind, ahead in ((one, other), (other, one)):
-        related |= np.isin(pair_keys(targets[behind], sources[ahead], count), steps)
-    return np.asarray(
-        related[pair] & (np.cos(links.headings[first] - links.headings[second]) > -0.3)
-    )
+        in_line |= np.isin(pair_keys(targets[behind], sources[ahead], count), steps)
+        joined |= (targets[behind] == ahead) | (sources[ahead] == behind)
+    is_alongside = np.cos(links.headings[first] - links.headings[second]) > _HEAD_ON
+    return in_line[pair] & is_alongside, joined[pair] & is_alongside
 
 
 def _symmetric(first: Ints, second: Ints, size: int) -> csr_array:

@@ -12,10 +12,14 @@ from ...geometry.graph import StreetClass, StreetGraph
 from ..lanes.tables import Lanes
 from .links import Links
 
-MEAN_FLOW, LEAST_FLOW, GREATEST_FLOW = 260.0, 25.0, 620.0
-"""Vehicles an hour one way: on a street of the town's mean traffic, on any, and in one full lane."""
+MEAN_FLOW, GREATEST_FLOW = 220.0, 480.0
+"""Vehicles an hour one way: on a street of the town's mean traffic, and at most in one lane."""
+LEAST_FLOWS = np.array([0.0, 10.0, 60.0, 190.0, 240.0, 450.0])
+"""In each lane, by class: a main road also carries what the map's edge has cut off."""
+EVENNESS = 0.6
+"""Flow goes with this power of the traffic, of which shortest paths leave side streets too little."""
 BACK_LANE_SHARE = 0.3
-"""What is left of that on a back lane, where vehicles cannot pass one another."""
+"""What is left of its flow on a back lane, where vehicles cannot pass one another."""
 TURN_WEIGHTS = {"straight": 1.0, "left": 0.3, "right": 0.3, "u_turn": 0.01}
 """Where the fitting starts from."""
 FITTING_ROUNDS = 20
@@ -23,14 +27,17 @@ FITTING_ROUNDS = 20
 
 def lane_flows(lanes: Lanes, streets: StreetGraph) -> Floats:
     """Vehicles an hour in each lane. Where the streets' traffic was never counted, it goes by class."""
+    if not len(lanes):
+        return np.zeros(0)
     streets = streets.take((streets.classes > StreetClass.PATH) & (streets.levels >= 0))
     middles = shapely.line_interpolate_point(lanes.lines, 0.5, normalized=True)
     street = shapely.STRtree(streets.lines).nearest(middles)
     traffic = streets.traffic[street] if streets.traffic.any() else 2.0**lanes.classes
-    mean = np.average(traffic, weights=shapely.length(lanes.lines))
-    flows = LEAST_FLOW + (MEAN_FLOW - LEAST_FLOW) * traffic / max(mean, 1e-12)
-    flows = np.minimum(flows / np.bincount(lanes.arms)[lanes.arms], GREATEST_FLOW)
-    return np.asarray(flows * np.where(lanes.classes == StreetClass.LANE, BACK_LANE_SHARE, 1))
+    traffic = traffic**EVENNESS
+    mean = max(np.average(traffic, weights=shapely.length(lanes.lines)), 1e-12)
+    flows = MEAN_FLOW * traffic / mean / np.bincount(lanes.arms)[lanes.arms]
+    flows *= np.where(lanes.classes == StreetClass.LANE, BACK_LANE_SHARE, 1)
+    return np.asarray(np.clip(flows, LEAST_FLOWS[lanes.classes], GREATEST_FLOW))
 
 
 def turning_flows(links: Links, flows: Floats, usable: Bools) -> Floats:

@@ -119,9 +119,9 @@ class Driving:
         is_near = left < asking_from + CRITICAL_GAP * self.speeds
         heads = heads[(is_near & (gate < routes.lasts))[heads]]
         goal = self._in_bays[np.searchsorted(self._in_bays, gate[heads], "right")]
-        loads = np.bincount(bay, routes.rooms, len(self._bay_lengths))
-        has_room = loads[self._bays[goal]] <= self._bay_lengths[self._bays[goal]] - 1e-9
-        can_go = (has_room | (loads[self._bays[goal]] == 0)) & (closed_line[heads] >= goal)
+        loads = np.bincount(bay, routes.rooms, len(self._bay_lengths))[self._bays[goal]]
+        loads -= routes.rooms[heads] * (self._bays[goal] == bay[heads])
+        can_go = (loads <= self._bay_lengths[self._bays[goal]]) & (closed_line[heads] >= goal)
         heads, goal = heads[can_go], goal[can_go]
 
         ways = self._zones(gate[heads] + 1, goal)

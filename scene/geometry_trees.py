@@ -1,0 +1,79 @@
+"""Building the geometry nodes that move copies and lights. They need no extension to run."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import bpy
+
+from .cities import adopt, objects_of, ours
+from .nodes import add_node
+
+
+class GeometryTree:
+    """A modifier's node group in the making. Its methods add nodes, and most give an output."""
+
+    def __init__(self, name: str) -> None:
+        self.tree = ours(bpy.data.node_groups.new(name, "GeometryNodeTree"))
+        for way in ("INPUT", "OUTPUT"):
+            self.tree.interface.new_socket("Geometry", in_out=way, socket_type="NodeSocketGeometry")
+        self.geometry = self.add("NodeGroupInput")
+
+    def node(self, kind: str, inputs: dict[Any, Any] | None = None, **properties: Any) -> Any:
+        """Any node, in the next free place."""
+        return add_node(self.tree, kind, divmod(len(self.tree.nodes), 4), inputs, **properties)
+
+    def add(self, kind: str, inputs: dict[Any, Any] | None = None, **properties: Any) -> Any:
+        """The first output of any node."""
+        return self.node(kind, inputs, **properties).outputs[0]
+
+    def math(self, operation: str, *inputs: Any) -> Any:
+        """On numbers."""
+        return self.add("ShaderNodeMath", dict(enumerate(inputs)), operation=operation)
+
+    def attribute(self, name: str, kind: str = "FLOAT_VECTOR") -> Any:
+        """By its name."""
+        return self.add("GeometryNodeInputNamedAttribute", {"Name": name}, data_type=kind)
+
+    def distance_to_camera(self) -> Any:
+        """Of each point, from whichever camera the scene has at the time."""
+        camera = self.node(
+            "GeometryNodeObjectInfo",
+            {"Object": self.add("GeometryNodeInputActiveCamera")},
+            transform_space="RELATIVE",
+        )
+        places = {0: self.add("GeometryNodeInputPosition"), 1: camera.outputs["Location"]}
+        return self.node("ShaderNodeVectorMath", places, operation="DISTANCE").outputs["Value"]
+
+    def copies(self, models: Iterable[bpy.types.ID], inputs: dict[str, Any]) -> Any:
+        """Instances of meshes or lights, numbered in the order given, on the inputs' `Points`."""
+        collection = ours(bpy.data.collections.new(self.tree.name))
+        for number, data in enumerate(models):
+            # Blender counts the members in the order of their names.
+            collection.objects.link(ours(bpy.data.objects.new(f"{number:04} {data.name}", data)))
+        members = self.add(
+            "GeometryNodeCollectionInfo",
+            {"Collection": collection, "Separate Children": True, "Reset Children": True},
+        )
+        picking = {"Instance": members, "Pick Instance": True}
+        return self.add("GeometryNodeInstanceOnPoints", picking | inputs)
+
+    def finished(self, *geometries: Any) -> bpy.types.NodeTree:
+        """The group, which gives all of these."""
+        joined = self.node("GeometryNodeJoinGeometry")
+        for each in geometries:
+            self.tree.links.new(each, joined.inputs[0])
+        self.node("NodeGroupOutput", {0: joined.outputs[0]})
+        return self.tree
+
+
+def show_points(
+    city: bpy.types.Collection, role: str, points: bpy.types.Mesh, nodes: bpy.types.NodeTree
+) -> bpy.types.Object:
+    """The city's one object of a role, with these points and nodes. It stays hidden if it was."""
+    shown = next(iter(objects_of(city, role)), None)
+    if shown is None:
+        shown = adopt(city, bpy.data.objects.new(role.title(), points), role)
+    shown.data = ours(points)
+    modifier = shown.modifiers.get("Citywright") or shown.modifiers.new("Citywright", "NODES")
+    modifier.node_group = nodes
+    return shown
