@@ -26,8 +26,10 @@ def mesh_cornice(
     is_splayed = (tops - bottoms > _SPLAYED_FROM) & (np.bincount(volume, projects, len(tops)) > 0)
     lips = bottoms + _SPLAY * (tops - bottoms) * is_splayed
     materials, colours = edge_surfaces(shells, volume)
-    materials = np.where(projects, materials, looks.wall_materials[volume])
-    colours = np.where(projects[:, None], colours, looks.walls[volume])
+    # Under a boarded gable the band is a beam.
+    is_trim = projects | (looks.gables == "boards")[volume]
+    materials = np.where(is_trim, materials, looks.wall_materials[volume])
+    colours = np.where(is_trim[:, None], colours, looks.walls[volume])
     soffits = between(walls, rim, bottoms, lips)
     bands = upright(rim.starts, rim.ends, lips[volume], tops[volume])
     shown = np.concatenate([projects | is_splayed[volume], tops[volume] > lips[volume]])

@@ -9,11 +9,13 @@ import shapely
 from ...city.settings import Settings
 from ...geometry.arrays import Floats, as_xy
 from ...geometry.mesh import Mesh
+from ..facades.kit import Kit
 from ..materials.catalogue import Material
 from ..surface.detail import LEVELS
-from . import details
+from .canopies import canopy_posts
 from .chimneys import mesh_chimneys
 from .doors import BuildingDoors, doors_of
+from .dormers import mesh_dormers
 from .elevations import Entries, entries_of
 from .facades import mesh_facades
 from .faces import level_faces, surface, upright, without_slivers
@@ -28,6 +30,7 @@ from .massing import block_massing, plain_volumes
 from .openings import Openings, openings_in, pierced
 from .pitched import mesh_pitched, pitch_roofs
 from .plan import BuildingPlan
+from .rainwater import mesh_rainwater
 from .shaping import shaped_volumes
 from .shells import Shells
 from .styles import Roof
@@ -44,7 +47,10 @@ _SINKAGE_BY_CELL = 1 / 8
 class BuildingMesher:
     """Meshes a plan's buildings, all at once. What the levels of detail share is worked out once."""
 
-    def __init__(self, plan: BuildingPlan, settings: Settings, height_at: HeightAt) -> None:
+    def __init__(
+        self, plan: BuildingPlan, settings: Settings, height_at: HeightAt, kit: Kit | None = None
+    ) -> None:
+        self._kit = kit
         self._plan, self._settings, self._height_at = plan, settings, height_at
         volumes = shaped_volumes(plan, settings)
         is_context = plan.is_context[volumes.owners]
@@ -68,7 +74,9 @@ class BuildingMesher:
         fronts = fronts_of(around, walls, self._plan.streets)
         looks = choose_looks(self._plan, volumes, self._settings)
         grounds = footing.ground_at(fronts.walls, (fronts.starts + fronts.ends) / 2)
-        return Shells(volumes, walls, fronts, looks, footing.bottoms, footing.tops, grounds)
+        return Shells(
+            volumes, walls, fronts, looks, footing.bottoms, footing.tops, grounds, self._kit
+        )
 
     @cached_property
     def _entries(self) -> Entries:
@@ -160,12 +168,14 @@ def _full(
         with_gable_windows(shells, roofs, wall_tops, level),
         mesh_flat(shells, flat, details=detailed, close=close),
         _undersides(shells.volumes, shells.walls, shells.bottoms, 0.7 * shells.looks.walls),
-        details.canopy_posts(shells, height_at),
+        canopy_posts(shells, height_at),
     ]
+    if close:
+        meshes.append(mesh_rainwater(shells, pitched, wall_tops))
     if detailed:
         meshes += [
             mesh_chimneys(shells, pitched, close=close),
-            details.dormers(shells, pitched, level),
+            mesh_dormers(shells, pitched, level),
         ]
     return Mesh.concatenate(meshes)
 
