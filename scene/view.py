@@ -11,7 +11,7 @@ from ..core.city.camera import Viewpoint
 from ..core.city.daylight import daylight
 from ..core.city.settings.view import ViewSettings
 from ..core.features.layer_names import GROUND
-from .cities import cities_in, objects_of, root_of
+from .cities import ROLE, cities_in, objects_of, root_of
 from .haze import HAZE, new_haze_mesh, spread_haze, tint_haze
 from .lamplight import LAMPLIGHT, show_lamplight
 from .sky import SKY, sky_world
@@ -73,6 +73,8 @@ def set_light(scene: bpy.types.Scene, view: ViewSettings, lift: float | None = N
         scene.world = sky
     if haze := _named(scene, HAZE):
         tint_haze(haze, light.sky[0], HAZE_SEEN[view.camera] * view.haze)
+    if view.is_dark:
+        scene.cycles.use_light_tree = True
     for city in cities_in(scene):
         if view.is_dark != bool(objects_of(city, LAMPLIGHT)) and not city.library:
             show_lamplight(city, view.is_dark)
@@ -96,6 +98,8 @@ def use_cycles(scene: bpy.types.Scene, samples: int) -> None:
         2,
         2,
     )
+    # The tree finds the near ones among many lamps. With the sun alone it takes a third of the time.
+    cycles.use_light_tree = any(each.get(ROLE) == LAMPLIGHT for each in scene.objects)
     cycles.caustics_reflective = cycles.caustics_refractive = False
     cycles.sample_clamp_indirect, cycles.filter_width = 4.0, 1.2
     # Some distributions build Blender without the denoiser, and then leave this unset.

@@ -17,8 +17,10 @@ STREET_VIEW_DEPTH = 70.0
 """Metres ahead over which a street should run straight and be lined with buildings."""
 STREET_TILT = 0.1
 """The rise of a street camera's line of sight."""
-_STEPS_IN, _INSETS, _FROM_WALLS = (12.0, 16.0, 20.0, 24.0, 28.0, 32.0), (1.7, 1.0), 0.7
-"""Metres to where a camera may stand: from the junction, from the street's edge, and from any wall."""
+_STEPS_IN, _FROM_WALLS = (12.0, 16.0, 20.0, 24.0, 28.0, 32.0), 0.7
+"""Metres to where a camera may stand: from the junction, and from any wall."""
+_ASIDE = (0.39, 0.42)
+"""Shares of a street's width from its middle, at which every usual section has its pavement."""
 FILLED = 0.96
 """How much of the picture an aerial view fills with the city."""
 HORIZON = 40.0
@@ -107,9 +109,9 @@ def _along_street(city: City, view: ViewSettings, target: Floats, size: float) -
 def _places_to_stand(city: City, arm: int) -> Floats:
     """(P, 4) points on an arm's pavements that are clear of walls, each with the direction to look in."""
     streets, edge = city.streets, arm // 2
-    side, inset, out = (it.ravel() for it in np.meshgrid([-1, 1], _INSETS, _STEPS_IN))
+    side, share, out = (it.ravel() for it in np.meshgrid([-1, 1], _ASIDE, _STEPS_IN))
     # The last is in the middle, for an alley that is narrower than its map says.
-    offsets = np.append(side * np.maximum(streets.widths[edge] / 2 - inset, 0), 0)
+    offsets = np.append(side * share * streets.widths[edge], 0)
     out = np.append(out, _STEPS_IN[0]) * min(streets.lengths[edge] / STREET_VIEW_DEPTH, 1)
     chainage = Chainage(shapely.remove_repeated_points(streets.lines[[edge]]))
     arms = np.full(len(out), arm % 2)

@@ -17,7 +17,6 @@ from ..city.regions import with_region
 from ..city.settings import Settings
 from ..errors import warn
 from ..features.ground.site import Site
-from ..features.lanes.graph import lane_graph
 from ..features.layer_names import PROPS
 from ..features.surface.detail import CLOSE, COARSEST, MIDDLE
 from ..features.surface.region import Region
@@ -101,14 +100,16 @@ class TileBuild:
         unmeshed = [region for region in plan.regions if region not in self._underfoot]
         deque(self._mapped(unmeshed, self._levels, bool), maxlen=0)
         self._progress("Tracing the lanes", 0.0)
-        skins, entrances = [], np.zeros((len(self._city.buildings), 3))
+        skins, props, entrances = [], [], np.zeros((len(self._city.buildings), 3))
         for region in plan.regions:
             for each in self._underfoot[region]:
+                props += each.scatters
                 if each.skin is not None:
                     skins.append(each.skin)
                 if each.entrances is not None:
                     entrances[plan.rows_in(region)] = each.entrances
-        return Gameplay(lane_graph(Site(plan.site, Skin.concatenate(skins))), entrances)
+        site = Site(plan.site, Skin.concatenate(skins))
+        return Gameplay.of(self._city, site, entrances, props, list(self.prototypes))
 
     def _mapped(
         self,
@@ -226,7 +227,16 @@ def _meshed(
         colliders=[collider for each in made for collider in each.colliders],
     )
     # Copies, since a view would keep the whole archive in memory.
-    underfoot = [TileMeshes(skin=each.skin, entrances=each.entrances) for each in made]
+    underfoot = [
+        TileMeshes(
+            scatters=[
+                it for it in each.scatters if each.skin and (it.layer, it.level) == (PROPS, 0)
+            ],
+            skin=each.skin,
+            entrances=each.entrances,
+        )
+        for each in made
+    ]
     return convert(model), deepcopy(underfoot)
 
 

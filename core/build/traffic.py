@@ -26,9 +26,8 @@ from ..features.surface.skin import Skin
 from ..features.traffic.demand import MEAN_FLOW, lane_flows
 from ..features.traffic.links import Links
 from ..features.traffic.tracks import Tracks, sample_times
-from ..features.traffic.vehicles import Fleet, Roadway, drive
+from ..features.traffic.vehicles import Roadway, drive, fleet_of
 from ..features.traffic.walking import walk, walks_of
-from ..features.vehicles.fleet import VEHICLES, traffic_mix
 from ..features.vehicles.models import vehicle_mesh
 from ..generate.decisions.apply_edits import with_fresh_traffic
 from ..geometry.arrays import Floats, objects
@@ -100,7 +99,7 @@ def _record(
         roadway = Roadway(
             Links.of(graph), signals, wanted.vehicles * flows, eras, site.network.side
         )
-        fleet = Fleet.concatenate(_fleet(era) for era in Era)
+        fleet = fleet_of(*Era)
         vehicles = drive(roadway, fleet, wanted.seconds, settings.random("vehicles"), progress)
         if not len(vehicles):
             warn("traffic.animate: no vehicle drives, as the streets are too few or lead nowhere")
@@ -119,15 +118,6 @@ def _site_of(plan: SitePlan, regions: list[Region], settings: Settings, progress
     covered = bounds_of(objects(shapely.box(*each.bounds) for each in regions))
     is_whole = shapely.box(*covered).covers(shapely.box(*plan.bounds))
     return Site(plan if is_whole else plan.near(covered), Skin.concatenate(skins))
-
-
-def _fleet(era: Era) -> Fleet:
-    names, shares = traffic_mix(era.name.lower())
-    figures = [(it.length, it.width, it.top_speed) for it in map(VEHICLES.__getitem__, names)]
-    lengths, widths, top_speeds = np.reshape(figures, (-1, 3)).T
-    return Fleet(objects(names), lengths, widths, top_speeds, np.array(shares)).with_columns(
-        eras=era
-    )
 
 
 def _people(site: Site, graph: LaneGraph, flows: Floats, settings: Settings) -> Tracks:

@@ -92,7 +92,7 @@ class ExportSettings:
     )
     gameplay: bool = setting(
         False,
-        "Write lanes, pavements and entrances beside the model, as every engine's target does",
+        "Write lanes, signals, parking, stops and spawn points beside the model, as every engine's target does",
         label="Gameplay Data",
         when={"export.target": ("generic",)},
         expert=True,

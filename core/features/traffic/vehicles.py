@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...city.eras import Era
 from ...geometry.arrays import (
     Bools,
     Floats,
@@ -21,6 +22,7 @@ from ...geometry.table import Table, column
 from ...progress import Progress
 from ..lanes.signals import NO_SIGNAL, SignalPlan
 from ..lanes.tables import leading_on
+from ..vehicles.fleet import VEHICLES, traffic_mix
 from .conflicts import NOWHERE, Conflicts, Envelope, neighbours
 from .demand import random_routes, turning_flows
 from .driving import Driving, Routes
@@ -64,6 +66,16 @@ class Roadway:
     """(L,) of each lane."""
     side: int
     """Where traffic keeps: 1 for left, -1 for right."""
+
+
+def fleet_of(*eras: Era) -> Fleet:
+    """What drives in some eras."""
+    rows = [
+        (name, VEHICLES[name].length, VEHICLES[name].width, VEHICLES[name].top_speed, share, era)
+        for era in eras
+        for name, share in zip(*traffic_mix(era.name.lower()), strict=True)
+    ]
+    return Fleet(*map(np.array, zip(*rows, strict=True)))
 
 
 def drive(

@@ -32,3 +32,16 @@ def test_the_night_is_the_same_at_any_hour():
     first, second = (daylight(ViewSettings(night=True, time_of_day=hour)) for hour in (6, 12))
     assert first == second
     assert first.strength < 0.2 * at(12).strength
+
+
+@given(st.floats(0, 23.99))
+def test_the_light_never_jumps_and_lamps_are_lit_just_while_the_sun_is_down(hour):
+    now, soon = at(hour), at(hour + 0.01)
+    assert abs(now.strength - soon.strength) < 0.03 * at(12).strength
+    assert now.fill == pytest.approx(soon.fill, abs=0.01)
+    assert ViewSettings(time_of_day=hour).is_dark == (hour < 5 or hour > 19)
+
+
+def test_midnight_is_the_night_and_a_full_cover_of_cloud_hides_the_sun():
+    assert at(0) == at(24) == daylight(ViewSettings(night=True))
+    assert daylight(ViewSettings(clouds=1)).strength < 0.1 * at(15).strength

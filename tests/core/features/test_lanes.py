@@ -104,3 +104,32 @@ def test_one_way_streets_run_one_way_and_blocked_ones_not_at_all():
 def test_a_city_without_streets_has_no_lanes():
     graph = lane_graph(site_of(StreetGraph(), buildings=houses((0, 0, 9, 9))))
     assert len(graph.lanes) == len(graph.turns) == len(graph.pavements) == 0
+
+
+def test_a_one_way_street_off_the_map_is_an_exit_with_a_way_back_on_the_road():
+    spur = streets([(45, 45), (120, 60), (200, 45)], one_way=True)
+    site = site_of(StreetGraph.concatenate([lattice(2, 90), spur]))
+    graph = lane_graph(site)
+    (back,) = graph.turns.lines[graph.turns.is_way_back]
+    (last,) = graph.lanes.lines[graph.exits]
+    assert back.coords[0] == last.coords[-1]
+    assert last.coords[-1][0] > 190 > 60 > back.coords[-1][0]
+    assert misses(upward(site, "Roads"), along(back)).max() < 0.1
+    assert set(graph.turns.sources) == set(range(len(graph.lanes)))
+
+
+@pytest.mark.parametrize("one_way", [False, True])
+def test_lanes_go_on_through_a_tunnel_under_the_hill_and_on_their_own_side(one_way):
+    lines = [(-330, 0), (-150, 0)], [(-150, 0), (150, 0)], [(150, 0), (330, 0)]
+    road = streets(*lines, levels=[0, -1, 0], one_way=one_way)
+    hill = hillside(lambda x, y: np.maximum(30 - abs(x) / 5, 0))
+    graph = lane_graph(site_of(road, terrain=hill), road)
+    through = graph.turns.take(graph.turns.in_tunnel)
+    assert len(through) == (1 if one_way else 2)
+    assert list(np.bincount(graph.turns.sources)) == [1] * len(graph.lanes)
+    for line, source, target in zip(through.lines, through.sources, through.targets, strict=True):
+        points = along(line)
+        assert line.coords[0] == graph.lanes.lines[source].coords[-1]
+        assert line.coords[-1] == graph.lanes.lines[target].coords[0]
+        assert (points[:, 2] < hill.sample(points[:, :2]) - 3)[abs(points[:, 0]) < 110].all()
+        assert one_way or (points[:, 1] * points[0, 0] > 0).all()
