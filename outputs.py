@@ -161,7 +161,7 @@ def _write_exports(
     for path in paths:
         progress(f"Writing {path.name}", 0.0)
         kind: ModelFormat[Any] = (
-            GltfFormat(city, settings, (merging or build).prototypes, own)
+            GltfFormat(city, settings, (merging or build).prototypes, own, build.details)
             if output_ending(path) in GLTF_ENDINGS
             else BlenderFormat(settings, materials, city.provenance.credit)
         )

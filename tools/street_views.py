@@ -15,7 +15,6 @@ import bpy
 import numpy as np
 import shapely
 from PIL import Image, ImageDraw
-from scipy.spatial import KDTree
 
 from citywright.core.analysis.viewpoint import open_sky
 from citywright.core.build.pipeline import make_city, settings_for
@@ -41,9 +40,12 @@ def drawn_viewpoints(city: City, count: int, lot: int) -> list[Viewpoint]:
         shapely.get_coordinates(shapely.line_interpolate_point(streets.lines, it, normalized=True))
         for it in (0.5, 0.55)
     ]
-    houses = KDTree(shapely.get_coordinates(city.buildings.outlines))
+    houses = shapely.STRtree(city.buildings.outlines)
+    room = houses.query_nearest(
+        shapely.points(stations[0]), return_distance=True, all_matches=False
+    )[1]
     is_fit = (streets.classes > StreetClass.PATH) & (streets.levels == 0)
-    weights = streets.lengths * is_fit * (houses.query(stations[0])[0] < AMONG_HOUSES)
+    weights = streets.lengths * is_fit * (room > 1) * (room < AMONG_HOUSES)
     viewpoints = []
     for edge in random.choice(len(weights), count, replace=False, p=weights / weights.sum()):
         eye, ahead = stations[0][edge], stations[1][edge] - stations[0][edge]

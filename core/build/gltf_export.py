@@ -1,10 +1,10 @@
 """A model as glTF: its objects as nodes, and its materials and props as the file's assets."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
@@ -16,11 +16,19 @@ from ..features.layer_names import PROPS
 from ..features.materials.catalogue import SURFACE_NAMES, has_normal_map
 from ..geometry.arrays import Floats
 from ..geometry.mesh import Mesh
+from ..io.gltf.compact import compact_material, compact_node, compact_shared
 from ..io.gltf.elements import Accessor, Assets, CopyNodes, GltfMesh, Json, Node
 from ..io.gltf.primitives import MaterialSlot, bare_mesh, shaded_mesh
 from ..io.gltf.writer import GlbTooLargeError, GltfWriter
-from .export_files import texture_folder
-from .gltf_materials import gltf_material, key_of, merged_keys, tinted_surface
+from .export_files import level_of_file, texture_folder
+from .gltf_materials import (
+    gltf_material,
+    is_our_key,
+    key_of,
+    merged_keys,
+    tinted_surface,
+    web_picture_side,
+)
 from .hand_work import FIRST_OWN_MATERIAL, own_surface
 from .materials import painted
 from .model import (
@@ -79,6 +87,7 @@ class NodeMaker:
     groups_levels: bool
     instancing: str
     """A choice of `export.instancing` other than `auto`."""
+    is_compact: bool
 
     def __call__(self, model: Model) -> list[Node]:
         """The model's objects, each standing at the middle of its tile."""
@@ -103,10 +112,11 @@ class NodeMaker:
             (each.piece, Node(each.name, mesh=bare_mesh(each.name, each.mesh)))
             for each in model.colliders
         ]
-        return [
+        placed = [
             replace(node, translation=tuple(_AXES.place(np.array(part.tile.origin)).tolist()))
             for part, node in [*nodes.items(), *colliders]
         ]
+        return [compact_node(each, is_our_key) for each in placed] if self.is_compact else placed
 
     def _piece_node(self, name: str, piece: Piece) -> Node:
         mesh = piece.mesh if self.instancing == "gpu" else piece.mesh.realised()
@@ -139,9 +149,16 @@ class GltfFormat:
     """Writes one city's glTF files."""
 
     def __init__(
-        self, city: City, settings: Settings, prototypes: Mapping[str, Mesh], own: OwnAssets
+        self,
+        city: City,
+        settings: Settings,
+        prototypes: Mapping[str, Mesh],
+        own: OwnAssets,
+        details: Sequence[int],
     ) -> None:
+        """`details` has the level of detail of each of the model's levels."""
         self._settings, self._own = settings, own
+        self._is_compact = TARGETS[settings.export.target].is_compact
         mesher = StockMesher.of(settings, [k for k, v in SURFACE_NAMES.items() if v in own.slots])
         slots = {
             number: own.slots.get(name)
@@ -155,18 +172,21 @@ class GltfFormat:
         numbers = range(FIRST_OWN_MATERIAL, FIRST_OWN_MATERIAL + len(own.slots))
         slots |= {it: own.slots[name] for it in numbers if (name := own_surface(it)) in own.slots}
         self._prototypes, self._make_shared = prototypes, MeshMaker(mesher, slots)
-        self._assets = Assets(
-            self._material, cache(self._shared_mesh), city.provenance.credit, merged_keys
-        )
+        shared, credit = cache(self._shared_mesh), city.provenance.credit
+        self._assets = [
+            Assets(partial(self._material, detail), shared, credit, merged_keys)
+            for detail in details
+        ]
         is_small = len(city.buildings) <= MOST_BUILDINGS_WITH_TANGENTS
         has_tangents = {"auto": is_small, "always": True, "never": False}[settings.export.tangents]
         self.version = f"{own.version} {has_tangents}"
-        if not has_tangents:
+        if self._is_compact or not has_tangents:
             slots = {number: replace(slot, needs_tangents=False) for number, slot in slots.items()}
         self.encode: Callable[[Model], list[Node]] = NodeMaker(
             MeshMaker(mesher, slots),
             TARGETS[settings.export.target].groups_levels,
             instancing_of(settings),
+            self._is_compact,
         )
 
     def write(self, contents: Iterable[tuple[str, list[Node]]], path: Path) -> None:
@@ -179,7 +199,7 @@ class GltfFormat:
                         writers[name] = open_files.enter_context(
                             GltfWriter(
                                 path.with_name(name),
-                                self._assets,
+                                self._assets[level_of_file(name[len(path.stem) :])],
                                 texture_folder(path),
                                 shares_images=self._settings.export.split,
                             )
@@ -193,16 +213,23 @@ class GltfFormat:
 
     def _shared_mesh(self, key: str) -> GltfMesh:
         source, _, kind = key.partition(" ")
+        mesh: GltfMesh | None
         if source == _STAND_IN:
-            return self._own.stand_ins[int(kind)]
-        name = list(self._prototypes)[int(kind)]
-        mesh = self._make_shared(name, self._prototypes[name], copies=TYPICAL_COPIES)
+            mesh = self._own.stand_ins[int(kind)]
+        else:
+            name = list(self._prototypes)[int(kind)]
+            mesh = self._make_shared(name, self._prototypes[name], copies=TYPICAL_COPIES)
         assert mesh is not None
-        return mesh
+        return compact_shared(mesh, is_our_key) if self._is_compact else mesh
 
-    def _material(self, key: str) -> Json:
+    def _material(self, detail: int, key: str) -> Json:
         if key in self._own.materials:
             return self._own.materials[key]
+        side = web_picture_side(tinted_surface(key).surface, detail)
+        material = self._our_material(key)
+        return compact_material(material, side) if self._is_compact else material
+
+    def _our_material(self, key: str) -> Json:
         (surface, tint, _), mesher = tinted_surface(key), self._make_shared.mesher
         if mesher.keeps_colours:
             return gltf_material(painted(surface, self._settings).portable())

@@ -3,6 +3,8 @@
 import json
 from collections.abc import Sequence
 
+from ..features.materials.catalogue import FIRST_ATLAS, PAINT_ROUGHNESS, Material
+from ..features.surface.detail import CLOSE, COARSEST, MIDDLE, PLAIN
 from ..geometry.mesh import WHITE
 from ..io.gltf.elements import GltfImage, Json, Texture
 from .model import GLOW_STRENGTH, MATERIAL_PREFIX, ModelMaterial, picture_ending
@@ -14,11 +16,26 @@ _MIME_TYPES = {"png": "image/png", "jpg": "image/jpeg"}
 _WITHOUT_MIPMAPS = (("magFilter", 9729), ("minFilter", 9729))
 """For the palette, whose cells would blend in the distance."""
 _DEFAULT_IOR = 1.5
+_SHEETS = (Material.GLASS, Material.SIGNS, Material.LEAVES, Material.BILLBOARDS, *PAINT_ROUGHNESS)
+"""Their pictures hold many things side by side."""
+_WEB_SIDES = {CLOSE: (512, 2048), MIDDLE: (256, 1024), PLAIN: (64, 512), COARSEST: (32, 256)}
+"""Of a picture that repeats, and of a sheet."""
 
 
 def key_of(tinted: TintedSurface) -> str:
     """What a primitive calls one of our materials."""
     return _OURS + json.dumps(tinted)
+
+
+def is_our_key(key: str) -> bool:
+    """Whether it is one that `key_of` gave."""
+    return key.startswith(_OURS)
+
+
+def web_picture_side(surface: int, detail: int) -> int:
+    """The most pixels a side for the web, where a client holds each tile's pictures by themselves."""
+    is_sheet = surface in _SHEETS or surface >= FIRST_ATLAS
+    return _WEB_SIDES[detail][is_sheet]
 
 
 def tinted_surface(key: str) -> TintedSurface:
@@ -29,7 +46,7 @@ def tinted_surface(key: str) -> TintedSurface:
 
 def merged_keys(keys: list[str]) -> list[str]:
     """A file's keys, with the tints of ours rounded to the file's few."""
-    ours = [key for key in keys if key.startswith(_OURS)]
+    ours = list(filter(is_our_key, keys))
     rounded = dict(zip(ours, file_tints(list(map(tinted_surface, ours))), strict=True))
     return [key_of(rounded[key]) if key in rounded else key for key in keys]
 

@@ -91,11 +91,12 @@ def with_streamed_levels(settings: Settings, city: City) -> Settings:
 
 def instancing_of(settings: Settings) -> str:
     """How a glTF holds what repeats: `gpu` or `nodes`."""
-    export = settings.export
+    export, target = settings.export, TARGETS[settings.export.target]
+    if target.is_compact:
+        return "gpu"
     if export.instancing != "auto":
         return export.instancing
-    target = TARGETS[export.target]
-    is_wanted = target.is_compact or settings.model.detail == "close" or export.levels == 4
+    is_wanted = settings.model.detail == "close" or export.levels == 4
     return "gpu" if is_wanted and target.reads_gpu_instances else "nodes"
 
 

@@ -84,10 +84,11 @@ class ExportSettings:
         "auto",
         "How a glTF holds what repeats",
         choices={
-            "auto": "On the GPU for the web, and for a whole city at close detail unless it is for Godot",
+            "auto": "On the GPU for a whole city at close detail unless it is for Godot",
             "gpu": "One node for all the copies of a model in a tile, by EXT_mesh_gpu_instancing",
             "nodes": "For any program: a node for each prop, and windows merged into their walls",
         },
+        when={"export.target": ("generic", "unity", "unreal", "godot")},
         expert=True,
     )
     gameplay: bool = setting(

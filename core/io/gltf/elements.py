@@ -19,7 +19,7 @@ Json = dict[str, Any]
 
 @dataclass(frozen=True, eq=False)
 class Accessor:
-    """Rows of numbers. Whole numbers in a vertex attribute stand for shares of their type's range."""
+    """Rows of numbers."""
 
     values: NDArray[Any]
     """(count, width), or a single row that stands for all."""
@@ -28,6 +28,8 @@ class Accessor:
     """The least and greatest of each column, which positions must state."""
     series: str | None = None
     """Names an endless sequence of rows that these are the start of. Its users share their bytes."""
+    is_share: bool = True
+    """Whole numbers in an attribute stand for shares of their type's range."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,6 +89,7 @@ class Node:
     copies: CopyNodes = field(default_factory=CopyNodes)
     instances: dict[str, Accessor] = field(default_factory=dict)
     """The attributes of `EXT_mesh_gpu_instancing`."""
+    scale: float = 1.0
     shared_mesh: str = ""
     """In place of a mesh of its own, the key of a shared one."""
     brings: dict[str, GltfMesh] = field(default_factory=dict)

@@ -72,10 +72,10 @@ def shaded_mesh(
         normals,
         None if lightmap is None else np.ascontiguousarray(lightmap[kept].reshape(-1, 2).T),
     )
-    looks = _hashed(0, [*corners.uvs * UV_STEPS, *corners.colours * 0xFFFF])
-    keys = looks[corners.vertex] + _hashed(5, [corners.point, *corners.normals * NORMAL_STEPS])
+    looks = hashed(0, [*corners.uvs * UV_STEPS, *corners.colours * 0xFFFF])
+    keys = looks[corners.vertex] + hashed(5, [corners.point, *corners.normals * NORMAL_STEPS])
     if corners.lightmap is not None:
-        keys += _hashed(9, list(corners.lightmap * LIGHTMAP_STEPS))
+        keys += hashed(9, list(corners.lightmap * LIGHTMAP_STEPS))
     primitives = []
     for rows in groups_of(materials):
         own = (3 * rows[:, None] + np.arange(3)).ravel()
@@ -110,8 +110,8 @@ class _Corners:
 def _primitive(corners: _Corners, own: Ints, keys: Ints, slot: MaterialSlot) -> Primitive:
     if slot.needs_tangents:
         hands = np.repeat(uv_handedness(corners.uvs, corners.vertex[own].reshape(-1, 3)), 3)
-        keys = keys + _hashed(11, [hands])
-    firsts, indices = _distinct(keys)
+        keys = keys + hashed(11, [hands])
+    firsts, indices = distinct(keys)
     chosen = own[firsts]
     points = corners.points.take(corners.point[chosen], axis=1)
     normals = corners.normals.take(chosen, axis=1)
@@ -134,7 +134,7 @@ def _primitive(corners: _Corners, own: Ints, keys: Ints, slot: MaterialSlot) -> 
     return Primitive(attributes, index_accessor(indices, len(firsts)), slot.key)
 
 
-def _hashed(first_multiplier: int, rows: list[Any]) -> Ints:
+def hashed(first_multiplier: int, rows: list[Any]) -> Ints:
     """One 64-bit key for each column of rounded values. A clash is a one in 10⁸ chance for a tile."""
     keys = np.zeros(len(rows[0]), np.int64)
     for row, multiplier in zip(rows, _MULTIPLIERS[first_multiplier:], strict=False):
@@ -142,7 +142,7 @@ def _hashed(first_multiplier: int, rows: list[Any]) -> Ints:
     return keys
 
 
-def _distinct(keys: Ints) -> tuple[Ints, Ints]:
+def distinct(keys: Ints) -> tuple[Ints, Ints]:
     """Where each different key first occurs, and each item's number among those."""
     order = np.argsort(keys)
     is_new = np.concatenate([[True], np.diff(keys[order]) != 0])

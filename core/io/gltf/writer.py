@@ -164,6 +164,8 @@ class GltfWriter:
             self._required.add(_INSTANCING)
         if any(node.translation):
             item["translation"] = node.translation
+        if node.scale != 1:
+            item["scale"] = [node.scale] * 3
         if children:
             item["children"] = children
         return self._lists["nodes"].add(item)
@@ -206,8 +208,10 @@ class GltfWriter:
             "count": accessor.count,
             "type": f"VEC{width}" if width > 1 else "SCALAR",
         }
-        if target == _VERTICES and values.dtype.kind != "f":
+        if target != _INDICES and values.dtype.kind != "f" and accessor.is_share:
             item["normalized"] = True
+        if target == _VERTICES and values.dtype.kind == "i":
+            self._required.add("KHR_mesh_quantization")
         if accessor.bounds:
             item["min"], item["max"] = accessor.bounds
         return self._lists["accessors"].add(item)
@@ -216,6 +220,9 @@ class GltfWriter:
         rows = np.broadcast_to(accessor.values, (accessor.count, accessor.values.shape[1]))
         if accessor.series is None:
             purpose = {"target": target} if target else {}
+            if target == _VERTICES and rows[0].nbytes % 4:  # A vertex must fill whole words.
+                rows = np.pad(rows, ((0, 0), (0, 1)))
+                purpose["byteStride"] = rows[0].nbytes
             return self._view(np.ascontiguousarray(rows).data, **purpose)
         # All level ground, for one, reads its normals from the same bytes.
         if self._series.get(accessor.series, (0, 0))[1] < accessor.count:
