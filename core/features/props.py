@@ -10,7 +10,7 @@ import shapely
 from ..city.edits import Stroke
 from ..city.settings import Settings
 from ..city.settings.buildings import PropSettings
-from ..geometry.arrays import Bools, Floats, Ints
+from ..geometry.arrays import Bools, Floats, Ints, Objects, objects
 from ..geometry.mesh import Mesh
 from .country.bankside import bank_plants
 from .country.models import MODELS as COUNTRY_MODELS
@@ -149,12 +149,13 @@ def place_props(
         placed.append(parked_cars(space, settings))
     copies = Placements.concatenate(placed)
     if paint and wanted.trees:
-        copies = repainted(copies, paint, space, settings)
+        copies = repainted(copies, _groups_of(copies), paint, space, settings)
     copies = in_their_eras(copies, site)
     if finest == CLOSE:
         copies = Placements.concatenate([copies, furniture_along_streets(space, settings, copies)])
     if wanted.people and finest == CLOSE:
-        copies = Placements.concatenate([copies, crowds(space, settings, copies)])
+        people = crowds(space, settings, copies, _groups_of(copies))
+        copies = Placements.concatenate([copies, people])
     copies = _off_the_tracks(_switched_on(copies, wanted), site)
     copies = with_individuals(copies, settings, palms=palms)
     copies = with_people(with_vehicles(copies, site, settings), site, settings)
@@ -162,12 +163,16 @@ def place_props(
     return Props(kinds, copies.points, copies.turns, copies.scales)
 
 
+def _groups_of(copies: Placements) -> Objects:
+    return objects(map(group_of, copies.names))
+
+
 def _switched_on(copies: Placements, wanted: PropSettings) -> Placements:
     off = [] if wanted.trees else ["trees", "woods"]
     off += [] if wanted.people else ["people", "seated_people"]
     if not off:
         return copies
-    return copies.take(np.array([group_of(name) not in off for name in copies.names], bool))
+    return copies.take(~np.isin(_groups_of(copies), off))
 
 
 def _off_the_tracks(copies: Placements, site: Site) -> Placements:

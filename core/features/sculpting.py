@@ -140,8 +140,8 @@ def joined(parts: Iterable[ShadedMesh]) -> ShadedMesh:
 def on_both_sides(*parts: ShadedMesh) -> ShadedMesh:
     """The parts of a model's left side, and their mirror image on its right."""
     left, flip = joined(parts), np.array([1, -1, 1], np.float32)
-    mirrored = {"vertices": left.vertices * flip, "normals": left.normals * flip}
-    return joined([left, replace(left, triangles=left.triangles[:, ::-1], **mirrored)])
+    right = replace(left, vertices=left.vertices * flip, normals=left.normals * flip)
+    return joined([left, replace(right, triangles=left.triangles[:, ::-1])])
 
 
 def shifted(part: ShadedMesh, offset: ArrayLike, scale: float = 1.0) -> ShadedMesh:

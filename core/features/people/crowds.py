@@ -10,14 +10,23 @@ import shapely
 from ...city.eras import Era
 from ...city.position_hash import PositionHash
 from ...city.settings import Settings
-from ...geometry.arrays import Bools, Complexes, Floats, as_complex, as_xy, mask_of, objects, ragged
+from ...geometry.arrays import (
+    Bools,
+    Complexes,
+    Floats,
+    Objects,
+    as_complex,
+    as_xy,
+    mask_of,
+    objects,
+    ragged,
+)
 from ...geometry.graph import StreetClass
 from ...geometry.raster import Grid, covered_cells
 from ...geometry.shapes import bounds_of
 from ..fixtures.feature_plan import Placements
 from ..fixtures.free_space import FreeSpace, near
 from ..ground.site import Site
-from ..prop_groups import group_of
 from ..surface.kinds import Surface
 from .cast import SITTING, STANDING, STRIDING, TALKING, WALKING
 from .figures import figures_of
@@ -57,8 +66,8 @@ _POSES = {
 }
 
 
-def crowds(space: FreeSpace, settings: Settings, props: Placements) -> Placements:
-    """People among the props, and on those that are seats.
+def crowds(space: FreeSpace, settings: Settings, props: Placements, groups: Objects) -> Placements:
+    """People among props of these groups, and on those that are seats.
 
     Where traffic is animated it brings those who walk, so here nobody is frozen in mid-stride.
     """
@@ -71,7 +80,7 @@ def crowds(space: FreeSpace, settings: Settings, props: Placements) -> Placement
     people = people.take(near(people.points, underfoot, 0))
     is_clear = space.is_dry_and_off_road(people.points, _ELBOW_ROOM)
     is_clear &= space.to_walls(people.points, _ELBOW_ROOM) >= _ELBOW_ROOM
-    people = people.take(is_clear & _are_clear_of(props, people.points))
+    people = people.take(is_clear & _are_clear_of(props, groups, people.points))
     return Placements.concatenate([people.take(_are_alone(people)), _sitters(props, settings)])
 
 
@@ -153,8 +162,11 @@ def _parties(places: Complexes, headings: Complexes, hashes: PositionHash) -> Pl
     return Placements(places[party] + headings[party] * offsets, names, turns)
 
 
-def _are_clear_of(props: Placements, points: Floats) -> Bools:
-    rooms = [_ROOMS.get(name) or _ROOMS.get(group_of(name), _USUAL_ROOM) for name in props.names]
+def _are_clear_of(props: Placements, groups: Objects, points: Floats) -> Bools:
+    rooms = [
+        _ROOMS.get(name) or _ROOMS.get(group, _USUAL_ROOM)
+        for name, group in zip(props.names, groups, strict=True)
+    ]
     index = shapely.STRtree(shapely.points(points))
     touched = index.query(
         shapely.points(props.points), "dwithin", rooms * np.maximum(props.scales, 1)

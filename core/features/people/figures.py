@@ -90,7 +90,7 @@ def _hanging(angle: float) -> Floats:
 def _leaning(points: Floats, lean: float) -> Floats:
     """Turned forward about the hips."""
     cos, sin = np.cos(lean), np.sin(lean)
-    return points @ np.array([(cos, 0, -sin), (0, 1, 0), (sin, 0, cos)])
+    return np.asarray(points @ np.array([(cos, 0, -sin), (0, 1, 0), (sin, 0, cos)]))
 
 
 def _upright_rings(rows: Floats, lean: float, sides: int = 8) -> Floats:
@@ -129,7 +129,7 @@ def _leg_joints(pose: Pose, side: int) -> Floats:
     """The hip, the knee and the ankle."""
     thigh, shin = pose.thighs[side], pose.thighs[side] - pose.knees[side]
     steps = [(0, 0.082 * (1 - 2 * side), 0), THIGH * _hanging(thigh), SHIN * _hanging(shin)]
-    return np.cumsum(steps, axis=0)
+    return np.cumsum(np.array(steps), axis=0)
 
 
 def _leg(person: Person, joints: Floats, pose: Pose, side: int) -> Iterator[ShadedMesh]:

@@ -6,11 +6,10 @@ from ...city.edits import Stroke
 from ...city.paint import is_painted, painted_numbers
 from ...city.position_hash import PositionHash
 from ...city.settings import Settings
-from ...geometry.arrays import Bools, Floats, as_complex
+from ...geometry.arrays import Bools, Floats, Objects, as_complex
 from ...geometry.raster import Grid
 from ..fixtures.feature_plan import Placements
 from ..fixtures.free_space import FreeSpace
-from ..prop_groups import group_of
 from .planting import GREATEST
 from .species import CROWN_RADIUS
 
@@ -21,10 +20,14 @@ _TRUNK_ROOM = 2.0
 
 
 def repainted(
-    copies: Placements, strokes: tuple[Stroke, ...], space: FreeSpace, settings: Settings
+    copies: Placements,
+    groups: Objects,
+    strokes: tuple[Stroke, ...],
+    space: FreeSpace,
+    settings: Settings,
 ) -> Placements:
-    """The props less the trees that were painted out, and with those that were painted in."""
-    is_tree = np.array([group_of(name) in ("trees", "woods") for name in copies.names], bool)
+    """Props of these groups, less the trees that were painted out, and with those that were painted in."""
+    is_tree = (groups == "trees") | (groups == "woods")
     points = _painted_trees(strokes, space, settings)
     room = space.to_walls(points, GREATEST * CROWN_RADIUS) / CROWN_RADIUS
     scales = np.minimum(PositionHash.at(points, settings).uniform("size", 0.9, GREATEST), room)

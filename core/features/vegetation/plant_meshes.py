@@ -93,7 +93,8 @@ def _barked(branches: list[Floats], species: Species) -> list[ShadedMesh]:
         uvs.append(grid_quads(grid).reshape(-1, 4, 2))
     if not branches:
         return []
-    return [textured(*map(np.concatenate, (quads, uvs)), Material.BARK, np.concatenate(normals))]
+    corners, places, smooth = map(np.concatenate, (quads, uvs, normals))
+    return [textured(corners, places, Material.BARK, smooth)]
 
 
 def _billboard(species: Species, planes: int) -> ShadedMesh:

@@ -16,7 +16,9 @@ from .atlas import BARKS, HEDGE, HEDGE_FRINGE, SPRAYS
 from .seasons import Foliage, as_bytes, foliage_of
 from .species import SPECIES, Species
 
-LEAF_ROUGHNESS, TRANSLUCENCY = 0.65, 0.35
+_ROUGHNESS, _IOR = 0.9, 1.15
+"""Duller than a leaf, or else a whole flat card would flash in the sun."""
+_TRANSLUCENCY = 0.35
 _HALF_LEAVES = {
     "oval": (0, 0.2 + 0.22j, 0.5 + 0.29j, 0.8 + 0.17j, 1),
     "round": (0.05, 0.05 + 0.28j, 0.35 + 0.44j, 0.72 + 0.3j, 1),
@@ -46,7 +48,9 @@ def paint_sprays(season: str) -> PbrMaterial:
 
 def leaf_material(sheet: Image.Image) -> PbrMaterial:
     """Cards that are cut out, seen from both sides, and let light through."""
-    return PbrMaterial(sheet, (1.0, 1.0), LEAF_ROUGHNESS, two_sided=True, translucency=TRANSLUCENCY)
+    return PbrMaterial(
+        sheet, (1.0, 1.0), _ROUGHNESS, two_sided=True, translucency=_TRANSLUCENCY, ior=_IOR
+    )
 
 
 def blank_card(colour: Floats, side: int) -> Image.Image:

@@ -146,7 +146,7 @@ def _team(
     """The horse, between shafts that start at an x and a height."""
     nose = vehicle.length / 2, 0, 0
     yield shifted(horse_mesh(colour, 8 if level == CLOSE else 4, walking=moving), nose)
-    shaft = [(hitch[0] - 0.2, 0.44, hitch[1]), np.add(SHAFT_END, nose)]
+    shaft = np.array([(hitch[0] - 0.2, 0.44, hitch[1]), np.add(SHAFT_END, nose)])
     yield on_both_sides(rod(shaft, 0.032, _DARK_WOOD))
 
 

@@ -154,7 +154,7 @@ def test_nobody_stands_in_a_road_a_wall_a_prop_or_somebody_else(hilly):
 def test_people_sit_on_benches_and_face_cafe_tables():
     names = objects(["Bench", "CafeTable"] * 40)
     seats = Placements(np.arange(80) * 5.0 - 200 + 60j, names, np.arange(80.0))
-    people = crowds(FreeSpace(placed()[0]), Settings(), seats)
+    people = crowds(FreeSpace(placed()[0]), Settings(), seats, objects(["benches"] * 80))
     sitters = people.take(people.names == "Sitter")
     gaps, seat = KDTree(seats.points).query(sitters.points)
     assert 15 < len(sitters) < 80
