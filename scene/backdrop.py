@@ -5,28 +5,72 @@ import re
 import bpy
 import numpy as np
 
-from ..core.build.backdrop import backdrop
-from ..core.features.layer_names import GROUND, WATER
+from ..core.build.backdrop import Backdrop
+from ..core.features.layer_names import GROUND, ROADS, WATER
+from ..core.features.prop_groups import GROUPS
+from ..core.geometry.arrays import Floats
 from ..core.geometry.mesh import Mesh
 from .cities import BACKDROP, MODEL, adopt, discard, objects_of, ours
+from .instances import prototypes_of, scatter_nodes_of
 from .meshes import COLOURS, new_mesh, read_array
+
+_UNIT_TRIANGLE = 0.877
+"""From the middle to the corners of an equilateral triangle whose area is 1."""
 
 
 def add_backdrop(city: bpy.types.Collection) -> None:
-    """Carry the city's ground and water on to the horizon."""
+    """Carry the city's ground, water and roads on to the horizon, with woods if it has any."""
     discard(objects_of(city, BACKDROP))
     materials: list[bpy.types.Material] = []
-    finest = [
-        each
-        for each in objects_of(city, MODEL)
-        if re.match(rf"({GROUND}|{WATER})_-?\d+_-?\d+(_LOD0)?(\.\d+)?$", each.name)
-    ]
-    ground = Mesh.concatenate(
+    ground, roads = (_layers(city, names, materials) for names in (f"{GROUND}|{WATER}", ROADS))
+    if not len(ground) or not len(land := (beyond := Backdrop(ground, roads)).land()):
+        return
+    if stand := _stand_of(city):
+        land = Mesh.concatenate([land, beyond.hedges()])
+        _plant(city, stand, beyond.stands())
+    _add(city, "Backdrop", ours(new_mesh("Backdrop", land, dict(enumerate(materials)))))
+
+
+def _add(city: bpy.types.Collection, name: str, mesh: bpy.types.Mesh) -> bpy.types.Object:
+    made = adopt(city, bpy.data.objects.new(name, mesh), BACKDROP)
+    made.hide_select = True
+    return made
+
+
+def _layers(city: bpy.types.Collection, names: str, materials: list[bpy.types.Material]) -> Mesh:
+    pattern = re.compile(rf"({names})_-?\d+_-?\d+(_LOD0)?(\.\d+)?$")
+    finest = (each for each in objects_of(city, MODEL) if pattern.match(each.name))
+    return Mesh.concatenate(
         _triangles_of(each, materials) for each in finest if COLOURS in each.data.attributes
     )
-    if len(ground) and len(land := backdrop(ground)):
-        mesh = ours(new_mesh("Backdrop", land, dict(enumerate(materials))))
-        adopt(city, bpy.data.objects.new(mesh.name, mesh), BACKDROP).hide_select = True
+
+
+def _stand_of(city: bpy.types.Collection) -> bpy.types.Mesh | None:
+    """The lightest of the clumps of trees that the city's woods are made of."""
+    groups = {nodes for each in objects_of(city, MODEL) for nodes in scatter_nodes_of(each)}
+    stands = [
+        each.data
+        for nodes in groups
+        for each in prototypes_of(nodes)
+        if each.type == "MESH"
+        and each.data.polygons
+        and any(it in each.name for it in GROUPS["woods"])
+    ]
+    return min(stands, key=lambda mesh: (len(mesh.polygons), mesh.name), default=None)
+
+
+def _plant(city: bpy.types.Collection, stand: bpy.types.Mesh, places: Floats) -> None:
+    """An instance on each of many level triangles, which gives it its turn and its size."""
+    random = np.random.default_rng(0)
+    angles = random.uniform(0, 2 * np.pi, (len(places), 1)) + 2 * np.pi * np.arange(3) / 3
+    radii = _UNIT_TRIANGLE * random.uniform(0.8, 1.3, (len(places), 1, 1))
+    corners = places[:, None] + radii * np.dstack([np.cos(angles), np.sin(angles), 0 * angles])
+    faces = Mesh.from_faces(corners, corners[..., :2], 0)
+    woods = _add(city, "Backdrop Woods", ours(new_mesh("Backdrop Woods", faces, {0: None})))
+    woods.instance_type, woods.use_instance_faces_scale = "FACES", True
+    woods.show_instancer_for_render = woods.show_instancer_for_viewport = False
+    # A copy, so that an update may replace the city's own.
+    _add(city, "Backdrop Trees", ours(stand.copy())).parent = woods
 
 
 def _triangles_of(tile: bpy.types.Object, materials: list[bpy.types.Material]) -> Mesh:

@@ -9,12 +9,12 @@ import numpy as np
 from ..city.city import City
 from ..city.displaced import streets_as_built
 from ..city.eras import Eras
+from ..city.roads_out import roads_out
 from ..city.settings import Settings
 from ..geometry.arrays import Geometries
 from ..geometry.graph import StreetGraph
 from .country.farms import farm_sites, farmsteads, free_sites
 from .country.plan import CountryPlan
-from .country.roads_out import roads_out
 from .ground.groundwork import Patches
 from .plots.fitting import Places
 from .plots.layout import Landscaping
@@ -36,7 +36,7 @@ class GuessSource:
     @classmethod
     def of(cls, city: City, settings: Settings) -> GuessSource:
         """Picked from a city and its settings. A massing model has none of them."""
-        if settings.buildings.style == "clay" or city.is_empty:
+        if settings.buildings.style == "clay" or not len(city.buildings):
             return cls()
         wanted, bounds, farms = settings.plots, city.ground_bounds(settings), None
         roads = (

@@ -103,7 +103,8 @@ class MapPlan:
     def is_taken(self, points: Floats) -> Bools:
         """Whether a guessed path, drive, pool or prop is at each point, so that no tree may be."""
         layouts = self.open_spaces, self.country and self.country.farms, self.plots
-        return Landscaping.concatenate(it for it in layouts if it is not None).is_taken(points)
+        taken = [it.is_taken(points) for it in layouts if it is not None]
+        return np.asarray(np.any([np.zeros(len(points), bool), *taken], axis=0))
 
 
 def plan_map(source: MapSource) -> tuple[MapPlan, Groundwork]:

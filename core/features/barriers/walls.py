@@ -57,6 +57,8 @@ class Barriers(ShapeTable):
 
     def shown_at(self, level: int) -> Self:
         """Those that a level of detail has."""
+        if level == CLOSE or not len(self):
+            return self
         return self.take(look_values("barriers", self.looks, "coarsest", MIDDLE) >= level)
 
 

@@ -1,1 +1,1 @@
-"""The land beyond the town: roads out, farms, hedges, crops, woods and the banks of its water."""
+"""The land beyond the town: farms, hedges, crops, woods and the banks of its water."""

@@ -16,7 +16,7 @@ from ..fixtures.alignments import without
 from ..fixtures.feature_plan import Placements
 from ..fixtures.free_space import near
 from ..fixtures.looks import read_looks
-from ..ground.fields import Fields, climate_of
+from ..ground.fields import climate_of
 from ..ground.site import Site
 from ..plots.coverings import Coverings
 
@@ -32,11 +32,11 @@ _WAYSIDE, _CROP_ROOM = 2.2, 3.5
 class Farmland:
     """The fields of a site, but for those of which the map says what they are."""
 
-    def __init__(self, site: Site, fields: Fields, farms: Geometries, settings: Settings) -> None:
+    def __init__(self, site: Site, farms: Geometries, settings: Settings) -> None:
         self._site, self._settings, self._climate = site, settings, climate_of(settings)
         plan = site.plan
         self._mapped = np.concatenate([plan.patches.outlines, plan.parks, plan.squares, farms])
-        self._fields, self._corners = fields, fields.corners
+        self._fields, self._corners = site.fields, site.fields.corners
 
     def hedgerows(self) -> Barriers:
         """Along two sides of each field, so that each is there once; and along the roads."""

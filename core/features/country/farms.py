@@ -5,6 +5,7 @@ import shapely
 
 from ...city.eras import Era, Eras
 from ...city.position_hash import PositionHash
+from ...city.roads_out import WIDTH
 from ...city.settings import Settings
 from ...geometry.arrays import Geometries, as_complex, as_xy, mask_of, ragged
 from ...geometry.chainage import Chainage
@@ -16,7 +17,6 @@ from ..plots.fitting import Places
 from ..plots.layout import Landscaping
 from ..plots.open_spaces import flush
 from .models import FOUNDATION
-from .roads_out import WIDTH
 
 _FIRST, _SPACING, _CHANCE = 70.0, 85.0, 0.75
 """Metres along a road to its first farm and between the others, and the share that is there."""

@@ -13,7 +13,6 @@ from ...geometry.shapes import Bounds
 from ..barriers.walls import Barriers
 from ..fixtures.feature_plan import FeaturePlan, Fixture, Placements
 from ..fixtures.free_space import FreeSpace
-from ..ground.fields import farmed_fields
 from ..ground.site import Site
 from ..plots.layout import Landscaping
 from ..surface.detail import CLOSE, PLAIN
@@ -66,9 +65,5 @@ class CountryPlan(FeaturePlan):
         return Placements.concatenate(made)
 
     def _farmland(self, site: Site) -> Farmland | None:
-        if site.plan.remoteness is None:
-            return None
-        fields = farmed_fields(site.plan.remoteness, site.plan.bounds, self.settings)
-        return (
-            Farmland(site, fields, self.farms.claims.shapes, self.settings) if len(fields) else None
-        )
+        farms = self.farms.claims.shapes
+        return Farmland(site, farms, self.settings) if len(site.fields) else None

@@ -2,6 +2,7 @@
 
 import shapely
 
+from ...geometry.shapes import shrunk
 from ..surface.cells import EMPTY, Cell, Paint, Shapes, areas, grown
 from ..surface.detail import Detail
 from ..surface.kinds import Surface
@@ -12,6 +13,8 @@ _APRON = 5.0
 _LEAST_LAWN = 4.5
 """Half the width of the narrowest lawn among such buildings. Anything less is paved too."""
 _STREAM_TOLERANCE = 0.15
+_UNDER_PAVEMENT = 0.6
+"""Metres by which a square is grown, so that no grass shows where the bend of a road was eased."""
 
 
 class Cover:
@@ -24,7 +27,10 @@ class Cover:
         self._urban = Shapes(
             shapely.convex_hull(urban) if not detail.small_things else shapely.simplify(urban, 1.5)
         )
-        self._parks, self._squares = Shapes(plan.parks), Shapes(plan.squares)
+        self._parks, self._squares = (
+            Shapes(plan.parks),
+            Shapes(shrunk(plan.squares, -_UNDER_PAVEMENT)),
+        )
         self._water, self._streams = Shapes(plan.water.bodies), Shapes(plan.water.streams)
         self._quays = Shapes(plan.water.quays) if plan.cover == "auto" else Shapes()
 

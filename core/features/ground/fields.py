@@ -88,6 +88,7 @@ class GreenParcels:
         """`remoteness` must cover the box and `FIELD_REACH` about it."""
         self._remoteness, self._seed = remoteness, settings.seed
         climate, fields = climate_of(settings), farmed_fields(remoteness, bounds, settings)
+        self.fields = fields
         self._material = Material[climate.get("material", "grass").upper()]
         self._town, self._wild = tints_for(
             np.full(2, self._material), objects([climate["town"], climate["wild"]])

@@ -91,6 +91,7 @@ def mesh_site(plan: SitePlan, region: Region, settings: Settings, level: int = 0
     tints = _tints(plan, subdivision, parcels, settings)
     tops = skin_mesh(sides, tints, PatchedFaces(patches, face_patches, settings.seed))
     if parcels:
+        site.fields = parcels.fields
         tops = parcels.in_climate(tops, site.skin.surfaces, tints.parcels[site.skin.faces])
     tops, pavings = surfacing.paved(tops, site.skin, subdivision.middles, drops)
     if detail.close:

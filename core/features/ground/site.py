@@ -14,6 +14,7 @@ from ..roads.outlines import CROSSING_ROOM
 from ..surface.kinds import Surface
 from ..surface.lookup import Lookup
 from ..surface.skin import SAME_LEVEL, Skin
+from .fields import Fields
 from .plan import SitePlan
 
 
@@ -24,6 +25,8 @@ class Site:
         self.plan, self.skin, self.lookup = plan, skin, Lookup(skin)
         roads = plan.roads
         self.network, self.junctions, self.profile = roads.network, roads.junctions, roads.profile
+        self.fields = Fields()
+        """Those that are farmed, once meshed."""
         self.layers: dict[str, Mesh] = {}
         """By layer name: Roads, Markings, Bridges, Ground and Water, once meshed and if it has any."""
         self.drops = KerbDrops()

@@ -41,6 +41,7 @@ _SHALLOWEST_FRONT = 1.2
 _WIDEST_RETURN, _SHORTEST = 9.0, 0.6
 _TRUE_TO_STYLE = 0.7
 _GATE_ROOM = 0.12
+_SHORTEST_STUB = 1.3
 _WIDEST_GATE = 7.0
 
 
@@ -165,5 +166,8 @@ def _with_gates(barriers: Barriers, ways_in: Approaches) -> Barriers:
     lines = lines_between(starts[chosen], ends[chosen])
     chosen, lines = (it[apart(centres_of(lines), 1.0)] for it in (chosen, lines))
     gates = Barriers(lines, looks[chosen], look_values("barriers", looks[chosen], "height"))
-    cut = barriers.with_columns(shapes=without_pairs(barriers.shapes, row, gaps[way]))
+    pieces, line = lines_of(without_pairs(barriers.shapes, row, gaps[way]))
+    cut = barriers.take(line).with_columns(shapes=pieces)
+    # Between a path and a drive, a stub of hedge or wall looks like rubble.
+    cut = cut.take(~np.isin(line, row) | (shapely.length(pieces) > _SHORTEST_STUB))
     return Barriers.concatenate([cut, gates])

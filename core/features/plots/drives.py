@@ -17,18 +17,16 @@ STAND = 5.2
 """Metres of drive that a parked car takes."""
 _PUBLIC_PATH = 2.2
 _WIDEST_DRIVE = 5.5
-_SHORTEST_PATH = 0.15
 _WIDEST_DRIVEWAY, _AT_THE_HOUSE = 6.5, 7.0
 """Metres. A mapped road so narrow, that ends so near a house, is its drive."""
 
 
 def door_paths(plots: LandPlots, doors: BuildingDoors, streets: Streets) -> Approaches:
-    """From every door that does not open straight onto the pavement."""
+    """From every door. One that opens straight onto the pavement has a path of no length."""
     doors = doors.take(~doors.is_garage & np.isin(doors.owners, plots.rows))
     plot = _plots_of(plots, doors.owners)
     widths = np.where(plots.uses[plot] <= Use.COURT, PATH_WIDTH, _PUBLIC_PATH)
-    paths = streets.approaches(doors.places, doors.outwards, plot, drives=False, width=widths)
-    return paths.take(paths.lengths > _SHORTEST_PATH)
+    return streets.approaches(doors.places, doors.outwards, plot, drives=False, width=widths)
 
 
 def garage_drives(plots: LandPlots, doors: BuildingDoors, streets: Streets) -> Approaches:

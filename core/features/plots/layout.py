@@ -49,6 +49,8 @@ class Landscaping(FeaturePlan):
 
     def near(self, bounds: Bounds) -> Landscaping:
         """What meets a box."""
+        if not any(map(len, vars(self).values())):
+            return self
         return Landscaping(
             self.coverings.near(bounds),
             self.barriers.near(bounds),
@@ -60,7 +62,7 @@ class Landscaping(FeaturePlan):
     def fixtures(self, site: Site, region: Region, level: int) -> list[Fixture]:
         """Its boundaries, and at the finer levels its paving and paint."""
         made = standing_barriers(self.barriers, site, region, level)
-        if level <= MIDDLE:
+        if level <= MIDDLE and len(self.coverings):
             made.append(Fixture(STRUCTURES, coverings_mesh(self.coverings, site, region)))
         if level <= MIDDLE and len(self.stripes):
             paint = stripes_mesh(self.stripes, site, region)
@@ -85,4 +87,4 @@ class Landscaping(FeaturePlan):
     def is_taken(self, points: Floats) -> Bools:
         """Whether a path, a drive, a pool or one of its props is at each point."""
         areas = np.append(self.coverings.kept_clear, self.claims.shapes)
-        return near(points, areas, _TRUNK_ROOM)
+        return near(points, areas, _TRUNK_ROOM) if len(areas) else np.zeros(len(points), bool)

@@ -24,6 +24,7 @@ from .premises import Use, premises_of
 from .source import PlotSource
 
 _STEEPEST_STAND = 0.06
+_SHORTEST_WAY = 0.15
 _SERVED = 40.0
 """Metres from a mapped car park or playground within which none is guessed."""
 
@@ -81,6 +82,7 @@ def lay_out_plots(source: PlotSource) -> LaidPlots:
 
 
 def _paved(ways: Approaches, plots: LandPlots, customs: Customs, key: str) -> Landscaping:
+    ways = ways.take(ways.lengths > _SHORTEST_WAY)
     return Landscaping(
         Coverings.of(ways.strips(), customs.choice(plots.take(ways.plots), key), ways.headings)
     )

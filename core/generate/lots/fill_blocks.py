@@ -22,6 +22,7 @@ from .infill import (
     on_open_streets,
 )
 from .open_space import reserve_blocks
+from .ways_out import with_ways_out
 
 
 def fill_blocks(city: City, settings: Settings, progress: Progress) -> City:
@@ -44,7 +45,8 @@ def fill_blocks(city: City, settings: Settings, progress: Progress) -> City:
         taken = np.concatenate([_taken_land(city), block_plan.roads, block_plan.shores])
         city = with_grounds(city, streets, taken, block_plan.centrality.at, settings.lots)
     plots = plots.take(may_be_built(plots, city, settings))
-    return joined(city, build_lots(city, block_plan, plots, settings, progress))
+    built = build_lots(city, block_plan, plots, settings, progress)
+    return joined(city, with_ways_out(city, built))
 
 
 def _taken_land(city: City) -> Geometries:

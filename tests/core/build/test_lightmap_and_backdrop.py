@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.spatial import Delaunay
 
-from citywright.core.build.backdrop import backdrop
+from citywright.core.build.backdrop import Backdrop
 from citywright.core.build.lightmap import lightmap_uvs
 from citywright.core.geometry.mesh import Mesh
 
@@ -41,7 +41,7 @@ def test_lightmap_uvs_lie_in_the_unit_square_and_never_overlap(seed, relief):
 
 
 def test_the_backdrop_faces_up_and_surrounds_the_ground_without_covering_it():
-    land = backdrop(hillside(1))
+    land = Backdrop(hillside(1)).land()
     assert (land.area_vectors()[:, 2] > 0).all()
     covered = shapely.union_all(shapely.polygons(land.corners[..., :2]), grid_size=1e-3)
     assert shapely.Polygon(covered.interiors[0]).equals(shapely.box(-130, -70, 170, 230))

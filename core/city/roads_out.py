@@ -7,8 +7,7 @@ and bends until it points away from the ground's middle, which is how the backdr
 import numpy as np
 import shapely
 
-from ...city.city import City
-from ...geometry.arrays import (
+from ..geometry.arrays import (
     Bools,
     Complexes,
     Geometries,
@@ -18,13 +17,14 @@ from ...geometry.arrays import (
     greatest,
     mask_of,
 )
-from ...geometry.graph import StreetClass, StreetGraph
-from ...geometry.shapes import Bounds
+from ..geometry.graph import StreetClass, StreetGraph
+from ..geometry.shapes import Bounds
+from .city import City
 
 WIDTH = 8.0
 _TAGS = {"sidewalk": "no", "lit": "no"}
 _SPEED = 70.0
-_MOST, _LEAST_APART = 5, np.radians(55.0)
+_MOST, _LEAST_APART = 4, np.radians(65.0)
 _NEAR_HULL, _SHORTEST = 120.0, 100.0
 """Metres. A shorter road would not leave the town behind."""
 _WIDEST_TURN, _NARROWEST_FORK = np.radians(65.0), np.radians(55.0)
@@ -33,14 +33,14 @@ _LONGEST_BRIDGE = 70.0
 _BUSY = 0.7
 """The quantile of traffic from which a street counts as a main road, after all that are by class."""
 _STEP_COUNT = 16
-_MOST_TRIED = 60
+_MOST_TRIED = 100
 _OPEN_LAND = frozenset(("farmland", "meadow", "forest", "wood", "scrub", "heath", "grassland"))
 
 
 def roads_out(city: City, streets: StreetGraph, bounds: Bounds) -> StreetGraph:
-    """At most five, well apart, each clear of buildings, other streets, parks and wide water."""
+    """At most four, well apart, each clear of buildings, other streets, parks and wide water."""
     roads = streets.take((streets.levels == 0) & (streets.classes > StreetClass.PATH))
-    if not len(roads) or not len(city.buildings):
+    if not len(roads):
         return StreetGraph()
     middle = complex(*np.reshape(bounds, (2, 2)).mean(axis=0))
     nodes, headings = _starts(roads, middle)
@@ -66,7 +66,11 @@ def _starts(roads: StreetGraph, middle: complex) -> tuple[Ints, Complexes]:
         roads.classes == StreetClass.STREET
     )
     node, count = roads.ends.ravel(), len(roads.nodes)
-    ranks = greatest(node, np.repeat(2 * is_main + is_busy, 2).clip(max=2), count, 0)
+    # In a town whose main roads all stay within it, a street that stops at its edge will do.
+    is_spur = (roads.traffic > 0) & (roads.degrees[roads.ends] == 1).any(axis=1)
+    ranks = greatest(
+        node, np.repeat(np.select([is_main, is_busy, is_spur], [3, 2, 1]), 2), count, 0
+    )
     outwards = np.exp(1j * np.angle(as_complex(roads.nodes) - middle))
     arms, headings = as_complex(roads.headings(_CLEAR_OF_JUNCTION)), outwards.copy()
     is_tip = roads.degrees == 1
