@@ -73,7 +73,7 @@ def clear_sources(scene: bpy.types.Scene) -> None:
     own = scene.citywright
     with unannounced():
         for name in _pointers(own):
-            if name != "stand_ins":
+            if name not in ("stand_ins", "kit"):
                 setattr(own, name, None)
 
 

@@ -13,7 +13,7 @@ from ..scene.cities import discard, stored_settings_of
 from ..scene.earlier_tiles import ledger_of
 from ..scene.fractal_levels import detail_of
 from ..scene.growth import is_growing
-from ..scene.hand_work import STAND_INS, WorkReader, differences_in, lend
+from ..scene.hand_work import KIT, STAND_INS, WorkReader, differences_in, lend
 from ..scene.overrides import LENT_LIBRARY
 from ..scene.tiles import listed
 from ..scene.worn import changed_materials, worn_by
@@ -53,13 +53,13 @@ def send_hand_work(
         if work.slots:
             settings = _cut_as_built(city, settings, job.warnings)
         materials = {**retouched, **overrides.materials, **reader.materials}
-        library = replace(settings.library, file="", collection="")
-        if not materials and not overrides.stand_ins:
+        library = replace(settings.library, file="", collection="", kit="")
+        if not materials and not overrides.stand_ins and not overrides.kit:
             return replace(settings, library=library), {}
         names = lend(materials, overrides, job.folder / LENT_LIBRARY)
         stand_ins = STAND_INS if overrides.stand_ins else ""
         lent = {"library.file": job.folder / LENT_LIBRARY, "library.collection": stand_ins}
-        return settings.updated(lent), names
+        return settings.updated({**lent, "library.kit": KIT if overrides.kit else ""}), names
     finally:
         discard([])  # What the settings' library lent.
 

@@ -12,6 +12,7 @@ from ..jobs.job import Job
 from ..jobs.messages import CITY_HEAD, PACKED_CITY
 from ..scene.cities import head_for_job, packed_city, root_of
 from ..scene.overrides import Overrides, load_library, props_of, stand_ins_of
+from ..scene.own_kit import kit_of
 from ..scene.sketches import save_image, sketch_of
 from .meanwhile import find_city
 from .properties import mend_paths, scene_settings
@@ -98,6 +99,7 @@ def sidebar_overrides(scene: bpy.types.Scene) -> Overrides:
         {slot.name: slot.material for slot in own.materials if slot.material},
         stand_ins_of(own.stand_ins),
         props_of((row.model(), row.group, row.weight) for row in own.own_props if row.model()),
+        kit_of(own.kit),
     )
 
 

@@ -271,6 +271,13 @@ class CITYWRIGHT_PG_workspace(bpy.types.PropertyGroup):
         update=on_change("stand_ins"),
         poll=lambda self, collection: VERSION not in collection,
     )
+    kit: PointerProperty(
+        type=bpy.types.Collection,
+        name="Own Facade Kit",
+        description="A collection of modules named wall, window, door, shop or corner, to build facades from",
+        update=on_change("kit"),
+        poll=lambda self, collection: VERSION not in collection,
+    )
     materials: CollectionProperty(type=CITYWRIGHT_PG_own_material)
     own_props: CollectionProperty(type=CITYWRIGHT_PG_own_prop)
 

@@ -150,6 +150,7 @@ class CITYWRIGHT_PT_buildings(SidebarPanel):
 
     def draw(self, context: bpy.types.Context) -> None:
         self.draw_pointer(context, "stand_ins", "Your Own Buildings")
+        self.draw_pointer(context, "kit", "Your Own Facade Kit")
         self.draw_settings(context)
 
 

@@ -19,7 +19,8 @@ from .evaluated import Appearance, PlacedMesh, appearances, joined_mesh
 from .levels import is_following, stop_following
 from .meshes import read_mesh
 from .overrides import PLAIN, Overrides
-from .own_models import prop_meshes
+from .own_kit import kit_meshes
+from .own_models import WEIGHT, building_meshes, prop_meshes
 from .seals import SCATTER_OF, plain_name, seal_tile
 from .tiles import SLOT, LedgerRow, is_renamed, release
 
@@ -27,7 +28,7 @@ MOST_UNSHARED = 4
 """A mesh that stands in more places is written once, as a prop's is."""
 UNWRITTEN = ("LIGHT", "VOLUME", "GPENCIL", "GREASEPENCIL", "POINTCLOUD", "CURVES", "META")
 """The types of object that can be seen and that no export holds."""
-STAND_INS = "Citywright Stand-Ins"
+STAND_INS, KIT = "Citywright Stand-Ins", "Citywright Kit"
 _UPRIGHT = 1e-4
 
 
@@ -155,15 +156,19 @@ def differences_in(
 def lend(
     materials: Mapping[str, bpy.types.Material | None], overrides: Overrides, library: Path
 ) -> dict[str, str]:
-    """Write materials and the stand-ins to a library, and give each material's name in it by surface."""
+    """Write materials, stand-ins and the kit to a library, and give each material's name in it by surface."""
     # A linked one would be written as a mere link.
     local = {it: ours(it.copy()) if it.library else it for it in materials.values() if it}
-    collection = ours(bpy.data.collections.new(STAND_INS))
+    collection, kit = (ours(bpy.data.collections.new(name)) for name in (STAND_INS, KIT))
     try:
-        for number, mesh in enumerate(overrides.stand_in_meshes()):
+        for number, mesh in enumerate(building_meshes(overrides.stand_ins)):
             name = f"{number:03}_{plain_name(mesh)}"  # The order of the names is that of the kinds.
             collection.objects.link(ours(bpy.data.objects.new(name, mesh)))
-        lent = {collection, *local.values()}
+        for number, mesh in enumerate(kit_meshes(overrides.kit)):
+            module = ours(bpy.data.objects.new(f"{number:03} {overrides.kit[number].group}", mesh))
+            module[WEIGHT] = overrides.kit[number].weight
+            kit.objects.link(module)
+        lent = {collection, kit, *local.values()}
         bpy.data.libraries.write(str(library), lent, path_remap="ABSOLUTE", fake_user=True)
         return {surface: local[it].name if it else PLAIN for surface, it in materials.items()}
     finally:

@@ -11,9 +11,11 @@ from ..core.build.model import MATERIAL_PREFIX
 from ..core.city.settings.declare import suggestion
 from ..core.city.settings.library import LibrarySettings
 from ..core.errors import CitywrightError
+from ..core.features.kit_roles import KIT_ROLES
 from ..core.features.prop_groups import GROUPS
 from ..core.geometry.arrays import Floats
 from .cities import ours
+from .own_kit import kit_meshes, kit_of
 from .own_models import OwnModel, as_props, building_meshes, models_in, prop_meshes, size_of
 
 LENT_LIBRARY = "lent by the scene.blend"
@@ -30,11 +32,13 @@ class Overrides:
     """By the name of the surface that each replaces."""
     stand_ins: list[OwnModel] = field(default_factory=list)
     props: list[OwnModel] = field(default_factory=list)
+    kit: list[OwnModel] = field(default_factory=list)
+    """Modules of facades. They follow the stand-ins among the kinds of a building tile's copies."""
 
     @property
     def is_any(self) -> bool:
         """Whether anything is replaced."""
-        return bool(self.materials or self.stand_ins or self.props)
+        return bool(self.materials or self.stand_ins or self.props or self.kit)
 
     def over(self, others: "Overrides") -> "Overrides":
         """These, and the others' for whatever these leave as it is."""
@@ -43,15 +47,18 @@ class Overrides:
             {**others.materials, **self.materials},
             self.stand_ins or others.stand_ins,
             [*self.props, *(each for each in others.props if each.group not in groups)],
+            self.kit or others.kit,
         )
 
     def sizes(self) -> Floats:
-        """(M, 3) the width, depth and height of each stand-in."""
-        return _sizes(self.stand_in_meshes())
+        """(M, 5) the width, depth and height of each stand-in and module, its role or -1, and its weight."""
+        roles = [-1] * len(self.stand_ins) + [KIT_ROLES.index(each.group) for each in self.kit]
+        weights = [each.weight for each in (*self.stand_ins, *self.kit)]
+        return np.column_stack([_sizes(self.stand_in_meshes()), roles, weights])
 
     def stand_in_meshes(self) -> list[bpy.types.Mesh]:
-        """A new mesh of each stand-in, as it is turned and scaled, standing on its own middle."""
-        return building_meshes(self.stand_ins)
+        """A new mesh of each stand-in and module, as it is turned and scaled, standing on its own middle."""
+        return building_meshes(self.stand_ins) + kit_meshes(self.kit)
 
 
 def stand_ins_of(collection: bpy.types.Collection | None) -> list[OwnModel]:
@@ -99,17 +106,19 @@ def load_library(library: LibrarySettings, chosen: Mapping[str, str]) -> Overrid
             names = sorted(set(wanted.values()) - {PLAIN})
             taken.materials = list(names)
             every = list(offered.collections)
-            used = [name for name in every if name == library.collection or name.lower() in groups]
+            asked = {"collection": library.collection, "kit": library.kit}
+            used = [name for name in every if name in asked.values() or name.lower() in groups]
             taken.collections = list(used)
     except OSError:
         raise CitywrightError(
             f"{library.file}: missing or not a .blend; mend library.file"
         ) from None
-    if library.collection and library.collection not in used:
-        hint = suggestion(library.collection, every)
-        raise CitywrightError(
-            f"library.collection: {library.file} has none called {library.collection!r};{hint} name another"
-        )
+    for key, name in asked.items():
+        if name and name not in used:
+            hint = suggestion(name, every)
+            raise CitywrightError(
+                f"library.{key}: {library.file} has none called {name!r};{hint} name another"
+            )
     loaded = dict(zip(names, map(ours, taken.materials), strict=True))
     if PLAIN in wanted.values():
         loaded[PLAIN] = ours(bpy.data.materials.new("Plain"))
@@ -118,6 +127,7 @@ def load_library(library: LibrarySettings, chosen: Mapping[str, str]) -> Overrid
         {surface: loaded[name] for surface, name in wanted.items()},
         stand_ins_of(collections.get(library.collection)),
         props_of((collections[it], groups[it.lower()], 1) for it in used if it.lower() in groups),
+        kit_of(collections.get(library.kit)),
     )
 
 

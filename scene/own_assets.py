@@ -27,7 +27,7 @@ _SWATCH = Mesh.from_faces(_CORNERS, _CORNERS[..., :2], 0, (0.5, 0.5, 0.5))
 
 def export_own_assets(overrides: Overrides) -> OwnAssets:
     """The user's assets as glTF. The scene must be empty, and is used up."""
-    if not overrides.materials and not overrides.stand_ins:
+    if not overrides.materials and not overrides.stand_ins and not overrides.kit:
         return OwnAssets()
     swatches = {name: _shown(_swatch(name, each)) for name, each in overrides.materials.items()}
     stand_ins = [_shown(mesh) for mesh in overrides.stand_in_meshes()]

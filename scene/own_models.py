@@ -74,7 +74,7 @@ def as_props(
 
 def building_meshes(models: Sequence[OwnModel]) -> list[bpy.types.Mesh]:
     """A new mesh of each, as it is turned and scaled, standing on the middle of its box."""
-    meshes = [mesh for mesh, _ in _joined(models)]
+    meshes = [mesh for mesh, _ in joined_models(models)]
     for mesh in (each for each in meshes if each.vertices):
         mesh.transform(Matrix.Translation(-_foot_of(read_points(mesh))))
     return meshes
@@ -83,7 +83,7 @@ def building_meshes(models: Sequence[OwnModel]) -> list[bpy.types.Mesh]:
 def prop_meshes(models: Sequence[OwnModel]) -> list[bpy.types.Mesh]:
     """A new mesh of each, facing as our props do. It stands on its origin if that is at its foot."""
     meshes = []
-    for mesh, origin in _joined(models):
+    for mesh, origin in joined_models(models):
         if len(points := read_points(mesh)):
             low, high, foot = points.min(axis=0), points.max(axis=0), _foot_of(points)
             if ((low <= origin) & (origin <= high))[:2].all():
@@ -100,7 +100,7 @@ def size_of(mesh: bpy.types.Mesh) -> Floats:
     return np.ptp(read_points(mesh), axis=0) if mesh.vertices else np.zeros(3)
 
 
-def _joined(models: Sequence[OwnModel]) -> list[tuple[bpy.types.Mesh, Floats]]:
+def joined_models(models: Sequence[OwnModel]) -> list[tuple[bpy.types.Mesh, Floats]]:
     """Each model's mesh and its origin, both in the world."""
     if not models:
         return []

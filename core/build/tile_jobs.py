@@ -15,6 +15,7 @@ from ..city.settings import Settings
 from ..features.buildings.mesh import BuildingMesher
 from ..features.buildings.plan import BuildingPlan
 from ..features.buildings.stand_ins import match_stand_ins
+from ..features.facades.kit import Kit, own_modules_in
 from ..features.fixtures.feature_plan import Fixture
 from ..features.ground.mesh import anchors_of, mesh_site
 from ..features.ground.plan import SitePlan
@@ -25,8 +26,8 @@ from ..features.plots.plan import lay_out_plots
 from ..features.plots.source import PlotSource
 from ..features.props import place_props
 from ..features.rail.plan import standing_heights
-from ..features.surface.detail import PLAIN
 from ..features.streetscape.fixtures import street_fixtures
+from ..features.surface.detail import PLAIN
 from ..features.surface.region import Region
 from ..features.surface.skin import Skin
 from ..geometry.arrays import Floats, Ints, groups_of, mask_of
@@ -113,18 +114,22 @@ class BuildingsJob(TileJob):
     plan: BuildingPlan
     relief: Relief
     stand_ins: Floats | None
-    """(M, 3) the sizes of the user's own buildings."""
+    """The sizes of the user's own buildings and facade modules, as `Kit.among` takes them."""
     numbers: Ints | None
     """Each building's row in the city, if each is to be an object of its own."""
 
     def run(self) -> TileMeshes:
         """Make the meshes."""
-        mesher, made = BuildingMesher(self.plan, self.settings, self.relief.at), TileMeshes()
+        kit, made = Kit.among(self.stand_ins), TileMeshes()
+        mesher = BuildingMesher(self.plan, self.settings, self.relief.at, kit)
         meshes = {detail: mesher.mesh(detail) for detail in self.details}
         for number, detail in enumerate(self.details, self.first_level):
             mesh = meshes[detail]
-            if number == 0 and self.stand_ins is not None:
-                mesh = self._stood_in(mesh, self.stand_ins, mesher.entrances(), made)
+            if self.stand_ins is not None and (number == 0 or kit):
+                sizes = (
+                    self.stand_ins[:, :3] * (number == 0) * (kit.roles[:, None] < 0 if kit else 1)
+                )
+                mesh = self._stood_in(mesh, sizes, mesher.entrances(), number, made)
             made.pieces.extend(map(self._finished, self._building_pieces(mesh, number)))
         target = TARGETS[self.target]
         if target.collider:
@@ -148,16 +153,23 @@ class BuildingsJob(TileJob):
                 own = with_copies_of(piece.mesh.take(rows), owner)
                 yield replace(piece, suffix=f"_{self.numbers[owner[0]]}", mesh=own)
 
-    def _stood_in(self, mesh: Mesh, sizes: Floats, doors: Floats, made: TileMeshes) -> Mesh:
-        """The mesh less the buildings that the user's own replace, whose copies are added to `made`."""
+    def _stood_in(
+        self, mesh: Mesh, sizes: Floats, doors: Floats, number: int, made: TileMeshes
+    ) -> Mesh:
+        """The mesh less what the user's own models replace, whose copies are added to `made`."""
         own = np.flatnonzero(~self.plan.is_context)
         found = match_stand_ins(
             self.plan.buildings.take(own), doors[own], self.settings, sizes, self.relief.at
         )
-        columns = found.models, found.positions, found.turns, found.scales
-        made.scatters.extend(self._scatters(BUILDINGS, "_own", 0, *columns))
         left = np.delete(own, found.rows)
-        return with_copies_of(mesh.take(np.isin(mesh.owners, left)), left)
+        mesh, modules = own_modules_in(with_copies_of(mesh.take(np.isin(mesh.owners, left)), left))
+        placed = [(found.models, found.positions, found.turns, found.scales)]
+        placed += [
+            (np.full(len(it), row), it.positions, it.turns, it.scales) for row, it in modules
+        ]
+        columns = (np.concatenate(each) for each in zip(*placed, strict=True))
+        made.scatters.extend(self._scatters(BUILDINGS, "_own", number, *columns))
+        return mesh
 
 
 @dataclass(frozen=True, eq=False)

@@ -32,3 +32,9 @@ class LibrarySettings:
         read_again=True,
         label="Own Maps",
     )
+    kit: str = setting(
+        "",
+        "A collection in the library whose modules, named wall, window, door, shop or corner, make facades",
+        label="Its Facade Kit",
+        expert=True,
+    )

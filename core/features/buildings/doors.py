@@ -31,6 +31,7 @@ PAVEMENT_SHARE = 0.45
 """Metres that steps may stand out into a street. With no more room than that, they get steeper."""
 STEP_EARS, STEP_FOOTING = 0.15, 0.6
 RAIL_HEIGHT, RAIL_WIDTH = 0.9, 0.04
+_LONGEST_RISE = 3.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,11 +100,18 @@ def mesh_steps(shells: Shells, doors: BuildingDoors, height_at: HeightAt) -> Mes
     doors = doors.take(~doors.is_garage)
     if not len(doors):
         return Mesh()
-    grounds = height_at(as_xy(doors.places + doors.outwards * (doors.reaches + TREAD)))
+    rooms = shells.fronts.setbacks[doors.fronts] + PAVEMENT_SHARE
+    grounds = doors.sills - RISER
+    # The flight's length depends on the ground at its foot, and so is found in a few rounds.
+    for _ in range(3):
+        length = (doors.sills - grounds).clip(RISER, _LONGEST_RISE) * TREAD / RISER
+        grounds = height_at(
+            as_xy(doors.places + doors.outwards * np.minimum(doors.reaches + length, rooms))
+        )
     is_raised = doors.sills - grounds > LOWEST_STEP
     doors, grounds = doors.take(is_raised), grounds[is_raised]
     counts = np.maximum(np.round((doors.sills - grounds) / RISER), 1).astype(np.int64)
-    room = shells.fronts.setbacks[doors.fronts] + PAVEMENT_SHARE - doors.reaches
+    room = rooms[is_raised] - doors.reaches
     treads = np.clip((room - LANDING) / counts, 0.03, TREAD)
     # A porch's deck is itself the top step.
     door, step = ragged(counts)

@@ -37,12 +37,13 @@ def mesh_facades(
     front = np.flatnonzero(is_dressed)
     elevations = elevations_of(shells, storeys, entries, front, details=details)
     layout = Layout(elevations)
-    if level == CLOSE:
-        groups = list(layout.cells())
-        meshes = [
-            mesh_close(elevations, groups, mitres_of(shells, front)),
-            mesh_steps(shells, doors_in(elevations, groups, front), height_at),
-        ]
+    if level == CLOSE or shells.kit:
+        groups, mitres = list(layout.cells()), mitres_of(shells, front)
+        own, groups = (
+            shells.kit.fill(elevations, groups, mitres) if shells.kit else (Mesh(), groups)
+        )
+        steps = mesh_steps(shells, doors_in(elevations, groups, front), height_at)
+        meshes = [own, mesh_close(elevations, groups, mitres), steps]
     else:
         meshes = [mesh_middle(layout, stand_out=details and level == MIDDLE)]
 

@@ -1,12 +1,21 @@
 """Passages through buildings: the space that each takes from a building, and its walls and ceiling."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
 
 from ...city.passages import Passages
-from ...geometry.arrays import Floats, Geometries, Ints, greatest, groups_of, members, objects
+from ...geometry.arrays import (
+    Floats,
+    Geometries,
+    Ints,
+    greatest,
+    groups_of,
+    mask_of,
+    members,
+    objects,
+)
 from ...geometry.carving import carved
 from ...geometry.mesh import Mesh
 from ...geometry.shapes import lines_between, lines_of, polygons_of, triangles_of, walls_of
@@ -78,7 +87,12 @@ def pierced(
     plans, row = triangles_of(openings.outlines)
     ceilings = openings.ceilings[row]
     floors = lifted(plans, ceilings - _UNDERGROUND)
-    mesh = carved(mesh, floors, ceilings[:, None].repeat(3, axis=1), openings.owners[row])
+    mesh = carved(
+        _with_real_copies(mesh, openings),
+        floors,
+        ceilings[:, None].repeat(3, axis=1),
+        openings.owners[row],
+    )
 
     volume, opening = members(openings.owners, volumes.owners)
     is_cut = bottoms[volume] < openings.ceilings[opening]
@@ -96,6 +110,29 @@ def pierced(
     soffits = lifted(plans[:, ::-1], heights[pair]) if len(pair) else np.empty((0, 3, 3))
     ceiling = surface(soffits, Material.WALL, _CEILING_SHADE * colours[pair], owners[pair])
     return Mesh.concatenate([mesh, without_slivers(Mesh.concatenate([walls, ceiling]))])
+
+
+def _with_real_copies(mesh: Mesh, openings: Openings) -> Mesh:
+    """Copies cannot be carved, so those that may reach into an opening become triangles."""
+    index, kept, real = shapely.STRtree(openings.outlines), [], []
+    for copies in mesh.copies:
+        rows = np.flatnonzero(np.isin(copies.owners, openings.owners))
+        if len(rows):
+            reach = np.linalg.norm(np.abs(copies.model.vertices[:, :2]).max(axis=0))
+            reaches = reach * copies.scales[rows, :2].max(axis=1)
+            row, opening = index.query(
+                shapely.points(copies.positions[rows, :2]), "dwithin", reaches
+            )
+            feet = (
+                copies.positions[rows[row], 2]
+                + copies.model.vertices[:, 2].min() * copies.scales[rows[row], 2]
+            )
+            rows = np.unique(rows[row[feet < openings.ceilings[opening]]])
+        if len(rows):
+            real.append(copies.take(rows).realised())
+            copies = copies.take(~mask_of(rows, len(copies)))
+        kept += [copies] * bool(len(copies))
+    return Mesh.concatenate([replace(mesh, copies=tuple(kept)), *real]) if real else mesh
 
 
 def _sides_within(openings: Geometries, outlines: Geometries) -> tuple[Floats, Floats, Ints]:

@@ -10,6 +10,7 @@ from ...city.structure_forms import forms_of
 from ...geometry.arrays import Bools, Floats, Ints
 from ..facades.colourways import Colourway
 from ..facades.grammar import Condition, Facade
+from ..facades.kit import Kit
 from ..facades.sheets import sheet_of
 from .fronts import Fronts
 from .looks import Looks
@@ -21,7 +22,8 @@ SHOP_SETBACK = 4.5
 """Metres from the street past which nobody opens a shop."""
 TRADE = np.array([0.3, 0.6, 1.0, 1.8, 2.0, 0.0])
 """How much likelier than its style says a shop is, on a street of each class."""
-NARROWEST_BAND = 0.6
+NARROWEST_BAND, SHORTEST_PATH, LOWEST_KIT_STOREY = 0.6, 1.5, 2.0
+"""Metres."""
 _SHOPS = ("retail", "commercial", "supermarket", "kiosk")
 
 
@@ -38,6 +40,8 @@ class Shells:
     """Of each volume, above the origin."""
     grounds: Floats
     """The height of the ground at the middle of each front."""
+    kit: Kit | None = None
+    """The artist's own modules, to whose size the walls are then divided."""
 
     @cached_property
     def party_walls(self) -> Bools:
@@ -70,6 +74,8 @@ class Shells:
     @cached_property
     def storey_heights(self) -> Floats:
         """The usual one of each volume. An outbuilding has its own facade's."""
+        if self.kit and self.kit.cell:
+            return np.full(len(self.volumes), max(self.kit.cell[1], LOWEST_KIT_STOREY))
         own = self.of_facade(lambda it: it.storey)
         return np.where(self._are_sheds, own, self.looks.of_style("storey"))
 
@@ -97,14 +103,16 @@ class Shells:
         usual = np.where(
             self._are_sheds, self.of_facade(lambda it: it.bay), self.looks.of_style("bay")
         )
-        widths = usual * self.looks.hashes.uniform("bay", 0.92, 1.1)
+        widths = (usual * self.looks.hashes.uniform("bay", 0.92, 1.1))[own]
+        if self.kit and self.kit.cell:
+            # Garden paths are laid out without the kit, and must still lead to the door.
+            has_path = self.fronts.on_street & (self.fronts.setbacks > SHORTEST_PATH)
+            widths = np.where(has_path, widths, self.kit.cell[0])
         strips = [
             self.of_facade(lambda it, side=side: sheet_of(it, side).corner_strips)[own]  # type: ignore[misc]
             for side in (Condition.STREET, Condition.BACK)
         ]
-        counts = np.asarray(
-            (lengths - np.where(self.is_public, *strips)) / widths[own] + 0.4, np.int64
-        )
+        counts = np.asarray((lengths - np.where(self.is_public, *strips)) / widths + 0.4, np.int64)
         # A band of glass goes on round the short sides of a curve.
         is_banded = self.of_facade(lambda it: sheet_of(it, Condition.BACK).is_continuous)[own] > 0
         counts = np.maximum(counts, is_banded & (lengths > NARROWEST_BAND))

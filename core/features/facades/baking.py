@@ -1,30 +1,36 @@
 """Baking an atlas: every sheet of its colourways, cell by cell, from the meshes of close detail."""
 
-from itertools import pairwise
-from typing import Any, NamedTuple
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
-from ...geometry.arrays import Floats, groups_of
+from ...geometry.arrays import Floats
 from ..materials.catalogue import Material
 from ..materials.own_maps import MapSet
 from ..materials.pbr import PbrMaterial
 from ..materials.sampling import sample_surface
 from ..materials.tinting import tints_on
-from .colourways import Atlas, Colourway, colourways_of, reachable
+from .colourways import Atlas, Colourway, colourways_of, shown_on
 from .packing import GUTTER, SPAN, WIDTH, AtlasPlace
 from .pictures import room_uvs
-from .raster import ModuleRaster, rasterised
+from .raster import rasterised
 from .sheets import BayModule, Sheet, drawing_of
 
 SURFACE_PIXEL, ROOM_PIXEL = 0.04, 0.03
 """The sizes at which surfaces are read: metres of a wall, and shares of a room."""
-ROUGHNESS = {Material.PROPS: 0.45, Material.CAR_PAINT: 0.15, Material.METAL: 0.5}
+ROUGHNESS = {
+    Material.PROPS: 0.45,
+    Material.CAR_PAINT: 0.15,
+    Material.METAL: 0.5,
+    Material.GLASS: 0.08,
+}
 MATT = 0.85
 WEATHERING = 0.13
 """As that of the walls of close detail."""
+_GREY, _FLAT = 128, (128, 128, 255)
 _LEVELS = np.linspace(0, 1, 4096)
 _TO_SRGB = np.round(
     255 * np.where(_LEVELS <= 0.0031308, 12.92 * _LEVELS, 1.055 * _LEVELS ** (1 / 2.4) - 0.055)
@@ -62,122 +68,134 @@ def span_of_atlas(atlas: Atlas) -> tuple[float, float]:
 
 def bake_atlas(atlas: Atlas, look: AtlasLook) -> PbrMaterial:
     """The pictures of an atlas."""
-    colourways = colourways_of(atlas)
-    sheets = [(it, it.sheet(side), place) for it in colourways for side, place in it.places.items()]
-    height = sheets[0][2].atlas_height
-    maps = _Maps(*(np.zeros((height, WIDTH, depth), np.uint8) for depth in (3, 3, 1, 3)))
-    maps.colour[:], maps.normal[:], maps.roughness[:] = 128, (128, 128, 255), 255
-    # The colourways of a sheet share its rasters, of which only a few are kept.
-    for colourway, sheet, place in sorted(sheets, key=lambda it: (it[1].facade.name, it[1].side)):
-        _bake_sheet(maps, colourway, sheet, place, look)
-        _fill_gutter(maps, place)
-    colour, normal, roughness, glow = (Image.fromarray(each[::-1].squeeze()) for each in maps)
-    halves = roughness.reduce(2), normal.reduce(2), glow.reduce(2) if look.night else None
-    return PbrMaterial(colour, span_of_atlas(atlas), *halves, weathering=WEATHERING)
+    places: dict[Sheet, list[tuple[Colourway, AtlasPlace]]] = {}
+    for colourway in colourways_of(atlas):
+        for side, place in colourway.places.items():
+            places.setdefault(colourway.sheet(side), []).append((colourway, place))
+    shape = place.atlas_height, WIDTH
+    maps = _Maps(*(np.zeros((*shape, depth), np.uint8) for depth in (3, 3, 1, 3)))
+    # The smallest mipmaps mix in what no sheet covers.
+    maps.colour.fill(_GREY)
+    maps.normal[:] = np.tile(np.array(_FLAT, np.uint8), (WIDTH, 1))
+    maps.roughness.fill(255)
+    for sheet, placed in places.items():
+        _bake_sheet(maps, sheet, placed, look)
+        for _, place in placed:
+            _fill_gutter(maps, place)
+    halves = _picture(maps.roughness, 2), _picture(maps.normal, 2)
+    glow = _picture(maps.glow, 2) if look.night else None
+    size = span_of_atlas(atlas)
+    return PbrMaterial(_picture(maps.colour, 1), size, *halves, glow, weathering=WEATHERING)
 
 
 def _bake_sheet(
-    maps: _Maps, colourway: Colourway, sheet: Sheet, place: AtlasPlace, look: AtlasLook
+    maps: _Maps, sheet: Sheet, placed: list[tuple[Colourway, AtlasPlace]], look: AtlasLook
 ) -> None:
-    columns, rows = (
-        [slice(*ends) for ends in pairwise(start + round(size * it / edges[-1]) for it in edges)]
-        for edges, start, size in (
-            (sheet.lefts, place.left, place.width),
-            (sheet.bottoms, place.bottom, place.height),
-        )
-    )
+    """A sheet in all its colourways, which are of one size and so share their rasters."""
+    sizes = (sheet.lefts, placed[0][1].width), (sheet.bottoms, placed[0][1].height)
+    lefts, bottoms = ([round(size * it / edges[-1]) for it in edges] for edges, size in sizes)
     shown, numbers = sheet.distinct_cells
-    chances = colourway.room_chances(sheet).ravel()
-    for cells in groups_of(numbers.ravel()):
-        module, variant = shown[numbers.flat[cells[0]]]
-        parts = [
-            maps.within(rows[cell // len(columns)], columns[cell % len(columns)]) for cell in cells
-        ]
+    chances = [colourway.room_chances(sheet) for colourway, _ in placed]
+    for number, (module, variant) in enumerate(shown):
+        rows, columns = np.nonzero(numbers == number)
         # Cells differ in size by a pixel, so each is cut from the largest.
-        high, wide = np.max([part.colour.shape[:2] for part in parts] + [(2, 2)], axis=0).tolist()
-        raster = rasterised(module, wide, high)
-        colour, roughness, normal = _painted(raster, colourway, module, variant, look)
-        plain = _encoded(colour), _levels(0.5 + normal / 2), _levels(roughness)
-        for part in parts:
-            for target, source in zip(part, plain, strict=False):
-                _paste(target, source, 0, 0)
-        _show_rooms(parts, raster, module, chances[cells], colour, roughness, look)
+        wide, high = np.diff(lefts)[columns].max(initial=2), np.diff(bottoms)[rows].max(initial=2)
+        cell = _Cell(module, placed[0][0], int(wide), int(high), look)
+        for (colourway, place), chance in zip(placed, chances, strict=True):
+            parts = [
+                maps.within(
+                    slice(place.bottom + bottoms[row], place.bottom + bottoms[row + 1]),
+                    slice(place.left + lefts[column], place.left + lefts[column + 1]),
+                )
+                for row, column in zip(rows.tolist(), columns.tolist(), strict=True)
+            ]
+            cell.paint(parts, colourway, variant, chance[rows, columns])
 
 
-def _painted(
-    raster: ModuleRaster, colourway: Colourway, module: BayModule, variant: int, look: AtlasLook
-) -> tuple[Floats, Floats, Floats]:
-    """A cell's colour, roughness and normal, but for its glass."""
-    # The whole cell will be tinted, so what does not follow the wall is made lighter to allow for it.
-    lift = colourway.lightest / colourway.usual
-    table = np.zeros((len(raster.layers), 4), np.float32)
-    for number, layer in enumerate(raster.layers):
-        if isinstance(layer, str):
-            coat = colourway.coat(layer, variant)
-            colour = coat.colour * (colourway.usual if coat.follows_wall else 1)
-            table[number] = (
-                *reachable(coat.material, colour) * lift,
-                ROUGHNESS.get(coat.material, MATT),
+class _Cell:
+    """A module's raster, with all that its colourways share."""
+
+    def __init__(
+        self, module: BayModule, colourway: Colourway, wide: int, high: int, look: AtlasLook
+    ) -> None:
+        self._module, self._look = module, look
+        self._raster = raster = rasterised(module, wide, high)
+        left, right, bottom, top = drawing_of(module).extent
+        grid = np.empty((high, wide, 2), np.float32)
+        grid[..., 0] = left + (right - left) * (np.arange(wide) + 0.5) / wide
+        grid[..., 1] = bottom + (top - bottom) * (np.arange(high)[:, None] + 0.5) / high
+        self._lit = raster.cover * raster.shade
+
+        # The wall, which is the first layer, shows its surface too.
+        coat = colourway.coat(module.wall)
+        order = slice(None, None, -1 if coat.is_upright else 1)
+        maps = look.maps.get(coat.material)
+        wall = sample_surface(coat.material, grid[..., order], SURFACE_PIXEL, maps)
+        self._wall = np.ascontiguousarray(wall.colour.transpose(2, 0, 1)) * self._lit[0]
+        slopes = raster.slopes + raster.cover[0] * wall.normal[..., :2][..., order].transpose(
+            2, 0, 1
+        )
+        outwards = 1 / np.sqrt(1 + slopes[0] ** 2 + slopes[1] ** 2)
+        self._normal = _levels(0.5 + 0.5 * np.array([*(slopes * outwards), outwards]))
+        rough = [
+            ROUGHNESS.get(
+                colourway.coat(it).material if isinstance(it, str) else Material.GLASS, MATT
             )
+            for it in raster.layers
+        ]
+        self._roughness = _levels(np.tensordot(np.array([rough], np.float32), raster.cover, 1))
 
-    # The wall, which is the first layer, shows its surface too.
-    coat, (high, wide) = colourway.coat(module.wall, variant), raster.shade.shape
-    left, right, bottom, top = drawing_of(module).extent
-    grid = np.meshgrid(np.linspace(0, right - left, wide), np.linspace(0, top - bottom, high))
-    order = slice(None, None, -1 if coat.is_upright else 1)
-    wall = sample_surface(
-        coat.material, np.dstack(grid[order]), SURFACE_PIXEL, look.maps.get(coat.material)
-    )
-    tint = (tints_on(coat.material, table[0, :3] / lift) * lift).astype(np.float32)
-    table[0, :3], share = 0, raster.cover[..., :1]
-    mixed = (raster.cover.reshape(high * wide, -1) @ table).reshape(high, wide, 4)
-    colour = (mixed[..., :3] + share * wall.colour * tint) * raster.shade[..., None]
-    slopes = raster.slopes + share * wall.normal[..., :2][..., order]
-    outwards = 1 / np.sqrt(1 + slopes[..., :1] ** 2 + slopes[..., 1:] ** 2)
-    return colour, mixed[..., 3:], np.dstack([slopes * outwards, outwards])
+        panes = [at for at, it in enumerate(raster.layers) if isinstance(it, int)]
+        self._glass = np.flatnonzero(raster.cover[panes].sum(axis=0))
+        """The pixels that show some."""
+        if len(self._glass):
+            cover = raster.cover[panes].reshape(len(panes), -1)[:, self._glass]
+            self._share, self._pane = cover.sum(axis=0)[:, None], cover.argmax(axis=0)
+            self._panes = [drawing_of(module).panes[int(raster.layers[at])] for at in panes]
+            corners = np.array([each.points for each in self._panes], np.float32)[..., :2]
+            low, size = corners.min(axis=1), np.ptp(corners, axis=1).clip(min=1e-6)
+            points = grid.reshape(-1, 2)[self._glass]
+            self._places = ((points - low[self._pane]) / size[self._pane]).clip(0, 1)
+
+    def paint(
+        self, parts: list[_Maps], colourway: Colourway, variant: int, chances: Floats
+    ) -> None:
+        """Fill some cells of the atlas, each with its own room behind its panes."""
+        colour = self._colour(colourway, variant)
+        pictures = np.repeat(_encoded(colour).transpose(1, 2, 0)[None], len(parts), axis=0)
+        glows = np.zeros_like(pictures[: len(parts) * self._look.night])
+        if len(self._glass):
+            frames = room_uvs(self._panes, chances).reshape(len(parts), -1, 4, 2).astype(np.float32)
+            uvs = frames[:, self._pane, 0] + self._places * (frames[0, 0, 2] - frames[0, 0, 0])
+            maps = self._look.maps.get(Material.GLASS)
+            room = sample_surface(Material.GLASS, uvs, ROOM_PIXEL, maps)
+            lit = self._share * self._raster.shade.reshape(-1, 1)[self._glass]
+            behind = colour.reshape(3, -1)[:, self._glass].T + lit * room.colour
+            pictures.reshape(len(parts), -1, 3)[:, self._glass] = _encoded(behind)
+            if self._look.night:
+                glows.reshape(len(parts), -1, 3)[:, self._glass] = _encoded(self._share * room.glow)
+        for number, part in enumerate(parts):
+            own = pictures[number], self._normal, self._roughness, *glows[number : number + 1]
+            for target, source in zip(part, own, strict=False):
+                target[:] = source[: target.shape[0], : target.shape[1]]
+
+    def _colour(self, colourway: Colourway, variant: int) -> Floats:
+        """(3, rows, columns) linear, and black where there is glass."""
+        table = np.zeros((len(self._raster.layers), 3), np.float32)
+        for number, layer in enumerate(self._raster.layers):
+            if isinstance(layer, str):
+                table[number] = _baked_colour(colourway, layer, variant)
+        # The whole cell will be tinted, so it is made lighter to allow for that.
+        lift = (colourway.lightest / colourway.usual).astype(np.float32)
+        tint = tints_on(colourway.coat(self._module.wall).material, table[0]).astype(np.float32)
+        others = np.tensordot((table[1:] * lift).T, self._lit[1:], 1)
+        return np.asarray(others + self._wall * (tint * lift)[:, None, None])
 
 
-def _show_rooms(
-    parts: list[_Maps],
-    raster: ModuleRaster,
-    module: BayModule,
-    chances: Floats,
-    colour: Floats,
-    roughness: Floats,
-    look: AtlasLook,
-) -> None:
-    """Add each cell's own room behind its panes."""
-    drawing = drawing_of(module)
-    panes = [(at, it) for at, it in enumerate(raster.layers) if isinstance(it, int)]
-    cover = raster.cover[..., [at for at, _ in panes]]
-    glass = cover.sum(axis=2)
-    if not glass.any():
-        return
-    rows, columns = (np.flatnonzero(glass.any(axis=axis)) for axis in (1, 0))
-    box = slice(rows[0], rows[-1] + 1), slice(columns[0], columns[-1] + 1)
-    left, right, bottom, top = drawing.extent
-    x = left + (right - left) * (np.arange(columns[0], columns[-1] + 1) + 0.5) / glass.shape[1]
-    y = bottom + (top - bottom) * (np.arange(rows[0], rows[-1] + 1) + 0.5) / glass.shape[0]
-    shown = [drawing.panes[number] for _, number in panes]
-    pane = cover[box].argmax(axis=2)
-    corners = np.array([each.points for each in shown])[..., :2]
-    low, size = corners.min(axis=1), np.ptp(corners, axis=1).clip(min=1e-6)
-    places = ((np.dstack(np.meshgrid(x, y)) - low[pane]) / size[pane]).clip(0, 1)
-    # Each room's corner and span, from which its pixels follow.
-    frames = room_uvs(shown, chances).reshape(len(chances), len(shown), 4, 2).astype(np.float32)
-    span = frames[0, 0, 2] - frames[0, 0, 0]
-    uvs = frames[:, :, 0][:, pane] + (places * span).astype(np.float32)
-    room = sample_surface(Material.GLASS, uvs, ROOM_PIXEL, look.maps.get(Material.GLASS))
-    share = glass[box][..., None]
-    lit = share * raster.shade[box][..., None]
-    colours = _encoded(colour[box] + lit * room.colour)
-    smooth = _levels(roughness[box] + share * room.roughness[..., None])
-    glows = _encoded(share * room.glow) if look.night else None
-    for cell, part in enumerate(parts):
-        _paste(part.colour, colours[cell], rows[0], columns[0])
-        _paste(part.roughness, smooth[cell], rows[0], columns[0])
-        if glows is not None:
-            _paste(part.glow, glows[cell], rows[0], columns[0])
+@lru_cache(maxsize=256)
+def _baked_colour(colourway: Colourway, paint: str, variant: int) -> Floats:
+    coat = colourway.coat(paint, variant)
+    return shown_on(coat.material, coat.colour * (colourway.usual if coat.follows_wall else 1))
 
 
 def _fill_gutter(maps: _Maps, place: AtlasPlace) -> None:
@@ -192,14 +210,17 @@ def _fill_gutter(maps: _Maps, place: AtlasPlace) -> None:
         each[top : top + GUTTER, across] = rows[-1, across]
 
 
-def _paste(target: Pixels, source: Pixels, row: Any, column: Any) -> None:
-    part = target[row : row + source.shape[0], column : column + source.shape[1]]
-    part[:] = source[: part.shape[0], : part.shape[1]]
+def _picture(pixels: Pixels, reduction: int) -> Image.Image:
+    picture = Image.fromarray(pixels.squeeze()).reduce(reduction)
+    return picture.transpose(Image.Transpose.FLIP_TOP_BOTTOM)
 
 
 def _encoded(colours: Floats) -> Pixels:
     return _TO_SRGB.take((colours * (len(_TO_SRGB) - 1)).astype(np.int32), mode="clip")
 
 
-def _levels(shares: Floats) -> Pixels:
-    return np.asarray((255 * shares + 0.5).clip(0, 255).astype(np.uint8))
+def _levels(planes: Floats) -> Pixels:
+    """Planes (K, rows, columns) from 0 to 1, with their channels last."""
+    return np.ascontiguousarray(
+        (255 * planes + 0.5).clip(0, 255).astype(np.uint8).transpose(1, 2, 0)
+    )

@@ -74,7 +74,7 @@ def _masonry(elevations: Elevations, cells: Cells, skin: PaintedSkin) -> Mesh:
 def _parts_of(colourway: Colourway, module: BayModule, variant: int) -> tuple[PaintedSkin, Mesh]:
     """A module's masonry, and the model of the rest."""
     masonry, fittings = (painted(skin, colourway, variant) for skin in _skins_of(module))
-    return masonry, fittings.model(colourway.usual)
+    return masonry, fittings.model()
 
 
 @lru_cache(maxsize=2048)

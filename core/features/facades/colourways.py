@@ -12,6 +12,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...geometry.arrays import Floats, Ints
 from ...geometry.noise import mixed_keys
@@ -159,6 +160,12 @@ def reachable(material: int, colours: Floats) -> Floats:
     """The nearest colours that a tint can give a surface. None is quite black, so they can divide."""
     colours = np.maximum(colours, 0.004)
     return np.asarray(np.minimum(colours, 1e-3 / tints_on(material, np.full(3, 1e-3))))
+
+
+def shown_on(materials: ArrayLike, colours: Floats) -> Floats:
+    """Colours (..., 3) dimmed to what their surfaces can show, so that a lighter shade keeps its hue."""
+    excess = (colours * (tints_on(materials, np.full(3, 1e-3)) / 1e-3)).max(axis=-1, keepdims=True)
+    return np.asarray(colours / np.maximum(excess, 1))
 
 
 def _alike(colours: Floats, least: int) -> list[Floats]:

@@ -205,7 +205,10 @@ class Drawing:
     def crop(self, margin: float) -> None:
         """Keep only as much wall as lies behind the elements, and a margin."""
         if points := [point for face in self.faces for point in face.points]:
-            (left, bottom, _), (right, top, _) = np.min(points, 0), np.max(points, 0)
+            (left, bottom, _), (right, top, _) = (
+                np.min(points, 0).tolist(),
+                np.max(points, 0).tolist(),
+            )
             self.extent = (left - margin, right + margin, bottom - margin, top + margin)
 
 

@@ -1,7 +1,7 @@
 """A facade as data, and the checks on each of its keys. docs/facades.md explains them."""
 
 from dataclasses import dataclass, field
-from enum import IntFlag, auto
+from enum import IntEnum
 from functools import cache, partial
 from typing import Annotated, Any, Literal, get_args, get_origin, get_type_hints
 
@@ -33,21 +33,21 @@ Choice = dict[str, float]
 """Names of modules, with their weights."""
 
 
-class Condition(IntFlag):
-    """What may hold of one floor of one wall."""
+class Condition(IntEnum):
+    """What may hold of one floor of one wall. Each is a bit, and a set of them is a plain number."""
 
-    STREET = auto()
-    BACK = auto()
-    PARTY = auto()
-    CORNER = auto()
-    SHOP = auto()
-    GARDEN = auto()
-    BALCONIES = auto()
-    GROUND = auto()
-    FIRST = auto()
-    UPPER = auto()
-    TOP = auto()
-    GABLE = auto()
+    STREET = 1 << 0
+    BACK = 1 << 1
+    PARTY = 1 << 2
+    CORNER = 1 << 3
+    SHOP = 1 << 4
+    GARDEN = 1 << 5
+    BALCONIES = 1 << 6
+    GROUND = 1 << 7
+    FIRST = 1 << 8
+    UPPER = 1 << 9
+    TOP = 1 << 10
+    GABLE = 1 << 11
 
 
 _CONDITIONS = {name.lower(): int(each) for name, each in Condition.__members__.items()}

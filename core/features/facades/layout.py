@@ -136,7 +136,7 @@ class Layout:
         keys = walls.numbers.astype(np.int64) << 4 | walls.sides
         used, self.sheet_numbers = np.unique(keys, return_inverse=True)
         self.colourways = [walls.colourways[key >> 4] for key in used.tolist()]
-        self.sheets = [it.sheet(key & 15) for it, key in zip(self.colourways, used.tolist(), strict=True)]  # fmt: skip
+        self.sheets = [walls.colourways[key >> 4].sheet(key & 15) for key in used.tolist()]
         shared = {sheet: number for number, sheet in enumerate(self.sheets)}
         sheet = np.array([shared[each] for each in self.sheets], np.int64)[self.sheet_numbers]
 

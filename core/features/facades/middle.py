@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ...geometry.arrays import Floats, Ints, as_xy
+from ...geometry.arrays import Floats, Ints, as_xy, firsts_of
 from ...geometry.mesh import Mesh
 from .colourways import Colourway
 from .drawing import Face
@@ -61,7 +61,17 @@ def _rectangles(layout: Layout) -> Mesh:
     sideways, upwards = [0, 1, 1, 0], [0, 0, 1, 1]
     corners = np.dstack([plan[:, sideways], walls.floors[wall, None] + heights[:, upwards]])
     uvs = atlas_uvs(places, np.dstack([across[:, sideways], up[:, upwards]]))
-    tints = atlas_tints(layout.colourways, sheet, walls.colours[wall])
+    # A row of shops shows next to no wall, so its paints are spared the building's own tint.
+    are_shops = np.array([it for each in layout.sheets for it in each.are_shops], bool)
+    rows = (
+        firsts_of(np.array([len(it.rows) for it in layout.sheets], np.int64))[sheet]
+        + layout.rows.firsts
+    )
+    usual = np.array([each.usual for each in layout.colourways]).reshape(-1, 3)[sheet]
+    is_shop = are_shops[rows] & (layout.rows.lengths == 1)
+    tints = atlas_tints(
+        layout.colourways, sheet, np.where(is_shop[:, None], usual, walls.colours[wall])
+    )
     colours = tints[:, None] * walls.grime(wall, corners[..., 2])[..., None]
     materials = np.array([each.material for each in layout.colourways], np.int64)[sheet]
     return Mesh.from_faces(corners, uvs, materials, colours, walls.owners[wall])

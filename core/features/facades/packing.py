@@ -14,9 +14,12 @@ WIDTH = 512
 """Pixels across every atlas."""
 SPAN = 16.0
 """The metres of UV that they stand for: about a sheet's."""
-HEIGHTS = (256, 512, 1024, 2048, 4096)
-COARSEST, FINEST = 19.0, 36.0
-"""Pixels a metre up a wall. An atlas is the lowest that gives the first, if any does."""
+GREATEST_HEIGHT, HEIGHT_STEP = 4096, 128
+"""Pixels. A height of whole steps halves evenly for the first mipmaps."""
+DENSITY = 19.0
+"""The least pixels a metre up a wall, while the atlas has room. Painting time and file size go with it."""
+TALLEST_STOREY = 3.6
+"""Metres. A taller one gets no more pixels than this would, as its elements are larger too."""
 GUTTER = 2
 """Pixels round each sheet that repeat its edge, so that the next does not bleed in."""
 
@@ -33,9 +36,9 @@ class AtlasPlace(NamedTuple):
 
 def packed_sheets(sheets: Sequence[Sheet]) -> list[AtlasPlace]:
     """A place for each sheet, as fine as the atlas has room for."""
-    density = COARSEST
-    height = next((it for it in HEIGHTS if _shelved(sheets, density)[1] <= it), HEIGHTS[-1])
-    density = min(FINEST, density * height / _shelved(sheets, density)[1])
+    wanted = _shelved(sheets, DENSITY)[1]
+    height = min(-(-wanted // HEIGHT_STEP) * HEIGHT_STEP, GREATEST_HEIGHT)
+    density = DENSITY * height / wanted
     while (shelves := _shelved(sheets, density))[1] > height:
         density *= 0.98
         # Only thousands of sheets would get here, at a pixel or two for each floor.
@@ -51,7 +54,8 @@ def _shelved(
     left = bottom = top = 0
     is_small = [sheet.side == Condition.GABLE for sheet in sheets]
     for index in sorted(range(len(sheets)), key=is_small.__getitem__):
-        across, up = (max(round(density * side), 2) for side in sheets[index].size)
+        scale = density * min(TALLEST_STOREY / sheets[index].facade.storey, 1)
+        across, up = (max(round(scale * side), 2) for side in sheets[index].size)
         gutter = GUTTER * is_small[index]
         across = min(across, WIDTH - 2 * gutter) if is_small[index] else WIDTH
         if left + across + 2 * gutter > WIDTH:

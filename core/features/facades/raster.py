@@ -6,11 +6,11 @@ pixel every paint and pane covers, with the normals and the contact shading that
 """
 
 import math
-from functools import lru_cache
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.ndimage import uniform_filter
 
 from ...geometry.arrays import Floats
@@ -34,14 +34,13 @@ class ModuleRaster(NamedTuple):
     layers: list[str | int]
     """Paints by name, and panes by number."""
     cover: Floats
-    """(rows, columns, layers), which sum to 1 in each pixel."""
+    """(layers, rows, columns), which sum to 1 in each pixel."""
     shade: Floats
     """(rows, columns) the share of light that is left."""
     slopes: Floats
-    """(rows, columns, 2) the normals' parts across and up, where the part outwards is 1."""
+    """(2, rows, columns) the normals' parts across and up, where the part outwards is 1."""
 
 
-@lru_cache(maxsize=64)
 def rasterised(module: BayModule, columns: int, rows: int) -> ModuleRaster:
     """A module at a size in pixels."""
     drawing = drawing_of(module)
@@ -53,21 +52,22 @@ def rasterised(module: BayModule, columns: int, rows: int) -> ModuleRaster:
     for number, pane in enumerate(drawing.panes):
         buffer.fill(pane.points, number)
 
-    pixel = np.arange(rows * columns, dtype=np.int64).reshape(rows, 1, columns, 1)
-    count = len(buffer.layers)
-    keys = pixel * count + buffer.labels.reshape(rows, SAMPLES, columns, SAMPLES)
-    cover = np.bincount(keys.ravel(), minlength=rows * columns * count).astype(np.float32)
-    steps = range(SAMPLES)
-    depths = sum(buffer.depths[up::SAMPLES, across::SAMPLES] for up in steps for across in steps)
-    depths, (wide, high) = np.divide(depths, SAMPLES**2), (SAMPLES * it for it in buffer.pixel)
+    layers = np.arange(len(buffer.layers), dtype=np.uint8)[:, None, None]
+    cover, depths = _averaged((buffer.labels == layers).view(np.uint8)), _averaged(buffer.depths)
+    wide, high = (SAMPLES * side for side in buffer.pixel)
 
     sizes = [2 * round(SHADE_REACH / side / 2) + 1 for side in (high, wide)]
     # Light comes from above, so what lies higher counts for more.
     around = uniform_filter(depths, sizes, mode="nearest", origin=(-(sizes[0] // 3), 0))
     hidden = np.maximum(around - depths, -0.25 * depths) / SHADE_DEPTH
-    slopes = -np.dstack(np.gradient(depths, high, wide)[::-1]).clip(-STEEPEST, STEEPEST)
-    cover = cover.reshape(rows, columns, count) / SAMPLES**2
+    slopes = -np.array(np.gradient(depths, high, wide)[::-1], np.float32).clip(-STEEPEST, STEEPEST)
     return ModuleRaster(list(buffer.layers), cover, 1 - DEEPEST_SHADE * hidden.clip(0, 1), slopes)
+
+
+def _averaged(samples: NDArray[Any]) -> Floats:
+    """The mean of each pixel's samples, which lie along the last two axes."""
+    rows = sum(samples[..., up::SAMPLES, :] for up in range(SAMPLES))
+    return np.asarray(sum(rows[..., at::SAMPLES] for at in range(SAMPLES)), np.float32) / SAMPLES**2
 
 
 class _Buffer:
@@ -79,7 +79,7 @@ class _Buffer:
         self._xs = (self._left + (np.arange(columns) + 0.5) * self.pixel[0]).astype(np.float32)
         self._ys = (self._bottom + (np.arange(rows) + 0.5) * self.pixel[1]).astype(np.float32)
         self.layers: dict[str | int, int] = {drawing.wall: 0}
-        self.labels = np.zeros((rows, columns), np.int64)
+        self.labels = np.zeros((rows, columns), np.uint8)
         self.depths = np.zeros((rows, columns), np.float32)
         for opening in drawing.openings:
             halves, heights = zip(*opening.half_head(), strict=True)
@@ -109,16 +109,13 @@ class _Buffer:
             if x0 != x1 and y0 != y1:
                 is_nearer &= (x1 - x0) * (y - y0) >= (y1 - y0) * (x - x0)
         np.copyto(depths, depth, where=is_nearer)
-        label = self.layers.setdefault(layer, len(self.layers))
+        label = np.uint8(self.layers.setdefault(layer, len(self.layers)) % 256)
         np.copyto(self.labels[up, across], label, where=is_nearer)
 
     def _within(self, xs: tuple[float, float], ys: tuple[float, float]) -> tuple[slice, slice]:
         """The rows and columns whose samples lie in a rectangle."""
-        up, across = (
-            slice(*(max(math.ceil((end - start) / side - 0.5), 0) for end in ends))
-            for ends, start, side in (
-                (ys, self._bottom, self.pixel[1]),
-                (xs, self._left, self.pixel[0]),
-            )
-        )
-        return up, across
+        wide, high = self.pixel
+        left, right = (xs[0] - self._left) / wide - 0.5, (xs[1] - self._left) / wide - 0.5
+        low, top = (ys[0] - self._bottom) / high - 0.5, (ys[1] - self._bottom) / high - 0.5
+        rows = slice(max(math.ceil(low), 0), max(math.ceil(top), 0))
+        return rows, slice(max(math.ceil(left), 0), max(math.ceil(right), 0))

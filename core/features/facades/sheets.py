@@ -10,7 +10,7 @@ models the same cells, so the two cannot differ.
 import math
 import random
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from itertools import accumulate, product
 from typing import NamedTuple
@@ -28,7 +28,7 @@ NO_BAY = -1
 GABLE_MARGIN = 0.06
 """Metres of wall about a window in a gable."""
 BACK_BAYS = 5
-"""The least number on a sheet of backs. Fewer would be needlessly fine, as a sheet fills its atlas's width."""
+"""The least on a sheet of backs. Fewer would be needlessly fine, as a sheet fills its atlas's width."""
 _BLANK = Floor()
 _SURROUNDINGS = Condition.CORNER, Condition.SHOP, Condition.GARDEN, Condition.BALCONIES
 _GABLE_ELEMENTS = "window", "louvre"
@@ -77,6 +77,7 @@ class Sheet:
 
     facade: Facade
     side: Condition
+    _found: dict[tuple[int, str], Floor] = field(default_factory=dict)
 
     @cached_property
     def rules(self) -> list[Floor]:
@@ -189,6 +190,18 @@ class Sheet:
         return 2 * self.facade.corner_width * ("corner" in self.roles)
 
     @cached_property
+    def are_shops(self) -> list[bool]:
+        """For each row, whether shop fronts hide its wall."""
+        fills = [
+            [
+                any(it.kind == "shop_front" and not it.values.get("width") for it in each.elements)
+                for each in row
+            ]
+            for row in self.modules
+        ]
+        return [2 * sum(row) > len(row) for row in fills]
+
+    @cached_property
     def is_continuous(self) -> bool:
         """Whether the openings of its last floor fill their bays, as in a ribbon window."""
         drawing = drawing_of(self.modules[-1][len(self.columns) // 2])
@@ -202,7 +215,7 @@ class Sheet:
         """The floors of a wall from its `first`, in a building with `count` above its floor 0."""
         facade, rows = self.facade, []
         for floor in range(first, count):
-            level = Condition.UPPER if floor else Condition.GROUND
+            level: int = Condition.UPPER if floor else Condition.GROUND
             level |= Condition.FIRST * (floor == 1) | Condition.TOP * (0 < floor == count - 1)
             rule = self._rule(self.side | held | level, use)
             height = facade.storey * (1 if floor else facade.ground_share)
@@ -227,7 +240,10 @@ class Sheet:
         return [Column("left"), *columns, Column("right")] if "corner" in roles else columns
 
     def _rule(self, conditions: int, use: str) -> Floor:
-        return next((it for it in self.facade.floors if it.suits(conditions, use)), _BLANK)
+        if (conditions, use) not in self._found:
+            suited = (it for it in self.facade.floors if it.suits(conditions, use))
+            self._found[conditions, use] = next(suited, _BLANK)
+        return self._found[conditions, use]
 
     def _module(self, row: Row, column: Column, chance: random.Random) -> BayModule:
         rule, is_corner = row.rule, column.role in ("left", "right")

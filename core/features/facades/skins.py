@@ -10,7 +10,7 @@ from ...geometry.arrays import Bools, Floats, Ints, unit
 from ...geometry.mesh import Mesh
 from ..materials.catalogue import Material
 from ..materials.tinting import tints_on
-from .colourways import Colourway
+from .colourways import Colourway, shown_on
 from .drawing import Face, Point
 
 SMALLEST_FACE = 2e-5
@@ -42,17 +42,24 @@ class PaintedSkin(NamedTuple):
     uv_axes: Floats
     """(V, 2, 2) how far each UV moves for a metre along the wall, and for a metre up it."""
 
-    def tints(self, walls: Floats) -> Floats:
-        """(C, V, 3) on walls of the colours (C, 3)."""
-        colours = self.colours * np.where(self.follows_wall[:, None], walls[:, None], 1)
-        return tints_on(self.materials, colours).astype(np.float32)
+    usual: Floats
+    """The colourway's wall."""
 
-    def model(self, wall: Floats) -> Mesh:
+    def tints(self, walls: Floats) -> Floats:
+        """(C, V, 3) on walls of the colours (C, 3). Other paints shift with them, as in an atlas."""
+        factors = np.where(
+            self.follows_wall[:, None], walls[:, None], (walls / self.usual)[:, None]
+        )
+        return tints_on(self.materials, shown_on(self.materials, self.colours * factors)).astype(
+            np.float32
+        )
+
+    def model(self) -> Mesh:
         """A mesh that faces -Y, with its X along the wall."""
         return Mesh(
             self.points[:, [0, 2, 1]] * (1, -1, 1),
             self.uvs.astype(np.float32),
-            self.tints(wall[None])[0],
+            self.tints(self.usual[None])[0],
             self.triangles.astype(np.int32),
             self.materials[self.triangles[:, 0]].astype(np.int8),
             np.full(len(self.triangles), -1, np.int32),
@@ -94,7 +101,9 @@ def painted(skin: DrawnSkin, colourway: Colourway, variant: int) -> PaintedSkin:
     uvs = np.where(is_upright[:, None], skin.uvs[:, ::-1], skin.uvs)
     uvs = np.where(is_swatched, 0.5 + 0.2 * uvs / (np.abs(uvs).max(initial=0) + 1e-9), uvs)
     axes = np.where(is_upright[:, None, None], np.eye(2)[::-1], np.eye(2)) * ~is_swatched[..., None]
-    return PaintedSkin(skin.points, uvs, skin.triangles, materials, colours, follows, axes)
+    return PaintedSkin(
+        skin.points, uvs, skin.triangles, materials, colours, follows, axes, colourway.usual
+    )
 
 
 @lru_cache(maxsize=2048)

@@ -68,10 +68,10 @@ def curtain_wall(
     for station in stations[1:-1]:
         bay.beam((station, opening.bottom), (station, opening.top), bar, (z, fin), paint)
     # Half a mullion at each side makes a whole one with the next bay's.
-    for station, inward, sides in ((stations[0], 1, "fr"), (stations[-1], -1, "fl")):
+    for station, inward in ((stations[0], 1), (stations[-1], -1)):
         edge = -inward * bay.width / 2 if not width else station
         left, right = sorted((edge, station + inward * bar / 4))
-        bay.box((left, right), opening.ys, (z, max(fin, 0.01)), paint, "flr" if width else sides)
+        bay.box((left, right), opening.ys, (z, max(fin, 0.01)), paint, "flr")
 
 
 def louvre(

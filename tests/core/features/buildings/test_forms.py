@@ -5,7 +5,7 @@ import shapely
 from citywright.core.city.city import Footprints
 from citywright.core.city.footprints.finishing import finished
 from citywright.core.city.tagged_features import TaggedFeatures
-from citywright.core.features.materials.catalogue import FACADE_ATLASES
+from citywright.core.features.materials.catalogue import FIRST_ATLAS
 from citywright.core.geometry.arrays import objects
 from support.solids import L_SHAPE, built, shows_its_inside, top_at, town
 
@@ -30,7 +30,7 @@ FRAMES = [
 def test_it_reaches_its_height_and_has_no_windows(tags, level):
     mesh = built(town([ROUND], 20.0, {"building": "yes", **tags}), level=level)
     assert mesh.vertices[:, 2].max() == pytest.approx(20, abs=0.3)
-    assert not np.isin(mesh.materials, FACADE_ATLASES).any()
+    assert not (mesh.materials >= FIRST_ATLAS).any()
     assert (mesh.owners == 0).all()
 
 
@@ -43,7 +43,7 @@ def test_a_tower_is_closed_and_stands_in_a_slope(tags):
 
 def test_a_large_building_that_carries_a_mast_is_still_a_building():
     mesh = built(town([L_SHAPE], 20.0, {"building": "office", "man_made": "mast"}))
-    assert np.isin(mesh.materials, FACADE_ATLASES).any()
+    assert (mesh.materials >= FIRST_ATLAS).any()
 
 
 @pytest.mark.parametrize("side", [-1, 1])

@@ -7,12 +7,14 @@ import shapely
 from citywright.core.build.assemble import TileBuild
 from citywright.core.city.settings import Settings
 from citywright.core.features.lanes.graph import lane_graph
+from citywright.core.features.surface.detail import CLOSE
 from citywright.core.geometry.graph import StreetClass
 from citywright.core.geometry.mesh import Mesh
 from citywright.core.progress import silent
+from support.facades import styled
 from support.maps import feature, read, write_map
 from support.sites import site_of, streets
-from support.solids import built, first_hits, shows_its_inside, town
+from support.solids import built, first_hits, mesher_of, shows_its_inside, town
 
 PASSAGE = {"tunnel": "building_passage"}
 BEFORE, INSIDE = np.array([(15.2, -5, 1.5)]), np.array([(15.2, 6, 1.5)])
@@ -33,6 +35,14 @@ def test_a_passage_is_open_and_has_walls_and_a_ceiling(style, level):
         distance, triangle = first_hits(mesh, INSIDE, direction)
         assert distance == pytest.approx(metres)
         assert mesh.area_vectors()[triangle[0]] @ direction < 0
+
+
+def test_at_close_nothing_that_is_instanced_hangs_into_a_passage():
+    rules = '[[facades.own.floors]]\nacross = [{ element = "block", y = -5, height = 0.5, count = 2 }]'
+    mesh = mesher_of(gatehouse(), styled(rules)).mesh(CLOSE)
+    assert mesh.copies
+    origins = np.random.default_rng(0).uniform((13.2, -5, 0.1), (16.8, -5, 3.2), (150, 3))
+    assert np.isinf(first_hits(mesh.realised(), origins, (0, 1.0, 0))[0]).all()
 
 
 def test_an_untagged_road_opens_nothing():
