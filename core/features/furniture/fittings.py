@@ -40,10 +40,10 @@ def _bench() -> list[Mesh]:
 def _picnic_table() -> list[Mesh]:
     seats = [((x, 0, 0.45), (0.28, 1.8, 0.05)) for x in (-0.7, 0.7)]
     beams = [((0, y, 0.38), (1.6, 0.06, 0.08)) for y in (-0.6, 0.6)]
-    legs = [(x, y) for x in (-0.3, 0.3) for y in (-0.6, 0.6)]
+    corners = [(x, y) for x in (-0.3, 0.3) for y in (-0.6, 0.6)]
     return [
         boxes(WOOD, ((0, 0, 0.75), (0.8, 1.8, 0.05)), *seats, *beams),
-        legs(WOOD, legs, 0.73, 0.09),
+        legs(WOOD, corners, 0.73, 0.09),
     ]
 
 

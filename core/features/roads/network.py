@@ -14,6 +14,7 @@ from ...geometry.raster import Raster
 from ...geometry.shapes import points_along
 from ..surface.detail import LEVELS
 from ..surface.neighbours import Neighbours
+from .abutments import with_room_at_abutments
 from .bends import ease_bends
 from .interchanges import with_flyovers
 from .sections import Sections, fit_sections, section_groups
@@ -85,6 +86,7 @@ def lay_out_network(
     roads = with_flyovers(roads.dissolved(_SAME_ROAD, *section_groups(roads)), side)
     roads = roads.with_columns(widths=_fitted_widths(roads, neighbours))
     roads = roads.with_columns(widths=_widths_beside_ramps(roads, tunnels))
+    roads = with_room_at_abutments(roads, paths)
     roads, paths = with_stairways(roads, paths, terrain, steepest)
     middles = shapely.get_coordinates(
         shapely.line_interpolate_point(roads.lines, roads.lengths / 2)

@@ -6,6 +6,7 @@ import shapely
 from ...city.roadway import node_discs, street_bands
 from ...geometry.arrays import Bools, Floats, Geometries, Ints, mask_of
 from ...geometry.graph import StreetClass
+from ...geometry.shapes import shrunk
 from ..surface.cells import Cell, Paint, Shapes, areas, grown
 from ..surface.detail import Detail
 from ..surface.kinds import Surface
@@ -18,6 +19,8 @@ _NICK = 0.9
 """Gaps in the carriageway of twice this width are closed, and any sharp corner gets this radius."""
 _WALL_STEP = 0.35
 """Metres of pavement that are always left along a wall."""
+_HIDDEN = 0.45
+"""Metres that a road may run under a wall at the coarser levels."""
 _TAPER = 9.0
 _FLARE = 5.0
 """The radius with which a road opens into a circle."""
@@ -81,9 +84,11 @@ class RoadOutlines:
 
     def _clear_of_walls(self, shape: shapely.Geometry, with_step: bool) -> shapely.Geometry:
         shape = shape if shape.is_valid else shapely.buffer(shape, 0)
-        if self._level or not self._detail.trim:
+        if self._level:
             return shape
         walls = self._walls.touching(shape)
+        if not self._detail.trim:
+            return _roughly_clear(shape, walls, self._detail.tolerance)
         if not len(walls):
             return shape
         # Growing them a hair also welds the houses of a terrace into one outline.
@@ -185,3 +190,17 @@ class RoadOutlines:
         return edges, self._network.chainage.stretches(
             edges, starts[edges], ends[edges], 0.0 * edges
         )
+
+
+def _roughly_clear(
+    shape: shapely.Geometry, walls: Geometries, tolerance: float
+) -> shapely.Geometry:
+    """Without the buildings that it runs well into. Cutting round every wall would cost many triangles."""
+    shapely.prepare(shape)
+    walls = walls[shapely.intersects(shape, shrunk(walls, _HIDDEN))]
+    if not len(walls):
+        return shape
+    blocks = shapely.simplify(grown(areas(walls), _HIDDEN), max(tolerance / 2, _HIDDEN))
+    return areas(
+        shapely.difference(shape, blocks if blocks.is_valid else shapely.buffer(blocks, 0))
+    )

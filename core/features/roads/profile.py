@@ -33,6 +33,7 @@ _GRADE_MARGIN = 0.8
 _ARCH_RISE = 1.5
 _ARCH_GRADE = 0.03
 _SHORTEST_DIP = 300.0
+_LONGEST_GANGWAY = 12.0
 _FRONTAGE = 5.0
 _MEETING = 2.0
 """Lines that cross this near an end of either meet there."""
@@ -124,6 +125,7 @@ def design_profile(
     heights = heights - _cuttings(
         network, stations, crossings, heights, falls, (neighbours.index, shapely.STRtree(water))
     )
+    heights = heights - _sunken_paths(network, stations, crossings, heights)
     for level in np.unique(ways.levels[crossings.ways[0]]):
         chosen = ways.levels[crossings.ways[0]] == level
         heights = heights + _ramps(network, stations, crossings, chosen, heights, falls)
@@ -196,11 +198,12 @@ def _find_crossings(network: Network) -> _Crossings:
     ends = ways.nodes[ways.ends[pairs]]
     at_end = np.linalg.norm(ends - points[:, None], axis=-1) < _MEETING
     joined = (ways.ends[pairs[0], :, None] == ways.ends[pairs[1], None, :]).any(axis=(1, 2))
-    # Ways are often split at a bridge. A path meets another only where it stops or comes to land.
+    # Ways are often split at a bridge. A path meets a road where it stops or comes to land.
     lowest = -greatest(ways.ends, -ways.levels[:, None], len(ways.nodes))
     stops = at_end & (ways.degrees[ways.ends[pairs]] == 1)
     stops[0] |= at_end[0] & (lowest[ways.ends[pairs[0]]] <= ways.levels[pairs[1], None])
     meets = (stops.any(axis=2) & (pairs >= len(network.roads))).any(axis=0)
+    meets &= (pairs < len(network.roads)).any(axis=0)
     meets |= at_end.any(axis=2).all(axis=0) & joined
     pairs, along = pairs[:, ~meets], along[:, ~meets]
 
@@ -258,6 +261,24 @@ def _cuttings(
     for index in frontages:
         held[asked[index.query(probes, "dwithin", reach)[0]]] = True
     return _within_reach(network, stations, depths, held, 1.5 * _RAMP_GRADE)
+
+
+def _sunken_paths(
+    network: Network, stations: LinkedStations, crossings: _Crossings, heights: Floats
+) -> Floats:
+    """How far paths sink under footbridges that end at a door, and would else end in the air."""
+    ways, count = network.ways, len(network.roads)
+    chosen = (crossings.ways >= count).all(axis=0) & (ways.levels[crossings.ways[1]] == 0)
+    chosen &= (ways.degrees[ways.ends[crossings.ways[0]]] == 1).any(axis=1)
+    chosen &= ways.lengths[crossings.ways[0]] < _LONGEST_GANGWAY
+    if not chosen.any():
+        return np.zeros(len(stations))
+    shortfalls = chosen * _shortfalls(network, stations, crossings, heights)
+    depths = stations.spread(
+        _demands(stations, crossings, 1, shortfalls), _STAIRS_GRADE * stations.runs
+    )
+    held = (ways.levels[stations.ways] > 0) | (stations.ways < count)
+    return _within_reach(network, stations, depths, held, _STEEPEST_RAMP)
 
 
 def _ramps(

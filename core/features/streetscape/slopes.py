@@ -3,16 +3,18 @@
 import numpy as np
 
 from ...city.eras import Era
-from ...geometry.arrays import as_xy, left_of, ragged, unit
+from ...geometry.arrays import Floats, as_complex, as_xy, left_of, ragged, unit
 from ...geometry.mesh import Mesh
 from ..fixtures.alignments import Alignment, clear_pieces
 from ..fixtures.feature_plan import Fixture
 from ..fixtures.free_space import FreeSpace, obstacles
-from ..fixtures.prisms import END, LEFT, RIGHT, STANDING, START, prism_mesh, upright_prisms
+from ..fixtures.prisms import END, LEFT, RIGHT, START, prism_mesh, upright_prisms
 from ..ground.retaining import THICKNESS
 from ..ground.site import Site
 from ..layer_names import STRUCTURES
 from ..materials.catalogue import Material
+from ..materials.pbr import linear
+from ..materials.tinting import tints_on
 from ..roads.steep_lanes import STAIRWAY_GRADE
 from ..surface.kinds import Surface
 from ..surface.region import Region
@@ -73,13 +75,23 @@ def stairways(site: Site, region: Region) -> list[Fixture]:
             (0 * goings + _NOSING_DEPTH / 2, goings - _NOSING_DEPTH),
         )
     )
-    sides = np.arange(6)
     meshes = (
-        prism_mesh(nosings, Material.STONE, _NOSING, STANDING & (sides != END)),
-        prism_mesh(treads, Material.SETTS, _TREAD, STANDING & (sides != START)),
+        _paved(nosings, Material.STONE, _NOSING, START),
+        _paved(treads, Material.SETTS, _TREAD, END),
     )
     solids = upright_prisms(middles, uphill, (goings, 2 * halves), lows, tops)[is_kept]
     return [Fixture(STRUCTURES, Mesh.concatenate(meshes), solids)]
+
+
+def _paved(prisms: Floats, material: Material, colour: str, open_end: int) -> Mesh:
+    """The faces that show of level prisms, with the courses on their tops across the stairway."""
+    tops = prisms[:, 4:]
+    plan = as_complex(tops)
+    uvs = as_xy(1j * plan * np.exp(-1j * np.angle(plan[:, 1:2] - plan[:, :1])))
+    upright = prism_mesh(prisms, material, colour, np.isin(np.arange(6), (LEFT, RIGHT, open_end)))
+    return Mesh.concatenate(
+        [upright, Mesh.from_faces(tops, uvs, material, tints_on(material, linear(colour)))]
+    )
 
 
 def retaining_walls(site: Site, region: Region) -> list[Fixture]:
