@@ -16,9 +16,9 @@ _MIME_TYPES = {"png": "image/png", "jpg": "image/jpeg"}
 _WITHOUT_MIPMAPS = (("magFilter", 9729), ("minFilter", 9729))
 """For the palette, whose cells would blend in the distance."""
 _DEFAULT_IOR = 1.5
-_SHEETS = (Material.GLASS, Material.SIGNS, Material.LEAVES, Material.BILLBOARDS, *PAINT_ROUGHNESS)
+_SHEETS = (Material.GLASS, Material.SIGNS, Material.LEAVES, Material.BILLBOARDS)
 """Their pictures hold many things side by side."""
-_WEB_SIDES = {CLOSE: (512, 2048), MIDDLE: (256, 1024), PLAIN: (64, 512), COARSEST: (32, 256)}
+_WEB_SIDES = {CLOSE: (512, 2048), MIDDLE: (256, 1024), PLAIN: (64, 256), COARSEST: (32, 128)}
 """Of a picture that repeats, and of a sheet."""
 
 
@@ -35,7 +35,8 @@ def is_our_key(key: str) -> bool:
 def web_picture_side(surface: int, detail: int) -> int:
     """The most pixels a side for the web, where a client holds each tile's pictures by themselves."""
     is_sheet = surface in _SHEETS or surface >= FIRST_ATLAS
-    return _WEB_SIDES[detail][is_sheet]
+    # The palette must stay exact.
+    return 0 if surface in PAINT_ROUGHNESS else _WEB_SIDES[detail][is_sheet]
 
 
 def tinted_surface(key: str) -> TintedSurface:

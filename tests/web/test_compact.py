@@ -23,7 +23,7 @@ def test_every_triangle_is_within_a_centimetre_in_a_third_of_the_size(files):
     assert KDTree(generic).query(web)[0].max() < 0.01
     assert 3 * files[1].stat().st_size <= files[0].stat().st_size
     needs = set(gltf_document(files[1])["extensionsRequired"])
-    assert needs == {"KHR_mesh_quantization", "EXT_mesh_gpu_instancing"}
+    assert needs == {"KHR_mesh_quantization", "EXT_mesh_gpu_instancing", "EXT_texture_webp"}
 
 
 @pytest.mark.slow

@@ -93,7 +93,7 @@ class ExportSettings:
     )
     gameplay: bool = setting(
         False,
-        "Write lanes, signals, parking, stops and spawn points beside the model, as every engine's target does",
+        "Write lanes, signals, parking, stops and spawn points beside the model, as for any engine",
         label="Gameplay Data",
         when={"export.target": ("generic",)},
         expert=True,

@@ -14,7 +14,6 @@ import numpy as np
 from PIL import Image, ImageStat
 
 from ...geometry.arrays import Floats
-from ..png import picture_bytes
 from .elements import Accessor, GltfImage, GltfMesh, Json, Node, Primitive, Texture, index_accessor
 from .primitives import distinct, hashed
 
@@ -22,6 +21,7 @@ SHARED_STEP, UV_STEP = 2**-10, 2**-11
 """Metres, and repeats of a picture: 16 bits then reach 32 m and 16 repeats."""
 FLAT_SHARE = 0.8
 """A primitive with at least this share of flat triangles loses its normals, and is shaded flat."""
+WEBP_QUALITY = 82
 _REACH = 2**15 - 1
 _TRANSFORM = "KHR_texture_transform"
 IsOurs = Callable[[str], bool]
@@ -65,7 +65,10 @@ def compact_shared(mesh: GltfMesh, is_ours: IsOurs) -> GltfMesh:
 
 
 def compact_material(material: Json, side: int) -> Json:
-    """One of ours, with its colour and its glow alone, in pictures of at most so many pixels a side."""
+    """One of ours, with its colour and its glow alone, in pictures no larger than a square of this side.
+
+    With a side of 0 they stay as they are.
+    """
     base = dict(material["pbrMetallicRoughness"])
     if roughness := base.pop("metallicRoughnessTexture", None):
         base["roughnessFactor"] *= _mean_green(roughness["index"].image)
@@ -132,8 +135,10 @@ def _compact_map(info: Json, side: int) -> Json:
     texture: Texture = info["index"]
     transform = info.get("extensions", {}).get(_TRANSFORM, {})
     scale = [each * UV_STEP for each in transform.get("scale", (1, 1))]
+    if side:
+        texture = replace(texture, image=_shrunk(texture.image, side), extension="EXT_texture_webp")
     return {
-        "index": replace(texture, image=_shrunk(texture.image, side)),
+        "index": texture,
         "extensions": {_TRANSFORM: transform | {"scale": scale}},
     }
 
@@ -141,11 +146,9 @@ def _compact_map(info: Json, side: int) -> Json:
 @lru_cache(maxsize=256)
 def _shrunk(image: GltfImage, side: int) -> GltfImage:
     with Image.open(io.BytesIO(image.content)) as picture:
-        if max(picture.size) <= side:
-            return image
-        content = picture_bytes(picture.reduce(math.ceil(max(picture.size) / side)))
-    kind = "png" if content.startswith(b"\x89PNG") else "jpeg"
-    return GltfImage(f"{image.name}_{side}", content, f"image/{kind}")
+        smaller = picture.reduce(math.ceil(math.sqrt(picture.width * picture.height) / side))
+    smaller.save(file := io.BytesIO(), "WEBP", quality=WEBP_QUALITY, method=2, exact=True)
+    return GltfImage(f"{image.name}_{side}", file.getvalue(), "image/webp")
 
 
 @lru_cache(maxsize=256)
