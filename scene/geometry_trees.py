@@ -5,8 +5,11 @@ from typing import Any
 
 import bpy
 
-from .cities import adopt, objects_of, ours
+from .cities import MADE, adopt, objects_of, ours
+from .modes import leave_modes
 from .nodes import add_node
+
+MODIFIER = "Citywright"
 
 
 class GeometryTree:
@@ -73,7 +76,35 @@ def show_points(
     shown = next(iter(objects_of(city, role)), None)
     if shown is None:
         shown = adopt(city, bpy.data.objects.new(role.title(), points), role)
-    shown.data = ours(points)
-    modifier = shown.modifiers.get("Citywright") or shown.modifiers.new("Citywright", "NODES")
+    leave_modes([shown])
+    clear_points(shown)
+    earlier, shown.data = shown.data, ours(points)
+    if not earlier.users:
+        bpy.data.meshes.remove(earlier)
+    points.name = role.title()
+    modifier = shown.modifiers.get(MODIFIER) or shown.modifiers.new(MODIFIER, "NODES")
     modifier.node_group = nodes
     return shown
+
+
+def clear_points(shown: bpy.types.Object) -> None:
+    """Delete such an object's nodes and models, and nothing else: a draft's materials have no users yet."""
+    modifier = shown.modifiers.get(MODIFIER)
+    if modifier is None or (tree := modifier.node_group) is None:
+        return
+    modifier.node_group = None
+    if tree.users or MADE not in tree:
+        return
+    sources = [it.inputs[0].default_value for it in tree.nodes if it.type == "COLLECTION_INFO"]
+    collections = [each for each in sources if each is not None and MADE in each]
+    members = [it for each in collections for it in each.objects if MADE in it]
+    meshes = [each.data for each in members if each.type == "MESH" and each.data.users == 1]
+    bpy.data.batch_remove([tree, *collections, *members, *meshes])
+
+
+def remove_points(city: bpy.types.Collection, role: str) -> None:
+    """Delete the city's object of a role, if it has one."""
+    for shown in objects_of(city, role):
+        leave_modes([shown])
+        clear_points(shown)
+        bpy.data.batch_remove([shown, *([shown.data] if shown.data.users == 1 else [])])

@@ -8,8 +8,8 @@ import numpy as np
 from ..core.features.furniture.lights import LIGHTS, Light
 from ..core.geometry.arrays import as_complex, as_xy
 from ..core.geometry.mesh import Mesh
-from .cities import discard, objects_of, ours
-from .geometry_trees import GeometryTree, show_points
+from .cities import ours
+from .geometry_trees import GeometryTree, remove_points, show_points
 from .meshes import COLOURS, new_mesh, point_mesh, set_attribute
 from .nodes import add_node, empty_tree
 from .standing_props import standing_props
@@ -31,8 +31,7 @@ def show_lamplight(city: bpy.types.Collection, is_dark: bool) -> None:
     """Light the lamps that the city has now, or put them out."""
     lamps = standing_props(city, list(LIGHTS)) if is_dark else None
     if lamps is None or not len(lamps.kinds):
-        if lit := objects_of(city, LAMPLIGHT):
-            discard(lit)
+        remove_points(city, LAMPLIGHT)
         return
     bulbs = [(kind, at) for kind, light in enumerate(LIGHTS.values()) for at in light.places]
     kinds, places = np.array([it for it, _ in bulbs]), np.array([it for _, it in bulbs])
@@ -43,7 +42,6 @@ def show_lamplight(city: bpy.types.Collection, is_dark: bool) -> None:
     )
     set_attribute(points, "kind", "INT", "POINT", kinds[bulb])
     show_points(city, LAMPLIGHT, points, _lamplight_nodes()).hide_select = True
-    discard([])
 
 
 def spot_light(name: str, colour: tuple[float, ...], watts: float, beam: float) -> bpy.types.Light:

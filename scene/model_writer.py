@@ -13,6 +13,7 @@ from ..core.build.hand_work import HandWork
 from ..core.build.merging import Merging, with_materials
 from ..core.build.model import Model, Revision
 from ..core.build.tiles import TileGrid
+from ..core.build.traffic import bake_traffic
 from ..core.build.workers.executors import Executor
 from ..core.city.camera import Viewpoint
 from ..core.city.city import City
@@ -30,6 +31,7 @@ from .hand_work import mark_as_hand_work
 from .overrides import LENT_LIBRARY, Overrides
 from .packing import pack_borrowed_data
 from .revising import RevisionDraft
+from .traffic import show_traffic
 from .view import render, set_view, use_cycles
 from .viewports import frame_city
 
@@ -97,7 +99,7 @@ class ModelWriter:
     def _lasting(self) -> Settings:
         """The settings to store, without those that were only for writing this file."""
         library = self.settings.library
-        is_spent = Path(library.file).name == LENT_LIBRARY and not library.collection
+        is_spent = Path(library.file).name == LENT_LIBRARY and not library.collection + library.kit
         spent = {"library.file": ""} if is_spent else {}
         return self.settings.updated(
             {**spent, "export.growth_frames": 0, "export.fractal_detail": 0}
@@ -115,6 +117,9 @@ class ModelWriter:
         draft.install(collection)
         if self.work is not None:
             mark_as_hand_work(collection, draft.objects, self.work)
+        if traffic := bake_traffic(self.city, self.settings, self.progress):
+            scene.frame_end = round(self.settings.traffic.seconds * scene.render.fps)
+        show_traffic(collection, traffic, overrides, view.is_dark)
         set_view(scene, collection, self.viewpoints[0], view)
         detail = self.settings.export.fractal_detail
         if detail and (automaton := city_automaton(self.city, self.settings, self.progress)):

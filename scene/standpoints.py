@@ -13,14 +13,16 @@ from ..core.geometry.arrays import Floats
 from .cities import root_of
 from .meshes import read_array, read_points
 
-ELBOW_ROOM, FOREGROUND = 0.5, 9.0
+ELBOW_ROOM, FOREGROUND = 0.5, 16.0
 """Metres that a body needs about it, and within which a thing is in the way of the picture."""
 LARGEST_COPY = 15.0
 """Metres from its origin that a tree may reach."""
+_UNDERFOOT = 0.5
+"""Metres above the feet up to which a ray has merely met the ground."""
 _BODY = (0.7, 1.2, EYE_HEIGHT)
-_TURNS, _TILTS = np.linspace(-0.55, 0.55, 29), np.linspace(-0.12, 0.42, 6)
+_TURNS, _TILTS = np.linspace(-0.5, 0.5, 21), np.array([-0.2, -0.1, 0.0, 0.1, 0.25, 0.4])
 """Radians from the middle of the picture, of the rays that look for what is in the way."""
-_BUMPED, _OFF_THE_STREET, _SECOND_CHOICE = 10.0, 1.0, 0.001
+_BUMPED, _OFF_THE_STREET, _SECOND_CHOICE = 10.0, 1.0, 0.0005
 """Costs, beside the share of the picture that is blocked."""
 
 
@@ -87,6 +89,11 @@ def _cost(things: BVHTree, foot: Vector, direction: Vector) -> float:
     is_bumped = any(things.find_nearest(each, ELBOW_ROOM)[0] is not None for each in body)
     turns, tilts = np.meshgrid(np.arctan2(direction.y, direction.x) + _TURNS, _TILTS)
     rays = np.dstack([np.cos(turns), np.sin(turns), np.tan(tilts)]).reshape(-1, 3)
-    distances = [things.ray_cast(body[-1], ray, FOREGROUND)[3] for ray in rays.tolist()]
-    blocked = sum((1 - each / FOREGROUND) ** 2 for each in distances if each is not None)
-    return float(_BUMPED * is_bumped + blocked / len(rays))
+    hits = [things.ray_cast(body[-1], ray, FOREGROUND) for ray in rays.tolist()]
+    nearness = [
+        1 - distance / FOREGROUND if place is not None and place.z > foot.z + _UNDERFOOT else 0.0
+        for place, _, _, distance in hits
+    ]
+    # The middle counts most, as the walls at the sides are part of any view of a street.
+    weights = np.resize(np.cos(3 * _TURNS) ** 2, len(rays))
+    return float(_BUMPED * is_bumped + np.average(nearness, weights=weights))

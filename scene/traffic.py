@@ -16,7 +16,7 @@ from ..core.features.vehicles.fleet import VEHICLES
 from ..core.geometry.arrays import Floats, as_complex
 from ..core.geometry.mesh import Mesh
 from .cities import discard, objects_of, ours
-from .geometry_trees import show_points
+from .geometry_trees import clear_points, remove_points, show_points
 from .lamplight import glowing_material, spot_light
 from .materials import images_of, new_material
 from .meshes import new_mesh, point_mesh, set_attribute
@@ -37,10 +37,8 @@ _LENS_GLOW, _UNLIT, _PROUD = 3.0, 0.004, 0.012
 
 def release_traffic(city: bpy.types.Collection) -> None:
     """Let go of the models and their materials, before the city's are replaced."""
-    if shown := [each for role in ROLES for each in objects_of(city, role)]:
-        for modifier in (it for each in shown for it in each.modifiers if it.name == "Citywright"):
-            modifier.node_group = None
-        discard([])
+    for shown in (each for role in ROLES for each in objects_of(city, role)):
+        clear_points(shown)
 
 
 def show_traffic(
@@ -61,8 +59,10 @@ def show_traffic(
                 wanted.add(role)
         if all(each.group != "signs" for each in overrides.props):
             wanted |= _show_signals(city, baked.record.signals)
-    if (unwanted := [it for role in {*ROLES} - wanted for it in objects_of(city, role)]) or baked:
-        discard(unwanted)
+    for role in {*ROLES} - wanted:
+        remove_points(city, role)
+    if baked is not None:
+        discard([])  # The artist's props that nothing chose.
 
 
 def _material(source: ModelMaterial) -> bpy.types.Material:

@@ -98,7 +98,7 @@ def use_cycles(scene: bpy.types.Scene, samples: int) -> None:
         2,
         2,
     )
-    # The tree finds the near ones among many lamps. With the sun alone it takes a third of the time.
+    # The tree finds the near ones among many lamps. With the sun alone it only costs time.
     cycles.use_light_tree = any(each.get(ROLE) == LAMPLIGHT for each in scene.objects)
     cycles.caustics_reflective = cycles.caustics_refractive = False
     cycles.sample_clamp_indirect, cycles.filter_width = 4.0, 1.2

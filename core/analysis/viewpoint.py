@@ -17,7 +17,7 @@ STREET_VIEW_DEPTH = 70.0
 """Metres ahead over which a street should run straight and be lined with buildings."""
 STREET_TILT = 0.1
 """The rise of a street camera's line of sight."""
-_STEPS_IN, _FROM_WALLS = (12.0, 16.0, 20.0, 24.0, 28.0, 32.0), 0.7
+_STEPS_IN, _FROM_WALLS = np.arange(8.0, 48.0, 4.0), 0.7
 """Metres to where a camera may stand: from the junction, and from any wall."""
 _ASIDE = (0.39, 0.42)
 """Shares of a street's width from its middle, at which every usual section has its pavement."""

@@ -43,7 +43,9 @@ def test_one_switch_moves_the_town_without_the_extension_and_takes_it_off_again(
     before = inventory()
     own.traffic.animate, own.traffic.vehicles, own.traffic.seconds = True, 3, 10
     ops.update()
-    own.roads.driving_side, own.view.time_of_day = "left", 23
+    own.roads.driving_side = "left"
+    ops.update()
+    own.view.time_of_day = 23
     ops.update()
     assert not [each.name for each in bpy.data.materials if each.name.endswith(".001")]
     citywright.unregister()
@@ -123,3 +125,24 @@ def test_the_street_camera_stands_on_the_pavement_and_steps_out_of_what_is_there
     add_box("Kiosk", (3, 3, 6), (eye.x, eye.y, 0))
     ops.set_view()
     assert max(map(abs, (scene.camera.location - eye).xy)) > 2
+
+
+@pytest.mark.slow
+def test_the_artists_cars_drive_in_place_of_ours_and_hidden_traffic_stays_hidden(scene, own, city):
+    own.traffic.animate, own.traffic.vehicles, own.traffic.people = True, 3, 0
+    ops.update()
+    ours = [name for name, _ in copies(city, "traffic")]
+    objects_of(city, "traffic")[0].hide_render = True
+    slot = own.own_props.add()
+    slot.group, slot.object = "cars", add_box("Tank", (2, 4, 1.5))
+    ops.update()
+    now = [name for name, _ in copies(city, "traffic")]
+    assert [it in VEHICLES for it in now] == [VEHICLES[it].group == "bicycles" for it in ours]
+    assert objects_of(city, "traffic")[0].hide_render
+    assert not objects_of(city, "pedestrians")
+
+
+def test_an_export_says_that_it_has_no_moving_traffic(village_file, tmp_path):
+    plain = {"buildings.style": "clay", "props.trees": 0, "traffic.animate": True}
+    with pytest.warns(UserWarning, match="no moving traffic"):
+        citywright.save(citywright.build(village_file, plain), tmp_path / "town.glb")

@@ -108,7 +108,7 @@ class ViewSettings:
         label="Picture Height",
     )
     samples: int = setting(
-        12, "More give a cleaner picture and a longer wait", low=1, high=4096, expert=True
+        6, "More give a cleaner picture and a longer wait", low=1, high=4096, expert=True
     )
 
     @property

@@ -33,6 +33,8 @@ WARM_UP = 20.0
 """Seconds that are driven before the record begins, so that queues have formed."""
 LONG_VEHICLE, WIDE_LANE, WIDE_BEND = 8.0, 2.9, 11.0
 """Metres: what is longer keeps to main roads with lanes so wide and bends of such a radius."""
+ON_MAIN_ROADS = 4.0
+"""Times its share of all traffic that such a vehicle has there."""
 SLOW_VEHICLE = 9.0
 """m/s. What is slower keeps off boulevards and motorways, unless all traffic is slow."""
 CROWDED = 0.055
@@ -158,10 +160,12 @@ def _starts(
     # Systematic sampling spreads them out, where chance alone would put many on top of one another.
     due = np.cumsum(chances * random.uniform(0.2, 1.8, len(cells))) + random.random()
     cells = cells[np.diff(np.floor(due), prepend=0) > 0]
-    shares = np.cumsum(fleet.shares * open_links[:, links.of_cells[cells]].T, axis=1)
+    is_long = fleet.lengths > LONG_VEHICLE
+    shares = fleet.shares * np.where(is_long, ON_MAIN_ROADS, 1)
+    shares = np.cumsum(shares * open_links[:, links.of_cells[cells]].T, axis=1)
     cells, shares = cells[shares[:, -1] > 0], shares[shares[:, -1] > 0]
     kinds = (shares <= (random.random(len(cells)) * shares[:, -1])[:, None]).sum(axis=1)
-    poses = conflicts.poses[(fleet.lengths > LONG_VEHICLE).astype(np.int64)[kinds], cells]
+    poses = conflicts.poses[is_long.astype(np.int64)[kinds], cells]
     owners = np.full(conflicts.clashes.shape[0], NOWHERE)
     owners[poses] = np.arange(len(poses))
     vehicle, pose = neighbours(conflicts.clashes, poses)
