@@ -31,7 +31,7 @@ def mesh_facades(
     details: bool,
 ) -> Mesh:
     """The walls up to each volume's eaves. Without `details` none has the `balconies` of its style."""
-    storeys = storeys_of(shells, eaves, entries.floors)
+    storeys = storeys_of(shells, eaves, entries.floors, fills=level > MIDDLE)
     fronts, volume = shells.fronts, shells.fronts.volumes
     is_dressed = storeys.firsts < storeys.counts
     front = np.flatnonzero(is_dressed)

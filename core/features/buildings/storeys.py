@@ -35,8 +35,8 @@ class Storeys:
         return self.floors + self.heights * (floors + (self.ground_shares - 1) * (floors > 0))
 
 
-def storeys_of(shells: Shells, eaves: Floats, floors: Floats) -> Storeys:
-    """Fit whole storeys between each volume's floor and the top of its walls."""
+def storeys_of(shells: Shells, eaves: Floats, floors: Floats, *, fills: bool) -> Storeys:
+    """Fit whole storeys between each volume's floor and the top of its walls, which `fills` has them reach."""
     fronts, volume = shells.fronts, shells.fronts.volumes
     floors = np.maximum(np.minimum(floors, eaves - LOWEST_STOREY), shells.bottoms)
     spans = np.maximum(eaves - floors, 0.01)
@@ -46,7 +46,9 @@ def storeys_of(shells: Shells, eaves: Floats, floors: Floats) -> Storeys:
     believable = (spans > 0.8 * usual * mapped) & (spans < 1.4 * usual * mapped) & ~raised
     counts = np.floor(np.where(believable, mapped + 0.5, spans / usual - extra + 0.4)).clip(min=1)
     heights = spans / (counts + extra)
-    heights = np.where(heights > MOST_STRETCH * usual, SETTLED_STRETCH * usual, heights)
+    heights = np.where(
+        (heights > MOST_STRETCH * usual) & (not fills), SETTLED_STRETCH * usual, heights
+    )
     is_low = (heights * (1 + extra) < LOWEST_STOREY - 1e-6)[volume]
 
     # On a slope a wall gains storeys downhill and loses them uphill; a lean-to hides some too.

@@ -33,6 +33,8 @@ def mesh_close(elevations: Elevations, groups: Iterable[Cells], mitres: Floats) 
         meshes.append(_masonry(elevations, cells, masonry))
         if len(model):
             meshes.append(Mesh(copies=(copies_in(elevations, cells, model),)))
+        if cells.module.edging:
+            meshes += _edgings(elevations, cells, cells.module.edging)
         if cells.drawing.panes:
             meshes.append(mesh_panes(elevations, cells))
         if cells.drawing.signs:
@@ -51,6 +53,26 @@ def copies_in(elevations: Elevations, cells: Cells, model: Mesh) -> Copies:
         np.column_stack([across, np.ones(len(up)), up]),
         elevations.owners[cells.walls],
     )
+
+
+def _edgings(elevations: Elevations, cells: Cells, edging: BayModule) -> list[Mesh]:
+    """Corner boards, on those of the cells that begin or end a wall."""
+    meshes = []
+    for is_right in (False, True):
+        ends = cells.take(cells.bays == is_right * (elevations.bays[cells.walls] - 1))
+        ends = ends._replace(
+            module=edging._replace(is_mirrored=is_right),
+            alongs=np.abs(is_right * elevations.lengths[ends.walls] - edging.width / 2),
+            stretches=np.column_stack([np.ones(len(ends.walls)), ends.stretches[:, 1]]),
+        )
+        meshes.append(_masonry(elevations, ends, _edging_of(ends.colourway, ends.module)))
+    return meshes
+
+
+@lru_cache(maxsize=512)
+def _edging_of(colourway: Colourway, module: BayModule) -> PaintedSkin:
+    drawing = drawing_of(module)
+    return painted(skin_of(drawing.masonry + drawing.faces), colourway, 0)
 
 
 def _masonry(elevations: Elevations, cells: Cells, skin: PaintedSkin) -> Mesh:

@@ -29,6 +29,10 @@ GABLE_MARGIN = 0.06
 """Metres of wall about a window in a gable."""
 BACK_BAYS = 5
 """The least on a sheet of backs. Fewer would be needlessly fine, as a sheet fills its atlas's width."""
+THINNEST_STRIP = 0.25
+"""Metres. A thinner corner would cost middle detail a rectangle on every wall, for about a pixel."""
+LOW_HOUSE = 2
+"""Storeys. A facade of no more is often built one higher, and mostly stands in a garden."""
 _BLANK = Floor()
 _SURROUNDINGS = Condition.CORNER, Condition.SHOP, Condition.GARDEN, Condition.BALCONIES
 _GABLE_ELEMENTS = "window", "louvre"
@@ -58,6 +62,8 @@ class BayModule(NamedTuple):
     height: float
     is_mirrored: bool = False
     is_cropped: bool = False
+    edging: "BayModule | None" = None
+    """A corner that is too thin for a strip of its own. Close detail lays it on the ends of the wall."""
 
 
 class Run(NamedTuple):
@@ -90,8 +96,9 @@ class Sheet:
         facade = self.facade
         if self.side == Condition.GABLE:
             return [Row(self._rule(self.side, ""), 0, facade.storey)]
-        count = max(facade.storeys, 3 if facade.storeys > 1 else 1)
-        rows = self.floors_of(0, "", 0, count, 0)
+        count = facade.storeys + (facade.storeys <= LOW_HOUSE)
+        is_detached = facade.storeys <= LOW_HOUSE and self.side == Condition.STREET
+        rows = self.floors_of(Condition.GARDEN * is_detached, "", 0, count, 0)
         named = {abs(each) for floor in facade.floors for each in floor.when}
         flags = product(*((0, int(each)) for each in _SURROUNDINGS if each in named))
         uses = ["", *self.uses]
@@ -102,7 +109,7 @@ class Sheet:
             for floors in (max(count, 4), 2):
                 ground, *upper = self.floors_of(sum(held), use, 0, floors, luck)
                 missing = [row for row in upper if row not in rows]
-                rows = [ground] * (ground not in rows) + rows + missing[: max(count, 1)]
+                rows = [ground] * (ground not in rows) + rows + missing[:count]
                 rows += dict.fromkeys(row for row in missing if row not in rows)
         return rows
 
@@ -117,6 +124,8 @@ class Sheet:
         roles = {key for rule in self.rules for key, choice in rule.choices() if choice}
         if not self.facade.garages:
             roles -= {"garage"}
+        if self.facade.corner_width < THINNEST_STRIP:
+            roles -= {"corner"}
         return roles if self.side == Condition.STREET else roles - {"door", "garage"}
 
     @cached_property
@@ -255,9 +264,12 @@ class Sheet:
         (name,) = chance.choices(list(choice), list(choice.values()))
         across = tuple(it for it in rule.across if not is_corner or it.kind in _ROUND_CORNERS)
         elements = self.facade.modules[name] + across
-        return BayModule(
-            elements, rule.wall, self.width_of(column), row.height, column.role == "right"
-        )
+        module = BayModule(elements, rule.wall, self.width_of(column), row.height)
+        if rule.corner and "corner" not in self.roles:
+            corner = self.facade.modules[max(rule.corner, key=rule.corner.__getitem__)]
+            edging = BayModule(corner, rule.wall, self.facade.corner_width, row.height)
+            return module._replace(edging=edging if corner else None)
+        return module._replace(is_mirrored=column.role == "right")
 
     def _gable_module(self) -> BayModule:
         facade, rule = self.facade, self.rows[0].rule

@@ -96,6 +96,16 @@ def test_a_cornice_goes_round_the_corners():
     assert heights == pytest.approx(6, abs=0.15)
 
 
+@pytest.mark.parametrize("width", [0.15, 0.6])
+def test_corner_boards_stand_at_both_ends_and_thin_ones_cost_middle_nothing(width):
+    board = 'modules.board = [{ element = "quoins", height = 0, depth = 0.03 }]'
+    rules = f'downpipes = false\ncorner_width = {width}\n{board}\n[[facades.own.floors]]\ncorner = "board"'
+    mesher = one_building(styled(rules))
+    origins = [(x, 0, 4) for x in (0.05, 0.8, 11.2, 11.95)]
+    assert seen(mesher.mesh(CLOSE).realised(), origins)[0] == pytest.approx([5.97, 6, 6, 5.97])
+    assert ((mesher.mesh(MIDDLE).materials == FIRST_ATLAS).sum() == 8) == (width < 0.25)
+
+
 def test_rain_has_a_gutter_on_each_eaves_and_a_pipe_to_the_ground():
     style = "roofs = { gabled = 1 }\neaves = 0.3"
     meshes = [

@@ -38,7 +38,9 @@ def test_a_passage_is_open_and_has_walls_and_a_ceiling(style, level):
 
 
 def test_at_close_nothing_that_is_instanced_hangs_into_a_passage():
-    rules = '[[facades.own.floors]]\nacross = [{ element = "block", y = -5, height = 0.5, count = 2 }]'
+    rules = (
+        '[[facades.own.floors]]\nacross = [{ element = "block", y = -5, height = 0.5, count = 2 }]'
+    )
     mesh = mesher_of(gatehouse(), styled(rules)).mesh(CLOSE)
     assert mesh.copies
     origins = np.random.default_rng(0).uniform((13.2, -5, 0.1), (16.8, -5, 3.2), (150, 3))
