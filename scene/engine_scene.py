@@ -32,7 +32,7 @@ def export_model(
     target = TARGETS[export.target]
     # The user's own materials may read vertex colours.
     colours = export.colours == "vertices" or overrides.is_any
-    model, overrides = dressed_for_export(model, overrides, settings, known)
+    model, overrides = dressed_for_export(model, overrides, settings, known, ending)
     if export.target != "generic" and ending in (".fbx", ".obj"):
         model = with_back_faces(model)
     draft = Draft(model, overrides).finished()

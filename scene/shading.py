@@ -48,7 +48,7 @@ def weathered(tree: bpy.types.NodeTree, colour: Socket, strength: float) -> Sock
     row = _Row(tree, -8, -2)
     place = row.vector("MULTIPLY", row.node("ShaderNodeNewGeometry")["Position"], _STAINS)
     noise = row.node(
-        "ShaderNodeTexNoise", {"Vector": place, "Scale": 1.0, "Detail": 3.0, "Roughness": 0.65}
+        "ShaderNodeTexNoise", {"Vector": place, "Scale": 1.0, "Detail": 2.0, "Roughness": 0.7}
     )[0]
     # The noise keeps within about a quarter of its mean, which is a half.
     gains = [5 * strength * each for each in _STAIN_TONE]

@@ -18,6 +18,7 @@ from ..core.build.stock_materials import (
     stock_material,
     tinted_name,
     with_tint_baked,
+    without_relief,
 )
 from ..core.build.stock_meshes import FIRST_TINTED, TYPICAL_COPIES, StockMesher, TintedSurface
 from ..core.city.settings import Settings
@@ -33,7 +34,7 @@ _BACK_GAP = 0.002
 
 
 def dressed_for_export(
-    model: Model, overrides: Overrides, settings: Settings, known: KnownTints
+    model: Model, overrides: Overrides, settings: Settings, known: KnownTints, ending: str
 ) -> tuple[Model, Overrides]:
     """The model with its materials, and the overrides with a Blender material for each of ours."""
     replaced = [number for number, name in SURFACE_NAMES.items() if name in overrides.materials]
@@ -57,7 +58,12 @@ def dressed_for_export(
     model = _with_meshes(model, lambda mesh, _: replace(mesh, materials=table[mesh.materials]))
     kept = [each for each in sources if each.number not in SURFACE_NAMES or each.number in replaced]
     images: Images = {}
-    ours = [_source(number, each, mesher, settings, images) for each, number in numbers.items()]
+    ours = []
+    for (surface, tint, _), number in numbers.items():
+        plain = stock_material(surface, settings, uses_palette=mesher.uses_palette(surface))
+        if ending == ".obj":  # Its readers take these maps for height and gloss, or for colour.
+            plain = without_relief(plain)
+        ours.append(_tinted(replace(plain, number=number), tint, images))
     made = {each.name: new_material(each, images) for each in ours}
     return (
         replace(model, materials=[*kept, *ours]),
@@ -109,14 +115,10 @@ def _with_meshes(model: Model, changed: Callable[[Mesh, int], Mesh]) -> Model:
     )
 
 
-def _source(
-    number: int, tinted: TintedSurface, mesher: StockMesher, settings: Settings, images: Images
-) -> ModelMaterial:
-    """A tinted surface, whose pictures are added to `images` under the names that tiles share."""
-    uses_palette = mesher.uses_palette(tinted.surface)
-    plain = stock_material(tinted.surface, settings, uses_palette=uses_palette)
-    name = tinted_name(plain.name, tinted.tint)
-    source = replace(with_tint_baked(plain, tinted.tint), number=number, name=name)
+def _tinted(plain: ModelMaterial, tint: tuple[float, ...], images: Images) -> ModelMaterial:
+    """A surface in a tint. Its pictures are added to `images`, under the names that tiles share."""
+    name = tinted_name(plain.name, tint)
+    source = replace(with_tint_baked(plain, tint), name=name)
     for use, content in source.pictures.items():
         if content not in images:
             label = picture_name(name if use == "colour" else plain.name, use, content)

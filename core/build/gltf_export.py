@@ -158,6 +158,7 @@ class GltfFormat:
     ) -> None:
         """`details` has the level of detail of each of the model's levels."""
         self._settings, self._own = settings, own
+        self._painted: set[int] = set()
         self._is_compact = TARGETS[settings.export.target].is_compact
         mesher = StockMesher.of(settings, [k for k, v in SURFACE_NAMES.items() if v in own.slots])
         slots = {
@@ -174,7 +175,7 @@ class GltfFormat:
         self._prototypes, self._make_shared = prototypes, MeshMaker(mesher, slots)
         shared, credit = cache(self._shared_mesh), city.provenance.credit
         self._assets = [
-            Assets(partial(self._material, detail), shared, credit, merged_keys)
+            Assets(partial(self._material, detail), shared, credit, merged_keys, self._paint)
             for detail in details
         ]
         is_small = len(city.buildings) <= MOST_BUILDINGS_WITH_TANGENTS
@@ -221,6 +222,11 @@ class GltfFormat:
             mesh = self._make_shared(name, self._prototypes[name], copies=TYPICAL_COPIES)
         assert mesh is not None
         return compact_shared(mesh, is_our_key) if self._is_compact else mesh
+
+    def _paint(self, key: str) -> None:
+        if is_our_key(key) and (surface := tinted_surface(key).surface) not in self._painted:
+            self._painted.add(surface)
+            painted(surface, self._settings)
 
     def _material(self, detail: int, key: str) -> Json:
         if key in self._own.materials:

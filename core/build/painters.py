@@ -35,6 +35,7 @@ def _by_season(painting: Callable[[str], PbrMaterial]) -> Painter:
     return Painter(
         lambda _, settings: painting(settings.props.season),
         lambda _, settings: settings.props.season,
+        lambda *_: (1.0, 1.0),
     )
 
 
@@ -53,7 +54,7 @@ _PAINTERS: dict[int, Painter] = {
     Material.LEAVES: _by_season(paint_sprays),
     Material.CANOPY: _by_season(paint_canopy),
     Material.BILLBOARDS: _by_season(paint_billboards),
-    Material.BARK: Painter(lambda *_: paint_bark(), lambda *_: None),
+    Material.BARK: Painter(lambda *_: paint_bark(), lambda *_: None, lambda *_: (1.0, 1.0)),
     **dict.fromkeys(ROAD_MATERIALS, _ROADS),
     **dict.fromkeys(
         range(FIRST_ATLAS, MATERIAL_COUNT), Painter(paint_facades, facades_variant, facades_span)

@@ -102,6 +102,15 @@ def with_tint_baked(source: ModelMaterial, tint: Sequence[float]) -> ModelMateri
     return replace(source, tint=(red, green, blue), pictures=source.pictures | {"colour": colour})
 
 
+def without_relief(source: ModelMaterial) -> ModelMaterial:
+    """The material with no normal map, and its mean roughness in the place of a map."""
+    pictures = dict(source.pictures)
+    pictures.pop("normal", None)
+    if (rough := pictures.pop("roughness", None)) is not None:
+        source = replace(source, roughness=float(np.asarray(_decoded(rough)).mean() / 255))
+    return replace(source, pictures=pictures)
+
+
 @lru_cache(maxsize=1)
 def _decoded(content: bytes) -> Image.Image:
     return Image.open(io.BytesIO(content)).copy()

@@ -81,7 +81,7 @@ class _Tiling(NamedTuple):
 _FINE, _SMALL = Canvas(1024, 3.6), Canvas(512, 2.4)
 _COARSE, _WIDE = Canvas(256, 3.6, has_relief=False), Canvas(256, 12.0, has_relief=False)
 _TILINGS = {
-    Material.ASPHALT: _Tiling(grounds.asphalt, Canvas(1024, 4.0), Canvas(256, 16.0, False), 0.2),
+    Material.ASPHALT: _Tiling(grounds.asphalt, Canvas(1024, 4.0), Canvas(256, 16.0, False), 0.14),
     Material.PAVING: _Tiling(grounds.flagstones, Canvas(1024, 6.0), Canvas(512, 12.0, False), 0.14),
     Material.MARKING: _Tiling(grounds.road_paint, Canvas(512, 2.4, False), _COARSE, 0.1),
     Material.SETTS: _Tiling(grounds.setts, Canvas(1024, 4.0), _COARSE, 0.2),

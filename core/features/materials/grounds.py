@@ -19,9 +19,9 @@ def asphalt(canvas: Canvas) -> PbrMaterial:
     """Worn tarmac, with pale chippings."""
     grit, cloud = canvas.noise(0.015, 70), canvas.noise(3, 71)
     chips = above(canvas.noise(0.03, 72), 1.3)
-    shade = 0.07 * grit + 0.2 * chips + 0.018 * cloud + 0.014 * canvas.noise(0.25, 73)
-    relief = 0.0006 * grit + 0.001 * chips
-    return canvas.finished(MEANS["ASPHALT"], shade, relief, 0.84 + 0.04 * cloud - 0.15 * chips)
+    shade = 0.06 * grit + 0.16 * chips + 0.012 * cloud + 0.006 * canvas.noise(0.25, 73)
+    relief = 0.0003 * grit + 0.0003 * chips
+    return canvas.finished(MEANS["ASPHALT"], shade, relief, 0.88 + 0.01 * cloud - 0.06 * chips)
 
 
 def road_paint(canvas: Canvas) -> PbrMaterial:

@@ -9,7 +9,7 @@ NEUTRAL = "#d6d6d6"
 """The mean of every surface that takes its colour from the vertices. Below white, so that trim and
 highlights have room above it."""
 MEANS = {
-    "ASPHALT": "#56575a",
+    "ASPHALT": "#5b5957",
     "PAVING": "#a5a199",
     "MARKING": "#e4e2da",
     "GRASS": "#b4b48c",

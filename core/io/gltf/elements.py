@@ -126,6 +126,8 @@ class Assets:
     """Whom the file must credit for its data."""
     merged: Callable[[list[str]], list[str]] = list
     """Given the keys of all of a file's materials, the key to write for each. Several may get one."""
+    prepare: Callable[[str], object] = lambda key: None
+    """Is told each material's key on first sight, to do slow work while nodes are still being made."""
 
 
 def index_accessor(indices: Ints, vertex_count: int) -> Accessor:

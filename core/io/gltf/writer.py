@@ -184,7 +184,10 @@ class GltfWriter:
         item = {"attributes": attributes, "indices": self._accessor(primitive.indices, _INDICES)}
         if (key := primitive.material) is None:
             return item
-        return item | {"material": self._material_keys.setdefault(key, len(self._material_keys))}
+        if key not in self._material_keys:
+            self._material_keys[key] = len(self._material_keys)
+            self._assets.prepare(key)
+        return item | {"material": self._material_keys[key]}
 
     def _add_materials(self) -> None:
         """Write the materials, now that all are known, and give the primitives their numbers."""
