@@ -18,17 +18,17 @@ from ...geometry.shapes import lines_between, lines_of, opened, polygons_of, wal
 AISLED_FROM, TWIN_TOWERS_FROM = 15.0, 2500.0
 """Metres of width, and square metres."""
 _NAVE_SHARE, _NAVE_WIDTHS, _TOWER_SIDES = 0.44, (7.0, 16.0), (2.5, 11.0)
-_RIDGE_SHARE, _RIDGE_BY_WIDTH = 0.68, 1.35
+_RIDGE_SHARE, _RIDGE_BY_WIDTH = 0.56, 1.35
 """The most of the whole height, and of the church's width, that the nave's ridge reaches."""
 _AISLE_SHARE, _PITCH = 0.5, 1.25
 """Of the ridge's height; and the nave's rise over run."""
-_SPIRE_CHANCE, _SPIRE_SHARE = 0.72, 0.38
+_SPIRE_CHANCE, _SPIRE_SHARE = 0.72, 0.33
 _BUTTRESS = 2.5
 """Metres across what is no part of the church's body."""
 _TRANSEPT = 1.2
 """How much wider than the rest the outline must be, for a transept."""
 _CHORDS = 41
-_GRID = 1e-3
+_THINNEST, _GRID = 0.4, 1e-3
 
 Part = tuple[shapely.Geometry, float, float, dict[str, str]]
 """A plan, its top, its underside and its tags."""
@@ -56,7 +56,7 @@ def church_parts(church: Footprints, chance: float) -> Footprints:
     outline, top = church.outlines[0], float(church.heights[0])
     origin = outline.centroid
     bearing = _bearing(outline)
-    plan = affinity.rotate(outline, -bearing, origin, use_radians=True)
+    plan = _turned(outline, -bearing, origin)
     if (body := _body_of(plan)) is None:
         return Footprints()
     ridge = min(_RIDGE_SHARE * top, _RIDGE_BY_WIDTH * body.width + 3)
@@ -64,25 +64,33 @@ def church_parts(church: Footprints, chance: float) -> Footprints:
     width = float(np.clip(_NAVE_SHARE * body.width, *_NAVE_WIDTHS)) if has_aisles else body.width
     is_domed = "orthodox" in church.tags[0].get("denomination", "")
     towers = _towers(plan, body, width, top, "onion" if is_domed else "pyramidal", chance)
-    rest = plan.difference(shapely.union_all([it[0] for it in towers if not it[2]]))
+    rest = plan.difference(shapely.union_all([it[0] for it in towers]))
     roof = {"roof:shape": "gabled", "roof:height": f"{min(_PITCH * width / 2, 0.4 * ridge):.2f}"}
     if has_aisles:
         # It starts behind a single tower, so that no slivers of it flank that.
         start = towers[0][0].bounds[2] if len(towers) == 1 else body.west - _BUTTRESS
-        nave = _nave(body, start, width).intersection(rest)
+        nave = _area(_nave(body, start, width).intersection(rest))
         aisle_top = _AISLE_SHARE * ridge
         parts: list[Part] = [(nave, aisle_top, 0.0, {}), (nave, ridge, aisle_top, roof)]
         parts += _aisles(rest.difference(nave), body, bearing, aisle_top, width)
     else:
         parts = [(rest, ridge, 0.0, roof)]
     plans, tops, undersides, tags = zip(*towers, *parts, strict=True)
-    turned = objects(affinity.rotate(it, bearing, origin, use_radians=True) for it in plans)
-    pieces, part = polygons_of(opened(turned, 0.4, _GRID))
-    return (
-        Footprints(turned, np.array(tops), np.array(undersides), tags=objects(tags))
-        .take(part)
-        .with_columns(outlines=pieces)
-    )
+    turned = objects(_turned(_area(it), bearing, origin) for it in plans)
+    whole = Footprints(turned, np.array(tops), np.array(undersides), tags=objects(tags))
+    pieces, part = polygons_of(opened(turned, _THINNEST, _GRID))
+    return whole.take(part).with_columns(outlines=pieces)
+
+
+def _area(shape: shapely.Geometry) -> shapely.MultiPolygon:
+    """Without the lines and points that an overlay leaves where two outlines touch."""
+    return shapely.MultiPolygon(list(polygons_of(shape)[0]))
+
+
+def _turned(shape: shapely.Geometry, radians: float, origin: shapely.Point) -> shapely.Geometry:
+    """Turning can make rings cross that only touched."""
+    turned = affinity.rotate(shape, radians, origin, use_radians=True)
+    return shapely.make_valid(turned, method="structure", keep_collapsed=False)
 
 
 def _bearing(outline: shapely.Geometry) -> float:
@@ -154,11 +162,11 @@ def _towers(
         inside = shapely.area(shapely.intersection(squares, plan)) / side**2
         # The first place where it stands almost wholly on the outline.
         square = squares[np.argmax(inside > 0.97 * inside.max())]
-        towers.append((square.intersection(plan), height, 0.0, tags))
+        towers.append((_area(square.intersection(plan)), height, 0.0, tags))
     if has_spire:
         lantern = body.box(body.crossing - nave / 2, body.crossing + nave / 2, nave)
         spire = tags | {"roof:height": f"{_SPIRE_SHARE * top:.2f}"}
-        towers.append((lantern.intersection(plan), top, 0.0, spire))
+        towers.append((_area(lantern.intersection(plan)), top, 0.0, spire))
     return towers
 
 

@@ -19,7 +19,7 @@ LOWEST_LANDMARK, SMALLEST_LANDMARK = 8.0, 45.0
 """Metres and square metres, under which there is no room for a tower."""
 LOWEST_TOWER, SMALLEST_TOWER = 50.0, 350.0
 _PODIUM_HEIGHTS, _CROWN_SHARE, _CROWN_HEIGHTS = (14.0, 25.0), 0.12, (7.0, 26.0)
-_SETBACK = 0.09
+_SETBACK = 0.11
 """Of the outline's side, at each step."""
 _POINTED_SHARE = 0.2
 _STEEPLE_SLENDERNESS = 2.5
