@@ -6,7 +6,7 @@ ground, and clear of walls, drives, doors and all that stands there already.
 """
 
 from dataclasses import dataclass
-from typing import Any
+from functools import cache
 
 import numpy as np
 import shapely
@@ -54,6 +54,22 @@ _BICYCLE_PLACES = (-0.66j, 0.14j, 0.94j)
 
 
 @dataclass(frozen=True, eq=False)
+class _Looks(Table):
+    """The rows of the file."""
+
+    names: Objects = column([], object)
+    eras: Ints = column(0, np.int64)
+    """A bit for each."""
+    at_kerb: Bools = column(False, bool)
+    sizes: Complexes = column(1 + 1j, complex)
+    in_town: Floats = column(0.0, float)
+    elsewhere: Floats = column(0.0, float)
+    counts: Ints = column(1, np.int64)
+    least_classes: Ints = column(StreetClass.LANE, np.int64)
+    wall_reaches: Floats = column(_TOWN_REACH, float)
+
+
+@dataclass(frozen=True, eq=False)
 class _Slots(Table):
     roads: Ints = column([], np.int64)
     along: Floats = column(0.0, float)
@@ -66,30 +82,23 @@ def furniture_along_streets(space: FreeSpace, settings: Settings, taken: Placeme
     site, amount = space.site, settings.props.furniture
     if not amount or not len(site.network.roads):
         return Placements()
-    slots, looks = _slots(site), list(read_looks("street_furniture").values())
-    points = site.network.chainage.at(
-        slots.roads, slots.along, slots.sides * site.network.kerbs[slots.roads]
+    network, looks, slots = site.network, _looks(), _slots(site)
+    points = network.chainage.at(
+        slots.roads, slots.along, slots.sides * network.kerbs[slots.roads]
     )[0]
-    slots, points = slots.take(site.covers(points)), points[site.covers(points)]
-    eras, classes = site.era_at(points), site.network.roads.classes[slots.roads]
-    is_urban = site.plan.roads.traits.is_urban[slots.roads]
-    chances = np.column_stack(
-        [
-            np.where(is_urban, look["in_town"], look.get("elsewhere", 0))
-            * np.isin(eras, [Era[it.upper()] for it in look["eras"]])
-            * (classes >= StreetClass[look.get("least_class", "lane").upper()])
-            for look in looks
-        ]
+    eras, classes = site.era_at(points), network.roads.classes[slots.roads, None]
+    chances = np.where(
+        site.plan.roads.traits.is_urban[slots.roads, None], looks.in_town, looks.elsewhere
     )
+    chances *= (looks.eras >> eras[:, None] & 1) * (classes >= looks.least_classes)
     # Many things are thinned alike, and not only the last in the list.
     chances = np.cumsum(chances * amount * _SLOT / 1000, axis=1)
     chances /= np.maximum(chances[:, -1:], 1)
     drawn = (PositionHash.at(points, settings).uniform("furniture")[:, None] >= chances).sum(axis=1)
-    rows = [
-        _laid_out(site, slots.take(drawn == it), eras[drawn == it], look)
-        for it, look in enumerate(looks)
-    ]
-    things = _Things.concatenate(rows)
+    rows = np.flatnonzero((drawn < len(looks)) & site.covers(points))
+    if not len(rows):
+        return _bicycles(space, taken, settings)
+    things = _laid_out(site, slots.take(rows), eras[rows], looks.take(drawn[rows]))
     things = things.take(site.covers(as_xy(things.places)))
     things = things.take(_stand_firm(site, things))
     things = things.take(_have_room(space, things, taken))
@@ -130,31 +139,43 @@ def _slots(site: Site) -> _Slots:
     return _Slots(road, along, place % 2 * 2 - 1)
 
 
-def _laid_out(site: Site, slots: _Slots, eras: Ints, look: dict[str, Any]) -> _Things:
-    """One look in the slots whose pavement is wide enough for it."""
-    network, (depth, length), count = site.network, look["size"], look.get("count", 1)
-    slot = np.repeat(np.arange(len(slots)), count)
-    slots, along = (
-        slots.take(slot),
-        (np.resize(np.arange(count), len(slot)) - (count - 1) / 2) * _SLOT / count,
-    )
+def _laid_out(site: Site, slots: _Slots, eras: Ints, looks: _Looks) -> _Things:
+    """Each slot's look, where its pavement is wide enough or it may stand behind that."""
+    network, (slot, place) = site.network, ragged(looks.counts)
+    slots, looks = slots.take(slot), looks.take(slot)
+    along = slots.along + ((place + 0.5) / looks.counts - 0.5) * _SLOT
     kerbs, backs = network.kerbs[slots.roads], network.roads.widths[slots.roads] / 2
-    gap = _KERB_GAP if look["stands"] == "kerb" else _BACK_GAP
-    fits = backs - kerbs >= gap + depth + np.array(_PASSAGE)[eras[slot]]
-    is_behind = (
-        ~fits if look["stands"] == "back" else np.full(len(slot), look["stands"] == "behind")
+    gaps, depths = np.where(looks.at_kerb, _KERB_GAP, _BACK_GAP), looks.sizes.real
+    fits = backs - kerbs >= gaps + depths + np.array(_PASSAGE)[eras[slot]]
+    middles = gaps + depths / 2
+    offsets = np.where(
+        looks.at_kerb, kerbs + middles, np.where(fits, backs - middles, backs + middles)
     )
-    offsets = kerbs + gap + depth / 2 if look["stands"] == "kerb" else backs - gap - depth / 2
-    offsets = np.where(is_behind, backs + gap + depth / 2, offsets)
-    points, headings = network.chainage.at(slots.roads, slots.along + along, slots.sides * offsets)
+    points, headings = network.chainage.at(slots.roads, along, slots.sides * offsets)
+    facing = -1j * slots.sides * as_complex(headings)
     things = _Things(
-        as_complex(points), -1j * slots.sides * as_complex(headings), is_behind=is_behind
+        as_complex(points), facing, looks.sizes, looks.names, ~fits, looks.wall_reaches
     )
-    reach = _FRONT_REACH if look.get("at_buildings") else _TOWN_REACH
-    things = things.with_columns(
-        sizes=complex(depth, length), names=look["prop"], wall_reaches=reach
-    )
-    return things.take(fits | is_behind)
+    return things.take(fits | ~looks.at_kerb)
+
+
+@cache
+def _looks() -> _Looks:
+    rows = [
+        (
+            look["prop"],
+            sum(1 << Era[era.upper()] for era in look["eras"]),
+            look["stands"] == "kerb",
+            complex(*look["size"]),
+            look["in_town"],
+            look.get("elsewhere", 0),
+            look.get("count", 1),
+            StreetClass[look.get("least_class", "lane").upper()],
+            _FRONT_REACH if look.get("at_buildings") else _TOWN_REACH,
+        )
+        for look in read_looks("street_furniture").values()
+    ]
+    return _Looks(*map(np.array, zip(*rows, strict=True)))
 
 
 def _stand_firm(site: Site, things: _Things) -> Bools:
@@ -188,13 +209,15 @@ def _have_room(space: FreeSpace, things: _Things, taken: Placements) -> Bools:
     twins = np.flatnonzero(np.isin(taken.names, np.unique(things.names)))
     twin, thing = index.query(others[twins], "dwithin", _SURVEYED)
     blocked.append(thing[taken.names[twins[twin]] == things.names[thing]])
-    is_in_town = space.to_walls(points, _TOWN_REACH) < things.wall_reaches
-    return np.asarray(is_in_town & ~mask_of(np.concatenate(blocked), len(things)))
+    by_walls = space.buildings_near(points, things.wall_reaches)
+    return np.asarray(by_walls & ~mask_of(np.concatenate(blocked), len(things)))
 
 
 def _bicycles(space: FreeSpace, props: Placements, settings: Settings) -> Placements:
     """At some of the hoops of the cycle stands."""
     stands = props.take(props.names == "CycleStands")
+    if not len(stands):
+        return stands
     facing = np.exp(1j * stands.turns).repeat(len(_BICYCLE_PLACES))
     places = stands.places.repeat(len(_BICYCLE_PLACES)) + facing * np.resize(
         _BICYCLE_PLACES, len(facing)

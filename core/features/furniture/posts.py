@@ -63,8 +63,10 @@ def in_their_eras(props: Placements, site: Site) -> Placements:
 
 
 def _signs(space: FreeSpace) -> Placements:
-    places = [sign_spots(space, arms) for arms in controlled_arms(space.site)]
-    return Placements.concatenate(map(_facing, _SIGNS, places))
+    kinds = zip(_SIGNS, controlled_arms(space.site), strict=True)
+    return Placements.concatenate(
+        _facing(name, sign_spots(space, arms)) for name, arms in kinds if arms.any()
+    )
 
 
 def _lamps(space: FreeSpace, spots: Spots) -> Placements:
@@ -75,7 +77,8 @@ def _lamps(space: FreeSpace, spots: Spots) -> Placements:
     names[(names == "Candelabra") & (rooms < _HALF_WIDTHS["Candelabra"])] = "Lantern"
     is_kept = (names != "Lantern") | (rooms >= _HALF_WIDTHS["Lantern"])
     # Country roads were dark until modern times.
-    is_kept &= (eras == Era.MODERN) | (space.to_walls(spots.points, _LIT) < _LIT)
+    is_old = eras != Era.MODERN
+    is_kept[is_old] &= space.buildings_near(spots.points[is_old], _LIT)
     return _facing(names, spots).take(is_kept)
 
 

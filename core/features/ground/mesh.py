@@ -17,7 +17,7 @@ from ..layer_names import BRIDGES, MARKINGS, STRUCTURES
 from ..roads.bridges import deck_bodies, guards, piers
 from ..roads.kerb_drops import KerbDrops, find_kerb_drops
 from ..roads.kerbs import KerbLine
-from ..roads.markings import paint_markings
+from ..roads.markings import CLOSE_LIFT, LIFT, paint_markings
 from ..roads.outlines import RoadOutlines
 from ..roads.pavings import UNSTATED
 from ..roads.strips import Strips, raised_strips
@@ -109,7 +109,10 @@ def mesh_site(plan: SitePlan, region: Region, settings: Settings, level: int = 0
         supports = piers(network, profile, region, site.lookup, plan.railway.is_in_the_way)
         layers[BRIDGES] = Mesh.concatenate([layers[BRIDGES], supports])
     if detail.trim and settings.roads.markings and len(network.roads):
-        layers[MARKINGS] = paint_markings(roads, plan.eras, plan.crossings, region, site.lookup)
+        lift = CLOSE_LIFT if detail.close else LIFT
+        layers[MARKINGS] = paint_markings(
+            roads, plan.eras, plan.crossings, region, site.lookup, lift
+        )
     site.layers.update({name: mesh for name, mesh in layers.items() if len(mesh)})
     return site
 

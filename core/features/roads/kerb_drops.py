@@ -61,6 +61,8 @@ class KerbDrops(Table):
     @property
     def lines(self) -> Geometries:
         """The lines that must divide the pavement."""
+        if not len(self):
+            return np.empty(0, object)
         drops = self.take(self.is_lowered)
         halves = drops.half_widths[:, None]
         backs = np.where(drops.rooms > _RAMP + _LEAST_LANDING, _RAMP, drops.rooms + 1)[:, None]
@@ -79,6 +81,8 @@ class KerbDrops(Table):
 
     def depths(self, points: Floats) -> Floats:
         """For each point (P, 2), from 0 where the pavement is at its height to 1 at the ramp's foot."""
+        if not len(self):
+            return np.zeros(len(points))
         drops = self.take(self.is_lowered)
         point, drop, frames = drops._frames(points)
         ramps = np.where(drops.rooms > _RAMP + _LEAST_LANDING, _RAMP, drops.rooms)[drop]
@@ -147,6 +151,8 @@ def _at_crossings(plan: RoadPlan, zebras: Geometries) -> KerbDrops:
 
 
 def _crossed_by(network: Network, lines: Geometries, width: float) -> KerbDrops:
+    if not len(lines):
+        return KerbDrops()
     roads = network.roads
     line, edges = shapely.STRtree(roads.lines).query_nearest(
         shapely.get_point(lines, -1), _ON_CENTRE_LINE, all_matches=False

@@ -18,7 +18,7 @@ from .pavings import Paving
 from .plan import RoadPlan
 from .symbols import lane_symbols
 
-LIFT = 0.025
+LIFT, CLOSE_LIFT = 0.025, 0.013
 """Metres above the road: enough for a depth buffer, too little to cast a shadow that shows."""
 _DASH, _DASH_PERIOD = 3.0, 8.0
 _STRIPE = 0.5
@@ -28,7 +28,7 @@ _SHORTEST_RUN = 6.0
 
 
 def paint_markings(
-    plan: RoadPlan, eras: Eras, zebras: Geometries, region: Region, lookup: Lookup
+    plan: RoadPlan, eras: Eras, zebras: Geometries, region: Region, lookup: Lookup, lift: float
 ) -> Mesh:
     """The markings of a region's modern, paved roads. `zebras` are crossings between junctions."""
     network, junctions, crossings = plan.network, plan.junctions, plan.crossings
@@ -53,7 +53,7 @@ def paint_markings(
     )
     ages = eras.at(pieces.mean(axis=1))
     is_painted = (ages == Era.MODERN) & (plan.traits.pavings(edges, ages) < Paving.GRAVEL)
-    corners = draped(pieces[is_painted], edges[is_painted], plan, lookup, LIFT)
+    corners = draped(pieces[is_painted], edges[is_painted], plan, lookup, lift)
     return Mesh.from_faces(corners, corners[..., :2], Material.MARKING)
 
 

@@ -12,7 +12,7 @@ from ..surface.kinds import Surface
 from ..surface.region import Region
 from .ironwork import CAST_IRON, HOLE, casting, laid_flat, plate
 
-_WIDTH, _LIFT = 0.3, 0.012
+_WIDTH, _LIFT = 0.3, 0.009
 _TINT = (0.42, 0.41, 0.39)
 """Dirt gathers there."""
 _STONE_LENGTH = 0.6

@@ -29,7 +29,7 @@ _ROOM = 0.3
 
 def name_signs(site: Site, region: Region, settings: Settings) -> Mesh:
     """On posts behind the kerb, each plate along its own street and lettered on both sides."""
-    network, traits, space = site.network, site.plan.roads.traits, FreeSpace(site)
+    network, traits = site.network, site.plan.roads.traits
     roads = network.roads
     road, node = np.arange(2 * len(roads)) // 2, roads.ends.ravel()
     out = site.junctions.setbacks + _OUT
@@ -40,6 +40,9 @@ def name_signs(site: Site, region: Region, settings: Settings) -> Mesh:
     # A way with no name, such as a drive, does not make a junction that needs signs.
     meeting = np.bincount(node[is_signed[road]], minlength=len(roads.nodes))
     arms = np.flatnonzero(is_signed[road] & (meeting[node] > 2) & (out < roads.lengths[road] / 2))
+    if not len(arms):
+        return Mesh()
+    space = FreeSpace(site)
     # On the side of the traffic that leaves, as the other has the signals.
     aside = network.side * (network.kerbs[arms // 2] + POST_SETBACK)
     spots = Spots(arms, *network.chainage.on_arm(arms, out[arms], aside))

@@ -28,7 +28,7 @@ _MOST_PATCHED = 0.65
 _PATCH_SIZES = np.array([(1.3, 1.0), (3.6, 1.5), (9.0, 0.55), (0.7, 2.6), (7.0, 2.2)])
 """Length and width: a pothole, a repair, a trench along the road, one across it, and a new lane."""
 _PATCH_SHADES = np.array([0.62, 0.8])
-_PATCH_LIFT, _COVER_LIFT = 0.005, 0.008
+_PATCH_LIFT, _COVER_LIFT = 0.004, 0.008
 _COVER_RADIUS = 0.38
 
 
