@@ -13,7 +13,8 @@ from citywright.core.geometry.mesh import Mesh
 from citywright.core.progress import silent
 from support.sites import houses, streets
 
-SETTINGS = Settings().updated({"roads.margin": 20, "export.tile_size": 1000})
+UNGUESSED = {f"plots.{it}": False for it in ("gardens", "open_spaces", "country", "roads_out")}
+SETTINGS = Settings().updated({"roads.margin": 20, "export.tile_size": 1000, **UNGUESSED})
 ROAD = 20.0
 """The northing of the one street, which is 11 m wide."""
 

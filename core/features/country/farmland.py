@@ -16,7 +16,7 @@ from ..fixtures.alignments import without
 from ..fixtures.feature_plan import Placements
 from ..fixtures.free_space import near
 from ..fixtures.looks import read_looks
-from ..ground.fields import climate_of
+from ..ground.fields import PADDOCKS, climate_of
 from ..ground.site import Site
 from ..plots.coverings import Coverings
 
@@ -39,7 +39,7 @@ class Farmland:
         self._fields, self._corners = site.fields, site.fields.corners
 
     def hedgerows(self) -> Barriers:
-        """Along two sides of each field, so that each is there once; and along the roads."""
+        """Between the fields, each once, and along the roads."""
         starts, ends, looks = self._sides
         lines = lines_between(as_xy(starts), as_xy(ends))
         hedgerows = Barriers.concatenate([Barriers.of(lines, looks), self._waysides()])
@@ -117,6 +117,15 @@ class Farmland:
         across = np.exp(1j * np.angle(corners[:, 1] - corners[:, 0]))
         starts = np.append(corners[:, 0], corners[:, 0] + across * (_TRACK_OFFSET + _GATEWAY / 2))
         ends = np.append(corners[:, 3], corners[:, 1])
+        # The other two sides are the neighbours', but where the fields end.
+        shares = np.linspace(0, 1, PADDOCKS + 1)
+        marks = (
+            corners[:, 1:3, None] + (corners[:, 2:] - corners[:, 1:3])[..., None] * shares
+        ).reshape(-1, len(shares))
+        first, last = marks[:, :-1].ravel(), marks[:, 1:].ravel()
+        beyond = as_xy((first + last) / 2 - 1j * np.exp(1j * np.angle(last - first)))
+        is_last = ~near(beyond, self._fields.shapes, 0)
+        starts, ends = np.append(starts, first[is_last]), np.append(ends, last[is_last])
         looks = objects(self._climate["bounds"])
         return (
             starts,

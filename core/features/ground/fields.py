@@ -10,7 +10,16 @@ from scipy import ndimage
 from ...city.position_hash import PositionHash
 from ...city.regions import locale_of
 from ...city.settings import Settings
-from ...geometry.arrays import Complexes, Floats, Geometries, Ints, as_complex, as_xy, objects
+from ...geometry.arrays import (
+    Bools,
+    Complexes,
+    Floats,
+    Geometries,
+    Ints,
+    as_complex,
+    as_xy,
+    objects,
+)
 from ...geometry.mesh import Mesh
 from ...geometry.noise import gradient_noise
 from ...geometry.raster import Grid, Raster
@@ -36,13 +45,14 @@ _UNEVENNESS = 0.3
 """The share of a field by which a line between fields may be shifted."""
 _PROBES = np.linspace(0, 1, 6, endpoint=False)
 """Shares of the way along each side of a field, at which it must be out of town."""
+PADDOCKS = 3
 FIELD_REACH = 280.0
 """Metres from corner to corner of the largest field."""
 
 
 @dataclass(frozen=True, eq=False)
 class Fields(Table):
-    """Four-sided polygons, of which the second and the fourth side are the long ones."""
+    """Four-sided polygons, whose second and fourth sides run along their file."""
 
     shapes: Geometries = column([], object)
     files: Ints = column(0, np.int64)
@@ -64,13 +74,34 @@ def climate_of(settings: Settings) -> dict[str, Any]:
 def farmed_fields(remoteness: Raster, bounds: Bounds, settings: Settings) -> Fields:
     """The fields that meet a box. `remoteness` must cover it and `FIELD_REACH` about it."""
     fields = _field_pattern(bounds, settings)
-    corners = fields.corners[..., None]
-    probes = as_xy((corners + (np.roll(corners, -1, axis=1) - corners) * _PROBES).ravel())
-    is_remote = remoteness.sample(probes).reshape(-1, 4 * len(_PROBES)) > _OUTSKIRTS
-    fields = fields.take(is_remote.all(axis=1))
+    is_remote, is_partly = (
+        test(_remote_probes(fields, remoteness), axis=1) for test in (np.all, np.any)
+    )
+    paddocks = _paddocks(fields.take(is_partly & ~is_remote))
+    is_open = _remote_probes(paddocks, remoteness).all(axis=1)
+    is_open &= shapely.intersects(paddocks.shapes, shapely.box(*bounds))
+    fields = Fields.concatenate([fields.take(is_remote), paddocks.take(is_open)])
     shares = [crop["share"] for crop in climate_of(settings)["crops"]]
     crops = PositionHash.at(centres_of(fields.shapes), settings).choice("crop", shares)
     return fields.with_columns(crops=crops)
+
+
+def _remote_probes(fields: Fields, remoteness: Raster) -> Bools:
+    """(F, probes) which points round each field are out of town."""
+    corners = fields.corners[..., None]
+    probes = as_xy((corners + (np.roll(corners, -1, axis=1) - corners) * _PROBES).ravel())
+    return np.asarray(remoteness.sample(probes).reshape(-1, 4 * len(_PROBES)) > _OUTSKIRTS)
+
+
+def _paddocks(fields: Fields) -> Fields:
+    """Each field cut across into smaller ones, of which some may fit beside the town."""
+    corners, shares = fields.corners[..., None], np.linspace(0, 1, PADDOCKS + 1)
+    left, right = (
+        corners[:, a] + (corners[:, b] - corners[:, a]) * shares for a, b in ((0, 3), (1, 2))
+    )
+    rings = np.stack([left[:, :-1], right[:, :-1], right[:, 1:], left[:, 1:]], axis=-1)
+    shapes = shapely.polygons(as_xy(rings).reshape(-1, 4, 2))
+    return Fields(shapes, np.repeat(fields.files, PADDOCKS))
 
 
 class GreenParcels:

@@ -55,7 +55,9 @@ def enclose(
     is_enclosed = (fronts != "") | (backs != "")
     plots, fronts, backs = plots.take(is_enclosed), fronts[is_enclosed], backs[is_enclosed]
     rings, plot, is_front = _outlines(plots, source, fronts != "", backs != "")
-    returns, row = _returns(plots.take(is_returned := (backs != "") & (backs != fronts)))
+    returns, row = _returns(
+        plots.take(is_returned := (backs != "") & (backs != fronts) & (plots.uses != Use.ESTATE))
+    )
     row = np.flatnonzero(is_returned)[row]
     looks = np.append(np.where(is_front, fronts[plot], backs[plot]), backs[row])
     scales = plots.hashes.uniform("fence height", 0.92, 1.08)[np.append(plot, row)]
@@ -97,8 +99,10 @@ def _outlines(
     walls = source.buildings.buildings.outlines
     is_needless = found(outside, walls) | found(inside, walls)
     is_needless |= found(outside, source.barriers, _MAPPED_REACH)
+    # Estates lie open to each other.
+    is_needless |= (plots.uses[plot] == Use.ESTATE)[:, None] & ~found(outside, source.ways.strips)
     neighbour, probe = outside.query(plots.plots, "contains")
-    builds = are_built(along.ravel()[probe], neighbour)
+    builds = are_built(along.ravel()[probe], neighbour) & (plots.uses[neighbour] != Use.ESTATE)
     # A back fence is the higher, so it comes before a front one.
     ranks = plots.hashes.uniform("rank")
     theirs = ranks[neighbour] + ~are_front(along.ravel()[probe], neighbour)

@@ -25,15 +25,18 @@ _BAYS = (12, 8, 5)
 _CAR_PARK_GRADE = 0.05
 _BUSIER = 2.2
 """How much fuller than the kerbs drives and private car parks are."""
-_PLAYGROUND = (9.0, 13.0)
-_PLAY_THINGS = {
-    "Swing": 1.6 + 3.8j,
-    "Slide": -2.0 + 3.4j,
-    "Seesaw": 2.0 - 0.6j,
-    "ClimbingFrame": -1.8 - 0.8j,
-    "Sandpit": 0.8 - 4.4j,
-    "Bench": -3.6 - 4.2j,
+_PLAYGROUNDS: dict[tuple[float, float], dict[str, complex]] = {
+    (9.0, 13.0): {
+        "Swing": 1.6 + 3.8j,
+        "Slide": -2.0 + 3.4j,
+        "Seesaw": 2.0 - 0.6j,
+        "ClimbingFrame": -1.8 - 0.8j,
+        "Sandpit": 0.8 - 4.4j,
+        "Bench": -3.6 - 4.2j,
+    },
+    (5.5, 9.0): {"Swing": 2.4j, "Sandpit": 0.8 - 2.4j, "Bench": -2.1 - 2.4j},
 }
+"""By their depth and width, where each thing stands."""
 _STORES = {
     "Container": (2.6, 6.3),
     "Skip": (2.0, 3.8),
@@ -96,21 +99,14 @@ def estates(
     plots: LandPlots, streets: Streets, fitter: Fitter, *, bare: LandPlots
 ) -> Iterator[Landscaping]:
     """Playgrounds with their paths, where the plot is `bare` of any; waste containers and benches."""
-    some = bare.take(bare.eras == Era.MODERN).by_chance("playground", 0.6)
-    near, facings = beside_walls(some, _PLAYGROUND[0], 6.5)
-    places = fitter.fit(some, near[:9], _PLAYGROUND, facings=facings[:9], rise=0.7)
-    yield places.covered("play_sand")
-    for name, step in _PLAY_THINGS.items():
-        yield places.shifted(step).holding(name)
-    for step, facing in ((-_PLAYGROUND[0] / 2, -1), (0.5j * _PLAYGROUND[1], 1j)):
-        starts, aheads = places.shifted(step).centres, facing * places.facings
-        paths = streets.approaches(
-            starts, aheads, places.plots, drives=False, width=1.5 * PATH_WIDTH
-        )
-        paths = paths.take(fitter.are_free(paths.strips(skipped=0.2)))
-        fitter.reserve(paths.strips())
-        yield Landscaping(Coverings.of(paths.strips(), "gravel_path", paths.headings))
-        places = places.take(~np.isin(places.plots, paths.plots))
+    some = bare.take(bare.eras == Era.MODERN).by_chance("playground", 0.55)
+    for size, things in _PLAYGROUNDS.items():
+        tries, facings = beside_walls(some, size[0], size[0] / 2 + 0.5)
+        places = fitter.fit(some, tries[:9], size, facings=facings[:9], rise=0.6)
+        yield places.covered("play_sand")
+        yield from (places.shifted(step).holding(name) for name, step in things.items())
+        yield from _paths_to(places, streets, fitter)
+        some = some.take(~np.isin(some.numbers, places.plots))
     walks = shapely.difference(shrunk(plots.outlines, -2.6), shrunk(plots.outlines, -1.0))
     walks = shapely.intersection(shapely.intersection(walks, plots.plots), plots.yards)
     yield Landscaping(Coverings.of(walks, "walk", plots.aheads))
@@ -123,6 +119,19 @@ def estates(
     for side, name in ((1j, "Bench"), (-1j, "CycleStands")):
         tries = [plots.highs.real + 3.4 + side * aside for aside in (2.8, 5.0)]
         yield fitter.fit(plots, tries, (1.0, 2.2)).holding(name)
+
+
+def _paths_to(places: Places, streets: Streets, fitter: Fitter) -> Iterator[Landscaping]:
+    """From a side of each to the street, if one has a free way."""
+    for facing in (1j, -1j):
+        starts, aheads = places.shifted(facing * places.widths / 2).centres, facing * places.facings
+        paths = streets.approaches(
+            starts, aheads, places.plots, drives=False, width=1.5 * PATH_WIDTH
+        )
+        paths = paths.take(fitter.are_free(paths.strips(skipped=0.2)))
+        fitter.reserve(paths.strips())
+        yield Landscaping(Coverings.of(paths.strips(), "gravel_path", paths.headings))
+        places = places.take(~np.isin(places.plots, paths.plots))
 
 
 def yards(plots: LandPlots, fitter: Fitter, customs: Customs) -> Iterator[Landscaping]:

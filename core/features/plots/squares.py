@@ -36,7 +36,7 @@ def design_square(square: shapely.Geometry, spaces: OpenSpaces) -> Design:
     grain = float(main_directions(as_complex(ends - starts), np.zeros(len(starts), np.int64), 1)[0])
     place = as_xy(np.array([middle]))
     hashes, era = PositionHash.at(place, spaces.settings), spaces.eras.at(place)[0]
-    field, band = ("grey_pavers", "pale_band") if era == Era.MODERN else ("setts", "pale_band")
+    field, band = "grey_pavers" if era == Era.MODERN else "setts", "pale_band"
 
     rosette = shapely.Point(place[0]).buffer(min(0.6 * radius, 2.2 * _FOUNTAIN), 6)
     lines = (

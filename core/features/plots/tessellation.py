@@ -14,6 +14,7 @@ from ...geometry.arrays import (
     Floats,
     Geometries,
     Ints,
+    as_complex,
     as_xy,
     best_of_groups,
     mask_of,
@@ -26,10 +27,12 @@ from .source import REACH
 
 _INSET, _SPACING = 0.7, 2.2
 """Metres within the walls, and between the points. Along a party wall the cells then zigzag by 0.4 m."""
-_TOLERANCES = (0.9, 2.2, 6.0)
+_TOLERANCES = (0.9, 1.8, 3.5)
 """Metres by which a border may be straightened. It takes the greatest that cuts no building."""
 _AHEAD, _BEHIND = 9.0, 13.0
 """Metres for which a building's sides are carried on."""
+_AHEAD_OF = 0.75
+"""The cosine within which a wall lies in a line's way, and two lines run the same way."""
 _STAGGER, _RIGHT_OF_WAY = 4.0, 0.8
 """A line stops where another building is nearer than this share of its length past the stagger."""
 
@@ -96,19 +99,34 @@ def _seeds(premises: Premises, cores: Geometries) -> tuple[Floats, Ints]:
 
 
 def _carried_sides(premises: Premises, walls: Floats, owner: Ints) -> tuple[Floats, Ints]:
-    index, found, rows = KDTree(walls), [], []
-    places = ((walls @ (1, 1j)) - premises.doors[owner]) / premises.aheads[owner]
-    for sign, length in ((1, _AHEAD), (-1, _BEHIND)):
-        steps = np.arange(_SPACING, length, _SPACING)
-        for side in (1, -1):
-            # From the corner that lies farthest to the side, and then farthest that way.
-            corner = best_of_groups(owner, (3 * side * places.imag + sign * places.real).round(3))
-            row = owner[corner]
-            points = as_xy(premises.take(row).placed(places[corner, None] + sign * steps))
-            gaps, nearest = index.query(points)
-            least = np.maximum(_RIGHT_OF_WAY * (steps - _STAGGER), _INSET)
-            goes_on = (owner[nearest] == row[:, None]) | (gaps > least)
-            line, step = np.nonzero(np.logical_and.accumulate(goes_on, axis=1))
-            found.append(points[line, step])
-            rows.append(row[line])
-    return np.vstack(found), np.concatenate(rows)
+    """Points in line with each building's sides, before and behind it, and the building of each."""
+    places = (as_complex(walls) - premises.doors[owner]) / premises.aheads[owner]
+    # From the corners that lie farthest to each side, and then farthest that way.
+    corners = [
+        best_of_groups(owner, (3 * side * places.imag + sign * places.real).round(3))
+        for sign in (1, -1)
+        for side in (1, -1)
+    ]
+    corner, signs = np.concatenate(corners), np.repeat((1, 1, -1, -1), len(corners[0]))
+    row, steps = owner[corner], np.arange(_SPACING, _BEHIND, _SPACING)
+    headings = signs * premises.aheads[row]
+    points = as_complex(walls)[corner, None] + headings[:, None] * steps
+
+    gaps, nearest = KDTree(walls).query(as_xy(points))
+    is_ahead = ((as_complex(walls)[nearest] - points) / headings[:, None]).real > _AHEAD_OF * gaps
+    is_beside = ~is_ahead & (gaps > _RIGHT_OF_WAY * (steps - _STAGGER))
+    goes_on = ((owner[nearest] == row[:, None]) | is_beside) & (
+        (signs < 0)[:, None] | (steps < _AHEAD)
+    )
+    indoors = shapely.STRtree(shapely.points(as_xy(points.ravel()))).query(
+        premises.outlines, "contains"
+    )[1]
+    goes_on.flat[indoors] = False
+
+    # Where two lines run into each other, both stop.
+    line, step = np.nonzero(np.logical_and.accumulate(goes_on, axis=1))
+    pairs = KDTree(as_xy(points[line, step])).query_pairs(2 * _SPACING, output_type="ndarray")
+    pairs = pairs[(headings[line[pairs[:, 0]]] / headings[line[pairs[:, 1]]]).real < _AHEAD_OF]
+    goes_on[line[pairs], step[pairs]] = False
+    line, step = np.nonzero(np.logical_and.accumulate(goes_on, axis=1))
+    return as_xy(points[line, step]), row[line]
