@@ -12,7 +12,7 @@ import numpy as np
 from ...geometry.arrays import Floats, Ints
 from ...geometry.shaded_mesh import ShadedMesh
 from ..materials.catalogue import Material
-from ..sculpting import Coat, coated, joined, on_both_sides, skinned
+from ..sculpting import Coat, coated, joined, on_both_sides, rings_along, skinned
 from ..surface.detail import CLOSE, MIDDLE, PLAIN
 from .fleet import Vehicle
 from .parts import ALLOY, GLASS, RUBBER, TRIM, box, lamp_coats, turned
@@ -36,6 +36,16 @@ _SHOULDER, _TUMBLEHOME = 0.075, 0.13
 _OCTAGON = np.array([(0, 1, 2, 3), (0, 3, 4, 7), (4, 5, 6, 7)])
 _LETTERS = (-0.19, -0.135, -0.055, 0.0, 0.08, 0.135, 0.19)
 """Metres from the middle of a number plate to the marks that stand for its letters."""
+_MIRROR = np.array(
+    [
+        (-0.12, 0.02, 0.02, 0.03),
+        (-0.06, 0.05, 0.02, 0.03),
+        (-0.04, 0.07, 0.06, 0.045),
+        (0.1, 0.08, 0.055, 0.035),
+        (0.125, 0.08, 0.0, 0.0),
+    ]
+)
+"""Its rings: metres out from the side and over the sill, half its height, and half its depth."""
 _PROUD = 0.004
 """Metres that a seam or a plate lies off the body."""
 
@@ -198,7 +208,9 @@ def _side_fittings(vehicle: Vehicle, paint: Coat) -> Iterator[ShadedMesh]:
         yield box((screen - 0.22, side, 2.2), (0.08, 0.26, 0.38), TRIM)
         return
     sill = float(_deck(vehicle, screen - 0.5))
-    yield box((screen - 0.52, side + 0.02, sill + 0.07), (0.08, 0.19, 0.11), paint)
+    stem = [(screen - 0.5 - 0.25 * y, side + y, sill + z) for y, z in _MIRROR[:, :2]]
+    rings = rings_along(stem, _MIRROR[:, 2:], 5, (1, 0, 0))
+    yield skinned(rings, [TRIM, paint], [[0], [1], [1], [1]])
     hinge = vehicle.axles[1] - vehicle.wheel - 0.16
     posts = [*vehicle.pillars[:1]] or [vehicle.glass_ends[0], vehicle.glass_ends[0] - 1.2]
     lamps = np.interp([hinge, *posts], vehicle.axles, vehicle.lamps)

@@ -16,7 +16,7 @@ GLASS = Coat("#161e24", Material.CAR_PAINT)
 def lamp_coats(lit: bool) -> tuple[Coat, Coat]:
     """Of the headlamps and the tail lamps."""
     head, tail = ("lamp", "red") if lit else ("paint", "paint")
-    return Coat("#aab4ba", Material.CAR_PAINT, head), Coat("#70100c", Material.CAR_PAINT, tail)
+    return Coat("#86939b", Material.CAR_PAINT, head), Coat("#70100c", Material.CAR_PAINT, tail)
 
 
 def box(

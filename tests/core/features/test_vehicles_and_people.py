@@ -9,6 +9,7 @@ import shapely
 from scipy.spatial import KDTree
 
 from citywright.core.build.model import Model
+from citywright.core.build.pipeline import make_city, settings_for
 from citywright.core.city.settings import Settings
 from citywright.core.features.fixtures.feature_plan import Placements
 from citywright.core.features.fixtures.free_space import FreeSpace
@@ -25,7 +26,9 @@ from citywright.core.features.vehicles.parking import LONGEST_PARKED
 from citywright.core.geometry.arrays import objects
 from citywright.core.geometry.graph import StreetClass, StreetGraph
 from citywright.core.io.archive import pack, unpack
-from support.sites import hillside, whole_site
+from support import shared
+from support.mapped import built, layer, props, tops
+from support.sites import hillside, misses, whole_site
 from support.solids import town
 
 ERAS = ("medieval", "nineteenth_century", "modern")
@@ -128,9 +131,9 @@ def placed(finest=CLOSE, hilly=False, **changes):
     site = whole_site(
         high_street(hillside(lambda x, y: 0.1 * x + 0.1 * y) if hilly else None), settings
     )
-    props = place_props(site, settings, finest=finest)
-    names = objects(KINDS[kind].name for kind in props.kinds)
-    return site, names, objects(map(group_of, names)), props.points
+    found = place_props(site, settings, finest=finest)
+    names = objects(KINDS[kind].name for kind in found.kinds)
+    return site, names, objects(map(group_of, names)), found.points
 
 
 def test_people_are_thickest_by_shops_and_on_squares():
@@ -182,3 +185,38 @@ def test_parked_vehicles_and_clothes_follow_the_era(era):
     assert len(parked) > 1
     assert all(era in VEHICLES[name].eras for name in parked)
     assert all(name.startswith(figures_of(era)) for name in names[groups == "people"])
+
+
+def test_people_do_not_depend_on_the_tiles():
+    city = replace(high_street(), squares=objects([shapely.box(-100, -25, 100, -10)]))
+    changes = {"model.detail": "close", "props.people": 4, "roads.ground": "paved"}
+    whole, tiled = (
+        sorted(
+            props(built(city, changes | {"export.tile_size": size}), *GROUPS["people"])
+            .round(3)
+            .tolist()
+        )
+        for size in (1000, 250)
+    )
+    assert len(whole) > 30
+    assert whole == tiled
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize(("district", "hills"), [("aachen-centre", 0), ("limerick-north", 40)])
+def test_in_real_districts_nothing_stands_in_a_road_a_wall_or_the_air(district, hills):
+    folder = shared(f"data/districts/{district}")
+    middle = shapely.from_geojson((folder / "boundary.geojson").read_text("utf-8")).centroid
+    crop = {"source.crop": ",".join(map(str, middle.buffer(0.002).bounds)), "terrain.hills": hills}
+    city = make_city(settings_for(next(folder.glob("*.osm*"))).updated(crop))
+    model = built(city, {"model.detail": "close", "props.people": 3})
+    ground = layer(model, "Roads", "Ground", "Bridges")
+    roads = shapely.union_all(whole_site(city, Settings()).carriageways)
+    walls = shapely.union_all(city.buildings.outlines[city.buildings.min_heights == 0])
+    for group in ("trees", "shrubs", "people", "cars"):
+        places = props(model, *GROUPS[group])[:, :3]
+        assert len(places) > 5, group
+        assert not shapely.contains_xy(walls, places[:, :2]).any(), group
+        assert misses(tops(ground), places).max() < 0.16, group
+        assert group == "cars" or not shapely.contains_xy(roads, places[:, :2]).any(), group
