@@ -13,7 +13,7 @@ from ..core.build.model import (
 )
 from .meshes import COLOURS, UV_MAP
 from .nodes import MIX_FIRST, MIX_RESULT, MIX_SECOND, add_node, empty_tree
-from .shading import SCENE_ONLY_PICTURE, bypass_scene_only, room_uvs, scene_only, weathered
+from .shading import SCENE_ONLY_PICTURE, bypass_scene_only, room_uvs, weathered, with_room
 
 SURFACE, LEGEND = "citywright_surface", "citywright_legend"
 """The custom property that names a city's material, and an overlay's."""
@@ -61,13 +61,9 @@ def _textured(tree: bpy.types.NodeTree, source: ModelMaterial, images: Images) -
     nodes = _picture_nodes(tree, source, images)
     tree.nodes.active = nodes["colour"]
     pictures = {use: node.outputs["Color"] for use, node in nodes.items()}
-    if "rooms" in pictures:
-        is_open = add_node(
-            tree, "ShaderNodeMath", (-3, 4), {0: 1.0, 1: pictures["covers"]}, operation="SUBTRACT"
-        ).outputs[0]
-        for row, (use, room) in enumerate([("colour", "rooms"), ("glow", "lit_rooms")], 3):
-            if use in pictures:
-                pictures[use] = scene_only(tree, (-2, row), is_open, pictures[use], pictures[room])
+    for row, (use, room) in enumerate([("colour", "rooms"), ("glow", "lit_rooms")], 7):
+        if room in pictures:
+            pictures[use] = with_room(tree, row, pictures[use], pictures[room], pictures["covers"])
     colour = pictures["colour"]
     if source.weathering:
         colour = weathered(tree, colour, source.weathering)

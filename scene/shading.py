@@ -22,6 +22,9 @@ _ROOM = (1.3, 1.5, 1.5)
 _INSIDE_CELL = 0.48
 """Under a half, so that the next room does not bleed in."""
 
+_ASKEW = (1.1e-5, 1.1e-5, 0.0)
+"""Added to a ray, which in a straight elevation would divide by zero."""
+
 Socket = bpy.types.NodeSocket
 
 
@@ -53,7 +56,7 @@ def weathered(tree: bpy.types.NodeTree, colour: Socket, strength: float) -> Sock
     # The noise keeps within about a quarter of its mean, which is a half.
     gains = [5 * strength * each for each in _STAIN_TONE]
     factor = row.vector("MULTIPLY_ADD", noise, gains, [1 - each / 2 for each in gains])
-    return scene_only(tree, (-3, -2), 1.0, colour, factor, "MULTIPLY")
+    return _scene_only(row, colour, factor, "MULTIPLY")
 
 
 def room_uvs(tree: bpy.types.NodeTree, uvs: Socket) -> Socket:
@@ -66,7 +69,7 @@ def room_uvs(tree: bpy.types.NodeTree, uvs: Socket) -> Socket:
     parts = {axis: row.vector("DOT_PRODUCT", eye, each) for axis, each in enumerate(axes)}
     # The room is a cube from -1 to 1, with the pane on its near face.
     scale = (-1 / _ROOM[0], -1 / _ROOM[1], 1 / _ROOM[2])
-    ray = row.vector("MULTIPLY", row.node("ShaderNodeCombineXYZ", parts)[0], scale)
+    ray = row.vector("MULTIPLY_ADD", row.node("ShaderNodeCombineXYZ", parts)[0], scale, _ASKEW)
     start = row.vector("MULTIPLY_ADD", row.vector("FRACTION", uvs), (2, 2, 0), (-1, -1, -1))
 
     row = _Row(tree, -20, 6)
@@ -82,20 +85,21 @@ def room_uvs(tree: bpy.types.NodeTree, uvs: Socket) -> Socket:
     return row.vector("MULTIPLY_ADD", drawn, (_INSIDE_CELL, _INSIDE_CELL, 0), middle)
 
 
-def scene_only(
-    tree: bpy.types.NodeTree,
-    place: tuple[int, int],
-    share: float | Socket,
-    plain: Socket,
-    other: Socket,
-    blend: str = "MIX",
+def with_room(
+    tree: bpy.types.NodeTree, row_number: int, flat: Socket, room: Socket, covers: Socket
 ) -> Socket:
-    """A blend of two colours, of which an export takes the plain one."""
-    inputs = {0: share, MIX_FIRST: plain, MIX_SECOND: other}
-    mix = add_node(
-        tree, "ShaderNodeMix", place, inputs, data_type="RGBA", blend_type=blend, label=SCENE_ONLY
-    )
-    return mix.outputs[MIX_RESULT]
+    """The flat picture where curtains cover the pane, and the deep room elsewhere."""
+    row = _Row(tree, -4, row_number)
+    # As a difference to add, since an exporter takes the first picture that feeds a Mix node.
+    is_open = row.math("SUBTRACT", 1.0, covers)
+    change = row.vector("MULTIPLY", row.vector("SUBTRACT", room, flat), is_open)
+    return _scene_only(row, flat, change, "ADD")
+
+
+def _scene_only(row: _Row, plain: Socket, other: Socket, blend: str) -> Socket:
+    inputs = {0: 1.0, MIX_FIRST: plain, MIX_SECOND: other}
+    mixed = row.node("ShaderNodeMix", inputs, data_type="RGBA", blend_type=blend, label=SCENE_ONLY)
+    return mixed[MIX_RESULT]
 
 
 def bypass_scene_only(material: bpy.types.Material) -> None:

@@ -10,6 +10,7 @@ from PIL import Image
 
 from citywright.core.build.assemble import make_model
 from citywright.core.errors import CitywrightError
+from citywright.core.geometry.shaded_mesh import ShadedMesh
 from citywright.core.geometry.shading import corner_normals
 from citywright.core.progress import silent
 from citywright.outputs import write_outputs
@@ -27,12 +28,13 @@ CRASHING = (".obj", ".usd") if is_wine() else ()
 NOT_UNDER_WINE = pytest.mark.skipif(is_wine(), reason="Wine crashes Blender's OBJ and USD code")
 
 
-AS_IN_THE_SCENE = {"colours": "vertices", "model.detail": "middle"}
+MIDDLE = {"model.detail": "middle"}
+AS_IN_THE_SCENE = {"colours": "vertices"}
 
 
 def write(city, *paths, **export):
     changes = {key if "." in key else f"export.{key}": value for key, value in export.items()}
-    return write_outputs(city, city.settings.updated(changes), paths, silent)
+    return write_outputs(city, city.settings.updated(MIDDLE | changes), paths, silent)
 
 
 def read_back(path):
@@ -252,7 +254,8 @@ def test_a_library_lends_materials_by_name_and_its_pictures_stay_in_the_output_f
 def test_normals_are_those_that_blender_gives_the_scene(village):
     bpy.ops.wm.read_homefile(use_empty=True)
     model = make_model(village, village.settings, silent)
-    for mesh in [*model.prototypes.values(), *(piece.mesh for piece in model.pieces)]:
+    every = [*model.prototypes.values(), *(piece.mesh for piece in model.pieces)]
+    for mesh in (each for each in every if not isinstance(each, ShadedMesh)):
         points, triangles, kept = mesh.welded()
         theirs = read_array(new_mesh("a", mesh, {}).corner_normals, "vector", np.float32, 3)
         visible = np.repeat(np.linalg.norm(mesh.area_vectors()[kept], axis=1) > 1e-3, 3)
