@@ -7,7 +7,8 @@ are convex, and run anticlockwise as seen from outside.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import NamedTuple
@@ -25,7 +26,7 @@ MARGIN = 0.02
 SHALLOWEST_REVEAL = 0.05
 """Metres: room for a frame in front of the glass."""
 SMALLEST_OPENING = 0.2
-_THINNEST = 1e-3
+_THINNEST, _HAIR = 1e-3, 1.3e-3
 
 
 class Face(NamedTuple):
@@ -83,6 +84,24 @@ class Drawing:
     def __post_init__(self) -> None:
         self.extent = (-self.width / 2, self.width / 2, 0.0, self.height)
         """Left, right, bottom and top of its piece of wall."""
+
+    @contextmanager
+    def set_off(self, steps: int) -> Iterator[None]:
+        """Move what is drawn in the block by a hair, so that two elements never share a plane.
+
+        A renderer that traces rays shows black where faces coincide, and an engine flickers.
+        """
+        firsts = len(self.faces), len(self.masonry)
+        yield
+        hair = steps * _HAIR
+        for faces, first in zip((self.faces, self.masonry), firsts, strict=True):
+            faces[first:] = [
+                # What lies in the wall's own plane stays there, or there would be a crack.
+                Face(
+                    [(x + hair / 2, y + hair / 2, z + hair * (z > 0)) for x, y, z in points], paint
+                )
+                for points, paint in faces[first:]
+            ]
 
     def face(self, points: Polygon, paint: str) -> None:
         """Add a polygon."""
@@ -147,7 +166,8 @@ class Drawing:
         opening = Opening(x - width / 2, x + width / 2, y, top, reveal, arch)
         self.openings.append(opening)
         lining = "reveal" if self.wall == "wall" else self.wall
-        self.sides(opening.ring()[::-1], (-reveal, 0), lining)
+        self.sides(opening.jambs_and_head()[::-1], (-reveal, 0), lining)
+        self.sides(opening.ring()[:-3:-1], (-reveal, 0), "trim")
         return opening
 
     def spans_between(self, low: float, high: float, clearance: float = 0.0) -> list[Flat]:

@@ -19,7 +19,7 @@ import numpy as np
 
 from ...geometry.arrays import Ints
 from .drawing import MARGIN, Drawing
-from .elements.kinds import AROUND_OPENINGS, ELEMENTS
+from .elements.kinds import AROUND_OPENINGS, ELEMENTS, OPENINGS
 from .grammar import Choice, Condition, Element, Facade, Floor
 
 SIDES = Condition.STREET, Condition.BACK, Condition.PARTY, Condition.GABLE
@@ -297,8 +297,10 @@ def sheet_of(facade: Facade, side: Condition) -> Sheet:
 def drawing_of(module: BayModule) -> Drawing:
     """What a module's elements draw. It is shared, and must not be changed."""
     drawing = Drawing(module.width, module.height, module.wall)
-    for element in sorted(module.elements, key=lambda each: each.kind in AROUND_OPENINGS):
-        ELEMENTS[element.kind](drawing, **element.values)
+    ordered = sorted(module.elements, key=lambda each: each.kind in AROUND_OPENINGS)
+    for number, element in enumerate(ordered, 1):
+        with drawing.set_off(number * (element.kind not in OPENINGS)):
+            ELEMENTS[element.kind](drawing, **element.values)
     if module.is_mirrored:
         drawing.mirror()
     if module.is_cropped:

@@ -71,7 +71,8 @@ def pilaster(
 
     def part(x: float, swell: float, ys: Flat, sides: str) -> None:
         left, right = about(x, width + 2 * swell)
-        bay.box((max(left, -edge), min(right, edge)), ys, (0, depth + swell), paint, sides)
+        end = edge - 0.05 * swell
+        bay.box((max(left, -end), min(right, end)), ys, (0, depth + swell), paint, sides)
 
     for x in places:
         part(x, 0, (0, bay.height), "flr")
@@ -185,7 +186,7 @@ def sign(
     """A lettered board in a thin frame."""
     board = Opening(*about(x, width or bay.width), y, y + height, 0, "none")
     bay.box(board.grown(0.02).xs, board.grown(0.02).ys, (0, 0.06), paint)
-    lettered(bay, board.xs, board.ys, 0.075, sign)
+    lettered(bay, board.xs, board.ys, 0.085, sign)
 
 
 def air_conditioner(

@@ -89,7 +89,7 @@ def oriel(
     rim = [
         (px + (-0.05, -0.03, 0.03, 0.05)[at], pz and pz + 0.06) for at, (px, pz) in enumerate(plan)
     ]
-    for level in (y + window_y - 0.07, top - 0.08):
+    for level in (y + window_y - 0.075, top - 0.08):
         _course(bay, rim, (level, level + 0.07))
     bay.face([(px, y + 0.002, pz) for px, pz in plan[::-1]], "trim")
     bay.silhouette.append([(px, y, pz) for px, pz in plan[::-1]])

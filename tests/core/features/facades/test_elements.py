@@ -2,6 +2,7 @@ from typing import Literal, get_args, get_origin
 
 import numpy as np
 import pytest
+import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -9,7 +10,8 @@ from citywright.core.features.facades.drawing import Face
 from citywright.core.features.facades.elements.kinds import ELEMENTS, FITTINGS, OPENINGS
 from citywright.core.features.facades.grammar import Element, parameters_of
 from citywright.core.features.facades.raster import rasterised
-from citywright.core.features.facades.sheets import BayModule, drawing_of
+from citywright.core.features.facades.reading import shipped_facades
+from citywright.core.features.facades.sheets import SIDES, BayModule, drawing_of, sheet_of
 from citywright.core.features.facades.skins import skin_of
 from citywright.core.geometry.mesh import Mesh
 from support.solids import first_hits
@@ -89,3 +91,34 @@ def test_a_ledge_shades_the_wall_under_it_and_tilts_the_normals_at_its_edges():
     below, above = raster.shade[27, 30], raster.shade[38, 30]
     assert below < 0.8 < above
     assert raster.slopes[1, 30, 30] < -1 < 1 < raster.slopes[1, 35, 30]
+
+
+def coinciding_area(drawing):
+    """Square metres in which two of its faces lie in one plane and look the same way."""
+    skin = skin_of([*drawing.wall_faces(), *drawing.masonry, *drawing.faces])
+    corners = skin.points[skin.triangles]
+    normals = Mesh(skin.points, triangles=skin.triangles).area_vectors()
+    normals /= np.linalg.norm(normals, axis=1, keepdims=True)
+    axes = np.array([(1, 2), (0, 2), (0, 1)])[np.abs(normals).argmax(axis=1)]
+    flat = shapely.polygons(np.take_along_axis(corners, axes[:, None].repeat(3, 1), 2))
+    planes = np.column_stack([normals, (normals * corners[:, 0]).sum(axis=1)])
+    one, other = np.nonzero(np.triu(np.abs(planes - planes[:, None]).max(axis=2) < 1e-4, 1))
+    near = shapely.intersects(flat[one], flat[other])
+    return shapely.area(shapely.intersection(flat[one[near]], flat[other[near]])).sum()
+
+
+@pytest.mark.slow
+def test_no_two_faces_of_a_shipped_module_coincide():
+    found = {}
+    for name, facade in shipped_facades().items():
+        for module in {
+            it for side in SIDES for row in sheet_of(facade, side).modules for it in row
+        }:
+            if (area := coinciding_area(drawing_of(module))) > 0.002:
+                found[" ".join(each.kind for each in module.elements)] = name, round(area, 3)
+    assert found == {}
+
+
+def test_a_plinth_and_a_surround_of_one_depth_do_not_coincide():
+    elements = [Element(kind, {}) for kind in ("door", "surround", "plinth")]
+    assert coinciding_area(drawing_of(BayModule(tuple(elements), "wall", 3.0, 3.0))) < 1e-6

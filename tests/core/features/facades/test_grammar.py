@@ -142,7 +142,9 @@ def test_a_file_with_more_styles_than_materials_is_read():
 
 def test_the_manual_has_every_element_and_parameter_and_its_example_builds():
     for kind in ELEMENTS:
-        (row,) = re.findall(rf"^\| `{kind}` \|.*", MANUAL.partition("## Elements")[2], re.M)
+        (row,) = re.findall(
+            rf"^\| `{kind}` \|.*", re.split("## Elements|## Your own kit", MANUAL)[1], re.M
+        )
         common = {"paint", "x", "y", "width", "height", "reveal", "arch"}
         assert [it for it in parameters_of(kind).keys() - common if f"`{it}`" not in row] == []
     example = re.search(r"```toml\n(.*?)```", MANUAL, re.S)[1]
