@@ -19,7 +19,7 @@ REAL_IN_RENDER, REAL_IN_VIEWPORT = 1200, 48
 """How many lamps are real lights. EEVEE's viewport slows with each one's shadow."""
 WATTS_PER_LUMEN = 0.36
 """Blender's watts, such that the road under a lamp shows at the exposure of the day."""
-BEAM, BEAM_SOFTNESS, GLOBE_RADIUS = 168.0, 0.55, 0.1
+BEAM, BEAM_SOFTNESS, GLOBE_RADIUS = 155.0, 0.55, 0.1
 """Degrees across the cone that a lamp lights, the share of it that fades, and metres."""
 GROUND_ALBEDO, POOL_LIFT = 0.14, 0.25
 """What a painted pool takes the ground to reflect, and the metres by which it lies above it."""
@@ -50,6 +50,9 @@ def spot_light(name: str, colour: tuple[float, ...], watts: float, beam: float) 
         light = bpy.data.lights.new(name, "SPOT")
         light.color, light.energy, light.shadow_soft_size = colour, watts, GLOBE_RADIUS
         light.spot_size, light.spot_blend = math.radians(beam), BEAM_SOFTNESS
+        if hasattr(light, "cycles"):
+            # Or Cycles tests every ray against every lamp.
+            light.cycles.use_multiple_importance_sampling = False
     return light
 
 

@@ -92,14 +92,10 @@ def use_cycles(scene: bpy.types.Scene, samples: int) -> None:
     """Render settings that suit a sunlit city, and need no graphics card."""
     scene.render.engine = "CYCLES"
     cycles = scene.cycles
-    cycles.samples, cycles.max_bounces, cycles.diffuse_bounces, cycles.glossy_bounces = (
-        samples,
-        4,
-        2,
-        2,
-    )
-    # The tree finds the near ones among many lamps. With the sun alone it only costs time.
-    cycles.use_light_tree = any(each.get(ROLE) == LAMPLIGHT for each in scene.objects)
+    has_lamps = any(each.get(ROLE) == LAMPLIGHT for each in scene.objects)
+    cycles.samples, cycles.max_bounces, cycles.glossy_bounces = samples, 4, 2
+    # The tree finds the near ones among many lamps, which takes the time of a second bounce.
+    cycles.use_light_tree, cycles.diffuse_bounces = has_lamps, 1 if has_lamps else 2
     cycles.caustics_reflective = cycles.caustics_refractive = False
     cycles.sample_clamp_indirect, cycles.filter_width = 4.0, 1.2
     # Some distributions build Blender without the denoiser, and then leave this unset.
