@@ -24,6 +24,14 @@ COLOUR_USES = ("colour", "glow", "rooms", "lit_rooms")
 
 Images = dict[bytes, bpy.types.Image]
 """By their content, the pictures that several materials may share."""
+LEAF_LAYERS = 48
+"""How many cut-out leaves a ray may pass before it goes black."""
+
+
+def see_through_leaves(scene: bpy.types.Scene) -> None:
+    """Have Cycles follow a ray through a whole crown, which its default would turn black."""
+    if hasattr(scene, "cycles") and scene.cycles.transparent_max_bounces < LEAF_LAYERS:
+        scene.cycles.transparent_max_bounces = LEAF_LAYERS
 
 
 def new_material(source: ModelMaterial, images: Images | None = None) -> bpy.types.Material:

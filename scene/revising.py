@@ -14,7 +14,7 @@ from .cities import MADE, MODEL, STAMP, discard
 from .earlier_tiles import ledger_of
 from .growth import extend_growth
 from .instances import scatter_nodes_of
-from .materials import solid_colour
+from .materials import see_through_leaves, solid_colour
 from .modes import leave_modes
 from .overrides import Overrides
 from .own_props import generated_prototypes, show_own_props
@@ -106,6 +106,8 @@ class RevisionDraft(Draft):
         self._settle_names()
         show_own_props(ledger.tiles.values(), self.overrides.props)
         extend_growth(city)
+        if any(each.cut_out for each in self.model.materials):
+            see_through_leaves(bpy.context.scene)
 
     def _succession_in(self, city: bpy.types.Collection) -> Succession:
         if self._succession is None:

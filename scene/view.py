@@ -14,6 +14,7 @@ from ..core.features.layer_names import GROUND
 from .cities import ROLE, cities_in, objects_of, root_of
 from .haze import HAZE, new_haze_mesh, spread_haze, tint_haze
 from .lamplight import LAMPLIGHT, show_lamplight
+from .materials import see_through_leaves
 from .sky import SKY, sky_world
 from .standpoints import standpoint
 from .viewports import widen_viewports
@@ -31,8 +32,6 @@ HAZE_SEEN = {"street": 1.0, "aerial": 0.3, "plan": 0.0}
 """The share of the haze that each camera gets: from the air all of the city is far away."""
 SUN_WIDTH = 0.8
 """Degrees: a little over the real sun's, for shadows that are sharp near what casts them."""
-LEAF_LAYERS = 48
-"""How many cut-out leaves a ray may pass before it goes black."""
 SAMPLES_FOR_NOISE = 5
 """How many times the samples a render takes where there is no denoiser."""
 
@@ -54,7 +53,7 @@ def set_view(
     scene.view_settings.view_transform, scene.view_settings.look = "Khronos PBR Neutral", "None"
     exposure = STREET_EXPOSURE if seen_from.on_street else AERIAL_EXPOSURE
     scene.view_settings.exposure = exposure - EYE_ADAPTATION * math.log2(open_sky)
-    scene.cycles.transparent_max_bounces = max(scene.cycles.transparent_max_bounces, LEAF_LAYERS)
+    see_through_leaves(scene)
     widen_viewports(bpy.data.screens, seen_from.reach)
 
 

@@ -39,6 +39,7 @@ def test_the_close_tiles_follow_the_camera(close_city, camera, own):
 
     assert places() == {(1, 1)}
     assert hand_changes(close_city) == {}
+    assert bpy.context.scene.cycles.transparent_max_bounces > 8
     camera.location = (-130, -130, 2)
     assert places() == {(-1, -1)}
     for frame, place in ((1, (-130, -130, 2)), (250, (-130, -900, 2))):
