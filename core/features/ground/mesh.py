@@ -10,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
+from ...city.regions import locale_of
 from ...city.settings import Settings
 from ...geometry.arrays import Floats, Geometries, Ints, unit
 from ...geometry.mesh import Mesh
@@ -72,8 +73,9 @@ def mesh_site(plan: SitePlan, region: Region, settings: Settings, level: int = 0
     )
     patches = plan.patches.take(plan.patches.sizes >= _LEAST_PATCHES[max(level, 0)])
     patches = patches.with_columns(outlines=shapely.simplify(patches.outlines, detail.tolerance))
+    is_desert = plan.cover == "earth" or locale_of(settings).climate == "arid"
     surfacing, drops = (
-        Surfacing(roads, plan.eras, detail, is_desert=plan.cover == "earth"),
+        Surfacing(roads, plan.eras, detail, is_desert=is_desert),
         KerbDrops(),
     )
     if detail.close:

@@ -26,6 +26,7 @@ class Paving(IntEnum):
     GRAVEL = 10
     EARTH = 11
     SAND = 12
+    TURF = 13
 
 
 UNSTATED = -1
@@ -44,6 +45,7 @@ _LOOKS = {
     Paving.GRAVEL: (Material.GRAVEL, "#9d9485", 1.0),
     Paving.EARTH: (Material.EARTH, "#8a775e", 1.0),
     Paving.SAND: (Material.SAND, "#c4b190", 1.0),
+    Paving.TURF: (Material.GRASS, "#626b3c", 1.0),
 }
 """The material, its colour, and how many times smaller than usual its pattern is."""
 PAVING_MATERIALS = np.array([_LOOKS[each][0] for each in Paving], np.int64)
@@ -89,7 +91,7 @@ _TRAVELLED = _table(
     "gravel/flags earth/setts gravel/setts setts/setts setts/setts setts/setts",
     "flags/flags asphalt/asphalt asphalt/asphalt asphalt/asphalt asphalt/asphalt asphalt/asphalt",
 )
-_FOOTWAYS = _table("earth/slabs", "flags/flags", "flags/flags")[:, 0]
+_FOOTWAYS = _table("turf/slabs", "flags/flags", "flags/flags")[:, 0]
 
 
 def stated_paving(tags: Mapping[str, str]) -> int:

@@ -226,7 +226,9 @@ class Surfacing:
         walked = (surfaces == Surface.PAVEMENT) | is_old & np.isin(
             surfaces, (Surface.KERB, Surface.ISLAND)
         )
-        pavings[walked] = footway_pavings(eras[walked], is_urban[walked])
+        pavings[walked] = footway_pavings(
+            eras[walked], (is_urban & (surfaces != Surface.ISLAND))[walked]
+        )
         pavings[is_old & (surfaces == Surface.SQUARE)] = Paving.COBBLES
         pavings[is_old & (surfaces == Surface.YARD)] = Paving.EARTH
         if self._is_desert:

@@ -18,7 +18,7 @@ _GRANITE = "#aaa69f"
 _HALF_GAUGE = 0.78
 _WEAR = {
     Material.WORN_ASPHALT: (Material.ASPHALT, 0.1, -0.13, 0.28),
-    Material.RUTTED_EARTH: (Material.EARTH, -0.17, 0.05, 0.17),
+    Material.RUTTED_EARTH: (Material.EARTH, -0.11, 0.03, 0.2),
     Material.WORN_SETTS: (Material.SETTS, 0.1, -0.2, 0.22),
 }
 """What each is made from; the shade of the tracks and of the strip between them, and their breadth."""
@@ -44,7 +44,7 @@ def _wheel_tracks(
     turns = np.linspace(0, 2 * np.pi, rows, endpoint=False, dtype=np.float32)[:, None]
     places = (np.arange(columns, dtype=np.float32) + 0.5) / columns * lanes
     phases = 2.4 * np.floor(places)
-    offsets = abs((places % 1 - 0.5) * TRACK_PERIOD + 0.05 * np.sin(turns + phases))
+    offsets = abs((places % 1 - 0.5) * TRACK_PERIOD + 0.07 * np.sin(turns + phases))
     tracks = track * np.exp(-(((offsets - _HALF_GAUGE) / breadth) ** 2))
     drips = between * np.exp(-((offsets / 0.3) ** 2))
     return np.asarray(

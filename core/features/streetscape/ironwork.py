@@ -10,7 +10,7 @@ from ...geometry.mesh import Copies, Mesh
 from ..furniture.solids import level_ring
 from ..materials.catalogue import Material
 
-CAST_IRON, RECESS, HOLE = (0.8, 0.68, 0.58), (0.3, 0.27, 0.25), (0.04, 0.04, 0.04)
+CAST_IRON, RECESS, HOLE = (0.95, 0.82, 0.7), (0.5, 0.44, 0.4), (0.04, 0.04, 0.04)
 """Tints of asphalt. Paint would mirror the sky, as the road is seen at a grazing angle."""
 
 
