@@ -136,6 +136,7 @@ def _write_exports(
     from .core.build.model import Model
     from .core.build.targets import with_streamed_levels
     from .core.build.tiles import TileGrid
+    from .core.features.surface.detail import CLOSE
 
     settings = with_streamed_levels(settings, city)
     has_gltf = any(output_ending(path) in GLTF_ENDINGS for path in paths)
@@ -155,6 +156,8 @@ def _write_exports(
             own = export_own_assets(overrides) if has_gltf else own
     settings = with_region(settings, city)
     build = TileBuild(city, settings, progress, executor or InProcess(), stand_ins)
+    if settings.model.detail == "auto" and CLOSE not in build.details:
+        settings = settings.updated({"model.detail": "middle"})  # For its smaller pictures.
     bare = Model(build.levels, build.tile_size, prototypes=build.prototypes)
     merging = Merging(work, TileGrid.of(city, settings), settings.export, bare) if work else None
     written = []

@@ -17,6 +17,7 @@ from ..core.build.traffic import bake_traffic
 from ..core.build.workers.executors import Executor
 from ..core.city.camera import Viewpoint
 from ..core.city.city import City
+from ..core.city.regions import with_region
 from ..core.city.settings import Settings
 from ..core.generate.fractal.refinement import city_automaton
 from ..core.io.packed_city import pack_city
@@ -67,7 +68,7 @@ class ModelWriter:
         """The city's meshes."""
         with quiet():
             stand_ins = self._start_afresh().sizes()
-        city, settings = self.city, self.settings
+        city, settings = self.city, with_region(self.settings, self.city)
         eyes = [each.eye for each in self.viewpoints if not each.plan_width]
         model = make_model(city, settings, self.progress, stand_ins, self.executor, eyes)
         if self.work is None:

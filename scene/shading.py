@@ -6,6 +6,7 @@ Each ends in a Mix node whose first colour is the plain picture, so that an expo
 from typing import Any
 
 import bpy
+from bpy.types import NodeSocket
 
 from ..core.features.materials.panes import BACK_WALL
 from .nodes import MIX_FIRST, MIX_RESULT, MIX_SECOND, add_node
@@ -25,8 +26,6 @@ _INSIDE_CELL = 0.48
 _ASKEW = (1.1e-5, 1.1e-5, 0.0)
 """Added to a ray, which in a straight elevation would divide by zero."""
 
-Socket = bpy.types.NodeSocket
-
 
 class _Row:
     """Adds nodes from left to right, on one row of a tree."""
@@ -38,15 +37,15 @@ class _Row:
         self.column += 1
         return add_node(self.tree, kind, (self.column, self.row), inputs, **properties).outputs
 
-    def vector(self, operation: str, *inputs: Any) -> Socket:
+    def vector(self, operation: str, *inputs: Any) -> NodeSocket:
         outputs = self.node("ShaderNodeVectorMath", dict(enumerate(inputs)), operation=operation)
         return outputs["Value" if operation == "DOT_PRODUCT" else "Vector"]
 
-    def math(self, operation: str, *inputs: Any) -> Socket:
+    def math(self, operation: str, *inputs: Any) -> NodeSocket:
         return self.node("ShaderNodeMath", dict(enumerate(inputs)), operation=operation)[0]
 
 
-def weathered(tree: bpy.types.NodeTree, colour: Socket, strength: float) -> Socket:
+def weathered(tree: bpy.types.NodeTree, colour: NodeSocket, strength: float) -> NodeSocket:
     """The colour, lighter and darker by a noise of the place that has no repeat."""
     row = _Row(tree, -8, -2)
     place = row.vector("MULTIPLY", row.node("ShaderNodeNewGeometry")["Position"], _STAINS)
@@ -59,7 +58,7 @@ def weathered(tree: bpy.types.NodeTree, colour: Socket, strength: float) -> Sock
     return _scene_only(row, colour, factor, "MULTIPLY")
 
 
-def room_uvs(tree: bpy.types.NodeTree, uvs: Socket) -> Socket:
+def room_uvs(tree: bpy.types.NodeTree, uvs: NodeSocket) -> NodeSocket:
     """Where the picture of rooms has the point that the ray of sight meets behind a pane."""
     row = _Row(tree, -17, 5)
     geometry = row.node("ShaderNodeNewGeometry")
@@ -86,8 +85,12 @@ def room_uvs(tree: bpy.types.NodeTree, uvs: Socket) -> Socket:
 
 
 def with_room(
-    tree: bpy.types.NodeTree, row_number: int, flat: Socket, room: Socket, covers: Socket
-) -> Socket:
+    tree: bpy.types.NodeTree,
+    row_number: int,
+    flat: NodeSocket,
+    room: NodeSocket,
+    covers: NodeSocket,
+) -> NodeSocket:
     """The flat picture where curtains cover the pane, and the deep room elsewhere."""
     row = _Row(tree, -4, row_number)
     # As a difference to add, since an exporter takes the first picture that feeds a Mix node.
@@ -96,7 +99,7 @@ def with_room(
     return _scene_only(row, flat, change, "ADD")
 
 
-def _scene_only(row: _Row, plain: Socket, other: Socket, blend: str) -> Socket:
+def _scene_only(row: _Row, plain: NodeSocket, other: NodeSocket, blend: str) -> NodeSocket:
     inputs = {0: 1.0, MIX_FIRST: plain, MIX_SECOND: other}
     mixed = row.node("ShaderNodeMix", inputs, data_type="RGBA", blend_type=blend, label=SCENE_ONLY)
     return mixed[MIX_RESULT]

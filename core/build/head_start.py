@@ -23,7 +23,10 @@ def paint_ahead(executor: Executor, settings: "Settings") -> None:
     """Have the workers paint the textures into the cache on disk, where the writers will look."""
     from ..features.materials.catalogue import Material
 
-    executor.prepare(partial(_paint, settings), list(map(int, Material)))
+    # Leaves are the slowest picture, and only close detail has them.
+    unused = [Material.LEAVES] if settings.model.detail == "middle" else []
+    wanted = [int(each) for each in Material if each not in unused]
+    executor.prepare(partial(_paint, settings), wanted)
 
 
 def _load(module: str) -> None:
@@ -31,7 +34,6 @@ def _load(module: str) -> None:
 
 
 def _paint(settings: "Settings", material: int) -> None:
-    from ..features.materials.catalogue import Material
     from .materials import painted
 
-    painted(Material(material), settings)
+    painted(material, settings)

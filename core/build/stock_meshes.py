@@ -172,7 +172,7 @@ def _palette_of(surfaces: Ints, tints: Floats, areas: Floats) -> tuple[Ints, lis
     side = _TINT_STEPS + 1
     keys = ((surfaces.astype(np.int64) * side + red) * side + green) * side + blue
     distinct, cells = np.unique(keys, return_inverse=True)
-    cell_areas = np.bincount(cells, areas)
+    cell_areas = np.bincount(cells, areas).astype(float)
     cell_surfaces = distinct // side**3
     entries, palette = rounded_tints(
         cell_surfaces, mean_tints(cells, tints, areas), cell_areas, EXTRA_TINTS

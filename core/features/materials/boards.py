@@ -42,13 +42,16 @@ def board_of(word: str) -> int:
 
 def shop_boards(chances: ArrayLike) -> Ints:
     """A trade's board for each chance from 0 to 1."""
-    return (np.asarray(chances) * len(TRADES)).astype(np.int64) % len(TRADES)
+    return _one_of(len(TRADES), chances)
 
 
 def street_boards(chances: ArrayLike) -> Ints:
     """A street name's board for each chance from 0 to 1."""
-    names = (np.asarray(chances) * STREET_NAMES).astype(np.int64) % STREET_NAMES
-    return names + (BOARDS - STREET_NAMES)
+    return _one_of(STREET_NAMES, chances) + (BOARDS - STREET_NAMES)
+
+
+def _one_of(count: int, chances: ArrayLike) -> Ints:
+    return np.asarray((np.asarray(chances) * count).astype(np.int64) % count)
 
 
 def is_street_board(board: int) -> bool:

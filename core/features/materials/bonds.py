@@ -78,7 +78,7 @@ def herringbone(canvas: Canvas, width: float) -> Bond:
     """Blocks twice as long as wide, each square to its neighbours."""
     count = 4 * max(round(canvas.span / width / 4), 1)
     places = (np.arange(canvas.side, dtype=np.float32) + 0.5) * np.float32(count / canvas.side)
-    cell, within = places.astype(np.int64), places % 1
+    cell, within = places.astype(np.int64), places - np.floor(places)
     row, column = np.indices((count, count), np.int64)
     # Along a row the cells are in turn: a left half, a right half, an upper half, a lower half.
     half = (column - row) % 4

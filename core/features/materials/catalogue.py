@@ -137,7 +137,7 @@ def variant_of(material: Material, settings: Settings) -> Variant:
     return Variant(
         settings.view.is_dark and material in _GLOWING,
         is_bare and settings.buildings.style == "clay",
-        settings.model.detail != "middle",
+        settings.model.detail != "middle" or settings.export.levels == 4,
         locale_of(settings).language if material == Material.SIGNS else "en",
         own_maps_of(material, settings),
     )

@@ -94,7 +94,7 @@ def gravel(canvas: Canvas) -> PbrMaterial:
     stone, offset = np.nonzero(domes > 0)
     places = random.integers(canvas.side, size=(count, 2))[stone] + offsets[offset]
     height = canvas.stamped(places, np.sqrt(domes[stone, offset]), 0)
-    tone = canvas.stamped(places, random.uniform(-1, 1, count)[stone], -1)
+    tone = canvas.stamped(places, np.take(random.uniform(-1, 1, count), stone), -1)
     shade = 0.16 * tone + 0.24 * height + 0.015 * drift
     return canvas.finished(MEANS["GRAVEL"], shade, 0.006 * height, 0.95 - 0.15 * height)
 
@@ -103,7 +103,7 @@ def sand(canvas: Canvas) -> PbrMaterial:
     """Fine sand, rippled by the wind and scuffed."""
     grit, drift = canvas.noise(0.015, 100), canvas.noise(2, 101)
     scuffs, ripples = canvas.noise(0.4, 102), canvas.noise(0.14, 103, stretch=3)
-    shade = 0.025 * grit + 0.012 * drift + 0.008 * (scuffs + ripples)
+    shade = 0.025 * grit + 0.012 * drift + 0.008 * scuffs + 0.008 * ripples
     relief = 0.0005 * grit + 0.003 * scuffs + 0.0006 * ripples
     return canvas.finished(MEANS["SAND"], shade, relief, 0.92 + 0.02 * drift)
 
