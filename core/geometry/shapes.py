@@ -98,6 +98,10 @@ def shrunk(shapes: Geometries, by: Floats | float) -> Geometries:
 
 def opened(shapes: Geometries, width: float, grid_size: float) -> Geometries:
     """The shapes without whatever is narrower than `width`, their corners rounded to a grid."""
+    # An overlay on a grid refuses the lines that an earlier one may have left among the polygons.
+    is_mixed = shapely.get_type_id(shapes) == shapely.GeometryType.GEOMETRYCOLLECTION
+    if is_mixed.any():
+        shapes = np.where(is_mixed, shapely.buffer(shapes, 0), shapes)
     regrown = shrunk(shrunk(shapes, width / 2), -width / 2)
     return np.asarray(shapely.intersection(shapes, regrown, grid_size=grid_size))
 

@@ -12,7 +12,7 @@ import shapely
 from shapely import affinity
 
 from ...city.city import Footprints
-from ...geometry.arrays import Floats, as_complex, best_of_groups, objects
+from ...geometry.arrays import Floats, as_complex, best_of_groups, denoised, objects
 from ...geometry.shapes import lines_between, lines_of, opened, polygons_of, walls_of
 
 AISLED_FROM, TWIN_TOWERS_FROM = 15.0, 2500.0
@@ -23,10 +23,16 @@ _RIDGE_SHARE, _RIDGE_BY_WIDTH = 0.56, 1.35
 _AISLE_SHARE, _PITCH = 0.5, 1.25
 """Of the ridge's height; and the nave's rise over run."""
 _SPIRE_CHANCE, _SPIRE_SHARE = 0.72, 0.33
-_BUTTRESS = 2.5
+_BUTTRESS = 3.0
 """Metres across what is no part of the church's body."""
+_BUTTRESS_SHARE, _LEAST_BODY = 0.36, 0.6
+"""Of the ridge's height; and of the outline's area."""
+_SMOOTHING = 0.55
+"""Metres by which the body may stray from the outline, to have walls long enough for windows."""
 _TRANSEPT = 1.2
 """How much wider than the rest the outline must be, for a transept."""
+_SAME_BEARING = 0.17
+"""Between unit vectors at four times the walls' angles: 2.5 degrees."""
 _CHORDS = 41
 _THINNEST, _GRID = 0.4, 1e-3
 
@@ -56,8 +62,9 @@ def church_parts(church: Footprints, chance: float) -> Footprints:
     outline, top = church.outlines[0], float(church.heights[0])
     origin = outline.centroid
     bearing = _bearing(outline)
-    plan = _turned(outline, -bearing, origin)
-    if (body := _body_of(plan)) is None:
+    whole_plan = _turned(outline, -bearing, origin)
+    plan = _without_buttresses(whole_plan)
+    if plan.area < _LEAST_BODY * outline.area or (body := _body_of(plan)) is None:
         return Footprints()
     ridge = min(_RIDGE_SHARE * top, _RIDGE_BY_WIDTH * body.width + 3)
     has_aisles = body.width >= AISLED_FROM and ridge > 12
@@ -75,6 +82,7 @@ def church_parts(church: Footprints, chance: float) -> Footprints:
         parts += _aisles(rest.difference(nave), body, bearing, aisle_top, width)
     else:
         parts = [(rest, ridge, 0.0, roof)]
+    parts.append((whole_plan.difference(plan), _BUTTRESS_SHARE * ridge, 0.0, {}))
     plans, tops, undersides, tags = zip(*towers, *parts, strict=True)
     turned = objects(_turned(_area(it), bearing, origin) for it in plans)
     whole = Footprints(turned, np.array(tops), np.array(undersides), tags=objects(tags))
@@ -97,7 +105,10 @@ def _bearing(outline: shapely.Geometry) -> float:
     """Radians from east to the way that the church points: along its walls, lengthwise, and eastwards."""
     starts, ends, _ = walls_of(objects([outline]))
     runs = as_complex(ends - starts)
-    along = np.exp(1j * np.angle((runs**4 / np.maximum(np.abs(runs), 1e-9) ** 2).sum()) / 4)
+    lengths, turns = np.abs(runs), np.exp(4j * np.angle(runs))
+    # The commonest direction and not the mean, which a cloister at an angle would pull aside.
+    weights = lengths * (np.abs(turns[:, None] - turns) < _SAME_BEARING)
+    along = np.exp(1j * np.angle(weights[denoised(weights.sum(1)).argmax()] @ turns) / 4)
     points = as_complex(starts) / along
     # Churches point east, so of a nearly square one that axis is preferred.
     if np.ptp(points.imag) > 1.1 * np.ptp(points.real):
@@ -105,10 +116,11 @@ def _bearing(outline: shapely.Geometry) -> float:
     return float(np.angle(along if along.real > 0 else -along))
 
 
-def _body_of(plan: shapely.Geometry) -> _Body | None:
-    core = opened(objects([plan]), _BUTTRESS, _GRID)[0]
-    if core.is_empty:
-        return None
+def _without_buttresses(plan: shapely.Geometry) -> shapely.Geometry:
+    return _area(opened(objects([plan]), _BUTTRESS, _GRID)[0].simplify(_SMOOTHING))
+
+
+def _body_of(core: shapely.Geometry) -> _Body | None:
     west, south, east, north = core.bounds
     shares = (np.arange(_CHORDS) + 0.5) / _CHORDS
     offsets = south + shares * (north - south)
@@ -122,7 +134,8 @@ def _body_of(plan: shapely.Geometry) -> _Body | None:
     mirrored = shapely.transform(core, lambda points: points[:, ::-1])
     lows, highs = _longest_chords(mirrored, south, north, stations)
     widths = 2 * np.minimum(highs - axis, axis - lows).clip(min=0)
-    width = float(np.median(widths))
+    # The area has its say where the outline is too lopsided for the chords.
+    width = float(max(np.median(widths), 0.7 * core.area / lengths[middle]))
     if width < _BUTTRESS:
         return None
     inner = widths * ((shares > 0.35) & (shares < 0.85))
