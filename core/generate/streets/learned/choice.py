@@ -48,7 +48,7 @@ LINK_SPACING = 36.0
 """Metres between the places where a link over open ground may start."""
 OPEN_END, LONGEST_IDLE_END = 1.6, 70.0
 """A dead end goes if it stops so many setbacks from any building, and is under so many metres."""
-STRAIGHTENING = Straightening(spacing=12.0, rounds=7, most_leeway=2.0)
+STRAIGHTENING = Straightening(spacing=15.0, rounds=6, most_leeway=2.0)
 """The ridges are smooth already, and about 2 m from where they should be."""
 
 
