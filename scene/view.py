@@ -22,7 +22,7 @@ from .viewports import widen_viewports
 CAMERA, SUN = "Citywright Camera", "Citywright Sun"
 LIT_AS = "citywright_light"
 """On the sun: the light that it was last given, so that a sun turned by hand stays till that changes."""
-STREET_EXPOSURE, AERIAL_EXPOSURE = 0.25, 0.1
+STREET_EXPOSURE, AERIAL_EXPOSURE = 0.1, -0.1
 """In stops, under an open sky."""
 FILL_ADAPTATION, EYE_ADAPTATION, LEAST_SKY = 0.6, 0.2, 0.1
 """In a deep street, the fill and the exposure make up these powers of the sky that is lost."""

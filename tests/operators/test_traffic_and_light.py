@@ -142,6 +142,7 @@ def test_the_artists_cars_drive_in_place_of_ours_and_hidden_traffic_stays_hidden
     assert not objects_of(city, "pedestrians")
 
 
+@pytest.mark.slow
 def test_an_export_says_that_it_has_no_moving_traffic(village_file, tmp_path):
     plain = {"buildings.style": "clay", "props.trees": 0, "traffic.animate": True}
     with pytest.warns(UserWarning, match="no moving traffic"):

@@ -102,8 +102,8 @@ def find_parking(site: Site, lanes: Lanes, props: Places) -> tuple[Places, Bools
     )
     full = parked_cars(FreeSpace(site), Settings().updated({"props.cars": 1}))
     kerbside = Places(
-        as_complex(full.points), site.height_at(full.points), np.exp(1j * full.turns), "kerb"
-    )
+        as_complex(full.points), site.height_at(full.points), np.exp(1j * full.turns)
+    ).with_columns(kinds="kerb")
     elsewhere = cars.take(~_near(cars, kerbside, SAME_PLACE)).with_columns(kinds="off_street")
     places = Places.concatenate([kerbside, elsewhere])
     return _beside_lanes(places, lanes), _near(places, cars, SAME_PLACE)

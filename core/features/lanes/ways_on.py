@@ -103,7 +103,7 @@ def _through(site: Site, lanes: Lanes, course: Floats, junctions: Ints, ends: In
         floor = np.interp(along, marks, [start[2], start[2] + falls[0], end[2] + falls[1], end[2]])
         inside = np.column_stack([plan, np.minimum(floor, ceiling)])[1:-1]
         lines.append(shapely.LineString([start, *inside, end]))
-    return Turns(objects(lines), sources, targets, lanes.ends[sources], in_tunnel=True)
+    return Turns(objects(lines), sources, targets, lanes.ends[sources]).with_columns(in_tunnel=True)
 
 
 def _facing(lanes: Lanes, chosen: Bools, end: int, heading: Floats) -> Ints:
@@ -121,7 +121,8 @@ def with_ways_back(lanes: Lanes, turns: Turns) -> Turns:
     ways = [_way_back(lanes, turns, leads_on, lane) for lane in stranded.tolist()]
     lines = objects(shapely.remove_repeated_points(shapely.LineString(it)) for it, _ in ways)
     targets = np.array([target for _, target in ways], np.int64)
-    back = Turns(lines, stranded, targets, lanes.ends[stranded], "u_turn", True, is_way_back=True)
+    back = Turns(lines, stranded, targets, lanes.ends[stranded])
+    back = back.with_columns(kinds="u_turn", gives_way=True, is_way_back=True)
     return Turns.concatenate([turns, back])
 
 

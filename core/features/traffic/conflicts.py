@@ -118,7 +118,7 @@ def _clashing(links: Links, cell: Ints, halves: Floats) -> tuple[Ints, Ints]:
             overlaps &= abs(apart.imag) < width + far_length * sine + far_width * cosine
         return np.asarray(overlaps)
 
-    found = [np.empty((2, 0), np.int64)]
+    found: list[Ints] = [np.empty((2, 0), np.int64)]
     for pairs in _near_pairs(links.points[cell, :2], np.hypot(*halves.T)):
         found.append(pairs[:, in_batches(overlap, *pairs)] if pairs.size else pairs)
     first, second = np.hstack(found)

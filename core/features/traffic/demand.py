@@ -53,7 +53,10 @@ def turning_flows(links: Links, flows: Floats, usable: Bools) -> Floats:
 def random_routes(
     links: Links, turning: Floats, starts: Ints, seconds: float, random: np.random.Generator
 ) -> tuple[Ints, Ints]:
-    """Walks from some lanes that last for so long past the first lane: each step's walk and link."""
+    """Walks from some lanes that last for so long past the first lane: each step's walk and link.
+
+    One that meets a dead end in the first half of that time is left out.
+    """
     turns, count = links.turns, len(links.lanes)
     order = np.flatnonzero(turning > 0)
     order = order[np.argsort(turns.sources[order], kind="stable")]
@@ -64,8 +67,11 @@ def random_routes(
     paces = mean_by(links.of_cells, 1 / links.speed_limits(), links.spans)
 
     walk, lane, left = np.arange(len(starts)), starts, np.full(len(starts), seconds)
-    steps = [(walk, lane)]
+    steps, is_kept = [(walk, lane)], np.ones(len(starts), bool)
     while len(walk):
+        goes_on = lasts[lane] > firsts[lane]
+        is_kept[walk[~goes_on & (left > seconds / 2)]] = False
+        walk, lane, left = walk[goes_on], lane[goes_on], left[goes_on]
         drawn = (ends - shares)[firsts[lane]] + random.random(len(lane))
         turn = order[np.clip(np.searchsorted(ends, drawn), firsts[lane], lasts[lane] - 1)]
         lane = turns.targets[turn]
@@ -74,4 +80,5 @@ def random_routes(
         walk, lane, left = walk[left > 0], lane[left > 0], left[left > 0]
     walks, taken = map(np.concatenate, zip(*steps, strict=True))
     in_order = np.argsort(walks, kind="stable")
+    in_order = in_order[is_kept[walks[in_order]]]
     return walks[in_order], taken[in_order]

@@ -120,7 +120,7 @@ class Links:
 
     def radii(self) -> Floats:
         """Metres: how tightly the way bends at each cell."""
-        return self.spans / np.maximum(self.swings(), 1e-6)
+        return np.asarray(self.spans / np.maximum(self.swings(), 1e-6))
 
     def speed_limits(self) -> Floats:
         """Metres a second in each cell: the street's limit, or less in a bend or at a give-way line."""

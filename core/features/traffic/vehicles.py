@@ -33,10 +33,12 @@ WARM_UP = 20.0
 """Seconds that are driven before the record begins, so that queues have formed."""
 LONG_VEHICLE, WIDE_LANE, WIDE_BEND = 8.0, 2.9, 11.0
 """Metres: what is longer keeps to main roads with lanes so wide and bends of such a radius."""
-ON_MAIN_ROADS = 4.0
-"""Times its share of all traffic that such a vehicle has there."""
+ON_MAIN_ROADS = 7.0
+"""Times its share of all traffic that such a vehicle starts with there. Many find no route."""
 SLOW_VEHICLE = 9.0
 """m/s. What is slower keeps off boulevards and motorways, unless all traffic is slow."""
+TOWN_SPEED = 30.0
+"""km/h that a journey through junctions averages at best, whatever the limit."""
 CROWDED = 0.055
 """The most vehicles that start on a metre of lane."""
 TEMPERS = 0.85, 1.05
@@ -100,7 +102,7 @@ def drive(
     cells, kinds = _starts(roadway, fleet, conflicts, open_links[purposes], random)
     if not len(cells):
         return Tracks()
-    vehicles, walks, taken = fleet.take(kinds), [], []
+    walks, taken = [], []
     for rows in groups_of(purposes[kinds]):
         turning = turning_flows(links, roadway.flows, open_links[purposes[kinds[rows[0]]]])
         lasting = (WARM_UP + seconds) * TEMPERS[1] + 10
@@ -108,7 +110,14 @@ def drive(
         walks.append(rows[walk])
         taken.append(link)
     order = np.argsort(np.concatenate(walks), kind="stable")
-    legs = np.concatenate(walks)[order], np.concatenate(taken)[order]
+    kept, driver = np.unique(np.concatenate(walks)[order], return_inverse=True)
+    if not len(kept):
+        return Tracks()
+    vehicles, cells, legs = (
+        fleet.take(kinds[kept]),
+        cells[kept],
+        (driver, np.concatenate(taken)[order]),
+    )
     routes, route_cells = _routes(roadway, conflicts, envelopes, vehicles, cells, legs, random)
 
     driving, record = Driving(routes, conflicts, roadway.signals), []
@@ -124,7 +133,10 @@ def drive(
 
 
 def _open_links(roadway: Roadway, fleet: Fleet) -> tuple[Bools, Ints]:
-    """(rows, links) where kinds of vehicle can go round and round, and the row of each kind."""
+    """(rows, links) where kinds of vehicle can go, and the row of each kind.
+
+    Long ones may meet dead ends, as main roads seldom form a ring. The rest can go on for ever.
+    """
     links, lanes = roadway.links, roadway.links.lanes
     is_slow = fleet.top_speeds < SLOW_VEHICLE
     is_slow &= (greatest(fleet.eras, fleet.top_speeds, fleet.eras.max() + 1) >= SLOW_VEHICLE)[
@@ -139,7 +151,8 @@ def _open_links(roadway: Roadway, fleet: Fleet) -> tuple[Bools, Ints]:
         if long:
             usable &= (lanes.classes >= StreetClass.AVENUE) & (lanes.widths >= WIDE_LANE)
         turns = is_gentle[len(lanes) :] | (not long)
-        usable = leading_on(links.turns.sources[turns], links.turns.targets[turns], usable)
+        if not long:
+            usable = leading_on(links.turns.sources, links.turns.targets, usable)
         rows.append(np.append(usable, turns) & usable[links.sources] & usable[links.targets])
     return np.array(rows), purposes.ravel()
 
@@ -155,7 +168,9 @@ def _starts(
     links, count = roadway.links, len(roadway.links.lanes)
     cells = np.flatnonzero((conflicts.bays != NOWHERE) & (links.of_cells < count))
     lane = links.of_cells[cells]
-    numbers = roadway.flows / (1000 * links.lanes.speeds) * links.lengths[:count]
+    is_motorway = links.lanes.classes == StreetClass.MOTORWAY
+    speeds = np.minimum(links.lanes.speeds, np.where(is_motorway, np.inf, TOWN_SPEED))
+    numbers = roadway.flows / (1000 * speeds) * links.lengths[:count]
     chances = np.minimum(numbers[lane] / np.bincount(lane)[lane], CROWDED * links.spans[cells])
     # Systematic sampling spreads them out, where chance alone would put many on top of one another.
     due = np.cumsum(chances * random.uniform(0.2, 1.8, len(cells))) + random.random()

@@ -42,7 +42,7 @@ def walks_of(pavements: Geometries, carriageways: Geometries) -> Geometries:
 
 
 def _rounded(points: Floats) -> Floats:
-    return np.round(points / _JOINED) * _JOINED
+    return np.asarray(np.round(points / _JOINED) * _JOINED)
 
 
 def walk(
