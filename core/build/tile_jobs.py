@@ -126,9 +126,9 @@ class BuildingsJob(TileJob):
         for number, detail in enumerate(self.details, self.first_level):
             mesh = meshes[detail]
             if self.stand_ins is not None and (number == 0 or kit):
-                sizes = (
-                    self.stand_ins[:, :3] * (number == 0) * (kit.roles[:, None] < 0 if kit else 1)
-                )
+                # A model with no size stands in for no building.
+                is_building = (number == 0) & (kit.roles[:, None] < 0 if kit else True)
+                sizes = np.where(is_building, self.stand_ins[:, :3], 0.0)
                 mesh = self._stood_in(mesh, sizes, mesher.entrances(), number, made)
             made.pieces.extend(map(self._finished, self._building_pieces(mesh, number)))
         target = TARGETS[self.target]

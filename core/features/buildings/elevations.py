@@ -124,7 +124,7 @@ def mitres_of(shells: Shells, front: Ints) -> Floats:
     turns *= ~shells.party_walls & ~shells.party_walls[walls.preceding]
     wall = fronts.walls[front]
     at_ends = fronts.starts[front] == 0, fronts.ends[front] > 1 - 1e-9
-    return np.column_stack([turns[wall], turns[walls.following[wall]]]) * np.transpose(at_ends)
+    return np.where(at_ends, (turns[wall], turns[walls.following[wall]]), 0).T
 
 
 def _on_corners(shells: Shells) -> Bools:

@@ -13,7 +13,7 @@ from ..facades.panels import mesh_panels, panel_extents
 from ..surface.detail import CLOSE, MIDDLE
 from .doors import doors_in, mesh_steps
 from .elevations import Entries, elevations_of, mitres_of, sunk_of
-from .faces import faced, upright
+from .faces import faced, upright, without_slivers
 from .footing import HeightAt
 from .shells import Shells
 from .storeys import storeys_of
@@ -29,8 +29,11 @@ def mesh_facades(
     level: int,
     *,
     details: bool,
-) -> Mesh:
-    """The walls up to each volume's eaves. Without `details` none has the `balconies` of its style."""
+) -> list[Mesh]:
+    """The walls up to each volume's eaves, in parts, as they are too large to copy once more.
+
+    Without `details` no building has the `balconies` of its style.
+    """
     storeys = storeys_of(shells, eaves, entries.floors, fills=level > MIDDLE)
     fronts, volume = shells.fronts, shells.fronts.volumes
     is_dressed = storeys.firsts < storeys.counts
@@ -43,7 +46,7 @@ def mesh_facades(
             shells.kit.fill(elevations, groups, mitres) if shells.kit else (Mesh(), groups)
         )
         steps = mesh_steps(shells, doors_in(elevations, groups, front), height_at)
-        meshes = [own, mesh_close(elevations, groups, mitres), steps]
+        meshes = [own, *mesh_close(elevations, groups, mitres), without_slivers(steps)]
     else:
         meshes = [mesh_middle(layout, stand_out=details and level == MIDDLE)]
 
@@ -58,8 +61,8 @@ def mesh_facades(
     ):
         front = np.flatnonzero(chosen & (highs > lows + _THINNEST))
         corners = upright(shells.along(front, 0), shells.along(front, 1), lows[front], highs[front])
-        meshes.append(_masonry(shells, volume[front], corners, paint))
-    return Mesh.concatenate(meshes)
+        meshes.append(without_slivers(_masonry(shells, volume[front], corners, paint)))
+    return meshes
 
 
 def window_faces(shells: Shells, volume: Ints, corners: Floats, level: int) -> Mesh:

@@ -114,7 +114,7 @@ class BuildingMesher:
                     shells := self.shells, self._entries, self._settings, self._height_at, level
                 )
         colours = np.ones((len(volumes), 3)) if is_clay else shells.looks.walls
-        return pierced(without_slivers(mesh), openings, volumes, bottoms, tops, colours)
+        return pierced(mesh, openings, volumes, bottoms, tops, colours)
 
     def doors(self) -> BuildingDoors:
         """The doors and garage doors of the ground floors. Nothing is meshed for them."""
@@ -164,7 +164,6 @@ def _full(
     )
     roofs = Mesh.concatenate([mesh_pitched(shells, pitched, close=close), framed, turned])
     meshes = [
-        mesh_facades(shells, entries, wall_tops, height_at, level, details=detailed),
         with_gable_windows(shells, roofs, wall_tops, level),
         mesh_flat(shells, flat, details=detailed, close=close),
         _undersides(shells.volumes, shells.walls, shells.bottoms, 0.7 * shells.looks.walls),
@@ -177,32 +176,27 @@ def _full(
             mesh_chimneys(shells, pitched, close=close),
             mesh_dormers(shells, pitched, level),
         ]
-    return Mesh.concatenate(meshes)
+    facades = mesh_facades(shells, entries, wall_tops, height_at, level, details=detailed)
+    return Mesh.concatenate([*facades, without_slivers(Mesh.concatenate(meshes))])
 
 
 def _plain(shells: Shells, height_at: HeightAt, level: int) -> Mesh:
     corners, volume = level_faces(shells.walls, shells.tops)
-    return Mesh.concatenate(
-        [
-            mesh_facades(
-                shells, entries_of(shells, height_at), shells.tops, height_at, level, details=True
-            ),
-            surface(
-                corners,
-                Material.FLAT_ROOF,
-                shells.looks.decks[volume],
-                shells.volumes.owners[volume],
-            ),
-            _undersides(shells.volumes, shells.walls, shells.bottoms, 0.7 * shells.looks.walls),
-        ]
-    )
+    decks, owners = shells.looks.decks[volume], shells.volumes.owners[volume]
+    lids = [
+        surface(corners, Material.FLAT_ROOF, decks, owners),
+        _undersides(shells.volumes, shells.walls, shells.bottoms, 0.7 * shells.looks.walls),
+    ]
+    entries = entries_of(shells, height_at)
+    facades = mesh_facades(shells, entries, shells.tops, height_at, level, details=True)
+    return Mesh.concatenate([*facades, *map(without_slivers, lids)])
 
 
 def _clay(volumes: Volumes, walls: Walls, bottoms: Floats, tops: Floats) -> Mesh:
     sides = upright(walls.starts, walls.ends, bottoms[walls.volumes], tops[walls.volumes])
     uvs = np.dstack([walls.lengths[:, None] * (0, 1, 1, 0), sides[..., 2]])
     corners, volume = level_faces(walls, tops)
-    return Mesh.concatenate(
+    mesh = Mesh.concatenate(
         [
             Mesh.from_faces(sides, uvs, Material.WALL, owners=volumes.owners[walls.volumes]),
             Mesh.from_faces(
@@ -211,6 +205,7 @@ def _clay(volumes: Volumes, walls: Walls, bottoms: Floats, tops: Floats) -> Mesh
             _undersides(volumes, walls, bottoms, np.ones((len(volumes), 3))),
         ]
     )
+    return without_slivers(mesh)
 
 
 def _undersides(volumes: Volumes, walls: Walls, bottoms: Floats, colours: Floats) -> Mesh:

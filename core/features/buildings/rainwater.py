@@ -36,7 +36,9 @@ def mesh_rainwater(shells: Shells, roofs: PitchedRoofs, wall_tops: Floats) -> Me
     section[..., 2] = roofs.eave_heights[volume, None] + GUTTER[:, 1]
     left, right = (lifted(it[row], 0 * row)[:, None] + section for it in (eaves.starts, eaves.ends))
     meshes = [_tube(shells, volume, left[:, ::-1], right[:, ::-1], 3)]
-    meshes += [_pipework(shells, volume, each) for each in (left[:, ::-1], right)]
+    for ends, beside in ((left[:, ::-1], eaves.preceding), (right, eaves.following)):
+        is_open = ~shells.party_walls[roofs.wall_numbers[beside[row]]]
+        meshes.append(_pipework(shells, volume[is_open], ends[is_open]))
 
     reaches = np.full(len(walls), np.nan)
     wall = roofs.wall_numbers[row]
@@ -58,17 +60,14 @@ def mesh_rainwater(shells: Shells, roofs: PitchedRoofs, wall_tops: Floats) -> Me
     plan = shells.along(front, shares)[:, None] + PIPE[:, :1] * walls.directions[wall, None]
     plan += PIPE[:, 1:] * walls.outwards[wall, None]
     has_neck = np.isfinite(reaches[wall])
-    necks = wall_tops[volume] - 0.2 - 0.6 * np.nan_to_num(reaches[wall])
+    necks = wall_tops[volume] - 0.2 - np.nan_to_num(reaches[wall])
     meshes.append(
         _tube(shells, volume, lifted(plan, shells.bottoms[volume]), lifted(plan, necks), 3)
     )
     wall, volume, plan = wall[has_neck], volume[has_neck], plan[has_neck]
     outlet = plan + (reaches[wall, None] * walls.outwards[wall])[:, None]
-    ends = lifted(plan, necks[has_neck]), lifted(outlet, wall_tops[volume] - 0.05)
-    top = lifted(outlet, roofs.eave_heights[volume] - 0.04)
-    return Mesh.concatenate(
-        [*meshes, _tube(shells, volume, *ends, 4), _tube(shells, volume, ends[1], top, 4)]
-    )
+    neck = lifted(plan, necks[has_neck]), lifted(outlet, roofs.eave_heights[volume] - 0.1)
+    return Mesh.concatenate([*meshes, _tube(shells, volume, *neck, 4)])
 
 
 def _tube(shells: Shells, volume: Ints, starts: Floats, ends: Floats, sides: int) -> Mesh:

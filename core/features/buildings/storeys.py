@@ -36,7 +36,7 @@ class Storeys:
 
 
 def storeys_of(shells: Shells, eaves: Floats, floors: Floats, *, fills: bool) -> Storeys:
-    """Fit whole storeys between each volume's floor and the top of its walls, which `fills` has them reach."""
+    """Fit whole storeys between each volume's floor and its eaves. With `fills` none is left blank."""
     fronts, volume = shells.fronts, shells.fronts.volumes
     floors = np.maximum(np.minimum(floors, eaves - LOWEST_STOREY), shells.bottoms)
     spans = np.maximum(eaves - floors, 0.01)

@@ -216,7 +216,8 @@ def _picture(pixels: Pixels, reduction: int) -> Image.Image:
 
 
 def _encoded(colours: Floats) -> Pixels:
-    return _TO_SRGB.take((colours * (len(_TO_SRGB) - 1)).astype(np.int32), mode="clip")
+    levels = (colours * (len(_TO_SRGB) - 1)).astype(np.int32)
+    return np.asarray(_TO_SRGB.take(levels, mode="clip"))
 
 
 def _levels(planes: Floats) -> Pixels:

@@ -24,7 +24,7 @@ FEWEST_INSTANCED = 12
 """Triangles. A smaller model costs less than its instances would."""
 
 
-def mesh_close(elevations: Elevations, groups: Iterable[Cells], mitres: Floats) -> Mesh:
+def mesh_close(elevations: Elevations, groups: Iterable[Cells], mitres: Floats) -> list[Mesh]:
     """Model the cells. `mitres` are as `mesh_bands` takes them."""
     groups = list(groups)
     meshes = [mesh_bands(elevations, groups, mitres)]
@@ -39,7 +39,7 @@ def mesh_close(elevations: Elevations, groups: Iterable[Cells], mitres: Floats) 
             meshes.append(mesh_panes(elevations, cells))
         if cells.drawing.signs:
             meshes.append(mesh_signs(elevations, cells))
-    return Mesh.concatenate(meshes)
+    return meshes
 
 
 def copies_in(elevations: Elevations, cells: Cells, model: Mesh) -> Copies:

@@ -116,7 +116,7 @@ class Cells(NamedTuple):
 
     def take(self, rows: Ints | Bools) -> Cells:
         """The chosen ones."""
-        return Cells(*self[:3], *(column[rows] for column in self[3:]))  # type: ignore[index, arg-type]
+        return Cells(*self[:3], *(column[rows] for column in self[3:]))  # type: ignore[arg-type]
 
     def placed(self, elevations: Elevations, points: Floats) -> Floats:
         """Points (P, 3) of the drawing, in every cell: (C, P, 3) in the city's metres."""
@@ -218,7 +218,7 @@ class Layout:
         )
         for rows in groups_of(groups[cell]):
             stretch = slice(rows[0], rows[-1] + 1)
-            yield Cells(*kinds[groups[cell[rows[0]]]], *(each[stretch] for each in columns))  # type: ignore[arg-type]
+            yield Cells(*kinds[groups[cell[rows[0]]]], *(each[stretch] for each in columns))
 
     def _kinds(
         self, wanted: Callable[[Drawing], bool]
@@ -229,10 +229,10 @@ class Layout:
         for colourway, sheet in zip(self.colourways, self.sheets, strict=True):
             shown, numbers = sheet.distinct_cells
             own = [
-                kinds.setdefault((colourway, *each), len(kinds))
-                if wanted(drawing_of(each[0]))
+                kinds.setdefault((colourway, module, variant), len(kinds))
+                if wanted(drawing_of(module))
                 else -1
-                for each in shown
+                for module, variant in shown
             ]
             groups.append(np.array(own, np.int64)[numbers].ravel())
         return list(kinds), np.concatenate(groups)

@@ -65,12 +65,12 @@ def mesh_panels(
         uses=np.full(len(numbers), "", object),
         colours=colours,
         grounds=grounds,
-        sunk=0 * heights,
+        sunk=np.zeros(len(numbers)),
         owners=owners,
         hashes=hashes,
     )
     groups = [_cells(walls, rows) for rows in groups_of(numbers)]
-    return mesh_close(walls, groups, np.zeros((len(numbers), 2)))
+    return Mesh.concatenate(mesh_close(walls, groups, np.zeros((len(numbers), 2))))
 
 
 def _cells(walls: Elevations, rows: Ints) -> Cells:

@@ -6,6 +6,7 @@ pixel every paint and pane covers, with the normals and the contact shading that
 """
 
 import math
+from functools import reduce
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -66,8 +67,9 @@ def rasterised(module: BayModule, columns: int, rows: int) -> ModuleRaster:
 
 def _averaged(samples: NDArray[Any]) -> Floats:
     """The mean of each pixel's samples, which lie along the last two axes."""
-    rows = sum(samples[..., up::SAMPLES, :] for up in range(SAMPLES))
-    return np.asarray(sum(rows[..., at::SAMPLES] for at in range(SAMPLES)), np.float32) / SAMPLES**2
+    rows = reduce(np.add, (samples[..., up::SAMPLES, :] for up in range(SAMPLES)))
+    sums = reduce(np.add, (rows[..., across::SAMPLES] for across in range(SAMPLES)))
+    return np.asarray(sums, np.float32) / SAMPLES**2
 
 
 class _Buffer:

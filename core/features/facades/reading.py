@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 from ...city.assets import shipped
@@ -20,7 +21,8 @@ _PLAIN = Paint("paint")
 @cache
 def shipped_facades() -> Mapping[str, Facade]:
     """By name. One may be `like` one in any other file."""
-    given, files = {}, {}
+    given: dict[str, dict[str, Any]] = {}
+    files: dict[str, Path] = {}
     for path in shipped("facades").values():
         document = read_toml(path, "facades", FACADES_VERSION)
         with naming_lines(path):

@@ -94,9 +94,9 @@ def skin_of(faces: Sequence[Face]) -> DrawnSkin:
 
 def painted(skin: DrawnSkin, colourway: Colourway, variant: int) -> PaintedSkin:
     """A skin in a colourway's paints."""
-    materials, colours, follows, is_upright = (
-        each[skin.numbers] for each in _coats(colourway, variant, tuple(skin.paints))
-    )
+    coats, point = _coats(colourway, variant, tuple(skin.paints)), skin.numbers
+    materials, colours = coats[0][point], coats[1][point]
+    follows, is_upright = coats[2][point], coats[3][point]
     is_swatched = np.isin(materials, _SWATCHED)[:, None]
     uvs = np.where(is_upright[:, None], skin.uvs[:, ::-1], skin.uvs)
     uvs = np.where(is_swatched, 0.5 + 0.2 * uvs / (np.abs(uvs).max(initial=0) + 1e-9), uvs)

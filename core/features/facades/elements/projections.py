@@ -43,9 +43,8 @@ def balcony(
     draw_parapet(bay, plan, (floor, floor + height), parapet, paint or PAINTS[parapet])
     for middle in (xs[0] + 0.25, xs[1] - 0.25) if brackets else ():
         _bracket(bay, about(middle, 0.14), y, 0.75 * depth, slab_paint)
-    is_open = parapet == "bars"
-    ys = y, floor + (0 if is_open else height)
-    bay.silhouette += box_sides(xs, ys, (0, depth), "fbt" if is_open else "flrbt")
+    ys = y, floor + (0 if parapet == "bars" else height)
+    bay.silhouette += box_sides(xs, ys, (0, depth), "flrbt")
 
 
 def oriel(
@@ -162,7 +161,7 @@ def fire_escape(
     bay.box(xs, (floor - 0.06, floor), (0, depth), paint)
     plan = [(left, 0.0), (left, depth), (right, depth), (right, 0.0)]
     draw_parapet(bay, plan, (floor, floor + 0.9), "bars", paint, spread=1.6)
-    bay.silhouette += box_sides(xs, (floor - 0.06, floor), (0, depth), "b")
+    bay.silhouette += box_sides(xs, (floor - 0.005, floor), (0, depth), "bt")
     if not stairs:
         return
     foot, head = (left + 0.4, floor), (right - 0.5, floor + bay.height - 0.06)

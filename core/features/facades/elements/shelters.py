@@ -40,7 +40,7 @@ def awning(
         bay.face(points, paint)
     for x in opening.xs:
         bay.sheet([(x, low, 0.05), (x, low, depth), (x, top, 0.05)], paint)
-    bay.silhouette += [*whole, linings[0]]
+    bay.silhouette += whole + linings
 
 
 def canopy(

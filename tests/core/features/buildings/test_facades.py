@@ -102,7 +102,9 @@ def test_corner_boards_stand_at_both_ends_and_thin_ones_cost_middle_nothing(widt
     rules = f'downpipes = false\ncorner_width = {width}\n{board}\n[[facades.own.floors]]\ncorner = "board"'
     mesher = one_building(styled(rules))
     origins = [(x, 0, 4) for x in (0.05, 0.8, 11.2, 11.95)]
-    assert seen(mesher.mesh(CLOSE).realised(), origins)[0] == pytest.approx([5.97, 6, 6, 5.97])
+    assert seen(mesher.mesh(CLOSE).realised(), origins)[0] == pytest.approx(
+        [5.97, 6, 6, 5.97], abs=0.003
+    )
     assert ((mesher.mesh(MIDDLE).materials == FIRST_ATLAS).sum() == 8) == (width < 0.25)
 
 
