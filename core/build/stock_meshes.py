@@ -171,7 +171,10 @@ def _palette_of(surfaces: Ints, tints: Floats, areas: Floats) -> tuple[Ints, lis
     red, green, blue = np.rint(tints ** np.float32(1 / GAMMA) * _TINT_STEPS).astype(np.int64).T
     side = _TINT_STEPS + 1
     keys = ((surfaces.astype(np.int64) * side + red) * side + green) * side + blue
-    distinct, cells = np.unique(keys, return_inverse=True)
+    # Triangles come in long runs of one colour, and only the runs need sorting.
+    is_first = np.concatenate([[True], keys[1:] != keys[:-1]])
+    distinct, runs = np.unique(keys[is_first], return_inverse=True)
+    cells = runs.take(np.cumsum(is_first) - 1)
     cell_areas = np.bincount(cells, areas).astype(float)
     cell_surfaces = distinct // side**3
     entries, palette = rounded_tints(

@@ -81,8 +81,11 @@ def palette_uvs(swatch_uvs: Floats, tints: Floats) -> Floats:
     red, green, blue = np.searchsorted(steps, tints).T
     cells = np.column_stack([red + blue % _BLOCKS * _LEVELS, green + blue // _BLOCKS * _LEVELS])
     cells += _PANEL_CELLS * np.column_stack([swatches % _PANELS, swatches // _PANELS])
-    # The face keeps a little area, which engines want, well inside its cell.
-    within = (1.25 * (swatch_uvs - np.floor(swatch_uvs[:, :1]) - 0.5)).clip(-0.25, 0.25)
+    # A face keeps a little area, which engines want, in eighths of a cell, which 16 bits hold.
+    eighths = np.rint(10 * (swatch_uvs - np.floor(swatch_uvs[:, :1]) - 0.5)).clip(-2, 2)
+    first, second = (eighths[:, 1:] - eighths[:, :1]).transpose(1, 2, 0)
+    eighths[first[0] * second[1] == first[1] * second[0]] = (-2, -2), (2, -2), (2, 2)
+    within = eighths / 8
     return np.asarray((cells[:, None] + 0.5 + within) / (_PANELS * _PANEL_CELLS), np.float32)
 
 
