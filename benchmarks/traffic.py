@@ -13,7 +13,7 @@ from measuring import alone, report, run_command
 from citywright.core.build.pipeline import make_city, settings_for
 from citywright.core.build.plan import CityPlan
 from citywright.core.build.traffic import bake_traffic
-from citywright.core.features.traffic.tracks import STEP
+from citywright.core.features.traffic.trajectories import STEP
 from citywright.core.progress import silent
 
 STANDSTILL = 3.0

@@ -11,7 +11,7 @@ from ..core.build.model import ModelMaterial
 from ..core.build.own_props import PropShare, own_kinds
 from ..core.features.furniture.lights import SIGNAL_LENSES
 from ..core.features.people.cast import ON_FOOT, PEOPLE
-from ..core.features.traffic.tracks import Tracks
+from ..core.features.traffic.trajectories import Trajectories
 from ..core.features.vehicles.fleet import VEHICLES
 from ..core.geometry.arrays import Floats, as_complex
 from ..core.geometry.mesh import Mesh
@@ -73,7 +73,7 @@ def _material(source: ModelMaterial) -> bpy.types.Material:
 
 
 def _models(
-    tracks: Tracks,
+    tracks: Trajectories,
     baked: BakedTraffic,
     materials: Mapping[int, bpy.types.Material],
     overrides: Overrides,
@@ -102,7 +102,7 @@ def _models(
 def _play(
     city: bpy.types.Collection,
     role: str,
-    tracks: Tracks,
+    tracks: Trajectories,
     cycles: Floats,
     looks: Floats,
     models: Sequence[bpy.types.Mesh],
@@ -132,7 +132,7 @@ def _show_signals(city: bpy.types.Collection, record: SignalRecord) -> set[str]:
     positions, turns = (
         np.broadcast_to(each[post], (*changes.shape, 3)) for each in (posts.positions, posts.turns)
     )
-    tracks = Tracks(np.full(len(post), "", object), positions, turns)
+    tracks = Trajectories(np.full(len(post), "", object), positions, turns)
     tracks = replace(tracks, is_seen=np.ones(changes.shape, bool))
     glow = {0: glowing_material("Signal", _LENS_GLOW)}
     models = [ours(new_mesh("Lenses", _lenses(lit), glow)) for lit in (2, 1, 0)]

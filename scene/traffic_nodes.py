@@ -11,7 +11,7 @@ from typing import Any
 
 import bpy
 
-from ..core.features.traffic.tracks import STEP
+from ..core.features.traffic.trajectories import STEP
 from .geometry_trees import GeometryTree
 
 TURN, STATE, LOOK = "turn", "state", "look"

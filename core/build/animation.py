@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ..features.traffic.tracks import Tracks
+from ..features.traffic.trajectories import Trajectories
 from ..geometry.arrays import Floats, Ints
 from ..geometry.mesh import Mesh
 from ..geometry.shaded_mesh import ShadedMesh
@@ -24,8 +24,8 @@ class SignalRecord:
 class TrafficRecord:
     """All that moves."""
 
-    vehicles: Tracks
-    people: Tracks
+    vehicles: Trajectories
+    people: Trajectories
     signals: SignalRecord
 
 

@@ -45,7 +45,7 @@ class Gameplay:
     entrances: Floats
     """(B, 3)"""
     site: Site
-    props: places.Places
+    props: places.GamePlaces
 
     @classmethod
     def of(
@@ -58,8 +58,8 @@ class Gameplay:
     ) -> "Gameplay":
         """The `props` are those of the finest level, whose kinds count in the `names`."""
         plain = objects(name.partition("_LOD")[0] for name in names)
-        standing = places.Places.concatenate(
-            places.Places(
+        standing = places.GamePlaces.concatenate(
+            places.GamePlaces(
                 as_complex(each.positions[:, :2] + each.tile.origin[:2]),
                 each.positions[:, 2],
                 np.exp(1j * each.turns),
@@ -167,12 +167,12 @@ def _rails(site: Site, axes: FileAxes) -> list[dict[str, Any]]:
     return rails
 
 
-def _located(found: places.Places, axes: FileAxes) -> dict[str, Any]:
+def _located(found: places.GamePlaces, axes: FileAxes) -> dict[str, Any]:
     position = _placed(found.positions, axes)
     return {"position": position, "kind": found.kinds, "lane": _or_null(found.lanes)}
 
 
-def _facing(found: places.Places, axes: FileAxes) -> Floats:
+def _facing(found: places.GamePlaces, axes: FileAxes) -> Floats:
     level = np.column_stack([as_xy(found.headings), np.zeros(len(found))])
     return _placed(level / axes.units_per_metre, axes)
 

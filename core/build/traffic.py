@@ -25,7 +25,7 @@ from ..features.surface.region import Region
 from ..features.surface.skin import Skin
 from ..features.traffic.demand import MEAN_FLOW, lane_flows
 from ..features.traffic.links import Links
-from ..features.traffic.tracks import Tracks, sample_times
+from ..features.traffic.trajectories import Trajectories, sample_times
 from ..features.traffic.vehicles import Roadway, drive, fleet_of
 from ..features.traffic.walking import walk, walks_of
 from ..features.vehicles.models import vehicle_mesh
@@ -90,7 +90,7 @@ def _record(
     progress: Progress,
 ) -> TrafficRecord:
     site, wanted = _site_of(plan, regions, settings, progress), settings.traffic
-    graph, vehicles = lane_graph(site, streets), Tracks()
+    graph, vehicles = lane_graph(site, streets), Trajectories()
     lanes, ground = graph.lanes, shapely.box(*site.plan.bounds)
     signals, flows = plan_signals(site, lanes), lane_flows(lanes, streets)
     if len(lanes) and wanted.vehicles:
@@ -120,7 +120,7 @@ def _site_of(plan: SitePlan, regions: list[Region], settings: Settings, progress
     return Site(plan if is_whole else plan.near(covered), Skin.concatenate(skins))
 
 
-def _people(site: Site, graph: LaneGraph, flows: Floats, settings: Settings) -> Tracks:
+def _people(site: Site, graph: LaneGraph, flows: Floats, settings: Settings) -> Trajectories:
     cover = Neighbours(site.plan.buildings, site.plan.bounds).density
 
     def density(points: Floats) -> Floats:

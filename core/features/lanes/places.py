@@ -44,7 +44,7 @@ _STOP_KINDS = (
 
 
 @dataclass(frozen=True, eq=False)
-class Places(Table):
+class GamePlaces(Table):
     """Points on the finished surface, each facing one way."""
 
     points: Complexes = column([], complex)
@@ -95,43 +95,43 @@ def find_crossings(site: Site, lanes: Lanes, signals: SignalPlan) -> Crossings:
     return Crossings(lines, junctions, np.where(has_signals, phases, NO_SIGNAL))
 
 
-def find_parking(site: Site, lanes: Lanes, props: Places) -> tuple[Places, Bools]:
+def find_parking(site: Site, lanes: Lanes, props: GamePlaces) -> tuple[GamePlaces, Bools]:
     """Every place at a kerb and each other that has a car, and which of them are taken."""
     cars = props.take(
         np.isin(props.names, [it for it, each in VEHICLES.items() if each.group != "bicycles"])
     )
     full = parked_cars(FreeSpace(site), Settings().updated({"props.cars": 1}))
-    kerbside = Places(
+    kerbside = GamePlaces(
         as_complex(full.points), site.height_at(full.points), np.exp(1j * full.turns)
     ).with_columns(kinds="kerb")
     elsewhere = cars.take(~_near(cars, kerbside, SAME_PLACE)).with_columns(kinds="off_street")
-    places = Places.concatenate([kerbside, elsewhere])
+    places = GamePlaces.concatenate([kerbside, elsewhere])
     return _beside_lanes(places, lanes), _near(places, cars, SAME_PLACE)
 
 
-def find_stops(site: Site, lanes: Lanes, features: TaggedFeatures, props: Places) -> Places:
+def find_stops(site: Site, lanes: Lanes, features: TaggedFeatures, props: GamePlaces) -> GamePlaces:
     """The stops and stations of the map, and the bus stops that were put along the streets."""
     found = []
     for key, value, kind in _STOP_KINDS:
         rows = features.of_kind("furniture").tagged(key, value)
         points, names = centres_of(rows.shapes), objects(it.get("name", "") for it in rows.tags)
-        stops = Places(as_complex(points), standing_heights(site, points), names=names)
+        stops = GamePlaces(as_complex(points), standing_heights(site, points), names=names)
         found.append(stops.with_columns(kinds=kind).take(site.covers(points)))
-    mapped = Places.concatenate(found)
+    mapped = GamePlaces.concatenate(found)
     signs = props.take(props.names == "StopSign").with_columns(kinds="bus", names="")
     stops = _beside_lanes(
-        Places.concatenate([mapped, signs.take(~_near(signs, mapped, SAME_STOP))]), lanes
+        GamePlaces.concatenate([mapped, signs.take(~_near(signs, mapped, SAME_STOP))]), lanes
     )
     return stops.with_columns(lanes=np.where(stops.kinds == "train", NONE, stops.lanes))
 
 
-def find_spawn_points(graph: LaneGraph) -> Places:
+def find_spawn_points(graph: LaneGraph) -> GamePlaces:
     """Where lanes enter the map, the middles of lanes and of pavements, and one for the player."""
     lanes, entries = graph.lanes, np.flatnonzero(graph.entries)
     long = np.flatnonzero((shapely.length(lanes.lines) > SHORTEST_SPAWN_LINE) & ~graph.exits)
     walks = _along(graph.pavements[shapely.length(graph.pavements) > SHORTEST_SPAWN_LINE], 0.5)
     central = np.argsort(abs(walks.points - walks.points.sum() / max(len(walks), 1)), kind="stable")
-    return Places.concatenate(
+    return GamePlaces.concatenate(
         [
             walks.take(central[:1]).with_columns(kinds="player"),
             _along(lanes.lines[entries], 0.0).with_columns(kinds="entry", lanes=entries),
@@ -141,7 +141,7 @@ def find_spawn_points(graph: LaneGraph) -> Places:
     )
 
 
-def _along(lines: Geometries, share: float) -> Places:
+def _along(lines: Geometries, share: float) -> GamePlaces:
     points, ahead = (
         shapely.get_coordinates(
             shapely.line_interpolate_point(lines, it, normalized=True), include_z=True
@@ -149,15 +149,15 @@ def _along(lines: Geometries, share: float) -> Places:
         for it in (share, share + 0.01)
     )
     headings = np.exp(1j * np.angle(as_complex((ahead - points)[:, :2])))
-    return Places(as_complex(points[:, :2]), points[:, 2], headings)
+    return GamePlaces(as_complex(points[:, :2]), points[:, 2], headings)
 
 
-def _near(places: Places, others: Places, reach: float) -> Bools:
+def _near(places: GamePlaces, others: GamePlaces, reach: float) -> Bools:
     own, probes = (shapely.points(as_xy(each.points)) for each in (places, others))
     return mask_of(shapely.STRtree(own).query(probes, "dwithin", reach)[1], len(places))
 
 
-def _beside_lanes(places: Places, lanes: Lanes) -> Places:
+def _beside_lanes(places: GamePlaces, lanes: Lanes) -> GamePlaces:
     nearest = np.full(len(places), NONE)
     place, lane = shapely.STRtree(lanes.lines).query_nearest(
         shapely.points(as_xy(places.points)), BESIDE_LANE, all_matches=False

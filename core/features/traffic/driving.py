@@ -30,7 +30,7 @@ _NOBODY = -1
 
 
 @dataclass(frozen=True, eq=False)
-class Routes:
+class Itineraries:
     """Every vehicle's route, cell by cell, one after another. A stop is an index into these."""
 
     firsts: Ints
@@ -54,7 +54,7 @@ class Routes:
 class Driving:
     """The state of all the vehicles. Each starts at rest, in a bay."""
 
-    def __init__(self, routes: Routes, conflicts: Conflicts, signals: SignalPlan) -> None:
+    def __init__(self, routes: Itineraries, conflicts: Conflicts, signals: SignalPlan) -> None:
         self._routes, self._conflicts, self._signals = routes, conflicts, signals
         count, bays = len(routes.firsts), routes.bays.copy()
         # The end of each route is a bay of its own, for a vehicle that meets no other.

@@ -25,9 +25,9 @@ from ..lanes.tables import leading_on
 from ..vehicles.fleet import VEHICLES, traffic_mix
 from .conflicts import NOWHERE, Conflicts, Envelope, neighbours
 from .demand import random_routes, turning_flows
-from .driving import Driving, Routes
+from .driving import Driving, Itineraries
 from .links import Links
-from .tracks import STEP, Tracks, sample_count
+from .trajectories import STEP, Trajectories, sample_count
 
 WARM_UP = 20.0
 """Seconds that are driven before the record begins, so that queues have formed."""
@@ -84,7 +84,7 @@ def fleet_of(*eras: Era) -> Fleet:
 
 def drive(
     roadway: Roadway, fleet: Fleet, seconds: float, random: np.random.Generator, progress: Progress
-) -> Tracks:
+) -> Trajectories:
     """Simulate the traffic, and record so many seconds of it."""
     links, is_long = roadway.links, fleet.lengths > LONG_VEHICLE
     open_links, purposes = _open_links(roadway, fleet)
@@ -97,11 +97,11 @@ def drive(
         for kinds in (~is_long, is_long)
     ]
     if not open_links.any():
-        return Tracks()
+        return Trajectories()
     conflicts = Conflicts.of(links, envelopes, roadway.signals.stop_gaps)
     cells, kinds = _starts(roadway, fleet, conflicts, open_links[purposes], random)
     if not len(cells):
-        return Tracks()
+        return Trajectories()
     walks, taken = [], []
     for rows in groups_of(purposes[kinds]):
         turning = turning_flows(links, roadway.flows, open_links[purposes[kinds[rows[0]]]])
@@ -112,7 +112,7 @@ def drive(
     order = np.argsort(np.concatenate(walks), kind="stable")
     kept, driver = np.unique(np.concatenate(walks)[order], return_inverse=True)
     if not len(kept):
-        return Tracks()
+        return Trajectories()
     vehicles, cells, legs = (
         fleet.take(kinds[kept]),
         cells[kept],
@@ -196,7 +196,7 @@ def _routes(
     starts: Ints,
     legs: tuple[Ints, Ints],
     random: np.random.Generator,
-) -> tuple[Routes, Ints]:
+) -> tuple[Itineraries, Ints]:
     """The routes, and each stop's cell, from the vehicle and the link of each leg."""
     links, (driver, link), count = roadway.links, legs, len(roadway.links.lanes)
     skipped = np.where(np.diff(driver, prepend=-1) > 0, starts[driver] - links.firsts[link], 0)
@@ -214,7 +214,7 @@ def _routes(
     ranks = np.select([links.turns.gives_way, links.turns.kinds == across], [2, 1], 0)
     size = (vehicles.lengths > LONG_VEHICLE).astype(np.int64)
     speeds = links.speed_limits()[cells] * random.uniform(*TEMPERS, len(vehicles))[vehicle]
-    routes = Routes(
+    routes = Itineraries(
         firsts,
         firsts + stops - 1,
         metres,
@@ -230,8 +230,8 @@ def _routes(
 
 
 def _tracks(
-    roadway: Roadway, vehicles: Fleet, routes: Routes, cells: Ints, metres: Floats
-) -> Tracks:
+    roadway: Roadway, vehicles: Fleet, routes: Itineraries, cells: Ints, metres: Floats
+) -> Trajectories:
     links = roadway.links
     points, is_hidden = links.points[cells], links.is_hidden[links.of_cells[cells]]
 
@@ -248,7 +248,7 @@ def _tracks(
     pitches = -np.arctan2(rises * is_on_road, 2 * axle)
     aside = roadway.side * KERBWARD * (vehicles.widths < NARROW_VEHICLE)
     east, north, up = map(along, points.T)
-    return Tracks(
+    return Trajectories(
         vehicles.names,
         np.dstack([east - aside * np.sin(headings), north + aside * np.cos(headings), up]),
         np.dstack([0 * pitches, pitches, headings]),

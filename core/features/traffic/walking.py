@@ -14,7 +14,7 @@ from ...geometry.arrays import Bools, Floats, Geometries, Ints, as_complex, left
 from ...geometry.chainage import Chainage
 from ...geometry.shapes import lines_of
 from .links import heights_along
-from .tracks import Tracks, sample_times
+from .trajectories import Trajectories, sample_times
 
 PACES = 1.15, 1.5
 """Metres a second."""
@@ -50,10 +50,10 @@ def walk(
     density: Callable[[Floats], Floats],
     seconds: float,
     random: np.random.Generator,
-) -> Tracks:
+) -> Trajectories:
     """Unnamed walkers. `density` gives the people to a metre of pavement at points (P, 2)."""
     if not len(lines):
-        return Tracks()
+        return Trajectories()
     chainage, is_ring = Chainage(lines), shapely.is_closed(lines)
     lengths = chainage.lengths
     line, place = ragged((2 * lengths / PERSONAL_SPACE).astype(np.int64) - 1)
@@ -76,7 +76,7 @@ def walk(
     headings = np.unwrap(
         np.angle(as_complex(steps[..., :2].reshape(-1, 2))).reshape(walked.shape), axis=0
     )
-    return Tracks(
+    return Trajectories(
         np.full(len(line), "", object),
         at(0.0),
         np.dstack([0 * headings, 0 * headings, headings]),

@@ -8,7 +8,7 @@ from citywright.core.features.lanes.graph import lane_graph
 from citywright.core.features.lanes.signals import Aspect, plan_signals
 from citywright.core.features.traffic.demand import lane_flows
 from citywright.core.features.traffic.links import Links
-from citywright.core.features.traffic.tracks import STEP, sample_times
+from citywright.core.features.traffic.trajectories import STEP, sample_times
 from citywright.core.features.traffic.vehicles import Roadway, drive, fleet_of
 from citywright.core.features.traffic.walking import walk, walks_of
 from citywright.core.features.vehicles.fleet import VEHICLES

@@ -84,7 +84,7 @@ def crossroads(turns, side, tips=((0, 90), (90, 0), (0, -90))):
 
 def kinds_from_left_to_right(site):
     graph = lane_graph(site)
-    lanes = sorted(set(graph.turns.sources), key=lambda it: -graph.lanes.lines[it].centroid.y)
+    lanes = sorted(np.flatnonzero(~graph.exits), key=lambda it: -graph.lanes.lines[it].centroid.y)
     return [set(graph.turns.kinds[graph.turns.sources == it]) for it in lanes]
 
 

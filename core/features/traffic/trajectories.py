@@ -11,7 +11,7 @@ STEP = 0.5
 
 
 @dataclass(frozen=True, eq=False)
-class Tracks:
+class Trajectories:
     """Where each of N things is at each of S samples."""
 
     names: Objects = field(default_factory=lambda: np.empty(0, object))
