@@ -52,6 +52,8 @@ def block_massing(shells: Shells) -> Shells:
     steps = np.searchsorted(HEIGHT_STEPS, volumes.heights)
     one, other = shapely.STRtree(volumes.outlines).query(volumes.outlines, "dwithin", BLOCK_GAP)
     alike = (steps[one] == steps[other]) & (volumes.min_heights[one] == volumes.min_heights[other])
+    # A podium keeps its own height, or the tower on it would hang in the air.
+    alike &= ~volumes.is_loaded[one] & ~volumes.is_loaded[other]
     # On a hillside a block would be a cliff, so it is split into terraces.
     terraces = (shells.tops - volumes.heights + 2.5) // 5
     alike &= terraces[one] == terraces[other]

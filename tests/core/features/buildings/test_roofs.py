@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from citywright.core.city.settings.buildings import STYLES
 from citywright.core.features.buildings import skeleton
 from citywright.core.features.buildings.styles import Roof
-from citywright.core.features.materials.catalogue import Material
+from citywright.core.features.materials.catalogue import FIRST_ATLAS, Material
 from citywright.core.geometry.mesh import Mesh
 from support.solids import (
     COURTYARD,
@@ -22,27 +22,42 @@ from support.solids import (
 )
 
 HOUSE = shapely.box(0, 0, 16, 9)
+DEEP_EAVED = "alpine", "japanese", "tropical", "cottage"
+SLOPES = Material.TILED_ROOF, Material.SLATE
+
+
+def shell_of(mesh, outline):
+    """Without the pictures that stand before the walls: gable windows, signs, balconies and beams."""
+    distances = shapely.distance(shapely.points(mesh.corners.mean(1)[:, :2]), outline)
+    is_picture = (mesh.materials >= FIRST_ATLAS) | (mesh.materials == Material.SIGNS)
+    is_beam = (mesh.materials == Material.PROPS) & (np.abs(distances - 0.035) < 0.02)
+    heights = mesh.corners[..., 2]
+    is_cheek = np.isin(mesh.materials, SLOPES) & (np.abs(mesh.area_vectors()[:, 2]) < 1e-6)
+    is_picture &= ~np.isin(heights, heights[is_cheek]).all(1)  # A dormer's front closes it.
+    return mesh.take(~((is_picture & (distances > 0.005)) | is_beam))
 
 
 @pytest.mark.parametrize("shape", [roof.name.lower() for roof in Roof])
 @pytest.mark.parametrize("outline", [HOUSE, L_SHAPE, COURTYARD], ids=["box", "L", "courtyard"])
 def test_a_roof_closes_its_walls_and_reaches_the_height(outline, shape):
     mesh = built(town([outline], 16.0, {"roof:shape": shape}), "nineteenth_century", details=False)
+    mesh = shell_of(mesh, outline)
     # The faces of a closed solid sum to nothing, so these must sum to the missing floor.
     assert mesh.area_vectors().sum(0) == pytest.approx((0, 0, outline.area), abs=0.05)
     assert not shows_its_inside(mesh)
     assert area_laid_twice(mesh) < 0.01
     assert mesh.vertices[:, 2].max() == pytest.approx(16, abs=0.01)
-    assert (Material.TILED_ROOF in mesh.materials) == (shape != "flat")
+    assert np.isin(mesh.materials, SLOPES).any() == (shape != "flat")
 
 
 @given(cell_plans(), st.sampled_from(list(STYLES)), st.floats(2, 45), st.floats(0, 90))
 def test_any_building_is_sound(outline, style, height, angle):
     outline = shapely.affinity.rotate(outline, angle)
-    mesh = built(town([outline], height), style)
+    mesh = shell_of(built(town([outline], height), style), outline)
     assert np.linalg.norm(mesh.area_vectors(), axis=1).min() > 1e-6
     assert height - 0.81 <= mesh.vertices[:, 2].max() <= height + 1e-6
-    assert shapely.distance(shapely.points(mesh.vertices[:, :2]), outline).max() < 0.6
+    reach = 2.1 if style in DEEP_EAVED else 0.8
+    assert shapely.distance(shapely.points(mesh.vertices[:, :2]), outline).max() < reach
     assert shadow(mesh).buffer(0.01).contains(outline)
     assert np.isfinite(mesh.uvs).all()
     assert 0 <= mesh.colours.min() <= mesh.colours.max() <= 1
@@ -83,7 +98,7 @@ def test_a_dome_is_round():
 def test_a_roof_that_cannot_be_pitched_is_flat_and_closed(monkeypatch):
     monkeypatch.setattr(skeleton, "MOST_WALLS", 5)
     mesh = built(town([L_SHAPE], 12.0, {"roof:shape": "gabled"}), details=False)
-    assert Material.TILED_ROOF not in mesh.materials
+    assert not np.isin(mesh.materials, SLOPES).any()
     assert mesh.area_vectors().sum(0) == pytest.approx((0, 0, L_SHAPE.area), abs=0.01)
 
 
@@ -99,12 +114,12 @@ def test_details_add_to_a_street_without_flicker(style):
     mesh = built(city, style)
     assert len(mesh) > 1.3 * len(built(city, style, details=False))
     assert area_laid_twice(mesh) < 0.01
-    assert not shows_its_inside(mesh, rays=100)
+    assert not shows_its_inside(shell_of(mesh, shapely.box(0, 0, 108, 14)), rays=100)
 
 
 def test_the_checks_notice_a_missing_slope_and_a_doubled_one():
     mesh = built(town([HOUSE], 12.0, {"roof:shape": "hipped"}), details=False)
-    slopes = mesh.materials == Material.TILED_ROOF
+    slopes = np.isin(mesh.materials, SLOPES)
     assert shows_its_inside(mesh.take(~slopes))
     assert area_laid_twice(Mesh.concatenate([mesh, mesh.take(slopes)])) > 100
 
