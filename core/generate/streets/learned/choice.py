@@ -108,7 +108,7 @@ def least_chance(chances: Floats, lengths: Floats, amount: float) -> float:
     """The chance that a street must have, among pieces with these chances and lengths."""
     # The mean chance of a metre of true street, if the chances are right.
     sureness = (lengths * chances**2).sum() / max((lengths * chances).sum(), 1e-9)
-    usual = np.interp(round(sureness, 3), *USUAL_CHANCES)
+    usual = float(np.interp(round(sureness, 3), *USUAL_CHANCES))
     return float(np.interp(amount, (0.0, 0.5, 1.0), (FEWEST_STREETS, usual, MOST_STREETS)))
 
 

@@ -124,5 +124,5 @@ def test_streets_match_the_real_ones_of_towns_left_out():
             assert_sound(streets, outlines)
             scores.append(district.score(streets.lines, streets.classes))
     assert len(scores) == 7
-    assert np.mean([score.f1 for score in scores]) >= 0.78
+    assert np.mean([score.f1 for score in scores]) >= 0.79
     assert np.mean([score.auc for score in scores]) >= 0.83
