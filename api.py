@@ -149,7 +149,7 @@ def save(
         job.close()
     for message in job.warnings:
         warn(message)
-    return [Path(path) for path in job.result]
+    return [Path(path) for path in job.result["files"]]
 
 
 def view(

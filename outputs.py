@@ -78,12 +78,14 @@ def write_outputs(
     materials: Mapping[str, str] | None = None,
     executor: Executor | None = None,
     work: HandWork | None = None,
+    reports: dict[Path, list[str]] | None = None,
 ) -> list[Path]:
     """Write each file whole or not at all, and return all that were written, companions too.
 
     A model or a render takes over this process's Blender, except for glTF with no library.
     `materials` is as for `ModelWriter`, and an export's tiles are made by the `executor`.
-    Every model and render has the artist's hand `work` in it.
+    Every model and render has the artist's hand `work` in it. The lines of each export's report
+    are put in `reports`.
     """
     check_outputs(paths)
     check_inputs_are_spared(paths, settings)
@@ -105,9 +107,11 @@ def write_outputs(
         (tilesets, settings.updated({"export.target": "web", "export.split": True})),
     ):
         if files:
-            written += _write_exports(
-                city, wanted, files, progress, materials or {}, executor, work
-            )
+            made = _write_exports(city, wanted, files, progress, materials or {}, executor, work)
+            for path, (companions, report) in zip(files, made, strict=True):
+                written += companions
+                if reports is not None:
+                    reports[path] = report
     if scenes := [path for path in paths if needs_blender(path) and path not in exports]:
         import_blender()
         from .scene.model_writer import ModelWriter
@@ -128,13 +132,13 @@ def _write_exports(
     materials: Mapping[str, str],
     executor: Executor | None,
     work: HandWork | None,
-) -> list[Path]:
+) -> list[tuple[list[Path], list[str]]]:
     from .core.build.assemble import TileBuild
     from .core.build.export import ModelFormat, export_city
     from .core.build.gltf_export import GltfFormat, OwnAssets
     from .core.build.merging import Merging
     from .core.build.model import Model
-    from .core.build.targets import with_streamed_levels
+    from .core.build.targets import instancing_of, with_streamed_levels
     from .core.build.tiles import TileGrid
     from .core.features.surface.detail import CLOSE
 
@@ -163,12 +167,13 @@ def _write_exports(
     written = []
     for path in paths:
         progress(f"Writing {path.name}", 0.0)
+        instancing = instancing_of(settings, city, output_ending(path))
         kind: ModelFormat[Any] = (
             GltfFormat(city, settings, (merging or build).prototypes, own, build.details)
             if output_ending(path) in GLTF_ENDINGS
-            else BlenderFormat(settings, materials, city.provenance.credit)
+            else BlenderFormat(settings, materials, city.provenance.credit, instancing)
         )
-        written += export_city(city, settings, build, kind, path, merging)
+        written.append(export_city(city, settings, build, kind, path, merging))
     return written
 
 

@@ -44,10 +44,15 @@ def run(arguments: argparse.Namespace, progress: Progress) -> int:
         if has_model:
             paint_ahead(executor, settings)
         city = make_city(settings, progress, executor=executor)
-        written = write_outputs(city, settings, arguments.outputs, progress, executor=executor)
+        reports: dict[Path, list[str]] = {}
+        written = write_outputs(
+            city, settings, arguments.outputs, progress, executor=executor, reports=reports
+        )
     print(city.headline())
     for label, value, beside in likeness_lines(measure_likeness(city)):
         print(f"  {label:<20}{value:<8}{beside}".rstrip())
+    for path, lines in reports.items():
+        print(f"  {path.name}", *lines, sep="\n    ")
     print(
         *map(str, written) if written else ["Nothing was written: name a file with -o."], sep="\n"
     )

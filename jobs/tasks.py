@@ -229,12 +229,16 @@ def _leave_plan(work: Work, sketches: dict[str, Sketch]) -> None:
     save_sketches(sketches, work.folder / NEW_PLAN)
 
 
-def _write(work: Work, paths: list[str], materials: dict[str, str]) -> list[str]:
+def _write(work: Work, paths: list[str], materials: dict[str, str]) -> dict[str, list[str]]:
     files, pool = [Path(path) for path in paths], work.session.pool()
     sent = work.folder / HAND_WORK
     own = unpack(sent.read_bytes(), HandWork) if sent.exists() else None
-    written = write_outputs(work.city(), work.settings, files, work.progress, materials, pool, own)
-    return [str(path) for path in written]
+    reports: dict[Path, list[str]] = {}
+    written = write_outputs(
+        work.city(), work.settings, files, work.progress, materials, pool, own, reports
+    )
+    lines = [line for report in reports.values() for line in report]
+    return {"files": [str(path) for path in written], "report": lines}
 
 
 def _growth(work: Work) -> None:

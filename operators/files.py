@@ -131,8 +131,9 @@ class CITYWRIGHT_OT_export(_ChoosesFile, CityOperator):
         _request_export(context.scene, city, with_rule_text(context.scene), path, job)
 
     def conclude(self, context: bpy.types.Context, job: Job) -> str:
-        first, *others = job.result
-        return f"Wrote {Path(first).name}" + (f" and {len(others)} more" if others else "")
+        first, *others = job.result["files"]
+        wrote = f"Wrote {Path(first).name}" + (f" and {len(others)} more" if others else "")
+        return "\n".join([wrote, *job.result["report"]])
 
 
 class CITYWRIGHT_OT_view_in_browser(CityOperator):

@@ -77,7 +77,8 @@ def paragraph(
     room = context.region.width - scale * (MARGINS + (icon != "NONE") * ICON_WIDTH)
     lines = [""]
     for word in re.findall(r"[^\s/\\]*[\s/\\]?", text):
-        if lines[-1] and blf.dimensions(0, (lines[-1] + word).rstrip())[0] > room:
+        is_full = lines[-1] and blf.dimensions(0, (lines[-1] + word).rstrip())[0] > room
+        if is_full or (word and lines[-1].endswith("\n")):
             lines.append("")
         lines[-1] += word
     column = layout.column(align=True)

@@ -10,6 +10,7 @@ import bpy
 
 from ..core.build.assemble import without_unused_prototypes
 from ..core.build.export_files import texture_folder
+from ..core.build.export_report import ExportTally
 from ..core.build.instancing import with_parts_merged
 from ..core.build.model import Model
 from ..core.build.stock_materials import KnownTints
@@ -24,15 +25,17 @@ from .overrides import Overrides, load_library
 class BlenderFormat:
     """Writes one city's files through Blender's exporters, each from a scene of its own."""
 
-    def __init__(self, settings: Settings, materials: Mapping[str, str], credit: str = "") -> None:
+    def __init__(
+        self, settings: Settings, materials: Mapping[str, str], credit: str, instancing: str
+    ) -> None:
         """`materials` names, for one of ours, the material in the settings' library that replaces it."""
         self._settings, self._materials, self._credit = settings, materials, credit
         self.encode: Callable[[Model], Model] = with_parts_merged
-        self._known = KnownTints()
+        self._known, self._instancing = KnownTints(), instancing
         with quiet():
-            self.version = _version_of(settings.library, materials)
+            self.version = f"{_version_of(settings.library, materials)} {instancing}"
 
-    def write(self, contents: Iterable[tuple[str, Model]], path: Path) -> None:
+    def write(self, contents: Iterable[tuple[str, Model]], path: Path) -> ExportTally:
         """Gather the parts of each named file, and write it beside `path`."""
         files: dict[str, Model] = {}
         for name, part in contents:
@@ -40,9 +43,10 @@ class BlenderFormat:
             whole.pieces.extend(part.pieces)
             whole.scatters.extend(part.scatters)
             whole.colliders.extend(part.colliders)
+        tally = ExportTally()
         for name, whole in files.items():
             with blender_writing(path):
-                export_model(
+                written = export_model(
                     without_unused_prototypes(whole),
                     start_afresh(self._settings.library, self._materials),
                     self._settings,
@@ -50,7 +54,10 @@ class BlenderFormat:
                     path.with_name(name),
                     texture_folder(path),
                     self._credit,
+                    self._instancing,
                 )
+            tally.add(written)
+        return tally
 
 
 def start_afresh(library: LibrarySettings, materials: Mapping[str, str]) -> Overrides:

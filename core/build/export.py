@@ -16,6 +16,7 @@ from ..io.files import replacing
 from .assemble import TileBuild
 from .cache import code_version
 from .export_files import TileEntry, levels_header, model_files, tile_entries, tile_index
+from .export_report import ExportTally, report_lines
 from .gameplay import gameplay_data
 from .merging import Merging, Withholding
 from .model import Model
@@ -34,8 +35,8 @@ class ModelFormat(Protocol[Content]):
     version: str
     """Stands for all that the files depend on, besides the settings and the meshes."""
 
-    def write(self, contents: Iterable[tuple[str, Content]], path: Path) -> None:
-        """Write the named files beside `path`. A name that comes again adds to its file."""
+    def write(self, contents: Iterable[tuple[str, Content]], path: Path) -> ExportTally:
+        """Write the named files beside `path`, and count them. A name that comes again adds to its file."""
 
 
 @dataclass(frozen=True)
@@ -77,8 +78,8 @@ def export_city(
     kind: ModelFormat[Any],
     path: Path,
     merging: Merging | None = None,
-) -> list[Path]:
-    """Write a model with all that belongs beside it, whole or not at all, and return what was written.
+) -> tuple[list[Path], list[str]]:
+    """Write a model with all that belongs beside it, whole or not at all. Gives that, and its report.
 
     A split export that was stopped goes on from the last region that it finished.
     """
@@ -97,21 +98,22 @@ def export_city(
         header = levels_header(city, build.switch_distances, axes) | credit
         if export.split:
             regions = _encoded(build, encoder, merging, checkpoints.finished)
-            entries = _write_tiles(regions, kind, checkpoints, draft.with_name(name))
+            entries, tally = _write_tiles(regions, kind, checkpoints, draft.with_name(name))
             if is_tileset:
                 _write_json(draft, tileset(city, entries))
             else:
                 _write_beside(draft, "tiles", tile_index(header, entries, build.tile_size, axes))
         else:
             regions = _encoded(build, encoder, merging)
-            kind.write((file for _, region in regions if region for file in region.files), draft)
+            files = (file for _, region in regions if region for file in region.files)
+            tally = kind.write(files, draft)
             if build.levels > 1:
                 _write_beside(draft, "levels", header)
         if (gameplay := build.gameplay()) is not None:
             _write_beside(draft, "gameplay", gameplay_data(city, gameplay, axes) | credit)
         written = [path.with_name(each.name) for each in sorted(draft.parent.iterdir())]
     checkpoints.clear()
-    return written
+    return written, report_lines(tally, build.levels, written)
 
 
 def _encoded(
@@ -138,16 +140,22 @@ def _write_tiles(
     kind: ModelFormat[Content],
     checkpoints: Checkpoints,
     draft: Path,
-) -> list[TileEntry]:
+) -> tuple[list[TileEntry], ExportTally]:
     keys = []
     for key, region in regions:
         keys.append(key)
         if region is not None:
+            tally = ExportTally()
             for file in region.files:
-                kind.write([file], draft)
-            checkpoints.keep(key, draft.parent, [asdict(each) for each in region.entries])
+                tally.add(kind.write([file], draft))
+            notes = {"entries": [asdict(each) for each in region.entries], "tally": asdict(tally)}
+            checkpoints.keep(key, draft.parent, notes)
     checkpoints.gather(keys, draft.parent)
-    return [TileEntry(**entry) for key in keys for entry in checkpoints.notes(key)]
+    entries, tally = [], ExportTally()
+    for notes in map(checkpoints.notes, keys):
+        entries += [TileEntry(**entry) for entry in notes["entries"]]
+        tally.add(ExportTally(**notes["tally"]))
+    return entries, tally
 
 
 def _write_beside(path: Path, subject: str, content: dict[str, Any]) -> None:

@@ -21,6 +21,7 @@ from ..io.gltf.elements import Accessor, Assets, CopyNodes, GltfMesh, Json, Node
 from ..io.gltf.primitives import MaterialSlot, bare_mesh, shaded_mesh
 from ..io.gltf.writer import GlbTooLargeError, GltfWriter
 from .export_files import level_of_file, texture_folder
+from .export_report import ExportTally, gltf_tally
 from .gltf_materials import (
     gltf_material,
     is_our_key,
@@ -30,6 +31,7 @@ from .gltf_materials import (
     web_picture_side,
 )
 from .hand_work import FIRST_OWN_MATERIAL, own_surface
+from .instancing import merged_props, to_merge
 from .materials import painted
 from .model import (
     Model,
@@ -95,9 +97,7 @@ class NodeMaker:
         for piece in model.pieces:
             nodes[piece] = self._piece_node(model.name_of(piece), piece)
         for scatter in model.scatters:
-            source = PROPS if scatter.layer == PROPS else _STAND_IN
-            keys = {kind: f"{source} {kind}" for kind in np.unique(scatter.kinds).tolist()}
-            nodes[scatter] = self._parent_of_copies(model.name_of(scatter), scatter, keys)
+            nodes[scatter] = self._scatter_node(model, scatter)
         if self.groups_levels and model.levels > 1:
             groups = defaultdict(list)
             for part in sorted(nodes, key=lambda part: part.level):
@@ -133,7 +133,16 @@ class NodeMaker:
             node = Node(name, children=children, brings={k: v for k, v in models.items() if v})
         return replace(node, mesh=self.make_mesh(name, mesh, piece.lightmap))
 
-    def _parent_of_copies(self, name: str, scatter: Scatter, keys: dict[int, str]) -> Node:
+    def _scatter_node(self, model: Model, scatter: Scatter) -> Node:
+        name = model.name_of(scatter)
+        if self.instancing != "merged" or not (rows := to_merge(model, scatter)).any():
+            return self._parent_of_copies(name, scatter)
+        mesh = self.make_mesh(name, merged_props(model, scatter.take(rows)))
+        return replace(self._parent_of_copies(name, scatter.take(~rows)), mesh=mesh)
+
+    def _parent_of_copies(self, name: str, scatter: Scatter) -> Node:
+        source = PROPS if scatter.layer == PROPS else _STAND_IN
+        keys = {kind: f"{source} {kind}" for kind in np.unique(scatter.kinds).tolist()}
         columns = scatter.positions, scatter.turns, scatter.scales
         if self.instancing != "gpu":
             meshes = [keys[kind] for kind in scatter.kinds.tolist()]
@@ -180,17 +189,18 @@ class GltfFormat:
         ]
         is_small = len(city.buildings) <= MOST_BUILDINGS_WITH_TANGENTS
         has_tangents = {"auto": is_small, "always": True, "never": False}[settings.export.tangents]
-        self.version = f"{own.version} {has_tangents}"
+        instancing = instancing_of(settings, city, ".glb")
+        self.version = f"{own.version} {has_tangents} {instancing}"
         if self._is_compact or not has_tangents:
             slots = {number: replace(slot, needs_tangents=False) for number, slot in slots.items()}
         self.encode: Callable[[Model], list[Node]] = NodeMaker(
             MeshMaker(mesher, slots),
             TARGETS[settings.export.target].groups_levels,
-            instancing_of(settings),
+            instancing,
             self._is_compact,
         )
 
-    def write(self, contents: Iterable[tuple[str, list[Node]]], path: Path) -> None:
+    def write(self, contents: Iterable[tuple[str, list[Node]]], path: Path) -> ExportTally:
         """Add nodes to the files that they name, beside `path`, as they come."""
         writers: dict[str, GltfWriter] = {}
         try:
@@ -211,6 +221,10 @@ class GltfFormat:
         except GlbTooLargeError as error:
             mend = "lower export.tile_size" if self._settings.export.split else "set export.split"
             raise CitywrightError(f"{error}; {mend}, for more and smaller files") from None
+        tally = ExportTally()
+        for name in writers:
+            tally.add(gltf_tally(path.with_name(name)))
+        return tally
 
     def _shared_mesh(self, key: str) -> GltfMesh:
         source, _, kind = key.partition(" ")

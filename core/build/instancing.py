@@ -5,13 +5,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..geometry.arrays import Ints
+from ..features.layer_names import PROPS
+from ..geometry.arrays import Bools, Floats, Ints, unit
 from ..geometry.mesh import Copies, Mesh
+from ..geometry.shaded_mesh import ShadedMesh
+from ..geometry.shading import corner_normals
 from ..io.archive import digest
-from .model import Model
+from .model import Model, Scatter
 
 FEWEST_TRIANGLES_SAVED = 200
 """Copies that come to fewer are merged into the mesh, as each set costs a draw call."""
+MOST_TRIANGLES_MERGED = 2500
+"""In one prop. All of ours have fewer; a forest of the artist's own trees would fill the memory."""
 _COLUMNS = ("positions", "turns", "scales", "owners")
 
 
@@ -47,3 +52,45 @@ def with_shared_models(mesh: Mesh) -> Mesh:
 def with_parts_merged(model: Model) -> Model:
     """The model with its pieces' copies as plain triangles, where each would else be an object."""
     return replace(model, pieces=[replace(it, mesh=it.mesh.realised()) for it in model.pieces])
+
+
+def to_merge(model: Model, scatter: Scatter) -> Bools:
+    """Which copies become one mesh for `export.instancing=merged`. The artist's objects do not."""
+    if scatter.layer != PROPS or scatter.own_name:
+        return np.zeros(len(scatter.kinds), bool)
+    kinds, rows = np.unique(scatter.kinds, return_inverse=True)
+    sizes = np.array([len(each) for each in model.prototypes_among(kinds.tolist()).values()])
+    return np.asarray(sizes[rows] <= MOST_TRIANGLES_MERGED)
+
+
+def merged_props(model: Model, scatter: Scatter) -> ShadedMesh:
+    """Some props as one mesh, each shaded as its prototype is."""
+    sets = [replace(each, model=_shaded(each.model)) for each in model.copies_in(scatter)]
+    whole = Mesh.concatenate(each.realised() for each in sets)
+    return ShadedMesh(**vars(whole), normals=np.concatenate([*map(_normals_of, sets)]))
+
+
+def _shaded(mesh: Mesh) -> ShadedMesh:
+    if isinstance(mesh, ShadedMesh):
+        return mesh
+    points, triangles, kept = mesh.welded()
+    corners = mesh.triangles[kept].ravel()
+    return ShadedMesh(
+        *(each[corners] for each in (mesh.vertices, mesh.uvs, mesh.colours)),
+        np.arange(len(corners), dtype=np.int32).reshape(-1, 3),
+        mesh.materials[kept],
+        mesh.owners[kept],
+        normals=corner_normals(points.T, triangles).T,
+    )
+
+
+def _normals_of(copies: Copies) -> Floats:
+    assert isinstance(copies.model, ShadedMesh)
+    # Normals go by the inverse of a scale.
+    directions = replace(
+        copies,
+        model=replace(copies.model, vertices=copies.model.normals),
+        positions=np.zeros_like(copies.positions),
+        scales=1 / copies.scales,
+    )
+    return unit(directions.realised().vertices).astype(np.float32)

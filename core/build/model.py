@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
-from ..geometry.arrays import Floats, Ints, groups_of
+from ..geometry.arrays import Bools, Floats, Ints, groups_of
 from ..geometry.mesh import Copies, Mesh
 from ..geometry.shaded_mesh import ShadedMesh
 
@@ -75,6 +75,11 @@ class Scatter(Part):
     turns: Floats
     scales: Floats
     """(P, 3)"""
+
+    def take(self, rows: Bools) -> "Scatter":
+        """The chosen copies."""
+        columns = ("kinds", "positions", "turns", "scales")
+        return replace(self, **{name: getattr(self, name)[rows] for name in columns})
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,6 +12,8 @@ from ..geometry.arrays import Floats
 
 MOST_BUILDINGS_STREAMED_CLOSE = 5000
 """For `model.detail=auto`. The close level of more would keep the user waiting for minutes."""
+MOST_BUILDINGS_WITH_NODES = 3000
+"""For `export.instancing=auto`. At three props to two buildings, more would be over 5,000 nodes."""
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,7 @@ class EngineTarget:
     stacks_levels: bool = True
     """Levels may share a file, as the engine does not draw them all at once."""
     reads_gpu_instances: bool = True
+    """Its glTF importer knows `EXT_mesh_gpu_instancing`."""
     is_compact: bool = False
     """Its glTF is quantised, and all that repeats is instanced."""
     axes: FileAxes = FileAxes("Y")
@@ -65,6 +68,7 @@ TARGETS = {
         convex=True,
         groups_levels=True,
         marks_groups=True,
+        reads_gpu_instances=False,
         axes=FileAxes("Z", 100.0),
     ),
     "godot": EngineTarget(
@@ -89,15 +93,19 @@ def with_streamed_levels(settings: Settings, city: City) -> Settings:
     return settings.updated({"export.levels": 4 if is_close else 3})
 
 
-def instancing_of(settings: Settings) -> str:
-    """How a glTF holds what repeats: `gpu` or `nodes`."""
+def instancing_of(settings: Settings, city: City, suffix: str) -> str:
+    """How a file with this ending holds its props: `gpu`, `merged` or `nodes`."""
     export, target = settings.export, TARGETS[settings.export.target]
-    if target.is_compact:
+    is_gltf, way = suffix in (".glb", ".gltf"), export.instancing
+    if target.is_compact and is_gltf:
         return "gpu"
-    if export.instancing != "auto":
-        return export.instancing
-    is_wanted = settings.model.detail == "close" or export.levels == 4
-    return "gpu" if is_wanted and target.reads_gpu_instances else "nodes"
+    if way == "auto":
+        is_close = settings.model.detail == "close" or export.levels == 4
+        has_many = is_close or len(city.buildings) > MOST_BUILDINGS_WITH_NODES
+        if export.target == "generic" and not has_many:
+            return "nodes"
+        way = "merged" if is_gltf and not target.reads_gpu_instances else "gpu"
+    return "merged" if way == "gpu" and suffix in (".fbx", ".obj") else way
 
 
 def axes_header(city: City, axes: FileAxes) -> dict[str, Any]:

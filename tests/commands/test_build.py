@@ -24,10 +24,12 @@ def test_the_command_writes_each_kind_of_file_and_prints_only_results(village_fi
         cwd=tmp_path,
     )
     assert done.returncode == 0, done.stderr
-    assert done.stdout.splitlines() == [
-        f"{len(OUTLINES)} buildings and 0.8 km of streets",
-        *map(str, files),
-    ]
+    headline, name, drawn, textures, size, *paths = done.stdout.splitlines()
+    assert headline == f"{len(OUTLINES)} buildings and 0.8 km of streets"
+    assert (name, size) == ("  city.GLB", f"    Size: {files[2].stat().st_size / 1e6:.1f} MB")
+    assert drawn.startswith("    Level 0: ")
+    assert textures.startswith("    Textures: ")
+    assert paths == list(map(str, files))
     assert sorted(files[0].parent.iterdir()) == sorted(files)
     assert np.asarray(Image.open(files[1])).max() == max(HEIGHTS)
     picture = np.asarray(Image.open(files[3]))

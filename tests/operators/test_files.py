@@ -3,6 +3,7 @@ import pytest
 
 from citywright.core.build.pipeline import settings_for
 from citywright.operators.properties import scene_settings
+from citywright.operators.status import status
 from support.blender import add_mesh, inventory, layer, plan_of
 from support.models import gltf_document
 from support.village import OUTLINES
@@ -30,6 +31,9 @@ def test_export_changes_nothing_and_holds_the_city_alone_in_the_users_own_things
     before = inventory()
     assert bpy.ops.citywright.export(filepath=str(tmp_path / "my city")) == {"FINISHED"}
     assert inventory() == before
+    size = (tmp_path / "my city.glb").stat().st_size
+    assert status.messages[-1][1].startswith("Wrote my city.glb\nLevel 0: ")
+    assert status.messages[-1][1].endswith(f"Size: {size / 1e6:.1f} MB")
     document = gltf_document(tmp_path / "my city.glb")
     names = [node["name"] for node in document["nodes"]]
     assert not {"Statue", "Cube"} & set(names)

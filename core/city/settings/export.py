@@ -82,10 +82,12 @@ class ExportSettings:
     )
     instancing: str = setting(
         "auto",
-        "How a glTF holds what repeats",
+        "How an export holds its props",
         choices={
-            "auto": "On the GPU for a whole city at close detail unless it is for Godot",
-            "gpu": "One node for all the copies of a model in a tile, by EXT_mesh_gpu_instancing",
+            "auto": "What the target reads best. A small generic file gets nodes",
+            "gpu": "As instances: EXT_mesh_gpu_instancing in glTF, for windows too, and a PointInstancer "
+            "in USD. FBX and OBJ have none, and get them merged",
+            "merged": "One mesh for all the props of a tile: few draw calls in any engine, but a larger file",
             "nodes": "For any program: a node for each prop, and windows merged into their walls",
         },
         when={"export.target": ("generic", "unity", "unreal", "godot")},

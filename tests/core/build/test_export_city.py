@@ -36,10 +36,11 @@ def writes(monkeypatch):
 
     def logged(self, files, path):
         files = list(files)
-        write(self, files, path)
+        tally = write(self, files, path)
         if len(log) == log.stop_after:
             raise KeyboardInterrupt
         log.extend(name for name, _ in files)
+        return tally
 
     monkeypatch.setattr(GltfFormat, "write", logged)
     return log
