@@ -30,4 +30,4 @@ def eaves_over(shells: Shells, walls: Walls, overhangs: Floats) -> Walls:
 def _room(shells: Shells) -> Floats:
     fronts = shells.fronts
     nearest = -greatest(fronts.volumes, -fronts.setbacks, len(shells.volumes))
-    return LONGEST_MITRE + np.maximum(nearest - _SETBACK_ERROR, 0)
+    return np.asarray(LONGEST_MITRE + np.maximum(nearest - _SETBACK_ERROR, 0))

@@ -90,7 +90,7 @@ def pitch_roofs(shells: Shells, wanted: Bools, *, details: bool) -> PitchedRoofs
     is_shaped &= (looks.roofs == Roof.GABLED) & (heights > LOWEST_SHAPED)
     has_eaves = ~np.isin(looks.roofs, (Roof.DOME, Roof.SKILLION)) & ~is_shaped
     overhangs = overhangs_of(shells, "eaves") * has_eaves
-    eaves = eaves_over(shells, walls, overhangs[walls.volumes] * ~gables * is_free)
+    eaves = eaves_over(shells, walls, np.where(is_free & ~gables, overhangs[walls.volumes], 0.0))
     corners, wall, is_gable = roof_faces(shells, eaves, gables)
     reach = greatest(eaves.volumes[wall], corners[..., 2].max(1), count, 0)
     profiles = _profiles(shells, reach)

@@ -39,7 +39,7 @@ def shaped_volumes(plan: BuildingPlan, settings: Settings) -> Volumes:
     for row in np.flatnonzero(
         is_sacred & (buildings.heights >= LOWEST_LANDMARK) & (areas >= SMALLEST_LANDMARK)
     ):
-        building, shape = buildings.take([row]), "gabled" if is_church[row] else "flat"
+        building, shape = buildings.take(np.array([row])), "gabled" if is_church[row] else "flat"
         if _leaves_open(building.tags[0], shape):
             chance = look_hashes(centres_of(building.outlines), building.tags, settings)
             design = church_parts if is_church[row] else mosque_parts

@@ -8,6 +8,8 @@ from citywright.core.city.footprints.heights import with_likely_heights
 from citywright.core.city.settings import Settings
 from citywright.core.features.buildings.plan import plan_buildings
 from citywright.core.features.buildings.shaping import shaped_volumes
+from citywright.core.geometry.arrays import objects
+from citywright.core.geometry.shapes import opened
 from support.solids import built, cell_plans, top_at, town
 
 CROSS = shapely.box(0, 10, 100, 40) | shapely.box(58, 0, 74, 50)
@@ -54,6 +56,11 @@ def test_parts_fill_the_outline_and_the_height_and_no_more(outline, tags, height
     assert volumes.heights.max() == pytest.approx(height)
     covered = shapely.union_all(volumes.outlines)
     assert covered.symmetric_difference(outline).area < 0.03 * outline.area
+
+
+def test_lines_that_an_overlay_left_among_a_parts_polygons_are_dropped():
+    mixed = shapely.GeometryCollection([CROSS, shapely.LineString([(0, 0), (-5, 0)])])
+    assert opened(objects([mixed]), 0.4, 1e-3)[0].equals(CROSS)
 
 
 @pytest.mark.parametrize("tags", [{"roof:shape": "hipped"}, {"roof:height": "3"}])
