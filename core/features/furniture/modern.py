@@ -69,9 +69,9 @@ def _bollard() -> list[Mesh]:
 def _shelter() -> list[Mesh]:
     """Its panes are only their frames and safety stripes, as opaque glass would hide whoever waits."""
     posts = [(-0.6, y) for y in (-1.6, -0.53, 0.53, 1.6)] + [(0.35, -1.6), (0.35, 1.6)]
-    rails = [((-0.6, 0, z), (0.04, 3.2, 0.04)) for z in (0.2, 2.15)]
+    rails = [((-0.6, 0.0, z), (0.04, 3.2, 0.04)) for z in (0.2, 2.15)]
     rails += [((-0.12, -1.6, z), (0.95, 0.04, 0.04)) for z in (0.2, 2.15)]
-    stripes = [((-0.6, 0, z), (0.008, 3.2, 0.035)) for z in (1.2, 1.28, 1.36)]
+    stripes = [((-0.6, 0.0, z), (0.008, 3.2, 0.035)) for z in (1.2, 1.28, 1.36)]
     stripes += [((-0.12, -1.6, z), (0.95, 0.008, 0.035)) for z in (1.2, 1.28, 1.36)]
     return [
         legs(_ANTHRACITE, posts, 2.36, 0.07),

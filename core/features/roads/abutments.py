@@ -47,12 +47,12 @@ def with_room_at_abutments(roads: StreetGraph, paths: StreetGraph) -> StreetGrap
     # Lines meet only where their ends are exactly alike.
     points, line = shapely.get_coordinates(lines, return_index=True)
     firsts, lasts = np.diff(line, prepend=-1) > 0, np.diff(line, append=len(lines)) > 0
-    for end, is_tip, is_outer in (
+    for tip, is_tip, is_outer in (
         (0, firsts, marks[edge, third] == 0),
         (1, lasts, marks[edge, third + 1] == lengths[edge]),
     ):
         points[np.flatnonzero(is_tip)[is_outer]] = roads.nodes[
-            roads.ends[edges[edge[is_outer]], end]
+            roads.ends[edges[edge[is_outer]], tip]
         ]
     own = np.insert(levels[edges], 1, 0, axis=1)[edge, third]
     pieces = approaches.take(edge).with_columns(

@@ -58,7 +58,8 @@ def with_stairways(
     is_main = roads.classes > StreetClass.LANE
     is_main[np.argmax(roads.lengths * ~is_steep)] |= not is_main.any()
     is_steep &= ~_needed(roads, is_steep, is_main, excess)
-    piece = linked_groups(*roads.ends[~is_steep].T, len(roads.nodes))[roads.ends]
+    first, last = roads.ends[~is_steep].T
+    piece = linked_groups(first, last, len(roads.nodes))[roads.ends]
     is_cut_off = np.isin(piece[:, 0], piece[is_steep]) & ~np.isin(piece[:, 0], piece[is_main])
     stairs = roads.take(is_steep | is_cut_off)
     stairs = stairs.with_columns(classes=StreetClass.PATH, tags=_tagged(stairs))

@@ -106,7 +106,11 @@ class Surfacing:
 
     def kerb_shares(self, points: Floats) -> Floats:
         """How much of its height the kerb has at points: none in the medieval era, and a ramp beside it."""
-        steps = as_xy(_ERA_RAMP * 1j ** np.arange(4)) if self._eras.strokes else np.zeros((1, 2))
+        steps = (
+            _ERA_RAMP * as_xy(np.array([1, 1j, -1, -1j]))
+            if self._eras.strokes
+            else np.zeros((1, 2))
+        )
         return np.asarray(
             np.mean([self._eras.at(points + it) != Era.MEDIEVAL for it in steps], axis=0)
         )
@@ -132,7 +136,7 @@ class Surfacing:
         """
         if not len(self._ways) and self._eras.is_modern:
             return tops, np.full(len(tops), UNSTATED)
-        keys = pair_keys(skin.faces, skin.is_deck, 2)
+        keys = pair_keys(skin.faces, skin.is_deck.astype(np.int64), 2)
         _, first, piece = np.unique(keys, return_index=True, return_inverse=True)
         faces, surfaces = skin.faces[first], skin.surfaces[first]
         has_deck = mask_of(skin.faces[skin.is_deck], len(middles))[faces]

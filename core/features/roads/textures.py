@@ -33,7 +33,8 @@ def paint_road_material(number: int, settings: Settings) -> PbrMaterial:
     pbr = paint_material(plain, settings)
     lanes = max(round(pbr.size[0] / TRACK_PERIOD), 1)
     pixels = np.asarray(pbr.colour.convert("RGB"), np.float32)[::-1] / 255
-    worn = pixels * (1 + _wheel_tracks(*pixels.shape[:2], lanes, *shades))[..., None]
+    rows, columns = pixels.shape[:2]
+    worn = pixels * (1 + _wheel_tracks(rows, columns, lanes, *shades))[..., None]
     return replace(pbr, colour=picture(worn), size=(lanes * TRACK_PERIOD, pbr.size[1]), glow=None)
 
 
