@@ -89,9 +89,11 @@ def _record(
     settings: Settings,
     progress: Progress,
 ) -> TrafficRecord:
-    site, wanted = _site_of(plan, regions, settings, progress), settings.traffic
+    ground = shapely.box(*bounds_of(objects(shapely.box(*each.bounds) for each in regions)))
+    part = plan if ground.covers(shapely.box(*plan.bounds)) else plan.near(ground.bounds)
+    site, wanted = Site(part, _skin_of(plan, regions, settings, progress)), settings.traffic
     graph, vehicles = lane_graph(site, streets), Trajectories()
-    lanes, ground = graph.lanes, shapely.box(*site.plan.bounds)
+    lanes = graph.lanes
     signals, flows = plan_signals(site, lanes), lane_flows(lanes, streets)
     if len(lanes) and wanted.vehicles:
         eras = site.era_at(centres_of(lanes.lines))
@@ -108,16 +110,14 @@ def _record(
     return TrafficRecord(vehicles, people, _signal_record(graph, signals, wanted.seconds))
 
 
-def _site_of(plan: SitePlan, regions: list[Region], settings: Settings, progress: Progress) -> Site:
+def _skin_of(plan: SitePlan, regions: list[Region], settings: Settings, progress: Progress) -> Skin:
     """The regions' ground in one piece, which costs far less than their whole model."""
     skins = []
     for done, region in enumerate(regions):
         progress("Tracing the lanes", done / len(regions))
         skin = site_mesh.mesh_site(plan.near(region.bounds), region, settings, MIDDLE).skin
         skins.append(skin.take(region.holds(skin.corners.mean(axis=1))))
-    covered = bounds_of(objects(shapely.box(*each.bounds) for each in regions))
-    is_whole = shapely.box(*covered).covers(shapely.box(*plan.bounds))
-    return Site(plan if is_whole else plan.near(covered), Skin.concatenate(skins))
+    return Skin.concatenate(skins)
 
 
 def _people(site: Site, graph: LaneGraph, flows: Floats, settings: Settings) -> Trajectories:

@@ -102,7 +102,20 @@ def test_nobody_passes_a_red_light_and_queues_wait_behind_the_line():
     assert overlaps_in(tracks) == 0
 
 
-def test_the_side_street_gives_way_and_has_less_traffic():
+@pytest.mark.parametrize(
+    "widths", [[11.5, 11.5, 11, 11], pytest.param([11, 11, 11.5, 11.5], marks=pytest.mark.slow)]
+)
+def test_of_two_equally_busy_streets_the_narrower_waits(widths):
+    roads = controlled(star([0, 180, 90, 270], 200, widths=widths), Control.YIELD)
+    tracks = driven(site_of(roads), roads, busy=1.3, seconds=90)[2]
+    places = abs(tracks.positions[1:, :, :2])[np.diff(tracks.metres, axis=0) < 0.05]
+    waits = np.bincount(places[places.max(axis=1) < 100].argmax(axis=1), minlength=2)
+    main, side = waits if widths[0] > widths[2] else waits[::-1]
+    assert side > 3 * main
+
+
+@pytest.mark.slow
+def test_the_side_street_has_less_traffic_and_slows_at_its_line():
     roads = star([0, 180, 90, 270], 260, traffic=[0.5, 0.5, 0.1, 0.1])
     roads = controlled(roads, Control.YIELD)
     tracks = driven(site_of(roads), roads, busy=1.5, seconds=90)[2]
