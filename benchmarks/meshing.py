@@ -37,9 +37,10 @@ def on_city(path, stage, *arguments):
     return stage(make_city(settings_for(path)), *arguments)
 
 
-def textures():
-    """The seconds to paint every material."""
-    return timed(lambda: [painted(material, Settings()) for material in Material])[1]
+def textures(detail):
+    """The seconds to paint every material but the atlases of facades."""
+    settings = Settings().updated({"model.detail": detail})
+    return timed(lambda: [painted(material, settings) for material in Material])[1]
 
 
 def main() -> None:
@@ -54,8 +55,9 @@ def main() -> None:
     for what, stage in stages.items():
         figure, memory = alone(on_city, osm_file(folder), *stage)
         report(f"{folder.name}, {what}", figure, "", memory)
-    seconds, memory = alone(textures)
-    report("All textures", f"{seconds:.1f} s", "", memory)
+    for detail in ("middle", "close"):
+        seconds, memory = alone(textures, detail)
+        report(f"All surfaces, {detail}", f"{seconds:.1f} s", "", memory)
 
 
 if __name__ == "__main__":

@@ -1,21 +1,19 @@
 """Each format, with vertex colours ignored and UVs of 16 bits, beside the scene."""
 
-import re
-
 import bpy
 import numpy as np
 import pytest
+from PIL import Image
 
 from citywright.core.progress import silent
 from citywright.outputs import write_outputs
 from citywright.scene.meshes import read_array
 from support import is_wine
 from support.models import gltf_document
-from support.stock import IMPORTERS, import_as_an_engine, rendered
+from support.stock import IMPORTERS, TILE, import_as_an_engine, rendered
 
 NOT_UNDER_WINE = pytest.mark.skipif(is_wine(), reason="Wine crashes Blender's OBJ and USD code")
 SLOW = pytest.mark.slow
-TILE = re.compile(r"[A-Z][a-z]+_-?\d+_-?\d+")
 CAMERAS = [((60, -130, 95), (0.95, 0, 0.45)), ((1, -45, 1.7), (1.62, 0, 0.3))]
 
 
@@ -111,3 +109,14 @@ def test_vertex_colours_in_fbx_are_linear(stage):
     bpy.ops.wm.read_homefile(use_empty=True)
     bpy.ops.import_scene.fbx(filepath=str(path), colors_type="LINEAR")
     assert mean_colour() == pytest.approx(in_scene, abs=0.01)
+
+
+@SLOW
+def test_a_users_maps_reach_the_scene_and_an_export_alike(village, tmp_path):
+    (tmp_path / "maps" / "grass_8m").mkdir(parents=True)
+    stripes = np.repeat([[(200, 40, 40), (40, 40, 200)]], 8, axis=1).repeat(16, axis=0)
+    Image.fromarray(stripes.astype(np.uint8)).save(tmp_path / "maps/grass_8m/Red001_1K_Color.png")
+    stage = Stage(village, tmp_path, **{"library.surfaces": str(tmp_path / "maps")})
+    red, green, _ = stage.seen[0].mean((0, 1))
+    assert red > 1.2 * green
+    assert stage.error_of(".glb") < 4
