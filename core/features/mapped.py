@@ -102,7 +102,7 @@ class MapPlan:
 
     def is_taken(self, points: Floats) -> Bools:
         """Whether a guessed path, drive, pool or prop is at each point, so that no tree may be."""
-        layouts = self.open_spaces, self.country and self.country.farms, self.plots
+        layouts = self.open_spaces, self.country.farms if self.country else None, self.plots
         taken = [it.is_taken(points) for it in layouts if it is not None]
         return np.asarray(np.any([np.zeros(len(points), bool), *taken], axis=0))
 

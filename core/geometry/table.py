@@ -6,6 +6,7 @@ from functools import cache
 from typing import Any, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .arrays import Bools, Ints
 
@@ -15,31 +16,31 @@ def column(default: object, dtype: type) -> Any:
     return field(default_factory=lambda: np.array(default, dtype=dtype), metadata={"dtype": dtype})
 
 
-@cache
-def _dtypes_of(table: type) -> dict[str, type]:
-    return {declared.name: declared.metadata["dtype"] for declared in fields(table)}
-
-
 @dataclass(frozen=True, eq=False)
 class Table:
     """Rows held as read-only columns. The first column sets the length."""
 
     def __post_init__(self) -> None:
         length = len(self)
-        for name, dtype in _dtypes_of(type(self)).items():
-            values = np.asarray(getattr(self, name), dtype=dtype)
+        for name, dtype in self._dtypes().items():
+            values: NDArray[Any] = np.asarray(getattr(self, name), dtype=dtype)
             # Broadcasting refuses a column of the wrong length.
             values = values.view() if values.shape == (length,) else np.broadcast_to(values, length)
             values.flags.writeable = False
             # Shapely 2.1 takes no read-only array, so a column of objects is a copy instead.
             object.__setattr__(self, name, values.copy() if dtype is object else values)
 
+    @classmethod
+    @cache
+    def _dtypes(cls) -> dict[str, type]:
+        return {declared.name: declared.metadata["dtype"] for declared in fields(cls)}
+
     def __len__(self) -> int:
         return len(getattr(self, next(iter(self.__dataclass_fields__))))
 
     def columns(self) -> dict[str, Any]:
         """Every column by name."""
-        return {name: getattr(self, name) for name in _dtypes_of(type(self))}
+        return {name: getattr(self, name) for name in self._dtypes()}
 
     def take(self, rows: Ints | Bools) -> Self:
         """The chosen rows, in the order given."""

@@ -176,11 +176,10 @@ def _sizes(corners: Complexes) -> tuple[Floats, Floats]:
 def _rows(corners: Complexes, spacing: float) -> Geometries:
     widths, lengths = _sizes(corners)
     field, place = ragged(((widths - 2 * _HEADLAND) / spacing).clip(0).astype(np.int64))
-    across, margins = (
-        (_HEADLAND + (place + 0.5) * spacing) / widths[field],
-        _HEADLAND / lengths[field],
-    )
-    return lines_between(*(as_xy(_at(corners[field], across, it)) for it in (margins, 1 - margins)))
+    across = (_HEADLAND + (place + 0.5) * spacing) / widths[field]
+    margins = _HEADLAND / lengths[field]
+    starts, ends = _at(corners[field], across, margins), _at(corners[field], across, 1.0 - margins)
+    return lines_between(as_xy(starts), as_xy(ends))
 
 
 def _lattice(corners: Complexes, spacing: float) -> Complexes:

@@ -40,7 +40,9 @@ def farm_sites(roads: Geometries, settings: Settings) -> Places:
     points, headings = chainage.at(road, _FIRST + place * _SPACING)
     hashes = PositionHash.at(points, settings)
     facings = as_complex(headings) * np.where(hashes.uniform("farm side") < 0.5, 1j, -1j)
-    sites = Places(as_complex(points) - facings * (_FROM_ROAD + _SIZE / 2), facings, _SIZE, _SIZE)
+    sites = Places(as_complex(points) - facings * (_FROM_ROAD + _SIZE / 2), facings).sized(
+        _SIZE, _SIZE
+    )
     return sites.take(hashes.uniform("farm") < _CHANCE)
 
 

@@ -135,7 +135,7 @@ class GreenParcels:
         )
         crops = tints_for(materials, objects(it["colour"] for it in climate["crops"]))
         shades = PositionHash.at(centres_of(lots), settings).integers("lawn", len(_LAWN_SHADES))
-        shades *= self._material == Material.GRASS
+        shades = np.where(self._material == Material.GRASS, shades, 0)
         self.outlines: Geometries = np.concatenate([fields.shapes, lots])
         self._tints = np.vstack([crops[fields.crops], self._town * _LAWN_SHADES[shades]])
         self._materials = np.append(materials[fields.crops], np.full(len(lots) + 1, self._material))

@@ -91,7 +91,9 @@ class Streets:
         way = index.query_nearest(probes, all_matches=False)[1]
         nearest = _nearest_points(probes, ways.shapes[way])
         lengths = _LANDING + abs(nearest - landings) - ways.widths[way] / 2
-        turning = Approaches(starts, landings, nearest, np.asarray(width), lengths, plots, drives)
+        turning = Approaches(
+            starts, landings, nearest, np.asarray(width), lengths, plots, np.array(drives)
+        )
 
         rays = lines_between(as_xy(starts), as_xy(starts + aheads * 2 * _LONGEST))
         row, way = index.query(rays, "intersects")

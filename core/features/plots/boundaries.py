@@ -168,8 +168,7 @@ def _with_gates(barriers: Barriers, ways_in: Approaches) -> Barriers:
     ).astype(object)
     chosen = np.flatnonzero(is_across & (looks != ""))
     lines = lines_between(starts[chosen], ends[chosen])
-    chosen, lines = (it[apart(centres_of(lines), 1.0)] for it in (chosen, lines))
-    gates = Barriers(lines, looks[chosen], look_values("barriers", looks[chosen], "height"))
+    gates = Barriers.of(lines, looks[chosen]).take(apart(centres_of(lines), 1.0))
     pieces, line = lines_of(without_pairs(barriers.shapes, row, gaps[way]))
     cut = barriers.take(line).with_columns(shapes=pieces)
     # Between a path and a drive, a stub of hedge or wall looks like rubble.

@@ -21,8 +21,9 @@ from ..surface.kinds import Surface
 from ..surface.region import Region
 
 LOOKS = "coverings"
-_LIFT, _LIFT_BY_LAYER, _LIFT_BY_ROW = 0.012, 0.005, 0.001
+_LIFT, _LIFT_BY_LAYER, _LIFT_BY_ROW = 0.012, 0.005, 0.004
 """Metres. Two faces in one plane flicker, so even neighbours of one layer differ a little."""
+_GOLDEN = 0.618
 LIFTED = 0.02
 """Metres that paint rises to lie on the paving of a car park."""
 _OPEN = (Surface.GRASS, Surface.YARD, Surface.PARK, Surface.SQUARE)
@@ -66,7 +67,9 @@ def coverings_mesh(coverings: Coverings, site: Site, region: Region) -> Mesh:
     materials = materials_of(coverings.looks)
     tints = tints_for(materials, look_values(LOOKS, coverings.looks, "colour"))
     layers = look_values(LOOKS, coverings.looks, "layer")
-    corners[..., 2] += (_LIFT + _LIFT_BY_LAYER * layers[row] + _LIFT_BY_ROW * (row % 4))[:, None]
+    corners[..., 2] += (_LIFT + _LIFT_BY_LAYER * layers[row] + _LIFT_BY_ROW * (row * _GOLDEN % 1))[
+        :, None
+    ]
     uvs = as_xy(as_complex(corners) / coverings.grains[row, None])
     return Mesh.from_faces(corners, uvs, materials[row], tints[row])
 

@@ -34,6 +34,10 @@ class Places(Table):
     """Metres along and across the way that each faces."""
     plots: Ints = column(0, np.int64)
 
+    def sized(self, depth: float, width: float) -> Places:
+        """All of one size."""
+        return self.with_columns(depths=depth, widths=width)
+
     def corners(self, margin: float = 0.0) -> Floats:
         """(P, 4, 2), with every side moved out by some metres."""
         sizes = self.depths + 2 * margin, self.widths + 2 * margin

@@ -9,7 +9,6 @@ from ...city.eras import Era
 from ...geometry.arrays import Complexes, as_complex, as_xy, objects, ragged
 from ...geometry.shapes import lines_of, points_at, polygons_of, shrunk
 from ..barriers.walls import Barriers
-from .coverings import Coverings
 from .customs import Customs
 from .fitting import Fitter, Places, beside_walls, far_corners
 from .layout import Landscaping
@@ -30,7 +29,6 @@ def gardens(
     plots: LandPlots, fitter: Fitter, customs: Customs, *, kept: LandPlots
 ) -> Iterator[Landscaping]:
     """For all gardens and courts. Only the `kept` get a shed or a pool: the others' are mapped."""
-    yield Landscaping(Coverings.of(plots.yards, customs.choice(plots, "yard"), plots.aheads))
     yield from _terraces(plots.take(plots.uses == Use.GARDEN), fitter, customs)
     yield from _pools(kept.take(customs.having(kept, "pools")), fitter)
     yield from _sheds(kept.take(customs.having(kept, "sheds")), fitter)

@@ -14,7 +14,6 @@ from ..land.car_parks import BAY_LENGTH, BAY_WIDTH
 from ..land.stripes import Stripes
 from .access import DRIVE_WIDTH, PATH_WIDTH, Approaches, Streets
 from .coverings import Coverings
-from .customs import Customs
 from .fitting import Fitter, Places, beside_walls
 from .layout import Landscaping
 from .outlines import LandPlots
@@ -134,9 +133,8 @@ def _paths_to(places: Places, streets: Streets, fitter: Fitter) -> Iterator[Land
         places = places.take(~np.isin(places.plots, paths.plots))
 
 
-def yards(plots: LandPlots, fitter: Fitter, customs: Customs) -> Iterator[Landscaping]:
-    """Hard ground, and what is stored on it."""
-    yield Landscaping(Coverings.of(plots.yards, customs.choice(plots, "yard"), plots.aheads))
+def yards(plots: LandPlots, fitter: Fitter) -> Iterator[Landscaping]:
+    """What is stored about the works."""
     for turn in range(2):
         for name, size in _STORES.items():
             some = plots.take((plots.eras == Era.MODERN) | (name in _OLD_STORES))

@@ -125,7 +125,7 @@ def _benches(paths: Geometries, lawn: shapely.Geometry) -> Landscaping:
     line, place = ragged((chainage.lengths / _BENCH_SPACING).astype(np.int64))
     sides = place % 2 * 2 - 1
     points, headings = chainage.at(line, (place + 0.5) * _BENCH_SPACING, sides * (_PATH / 2 + 0.7))
-    places = Places(as_complex(points), -1j * sides * as_complex(headings), 0.7, 3.6)
+    places = Places(as_complex(points), -1j * sides * as_complex(headings)).sized(0.7, 3.6)
     fits = shapely.contains(lawn, places.outlines()) & apart(points, 6.0)
     places, place = places.take(fits), place[fits]
     beside = places.shifted(1.5j).holding(np.where(place % 3 == 0, "Bin", ""))

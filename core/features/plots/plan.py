@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 
 from ...geometry.arrays import Bools, mask_of
+from ...geometry.shapes import shrunk
 from ..buildings.mesh import BuildingMesher
 from ..land.car_parks import BAY_LENGTH
 from .access import Approaches, Streets
@@ -25,6 +26,7 @@ from .source import PlotSource
 
 _STEEPEST_STAND = 0.06
 _SHORTEST_WAY = 0.15
+_TO_PAVEMENT = 0.8
 _SERVED = 40.0
 """Metres from a mapped car park or playground within which none is guessed."""
 
@@ -70,13 +72,14 @@ def lay_out_plots(source: PlotSource) -> LaidPlots:
         Landscaping(
             barriers=enclose(plots, source, customs, Approaches.concatenate([paths, drives]))
         ),
+        _yard_floors(plots, source, customs),
         cars,
         parking,
         _letter_boxes(paths, plots, customs),
         patios(plots),
         *gardens(homes, fitter, customs, kept=homes.take(~_hold_mapped_things(homes, source))),
         *estates(flats, streets, fitter, bare=_far_from(flats, source, "playground")),
-        *yards(works, fitter, customs),
+        *yards(works, fitter),
     ]
     return LaidPlots(plots, paths, drives, Landscaping.concatenate(made))
 
@@ -86,6 +89,19 @@ def _paved(ways: Approaches, plots: LandPlots, customs: Customs, key: str) -> La
     return Landscaping(
         Coverings.of(ways.strips(), customs.choice(plots.take(ways.plots), key), ways.headings)
     )
+
+
+def _yard_floors(plots: LandPlots, source: PlotSource, customs: Customs) -> Landscaping:
+    """What covers whole plots. Hard ground goes on under the front boundary, up to the pavement."""
+    looks = customs.choice(plots, "yard")
+    plots, looks = plots.take(looks != ""), looks[looks != ""]
+    floors, is_shared = np.array(plots.yards), plots.uses == Use.ESTATE
+    floors[is_shared] = shapely.intersection(floors[is_shared], plots.plots[is_shared])
+    grown = shrunk(plots.plots[own := np.flatnonzero(~is_shared)], -_TO_PAVEMENT)
+    way, row = shapely.STRtree(grown).query(source.ways.strips, "intersects")
+    aprons = shapely.intersection(grown[row], source.ways.strips[way])
+    rows = np.append(np.arange(len(plots)), own[row])
+    return Landscaping(Coverings.of(np.append(floors, aprons), looks[rows], plots.aheads[rows]))
 
 
 def _letter_boxes(paths: Approaches, plots: LandPlots, customs: Customs) -> Landscaping:

@@ -87,7 +87,7 @@ def _market(
         - 0.8 * facings
         + 1j * ((columns + 0.5) * _PITCH[1] + np.sign(columns + 0.5))
     )
-    places = Places(middle + turn * steps, turn * facings, 2.5, 3.3)
+    places = Places(middle + turn * steps, turn * facings).sized(2.5, 3.3)
     hashes = PositionHash.at(as_xy(places.centres), spaces.settings)
     fits = shapely.contains(floor, places.outlines(0.5)) & (
         spaces.rises(places.corners()) < FOOTING
@@ -109,12 +109,13 @@ def _market(
 def _fountain(middle: complex, grain: float, radius: float, spaces: OpenSpaces) -> Landscaping:
     """With benches about it. A small or sloping square has a well."""
     scale = min(radius / (3 * _FOUNTAIN), 1.0)
-    basin = Places(np.array([middle]), np.exp(1j * grain), *[2 * _FOUNTAIN * scale] * 2)
+    across = 2 * _FOUNTAIN * scale
+    basin = Places(np.array([middle]), np.exp(1j * grain)).sized(across, across)
     if scale < 0.5 or spaces.rises(basin.corners())[0] > 2 * FOOTING:
-        return basin.with_columns(depths=2 * _WELL, widths=2 * _WELL).holding("Well")
+        return basin.sized(2 * _WELL, 2 * _WELL).holding("Well")
     spokes: Complexes = np.exp(1j * (grain + 2 * np.pi * np.arange(6) / 6))
-    benches = Places(
-        middle + spokes * (_FOUNTAIN * scale + 0.45 * min(radius, 12)), -spokes, 0.7, 2.0
+    benches = Places(middle + spokes * (_FOUNTAIN * scale + 0.45 * min(radius, 12)), -spokes).sized(
+        0.7, 2.0
     )
     benches = benches.take(spaces.rises(benches.corners()) < FOOTING)
     return Landscaping.concatenate([basin.holding("TownFountain", scale), benches.holding("Bench")])

@@ -14,6 +14,9 @@ from citywright.core.build.workers.processes import Processes
 from citywright.core.city.city import City, Footprints
 from citywright.core.city.settings import Settings
 from citywright.core.city.tagged_features import TaggedFeatures
+from citywright.core.features.ground.mesh import mesh_site
+from citywright.core.features.ground.plan import SiteSource, plan_site
+from citywright.core.features.mapped import MapSource, plan_map
 from citywright.core.features.props import place_props
 from citywright.core.geometry.arrays import objects
 from citywright.core.geometry.graph import Control, StreetClass, StreetGraph
@@ -22,11 +25,12 @@ from citywright.core.geometry.raster import Grid, Raster
 from citywright.core.io.archive import digest, pack
 from citywright.core.progress import silent
 from support.mapped import built, features, layer, line, props
-from support.sites import controlled, rays, streets, top, whole_site
+from support.sites import EVERYWHERE, controlled, rays, streets, top
 from support.solids import first_hits
 
 SIZE = 250
 SETTINGS = Settings().updated({"export.tile_size": SIZE, "roads.margin": 30})
+MIDDLE = SETTINGS.updated({"model.detail": "middle"})
 SOLID = ("Roads", "Ground", "Water", "Bridges")
 
 
@@ -133,7 +137,7 @@ def test_a_building_that_grows_a_little_leaves_every_other_job_as_it_was():
     city = town(None)
     heights = city.buildings.heights + (np.arange(len(city.buildings)) == 0)
     changed = replace(city, buildings=city.buildings.with_columns(heights=heights))
-    before, after = (list(TileBuild(each, SETTINGS, silent).jobs()) for each in (city, changed))
+    before, after = (list(TileBuild(each, MIDDLE, silent).jobs()) for each in (city, changed))
     assert [old.kind for old, new in zip(before, after, strict=True) if old != new] == [
         "BuildingsJob"
     ]
@@ -258,10 +262,12 @@ def test_props_stand_on_the_ground_of_their_own_level_and_in_one_place_at_all_le
 
 
 def test_no_prop_is_lost_or_doubled_at_a_border():
-    city = town(None)
-    model = make_model(city, SETTINGS, silent)
+    city, settings = town(None), MIDDLE.updated({"roads.margin": 120})
+    model = make_model(city, settings, silent)
     tiled = np.concatenate([each.positions + each.tile.origin for each in model.scatters])[:, :2]
-    whole = place_props(whole_site(city, SETTINGS), SETTINGS).points
+    mapped, groundwork = plan_map(MapSource.of(city, settings))
+    site = mesh_site(plan_site(SiteSource.of(city, settings, groundwork)), EVERYWHERE, settings)
+    whole = place_props(site, settings, mapped).shown_at(0).points
     assert len(whole) > 200
     assert sorted(tiled.round(4).tolist()) == sorted(whole.round(4).tolist())
 

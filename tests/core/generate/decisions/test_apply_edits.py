@@ -221,7 +221,8 @@ def test_each_layer_of_paint_does_what_it_says(name, request):
 @pytest.mark.parametrize("layer", ["zone", "height", "style", "density", "water", "clear", "trees"])
 def test_paint_leaves_the_jobs_of_distant_tiles_as_they_were(town, layer):
     def keys(city):
-        return {job.key for job in TileBuild(city, city.settings, silent).jobs()}
+        settings = city.settings.updated({"model.detail": "middle"})
+        return {job.key for job in TileBuild(city, settings, silent).jobs()}
 
     before, after = keys(town), keys(citywright.edit(town, paint(layer, a_cottage(town), 20)))
     assert 0 < len(after - before) <= len(before) / 2
