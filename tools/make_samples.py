@@ -54,9 +54,9 @@ margin = 20
 [export]
 tile_size = 250
 """,
-    "styles.toml": """version = 1
+    "styles.toml": """version = 2
 
-[pavilions]
+[styles.pavilions]
 roofs = { pyramidal = 1 }
 pitch = [55, 60]
 walls = [{ facade = "panels", colours = ["#c04080"] }]

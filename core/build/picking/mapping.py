@@ -79,7 +79,7 @@ def _buildings(city: City, plan: BuildingPlan, settings: Settings) -> BuildingMa
     numbers = {
         "height": buildings.heights,
         "storeys": _storeys(buildings),
-        "colour": _as_named(looks.walls),
+        "colour": _as_named(_stated_or(buildings, looks.walls)),
         "roof_colour": _as_named(np.where(is_flat, looks.decks, looks.tiles)),
     }
     is_clay = settings.buildings.style == "clay"
@@ -114,6 +114,15 @@ def _storeys(buildings: Footprints) -> Floats:
     stated = tagged_numbers(buildings.tags, "building:levels")
     fitting = (buildings.heights - _ROOF_HEIGHT) / STOREY_HEIGHT
     return np.asarray(np.where(stated > 0, stated, fitting).round().clip(min=1))
+
+
+def _stated_or(buildings: Footprints, shown: Floats) -> Floats:
+    """A stated wall colour is given back whole, though a surface may be too dark to show all of it."""
+    colours, written = shown.copy(), tagged(buildings.tags, "building:colour")
+    for row in np.flatnonzero(written != ""):
+        if (colour := colour_named(written[row])) is not None:
+            colours[row] = colour
+    return colours
 
 
 def _as_named(colours: Floats) -> Floats:

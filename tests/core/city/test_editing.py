@@ -12,7 +12,8 @@ from citywright.core.city.editing import with_edits_applied
 from citywright.core.city.edits import ROOF_SHAPES
 from citywright.core.city.settings import Settings
 from citywright.core.features.buildings.plan import plan_buildings
-from citywright.core.features.buildings.styles import Roof, read_styles
+from citywright.core.features.buildings.style_file import read_styles
+from citywright.core.features.buildings.styles import Roof
 from citywright.core.geometry.arrays import objects
 from citywright.core.io.archive import digest
 from citywright.core.io.text import text_file
@@ -146,7 +147,11 @@ def test_one_buildings_style_overrules_the_settings(wanted):
     settings, earth = Settings().updated({"buildings.style": wanted}), {"style": "earth"}
     plans = [plan_buildings(it, settings) for it in (PAIR, edit_building(PAIR, (1, 1), **earth))]
     before, after = ([digest(it.styles[number]) for number in it.style_numbers] for it in plans)
-    assert before[0] != after[0] == digest(read_styles(text_file("styles", "standard"))["earth"])
+    assert (
+        before[0]
+        != after[0]
+        == digest(read_styles(text_file("styles", "standard")).styles["earth"])
+    )
     assert before[1] == after[1]
     with pytest.warns(CitywrightWarning, match=r"no style \[igloo\]"):
         plan_buildings(edit_building(PAIR, (1, 1), style="igloo"), settings)

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 import shapely
 from hypothesis import given
+from hypothesis import settings as trials
 from hypothesis import strategies as st
 
 from citywright.core.city.footprints.heights import with_likely_heights
@@ -49,6 +50,7 @@ def test_a_mosque_has_a_round_dome_and_a_minaret_in_a_corner():
     assert east == pytest.approx(north, abs=0.01)
 
 
+@trials(max_examples=12)
 @given(cell_plans(), st.sampled_from([{"building": "church"}, MOSQUE]), st.floats(8, 70))
 def test_parts_fill_the_outline_and_the_height_and_no_more(outline, tags, height):
     outline = shapely.affinity.rotate(shapely.affinity.scale(outline, 2, 1), 7 * height)

@@ -92,12 +92,16 @@ def test_every_region_has_its_mix():
     assert {locale.mix for locale in locales().values()} <= set(read_styles(STANDARD).mixes)
 
 
-def test_neighbours_are_alike_and_quarters_differ():
+def test_neighbours_are_alike_and_quarters_differ(tmp_path):
+    path, greys = tmp_path / "rows.toml", [f"#{it}{it}{it}" for it in range(2, 10)]
+    path.write_text(f"version = 2\n[styles.a]\nuniformity = 0.9\nwalls = [{{ colours = {greys} }}]")
     street = [shapely.box(x, 0, x + 6, 9) for x in range(0, 3000, 6)]
-    settings = Settings().updated({"buildings.style": "british_terrace"})
+    settings = Settings().updated({"buildings.style_file": path})
     walls = mesher_of(town(street, 9.0), settings).shells.looks.walls
     next_door, far_off = ((walls == np.roll(walls, by, axis=0)).all(1).mean() for by in (1, 100))
-    assert next_door > 0.75 > 0.5 > far_off
+    # Both follow their quarter, or else they draw the same of eight by luck.
+    assert next_door == pytest.approx(0.81 + 0.19 / 8, abs=0.08)
+    assert far_off == pytest.approx(1 / 8, abs=0.12)
 
 
 def test_an_edit_leaves_distant_buildings_as_they_were():
