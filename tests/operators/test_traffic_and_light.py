@@ -98,6 +98,7 @@ def test_signals_show_each_colour_in_turn_and_never_green_both_ways(scene, villa
     assert seen == {("red", "red"), *moving, *(each[::-1] for each in moving)}
 
 
+@pytest.mark.slow
 def test_the_real_lights_follow_the_camera_and_the_other_lamps_have_pools(scene, own, monkeypatch):
     monkeypatch.setattr(lamplight, "REAL_IN_VIEWPORT", 4)
     own.view.night = True
