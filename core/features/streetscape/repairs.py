@@ -67,7 +67,9 @@ def manholes(site: Site, region: Region, settings: Settings) -> Mesh:
     road, along, points = _slots(site, manholes=True)
     is_far, eras = PositionHash.at(points, settings).uniform("manhole") < 0.5, site.era_at(points)
     offsets = sections.take(road).from_kerb(is_far) - sections.lane_widths[road] / 2
-    points, headings = network.chainage.at(road, along, network.side * (1 - 2 * is_far) * offsets)
+    points, headings = network.chainage.at(
+        road, along, network.side * np.where(is_far, -offsets, offsets)
+    )
     is_kept = (eras != Era.MEDIEVAL) & (site.plan.roads.traits.pavings(road, eras) < Paving.GRAVEL)
     is_kept &= region.holds(points)
     points, axes = points[is_kept], np.stack([headings, left_of(headings)])[:, is_kept]
