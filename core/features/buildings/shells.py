@@ -22,6 +22,8 @@ SHOP_SETBACK = 4.5
 """Metres from the street past which nobody opens a shop."""
 TRADE = np.array([0.3, 0.6, 1.0, 1.8, 2.0, 0.0])
 """How much likelier than its style says a shop is, on a street of each class."""
+NARROWEST_BAY, BAY_ROUNDING = 0.62, 0.56
+"""In usual bays. Rounding is a little upwards, as two narrow bays look better than one that is too wide."""
 NARROWEST_BAND, SHORTEST_PATH, LOWEST_KIT_STOREY = 0.6, 1.5, 2.0
 """Metres."""
 _SHOPS = ("retail", "commercial", "supermarket", "kiosk")
@@ -112,7 +114,8 @@ class Shells:
             self.of_facade(lambda it, side=side: sheet_of(it, side).corner_strips)[own]  # type: ignore[misc]
             for side in (Condition.STREET, Condition.BACK)
         ]
-        counts = np.asarray((lengths - np.where(self.is_public, *strips)) / widths + 0.4, np.int64)
+        room = (lengths - np.where(self.is_public, *strips)) / widths
+        counts = np.asarray((room + BAY_ROUNDING) * (room > NARROWEST_BAY), np.int64)
         # A band of glass goes on round the short sides of a curve.
         is_banded = self.of_facade(lambda it: sheet_of(it, Condition.BACK).is_continuous)[own] > 0
         counts = np.maximum(counts, is_banded & (lengths > NARROWEST_BAND))

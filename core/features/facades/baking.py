@@ -83,7 +83,7 @@ def bake_atlas(atlas: Atlas, look: AtlasLook) -> PbrMaterial:
         for _, place in placed:
             _fill_gutter(maps, place)
     halves = _picture(maps.roughness, 2), _picture(maps.normal, 2)
-    glow = _picture(maps.glow, 2) if look.night else None
+    glow = _picture(maps.glow, 1) if look.night else None
     size = span_of_atlas(atlas)
     return PbrMaterial(_picture(maps.colour, 1), size, *halves, glow, weathering=WEATHERING)
 

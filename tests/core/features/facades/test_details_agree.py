@@ -70,7 +70,7 @@ def test_only_glass_glows_at_night_and_the_atlas_spans_what_was_foretold():
     assert look_of(FIRST_ATLAS, day) != look_of(FIRST_ATLAS, styled(FACADE.replace("0.4", "0.5")))
     assert paint(FIRST_ATLAS, day).glow is None
     pbr = paint(FIRST_ATLAS, night)
-    is_lit = np.asarray(pbr.glow).max(axis=2) > 90
+    is_lit = np.asarray(pbr.glow.reduce(2)).max(axis=2) > 90
     assert 0.001 < is_lit.mean() < 0.2
     assert np.median(np.asarray(pbr.roughness)[is_lit]) < 80 < np.median(np.asarray(pbr.roughness))
     assert pbr.size == foretold_span(FIRST_ATLAS, night)
