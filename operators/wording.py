@@ -28,6 +28,7 @@ FIRST_PANEL = (
     "town.height",
     "buildings.region",
     "buildings.style",
+    "model.detail",
     "view.time_of_day",
     "view.night",
 )

@@ -54,7 +54,7 @@ def village_file(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def village(village_file):
-    return citywright.build(village_file)
+    return citywright.build(village_file, {"model.detail": "middle"})
 
 
 @pytest.fixture

@@ -19,7 +19,7 @@ from citywright.core.city.settings.declare import Declaration
 from citywright.core.errors import CitywrightError
 from citywright.core.generate.lsystem.fitness import weighted_score
 from citywright.core.geometry.graph import StreetGraph
-from citywright.core.io.endings import OUTPUT_ENDINGS
+from citywright.core.io.endings import OUTPUT_ENDINGS, output_ending
 from support import ROOT
 
 PAGES = [*ROOT.glob("README.md"), *sorted((ROOT / "docs").glob("*.md"))]
@@ -43,7 +43,7 @@ def check_command(words):
     outputs = getattr(arguments, "outputs", [])
     if arguments.command == "batch":
         outputs = files_by_seed(arguments.patterns, parse_seeds(arguments.seeds)).popitem()[1]
-    assert {path.suffix for path in outputs} <= set(OUTPUT_ENDINGS)
+    assert set(map(output_ending, outputs)) <= set(OUTPUT_ENDINGS)
     if not hasattr(arguments, "source"):
         return
     if is_download(arguments.source):

@@ -40,7 +40,7 @@ Converted = TypeVar("Converted")
 
 AUTO_BUDGET = 3_000_000
 """Triangles within which `model.detail=auto` exports the close level, unless the user sets a budget."""
-FEWEST_CLOSE_TRIANGLES = 800
+FEWEST_CLOSE_TRIANGLES = 2200
 """To a building, with its share of the streets. A city that is past the budget even so is not tried."""
 _STAGE = "Meshing tiles"
 

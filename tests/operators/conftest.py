@@ -7,6 +7,7 @@ def own(scene, village_file):
     """The sidebar's properties, set to build the village quickly."""
     scene.citywright.source.file = str(village_file)
     scene.citywright.buildings.details = False
+    scene.citywright.model.detail = "middle"
     return scene.citywright
 
 

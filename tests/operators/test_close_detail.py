@@ -24,6 +24,7 @@ def camera(scene):
 def close_city(own, camera):
     """Only the courtyard's tile is near the camera."""
     own.export.tile_size, own.roads.margin, own.props.trees = 250, 10, 0
+    own.model.detail = "auto"
     assert ops.build() == {"FINISHED"}
     return own.city
 
