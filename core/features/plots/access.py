@@ -30,6 +30,7 @@ _LANDING = 2.0
 _DETOUR, _SLACK = 1.4, 3.0
 """Straight out is taken unless it is so many times, and metres, longer than to the nearest street."""
 _OFF_WALL = 0.3
+_STRAIGHT = 0.01
 _SCRAPE = 0.25
 """Metres by which the edge of a way may lie under a wall."""
 
@@ -57,16 +58,26 @@ class Approaches(Table):
         """Of the last legs."""
         return np.exp(1j * np.angle(self.ends - self.bends))
 
+    @property
+    def is_straight(self) -> Bools:
+        """Whether both legs of each lie in one line."""
+        return np.asarray(abs(np.angle(self.headings / (self.bends - self.starts))) < _STRAIGHT)
+
     def strips(self, margin: float = 0.0, skipped: float = 0.0) -> Geometries:
         """Their polygons, wider by a margin on each side, and without their first metres."""
         starts = self.starts + skipped * np.exp(1j * np.angle(self.bends - self.starts))
-        lines = shapely.linestrings(as_xy(np.column_stack([starts, self.bends, self.ends])))
         halves = self.widths / 2 + margin
-        lines = shapely.simplify(lines, 0.01)
-        strips = shapely.buffer(
-            lines, halves, cap_style="flat", join_style="mitre", mitre_limit=1.5
+        lefts = 1j * halves * self.headings
+        corners = starts - lefts, self.ends - lefts, self.ends + lefts, starts + lefts
+        strips = shapely.polygons(as_xy(np.column_stack(corners)))
+        is_bent = ~self.is_straight
+        lines = shapely.linestrings(
+            as_xy(np.column_stack([starts, self.bends, self.ends])[is_bent])
         )
-        return np.asarray(shapely.orient_polygons(strips))
+        strips[is_bent] = shapely.buffer(
+            lines, halves[is_bent], cap_style="flat", join_style="mitre", mitre_limit=1.5
+        )
+        return np.asarray(strips)
 
 
 class Streets:

@@ -65,8 +65,7 @@ def parking_drives(
 
 def stands_on(drives: Approaches) -> Places:
     """The place for a car at the head of each drive that is straight and long enough."""
-    turns = np.angle((drives.ends - drives.bends) / (drives.bends - drives.starts))
-    drives = drives.take((drives.lengths > STAND + 0.3) & (abs(turns) < 0.05))
+    drives = drives.take((drives.lengths > STAND + 0.3) & drives.is_straight)
     centres = drives.starts + drives.headings * (STAND / 2 + 0.2)
     return Places(centres, -drives.headings, plots=drives.plots).with_columns(
         depths=4.9, widths=1.9

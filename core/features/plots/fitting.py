@@ -15,7 +15,7 @@ from ..fixtures.feature_plan import Placements
 from ..fixtures.shape_table import ShapeTable
 from ..ground.relief import Relief
 from .coverings import Coverings
-from .layout import Landscaping
+from .layout import NOTHING, Landscaping
 from .outlines import LandPlots
 
 FOOTING = 0.35
@@ -53,10 +53,14 @@ class Places(Table):
 
     def covered(self, looks: ArrayLike, margin: float = 0.0) -> Landscaping:
         """Each with a covering."""
+        if not len(self):
+            return NOTHING
         return Landscaping(Coverings.of(self.outlines(margin), looks, self.facings))
 
     def holding(self, names: ArrayLike, scales: ArrayLike = 1.0) -> Landscaping:
         """Each with a prop at its middle. An empty name is none."""
+        if not len(self):
+            return NOTHING
         columns = np.asarray(names, object), np.angle(self.facings), np.asarray(scales, float)
         props = Placements(self.centres, *columns)
         kept = props.names != ""
@@ -87,6 +91,8 @@ class Fitter:
         rise: float = FOOTING,
     ) -> Places:
         """A place in each plot that has room. Tries, and their facings, are in the plots' frames."""
+        if not len(plots):
+            return Places()
         count = len(tries)
         row = np.repeat(np.arange(len(plots)), count)
         turns = np.broadcast_to(np.asarray(facings, complex), (len(plots), count))

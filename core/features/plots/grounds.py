@@ -42,6 +42,7 @@ _STORES = {
     "Pallets": (2.6, 2.6),
     "Barrels": (1.6, 1.6),
 }
+_STORE_ROWS = 2
 _OLD_STORES = ("Barrels",)
 
 
@@ -51,7 +52,7 @@ def car_parks(
     """A row of bays and its aisle beside each building, where a drive can reach it; and those drives."""
     plots, made, drives = plots.take(plots.eras == Era.MODERN), [], []
     depth = BAY_LENGTH + _AISLE
-    for bays in _BAYS:
+    for bays in _BAYS if len(plots) else ():
         tries, facings = beside_walls(plots, depth, 3.0)
         size, rise = (depth, bays * BAY_WIDTH), _CAR_PARK_GRADE * bays * BAY_WIDTH
         places = fitter.fit(plots, tries[::-1], size, facings=facings[::-1], rise=rise)
@@ -98,6 +99,8 @@ def estates(
     plots: LandPlots, streets: Streets, fitter: Fitter, *, bare: LandPlots
 ) -> Iterator[Landscaping]:
     """Playgrounds with their paths, where the plot is `bare` of any; waste containers and benches."""
+    if not len(plots):
+        return
     some = bare.take(bare.eras == Era.MODERN).by_chance("playground", 0.55)
     for size, things in _PLAYGROUNDS.items():
         tries, facings = beside_walls(some, size[0], size[0] / 2 + 0.5)
@@ -135,7 +138,7 @@ def _paths_to(places: Places, streets: Streets, fitter: Fitter) -> Iterator[Land
 
 def yards(plots: LandPlots, fitter: Fitter) -> Iterator[Landscaping]:
     """What is stored about the works."""
-    for turn in range(2):
+    for turn in range(_STORE_ROWS if len(plots) else 0):
         for name, size in _STORES.items():
             some = plots.take((plots.eras == Era.MODERN) | (name in _OLD_STORES))
             some = some.by_chance(f"{name} {turn}", 0.7)

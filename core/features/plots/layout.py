@@ -44,8 +44,8 @@ class Landscaping(FeaturePlan):
     def concatenate(cls, layouts: Iterable[Landscaping]) -> Landscaping:
         """All of them as one."""
         every = [vars(each) for each in layouts]
-        empty = vars(cls())
-        return cls(**{k: it.concatenate(each[k] for each in every) for k, it in empty.items()})
+        parts = {name: [each[name] for each in every if len(each[name])] for name in vars(NOTHING)}
+        return cls(**{name: getattr(NOTHING, name).concatenate(it) for name, it in parts.items()})
 
     def near(self, bounds: Bounds) -> Landscaping:
         """What meets a box."""
@@ -88,3 +88,6 @@ class Landscaping(FeaturePlan):
         """Whether a path, a drive, a pool or one of its props is at each point."""
         areas = np.append(self.coverings.kept_clear, self.claims.shapes)
         return near(points, areas, _TRUNK_ROOM) if len(areas) else np.zeros(len(points), bool)
+
+
+NOTHING = Landscaping()
