@@ -19,6 +19,8 @@ from .styles import Roof
 from .walls import Walls
 
 MANSARD_RUN, MANSARD_RISE, MANSARD_TOP_PITCH = 1.3, 3.0, 0.22
+_STEEP_SHARE = 0.9
+"""The most of a mansard's height that its steep part takes."""
 CROWN_PITCH = 0.08
 """Of the nearly flat top of a roof too deep to slope all the way."""
 CHIMNEY_HEADROOM = 0.8
@@ -107,7 +109,12 @@ def pitch_roofs(shells: Shells, wanted: Bools, *, details: bool) -> PitchedRoofs
     headroom = np.minimum(CHIMNEY_HEADROOM, 0.1 * heights) * (chimneys | is_shaped)
     rises = fitted_rises(shells, profiles.rises[:, -1], reach, headroom)
     scale = rises / np.maximum(profiles.rises[:, -1], 1e-9)
-    profiles = Profiles(profiles.runs, profiles.rises * scale[:, None])
+    scaled = profiles.rises * scale[:, None]
+    # A mansard that is short of height gives up the pitch of its top first, and keeps its dormers.
+    low = (looks.roofs == Roof.MANSARD) & (scale < 1)
+    kept = np.minimum(profiles.rises[:, 1], _STEEP_SHARE * rises)
+    scaled[low, 1] = np.maximum(scaled[:, 1], kept)[low]
+    profiles = Profiles(profiles.runs, scaled)
     eave_heights = shells.tops - headroom - rises
     cornices = np.minimum(looks.of_style("cornice"), 0.05 * (heights - rises))
     upright = _raised(corners[is_gable], eaves.volumes[wall[is_gable]], profiles, eave_heights)
