@@ -52,7 +52,19 @@ def new_mesh(
         mesh.normals_split_custom_set(source.normals[corners])
     else:
         mesh.set_sharp_from_angle(angle=CREASE_ANGLE)
+        if BUILDING in mesh.attributes:
+            _sharpen_open_edges(mesh)
     return mesh
+
+
+def _sharpen_open_edges(mesh: bpy.types.Mesh) -> None:
+    """Cycles blends normals wherever no sharp edge parts two faces, even if they only share a corner."""
+    edges = read_attribute(mesh, ".corner_edge", "value", np.int32)
+    faces = np.bincount(edges, minlength=len(mesh.edges))
+    sharp = mesh.attributes.get("sharp_edge") or mesh.attributes.new(
+        "sharp_edge", "BOOLEAN", "EDGE"
+    )
+    sharp.data.foreach_set("value", read_array(sharp.data, "value", bool) | (faces != 2))
 
 
 def read_mesh(mesh: bpy.types.Mesh, materials: Ints) -> ShadedMesh:
