@@ -28,6 +28,8 @@ def main() -> None:
     """Print what the four switches add at each level."""
     settings = settings_for("organic")
     city = make_city(settings, silent)
+    hamlet = settings.updated({"town.size": 200, "model.detail": "close"})
+    site_cost(make_city(hamlet, silent), hamlet)  # Loads all that the timed runs share.
     for detail in ("middle", "close"):
         (seconds, triangles), (bare_seconds, bare_triangles) = (
             site_cost(city, settings.updated({"model.detail": detail, **switches}))

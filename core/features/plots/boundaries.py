@@ -82,7 +82,11 @@ def _outlines(
     starts, ends, plot = _pieces(shrunk(plots.plots, plots.hashes.uniform("inset", *_INSETS)))
     inwards = 1j * np.exp(1j * np.angle(ends - starts))[:, None]
     along = starts[:, None] + (ends - starts)[:, None] * _PROBES
-    outside, inside = (_index(along + step * inwards) for step in (-_OUTSIDE, _INSIDE))
+    is_indoors = shapely.contains_xy(plots.outlines[plot, None], as_xy(along + _INSIDE * inwards))
+    # Most of a town house's outline lies under its own walls, and needs no more probing.
+    is_open = ~is_indoors.all(axis=1)
+    starts, ends, plot, along = starts[is_open], ends[is_open], plot[is_open], along[is_open]
+    outside = shapely.STRtree(shapely.points(as_xy((along - _OUTSIDE * inwards[is_open]).ravel())))
 
     def are_front(places: Complexes, row: Ints) -> Bools:
         return np.asarray(
@@ -92,15 +96,17 @@ def _outlines(
     def are_built(places: Complexes, row: Ints) -> Bools:
         return np.where(are_front(places, row), has_front[row], has_back[row])
 
-    def found(index: shapely.STRtree, shapes: Geometries, reach: float = 0.0) -> Bools:
-        probes = index.query(shapes, "dwithin", reach) if reach else index.query(shapes, "contains")
+    def found(shapes: Geometries, reach: float = 0.0) -> Bools:
+        probes = (
+            outside.query(shapes, "dwithin", reach) if reach else outside.query(shapes, "contains")
+        )
         return mask_of(probes[1], along.size).reshape(-1, 2)
 
     walls = source.buildings.buildings.outlines
-    is_needless = found(outside, walls) | found(inside, walls)
-    is_needless |= found(outside, source.barriers, _MAPPED_REACH)
+    is_needless = found(walls) | is_indoors[is_open]
+    is_needless |= found(source.barriers, _MAPPED_REACH)
     # Estates lie open to each other.
-    is_needless |= (plots.uses[plot] == Use.ESTATE)[:, None] & ~found(outside, source.ways.strips)
+    is_needless |= (plots.uses[plot] == Use.ESTATE)[:, None] & ~found(source.ways.strips)
     neighbour, probe = outside.query(plots.plots, "contains")
     builds = are_built(along.ravel()[probe], neighbour) & (plots.uses[neighbour] != Use.ESTATE)
     # A back fence is the higher, so it comes before a front one.
@@ -115,10 +121,6 @@ def _outlines(
         np.diff(2 * plot + is_front, prepend=-1) != 0
     )
     return _joined(starts, ends, is_new), plot[is_new], is_front[is_new]
-
-
-def _index(places: Complexes) -> shapely.STRtree:
-    return shapely.STRtree(shapely.points(as_xy(places.ravel())))
 
 
 def _pieces(polygons: Geometries) -> tuple[Complexes, Complexes, Ints]:

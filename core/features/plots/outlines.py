@@ -69,7 +69,7 @@ def mark_plots(premises: Premises, source: PlotSource) -> LandPlots:
         shrunk(plots[is_estate], -_SHARED), np.append(public, plots[~is_estate])
     )
     yards = without(yards, np.append(source.buildings.buildings.outlines, mapped))
-    shapely.prepare(yards)
+    shapely.prepare(np.append(yards, premises.outlines))
     uses = np.where(is_estate, Use.ESTATE, premises.uses)
     lows, highs = premises.extents(plots)
     return LandPlots(
