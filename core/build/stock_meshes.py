@@ -21,7 +21,7 @@ from ..features.materials.catalogue import (
     own_maps_of,
 )
 from ..features.materials.palette import GAMMA, mean_tints, palette_uvs, perceived, rounded_tints
-from ..geometry.arrays import Bools, Floats, Ints, linked_groups
+from ..geometry.arrays import Bools, Floats, Ints, linked_groups, mask_of
 from ..geometry.mesh import WHITE, Mesh
 from ..geometry.shaded_mesh import ShadedMesh
 from .materials import painted
@@ -101,11 +101,12 @@ class StockMesher:
         corners = [mesh.colours.take(each, axis=0) for each in mesh.triangles.T]
         tints = ((corners[0] + corners[1] + corners[2]) / 3).clip(0, 1)
         if len(paint := np.flatnonzero(_among(mesh, list(filter(self.uses_palette, ours))))):
-            uvs[paint] = palette_uvs(mesh.uvs[mesh.triangles[paint]], tints[paint])
+            uvs[paint] = palette_uvs(mesh.uvs.take(mesh.triangles[paint], axis=0), tints[paint])
         plain = [it for it in ours if it in self.untinted or self.uses_palette(it)]
         tints[_among(mesh, plain)] = 1
         areas = copies * np.linalg.norm(mesh.area_vectors(), axis=1) + _LEAST_AREA
-        is_graded = ((corners[0] != corners[1]) | (corners[0] != corners[2])).any(1)
+        red, green, blue = ((corners[0] != corners[1]) | (corners[0] != corners[2])).T
+        is_graded = red | green | blue
         graded = {*np.flatnonzero(np.bincount(mesh.materials[is_graded])).tolist()}
         _level_gradients(mesh, _among(mesh, graded.intersection(ours) - {*plain}), tints, areas)
 
@@ -114,8 +115,8 @@ class StockMesher:
         materials = mesh.materials.astype(np.int32)
         materials[rows] = FIRST_TINTED + entries
         made = replace(_with_corner_uvs(mesh, uvs), materials=materials)
-        colours = made.colours.copy()
-        colours[made.triangles[rows]] = 1
+        is_white = mask_of(made.triangles.take(rows, axis=0), len(made.colours))
+        colours = np.where(np.repeat(is_white, 3).reshape(-1, 3), np.float32(1), made.colours)
         return replace(made, colours=colours), tinted
 
     def _small_uvs(self, mesh: Mesh, ours: list[int]) -> Floats:
@@ -135,7 +136,8 @@ class StockMesher:
         # The middle of the bounds, which both halves of a rectangle have in common.
         low = np.minimum(np.minimum(first, second), third)
         high = np.maximum(np.maximum(first, second), third)
-        repeats = np.floor((low + high) / (2 * span * cell) + start) * np.nan_to_num(cell, posinf=0)
+        step = np.nan_to_num(cells, posinf=0).take(mesh.materials, axis=0)
+        repeats = np.floor((low + high) / (2 * span * cell) + start) * step
         uvs = np.stack([first, second, third], 1) - (repeats * span)[:, None]
         return np.asarray(uvs if self.keeps_colours else uvs / span[:, None], np.float32)
 

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .arrays import Bools, Floats, Ints, mask_of
+from .equal_keys import distinct
 
 NO_OWNER = -1
 WELD = 1e-4
@@ -85,7 +86,7 @@ class Mesh:
     @property
     def corners(self) -> Floats:
         """(T, 3, 3)"""
-        return self.vertices[self.triangles]
+        return self.vertices.take(self.triangles, axis=0)
 
     def used_materials(self) -> Ints:
         """The numbers of its materials, in rising order."""
@@ -93,8 +94,9 @@ class Mesh:
 
     def area_vectors(self) -> Floats:
         """(T, 3) each triangle's normal, as long as its area."""
-        first, second, third = self.corners.transpose(1, 0, 2)
-        return np.asarray(np.cross(second - first, third - first) / 2)
+        first, second, third = (self.vertices.take(each, axis=0) for each in self.triangles.T)
+        (x1, y1, z1), (x2, y2, z2) = (second - first).T, (third - first).T
+        return np.column_stack([y1 * z2 - z1 * y2, z1 * x2 - x1 * z2, x1 * y2 - y1 * x2]) / 2
 
     def take(self, triangles: Ints | Bools) -> Mesh:
         """The chosen triangles, with only the vertices that they use."""
@@ -105,9 +107,9 @@ class Mesh:
         else:  # A few out of very many are sooner sorted than looked for.
             used, renumbered = np.unique(chosen, return_inverse=True)
         return Mesh(
-            self.vertices[used],
-            self.uvs[used],
-            self.colours[used],
+            self.vertices.take(used, axis=0),
+            self.uvs.take(used, axis=0),
+            self.colours.take(used, axis=0),
             renumbered.reshape(-1, 3).astype(np.int32),
             self.materials[triangles],
             self.owners[triangles],
@@ -119,21 +121,13 @@ class Mesh:
 
         Points count as one where they round to the same `WELD`; a triangle that this flattens goes.
         """
-        steps = np.round(self.vertices / WELD).astype(np.int64)
-        # One scrambled key sorts three times faster than three. A clash could only leave a seam unjoined.
-        order = np.argsort(steps @ _SCRAMBLE)
-        is_new = np.ones(len(order), bool)
-        east, north, up = np.diff(np.take(steps, order, axis=0), axis=0).T
-        is_new[1:] = east | north | up
-        firsts = np.minimum.reduceat(order, np.flatnonzero(is_new)) if len(order) else order
-        is_first = np.zeros(len(order), bool)
-        is_first[firsts] = True
-        point = np.empty(len(order), np.int32)
-        point[order] = (np.cumsum(is_first) - 1)[firsts][np.cumsum(is_new) - 1]
-        triangles = point[self.triangles]
+        steps = np.rint(self.vertices / WELD).astype(np.int64)
+        # One scrambled key is far quicker than three. A clash is a one in 10⁸ chance for a tile.
+        firsts, point = distinct(steps @ _SCRAMBLE)
+        triangles = point.astype(np.int32).take(self.triangles)
         first, second, third = triangles.T
         kept = (first != second) & (second != third) & (third != first)
-        return self.vertices[is_first], triangles[kept], kept
+        return self.vertices.take(firsts, axis=0), triangles.compress(kept, axis=0), kept
 
     def moved(self, offset: ArrayLike) -> Mesh:
         """The mesh shifted by one offset, or, if it has no copies, by one for each vertex."""

@@ -13,6 +13,7 @@ import math
 import numpy as np
 
 from .arrays import Floats, Ints, linked_groups, mask_of
+from .equal_keys import first_equals
 
 CREASE_ANGLE = math.radians(25)
 """Slopes and round towers are shaded smooth; kerbs, corners and ridges stay crisp."""
@@ -59,7 +60,7 @@ def uv_handedness(uvs: Floats, triangles: Ints) -> Ints:
 def vertex_tangents(points: Floats, normals: Floats, uvs: Floats, triangles: Ints) -> Floats:
     """The unit vector (3, V) across each normal along which u grows. Every vertex must be in use."""
     first, second, third = (points.take(each, axis=1) for each in triangles.T)
-    v0, v1, v2 = uvs[1][triangles.T]
+    v0, v1, v2 = uvs[1].take(triangles.T)
     along = (second - first) * (v2 - v0) - (third - first) * (v1 - v0)
     along = _unit(along) * uv_handedness(uvs, triangles)
     sums = _sums(triangles.ravel(), np.repeat(along, 3, axis=1))
@@ -71,26 +72,28 @@ def unit_tangents(directions: Floats, normals: Floats) -> Floats:
     tangents = directions - normals * _dot(normals, directions)
     # A sliver whose UVs lie in a line has no direction of its own, and any will do.
     lost = np.flatnonzero(~(_dot(tangents, tangents) > 1e-6))
-    least_axis = np.eye(3)[:, np.abs(normals[:, lost]).argmin(axis=0)]
-    tangents[:, lost] = _cross(normals[:, lost], least_axis)
+    if len(lost):
+        least_axis = np.eye(3)[:, np.abs(normals[:, lost]).argmin(axis=0)]
+        tangents[:, lost] = _cross(normals[:, lost], least_axis)
     return _unit(tangents)
 
 
 def _twin_edges(triangles: Ints, point_count: int) -> tuple[Ints, Ints]:
     """The corners where an edge starts in two triangles, and no more, that run along it opposite ways."""
     starts = triangles.ravel().astype(np.int64)
-    ends = triangles[:, [1, 2, 0]].ravel()
+    ends = np.roll(starts, -1)
+    ends[2::3] = starts[::3]
     keys = np.minimum(starts, ends) * point_count + np.maximum(starts, ends)
-    order = np.argsort(keys)
-    repeats = np.concatenate([[False], np.diff(keys[order]) == 0, [False]])
-    pairs = np.flatnonzero(repeats[1:-1] & ~repeats[:-2] & ~repeats[2:])
-    one, other = order[pairs], order[pairs + 1]
+    firsts = first_equals(keys)
+    other = np.flatnonzero(firsts != np.arange(len(keys), dtype=np.int64))
+    other = other[np.bincount(firsts)[firsts[other]] == 2]
+    one = firsts[other]
     opposed = starts[one] != starts[other]
     return one[opposed], other[opposed]
 
 
 def _next(corners: Ints) -> Ints:
-    return np.where(corners % 3 == 2, corners - 2, corners + 1)
+    return np.asarray(corners + 1 - 3 * (corners // 3 * 3 + 2 == corners))
 
 
 def _sums(groups: Ints, vectors: Floats) -> Floats:
@@ -110,5 +113,5 @@ def _cross(a: Floats, b: Floats) -> Floats:
 def _unit(vectors: Floats, otherwise: tuple[int, int, int] = (0, 0, 0)) -> Floats:
     lengths = np.sqrt(_dot(vectors, vectors))
     result = vectors / np.where(lengths > 0, lengths, 1)
-    result[:, lengths == 0] = np.array(otherwise)[:, None]
+    result[:, np.flatnonzero(lengths == 0)] = np.array(otherwise)[:, None]
     return np.asarray(result)

@@ -14,8 +14,9 @@ import numpy as np
 from PIL import Image, ImageStat
 
 from ...geometry.arrays import Floats
+from ...geometry.equal_keys import distinct
 from .elements import Accessor, GltfImage, GltfMesh, Json, Node, Primitive, Texture, index_accessor
-from .primitives import distinct, hashed
+from .primitives import hashed
 
 SHARED_STEP, UV_STEP = 2**-10, 2**-11
 """Metres, and repeats of a picture: 16 bits then reach 32 m and 16 repeats."""

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...geometry.arrays import Floats, Ints, groups_of
+from ...geometry.equal_keys import distinct
 from ...geometry.mesh import Mesh
 from ...geometry.shaded_mesh import ShadedMesh
 from ...geometry.shading import corner_normals, unit_tangents, uv_handedness, vertex_tangents
@@ -59,16 +60,20 @@ def shaded_mesh(
     if not len(triangles):
         return None
     points, materials = np.ascontiguousarray(points.T, float), mesh.materials[kept]
+    vertices = mesh.triangles.compress(kept, axis=0).ravel().astype(np.int64)
+    groups = groups_of(materials)
+    used = [slots[int(materials[rows[0]])] for rows in groups]
+    colours = mesh.colours if any(slot.needs_colours for slot in used) else mesh.colours[:, :0]
     if isinstance(mesh, ShadedMesh):
-        normals = np.ascontiguousarray(mesh.normals[mesh.triangles[kept].ravel()].T)
+        normals = np.ascontiguousarray(mesh.normals.take(vertices, axis=0).T)
     else:
         normals = corner_normals(points, triangles)
     corners = _Corners(
         points,
         np.ascontiguousarray(mesh.uvs.T),
-        np.ascontiguousarray(mesh.colours.T).clip(0, 1),
+        np.ascontiguousarray(colours.T).clip(0, 1),
         triangles.ravel(),
-        mesh.triangles[kept].ravel(),
+        vertices,
         normals,
         None if lightmap is None else np.ascontiguousarray(lightmap[kept].reshape(-1, 2).T),
     )
@@ -77,9 +82,10 @@ def shaded_mesh(
     if corners.lightmap is not None:
         keys += hashed(9, list(corners.lightmap * LIGHTMAP_STEPS))
     primitives = []
-    for rows in groups_of(materials):
-        own = (3 * rows[:, None] + np.arange(3)).ravel()
-        primitives.append(_primitive(corners, own, keys[own], slots[int(materials[rows[0]])]))
+    numbers = np.arange(len(vertices), dtype=np.int64).reshape(-1, 3)
+    for rows, slot in zip(groups, used, strict=True):
+        own = numbers.take(rows, axis=0).ravel()
+        primitives.append(_primitive(corners, own, keys[own], slot))
     return GltfMesh(name, primitives)
 
 
@@ -111,6 +117,7 @@ def _primitive(corners: _Corners, own: Ints, keys: Ints, slot: MaterialSlot) -> 
     if slot.needs_tangents:
         hands = np.repeat(uv_handedness(corners.uvs, corners.vertex[own].reshape(-1, 3)), 3)
         keys = keys + hashed(11, [hands])
+    # Numbered by first use, vertices lie near their triangles, which a GPU's cache likes.
     firsts, indices = distinct(keys)
     chosen = own[firsts]
     points = corners.points.take(corners.point[chosen], axis=1)
@@ -142,27 +149,14 @@ def hashed(first_multiplier: int, rows: list[Any]) -> Ints:
     return keys
 
 
-def distinct(keys: Ints) -> tuple[Ints, Ints]:
-    """Where each different key first occurs, and each item's number among those."""
-    order = np.argsort(keys)
-    is_new = np.concatenate([[True], np.diff(keys[order]) != 0])
-    firsts = np.minimum.reduceat(order, np.flatnonzero(is_new))
-    # Numbered by first use, vertices lie near their triangles, which a GPU's cache likes.
-    is_first = np.zeros(len(keys), bool)
-    is_first[firsts] = True
-    numbers = np.empty(len(keys), np.int64)
-    numbers[order] = (np.cumsum(is_first) - 1)[firsts][np.cumsum(is_new) - 1]
-    return np.flatnonzero(is_first), numbers
-
-
 def _positions(points: Floats) -> Accessor:
     rows = y_up(points)
-    least, greatest = ([float(end(column)) for column in rows.T] for end in (np.min, np.max))
-    return Accessor(rows, len(rows), (least, greatest))
+    ends = y_up(np.column_stack([points.min(axis=1), points.max(axis=1)]))
+    return Accessor(rows, len(rows), (ends.min(axis=0).tolist(), ends.max(axis=0).tolist()))
 
 
 def _accessor(rows: NDArray[Any]) -> Accessor:
-    if (rows[-1] == rows[0]).all() and (rows == rows[0]).all():
+    if rows[-1].tolist() == rows[0].tolist() and (rows[1:] == rows[:-1]).all():
         return Accessor(rows[:1].copy(), len(rows), series=f"{rows.dtype} {rows[0].tolist()}")
     return Accessor(rows, len(rows))
 
