@@ -3,14 +3,13 @@
 from functools import cached_property
 
 import numpy as np
-import shapely
 
 from ...geometry.arrays import Floats, Ints, best_of_groups, cross
-from ...geometry.shapes import lines_between
+from ...geometry.box_grid import BoxGrid
 from .kinds import FIRST_ROAD, NOTHING, Surface
 from .skin import Skin
 
-_BATCH = 50_000
+_BATCH = 20_000
 _ON_EDGE = 1e-7
 _LAST_RESORT = 1e4
 
@@ -23,9 +22,9 @@ class Lookup:
         self.surfaces: Ints = skin.surfaces
 
     @cached_property
-    def _index(self) -> shapely.STRtree:
-        plan = self._skin.corners[..., :2]
-        return shapely.STRtree(lines_between(plan.min(axis=1), plan.max(axis=1)))
+    def _index(self) -> BoxGrid:
+        plan = self._skin.vertices.T.take(self._skin.triangles.T, axis=1)
+        return BoxGrid(plan.min(axis=1), plan.max(axis=1))
 
     def standing(self, points: Floats) -> tuple[Floats, Ints]:
         """The height and `Surface` of what things stand on: the solid ground, or a deck over water."""
@@ -50,8 +49,9 @@ class Lookup:
         return point, triangle, heights
 
     def _hits(self, points: Floats, first: int) -> tuple[Ints, Ints, Floats]:
-        point, triangle = self._index.query(shapely.points(points))
-        spokes = self._skin.corners[triangle, :, :2] - points[point, None]
+        point, triangle = self._index.holding(points)
+        corners = self._skin.vertices.take(self._skin.triangles.take(triangle, axis=0), axis=0)
+        spokes = corners - points.take(point, axis=0)[:, None]
         shares = cross(spokes[:, [1, 2, 0]], spokes[:, [2, 0, 1]])
         inside = (shares >= -_ON_EDGE).all(axis=1)
         shares, triangle = shares[inside], triangle[inside]
