@@ -10,6 +10,7 @@ from importlib import import_module
 from typing import NoReturn
 
 from .commands.terminal import Terminal, escape_unprintable
+from .core.build.workers.tuning import tune_memory
 from .core.errors import CitywrightError, CitywrightWarning
 from .core.io.quiet import fall_silent
 
@@ -38,6 +39,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if argv is None:  # The process is the command's own.
         atexit.register(fall_silent)
         atexit.register(_spare_last_collection)
+        tune_memory()
     escape_unprintable(sys.stdout)
     escape_unprintable(sys.stderr)
     terminal = Terminal(sys.stderr)

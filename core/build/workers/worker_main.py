@@ -32,6 +32,7 @@ def main() -> None:
     Thread(target=_receive, args=(pipe, requests), daemon=True).start()
     Thread(target=_send, args=(pipe, answers), daemon=True).start()
     _load_package()
+    importlib.import_module("citywright.core.build.workers.tuning").tune_memory()
     answer = importlib.import_module("citywright.core.build.workers.calls").answer
     with suppress(SystemExit):
         for request in iter(requests.get, None):
