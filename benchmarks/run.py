@@ -24,6 +24,7 @@ NAMES = (
     "plants",
     "traffic",
     "presets",
+    "formats",
     "window",
     "live",
     "rebuild",
