@@ -17,7 +17,7 @@ from ...geometry.arrays import (
     ragged,
 )
 from ...geometry.graph import StreetClass, StreetGraph
-from ...geometry.shapes import lines_between, lines_of, segments_of
+from ...geometry.shapes import lines_between, lines_of, segments_of, widened
 from ...geometry.table import Table, column
 from ..ground.site import Site
 from ..roads.junctions import neighbouring_arms
@@ -31,6 +31,7 @@ _SHARPEST_TURN = np.radians(150.0)
 _SHARPEST_MOTORWAY_TURN = np.radians(75.0)
 _INWARD_STEPS = (1.0, 0.6, 0.3, 0.0)
 """Shares of a lane's offset that are tried in turn where a wall or an island is in its way."""
+_RIM_MARGIN = 0.05
 _STEP_ON_SLOPES = 3.0
 _CLEAR = 0.03
 """Metres kept from the edge of the surface, so that rounding in an engine does not miss it."""
@@ -306,6 +307,8 @@ def _on_ways(site: Site, lines: Geometries, *ways: Ints) -> Geometries:
             raised[np.array(ways)].any(axis=0), shapely.segmentize(lines, _STEP_ON_SLOPES), lines
         )
     points, line = shapely.get_coordinates(lines, return_index=True)
+    # A road that meets the ground's rim aslant has one lane that would end beyond it.
+    points = np.clip(points, *np.reshape(widened(site.plan.bounds, -_RIM_MARGIN), (2, 2)))
     expected = np.mean([_expected(site, way[line], points) for way in ways], axis=0)
     heights = site.lookup.nearest(points, expected)[0]
     return np.asarray(shapely.linestrings(np.column_stack([points, heights]), indices=line))
