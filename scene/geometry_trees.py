@@ -1,5 +1,6 @@
 """Building the geometry nodes that move copies and lights. They need no extension to run."""
 
+import re
 from collections.abc import Iterable
 from typing import Any
 
@@ -84,6 +85,10 @@ def show_points(
     points.name = role.title()
     modifier = shown.modifiers.get(MODIFIER) or shown.modifiers.new(MODIFIER, "NODES")
     modifier.node_group = nodes
+    collections, members = _models_of(nodes)
+    meshes = [each.data for each in members if MADE in each.data]
+    for block in (nodes, *collections, *members, *meshes):  # The earlier ones held these names.
+        block.name = re.sub(r"\.\d{3,}", "", block.name)
     return shown
 
 
@@ -95,9 +100,7 @@ def clear_points(shown: bpy.types.Object) -> None:
     modifier.node_group = None
     if tree.users or MADE not in tree:
         return
-    sources = [it.inputs[0].default_value for it in tree.nodes if it.type == "COLLECTION_INFO"]
-    collections = [each for each in sources if each is not None and MADE in each]
-    members = [it for each in collections for it in each.objects if MADE in it]
+    collections, members = _models_of(tree)
     meshes = [each.data for each in members if each.type == "MESH" and each.data.users == 1]
     bpy.data.batch_remove([tree, *collections, *members, *meshes])
 
@@ -108,3 +111,11 @@ def remove_points(city: bpy.types.Collection, role: str) -> None:
         leave_modes([shown])
         clear_points(shown)
         bpy.data.batch_remove([shown, *([shown.data] if shown.data.users == 1 else [])])
+
+
+def _models_of(
+    tree: bpy.types.NodeTree,
+) -> tuple[list[bpy.types.Collection], list[bpy.types.Object]]:
+    sources = [it.inputs[0].default_value for it in tree.nodes if it.type == "COLLECTION_INFO"]
+    collections = [each for each in sources if each is not None and MADE in each]
+    return collections, [it for each in collections for it in each.objects if MADE in it]

@@ -1,6 +1,6 @@
 """A draft of only what a city lacks. All else that its model needs stays, and so does the artist's work."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
 
 import bpy
@@ -132,9 +132,7 @@ class RevisionDraft(Draft):
 
     def _wear(self, ledger: Ledger) -> None:
         city, old, new, own = ledger.city, ledger.worn, self._new_worn(), self.overrides.materials
-        groups = {group for each in city.all_objects for group in scatter_nodes_of(each)}
-        models = [it for each in groups for it in generated_prototypes(each)]
-        redress([*city.all_objects, *models], old, new)
+        redress(_with_models(city.all_objects), old, new)
         outdated = []
         for source in self.model.materials:
             material, colour = new[source.name], solid_colour(source)
@@ -149,7 +147,7 @@ class RevisionDraft(Draft):
                 seal_material(material)
         if outdated:
             self.warnings.append(f"Changed by hand, so not updated: {listed(outdated)}")
-        wanted = {it for each in [*ledger.tiles.values(), *models] for it in surfaces_of(each)}
+        wanted = {it for each in _with_models(ledger.tiles.values()) for it in surfaces_of(each)}
         others = (wanted | self._changed_materials.keys()) & old.keys() - new.keys()
         borrowed = (own.keys() & new.keys()) | (borrowed_by(city) & others)
         note_worn(city, {surface: old[surface] for surface in others} | new, borrowed)
@@ -199,6 +197,12 @@ class RevisionDraft(Draft):
             nodes = super()._scatter_nodes(layer)
             nodes[STAMP] = stamp
         return nodes
+
+
+def _with_models(objects: Collection[bpy.types.Object]) -> list[bpy.types.Object]:
+    """The objects, and those of ours that they show copies of."""
+    groups = {group for each in objects for group in scatter_nodes_of(each)}
+    return [*objects, *(it for each in groups for it in generated_prototypes(each))]
 
 
 def _spare(material: bpy.types.Material) -> None:

@@ -7,7 +7,7 @@ from mathutils import Vector
 from citywright.core.analysis.fabric.indicators import INDICATORS
 from citywright.operators.analysis import FABRIC_MEASURES, STREET_MEASURES
 from citywright.operators.status import status
-from support.blender import inventory, layer, world_points
+from support.blender import inventory, layer, plan_of, world_points
 from support.village import OUTLINES, SPACING
 
 
@@ -61,7 +61,8 @@ def test_the_street_view_stands_at_eye_height_on_a_street(scene, own, city):
     bpy.ops.citywright.set_view()
     x, y, z = scene.camera.location
     assert z == pytest.approx(1.8, abs=0.3)
-    assert min(abs(along - street) for along in (x, y) for street in (-SPACING, 0, SPACING)) < 3
+    aside = min(abs(along - street) for along in (x, y) for street in (-SPACING, 0, SPACING))
+    assert aside < plan_of(city).streets.widths.max() / 2
 
 
 @pytest.mark.slow
