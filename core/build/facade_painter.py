@@ -1,5 +1,6 @@
 """The pictures of the materials that are atlases of facades, as the settings' style file has them."""
 
+from ..city.regions import locale_of
 from ..city.settings import Settings
 from ..features.buildings.atlases import MAPPED_ATLAS, mapped_atlas
 from ..features.buildings.style_file import read_styles, style_path
@@ -24,6 +25,15 @@ def facades_variant(number: int, settings: Settings) -> object:
 def facades_span(number: int, settings: Settings) -> tuple[float, float]:
     """The UVs that an atlas spans."""
     return span_of_atlas(_atlas(number, settings))
+
+
+def likely_atlases(settings: Settings) -> list[int]:
+    """Those of the styles that ordinary buildings may get, the most general first."""
+    found, wanted = read_styles(style_path(settings)), settings.buildings.style
+    is_one = wanted in found.styles
+    rules = found.rules_for(wanted) if is_one else found.rules(locale_of(settings).mix)
+    styles = (found.styles[rule.style] for rule in reversed(rules) if not rule.uses)
+    return list(dict.fromkeys(style.atlas.material for style in styles))
 
 
 def _atlas(number: int, settings: Settings) -> Atlas:

@@ -11,6 +11,8 @@ if TYPE_CHECKING:
 
 FEWEST_BUILDINGS_TO_WAKE_A_POOL = 5_000
 """A script with a smaller city may never need one."""
+MOST_ATLASES_AHEAD = 4
+"""About what one worker can bake while a small town is made."""
 _MESHING = ("assemble", "export", "gltf_export")
 
 
@@ -21,12 +23,22 @@ def load_meshing(executor: Executor) -> None:
 
 def paint_ahead(executor: Executor, settings: "Settings") -> None:
     """Have the workers paint the textures into the cache on disk, where the writers will look."""
+    executor.prepare(partial(_paint, settings), _likely_surfaces(settings))
+    # A file's region is not known until it is read, and close detail models its facades.
+    has_region = settings.buildings.region != "auto" or not settings.source.file
+    if has_region and settings.model.detail == "middle" and settings.buildings.style != "clay":
+        executor.prepare(partial(_paint_atlas, settings), range(MOST_ATLASES_AHEAD))
+
+
+def _likely_surfaces(settings: "Settings") -> list[int]:
+    """A worker meshes nothing until it has painted these, so the rest wait until they are asked for."""
     from ..features.materials.catalogue import Material
 
-    # Leaves are the slowest picture, and only close detail has them.
-    unused = [Material.LEAVES] if settings.model.detail == "middle" else []
-    wanted = [int(each) for each in Material if each not in unused]
-    executor.prepare(partial(_paint, settings), wanted)
+    # The roads' come first, as a mesh's UVs cannot be scaled until they are painted.
+    close_only = [Material.WORN_ASPHALT, Material.KERBSTONE, Material.LEAVES, Material.BARK]
+    rare = [Material.RUTTED_EARTH, Material.WORN_SETTS, Material.RUBBLE, Material.SAND]
+    common = [it for it in Material if it not in (*close_only, *rare, Material.BILLBOARDS)]
+    return list(map(int, common if settings.model.detail == "middle" else close_only + common))
 
 
 def _load(module: str) -> None:
@@ -37,3 +49,10 @@ def _paint(settings: "Settings", material: int) -> None:
     from .materials import painted
 
     painted(material, settings)
+
+
+def _paint_atlas(settings: "Settings", rank: int) -> None:
+    from .facade_painter import likely_atlases
+
+    for material in likely_atlases(settings)[rank : rank + 1]:
+        _paint(settings, material)
