@@ -24,11 +24,13 @@ def _parts_of(geometries: Geometries | shapely.Geometry, kind: int) -> tuple[Geo
         # Taking them apart would copy every one.
         sources = np.flatnonzero(~shapely.is_empty(geometries))
         return np.asarray(geometries, dtype=object)[sources], sources
-    # Twice, because an overlay's collection can hold multi-part members.
-    members, sources = shapely.get_parts(geometries, return_index=True)
-    parts, member = shapely.get_parts(members, return_index=True)
+    parts, sources = shapely.get_parts(geometries, return_index=True)
+    # An overlay's collection can hold multi-part members.
+    if (shapely.get_type_id(parts) >= shapely.GeometryType.MULTIPOINT).any():
+        parts, member = shapely.get_parts(parts, return_index=True)
+        sources = sources[member]
     wanted = (shapely.get_type_id(parts) == kind) & ~shapely.is_empty(parts)
-    return parts[wanted], sources[member[wanted]]
+    return parts[wanted], sources[wanted]
 
 
 def segments_of(lines: Geometries) -> tuple[Floats, Floats, Ints]:
