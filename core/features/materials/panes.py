@@ -25,7 +25,7 @@ class Interior(IntEnum):
     SHOP = 2
 
 
-FIRST_ROWS = np.array([0, 5, 7, ROOMS_ACROSS])
+FIRST_ROWS = np.array([0, 5, 7, ROOMS_ACROSS], np.int64)
 """The first row of each interior's rooms, and the end of the last."""
 
 
