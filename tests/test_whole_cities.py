@@ -77,7 +77,7 @@ def test_berlins_levels_are_light_and_cover_the_same_ground(tmp_path):
     from citywright.core.geometry.raster import Grid, rasterise
 
     city = citywright.build(shared("data/districts/berlin-prenzlauer-berg/buildings.geojson"))
-    path = exported(city, tmp_path / "city.glb", levels=3)
+    path = exported(city, tmp_path / "city.glb", levels=3, instancing="nodes")
     figures = checked_figures(path)
     assert len(gltf_document(path)["materials"]) <= 16
     model, covered = trimesh.load(path, process=False), []

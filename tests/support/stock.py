@@ -1,11 +1,14 @@
 """Seeing an export as a game engine does."""
 
+import re
+
 import bpy
 import numpy as np
 from PIL import Image
 
 from citywright.scene.meshes import read_array
 
+TILE = re.compile(r"[A-Z][a-z]+_-?\d+_-?\d+")
 IMPORTERS = {
     ".glb": lambda path: bpy.ops.import_scene.gltf(filepath=path),
     ".gltf": lambda path: bpy.ops.import_scene.gltf(filepath=path),
