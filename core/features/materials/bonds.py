@@ -29,7 +29,7 @@ class Bond:
     def warped(self, across: Floats, up: Floats) -> "Bond":
         """The bond with each pixel taken from so many pixels away."""
         side = len(self.units)
-        steps = np.arange(side, dtype=np.int32)
+        steps = np.arange(side, dtype=np.int64)
         rows = (steps[:, None] + up.astype(np.int32)) & (side - 1)
         source = rows * side + ((steps + across.astype(np.int32)) & (side - 1))
         return Bond(
