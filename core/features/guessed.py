@@ -70,7 +70,7 @@ def plan_guesses(source: GuessSource) -> Guesses:
         designs += [design_square(each, spaces) for each in spaces.squares]
     patches = [each.patches for each in designs]
     if source.farms is not None:
-        farms, yards = farmsteads(source.farms, source.eras)
+        farms, yards = farmsteads(source.farms, source.eras, source.settings)
         country = CountryPlan(source.settings, farms)
         patches.append(yards)
     return Guesses(

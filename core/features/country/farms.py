@@ -22,7 +22,7 @@ _FIRST, _SPACING, _CHANCE = 70.0, 85.0, 0.75
 """Metres along a road to its first farm and between the others, and the share that is there."""
 _SIZE, _FROM_ROAD = 46.0, WIDTH / 2 + 5.0
 _RIM = 35.0
-_BUILDINGS = {
+_BUILDINGS: dict[str, tuple[complex, complex]] = {
     "Farmhouse": (8 + 15j, -1j),
     "Barn": (-15 + 0j, 1),
     "Silo": (-15 - 15j, 1),
@@ -57,13 +57,17 @@ def free_sites(sites: Places, taken: Geometries, terrain: Raster | None, bounds:
     return sites.take(is_free)
 
 
-def farmsteads(sites: Places, eras: Eras) -> tuple[Landscaping, Patches]:
+def farmsteads(sites: Places, eras: Eras, settings: Settings) -> tuple[Landscaping, Patches]:
     """Their props, and their yards with the way in."""
-    is_modern = eras.at(as_xy(sites.centres)) == Era.MODERN
+    hashes = PositionHash.at(as_xy(sites.centres), settings)
+    has_silo = (eras.at(as_xy(sites.centres)) == Era.MODERN) & (hashes.uniform("silo") < 0.5)
+    hands = np.where(hashes.uniform("mirrored") < 0.5, -1j, 1j)
     made = [Landscaping(claims=ShapeTable(sites.outlines()))]
     for name, (step, facing) in _BUILDINGS.items():
-        places = sites.take(is_modern | (name != "Silo")).shifted(step)
-        made.append(places.with_columns(facings=places.facings * facing).holding(name))
-    yards = sites.shifted(-1 - 3j).with_columns(depths=32.0, widths=30.0).outlines()
+        places = sites.shifted(step.real + hands * step.imag)
+        places = places.with_columns(facings=places.facings * (facing.real + hands * facing.imag))
+        names = np.where(has_silo | (name != "Silo"), name, "")
+        made.append(places.holding(names, hashes.uniform(name, 0.85, 1.1)))
+    yards = sites.shifted(-1 - 3 * hands).with_columns(depths=32.0, widths=30.0).outlines()
     lanes = sites.shifted(_SIZE / 2).with_columns(depths=2 * _FROM_ROAD + 4, widths=4.0).outlines()
     return Landscaping.concatenate(made), flush(shapely.union(yards, lanes), "farmyard")
