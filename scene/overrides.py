@@ -12,6 +12,7 @@ from ..core.city.settings.declare import suggestion
 from ..core.city.settings.library import LibrarySettings
 from ..core.errors import CitywrightError
 from ..core.features.kit_roles import KIT_ROLES
+from ..core.features.materials.former_names import FORMER_FACADES, with_present_names
 from ..core.features.prop_groups import GROUPS
 from ..core.geometry.arrays import Floats
 from .cities import ours
@@ -34,6 +35,9 @@ class Overrides:
     props: list[OwnModel] = field(default_factory=list)
     kit: list[OwnModel] = field(default_factory=list)
     """Modules of facades. They follow the stand-ins among the kinds of a building tile's copies."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "materials", with_present_names(self.materials))
 
     @property
     def is_any(self) -> bool:
@@ -97,7 +101,7 @@ def load_library(library: LibrarySettings, chosen: Mapping[str, str]) -> Overrid
     from ..core.features.materials.catalogue import SURFACE_NAMES
 
     prefix, is_lent = MATERIAL_PREFIX.lower(), Path(library.file).name == LENT_LIBRARY
-    surfaces = set() if is_lent else set(SURFACE_NAMES.values())
+    surfaces = set() if is_lent else {*SURFACE_NAMES.values(), *FORMER_FACADES}
     groups = {} if is_lent else {prefix + group: group for group in GROUPS}
     try:
         with bpy.data.libraries.load(str(Path(library.file).absolute())) as (offered, taken):
