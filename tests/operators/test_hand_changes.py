@@ -111,7 +111,7 @@ def test_a_build_keeps_work_that_still_fits_and_sets_the_rest_aside_with_a_warni
     name = house.name
     lift(house)
     lift(road)
-    own.buildings.style = "modern"
+    own.town.height = 1.5
     ops.build()
     assert hand_changes(city) == {road.name: "edited"}
     assert house.name == f"Edited {name}"
