@@ -6,15 +6,18 @@ from pathlib import Path
 import bpy
 import numpy as np
 
-from ..core.build.instancing import to_merge
+from ..core.build.instancing import merged_props, to_merge
 from ..core.build.model import Scatter
 from ..core.features.layer_names import PROPS
 from ..core.geometry.arrays import Ints
 from .building import Draft
 from .instances import new_scatter
-from .meshes import read_attribute, set_attribute
+from .meshes import new_mesh, read_attribute, set_attribute
 from .nodes import add_node
 from .point_instancers import PROTOTYPES, add_instancers, can_add_instancers
+
+REALISES_NORMALS = bpy.app.version >= (4, 5)
+"""Whether geometry nodes keep custom normals. They merge far quicker than Python can set those."""
 
 
 class EngineProps:
@@ -52,16 +55,22 @@ class EngineProps:
             add_instancers(path, self._instanced, self._models)
 
     def _merged(self, scatters: dict[Scatter, Scatter]) -> dict[Scatter, bpy.types.Mesh]:
-        if not scatters:
-            return {}
-        tree = self._draft.scatter_nodes[PROPS]
+        draft = self._draft
+        if not (scatters and REALISES_NORMALS):
+            return {
+                scatter: new_mesh("merged", merged_props(draft.model, chosen), draft.materials)
+                for scatter, chosen in scatters.items()
+            }
+        tree = draft.scatter_nodes[PROPS]
         output = next(node for node in tree.nodes if node.type == "GROUP_OUTPUT").inputs[0]
         inputs = {0: output.links[0].from_socket}
         whole = add_node(tree, "GeometryNodeRealizeInstances", (1, 1), inputs).outputs[0]
         # Or the points' own attributes would be written for every vertex.
         for name in ("kind", "turn", "size"):
-            inputs = {0: whole, "Name": name}
-            whole = add_node(tree, "GeometryNodeRemoveAttribute", (1, 2), inputs).outputs[0]
+            without = add_node(
+                tree, "GeometryNodeRemoveAttribute", (1, 2), {0: whole, "Name": name}
+            )
+            whole = without.outputs[0]
         tree.links.new(whole, output)
         meshes = {}
         for scatter, chosen in scatters.items():  # One at a time, to hold no mesh twice.
@@ -90,7 +99,7 @@ class EngineProps:
         holder = new_object(PROTOTYPES, None, (0, 0, 0))
         for kind, prototype in enumerate(self._draft.prototypes[PROPS]):
             # A mesh's own name may be the artist's, which USD would change.
-            made = new_object(f"Prototype_{kind}", prototype.data, (0, 0, 0))
+            made = new_object(f"{PROTOTYPES}_{kind}", prototype.data, (0, 0, 0))
             made.parent = holder
             self._models.append(made.name)
 

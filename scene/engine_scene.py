@@ -72,7 +72,7 @@ def export_model(
 
 def _tally_of(drawn: Iterable[tuple[int, bpy.types.Mesh, int, int]], holder: str) -> ExportTally:
     """`drawn` is as in `EngineProps`. `holder` names the file if the pictures are its alone."""
-    tally, materials = ExportTally(), set()
+    tally, materials = ExportTally(), set[bpy.types.Material]()
     for level, mesh, copies, objects in drawn:
         triangles = len(mesh.loops) - 2 * len(mesh.polygons)
         tally.draw(

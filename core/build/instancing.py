@@ -76,7 +76,9 @@ def _shaded(mesh: Mesh) -> ShadedMesh:
     points, triangles, kept = mesh.welded()
     corners = mesh.triangles[kept].ravel()
     return ShadedMesh(
-        *(each[corners] for each in (mesh.vertices, mesh.uvs, mesh.colours)),
+        mesh.vertices[corners],
+        mesh.uvs[corners],
+        mesh.colours[corners],
         np.arange(len(corners), dtype=np.int32).reshape(-1, 3),
         mesh.materials[kept],
         mesh.owners[kept],

@@ -81,6 +81,33 @@ def test_props_stand_and_shade_as_their_nodes_do_and_are_counted(
         assert any(it.type == "POINTCLOUD" for it in tiles)
 
 
+@SLOW
+def test_an_earlier_blender_merges_alike(village, as_nodes, tmp_path, monkeypatch):
+    monkeypatch.setattr("citywright.scene.engine_props.REALISES_NORMALS", False)
+    export(village, path := tmp_path / "city.fbx", instancing="merged")
+    assert len(corners := shown(path)) == len(as_nodes[0])
+    assert np.percentile(cKDTree(as_nodes[0]).query(corners)[0], 99) < 0.05
+
+
+@SLOW
+@NOT_UNDER_WINE
+def test_usd_has_an_instancer_for_each_level_of_a_tile(village, tmp_path):
+    report = export(village, path := tmp_path / "city.usd", target="unity", levels=2)
+    from pxr import Usd, UsdGeom
+
+    stage, drawn = Usd.Stage.Open(str(path)), [0, 0]
+    for prim in (it for it in stage.Traverse() if "_LOD" in str(it.GetPath())):
+        meshes = [prim] if prim.IsA(UsdGeom.Mesh) else []
+        if instancer := UsdGeom.PointInstancer(prim):
+            models = map(stage.GetPrimAtPath, instancer.GetPrototypesRel().GetTargets())
+            models = [it.GetAllChildren()[0] for it in models]
+            meshes = [models[kind] for kind in instancer.GetProtoIndicesAttr().Get()]
+        level = "_LOD1" in str(prim.GetPath())
+        drawn[level] += sum(UsdGeom.Mesh(it).GetFaceCount() for it in meshes)
+    assert drawn == [report["Level 0"][0], report["Level 1"][0]]
+    assert not any("Prototype" in it.GetName() for it in stage.Traverse())
+
+
 def test_a_heavy_prop_stays_a_shared_mesh(village, as_nodes, tmp_path, monkeypatch):
     monkeypatch.setattr(instancing, "MOST_TRIANGLES_MERGED", 80)
     export(village, path := tmp_path / "city.glb", instancing="merged")
