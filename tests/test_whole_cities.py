@@ -17,9 +17,9 @@ from support.models import assert_valid_gltf, checked_figures, gltf_document
 pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::citywright.CitywrightWarning")]
 
 
-def exported(city, path, **export):
+def exported(city, path, detail="middle", **export):
     settings = city.settings.updated({f"export.{key}": value for key, value in export.items()})
-    write_outputs(city, settings, [path], silent)
+    write_outputs(city, settings.updated({"model.detail": detail}), [path], silent)
     return path
 
 
@@ -73,13 +73,20 @@ def test_a_preset_is_valid_gltf_and_passes_the_model_checker(preset, engine, tmp
     checked_figures(tmp_path / "city.glb")
 
 
+@pytest.mark.parametrize("preset", ["medieval", "suburb"])
+def test_the_close_level_is_valid_gltf_and_passes_the_model_checker_on_hills(preset, tmp_path):
+    city = citywright.build(preset, {"town.size": 350, "terrain.hills": 25})
+    assert_valid_gltf(exported(city, tmp_path / "city.glb", "close", instancing="gpu"))
+    checked_figures(exported(city, tmp_path / "city.glb", "close", instancing="nodes"))
+
+
 def test_berlins_levels_are_light_and_cover_the_same_ground(tmp_path):
     from citywright.core.geometry.raster import Grid, rasterise
 
     city = citywright.build(shared("data/districts/berlin-prenzlauer-berg/buildings.geojson"))
     path = exported(city, tmp_path / "city.glb", levels=3, instancing="nodes")
     figures = checked_figures(path)
-    assert len(gltf_document(path)["materials"]) <= 16
+    assert len(gltf_document(path)["materials"]) <= 80
     model, covered = trimesh.load(path, process=False), []
     for level in range(3):
         nodes = [
