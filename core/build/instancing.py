@@ -15,8 +15,8 @@ from .model import Model, Scatter
 
 FEWEST_TRIANGLES_SAVED = 200
 """Copies that come to fewer are merged into the mesh, as each set costs a draw call."""
-MOST_TRIANGLES_MERGED = 2500
-"""In one prop. All of ours have fewer; a forest of the artist's own trees would fill the memory."""
+MOST_TRIANGLES_MERGED = 250
+"""In one prop. Nearly all of the middle level have fewer; close trees and cars would double a file."""
 _COLUMNS = ("positions", "turns", "scales", "owners")
 
 
