@@ -250,11 +250,11 @@ class SiteJob(TileJob):
 
 
 def _with_fixtures(layers: dict[str, Mesh], fixtures: list[Fixture]) -> dict[str, Mesh]:
-    joined = dict(layers)
+    added: dict[str, list[Mesh]] = {}
     for each in fixtures:
         if each.mesh.drawn_triangles:
-            joined[each.layer] = Mesh.concatenate([joined.get(each.layer, Mesh()), each.mesh])
-    return joined
+            added.setdefault(each.layer, [layers.get(each.layer, Mesh())]).append(each.mesh)
+    return layers | {layer: Mesh.concatenate(meshes) for layer, meshes in added.items()}
 
 
 def _stored(mesh: Mesh) -> Mesh:
