@@ -75,4 +75,9 @@ def normals(relief: Floats, pixel: float) -> Floats:
     """The colours of a tiling normal map, from heights and the side of a pixel, both in metres."""
     up, across = ((np.roll(relief, 1, a) - np.roll(relief, -1, a)) / (2 * pixel) for a in (0, 1))
     scale = 0.5 / np.sqrt(1 + across**2 + up**2)
-    return channels_last(0.5 + np.array([across * scale, up * scale, scale]))
+    planes = np.empty((3, *scale.shape), scale.dtype)
+    np.multiply(across, scale, out=planes[0])
+    np.multiply(up, scale, out=planes[1])
+    planes[2] = scale
+    planes += 0.5
+    return channels_last(planes)
