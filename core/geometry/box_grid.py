@@ -46,5 +46,5 @@ class BoxGrid:
         return point, box
 
     def _cells_of(self, places: Floats) -> tuple[Ints, Ints]:
-        column, row = map(np.searchsorted, self._lines, places)
-        return column, row
+        (eastings, northings), (east, north) = self._lines, places
+        return eastings.searchsorted(east), northings.searchsorted(north)

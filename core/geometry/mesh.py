@@ -96,7 +96,8 @@ class Mesh:
         """(T, 3) each triangle's normal, as long as its area."""
         first, second, third = (self.vertices.take(each, axis=0) for each in self.triangles.T)
         (x1, y1, z1), (x2, y2, z2) = (second - first).T, (third - first).T
-        return np.column_stack([y1 * z2 - z1 * y2, z1 * x2 - x1 * z2, x1 * y2 - y1 * x2]) / 2
+        doubled = np.column_stack([y1 * z2 - z1 * y2, z1 * x2 - x1 * z2, x1 * y2 - y1 * x2])
+        return np.asarray(doubled / 2)
 
     def take(self, triangles: Ints | Bools) -> Mesh:
         """The chosen triangles, with only the vertices that they use."""
