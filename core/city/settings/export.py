@@ -87,7 +87,7 @@ class ExportSettings:
             "auto": "What the target reads best. A small generic file gets nodes",
             "gpu": "As instances: EXT_mesh_gpu_instancing in glTF, for windows too, and a PointInstancer "
             "in USD. FBX and OBJ have none, and get them merged",
-            "merged": "One mesh for the light props of a tile: few draw calls in any engine, but a larger file",
+            "merged": "One mesh for the light props of a tile: few draw calls, but a larger file",
             "nodes": "For any program: a node for each prop, and windows merged into their walls",
         },
         when={"export.target": ("generic", "unity", "unreal", "godot")},
