@@ -13,20 +13,22 @@ from citywright.core.progress import silent
 
 def plan(city):
     """Planning, and cutting the jobs from the plan."""
-    jobs, seconds = timed(lambda: list(TileBuild(city, city.settings, silent).jobs()))
+    jobs, seconds = timed(lambda: list(TileBuild(city, city.settings, silent, eyes=()).jobs()))
     return f"{seconds:.1f} s, {len(jobs)} jobs"
 
 
 def tiles(city, kind):
     """The jobs of one kind."""
-    jobs = [job for job in TileBuild(city, city.settings, silent).jobs() if job.kind == kind]
+    jobs = [
+        job for job in TileBuild(city, city.settings, silent, eyes=()).jobs() if job.kind == kind
+    ]
     counts, seconds = timed(lambda: [len(it.mesh) for job in jobs for it in job.run().pieces])
     return f"{seconds:.1f} s, {sum(counts):,} triangles"
 
 
 def lanes(city):
     """The lane graph, once the tiles are made."""
-    build = TileBuild(city, city.settings.updated({"export.gameplay": True}), silent)
+    build = TileBuild(city, city.settings.updated({"export.gameplay": True}), silent, eyes=())
     list(build.map(bool))
     gameplay, seconds = timed(build.gameplay)
     return f"{seconds:.1f} s, {len(gameplay.traffic.lanes):,} lanes"

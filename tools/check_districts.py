@@ -104,7 +104,13 @@ def model_faults(city: City, checker: Path, jobs: int) -> list[str]:
     assert city.settings
     with tempfile.TemporaryDirectory() as folder, open_executor(jobs) as executor:
         model = Path(folder, "city.glb")
-        write_outputs(city, city.settings, [model], silent, executor=executor)
+        write_outputs(
+            city,
+            city.settings.updated({"export.instancing": "nodes"}),
+            [model],
+            silent,
+            executor=executor,
+        )
         ran = subprocess.run(
             [sys.executable, checker, model], capture_output=True, text=True, check=False
         )
@@ -127,6 +133,7 @@ def main() -> int:
     parser.add_argument("--checker", type=Path)
     parser.add_argument("--hills", type=float, action="append", help="metres; 0 is level")
     parser.add_argument("--crop", type=float, help="build only a square of these metres")
+    parser.add_argument("--detail", choices=("middle", "close"), default="middle")
     parser.add_argument("--jobs", type=int, default=0, help="workers; all cores by default")
     arguments, count = parser.parse_args(), 0
     warnings.simplefilter("ignore")
@@ -134,7 +141,10 @@ def main() -> int:
         source = next(district.glob("*.osm*"))
         crop = middle_of(district, arguments.crop) if arguments.crop else ""
         for hills in arguments.hills or (0, 60):
-            city = citywright.build(source, {"source.crop": crop, "terrain.hills": hills})
+            city = citywright.build(
+                source,
+                {"source.crop": crop, "terrain.hills": hills, "model.detail": arguments.detail},
+            )
             crossings, faults = low_bridges(city)
             faults += (
                 model_faults(city, arguments.checker, arguments.jobs) if arguments.checker else []

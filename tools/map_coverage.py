@@ -103,7 +103,7 @@ def samples_of(path: Path, box: shapely.Geometry, city: City) -> Samples:
 def coverage(city: City, samples: Samples) -> dict[str, tuple[float, float]]:
     """For rail, trees and land: the kilometres, number or hectares that are mapped, and the share built."""
     assert city.settings is not None
-    build = TileBuild(city, city.settings.updated({"export.gameplay": True}), silent)
+    build = TileBuild(city, city.settings.updated({"export.gameplay": True}), silent, eyes=())
     is_tree = np.array([group_of(name) == "trees" for name in build.prototypes])
     on_rail, surfaces = np.zeros(len(samples.rail), bool), np.full(len(samples.land), NOTHING)
     trunks = [np.empty((0, 2))]

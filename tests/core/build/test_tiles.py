@@ -29,8 +29,10 @@ from support.sites import EVERYWHERE, controlled, rays, streets, top
 from support.solids import first_hits
 
 SIZE = 250
-SETTINGS = Settings().updated({"export.tile_size": SIZE, "roads.margin": 30})
-MIDDLE = SETTINGS.updated({"model.detail": "middle"})
+SETTINGS = Settings().updated(
+    {"export.tile_size": SIZE, "roads.margin": 30, "model.detail": "middle"}
+)
+CLOSE = SETTINGS.updated({"model.detail": "close"})
 SOLID = ("Roads", "Ground", "Water", "Bridges")
 
 
@@ -113,11 +115,15 @@ def corners_of(column, row, level):
     return Mesh.concatenate(pieces)
 
 
-@pytest.mark.parametrize("terrain", [None, hills()], ids=["level", "hills"])
-def test_a_quarter_a_kilometre_away_changes_no_byte_and_no_name(terrain):
+@pytest.mark.parametrize(
+    ("terrain", "settings"),
+    [(None, SETTINGS), (hills(), SETTINGS), pytest.param(hills(), CLOSE, marks=pytest.mark.slow)],
+    ids=["level", "hills", "close"],
+)
+def test_a_quarter_a_kilometre_away_changes_no_byte_and_no_name(terrain, settings):
     # The first neighbour keeps the ground's rim away from the tiles that are compared.
     city = with_quarter(town(terrain), -300)
-    before, after = (made_afresh(each, SETTINGS) for each in (city, with_quarter(city, -1560)))
+    before, after = (made_afresh(each, settings) for each in (city, with_quarter(city, -1560)))
     compared = [name for name in before if name.split("_")[1] in ("0", "1")]
     assert {name.split("_")[0] for name in compared} >= {*SOLID, "Buildings", "Markings", "Props"}
     assert [name for name in compared if before[name] != after[name]] == []
@@ -137,7 +143,7 @@ def test_a_building_that_grows_a_little_leaves_every_other_job_as_it_was():
     city = town(None)
     heights = city.buildings.heights + (np.arange(len(city.buildings)) == 0)
     changed = replace(city, buildings=city.buildings.with_columns(heights=heights))
-    before, after = (list(TileBuild(each, MIDDLE, silent).jobs()) for each in (city, changed))
+    before, after = (list(TileBuild(each, SETTINGS, silent).jobs()) for each in (city, changed))
     assert [old.kind for old, new in zip(before, after, strict=True) if old != new] == [
         "BuildingsJob"
     ]
@@ -262,7 +268,7 @@ def test_props_stand_on_the_ground_of_their_own_level_and_in_one_place_at_all_le
 
 
 def test_no_prop_is_lost_or_doubled_at_a_border():
-    city, settings = town(None), MIDDLE.updated({"roads.margin": 120})
+    city, settings = town(None), SETTINGS.updated({"roads.margin": 120})
     model = make_model(city, settings, silent)
     tiled = np.concatenate([each.positions + each.tile.origin for each in model.scatters])[:, :2]
     mapped, groundwork = plan_map(MapSource.of(city, settings))

@@ -43,7 +43,7 @@ def edited(city, name, sketch):
 
 
 def keys(city, memo=None):
-    return [job.key for job in TileBuild(city, city.settings, silent).jobs(memo)]
+    return [job.key for job in TileBuild(city, city.settings, silent, eyes=()).jobs(memo)]
 
 
 def test_a_moved_junction_leaves_distant_streets_bit_for_bit_and_in_their_order(town):

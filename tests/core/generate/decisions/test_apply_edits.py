@@ -222,7 +222,7 @@ def test_each_layer_of_paint_does_what_it_says(name, request):
 def test_paint_leaves_the_jobs_of_distant_tiles_as_they_were(town, layer):
     def keys(city):
         settings = city.settings.updated({"model.detail": "middle"})
-        return {job.key for job in TileBuild(city, settings, silent).jobs()}
+        return {job.key for job in TileBuild(city, settings, silent, eyes=()).jobs()}
 
     before, after = keys(town), keys(citywright.edit(town, paint(layer, a_cottage(town), 20)))
     assert 0 < len(after - before) <= len(before) / 2
@@ -333,11 +333,11 @@ def test_a_locked_building_keeps_its_chance_under_another_seed(village):
 @pytest.mark.slow
 def test_a_memo_gives_the_jobs_that_packing_anew_does_as_rows_come_and_go(town):
     memo, city = JobMemo(), town
-    jobs = list(TileBuild(city, city.settings, silent).jobs(memo))
+    jobs = list(TileBuild(city, city.settings, silent, eyes=()).jobs(memo))
     deleted = {"kind": "building", "at": a_cottage(town), "deleted": True}
     for change in (deleted, {"kind": "drawn_street", "points": [(600, 0), (650, 0)]}):
         city = citywright.edit(city, change)
-        build = TileBuild(city, city.settings, silent)
+        build = TileBuild(city, city.settings, silent, eyes=())
         earlier, jobs = jobs, list(build.jobs(memo))
         assert [job.key for job in jobs] == [job.key for job in build.jobs()]
     assert any(job is it for job in jobs for it in earlier)
