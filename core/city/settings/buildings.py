@@ -99,7 +99,10 @@ class PropSettings:
     )
     lamps: bool = setting(True, "Street lamps along the kerbs")
     signals: bool = setting(
-        True, "Traffic lights, yield signs and street names at junctions", expert=True, label="Traffic Lights"
+        True,
+        "Traffic lights, yield signs and street names at junctions",
+        expert=True,
+        label="Traffic Lights",
     )
     cars: float = setting(
         0.25, "The share of parking places that hold a car", low=0, high=1, label="Parked Cars"

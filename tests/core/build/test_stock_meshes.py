@@ -97,7 +97,9 @@ def test_a_lawn_with_a_gentle_gradient_is_one_colour_and_shows_no_triangles():
 def test_plain_paint_of_any_colour_is_one_material_and_its_lamps_still_shine():
     random = np.random.default_rng(0)
     colours, swatches = random.random((400, 3)), random.integers(len(SWATCHES), size=400)
-    uvs = 0.3 + random.uniform(0, 0.4, (400, 1, 1)) * SQUARE[:, :2] + swatches[:, None, None] * (1, 0)
+    uvs = (
+        0.3 + random.uniform(0, 0.4, (400, 1, 1)) * SQUARE[:, :2] + swatches[:, None, None] * (1, 0)
+    )
     mesh = Mesh.from_faces(np.tile(SQUARE, (400, 1, 1)), uvs, Material.PROPS, linear(colours))
     made, tinted = StockMesher.of(SETTINGS, [])(mesh)
     pictures = stock_material(Material.PROPS, SETTINGS, uses_palette=True).pictures
