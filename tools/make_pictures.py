@@ -39,7 +39,7 @@ PLACES: dict[str, tuple[str, Changes]] = {
     "night": ("grid", {"view.night": "true"}),
 }
 AERIAL: dict[str, Changes] = {
-    "rouen": {"view.zoom": 3.4, "view.north": 230, "view.width": 1120, "view.height": 560},
+    "rouen": {"view.zoom": 3.4, "view.north": 230},
     "manhattan": {"view.zoom": 2.1, "view.tilt": 16},
     "berlin": {"view.zoom": 6},
     "bilbao": {"view.zoom": 2.4, "view.tilt": 16},
@@ -53,13 +53,23 @@ AERIAL: dict[str, Changes] = {
     "night": {"view.zoom": 1.35, "view.tilt": 24},
     "sample": {"view.zoom": 1.25, "view.bearing": 15},
 }
-STREET: dict[str, Changes] = {"rouen": {"view.north": 230}, "night": {"view.north": 250}}
+STREET: dict[str, Changes] = {
+    "rouen": {"view.north": 230, "view.width": 1120, "view.height": 560},
+    "night": {"view.north": 250},
+}
 HEAD = """# Gallery
 
 `make pictures` renders these, and writes this page with the command for each.
 Rouen, Manhattan and Berlin are from data © OpenStreetMap contributors (ODbL). Bilbao is from PNOA-LiDAR,
 Instituto Geográfico Nacional (CC BY 4.0). Their files are not part of the project:
 [Real districts](districts.md) says how to get such data. The presets need none.
+
+## Views drawn by lot
+
+No camera here was chosen: `tools/street_views.py` stands each in the middle of a street that it draws. The real places
+are crops of 320 m, from OpenStreetMap, so the country begins at their edges.
+
+![Streets drawn by lot](images/gallery/by-lot.jpg)
 """
 
 
