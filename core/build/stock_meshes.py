@@ -24,6 +24,7 @@ from ..features.materials.palette import GAMMA, mean_tints, palette_uvs, perceiv
 from ..geometry.arrays import Bools, Floats, Ints, linked_groups, mask_of
 from ..geometry.mesh import WHITE, Mesh
 from ..geometry.shaded_mesh import ShadedMesh
+from ..io.saved_files import with_packed_files
 from .materials import painted
 from .painters import foretold_span
 
@@ -71,8 +72,10 @@ class StockMesher:
         """For an export with these settings."""
         affected = [int(it) for it in Material if settings.library.surfaces and it not in replaced]
         mapped = [it for it in affected if own_maps_of(it, settings)]
+        # The spans of the facades follow from the styles, so a worker is sent their text.
+        packed = with_packed_files(settings, lambda _, file: file)
         return cls(
-            settings.updated({"library.surfaces": ""}),
+            packed.updated({"library.surfaces": ""}),
             frozenset(replaced),
             {it: _span_of(it, settings) for it in affected},
             frozenset(mapped),
