@@ -140,7 +140,7 @@ def test_a_library_lends_props_to_a_script(scene, village, tmp_path):
     lamps = bpy.data.collections.new("Citywright_lamps")
     lamps.objects.link(add_box("Torch", (0.3, 0.3, 5)))
     bpy.data.libraries.write(str(tmp_path / "library.blend"), {lamps}, fake_user=True)
-    settings = {"library.file": tmp_path / "library.blend", "export.target": "unreal"}
+    settings = {"library.file": tmp_path / "library.blend", "export.target": "unity"}
     citywright.save(village, tmp_path / "city.glb", settings=settings)
     names = {each["name"] for each in gltf_document(tmp_path / "city.glb")["meshes"]}
     assert "Torch" in names
