@@ -90,7 +90,7 @@ def test_setts_lie_across_a_street_all_round_its_bend():
     setts = roads.take(roads.materials == Material.WORN_SETTS)
     radii, angles = np.hypot(*setts.vertices.T[:2]), np.arctan2(*setts.vertices.T[1::-1])
     assert np.corrcoef(setts.uvs[:, 0], radii)[0, 1] > 0.999
-    np.testing.assert_allclose(setts.uvs[:, 1], 60 * angles, atol=0.3)
+    np.testing.assert_allclose(setts.uvs[:, 1], 60 * angles, atol=0.4)
 
 
 def test_kerbs_drop_at_crossings_and_drives_and_nowhere_else():

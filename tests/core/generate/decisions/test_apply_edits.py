@@ -275,7 +275,7 @@ def test_edits_outlive_a_new_seed_where_they_can_and_a_loss_is_told_once(town):
         ({"kind": "junction", "at": (35, 35), "control": "yield"}, "no junction"),
         ({"kind": "drawn_street", "points": [(1, 1), (1, 1)]}, "two different points"),
         (paint("zone", (0, 0), value="tower"), "did you mean towers"),
-        (paint("era", (0, 0)), "layer: there is no choice"),
+        (paint("mood", (0, 0)), "layer: there is no choice"),
         (paint("pins", (0, 0)), "name it in town.edits"),
     ],
 )
