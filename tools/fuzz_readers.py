@@ -2,7 +2,7 @@
 
     python tools/fuzz_readers.py KIND [SECONDS]
 
-KIND is a file in tools/fuzz_seeds, or styles, sections, rules or all. Whatever the bytes, a
+KIND is a file in tools/fuzz_seeds, or sections, rules or all. Whatever the bytes, a
 reader must give a result or our own one-line error. Each other outcome is reported once, and its
 input is left in the working folder as `crash-*`.
 """
@@ -21,7 +21,6 @@ from typing import Any
 
 ROOT = Path(__file__).resolve().parents[1]
 SEEDS = {path.name: path for path in (ROOT / "tools/fuzz_seeds").iterdir()} | {
-    "styles": ROOT / "assets/styles/standard.toml",
     "sections": ROOT / "assets/roads/standard.toml",
     "rules": ROOT / "assets/rules/grid.rules",
 }
@@ -53,7 +52,7 @@ def reader_of(kind: str) -> Callable[[Path], object]:
         return city(file=path, crop="2.34,48.84,2.36,48.86" * (path.stat().st_size % 2))
 
     readers: dict[str, Callable[[Path], object]] = {
-        "styles": read_styles,
+        "styles.toml": read_styles,
         "sections": lambda path: read_standard(str(path)),
         "rules": lambda path: read_rules(read_text(path), path.name),
         "recipe.toml": read_recipe,
