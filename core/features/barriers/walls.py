@@ -118,7 +118,7 @@ def barrier_parts(
         yield hedge_mesh(alignment.ends[:, 0], alignment.ends[:, 1], look["width"], heights, level)
         return
     paint = Material[look.get("material", "wall").upper()], look["colour"]
-    tops = heights * look.get("body", 1)
+    tops = heights * look.get("body", 1.0)
     if "width" in look:
         body = alignment.bars(look["width"], -FOOTING, tops, taper=look.get("taper", 1))
         yield prism_mesh(body, *paint, alignment.shown)

@@ -60,7 +60,7 @@ class Canvas:
     def stamped(self, places: Ints, values: Floats, background: float) -> Floats:
         """A field with values at pixels (..., 2), row and column, each later one on top."""
         field = np.full(self.side**2, background, np.float32)
-        wrapped = places & (self.side - 1)
+        wrapped = places.astype(np.int64) & (self.side - 1)
         field[(wrapped[..., 0] * self.side + wrapped[..., 1]).ravel()] = values.ravel()
         return field.reshape(self.side, self.side)
 

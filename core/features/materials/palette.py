@@ -91,7 +91,9 @@ def palette_uvs(swatch_uvs: Floats, tints: Floats) -> Floats:
 
 def palette_picture() -> Image.Image:
     """Every colour of plain paint, once for each swatch."""
-    block, level = np.divmod(np.arange(_PANEL_CELLS).clip(0, _BLOCKS * _LEVELS - 1), _LEVELS)
+    block, level = np.divmod(
+        np.arange(_PANEL_CELLS, dtype=np.int64).clip(0, _BLOCKS * _LEVELS - 1), _LEVELS
+    )
     channels = np.broadcast_arrays(level, level[:, None], block + _BLOCKS * block[:, None])
     panel = np.rint(np.dstack(channels) * 255 / (_LEVELS - 1)).astype(np.uint8)
     return _enlarged(np.tile(panel, (_PANELS, _PANELS, 1)), _CELL_PIXELS)

@@ -47,7 +47,7 @@ def parking_drives(
     """For houses with no garage: from a place beside the house, or else in front of it."""
     plots = plots.take((plots.eras == Era.MODERN) & customs.having(plots, "drives"))
     plots = plots.take(~_have_mapped_drives(plots, source))
-    sides = np.where(plots.hashes.uniform("drive side") < 0.5, 1, -1)
+    sides = np.where(plots.hashes.uniform("drive side") < 0.5, 1.0, -1.0)
     middles, halves, front = (
         plots.middles.imag,
         (plots.highs - plots.lows).imag / 2,

@@ -228,7 +228,7 @@ def _end_fittings(vehicle: Vehicle, lit: bool) -> Iterator[ShadedMesh]:
     nose, plate = vehicle.length / 2, Coat("#c9c8c0")
     for sign, z in ((1, vehicle.floor + 0.25), (-1, vehicle.lamps[0] - 0.2)):
         yield box((sign * (nose - 0.02), 0, z), (0.04, 0.53, 0.135), TRIM)
-        face = np.array([(0, -1, -1), (0, 1, -1), (0, 1, 1), (0, -1, 1)]) * (1, sign, 1)
+        face = np.array([(0, -1, -1), (0, 1, -1), (0, 1, 1), (0, -1, 1)]) * (1.0, sign, 1.0)
         yield coated(face * (0, 0.25, 0.055) + (sign * (nose + _PROUD), 0, z), plate)
         marks = [(sign * (nose + 2 * _PROUD), y, z) for y in _LETTERS]
         yield coated(face * (0, 0.017, 0.032) + np.array(marks)[:, None], TRIM)
