@@ -23,7 +23,7 @@ _BOX_FACES = ((0, 1, 3, 2), (4, 6, 7, 5), (0, 4, 5, 1), (2, 3, 7, 6), (0, 2, 6, 
 def new_haze_mesh() -> bpy.types.Mesh:
     """A box of haze from -1 to 1 across, and from -1 to 0 in height."""
     mesh = bpy.data.meshes.new(HAZE)
-    corners = np.indices((2, 2, 2)).reshape(3, -1).T * (2, 2, 1) - 1
+    corners = np.indices((2, 2, 2)).reshape(3, -1).T * (2.0, 2.0, 1.0) - 1
     mesh.from_pydata(corners.tolist(), [], _BOX_FACES)
     mesh.materials.append(bpy.data.materials.get(HAZE) or _new_material())
     return mesh
