@@ -210,7 +210,7 @@ def test_in_real_districts_nothing_stands_in_a_road_a_wall_or_the_air(district, 
     middle = shapely.from_geojson((folder / "boundary.geojson").read_text("utf-8")).centroid
     crop = {"source.crop": ",".join(map(str, middle.buffer(0.002).bounds)), "terrain.hills": hills}
     city = make_city(settings_for(next(folder.glob("*.osm*"))).updated(crop))
-    model = built(city, {"model.detail": "close", "props.people": 3})
+    model = built(city, {"model.detail": "close", "props.people": 3, "plots.gardens": True})
     ground = layer(model, "Roads", "Ground", "Bridges")
     roads = shapely.union_all(whole_site(city, Settings()).carriageways)
     walls = shapely.union_all(city.buildings.outlines[city.buildings.min_heights == 0])
