@@ -48,7 +48,8 @@ def test_a_district_from_its_footprints_loses_no_building_and_passes_the_model_c
     checked_figures(exported(city, tmp_path / "city.glb"))
 
 
-@pytest.mark.parametrize("district", DISTRICTS)
+# The others' streets are checked in test_site_districts.py, and all of each by tools/check_districts.py.
+@pytest.mark.parametrize("district", DISTRICTS[:2])
 def test_a_district_from_its_osm_file_passes_the_model_checker(district, tmp_path):
     city = citywright.build(next(shared(f"data/districts/{district}").glob("*.osm*")))
     checked_figures(exported(city, tmp_path / "city.glb"))

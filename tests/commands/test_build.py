@@ -17,6 +17,7 @@ def test_the_command_writes_each_kind_of_file_and_prints_only_results(village_fi
     ]
     outputs = [word for file in files for word in ("-o", file)]
     small = ["--set", "view.width=96", "--set", "view.height=60", "--set", "view.samples=2"]
+    small += ["--set", "model.detail=middle"]
     done = subprocess.run(
         [sys.executable, "-m", "citywright", "build", village_file, *outputs, *small],
         capture_output=True,
