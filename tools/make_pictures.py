@@ -67,7 +67,7 @@ Instituto Geográfico Nacional (CC BY 4.0). Their files are not part of the proj
 ## Views drawn by lot
 
 No camera here was chosen: `tools/street_views.py` stands each in the middle of a street that it draws.
-The real places are crops of 320 m, from OpenStreetMap, so the country begins at their edges.
+The real places are OpenStreetMap crops of 320 m, and the presets are made small, so the country is near.
 
 ![Streets drawn by lot](images/gallery/by-lot.jpg)
 """
