@@ -48,12 +48,15 @@ class GeometryTree:
         places = {0: self.add("GeometryNodeInputPosition"), 1: camera.outputs["Location"]}
         return self.node("ShaderNodeVectorMath", places, operation="DISTANCE").outputs["Value"]
 
-    def copies(self, models: Iterable[bpy.types.ID], inputs: dict[str, Any]) -> Any:
+    def copies(
+        self, models: Iterable[bpy.types.ID], inputs: dict[str, Any], prefix: str = ""
+    ) -> Any:
         """Instances of meshes or lights, numbered in the order given, on the inputs' `Points`."""
         collection = ours(bpy.data.collections.new(self.tree.name))
         for number, data in enumerate(models):
             # Blender counts the members in the order of their names.
-            collection.objects.link(ours(bpy.data.objects.new(f"{number:04} {data.name}", data)))
+            member = bpy.data.objects.new(f"{prefix}{number:04} {data.name}", data)
+            collection.objects.link(ours(member))
         members = self.add(
             "GeometryNodeCollectionInfo",
             {"Collection": collection, "Separate Children": True, "Reset Children": True},

@@ -12,9 +12,8 @@ import numpy as np
 from ..core.build.model import Piece
 from ..core.geometry.arrays import Bools, Floats, Ints
 from ..core.geometry.mesh import Copies
-from .cities import ours
+from .geometry_trees import GeometryTree
 from .meshes import new_mesh, read_attribute, read_points, set_attribute
-from .nodes import add_node
 
 PART, PART_OWNER = "part", "part_building"
 """Point attributes: which model stands there, counted from 1, and the building that it belongs to."""
@@ -95,34 +94,13 @@ def show_parts(shown: bpy.types.Object, nodes: bpy.types.NodeTree) -> None:
 
 
 def _part_nodes(models: Sequence[bpy.types.Mesh]) -> bpy.types.NodeTree:
-    collection = ours(bpy.data.collections.new("Citywright Parts"))
-    # The number in front keeps the order of the names that of the kinds.
-    for kind, mesh in enumerate(models, 1):
-        collection.objects.link(ours(bpy.data.objects.new(f"Part_{kind:04}_{mesh.name}", mesh)))
-    tree = ours(bpy.data.node_groups.new("Citywright Parts", "GeometryNodeTree"))
-    for way in ("INPUT", "OUTPUT"):
-        tree.interface.new_socket("Geometry", in_out=way, socket_type="NodeSocketGeometry")
-
-    def attribute(name: str, kind: str, row: int) -> bpy.types.NodeSocket:
-        node = add_node(
-            tree, "GeometryNodeInputNamedAttribute", (-2, row), {"Name": name}, data_type=kind
-        )
-        return node.outputs["Attribute"]
-
-    part, given = attribute(PART, "INT", 1), add_node(tree, "NodeGroupInput", (-2, 0)).outputs[0]
-    points = add_node(tree, "GeometryNodeSeparateGeometry", (-1, 0), {0: given, "Selection": part})
-    kind = add_node(tree, "ShaderNodeMath", (-1, 2), {0: part, 1: -1})
-    sources = {"Collection": collection, "Separate Children": True, "Reset Children": True}
+    nodes = GeometryTree("Citywright Parts")
+    part = nodes.attribute(PART, "INT")
+    points = nodes.node("GeometryNodeSeparateGeometry", {0: nodes.geometry, "Selection": part})
     inputs = {
         "Points": points.outputs["Selection"],
-        "Instance": add_node(tree, "GeometryNodeCollectionInfo", (-1, 1), sources).outputs[0],
-        "Pick Instance": True,
-        "Instance Index": kind.outputs[0],
-        "Rotation": attribute("turn", "FLOAT_VECTOR", 2),
-        "Scale": attribute("size", "FLOAT_VECTOR", 3),
+        "Instance Index": nodes.math("SUBTRACT", part, 1),
+        "Rotation": nodes.attribute("turn"),
+        "Scale": nodes.attribute("size"),
     }
-    copies = add_node(tree, "GeometryNodeInstanceOnPoints", (0, 1), inputs)
-    both = add_node(tree, "GeometryNodeJoinGeometry", (1, 0), {0: copies.outputs[0]})
-    tree.links.new(points.outputs["Inverted"], both.inputs[0])
-    add_node(tree, "NodeGroupOutput", (2, 0), {0: both.outputs[0]})
-    return tree
+    return nodes.finished(nodes.copies(models, inputs, "Part_"), points.outputs["Inverted"])
