@@ -19,12 +19,7 @@ test-slow: $(VENV)/development $(VENV)/npm
 	NODE_PATH=$(abspath $(VENV))/node_modules $(ALONE) $(BIN)/$(PYTEST) -m slow $(TESTS)
 
 # Core on the numpy of the oldest Blender, with the libraries that the zip holds and no bpy.
-test-oldest: $(VENV)/development
-	$(BIN)/python -m venv .venv-oldest
-	.venv-oldest/bin/pip install --quiet --no-deps -e .
-	.venv-oldest/bin/pip install --quiet --no-warn-conflicts numpy==1.24.4 \
-		$$($(BIN)/python tools/build_extension.py --pins 3.11) \
-		distributed hypothesis momepy pytest pytest-xdist scikit-image trimesh
+test-oldest: .venv-oldest/core
 	$(ALONE) .venv-oldest/bin/$(PYTEST) tests/core
 
 # Blender 5.3 and numpy 2.
@@ -72,6 +67,14 @@ $(VENV)/development: pyproject.toml
 
 $(VENV)/benchmarks: pyproject.toml
 	sh tools/make_environment.sh $(VENV) -e '.[test,benchmark]'
+	touch $@
+
+.venv-oldest/core: $(VENV)/development
+	$(BIN)/python -m venv .venv-oldest
+	.venv-oldest/bin/pip install --quiet --no-deps -e .
+	.venv-oldest/bin/pip install --quiet --no-warn-conflicts numpy==1.24.4 \
+		$$($(BIN)/python tools/build_extension.py --pins 3.11) \
+		distributed hypothesis momepy pytest pytest-xdist scikit-image trimesh
 	touch $@
 
 $(VENV)/npm: $(VENV)/development

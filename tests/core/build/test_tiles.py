@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from functools import cache
-from itertools import product
+from itertools import islice, product
 
 import numpy as np
 import pytest
@@ -248,7 +248,7 @@ def test_the_ground_is_as_fine_in_a_large_city_as_in_a_small_one():
     build = TileBuild(
         City(far_apart, terrain=hills()), SETTINGS.updated({"roads.ground": "grass"}), silent
     )
-    middle = list(build.jobs())[600]
+    middle = next(islice(build.jobs(), 600, None))
     (ground,) = middle.run().pieces
     assert ground.mesh.area_vectors()[:, 2].max() < 12.5**2 / 2
 
