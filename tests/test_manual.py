@@ -133,6 +133,15 @@ def test_the_reference_leaves_no_value_blank():
     assert re.findall(r".*(?: [.,] |\| +\||``|\b(?:is|or|and) +(?:or|and)\b).*", text) == []
 
 
+def test_the_reference_names_the_one_choice_left_out_and_repeats_no_key_as_its_term():
+    when = {"buildings.style": tuple(set(declarations()["buildings.style"].choices) - {"clay"})}
+    declared = Declaration(1.0, "Help (in the literature: the elite)", when=when)
+    assert "| Help. Applies when `buildings.style` is not `clay`. |" in setting_row(
+        "a.elite", declared
+    )
+    assert "(in the literature: the elite)" in setting_row("a.best", declared)
+
+
 @pytest.mark.parametrize("default", ["EPSG:2154", "", 1234567.5, True])
 def test_the_reference_gives_a_default_as_it_must_be_typed(default):
     declared = Declaration(default, "Help")

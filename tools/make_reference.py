@@ -1,5 +1,7 @@
 """Write docs/settings.md from the settings' declarations."""
 
+import re
+from collections.abc import Sequence
 from itertools import groupby
 from pathlib import Path
 
@@ -32,7 +34,10 @@ def reference() -> str:
 
 def setting_row(key: str, declared: Declaration) -> str:
     """One setting's line of the table."""
-    meaning = f"{declared.help}. {_when(declared.when)}".strip()
+    # A tooltip gives the term because its label differs. Here the key may be that very term.
+    name = key.rpartition(".")[2].replace("_", " ")
+    help = re.sub(rf" \(in the literature: (the |a )?{name}\)$", "", declared.help)
+    meaning = f"{help}. {_when(declared.when)}".strip()
     cells = [f"`{key}`", _typed(declared.default), _values(declared), meaning]
     return "| " + " | ".join(cell.replace("|", r"\|") for cell in cells) + " |"
 
@@ -48,10 +53,16 @@ def _values(declared: Declaration) -> str:
 
 
 def _when(condition: Condition) -> str:
-    clauses = [
-        f"`{key}` is {' or '.join(map(_typed, values))}" for key, values in condition.items()
-    ]
+    clauses = [_clause(key, values) for key, values in condition.items()]
     return f"Applies when {' and '.join(clauses)}." if clauses else ""
+
+
+def _clause(key: str, values: Sequence[Value]) -> str:
+    """By the one choice that is left out, where that is shorter than by the rest."""
+    others = [name for name in declarations()[key].choices if name not in values]
+    if len(others) == 1 < len(values):
+        return f"`{key}` is not {_typed(others[0])}"
+    return f"`{key}` is {' or '.join(map(_typed, values))}"
 
 
 def _typed(value: Value) -> str:
