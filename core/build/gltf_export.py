@@ -14,9 +14,10 @@ from ..city.settings import Settings
 from ..errors import CitywrightError
 from ..features.layer_names import PROPS
 from ..features.materials.catalogue import SURFACE_NAMES, has_normal_map
+from ..features.surface.detail import CLOSE
 from ..geometry.arrays import Floats
 from ..geometry.mesh import Mesh
-from ..io.gltf.compact import compact_material, compact_node, compact_shared
+from ..io.gltf.compact import compact_node, compact_shared
 from ..io.gltf.elements import Accessor, Assets, CopyNodes, GltfMesh, Json, Node
 from ..io.gltf.primitives import MaterialSlot, bare_mesh, shaded_mesh
 from ..io.gltf.writer import GlbTooLargeError, GltfWriter
@@ -28,7 +29,8 @@ from .gltf_materials import (
     key_of,
     merged_keys,
     tinted_surface,
-    web_picture_side,
+    uv_use,
+    web_material,
 )
 from .hand_work import FIRST_OWN_MATERIAL, own_surface
 from .instancing import merged_props, to_merge
@@ -90,6 +92,8 @@ class NodeMaker:
     instancing: str
     """A choice of `export.instancing` other than `auto`."""
     is_compact: bool
+    details: Sequence[int]
+    """The level of detail of each level."""
 
     def __call__(self, model: Model) -> list[Node]:
         """The model's objects, each standing at the middle of its tile."""
@@ -112,11 +116,13 @@ class NodeMaker:
             (each.piece, Node(each.name, mesh=bare_mesh(each.name, each.mesh)))
             for each in model.colliders
         ]
-        placed = [
-            replace(node, translation=tuple(_AXES.place(np.array(part.tile.origin)).tolist()))
-            for part, node in [*nodes.items(), *colliders]
-        ]
-        return [compact_node(each, is_our_key) for each in placed] if self.is_compact else placed
+        return [self._placed(part, node) for part, node in [*nodes.items(), *colliders]]
+
+    def _placed(self, part: Part, node: Node) -> Node:
+        node = replace(node, translation=tuple(_AXES.place(np.array(part.tile.origin)).tolist()))
+        if not self.is_compact:
+            return node
+        return compact_node(node, partial(uv_use, self.make_mesh.mesher, self.details[part.level]))
 
     def _piece_node(self, name: str, piece: Piece) -> Node:
         mesh = piece.mesh if self.instancing == "gpu" else piece.mesh.realised()
@@ -198,6 +204,7 @@ class GltfFormat:
             TARGETS[settings.export.target].groups_levels,
             instancing,
             self._is_compact,
+            details,
         )
 
     def write(self, contents: Iterable[tuple[str, list[Node]]], path: Path) -> ExportTally:
@@ -213,6 +220,7 @@ class GltfFormat:
                                 self._assets[level_of_file(name[len(path.stem) :])],
                                 texture_folder(path),
                                 shares_images=self._settings.export.split,
+                                pools_views=self._is_compact,
                             )
                         )
                     writers[name].add(nodes)
@@ -235,7 +243,8 @@ class GltfFormat:
             name = list(self._prototypes)[int(kind)]
             mesh = self._make_shared(name, self._prototypes[name], copies=TYPICAL_COPIES)
         assert mesh is not None
-        return compact_shared(mesh, is_our_key) if self._is_compact else mesh
+        uses = partial(uv_use, self._make_shared.mesher, CLOSE)
+        return compact_shared(mesh, uses) if self._is_compact else mesh
 
     def _paint(self, key: str) -> None:
         if is_our_key(key) and (surface := tinted_surface(key).surface) not in self._painted:
@@ -245,9 +254,8 @@ class GltfFormat:
     def _material(self, detail: int, key: str) -> Json:
         if key in self._own.materials:
             return self._own.materials[key]
-        side = web_picture_side(tinted_surface(key).surface, detail)
-        material = self._our_material(key)
-        return compact_material(material, side) if self._is_compact else material
+        material, surface = self._our_material(key), tinted_surface(key).surface
+        return web_material(material, surface, detail) if self._is_compact else material
 
     def _our_material(self, key: str) -> Json:
         (surface, tint, _), mesher = tinted_surface(key), self._make_shared.mesher

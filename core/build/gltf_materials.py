@@ -4,20 +4,27 @@ import json
 from collections.abc import Sequence
 
 from ..features.materials.catalogue import FIRST_ATLAS, PAINT_ROUGHNESS, Material
+from ..features.materials.palette import PALETTE_CELLS
 from ..features.surface.detail import CLOSE, COARSEST, MIDDLE, PLAIN
 from ..geometry.mesh import WHITE
+from ..io.gltf.compact import UvUse, compact_material
 from ..io.gltf.elements import GltfImage, Json, Texture
 from .model import GLOW_STRENGTH, MATERIAL_PREFIX, ModelMaterial, picture_ending
 from .stock_materials import file_tints, picture_name, tinted_name
-from .stock_meshes import TintedSurface
+from .stock_meshes import StockMesher, TintedSurface
 
 _OURS = "surface "
 _MIME_TYPES = {"png": "image/png", "jpg": "image/jpeg"}
-_WITHOUT_MIPMAPS = (("magFilter", 9729), ("minFilter", 9729))
+WITHOUT_MIPMAPS = (("magFilter", 9729), ("minFilter", 9729))
 """For the palette, whose cells would blend in the distance."""
 _DEFAULT_IOR = 1.5
 _SHEETS = (Material.GLASS, Material.SIGNS, Material.LEAVES, Material.BILLBOARDS)
 """Their pictures hold many things side by side."""
+_WALLS_AND_ROOFS = (
+    *(Material.WALL, Material.BRICK, Material.PALE_BRICK, Material.STONE, Material.ASHLAR),
+    *(Material.RUBBLE, Material.TIMBER, Material.CONCRETE, Material.METAL),
+    *(Material.TILED_ROOF, Material.SLATE, Material.THATCH, Material.FLAT_ROOF),
+)
 _WEB_SIDES = {CLOSE: (512, 2048), MIDDLE: (256, 1024), PLAIN: (64, 256), COARSEST: (32, 128)}
 """Of a picture that repeats, and of a sheet."""
 
@@ -32,11 +39,23 @@ def is_our_key(key: str) -> bool:
     return key.startswith(_OURS)
 
 
-def web_picture_side(surface: int, detail: int) -> int:
-    """The most pixels a side for the web, where a client holds each tile's pictures by themselves."""
+def uv_use(mesher: StockMesher, detail: int, key: str) -> UvUse | None:
+    """What the web's file may do to the UVs of a material."""
+    if not is_our_key(key):
+        return None
+    if mesher.uses_palette(surface := tinted_surface(key).surface):
+        return UvUse(cells=PALETTE_CELLS)
+    # A close wall is in many pieces, whose bond must run on. The user's picture may have lettering.
+    is_free = detail != CLOSE and surface not in mesher.mapped and not mesher.keeps_colours
+    return UvUse(may_slide=is_free and surface in _WALLS_AND_ROOFS)
+
+
+def web_material(material: Json, surface: int, detail: int) -> Json:
+    """With pictures as small as the level allows, since a client holds each tile's by themselves."""
+    if surface in PAINT_ROUGHNESS:
+        return compact_material(material, PALETTE_CELLS, is_exact=True)
     is_sheet = surface in _SHEETS or surface >= FIRST_ATLAS
-    # The palette must stay exact.
-    return 0 if surface in PAINT_ROUGHNESS else _WEB_SIDES[detail][is_sheet]
+    return compact_material(material, _WEB_SIDES[detail][is_sheet])
 
 
 def tinted_surface(key: str) -> TintedSurface:
@@ -86,7 +105,7 @@ def _texture_of(source: ModelMaterial, use: str) -> Json:
     name = picture_name(source.name, use, content)
     image = GltfImage(name, content, _MIME_TYPES[picture_ending(content)])
     if not name.startswith(source.name):
-        return {"index": Texture(image, _WITHOUT_MIPMAPS)}
+        return {"index": Texture(image, WITHOUT_MIPMAPS)}
     across, up = source.size
     if across == up == 1:
         return {"index": Texture(image)}

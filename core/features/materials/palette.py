@@ -32,6 +32,8 @@ _BLOCKS, _LEVELS = 5, 25
 _PANEL_CELLS, _CELL_PIXELS = 128, 4
 """A cell is one block of a GPU's compression, so its colour stays exact."""
 _PANELS = math.ceil(math.sqrt(len(SWATCHES)))
+PALETTE_CELLS = _PANELS * _PANEL_CELLS
+"""Along a side of its picture."""
 
 
 def perceived(tints: Floats) -> Floats:
@@ -86,7 +88,7 @@ def palette_uvs(swatch_uvs: Floats, tints: Floats) -> Floats:
     first, second = (eighths[:, 1:] - eighths[:, :1]).transpose(1, 2, 0)
     eighths[first[0] * second[1] == first[1] * second[0]] = (-2, -2), (2, -2), (2, 2)
     within = eighths / 8
-    return np.asarray((cells[:, None] + 0.5 + within) / (_PANELS * _PANEL_CELLS), np.float32)
+    return np.asarray((cells[:, None] + 0.5 + within) / PALETTE_CELLS, np.float32)
 
 
 def palette_picture() -> Image.Image:

@@ -7,39 +7,55 @@ that for UVs. Values beyond 16 bits stay floats in the same units, so those scal
 import io
 import math
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
 from PIL import Image, ImageStat
 
-from ...geometry.arrays import Floats
-from ...geometry.equal_keys import distinct
-from .elements import Accessor, GltfImage, GltfMesh, Json, Node, Primitive, Texture, index_accessor
-from .primitives import hashed
+from ...geometry.arrays import Floats, Ints
+from .elements import GltfImage, GltfMesh, Json, Node, Primitive, Texture
+from .packing import packed, primitive_of
+from .primitives import accessor_of
+from .stitching import stitched_uvs
 
 SHARED_STEP, UV_STEP = 2**-10, 2**-11
 """Metres, and repeats of a picture: 16 bits then reach 32 m and 16 repeats."""
 FLAT_SHARE = 0.8
 """A primitive with at least this share of flat triangles loses its normals, and is shaded flat."""
+NARROW = 0.3
+"""Metres. On a wall or a roof, smooth shading does not show on a narrower triangle, such as a kerb's."""
 WEBP_QUALITY = 82
+WEBP = "EXT_texture_webp"
 _REACH = 2**15 - 1
 _TRANSFORM = "KHR_texture_transform"
-IsOurs = Callable[[str], bool]
-"""Whether a material's key names one whose UVs may be rescaled."""
 
 
-def compact_node(node: Node, is_ours: IsOurs) -> Node:
+@dataclass(frozen=True)
+class UvUse:
+    """How one of our materials reads its UVs, which says how far they may be changed."""
+
+    may_slide: bool = False
+    """Its picture looks the same when it is slid or mirrored."""
+    cells: int = 0
+    """Its picture is a palette of so many cells a side, and each face lies within one."""
+
+
+UvUses = Callable[[str], UvUse | None]
+"""By a material's key. The user's own have None, and keep their attributes."""
+
+
+def compact_node(node: Node, uses: UvUses) -> Node:
     """The node and all under it. Its copies must be on the GPU."""
-    children = [compact_node(child, is_ours) for child in node.children]
-    brings = {key: compact_shared(mesh, is_ours) for key, mesh in node.brings.items()}
+    children = [compact_node(child, uses) for child in node.children]
+    brings = {key: compact_shared(mesh, uses) for key, mesh in node.brings.items()}
     node = replace(node, children=children, brings=brings)
     if node.instances:
         turns, ones = node.instances["ROTATION"], np.ones_like(node.instances["TRANSLATION"].values)
         scales = node.instances["SCALE"].values if "SCALE" in node.instances else ones
         instances = {
             "ROTATION": replace(turns, values=np.rint(_REACH * turns.values).astype("<i2")),
-            "SCALE": Accessor(scales * np.float32(SHARED_STEP), len(scales)),
+            "SCALE": accessor_of(scales * np.float32(SHARED_STEP)),
         }
         return replace(node, instances=node.instances | instances)
     if node.mesh is None:
@@ -55,28 +71,25 @@ def compact_node(node: Node, is_ours: IsOurs) -> Node:
         )
         for it in children
     ]
-    mesh = _compact_mesh(node.mesh, middle, step, is_ours)
+    mesh = _compact_mesh(node.mesh, middle, step, uses)
     moved = tuple((node.translation + middle).tolist())
     return replace(node, mesh=mesh, translation=moved, scale=step, children=undone)
 
 
-def compact_shared(mesh: GltfMesh, is_ours: IsOurs) -> GltfMesh:
+def compact_shared(mesh: GltfMesh, uses: UvUses) -> GltfMesh:
     """A mesh for the instances of `compact_node`."""
-    return _compact_mesh(mesh, np.zeros(3), SHARED_STEP, is_ours)
+    return _compact_mesh(mesh, np.zeros(3), SHARED_STEP, uses)
 
 
-def compact_material(material: Json, side: int) -> Json:
-    """One of ours, with its colour and its glow alone, in pictures no larger than a square of this side.
-
-    With a side of 0 they stay as they are.
-    """
+def compact_material(material: Json, side: int, *, is_exact: bool = False) -> Json:
+    """One of ours, with its colour and its glow alone, in pictures no larger than a square of this side."""
     base = dict(material["pbrMetallicRoughness"])
     if roughness := base.pop("metallicRoughnessTexture", None):
         base["roughnessFactor"] *= _mean_green(roughness["index"].image)
-    base["baseColorTexture"] = _compact_map(base["baseColorTexture"], side)
+    base["baseColorTexture"] = _compact_map(base["baseColorTexture"], side, is_exact)
     kept = {name: member for name, member in material.items() if name != "normalTexture"}
     if "emissiveTexture" in kept:
-        kept["emissiveTexture"] = _compact_map(kept["emissiveTexture"], side)
+        kept["emissiveTexture"] = _compact_map(kept["emissiveTexture"], side, is_exact)
     return kept | {"pbrMetallicRoughness": base}
 
 
@@ -87,44 +100,43 @@ def _step_for(reach: float) -> float:
     return power if power < 1.5 * least else least
 
 
-def _compact_mesh(mesh: GltfMesh, middle: Floats, step: float, is_ours: IsOurs) -> GltfMesh:
-    primitives = [
-        _compact_primitive(each, middle, step, has_our_uvs=is_ours(each.material or ""))
-        for each in mesh.primitives
-    ]
-    return GltfMesh(mesh.name, primitives)
+def _compact_mesh(mesh: GltfMesh, middle: Floats, step: float, uses: UvUses) -> GltfMesh:
+    parts = (_compact_parts(it, middle, step, uses(it.material or "")) for it in mesh.primitives)
+    return GltfMesh(mesh.name, [primitive for each in parts for primitive in each])
 
 
-def _compact_primitive(
-    primitive: Primitive, middle: Floats, step: float, *, has_our_uvs: bool
-) -> Primitive:
-    given, indices = primitive.attributes, primitive.indices.values[:, 0]
-    count = given["POSITION"].count
+def _compact_parts(
+    primitive: Primitive, middle: Floats, step: float, use: UvUse | None
+) -> list[Primitive]:
+    given, triangles = primitive.attributes, primitive.indices.values.reshape(-1, 3)
+    count, points = given["POSITION"].count, given["POSITION"].values
     rows = {
         name: np.broadcast_to(it.values, (count, it.values.shape[1])) for name, it in given.items()
     }
-    rows["POSITION"] = _whole((rows["POSITION"] - middle) / step)
-    if has_our_uvs:
-        rows["TEXCOORD_0"] = _whole(rows["TEXCOORD_0"] / UV_STEP)
-        rows.pop("TANGENT", None)
-        rows["NORMAL"] = np.rint(127 * rows["NORMAL"]).astype("i1")
-        corners = rows["NORMAL"][indices.reshape(-1, 3)]
-        if (corners == corners[:, :1]).all(axis=(1, 2)).mean() >= FLAT_SHARE:
-            del rows["NORMAL"]
-    index = primitive.indices
-    if rows.keys() <= {"POSITION", "TEXCOORD_0"}:
-        firsts, numbers = distinct(hashed(0, [each for it in rows.values() for each in it.T]))
-        # Separate quads share their indices with all others, and a vertex weighs as much as six.
-        if 6 * (count - len(firsts)) > (index.count if index.series else 0):
-            rows = {name: values[firsts] for name, values in rows.items()}
-            index = index_accessor(numbers[indices], len(firsts))
-    attributes = {
-        name: Accessor(values, len(values), is_share=name not in ("POSITION", "TEXCOORD_0"))
-        for name, values in rows.items()
-    }
-    bounds = rows["POSITION"].min(axis=0).tolist(), rows["POSITION"].max(axis=0).tolist()
-    attributes["POSITION"] = replace(attributes["POSITION"], bounds=bounds)
-    return Primitive(attributes, index, primitive.material)
+    rows["POSITION"] = _whole((points - middle) / step)
+    if use is None:
+        return [primitive_of(rows, triangles, primitive.material)]
+    rows.pop("TANGENT", None)
+    rows["NORMAL"] = np.rint(127 * rows["NORMAL"]).astype("i1")
+    corners, uvs = rows["NORMAL"][triangles], rows["TEXCOORD_0"]
+    is_flat = (corners == corners[:, :1]).all(axis=(1, 2))
+    if use.may_slide:
+        is_flat[~is_flat] = _widths(points, triangles[~is_flat]) < NARROW
+    if is_flat.mean() >= FLAT_SHARE:
+        del rows["NORMAL"]
+        if use.may_slide:
+            uvs = stitched_uvs(rows["POSITION"], uvs, triangles, _REACH * UV_STEP)
+    if use.cells:
+        uvs = (np.floor(uvs * use.cells) + 0.5) / use.cells
+    rows["TEXCOORD_0"] = _whole(uvs / UV_STEP)
+    return packed(rows, triangles, primitive.material, by_colour=bool(use.cells))
+
+
+def _widths(points: Floats, triangles: Ints) -> Floats:
+    """Of each triangle, across its longest side."""
+    sides = points[triangles] - points[triangles[:, [1, 2, 0]]]
+    doubled_areas = np.linalg.norm(np.cross(sides[:, 0], sides[:, 1]), axis=1)
+    return np.asarray(doubled_areas / np.linalg.norm(sides, axis=2).max(axis=1))
 
 
 def _whole(values: Floats) -> Floats:
@@ -132,23 +144,23 @@ def _whole(values: Floats) -> Floats:
     return np.asarray(rounded.astype("<i2" if np.abs(rounded).max() <= _REACH else "<f4"))
 
 
-def _compact_map(info: Json, side: int) -> Json:
+def _compact_map(info: Json, side: int, is_exact: bool) -> Json:
     texture: Texture = info["index"]
     transform = info.get("extensions", {}).get(_TRANSFORM, {})
     scale = [each * UV_STEP for each in transform.get("scale", (1, 1))]
-    if side:
-        texture = replace(texture, image=_shrunk(texture.image, side), extension="EXT_texture_webp")
+    image = _shrunk(texture.image, side, is_exact)
     return {
-        "index": texture,
+        "index": replace(texture, image=image, extension=WEBP),
         "extensions": {_TRANSFORM: transform | {"scale": scale}},
     }
 
 
 @lru_cache(maxsize=256)
-def _shrunk(image: GltfImage, side: int) -> GltfImage:
+def _shrunk(image: GltfImage, side: int, is_exact: bool) -> GltfImage:
     with Image.open(io.BytesIO(image.content)) as picture:
         smaller = picture.reduce(math.ceil(math.sqrt(picture.width * picture.height) / side))
-    smaller.save(file := io.BytesIO(), "WEBP", quality=WEBP_QUALITY, method=2, exact=True)
+    file = io.BytesIO()
+    smaller.save(file, "WEBP", lossless=is_exact, quality=WEBP_QUALITY, method=2, exact=True)
     return GltfImage(f"{image.name}_{side}", file.getvalue(), "image/webp")
 
 

@@ -95,7 +95,7 @@ def with_sound_tangents(primitive: Primitive) -> Primitive:
         return primitive
     rows = primitive.attributes["TANGENT"].values.copy()
     rows[:, :3] = unit_tangents(rows[:, :3].T, primitive.attributes["NORMAL"].values.T).T
-    return replace(primitive, attributes=primitive.attributes | {"TANGENT": _accessor(rows)})
+    return replace(primitive, attributes=primitive.attributes | {"TANGENT": accessor_of(rows)})
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,17 +127,19 @@ def _primitive(corners: _Corners, own: Ints, keys: Ints, slot: MaterialSlot) -> 
     uvs = corners.uvs.take(corners.vertex[chosen], axis=1)
     attributes = {
         "POSITION": _positions(points),
-        "NORMAL": _accessor(y_up(normals)),
-        "TEXCOORD_0": _accessor(_v_down(uvs)),
+        "NORMAL": accessor_of(y_up(normals)),
+        "TEXCOORD_0": accessor_of(_v_down(uvs)),
     }
     if corners.lightmap is not None:
-        attributes["TEXCOORD_1"] = _accessor(_v_down(corners.lightmap.take(chosen, axis=1)))
+        attributes["TEXCOORD_1"] = accessor_of(_v_down(corners.lightmap.take(chosen, axis=1)))
     if slot.needs_tangents:
         tangents = y_up(vertex_tangents(points, normals, uvs, indices.reshape(-1, 3)))
-        attributes["TANGENT"] = _accessor(np.column_stack([tangents, hands[firsts].astype("<f4")]))
+        attributes["TANGENT"] = accessor_of(
+            np.column_stack([tangents, hands[firsts].astype("<f4")])
+        )
     colours = corners.colours.take(corners.vertex[chosen], axis=1)
     if slot.needs_colours and colours.min() < 1:
-        attributes["COLOR_0"] = _accessor(_quantised(colours))
+        attributes["COLOR_0"] = accessor_of(_quantised(colours))
     return Primitive(attributes, index_accessor(indices, len(firsts)), slot.key)
 
 
@@ -155,7 +157,8 @@ def _positions(points: Floats) -> Accessor:
     return Accessor(rows, len(rows), (ends.min(axis=0).tolist(), ends.max(axis=0).tolist()))
 
 
-def _accessor(rows: NDArray[Any]) -> Accessor:
+def accessor_of(rows: NDArray[Any]) -> Accessor:
+    """If the rows are all equal, it shares their bytes with others of that value."""
     if rows[-1].tolist() == rows[0].tolist() and (rows[1:] == rows[:-1]).all():
         return Accessor(rows[:1].copy(), len(rows), series=f"{rows.dtype} {rows[0].tolist()}")
     return Accessor(rows, len(rows))

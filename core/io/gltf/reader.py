@@ -1,8 +1,10 @@
-"""Reading meshes and materials from a small .glb as Blender writes it, to copy them into another file."""
+"""Reading meshes and materials from a small .glb, as Blender or we write it."""
 
 import json
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
+from urllib.parse import unquote
 
 import numpy as np
 
@@ -21,15 +23,17 @@ class GltfLibrary:
     """By the name of the node that shows each."""
     materials: dict[str, Json]
     """By the keys that the meshes use."""
+    nodes: list[Json]
+    """Those at the top of the scene."""
 
 
-def read_library(glb: bytes, key_prefix: str) -> GltfLibrary:
-    """The meshes and materials of a .glb. A material's key is the prefix and its number."""
+def read_library(glb: bytes, key_prefix: str, folder: Path = Path()) -> GltfLibrary:
+    """The meshes and materials of a .glb in a folder. A material's key is the prefix and its number."""
     start = GLB_HEADER.size + CHUNK_HEADER.size
     end = start + CHUNK_HEADER.unpack_from(glb, GLB_HEADER.size)[0]
-    document, data = json.loads(glb[start:end]), glb[end + CHUNK_HEADER.size :]
+    document, data = json.loads(glb[start:end]), memoryview(glb)[end + CHUNK_HEADER.size :]
 
-    def view(number: int) -> bytes:
+    def view(number: int) -> memoryview:
         item = document["bufferViews"][number]
         first = item.get("byteOffset", 0)
         return data[first : first + item["byteLength"]]
@@ -63,8 +67,10 @@ def read_library(glb: bytes, key_prefix: str) -> GltfLibrary:
         image = document["images"][source]
         # Numbered, so that no two become one file.
         name = f"{image.get('name', 'image')}_{source}"
+        uri = unquote(image.get("uri", ""))
+        content = (folder / uri).read_bytes() if uri else bytes(view(image["bufferView"]))
         return Texture(
-            GltfImage(name, view(image["bufferView"]), image["mimeType"]),
+            GltfImage(name, content, image["mimeType"]),
             tuple(document["samplers"][item["sampler"]].items()) if "sampler" in item else (),
             extension,
         )
@@ -87,4 +93,5 @@ def read_library(glb: bytes, key_prefix: str) -> GltfLibrary:
             f"{key_prefix}{number}": with_textures("", item)
             for number, item in enumerate(document.get("materials", []))
         },
+        [document["nodes"][it] for it in document.get("scenes", [{}])[0].get("nodes", [])],
     )

@@ -66,10 +66,21 @@ class GltfWriter:
     """
 
     def __init__(
-        self, path: Path, assets: Assets, image_folder: Path, *, shares_images: bool = False
+        self,
+        path: Path,
+        assets: Assets,
+        image_folder: Path,
+        *,
+        shares_images: bool = False,
+        pools_views: bool = False,
     ) -> None:
-        """A .glb that `shares_images` has them in that folder too."""
-        self._shares_images = shares_images
+        """A .glb that `shares_images` has them in that folder too.
+
+        With `pools_views`, accessors of one target and stride share a buffer view, for less JSON.
+        """
+        self._shares_images, self._pools_views = shares_images, pools_views
+        self._pools: dict[tuple[tuple[str, int], ...], IO[bytes]] = {}
+        """By the members of their views, which come first in the file."""
         self._path, self._assets, self._image_folder = path, assets, image_folder
         self._is_binary = path.suffix.lower() == ".glb"
         self._files = ExitStack()
@@ -78,8 +89,8 @@ class GltfWriter:
         self._roots: list[int] = []
         self._numbers: dict[tuple[str, Any], int] = {}
         """Of what is written once: by its list, and its key or value."""
-        self._series: dict[str, tuple[int, int]] = {}
-        """For each, its longest buffer view so far, and the number of rows in that."""
+        self._series: dict[str, tuple[Json, int]] = {}
+        """For each, where its longest run so far lies, and the number of rows in that."""
         self._material_keys: dict[str, int] = {}
         """The number that stands for each in the meshes until the end."""
         self._extensions: set[str] = set()
@@ -98,6 +109,10 @@ class GltfWriter:
 
     def finish(self) -> None:
         """Put the file together."""
+        for members, pool in self._pools.items():
+            start = self._data.tell()
+            _copy(pool, self._data)
+            self._end_view(start, dict(members))
         self._add_materials()
         size, lists = self._data.tell(), {k: v.file for k, v in self._lists.items() if v.count}
         beside = self._path.with_suffix(".bin")
@@ -206,7 +221,7 @@ class GltfWriter:
     def _accessor(self, accessor: Accessor, target: int) -> int:
         values, width = accessor.values, accessor.values.shape[1]
         item: Json = {
-            "bufferView": self._view_of(accessor, target),
+            **self._place_of(accessor, target),
             "componentType": COMPONENT_TYPES[values.dtype.str[1:]],
             "count": accessor.count,
             "type": f"VEC{width}" if width > 1 else "SCALAR",
@@ -219,25 +234,42 @@ class GltfWriter:
             item["min"], item["max"] = accessor.bounds
         return self._lists["accessors"].add(item)
 
-    def _view_of(self, accessor: Accessor, target: int) -> int:
-        rows = np.broadcast_to(accessor.values, (accessor.count, accessor.values.shape[1]))
+    def _place_of(self, accessor: Accessor, target: int) -> Json:
         if accessor.series is None:
-            purpose = {"target": target} if target else {}
-            if target == _VERTICES and rows[0].nbytes % 4:  # A vertex must fill whole words.
-                rows = np.pad(rows, ((0, 0), (0, 1)))
-                purpose["byteStride"] = rows[0].nbytes
-            return self._view(np.ascontiguousarray(rows).data, **purpose)
+            return self._stored(accessor, target)
         # All level ground, for one, reads its normals from the same bytes.
-        if self._series.get(accessor.series, (0, 0))[1] < accessor.count:
-            stride = {"byteStride": rows[0].nbytes} if target == _VERTICES else {}
-            view = self._view(np.ascontiguousarray(rows).data, target=target, **stride)
-            self._series[accessor.series] = view, accessor.count
-        return self._series[accessor.series][0]
+        name = f"{target} {accessor.series}"
+        if self._series.get(name, ({}, 0))[1] < accessor.count:
+            self._series[name] = self._stored(accessor, target), accessor.count
+        return self._series[name][0]
 
-    def _view(self, content: memoryview, **members: int) -> int:
-        place = {"buffer": 0, "byteOffset": self._data.tell(), "byteLength": content.nbytes}
+    def _stored(self, accessor: Accessor, target: int) -> Json:
+        rows = np.broadcast_to(accessor.values, (accessor.count, accessor.values.shape[1]))
+        members = {"target": target} if target else {}
+        if target == _VERTICES:
+            if is_short := rows[0].nbytes % 4:  # A vertex must fill whole words.
+                rows = np.pad(rows, ((0, 0), (0, 1)))
+            if is_short or accessor.series or self._pools_views:
+                members["byteStride"] = rows[0].nbytes
+        content = np.ascontiguousarray(rows).data
+        if not self._pools_views:
+            return {"bufferView": self._view(content, members)}
+        if (kind := tuple(members.items())) not in self._pools:
+            self._pools[kind] = self._spool()
+        start = self._pools[kind].tell()
+        self._pools[kind].write(content.cast("B"))
+        self._pools[kind].write(bytes(-content.nbytes % 4))
+        return {"bufferView": list(self._pools).index(kind), "byteOffset": start}
+
+    def _view(self, content: memoryview, members: Json) -> int:
+        start = self._data.tell()
         self._data.write(content.cast("B"))
-        self._data.write(bytes(-content.nbytes % 4))
+        return self._end_view(start, members)
+
+    def _end_view(self, start: int, members: Json) -> int:
+        length = self._data.tell() - start
+        self._data.write(bytes(-length % 4))
+        place = {"buffer": 0, "byteOffset": start, "byteLength": length}
         return self._lists["bufferViews"].add(place | members)
 
     def _numbered(self, value: Any) -> Any:
@@ -267,7 +299,7 @@ class GltfWriter:
         if ("images", image) not in self._numbers:
             item: Json = {"name": image.name, "mimeType": image.mime_type}
             if self._is_binary and not self._shares_images:
-                item["bufferView"] = self._view(memoryview(image.content))
+                item["bufferView"] = self._view(memoryview(image.content), {})
             else:
                 item["uri"] = quote(f"{self._image_folder.name}/{self._saved(image)}")
             self._numbers["images", image] = self._lists["images"].add(item)
