@@ -100,7 +100,7 @@ def export_city(
             regions = _encoded(build, encoder, merging, checkpoints.finished)
             entries, tally = _write_tiles(regions, kind, checkpoints, draft.with_name(name))
             if is_tileset:
-                _write_json(draft, tileset(city, entries))
+                _write_json(draft, tileset(city, entries, draft.parent))
             else:
                 _write_beside(draft, "tiles", tile_index(header, entries, build.tile_size, axes))
         else:

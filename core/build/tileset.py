@@ -1,12 +1,14 @@
 """OGC 3D Tiles 1.1: a quadtree over the tiles, and under each tile its levels, coarsest first.
 
 Each level replaces the one before. Its geometric error is measured: how far the finest level strays from
-it, or the height of the tallest prop that it lacks.
+it, or the height of the tallest prop that it lacks. In a large city each node of the quadtree has an
+overview, since a client shows nothing of a node without content until it has all of its children.
 """
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import accumulate, product
+from itertools import accumulate
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -15,15 +17,20 @@ from ..city.city import City
 from ..city.georeference import Georeference
 from ..errors import warn
 from ..features.layer_names import PROPS
-from ..geometry.arrays import Floats
+from ..geometry.arrays import Floats, groups_of
 from ..geometry.hausdorff import hausdorff_distance
 from ..geometry.mesh import Mesh
 from .export_files import TileEntry, level_of_file
 from .model import Model, Tile
+from .overviews import Overview
 
 Json = dict[str, Any]
 CONTENT_NAME = "tile.glb"
 """What the contents' files are named after."""
+MOST_TILES_AT_ONCE = 16
+"""The most that a client must fetch to refine one node."""
+ERROR_PER_PIXEL = 16
+"""The least error of an overview, in its pixels. Clients allow 16 on the screen, so it stays sharp."""
 
 
 def with_errors(entry: TileEntry, model: Model) -> TileEntry:
@@ -44,14 +51,16 @@ def with_errors(entry: TileEntry, model: Model) -> TileEntry:
     return replace(entry, errors=list(accumulate(errors, max)))
 
 
-def tileset(city: City, entries: Sequence[TileEntry]) -> Json:
-    """The content of `tileset.json`. The entries are in glTF's axes."""
+def tileset(city: City, entries: Sequence[TileEntry], folder: Path) -> Json:
+    """The content of `tileset.json`, for entries in glTF's axes. Overviews join their files in the folder."""
     if city.georeference is None:
         warn("this city has no place on Earth, so its tileset stands at 0° north, 0° east")
     origin, axes = (city.georeference or Georeference()).frame()
     transform = np.vstack([np.column_stack([axes, np.zeros(3)]), [*origin, 1]])
-    chains = {(it.column, it.row): _chain(it) for it in entries}
-    root = _group(chains)
+    if len(entries) > MOST_TILES_AT_ONCE:
+        root, _ = _with_overview(entries, folder / "overview_0.glb", city.provenance.credit)
+    else:
+        root = _bare_group(entries)
     credit = {"copyright": city.provenance.credit} if city.provenance.credit else {}
     return {
         "asset": {"version": "1.1", "extras": {"generator": "Citywright", **credit}},
@@ -87,19 +96,48 @@ def _chain(entry: TileEntry) -> Json:
     return node
 
 
-def _group(chains: dict[tuple[int, int], Json]) -> Json:
+def _bare_group(entries: Sequence[TileEntry]) -> Json:
     """A node with no content, whose error is that of showing nothing."""
-    if len(chains) == 1:
-        return next(iter(chains.values()))
-    middle = (np.min(list(chains), axis=0) + np.max(list(chains), axis=0)) / 2
-    quarters = (
-        {place: chain for place, chain in chains.items() if tuple(place > middle) == side}
-        for side in product((False, True), repeat=2)
-    )
-    children = [_group(quarter) for quarter in quarters if quarter]
-    corners = np.concatenate([_box_of(child) for child in children])
-    box = np.array([corners.min(axis=0), corners.max(axis=0)])
+    if len(entries) == 1:
+        return _chain(entries[0])
+    children = [_bare_group(quarter) for quarter in _quarters(entries)]
+    box = _box_about(children)
     return {"boundingVolume": _volume(box), "geometricError": _diagonal(box), "children": children}
+
+
+def _with_overview(entries: Sequence[TileEntry], path: Path, credit: str) -> tuple[Json, Overview]:
+    """A node whose content is written to `path`, and those of its quarters beside that."""
+    # The plain volumes, where there are levels: their roofs still have their own colours.
+    drawn = [sorted(it.files, key=level_of_file)[-2:][0] for it in entries]
+    if len(entries) <= MOST_TILES_AT_ONCE:
+        children = list(map(_chain, entries))
+        overview = Overview.of_files(map(path.with_name, drawn), box := _box_about(children))
+    else:
+        quarters = [
+            _with_overview(quarter, path.with_stem(f"{path.stem}{number}"), credit)
+            for number, quarter in enumerate(_quarters(entries))
+        ]
+        children = [node for node, _ in quarters]
+        overview = Overview.of_parts([part for _, part in quarters], box := _box_about(children))
+    inherited = max(it.errors[level_of_file(file)] for it, file in zip(entries, drawn, strict=True))
+    errors = [
+        overview.write(path, box, credit) + inherited,
+        ERROR_PER_PIXEL * overview.grid.cell,
+        *(child["geometricError"] for child in children),
+    ]
+    node = {"boundingVolume": _volume(box), "geometricError": round(float(max(errors)), 3)}
+    return node | {"content": {"uri": path.name}, "children": children}, overview
+
+
+def _quarters(entries: Sequence[TileEntry]) -> list[list[TileEntry]]:
+    places = np.array([(it.column, it.row) for it in entries])
+    numbers = (places > (places.min(axis=0) + places.max(axis=0)) / 2) @ (2, 1)
+    return [[entries[row] for row in rows] for rows in groups_of(numbers)]
+
+
+def _box_about(nodes: Sequence[Json]) -> Floats:
+    corners = np.concatenate([_box_of(each) for each in nodes])
+    return np.array([corners.min(axis=0), corners.max(axis=0)])
 
 
 def _volume(box: Floats) -> Json:
