@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import sys
 import tempfile
 from pathlib import Path
@@ -18,7 +19,10 @@ def seen_in_window(blender: str, timer: str, source: str | Path) -> tuple[dict[s
     with tempfile.TemporaryDirectory() as home:
         apart, results = {"BLENDER_USER_RESOURCES": home}, Path(home) / "results.json"
         packer = HERE.parent / "tools" / "build_extension.py"
-        run_command([sys.executable, packer, "--platform=linux-x64", f"--output={home}"])
+        asking = ["--background", "--python-expr", "import sys; print('Python', sys.version)"]
+        python = re.findall(r"Python (3\.\d+)", run_command([blender, *asking], apart).output)[0]
+        wanted = ["--platform=linux-x64", f"--python={python}", f"--output={home}"]
+        run_command([sys.executable, packer, *wanted])
         install = ["--command", "extension", "install-file", "-r", "user_default"]
         run_command([blender, *install, next(Path(home).glob("*.zip"))], apart)
         display = (
@@ -26,6 +30,8 @@ def seen_in_window(blender: str, timer: str, source: str | Path) -> tuple[dict[s
         )
         script = ["--python", HERE / timer, "--", source, results]
         session = run_command([*display, blender, "--enable-event-simulate", *script], apart)
+        if not results.exists():
+            sys.exit(f"{timer} did not finish. Blender printed:\n{session.output}")
         return json.loads(results.read_text()), session
 
 

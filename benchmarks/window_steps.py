@@ -1,5 +1,7 @@
 """Taking a benchmark's steps inside Blender's window, which has its turn after each."""
 
+import sys
+import traceback
 from collections.abc import Iterator
 
 import bpy
@@ -11,7 +13,9 @@ def take_in_turns(steps: Iterator[None]) -> None:
     def tick() -> float:
         try:
             next(steps)
-        except BaseException:
+        except BaseException as error:
+            if not isinstance(error, StopIteration):
+                traceback.print_exc(file=sys.stdout)
             bpy.ops.wm.quit_blender()
             raise
         return 0.01
