@@ -4,6 +4,7 @@ import sys
 import time
 
 import numpy as np
+from measuring import report
 
 from citywright.core.build.painters import paint
 from citywright.core.build.pipeline import make_city, settings_for
@@ -23,16 +24,17 @@ def main(source: str = "organic") -> None:
     for name, level in (("close", CLOSE), ("middle", MIDDLE)):
         start = time.process_time()
         mesh = BuildingMesher(plan, settings, city.ground_at).mesh(level)
-        print(
-            f"{source}, {count:,} buildings, {name}: {time.process_time() - start:.2f} s, "
+        report(
+            f"`{source}`, {count:,} buildings, {name}",
+            f"{time.process_time() - start:.2f} s, "
             f"{mesh.drawn_triangles / count:,.0f} triangles each, of which {len(mesh) / count:,.0f} "
-            f"are not instanced; {len({id(each.model) for each in mesh.copies})} models"
+            f"are not instanced; {len({id(each.model) for each in mesh.copies})} models",
         )
     used, start = mesh.used_materials(), time.process_time()
     sizes = [paint(number, settings).colour.size for number in used[used >= FIRST_ATLAS].tolist()]
-    print(
-        f"{len(sizes)} atlases of {np.prod(sizes, axis=1).sum() / 1e6:.1f} megapixels in all: "
-        f"{time.process_time() - start:.2f} s"
+    report(
+        f"{len(sizes)} atlases of {np.prod(sizes, axis=1).sum() / 1e6:.1f} megapixels in all",
+        f"{time.process_time() - start:.2f} s",
     )
 
 

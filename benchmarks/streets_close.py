@@ -8,6 +8,7 @@ import time
 from collections import Counter
 
 import numpy as np
+from measuring import report
 
 from citywright.core.build.pipeline import make_city, settings_for
 from citywright.core.build.plan import CityPlan
@@ -54,9 +55,10 @@ def main() -> None:
             min(measure(plan, settings, it) for _ in range(2)) for it in (MIDDLE, CLOSE)
         )
         seconds, triangles = np.subtract(close, middle)
-        print(
-            f"{source}: {middle[0]:.2f} s at middle; close adds {seconds:.2f} s",
-            f"and {triangles / len(city.buildings):.0f} triangles to a building",
+        report(
+            f"`{source}`, what close adds to the streets",
+            f"{seconds:.2f} s, {triangles / len(city.buildings):.0f} triangles to a building",
+            f"middle takes {middle[0]:.2f} s",
         )
 
 
