@@ -8,7 +8,7 @@ its OSM file, cropped to `--across` metres about its middle.
 
 import argparse
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import bpy
@@ -21,6 +21,8 @@ from citywright.core.build.pipeline import make_city, settings_for
 from citywright.core.city.camera import EYE_HEIGHT, STREET_LENS, Viewpoint
 from citywright.core.city.city import City
 from citywright.core.city.settings import Settings
+from citywright.core.city.settings.view import ViewSettings
+from citywright.core.geometry.arrays import Floats
 from citywright.core.geometry.graph import StreetClass
 from citywright.core.io.quiet import quiet
 from citywright.core.progress import silent
@@ -31,6 +33,7 @@ from citywright.scene.view import render, set_view
 METRES_PER_DEGREE = 111_320
 AMONG_HOUSES = 40.0
 """Metres within which a street must have a building, to be drawn."""
+SMALL_VIEWS = {"view.width": 560, "view.height": 350, "view.samples": 6, "export.tile_size": 250}
 
 
 def drawn_viewpoints(city: City, count: int, lot: int) -> list[Viewpoint]:
@@ -56,31 +59,61 @@ def drawn_viewpoints(city: City, count: int, lot: int) -> list[Viewpoint]:
     return viewpoints
 
 
+def district_box(folder: Path) -> Floats:
+    """Its south-west and north-east corners (2, 2), in degrees."""
+    boundary = shapely.from_geojson((folder / "boundary.geojson").read_text("utf-8"))
+    return np.reshape(boundary.bounds, (2, 2))
+
+
+def square_about(middle: Floats, across: float) -> Floats:
+    """The corners (2, 2) of a square of so many metres, in degrees."""
+    half = across / 2 / METRES_PER_DEGREE / np.array([np.cos(np.radians(middle[1])), 1])
+    return np.array([middle - half, middle + half])
+
+
+def district_settings(folder: Path, crop: Floats) -> Settings:
+    """Those of a district's OSM file, cropped to two corners."""
+    source = str(next(folder.glob("*.osm*")))
+    return settings_for(source).updated({"source.crop": ",".join(map(str, crop.ravel()))})
+
+
 def source_settings(source: str, across: float) -> Settings:
     """Those of a source as it is typed."""
     name, *changes = source.split(",")
     if (folder := Path(name)).is_dir():
-        box = shapely.from_geojson((folder / "boundary.geojson").read_text("utf-8")).bounds
-        middle = np.reshape(box, (2, 2)).mean(axis=0)
-        half = across / 2 / METRES_PER_DEGREE / np.array([np.cos(np.radians(middle[1])), 1])
-        name = str(next(folder.glob("*.osm*")))
-        changes.insert(0, "source.crop=" + ",".join(map(str, [*middle - half, *middle + half])))
-    return settings_for(name).updated(dict(each.split("=", 1) for each in changes))
+        settings = district_settings(folder, square_about(district_box(folder).mean(0), across))
+    else:
+        settings = settings_for(name)
+    return settings.updated(dict(each.split("=", 1) for each in changes))
 
 
-def views(settings: Settings, count: int, lot: int) -> Iterator[Image.Image]:
-    """Pictures of one city, which is meshed once."""
-    writer = ModelWriter(make_city(settings), settings, silent, {}, None)
-    writer.viewpoints = drawn_viewpoints(writer.city, count, lot)
+def pictures_of(
+    city: City, settings: Settings, shots: Sequence[tuple[Viewpoint, ViewSettings]]
+) -> Iterator[Image.Image]:
+    """Renders of one city, which is meshed once."""
+    writer = ModelWriter(city, settings, silent, {}, None)
+    writer.viewpoints = [seen_from for seen_from, _ in shots]
     with quiet():
-        add_backdrop(city := writer.stage(writer.model))
-    for seen_from in writer.viewpoints:
+        add_backdrop(collection := writer.stage(writer.model))
+    for seen_from, view in shots:
         with tempfile.TemporaryDirectory() as scratch:
             with quiet():
-                set_view(bpy.context.scene, city, seen_from, settings.view)
+                set_view(bpy.context.scene, collection, seen_from, view)
                 render(bpy.context.scene, Path(scratch) / "view.png", "")
             with Image.open(Path(scratch) / "view.png") as picture:
                 yield picture.convert("RGB")
+
+
+def views(settings: Settings, count: int, lot: int) -> Iterator[Image.Image]:
+    """Pictures from the streets of one city."""
+    city = make_city(settings)
+    shots = [(each, settings.view) for each in drawn_viewpoints(city, count, lot)]
+    return pictures_of(city, settings, shots)
+
+
+def caption(picture: Image.Image, text: str) -> None:
+    """Write in a picture's corner."""
+    ImageDraw.Draw(picture).text((6, 4), text, "white", stroke_width=1, stroke_fill="black")
 
 
 def main() -> None:
@@ -93,14 +126,12 @@ def main() -> None:
     parser.add_argument("--across", type=float, default=400, help="metres of a district")
     parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE")
     arguments = parser.parse_args()
-    changes = {"view.width": 560, "view.height": 350, "view.samples": 6, "export.tile_size": 250}
-    changes |= dict(each.split("=", 1) for each in arguments.set)
+    changes = SMALL_VIEWS | dict(each.split("=", 1) for each in arguments.set)
     pictures = []
     for source in arguments.sources:
         settings = source_settings(source, arguments.across).updated(changes)
         for picture in views(settings, arguments.views, arguments.lot):
-            name = Path(source.partition(",")[0]).name
-            ImageDraw.Draw(picture).text((6, 4), name, "white", stroke_width=1, stroke_fill="black")
+            caption(picture, Path(source.partition(",")[0]).name)
             pictures.append(picture)
     (width, height), columns = pictures[0].size, int(np.ceil(np.sqrt(0.75 * len(pictures))))
     sheet = Image.new("RGB", (columns * width, -(-len(pictures) // columns) * height))
