@@ -123,7 +123,7 @@ def skinned(
     return coated(quads, coats, picks, normals)
 
 
-def rod(path: ArrayLike, radii: ArrayLike, coat: Coat, sides: int = 4) -> ShadedMesh:
+def pipe(path: ArrayLike, radii: ArrayLike, coat: Coat, sides: int = 4) -> ShadedMesh:
     """An open pipe along a path that lies near some plane of the axes."""
     points = np.asarray(path, float)
     sideways = np.eye(3)[np.abs(np.diff(points, axis=0)).sum(0).argmin()]

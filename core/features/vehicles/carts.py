@@ -9,7 +9,7 @@ from ..materials.catalogue import Material
 from ..people.cast import PEOPLE
 from ..people.figures import posed
 from ..people.poses import SEAT_HEIGHT, seated
-from ..sculpting import Coat, coated, joined, on_both_sides, rings_along, rod, shifted, skinned
+from ..sculpting import Coat, coated, joined, on_both_sides, pipe, rings_along, shifted, skinned
 from ..surface.detail import CLOSE
 from .fleet import Vehicle
 from .horses import SHAFT_END, horse_mesh
@@ -54,8 +54,8 @@ def cart_mesh(vehicle: Vehicle, level: int, *, moving: bool) -> ShadedMesh:
 def handcart_mesh(vehicle: Vehicle, level: int, *, moving: bool) -> ShadedMesh:
     """At rest on its two legs."""
     back, floor, side = -vehicle.length / 2, vehicle.wheel + 0.1, vehicle.width / 2 - 0.17
-    handle = rod([(back, side, floor - 0.04), (-back, side - 0.08, floor + 0.1)], 0.03, _DARK_WOOD)
-    leg = rod([(0.2, side, floor), (0.28, side, 0)], 0.028, _DARK_WOOD)
+    handle = pipe([(back, side, floor - 0.04), (-back, side - 0.08, floor + 0.1)], 0.03, _DARK_WOOD)
+    leg = pipe([(0.2, side, floor), (0.28, side, 0)], 0.028, _DARK_WOOD)
     bed = _bed(vehicle, (back, 0.3), side, floor, 2)
     wheels = _wheels(vehicle, level, _DARK_WOOD)
     return joined([*wheels, *bed, on_both_sides(handle, leg), *_load(back + 0.32, side, floor)])
@@ -87,12 +87,12 @@ def carriage_mesh(vehicle: Vehicle, level: int, *, moving: bool) -> ShadedMesh:
             box((-1.48, side, 1.24), (1.36, 0.016, 0.02), brass),
             box((-1.2, side + 0.05, 0.4), (0.26, 0.2, 0.02), _IRON),
             box((x, y, z), (0.11, 0.11, 0.15), lamp_coats(moving)[0]),
-            rod(
+            pipe(
                 [(x - 0.08, side, z - 0.3), (x, y, z - 0.08), (x, y, z + 0.15)],
                 (0.015, 0.04, 0.02),
                 brass,
             ),
-            rod([(-1.95, 0.45, 0.9), (vehicle.axles[0], 0.5, vehicle.wheel)], 0.04, _IRON),
+            pipe([(-1.95, 0.45, 0.9), (vehicle.axles[0], 0.5, vehicle.wheel)], 0.04, _IRON),
         ),
         box((-0.58, 0, 1.15), (0.45, 0.9, 0.45), paint),
         box((-0.56, 0, 1.41), (0.44, 0.96, 0.08), TRIM),
@@ -110,7 +110,7 @@ def _wheels(vehicle: Vehicle, level: int, wood: Coat) -> Iterator[ShadedMesh]:
     for x, share in zip(vehicle.axles, (1, _FRONT_WHEELS), strict=False):
         radius = share * vehicle.wheel
         yield on_both_sides(spoked_wheel(x, y, radius, 0.068, (_IRON, wood), spokes))
-        yield rod([(x, -y, radius), (x, y, radius)], 0.045, _IRON)
+        yield pipe([(x, -y, radius), (x, y, radius)], 0.045, _IRON)
 
 
 def _bed(
@@ -126,7 +126,7 @@ def _bed(
         yield box((ends[0] + 0.02, 0, z), (0.03, 2 * side, 0.135), wood)
     for x in np.linspace(ends[0] + 0.08, ends[1] - 0.08, 3):
         post = [(x, side + 0.03, floor - 0.05), (x, side + 0.03, floor + 0.16 * boards + 0.1)]
-        yield on_both_sides(rod(post, 0.035, _DARK_WOOD))
+        yield on_both_sides(pipe(post, 0.035, _DARK_WOOD))
 
 
 def _load(x: float, side: float, floor: float) -> Iterator[ShadedMesh]:
@@ -147,7 +147,7 @@ def _team(
     nose = vehicle.length / 2, 0, 0
     yield shifted(horse_mesh(colour, 8 if level == CLOSE else 4, walking=moving), nose)
     shaft = np.array([(hitch[0] - 0.2, 0.44, hitch[1]), np.add(SHAFT_END, nose)])
-    yield on_both_sides(rod(shaft, 0.032, _DARK_WOOD))
+    yield on_both_sides(pipe(shaft, 0.032, _DARK_WOOD))
 
 
 def _driver(name: str, x: float, seat: float) -> ShadedMesh:

@@ -7,7 +7,7 @@ from ...geometry.arrays import Floats
 from ...geometry.shaded_mesh import ShadedMesh
 from ..furniture.solids import block
 from ..materials.catalogue import Material
-from ..sculpting import Coat, coated, joined, rod, skinned
+from ..sculpting import Coat, coated, joined, pipe, skinned
 
 RUBBER, TRIM, ALLOY = Coat("#1b1b1c"), Coat("#17181a"), Coat("#a9adb0")
 GLASS = Coat("#161e24", Material.CAR_PAINT)
@@ -46,6 +46,6 @@ def spoked_wheel(
         [
             skinned(turned(hub, section, spokes + 6), coats[0]),
             skinned(turned(hub, nave, 5), coats[1]),
-            *(rod(pair, 4 * rim**2, coats[1], 3) for pair in ends),
+            *(pipe(pair, 4 * rim**2, coats[1], 3) for pair in ends),
         ]
     )
