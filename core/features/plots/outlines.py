@@ -8,10 +8,12 @@ import numpy as np
 import shapely
 
 from ...geometry.arrays import Bools, Complexes, Geometries, Ints, best_of_groups, mask_of
-from ...geometry.shapes import polygons_of, shrunk
+from ...geometry.shapes import opened, polygons_of, shrunk
 from ...geometry.table import column
 from ..fixtures.alignments import without, without_pairs
 from ..fixtures.looks import read_looks
+from ..surface.region import GRID
+from .forecourts import behind_building_lines
 from .premises import Premises, Use
 from .source import PlotSource
 from .tessellation import tessellate
@@ -25,6 +27,7 @@ _LARGE, _ROOMY = 150.0, 0.6
 """A free-standing urban building of so many square metres has an estate, given so many times that of land."""
 _DETACHED, _SPACIOUS = 1.0, 3.5
 """Metres to the next building, and times its own area, at which one counts as free-standing."""
+_SLIVER = 0.2
 _SHARED = 10.0
 """Metres by which the grounds of a slab reach into those of the next."""
 
@@ -37,6 +40,8 @@ class LandPlots(Premises):
     """A polygon, with the building in it."""
     yards: Geometries = column(None, object)
     """The plot less all buildings and mapped land: where things may stand."""
+    forecourts: Geometries = column(None, object)
+    """What was left to the street, before a facade that stands near it."""
     plot_lows: Complexes = column(0, complex)
     plot_highs: Complexes = column(0, complex)
     numbers: Ints = column(0, np.int64)
@@ -63,6 +68,13 @@ def mark_plots(premises: Premises, source: PlotSource) -> LandPlots:
     public, mapped = np.append(source.ways.strips, source.public), patches.outlines[~is_built_on]
     plots = _own_pieces(_without_large(without(plots, public), mapped), premises.outlines)
     is_estate = _are_estates(premises, plots, source)
+    premises = premises.with_columns(uses=np.where(is_estate, Use.ESTATE, premises.uses))
+    whole = plots
+    plots = _own_pieces(behind_building_lines(whole, premises, source), premises.outlines)
+    # Urban buildings stand in paving already.
+    is_bare = ~source.is_urban[premises.rows] | is_estate
+    forecourts = np.full(len(plots), shapely.Polygon(), object)
+    forecourts[is_bare] = opened(shapely.difference(whole[is_bare], plots[is_bare]), _SLIVER, GRID)
     # Slabs share their grounds, so a car park or a playground may lie between two.
     yards = np.array(plots)
     yards[is_estate] = without(
@@ -70,12 +82,12 @@ def mark_plots(premises: Premises, source: PlotSource) -> LandPlots:
     )
     yards = without(yards, np.append(source.buildings.buildings.outlines, mapped))
     shapely.prepare(np.append(yards, premises.outlines))
-    uses = np.where(is_estate, Use.ESTATE, premises.uses)
     lows, highs = premises.extents(plots)
     return LandPlots(
-        **premises.with_columns(uses=uses).columns(),
+        **premises.columns(),
         plots=plots,
         yards=yards,
+        forecourts=forecourts,
         plot_lows=lows,
         plot_highs=highs,
         numbers=np.arange(len(plots)),

@@ -43,8 +43,10 @@ class LaidPlots:
 
 def lay_out_plots(source: PlotSource) -> LaidPlots:
     """Whatever is mapped stays, and nothing of its kind is guessed near it."""
-    doors = BuildingMesher(source.buildings, source.settings, source.relief.at).doors()
-    plots = mark_plots(premises_of(source, doors), source)
+    mesher = BuildingMesher(source.buildings, source.settings, source.relief.at)
+    doors = mesher.doors()
+    shops = doors.owners[mesher.shells.shops[doors.fronts]] if len(doors) else doors.owners
+    plots = mark_plots(premises_of(source, doors, shops), source)
     streets, customs = Streets(source), Customs(source.settings)
     homes, flats, works = (
         plots.take(np.isin(plots.uses, uses))
@@ -73,6 +75,7 @@ def lay_out_plots(source: PlotSource) -> LaidPlots:
             barriers=enclose(plots, source, customs, Approaches.concatenate([paths, drives]))
         ),
         _yard_floors(plots, source, customs),
+        _forecourt_floors(plots, customs),
         cars,
         parking,
         _letter_boxes(paths, plots, customs),
@@ -102,6 +105,12 @@ def _yard_floors(plots: LandPlots, source: PlotSource, customs: Customs) -> Land
     aprons = shapely.intersection(grown[row], source.ways.strips[way])
     rows = np.append(np.arange(len(plots)), own[row])
     return Landscaping(Coverings.of(np.append(floors, aprons), looks[rows], plots.aheads[rows]))
+
+
+def _forecourt_floors(plots: LandPlots, customs: Customs) -> Landscaping:
+    plots = plots.take(~shapely.is_empty(plots.forecourts))
+    floors = shrunk(plots.forecourts, -_TO_PAVEMENT / 2)
+    return Landscaping(Coverings.of(floors, customs.choice(plots, "forecourt"), plots.aheads))
 
 
 def _letter_boxes(paths: Approaches, plots: LandPlots, customs: Customs) -> Landscaping:

@@ -72,6 +72,7 @@ class Premises(Table):
     keys: NDArray[np.uint64] = column(0, np.uint64)
     lots: Geometries = column(None, object)
     is_wanted: Bools = column(True, bool)
+    has_shops: Bools = column(False, bool)
 
     @property
     def hashes(self) -> PositionHash:
@@ -108,8 +109,8 @@ class Premises(Table):
         return self.take(self.hashes.uniform(name) < np.asarray(chances, float))
 
 
-def premises_of(source: PlotSource, doors: BuildingDoors) -> Premises:
-    """All the buildings that stand on the ground and are no outbuildings."""
+def premises_of(source: PlotSource, doors: BuildingDoors, shops: Ints) -> Premises:
+    """All that stand on the ground and are no outbuildings. `shops` are the rows that have any."""
     plan, main = source.buildings, doors.take(doors.is_main)
     buildings = plan.buildings.take(main.owners)
     uses, styles = uses_of(buildings.tags), plan.style_numbers[main.owners]
@@ -137,6 +138,7 @@ def premises_of(source: PlotSource, doors: BuildingDoors) -> Premises:
         keys=PositionHash.at(centres, source.settings).keys,
         lots=lots,
         is_wanted=source.is_wanted[main.owners],
+        has_shops=np.isin(main.owners, shops),
     )
     lows, highs = premises.extents(premises.outlines)
     is_small = (shapely.area(buildings.outlines) < _LARGEST_OUTBUILDING) & shapely.is_missing(lots)

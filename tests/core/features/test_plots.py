@@ -51,7 +51,7 @@ def test_every_look_that_a_custom_or_a_climate_names_exists():
     for table in read_looks("customs").values():
         for key in ("front", "back", "hedge", "fence", "wall", "railing"):
             assert set(table.get(key, ())) <= {"", *barriers}
-        for key in ("path", "drive", "terrace", "yard", "green"):
+        for key in ("path", "drive", "terrace", "forecourt", "yard", "green"):
             assert set(table.get(key, ())) <= {"", *coverings}
         assert all(group_of(name) for name in table.get("bins", ()) if name)
     for climate in read_looks("climates").values():
@@ -123,6 +123,28 @@ def test_neighbours_share_one_fence():
         assert shapely.length(shapely.intersection(fences, between)).sum() == pytest.approx(
             16, abs=0.5
         )
+
+
+@pytest.mark.parametrize(
+    ("setback", "height", "tags", "is_open"),
+    [(2.5, 16.0, {}, True), (6.0, 6.0, {"shop": "bakery"}, True), (6.0, 6.0, {}, False)],
+)
+def test_no_boundary_stands_before_a_shop_or_a_town_house_near_the_street(
+    setback, height, tags, is_open
+):
+    # A row with uneven fronts and an alley, whose last house is on a corner.
+    fronts = 5.5 + setback + np.array([0, -0.6, 0.3, 0, -0.4])
+    wests = np.array([-32, -22, -12, 0, 10])
+    row = Footprints(shapely.box(wests, fronts, wests + 10, 22), height, ids=list("abcde"))
+    roads = streets([(-60, 0), (25.5 + setback, 0), (25.5 + setback, 60)])
+    laid = planned(City(row.with_columns(tags=tags), streets=roads), SEMIS)[0]
+    before = shapely.box(-32, 0, 30, fronts.min() - 0.1)
+    walls = laid.layout.barriers.shapes
+    assert shapely.intersects(walls, before).any() != is_open
+    assert shapely.length(shapely.intersection(walls, shapely.box(-45, 22, 20, 50))).sum() > 50
+    if tags:
+        paving = shapely.union_all(laid.layout.coverings.kept_clear)
+        assert paving.covers(shapely.box(-32, 5.6, 20, fronts.min()))
 
 
 def test_the_kerb_drops_at_every_drive_and_no_tree_stands_on_one():
