@@ -4,28 +4,40 @@ import re
 
 import bpy
 import numpy as np
+from mathutils.bvhtree import BVHTree
 
 from ..core.build.backdrop import Backdrop
-from ..core.features.layer_names import GROUND, ROADS, WATER
+from ..core.build.backdrop_blocks import BackdropBlocks
+from ..core.features.layer_names import BUILDINGS, GROUND, ROADS, WATER
 from ..core.features.prop_groups import GROUPS
-from ..core.geometry.arrays import Floats
+from ..core.geometry.arrays import Bools, Floats
 from ..core.geometry.mesh import Mesh
 from .cities import BACKDROP, MODEL, adopt, discard, objects_of, ours
 from .instances import prototypes_of, scatter_nodes_of
 from .meshes import COLOURS, new_mesh, read_array
+from .seals import surfaces_of
 
 _UNIT_TRIANGLE = 0.877
 """From the middle to the corners of an equilateral triangle whose area is 1."""
+_TOWN_GROUND = "concrete"
+"""The surface of the ground about a district that was cut out of a larger town."""
+_SAMPLED_TILES = 3
+_BAYS = 150.0
+"""Metres within the box about the buildings that blocks may stand, where the map has none."""
+_SKY = 1e4
 
 
 def add_backdrop(city: bpy.types.Collection) -> None:
-    """Carry the city's ground, water and roads on to the horizon, with woods if it has any."""
+    """Carry the city's ground, water and roads on to the horizon, with its woods or its town."""
     discard(objects_of(city, BACKDROP))
     materials: list[bpy.types.Material] = []
     ground, roads = (_layers(city, names, materials) for names in (f"{GROUND}|{WATER}", ROADS))
     if not len(ground) or not len(land := (beyond := Backdrop(ground, roads)).land()):
         return
-    if stand := _stand_of(city):
+    if (paving := _town_material(city, materials)) in land.materials.tolist():
+        blocks = _blocks(city, Mesh.concatenate([ground, roads, land]), paving, materials)
+        land = Mesh.concatenate([land, blocks])
+    elif stand := _stand_of(city):
         land = Mesh.concatenate([land, beyond.hedges()])
         _plant(city, stand, beyond.stands())
     _add(city, "Backdrop", ours(new_mesh("Backdrop", land, dict(enumerate(materials)))))
@@ -37,12 +49,57 @@ def _add(city: bpy.types.Collection, name: str, mesh: bpy.types.Mesh) -> bpy.typ
     return made
 
 
-def _layers(city: bpy.types.Collection, names: str, materials: list[bpy.types.Material]) -> Mesh:
+def _tiles(city: bpy.types.Collection, names: str) -> list[bpy.types.Object]:
     pattern = re.compile(rf"({names})_-?\d+_-?\d+(_LOD0)?(\.\d+)?$")
     finest = (each for each in objects_of(city, MODEL) if pattern.match(each.name))
-    return Mesh.concatenate(
-        _triangles_of(each, materials) for each in finest if COLOURS in each.data.attributes
+    return [each for each in finest if each.type == "MESH" and COLOURS in each.data.attributes]
+
+
+def _layers(city: bpy.types.Collection, names: str, materials: list[bpy.types.Material]) -> Mesh:
+    return Mesh.concatenate(_triangles_of(each, materials) for each in _tiles(city, names))
+
+
+def _town_material(city: bpy.types.Collection, materials: list[bpy.types.Material]) -> int:
+    """The number of the material that the ground has where a larger town goes on, or -1."""
+    for tile in _tiles(city, GROUND):
+        if material := dict(zip(surfaces_of(tile), tile.data.materials, strict=False)).get(
+            _TOWN_GROUND
+        ):
+            return materials.index(material)
+    return -1
+
+
+def _blocks(
+    city: bpy.types.Collection, land: Mesh, paving: int, materials: list[bpy.types.Material]
+) -> Mesh:
+    """Wherever the land has nothing but the town's ground."""
+    tiles = sorted(_tiles(city, BUILDINGS), key=lambda it: (len(it.data.polygons), it.name))
+    if not tiles:
+        return Mesh()
+    corners = np.vstack([np.array(it.bound_box) + np.array(it.location) for it in tiles])[:, :2]
+    box = np.array([corners.min(axis=0), corners.max(axis=0)])
+    sample = tiles[len(tiles) // 2 :][:_SAMPLED_TILES]
+    blocks = BackdropBlocks(Mesh.concatenate(_triangles_of(it, materials) for it in sample), box)
+
+    def are_outer(points: Floats, depth: float) -> Bools:
+        return np.asarray(((points < box[0] + depth) | (points > box[1] - depth)).any(axis=-1))
+
+    is_near = are_outer(land.corners[..., :2], _BAYS + blocks.radii.max(initial=0)).any(axis=1)
+    free, taken = (
+        _index(land.take(is_near & it))
+        for it in (land.materials == paving, land.materials != paving)
     )
+    rows, grounds = [], []
+    for row in np.flatnonzero(are_outer(blocks.places, _BAYS)).tolist():
+        foot = free.ray_cast((*blocks.places[row], _SKY), (0, 0, -1))[0]
+        if foot is not None and taken.find_nearest(foot, blocks.radii[row])[0] is None:
+            rows.append(row)
+            grounds.append(foot.z)
+    return blocks.mesh(np.array(rows, np.int64), np.array(grounds), paving)
+
+
+def _index(mesh: Mesh) -> BVHTree:
+    return BVHTree.FromPolygons(mesh.vertices.tolist(), mesh.triangles.tolist())
 
 
 def _stand_of(city: bpy.types.Collection) -> bpy.types.Mesh | None:

@@ -16,6 +16,7 @@ from ..geometry.graph import StreetGraph
 from .country.farms import farm_sites, farmsteads, free_sites
 from .country.plan import CountryPlan
 from .ground.groundwork import Patches
+from .ground.unmapped_town import is_cut_out
 from .plots.fitting import Places
 from .plots.layout import Landscaping
 from .plots.open_spaces import OpenSpaces
@@ -45,7 +46,8 @@ class GuessSource:
         if wanted.country and settings.roads.ground == "auto":
             taken = city.buildings.outlines, city.streets.lines, city.water, city.parks, roads.lines
             taken_areas = np.concatenate([*taken, city.features.shapes])
-            farms = free_sites(farm_sites(roads.lines, settings), taken_areas, city.terrain, bounds)
+            sites = farm_sites(roads.lines[:0] if is_cut_out(city) else roads.lines, settings)
+            farms = free_sites(sites, taken_areas, city.terrain, bounds)
         has_spaces = wanted.open_spaces and len(city.parks) + len(city.squares)
         spaces = OpenSpaces.of(city, settings) if has_spaces else None
         own = settings.only("seed", "buildings.region")

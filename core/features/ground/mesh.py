@@ -39,6 +39,7 @@ from .plan import SitePlan
 from .seams import Seams
 from .site import Site
 from .stacking import Heights, stack_faces
+from .unmapped_town import UNMAPPED_TOWN
 
 READS = ("seed", "buildings.region", "roads.markings")
 """The settings that `mesh_site` reads. The plan has taken in the rest."""
@@ -188,6 +189,9 @@ def _with_patches(subdivision: Subdivision, patches: Patches) -> tuple[Subdivisi
     rows, surfaces = patches.topmost(subdivision.middles), subdivision.surfaces.copy()
     is_beach = (surfaces[0] == Surface.BANK) & np.append(patches.is_beach, False)[rows]
     is_land = (surfaces[0] < Surface.LAND) & (rows >= 0)
+    is_land &= (surfaces[0] == Surface.GRASS) | np.append(patches.looks != UNMAPPED_TOWN, True)[
+        rows
+    ]
     surfaces[0, is_land] = Surface.LAND
     return replace(subdivision, surfaces=surfaces), np.where(is_land | is_beach, rows, -1)
 

@@ -11,6 +11,7 @@ from ...city.city import City
 from ...city.displaced import streets_as_built
 from ...city.driving_side import keeps_left
 from ...city.eras import Eras
+from ...city.regions import locale_of
 from ...city.settings import Settings
 from ...city.water_levels import settle_water
 from ...geometry.arrays import Geometries
@@ -36,6 +37,7 @@ from .paving import street_blocks
 from .relief import Relief, graded_relief
 from .retaining import plan_retaining_walls
 from .terraces import terraces
+from .unmapped_town import is_cut_out, unmapped_town
 
 STEEPEST_GROWN, STEEPEST_FOUND = 8.0, 25.0
 """Per cent. A planned street keeps to the first; real towns have streets as steep as the second."""
@@ -69,6 +71,8 @@ class SiteSource:
     groundwork: Groundwork
     has_waterfront: bool
     eras: Eras
+    town_climate: str = ""
+    """The climate of the larger town that the city was cut out of, if it was."""
 
     @classmethod
     def of(cls, city: City, settings: Settings, groundwork: Groundwork | None = None) -> SiteSource:
@@ -103,6 +107,7 @@ class SiteSource:
             groundwork=groundwork or Groundwork(),
             has_waterfront=settings.map.waterfront,
             eras=Eras.of(city.edits, settings),
+            town_climate=locale_of(settings).climate if is_cut_out(city) else "",
         )
 
 
@@ -221,11 +226,17 @@ def plan_site(source: SiteSource) -> SitePlan:
         walls = plan_retaining_walls(groundwork.retaining_walls, roads, solids, heights)
         relief = replace(relief, walls=walls)
     shores = Shores(bodies, roads.network.roads, neighbours, mapped)
-    remoteness, is_urban = None, np.zeros(len(buildings), bool)
+    remoteness, is_urban, beyond = None, np.zeros(len(buildings), bool), Patches()
     if source.cover == "auto":
         open_spaces = np.concatenate([source.parks, source.squares, beaches])
         remoteness = remoteness_from(buildings.outlines[~buildings.is_part], open_spaces, bounds)
         is_urban[buildings.is_wall] = neighbours.urban
+        if source.town_climate:
+            has_land = bool((groundwork.patches.looks != "").any())
+            beyond = unmapped_town(
+                remoteness, neighbours.outlines, source.town_climate, has_mapped_land=has_land
+            )
+            remoteness = Raster(np.zeros_like(remoteness.values), remoteness.grid)
     return SitePlan(
         source.town,
         bounds,
@@ -239,7 +250,7 @@ def plan_site(source: SiteSource) -> SitePlan:
         source.squares,
         source.lots,
         street_blocks(roads.network.roads),
-        Patches.concatenate([groundwork.patches, railway_patches(railway, source.squares)]),
+        Patches.concatenate([beyond, groundwork.patches, railway_patches(railway, source.squares)]),
         crossings,
         railway,
         source.eras,
