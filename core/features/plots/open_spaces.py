@@ -46,7 +46,7 @@ class OpenSpaces:
         """Picked from a city and its settings."""
         parks, squares = polygons_of(city.parks)[0], polygons_of(city.squares)[0]
         land = city.features.of_kind("land")
-        looks = matching_looks("land", land.tags) if len(parks) else np.full(len(land), "park")
+        looks = matching_looks("land", land.tags)
         others = land.shapes[~np.isin(looks, ("park", ""))]
         # Lawns, woods and cemeteries come among the parks too.
         parks = np.delete(

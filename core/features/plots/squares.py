@@ -28,7 +28,9 @@ def design_square(square: shapely.Geometry, spaces: OpenSpaces) -> Design:
     """Only paving, where the map has anything standing on it but buildings and trees."""
     if not _SMALLEST < square.area < _LARGEST:
         return Design()
-    floor = spaces.free_part(square, _BORDER)
+    gardens = spaces.parks[shapely.intersects(square, spaces.parks)]
+    gardens = gardens[shapely.area(gardens) < square.area]
+    floor = spaces.free_part(shapely.difference(square, shapely.union_all(gardens)), _BORDER)
     if floor.area < _SMALLEST / 2:
         return Design()
     middle, radius = widest_place(floor)

@@ -116,6 +116,9 @@ def test_hedges_and_woods_stand_on_the_ground_off_the_roads_and_off_mapped_land(
     assert len(hedges) > 200
     assert not shapely.contains_xy(taken, hedges.corners.mean(axis=1)[:, :2]).any()
     assert grounded_share(hedges, ground) > 0.97
+    low, high = (reach(ground.corners[..., :2], axis=(0, 1)) for reach in (np.min, np.max))
+    middles = hedges.corners.mean(axis=1)[:, :2]
+    assert ((middles > low - 2) & (middles < high + 2)).all()
     woods = props(model, *(it for it in model.prototypes if group_of(it) == "woods"))
     assert len(woods) > 10
     assert misses(ground, woods[:, :3]).max() < 0.01
@@ -148,6 +151,17 @@ def test_reeds_grow_on_a_bank_and_nowhere_else():
     reeds = shapely.points(props(model, "Reeds")[:, :2])
     assert len(reeds) > 20
     assert (shapely.contains(lake, reeds) & shapely.dwithin(reeds, lake.exterior, 4.5)).all()
+
+
+@pytest.mark.parametrize("tag", ["leisure=garden", "amenity=parking"])
+def test_a_square_s_guessed_paving_leaves_what_is_mapped_on_it(tag):
+    inner = shapely.box(20, 20, 45, 45)
+    parks = objects([inner] if "garden" in tag else [])
+    city = block(squares=objects([PARK]), parks=parks, features=features(("land", inner, tag)))
+    patches = guessed(city).patches
+    paving = shapely.union_all(patches.outlines[patches.materials == Material.PAVERS])
+    assert paving.area > PARK.area / 2
+    assert not paving.intersects(inner)
 
 
 def test_in_the_backdrop_a_road_keeps_its_width_and_no_tree_stands_on_it():
