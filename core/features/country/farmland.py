@@ -76,7 +76,7 @@ class Farmland:
                     )
                 )
         rows = Barriers.concatenate(made)
-        rows = rows.near(self._site.plan.bounds)
+        rows = rows.lines_within(self._site.plan.bounds)
         return rows.with_columns(
             shapes=without(rows.shapes, np.append(self._mapped, self._verges(_CROP_ROOM)))
         )

@@ -35,7 +35,8 @@ class CountryPlan(FeaturePlan):
         """Hedgerows, and from close by tracks and crops."""
         if level > PLAIN or (farmland := self._farmland(site)) is None:
             return []
-        layout = Landscaping(barriers=farmland.hedgerows())
+        # The outermost fields reach past the rim of the ground.
+        layout = Landscaping(barriers=farmland.hedgerows().lines_within(site.plan.bounds))
         if level == CLOSE:
             layout = Landscaping(
                 farmland.tracks(), Barriers.concatenate([layout.barriers, farmland.crop_rows()])

@@ -116,7 +116,7 @@ def test_hedges_and_woods_stand_on_the_ground_off_the_roads_and_off_mapped_land(
     assert len(hedges) > 200
     assert not shapely.contains_xy(taken, hedges.corners.mean(axis=1)[:, :2]).any()
     assert grounded_share(hedges, ground) > 0.97
-    low, high = (reach(ground.corners[..., :2], axis=(0, 1)) for reach in (np.min, np.max))
+    low, high = (reach(ground[..., :2], axis=(0, 1)) for reach in (np.min, np.max))
     middles = hedges.corners.mean(axis=1)[:, :2]
     assert ((middles > low - 2) & (middles < high + 2)).all()
     woods = props(model, *(it for it in model.prototypes if group_of(it) == "woods"))
