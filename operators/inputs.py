@@ -19,7 +19,7 @@ from .properties import mend_paths, scene_settings
 from .running import JobOperator
 from .workspace import DRAWN, PAINTED, current_city, image_property
 
-NO_CITY = "Build a city first, or choose one at the top of the sidebar"
+NO_CITY = "Build a city first, or choose one in the City panel"
 
 
 class CityOperator(JobOperator):

@@ -6,6 +6,9 @@ from mathutils import Matrix, Vector
 
 MOST_STATIONS = 48
 """An animated camera's way is sampled at so many frames."""
+STARTUP_PLACE = (7.3589, -6.9258, 4.9583)
+"""Of the camera in Blender's startup file. The four tiles that meet there hold most of a town, so
+following a camera that nobody has placed would make every first city close, and slow to change."""
 
 
 def eyes_of(scene: bpy.types.Scene, city_matrix: Matrix) -> list[list[float]]:
@@ -23,6 +26,8 @@ def eyes_of(scene: bpy.types.Scene, city_matrix: Matrix) -> list[list[float]]:
             places.append(frame @ place if frame else place)
     elif camera.parent or camera.constraints:
         places = [camera.matrix_world.translation]
+    elif np.allclose(camera.location, STARTUP_PLACE, atol=1e-3):
+        return []
     else:  # Its matrix is not up to date in a script that has just moved it.
         places = [camera.location]
     into_city = city_matrix.inverted_safe()

@@ -29,8 +29,8 @@ def frame_viewports(screens: Screens, middle: Vector, size: float) -> None:
 
 
 def frame_city(screens: Screens, city: bpy.types.Collection) -> None:
-    """Bring a whole city into the views."""
-    if boxes := _boxes(city, BUILDINGS, ROADS):
+    """Bring a whole city into the views, though not the roads that lead out of it."""
+    if boxes := _boxes(city, BUILDINGS) or _boxes(city, ROADS):
         low, high = np.min(boxes, axis=(0, 1)), np.max(boxes, axis=(0, 1))
         middle = root_of(city).matrix_basis @ Vector((low + high) / 2)
         frame_viewports(screens, middle, float(np.linalg.norm(high - low)))

@@ -3,7 +3,9 @@
 import bpy
 import numpy as np
 import pytest
+from mathutils import Matrix
 
+from citywright.scene.eyes import eyes_of
 from citywright.scene.parts import PartPoints
 from citywright.scene.tiles import hand_changes
 from support.blender import instances, layer, seen_triangles
@@ -51,6 +53,14 @@ def test_the_close_tiles_follow_the_camera(close_city, camera, own):
     camera.location = (130, 130, 400)
     assert places() == set()
     assert not [each for each in bpy.data.objects if each.name.startswith("Part_")]
+
+
+def test_the_startup_file_s_camera_counts_only_once_it_is_moved(scene):
+    bpy.ops.wm.read_homefile(use_factory_startup=True)
+    scene = bpy.context.scene
+    assert eyes_of(scene, Matrix()) == []
+    scene.camera.location.z = 1.5
+    assert eyes_of(scene, Matrix()) == [list(scene.camera.location)]
 
 
 def test_parts_go_with_their_tile_and_their_building_and_rise_with_it(close_city, scene):
