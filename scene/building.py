@@ -119,7 +119,7 @@ class Draft:
         ]
         for prototype in self.prototypes[layer]:
             collection.objects.link(prototype)
-        nodes = ours(new_scatter_nodes(collection))
+        nodes = new_scatter_nodes(collection)
         self._keep_names(collection, nodes, *self.prototypes[layer])
         return nodes
 

@@ -30,9 +30,10 @@ class GeometryTree:
         """The first output of any node."""
         return self.node(kind, inputs, **properties).outputs[0]
 
-    def math(self, operation: str, *inputs: Any) -> Any:
-        """On numbers."""
-        return self.add("ShaderNodeMath", dict(enumerate(inputs)), operation=operation)
+    def math(self, operation: str, *inputs: Any, clamps: bool = False) -> Any:
+        """On numbers. If it `clamps`, the result is within 0 to 1."""
+        numbers = dict(enumerate(inputs))
+        return self.add("ShaderNodeMath", numbers, operation=operation, use_clamp=clamps)
 
     def attribute(self, name: str, kind: str = "FLOAT_VECTOR") -> Any:
         """By its name."""
@@ -57,6 +58,10 @@ class GeometryTree:
             # Blender counts the members in the order of their names.
             member = bpy.data.objects.new(f"{prefix}{number:04} {data.name}", data)
             collection.objects.link(ours(member))
+        return self.copies_from(collection, inputs)
+
+    def copies_from(self, collection: bpy.types.Collection, inputs: dict[str, Any]) -> Any:
+        """Instances of a collection's members, numbered in the order of their names."""
         members = self.add(
             "GeometryNodeCollectionInfo",
             {"Collection": collection, "Separate Children": True, "Reset Children": True},
@@ -66,10 +71,13 @@ class GeometryTree:
 
     def finished(self, *geometries: Any) -> bpy.types.NodeTree:
         """The group, which gives all of these."""
-        joined = self.node("GeometryNodeJoinGeometry")
-        for each in geometries:
-            self.tree.links.new(each, joined.inputs[0])
-        self.node("NodeGroupOutput", {0: joined.outputs[0]})
+        if len(geometries) == 1:
+            result = geometries[0]
+        else:
+            result = self.add("GeometryNodeJoinGeometry")
+            for each in geometries:
+                self.tree.links.new(each, result.node.inputs[0])
+        self.node("NodeGroupOutput", {0: result})
         return self.tree
 
 

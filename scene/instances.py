@@ -7,51 +7,25 @@ import numpy as np
 
 from ..core.build.model import Scatter
 from .cities import MADE
+from .geometry_trees import GeometryTree
 from .growth_nodes import GROWS
 from .meshes import point_mesh, set_attribute
-from .nodes import add_node
 
 KIND_OFFSET = "citywright_kind_offset"
 """An attribute that is added to a point's kind, to reach one of the artist's own props."""
 
 
 def new_scatter_nodes(prototypes: bpy.types.Collection) -> bpy.types.NodeTree:
-    """Nodes that give each point the member of the collection that its `kind` names.
-
-    Blender counts the members in the order of their names.
-    """
-    tree = bpy.data.node_groups.new("Citywright Scatter", "GeometryNodeTree")
-    for way in ("INPUT", "OUTPUT"):
-        tree.interface.new_socket("Geometry", in_out=way, socket_type="NodeSocketGeometry")
-
-    def attribute(name: str, kind: str, row: int) -> bpy.types.NodeSocket:
-        node = add_node(
-            tree, "GeometryNodeInputNamedAttribute", (-1, row), {"Name": name}, data_type=kind
-        )
-        return node.outputs["Attribute"]
-
-    members = add_node(
-        tree,
-        "GeometryNodeCollectionInfo",
-        (-1, 1),
-        {"Collection": prototypes, "Separate Children": True, "Reset Children": True},
-    )
-    summands = {0: attribute("kind", "INT", 2), 1: attribute(KIND_OFFSET, "INT", 5)}
-    copies = add_node(
-        tree,
-        "GeometryNodeInstanceOnPoints",
-        (0, 0),
-        {
-            "Points": add_node(tree, "NodeGroupInput", (-1, 0)).outputs[0],
-            "Instance": members.outputs[0],
-            "Pick Instance": True,
-            "Instance Index": add_node(tree, "ShaderNodeMath", (0, 2), summands).outputs[0],
-            "Rotation": attribute("turn", "FLOAT_VECTOR", 3),
-            "Scale": attribute("size", "FLOAT_VECTOR", 4),
-        },
-    )
-    add_node(tree, "NodeGroupOutput", (1, 0), {0: copies.outputs[0]})
-    return tree
+    """Nodes that give each point the member of the collection that its `kind` names."""
+    nodes = GeometryTree("Citywright Scatter")
+    kind, offset = (nodes.attribute(name, "INT") for name in ("kind", KIND_OFFSET))
+    inputs = {
+        "Points": nodes.geometry,
+        "Instance Index": nodes.math("ADD", kind, offset),
+        "Rotation": nodes.attribute("turn"),
+        "Scale": nodes.attribute("size"),
+    }
+    return nodes.finished(nodes.copies_from(prototypes, inputs))
 
 
 def new_scatter(name: str, scatter: Scatter, nodes: bpy.types.NodeTree) -> bpy.types.Object:
