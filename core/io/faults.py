@@ -21,7 +21,7 @@ def cause_of(error: Exception) -> str:
     """What a file's content did wrong, where Python's own words would name its objects."""
     if isinstance(error, KeyError):
         return f"it lacks {str(error)[:80]}"
-    text = re.fullmatch(r"(?:could not convert|invalid literal).*?: ('.*')", str(error))
+    text = re.fullmatch(r"(?:could not convert|invalid literal).*?: (['\"].*)", str(error))
     return f"{text[1][:80]} is no number" if text else "a value is out of place"
 
 
