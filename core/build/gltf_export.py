@@ -122,7 +122,9 @@ class NodeMaker:
         node = replace(node, translation=tuple(_AXES.place(np.array(part.tile.origin)).tolist()))
         if not self.is_compact:
             return node
-        return compact_node(node, partial(uv_use, self.make_mesh.mesher, self.details[part.level]))
+        mesher = self.make_mesh.mesher
+        uses = partial(uv_use, mesher, self.details[part.level])
+        return compact_node(node, uses, is_among_tiles=not mesher.settings.export.split)
 
     def _piece_node(self, name: str, piece: Piece) -> Node:
         mesh = piece.mesh if self.instancing == "gpu" else piece.mesh.realised()
@@ -254,8 +256,10 @@ class GltfFormat:
     def _material(self, detail: int, key: str) -> Json:
         if key in self._own.materials:
             return self._own.materials[key]
-        material, surface = self._our_material(key), tinted_surface(key).surface
-        return web_material(material, surface, detail) if self._is_compact else material
+        material = self._our_material(key)
+        if not self._is_compact:
+            return material
+        return web_material(material, self._make_shared.mesher, detail, tinted_surface(key).surface)
 
     def _our_material(self, key: str) -> Json:
         (surface, tint, _), mesher = tinted_surface(key), self._make_shared.mesher

@@ -7,7 +7,7 @@ from ..features.materials.catalogue import FIRST_ATLAS, PAINT_ROUGHNESS, Materia
 from ..features.materials.palette import PALETTE_CELLS
 from ..features.surface.detail import CLOSE, COARSEST, MIDDLE, PLAIN
 from ..geometry.mesh import WHITE
-from ..io.gltf.compact import UvUse, compact_material
+from ..io.gltf.compact import REPEAT_STEP, SHEET_STEP, UvUse, compact_material
 from ..io.gltf.elements import GltfImage, Json, Texture
 from .model import GLOW_STRENGTH, MATERIAL_PREFIX, ModelMaterial, picture_ending
 from .stock_materials import file_tints, picture_name, tinted_name
@@ -41,21 +41,14 @@ def is_our_key(key: str) -> bool:
 
 def uv_use(mesher: StockMesher, detail: int, key: str) -> UvUse | None:
     """What the web's file may do to the UVs of a material."""
-    if not is_our_key(key):
-        return None
-    if mesher.uses_palette(surface := tinted_surface(key).surface):
-        return UvUse(cells=PALETTE_CELLS)
-    # A close wall is in many pieces, whose bond must run on. The user's picture may have lettering.
-    is_free = detail != CLOSE and surface not in mesher.mapped and not mesher.keeps_colours
-    return UvUse(may_slide=is_free and surface in _WALLS_AND_ROOFS)
+    return _use_of(mesher, detail, tinted_surface(key).surface) if is_our_key(key) else None
 
 
-def web_material(material: Json, surface: int, detail: int) -> Json:
+def web_material(material: Json, mesher: StockMesher, detail: int, surface: int) -> Json:
     """With pictures as small as the level allows, since a client holds each tile's by themselves."""
-    if surface in PAINT_ROUGHNESS:
-        return compact_material(material, PALETTE_CELLS, is_exact=True)
-    is_sheet = surface in _SHEETS or surface >= FIRST_ATLAS
-    return compact_material(material, _WEB_SIDES[detail][is_sheet])
+    # The swatches of plain paint must stay apart.
+    side = PALETTE_CELLS if surface in PAINT_ROUGHNESS else _WEB_SIDES[detail][_is_sheet(surface)]
+    return compact_material(material, _use_of(mesher, detail, surface), side)
 
 
 def tinted_surface(key: str) -> TintedSurface:
@@ -98,6 +91,20 @@ def gltf_material(source: ModelMaterial, tint: Sequence[float] = WHITE) -> Json:
         material |= {"emissiveTexture": maps["glow"], "emissiveFactor": [1, 1, 1]}
         extensions["KHR_materials_emissive_strength"] = {"emissiveStrength": GLOW_STRENGTH}
     return material | ({"extensions": extensions} if extensions else {})
+
+
+def _is_sheet(surface: int) -> bool:
+    return surface in _SHEETS or surface >= FIRST_ATLAS
+
+
+def _use_of(mesher: StockMesher, detail: int, surface: int) -> UvUse:
+    if mesher.uses_palette(surface):
+        return UvUse(SHEET_STEP, cells=PALETTE_CELLS)
+    if _is_sheet(surface):
+        return UvUse(SHEET_STEP)
+    # A close wall is in many pieces, whose bond must run on. The user's picture may have lettering.
+    is_free = detail != CLOSE and surface not in mesher.mapped and not mesher.keeps_colours
+    return UvUse(REPEAT_STEP, may_slide=is_free and surface in _WALLS_AND_ROOFS)
 
 
 def _texture_of(source: ModelMaterial, use: str) -> Json:

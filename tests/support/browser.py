@@ -31,26 +31,43 @@ const [chromium, address, ...given] = process.argv.slice(1);
   } finally { await browser.close(); }
 })();
 """
+_RUN_PAGE = """
+const session = await page.context().newCDPSession(page);
+await session.send('Performance.enable');
+await page.exposeFunction('processorSeconds', async () =>
+  (await session.send('Performance.getMetrics')).metrics.find(it => it.name === 'ProcessTime').value);
+return page.evaluate(query => window.run(query), JSON.parse(given[0]));
+"""
 
 
 def drive(address, steps, *given):
     """Run JavaScript with Playwright's `page`, and give its result and the addresses that were asked for."""
-    chromium = shutil.which("chromium")
-    if not chromium or "NODE_PATH" not in os.environ:
-        pytest.skip("needs Chromium, and the packages that `make test-slow` takes from npm")
-    command = ["node", "-e", _DRIVER.replace("STEPS", steps), chromium, address, *map(str, given)]
-    done = subprocess.run(command, capture_output=True, text=True, timeout=1800)
-    assert done.returncode == 0, done.stderr
-    report = json.loads(done.stdout)
+    report = _report(address, steps, *given)
     assert report["errors"] == []
     return report["result"], report["requests"]
 
 
 def page_result(name, folder, **query):
     """What one of the pages makes of the files in a folder."""
+    report = page_report(name, folder, **query)
+    assert report["errors"] == []
+    return report["result"]
+
+
+def page_report(name, folder, **query):
+    """That `result`, with the page's `errors` and `requests`."""
     with _serving(folder) as address:
-        steps = "return page.evaluate(query => window.run(query), JSON.parse(given[0]));"
-        return drive(f"{address}/pages/{name}.html", steps, json.dumps(query))[0]
+        return _report(f"{address}/pages/{name}.html", _RUN_PAGE, json.dumps(query))
+
+
+def _report(address, steps, *given):
+    chromium = shutil.which("chromium")
+    if not chromium or "NODE_PATH" not in os.environ:
+        pytest.skip("needs Chromium, and the packages that `make test-slow` takes from npm")
+    command = ["node", "-e", _DRIVER.replace("STEPS", steps), chromium, address, *map(str, given)]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=1800)
+    assert done.returncode == 0, done.stderr
+    return json.loads(done.stdout)
 
 
 class _Files(SimpleHTTPRequestHandler):

@@ -4,8 +4,11 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
+from citywright.core.io.gltf.elements import Assets, GltfMesh, Node
 from citywright.core.io.gltf.packing import packed
 from citywright.core.io.gltf.stitching import TOLERANCE, stitched_uvs
+from citywright.core.io.gltf.writer import GltfWriter
+from support.models import gltf_document, instanced_triangles
 
 BOX = [(0, 1, 5, 4), (1, 2, 6, 5), (2, 3, 7, 6), (3, 0, 4, 7)]
 HIPPED = [(4, 5, 9, 8), (5, 6, 9), (6, 7, 8, 9), (7, 4, 8)]
@@ -64,13 +67,13 @@ def drawn(primitive):
 def test_packed_triangles_are_the_same_and_share_indices_and_a_common_colour():
     random = np.random.default_rng(0)
     quads = np.arange(0, 4000, 4)[:, None, None] + [(0, 1, 2), (0, 2, 3)]
-    loose = np.arange(4000, 7000).reshape(-1, 3)
+    fans = np.arange(4000, 7000, 5)[:, None, None] + [(0, 1, 2), (0, 2, 3), (0, 3, 4)]
     strip = np.arange(7000, 7020)[:, None] + (0, 1, 2)
-    triangles = np.concatenate([strip, quads.reshape(-1, 3), loose])
+    triangles = np.concatenate([strip, quads.reshape(-1, 3), fans.reshape(-1, 3)])
     uvs = np.zeros((7022, 2), "<i2")
     uvs[:40] = np.arange(40)[:, None] // 4 + 1
     columns = {"POSITION": random.integers(-9999, 9999, (7022, 3)).astype("<i2"), "TEXCOORD_0": uvs}
-    parts = packed(columns, triangles, "paint", by_colour=True)
+    parts = packed(columns, triangles, "paint", by_pattern=True, by_colour=True)
     given = np.hstack(list(columns.values()))[triangles].reshape(-1, 15)
     assert sorted(np.vstack([*map(drawn, parts)]).tolist()) == sorted(given.tolist())
     assert len(parts) == 4
@@ -83,6 +86,23 @@ def test_a_large_mesh_is_cut_so_that_its_indices_take_16_bits():
     strip = np.arange(70_000)[:, None] + (0, 1, 2)
     points = np.column_stack(np.unravel_index(np.arange(70_002), (50, 50, 50))).astype("<i2")
     columns = {"POSITION": points, "TEXCOORD_0": points[:, :2]}
-    parts = packed(columns, strip, None, by_colour=False)
+    parts = packed(columns, strip, None, by_pattern=False, by_colour=False)
     assert {it.indices.values.itemsize for it in parts} == {2}
     assert (np.vstack([*map(drawn, parts)])[:, :3] == points[:-2]).all()
+
+
+def test_tiles_that_share_bytes_are_read_back_as_they_were(tmp_path):
+    random, meshes = np.random.default_rng(0), []
+    for count in (300, 500, 400):
+        points = random.integers(-9999, 9999, (5 * count, 3)).astype("<i2")
+        fans = np.arange(0, 5 * count, 5)[:, None, None] + [(0, 1, 2), (0, 2, 3), (0, 3, 4)]
+        meshes.append((points, fans.reshape(-1, 3)))
+    with GltfWriter(tmp_path / "a.glb", Assets(None, None), tmp_path, pools_views=True) as writer:
+        for points, triangles in meshes:
+            parts = packed({"POSITION": points}, triangles, None, by_pattern=True, by_colour=False)
+            writer.add([Node("Tile", mesh=GltfMesh("Tile", parts))])
+        writer.finish()
+    given = np.vstack([points[triangles] for points, triangles in meshes])
+    assert (instanced_triangles(tmp_path / "a.glb") == given).all()
+    lengths = [it["byteLength"] for it in gltf_document(tmp_path / "a.glb")["bufferViews"]]
+    assert lengths == [1200 * 5 * 8, 500 * 9 * 2]

@@ -14,13 +14,14 @@ import numpy as np
 from PIL import Image, ImageStat
 
 from ...geometry.arrays import Floats, Ints
-from .elements import GltfImage, GltfMesh, Json, Node, Primitive, Texture
+from .elements import Accessor, GltfImage, GltfMesh, Json, Node, Primitive, Texture
 from .packing import packed, primitive_of
-from .primitives import accessor_of
 from .stitching import stitched_uvs
 
-SHARED_STEP, UV_STEP = 2**-10, 2**-11
-"""Metres, and repeats of a picture: 16 bits then reach 32 m and 16 repeats."""
+SHARED_STEP = 2**-10
+"""Metres: 16 bits then reach 32 m."""
+SHEET_STEP, REPEAT_STEP = 2**-11, 2**-10
+"""Of UVs: a pixel of the largest sheet, and what reaches the 32 repeats of a long kerb."""
 FLAT_SHARE = 0.8
 """A primitive with at least this share of flat triangles loses its normals, and is shaded flat."""
 NARROW = 0.3
@@ -35,6 +36,7 @@ _TRANSFORM = "KHR_texture_transform"
 class UvUse:
     """How one of our materials reads its UVs, which says how far they may be changed."""
 
+    step: float
     may_slide: bool = False
     """Its picture looks the same when it is slid or mirrored."""
     cells: int = 0
@@ -45,17 +47,18 @@ UvUses = Callable[[str], UvUse | None]
 """By a material's key. The user's own have None, and keep their attributes."""
 
 
-def compact_node(node: Node, uses: UvUses) -> Node:
-    """The node and all under it. Its copies must be on the GPU."""
-    children = [compact_node(child, uses) for child in node.children]
+def compact_node(node: Node, uses: UvUses, *, is_among_tiles: bool = False) -> Node:
+    """The node and all under it, whose copies must be on the GPU. Tiles in one file share bytes."""
+    children = [compact_node(it, uses, is_among_tiles=is_among_tiles) for it in node.children]
     brings = {key: compact_shared(mesh, uses) for key, mesh in node.brings.items()}
     node = replace(node, children=children, brings=brings)
     if node.instances:
-        turns, ones = node.instances["ROTATION"], np.ones_like(node.instances["TRANSLATION"].values)
-        scales = node.instances["SCALE"].values if "SCALE" in node.instances else ones
+        turns = node.instances["ROTATION"]
+        ones = Accessor(np.ones((1, 3), "<f4"), turns.count, series="unscaled")
+        scales = node.instances.get("SCALE", ones)
         instances = {
             "ROTATION": replace(turns, values=np.rint(_REACH * turns.values).astype("<i2")),
-            "SCALE": accessor_of(scales * np.float32(SHARED_STEP)),
+            "SCALE": replace(scales, values=scales.values * np.float32(SHARED_STEP)),
         }
         return replace(node, instances=node.instances | instances)
     if node.mesh is None:
@@ -71,25 +74,25 @@ def compact_node(node: Node, uses: UvUses) -> Node:
         )
         for it in children
     ]
-    mesh = _compact_mesh(node.mesh, middle, step, uses)
+    mesh = _compact_mesh(node.mesh, middle, step, uses, shares=is_among_tiles)
     moved = tuple((node.translation + middle).tolist())
     return replace(node, mesh=mesh, translation=moved, scale=step, children=undone)
 
 
 def compact_shared(mesh: GltfMesh, uses: UvUses) -> GltfMesh:
     """A mesh for the instances of `compact_node`."""
-    return _compact_mesh(mesh, np.zeros(3), SHARED_STEP, uses)
+    return _compact_mesh(mesh, np.zeros(3), SHARED_STEP, uses, shares=False)
 
 
-def compact_material(material: Json, side: int, *, is_exact: bool = False) -> Json:
+def compact_material(material: Json, use: UvUse, side: int) -> Json:
     """One of ours, with its colour and its glow alone, in pictures no larger than a square of this side."""
     base = dict(material["pbrMetallicRoughness"])
     if roughness := base.pop("metallicRoughnessTexture", None):
         base["roughnessFactor"] *= _mean_green(roughness["index"].image)
-    base["baseColorTexture"] = _compact_map(base["baseColorTexture"], side, is_exact)
+    base["baseColorTexture"] = _compact_map(base["baseColorTexture"], use, side)
     kept = {name: member for name, member in material.items() if name != "normalTexture"}
     if "emissiveTexture" in kept:
-        kept["emissiveTexture"] = _compact_map(kept["emissiveTexture"], side, is_exact)
+        kept["emissiveTexture"] = _compact_map(kept["emissiveTexture"], use, side)
     return kept | {"pbrMetallicRoughness": base}
 
 
@@ -100,13 +103,18 @@ def _step_for(reach: float) -> float:
     return power if power < 1.5 * least else least
 
 
-def _compact_mesh(mesh: GltfMesh, middle: Floats, step: float, uses: UvUses) -> GltfMesh:
-    parts = (_compact_parts(it, middle, step, uses(it.material or "")) for it in mesh.primitives)
+def _compact_mesh(
+    mesh: GltfMesh, middle: Floats, step: float, uses: UvUses, *, shares: bool
+) -> GltfMesh:
+    parts = (
+        _compact_parts(it, middle, step, uses(it.material or ""), shares=shares)
+        for it in mesh.primitives
+    )
     return GltfMesh(mesh.name, [primitive for each in parts for primitive in each])
 
 
 def _compact_parts(
-    primitive: Primitive, middle: Floats, step: float, use: UvUse | None
+    primitive: Primitive, middle: Floats, step: float, use: UvUse | None, *, shares: bool
 ) -> list[Primitive]:
     given, triangles = primitive.attributes, primitive.indices.values.reshape(-1, 3)
     count, points = given["POSITION"].count, given["POSITION"].values
@@ -125,11 +133,13 @@ def _compact_parts(
     if is_flat.mean() >= FLAT_SHARE:
         del rows["NORMAL"]
         if use.may_slide:
-            uvs = stitched_uvs(rows["POSITION"], uvs, triangles, _REACH * UV_STEP)
+            uvs = stitched_uvs(rows["POSITION"], uvs, triangles, _REACH * use.step)
     if use.cells:
         uvs = (np.floor(uvs * use.cells) + 0.5) / use.cells
-    rows["TEXCOORD_0"] = _whole(uvs / UV_STEP)
-    return packed(rows, triangles, primitive.material, by_colour=bool(use.cells))
+    rows["TEXCOORD_0"] = _whole(uvs / use.step)
+    return packed(
+        rows, triangles, primitive.material, by_pattern=shares, by_colour=shares and use.cells > 0
+    )
 
 
 def _widths(points: Floats, triangles: Ints) -> Floats:
@@ -144,11 +154,11 @@ def _whole(values: Floats) -> Floats:
     return np.asarray(rounded.astype("<i2" if np.abs(rounded).max() <= _REACH else "<f4"))
 
 
-def _compact_map(info: Json, side: int, is_exact: bool) -> Json:
+def _compact_map(info: Json, use: UvUse, side: int) -> Json:
     texture: Texture = info["index"]
     transform = info.get("extensions", {}).get(_TRANSFORM, {})
-    scale = [each * UV_STEP for each in transform.get("scale", (1, 1))]
-    image = _shrunk(texture.image, side, is_exact)
+    scale = [each * use.step for each in transform.get("scale", (1, 1))]
+    image = _shrunk(texture.image, side, is_exact=bool(use.cells))
     return {
         "index": replace(texture, image=image, extension=WEBP),
         "extensions": {_TRANSFORM: transform | {"scale": scale}},
@@ -156,7 +166,7 @@ def _compact_map(info: Json, side: int, is_exact: bool) -> Json:
 
 
 @lru_cache(maxsize=256)
-def _shrunk(image: GltfImage, side: int, is_exact: bool) -> GltfImage:
+def _shrunk(image: GltfImage, side: int, *, is_exact: bool) -> GltfImage:
     with Image.open(io.BytesIO(image.content)) as picture:
         smaller = picture.reduce(math.ceil(math.sqrt(picture.width * picture.height) / side))
     file = io.BytesIO()

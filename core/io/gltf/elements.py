@@ -133,8 +133,6 @@ class Assets:
 def index_accessor(indices: Ints, vertex_count: int) -> Accessor:
     """Indices in 16 bits where they fit. The greatest value is barred, as it restarts a strip."""
     values = indices.astype("<u2" if vertex_count < 2**16 else "<u4")[:, None]
-    if len(indices) == vertex_count and (indices == np.arange(vertex_count, dtype=np.int64)).all():
-        return Accessor(values, len(values), series=f"triangles {values.dtype}")
     is_quads = 4 * len(indices) == 6 * vertex_count and np.array_equal(
         indices, (np.arange(0, vertex_count, 4)[:, None] + (0, 1, 2, 0, 2, 3)).ravel()
     )

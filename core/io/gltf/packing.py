@@ -1,8 +1,8 @@
 """Packing quantised triangles into primitives that take few bytes.
 
-Equal vertices are welded. Then triangles whose bytes can be shared with the rest of the file become
-primitives of their own: loose quads and loose triangles, whose indices are always the same, and faces of
-one plain colour, whose UVs are. Each costs a draw call, so it must save enough.
+Equal vertices are welded. Then triangles whose bytes can be shared with other tiles become primitives
+of their own: islands of one pattern, such as loose quads or the rings of boxes, whose indices are always
+the same, and faces of one plain colour, whose UVs are. Each costs a draw call, so it must save enough.
 """
 
 from collections.abc import Iterator
@@ -12,16 +12,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...geometry.arrays import Ints, groups_of
+from ...geometry.arrays import Ints, groups_of, linked_groups, ragged
 from ...geometry.equal_keys import distinct
 from .elements import Accessor, Primitive, index_accessor
 from .primitives import accessor_of, hashed
 
-BYTES_FOR_A_DRAW_CALL = 3000
+BYTES_FOR_A_DRAW_CALL = 2000
 """The least that a further primitive must save. Its JSON takes 400."""
 MOST_TRIANGLES = 2**16 // 3
 """In one part of a primitive that has too many vertices for indices of 16 bits."""
 _TRIANGLE_BYTES, _UV_BYTES, _VERTEX_BYTES = 6, 4, 12
+_WEIGHTS = np.random.default_rng(0).integers(2**62, size=(64, 3), dtype=np.int64)
+"""For a hash of an island's indices. Larger islands seldom come again."""
 _WHOLE_NUMBERS = {"POSITION", "TEXCOORD_0", "NORMAL"}
 
 Columns = dict[str, NDArray[Any]]
@@ -29,7 +31,7 @@ Columns = dict[str, NDArray[Any]]
 
 
 def packed(
-    columns: Columns, triangles: Ints, material: str | None, *, by_colour: bool
+    columns: Columns, triangles: Ints, material: str | None, *, by_pattern: bool, by_colour: bool
 ) -> list[Primitive]:
     """Primitives that draw the triangles (T, 3). `by_colour` is for faces with one UV each."""
     if not columns.keys() <= _WHOLE_NUMBERS:
@@ -41,8 +43,16 @@ def packed(
         colours = distinct(hashed(0, list(columns["TEXCOORD_0"].T)))[1]
         saves = _UV_BYTES * np.bincount(colours[firsts]) > BYTES_FOR_A_DRAW_CALL
         groups = groups_of(np.where(saves[colours], colours, -1)[triangles[:, 0]])
-    parts = (part for rows in groups for part in _by_indices(triangles[rows], welded[rows]))
-    return [primitive_of(columns, part, material) for part in parts]
+    primitives = []
+    for rows in groups:
+        if _is_smaller_as_quads(triangles[rows], welded[rows]):
+            primitives.append(primitive_of(columns, triangles[rows], material))
+            continue
+        for part, period in _by_pattern(welded[rows]) if by_pattern else [(welded[rows], 0)]:
+            is_large = np.count_nonzero(np.bincount(part.ravel())) >= 2**16 and not period
+            pieces = np.array_split(part, len(part) // MOST_TRIANGLES + 1 if is_large else 1)
+            primitives += [_repeating(primitive_of(columns, it, material), period) for it in pieces]
+    return primitives
 
 
 def primitive_of(columns: Columns, triangles: Ints, material: str | None) -> Primitive:
@@ -59,26 +69,34 @@ def primitive_of(columns: Columns, triangles: Ints, material: str | None) -> Pri
     return Primitive(attributes, index_accessor(indices, len(firsts)), material)
 
 
-def _by_indices(given: Ints, welded: Ints) -> Iterator[Ints]:
-    """The same triangles, as they were given or welded, in parts."""
+def _is_smaller_as_quads(given: Ints, welded: Ints) -> bool:
+    """Whether they are all loose quads, whose shared indices save more than welding would."""
     firsts, numbers = distinct(given.ravel())
-    uses = np.bincount(welded.ravel())
-    spared = _VERTEX_BYTES * (len(firsts) - np.count_nonzero(uses))
-    is_loose = index_accessor(numbers, len(firsts)).series
-    if is_loose and spared < _TRIANGLE_BYTES * len(given):
-        yield given
-        return
-    uses = uses[welded]
-    starts_quad = (welded[:-1, [0, 2]] == welded[1:, :2]).all(axis=1)
-    starts_quad &= (uses[:-1] == (2, 1, 2)).all(axis=1) & (uses[1:, 2] == 1)
-    in_quad = np.append(starts_quad, False) | np.insert(starts_quad, 0, False)
-    is_left = np.ones(len(welded), bool)
-    for chosen in (in_quad, (uses == 1).all(axis=1)):
-        if _TRIANGLE_BYTES * np.count_nonzero(chosen) > BYTES_FOR_A_DRAW_CALL:
-            is_left &= ~chosen
-            yield welded[chosen]
-    left = welded[is_left]
-    if np.count_nonzero(np.bincount(left.ravel())) >= 2**16:
-        yield from np.array_split(left, range(MOST_TRIANGLES, len(left), MOST_TRIANGLES))
-    elif len(left):
-        yield left
+    spared = _VERTEX_BYTES * (len(firsts) - np.count_nonzero(np.bincount(welded.ravel())))
+    is_quads = index_accessor(numbers, len(firsts)).series is not None
+    return is_quads and spared < _TRIANGLE_BYTES * len(given)
+
+
+def _by_pattern(triangles: Ints) -> Iterator[tuple[Ints, int]]:
+    """The islands of each common pattern with the triangles in one of them, and the rest with 0."""
+    corners = triangles[:, [0, 0]].ravel(), triangles[:, 1:].ravel()
+    islands = distinct(linked_groups(*corners, int(triangles.max()) + 1)[triangles[:, 0]])[1]
+    triangles, sizes = triangles[np.argsort(islands, kind="stable")], np.bincount(islands)
+    islands, places = ragged(sizes)
+    numbers = distinct(triangles.ravel())[1].reshape(-1, 3)
+    numbers -= numbers[places == 0, :1][islands] - 1
+    terms = (numbers * _WEIGHTS[places % len(_WEIGHTS)]).sum(axis=1)
+    patterns = distinct(np.add.reduceat(terms, np.flatnonzero(places == 0)))[1][islands]
+    saves = _TRIANGLE_BYTES * np.bincount(patterns) > BYTES_FOR_A_DRAW_CALL
+    is_common = saves[patterns] & (sizes[islands] <= len(_WEIGHTS))
+    for rows in groups_of(np.where(is_common, patterns, -1)):
+        yield triangles[rows], int(sizes[islands[rows[0]]] * is_common[rows[0]])
+
+
+def _repeating(primitive: Primitive, period: int) -> Primitive:
+    """With its indices named as a series, if they repeat after so many triangles."""
+    indices = primitive.indices
+    if not period or indices.series:
+        return primitive
+    name = f"{indices.values.dtype} {indices.values[: 3 * period, 0].tolist()}"
+    return replace(primitive, indices=replace(indices, series=name))

@@ -79,8 +79,8 @@ class GltfWriter:
         With `pools_views`, accessors of one target and stride share a buffer view, for less JSON.
         """
         self._shares_images, self._pools_views = shares_images, pools_views
-        self._pools: dict[tuple[tuple[str, int], ...], IO[bytes]] = {}
-        """By the members of their views, which come first in the file."""
+        self._pools: dict[tuple[str | None, tuple[tuple[str, int], ...]], IO[bytes]] = {}
+        """By their series, if any, and the members of their views, which come first in the file."""
         self._path, self._assets, self._image_folder = path, assets, image_folder
         self._is_binary = path.suffix.lower() == ".glb"
         self._files = ExitStack()
@@ -109,7 +109,7 @@ class GltfWriter:
 
     def finish(self) -> None:
         """Put the file together."""
-        for members, pool in self._pools.items():
+        for (_, members), pool in self._pools.items():
             start = self._data.tell()
             _copy(pool, self._data)
             self._end_view(start, dict(members))
@@ -235,13 +235,12 @@ class GltfWriter:
         return self._lists["accessors"].add(item)
 
     def _place_of(self, accessor: Accessor, target: int) -> Json:
-        if accessor.series is None:
+        if accessor.series is None or self._pools_views:
             return self._stored(accessor, target)
         # All level ground, for one, reads its normals from the same bytes.
-        name = f"{target} {accessor.series}"
-        if self._series.get(name, ({}, 0))[1] < accessor.count:
-            self._series[name] = self._stored(accessor, target), accessor.count
-        return self._series[name][0]
+        if self._series.get(accessor.series, ({}, 0))[1] < accessor.count:
+            self._series[accessor.series] = self._stored(accessor, target), accessor.count
+        return self._series[accessor.series][0]
 
     def _stored(self, accessor: Accessor, target: int) -> Json:
         rows = np.broadcast_to(accessor.values, (accessor.count, accessor.values.shape[1]))
@@ -254,12 +253,16 @@ class GltfWriter:
         content = np.ascontiguousarray(rows).data
         if not self._pools_views:
             return {"bufferView": self._view(content, members)}
-        if (kind := tuple(members.items())) not in self._pools:
+        if (kind := (accessor.series, tuple(members.items()))) not in self._pools:
             self._pools[kind] = self._spool()
-        start = self._pools[kind].tell()
-        self._pools[kind].write(content.cast("B"))
-        self._pools[kind].write(bytes(-content.nbytes % 4))
-        return {"bufferView": list(self._pools).index(kind), "byteOffset": start}
+        pool, place = self._pools[kind], {"bufferView": list(self._pools).index(kind)}
+        start = pool.tell()
+        if accessor.series:
+            pool.write(content.cast("B")[start:])
+            return place
+        pool.write(content.cast("B"))
+        pool.write(bytes(-content.nbytes % 4))
+        return place | {"byteOffset": start}
 
     def _view(self, content: memoryview, members: Json) -> int:
         start = self._data.tell()
