@@ -22,7 +22,9 @@ _UNDERFOOT = 0.5
 _BODY = (0.7, 1.2, EYE_HEIGHT)
 _TURNS, _TILTS = np.linspace(-0.5, 0.5, 21), np.array([-0.2, -0.1, 0.0, 0.1, 0.25, 0.4])
 """Radians from the middle of the picture, of the rays that look for what is in the way."""
-_BUMPED, _OFF_THE_STREET, _SECOND_CHOICE = 10.0, 1.0, 0.0005
+_POST_TURNS = np.linspace(-0.4, 0.4, 161)
+"""Likewise of level rays, close enough that no lamp post in the foreground slips between two."""
+_BUMPED, _OFF_THE_STREET, _POST_AHEAD, _SECOND_CHOICE = 10.0, 1.0, 0.4, 0.0005
 """Costs, beside the share of the picture that is blocked."""
 
 
@@ -87,13 +89,25 @@ def _things_about(places: Floats, to_city: Matrix) -> BVHTree:
 def _cost(things: BVHTree, foot: Vector, direction: Vector) -> float:
     body = [foot + Vector((0, 0, height)) for height in _BODY]
     is_bumped = any(things.find_nearest(each, ELBOW_ROOM)[0] is not None for each in body)
-    turns, tilts = np.meshgrid(np.arctan2(direction.y, direction.x) + _TURNS, _TILTS)
+    ahead = np.arctan2(direction.y, direction.x)
+    # The middle counts most, as the walls at the sides are part of any view of a street.
+    blocked = np.average(
+        _nearness(things, foot, ahead + _TURNS, _TILTS).mean(axis=0),
+        weights=np.cos(3 * _TURNS) ** 2,
+    )
+    # A post hides little of the picture, but cuts it in two.
+    posts = _nearness(things, foot, ahead + _POST_TURNS, np.zeros(1)) * np.cos(3 * _POST_TURNS)
+    return float(_BUMPED * is_bumped + blocked + _POST_AHEAD * posts.max())
+
+
+def _nearness(things: BVHTree, foot: Vector, turns: Floats, tilts: Floats) -> Floats:
+    """(tilts, turns) how near each ray from the eye meets a thing: 1 at once, 0 past the foreground."""
+    turns, tilts = np.meshgrid(turns, tilts)
     rays = np.dstack([np.cos(turns), np.sin(turns), np.tan(tilts)]).reshape(-1, 3)
-    hits = [things.ray_cast(body[-1], ray, FOREGROUND) for ray in rays.tolist()]
+    eye = foot + Vector((0, 0, EYE_HEIGHT))
+    hits = [things.ray_cast(eye, ray, FOREGROUND) for ray in rays.tolist()]
     nearness = [
         1 - distance / FOREGROUND if place is not None and place.z > foot.z + _UNDERFOOT else 0.0
         for place, _, _, distance in hits
     ]
-    # The middle counts most, as the walls at the sides are part of any view of a street.
-    weights = np.resize(np.cos(3 * _TURNS) ** 2, len(rays))
-    return float(_BUMPED * is_bumped + np.average(nearness, weights=weights))
+    return np.reshape(nearness, turns.shape)

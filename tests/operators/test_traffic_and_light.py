@@ -6,11 +6,12 @@ import pytest
 import shapely
 
 import citywright
-from citywright.core.city.camera import EYE_HEIGHT
+from citywright.core.city.camera import EYE_HEIGHT, Viewpoint
 from citywright.core.features.vehicles.fleet import VEHICLES
 from citywright.scene import lamplight
-from citywright.scene.cities import objects_of
+from citywright.scene.cities import new_city, objects_of
 from citywright.scene.seals import plain_name
+from citywright.scene.standpoints import standpoint
 from support.blender import add_box, inventory, plan_of
 from support.traffic import overlaps
 
@@ -126,6 +127,15 @@ def test_the_street_camera_stands_on_the_pavement_and_steps_out_of_what_is_there
     add_box("Kiosk", (3, 3, 6), (eye.x, eye.y, 0))
     ops.set_view()
     assert max(map(abs, (scene.camera.location - eye).xy)) > 2
+
+
+def test_the_street_camera_does_not_look_at_a_thin_post(scene):
+    city = new_city(scene, "City")
+    seen_from = Viewpoint([0, 0, EYE_HEIGHT], [1, 0, 0.1], 100, other_places=[[0, 30, 1, 0]])
+    assert standpoint(city, seen_from)[0].y == 0
+    post = add_box("Post", (0.1, 0.1, 7), (12, 0, 0))
+    for post.location.y in np.linspace(-1.5, 1.5, 12):
+        assert standpoint(city, seen_from)[0].y == 30
 
 
 @pytest.mark.slow
