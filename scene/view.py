@@ -26,6 +26,9 @@ STREET_EXPOSURE, AERIAL_EXPOSURE = 0.1, -0.1
 """In stops, under an open sky."""
 FILL_ADAPTATION, EYE_ADAPTATION, LEAST_SKY = 0.6, 0.2, 0.1
 """In a deep street, the fill and the exposure make up these powers of the sky that is lost."""
+BLACK_LIFT = 0.026
+"""The view transform takes up to 0.04 off every colour, as the sheen of a well-lit surface. That leaves
+shade and the night nearly black, and what shows of them garish, so most of it is added first."""
 AERIAL_FILL = 0.7
 """From the air all surfaces are open to the sky, and less fill keeps the shadows readable."""
 HAZE_SEEN = {"street": 1.0, "aerial": 0.3, "plan": 0.0}
@@ -49,12 +52,20 @@ def set_view(
     spread_haze(haze, root_of(city).matrix_basis, _highest_ground(city), seen_from.reach)
     set_light(scene, view, open_sky**-FILL_ADAPTATION if seen_from.on_street else AERIAL_FILL)
     scene.render.resolution_x, scene.render.resolution_y = view.width, view.height
-    # It keeps the materials' own colours, where Filmic and AgX pale whatever the sun reaches.
-    scene.view_settings.view_transform, scene.view_settings.look = "Khronos PBR Neutral", "None"
     exposure = STREET_EXPOSURE if seen_from.on_street else AERIAL_EXPOSURE
-    scene.view_settings.exposure = exposure - EYE_ADAPTATION * math.log2(open_sky)
+    set_tones(scene, exposure - EYE_ADAPTATION * math.log2(open_sky))
     see_through_leaves(scene)
     widen_viewports(bpy.data.screens, seen_from.reach)
+
+
+def set_tones(scene: bpy.types.Scene, exposure: float) -> None:
+    """Choose how light becomes the picture's colours. `exposure` is in stops."""
+    tones = scene.view_settings
+    # It keeps the materials' own colours, where Filmic and AgX pale whatever the sun reaches.
+    tones.view_transform, tones.look, tones.exposure = "Khronos PBR Neutral", "None", exposure
+    tones.use_curve_mapping = True
+    tones.curve_mapping.black_level = (-BLACK_LIFT / 2**exposure,) * 3
+    tones.curve_mapping.update()
 
 
 def set_light(scene: bpy.types.Scene, view: ViewSettings, lift: float | None = None) -> None:
