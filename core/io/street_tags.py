@@ -45,7 +45,7 @@ _SPEED_KEYS = (
 )  # fmt: skip
 _SECTION_KEYS = (
     "cycleway", "lanes:", "parking:", "sidewalk", "turn:lanes", "surface", "tunnel", "covered",
-    "bridge:structure",
+    "bridge:structure", "lane_markings",
 )  # fmt: skip
 """How the keys begin that a street keeps: those that shape it beyond its columns."""
 _LANE_WIDTH = 3.2
@@ -123,7 +123,7 @@ def _without_unknown_kinds(ways: Features) -> Features:
 
 def _section_tags(tags: Tags) -> Tags:
     kept = {key: tags[key] for key in tags if key.startswith(_SECTION_KEYS)}
-    if "highway" in tags and _class_of(tags) <= StreetClass.LANE:
+    if "highway" in tags and (_class_of(tags) <= StreetClass.LANE or _kind(tags) == "residential"):
         kept["highway"] = _kind(tags)  # Tells steps from a track, and a mall from a service road.
     return reversed_tags(kept) if _direction(tags) < 0 else kept
 

@@ -36,7 +36,7 @@ def paint_markings(
     firsts = np.clip(along - CROSSING_LENGTH / 2, 0, None)
     strokes = Strokes.concatenate(
         [
-            _interrupted(_lane_lines(network, junctions, crossings), edges, firsts),
+            _interrupted(_lane_lines(plan), edges, firsts),
             _stripes(network, 2 * edges, firsts),
             _crossing_stripes(network, junctions, crossings),
             _stop_lines(network, junctions, crossings),
@@ -57,7 +57,8 @@ def paint_markings(
     return Mesh.from_faces(corners, corners[..., :2], Material.MARKING)
 
 
-def _lane_lines(network: Network, junctions: Junctions, crossings: Bools) -> Strokes:
+def _lane_lines(plan: RoadPlan) -> Strokes:
+    network, junctions, crossings = plan.network, plan.junctions, plan.crossings
     roads, sections, side = network.roads, network.sections, network.side
     motorway = roads.classes == StreetClass.MOTORWAY
     # A motorway's lines run on past its slip roads.
@@ -77,12 +78,13 @@ def _lane_lines(network: Network, junctions: Junctions, crossings: Bools) -> Str
         edge = np.flatnonzero(marked & wanted)
         return Strokes(edge, starts[edge], ends[edge], side * offsets[edge])
 
-    undivided = (back > 0) & (sections.medians == 0)
+    is_lined = plan.traits.has_lane_lines[: len(roads)]
+    undivided = is_lined & (back > 0) & (sections.medians == 0)
     broken = [lines(undivided & (ahead == 1), middle)]
     for number in range(1, int(ahead.max(initial=1))):
         broken += [
-            lines(ahead > number, near - number * lane),
-            lines(back > number, number * lane - far),
+            lines(is_lined & (ahead > number), near - number * lane),
+            lines(is_lined & (back > number), number * lane - far),
         ]
     solid, is_main = [], roads.classes >= StreetClass.AVENUE
     for sign, edge, parks in ((1.0, near, sections.parks_near), (-1.0, far, sections.parks_far)):

@@ -25,6 +25,8 @@ MOST_PAVEMENT_SHARE = 0.15
 _NARROWEST_CYCLEWAY = 1.0
 _SHOULDER = 0.3
 """Metres that are left beside a carriageway that has no pavement."""
+_SHORTEST_PARKED = 40.0
+"""Metres. A shorter road is most often a slip road, or a piece of a junction or of a roundabout."""
 _CHOSEN = {
     SectionKind.PARKING: ("parking", 2.0),
     SectionKind.MEDIAN: ("median", 2.6),
@@ -172,7 +174,16 @@ def fit_sections(roads: StreetGraph, standard: Standard, leafy: Bools, side: int
         wish["lane_width"] * np.where(lanes == 1, 1.4, 1), (room - medians) / lanes
     )
 
-    spare = widths - lanes * lane_widths - medians - strips - 2 * wish["pavement"]
+    between_pavements = widths - medians - strips - 2 * wish["pavement"]
+    beside_cars = (between_pavements - wish["parking"]) / lanes
+    gives_way = (
+        _wants_parking(roads, parks) & ~leafy & (medians == 0) & (kinds == SectionKind.USUAL)
+    )
+    gives_way &= beside_cars >= np.where(lanes == 1, wish["lane_width"], narrowest)
+    gives_way &= wish["parking"] > 0
+    lane_widths = np.where(gives_way, np.minimum(lane_widths, beside_cars), lane_widths)
+
+    spare = between_pavements - lanes * lane_widths
     fitting = (spare + 1e-6) // np.where(wish["parking"] > 0, wish["parking"], np.inf)
     fitting[(fitting == 1) & (medians > 0)] = 0
     guessed = (parks == UNTAGGED) & (np.cumsum(parks == UNTAGGED, axis=0) <= fitting)
@@ -200,6 +211,16 @@ def fit_sections(roads: StreetGraph, standard: Standard, leafy: Bools, side: int
         forward_turns=_if_one_each([row.forward_turns for row in rows], lanes - backward),
         backward_turns=_if_one_each([row.backward_turns for row in rows], backward),
     )
+
+
+def _wants_parking(roads: StreetGraph, parks: Floats) -> Bools:
+    """Streets whose width went by their lanes, which leaves none for the cars that line them in a town."""
+    is_counted = roads.one_way | (roads.lanes > 0)
+    is_local = np.isin(roads.classes, (StreetClass.STREET, StreetClass.AVENUE)) & (
+        roads.levels == 0
+    )
+    is_open = (parks == UNTAGGED).any(axis=0) & (parks <= 0).all(axis=0)
+    return np.asarray(is_counted & is_local & is_open & (roads.lengths > _SHORTEST_PARKED))
 
 
 def _fitted_strips(

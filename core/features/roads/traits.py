@@ -7,11 +7,12 @@ import shapely
 
 from ...city.eras import Era
 from ...geometry.arrays import Bools, Complexes, Ints, Objects, as_complex, best_of_groups, denoised
+from ...geometry.graph import StreetClass
 from ...geometry.shapes import points_at
 from ...geometry.table import Table, column
 from ..surface.neighbours import Neighbours
 from .network import Network
-from .pavings import UNSTATED, modern_paving, stated_paving, usual_pavings
+from .pavings import UNSTATED, Paving, modern_paving, stated_paving, usual_pavings
 from .steep_lanes import is_stairway
 
 
@@ -24,6 +25,7 @@ class WayTraits(Table):
     modern_pavings: Ints = column(UNSTATED, np.int64)
     is_urban: Bools = column(False, bool)
     is_lit: Bools = column(True, bool)
+    has_lane_lines: Bools = column(True, bool)
     is_stairway: Bools = column(False, bool)
     """A path that gets treads wherever it is steep."""
     names: Objects = column("", object)
@@ -50,6 +52,7 @@ def way_traits(network: Network, neighbours: Neighbours) -> WayTraits:
         np.array([modern_paving(each) for each in tags]),
         neighbours.is_dense(middles),
         np.array([each.get("lit") != "no" for each in tags]),
+        np.array(list(map(_has_lane_lines, tags, ways.classes.tolist(), ways.lanes.tolist()))),
         np.array([is_stairway(each) for each in tags]),
         ways.names,
     )
@@ -60,3 +63,11 @@ def way_traits(network: Network, neighbours: Neighbours) -> WayTraits:
     street = np.unique(axes, return_inverse=True)[1]
     westmost = best_of_groups(street, denoised(-shapely.bounds(ways.lines)[:, 0]))
     return traits.with_columns(name_places=as_complex(middles[westmost[street]]))
+
+
+def _has_lane_lines(tags: dict[str, str], street_class: int, lanes: int) -> bool:
+    """Where a map is silent, not a side street that is cobbled, or residential with no lane count."""
+    if "lane_markings" in tags or street_class > StreetClass.STREET:
+        return tags.get("lane_markings") != "no"
+    is_cobbled = stated_paving(tags) in (Paving.SETTS, Paving.COBBLES)
+    return not is_cobbled and (lanes > 0 or tags.get("highway") != "residential")

@@ -16,10 +16,10 @@ from support.sites import streets
 STANDARD = read_standard("standard")
 
 
-@given(st.integers(1, 5), st.floats(3.6, 80), st.booleans(), st.integers(0, 9))
-def test_a_section_fits_its_street(kind, width, one_way, lanes):
-    road = streets([(0, 0), (9, 0)], classes=kind, widths=width, one_way=one_way, lanes=lanes)
-    fitted = fit_sections(road, STANDARD, np.array([True]))
+@given(st.integers(1, 5), st.floats(3.6, 80), st.booleans(), st.integers(0, 9), st.booleans())
+def test_a_section_fits_its_street(kind, width, one_way, lanes, leafy):
+    road = streets([(0, 0), (90, 0)], classes=kind, widths=width, one_way=one_way, lanes=lanes)
+    fitted = fit_sections(road, STANDARD, np.array([leafy]))
     assert fitted.kerbs + fitted.verges <= width / 2 - 0.45
     assert fitted.forward_lanes >= 1
     assert fitted.lane_widths >= 2.09
@@ -32,6 +32,23 @@ def test_a_narrowing_boulevard_loses_verges_then_parking_then_lanes():
     assert list(fitted.verges > 0) == [True, False, False, False]
     assert list(fitted.parking_sides) == [2, 2, 0, 0]
     assert list(fitted.forward_lanes) == [2, 2, 2, 1]
+
+
+@pytest.mark.parametrize(
+    ("kind", "width", "lanes"), [("STREET", 9.0, 0), ("STREET", 10.9, 2), ("AVENUE", 15.6, 3)]
+)
+def test_a_one_way_street_in_town_narrows_its_lanes_for_a_row_of_cars(kind, width, lanes):
+    roads = streets(
+        *[[(0, 0), (length, 0)] for length in (90, 90, 90, 20)],
+        classes=StreetClass[kind],
+        widths=width,
+        one_way=True,
+        lanes=lanes,
+        tags=[{}, {}, {"parking:both": "no"}, {}],
+    )
+    fitted = fit_sections(roads, STANDARD, np.array([False, True, False, False]))
+    assert list(fitted.parking_sides) == [1, 0, 0, 0]
+    assert list(fitted.forward_lanes) == [max(lanes, 1)] * 4
 
 
 def test_a_user_s_file_changes_only_what_it_names(tmp_path):

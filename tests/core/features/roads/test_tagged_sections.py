@@ -4,8 +4,11 @@ import shapely
 
 from citywright.core.features.lanes.graph import lane_graph
 from citywright.core.features.materials.catalogue import Material
+from citywright.core.geometry.arrays import objects
 from citywright.core.geometry.graph import StreetClass
 from citywright.core.geometry.street_sides import reversed_tags
+from citywright.core.io.features import Features
+from citywright.core.io.street_tags import streets_of
 from support.sites import plan_of, site_of, streets, upward
 
 EASTWARD = [(-100, 0), (100, 0)]
@@ -102,3 +105,19 @@ def test_turns_and_arrows_follow_turn_lanes(side):
 def test_arrows_for_a_later_junction_strand_no_lane():
     site = crossroads("left|through|right", "right", tips=((90, 0), (0, -90)))
     assert kinds_from_left_to_right(site) == [{"straight"}, {"straight"}, {"straight", "right"}]
+
+
+@pytest.mark.parametrize(
+    ("tags", "is_lined"),
+    [
+        ({"highway": "residential"}, False),
+        ({"highway": "residential", "lanes": "2"}, True),
+        ({"highway": "residential", "lane_markings": "yes"}, True),
+        ({"highway": "unclassified"}, True),
+        ({"highway": "unclassified", "surface": "sett"}, False),
+        ({"highway": "secondary", "lanes": "4", "lane_markings": "no"}, False),
+    ],
+)
+def test_only_streets_that_would_have_them_get_lines_between_their_lanes(tags, is_lined):
+    way = Features(objects([shapely.LineString(EASTWARD)]), objects([tags]))
+    assert ("Markings" in site_of(streets_of(way, Features())).layers) == is_lined
