@@ -12,6 +12,7 @@ _USES = {
         **dict.fromkeys(("school", "kindergarten", "college"), "school"),
         **dict.fromkeys(("car_wash", "vehicle_inspection"), "car_repair"),
         "fuel": "fuel",
+        "parking": "parking",
     },
     "shop": {
         **dict.fromkeys(("supermarket", "wholesale"), "supermarket"),

@@ -36,6 +36,7 @@ STYLES = {
     "tropical": "Painted block walls and verandas under sheet roofs",
     "desert_flats": "Sand-coloured flats with balconies and air conditioners",
     "works": "Sheet-metal halls and brick mills, with saw-tooth roofs",
+    "turkish_flats": "Pastel flats with deep balconies, under low tiled roofs",
 }
 _REGIONS = {
     "auto": "From where the city lies on Earth; Classic if it lies nowhere",

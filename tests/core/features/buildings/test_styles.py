@@ -59,6 +59,7 @@ BLOCKS, SLABS = (rows_of(20, 16, 20), 22.0), (rows_of(40, 14, 70), 25.0)
         ("japan", DETACHED, "japanese"),
         ("north_america", JOINED, "new_york"),
         ("north_africa", BLOCKS, "desert_flats"),
+        ("anatolia", BLOCKS, "turkish_flats"),
         ("brazil", JOINED, "self_built"),
     ],
 )
@@ -80,6 +81,13 @@ def test_the_style_follows_region_size_and_neighbours(region, fabric, expected):
 )
 def test_the_use_comes_before_the_region(tags, expected):
     assert styles_in(town([L_SHAPE], 9.0, tags), buildings__region="italy") == [expected]
+
+
+@pytest.mark.parametrize(
+    "tags", [{"building": "parking"}, {"building": "yes", "amenity": "parking"}]
+)
+def test_a_multi_storey_car_park_is_no_block_of_flats(tags):
+    assert styles_in(town([shapely.box(0, 0, 60, 35)], 15.0, tags)) == ["car_park"]
 
 
 def test_a_stated_style_comes_before_the_region_and_an_old_era_before_the_usual_mix():
