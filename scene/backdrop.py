@@ -22,8 +22,8 @@ _UNIT_TRIANGLE = 0.877
 _TOWN_GROUND = "concrete"
 """The surface of the ground about a district that was cut out of a larger town."""
 _SAMPLED_TILES = 3
-_BAYS = 150.0
-"""Metres within the box about the buildings that blocks may stand, where the map has none."""
+_BAYS = 30.0
+"""Metres within the box about the buildings that blocks may stand. Farther in, the map counts."""
 _SKY = 1e4
 
 

@@ -23,8 +23,10 @@ from scipy.spatial import KDTree
 
 import citywright
 from citywright.core.build.assemble import TileBuild
+from citywright.core.build.plan import CityPlan
 from citywright.core.build.tile_jobs import TileMeshes
 from citywright.core.city.city import City
+from citywright.core.features.ground.unmapped_town import UNMAPPED_TOWN
 from citywright.core.features.layer_names import PROPS, RAIL
 from citywright.core.features.prop_groups import group_of
 from citywright.core.features.surface.kinds import NOTHING, Surface
@@ -119,6 +121,9 @@ def coverage(city: City, samples: Samples) -> dict[str, tuple[float, float]]:
     pairs = near.tocoo()
     pairs.data[:] = 1
     matched = (csgraph.maximum_bipartite_matching(pairs.tocsr(), perm_type="column") >= 0).sum()
+    patches = CityPlan(city, city.settings, silent).site.patches
+    is_guessed = np.append(patches.looks, "")[patches.topmost(samples.land)] == UNMAPPED_TOWN
+    surfaces[is_guessed & (surfaces == Surface.LAND)] = Surface.GRASS
     shown, lost = (surfaces == Surface.LAND).sum(), np.isin(surfaces, GUESSED).sum()
     return {
         "rail km": (len(on_rail) * RAIL_SPACING / 1000, _share(on_rail.sum(), len(on_rail))),

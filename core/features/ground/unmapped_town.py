@@ -1,7 +1,7 @@
 """The ground about a district that was cut out of a larger town, where no fields belong.
 
 A village leaves the corners of the box about its buildings empty. A cut-out district is built up
-into them, which is how the two are told apart.
+into them, or has many streets that end on its box.
 """
 
 import numpy as np
@@ -10,6 +10,7 @@ from scipy import ndimage
 
 from ...city.city import City
 from ...geometry.arrays import Bools, Geometries, mask_of, objects
+from ...geometry.graph import StreetClass, StreetGraph
 from ...geometry.raster import Grid, Raster
 from ...geometry.shapes import points_along, polygons_of
 from ..map_looks import read_looks
@@ -18,7 +19,7 @@ from .groundwork import Patches
 
 UNMAPPED_TOWN = "unmapped_town"
 """The look of its patch, which covers only open ground."""
-_FEWEST_BUILDINGS, _NARROWEST = 50, 250.0
+_FEWEST_BUILDINGS, _NARROWEST = 20, 250.0
 """With fewer buildings, or fewer metres across, any hamlet fills its box."""
 _STRAYS = 0.005
 """The share of the buildings on each side that may lie beyond the box."""
@@ -26,6 +27,10 @@ _SPACING, _BUILT_UP = 25.0, 0.7
 """Of points so far apart towards the corners, this share on land must have a building in reach."""
 _REACH, _REACH_SHARE = 100.0, 0.06
 """Metres, and of a small box's width."""
+_CUT_STREETS, _ON_BOX = 4.0, 3.0
+"""Streets for each kilometre of the box that end within so many metres of it. A village has 1."""
+_FARMED = ("farmland", "meadow", "orchard", "vineyard")
+"""A place whose map has more of these than of buildings is in the country, however it was cut."""
 _DENSE, _CENTRE = 0.25, 0.38
 """The built shares of the land from which a town goes on paved, and has no lawn but the mapped."""
 _INTO_TOWN = 2
@@ -37,7 +42,29 @@ def is_cut_out(city: City) -> bool:
     """Whether a real place's buildings plainly go on beyond those that the city has."""
     if city.georeference is None or len(city.lots) or len(city.buildings) < _FEWEST_BUILDINGS:
         return False
-    return _built_share_of_rim(city) >= _BUILT_UP
+    is_cut = _built_share_of_rim(city) >= _BUILT_UP or _cut_streets(city.streets) >= _CUT_STREETS
+    return is_cut and not _is_farmed(city)
+
+
+def _is_farmed(city: City) -> bool:
+    land = city.features.of_kind("land")
+    fields = land.shapes[np.array([tags.get("landuse") in _FARMED for tags in land.tags], bool)]
+    return bool(shapely.area(fields).sum() > shapely.area(city.buildings.outlines).sum())
+
+
+def _cut_streets(streets: StreetGraph) -> float:
+    """How many reach the box about them all, for each kilometre of it."""
+    is_driven = streets.classes > StreetClass.PATH
+    if not is_driven.any():
+        return 0.0
+    boxes = shapely.bounds(streets.lines)
+    low, high = boxes[:, :2].min(axis=0), boxes[:, 2:].max(axis=0)
+    if (high - low).min() < _NARROWEST:
+        return 0.0
+    is_on_box = (boxes[:, :2] < low + _ON_BOX) | (boxes[:, 2:] > high - _ON_BOX)
+    is_across = boxes[:, 2:] - boxes[:, :2] > 2 * _ON_BOX
+    count = ((is_on_box & is_across).any(axis=1) & is_driven).sum()
+    return float(1000 * count / (2 * (high - low).sum()))
 
 
 def _built_share_of_rim(city: City) -> float:

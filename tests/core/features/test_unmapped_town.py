@@ -30,8 +30,19 @@ def place(kept=slice(None), **city):
 
 def test_only_a_real_place_that_fills_its_box_is_cut_out():
     assert is_cut_out(place())
+    fields = features(("land", shapely.box(220, -200, 500, 200), "landuse=farmland"))
+    assert not is_cut_out(place(features=fields))
     assert not is_cut_out(replace(place(), georeference=None))
     assert not is_cut_out(place(np.hypot(EAST, NORTH) <= 200))
+
+
+@pytest.mark.parametrize(("count", "is_cut"), [(2, False), (8, True)])
+def test_many_streets_that_end_on_the_box_show_a_cut(count, is_cut):
+    marks = np.linspace(-140, 140, count)
+    roads = streets(
+        *(it for at in marks for it in ([(at, -600), (at, 600)], [(-600, at), (600, at)]))
+    )
+    assert is_cut_out(place(np.hypot(EAST, NORTH) <= 200, streets=roads.planarised())) == is_cut
 
 
 def test_water_along_the_box_does_not_count_as_country():
