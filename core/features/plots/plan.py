@@ -96,7 +96,8 @@ def _paved(ways: Approaches, plots: LandPlots, customs: Customs, key: str) -> La
 
 def _yard_floors(plots: LandPlots, source: PlotSource, customs: Customs) -> Landscaping:
     """What covers whole plots. Hard ground goes on under the front boundary, up to the pavement."""
-    looks = customs.choice(plots, "yard")
+    is_store = plots.has_shops & (plots.uses == Use.ESTATE)
+    looks = np.where(is_store, customs.choice(plots, "shop_yard"), customs.choice(plots, "yard"))
     plots, looks = plots.take(looks != ""), looks[looks != ""]
     floors, is_shared = np.array(plots.yards), plots.uses == Use.ESTATE
     floors[is_shared] = shapely.intersection(floors[is_shared], plots.plots[is_shared])

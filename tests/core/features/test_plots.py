@@ -51,7 +51,7 @@ def test_every_look_that_a_custom_or_a_climate_names_exists():
     for table in read_looks("customs").values():
         for key in ("front", "back", "hedge", "fence", "wall", "railing"):
             assert set(table.get(key, ())) <= {"", *barriers}
-        for key in ("path", "drive", "terrace", "forecourt", "yard", "green"):
+        for key in ("path", "drive", "terrace", "forecourt", "shop_yard", "yard", "green"):
             assert set(table.get(key, ())) <= {"", *coverings}
         assert all(group_of(name) for name in table.get("bins", ()) if name)
     for climate in read_looks("climates").values():
@@ -193,6 +193,23 @@ def test_slabs_get_car_parks_and_playgrounds_and_works_a_yard():
     assert {"Container", "Pallets", "Skip"} & set(placed.names[placed.points[:, 1] < 0])
     assert set(laid.drives.plots) == set(range(5))
     assert shapely.area(coverings.shapes[["yard" in it for it in coverings.looks]]).sum() > 2000
+
+
+@pytest.mark.parametrize(
+    ("region", "use", "has_lawn"),
+    [
+        ("poland", "apartments", True),
+        ("poland", "supermarket", False),
+        ("provence", "apartments", False),
+        ("tropical_africa", "apartments", False),
+    ],
+)
+def test_lush_lawns_are_for_the_flats_of_wet_and_mild_places(region, use, has_lawn):
+    block = Footprints(objects([shapely.box(0, 16, 50, 36)]), 15.0, ids="a", tags={"building": use})
+    city = City(block, streets=streets([(-60, 0), (110, 0)]))
+    assert (
+        "lawn" in planned(city, {"buildings.region": region})[0].layout.coverings.looks
+    ) == has_lawn
 
 
 def test_older_eras_have_no_asphalt_bins_or_pools():
