@@ -37,6 +37,8 @@ _STEEPEST_FITTING = 0.2
 _HEADLAND = 0.6
 """The share of the rows' spacing that is left bare about them."""
 _ROW_STEP, _ROW_FOOT = 5.0, 0.4
+_DUG = 0.4
+"""The share of the plots of allotments that have beds."""
 
 
 def scattered(space: FreeSpace, settings: Settings) -> Placements:
@@ -127,6 +129,25 @@ def _slopes(places: Complexes, site: Site) -> Floats:
     return np.asarray(np.hypot(east - here, north - here))
 
 
+def _row_spans(
+    along: Floats, across: Floats, rows: dict[str, Any]
+) -> tuple[Floats, Floats, Floats, Ints]:
+    """In a patch's frame, where each row begins, ends and lies across; and a number for its shade."""
+    spacing, length = rows["spacing"], rows.get("plot")
+    first, last = along[0] - spacing, along[-1] + spacing
+    if not length:
+        shades = np.floor(across / spacing).astype(np.int64)
+        return np.full(len(across), first), np.full(len(across), last), across, shades
+    plots, across = (
+        it.ravel() for it in np.meshgrid(np.arange(first // length, last // length + 1), across)
+    )
+    hashes = PositionHash.at(np.column_stack([plots, across // length]), Settings())
+    dug = hashes.uniform("dug") < _DUG
+    firsts = length * (plots + hashes.uniform("first", 0.05, 0.3))
+    lasts = length * (plots + hashes.uniform("last", 0.6, 0.9))
+    return firsts[dug], lasts[dug], across[dug], hashes.integers("crop", len(rows["colours"]))[dug]
+
+
 def rows_mesh(site: Site, region: Region) -> Mesh:
     """The vines and beds in a region."""
     patches, meshes = site.plan.patches, []
@@ -135,10 +156,8 @@ def rows_mesh(site: Site, region: Region) -> Mesh:
             continue
         outline, grain, spacing = patches.outlines[row], patches.grains[row], rows["spacing"]
         along, across = _ticks(outline, grain, np.array([spacing, spacing]))
-        starts, ends = (
-            as_xy((end + 1j * across) * np.exp(1j * grain))
-            for end in (along[0] - spacing, along[-1] + spacing)
-        )
+        firsts, lasts, across, shades = _row_spans(along, across, rows)
+        starts, ends = (as_xy((end + 1j * across) * np.exp(1j * grain)) for end in (firsts, lasts))
         inner = shrunk(patches.outlines[[row]], _HEADLAND * spacing)
         blocking = obstacles(site, Surface.PATH, Surface.PAVEMENT, Surface.VERGE)
         lines, line = clear_pieces(
@@ -147,8 +166,7 @@ def rows_mesh(site: Site, region: Region) -> Mesh:
             region,
         )
         alignment = Alignment.on(site, lines, _ROW_STEP)
-        shades = np.floor(across / spacing).astype(np.int64)[line[alignment.lines]]
-        colours = objects(rows["colours"])[shades % len(rows["colours"])]
+        colours = objects(rows["colours"])[shades[line[alignment.lines]] % len(rows["colours"])]
         bars = alignment.bars(rows["width"], -_ROW_FOOT, rows["height"], taper=0.7)
         meshes.append(prism_mesh(bars, Material.FOLIAGE, colours, alignment.shown))
     return Mesh.concatenate(meshes)
