@@ -82,7 +82,8 @@ def _outlines(
     starts, ends, plot = _pieces(shrunk(plots.plots, plots.hashes.uniform("inset", *_INSETS)))
     inwards = 1j * np.exp(1j * np.angle(ends - starts))[:, None]
     along = starts[:, None] + (ends - starts)[:, None] * _PROBES
-    is_indoors = shapely.contains_xy(plots.outlines[plot, None], as_xy(along + _INSIDE * inwards))
+    inside = along + _INSIDE * inwards
+    is_indoors = shapely.contains_xy(plots.outlines[plot, None], inside.real, inside.imag)
     # Most of a town house's outline lies under its own walls, and needs no more probing.
     is_open = ~is_indoors.all(axis=1)
     starts, ends, plot, along = starts[is_open], ends[is_open], plot[is_open], along[is_open]
@@ -120,7 +121,12 @@ def _outlines(
     is_new = (abs(starts - np.roll(ends, 1)) > 1e-6) | (
         np.diff(2 * plot + is_front, prepend=-1) != 0
     )
-    return _joined(starts, ends, is_new), plot[is_new], is_front[is_new]
+    lines = _joined(starts, ends, is_new)
+    # Where two plots meet at a facade, a scrap of their border is left before it.
+    short = np.flatnonzero(shapely.length(lines) < _SHORTEST_STUB)
+    scraps = short[shapely.STRtree(lines[short]).query(walls, "dwithin", _INSIDE)[1]]
+    kept = ~mask_of(scraps, len(lines))
+    return lines[kept], plot[is_new][kept], is_front[is_new][kept]
 
 
 def _pieces(polygons: Geometries) -> tuple[Complexes, Complexes, Ints]:

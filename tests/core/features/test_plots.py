@@ -141,6 +141,8 @@ def test_no_boundary_stands_before_a_shop_or_a_town_house_near_the_street(
     before = shapely.box(-32, 0, 30, fronts.min() - 0.1)
     walls = laid.layout.barriers.shapes
     assert shapely.intersects(walls, before).any() != is_open
+    facades = shapely.union_all(shapely.buffer(shapely.boundary(row.outlines), 0.3))
+    assert shapely.length(shapely.intersection(walls, facades)).max() < 3.5
     assert shapely.length(shapely.intersection(walls, shapely.box(-45, 22, 20, 50))).sum() > 50
     if tags:
         paving = shapely.union_all(laid.layout.coverings.kept_clear)
