@@ -37,6 +37,8 @@ class Stations:
 
     def interpolate(self, values: Floats, way: Ints, along: Floats) -> Floats:
         """The stations' values at distances along ways, held level past the ends."""
+        if not len(way):  # numpy 1 refuses even that, if there are no stations.
+            return np.empty(0)
         first, last = self.firsts[way], self.firsts[way + 1] - 1
         place = first + (last - first) * np.clip(along / self.along[last], 0, 1)
         return np.asarray(np.interp(place, np.arange(len(self)), values))
