@@ -12,7 +12,7 @@ import shapely
 
 from ..errors import CitywrightError, warn
 from ..geometry.arrays import Ints, mask_of, objects
-from ..geometry.shapes import bounds_of
+from ..geometry.shapes import bounds_of, boxes_of
 from .changes import NAMESAKE_REACH
 from .city import LOT_ID, STOREY_HEIGHT, City, Footprints
 from .edits import (
@@ -116,10 +116,8 @@ def _rows_of(buildings: Footprints, edits: list[BuildingEdit], held: Ints | None
         return rows
     places = shapely.points([edit.at for edit in edits])
     # An index of all buildings would take longer than the rest of a single edit.
-    boxes, (west, south, east, north) = (
-        shapely.bounds(buildings.outlines),
-        bounds_of(places, NAMESAKE_REACH),
-    )
+    boxes = boxes_of(buildings.outlines)
+    west, south, east, north = bounds_of(places, NAMESAKE_REACH)
     about = np.flatnonzero(
         ((boxes[:, :2] <= (east, north)) & (boxes[:, 2:] >= (west, south))).all(axis=1)
     )

@@ -18,7 +18,7 @@ from ..geometry.arrays import (
     mask_of,
 )
 from ..geometry.graph import StreetClass, StreetGraph
-from ..geometry.shapes import Bounds
+from ..geometry.shapes import Bounds, tree_of
 from .city import City
 
 WIDTH = 8.0
@@ -118,15 +118,14 @@ def _are_clear(lines: Geometries, city: City, streets: StreetGraph) -> Bools:
     onward = shapely.difference(lines, shapely.buffer(starts, _CLEAR_OF_JUNCTION, quad_segs=2))
     land = city.features.of_kind("land")
     is_laid_out = np.array([not _OPEN_LAND & set(tags.values()) for tags in land.tags], bool)
-    taken = city.buildings.outlines, city.parks, city.squares, land.shapes[is_laid_out]
+    laid_out = np.concatenate([city.parks, city.squares, land.shapes[is_laid_out]])
     for tried, obstacles, room in (
-        (lines, np.concatenate(taken), WIDTH / 2 + 0.5),
+        (lines, city.buildings.outlines, WIDTH / 2 + 0.5),
+        (lines, laid_out, WIDTH / 2 + 0.5),
         (onward, np.append(streets.lines, city.features.of_kind("rail").shapes), 1.5 * WIDTH),
         (shapely.get_point(lines, -1), city.water, _LONGEST_BRIDGE / 2),
     ):
-        is_clear &= ~mask_of(
-            shapely.STRtree(obstacles).query(tried, "dwithin", room)[0], len(lines)
-        )
+        is_clear &= ~mask_of(tree_of(obstacles).query(tried, "dwithin", room)[0], len(lines))
     line, body = shapely.STRtree(city.water).query(lines, "intersects")
     wet = np.bincount(
         line, shapely.length(shapely.intersection(lines[line], city.water[body])), len(lines)

@@ -4,6 +4,7 @@ import numpy as np
 import shapely
 
 from .arrays import Floats, Geometries, Ints, in_batches, ragged
+from .recall import recalled
 
 Bounds = tuple[float, float, float, float]
 """West, south, east and north, in metres."""
@@ -108,6 +109,12 @@ def opened(shapes: Geometries, width: float, grid_size: float) -> Geometries:
     return np.asarray(shapely.intersection(shapes, regrown, grid_size=grid_size))
 
 
+@recalled
+def boxes_of(geometries: Geometries) -> Floats:
+    """The bounds (G, 4) of each, which nobody may change."""
+    return np.asarray(shapely.bounds(geometries))
+
+
 def bounds_of(geometries: Geometries, margin: float = 0.0) -> Bounds:
     """The box around at least one geometry, grown by a margin."""
     west, south, east, north = map(float, shapely.total_bounds(geometries))
@@ -127,14 +134,22 @@ def overlap_of(first: Bounds, second: Bounds) -> Bounds:
     return west, south, east, north
 
 
+@recalled
+def tree_of(shapes: Geometries) -> shapely.STRtree:
+    """Their index. Many steps of an update ask for that of the same buildings."""
+    return shapely.STRtree(shapes)
+
+
 class BoxIndex:
     """Finds shapes by their boxes, always in the order in which they were given."""
 
     def __init__(self, shapes: Geometries) -> None:
-        self._tree = shapely.STRtree(shapes)
+        self._tree = tree_of(shapes)
 
     def rows(self, bounds: Bounds, predicate: str | None = None) -> Ints:
         """The rows of the shapes whose boxes meet a box, or that meet it themselves by a predicate."""
+        if not len(self._tree):  # As most of a plan's are, and each tile asks them all.
+            return np.empty(0, np.int64)
         return np.sort(self._tree.query(shapely.box(*bounds), predicate)).astype(np.int64)
 
     def near(self, bounds: Bounds) -> Geometries:
@@ -147,7 +162,8 @@ class BoxIndex:
 
     def clipped(self, bounds: Bounds) -> tuple[Geometries, Ints]:
         """The polygons within a box, in a form that owes nothing to what was cut off; and their rows."""
-        rows = self.rows(bounds)
+        if not len(rows := self.rows(bounds)):
+            return np.empty(0, object), rows
         inside = shapely.intersection(self._tree.geometries[rows], shapely.box(*bounds))
         polygons, source = polygons_of(shapely.normalize(inside))
         return polygons, rows[source]

@@ -12,7 +12,7 @@ from ...city.footprints.heights import is_bridge
 from ...geometry.arrays import Bools, Floats, Geometries
 from ...geometry.raster import Grid, Raster, rasterise
 from ...geometry.recall import recalled
-from ...geometry.shapes import Bounds
+from ...geometry.shapes import Bounds, tree_of
 from ...geometry.table import Table, column
 
 HEADROOM = 4.0
@@ -65,7 +65,7 @@ class Neighbours:
     @cached_property
     def index(self) -> shapely.STRtree:
         """Of the outlines."""
-        return shapely.STRtree(self.outlines)
+        return tree_of(self.outlines)
 
     @cached_property
     def density(self) -> Raster:

@@ -11,7 +11,7 @@ from ...city.footprints.outlines import mended
 from ...city.roadway import street_bands
 from ...geometry.arrays import Bools
 from ...geometry.graph import StreetGraph
-from ...geometry.shapes import shrunk
+from ...geometry.shapes import shrunk, tree_of
 from ..lots.infill import is_generated
 
 SMALLEST_REMNANT = 25.0
@@ -25,7 +25,7 @@ def cut_through(city: City, streets: StreetGraph, is_widened: Bools) -> City:
     A mapped building is so only if a street's middle runs through it or the street `is_widened`,
     since otherwise the road narrows between its walls.
     """
-    bands, index = street_bands(streets, quarter_steps=2), shapely.STRtree(city.buildings.outlines)
+    bands, index = street_bands(streets, quarter_steps=2), tree_of(city.buildings.outlines)
     street, row = index.query(shrunk(bands, _GRAZE), "intersects")
     met = city.buildings.take(row)
     in_the_way = is_widened[street] | is_generated(met)
