@@ -11,13 +11,13 @@ from ...city.city import Footprints
 from ...city.eras import Era, Eras
 from ...city.position_hash import PositionHash
 from ...city.settings import Settings
-from ...city.uses import CHURCHES, uses_of
-from ...geometry.arrays import Bools, Floats, Geometries, Ints, mask_of
-from ...geometry.shapes import centres_of
+from ...city.uses import CHURCHES, use_of
+from ...geometry.arrays import Bools, Floats, Geometries, Ints, Objects, mask_of
+from ...geometry.shapes import centres_of, tree_of
 from .fronts import LOW_NEIGHBOUR, PARTY_GAP
 from .quarters import quarter_hashes
 from .styles import Suits
-from .tags import look_hashes, tagged
+from .tags import look_hashes
 
 NEIGHBOURS = 20
 """The buildings that make up one's surroundings: about a block."""
@@ -75,8 +75,12 @@ def choose_rules(
     one, other = around.touching
     heights, undersides = buildings.heights, buildings.min_heights
     party = (undersides[other] <= undersides[one]) & (heights[other] > LOW_NEIGHBOUR * heights[one])
-    kinds, uses = tagged(buildings.tags, "building"), uses_of(buildings.tags)
-    towers = KDTree(around.centres[(heights >= TOWER_HEIGHT) & ~np.isin(uses, CHURCHES)])
+    purposes, purpose = _purposes(buildings.tags)
+
+    def serve(wanted: Sequence[str]) -> Bools:
+        return np.array([not each.isdisjoint(wanted) for each in purposes], bool)
+
+    towers = KDTree(around.centres[(heights >= TOWER_HEIGHT) & ~serve(CHURCHES)[purpose]])
     traits = {
         "height": heights,
         "area": around.areas,
@@ -93,20 +97,27 @@ def choose_rules(
 
     chosen, left = np.full(len(buildings), len(rules) - 1), np.arange(len(buildings))
     for number, rule in enumerate(rules):
-        rows = left
+        rows = left[serve(rule.uses)[purpose[left]]] if rule.uses else left
         for name, values in traits.items():
             least, most = getattr(rule, name)
             if least > 0 or most < np.inf:
                 rows = rows[(least <= values[rows]) & (values[rows] <= most)]
         if rule.era:
             rows = rows[ages[rows] == Era[rule.era.upper()]]
-        if rule.uses:
-            rows = rows[np.isin(kinds[rows], rule.uses) | np.isin(uses[rows], rule.uses)]
         rows = rows[hashes[rows].uniform(f"is {rule.style}") < rule.chance]
         rows = rows[quarters[rows].uniform(f"has {rule.style}") < rule.quarters]
         chosen[rows] = number
-        left = left[~mask_of(rows, len(buildings))[left]]
+        if len(rows):
+            left = left[~mask_of(rows, len(buildings))[left]]
     return chosen
+
+
+def _purposes(tags: Objects) -> tuple[list[set[str]], Ints]:
+    """The few distinct pairs of a `building` tag and a use, and each row's number among them."""
+    numbers: dict[tuple[str, str], int] = {}
+    pairs = ((each.get("building", ""), use_of(each)) for each in tags.tolist())
+    rows = np.array([numbers.setdefault(pair, len(numbers)) for pair in pairs], np.int64)
+    return list(map(set, numbers)), rows
 
 
 def _nearest(centres: Floats, among: Bools) -> tuple[Floats, Ints]:
@@ -116,7 +127,7 @@ def _nearest(centres: Floats, among: Bools) -> tuple[Floats, Ints]:
 
 def _touching(outlines: Geometries) -> Ints:
     boxes = shapely.bounds(outlines) + PARTY_GAP * np.array([-1, -1, 1, 1])
-    pairs = shapely.STRtree(outlines).query(shapely.box(*boxes.T))
+    pairs = tree_of(outlines).query(shapely.box(*boxes.T))
     pairs = pairs[:, pairs[0] < pairs[1]]
     pairs = pairs[:, shapely.dwithin(*outlines[pairs], PARTY_GAP)]
     return np.hstack([pairs, pairs[::-1]]).astype(np.int32)
