@@ -44,6 +44,8 @@ class Table:
 
     def take(self, rows: Ints | Bools) -> Self:
         """The chosen rows, in the order given."""
+        if not len(self) and not np.size(rows):
+            return self
         return type(self)(**{name: values[rows] for name, values in self.columns().items()})
 
     def with_columns(self, **columns: Any) -> Self:

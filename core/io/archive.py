@@ -17,13 +17,18 @@ from typing import Any, BinaryIO, TypeVar, Union, get_args, get_origin, get_type
 
 import numpy as np
 
+from ..city.settings import Settings
 from ..city.settings.packed import PackedFile
 from ..geometry.arrays import objects
+from ..geometry.table import Table
 
 Value = TypeVar("Value")
 
 _LENGTH = struct.Struct("<Q")
 _ALIGNMENT = 8
+_FEWEST_UNCOPIED = 4096
+"""Numbers in an array. The bytes of fewer are sooner copied than viewed."""
+_DEFAULTS = Settings()
 _PLAIN = frozenset((NoneType, bool, int, float, str))
 _ARRAY, _SHAPES, _ITEMS, _BYTES, _PACKED = "@array", "@shapes", "@items", "@bytes", "@packed"
 
@@ -73,16 +78,16 @@ class _Packer:
         kind: Any = type(value)
         if kind in _PLAIN:
             return value
+        if isinstance(value, np.ndarray):
+            return self._objects(value) if value.dtype.hasobject else self._numbers(value)
         if isinstance(value, PackedFile):
             return {_PACKED: value.as_dict()}
         if isinstance(value, str | int | float):
             return value
-        if isinstance(value, np.ndarray):
-            return self._objects(value) if value.dtype == object else self._numbers(value)
         if isinstance(value, np.generic):
             return value.item()
         if hasattr(value, "__dataclass_fields__"):
-            return {name: self._described(getattr(value, name)) for name in _field_names(kind)}
+            return {name: self._described(getattr(value, name)) for name in _stated_fields(value)}
         if isinstance(value, Mapping):
             return {key: self._described(each) for key, each in value.items()}
         if isinstance(value, list | tuple):
@@ -92,7 +97,8 @@ class _Packer:
         raise TypeError(f"an archive cannot hold a {type(value).__name__}")
 
     def _numbers(self, array: Any) -> Any:
-        raw = np.ascontiguousarray(array).reshape(-1).view(np.uint8).data
+        is_small = array.size < _FEWEST_UNCOPIED
+        raw = array.tobytes() if is_small else array.ravel().view(np.uint8).data
         return {_ARRAY: self._kept(raw), "type": array.dtype.str, "shape": array.shape}
 
     def _objects(self, array: Any) -> Any:
@@ -109,13 +115,21 @@ class _Packer:
         return [start, start + len(block)]
 
 
+def _stated_fields(value: Any) -> list[str]:
+    """Empty tables and default settings, which would be most of a job's header, need none."""
+    names = _field_names(type(value))
+    if isinstance(value, Settings):
+        return [name for name in names if getattr(value, name) != getattr(_DEFAULTS, name)]
+    return [] if isinstance(value, Table) and not len(value) else names
+
+
 def _rebuilt(described: Any, kind: Any, blocks: memoryview) -> Any:
     if described is None or kind in _PLAIN:
         return PackedFile(**described[_PACKED]) if isinstance(described, dict) else described
     origin, arguments = _taken_apart(kind)
     if origin in (Union, UnionType):
         return _rebuilt(described, _member_for(described, arguments), blocks)
-    if origin is np.ndarray or get_origin(getattr(origin, "__value__", None)) is np.ndarray:
+    if origin is np.ndarray:
         return _array(described, blocks)
     if kind is bytes:
         return bytes(blocks[slice(*described[_BYTES])])
@@ -161,7 +175,10 @@ def _field_names(kind: Any) -> list[str]:
 
 @cache
 def _taken_apart(kind: Any) -> tuple[Any, tuple[Any, ...]]:
-    return get_origin(kind), get_args(kind)
+    origin = get_origin(kind)
+    # In later numpy, `NDArray` is an alias that holds the type as its value.
+    is_array = get_origin(getattr(origin, "__value__", None)) is np.ndarray
+    return np.ndarray if is_array else origin, get_args(kind)
 
 
 @cache

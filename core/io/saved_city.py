@@ -137,7 +137,7 @@ def feature_lines(city: City) -> Iterator[str]:
         groups.append((kind, areas, [{}] * len(areas)))
     # A row's own kind takes the place of its group's, so that the table keeps its order.
     groups.append(("", city.features.shapes, _rows(city.features, FEATURE_PROPERTIES)))
-    for kind, shapes, rows in groups:
+    for kind, shapes, rows in (group for group in groups if len(group[1])):
         geometries = _in_degrees(shapes, city.georeference or Georeference())
         for geometry, row in zip(geometries, rows, strict=True):
             if geometry is not None:

@@ -68,24 +68,23 @@ class Settings:
 
     def updated(self, changes: Mapping[str, object]) -> Settings:
         """A copy with the given keys changed. Values are checked, and may be typed text."""
-        result = self
-        for typed_key, given in changes.items():
-            key = typed_key.strip().lower()
-            value: Any = declaration_of(key).parse(key, given)
-            section, _, name = key.partition(".")
-            if name:
-                value = replace(getattr(result, section), **{name: value})
-            result = replace(result, **{section: value})
-        return result
+        keys = ((key.strip().lower(), given) for key, given in changes.items())
+        return self._with({key: declaration_of(key).parse(key, given) for key, given in keys})
 
     def only(self, *keys: str) -> Settings:
         """The defaults but for these keys and sections: all that something which reads them may see."""
-        result = Settings()
-        for key in keys:
+        return _defaults()._with({key: self[key] for key in keys})
+
+    def _with(self, values: Mapping[str, Any]) -> Settings:
+        """Each section is copied once, however many of its keys are among the values."""
+        whole = {key: value for key, value in values.items() if "." not in key}
+        sections: dict[str, dict[str, Any]] = {}
+        for key in values.keys() - whole.keys():
             section, _, name = key.partition(".")
-            value = replace(result[section], **{name: self[key]}) if name else self[key]
-            result = replace(result, **{section: value})
-        return result
+            sections.setdefault(section, {})[name] = values[key]
+        for section, named in sections.items():
+            whole[section] = replace(whole.get(section, self[section]), **named)
+        return replace(self, **whole)
 
     def as_dict(self) -> dict[str, Any]:
         """Every key with its value, fit for JSON and for `updated`."""
@@ -105,6 +104,11 @@ class Settings:
         import numpy as np
 
         return np.random.default_rng([self.seed, zlib.crc32(stream.encode())])
+
+
+@cache
+def _defaults() -> Settings:
+    return Settings()
 
 
 @cache

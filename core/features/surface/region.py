@@ -1,6 +1,7 @@
 """The tiles that are meshed together, and the lattices that all tiles share."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -33,7 +34,7 @@ class Region:
             np.add.outer((self.column, self.row), range(self.across + 1)) * self.tile_size
         )
 
-    @property
+    @cached_property
     def bounds(self) -> Bounds:
         """Its outer borders."""
         (west, east), (south, north) = self.borders[:, [0, -1]].tolist()

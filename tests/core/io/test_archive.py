@@ -41,6 +41,14 @@ def test_the_least_change_gives_another_digest(village, row):
     assert digest(changed) != digest(village)
 
 
+def test_empty_tables_and_default_settings_take_no_room():
+    city = City(settings=Settings().updated({"seed": 3, "roads.margin": 12}))
+    back = unpack(archive := pack(city), City)
+    assert back.settings == city.settings
+    assert (len(back.streets), back.streets.classes.dtype) == (0, city.streets.classes.dtype)
+    assert [word for word in (b"widths", b"lsystem") if word in archive] == []
+
+
 def test_an_archive_cannot_pass_bytes_off_as_objects():
     forged = pack(np.arange(4.0)).replace(b"<f8", b"|O8")
     with pytest.raises((ValueError, TypeError)):
