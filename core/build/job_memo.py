@@ -7,16 +7,14 @@ import numpy as np
 import shapely
 
 from ..city.displaced import origins_of
-from ..features.buildings.fronts import PARTY_GAP, STREET_REACH
-from ..features.buildings.plan import BuildingPlan
+from ..features.buildings.fronts import STREET_REACH
+from ..features.buildings.plan import NEIGHBOUR_REACH, BuildingPlan
 from ..features.surface.region import Region
 from ..geometry.arrays import Bools, Floats, Ints, mask_of
-from ..geometry.shapes import widened
 from ..io.archive import digest
 from .packed_jobs import PackedJob
 
-_REACH = max(STREET_REACH, 2 * PARTY_GAP)
-"""Metres from its buildings within which `BuildingPlan.around` takes anything."""
+_OUTWARDS = np.array([-1, -1, 1, 1])
 
 
 class JobMemo:
@@ -39,7 +37,7 @@ class JobMemo:
             self._move_on(plan)
         reads = plan.buildings.outlines[rows].tobytes(), other_reads
         if region not in self._jobs or self._jobs[region][0] != reads:
-            self._jobs[region] = reads, np.array(widened(plan.extent_of(rows), _REACH)), make()
+            self._jobs[region] = reads, np.array(plan.extent_of(rows)), make()
         return self._jobs[region][2]
 
     def _move_on(self, plan: BuildingPlan) -> None:
@@ -54,26 +52,28 @@ class JobMemo:
 
 
 def _changes(before: BuildingPlan, after: BuildingPlan) -> Floats | None:
-    """(N, 4) the boxes of all that differs, as it was and as it is. None if any job may differ."""
-    if digest(before.styles) != digest(after.styles):
+    """(N, 4) how far each difference reaches, as it was and as it is. None if any job may differ."""
+    # One text of styles is read only once, so the same objects mean the same styles.
+    if list(map(id, before.styles)) != list(map(id, after.styles)):
+        return None
+    if digest(before.passages) != digest(after.passages):
         return None
     differing = [
         _differing(*(columns(plan) for plan in (before, after)))
         for columns in (_buildings, _parts, BuildingPlan.street_columns)
     ]
-    shapes = []
+    boxes = []
     for side, plan in enumerate((before, after)):
         rows = [each[side] for each in differing if each is not None]
         if len(rows) < len(differing):
             return None
         buildings, parts, streets = rows
-        outlines = plan.buildings.outlines
-        shapes += [
-            outlines[buildings],
-            outlines[plan.part_owners[parts]],
-            plan.streets.lines[streets],
+        changed = np.append(np.flatnonzero(buildings), plan.part_owners[parts])
+        boxes += [
+            plan.extents[changed] + NEIGHBOUR_REACH * _OUTWARDS,
+            shapely.bounds(plan.streets.lines[streets]) + STREET_REACH * _OUTWARDS,
         ]
-    return np.asarray(shapely.bounds(np.concatenate(shapes)))
+    return np.concatenate(boxes)
 
 
 def _buildings(plan: BuildingPlan) -> dict[str, Any]:

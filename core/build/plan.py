@@ -115,9 +115,12 @@ class CityPlan:
             plots and digest(plots),
         )
         if shared.region not in known or known[shared.region][0] != wanted:
+            site = self.site.near(bounds)
+            if CLOSE not in shared.details:
+                site = replace(site, roads=site.roads.unnamed())
             job = SiteJob(
                 **vars(shared),
-                plan=self.site.near(bounds),
+                plan=site,
                 mapped=self._mapped.near(bounds),
                 paint=paint,
                 first_kinds=first_kinds,

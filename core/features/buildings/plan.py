@@ -21,7 +21,7 @@ from ...city.water_levels import FREEBOARD
 from ...errors import CitywrightError, warn
 from ...geometry.arrays import Bools, Floats, Geometries, Ints, members
 from ...geometry.graph import StreetGraph
-from ...geometry.shapes import Bounds, BoxIndex, widened
+from ...geometry.shapes import Bounds, BoxIndex, boxes_of, tree_of, widened
 from ..trackbed.sheds import track_passages, with_roofs_raised
 from .fronts import PARTY_GAP, STREET_REACH
 from .stands import with_stands_turned
@@ -32,6 +32,8 @@ from .zoning import Surroundings, choose_rules, surroundings_of
 
 HILL_FOUNDATION = 1.5
 """Metres that walls go on below the ground on terrain, whose mesh only approximates it."""
+NEIGHBOUR_REACH = 2 * PARTY_GAP
+"""Metres past which one building does not change another's meshes."""
 _WATERSIDE = 3.0
 """Metres from water within which walls go down to it."""
 
@@ -56,17 +58,24 @@ class BuildingPlan:
     @cached_property
     def boxes(self) -> Floats:
         """(B, 4) the bounds of each outline."""
-        return np.asarray(shapely.bounds(self.buildings.outlines))
+        return boxes_of(self.buildings.outlines)
 
     @property
     def anchors(self) -> Floats:
         """(B, 2) the point that decides each building's tile."""
         return np.asarray((self.boxes[:, :2] + self.boxes[:, 2:]) / 2)
 
+    @cached_property
+    def extents(self) -> Floats:
+        """(B, 4) the bounds of each building with its parts."""
+        extents, parts = self.boxes.copy(), shapely.bounds(self.parts.outlines)
+        np.minimum.at(extents[:, :2], self.part_owners, parts[:, :2])
+        np.maximum.at(extents[:, 2:], self.part_owners, parts[:, 2:])
+        return extents
+
     def extent_of(self, rows: Ints) -> Bounds:
         """The box around some buildings and their parts."""
-        parts = self.parts.outlines[members(self.part_owners, rows)[1]]
-        boxes = np.vstack([self.boxes[rows], shapely.bounds(parts)])
+        boxes = self.extents[rows]
         (west, south), (east, north) = boxes[:, :2].min(0).tolist(), boxes[:, 2:].max(0).tolist()
         return west, south, east, north
 
@@ -76,8 +85,7 @@ class BuildingPlan:
 
     def around(self, rows: Ints) -> tuple[BuildingPlan, Ints]:
         """All that some buildings' meshes depend on, and no trace of the rest; and its rows here."""
-        extent = self.extent_of(rows)
-        near = self._outlines.rows(widened(extent, 2 * PARTY_GAP))
+        extent, near = self.extent_of(rows), np.union1d(rows, self._neighbours_of(rows))
         owners, parts = members(self.part_owners, near)
         street = self._streets.rows(widened(extent, STREET_REACH), "intersects")
         used, numbers = np.unique(self.style_numbers[near], return_inverse=True)
@@ -94,6 +102,19 @@ class BuildingPlan:
             passages=self.passages.take(self._passages.rows(extent)),
         )
         return share, near
+
+    def _neighbours_of(self, rows: Ints) -> Ints:
+        """The other buildings that may share a wall with one of these."""
+        others = self._outlines.rows(widened(self.extent_of(rows), NEIGHBOUR_REACH))
+        shapes, owners = self._with_parts(others[~np.isin(others, rows)])
+        own = shapely.STRtree(self._with_parts(rows)[0])
+        return owners[own.query(shapes, "dwithin", NEIGHBOUR_REACH)[0]]
+
+    def _with_parts(self, rows: Ints) -> tuple[Geometries, Ints]:
+        """The outlines of some buildings and of their parts, and the building of each."""
+        parts = members(self.part_owners, rows)[1]
+        outlines = np.append(self.buildings.outlines[rows], self.parts.outlines[parts])
+        return outlines, np.append(rows, self.part_owners[parts])
 
     @cached_property
     def _outlines(self) -> BoxIndex:
@@ -118,7 +139,7 @@ def plan_buildings(
     styles, numbers = _styled(city, settings, surroundings)
     foundations = np.full(len(buildings), 0.0 if city.terrain is None else HILL_FOUNDATION)
     if len(city.water):
-        _, waterside = shapely.STRtree(buildings.outlines).query(city.water, "dwithin", _WATERSIDE)
+        _, waterside = tree_of(buildings.outlines).query(city.water, "dwithin", _WATERSIDE)
         foundations[waterside] += FREEBOARD
     buildings = with_stands_turned(buildings, city.features)
     is_context = np.array([OWN_OBJECT_TAG in each for each in buildings.tags.tolist()], bool)

@@ -117,6 +117,8 @@ def _cut_overlaps(volumes: Volumes) -> tuple[Volumes, bool]:
     # Of two as tall, the one that reaches lower is kept whole, and then the larger.
     rank = np.argsort(np.lexsort((shapely.area(outlines), -undersides, tops)), kind="stable")
     low, high = shapely.STRtree(outlines).query(outlines)
+    # The tree's own order changes with every other volume in it, and the cuts would with that.
+    low, high = np.stack([low, high])[:, np.lexsort((high, low))]
     near = (rank[low] < rank[high]) & (undersides[high] < tops[low] + TOUCHING)
     low, high = low[near], high[near]
     inside = shapely.relate_pattern(outlines[low], outlines[high], "T********")

@@ -71,6 +71,10 @@ class RoadPlan:
         traits = self.traits.take(np.append(edges, paths))
         return RoadPlan(network, junctions, self.crossings[arms], profile, traits, passages, bores)
 
+    def unnamed(self) -> RoadPlan:
+        """For meshes with no name signs. A drawn name changes all along its street with an edit."""
+        return replace(self, traits=self.traits.with_columns(names="", name_places=np.nan))
+
     @cached_property
     def _passages(self) -> BoxIndex:
         return BoxIndex(self.passages.bands)

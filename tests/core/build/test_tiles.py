@@ -10,6 +10,7 @@ import shapely
 
 from citywright.core.build.assemble import TileBuild, make_model
 from citywright.core.build.cache import forget
+from citywright.core.build.job_memo import JobMemo
 from citywright.core.build.workers.processes import Processes
 from citywright.core.city.city import City, Footprints
 from citywright.core.city.settings import Settings
@@ -147,6 +148,38 @@ def test_a_building_that_grows_a_little_leaves_every_other_job_as_it_was():
     assert [old.kind for old, new in zip(before, after, strict=True) if old != new] == [
         "BuildingsJob"
     ]
+
+
+def job_keys(city, settings=SETTINGS, memo=None):
+    return [job.key for job in TileBuild(city, settings, silent).jobs(memo)]
+
+
+@pytest.mark.parametrize(("gap", "as_part", "jobs"), [(0, False, 2), (4, False, 1), (4, True, 2)])
+def test_a_building_concerns_the_next_tile_only_if_it_touches_one_there(gap, as_part, jobs):
+    # The last stretches the eastern tile's box over the first.
+    boxes = [(-12, 20, -gap, 30), (0, 20, 12, 30), (-8, 60, 20, 70)]
+    wing = Footprints(objects([shapely.box(-12, 20, 0, 25)] * as_part), 9.0, ids="a")
+    buildings = Footprints(shapely.box(*np.transpose(boxes)), 9.0, ids=list("abc"))
+    city, memo = City(buildings, wing), JobMemo()
+    raised = replace(city, buildings=buildings.with_columns(heights=[11.0, 9.0, 9.0]))
+    before, after = job_keys(city, memo=memo), job_keys(raised, memo=memo)
+    assert len(set(after) - set(before)) == jobs
+    assert after == job_keys(raised)
+
+
+def test_a_memo_notices_that_the_track_through_a_shed_is_switched_off():
+    shed = Footprints(objects([shapely.box(20, 20, 60, 40)]), 9.0)
+    city = City(shed, features=features(("rail", line((5, 30), (80, 30)), "railway=rail")))
+    memo, without = JobMemo(), SETTINGS.updated({"map.rail": False})
+    job_keys(city, memo=memo)
+    assert job_keys(city, without, memo) == job_keys(city, without)
+
+
+def test_the_names_of_streets_concern_only_the_close_level():
+    city = town(None)
+    named = replace(city, streets=city.streets.with_columns(names="High Street"))
+    assert job_keys(named) == job_keys(city)
+    assert job_keys(named, CLOSE) != job_keys(city, CLOSE)
 
 
 def test_the_bytes_depend_neither_on_the_order_nor_on_the_workers(tmp_path, monkeypatch):
