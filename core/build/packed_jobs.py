@@ -6,6 +6,7 @@ import hashlib
 from dataclasses import dataclass
 
 from ..io.archive import pack, unpack
+from ..io.garbage import no_garbage_collection
 from .cache import cached_bytes
 from .tile_jobs import BuildingsJob, SiteJob, TileJob, TileMeshes
 
@@ -29,7 +30,8 @@ class PackedJob:
 
     def run(self) -> TileMeshes:
         """Make its meshes, whatever the cache holds."""
-        return unpack(self.archive, _KINDS[self.kind]).run()
+        with no_garbage_collection():
+            return unpack(self.archive, _KINDS[self.kind]).run()
 
     def meshes(self) -> bytes | memoryview:
         """The archive of its `TileMeshes`, from the cache or made now."""

@@ -117,7 +117,9 @@ def linked_groups(first: Ints, second: Ints, count: int) -> Ints:
 def best_of_groups(groups: Ints, scores: Floats) -> Ints:
     """The index of the highest-scoring item of each group that occurs, in the groups' order."""
     order = np.lexsort((-scores, groups))
-    return np.asarray(order[np.unique(groups[order], return_index=True)[1]])
+    is_first = np.ones(len(order), bool)
+    is_first[1:] = groups[order[1:]] != groups[order[:-1]]
+    return np.asarray(order[is_first])
 
 
 def denoised(values: Floats) -> Floats:

@@ -1,4 +1,4 @@
-"""Pausing Python's garbage collector while a map is read or written."""
+"""Pausing Python's garbage collector while a map is read, written or meshed."""
 
 import gc
 from collections.abc import Iterator

@@ -109,12 +109,23 @@ def _beside_ridges(shells: Shells, roofs: PitchedRoofs, already: Ints) -> _Stack
     roof = roofs.eave_heights[volume] + roofs.profiles.rise_at(volume, spots[:, 2:])[:, 0]
     lengths = hashes.uniform("length", 0.7, np.where(wanted[volume] > 2, 2.0, 1.2))
     stacks = _Stacks(volume, spots[:, :2], roofs.eaves.outwards[roofs.walls[face]], lengths)
-    fit = np.flatnonzero(shells.tops[volume] - roof < TALLEST_CHIMNEY)
-    plans = shapely.polygons(stacks.plans()[fit])
-    fit = fit[shapely.contains_properly(shells.volumes.outlines[volume[fit]], plans)]
+    low = np.flatnonzero(shells.tops[volume] - roof < TALLEST_CHIMNEY)
     # The faces are dealt into as many groups as chimneys, and a high spot of each is taken.
     groups = volume * MOST_CHIMNEYS + hashes.integers("group", wanted[volume])
-    return stacks.take(fit[best_of_groups(groups[fit], (roof + hashes.uniform("rank"))[fit])])
+    scores = roof + hashes.uniform("rank")
+    return _best_inside(shells, stacks.take(low), groups[low], scores[low])
+
+
+def _best_inside(shells: Shells, stacks: _Stacks, groups: Ints, scores: Floats) -> _Stacks:
+    """Each group's best stack that lies within its outline. The first that is tried mostly does."""
+    plans, outlines = stacks.plans(), shells.volumes.outlines[stacks.volumes]
+    waiting, chosen = np.arange(len(groups)), np.empty(0, np.int64)
+    while len(waiting):
+        tried = waiting[best_of_groups(groups[waiting], scores[waiting])]
+        is_inside = shapely.contains_properly(outlines[tried], shapely.polygons(plans[tried]))
+        chosen = np.append(chosen, tried[is_inside])
+        waiting = waiting[~np.isin(waiting, tried) & ~np.isin(groups[waiting], groups[chosen])]
+    return stacks.take(chosen[np.argsort(groups[chosen], kind="stable")])
 
 
 def _pots(shells: Shells, stacks: _Stacks) -> Mesh:

@@ -9,6 +9,7 @@ are first shaken by a hair's breadth, and every result is checked.
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -52,7 +53,7 @@ class _Front:
     def take(self, rows: Ints) -> _Front:
         renumbered = np.zeros(len(self.volumes), np.int64)
         renumbered[rows] = np.arange(len(rows))
-        taken = _Front(*(values[rows] for values in vars(self).values()))
+        taken = _Front(*(_rows(values, rows) for values in vars(self).values()))
         return replace(taken, following=renumbered[taken.following])
 
 
@@ -112,26 +113,27 @@ def _advance(front: _Front, walls: Walls, speeds: Floats) -> tuple[_Front, Ints,
 
     Returns the corner of each event, and the corner whose wall it splits, or -1 if its own shrank away.
     """
-    points, after = front.points[:, :2], front.following
-    along, inward = walls.directions[front.leaving], -walls.outwards[front.leaving]
-    speed, inward_before = speeds[front.leaving], -walls.outwards[front.arriving]
+    points, after = np.ascontiguousarray(front.points[:, :2]), front.following
+    along, inward = _rows(walls.directions, front.leaving), -_rows(walls.outwards, front.leaving)
+    speed, inward_before = speeds[front.leaving], -_rows(walls.outwards, front.arriving)
     velocity = meeting(inward_before, speeds[front.arriving], inward, speed)
-    lengths, growth = _dot(points[after] - points, along), _dot(velocity[after] - velocity, along)
+    lengths, growth = (_dot(_rows(each, after) - each, along) for each in (points, velocity))
     collapses = _time_to_close(lengths, -growth)
 
     reflex = np.flatnonzero(cross(inward_before, inward) < 0)
     asker, side = members(front.volumes, front.volumes[reflex])
     corner = reflex[asker]
-    apart, drift = points[corner] - points[side], velocity[corner] - velocity[side]
-    gap = _dot(apart, inward[side])
-    wait = _time_to_close(gap, -_dot(drift, inward[side]))
+    apart, drift = (_rows(each, corner) - _rows(each, side) for each in (points, velocity))
+    across = _rows(inward, side)
+    gap = _dot(apart, across)
+    wait = _time_to_close(gap, -_dot(drift, across))
     strikes = np.isfinite(wait) & (gap > -_ROUNDING)
     # Reaching a wall next to one of its own is that wall's collapse.
     for near in (side, after[side], after[after[side]]):
         strikes &= corner != near
     strikes &= after[corner] != side
     wait[~strikes] = 0
-    station = _dot(apart + drift * wait[:, None], along[side])
+    station = _dot(apart + drift * wait[:, None], _rows(along, side))
     strikes &= (station >= 0) & (station <= lengths[side] + growth[side] * wait)
 
     waits = np.concatenate([collapses, wait[strikes]])
@@ -213,6 +215,11 @@ def _triangulate(walls: Walls, nodes: Floats, wall: Ints, node: Ints) -> tuple[I
     faces = Walls(np.column_stack([station, nodes[node, 2]]), wall, wall)
     corners, sound = faces.triangulated()
     return node[corners], wall[corners[:, 0]], ~mask_of(wall[~sound], len(walls))
+
+
+def _rows(values: Any, rows: Ints) -> Any:
+    """`values[rows]`, which takes several times as long for short rows."""
+    return values.take(rows, axis=0)
 
 
 def _dot(first: Floats, second: Floats) -> Floats:

@@ -66,7 +66,7 @@ class Walls:
     @cached_property
     def ends(self) -> Floats:
         """(W, 2)"""
-        return self.starts[self.following]
+        return self.starts.take(self.following, axis=0)
 
     @cached_property
     def lengths(self) -> Floats:
@@ -86,7 +86,8 @@ class Walls:
     def at(self, walls: Ints, shares: Floats | float) -> Floats:
         """The points (P, 2) that lie those shares of the way along the given walls."""
         reach = self.lengths[walls] * shares
-        return np.asarray(self.starts[walls] + self.directions[walls] * reach[:, None])
+        starts, directions = self.starts.take(walls, axis=0), self.directions.take(walls, axis=0)
+        return np.asarray(starts + directions * reach[:, None])
 
     def polygons(self) -> Geometries:
         """One polygon for each volume that has walls here, in order."""
