@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ..core.build.head_start import load_meshing, paint_ahead
 from ..core.build.workers.executors import open_executor
-from ..core.io.endings import MODEL_ENDINGS, OUTPUT_ENDINGS, output_ending
+from ..core.io.endings import EXPORT_ENDINGS, MODEL_ENDINGS, OUTPUT_ENDINGS, TILESET, output_ending
 from ..core.progress import Progress
 from .arguments import add_source, settings_from
 from .workers import add_workers
@@ -29,9 +29,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace, progress: Progress) -> int:
     """Build, write, and print what was made."""
-    has_model = any(output_ending(path) in MODEL_ENDINGS for path in arguments.outputs)
+    models = set(map(output_ending, arguments.outputs)) & MODEL_ENDINGS.keys()
+    # A tileset has the close level of far larger towns, as a scene does.
+    is_export = models <= {*EXPORT_ENDINGS} - {TILESET}
     with open_executor(arguments.jobs, arguments.dask) as executor:
-        if has_model:
+        if models:
             load_meshing(executor)
         # Only now, so that the workers load their libraries while this process loads its own.
         from ..core.analysis.network.character import likeness_lines, measure_likeness
@@ -41,9 +43,11 @@ def run(arguments: argparse.Namespace, progress: Progress) -> int:
         check_outputs(arguments.outputs)
         settings = settings_from(arguments)
         check_inputs_are_spared(arguments.outputs, settings)
-        if has_model:
-            paint_ahead(executor, settings)
+        if models:
+            paint_ahead(executor, settings, is_export=is_export)
         city = make_city(settings, progress, executor=executor)
+        if models:
+            paint_ahead(executor, settings, city, is_export=is_export)
         reports: dict[Path, list[str]] = {}
         written = write_outputs(
             city, settings, arguments.outputs, progress, executor=executor, reports=reports

@@ -145,7 +145,7 @@ class TileBuild:
             return self._levels_within_budget(MIDDLE)
         if eyes is None:
             close, budget = Levels.starting_at(CLOSE, count), self._export.triangles or AUTO_BUDGET
-            could_fit = len(self._city.buildings) * FEWEST_CLOSE_TRIANGLES <= budget
+            could_fit = could_export_close(self._city, settings)
             if could_fit and sum(self._triangles_up_to(close, budget)) <= budget:
                 return close
         levels = self._levels_within_budget(MIDDLE)
@@ -201,6 +201,12 @@ def make_model(
     model = without_unused_prototypes(model)
     progress("Painting textures", 0.0)
     return replace(model, materials=materials_of(model.meshes, settings))
+
+
+def could_export_close(city: City, settings: Settings) -> bool:
+    """Whether an export with `model.detail=auto` tries the close level."""
+    budget = settings.export.triangles or AUTO_BUDGET
+    return len(city.buildings) * FEWEST_CLOSE_TRIANGLES <= budget
 
 
 def for_a_scene(settings: Settings) -> Settings:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from .workers.executors import Executor
 
 if TYPE_CHECKING:
+    from ..city.city import City
     from ..city.settings import Settings
 
 FEWEST_BUILDINGS_TO_WAKE_A_POOL = 5_000
@@ -21,13 +22,33 @@ def load_meshing(executor: Executor) -> None:
     executor.prepare(_load, _MESHING, everywhere=True)
 
 
-def paint_ahead(executor: Executor, settings: "Settings") -> None:
-    """Have the workers paint the textures into the cache on disk, where the writers will look."""
+def paint_ahead(
+    executor: Executor, settings: "Settings", city: "City | None" = None, *, is_export: bool = False
+) -> None:
+    """Have the workers paint the textures into the cache on disk, where the writers will look.
+
+    Once the `city` is made, a second call adds those that depend on its place and its size.
+    """
+    if city is not None:
+        from ..city.regions import with_region
+
+        settings = with_region(settings, city)
+    if is_export and settings.model.detail == "auto":
+        settings = settings.updated({"model.detail": _likely_detail(settings, city)})
     executor.prepare(partial(_paint, settings), _likely_surfaces(settings))
     # A file's region is not known until it is read, and close detail models its facades.
     has_region = settings.buildings.region != "auto" or not settings.source.file
-    if has_region and settings.model.detail == "middle" and settings.buildings.style != "clay":
+    if has_region and settings.model.detail != "close" and settings.buildings.style != "clay":
         executor.prepare(partial(_paint_atlas, settings), range(MOST_ATLASES_AHEAD))
+
+
+def _likely_detail(settings: "Settings", city: "City | None") -> str:
+    """Of an export. Most towns are too large for the close level, whose pictures take far longer."""
+    if city is None:
+        return "middle"
+    from .assemble import could_export_close
+
+    return "close" if could_export_close(city, settings) else "middle"
 
 
 def _likely_surfaces(settings: "Settings") -> list[int]:
