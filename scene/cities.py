@@ -182,7 +182,8 @@ def discard(objects: list[bpy.types.Object]) -> None:
     )
     blocks = list(objects)
     while True:
-        data.batch_remove(blocks)
+        if blocks:  # Even with none, Blender would work out all the scene's relations again.
+            data.batch_remove(blocks)
         if not (
             blocks := [each for kind in kinds for each in kind if not each.users and MADE in each]
         ):

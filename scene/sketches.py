@@ -30,12 +30,13 @@ def sketch_of(drawn: bpy.types.Object, placement: Matrix) -> Sketch:
     if drawn.type not in ("MESH", "CURVE", "SURFACE", "FONT"):
         raise CitywrightError(f"{drawn.name}: this is not a mesh or a curve; choose one that is")
     drawn.update_from_editmode()
+    is_plain = drawn.type == "MESH" and not drawn.modifiers
     if drawn.type == "CURVE":
         mesh = _bare_curve(drawn)
-    elif drawn.type == "MESH" and not drawn.modifiers and drawn.mode != "EDIT":
-        mesh = drawn.data
-    elif drawn.type == "MESH" and not drawn.modifiers:
-        mesh = drawn.data.copy()  # In Edit Mode its own attributes cannot be read.
+    elif is_plain:
+        # In Edit Mode its own attributes cannot be read. A copy among the file's meshes would
+        # have Blender work out all the scene's relations again.
+        mesh = drawn.to_mesh() if drawn.mode == "EDIT" else drawn.data
     else:
         mesh = bpy.data.meshes.new_from_object(
             drawn.evaluated_get(bpy.context.evaluated_depsgraph_get())
@@ -51,8 +52,10 @@ def sketch_of(drawn: bpy.types.Object, placement: Matrix) -> Sketch:
             **{name: _values(mesh, name) for name in ATTRIBUTES},
         )
     finally:
-        if mesh != drawn.data:
+        if not is_plain:
             bpy.data.meshes.remove(mesh)
+        elif mesh != drawn.data:
+            drawn.to_mesh_clear()
 
 
 def plan_objects(city: bpy.types.Collection) -> dict[str, bpy.types.Object]:
