@@ -15,6 +15,7 @@ from ..jobs.viewing import MODEL_NAME, Viewer, for_the_viewer
 from ..scene.decisions import edits_of, pending_changes
 from .build import Delivery
 from .city_fields import clear_sources, put_away
+from .export_dialog import LastExport, options_for, what_was_written
 from .export_inputs import send_hand_work
 from .inputs import CityOperator, with_rule_text
 from .status import status
@@ -27,11 +28,11 @@ class _ChoosesFile(bpy.types.Operator):
     def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> set[str]:
         if self.properties.is_property_set("filepath"):
             return set(self.execute(context))
-        self.filepath = self.suggested_name(context)
+        self.filepath = self.suggested_path(context)
         context.window_manager.fileselect_add(self)
         return {"RUNNING_MODAL"}
 
-    def suggested_name(self, context: bpy.types.Context) -> str:
+    def suggested_path(self, context: bpy.types.Context) -> str:
         return ""
 
     def chosen_path(self) -> Path:
@@ -41,6 +42,7 @@ class _ChoosesFile(bpy.types.Operator):
 _FILEPATH = StringProperty(name="File", subtype="FILE_PATH", options={"SKIP_SAVE", "HIDDEN"})
 _ASKS_TO_OVERWRITE = BoolProperty(default=True, options={"HIDDEN"})
 _RECIPES_ONLY = StringProperty(default="*.toml", options={"HIDDEN"})
+_last_export = LastExport()
 
 
 class CITYWRIGHT_OT_import_file(_ChoosesFile, Delivery):
@@ -99,14 +101,17 @@ class CITYWRIGHT_OT_export(_ChoosesFile, CityOperator):
         items=[(ending, f"{name} ({ending})", "") for ending, name in OUTPUT_ENDINGS.items()],
     )
 
-    def suggested_name(self, context: bpy.types.Context) -> str:
+    def suggested_path(self, context: bpy.types.Context) -> str:
         self._shown_ending = self.ending
+        return _last_export.next_path(context.scene.citywright.city.name, self._own_name(context))
+
+    def _own_name(self, context: bpy.types.Context) -> str:
         stem = bpy.path.clean_name(context.scene.citywright.city.name).lower()
         return TILESET if self.ending == TILESET else str(stem + self.ending)
 
     def draw(self, context: bpy.types.Context) -> None:
         self.layout.prop(self, "ending")
-        for name in ("target", "tile_size", "levels", "split"):
+        for name in options_for(self.ending):
             self.layout.prop(context.scene.citywright.export, name)
 
     def check(self, context: bpy.types.Context) -> bool:
@@ -117,7 +122,7 @@ class CITYWRIGHT_OT_export(_ChoosesFile, CityOperator):
         if kind in OUTPUT_ENDINGS and self.ending == getattr(self, "_shown_ending", None):
             self.ending = kind
         elif TILESET in (self.ending, kind):
-            own = self.suggested_name(context)
+            own = self._own_name(context)
             self.filepath = name.removesuffix(bpy.path.basename(name)) + own
         elif bpy.path.basename(self.filepath):
             self.filepath = name[: -len(typed) if typed in OUTPUT_ENDINGS else None] + self.ending
@@ -127,12 +132,13 @@ class CITYWRIGHT_OT_export(_ChoosesFile, CityOperator):
     def prepare(self, context: bpy.types.Context, job: Job) -> None:
         if not (path := self.chosen_path()).suffix:
             path = path / TILESET if self.ending == TILESET else path.with_suffix(self.ending)
-        city = self.send_city(context, job)
+        city, self._path = self.send_city(context, job), path
+        if self.in_window:
+            _last_export.city, _last_export.path = city.name, path
         _request_export(context.scene, city, with_rule_text(context.scene), path, job)
 
     def conclude(self, context: bpy.types.Context, job: Job) -> str:
-        first, *others = job.result["files"]
-        wrote = f"Wrote {Path(first).name}" + (f" and {len(others)} more" if others else "")
+        wrote = what_was_written(self._path, job.result["files"])
         return "\n".join([wrote, *job.result["report"]])
 
 
@@ -203,7 +209,7 @@ class CITYWRIGHT_OT_save_recipe(_RecipeOperator):
     filter_glob: _RECIPES_ONLY
     check_existing: _ASKS_TO_OVERWRITE
 
-    def suggested_name(self, context: bpy.types.Context) -> str:
+    def suggested_path(self, context: bpy.types.Context) -> str:
         return "city.toml"
 
     def check(self, context: bpy.types.Context) -> bool:

@@ -2,6 +2,7 @@ import bpy
 import pytest
 
 from citywright.core.build.pipeline import settings_for
+from citywright.operators.export_dialog import LastExport, options_for, what_was_written
 from citywright.operators.properties import scene_settings
 from citywright.operators.status import status
 from support.blender import add_mesh, inventory, layer, plan_of
@@ -71,3 +72,18 @@ def test_a_bad_recipe_leaves_the_settings(scene, own, tmp_path):
     with pytest.raises(RuntimeError, match=r"did you mean streets\.method"):
         bpy.ops.citywright.load_recipe(filepath=str(tmp_path / "bad.toml"))
     assert scene_settings(scene) == before
+
+
+def test_a_tileset_is_reported_by_its_own_name(tmp_path):
+    files = [str(tmp_path / name) for name in ("tile_0_0.glb", "tileset.json")]
+    said = [what_was_written(tmp_path / name, files) for name in ("tileset.json", "tile.glb")]
+    assert said == [f"Wrote {it} and files beside it" for it in ("tileset.json", "tile_0_0.glb")]
+
+
+def test_the_dialog_opens_where_the_last_export_went_with_the_options_that_count(tmp_path):
+    assert LastExport().next_path("Port", "port.glb") == "port.glb"
+    last = LastExport("Port", tmp_path / "level 1.glb")
+    assert last.next_path("Port", "port.glb") == str(tmp_path / "level 1.glb")
+    assert last.next_path("Grid", "grid.glb") == str(tmp_path / "grid.glb")
+    assert ["target" in options_for(it) for it in (".fbx", "tileset.json")] == [True, False]
+    assert options_for(".png") == options_for(".geojson") == ()
