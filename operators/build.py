@@ -11,7 +11,6 @@ from mathutils import Matrix
 
 from ..core.build.model import Revision
 from ..core.city.nearness import Eyes
-from ..core.city.places import source_title
 from ..core.errors import CitywrightError
 from ..core.generate.sketches.sketch import load_sketches, save_sketches
 from ..jobs.job import Job
@@ -45,7 +44,7 @@ from ..scene.preview import previews_in, show_preview
 from ..scene.revising import RevisionDraft, shown_in
 from ..scene.sketches import plan_objects, show_plan, sketch_of
 from ..scene.traffic import release_traffic
-from ..scene.viewports import frame_city, frame_viewports, size_of
+from ..scene.viewports import frame_city, frame_viewports, size_of, widen_startup_camera
 from . import pictures
 from .city_fields import settle_sources
 from .fingerprint import SHOWN_INPUTS, camera_tiles, fingerprint
@@ -55,12 +54,12 @@ from .growth import ask_for_growth, follow_growth
 from .inputs import CityOperator, own_overrides, placement, send_city, send_drawings, with_own_files
 from .light import follow_light
 from .meanwhile import ShapeSnapshot, find_city, not_in_result, set_aside
-from .properties import scene_settings, title
+from .properties import scene_settings
 from .running import JobOperator
 from .status import status
 from .traffic import follow_traffic
 from .work_at_stake import draw_question, work_on
-from .workspace import ACROSS, DRAWN, OWN, choose_first_preset, current_city
+from .workspace import ACROSS, DRAWN, choose_first_preset, current_city, source_name
 
 HEADLINE = "citywright_headline"
 """On a city: what it has, in a few words. It is stored so that an undo takes it back too."""
@@ -170,12 +169,13 @@ class Delivery(JobOperator):
 
     def install_new(self, context: bpy.types.Context, job: Job) -> None:
         """Make a city of the new model at the 3D cursor, and bring it into view."""
-        scene, file = context.scene, source_title(self.settings.source.file)
-        name = title(file if scene.citywright.preset == OWN else scene.citywright.preset)
-        city = new_city(scene, name or "City", scene.cursor.location)
+        scene = context.scene
+        city = new_city(scene, source_name(scene, self.settings.source.file), scene.cursor.location)
         self.install(context, job, city)
         scene.citywright.city = city
         frame_city([context.screen] if context.screen else [], city)
+        if self.in_window:
+            widen_startup_camera(scene, size_of(city))
 
 
 class CITYWRIGHT_OT_build(Delivery):

@@ -20,7 +20,7 @@ from .preferences import (
 )
 from .running import JobOperator
 from .status import show_status, status
-from .workspace import OWN, current_city
+from .workspace import OWN, current_city, renaming_city
 
 
 @dataclass(frozen=True)
@@ -110,7 +110,8 @@ class CITYWRIGHT_OT_choose_place(bpy.types.Operator):
             radius = own.source.radius
             own.preset = OWN
             own.source.radius = radius
-        own.source.file = self.source or offered[self.match].source
+        with renaming_city(context.scene):
+            own.source.file = self.source or offered[self.match].source
         offered.clear()
         is_followed = own.live and current_city(context.scene) is not None
         status.messages = [] if is_followed else [("INFO", "Press Build to download it")]

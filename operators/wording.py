@@ -47,6 +47,11 @@ def setting_label(key: str) -> str:
     return label if key in FIRST_PANEL else f"{section_label(section)} > {label}"
 
 
+def as_sentence(message: str) -> str:
+    """With a capital, unless it begins with the name of a file or of something in one."""
+    return message[0].upper() + message[1:] if re.match("[a-z]+ ", message) else message
+
+
 def in_sidebar_words(message: str) -> str:
     """A message with each setting's key replaced by its panel and label. A recipe's fault keeps its keys."""
 

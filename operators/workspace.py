@@ -1,6 +1,7 @@
 """All that the sidebar keeps in a scene: the settings, the current city, and the artist's own things."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from textwrap import shorten
 from typing import Any
@@ -9,14 +10,25 @@ import bpy
 from bpy.props import BoolProperty, CollectionProperty, EnumProperty, FloatProperty, PointerProperty
 
 from ..core.city.assets import shipped
+from ..core.city.places import source_title
 from ..core.city.settings import Settings, declarations
 from ..core.city.town_size import generators_size
 from ..core.errors import CitywrightError
 from ..core.features.prop_groups import GROUPS
 from ..core.io.recipes import FIRST_PRESET, presets, read_recipe
-from ..scene.cities import ROLE, VERSION, cities_in, settings_of, stored_settings_of
+from ..scene.cities import (
+    ROLE,
+    ROOT,
+    VERSION,
+    cities_in,
+    objects_of,
+    settings_of,
+    stored_settings_of,
+)
+from ..scene.seals import plain_name
 from ..scene.stored_settings import as_found
 from .city_fields import FIELDS, put_away, reveal_unused_sources, show_fields, show_unapplied
+from .gestures import is_users_input
 from .pictures import thumbnail
 from .properties import (
     declared_property,
@@ -32,6 +44,7 @@ from .properties import (
 from .status import status
 
 OWN = "own"
+_NAMELESS = "City"
 SLIDER_SIZES = (200, 3000)
 """Metres across: from a hamlet to what Live can follow. Any other size can be typed."""
 ACROSS = "citywright_across"
@@ -100,6 +113,24 @@ def current_city(scene: bpy.types.Scene) -> bpy.types.Collection | None:
     return city if city is not None and city in cities_in(scene) else None
 
 
+def source_name(scene: bpy.types.Scene, file: str) -> str:
+    """What to call a city of the sidebar's preset, or else of a source."""
+    preset = scene.citywright.preset
+    return title(source_title(file) if preset == OWN else preset) or _NAMELESS
+
+
+@contextmanager
+def renaming_city(scene: bpy.types.Scene) -> Iterator[None]:
+    """Around the artist's choice of a source. The city takes its name, unless the artist has named it."""
+    given = {*map(title, [*presets(), source_title(scene.citywright.source.file)]), _NAMELESS}
+    city = current_city(scene)
+    yield
+    if city is not None and is_users_input() and (earlier := plain_name(city)) in given:
+        for block in (city, *objects_of(city, ROOT)):
+            if plain_name(block) == earlier and not block.library:
+                block.name = source_name(scene, scene.citywright.source.file)
+
+
 @cache
 def _preset_items() -> list[tuple[str, str, str, int, int]]:
     # Cached also because Blender needs the items' strings kept alive.
@@ -122,7 +153,8 @@ def _preset_items() -> list[tuple[str, str, str, int, int]]:
 def _use_preset(self: Any, context: bpy.types.Context) -> None:
     chosen = shipped("presets").get(self.preset)
     settings = read_recipe(chosen) if chosen else None
-    load_settings(self.id_data, settings_outlasting(self.id_data, settings))
+    with renaming_city(self.id_data):
+        load_settings(self.id_data, settings_outlasting(self.id_data, settings))
     if self.rules_text and BRED in self.rules_text:
         self.rules_text = None
     on_change("preset")(self, context)

@@ -4,7 +4,7 @@ import bpy
 
 from ..operators.build import HEADLINE
 from ..operators.status import status
-from ..operators.wording import in_sidebar_words
+from ..operators.wording import as_sentence, in_sidebar_words
 from ..operators.workspace import current_city
 from ..scene.cities import cities_in
 from .base import SidebarPanel
@@ -78,4 +78,4 @@ class CITYWRIGHT_PT_city(SidebarPanel):
         for level, message in status.messages or headline:
             block = self.layout.column()
             block.alert = level == "ERROR"
-            paragraph(block, context, in_sidebar_words(message), _ICONS[level])
+            paragraph(block, context, as_sentence(in_sidebar_words(message)), _ICONS[level])

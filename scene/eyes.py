@@ -26,12 +26,17 @@ def eyes_of(scene: bpy.types.Scene, city_matrix: Matrix) -> list[list[float]]:
             places.append(frame @ place if frame else place)
     elif camera.parent or camera.constraints:
         places = [camera.matrix_world.translation]
-    elif np.allclose(camera.location, STARTUP_PLACE, atol=1e-3):
+    elif is_startup_camera(camera):
         return []
     else:  # Its matrix is not up to date in a script that has just moved it.
         places = [camera.location]
     into_city = city_matrix.inverted_safe()
     return [list(into_city @ place) for place in places]
+
+
+def is_startup_camera(camera: bpy.types.Object) -> bool:
+    """Whether it stands where Blender's startup file has it."""
+    return camera.type == "CAMERA" and np.allclose(camera.location, STARTUP_PLACE, atol=1e-3)
 
 
 def _location_curves(camera: bpy.types.Object) -> list[bpy.types.FCurve]:

@@ -9,8 +9,11 @@ from mathutils import Vector
 from ..core.features.layer_names import BUILDINGS, ROADS
 from ..core.geometry.arrays import Floats
 from .cities import MODEL, objects_of, root_of
+from .eyes import is_startup_camera
 
 Screens = Iterable[bpy.types.Screen]
+SIZES_SEEN = 10
+"""How many times a city's size a view sees, so that it can back well away."""
 
 
 def widen_viewports(screens: Screens, reach: float) -> None:
@@ -21,9 +24,15 @@ def widen_viewports(screens: Screens, reach: float) -> None:
             space.clip_start, space.clip_end = max(space.clip_start, 1.0), reach
 
 
+def widen_startup_camera(scene: bpy.types.Scene, size: float) -> None:
+    """Let the startup file's camera, which sees 100 m, see across something of a size."""
+    if (camera := scene.camera) is not None and is_startup_camera(camera):
+        camera.data.clip_end = max(camera.data.clip_end, SIZES_SEEN * size)
+
+
 def frame_viewports(screens: Screens, middle: Vector, size: float) -> None:
     """Aim the views at something of a size."""
-    widen_viewports(screens, 10 * size)
+    widen_viewports(screens, SIZES_SEEN * size)
     for space in _viewports(screens):
         space.region_3d.view_location, space.region_3d.view_distance = middle, size
 

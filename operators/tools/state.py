@@ -219,6 +219,7 @@ def _tick() -> float | None:
                 return WATCH_SECONDS
     _withdraw()
     _follow_drawing("")
+    redraw_viewports()  # The sidebar still has the panel of what was picked.
     return None
 
 

@@ -11,7 +11,7 @@ from citywright.core.city.assets import shipped
 from citywright.core.city.settings import Settings, declarations
 from citywright.operators import pictures
 from citywright.operators.properties import holder_of, scene_settings, stable_number
-from citywright.operators.wording import in_sidebar_words
+from citywright.operators.wording import as_sentence, in_sidebar_words
 from citywright.scene.cities import stored_city
 from support.blender import add_mesh, inventory, layer, plan_of, world_points
 from support.village import HEIGHTS, OUTLINES
@@ -165,3 +165,9 @@ def test_an_evolution_leaves_its_curve_and_its_rules(scene):
     assert "fitness" in pictures._pictures()
     own.rules_text, own.evolution.goal = bpy.data.texts["Evolved Rules"], "none"
     assert bpy.ops.citywright.preview() == {"FINISHED"}
+
+
+def test_a_message_gets_a_capital_but_a_file_keeps_its_name():
+    assert as_sentence("this city has no place") == "This city has no place"
+    for message in ("plan.png: is empty", "streets_2 has no faces", ""):
+        assert as_sentence(message) == message

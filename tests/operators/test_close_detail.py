@@ -8,6 +8,7 @@ from mathutils import Matrix
 from citywright.scene.eyes import eyes_of
 from citywright.scene.parts import PartPoints
 from citywright.scene.tiles import hand_changes
+from citywright.scene.viewports import widen_startup_camera
 from support.blender import instances, layer, seen_triangles
 
 ops = bpy.ops.citywright
@@ -55,11 +56,15 @@ def test_the_close_tiles_follow_the_camera(close_city, camera, own):
     assert not [each for each in bpy.data.objects if each.name.startswith("Part_")]
 
 
-def test_the_startup_file_s_camera_counts_only_once_it_is_moved(scene):
+def test_the_startup_file_s_camera_is_widened_and_counts_only_once_it_is_moved(scene):
     bpy.ops.wm.read_homefile(use_factory_startup=True)
     scene = bpy.context.scene
     assert eyes_of(scene, Matrix()) == []
-    scene.camera.location.z = 1.5
+    widen_startup_camera(scene, 900)
+    assert scene.camera.data.clip_end > 900
+    scene.camera.location.z, scene.camera.data.clip_end = 1.5, 50
+    widen_startup_camera(scene, 900)
+    assert scene.camera.data.clip_end == 50
     assert eyes_of(scene, Matrix()) == [list(scene.camera.location)]
 
 

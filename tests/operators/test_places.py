@@ -8,6 +8,7 @@ import pytest
 from citywright.core.build.cache import forget
 from citywright.jobs.job import release_workers
 from citywright.operators.places import offered
+from citywright.scene.cities import new_city, root_of
 
 
 @pytest.fixture
@@ -68,3 +69,21 @@ def test_a_reopened_place_updates_with_no_network_and_no_cache(scene, online, tm
     assert "OpenStreetMap" in own.city["credit"]
     houses = [each for each in own.city.all_objects if each.name.startswith("Buildings")]
     assert min(each.bound_box[0][2] + each.location.z for each in houses) > 45
+
+
+def test_a_city_takes_the_name_of_what_the_artist_chooses_unless_it_has_their_own(
+    scene, monkeypatch
+):
+    own = scene.citywright
+    own.city = city = new_city(scene, "Organic")
+    own.preset = "grid"
+    assert city.name == "Organic"  # A script may hold on to the name.
+    monkeypatch.setattr("citywright.operators.workspace.is_users_input", lambda: True)
+    own.preset = "hill-town"
+    assert (city.name, root_of(city).name) == ("Hill Town", "Hill Town")
+    for name in ("Oxford", "Aachen"):
+        bpy.ops.citywright.choose_place(source=f"place:{name}@51.75,-1.25")
+        assert city.name == name
+    city.name = "Level 1"
+    own.preset = "grid"
+    assert city.name == "Level 1"
