@@ -38,6 +38,8 @@ _OUTSIDE, _INSIDE = 0.7, 0.45
 _MAPPED_REACH = 3.0
 """Metres from a mapped barrier within which none is guessed."""
 _SHALLOWEST_FRONT = 1.2
+_IN_SIGHT = 20.0
+"""Metres from a street within which a wall of a town house is a facade."""
 _WIDEST_RETURN, _SHORTEST = 9.0, 0.6
 _TRUE_TO_STYLE = 0.7
 _GATE_ROOM = 0.12
@@ -50,8 +52,7 @@ def enclose(
 ) -> Barriers:
     """Each boundary once, with a gate wherever a path or a drive passes."""
     fronts, backs = _front_looks(plots, customs), customs.choice(plots, "back")
-    has_room = (plots.plot_highs - plots.highs).real > _SHALLOWEST_FRONT
-    fronts = np.where(has_room, fronts, np.where(plots.uses == Use.GARDEN, "", backs))
+    fronts[~_have_room(plots) & (plots.uses == Use.GARDEN)] = ""
     is_enclosed = (fronts != "") | (backs != "")
     plots, fronts, backs = plots.take(is_enclosed), fronts[is_enclosed], backs[is_enclosed]
     rings, plot, is_front = _outlines(plots, source, fronts != "", backs != "")
@@ -63,6 +64,11 @@ def enclose(
     scales = plots.hashes.uniform("fence height", 0.92, 1.08)[np.append(plot, row)]
     heights = look_values("barriers", looks, "height") * scales
     return _with_gates(Barriers(np.append(rings, returns), looks, heights), ways_in)
+
+
+def _have_room(plots: LandPlots) -> Bools:
+    """Whether each has land before its door."""
+    return np.asarray((plots.plot_highs - plots.highs).real > _SHALLOWEST_FRONT)
 
 
 def _front_looks(plots: LandPlots, customs: Customs) -> Objects:
@@ -89,10 +95,11 @@ def _outlines(
     starts, ends, plot, along = starts[is_open], ends[is_open], plot[is_open], along[is_open]
     outside = shapely.STRtree(shapely.points(as_xy((along - _OUTSIDE * inwards[is_open]).ravel())))
 
+    has_room = _have_room(plots) | (plots.uses == Use.GARDEN)
+
     def are_front(places: Complexes, row: Ints) -> Bools:
-        return np.asarray(
-            ((places - plots.doors[row]) / plots.aheads[row] - plots.middles[row]).real > 0
-        )
+        ahead = ((places - plots.doors[row]) / plots.aheads[row] - plots.middles[row]).real
+        return np.asarray((ahead > 0) & has_room[row])
 
     def are_built(places: Complexes, row: Ints) -> Bools:
         return np.where(are_front(places, row), has_front[row], has_back[row])
@@ -107,7 +114,8 @@ def _outlines(
     is_needless = found(walls) | is_indoors[is_open]
     is_needless |= found(source.barriers, _MAPPED_REACH)
     # Estates lie open to each other.
-    is_needless |= (plots.uses[plot] == Use.ESTATE)[:, None] & ~found(source.ways.strips)
+    on_street = found(source.ways.strips)
+    is_needless |= (plots.uses[plot] == Use.ESTATE)[:, None] & ~on_street
     neighbour, probe = outside.query(plots.plots, "contains")
     builds = are_built(along.ravel()[probe], neighbour) & (plots.uses[neighbour] != Use.ESTATE)
     # A back fence is the higher, so it comes before a front one.
@@ -116,6 +124,11 @@ def _outlines(
     theirs = greatest(probe[builds], theirs[builds], along.size).reshape(-1, 2)
     is_front = are_front(starts, plot) & are_front(ends, plot)
     is_needless |= theirs > (ranks[plot] + ~are_front(along.T, plot)).T + 1e-9
+    # On a corner, a town house has windows on the side street too, and no yard wall before them.
+    side = np.flatnonzero(on_street.any(axis=1) & ~is_front & (plots.uses[plot] == Use.COURT))
+    middles, sights = (starts + ends)[side] / 2, _IN_SIGHT * inwards[is_open][side, 0]
+    rays = lines_between(as_xy(middles), as_xy(middles + sights))
+    is_front[side] = shapely.intersects(rays, plots.outlines[plot[side]])
     kept = ~is_needless.all(axis=1) & np.where(is_front, has_front[plot], has_back[plot])
     starts, ends, plot, is_front = starts[kept], ends[kept], plot[kept], is_front[kept]
     is_new = (abs(starts - np.roll(ends, 1)) > 1e-6) | (

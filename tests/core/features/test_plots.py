@@ -141,12 +141,22 @@ def test_no_boundary_stands_before_a_shop_or_a_town_house_near_the_street(
     before = shapely.box(-32, 0, 30, fronts.min() - 0.1)
     walls = laid.layout.barriers.shapes
     assert shapely.intersects(walls, before).any() != is_open
-    facades = shapely.union_all(shapely.buffer(shapely.boundary(row.outlines), 0.3))
+    facades = shapely.union_all(row.outlines).boundary.buffer(0.3)
     assert shapely.length(shapely.intersection(walls, facades)).max() < 3.5
     assert shapely.length(shapely.intersection(walls, shapely.box(-45, 22, 20, 50))).sum() > 50
     if tags:
         paving = shapely.union_all(laid.layout.coverings.kept_clear)
         assert paving.covers(shapely.box(-32, 5.6, 20, fronts.min()))
+
+
+def test_a_corner_house_has_no_yard_wall_before_its_windows_on_the_side_street():
+    wests = np.array([-65, -40, -15])
+    row = Footprints(shapely.box(wests, 7.5, wests + 25, 32), 16.0, ids=list("abc"))
+    city = City(row, streets=streets([(-90, 0), (27, 0), (27, 60)]))
+    barriers = planned(city, {**SEMIS, "seed": 1})[0].layout.barriers
+    before = shapely.intersects(barriers.shapes, shapely.box(20, 21, 23, 29))
+    assert before.any()
+    assert barriers.heights[before].max() < 1.6 < barriers.heights.max()
 
 
 def test_the_kerb_drops_at_every_drive_and_no_tree_stands_on_one():
