@@ -8,7 +8,7 @@ Replacement = TypeVar("Replacement")
 FORMER_FACADES = {
     "house_facades": (7, 8, 9, 16, 17, 18, 20, 24, 26, 28, 30),
     "block_facades": (2, 3, 10, 11, 31),
-    "modern_facades": (4, 19, 25, 27, 29, 32),
+    "modern_facades": (4, 19, 25, 27, 29, 32, 33, 34),
     "tower_facades": (23,),
     "brick_and_shop_facades": (0, 1, 5, 6, 12, 13, 14, 15, 21, 22),
 }
