@@ -25,6 +25,7 @@ from citywright.core.city.city import City
 from citywright.core.city.georeference import Georeference
 from citywright.core.features.ground.mesh import mesh_site
 from citywright.core.features.layer_names import BRIDGES, ROADS
+from citywright.core.features.materials.catalogue import Material
 from citywright.core.features.surface.neighbours import BuildingOutlines
 from citywright.core.geometry.arrays import Floats, Ints, greatest
 from citywright.core.geometry.graph import StreetClass, StreetGraph
@@ -66,7 +67,9 @@ def _met(corners: Floats, points: Floats) -> tuple[Ints, Floats]:
 def clearances(ways: Mesh, points: Floats) -> Floats:
     """The least gap between a way and the underside next above it at each point; 0 with no underside."""
     rising = ways.area_vectors()[:, 2]
-    on, floors = _met(ways.corners[rising > 1e-6], points)
+    # The top of a parapet or of a railing is no way.
+    is_guard = np.isin(ways.materials, (Material.STONE, Material.MARKING))
+    on, floors = _met(ways.corners[(rising > 1e-6) & ~is_guard], points)
     under, soffits = _met(ways.corners[rising < -1e-6], points)
     gaps = np.where(under[:, None] == on, soffits[:, None] - floors, -1.0)
     gaps = np.where(gaps > 0, gaps, np.inf).min(axis=1, initial=np.inf)

@@ -16,7 +16,7 @@ from ...geometry.arrays import Floats, Geometries, Ints
 from ...geometry.raster import Raster
 from ...geometry.shapes import Bounds, widened
 from ..roads.network import Network
-from ..roads.profile import Profile
+from ..roads.profile import ON_GROUND, Profile
 from ..trackbed.earthworks import Earthworks
 from .retaining import RetainingWalls
 
@@ -27,7 +27,6 @@ _SHOULDER = 0.8
 _LEAST_BATTER = 7.0
 _BATTER_RUN = 2.2
 """A cutting or bank takes these metres, and these more for each metre of its height."""
-_ON_GROUND = 1.5
 _STEEPEST_BATTER = 2.5
 """Metres that a slope takes at least, between a road and a track at another height."""
 _BATCH = 100_000
@@ -128,7 +127,7 @@ def graded_relief(land: Relief, network: Network, profile: Profile | None) -> Re
     natural, shaped = Relief(land.terrain).at(stations.points), land.at(stations.points)
     depths = (profile.graded - natural).round(3)
     # A bridge leaves the cutting or the bank under it alone.
-    is_abutment = (depths < _ON_GROUND) & (abs(shaped - natural) < _ON_GROUND / 10)
+    is_abutment = (depths < ON_GROUND) & (abs(shaped - natural) < ON_GROUND / 10)
     kept = (ways.levels[stations.ways] == 0) | is_abutment
     if not kept.any():
         return land

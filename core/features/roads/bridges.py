@@ -14,11 +14,10 @@ from ..surface.lookup import Lookup
 from ..surface.region import Region
 from ..surface.sides import Sides, upright
 from .network import Network
-from .profile import DECK_DEPTH, Profile
+from .profile import DECK_DEPTH, FOOTBRIDGE_DEPTH, Profile
 
 CONCRETE = (0.9, 0.9, 0.9)
 _STEEL = (0.10, 0.12, 0.13)
-_FOOTBRIDGE_DEPTH = 0.4
 _SPAN = 28.0
 _PIER_THICKNESS = 1.5
 _LEAST_FALL = 1.0
@@ -33,7 +32,7 @@ def deck_bodies(sides: Sides) -> Mesh:
     skin = sides.skin
     if not skin.is_deck.any():
         return Mesh()
-    depths = np.where(skin.surfaces == Surface.PATH, _FOOTBRIDGE_DEPTH, DECK_DEPTH)
+    depths = np.where(skin.surfaces == Surface.PATH, FOOTBRIDGE_DEPTH, DECK_DEPTH)
     under = skin.corners[skin.is_deck, ::-1] - depths[skin.is_deck, None, None] * (0, 0, 1)
     soffits = Mesh.from_faces(under, under[..., :2], Material.STONE, CONCRETE)
 
@@ -63,7 +62,7 @@ def piers(
     along = ways.lengths[way] * (place + 1) / counts[bridge]
     centres, headings = network.chainage.at(way, along)
     reach = left_of(headings) * 0.33 * ways.widths[way, None]
-    tops = profile.at(way, along) - _FOOTBRIDGE_DEPTH
+    tops = profile.at(way, along) - FOOTBRIDGE_DEPTH
 
     shares = np.linspace(-1, 1, 7)[:, None, None]
     probes = [

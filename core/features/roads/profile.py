@@ -14,12 +14,16 @@ from .network import Network
 from .stations import SPACING, LinkedStations, Stations, set_out
 from .steep_lanes import is_stairway
 
-DECK_DEPTH = 0.9
+DECK_DEPTH, FOOTBRIDGE_DEPTH = 0.9, 0.4
 HEADROOM = 4.7
 PATH_HEADROOM = 2.5
 """Metres under a deck, for lorries and for walkers."""
 _SPARE_HEADROOM = 0.35
 """What easing the crest of a ramp may take off again."""
+_LEAST_LACK, _REPAIRS = 0.05, 4
+"""Metres of headroom that a crossing must lack to be raised once more, and how often that is tried."""
+ON_GROUND = 1.5
+"""Metres above the land up to which the ground is filled to meet a bridge's graded height."""
 _RAMP_GRADE = 0.06
 _TUNNEL_GRADE, _GARAGE_GRADE = 0.08, 0.14
 _STEEPEST_RAMP = 0.2
@@ -128,9 +132,31 @@ def design_profile(
     heights = heights - _sunken_paths(network, stations, crossings, heights)
     for level in np.unique(ways.levels[crossings.ways[0]]):
         chosen = ways.levels[crossings.ways[0]] == level
-        heights = heights + _ramps(network, stations, crossings, chosen, heights, falls)
-    lifts = stations.smoothed(heights - graded, np.ones(len(stations)), _EASING).round(_DECIMALS)
-    return Profile(unlinked, graded, graded + np.where(abs(lifts) > _LEAST_LIFT, lifts, 0.0))
+        shortfalls = _shortfalls(network, stations, crossings, heights)
+        heights = heights + _ramps(network, stations, crossings, chosen, shortfalls, falls)
+
+    def eased(heights: Floats) -> Profile:
+        lifts = stations.smoothed(heights - graded, np.ones(len(graded)), _EASING).round(_DECIMALS)
+        return Profile(unlinked, graded, graded + np.where(abs(lifts) > _LEAST_LIFT, lifts, 0.0))
+
+    # The ramp to one bridge may have lifted the road under another.
+    profile = eased(heights)
+    lacks, can_rise = (
+        _lacks(network, profile, crossings, terrain),
+        np.ones(len(crossings.along[0]), bool),
+    )
+    for _ in range(_REPAIRS):
+        if not (chosen := can_rise & (lacks > _LEAST_LACK)).any():
+            break
+        raised = heights + _ramps(
+            network, stations, crossings, chosen, lacks + _SPARE_HEADROOM, falls
+        )
+        left = _lacks(network, trial := eased(raised), crossings, terrain)
+        # A bridge that has no room for its ramp, or takes the lower way up with it, is left as it was.
+        can_rise &= ~chosen | (left <= _LEAST_LACK)
+        if can_rise[chosen].all():
+            heights, profile, lacks = raised, trial, left
+    return profile
 
 
 def _graded(network: Network, stations: LinkedStations, terrain: Raster, limits: Floats) -> Floats:
@@ -222,8 +248,29 @@ def _shortfalls(
     for sign, *place in zip((-1, 1), crossings.ways, crossings.along, crossings.reach, strict=True):
         station, crossing = stations.marked(*place)
         extremes.append(greatest(crossing, sign * heights[station], crossings.ways.shape[1]))
-    headroom = np.where(crossings.ways[1] < len(network.roads), HEADROOM, PATH_HEADROOM)
+    headroom = _headrooms(network, crossings)
     return np.asarray(headroom + DECK_DEPTH + _SPARE_HEADROOM + extremes[0] + extremes[1])
+
+
+def _headrooms(network: Network, crossings: _Crossings) -> Floats:
+    return np.where(crossings.ways[1] < len(network.roads), HEADROOM, PATH_HEADROOM)
+
+
+def _lacks(
+    network: Network, profile: Profile, crossings: _Crossings, terrain: Raster | None
+) -> Floats:
+    """The headroom that each crossing lacks as it would be built, where the centre lines cross."""
+    places = list(zip(crossings.ways, crossings.along, strict=True))
+    decks, floors = (profile.at(*place) for place in places)
+    is_path = crossings.ways >= len(network.roads)
+    if terrain is not None:
+        # A path lies on the ground, which may be filled toward the road above it.
+        above, own = (profile.stations.interpolate(profile.graded, *place) for place in places)
+        filled = np.minimum(above, terrain.sample(network.chainage.at(*places[0])[0]) + ON_GROUND)
+        is_buried = is_path[1] & ~is_path[0] & (floors == own)
+        floors = np.where(is_buried, np.maximum(floors, filled), floors)
+    soffits = decks - np.where(is_path[0], FOOTBRIDGE_DEPTH, DECK_DEPTH)
+    return np.asarray(_headrooms(network, crossings) + floors - soffits)
 
 
 def _demands(stations: LinkedStations, crossings: _Crossings, row: int, amounts: Floats) -> Floats:
@@ -286,11 +333,10 @@ def _ramps(
     stations: LinkedStations,
     crossings: _Crossings,
     chosen: Bools,
-    heights: Floats,
+    shortfalls: Floats,
     falls: Floats,
 ) -> Floats:
     """How far the chosen crossings' upper ways rise, with all that leads to them."""
-    shortfalls = _shortfalls(network, stations, crossings, heights)
     needs = _demands(stations, crossings, 0, chosen * shortfalls)
     # A viaduct keeps its height from one crossing to the next.
     asked = np.flatnonzero(np.isfinite(needs))

@@ -76,6 +76,19 @@ def test_a_bridge_clears_the_road_that_it_crosses_by_gentle_ramps(terrain, lower
     assert abs(np.diff(heights)).max() / 4 < 0.1
 
 
+def test_a_bridge_clears_a_road_that_is_climbing_to_a_higher_bridge():
+    graph = streets(
+        *([(0, start), (0, end)] for start, end in ((-220, -20), (-20, 20), (20, 220))),
+        *([(start, 0), (end, 0)] for start, end in ((-220, 30), (30, 70), (70, 220))),
+        [(50, -220), (50, 220)],
+        classes=StreetClass.MOTORWAY,
+        widths=10.0,
+        one_way=True,
+        levels=[0, 1, 0, 0, 2, 0, 0],
+    )
+    assert headroom(site_of(graph), np.array([(0.1, 0.2), (50.1, 0.2)])).min() > LORRY
+
+
 def test_a_street_over_water_gets_a_deck_piers_and_railings():
     river = objects([shapely.box(-45, -200, 45, 200)])
     site = site_of(streets([(-120, 0), (120, 0)]), water=river)
