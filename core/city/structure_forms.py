@@ -2,10 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..geometry.arrays import Floats, Geometries, Objects, objects
+
+if TYPE_CHECKING:
+    from shapely import Geometry
 
 
 @dataclass(frozen=True)
@@ -48,6 +52,8 @@ SIZES = {
 _SPRAWLING = ("greenhouse", "stand", "tank")
 _MOST_WIDTHS = 4.0
 """Times its usual width, past which an outline is a building that only has such a thing on it."""
+_WIDEST_STAND, _LEAST_STAND_LENGTH, _LEAST_STAND_FILL = 60.0, 1.3, 0.75
+"""Metres, widths and the share of its hull, by which a stand is told from a hall or a whole bowl."""
 _FORMS = {
     "tower:type": {
         "cooling": "cooling_tower",
@@ -69,7 +75,7 @@ _FORMS = {
         **dict.fromkeys(("storage_tank", "tank", "slurry_tank", "digester"), "tank"),
         **dict.fromkeys(("bell_tower", "transformer_tower"), "tower"),
         "glasshouse": "greenhouse",
-        "grandstand": "stand",
+        **dict.fromkeys(("grandstand", "stadium"), "stand"),
     },
     "leisure": {"bleachers": "stand"},
 }
@@ -92,8 +98,16 @@ def forms_of(outlines: Geometries, tags: Objects) -> tuple[Objects, Floats]:
     for row in np.flatnonzero(forms != ""):
         size, area = SIZES[forms[row]], outlines[row].area
         width = 4 * area / outlines[row].length
-        if forms[row] in _SPRAWLING or area < (_MOST_WIDTHS * size.width) ** 2:
+        if tags[row].get("building") == "stadium" and not _is_one_side(outlines[row], width):
+            forms[row] = ""
+        elif forms[row] in _SPRAWLING or area < (_MOST_WIDTHS * size.width) ** 2:
             heights[row] = size.height(width)
         else:
             forms[row] = ""
     return forms, heights
+
+
+def _is_one_side(stadium: "Geometry", width: float) -> bool:
+    is_long = stadium.length > 4 * _LEAST_STAND_LENGTH * width
+    is_solid = stadium.area > _LEAST_STAND_FILL * stadium.convex_hull.area
+    return bool(is_long and is_solid and width < _WIDEST_STAND)

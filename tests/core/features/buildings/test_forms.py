@@ -4,6 +4,7 @@ import shapely
 
 from citywright.core.city.city import Footprints
 from citywright.core.city.footprints.finishing import finished
+from citywright.core.city.structure_forms import forms_of
 from citywright.core.city.tagged_features import TaggedFeatures
 from citywright.core.features.materials.catalogue import FIRST_ATLAS
 from citywright.core.geometry.arrays import objects
@@ -53,6 +54,13 @@ def test_a_stand_rises_away_from_its_pitch(side):
     mesh = built(town([HALL], 5.0, {"building": "grandstand"}, features=features))
     front, back = top_at(mesh, (20, 6 + 5.8 * side), (20, 6 - 5.8 * side))
     assert (front, back) == pytest.approx((0.4, 5), abs=0.1)
+
+
+def test_a_stadium_is_a_stand_only_if_it_is_one_side_of_a_ground():
+    bowl = shapely.box(0, 0, 160, 120) - shapely.box(20, 20, 140, 100)
+    outlines = objects([shapely.box(0, 0, 70, 12), shapely.box(0, 0, 50, 40), bowl])
+    forms, _ = forms_of(outlines, objects([{"building": "stadium"}] * 3))
+    assert list(forms) == ["stand", "", ""]
 
 
 def test_a_wide_greenhouse_has_several_ridges():
