@@ -10,7 +10,7 @@ from ..core.build.backdrop import Backdrop
 from ..core.build.backdrop_blocks import BackdropBlocks
 from ..core.features.layer_names import BUILDINGS, GROUND, ROADS, WATER
 from ..core.features.prop_groups import GROUPS
-from ..core.geometry.arrays import Bools, Floats
+from ..core.geometry.arrays import Floats
 from ..core.geometry.mesh import Mesh
 from .cities import BACKDROP, MODEL, adopt, discard, objects_of, ours
 from .instances import prototypes_of, scatter_nodes_of
@@ -22,8 +22,6 @@ _UNIT_TRIANGLE = 0.877
 _TOWN_GROUND = "concrete"
 """The surface of the ground about a district that was cut out of a larger town."""
 _SAMPLED_TILES = 3
-_BAYS = 30.0
-"""Metres within the box about the buildings that blocks may stand. Farther in, the map counts."""
 _SKY = 1e4
 
 
@@ -72,7 +70,7 @@ def _town_material(city: bpy.types.Collection, materials: list[bpy.types.Materia
 def _blocks(
     city: bpy.types.Collection, land: Mesh, paving: int, materials: list[bpy.types.Material]
 ) -> Mesh:
-    """Wherever the land has nothing but the town's ground."""
+    """Beyond the box about the buildings, wherever there is nothing but the town's ground."""
     tiles = sorted(_tiles(city, BUILDINGS), key=lambda it: (len(it.data.polygons), it.name))
     if not tiles:
         return Mesh()
@@ -81,16 +79,13 @@ def _blocks(
     sample = tiles[len(tiles) // 2 :][:_SAMPLED_TILES]
     blocks = BackdropBlocks(Mesh.concatenate(_triangles_of(it, materials) for it in sample), box)
 
-    def are_outer(points: Floats, depth: float) -> Bools:
-        return np.asarray(((points < box[0] + depth) | (points > box[1] - depth)).any(axis=-1))
-
-    is_near = are_outer(land.corners[..., :2], _BAYS + blocks.radii.max(initial=0)).any(axis=1)
+    is_near = ((land.corners[..., :2] < box[0]) | (land.corners[..., :2] > box[1])).any(axis=(1, 2))
     free, taken = (
         _index(land.take(is_near & it))
         for it in (land.materials == paving, land.materials != paving)
     )
     rows, grounds = [], []
-    for row in np.flatnonzero(are_outer(blocks.places, _BAYS)).tolist():
+    for row in range(len(blocks.places)):
         foot = free.ray_cast((*blocks.places[row], _SKY), (0, 0, -1))[0]
         if foot is not None and taken.find_nearest(foot, blocks.radii[row])[0] is None:
             rows.append(row)

@@ -13,6 +13,7 @@ _LOWEST, _FOOT_CELL = 2.5, 30.0
 """Metres of the lowest roof, above the lowest wall in a square of so many metres."""
 _PITCHES, _FILLS, _TYPICAL_HEIGHTS = (22.0, 44.0), (0.52, 0.88), (7.0, 20.0)
 """Metres between blocks and the share of that which is built, among houses and in a centre."""
+_SIZES = (0.8, 1.12)
 _ROWS, _STREET = (4, 2), 12.0
 """A street of so many metres follows so many blocks, each way."""
 _REACH, _FULL = 55, 0.45
@@ -52,9 +53,10 @@ class BackdropBlocks:
         places = _grid(box, pitch, self._turn)
         away = np.linalg.norm(places - places.clip(*box), axis=1) / (_REACH * pitch)
         shares = np.interp(away, (_FULL, 1), (1 - _VACANT, 0))
-        kept = np.flatnonzero(random.random(len(places)) < shares)
+        is_clear = away * _REACH > fill * _SIZES[1] / np.sqrt(2)
+        kept = np.flatnonzero(is_clear & (random.random(len(places)) < shares))
         self.places = places[kept[np.argsort(away[kept], kind="stable")]]
-        self._sizes = pitch * fill * random.uniform(0.8, 1.12, self.places.shape)
+        self._sizes = pitch * fill * random.uniform(*_SIZES, self.places.shape)
         self.radii = np.linalg.norm(self._sizes, axis=1) / 2
         roof = random.choice(len(sample), len(self.places), p=weights)
         self._heights = heights[roof].clip(max=np.quantile(usual, _TALLEST))
