@@ -110,7 +110,9 @@ def estates(
         yield from _paths_to(places, streets, fitter)
         some = some.take(~np.isin(some.numbers, places.plots))
     walks = shapely.difference(shrunk(plots.outlines, -2.6), shrunk(plots.outlines, -1.0))
-    walks = shapely.intersection(shapely.intersection(walks, plots.plots), plots.yards)
+    # Where a walk only touches its plot a line is left, which GEOS may refuse in the next overlay.
+    walks = shapely.buffer(shapely.intersection(walks, plots.plots), 0)
+    walks = shapely.intersection(walks, plots.yards)
     yield Landscaping(Coverings.of(walks, "walk", plots.aheads))
 
     some = plots.take(plots.eras == Era.MODERN)
