@@ -8,7 +8,7 @@ import bpy
 from mathutils import Matrix, Vector
 
 from ..core.city.camera import Viewpoint
-from ..core.city.daylight import daylight
+from ..core.city.daylight import daylight, stops_of_darkness
 from ..core.city.settings.view import ViewSettings
 from ..core.features.layer_names import GROUND
 from .cities import ROLE, cities_in, objects_of, root_of
@@ -22,9 +22,13 @@ from .viewports import widen_viewports
 CAMERA, SUN = "Citywright Camera", "Citywright Sun"
 LIT_AS = "citywright_light"
 """On the sun: the light that it was last given, so that a sun turned by hand stays till that changes."""
+NIGHT_STOPS = "citywright_night_stops"
+"""On the sun, once a view is set: the part of the exposure that follows the hour."""
+NIGHT_ADAPTATION = 0.5
+"""From the air no lamp is near, and the exposure makes up this share of the stops lost after sunset."""
 STREET_EXPOSURE, AERIAL_EXPOSURE = 0.1, -0.1
 """In stops, under an open sky."""
-FILL_ADAPTATION, EYE_ADAPTATION, LEAST_SKY = 0.6, 0.2, 0.1
+FILL_ADAPTATION, EYE_ADAPTATION, LEAST_SKY = 0.8, 0.25, 0.1
 """In a deep street, the fill and the exposure make up these powers of the sky that is lost."""
 BLACK_LIFT = 0.026
 """The view transform takes up to 0.04 off every colour, as the sheen of a well-lit surface. That leaves
@@ -50,10 +54,11 @@ def set_view(
     open_sky = max(seen_from.open_sky, LEAST_SKY)
     haze = _own_object(scene, HAZE, new_haze_mesh)
     spread_haze(haze, root_of(city).matrix_basis, _highest_ground(city), seen_from.reach)
-    set_light(scene, view, open_sky**-FILL_ADAPTATION if seen_from.on_street else AERIAL_FILL)
     scene.render.resolution_x, scene.render.resolution_y = view.width, view.height
     exposure = STREET_EXPOSURE if seen_from.on_street else AERIAL_EXPOSURE
     set_tones(scene, exposure - EYE_ADAPTATION * math.log2(open_sky))
+    _sun(scene)[NIGHT_STOPS] = 0.0
+    set_light(scene, view, open_sky**-FILL_ADAPTATION if seen_from.on_street else AERIAL_FILL)
     see_through_leaves(scene)
     widen_viewports(bpy.data.screens, seen_from.reach)
 
@@ -62,16 +67,20 @@ def set_tones(scene: bpy.types.Scene, exposure: float) -> None:
     """Choose how light becomes the picture's colours. `exposure` is in stops."""
     tones = scene.view_settings
     # It keeps the materials' own colours, where Filmic and AgX pale whatever the sun reaches.
-    tones.view_transform, tones.look, tones.exposure = "Khronos PBR Neutral", "None", exposure
+    tones.view_transform, tones.look = "Khronos PBR Neutral", "None"
     tones.use_curve_mapping = True
-    tones.curve_mapping.black_level = (-BLACK_LIFT / 2**exposure,) * 3
-    tones.curve_mapping.update()
+    tones.curve_mapping.black_level = (-BLACK_LIFT / 2**tones.exposure,) * 3
+    _expose(scene, exposure)
 
 
 def set_light(scene: bpy.types.Scene, view: ViewSettings, lift: float | None = None) -> None:
     """Give a scene the sun and sky of an hour, or of the night. `lift` brightens the shade."""
     light = daylight(view)
-    sun = _own_object(scene, SUN, lambda: bpy.data.lights.new(SUN, "SUN"))
+    sun = _sun(scene)
+    stops = NIGHT_ADAPTATION * stops_of_darkness(view) * (view.camera != "street")
+    if sun.get(NIGHT_STOPS, stops) != stops:
+        _expose(scene, scene.view_settings.exposure + stops - sun[NIGHT_STOPS])
+        sun[NIGHT_STOPS] = stops
     sun[LIT_AS] = _light_stamp(view)
     sun.data.color, sun.data.energy = light.colour, light.strength
     sun.data.angle = math.radians(SUN_WIDTH)
@@ -138,6 +147,19 @@ def _place_camera(scene: bpy.types.Scene, city: bpy.types.Collection, seen_from:
         0.3 if seen_from.on_street else 2.0,
         seen_from.reach,
     )
+
+
+def _expose(scene: bpy.types.Scene, exposure: float) -> None:
+    """The curves come before the exposure, so their black level must follow it."""
+    tones = scene.view_settings
+    if tones.use_curve_mapping:
+        tones.curve_mapping.black_level *= 2 ** (tones.exposure - exposure)
+        tones.curve_mapping.update()
+    tones.exposure = exposure
+
+
+def _sun(scene: bpy.types.Scene) -> bpy.types.Object:
+    return _own_object(scene, SUN, lambda: bpy.data.lights.new(SUN, "SUN"))
 
 
 def _highest_ground(city: bpy.types.Collection) -> float:

@@ -88,6 +88,11 @@ def daylight(view: ViewSettings) -> Daylight:
     return _clouded(_under_clear_sky(view), view.clouds)
 
 
+def stops_of_darkness(view: ViewSettings) -> float:
+    """How many times the sky's light has halved since sunset: 0 by day."""
+    return max(math.log2(sum(_DUSK.fill) / sum(_under_clear_sky(view).fill)), 0.0)
+
+
 def _under_clear_sky(view: ViewSettings) -> Daylight:
     hour = view.time_of_day
     since_sun = NIGHTFALL if view.night else max(SUNRISE - hour, hour - SUNSET)

@@ -1,5 +1,7 @@
 """Baked traffic, the lamps' light and the street camera, as a scene has them."""
 
+from dataclasses import replace
+
 import bpy
 import numpy as np
 import pytest
@@ -7,11 +9,13 @@ import shapely
 
 import citywright
 from citywright.core.city.camera import EYE_HEIGHT, Viewpoint
+from citywright.core.city.settings.view import ViewSettings
 from citywright.core.features.vehicles.fleet import VEHICLES
 from citywright.scene import lamplight
 from citywright.scene.cities import new_city, objects_of
 from citywright.scene.seals import plain_name
 from citywright.scene.standpoints import standpoint
+from citywright.scene.view import set_light, set_view
 from support.blender import add_box, inventory, plan_of
 from support.traffic import overlaps
 
@@ -127,6 +131,16 @@ def test_the_street_camera_stands_on_the_pavement_and_steps_out_of_what_is_there
     add_box("Kiosk", (3, 3, 6), (eye.x, eye.y, 0))
     ops.set_view()
     assert max(map(abs, (scene.camera.location - eye).xy)) > 2
+
+
+def test_the_exposure_from_the_air_follows_the_night_and_keeps_the_artists_share(scene):
+    day, tones = ViewSettings(), scene.view_settings
+    set_view(scene, new_city(scene, "City"), Viewpoint([0, 0, 90], [1, 0, -1], 100), day)
+    tones.exposure = 0.5
+    set_light(scene, replace(day, night=True))
+    assert 1.5 < tones.exposure < 2.5
+    set_light(scene, day)
+    assert tones.exposure == pytest.approx(0.5)
 
 
 def test_the_street_camera_does_not_look_at_a_thin_post(scene):
