@@ -185,7 +185,7 @@ def main() -> None:
     )
     square = square_about(middle, across)
     changes = SMALL_VIEWS | dict(each.split("=", 1) for each in arguments.set)
-    settings = district_settings(folder, square).updated(changes | {"view.camera": "street"})
+    settings = district_settings(folder, square).updated(changes)
     city, street = make_city(settings), settings.view
     assert city.georeference is not None
 

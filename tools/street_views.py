@@ -33,7 +33,13 @@ from citywright.scene.view import render, set_view
 METRES_PER_DEGREE = 111_320
 AMONG_HOUSES = 40.0
 """Metres within which a street must have a building, to be drawn."""
-SMALL_VIEWS = {"view.width": 560, "view.height": 350, "view.samples": 6, "export.tile_size": 250}
+SMALL_VIEWS = {
+    "view.camera": "street",
+    "view.width": 560,
+    "view.height": 350,
+    "view.samples": 6,
+    "export.tile_size": 250,
+}
 
 
 def drawn_viewpoints(city: City, count: int, lot: int) -> list[Viewpoint]:
@@ -49,6 +55,9 @@ def drawn_viewpoints(city: City, count: int, lot: int) -> list[Viewpoint]:
     )[1]
     is_fit = (streets.classes > StreetClass.PATH) & (streets.levels == 0)
     weights = streets.lengths * is_fit * (room > 1) * (room < AMONG_HOUSES)
+    inner = shapely.box(*city.bounds()).buffer(-AMONG_HOUSES)
+    # From the rim, half of the cameras would look out of the city.
+    weights *= np.where(shapely.contains_xy(inner, *stations[0].T), 1, 1e-3)
     viewpoints = []
     for edge in random.choice(len(weights), count, replace=False, p=weights / weights.sum()):
         eye, ahead = stations[0][edge], stations[1][edge] - stations[0][edge]
