@@ -44,7 +44,13 @@ from ..scene.preview import previews_in, show_preview
 from ..scene.revising import RevisionDraft, shown_in
 from ..scene.sketches import plan_objects, show_plan, sketch_of
 from ..scene.traffic import release_traffic
-from ..scene.viewports import frame_city, frame_viewports, size_of, widen_startup_camera
+from ..scene.viewports import (
+    frame_city,
+    frame_viewports,
+    keeping_in_view,
+    size_of,
+    widen_startup_camera,
+)
 from . import pictures
 from .city_fields import settle_sources
 from .fingerprint import SHOWN_INPUTS, camera_tiles, fingerprint
@@ -153,7 +159,8 @@ class Delivery(JobOperator):
         if outdated := outdated + previews_in(context.scene):
             discard(outdated)
         release_traffic(city)
-        self._draft.install(city)
+        with keeping_in_view([context.screen] if self.in_window else [], city):
+            self._draft.install(city)
         follow_traffic(city, job, self._draft.overrides, self.settings)
         job.warnings += self._draft.warnings
         follow_growth(city, job)

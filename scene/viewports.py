@@ -1,6 +1,7 @@
 """Making the 3D views fit something as large as a city."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 import bpy
 import numpy as np
@@ -47,6 +48,24 @@ def frame_city(screens: Screens, city: bpy.types.Collection) -> None:
             # The grid flickers in the ground, and a dotted line would run from each tile to the root.
             for name in ("floor", "axis_x", "axis_y", "relationship_lines"):
                 setattr(space.overlay, f"show_{name}", False)
+
+
+@contextmanager
+def keeping_in_view(screens: Screens, city: bpy.types.Collection) -> Iterator[None]:
+    """Around a change of model. The views follow a city that now lies wholly elsewhere.
+
+    A real place has its true height above the sea, and would leave them under its ground.
+    """
+    before = _boxes(city, BUILDINGS)
+    yield
+    if before and (after := _boxes(city, BUILDINGS)):
+        lows = [np.min(boxes, axis=(0, 1)) for boxes in (before, after)]
+        highs = [np.max(boxes, axis=(0, 1)) for boxes in (before, after)]
+        if (np.maximum(*lows) > np.minimum(*highs)).any():
+            frame_city(screens, city)
+            for space in _viewports(screens):
+                if space.region_3d.view_perspective == "CAMERA":
+                    space.region_3d.view_perspective = "PERSP"
 
 
 def size_of(city: bpy.types.Collection) -> float:

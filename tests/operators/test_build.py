@@ -12,7 +12,8 @@ from citywright.core.city.settings import Settings, declarations
 from citywright.operators import pictures
 from citywright.operators.properties import holder_of, scene_settings, stable_number
 from citywright.operators.wording import as_sentence, in_sidebar_words
-from citywright.scene.cities import stored_city
+from citywright.scene.cities import MODEL, adopt, new_city, stored_city
+from citywright.scene.viewports import keeping_in_view
 from support.blender import add_mesh, inventory, layer, plan_of, world_points
 from support.village import HEIGHTS, OUTLINES
 
@@ -171,3 +172,17 @@ def test_a_message_gets_a_capital_but_a_file_keeps_its_name():
     assert as_sentence("this city has no place") == "This city has no place"
     for message in ("plan.png: is empty", "streets_2 has no faces", ""):
         assert as_sentence(message) == message
+
+
+@pytest.mark.parametrize(("rise", "is_followed"), [(1.0, False), (600.0, True)])
+def test_the_views_follow_only_a_city_that_lies_wholly_elsewhere(scene, rise, is_followed):
+    city, screen = new_city(scene, "Town"), bpy.data.screens["Layout"]
+    bpy.ops.mesh.primitive_cube_add(size=20)
+    tile = bpy.data.objects.new("Buildings_0_0", bpy.context.object.data)
+    adopt(city, tile, MODEL)
+    view = next(it for it in screen.areas if it.type == "VIEW_3D").spaces.active.region_3d
+    view.view_perspective = "CAMERA"
+    with keeping_in_view([screen], city):
+        tile.location.z = rise
+    assert view.view_location.z == pytest.approx(rise * is_followed)
+    assert (view.view_perspective == "PERSP") == is_followed
