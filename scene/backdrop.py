@@ -37,7 +37,8 @@ def add_backdrop(city: bpy.types.Collection) -> None:
         land = Mesh.concatenate([land, blocks])
     elif stand := _stand_of(city):
         land = Mesh.concatenate([land, beyond.hedges()])
-        _plant(city, stand, beyond.stands())
+        if len(places := beyond.stands()):
+            _plant(city, stand, places)
     _add(city, "Backdrop", ours(new_mesh("Backdrop", land, dict(enumerate(materials)))))
 
 
@@ -117,9 +118,11 @@ def _plant(city: bpy.types.Collection, stand: bpy.types.Mesh, places: Floats) ->
     angles = random.uniform(0, 2 * np.pi, (len(places), 1)) + 2 * np.pi * np.arange(3) / 3
     radii = _UNIT_TRIANGLE * random.uniform(0.8, 1.3, (len(places), 1, 1))
     corners = places[:, None] + radii * np.dstack([np.cos(angles), np.sin(angles), 0 * angles])
-    faces = Mesh.from_faces(corners, corners[..., :2], 0)
+    # The viewport draws the model itself too, at this origin, which must not be the town's.
+    origin = places[0]
+    faces = Mesh.from_faces(corners - origin, corners[..., :2], 0)
     woods = _add(city, "Backdrop Woods", ours(new_mesh("Backdrop Woods", faces, {0: None})))
-    woods.instance_type, woods.use_instance_faces_scale = "FACES", True
+    woods.location, woods.instance_type, woods.use_instance_faces_scale = origin, "FACES", True
     woods.show_instancer_for_render = woods.show_instancer_for_viewport = False
     # A copy, so that an update may replace the city's own.
     _add(city, "Backdrop Trees", ours(stand.copy())).parent = woods

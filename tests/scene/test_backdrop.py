@@ -6,7 +6,7 @@ import shapely
 
 from citywright.core.features.buildings.faces import boxes
 from citywright.core.geometry.mesh import Mesh
-from citywright.scene.backdrop import add_backdrop
+from citywright.scene.backdrop import _plant, add_backdrop
 from citywright.scene.cities import BACKDROP, MODEL, adopt, new_city, objects_of
 from citywright.scene.meshes import new_mesh, read_points
 from citywright.scene.seals import SURFACES
@@ -41,3 +41,15 @@ def test_blocks_stand_on_the_town_s_ground_and_off_its_roads_and_houses():
     assert abs(tops).max() > 1500
     assert abs(tops[:, 1]).min() > 5
     assert not shapely.contains_xy(shapely.box(-60, 20, 60, 120), tops).any()
+
+
+def test_no_clump_of_the_backdrop_s_woods_is_drawn_in_the_middle_of_the_town(scene):
+    places = np.array([(900.0, 0, 5), (0, -800, 9)])
+    bpy.ops.mesh.primitive_cube_add()
+    _plant(new_city(scene, "Town"), bpy.context.object.data, places)
+    drawn = {
+        tuple(np.round(each.matrix_world.translation, 1))
+        for each in bpy.context.evaluated_depsgraph_get().object_instances
+        if each.object.name == "Backdrop Trees"
+    }
+    assert drawn == set(map(tuple, places))
