@@ -81,6 +81,9 @@ def mark_plots(premises: Premises, source: PlotSource) -> LandPlots:
         shrunk(plots[is_estate], -_SHARED), np.append(public, plots[~is_estate])
     )
     yards = without(yards, np.append(source.buildings.buildings.outlines, mapped))
+    # Slivers can collapse into lines, and GEOS refuses to overlay such a mixture with nothing.
+    is_mixed = shapely.get_type_id(yards) == shapely.GeometryType.GEOMETRYCOLLECTION
+    yards[is_mixed] = shapely.buffer(yards[is_mixed], 0)
     shapely.prepare(np.append(yards, premises.outlines))
     lows, highs = premises.extents(plots)
     return LandPlots(
