@@ -13,6 +13,7 @@ from .commands.terminal import Terminal, escape_unprintable
 from .core.build.workers.tuning import tune_memory
 from .core.errors import CitywrightError, CitywrightWarning
 from .core.io.quiet import fall_silent
+from .core.io.release import RELEASE
 
 COMMANDS = (
     "build",
@@ -58,7 +59,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         return BAD_INPUT
     except KeyboardInterrupt:
         return INTERRUPTED
-    except SystemExit as stop:  # From --help, which must not take Blender down with it.
+    except (
+        SystemExit
+    ) as stop:  # From --help or --version, which must not take Blender down with it.
         return int(stop.code or 0)
     finally:
         terminal.clear()
@@ -74,6 +77,7 @@ def _parser(chosen: str = "") -> argparse.ArgumentParser:
     parser = _Parser(
         prog="citywright", description="Game-ready 3D cities from footprints, maps or a seed."
     )
+    parser.add_argument("--version", action="version", version=f"%(prog)s {RELEASE}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     # A command does not wait for the libraries of the others.
     for name in [chosen] if chosen in COMMANDS else COMMANDS:

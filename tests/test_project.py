@@ -10,6 +10,7 @@ import pytest
 from build_extension import blender_extension_tool
 from check_imports import LAYERS, faults
 
+from citywright.cli import main
 from support import ROOT
 from support.models import node_names
 
@@ -115,3 +116,10 @@ def test_installed_outside_the_checkout_the_command_builds_the_sample(tmp_path, 
         [tmp_path / "site" / "bin" / "citywright", "build", "sample", "-o", "city.glb"], **run
     )
     assert any(name.startswith("Roads") for name in node_names(tmp_path / "city.glb"))
+
+
+def test_the_command_names_the_release_of_the_package_and_the_extension(capsys):
+    extension = tomllib.loads((ROOT / "blender_manifest.toml").read_text("utf-8"))
+    assert main(["--version"]) == 0
+    assert capsys.readouterr().out == f"citywright {extension['version']}\n"
+    assert PROJECT["project"]["version"] == extension["version"]

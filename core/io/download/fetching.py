@@ -13,11 +13,12 @@ from urllib.parse import urlsplit
 
 from ...errors import CitywrightError
 from ...progress import Progress
+from ..release import RELEASE
 from .access import current_access, variable_for
 from .replies import keep_reply, kept_reply
 from .turns import LONGEST_PAUSE, turn_at
 
-USER_AGENT = "Citywright/0.1.0 (a Blender extension that builds 3D cities)"
+USER_AGENT = f"Citywright/{RELEASE} (a Blender extension that builds 3D cities)"
 ATTEMPTS = 3
 RETRY_SECONDS = 3.0
 """Before the second attempt. It doubles for the third."""
