@@ -182,12 +182,17 @@ def discard(objects: list[bpy.types.Object]) -> None:
     )
     blocks = list(objects)
     while True:
-        if blocks:  # Even with none, Blender would work out all the scene's relations again.
-            data.batch_remove(blocks)
+        remove_blocks(blocks)
         if not (
             blocks := [each for kind in kinds for each in kind if not each.users and MADE in each]
         ):
             return
+
+
+def remove_blocks(blocks: Sequence[bpy.types.ID]) -> None:
+    """Delete data. Even for an empty list, Blender would work out all the scene's relations again."""
+    if blocks:
+        bpy.data.batch_remove(blocks)
 
 
 def ours(block: bpy.types.ID) -> bpy.types.ID:

@@ -11,7 +11,7 @@ import bpy
 from mathutils import Matrix
 
 from ..core.build.model import Part, Piece
-from .cities import discard, ours, root_of
+from .cities import discard, ours, remove_blocks, root_of
 from .meshes import new_mesh
 from .parts import new_piece
 from .revising import RevisionDraft
@@ -93,4 +93,4 @@ def _take_away(objects: list[bpy.types.Object]) -> None:
         for scene in early.users_scene if covered else ():
             for layer in (each for each in scene.view_layers if covered.name in each.objects):
                 covered.hide_set(False, view_layer=layer)
-    bpy.data.batch_remove(objects)
+    remove_blocks(objects)

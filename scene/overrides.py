@@ -15,7 +15,7 @@ from ..core.features.kit_roles import KIT_ROLES
 from ..core.features.materials.former_names import FORMER_FACADES, with_present_names
 from ..core.features.prop_groups import GROUPS
 from ..core.geometry.arrays import Floats
-from .cities import ours
+from .cities import ours, remove_blocks
 from .own_kit import kit_meshes, kit_of
 from .own_models import OwnModel, as_props, building_meshes, models_in, prop_meshes, size_of
 
@@ -138,5 +138,5 @@ def load_library(library: LibrarySettings, chosen: Mapping[str, str]) -> Overrid
 def _sizes(meshes: list[bpy.types.Mesh]) -> Floats:
     """(M, 3) of meshes that were made for measuring, and are deleted."""
     sizes = np.array([size_of(each) for each in meshes], float).reshape(-1, 3)
-    bpy.data.batch_remove(meshes)
+    remove_blocks(meshes)
     return sizes
