@@ -48,6 +48,8 @@ def farm_sites(roads: Geometries, settings: Settings) -> Places:
 
 def free_sites(sites: Places, taken: Geometries, terrain: Raster | None, bounds: Bounds) -> Places:
     """Those on the ground that nothing else is on, and that are level enough for the foundations."""
+    if not len(sites):
+        return sites
     outlines = sites.outlines()
     is_free = ~mask_of(shapely.STRtree(outlines).query(taken, "intersects")[1], len(sites))
     is_free &= shapely.contains(shapely.box(*bounds), outlines)

@@ -12,7 +12,7 @@ from ...city.city import City
 from ...geometry.arrays import Bools, Geometries, mask_of, objects
 from ...geometry.graph import StreetClass, StreetGraph
 from ...geometry.raster import Grid, Raster
-from ...geometry.shapes import points_along, polygons_of
+from ...geometry.shapes import boxes_of, points_along, polygons_of, tree_of
 from ..map_looks import read_looks
 from ..materials.catalogue import Material
 from .groundwork import Patches
@@ -68,21 +68,17 @@ def _cut_streets(streets: StreetGraph) -> float:
 
 
 def _built_share_of_rim(city: City) -> float:
-    boxes = shapely.bounds(city.buildings.outlines)
+    boxes = boxes_of(city.buildings.outlines)
     middles = (boxes[:, :2] + boxes[:, 2:]) / 2
     low, high = np.quantile(middles, (_STRAYS, 1 - _STRAYS), axis=0)
     if (high - low).min() < _NARROWEST:
         return 0.0
     rim = points_along(np.array([shapely.box(*low, *high).exterior]), _SPACING)[0]
     rim = rim[(abs(rim - (low + high) / 2) > (high - low) / 4).all(axis=1)]
-    reach, index = (
-        min(_REACH, _REACH_SHARE * (high - low).min()),
-        shapely.STRtree(shapely.points(rim)),
-    )
-    is_outer = ((boxes[:, :2] < low + reach) | (boxes[:, 2:] > high - reach)).any(axis=1)
-    outer = city.buildings.outlines[is_outer]
-    is_built = mask_of(index.query(outer, "dwithin", reach)[1], len(rim))
-    is_wet = mask_of(index.query(city.water, "contains")[1], len(rim))
+    reach, probes = min(_REACH, _REACH_SHARE * (high - low).min()), shapely.points(rim)
+    near = tree_of(city.buildings.outlines).query_nearest(probes, reach, all_matches=False)[0]
+    is_built = mask_of(near, len(rim))
+    is_wet = mask_of(shapely.STRtree(probes).query(city.water, "contains")[1], len(rim))
     return float(is_built.sum() / max((is_built | ~is_wet).sum(), 1))
 
 

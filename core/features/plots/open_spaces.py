@@ -13,7 +13,7 @@ from ...city.settings import Settings
 from ...geometry.arrays import Floats, Geometries, as_complex
 from ...geometry.graph import StreetClass
 from ...geometry.raster import Raster
-from ...geometry.shapes import polygons_of
+from ...geometry.shapes import polygons_of, tree_of
 from ..fixtures.looks import look_values, matching_looks
 from ..ground.groundwork import Patches
 from .coverings import LOOKS, materials_of
@@ -60,7 +60,8 @@ class OpenSpaces:
         things = city.features.shapes[
             np.isin(city.features.kinds, ("furniture", "tree", "barrier", "rail"))
         ]
-        things = np.concatenate([city.buildings.outlines, city.water, others, things])
+        built = np.unique(tree_of(city.buildings.outlines).query(index.geometries)[1])
+        things = np.concatenate([city.buildings.outlines[built], city.water, others, things])
         furniture = city.features.of_kind("furniture").shapes
         return cls(
             parks,

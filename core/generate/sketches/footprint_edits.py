@@ -63,7 +63,8 @@ def _touched(unedited: Sketch, sketch: Sketch, size: int) -> tuple[Bools, Bools]
     )
     touched[0] = True
     alike = ~touched[numbers]
-    is_still = np.abs(after[alike] - before[~touched[numbers_before]]) <= UNMOVED
+    shifts = after.compress(alike, axis=0) - before.compress(~touched[numbers_before], axis=0)
+    is_still = np.abs(shifts) <= UNMOVED
     touched[numbers[alike][np.flatnonzero(~is_still) // is_still.shape[1]]] = True
     # Faces that hang together are one building, so a change to one goes for all.
     owners, points = _numbers(sketch, size), size + 1 + sketch.edges.astype(np.int64)

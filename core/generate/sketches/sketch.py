@@ -53,7 +53,7 @@ class Sketch:
         """Whether no edit lies between the two. `by_faces` overlooks the edges that Blender adds."""
         names = [each.name for each in fields(self)]
         if by_faces and len(self.first_corners):
-            names = ["points", "corners", "first_corners", "building", "height"]
+            names = ["height", "building", "first_corners", "corners", "points"]
         return all(_is_close(getattr(self, name), getattr(other, name)) for name in names)
 
     def of_faces(self, chosen: Bools) -> "Sketch":
