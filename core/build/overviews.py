@@ -18,11 +18,11 @@ from PIL import Image
 from scipy.spatial import KDTree
 
 from ..features.materials.pbr import encoded, linear
-from ..geometry.arrays import Floats
+from ..geometry.arrays import Floats, Ints, unit
 from ..geometry.mesh import Mesh
 from ..geometry.raster import Grid, Raster, covered_cells
 from ..io.gltf.compact import WEBP, WEBP_QUALITY, compact_node
-from ..io.gltf.elements import Assets, GltfImage, Json, Node, Primitive, Texture
+from ..io.gltf.elements import Assets, GltfImage, GltfMesh, Json, Node, Primitive, Texture
 from ..io.gltf.primitives import MaterialSlot, shaded_mesh
 from ..io.gltf.reader import read_library
 from ..io.gltf.writer import GltfWriter
@@ -34,6 +34,10 @@ _SAMPLES = 2
 """For a pixel, each way."""
 _LEAST_UPWARD = 0.05
 """The cosine of the steepest face that is drawn."""
+_SPLAY, _WIDEST_SPLAY = 0.7, 4.5
+"""Metres for each of a wall's height, about what it hides from a slanting view. The cap spares streets."""
+_WALL_LIGHT = 0.55
+"""What a wall gets of the light on level ground, over all the ways that it may face."""
 _CLAMPED = (("magFilter", 9729), ("minFilter", 9987), ("wrapS", 33071), ("wrapT", 33071))
 _FULL = 255
 
@@ -56,7 +60,8 @@ class Overview:
         fine = Grid(grid.west, grid.north, grid.cell / _SAMPLES, *shape)
         faces = [(np.empty((0, 3, 3)), np.empty((0, 3)))]
         faces += [each for file in files for each in _faces_in(file)]
-        heights, pixels = _from_above(*map(np.concatenate, zip(*faces, strict=True)), fine)
+        corners, colours = _splayed(*map(np.concatenate, zip(*faces, strict=True)))
+        heights, pixels = _from_above(corners, colours, fine)
         return cls(grid, _hard_edged(Image.fromarray(pixels).reduce(_SAMPLES)), _spots(heights))
 
     @classmethod
@@ -86,7 +91,7 @@ class Overview:
         faces = Mesh.from_faces(quads - middle, (quads[..., :2] - low) / (high - low), 0)
         mesh = shaded_mesh("Overview", faces, {0: MaterialSlot(path.stem, needs_colours=False)})
         node = Node("Overview", (middle[0], middle[2], -middle[1]), mesh)
-        assets = Assets(self._material, {}.__getitem__, credit)
+        assets = Assets(self._material, dict[str, GltfMesh]().__getitem__, credit)
         with GltfWriter(path, assets, path.parent) as writer:
             writer.add([compact_node(node, lambda _: None)])
             writer.finish()
@@ -139,7 +144,7 @@ def _vertex_colours(primitive: Primitive, material: Json) -> Floats:
         tints = given["COLOR_0"].values[:, :3]
         colours *= tints if tints.dtype.kind == "f" else tints / np.iinfo(tints.dtype).max
     if not (info := base.get("baseColorTexture")):
-        return colours
+        return np.asarray(colours)
     texture: Texture = info["index"]
     if texture.sampler != WITHOUT_MIPMAPS or "extensions" not in info:
         return np.asarray(colours * _linear_pixels(texture.image.content, 1)[0, 0])
@@ -157,7 +162,16 @@ def _linear_pixels(content: bytes, side: int | None) -> Floats:
     return linear(pixels[..., :3] / _FULL)
 
 
-def _from_above(corners: Floats, colours: Floats, grid: Grid) -> tuple[Raster, Floats]:
+def _splayed(corners: Floats, colours: Floats) -> tuple[Floats, Floats]:
+    """With the feet of walls moved outward, or a suburb would be all lawn beside its own tiles."""
+    normals = unit(np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]))
+    is_wall = np.abs(normals[:, 2:]) < _LEAST_UPWARD
+    drops = corners[..., 2:].max(axis=1, keepdims=True) - corners[..., 2:]
+    shifts = (normals * is_wall * (1, 1, 0))[:, None] * np.minimum(_SPLAY * drops, _WIDEST_SPLAY)
+    return corners + shifts, colours * np.where(is_wall, _WALL_LIGHT, 1)
+
+
+def _from_above(corners: Floats, colours: Floats, grid: Grid) -> tuple[Raster, Ints]:
     """The height of the highest triangle in each cell, or NaN, and its colour as RGBA bytes."""
     normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
     seen = np.flatnonzero(normals[:, 2] > _LEAST_UPWARD * np.linalg.norm(normals, axis=1))

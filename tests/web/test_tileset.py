@@ -102,9 +102,10 @@ def test_an_overview_has_the_green_of_the_courtyard_where_the_courtyard_is(folde
     )
     texture = library.materials["0"]["pbrMetallicRoughness"]["baseColorTexture"]["index"]
     with Image.open(io.BytesIO(texture.image.content)) as picture:
-        places = uvs_at([(35, 35), (SPACING, 35), (35, 0)]) * picture.size
-        yard, *streets = (picture.getpixel(tuple(each))[:3] for each in places)
+        places = uvs_at([(35, 35), (16, 35), (SPACING, 35), (35, 0)]) * picture.size
+        yard, roof, *streets = (picture.getpixel(tuple(each))[:3] for each in places)
     assert yard[1] > yard[2] + 20
+    assert roof[1] < max(roof[0], roof[2]) + 5
     assert all(np.ptp(each) < 12 for each in streets)
 
 

@@ -38,7 +38,7 @@ def packed(
         return [primitive_of(columns, triangles, material)]
     firsts, numbers = distinct(hashed(0, [each for it in columns.values() for each in it.T]))
     welded = firsts[numbers][triangles]
-    groups = [np.arange(len(triangles), dtype=np.int64)]
+    groups: list[Ints] = [np.arange(len(triangles), dtype=np.int64)]
     if by_colour:
         colours = distinct(hashed(0, list(columns["TEXCOORD_0"].T)))[1]
         saves = _UV_BYTES * np.bincount(colours[firsts]) > BYTES_FOR_A_DRAW_CALL
@@ -84,7 +84,7 @@ def _by_pattern(triangles: Ints) -> Iterator[tuple[Ints, int]]:
     triangles, sizes = triangles[np.argsort(islands, kind="stable")], np.bincount(islands)
     islands, places = ragged(sizes)
     numbers = distinct(triangles.ravel())[1].reshape(-1, 3)
-    numbers -= numbers[places == 0, :1][islands] - 1
+    numbers = numbers - numbers[places == 0, :1][islands] + 1
     terms = (numbers * _WEIGHTS[places % len(_WEIGHTS)]).sum(axis=1)
     patterns = distinct(np.add.reduceat(terms, np.flatnonzero(places == 0)))[1][islands]
     saves = _TRIANGLE_BYTES * np.bincount(patterns) > BYTES_FOR_A_DRAW_CALL

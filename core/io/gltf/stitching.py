@@ -57,7 +57,9 @@ def _common_edges(positions: Floats, starts: Ints, ends: Ints) -> tuple[Ints, In
     places = distinct(hashed(0, list(positions.T)))[1]
     edges = np.column_stack([starts, ends])
     edges = np.where((places[starts] < places[ends])[:, None], edges, edges[:, ::-1])
-    return edges, edges[first_equals(pair_keys(*places[edges].T, len(places)))]
+    return edges, edges[
+        first_equals(pair_keys(places[edges[:, 0]], places[edges[:, 1]], len(places)))
+    ]
 
 
 def _along_trees(
