@@ -52,7 +52,8 @@ def enclose(
 ) -> Barriers:
     """Each boundary once, with a gate wherever a path or a drive passes."""
     fronts, backs = _front_looks(plots, customs), customs.choice(plots, "back")
-    fronts[~_have_room(plots) & (plots.uses == Use.GARDEN)] = ""
+    has_room = (plots.plot_highs - plots.highs).real > _SHALLOWEST_FRONT
+    fronts[~has_room & (plots.uses == Use.GARDEN)] = ""
     is_enclosed = (fronts != "") | (backs != "")
     plots, fronts, backs = plots.take(is_enclosed), fronts[is_enclosed], backs[is_enclosed]
     rings, plot, is_front = _outlines(plots, source, fronts != "", backs != "")
@@ -64,11 +65,6 @@ def enclose(
     scales = plots.hashes.uniform("fence height", 0.92, 1.08)[np.append(plot, row)]
     heights = look_values("barriers", looks, "height") * scales
     return _with_gates(Barriers(np.append(rings, returns), looks, heights), ways_in)
-
-
-def _have_room(plots: LandPlots) -> Bools:
-    """Whether each has land before its door."""
-    return np.asarray((plots.plot_highs - plots.highs).real > _SHALLOWEST_FRONT)
 
 
 def _front_looks(plots: LandPlots, customs: Customs) -> Objects:
@@ -95,11 +91,9 @@ def _outlines(
     starts, ends, plot, along = starts[is_open], ends[is_open], plot[is_open], along[is_open]
     outside = shapely.STRtree(shapely.points(as_xy((along - _OUTSIDE * inwards[is_open]).ravel())))
 
-    has_room = _have_room(plots) | (plots.uses == Use.GARDEN)
-
     def are_front(places: Complexes, row: Ints) -> Bools:
         ahead = ((places - plots.doors[row]) / plots.aheads[row] - plots.middles[row]).real
-        return np.asarray((ahead > 0) & has_room[row])
+        return np.asarray(ahead > 0)
 
     def are_built(places: Complexes, row: Ints) -> Bools:
         return np.where(are_front(places, row), has_front[row], has_back[row])
