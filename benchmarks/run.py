@@ -27,6 +27,7 @@ NAMES = (
     "traffic",
     "presets",
     "formats",
+    "streaming",
     "hand_changes",
     "viewport_tools",
     "window",

@@ -146,10 +146,11 @@ def _vertex_colours(primitive: Primitive, material: Json) -> Floats:
     if not (info := base.get("baseColorTexture")):
         return np.asarray(colours)
     texture: Texture = info["index"]
-    if texture.sampler != WITHOUT_MIPMAPS or "extensions" not in info:
+    if (texture.sampler, texture.extension) != (WITHOUT_MIPMAPS, WEBP):
         return np.asarray(colours * _linear_pixels(texture.image.content, 1)[0, 0])
     palette = _linear_pixels(texture.image.content, None)
-    uvs = given["TEXCOORD_0"].values * info["extensions"]["KHR_texture_transform"]["scale"]
+    transform = info.get("extensions", {}).get("KHR_texture_transform", {})
+    uvs = given["TEXCOORD_0"].values * np.array(transform.get("scale", 1.0))
     columns, rows = (uvs % 1 * palette.shape[1::-1]).astype(np.int64).T
     return np.asarray(colours * palette[rows, columns])
 
