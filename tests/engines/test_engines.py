@@ -10,6 +10,7 @@ import base64
 import json
 import math
 import os
+import re
 import shutil
 import subprocess
 import time
@@ -26,6 +27,7 @@ import citywright
 from citywright.core.build.targets import FileAxes
 from citywright.core.progress import silent
 from citywright.outputs import write_outputs
+from support import ROOT
 from support.browser import page_result
 from support.stock import TILE, rendered
 
@@ -94,6 +96,7 @@ class Visit:
         camera.data.angle_y = math.radians(FOV)
         look = scene.view_settings
         look.view_transform, look.look, look.exposure = "Standard", "None", 0
+        look.use_curve_mapping = False
         scene.render.use_compositing, pictures = False, []
         for number, (eye, target) in enumerate(map(in_blender, view) for view in self.views):
             camera.location, camera.rotation_euler = (
@@ -138,6 +141,8 @@ def test_in_godot(request, tmp_path):
     shutil.copytree(
         visit.folder, tmp_path, dirs_exist_ok=True, ignore=shutil.ignore_patterns("blender*")
     )
+    script = re.search(r"(?s)```gdscript\n(.*?)```", (ROOT / "docs/godot.md").read_text("utf-8"))[1]
+    (tmp_path / "multimeshes.gd").write_text(script.replace("Instance3D", "Instance"))
     # A script that fails never quits, and `timeout` ends all that it has started.
     godot = ["timeout", "900", "xvfb-run", "-a", GODOT, "--audio-driver", "Dummy"]
     # Godot 3 has no argument that imports and ends. The checksum is the last thing that it writes.
@@ -147,7 +152,10 @@ def test_in_godot(request, tmp_path):
         editor.terminate()
     assert (tmp_path / "town.gltf.import").exists()
     subprocess.run([*godot, "--script", "visit.gd"], cwd=tmp_path, check=True)
-    visit.check(tmp_path, json.loads((tmp_path / "result.json").read_text()))
+    result = json.loads((tmp_path / "result.json").read_text())
+    visit.check(tmp_path, result)
+    nodes, multimeshes = result["props"]
+    assert sum(multimeshes) == len(nodes) > len(multimeshes)
 
 
 def test_in_three_js(visit, tmp_path):

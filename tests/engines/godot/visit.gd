@@ -6,7 +6,10 @@ func _initialize():
 	var file = File.new()
 	file.open("res://visit.json", File.READ)
 	var visit = parse_json(file.get_as_text())
-	root.add_child(load("res://town.gltf").instance())
+	var town = load("res://town.gltf").instance()
+	var nodes = props_in(town)
+	town.set_script(load("res://multimeshes.gd"))
+	root.add_child(town)
 	var sun = DirectionalLight.new()
 	root.add_child(sun)
 	sun.light_energy = visit.sun
@@ -20,6 +23,7 @@ func _initialize():
 	for _frame in 2:
 		yield(self, "physics_frame")
 	var result = {"version": Engine.get_version_info().string, "heights": [], "blocked": []}
+	result.props = [nodes, props_in(town)]
 	for route in visit.routes:
 		follow(route, visit.step_up, result)
 	sun.look_at_from_position(vector(visit.to_sun), Vector3.ZERO, Vector3.UP)
@@ -36,6 +40,15 @@ func _initialize():
 	file.store_string(to_json(result))
 	file.close()
 	quit()
+
+
+# For each node under a tile's props, how many it draws.
+func props_in(town):
+	var counts = []
+	for tile in town.get_children():
+		for prop in tile.get_children() if tile.name.begins_with("Props_") else []:
+			counts.append(prop.multimesh.instance_count if prop is MultiMeshInstance else 1)
+	return counts
 
 
 func even_sky(brightness):
