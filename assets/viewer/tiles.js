@@ -68,13 +68,16 @@ export class Tiles extends Group {
   }
 
   // Every tile names the same pictures, which would else be on the graphics card once for each.
+  // By its name this takes the place of the loader's own plugin, which would be asked first.
   #sharing(parser) {
-    const once = (known, key, make) => known.get(key) ?? known.set(key, make()).get(key);
-    const { textures, images } = parser.json;
-    return {
-      name: 'CITYWRIGHT_shared_textures',
-      loadTexture: number => once(this.#textures, images[textures[number].source].uri, async () =>
-        Object.assign(await parser.loadTexture(number), { anisotropy: 8 })),
+    const { textures, images } = parser.json, name = 'EXT_texture_webp';
+    const load = async (number, source) =>
+      Object.assign(await parser.loadTextureImage(number, source, parser.textureLoader), { anisotropy: 8 });
+    const loadTexture = number => {
+      const { source } = textures[number].extensions?.[name] ?? textures[number], { uri } = images[source];
+      if (!this.#textures.has(uri)) this.#textures.set(uri, load(number, source));
+      return this.#textures.get(uri);
     };
+    return { name, loadTexture };
   }
 }

@@ -19,6 +19,8 @@ export class Walker {
     addEventListener('keydown', event => this.#keys.add(event.code));
     addEventListener('keyup', event => this.#keys.delete(event.code));
     addEventListener('blur', () => this.#keys.clear());
+    // So that a drag goes on over the buttons, and outside the window.
+    canvas.addEventListener('pointerdown', event => canvas.setPointerCapture(event.pointerId));
     canvas.addEventListener('pointermove', event => {
       if (this.isActive && event.buttons) this.#turn(event.movementX * TURN_PER_PIXEL, event.movementY * TURN_PER_PIXEL);
     });

@@ -72,6 +72,11 @@ const moved = async action => {
 await loaded();
 await page.screenshot({path: given[0]});
 const eyes = [await eye(), await moved(() => page.click('#walk'))];
+// A third of a turn, by a drag that ends over the buttons.
+await page.mouse.move(540, 300);
+await page.mouse.down();
+await page.mouse.move(20, 25);
+await page.mouse.up();
 eyes.push(await moved(() => page.keyboard.down('KeyW')));
 await page.keyboard.up('KeyW');
 return eyes;
@@ -83,11 +88,13 @@ return eyes;
 def test_one_orbits_the_village_and_walks_on_its_street_with_no_other_server(village, tmp_path):
     try:
         address = citywright.view(village, settings={"model.detail": "middle", "roads.margin": 20})
-        (above, standing, walked), requests = drive(address, WALK, tmp_path / "orbit.png")
+        eyes, requests = drive(address, WALK, tmp_path / "orbit.png")
     finally:
         release_workers()
     assert all(each.startswith((address, "blob:", "data:")) for each in requests)
+    above, standing, walked = np.array(eyes)
     assert above[1] > 50
+    assert np.dot(walked - standing, above * (1, 0, 1)) > 0  # Back towards where the eye was.
     for east, height, south in (standing, walked):
         assert height == pytest.approx(1.7, abs=0.2)
         assert shapely.distance(village.streets.lines, shapely.Point(east, -south)).min() < 8
