@@ -73,7 +73,7 @@ def _changes(before: BuildingPlan, after: BuildingPlan) -> Floats | None:
             plan.extents[changed] + NEIGHBOUR_REACH * _OUTWARDS,
             shapely.bounds(plan.streets.lines[streets]) + STREET_REACH * _OUTWARDS,
         ]
-    return np.concatenate(boxes)
+    return np.asarray(np.concatenate(boxes))
 
 
 def _buildings(plan: BuildingPlan) -> dict[str, Any]:

@@ -117,7 +117,8 @@ class _Packer:
 
 def _stated_fields(value: Any) -> list[str]:
     """Empty tables and default settings, which would be most of a job's header, need none."""
-    names = _field_names(type(value))
+    kind: Any = type(value)
+    names = _field_names(kind)
     if isinstance(value, Settings):
         return [name for name in names if getattr(value, name) != getattr(_DEFAULTS, name)]
     return [] if isinstance(value, Table) and not len(value) else names

@@ -108,7 +108,7 @@ class BuildingPlan:
         others = self._outlines.rows(widened(self.extent_of(rows), NEIGHBOUR_REACH))
         shapes, owners = self._with_parts(others[~np.isin(others, rows)])
         own = shapely.STRtree(self._with_parts(rows)[0])
-        return owners[own.query(shapes, "dwithin", NEIGHBOUR_REACH)[0]]
+        return np.asarray(owners[own.query(shapes, "dwithin", NEIGHBOUR_REACH)[0]])
 
     def _with_parts(self, rows: Ints) -> tuple[Geometries, Ints]:
         """The outlines of some buildings and of their parts, and the building of each."""
