@@ -2,8 +2,8 @@
 
 python benchmarks/streaming.py [FOLDER]
 
-The camera flies from the whole city down to a street. A FOLDER keeps the tileset and the pictures, and
-a tileset that is there already is used as it is.
+The camera flies from the whole city down to a street. A FOLDER keeps the tileset and the pictures,
+and a tileset that is there already is used as it is.
 """
 
 import base64

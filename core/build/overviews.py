@@ -1,8 +1,8 @@
-"""What stands for many tiles of a tileset from far away: a picture from above, draped on their ground.
+"""What stands for many tiles from far away: a picture from above, draped on their ground.
 
-The picture of a few tiles is drawn from their files, by a depth buffer in which each triangle has the mean
-colour of its material. That of a larger group is a mosaic of its quarters'. So a client shows a city of
-any size from one small file, and fetches only the tiles that are near.
+The picture of a few tiles is drawn from their files, by a depth buffer in which each triangle has
+the mean colour of its material. That of a larger group is a mosaic of its quarters'. So a client
+shows a city of any size from one small file, and fetches only the tiles that are near.
 """
 
 import io
@@ -35,7 +35,7 @@ _SAMPLES = 2
 _LEAST_UPWARD = 0.05
 """The cosine of the steepest face that is drawn."""
 _SPLAY, _WIDEST_SPLAY = 0.7, 4.5
-"""Metres for each of a wall's height, about what it hides from a slanting view. The cap spares streets."""
+"""Per metre of a wall, about what it hides from a slanting view; and a cap, to spare streets."""
 _WALL_LIGHT = 0.55
 """What a wall gets of the light on level ground, over all the ways that it may face."""
 _CLAMPED = (("magFilter", 9729), ("minFilter", 9987), ("wrapS", 33071), ("wrapT", 33071))
@@ -50,7 +50,7 @@ class Overview:
     picture: Image.Image
     """RGBA, a pixel for each cell of the grid. It is clear where there is no tile."""
     spots: Floats
-    """(N, 4) east and north of small squares, and the lowest and the highest that is seen in each."""
+    """(N, 4) east and north of small squares, and the lowest and highest seen in each."""
 
     @classmethod
     def of_files(cls, files: Iterable[Path], box: Floats) -> "Overview":
@@ -80,7 +80,7 @@ class Overview:
         return cls(grid, picture, np.concatenate([each.spots for each in parts]))
 
     def write(self, path: Path, box: Floats, credit: str) -> float:
-        """Write it as a .glb within the box, and give the metres by which the tiles stray from it."""
+        """Write it as a .glb within the box, and give the metres that the tiles stray from it."""
         ground = self._ground(box)
         places = ground.grid.to_metres(np.moveaxis(np.indices(ground.grid.shape, np.int64), 0, -1))
         points = np.dstack([places.clip(*box[:, :2]), ground.values])

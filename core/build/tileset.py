@@ -1,8 +1,9 @@
 """OGC 3D Tiles 1.1: a quadtree over the tiles, and under each tile its levels, coarsest first.
 
-Each level replaces the one before. Its geometric error is measured: how far the finest level strays from
-it, or the height of the tallest prop that it lacks. In a large city each node of the quadtree has an
-overview, since a client shows nothing of a node without content until it has all of its children.
+Each level replaces the one before. Its geometric error is measured: how far the finest level strays
+from it, or the height of the tallest prop that it lacks. In a large city each node of the quadtree
+has an overview, since a client shows nothing of a node without content until it has all of its
+children.
 """
 
 from collections.abc import Sequence

@@ -37,13 +37,13 @@ def vertex_count(positions, uvs):
     return len(np.unique(np.hstack([positions, uvs]), axis=0))
 
 
-@pytest.mark.parametrize("faces", [BOX, HIPPED])
-def test_stitched_faces_share_their_corners_and_are_only_slid_or_mirrored(faces):
+@pytest.mark.parametrize(("faces", "most"), [(BOX, 8), (HIPPED, 8), ([HIPPED[3], *HIPPED[:2]], 6)])
+def test_stitched_faces_share_their_corners_and_are_only_slid_or_mirrored(faces, most):
     """A box has 8 corners. A hipped roof has 6, and one seam is left where its ring closes."""
     for seed in range(8):
         positions, uvs, triangles = house(faces, np.random.default_rng(seed))
         stitched = stitched_uvs(positions, uvs, triangles, 16)
-        assert vertex_count(positions, stitched) <= 8
+        assert vertex_count(positions, stitched) <= most
         before, after = (np.diff(each[triangles], axis=1) for each in (uvs, stitched))
         after[..., 0] *= np.sign((before * after)[..., 0].sum(axis=1, keepdims=True))
         assert after == pytest.approx(before, abs=2 * TOLERANCE)

@@ -25,7 +25,7 @@ SHEET_STEP, REPEAT_STEP = 2**-11, 2**-10
 FLAT_SHARE = 0.8
 """A primitive with at least this share of flat triangles loses its normals, and is shaded flat."""
 NARROW = 0.3
-"""Metres. On a wall or a roof, smooth shading does not show on a narrower triangle, such as a kerb's."""
+"""Metres. In masonry, smooth shading does not show on a narrower triangle, such as a kerb's."""
 WEBP_QUALITY = 82
 WEBP = "EXT_texture_webp"
 _REACH = 2**15 - 1

@@ -1,8 +1,9 @@
 """Packing quantised triangles into primitives that take few bytes.
 
-Equal vertices are welded. Then triangles whose bytes can be shared with other tiles become primitives
-of their own: islands of one pattern, such as loose quads or the rings of boxes, whose indices are always
-the same, and faces of one plain colour, whose UVs are. Each costs a draw call, so it must save enough.
+Equal vertices are welded. Then triangles whose bytes can be shared with other tiles become
+primitives of their own: islands of one pattern, such as loose quads or the rings of boxes, whose
+indices are always the same, and faces of one plain colour, whose UVs are. Each costs a draw call,
+so it must save enough.
 """
 
 from collections.abc import Iterator

@@ -28,7 +28,7 @@ class GltfLibrary:
 
 
 def read_library(glb: bytes, key_prefix: str, folder: Path = Path()) -> GltfLibrary:
-    """The meshes and materials of a .glb in a folder. A material's key is the prefix and its number."""
+    """The meshes and materials of a .glb in a folder. A material's key is the prefix and number."""
     start = GLB_HEADER.size + CHUNK_HEADER.size
     end = start + CHUNK_HEADER.unpack_from(glb, GLB_HEADER.size)[0]
     document, data = json.loads(glb[start:end]), memoryview(glb)[end + CHUNK_HEADER.size :]

@@ -1,8 +1,9 @@
 """Stitching UV islands, so that faces which meet at an edge share its vertices.
 
-A picture that repeats looks the same when it is slid, or mirrored left to right. Two islands fit if that
-brings the UVs of their common edge together. The fits make a graph, and each island takes the
-transforms along a breadth-first spanning tree of it. The walls of a box then have 8 vertices for 16.
+A picture that repeats looks the same when it is slid, or mirrored left to right. Two islands fit if
+that brings the UVs of their common edge together. The fits make a graph, and each island takes the
+transforms along a breadth-first spanning tree of it. The walls of a box then have 8 vertices for
+16.
 """
 
 import numpy as np
