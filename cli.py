@@ -59,9 +59,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         return BAD_INPUT
     except KeyboardInterrupt:
         return INTERRUPTED
-    except (
-        SystemExit
-    ) as stop:  # From --help or --version, which must not take Blender down with it.
+    except SystemExit as stop:  # From --help or --version; it must not take Blender down.
         return int(stop.code or 0)
     finally:
         terminal.clear()
