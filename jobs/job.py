@@ -134,8 +134,9 @@ class Job:
         has_ended = pid is None or pid != self._taken_by  # Another job may have replaced it.
         with (self.folder / EVENTS).open("rb") as file:
             file.seek(self._events_read)
-            lines = [line for line in file if line.endswith(b"\n")]
-        self._events_read += sum(map(len, lines))
+            # In one read: line by line, the rest of a half-written event could pass for a whole one.
+            *lines, _ = file.read().split(b"\n")
+        self._events_read += sum(len(line) + 1 for line in lines)
         for event in map(json.loads, lines):
             match event:
                 case {"stage": stage, "done": done}:

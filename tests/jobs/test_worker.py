@@ -1,11 +1,13 @@
 """The worker, as real processes. They need no Blender."""
 
+import io
 import os
 import subprocess
 import sys
 import time
 import zlib
 from contextlib import closing, suppress
+from pathlib import Path
 
 import psutil
 import pytest
@@ -108,6 +110,35 @@ def test_a_worker_that_dies_at_a_job_is_replaced_and_the_scene_keeps_all_it_has(
         again = messages.take_model(job.folder, Revision)
     assert job.result.startswith("19 buildings")
     assert again.model.pieces == again.model.scatters == [] != first.model.pieces
+
+
+def test_an_event_that_is_written_while_it_is_read_is_taken_whole(monkeypatch):
+    head, rest = b'{"stage": "Meshing tiles", ', b'"done": 0.5}\n{"result": 1}\n'
+
+    class Growing(io.FileIO):
+        """The worker ends its line just after a read has come to the end of the file."""
+
+        readall = io.RawIOBase.readall
+
+        def read(self, size):
+            return os.read(self.fileno(), size) or self.grow()
+
+        def readinto(self, buffer):
+            return super().readinto(buffer) or len(self.grow())
+
+        def grow(self):
+            with open(self.name, "wb") as file:
+                file.write(head + rest)
+            return b""
+
+    with closing(Job()) as job:
+        (job.folder / messages.EVENTS).write_bytes(head)
+        with monkeypatch.context() as patch:
+            patch.setattr(Path, "open", lambda path, _: io.BufferedReader(Growing(path)))
+            patch.setattr(job, "_try_again", lambda: None)
+            assert not job.is_finished()
+        assert job.is_finished()
+    assert (job.stage, job.done, job.result) == ("Meshing tiles", 0.5, 1)
 
 
 def test_a_job_that_kills_every_worker_fails(worker):
