@@ -4,6 +4,7 @@ import shapely
 
 from citywright.core.build.pipeline import load_city
 from citywright.core.features.materials.catalogue import Material
+from citywright.core.geometry.raster import Grid, rasterise
 from support import shared
 from support.solids import built, shadow, top_at, town
 
@@ -37,10 +38,16 @@ def test_roofs_keep_their_colour(level):
 @pytest.mark.slow
 def test_berlins_levels_are_light_and_cover_the_same_ground():
     city = load_city(str(shared("data/districts/berlin-prenzlauer-berg/buildings.geojson")))
-    full = built(city)
-    ground = shadow(full)
+    full, grid = built(city), Grid.covering(city.bounds(), 1.0)
+
+    def covered(mesh):
+        roofs = mesh.corners[mesh.area_vectors()[:, 2] > 1e-6]
+        return rasterise(shapely.polygons(roofs[..., :2]), grid).values > 0
+
+    ground = covered(full)
     for level, share in ((1, 0.4), (2, 0.12)):
         mesh = built(city, level=level)
         assert len(mesh) < share * len(full)
-        assert overlap(shadow(mesh), ground) > 0.8
+        cells = covered(mesh)
+        assert (cells & ground).sum() > 0.8 * (cells | ground).sum()
         assert mesh.vertices[:, 2].max() == pytest.approx(full.vertices[:, 2].max(), rel=0.02)
