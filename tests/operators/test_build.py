@@ -181,7 +181,7 @@ def test_the_views_follow_only_a_city_that_lies_wholly_elsewhere(scene, rise, is
     tile = bpy.data.objects.new("Buildings_0_0", bpy.context.object.data)
     adopt(city, tile, MODEL)
     view = next(it for it in screen.areas if it.type == "VIEW_3D").spaces.active.region_3d
-    view.view_perspective = "CAMERA"
+    view.view_perspective, view.view_location = "CAMERA", (0, 0, 0)
     with keeping_in_view([screen], city):
         tile.location.z = rise
     assert view.view_location.z == pytest.approx(rise * is_followed)
