@@ -64,7 +64,7 @@ def _cut_streets(streets: StreetGraph) -> float:
     is_on_box = (boxes[:, :2] < low + _ON_BOX) | (boxes[:, 2:] > high - _ON_BOX)
     is_across = boxes[:, 2:] - boxes[:, :2] > 2 * _ON_BOX
     count = ((is_on_box & is_across).any(axis=1) & is_driven).sum()
-    return float(1000 * count / (2 * (high - low).sum()))
+    return float(1000.0 * count / (2 * (high - low).sum()))
 
 
 def _built_share_of_rim(city: City) -> float:
