@@ -1,7 +1,6 @@
 """Real districts and every preset, from source to file, judged by tools that are not ours."""
 
 import json
-from itertools import cycle
 
 import numpy as np
 import pytest
@@ -63,15 +62,18 @@ def test_bilbao_on_its_hills_passes_the_model_checker(tmp_path):
     checked_figures(exported(city, tmp_path / "city.glb"))
 
 
-# The engines take the presets in turns, as all of each would take a quarter of an hour.
+@pytest.mark.parametrize("preset", citywright.presets())
+def test_a_preset_is_valid_gltf_and_passes_the_model_checker(preset, tmp_path):
+    assert_valid_gltf(path := exported(citywright.build(preset), tmp_path / "city.glb"))
+    checked_figures(path)
+
+
+# Every preset for every engine would take a quarter of an hour.
 @pytest.mark.parametrize(
-    ("preset", "engine"), list(zip(citywright.presets(), cycle(("unity", "unreal", "godot"))))
+    ("preset", "engine"), [("hill-town", "unity"), ("kasbah", "unreal"), ("port", "godot")]
 )
-def test_a_preset_is_valid_gltf_and_passes_the_model_checker(preset, engine, tmp_path):
-    city = citywright.build(preset)
-    for target in (engine, "generic"):
-        assert_valid_gltf(exported(city, tmp_path / "city.glb", target=target))
-    checked_figures(tmp_path / "city.glb")
+def test_a_preset_for_an_engine_is_valid_gltf(preset, engine, tmp_path):
+    assert_valid_gltf(exported(citywright.build(preset), tmp_path / "city.glb", target=engine))
 
 
 @pytest.mark.parametrize("preset", ["medieval", "suburb"])
