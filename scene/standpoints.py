@@ -24,7 +24,7 @@ _TURNS, _TILTS = np.linspace(-0.5, 0.5, 21), np.array([-0.2, -0.1, 0.0, 0.1, 0.2
 """Radians from the middle of the picture, of the rays that look for what is in the way."""
 _POST_TURNS = np.linspace(-0.4, 0.4, 161)
 """Likewise of level rays, close enough that no lamp post in the foreground slips between two."""
-_BUMPED, _OFF_THE_STREET, _POST_AHEAD, _SECOND_CHOICE = 10.0, 1.0, 0.4, 0.0005
+_BUMPED, _OFF_THE_STREET, _POST_AHEAD, _SECOND_CHOICE = 10.0, 1.0, 0.4, 0.004
 """Costs, beside the share of the picture that is blocked."""
 
 
