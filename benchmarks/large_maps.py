@@ -90,6 +90,7 @@ if __name__ == "__main__":
     for ending in sys.argv[2:] or FORMATS:
         if not (file := Path(sys.argv[1]) / f"country.{ending}").exists():
             # In another process, or its memory would count as each child's.
+            file.parent.mkdir(parents=True, exist_ok=True)
             subprocess.run([sys.executable, __file__, "--write", str(file)], check=True)
         print(f"{ending}, {file.stat().st_size / 1e6:.0f} MB")
         for name, box in (("district", CROP), ("whole", "")):
