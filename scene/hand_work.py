@@ -13,7 +13,7 @@ from ..core.build.model import Part
 from ..core.build.own_props import PropShare
 from ..core.geometry.arrays import Floats
 from ..core.geometry.shaded_mesh import ShadedMesh
-from .cities import MODEL, ROLE, discard, ours, root_of
+from .cities import MODEL, ROLE, discard, ours, remove_blocks, root_of
 from .earlier_tiles import ledger_of
 from .evaluated import Appearance, PlacedMesh, appearances, joined_mesh
 from .levels import is_following, stop_following
@@ -51,7 +51,7 @@ class WorkReader:
         meshes = prop_meshes(overrides.props)
         for model, mesh in zip(overrides.props, meshes, strict=True):
             self._share(model.name, mesh)
-        bpy.data.batch_remove(meshes)
+        remove_blocks(meshes)
 
     def props(self) -> HandWork:
         """The artist's props alone."""

@@ -10,6 +10,7 @@ from mathutils import Matrix
 
 from ..core.errors import CitywrightError, warn
 from ..core.features.kit_roles import KIT_ROLES
+from .cities import remove_blocks
 from .meshes import read_points
 from .own_models import OwnModel, joined_models, models_in, size_of
 
@@ -35,7 +36,7 @@ def kit_of(collection: bpy.types.Collection | None) -> list[OwnModel]:
         warn(f"{collection.name}: left out {', '.join(unnamed)}; name each as one of {roles}")
     meshes = kit_meshes(kit)
     sizes = [size_of(each) for each in meshes]
-    bpy.data.batch_remove(meshes)
+    remove_blocks(meshes)
     for module, (width, _, height) in zip(kit, sizes, strict=True):
         if height < SMALLEST_MODULE or width < (
             1e-3 if module.group == "corner" else SMALLEST_MODULE

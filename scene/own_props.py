@@ -11,7 +11,7 @@ import numpy as np
 
 from ..core.build.own_props import PropShare, own_kinds
 from ..core.features.layer_names import PROPS
-from .cities import discard, ours
+from .cities import discard, ours, remove_blocks
 from .instances import KIND_OFFSET, prototype_collection, prototypes_of, scatter_nodes_of
 from .meshes import read_attribute, read_points, set_attribute
 from .own_models import OwnModel, prop_meshes
@@ -45,7 +45,7 @@ def _offer(nodes: bpy.types.NodeTree, meshes: list[bpy.types.Mesh]) -> None:
     earlier = [each for each in prototypes_of(nodes) if OWN_PROP in each]
     if [_look_of(each.data) for each in earlier] == list(map(_look_of, meshes)):
         return
-    bpy.data.batch_remove(earlier)
+    remove_blocks(earlier)
     if (collection := prototype_collection(nodes)) is not None:
         for kind, mesh in enumerate(meshes, len(collection.objects)):
             made = ours(bpy.data.objects.new(f"{PROPS}_{kind:03}_{plain_name(mesh)}", mesh))
